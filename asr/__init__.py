@@ -1,0 +1,53 @@
+"""Connected-digit speech recognition.
+
+The names in ``__all__`` are the public interface; the subpackages are internal. They load on
+first use, so that ``asr --help`` imports no numeric library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from asr.corpus.read import read_corpus
+    from asr.corpus.utterance import Utterance
+    from asr.features.registry import register_front_end
+    from asr.recognizer.model import Model, load
+    from asr.recognizer.result import Result, Word
+    from asr.recognizer.train import train
+    from asr.support.errors import AsrError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AsrError",
+    "Model",
+    "Result",
+    "Utterance",
+    "Word",
+    "load",
+    "read_corpus",
+    "register_front_end",
+    "train",
+]
+
+_HOMES = {
+    "AsrError": "support.errors",
+    "Model": "recognizer.model",
+    "Result": "recognizer.result",
+    "Utterance": "corpus.utterance",
+    "Word": "recognizer.result",
+    "load": "recognizer.model",
+    "read_corpus": "corpus.read",
+    "register_front_end": "features.registry",
+    "train": "recognizer.train",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'asr' has no attribute {name!r}")
+    return getattr(import_module(f"asr.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

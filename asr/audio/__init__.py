@@ -1,0 +1,1 @@
+"""Recordings to samples: reading, resampling, and simulated channels and noise."""

@@ -1,0 +1,1 @@
+"""Isolated-word recognisers without HMMs: templates, the Bayes rule, the deviation model."""

@@ -1,0 +1,1 @@
+"""Lists of utterances: manifests, named corpora, splits and checks."""

@@ -1,0 +1,1 @@
+"""Features and hypotheses in other tools' formats."""

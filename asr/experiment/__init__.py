@@ -1,0 +1,1 @@
+"""Recipes: the grid, the runner, tables and the report."""

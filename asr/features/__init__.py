@@ -1,0 +1,1 @@
+"""Samples to feature vectors: the analyses, and the front end that chains them."""

@@ -1,0 +1,1 @@
+"""Feature vectors to state likelihoods: Gaussian mixtures and left-to-right word models."""

@@ -1,0 +1,1 @@
+"""Words to scores: error counts, intervals and significance tests."""

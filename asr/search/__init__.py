@@ -1,0 +1,1 @@
+"""State likelihoods to paths: grammars, graphs, Viterbi, N-best and forward-backward."""

@@ -1,0 +1,51 @@
+"""Writing files so that a reader sees the old contents or the new, and never a part."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from asr.support.errors import DataError
+
+
+def draft_path(path: Path) -> Path:
+    """A hidden, unique name beside `path`, for work that is not finished."""
+    return path.with_name(f".{path.name[:64]}.{uuid.uuid4().hex[:12]}.part")
+
+
+def write_error(path: Path, error: OSError) -> DataError:
+    """The one-line error for a failed write."""
+    cause = error.strerror or error
+    return DataError(f"{path}: cannot write ({cause}); mend that and run the same command again")
+
+
+@contextmanager
+def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only when the block ends without an error."""
+    path = Path(path)
+    target = path.resolve()  # write through a symbolic link
+    draft = draft_path(target)
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            with path.open("wb") as file:
+                yield file
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise write_error(path, error) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Write UTF-8 text atomically."""
+    with atomic_file(path) as file:
+        file.write(text.encode("utf-8", "surrogateescape"))

@@ -1,0 +1,87 @@
+"""Typed configs, and dotted overrides of them."""
+
+from collections.abc import Iterable, Mapping
+from types import NoneType
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from asr.support.errors import ConfigError, suggest
+
+
+class Config(BaseModel):
+    """A frozen section of settings.
+
+    YAML scalars arrive as text and take their type from the field, so `1e-3` is a number where a
+    number is wanted while `no`, `null` and `007` stay words in a vocabulary.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        checked = {}
+        for key, value in values.items():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key '{key}'; {suggest(str(key), cls.model_fields)}")
+            optional = NoneType in get_args(cls.model_fields[key].annotation)
+            blank = isinstance(value, str) and value.lower() in ("", "~", "null", "none")
+            checked[key] = None if optional and blank else value
+        return checked
+
+    @classmethod
+    def parse(cls, values: Any, source: str) -> Self:
+        """Validate `values`; an error names `source` (a file or a shipped name) and the key."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise ConfigError(f"{source}: {describe_invalid(error)}") from None
+
+
+def describe_invalid(error: ValidationError) -> str:
+    """The first of pydantic's complaints, as one line."""
+    problem = error.errors()[0]
+    key = ".".join(str(part) for part in problem["loc"])
+    if problem["type"] == "value_error":
+        cause = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        cause = "this key is required"
+    elif problem["type"] == "model_type":
+        cause = f"should be a section of 'key: value' lines, not {problem['input']!r:.60}"
+    else:
+        cause = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
+    return f"{key}: {cause}" if key else cause
+
+
+def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of `base` with `changes` applied. Sections merge, and `a.b` reaches into one."""
+    merged = dict(base)
+    for dotted, value in changes.items():
+        key, _, rest = str(dotted).partition(".")
+        if rest:
+            value = {rest: value}
+        if isinstance(value, Mapping):
+            section = merged.get(key)
+            value = merge(section if isinstance(section, Mapping) else {}, value)
+        merged[key] = value
+    return merged
+
+
+def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
+    """Read `KEY=VALUE` arguments. A value in brackets or braces is YAML; any other is text."""
+    from asr.support.yaml_files import parse_yaml
+
+    overrides: dict[str, Any] = {}
+    for argument in arguments:
+        key, equals, value = (part.strip() for part in argument.partition("="))
+        if not key or not equals:
+            raise ConfigError(f"'{argument}' is not a setting; write KEY=VALUE, as in mse.epochs=0")
+        if key in overrides:
+            raise ConfigError(f"'{key}' is set twice; keep one")
+        overrides[key] = parse_yaml(value, key) if value.startswith(("[", "{")) else value
+    return overrides

@@ -1,0 +1,24 @@
+"""The toolkit's exceptions. Each message is one line: where, the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class AsrError(Exception):
+    """The root of every error that the toolkit raises on purpose."""
+
+
+class ConfigError(AsrError):
+    """A wrong call or config: exit status 2."""
+
+
+class DataError(AsrError):
+    """An input that cannot be processed: exit status 1."""
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest choice, or else all of them."""
+    known = sorted(choices)
+    if nearest := get_close_matches(name, known, n=1):
+        return f"did you mean '{nearest[0]}'?"
+    return "choose from " + ", ".join(known)

@@ -1,0 +1,20 @@
+"""Long loops report here. Nothing is shown unless the command line installs a display."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Display = Callable[[Iterable[Any], str, int], Iterator[Any]]
+
+_display: Display | None = None
+
+
+def set_display(display: Display | None) -> None:
+    """Install a function that yields a loop's items while showing progress, from any thread."""
+    global _display
+    _display = display
+
+
+def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
+    """Yield `items`, of which there are `total`."""
+    return _display(items, description, total) if _display else iter(items)

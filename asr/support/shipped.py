@@ -1,0 +1,30 @@
+"""Configs, recipes and models that ship with the toolkit, found by name from any folder."""
+
+from pathlib import Path
+
+from asr.support.errors import ConfigError, suggest
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries them inside the package; a checkout has them beside it.
+ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+_FOLDERS = {"recipe": "recipes", "system": "configs/systems", "front end": "configs/features"}
+
+
+def shipped_names(kind: str) -> list[str]:
+    """The shipped names of a `kind`: "recipe", "system" or "front end"."""
+    return sorted(path.stem for path in (ROOT / _FOLDERS[kind]).glob("*.yaml"))
+
+
+def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path:
+    """The YAML file that `name` means: a shipped name, or a path.
+
+    A relative path is tried from the folder `beside` (that of the file which names it) first.
+    """
+    if isinstance(name, str) and name in shipped_names(kind):
+        return ROOT / _FOLDERS[kind] / f"{name}.yaml"
+    path = Path(name).expanduser()
+    for candidate in (beside / path, path) if beside else (path,):
+        if candidate.is_file():
+            return candidate
+    remedy = suggest(str(name), shipped_names(kind))
+    raise ConfigError(f"'{name}' is neither a shipped {kind} nor a YAML file; {remedy}")

@@ -1,0 +1,108 @@
+"""Where independent tasks run. Results come in input order, whatever the number of workers."""
+
+import functools
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from asr.support.errors import ConfigError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+class Workers(Protocol):
+    """Local threads or a cluster. For a cluster, the function and tasks must pickle."""
+
+    @property
+    def count(self) -> int: ...
+
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Iterable[Task]
+    ) -> Iterator[Outcome]: ...
+
+
+@dataclass(frozen=True)
+class Threads:
+    """Local cores. Threads are enough because the kernels release the GIL."""
+
+    count: int = 1
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        if self.count == 1:
+            yield from map(function, tasks)
+            return
+        pool = ThreadPoolExecutor(self.count)
+        pending: deque[Future[Outcome]] = deque()
+        try:
+            for task in tasks:
+                pending.append(pool.submit(function, task))
+                if len(pending) > 4 * self.count:  # bounds the results held in memory
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+SERIAL = Threads(1)
+
+
+def local_workers(jobs: int | None) -> Threads:
+    """`jobs` threads, or one for each core that this process may use."""
+    if jobs is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        jobs = len(affinity(0)) if affinity else os.cpu_count() or 1
+    if jobs < 1:
+        raise ConfigError(f"jobs must be 1 or more, not {jobs}")
+    return Threads(jobs)
+
+
+def batches(items: Sequence[Task], size: int) -> list[Sequence[Task]]:
+    """`items` in consecutive groups of at most `size`."""
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+@functools.cache
+def _blas_libraries() -> list[Any]:
+    import scipy.linalg.cython_blas  # noqa: F401  (loads the BLAS that the kernels call)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers
+
+
+class _SingleThreadedBlas:
+    """Holds BLAS to one thread while any caller is inside.
+
+    Its threads would fight the workers, and would make sums depend on the number of cores.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._callers = 0
+        self._before: list[int] = []
+
+    @contextmanager
+    def __call__(self) -> Iterator[None]:
+        with self._lock:
+            if self._callers == 0:
+                self._before = [library.num_threads for library in _blas_libraries()]
+                for library in _blas_libraries():
+                    library.set_num_threads(1)
+            self._callers += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._callers -= 1
+                if self._callers == 0:
+                    for library, threads in zip(_blas_libraries(), self._before, strict=True):
+                        library.set_num_threads(threads)
+
+
+single_threaded_blas = _SingleThreadedBlas()

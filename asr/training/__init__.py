@@ -1,0 +1,1 @@
+"""Estimating acoustic models: flat start, MLE, MSE, contexts and adaptation."""

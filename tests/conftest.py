@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keeps the tests out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ASR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    """The folder that holds an4, fsdd and noise."""
+    if not os.environ.get("ASR_CORPORA"):
+        pytest.skip("needs recorded speech: set ASR_CORPORA to a folder with an4, fsdd and noise")
+    return Path(os.environ["ASR_CORPORA"]).resolve()
