@@ -1,21 +1,49 @@
 """The record that every corpus is a list of."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
 
 from asr.audio.source import AudioSource
+from asr.corpus.words import parse_words
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Utterance:
     """One recording, with its transcript and speaker where they are known.
 
-    `words` are lower-cased; `()` means that nothing is said, and `None` that there is no
-    transcript. `tags` holds what splits need, such as a take's number.
+    `audio` may be given as a path, and `words` as text. `words` are lower-cased; `()` means that
+    nothing is said, and `None` that there is no transcript. `tags` holds what splits need, such
+    as a take's number.
     """
 
     id: str
     audio: AudioSource
-    words: tuple[str, ...] | None = None
-    speaker: str | None = None
-    tags: Mapping[str, str] = field(default_factory=dict, hash=False)
+    words: tuple[str, ...] | None
+    speaker: str | None
+    tags: Mapping[str, str]
+
+    def __init__(
+        self,
+        id: str,
+        audio: AudioSource | str | os.PathLike[str],
+        words: str | Iterable[str] | None = None,
+        speaker: str | None = None,
+        tags: Mapping[str, str] | None = None,
+    ) -> None:
+        if isinstance(audio, str | os.PathLike):
+            audio = AudioSource(Path(audio))
+        if isinstance(words, str):
+            words = parse_words(words, id)
+        elif words is not None:
+            words = tuple(str(word).lower() for word in words)
+        vars(self).update(id=id, audio=audio, words=words, speaker=speaker, tags=tags or {})
+
+    def __hash__(self) -> int:
+        return hash((self.id, self.audio))
+
+
+def speech_kind(utterances: Iterable[Utterance]) -> str:
+    """How the speech was made: "recorded", "spliced" or "synthetic", or several joined by "and"."""
+    return " and ".join(sorted({each.tags.get("speech", "recorded") for each in utterances}))

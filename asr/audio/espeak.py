@@ -1,0 +1,50 @@
+"""A program that speaks with eSpeak NG: a JSON request in, length-prefixed 16-bit samples out.
+
+eSpeak NG keeps state between calls, so only a fresh process repeats its output exactly.
+"""
+
+import ctypes
+import json
+import os
+import struct
+import sys
+from pathlib import Path
+from typing import Any
+
+_SYNCHRONOUS, _DO_NOT_EXIT, _UTF8, _BY_CHARACTER = 2, 0x8000, 1, 1
+_SPEED, _PITCH = 1, 3
+_Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
+
+
+def main() -> None:
+    """Speak each (text, words a minute, pitch) of the request in its voice."""
+    import espeakng_loader
+
+    voice, phrases = json.load(sys.stdin)
+    library = ctypes.CDLL(espeakng_loader.get_library_path())
+    os.chdir(Path(espeakng_loader.get_data_path()).parent)  # it cuts a long data path short
+    rate = library.espeak_Initialize(_SYNCHRONOUS, 0, b".", _DO_NOT_EXIT)
+    if rate <= 0 or library.espeak_SetVoiceByName(voice.encode()):
+        sys.exit(f"cannot load the voice {voice}")
+    spoken = bytearray()
+
+    def collect(samples: int, count: int, events: Any) -> int:
+        if count > 0:
+            spoken.extend(ctypes.string_at(samples, 2 * count))
+        return 0
+
+    callback = _Callback(collect)
+    library.espeak_SetSynthCallback(callback)
+    for text, speed, pitch in phrases:
+        library.espeak_SetParameter(_SPEED, speed, 0)
+        library.espeak_SetParameter(_PITCH, pitch, 0)
+        encoded = text.encode()
+        size = ctypes.c_size_t(len(encoded) + 1)
+        if library.espeak_Synth(encoded, size, 0, _BY_CHARACTER, 0, _UTF8, None, None):
+            sys.exit(f"cannot speak {text!a}")
+        sys.stdout.buffer.write(struct.pack("=II", rate, len(spoken)) + spoken)
+        spoken.clear()
+
+
+if __name__ == "__main__":
+    main()

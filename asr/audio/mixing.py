@@ -1,0 +1,46 @@
+"""Several channels to one."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, DataError
+
+_SILENT_POWER = 1e-6  # of the loudest channel's
+
+
+def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
+    """Weights, (channels,), that average the channels of finite blocks, (samples, channels).
+
+    Silent channels are left out, and one that opposes the loudest is inverted so as not to cancel.
+    """
+    count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
+    for block in blocks:
+        wide = block.astype(np.float64)
+        count += len(wide)
+        sums += np.ones(len(wide)) @ wide
+        products += wide.T @ wide
+    covariance = products - np.outer(sums, sums) / max(count, 1)
+    power = covariance.diagonal().clip(min=0)
+    # Of channels that are equally loud but for rounding, the first sets the polarity.
+    loudest = np.argmax(power >= 0.99 * power.max())
+    audible = power >= _SILENT_POWER * power.max()
+    return (np.where(covariance[loudest] < 0, -1, 1) * audible / audible.sum()).astype(np.float32)
+
+
+def check_channel(channel: int, channels: int, name: object) -> None:
+    """Refuse a channel number that the recording `name` lacks."""
+    if channel < 0:
+        raise ConfigError(f"there is no channel {channel}; channels are numbered from 0")
+    if channel >= channels:
+        raise DataError(
+            f"{name}: has no channel {channel}; it has {channels}, and they are numbered from 0"
+        )
+
+
+def require_finite(samples: Array, name: object) -> Array:
+    """`samples`, unless they hold NaN or infinity."""
+    if not np.isfinite(samples).all():
+        raise DataError(f"{name}: holds non-finite samples (NaN or infinity); export it again")
+    return samples

@@ -1,0 +1,144 @@
+"""Finding every problem in a corpus before it is used."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from asr.audio.source import AudioSource
+from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.read import read_layout
+from asr.corpus.reading import Reading
+from asr.corpus.utterance import Utterance
+from asr.support.errors import DataError
+from asr.support.progress import track
+from asr.support.workers import SERIAL, Workers, batches
+
+_RARE_BELOW = 3
+_CLIPPED_SHARE = 0.01
+
+
+@dataclass
+class CorpusReport:
+    """Problems, one line each, and a summary. Training cannot use a corpus that has `errors`.
+
+    `words` counts each word, and `sample_rates` the readable recordings at each rate in Hz.
+    """
+
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    utterances: int = 0
+    transcribed: int = 0
+    speakers: int = 0
+    seconds: float = 0.0
+    words: Counter[str] = field(default_factory=Counter)
+    sample_rates: Counter[int] = field(default_factory=Counter)
+
+    def summary(self) -> dict[str, str]:
+        """Labelled lines that describe the corpus."""
+        rates = sorted(self.sample_rates.items())
+        return {
+            "utterances": f"{self.utterances} ({self.transcribed} transcribed)",
+            "speakers": str(self.speakers or "not named"),
+            "audio": f"{self.seconds:.1f} s",
+            "sample rates": ", ".join(f"{rate} Hz ({count})" for rate, count in rates) or "none",
+            "words": f"{self.words.total()} ({len(self.words)} different)",
+            "vocabulary": ", ".join(f"{word} ({n})" for word, n in sorted(self.words.items())),
+        }
+
+
+class _Audio(NamedTuple):
+    seconds: float
+    rate: int
+    silent: bool
+    clipped: bool
+
+
+def check_path(
+    path: str | Path, *, workers: Workers = SERIAL, **reader_options: Any
+) -> CorpusReport:
+    """Check DATA, taking the options of `read_corpus` and going on past bad lines."""
+    reading = Reading(**reader_options)
+    utterances: list[Utterance] = []
+    with reading.noting():
+        utterances = read_layout(Path(path), reading)
+    report = check_corpus(utterances, workers=workers) if utterances else CorpusReport()
+    report.errors[:0] = reading.problems
+    return report
+
+
+def check_corpus(
+    utterances: Sequence[Utterance], *, seconds_per_word: float = 0.1, workers: Workers = SERIAL
+) -> CorpusReport:
+    """Read every recording and transcript. A word needs at least `seconds_per_word` of audio."""
+    report = CorpusReport(
+        utterances=len(utterances),
+        transcribed=sum(each.words is not None for each in utterances),
+        speakers=len({each.speaker for each in utterances} - {None}),
+    )
+    if not utterances:
+        report.errors.append("the corpus is empty; give it some utterances")
+    elif not report.transcribed:
+        report.warnings.append(
+            "no utterance has a transcript; the corpus can be decoded, but not trained on"
+        )
+    for key, count in Counter(each.id for each in utterances).items():
+        if count > 1:
+            report.errors.append(f"duplicate ID '{key}', used {count} times; give each its own")
+
+    numerals = infer_numerals(word for each in utterances for word in each.words or ())
+    groups = batches([each.audio for each in utterances], 64)
+    inspected = track(workers.map(_inspect_all, groups), "checking audio", len(groups))
+    first_use: dict[str, str] = {}
+    for each, audio in zip(utterances, [a for group in inspected for a in group], strict=True):
+        words = spell_out(each.words or (), numerals)
+        report.words.update(words)
+        for word in words:
+            first_use.setdefault(word, each.id)
+        name = f"{each.audio} ('{each.id}')"
+        if each.words is None and report.transcribed:
+            report.errors.append(f"{name}: no transcript; add one, or drop the recording")
+        if isinstance(audio, str):
+            report.errors.append(audio)
+        else:
+            _judge_audio(report, name, audio, len(words), seconds_per_word)
+    report.warnings += [
+        f"rare word '{word}': {count} example{'s' * (count > 1)}, first in '{first_use[word]}'; "
+        "check its spelling, or record more"
+        for word, count in sorted(report.words.items())
+        if count < _RARE_BELOW
+    ]
+    return report
+
+
+def _judge_audio(
+    report: CorpusReport, name: str, audio: _Audio, words: int, seconds_per_word: float
+) -> None:
+    report.seconds += audio.seconds
+    report.sample_rates[audio.rate] += 1
+    if audio.seconds < words * seconds_per_word:
+        report.errors.append(
+            f"{name}: too little audio, {audio.seconds:.2f} s, for its transcript of {words} "
+            f"word{'s' * (words > 1)}; correct the transcript, or drop the recording"
+        )
+    if audio.silent and words:
+        report.warnings.append(f"{name}: silent, though it has a transcript; record it again")
+    elif audio.clipped:
+        report.warnings.append(f"{name}: clipped; record at a lower level if you can")
+
+
+def _inspect_all(sources: Sequence[AudioSource]) -> list[_Audio | str]:
+    """What each recording is like, or why it cannot be read."""
+    found: list[_Audio | str] = []
+    for source in sources:
+        try:
+            samples, rate = source.read()
+        except DataError as error:
+            found.append(str(error))
+            continue
+        low, high = float(samples.min()), float(samples.max())
+        at_the_rails = (samples == low).sum() + (samples == high).sum() if high > 0.98 else 0
+        clipped = at_the_rails > max(2, _CLIPPED_SHARE * len(samples))
+        found.append(_Audio(len(samples) / rate, rate, low == high, bool(clipped)))
+    return found

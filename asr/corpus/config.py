@@ -1,0 +1,87 @@
+"""A recipe's `corpus:` section."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from asr.audio.formats import parse_raw
+from asr.corpus.words import clean_text
+from asr.support import limits
+from asr.support.config import Config
+from asr.support.errors import ConfigError, suggest
+from asr.support.text_files import check_encoding
+
+CORPUS_NAMES = ("an4", "an4-digits", "fsdd", "fsdd-strings", "japanese-synth", "tamil-synth")
+_STRING_CORPORA = ("fsdd-strings", "tamil-synth")
+
+Decibels = Annotated[float, Field(ge=-40, le=120)]
+
+
+class CorpusConfig(Config):
+    """Which utterances to load, and what to do to their audio. docs/data.md explains each key."""
+
+    name: str | None = None
+    path: Path | None = None
+    test: Path | None = None
+    include: tuple["CorpusConfig", ...] = ()
+
+    channel: Literal["clean", "telephone"] | None = None
+    snr_db: Decibels | None = None
+    test_snr_db: Decibels | None = None
+    seed: int = Field(0, ge=0)
+
+    words: tuple[str, ...] | None = Field(None, min_length=1)
+    speakers: int | tuple[str, ...] | None = None
+    takes: int | None = Field(None, ge=1, le=10_000)
+    strings: int | None = Field(None, ge=2, le=10_000)
+    length: int | None = Field(None, ge=1, le=limits.STRING_WORDS)
+
+    pattern: str | None = None
+    encoding: str | None = None
+    audio_channel: int | None = Field(None, ge=0)
+    raw: str | None = None
+    allow_commands: bool = False
+
+    @field_validator("name")
+    @classmethod
+    def _known_name(cls, name: str | None) -> str | None:
+        if name is not None and name not in CORPUS_NAMES:
+            remedy = f"{suggest(name, CORPUS_NAMES)} (your own data goes in corpus.path)"
+            raise ValueError(f"unknown corpus '{name}'; {remedy}")
+        return name
+
+    @field_validator("words", "speakers", mode="before")
+    @classmethod
+    def _listed(cls, value: Any, info: Any) -> Any:
+        if info.field_name == "speakers" and str(value).removeprefix("-").isdecimal():
+            if int(value) < 1:
+                raise ValueError(f"keep 1 speaker or more, not {value}")
+            return int(value)
+        return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("words")
+    @classmethod
+    def _lower_case(cls, words: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return words and tuple(clean_text(word.lower()) for word in words)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.name is None and self.path is None and not self.include:
+            raise ValueError("give corpus.name, or corpus.path for your own data")
+        if self.name and self.test:
+            raise ValueError(f"'{self.name}' has its own test set; drop corpus.test")
+        if self.name and self.name.endswith("-synth") and self.path:
+            raise ValueError(f"'{self.name}' is synthesised, not read; drop corpus.path")
+        if (self.strings or self.length) and self.name not in _STRING_CORPORA:
+            raise ValueError(f"strings and length are for {' and '.join(_STRING_CORPORA)} only")
+        if any(part.test_snr_db is not None for part in self.include):
+            raise ValueError("test_snr_db applies to the whole corpus; move it out of include")
+        try:
+            if self.raw is not None:
+                parse_raw(self.raw)
+            if self.encoding is not None:
+                check_encoding(self.encoding)
+        except ConfigError as error:
+            raise ValueError(str(error)) from None
+        return self

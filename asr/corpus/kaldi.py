@@ -1,0 +1,119 @@
+"""Reading Kaldi data directories."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from asr.audio.source import AudioSource
+from asr.corpus.reading import Reading, check_span, parse_seconds
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import clean_id, parse_words
+from asr.support.errors import DataError
+from asr.support.text_files import read_text
+
+TAGS_FILE = "asr-tags.json"
+TAGS_FORMAT = 1
+
+Table = dict[str, tuple[str, str]]
+
+
+def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
+    """The utterances of `folder`, in the order of `segments`, or else of `wav.scp`."""
+    listed = recordings = read_table(folder / "wav.scp", reading)
+    sources: dict[str, AudioSource] = {}
+    for key, (where, value) in recordings.items():
+        with reading.noting():
+            sources[key] = _recording(value, where, folder, reading)
+    audio_file = "wav.scp"
+    if (folder / "segments").is_file():
+        audio_file, listed = "segments", read_table(folder / "segments", reading)
+        sources = _segments(listed, recordings, sources, reading)
+
+    texts, speakers = (
+        read_table(path, reading) if path.is_file() else {}
+        for path in (folder / "text", folder / "utt2spk")
+    )
+    words: dict[str, tuple[str, ...]] = {}
+    for key, (where, text) in texts.items():
+        with reading.noting():
+            if key not in listed:
+                raise DataError(f"{where}: '{key}' is not in {audio_file}; add it or drop the line")
+            words[key] = parse_words(text, where)
+    tags = read_tags(folder)
+    names = {key: clean_id(name) for key, (_, name) in speakers.items() if name}
+    return [
+        Utterance(key, source, words.get(key), names.get(key), tags.get(key))
+        for key, source in sources.items()
+    ]
+
+
+def read_table(path: Path, reading: Reading) -> Table:
+    """Each line's first field, mapped to the line's place and the rest of it."""
+    table: Table = {}
+    for where, line in reading.lines(path):
+        first, *rest = line.split(maxsplit=1)
+        key = clean_id(first)
+        if key in table:
+            reading.problems.append(repeated_id(key, where, table[key][0]))
+        elif first != "#":
+            table[key] = where, "".join(rest)
+    return table
+
+
+def repeated_id(key: str, where: str, first: str) -> str:
+    """The message for an ID that was already used at `first`."""
+    return f"{where}: duplicate ID '{key}', first at {first}; give each its own"
+
+
+def read_tags(folder: Path) -> dict[str, dict[str, str]]:
+    """The tags that `asr prepare` left in `folder`, by ID."""
+    path = folder / TAGS_FILE
+    if not path.is_file():
+        return {}
+    try:
+        stored = json.loads(read_text(path))
+        if stored["format"] > TAGS_FORMAT:
+            raise DataError(f"{path}: written in a newer format; upgrade digit-asr")
+        return {
+            key: {name: str(value) for name, value in tags.items()}
+            for key, tags in stored["tags"].items()
+        }
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise DataError(f"{path}: damaged; prepare the corpus again") from None
+
+
+def _recording(value: str, where: str, folder: Path, reading: Reading) -> AudioSource:
+    if not value:
+        raise DataError(f"{where}: no audio path; write the ID, a space and the path")
+    if value.endswith("|"):
+        if not reading.allow_commands:
+            raise DataError(
+                f"{where}: this line is a shell command; if you trust it, pass --allow-commands"
+            )
+        return replace(reading.source(folder / "wav.scp"), command=value[:-1].strip())
+    if len(value) > 2 and value[0] == value[-1] and value[0] in "'\"":
+        value = value[1:-1]
+    # Kaldi's own recipes give paths from where they run, two levels above the data directory.
+    return reading.source(reading.locate(value, folder, Path(), folder.absolute().parent.parent))
+
+
+def _segments(
+    segments: Table, recordings: Table, sources: dict[str, AudioSource], reading: Reading
+) -> dict[str, AudioSource]:
+    parts = {}
+    for key, (where, value) in segments.items():
+        with reading.noting():
+            fields = value.split()
+            if len(fields) not in (3, 4) or (fields[3:] and not fields[3].isdecimal()):
+                raise DataError(f"{where}: not a segment; write ID RECORDING START END")
+            recording = clean_id(fields[0])
+            if recording not in recordings:
+                raise DataError(f"{where}: '{recording}' is not in wav.scp; add it there")
+            start = parse_seconds(fields[1], where)
+            to_the_end = fields[2].rstrip("0").rstrip(".") == "-1"
+            end = None if to_the_end else parse_seconds(fields[2], where)
+            check_span(start, end, where)
+            channel = int(fields[3][:9]) if fields[3:] else reading.channel
+            if recording in sources:  # otherwise its own problem is already noted
+                parts[key] = replace(sources[recording], start=start, end=end, channel=channel)
+    return parts

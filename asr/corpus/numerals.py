@@ -1,0 +1,51 @@
+"""Digits as words and as numerals."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+
+# Where words share a numeral, the earlier one is how that numeral is spelled out.
+_SPELLINGS = (
+    "zero one two three four five six seven eight nine",
+    "oh",
+    "poochiam onru erandu moonru naangu ainthu aaru ezhu ettu onpathu",
+    "suzhi",
+    "பூச்சியம் ஒன்று இரண்டு மூன்று நான்கு ஐந்து ஆறு ஏழு எட்டு ஒன்பது",
+    "பூஜ்ஜியம்",
+    "பூஜ்யம்",
+    "சுழியம்",
+    "சுழி",
+)
+_NUMERALS = {word: str(value) for line in _SPELLINGS for value, word in enumerate(line.split())}
+# Digits of any script, grouped as in a telephone number. One full stop would be a decimal point.
+_NUMBER = re.compile(r"\+?\d+(?:[-‐‑–/()]+\d+)*|\d+(?:\.\d+){2,}")
+
+
+def infer_numerals(words: Iterable[str]) -> dict[str, str]:
+    """The numeral, "0" to "9", of each English or Tamil digit word among `words`."""
+    present = set(words)
+    return {word: numeral for word, numeral in _NUMERALS.items() if word in present}
+
+
+def spell_out(
+    tokens: Iterable[str], numerals: Mapping[str, str], keep: Collection[str] = ()
+) -> tuple[str, ...]:
+    """`tokens` with each number, unless it is in `keep`, as a word for each of its numerals.
+
+    That word is the first which `numerals` maps to the numeral, or else the ASCII digit.
+    """
+    spellings = {numeral: word for word, numeral in reversed(list(numerals.items()))}
+    words: list[str] = []
+    for token in tokens:
+        if token in keep or not _NUMBER.fullmatch(token):
+            words.append(token)
+        else:
+            digits = (str(unicodedata.decimal(mark)) for mark in token if mark.isdecimal())
+            words += (spellings.get(digit, digit) for digit in digits)
+    return tuple(words)
+
+
+def to_digits(words: Iterable[str], numerals: Mapping[str, str]) -> str:
+    """`words` as a run of numerals. A word that has none stays, set off by spaces."""
+    written = (numerals.get(word, word) for word in words)
+    return " ".join("".join(text if text.isdecimal() else f" {text} " for text in written).split())

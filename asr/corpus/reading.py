@@ -1,0 +1,128 @@
+"""What the readers of every corpus layout share: options, paths and a list of problems."""
+
+import math
+import os
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+
+from asr.audio.formats import parse_raw
+from asr.audio.source import AudioSource
+from asr.support.errors import ConfigError, DataError
+from asr.support.text_files import check_encoding, numbered_lines, read_text
+
+AUDIO_SUFFIXES = frozenset(
+    [".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".au", ".snd", ".aif", ".aiff", ".aifc", ".sph", ".nist", ".wv1", ".wv2", ".caf", ".w64", ".m4a", ".mp4", ".aac", ".webm", ".mka", ".amr", ".3gp", ".wma", ".raw", ".pcm", ".ul", ".ulaw", ".al", ".alaw", ".gsm", ".sln"]
+)
+
+
+@dataclass
+class Reading:
+    """One reading of a corpus. A bad line is noted and skipped, so that all can be listed."""
+
+    pattern: str | None = None
+    encoding: str | None = None
+    channel: int | None = None
+    raw: str | None = None
+    allow_commands: bool = False
+    problems: list[str] = field(default_factory=list)
+    _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.raw is not None:
+            parse_raw(self.raw)
+        if self.encoding is not None:
+            check_encoding(self.encoding)
+        if self.channel is not None and self.channel < 0:
+            raise ConfigError(f"there is no channel {self.channel}; channels are numbered from 0")
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Turn an error in the block into a noted problem."""
+        try:
+            yield
+        except DataError as error:
+            self.problems.append(str(error))
+
+    def raise_problems(self) -> None:
+        """Raise the first problem, if there is any."""
+        if self.problems:
+            more = len(self.problems) - 1
+            others = f" (and {more} more, which 'asr check' lists)" if more else ""
+            raise DataError(self.problems[0] + others)
+
+    def lines(self, path: Path) -> list[tuple[str, str]]:
+        """A text file's lines that are not blank, each after its place, "file:line"."""
+        numbered = numbered_lines(read_text(path, self.encoding))
+        return [(f"{path}:{number}", line) for number, line in numbered]
+
+    def source(self, path: Path) -> AudioSource:
+        """The recording at `path`, to be read with these options."""
+        return AudioSource(path, channel=self.channel, raw=self.raw)
+
+    def locate(self, written: str, *folders: Path) -> Path:
+        """The file that a manifest means, looked for from each of `folders` in turn.
+
+        The manifest may come from a system with backslashes, or one that ignores case and Unicode
+        normal form. A file that cannot be found gets its path from the first folder.
+        """
+        portable = written.replace("\\", "/")
+        if portable.startswith("~/"):
+            portable = str(Path.home() / portable[2:])
+        candidates = [
+            folder.absolute() / name for folder in folders for name in (portable, written)
+        ]
+        for candidate in candidates:
+            if exists(candidate):
+                return candidate
+        for candidate in candidates:
+            if found := self._match_loosely(candidate):
+                return found
+        return Path(written) if PureWindowsPath(written).drive else candidates[0]
+
+    def _match_loosely(self, path: Path) -> Path | None:
+        found = Path(path.anchor)
+        for part in path.parts[1:]:
+            names = [part] if exists(found / part) else self._listing(found).get(_fold(part), [])
+            if len(names) != 1:
+                return None
+            found /= names[0]
+        return found
+
+    def _listing(self, folder: Path) -> dict[str, list[str]]:
+        if folder not in self._listings:
+            listing = self._listings[folder] = {}
+            try:
+                for entry in folder.iterdir():
+                    listing.setdefault(_fold(entry.name), []).append(entry.name)
+            except OSError:
+                pass  # the file is then reported as missing
+        return self._listings[folder]
+
+
+def exists(path: Path) -> bool:
+    """Unlike `Path.exists`, False for a name that the system refuses."""
+    return os.path.exists(path)  # noqa: PTH110
+
+
+def parse_seconds(text: str, where: str) -> float:
+    """A time, with a decimal point or comma."""
+    try:
+        seconds = float(text.replace(",", "."))
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds < math.inf:
+        raise DataError(f"{where}: {text!r:.40} is not a time; give seconds, as in 1.25")
+    return seconds
+
+
+def check_span(start: float, end: float | None, where: str) -> None:
+    """Refuse a segment that holds no audio."""
+    if end is not None and end <= start:
+        raise DataError(f"{where}: the end, {end:g} s, is not after the start; correct the times")
+
+
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

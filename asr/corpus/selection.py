@@ -1,0 +1,84 @@
+"""Cutting a corpus down by word, speaker and take."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import chain, zip_longest
+from typing import TypeVar
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.utterance import Utterance
+from asr.support.errors import ConfigError, suggest
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def group_by(
+    utterances: Iterable[Utterance], key: Callable[[Utterance], Key]
+) -> dict[Key, list[Utterance]]:
+    """`utterances` by `key`, both in order of appearance."""
+    groups: dict[Key, list[Utterance]] = {}
+    for utterance in utterances:
+        groups.setdefault(key(utterance), []).append(utterance)
+    return groups
+
+
+def choose_speakers(known: Sequence[str], wanted: int | Sequence[str] | None) -> list[str]:
+    """The first `wanted` of the `known` speakers, or those that it names."""
+    if wanted is None or isinstance(wanted, int):
+        return list(known[:wanted])
+    _require_known("speakers", wanted, known)
+    return [speaker for speaker in known if speaker in wanted]
+
+
+def choose_words(known: Sequence[str], wanted: Sequence[str] | None) -> list[str]:
+    """Those of the `known` words that are `wanted`, as words or as numerals."""
+    if wanted is None:
+        return list(known)
+    spelled = spell_out(wanted, infer_numerals(known), keep=known)
+    _require_known("words", spelled, known)
+    return [word for word in known if word in spelled]
+
+
+def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
+    """The utterances that the config's `words`, `speakers` and `takes` keep, in their order."""
+    kept = list(utterances)
+    if config.words is not None:
+        numerals = infer_numerals(word for each in kept for word in each.words or ())
+        spelled = [spell_out(each.words or (), numerals, keep=config.words) for each in kept]
+        wanted = set(choose_words(sorted(set(chain(*spelled))), config.words))
+        kept = [
+            each for each, words in zip(kept, spelled, strict=True) if words and wanted >= {*words}
+        ]
+    if config.speakers is not None:
+        parts = group_by(kept, lambda each: each.tags.get("part") == "test")
+        ordered = (sorted({each.speaker or "" for each in parts[part]}) for part in sorted(parts))
+        known = [name for name in dict.fromkeys(_alternate(ordered)) if name]
+        speakers = set(choose_speakers(known, config.speakers))
+        kept = [each for each in kept if each.speaker in speakers]
+    if config.takes is not None:
+        repeats = group_by(kept, lambda each: (each.speaker, each.words)).values()
+        ids = {each.id for takes in repeats for each in _first_takes(takes, config.takes)}
+        kept = [each for each in kept if each.id in ids]
+    if not kept:
+        raise ConfigError("corpus: no utterance has those words and speakers; keep more of them")
+    return kept
+
+
+def _first_takes(takes: Sequence[Utterance], count: int) -> list[Utterance]:
+    parts = group_by(takes, lambda each: each.tags.get("part") == "test")
+    return _alternate(parts[part] for part in sorted(parts))[:count]
+
+
+Item = TypeVar("Item")
+
+
+def _alternate(parts: Iterable[Sequence[Item]]) -> list[Item]:
+    """One from training, one from test, and so on, so that a small cut still has both."""
+    return [item for row in zip_longest(*parts) for item in row if item is not None]
+
+
+def _require_known(key: str, wanted: Iterable[str], known: Sequence[str]) -> None:
+    for name in wanted:
+        if name not in known:
+            remedy = suggest(name, known) if known else "drop this key"
+            raise ConfigError(f"corpus.{key}: the corpus has no '{name}'; {remedy}")

@@ -1,0 +1,106 @@
+"""Writing a corpus as a self-contained Kaldi data directory."""
+
+import json
+import re
+import shutil
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from asr.corpus.kaldi import TAGS_FILE, TAGS_FORMAT
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import clean_id
+from asr.support.atomic import draft_path, write_error
+from asr.support.errors import ConfigError, DataError
+from asr.support.progress import track
+
+
+def write_corpus(utterances: Sequence[Utterance], folder: str | Path) -> None:
+    """Write mono WAV files and Kaldi's lists, all or nothing.
+
+    `folder` must be new or empty, or hold an earlier result of this function that nobody changed.
+    """
+    ids = Counter(clean_id(utterance.id) for utterance in utterances)
+    if repeated := [key for key, count in ids.items() if count > 1]:
+        raise DataError(f"duplicate ID '{repeated[0]}'; give each utterance its own")
+    target = Path(folder).resolve()
+    draft, previous = draft_path(target), draft_path(target)
+    try:
+        if target.exists() and not _is_replaceable(target):
+            raise ConfigError(
+                f"{folder}: holds files that the toolkit did not write, or that were edited; "
+                "choose a new or empty folder"
+            )
+        (draft / "wav").mkdir(parents=True)
+        _fill(draft, sorted(utterances, key=lambda utterance: clean_id(utterance.id)))
+        if target.exists():
+            target.rename(previous)
+        draft.rename(target)
+        shutil.rmtree(previous, ignore_errors=True)
+    except OSError as error:
+        raise write_error(Path(folder), error) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _fill(folder: Path, utterances: Sequence[Utterance]) -> None:
+    paths, texts, speakers, tags = {}, {}, {}, {}
+    taken: set[str] = set()
+    for utterance in track(utterances, "writing audio", len(utterances)):
+        key = clean_id(utterance.id)
+        name = re.sub(r"[^A-Za-z0-9_-]", "_", key)[-100:]
+        if name.lower() in taken:
+            name += f".{len(taken)}"
+        taken.add(name.lower())
+        paths[key], tags[key] = f"wav/{name}.wav", dict(utterance.tags)
+        _write_audio(folder / paths[key], utterance)
+        if utterance.words is not None:
+            texts[key] = " ".join(utterance.words)
+        if utterance.speaker is not None:
+            speakers[key] = clean_id(utterance.speaker)
+    spoken: dict[str, list[str]] = {}
+    for key, speaker in speakers.items():
+        spoken.setdefault(speaker, []).append(key)
+    _write_table(folder / "wav.scp", paths.items())
+    _write_table(folder / "text", texts.items())
+    _write_table(folder / "utt2spk", speakers.items())
+    _write_table(folder / "spk2utt", ((name, " ".join(spoken[name])) for name in sorted(spoken)))
+    stored = {"format": TAGS_FORMAT, "tags": tags, "files": _contents(folder)}
+    (folder / TAGS_FILE).write_text(json.dumps(stored), encoding="ascii")
+
+
+def _write_audio(path: Path, utterance: Utterance) -> None:
+    """As 16-bit samples where that loses nothing, and otherwise as floats."""
+    from scipy.io import wavfile
+
+    samples, rate = utterance.audio.read()
+    levels = (samples.clip(-1, 32767 / 32768) * 32768).astype(np.int16)
+    wavfile.write(path, rate, levels if np.array_equal(levels / 32768, samples) else samples)
+
+
+def _write_table(path: Path, rows: Iterable[tuple[str, str]]) -> None:
+    if text := "".join(f"{key} {value}".rstrip() + "\n" for key, value in rows):
+        path.write_bytes(text.encode("utf-8", "replace"))
+
+
+def _contents(folder: Path) -> dict[str, int]:
+    """A checksum of each file in `folder`, by which its owner's changes are noticed."""
+    files = sorted(path for path in folder.rglob("*") if not path.is_dir())
+    return {
+        path.relative_to(folder).as_posix(): zlib.crc32(path.read_bytes())
+        for path in files
+        if path != folder / TAGS_FILE
+    }
+
+
+def _is_replaceable(folder: Path) -> bool:
+    if folder.is_dir() and not any(folder.iterdir()):
+        return True
+    try:
+        written = json.loads((folder / TAGS_FILE).read_bytes())["files"]
+        return _contents(folder).items() <= written.items()
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return False
