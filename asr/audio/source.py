@@ -35,6 +35,7 @@ class AudioSource:
 
     `channel` picks one channel, from 0, and `raw` describes headerless audio ("s16le:8000"). If
     the recording is the output of a shell `command`, or is held in `data`, `path` only names it.
+    A `problem` is the message with which every attempt to read it fails.
     """
 
     path: Path
@@ -44,6 +45,7 @@ class AudioSource:
     raw: str | None = None
     command: str | None = None
     data: bytes | None = field(default=None, repr=False)
+    problem: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.path, Path):
@@ -100,6 +102,8 @@ class AudioSource:
     @contextmanager
     def _open_file(self) -> Iterator[tuple[BinaryIO, int]]:
         """The recording's bytes, and how many there are."""
+        if self.problem:
+            raise DataError(self.problem)
         try:
             if self.data is not None:
                 yield io.BytesIO(self.data), len(self.data)
@@ -122,10 +126,12 @@ class AudioSource:
         if size > _SMALL_FILE_BYTES or self.channel or not self._is_whole:
             return None
         layout = wav_layout(file, size)
-        if not (layout and layout.mono_pcm16 and 2 <= (layout.declared or 0) <= layout.present):
+        if layout is None or not layout.mono_pcm16:
+            return None
+        if layout.declared is None or layout.declared > layout.present:
             return None
         file.seek(layout.offset)
-        samples = np.frombuffer(file.read(layout.declared & ~1), "<i2")  # type: ignore[operator]
+        samples = np.frombuffer(file.read(layout.declared & ~1), "<i2")
         check_length(len(samples), layout.rate, self)
         return samples * _PCM16_STEP, layout.rate
 

@@ -5,32 +5,30 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.reading import Reading, check_span, parse_seconds
+from asr.corpus.reading import Reading, Table, check_span, parse_seconds, repeated_id
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError
-from asr.support.text_files import read_text
+from asr.support.text_files import numbered_lines, read_text
 
 TAGS_FILE = "asr-tags.json"
 TAGS_FORMAT = 1
 
-Table = dict[str, tuple[str, str]]
-
 
 def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
     """The utterances of `folder`, in the order of `segments`, or else of `wav.scp`."""
-    listed = recordings = read_table(folder / "wav.scp", reading)
+    listed = recordings = _read_table(folder / "wav.scp", reading)
     sources: dict[str, AudioSource] = {}
     for key, (where, value) in recordings.items():
         with reading.noting():
             sources[key] = _recording(value, where, folder, reading)
     audio_file = "wav.scp"
     if (folder / "segments").is_file():
-        audio_file, listed = "segments", read_table(folder / "segments", reading)
+        audio_file, listed = "segments", _read_table(folder / "segments", reading)
         sources = _segments(listed, recordings, sources, reading)
 
     texts, speakers = (
-        read_table(path, reading) if path.is_file() else {}
+        _read_table(path, reading) if path.is_file() else {}
         for path in (folder / "text", folder / "utt2spk")
     )
     words: dict[str, tuple[str, ...]] = {}
@@ -39,7 +37,7 @@ def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
             if key not in listed:
                 raise DataError(f"{where}: '{key}' is not in {audio_file}; add it or drop the line")
             words[key] = parse_words(text, where)
-    tags = read_tags(folder)
+    tags = _read_tags(folder)
     names = {key: clean_id(name) for key, (_, name) in speakers.items() if name}
     return [
         Utterance(key, source, words.get(key), names.get(key), tags.get(key))
@@ -47,10 +45,15 @@ def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
     ]
 
 
-def read_table(path: Path, reading: Reading) -> Table:
+def _read_table(path: Path, reading: Reading) -> Table:
+    return parse_table(path, read_text(path, reading.encoding), reading)
+
+
+def parse_table(path: Path, text: str, reading: Reading) -> Table:
     """Each line's first field, mapped to the line's place and the rest of it."""
     table: Table = {}
-    for where, line in reading.lines(path):
+    for number, line in numbered_lines(text):
+        where = f"{path}:{number}"
         first, *rest = line.split(maxsplit=1)
         key = clean_id(first)
         if key in table:
@@ -60,12 +63,7 @@ def read_table(path: Path, reading: Reading) -> Table:
     return table
 
 
-def repeated_id(key: str, where: str, first: str) -> str:
-    """The message for an ID that was already used at `first`."""
-    return f"{where}: duplicate ID '{key}', first at {first}; give each its own"
-
-
-def read_tags(folder: Path) -> dict[str, dict[str, str]]:
+def _read_tags(folder: Path) -> dict[str, dict[str, str]]:
     """The tags that `asr prepare` left in `folder`, by ID."""
     path = folder / TAGS_FILE
     if not path.is_file():

@@ -8,14 +8,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
-from asr.audio.formats import parse_raw
+from asr.audio.formats import has_audio_header, parse_raw
 from asr.audio.source import AudioSource
+from asr.corpus.words import clean_id
 from asr.support.errors import ConfigError, DataError
-from asr.support.text_files import check_encoding, numbered_lines, read_text
+from asr.support.text_files import check_encoding
 
-AUDIO_SUFFIXES = frozenset(
-    [".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".au", ".snd", ".aif", ".aiff", ".aifc", ".sph", ".nist", ".wv1", ".wv2", ".caf", ".w64", ".m4a", ".mp4", ".aac", ".webm", ".mka", ".amr", ".3gp", ".wma", ".raw", ".pcm", ".ul", ".ulaw", ".al", ".alaw", ".gsm", ".sln"]
+_SUFFIXES = (
+    ".wav .wave .flac .ogg .oga .opus .mp3 .au .snd .aif .aiff .aifc .sph .nist .wv1 .wv2 .caf "
+    ".w64 .m4a .mp4 .aac .webm .mka .amr .3gp .wma .raw .pcm .ul .ulaw .al .alaw .gsm .sln"
 )
+AUDIO_SUFFIXES = tuple(_SUFFIXES.split())
+
+# An ID, mapped to the place of its line and to the rest of that line.
+Table = dict[str, tuple[str, str]]
 
 
 @dataclass
@@ -53,11 +59,6 @@ class Reading:
             others = f" (and {more} more, which 'asr check' lists)" if more else ""
             raise DataError(self.problems[0] + others)
 
-    def lines(self, path: Path) -> list[tuple[str, str]]:
-        """A text file's lines that are not blank, each after its place, "file:line"."""
-        numbered = numbered_lines(read_text(path, self.encoding))
-        return [(f"{path}:{number}", line) for number, line in numbered]
-
     def source(self, path: Path) -> AudioSource:
         """The recording at `path`, to be read with these options."""
         return AudioSource(path, channel=self.channel, raw=self.raw)
@@ -70,7 +71,7 @@ class Reading:
         """
         portable = written.replace("\\", "/")
         if portable.startswith("~/"):
-            portable = str(Path.home() / portable[2:])
+            portable = str(Path(portable).expanduser())
         candidates = [
             folder.absolute() / name for folder in folders for name in (portable, written)
         ]
@@ -105,6 +106,33 @@ class Reading:
 def exists(path: Path) -> bool:
     """Unlike `Path.exists`, False for a name that the system refuses."""
     return os.path.exists(path)  # noqa: PTH110
+
+
+def is_audio(path: Path) -> bool:
+    """Whether a file is a recording, by its name or else by its first bytes."""
+    if path.suffix.lower() in AUDIO_SUFFIXES:
+        return True
+    try:
+        with path.open("rb") as file:
+            return has_audio_header(file.read(16))
+    except OSError:
+        return False
+
+
+def path_id(written: str) -> str:
+    """The ID of a recording that has none: its path without the extension."""
+    portable = written.replace("\\", "/").removeprefix("./")
+    return clean_id(portable.rpartition(".")[0] if named_as_audio(portable) else portable)
+
+
+def named_as_audio(text: str) -> bool:
+    """Whether `text` ends as the name of a recording does."""
+    return text.lower().endswith(AUDIO_SUFFIXES)
+
+
+def repeated_id(key: str, where: str, first: str) -> str:
+    """The message for an ID that was already used at `first`."""
+    return f"{where}: duplicate ID '{key}', first at {first}; give each its own"
 
 
 def parse_seconds(text: str, where: str) -> float:

@@ -3,15 +3,15 @@
 import re
 from pathlib import Path
 
-from asr.corpus.kaldi import Table, repeated_id
-from asr.corpus.reading import AUDIO_SUFFIXES, Reading, exists
+from asr.corpus.reading import AUDIO_SUFFIXES, Reading, Table, exists, named_as_audio, repeated_id
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
+from asr.support.text_files import numbered_lines, read_text
 
-_SUFFIXES = (".wav", ".sph", ".flac", ".raw")
+_COMMENTS = (";;", "# ")
 
 
-def split_trn(line: str) -> tuple[str, str] | None:
+def _split_trn(line: str) -> tuple[str, str] | None:
     """The text and the ID of a line that ends with `(ID)`. The ID may itself hold brackets."""
     if line.endswith(")"):
         depth = 0
@@ -23,13 +23,20 @@ def split_trn(line: str) -> tuple[str, str] | None:
     return None
 
 
-def read_trn(path: Path, reading: Reading) -> Table:
+def is_trn(text: str) -> bool:
+    """Whether most lines end with an ID in brackets."""
+    lines = [line for _, line in numbered_lines(text) if not line.startswith(_COMMENTS)]
+    return 2 * sum(_split_trn(line) is not None for line in lines) >= max(len(lines), 1)
+
+
+def parse_trn(path: Path, text: str, reading: Reading) -> Table:
     """Each ID of a Sphinx or sclite transcription, mapped to its line's place and its text."""
     table: Table = {}
-    for where, line in reading.lines(path):
-        if line.startswith((";;", "# ")):
+    for number, line in numbered_lines(text):
+        where = f"{path}:{number}"
+        if line.startswith(_COMMENTS):
             continue
-        if not (fields := split_trn(line)):
+        if not (fields := _split_trn(line)):
             reading.problems.append(
                 f"{where}: no ID; end the line with it, as in 'one two (call1)'"
             )
@@ -44,9 +51,9 @@ def read_trn(path: Path, reading: Reading) -> Table:
 def read_sphinx(path: Path, reading: Reading) -> list[Utterance]:
     """The utterances of a transcription, found through the `.fileids` list beside it, if any."""
     listing = path.with_suffix(".fileids")
-    listed = [line for _, line in reading.lines(listing)] if listing.is_file() else []
+    listed = read_text(listing, reading.encoding) if listing.is_file() else ""
     files = {}
-    for line in listed:
+    for _, line in numbered_lines(listed):
         file = line.replace("\\", "/")
         files[clean_id(file)] = files[clean_id(file.rpartition("/")[2])] = file
     here = path.absolute().parent
@@ -54,7 +61,8 @@ def read_sphinx(path: Path, reading: Reading) -> list[Utterance]:
         (here.parent / "wav", here / "wav", here) if here.name == "etc" else (here, here / "wav")
     )
     utterances = []
-    for name, (where, text) in read_trn(path, reading).items():
+    table = parse_trn(path, read_text(path, reading.encoding), reading)
+    for name, (where, text) in table.items():
         with reading.noting():
             file = files.get(clean_id(name), name)
             audio = reading.source(_find_audio(file, folders, reading))
@@ -64,9 +72,10 @@ def read_sphinx(path: Path, reading: Reading) -> list[Utterance]:
 
 
 def _find_audio(file: str, folders: tuple[Path, ...], reading: Reading) -> Path:
-    if Path(file).suffix.lower() in AUDIO_SUFFIXES:
+    if named_as_audio(file):
         return reading.locate(file, *folders)
-    for suffix in (*_SUFFIXES, *sorted(AUDIO_SUFFIXES)):
-        if exists(path := reading.locate(file + suffix, *folders)):
-            return path
-    return reading.locate(file + _SUFFIXES[0], *folders)
+    for folder in folders:
+        for suffix in AUDIO_SUFFIXES:
+            if exists(path := folder / (file + suffix)):
+                return path
+    return reading.locate(file + ".wav", *folders)

@@ -1,0 +1,162 @@
+"""Folders of recordings, labelled by a pattern, by text files beside them or by subfolder."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.reading import Reading, is_audio, named_as_audio, path_id
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import clean_id, clean_text, parse_words
+from asr.support.errors import ConfigError, DataError, suggest
+from asr.support.text_files import read_text
+
+_SIDECAR_SUFFIXES = (".txt", ".lab")
+_FIELDS = {
+    **dict.fromkeys(("words", "word", "text", "digits", "digit", "label"), "words"),
+    "speaker": "speaker",
+    "take": "take",
+}
+_MOST_GAPS = 6  # each multiplies the ways in which a name can fail to match
+
+
+def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
+    """Every recording below `folder`, sorted by path. An ID is that path without its extension."""
+    pattern = NamePattern(reading.pattern) if reading.pattern else None
+    files = list(_walk(folder, set(), reading))
+    recordings = {file.relative_to(folder).as_posix(): file for file in files if is_audio(file)}
+    beside = _find_sidecars(recordings, files)
+    by_subfolder = {} if beside else _label_by_subfolder(list(recordings))
+    uses = Counter(path_id(name) for name in recordings)
+    utterances = []
+    for name, file in recordings.items():
+        with reading.noting():
+            fields = pattern.match(name, str(file)) if pattern else by_subfolder.get(name, {})
+            words = None
+            if "words" in fields:
+                words = parse_words(_spaced(fields["words"]), str(file))
+            elif sidecar := beside.get(name):
+                words = parse_words(read_text(sidecar, reading.encoding), str(sidecar))
+            key = path_id(name) if uses[path_id(name)] == 1 else clean_id(name)
+            speaker = clean_id(fields.get("speaker", "")) or None
+            tags = {"take": fields["take"]} if "take" in fields else {}
+            utterances.append(Utterance(key, reading.source(file.absolute()), words, speaker, tags))
+    return utterances
+
+
+class NamePattern:
+    """The end of a path, such as `{words}_{speaker}_{take}.wav`, in which `*` is any text."""
+
+    def __init__(self, pattern: str) -> None:
+        self.text = pattern
+        pieces = re.split(r"(\{[^{}]*\}|\*+)", clean_text(pattern).replace("\\", "/"))
+        gaps = [gap.strip("{}").lower() for gap in pieces[1::2]]
+        named = [gap for gap in gaps if not gap.startswith("*")]
+        for gap in named:
+            if gap not in _FIELDS:
+                remedy = suggest(gap, set(_FIELDS.values()))
+                raise ConfigError(f"pattern '{pattern}': unknown field '{gap}'; {remedy}")
+        if not 0 < len(named) == len({_FIELDS[gap] for gap in named}) or len(gaps) > _MOST_GAPS:
+            raise ConfigError(
+                f"pattern '{pattern}': use {{words}}, {{speaker}} or {{take}}, each at most once, "
+                "and few stars, as in {words}_{speaker}_*.wav"
+            )
+        self._longest, self._shortest = (self._compile(pieces, gaps, way) for way in ("+", "+?"))
+
+    def match(self, name: str, where: str) -> dict[str, str]:
+        """The fields of a path, with or without its extension."""
+        name = clean_text(name)
+        if not named_as_audio(self.text) and named_as_audio(name):
+            name = name.rpartition(".")[0]
+        longest, shortest = self._longest.search(name), self._shortest.search(name)
+        if not (longest and shortest):
+            raise DataError(
+                f"{where}: does not fit the pattern '{self.text}'; rename or move the file"
+            )
+        if longest.groupdict() == shortest.groupdict():
+            return longest.groupdict()
+        for match in (longest, shortest):
+            if _are_digits(match["words"]):
+                return match.groupdict()
+        raise DataError(
+            f"{where}: by the pattern '{self.text}' its words are '{longest['words']}' or "
+            f"'{shortest['words']}'; join words with '-' or a space, and fields with '_'"
+        )
+
+    @staticmethod
+    def _compile(pieces: list[str], gaps: list[str], words_repeat: str) -> re.Pattern[str]:
+        shapes = {"words": f"[^/]{words_repeat}", "speaker": "[^/]+?", "take": "[0-9]{1,9}"}
+        expression = re.escape(pieces[0])
+        for gap, literal in zip(gaps, pieces[2::2], strict=True):
+            field = _FIELDS.get(gap)
+            expression += f"(?P<{field}>{shapes[field]})" if field else "[^/]*?"
+            expression += re.escape(literal)
+        return re.compile(rf"(?:^|/){expression}\Z", re.IGNORECASE)
+
+
+def _walk(folder: Path, above: set[Path], reading: Reading) -> Iterator[Path]:
+    """Files that are not hidden, following links but never in a circle."""
+    real = folder.resolve()
+    if real in above:
+        return
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: _natural(entry.name))
+        for entry in entries:
+            if entry.name.startswith(".") or entry.name == "__MACOSX":
+                continue
+            if entry.is_dir():
+                yield from _walk(Path(entry), above | {real}, reading)
+            elif entry.is_file() or not Path(entry).exists():  # a broken link is then reported
+                yield Path(entry)
+    except OSError as error:
+        reading.problems.append(f"{folder}: cannot list ({error.strerror}); check its permissions")
+
+
+def _find_sidecars(recordings: dict[str, Path], files: Sequence[Path]) -> dict[str, Path]:
+    """The transcript of `call.wav` is `call.txt`, `call.lab` or `call.wav.txt`."""
+    texts = {
+        clean_text(str(file.with_suffix(""))): file
+        for file in files
+        if file.suffix.lower() in _SIDECAR_SUFFIXES
+    }
+    return {
+        name: texts[stem]
+        for name, file in recordings.items()
+        for stem in (clean_text(str(file.with_suffix(""))), clean_text(str(file)))
+        if stem in texts
+    }
+
+
+def _natural(name: str) -> tuple[list[str | int], str]:
+    """Sorts take 2 before take 10."""
+    parts = re.split(r"([0-9]+)", clean_text(name))
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)], name
+
+
+def _label_by_subfolder(names: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Labels from `WORDS/file`, or from two levels of which one names digits and one speakers."""
+    folders = {name: name.split("/")[:-1] for name in names if "/" in name}
+    depths = {len(parts) for parts in folders.values()}
+    if depths not in ({1}, {2}):
+        return {}
+    levels = [set(level) for level in zip(*folders.values(), strict=True)]
+    digits = [all(map(_are_digits, level)) for level in levels]
+    if digits == [True] or (digits == [False] and len(levels[0]) > 1):
+        fields = ["words"]
+    elif digits in ([True, False], [False, True]):
+        fields = ["words" if level else "speaker" for level in digits]
+    else:
+        return {}
+    return {name: dict(zip(fields, parts, strict=True)) for name, parts in folders.items()}
+
+
+def _spaced(label: str) -> str:
+    return re.sub("[_-]", " ", label)
+
+
+def _are_digits(label: str) -> bool:
+    words = spell_out(_spaced(clean_text(label.lower())).split(), {})
+    known = infer_numerals(words)
+    return bool(words) and all(word in known or word.isdecimal() for word in words)

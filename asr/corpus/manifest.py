@@ -1,0 +1,68 @@
+"""Turning a manifest's rows into utterances."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from asr.corpus.reading import Reading, check_span, parse_seconds, path_id, repeated_id
+from asr.corpus.rows import Row
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import clean_id, parse_words
+from asr.support.errors import DataError
+
+
+def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
+    """The rows by ID. One that states none is named after its audio and its start."""
+    named: dict[str, Row] = {}
+    for where, cells in rows:
+        with reading.noting():
+            key = clean_id(cells.get("id", "")) or path_id(_audio_cell(where, cells))
+            if "id" not in cells:
+                start = parse_seconds(cells.get("start", "0"), where)
+                key += f"-{start:.3f}" if start else ""
+                key += f"-channel{cells['channel']}" if cells.get("channel", "0") != "0" else ""
+            if key in named:
+                raise DataError(repeated_id(key, where, named[key][0]))
+            named[key] = where, cells
+    return named
+
+
+def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utterance]:
+    """The utterances that the `rows` of the manifest at `path` describe."""
+    utterances = []
+    for key, (where, cells) in identify_rows(rows, reading).items():
+        with reading.noting():
+            # Common Voice keeps its recordings in "clips".
+            file = reading.locate(_audio_cell(where, cells), path.parent, path.parent / "clips")
+            start, end = _span(where, cells)
+            audio = replace(reading.source(file), start=start, end=end)
+            if "channel" in cells and reading.channel is None:
+                audio = replace(audio, channel=_channel(where, cells["channel"]))
+            words = parse_words(cells["text"], where) if "text" in cells else None
+            tags = {"take": cells["take"]} if "take" in cells else {}
+            speaker = clean_id(cells.get("speaker", "")) or None
+            utterances.append(Utterance(key, audio, words, speaker, tags))
+    return utterances
+
+
+def _audio_cell(where: str, cells: dict[str, str]) -> str:
+    if "audio" not in cells:
+        raise DataError(f"{where}: no audio path; give one under 'audio' or 'audio_filepath'")
+    return cells["audio"]
+
+
+def _span(where: str, cells: dict[str, str]) -> tuple[float, float | None]:
+    """Without a start, a duration only describes the file, and is often rounded."""
+    start, end = parse_seconds(cells.get("start", "0"), where), None
+    if "end" in cells:
+        end = parse_seconds(cells["end"], where)
+    elif "start" in cells and (length := parse_seconds(cells.get("duration", "0"), where)):
+        end = start + length
+    check_span(start, end, where)
+    return start, end
+
+
+def _channel(where: str, cell: str) -> int:
+    if not (cell.isdecimal() and len(cell) < 5):
+        raise DataError(f"{where}: {cell!r:.40} is not a channel; number them from 0")
+    return int(cell)
