@@ -26,6 +26,7 @@ def main() -> None:
     rate = library.espeak_Initialize(_SYNCHRONOUS, 0, b".", _DO_NOT_EXIT)
     if rate <= 0 or library.espeak_SetVoiceByName(voice.encode()):
         sys.exit(f"cannot load the voice {voice}")
+    library.espeak_ng_SetRandSeed(ctypes.c_long(1))  # breath noise is otherwise seeded by the clock
     spoken = bytearray()
 
     def collect(samples: int, count: int, events: Any) -> int:

@@ -7,11 +7,12 @@ from typing import Any, BinaryIO
 
 import soundfile
 
+from asr.audio import mp3
 from asr.audio.external import ffmpeg_container, through_ffmpeg
 from asr.audio.wav import MendedWav, wav_layout
 from asr.support.errors import ConfigError, DataError, suggest
 
-UNKNOWN_FRAMES = 1 << 62  # libsndfile gives at least this for a stream of unstated length
+_UNKNOWN_FRAMES = 1 << 62  # libsndfile gives at least this for a stream of unstated length
 
 _RAW_ENCODINGS = {
     "s8": ("PCM_S8", "FILE"),
@@ -29,8 +30,7 @@ _RAW_ENCODINGS = {
     "gsm": ("GSM610", "FILE"),
 }
 _SIGNATURES = (b"RIFF", b"RIFX", b"RF64", b"fLaC", b"OggS", b"FORM", b".snd", b"NIST_1A", b"caff")
-_ID3_SIGNATURES = (b"ID3\x02", b"ID3\x03", b"ID3\x04")
-_HEAD_BYTES = 4096
+HEAD_BYTES = 4096
 # libsndfile shortens a length that the file cannot hold, and says so only in its log.
 _SHORTENED = re.compile(
     r"^\s*(?:SSND|Data Size|data|riff|Riff size)\s*: (\d+) \(should be (\d+)\)", re.MULTILINE
@@ -72,7 +72,7 @@ def parse_raw(raw: str) -> dict[str, Any]:
 
 def has_audio_header(head: bytes) -> bool:
     """Whether a file's first bytes are a signature that headerless audio would not start with."""
-    if head.startswith(_SIGNATURES + _ID3_SIGNATURES):
+    if head.startswith(_SIGNATURES + mp3.ID3_SIGNATURES) or mp3.starts_with_frames(head):
         return True
     return ffmpeg_container(head) is not None and not head.startswith(b"\xff")
 
@@ -86,7 +86,7 @@ def truncated(name: object) -> DataError:
 def open_sound(file: BinaryIO, size: int, name: object, raw: str | None) -> Iterator[Sound]:
     """The recording in `file`, of `size` bytes. `raw` applies only if it has no header."""
     file.seek(0)
-    head = file.read(_HEAD_BYTES)
+    head = file.read(HEAD_BYTES)
     if not head:
         raise DataError(f"{name}: the file is empty; record or copy it again")
     if head.startswith(b"NIST_1A") and b"shorten" in head[:1024]:
@@ -94,7 +94,7 @@ def open_sound(file: BinaryIO, size: int, name: object, raw: str | None) -> Iter
     with ExitStack() as stack:
         try:
             if raw and not has_audio_header(head):
-                sound = stack.enter_context(Sound(_unnamed(file), **parse_raw(raw)))
+                sound = stack.enter_context(Sound(_Unnamed(file), **parse_raw(raw)))
             elif container := ffmpeg_container(head):
                 converted = stack.enter_context(through_ffmpeg(file, *container, name))
                 sound = stack.enter_context(Sound(converted))
@@ -113,34 +113,39 @@ def _open_described(file: BinaryIO, size: int, head: bytes, name: object) -> Sou
     layout = wav_layout(file, size)
     if layout and layout.declared is not None and layout.declared > layout.present + 1:
         raise truncated(name)
+    if mp3.starts_like_mpeg(head) and not has_audio_header(head):
+        raise _not_audio(name)
+    view: Any
+    if layout and layout.declared is None:
+        view = MendedWav(file, layout)
+    else:
+        view = mp3.Endless(file, size) if mp3.lacks_length(file, head) else _Unnamed(file)
     try:
-        sound = Sound(
-            MendedWav(file, layout) if layout and layout.declared is None else _unnamed(file)
-        )
+        sound = Sound(view)
     except soundfile.LibsndfileError:
         if has_audio_header(head):
             raise
-        raise DataError(
-            f"{name}: not audio in a known format; if it has no header, "
-            "state its encoding and rate, as in --raw s16le:8000"
-        ) from None
+        raise _not_audio(name) from None
     if layout is None and _ends_early(sound, head):
         sound.close()
         raise truncated(name)
-    if sound.frames >= UNKNOWN_FRAMES or (sound.format == "MP3" and not _counts_frames(file, head)):
-        sound.exact_length = False
+    sound.exact_length = sound.frames < _UNKNOWN_FRAMES and not isinstance(view, mp3.Endless)
     return sound
 
 
-def _unnamed(file: BinaryIO) -> "BinaryIO | _Unnamed":
-    """`file` at its start, without the name from which soundfile would guess a format."""
-    file.seek(0)
-    return _Unnamed(file) if hasattr(file, "name") else file
+def _not_audio(name: object) -> DataError:
+    return DataError(
+        f"{name}: not audio in a known format; if it has no header, "
+        "state its encoding and rate, as in --raw s16le:8000"
+    )
 
 
 class _Unnamed:
+    """A file from its start, without the name from which soundfile would guess a format."""
+
     def __init__(self, file: Any) -> None:
         self.readinto, self.seek, self.tell = file.readinto, file.seek, file.tell
+        file.seek(0)
 
 
 def _ends_early(sound: Sound, head: bytes) -> bool:
@@ -148,20 +153,8 @@ def _ends_early(sound: Sound, head: bytes) -> bool:
         count = re.search(rb"sample_count -i (\d{1,18})", head[:1024])
         return count is not None and int(count[1]) > sound.frames * sound.channels
     if sound.format == "OGG":
-        return sound.frames >= UNKNOWN_FRAMES or "lacks an end-of-stream" in sound.extra_info
+        return sound.frames >= _UNKNOWN_FRAMES or "lacks an end-of-stream" in sound.extra_info
     return any(
         int(present) + 1 < int(declared) < 0x7F000000  # streaming recorders leave larger values
         for declared, present in _SHORTENED.findall(sound.extra_info)
     )
-
-
-def _counts_frames(file: BinaryIO, head: bytes) -> bool:
-    """Whether an MP3 file states its length; otherwise libsndfile estimates it."""
-    start = 0
-    if head.startswith(_ID3_SIGNATURES):
-        start = 10 + sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[9:5:-1]))
-    position = file.tell()
-    file.seek(start)
-    first_frame = file.read(64)
-    file.seek(position)
-    return b"Xing" in first_frame or b"Info" in first_frame

@@ -8,6 +8,7 @@ from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 
 _SILENT_POWER = 1e-6  # of the loudest channel's
+_OPPOSED_CORRELATION = -0.1
 
 
 def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
@@ -26,7 +27,8 @@ def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
     # Of channels that are equally loud but for rounding, the first sets the polarity.
     loudest = np.argmax(power >= 0.99 * power.max())
     audible = power >= _SILENT_POWER * power.max()
-    return (np.where(covariance[loudest] < 0, -1, 1) * audible / audible.sum()).astype(np.float32)
+    opposed = covariance[loudest] < _OPPOSED_CORRELATION * np.sqrt(power * power[loudest])
+    return (np.where(opposed, -1, 1) * audible / audible.sum()).astype(np.float32)
 
 
 def check_channel(channel: int, channels: int, name: object) -> None:

@@ -75,6 +75,8 @@ class CorpusConfig(Config):
             raise ValueError(f"'{self.name}' is synthesised, not read; drop corpus.path")
         if (self.strings or self.length) and self.name not in _STRING_CORPORA:
             raise ValueError(f"strings and length are for {' and '.join(_STRING_CORPORA)} only")
+        if self.takes and self.name == "tamil-synth":
+            raise ValueError("tamil-synth has no takes; set its size with corpus.strings")
         if any(part.test_snr_db is not None for part in self.include):
             raise ValueError("test_snr_db applies to the whole corpus; move it out of include")
         try:

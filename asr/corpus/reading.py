@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
-from asr.audio.formats import has_audio_header, parse_raw
+from asr.audio.formats import HEAD_BYTES, has_audio_header, parse_raw
 from asr.audio.source import AudioSource
 from asr.corpus.words import clean_id
 from asr.support.errors import ConfigError, DataError
@@ -114,7 +114,7 @@ def is_audio(path: Path) -> bool:
         return True
     try:
         with path.open("rb") as file:
-            return has_audio_header(file.read(16))
+            return has_audio_header(file.read(HEAD_BYTES))
     except OSError:
         return False
 

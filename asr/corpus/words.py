@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from asr.corpus.numerals import infer_numerals
 from asr.support.errors import DataError
 
 _MARKERS = {"<s>", "</s>", "<sil>"}
@@ -27,9 +28,16 @@ def parse_words(text: str, where: str) -> tuple[str, ...]:
             "lost; format the column as text and enter it again"
         )
     tokens = (token.strip(_PUNCTUATION) for token in _SEPARATORS.split(clean_text(text.lower())))
-    return tuple(token for token in tokens if token and token not in _MARKERS)
+    kept = (token for token in tokens if token and token not in _MARKERS)
+    return tuple(word for token in kept for word in _unhyphenated(token))
 
 
 def clean_id(text: str) -> str:
     """An ID that fits in one field of a line."""
     return "_".join(clean_text(text).split())
+
+
+def _unhyphenated(token: str) -> list[str]:
+    """Digit words that are joined by hyphens, one by one; any other token whole."""
+    parts = token.split("-")
+    return parts if len(parts) > 1 and infer_numerals(parts).keys() == set(parts) else [token]

@@ -1,0 +1,80 @@
+"""The words that a model knows, which come from its training transcripts."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.words import clean_text
+from asr.support import limits
+from asr.support.config import Config
+from asr.support.errors import DataError
+
+
+class VocabularyConfig(Config):
+    """The keys that every kind of `model` section has."""
+
+    kind: str
+    vocabulary: tuple[str, ...] | None = Field(None, min_length=1)
+    numerals: dict[str, str] | None = None
+
+    @field_validator("vocabulary")
+    @classmethod
+    def _tidy_words(cls, words: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return words and tuple(dict.fromkeys(clean_text(word.lower()) for word in words))
+
+    @field_validator("numerals", mode="before")
+    @classmethod
+    def _word_to_digit(cls, numerals: Any) -> Any:
+        if not isinstance(numerals, Mapping):
+            return numerals
+        for word, digit in numerals.items():
+            if len(str(digit)) != 1 or not str(digit).isdecimal():
+                raise ValueError(f"'{word}: {digit}' should give a word its digit, as in 'uno: 1'")
+        return {
+            clean_text(str(word).lower()): str(unicodedata.decimal(str(digit)))
+            for word, digit in numerals.items()
+        }
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """Sorted `words`, and the digit, "0" to "9", of those that have one."""
+
+    words: tuple[str, ...]
+    numerals: dict[str, str]
+
+    def spell(self, tokens: Iterable[str]) -> tuple[str, ...]:
+        """A transcript in these words: `012` becomes `zero one two`."""
+        return spell_out(tokens, self.numerals, keep=self.words)
+
+    @property
+    def digits(self) -> list[int]:
+        """Each word's digit, or -1."""
+        return [int(self.numerals.get(word, -1)) for word in self.words]
+
+
+def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConfig) -> Vocabulary:
+    """The words of `transcripts`, or those of them that the config lists."""
+    listed = config.vocabulary or ()
+    tokens = {token for transcript in transcripts for token in transcript}
+    numerals = config.numerals or infer_numerals(listed or tokens)
+    said = set(spell_out(tokens, numerals, keep=listed))
+    if missing := [word for word in listed if word not in said]:
+        raise DataError(
+            f"no training transcript has the word '{missing[0]}'; record it, or take it out of "
+            "model.vocabulary"
+        )
+    words = tuple(sorted(listed or said))
+    if not words:
+        raise DataError("the training transcripts hold no words; add some")
+    if len(words) > limits.VOCABULARY_WORDS:
+        raise DataError(
+            f"the transcripts have {len(words)} different words, over the limit of "
+            f"{limits.VOCABULARY_WORDS}; list the wanted ones in model.vocabulary"
+        )
+    bare = {word: word for word in words if len(word) == 1 and word in "0123456789"}
+    return Vocabulary(words, {w: digit for w, digit in numerals.items() if w in words} | bare)

@@ -1,0 +1,57 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from asr.support.errors import ConfigError, DataError
+from asr.support.text_files import decode_text, read_text
+
+TEXT = "a ஒன்று\nb zéro\n"
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize(
+    "codec", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+def test_unicode_is_recognised(tmp_path, codec, end):
+    (tmp_path / "text").write_bytes(TEXT.replace("\n", end).encode(codec))
+    assert read_text(tmp_path / "text") == TEXT
+
+
+def test_a_western_code_page_is_read_with_a_warning(caplog):
+    assert decode_text("a un\nb zéro\n".encode("cp1252"), "text") == "a un\nb zéro\n"
+    assert all(part in caplog.text for part in ("text:2", "'zéro'", "--encoding"))
+
+
+@pytest.mark.parametrize(("word", "codec"), [("ноль", "cp1251"), ("ゼロ", "cp932")])
+def test_other_code_pages_must_be_named(word, codec, caplog):
+    data = f"a 1\nb {word}".encode(codec)
+    with pytest.raises(DataError, match=r"text:2: not UTF-8.*--encoding"):
+        decode_text(data, "text")
+    assert decode_text(data, "text", codec) == f"a 1\nb {word}"
+    assert not caplog.text
+
+
+def test_a_mark_outranks_the_named_encoding():
+    assert decode_text(TEXT.encode("utf-16"), "text", "cp1252") == TEXT
+
+
+def test_damaged_utf8_is_not_taken_for_a_code_page():
+    with pytest.raises(DataError, match="text:2"):
+        decode_text("zéro\n".encode() + b"z\xe9ro", "text")
+
+
+def test_wrong_files_and_encodings_are_named(tmp_path):
+    with pytest.raises(DataError, match="gone: cannot read"):
+        read_text(tmp_path / "gone")
+    with pytest.raises(DataError, match="not a text file"):
+        decode_text(b"PK\3\4\0\0\0\0ab", "sheet")
+    with pytest.raises(ConfigError, match="unknown encoding"):
+        decode_text(b"a", "text", "hex")
+
+
+@given(st.binary(), st.sampled_from([None, "utf-16", "cp1251"]))
+def test_any_bytes_give_clean_text_or_one_line(data, encoding):
+    try:
+        assert not set(decode_text(data, "text", encoding)) & set("\r\0\ufeff")
+    except DataError as error:
+        assert str(error).startswith("text") and "\n" not in str(error)
