@@ -157,7 +157,8 @@ def _fonts(text: str) -> list[str]:
     """Installed font families that between them can write `text`."""
     from matplotlib import font_manager
 
-    families, missing = [], set(map(ord, text))
+    families: list[str] = []
+    missing = set(map(ord, text))
     installed = font_manager.fontManager.ttflist
     for font in sorted(installed, key=lambda font: (font.name != "DejaVu Sans", font.name)):
         if not missing:

@@ -1,0 +1,104 @@
+"""Tables as Markdown, LaTeX and CSV. Whatever users named things stays text in each."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rich.cells import cell_len
+
+
+@dataclass(frozen=True)
+class Table:
+    """Plain text. The first `label_columns` columns name a line, and the others are figures."""
+
+    title: str
+    header: Sequence[str]
+    body: Sequence[Sequence[str]]
+    label_columns: int
+    notes: Sequence[str] = ()
+
+
+# Only what would be read as markup, so that the text is also fit for a terminal.
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*|~$\[\]]|<(?![\d ])|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])")
+_LATEX_SPECIAL = {
+    **{ord(character): f"\\{character}" for character in "&%$#_{}"},
+    **{ord(character): f"{{{character}}}" for character in "[]*"},  # options of a preceding \\
+    ord("\\"): r"\textbackslash{}",
+    ord("~"): r"\textasciitilde{}",
+    ord("^"): r"\textasciicircum{}",
+    ord("<"): r"\textless{}",
+    ord(">"): r"\textgreater{}",
+    ord("|"): r"\textbar{}",
+}
+# A spreadsheet would run the first kind, and drop zeros or digits from the others.
+_FRAGILE_IN_CSV = re.compile(r"(?!-\d+(\.\d+)?$)\s*[=+\-@].*|0\d+|\d{12,}", re.DOTALL)
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
+
+
+def escape_markdown(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", _one_line(text))
+
+
+def markdown(table: Table) -> str:
+    """A pipe table whose columns also line up as plain text."""
+    lines = [[escape_markdown(cell) for cell in line] for line in (table.header, *table.body)]
+    widths = [max(2, *map(cell_len, column)) for column in zip(*lines, strict=True)]
+    left = [index < table.label_columns for index in range(len(widths))]
+
+    def join(cells: Sequence[str]) -> str:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
+        padded = (c + gap if at else gap + c for c, gap, at in zip(cells, gaps, left, strict=True))
+        return f"| {' | '.join(padded)} |"
+
+    rule = [
+        "-" * (width - 1) + ("-" if at else ":") for width, at in zip(widths, left, strict=True)
+    ]
+    grid = "\n".join(map(join, [lines[0], rule, *lines[1:]]))
+    notes = map(escape_markdown, table.notes)
+    return "\n\n".join([f"**{escape_markdown(table.title)}**", grid, *notes]) + "\n"
+
+
+def latex(table: Table) -> str:
+    """A `table` environment that needs no package."""
+
+    def escape(text: str) -> str:
+        return _one_line(text).translate(_LATEX_SPECIAL)
+
+    def join(cells: Sequence[str]) -> str:
+        return " & ".join(map(escape, cells)) + r" \\"
+
+    columns = "l" * table.label_columns + "r" * (len(table.header) - table.label_columns)
+    caption = escape(" ".join([f"{table.title}.", *table.notes]))
+    lines = [
+        r"\begin{table}\centering\footnotesize",
+        rf"\caption{{{caption}}}",
+        rf"\begin{{tabular}}{{{columns}}}\hline",
+        join(table.header) + r" \hline",
+        *map(join, table.body),
+        r"\hline\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def csv_text(records: Sequence[Mapping[str, Any]]) -> str:
+    """CSV with a header. An apostrophe guards text that a spreadsheet would run or change."""
+
+    def guarded(values: Iterable[Any]) -> list[Any]:
+        return [
+            f"'{value}" if isinstance(value, str) and _FRAGILE_IN_CSV.fullmatch(value) else value
+            for value in values
+        ]
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(guarded(records[0]))
+    writer.writerows(guarded(record.values()) for record in records)
+    # Without the mark, Excel reads other scripts in the local code page.
+    return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()

@@ -1,0 +1,95 @@
+"""The files that a run leaves."""
+
+import json
+import platform
+import re
+from collections.abc import Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from asr.experiment.folder import replace_files
+from asr.experiment.formats import csv_text, escape_markdown, latex
+from asr.experiment.report import report_html
+from asr.experiment.results import Results, Row
+from asr.experiment.tables import all_tables, markdown_table
+
+RUN_FILES = (
+    *("results.json", "results.md", "results.csv", "results.tex", "report.html"),
+    *("config.yaml", "system.yaml", "versions.txt"),
+)
+
+
+def write_outputs(results: Results) -> None:
+    """Fill the run's folder."""
+    recipe = results.recipe
+    description = escape_markdown(recipe.description)
+    files: dict[str, str | Path] = {
+        "results.json": json.dumps(results.as_json(), indent=1, ensure_ascii=False) + "\n",
+        "results.md": f"{description}\n\n{markdown_table(results)}".lstrip(),
+        "results.csv": csv_text(list(_records(results))),
+        "results.tex": "\n".join(map(latex, all_tables(results))),
+        "report.html": report_html(results),
+        "config.yaml": _yaml({**recipe.resolved, "system": "system.yaml"}),
+        "system.yaml": _yaml(recipe.system.model_dump(mode="json")),
+        "versions.txt": _versions(),
+    }
+    for row in results.rows:
+        files |= {f"cells/{_slug(row.number, row.name)}/{name}": data for name, data in _cell(row)}
+    replace_files(results.folder, files)
+
+
+def _cell(row: Row) -> Iterator[tuple[str, str | Path]]:
+    yield "system.yaml", _yaml(row.cell.system.model_dump(mode="json"))
+    decoded = row.stages[row.last_stage].decoded
+    yield "reference.txt", _transcripts({id: item.reference for id, item in decoded.items()})
+    for name, stage in row.stages.items():
+        hypotheses = {id: item.hypothesis for id, item in stage.decoded.items()}
+        yield f"{_slug(name)}.txt", _transcripts(hypotheses)
+        for number, model in enumerate(stage.models, 1):
+            stem = _slug(name, "fold", number) if len(stage.models) > 1 else _slug(name)
+            yield f"{stem}.asr", model.path
+
+
+def _records(results: Results) -> Iterator[dict[str, Any]]:
+    for row in results.rows:
+        for name, stage in row.stages.items():
+            record: dict[str, Any] = {"stage": name, "speech": row.speech}
+            for key, value in stage.counts.summary().items():
+                if isinstance(value, tuple):
+                    rate = key.removesuffix("_interval")
+                    record[f"{rate}_low"], record[f"{rate}_high"] = value
+                else:
+                    record[key] = value
+            first, training = results.against_first(row, name), row.mle_against_mse
+            record["undecoded"] = len(stage.failures)
+            record["against_row"] = first and first.row
+            record["p_against_row"] = first and first.test.p_value
+            record["p_against_mle"] = training.p_value if training and name == "MSE" else None
+            labels = {
+                f"grid.{axis}" if axis in {"row", *record} else axis: label
+                for axis, label in row.cell.labels.items()
+            }
+            yield {"row": row.number, **labels, **record}
+
+
+def _transcripts(texts: Mapping[str, tuple[str, ...]]) -> str:
+    """`ID word ...` lines. A space in an ID would turn the rest of it into words."""
+    return "".join(" ".join([re.sub(r"\s", "%20", id), *texts[id]]) + "\n" for id in texts)
+
+
+def _slug(*parts: object) -> str:
+    return "-".join(re.findall(r"[a-z0-9]+", " ".join(map(str, parts)).lower()))[:80]
+
+
+def _yaml(values: Mapping[str, Any]) -> str:
+    return yaml.safe_dump(dict(values), sort_keys=False, allow_unicode=True)
+
+
+def _versions() -> str:
+    """Every installed package, in the form that pip reads."""
+    found = {f"{package.name}=={package.version}" for package in metadata.distributions()}
+    machine = f"# Python {platform.python_version()}, {platform.system()} {platform.machine()}"
+    return "\n".join([machine, *sorted(found, key=str.lower)]) + "\n"

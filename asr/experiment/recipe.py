@@ -1,0 +1,127 @@
+"""Reading a recipe into cells, every one of them validated before any work starts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import field_validator
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.split import SplitConfig
+from asr.experiment.grid import as_section, expand, override_grid, read_grid
+from asr.experiment.measures import MEASURES
+from asr.experiment.settings import Settings, flatten, nested, overlay, section
+from asr.recognizer.config import SystemConfig, load_system
+from asr.support.config import Config
+from asr.support.errors import ConfigError, suggest
+from asr.support.shipped import find_config
+from asr.support.yaml_files import read_yaml
+
+# Tables that any results can give; a recipe asks for them among its measures.
+CONFUSIONS, SPEAKERS = "confusions", "speakers"
+
+
+class Presentation(Config):
+    """The keys that hold for a whole recipe, and which a grid cannot vary."""
+
+    description: str = ""
+    measures: tuple[str, ...] = ()
+
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _one_or_many(cls, names: Any) -> Any:
+        return names.split() if isinstance(names, str) else names
+
+    @field_validator("measures")
+    @classmethod
+    def _known(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        known = [*MEASURES, CONFUSIONS, SPEAKERS]
+        for name in names:
+            if name not in known:
+                raise ValueError(f"unknown measure '{name}'; {suggest(name, known)}")
+        return tuple(dict.fromkeys(names))
+
+
+class Sources(Config):
+    """What a cell is made from. Its other keys change the system."""
+
+    corpus: CorpusConfig
+    split: SplitConfig
+    system: str = "baseline"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One row of the table: its label on each axis, and its complete configs."""
+
+    labels: Mapping[str, str]
+    corpus: CorpusConfig
+    split: SplitConfig
+    system: SystemConfig
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`resolved` is the recipe with its overrides, and `system` the system that it starts from."""
+
+    name: str
+    description: str
+    measures: tuple[str, ...]
+    cells: tuple[Cell, ...]
+    resolved: Mapping[str, Any]
+    system: SystemConfig
+
+
+def load_recipe(recipe: str | Path, overrides: Mapping[str, Any]) -> Recipe:
+    """Read a shipped recipe or a YAML file, and apply `KEY: VALUE` overrides to it."""
+    path = find_config("recipe", recipe)
+    values = read_yaml(path)
+    try:
+        return _build(path, values, overrides)
+    except ConfigError as error:
+        raise ConfigError(f"{recipe}: {error}") from None
+
+
+def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> Recipe:
+    cell_keys = [*Sources.model_fields, *SystemConfig.model_fields]
+    axes = {key.removeprefix("grid."): values[key] for key in values if key.startswith("grid.")}
+    grid = read_grid(values.get("grid"), path.parent) | read_grid(axes, path.parent)
+    grid, changes = override_grid(grid, overrides, cell_keys)
+    written = {key: value for key, value in values.items() if section(key) != "grid"}
+    base = overlay(flatten(written, path.parent), changes)
+    _check_sections(base, [*cell_keys, *Presentation.model_fields, "grid", *grid], "")
+    for name, axis in grid.items():
+        for variant in axis.values():
+            _check_sections(variant, cell_keys, f"grid.{name}: ")
+
+    shown, base = _take(base, Presentation)
+    presentation = Presentation.parse(nested(shown), "recipe")
+    return Recipe(
+        name=path.stem,
+        description=" ".join(presentation.description.split()),
+        measures=presentation.measures,
+        cells=tuple(_cell(labels, settings) for labels, settings in expand(grid, base)),
+        resolved=nested(shown | base) | {"grid": as_section(grid)},
+        system=load_system(str(base.get("system", "baseline"))),
+    )
+
+
+def _check_sections(settings: Settings, known: list[str], where: str) -> None:
+    for key in settings:
+        if section(key) not in known:
+            raise ConfigError(f"{where}unknown key '{key}'; {suggest(section(key), known)}")
+
+
+def _take(settings: Settings, config: type[Config]) -> tuple[Settings, Settings]:
+    """The settings that belong to `config`, and the others."""
+    taken = {key: value for key, value in settings.items() if section(key) in config.model_fields}
+    return taken, {key: value for key, value in settings.items() if key not in taken}
+
+
+def _cell(labels: dict[str, str], settings: Settings) -> Cell:
+    chosen, changes = _take(settings, Sources)
+    front_end = {"features": changes.pop("features")} if "features" in changes else {}
+    sources = Sources.parse({"split": {}} | nested(chosen), "recipe")
+    system = load_system(sources.system, front_end, changes)
+    return Cell(labels, sources.corpus, sources.split, system)

@@ -1,0 +1,113 @@
+"""report.html: one file that needs no network and runs no script."""
+
+import base64
+import io
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from asr.experiment import charts, tables
+from asr.experiment.plots import RANGE_DB, spectrogram
+from asr.experiment.results import Decoded, Results, Row
+from asr.recognizer.loading import load
+from asr.recognizer.result import Word
+from asr.scoring.errors import Pair
+from asr.support.arrays import Array
+from asr.support.errors import AsrError
+
+_EXAMPLES = 6
+_EXAMPLE_SECONDS = 30
+_EXAMPLE_RATES = (8000, 16000)
+_MATRIX_WORDS = 30
+_LISTED_CONFUSIONS = 20
+_LISTED_SPEAKERS = 20
+
+
+@dataclass(frozen=True)
+class Example:
+    """A badly recognised utterance. `said` is its forced alignment, and the media are data URLs."""
+
+    row: Row
+    decoded: Decoded
+    pairs: Sequence[Pair]
+    said: Sequence[Word] = ()
+    seconds: float = 0
+    audio: str = ""
+    picture: str = ""
+
+
+def report_html(results: Results) -> str:
+    """The whole report."""
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("asr.experiment"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        results=results,
+        charts=charts,
+        tables=tables,
+        examples=[_illustrated(example) for example in _worst(results)],
+        matrix_words=_MATRIX_WORDS,
+        listed_confusions=_LISTED_CONFUSIONS,
+        listed_speakers=_LISTED_SPEAKERS,
+    )
+
+
+def _worst(results: Results) -> Iterator[Example]:
+    """The utterances with most errors over all rows, each from the row that did worst on it."""
+    errors: dict[str, list[tuple[int, Row]]] = defaultdict(list)
+    for row in results.rows:
+        for id, count in row.stages[row.last_stage].counts.errors_by_utterance.items():
+            if count:
+                errors[id].append((count, row))
+    for id in sorted(errors, key=lambda id: -sum(count for count, _ in errors[id]))[:_EXAMPLES]:
+        _, row = max(errors[id], key=lambda found: found[0])
+        stage = row.stages[row.last_stage]
+        yield Example(row, stage.decoded[id], stage.counts.alignments[id])
+
+
+def _illustrated(example: Example) -> Example:
+    row, decoded = example.row, example.decoded
+    low, high = _EXAMPLE_RATES
+    try:
+        samples, rate = decoded.utterance.audio.read(
+            high if row.cell.system.features.sample_rate > low else low
+        )
+    except AsrError:  # the failure is shown in its place
+        return example
+    said: Sequence[Word] = ()
+    with suppress(AsrError):  # a word is not in the vocabulary, or the system cannot align
+        said = load(decoded.model).align((samples, rate), " ".join(decoded.reference)).words
+    samples = samples[: _EXAMPLE_SECONDS * rate]
+    media = _audio_url(samples, rate), _picture_url(samples, rate)
+    return Example(row, decoded, example.pairs, said, len(samples) / rate, *media)
+
+
+def _audio_url(samples: Array, rate: int) -> str:
+    import soundfile
+
+    file = io.BytesIO()
+    audible = 0.9 * samples / (np.abs(samples).max() or 1)
+    soundfile.write(file, audible, rate, format="WAV", subtype="PCM_16")
+    return _data_url("audio/wav", file)
+
+
+def _picture_url(samples: Array, rate: int) -> str:
+    from matplotlib.image import imsave
+
+    file = io.BytesIO()
+    levels = spectrogram(samples, rate)
+    imsave(file, levels, vmin=-RANGE_DB, vmax=0, cmap="magma", origin="lower", format="jpeg")
+    return _data_url("image/jpeg", file)
+
+
+def _data_url(kind: str, file: io.BytesIO) -> str:
+    return f"data:{kind};base64,{base64.b64encode(file.getvalue()).decode()}"

@@ -1,0 +1,228 @@
+"""What a run found: a row per cell, pooled over its folds, and the tests between rows."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from asr.corpus.utterance import Utterance
+from asr.experiment.measures import Figures, Tally
+from asr.experiment.recipe import Cell, Recipe
+from asr.recognizer.result import Word
+from asr.scoring.errors import ErrorCounts, count_errors
+from asr.scoring.significance import CochranQ, McNemar, cochran_q, mcnemar
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """One test utterance as the file `model` heard it. `failure` says why it could not."""
+
+    utterance: Utterance
+    reference: tuple[str, ...]
+    words: tuple[Word, ...]
+    failure: str | None
+    model: Path
+
+    @property
+    def hypothesis(self) -> tuple[str, ...]:
+        return tuple(word.text for word in self.words)
+
+
+@dataclass(frozen=True)
+class Trained:
+    """One fold's model: its file in the cache, and its learning curve."""
+
+    fold: str
+    path: Path
+    history: Sequence[Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A training stage's outcome over all folds. `decoded` is sorted by utterance ID."""
+
+    decoded: Mapping[str, Decoded]
+    models: Sequence[Trained]
+    measures: Mapping[str, Figures]
+
+    @cached_property
+    def counts(self) -> ErrorCounts:
+        return count_errors(
+            {id: item.reference for id, item in self.decoded.items()},
+            {id: item.hypothesis for id, item in self.decoded.items()},
+        )
+
+    @property
+    def speakers(self) -> dict[str, ErrorCounts]:
+        names = {id: item.utterance.speaker or "unknown" for id, item in self.decoded.items()}
+        return self.counts.by_group(names)
+
+    @property
+    def failures(self) -> dict[str, str]:
+        return {id: item.failure for id, item in self.decoded.items() if item.failure}
+
+
+def pool(folds: Sequence[Stage]) -> Stage:
+    """One stage's folds as a whole."""
+    measures: dict[str, Figures] = {}
+    for fold in folds:
+        for name, figures in fold.measures.items():
+            pooled = measures.setdefault(name, {})
+            for title, columns in figures.items():
+                sums = pooled.setdefault(title, {})
+                for column, tally in columns.items():
+                    sums[column] = sums.get(column, Tally(0, 0)) + tally
+    decoded = {id: item for fold in folds for id, item in fold.decoded.items()}
+    models = [model for fold in folds for model in fold.models]
+    return Stage({id: decoded[id] for id in sorted(decoded)}, models, measures)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A cell's stages in training order. Rows with equal `test_set` heard the same audio.
+
+    `speech` is "recorded", "spliced" or "synthetic", or several of them joined by "and".
+    """
+
+    number: int
+    cell: Cell
+    stages: Mapping[str, Stage]
+    test_set: str
+    speech: str
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.cell.labels.values()) or "all"
+
+    @property
+    def last_stage(self) -> str:
+        return list(self.stages)[-1]
+
+    @property
+    def mle_against_mse(self) -> McNemar | None:
+        if not {"MLE", "MSE"} <= self.stages.keys():
+            return None
+        return mcnemar(self.stages["MLE"].counts.correct, self.stages["MSE"].counts.correct)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A test against an earlier row's stage, which is its first system."""
+
+    row: int
+    stage: str
+    test: McNemar
+
+
+@dataclass(frozen=True)
+class GroupTest:
+    """Whether any of these rows differ at this stage."""
+
+    rows: tuple[int, ...]
+    stage: str
+    test: CochranQ
+
+
+@dataclass(frozen=True)
+class Results:
+    """A finished run, whose files are in `folder`."""
+
+    recipe: Recipe
+    rows: Sequence[Row]
+    folder: Path
+
+    @property
+    def axes(self) -> list[str]:
+        return list(self.rows[0].cell.labels)
+
+    @property
+    def stages(self) -> list[str]:
+        return list(dict.fromkeys(name for row in self.rows for name in row.stages))
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """The utterances that some model could not decode, with the cause."""
+        stages = (stage for row in self.rows for stage in row.stages.values())
+        return {id: cause for stage in stages for id, cause in stage.failures.items()}
+
+    @cached_property
+    def isolated(self) -> bool:
+        """Whether every test utterance is one word, so that accuracy says it all."""
+        stages = (row.stages[row.last_stage] for row in self.rows)
+        return all(len(item.reference) == 1 for stage in stages for item in stage.decoded.values())
+
+    def against_first(self, row: Row, stage: str) -> Comparison | None:
+        """The test against the first row with the same test set: its same stage, or its last."""
+        first = next(other for other in self.rows if other.test_set == row.test_set)
+        if first is row:
+            return None
+        rival = stage if stage in first.stages else first.last_stage
+        test = mcnemar(first.stages[rival].counts.correct, row.stages[stage].counts.correct)
+        return Comparison(first.number, rival, test)
+
+    @cached_property
+    def group_tests(self) -> list[GroupTest]:
+        """Cochran's Q wherever three or more rows share a test set and a stage."""
+        groups: dict[tuple[str, str], dict[int, Stage]] = defaultdict(dict)
+        for row in self.rows:
+            for name, stage in row.stages.items():
+                groups[row.test_set, name][row.number] = stage
+            if any(
+                other.test_set == row.test_set and not other.stages.keys() & row.stages.keys()
+                for other in self.rows
+            ):  # unlike systems have no stage in common, so each enters as it ends
+                groups[row.test_set, "last stage"][row.number] = row.stages[row.last_stage]
+        return [
+            GroupTest(tuple(rows), name, cochran_q([each.counts.correct for each in rows.values()]))
+            for (_, name), rows in groups.items()
+            if len(rows) >= 3
+        ]
+
+    def as_json(self) -> dict[str, Any]:
+        """The contents of results.json."""
+        return {
+            "format": FORMAT,
+            "recipe": self.recipe.name,
+            "description": self.recipe.description,
+            "rows": [self._row_json(row) for row in self.rows],
+            "cochran_q": [
+                {"rows": group.rows, "stage": group.stage, **asdict(group.test)}
+                for group in self.group_tests
+            ],
+        }
+
+    def _row_json(self, row: Row) -> dict[str, Any]:
+        configs = {"corpus": row.cell.corpus, "split": row.cell.split, "system": row.cell.system}
+        return {
+            "row": row.number,
+            "labels": dict(row.cell.labels),
+            "speech": row.speech,
+            "stages": {name: self._stage_json(row, name) for name in row.stages},
+            "mle_against_mse": asdict(test) if (test := row.mle_against_mse) else None,
+            "config": {name: config.model_dump(mode="json") for name, config in configs.items()},
+        }
+
+    def _stage_json(self, row: Row, name: str) -> dict[str, Any]:
+        stage, first = row.stages[name], self.against_first(row, name)
+        return {
+            **stage.counts.summary(),
+            "against": first and {"row": first.row, "stage": first.stage, **asdict(first.test)},
+            "undecoded": stage.failures,
+            "speakers": {speaker: part.summary() for speaker, part in stage.speakers.items()},
+            "confusions": [
+                {"said": said, "heard": heard, "count": count}
+                for (said, heard), count in stage.counts.confusions.most_common()
+            ],
+            "measures": {
+                measure: {
+                    title: {column: tally.mean for column, tally in columns.items()}
+                    for title, columns in figures.items()
+                }
+                for measure, figures in stage.measures.items()
+            },
+            "history": {model.fold: model.history for model in stage.models},
+        }

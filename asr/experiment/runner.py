@@ -1,0 +1,144 @@
+"""Running a recipe: every cell on every fold, and then the tables."""
+
+import functools
+import logging
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.named import add_test_noise, load_corpus
+from asr.corpus.split import Fold, make_folds
+from asr.corpus.utterance import Utterance, speech_kind
+from asr.experiment.folder import claim
+from asr.experiment.measures import MEASURES
+from asr.experiment.outputs import RUN_FILES, write_outputs
+from asr.experiment.recipe import Cell, Recipe, load_recipe
+from asr.experiment.results import Results, Row, Stage, pool
+from asr.experiment.trial import Trial, data_digest, run_trial
+from asr.support.cache import StageCache, default_cache_folder, digest
+from asr.support.cluster import connect
+from asr.support.errors import DataError
+from asr.support.progress import track
+from asr.support.workers import Outcome, Task, Threads, Workers, local_workers
+
+log = logging.getLogger(__name__)
+
+# A cell's index in the recipe, and a fold's in the cell.
+Place = tuple[int, int]
+Outcomes = dict[Place, dict[str, Stage]]
+
+
+def run_recipe(
+    recipe: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run a shipped recipe or a YAML file, and write its files to `out`, or else `runs/NAME`."""
+    return run_cells(load_recipe(recipe, overrides or {}), out=out, jobs=jobs, scheduler=scheduler)
+
+
+def run_cells(
+    recipe: Recipe,
+    *,
+    out: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run a recipe that is already loaded."""
+    folder = Path(out or Path("runs", recipe.name))
+    cache = StageCache(default_cache_folder())
+    local = local_workers(jobs)
+    with connect(scheduler, cache.root) if scheduler else nullcontext(local) as workers:
+        claim(folder, RUN_FILES)  # a folder that cannot be used is refused before the work
+        trials = _plan(recipe, cache, workers)
+        outcomes = _run_all(trials, cache, workers)
+    rows = []
+    for index, (cell, folds) in enumerate(zip(recipe.cells, trials, strict=True)):
+        parts = [outcomes[index, fold] for fold in range(len(folds))]
+        stages = {name: pool([part[name] for part in parts]) for name in parts[0]}
+        tested = [item.utterance for item in next(iter(stages.values())).decoded.values()]
+        tested_digest = digest(sorted(key for trial in folds for key in trial.test_digests))
+        rows.append(Row(index + 1, cell, stages, tested_digest, speech_kind(tested)))
+    results = Results(recipe, rows, folder)
+    write_outputs(results)
+    for id, cause in results.failures.items():
+        log.warning("'%s' was not decoded, and counts as deletions: %s", id, cause)
+    return results
+
+
+def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Trial]]:
+    """Each cell's trials. Every corpus is loaded and divided before any training starts."""
+    corpora: dict[str, list[Utterance]] = {}
+    splits: dict[str, list[tuple[Fold, tuple[str, ...]]]] = {}
+
+    def folds(cell: Cell) -> Iterator[Fold]:
+        if (key := digest(_training_side(cell.corpus))) not in corpora:
+            corpora[key] = load_corpus(cell.corpus, cache=cache, workers=workers)
+        for fold in make_folds(corpora[key], cell.split):
+            for each in fold.test:
+                if each.words is None:
+                    raise DataError(f"{each.audio}: '{each.id}' has no transcript; give it one")
+            noisy = add_test_noise(fold.test, cell.corpus, cache=cache, workers=workers)
+            yield replace(fold, test=noisy)
+
+    measures = tuple(name for name in recipe.measures if name in MEASURES)
+    trials = []
+    for cell in recipe.cells:
+        if (key := digest(cell.corpus, cell.split)) not in splits:
+            splits[key] = [(fold, tuple(map(data_digest, fold.test))) for fold in folds(cell)]
+        trials.append([Trial(cell.system, *fold, measures) for fold in splits[key]])
+    return trials
+
+
+def _training_side(corpus: CorpusConfig) -> CorpusConfig:
+    return corpus.model_copy(update={"test_snr_db": None})
+
+
+def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Workers) -> Outcomes:
+    """Give each worker whole trials if there are enough, and otherwise shards of one at a time."""
+    # Trials that start from the same model run in turn, so the later ones find it in the cache.
+    groups: dict[tuple[object, ...], dict[Place, Trial]] = defaultdict(dict)
+    for index, folds in enumerate(trials):
+        for number, trial in enumerate(folds):
+            start = digest(trial.system.model_dump(mode="json", exclude={"mse", "decode"}))
+            groups[start, *trial.fold.train][index, number] = trial
+
+    serial = _Stoppable() if isinstance(workers, Threads) else None
+    done: Iterable[Outcomes]
+    if len(groups) >= workers.count > 1:
+        run = functools.partial(_run_group, cache=cache, workers=serial or Threads(1))
+        done = workers.map(run, groups.values())
+    else:
+        done = (_run_group(group, cache, workers) for group in groups.values())
+    try:
+        parts = track(done, "cells and folds", len(groups))
+        return {place: stages for part in parts for place, stages in part.items()}
+    finally:
+        if serial:
+            serial.stopped.set()
+
+
+def _run_group(group: Mapping[Place, Trial], cache: StageCache, workers: Workers) -> Outcomes:
+    return {place: run_trial(trial, cache, workers) for place, trial in group.items()}
+
+
+@dataclass(frozen=True)
+class _Stoppable:
+    """Serial work in a thread. Ctrl-C reaches only the main thread, so that one sets `stopped`."""
+
+    count: int = 1
+    stopped: threading.Event = field(default_factory=threading.Event)
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        for task in tasks:
+            if self.stopped.is_set():
+                raise KeyboardInterrupt
+            yield function(task)

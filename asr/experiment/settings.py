@@ -1,0 +1,81 @@
+"""A recipe's settings as flat dotted keys, the form that files and the command line share."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from asr.support.config import merge
+from asr.support.shipped import shipped_names
+
+Settings = dict[str, Any]
+
+_SHIPPED_KINDS = {"system": "system", "features": "front end"}
+_PATH_KEYS = {
+    *_SHIPPED_KINDS,
+    "corpus.path",
+    "corpus.test",
+    "corpus.include",
+    "augment.noise",
+    "decode.grammar",
+}
+
+
+def flatten(values: Mapping[str, Any], folder: Path, prefix: str = "") -> Settings:
+    """`values` under dotted keys, with the paths that start from `folder` made absolute."""
+    flat: Settings = {}
+    for name, value in values.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping) and value:
+            flat |= flatten(value, folder, f"{key}.")
+        elif value != {} or "." in key:  # an empty optional section switches its defaults on
+            flat[key] = _anchored(key, value, folder) if key in _PATH_KEYS else value
+    return flat
+
+
+def _anchored(key: str, value: Any, folder: Path) -> Any:
+    if isinstance(value, list):
+        return [_anchored(key, item, folder) for item in value]
+    if isinstance(value, Mapping):  # an included corpus
+        return merge({}, flatten(value, folder, "corpus.")).get("corpus", {})
+    if not isinstance(value, str | Path) or not value:
+        return value
+    if key in _SHIPPED_KINDS and value in shipped_names(_SHIPPED_KINDS[key]):
+        return value
+    for start in folder, Path():
+        try:
+            if (path := start / Path(value).expanduser()).exists():
+                return str(path.absolute())
+        except (OSError, RuntimeError):  # no possible path, such as a long grammar
+            break
+    return str(value)
+
+
+def replaced_by(key: str, later: str, value: Any) -> bool:
+    """Whether setting `later` to `value` undoes `key`. Naming a front end keeps `features.x`."""
+    inside = key.startswith(f"{later}.") and later != "features" and value != {}
+    return key == later or inside
+
+
+def overlay(*layers: Settings) -> Settings:
+    """The layers' settings, where later ones win."""
+    settings: Settings = {}
+    for layer in layers:
+        settings = {
+            key: kept
+            for key, kept in settings.items()
+            if not any(replaced_by(key, later, value) for later, value in layer.items())
+        } | layer
+    return settings
+
+
+def nested(settings: Settings) -> dict[str, Any]:
+    """The settings as sections. Beside a front end's name, `features.x` stays dotted."""
+    if "features" not in settings:
+        return merge({}, settings)
+    front_end = {key: value for key, value in settings.items() if section(key) == "features"}
+    return merge({}, {key: settings[key] for key in settings if key not in front_end}) | front_end
+
+
+def section(key: str) -> str:
+    """The first part of a dotted key."""
+    return key.partition(".")[0]

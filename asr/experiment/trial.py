@@ -1,0 +1,101 @@
+"""One cell on one fold: train, decode and measure. It runs here or on a cluster's worker."""
+
+import hashlib
+import json
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from asr.corpus.numerals import spell_out
+from asr.corpus.split import Fold
+from asr.corpus.utterance import Utterance
+from asr.experiment.measures import MEASURES
+from asr.experiment.results import Decoded, Stage, Trained
+from asr.recognizer.batch import decode_corpus
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.model import Model
+from asr.recognizer.result import Word
+from asr.recognizer.train import train_stages
+from asr.support.atomic import atomic_file, write_text
+from asr.support.cache import StageCache, code_digest, digest
+from asr.support.errors import DataError
+from asr.support.workers import Workers
+
+_MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
+_DECODING_CODE = ("audio", "classify", "corpus", "features", "hmm", "recognizer", "search")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`test_digests` holds the `data_digest` of each of the fold's test utterances."""
+
+    system: SystemConfig
+    fold: Fold
+    test_digests: tuple[str, ...]
+    measures: tuple[str, ...]
+
+
+def data_digest(utterance: Utterance) -> str:
+    """A hash that changes with the recording, the transcript or the speaker."""
+    try:
+        audio = utterance.audio.fingerprint()
+    except DataError as error:  # decoding will fail too, and name the utterance
+        audio = str(error)
+    return digest(utterance.id, audio, utterance.words, utterance.speaker)
+
+
+def run_trial(trial: Trial, cache: StageCache, workers: Workers) -> dict[str, Stage]:
+    """The outcome of each training stage on this fold."""
+    models = train_stages(trial.fold.train, trial.system, cache=cache, workers=workers)
+    return {name: _test(model, trial, cache, workers) for name, model in models.items()}
+
+
+def _test(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> Stage:
+    test = trial.fold.test
+    folder = _decode(model, trial, cache, workers)
+    stored = json.loads((folder / _HYPOTHESES).read_bytes())
+    decoded = {
+        utterance.id: Decoded(
+            utterance,
+            spell_out(utterance.words or (), model.numerals, keep=model.vocabulary),
+            tuple(Word(**word) for word in hypothesis["words"]),
+            hypothesis["failure"],
+            folder / _MODEL,
+        )
+        for utterance, hypothesis in zip(test, stored, strict=True)
+    }
+    usable = [item.utterance for item in decoded.values() if not item.failure]
+    measures = {name: MEASURES[name].function(model, usable) for name in trial.measures}
+    return Stage(decoded, [Trained(trial.fold.name, folder / _MODEL, model.history)], measures)
+
+
+def _decode(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> Path:
+    """The cached folder that holds the model's file and its hypotheses."""
+    with TemporaryDirectory() as scratch:
+        model.save(Path(scratch, _MODEL))
+        saved = Path(scratch, _MODEL).read_bytes()
+    decode, test = trial.system.decode, trial.fold.test
+
+    def build(folder: Path) -> None:
+        outcomes = decode_corpus(
+            model, test, length=decode.length, grammar=decode.grammar, workers=workers
+        )
+        hypotheses = [
+            {"words": [], "failure": str(outcome)}
+            if isinstance(outcome, DataError)
+            else {"words": [asdict(word) for word in outcome.words], "failure": None}
+            for outcome in outcomes
+        ]
+        write_text(folder / _HYPOTHESES, json.dumps(hypotheses, default=float))
+        with atomic_file(folder / _MODEL) as file:
+            file.write(saved)
+
+    contents = hashlib.sha256(saved + _grammar_file(decode.grammar)).hexdigest()
+    key = digest(contents, decode, trial.test_digests, code_digest(*_DECODING_CODE))
+    return cache.get("decode", key, build)
+
+
+def _grammar_file(grammar: str | None) -> bytes:
+    # Unlike Path.is_file, this accepts a pattern that is too long to be a file's name.
+    return Path(grammar).read_bytes() if grammar and os.path.isfile(grammar) else b""  # noqa: PTH113
