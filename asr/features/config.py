@@ -1,0 +1,84 @@
+"""The `features` section: every step of the front end, in the order in which it runs."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from asr.support.config import Config, merge
+from asr.support.shipped import find_config
+from asr.support.yaml_files import read_yaml
+
+
+class LdaConfig(Config):
+    """A projection that is learned in training and stored in the model."""
+
+    dimensions: int = Field(39, ge=1, le=200)
+    context: int = Field(0, ge=0, le=10)
+    classes: Literal["states", "words"] = "states"
+    directions: Literal["classical", "orthogonal"] = "classical"
+    semi_tied: bool = False
+
+
+class FeatureConfig(Config):
+    """An analysis reads the keys that concern it, so that one grid can span several kinds."""
+
+    kind: str = "lpcc"
+    sample_rate: int = Field(8000, ge=2000, le=96000)
+    preemphasis: float = Field(0.95, ge=0, le=1)
+    frame_ms: float = Field(30, ge=5, le=200)
+    hop_ms: float = Field(10, ge=1, le=200)
+
+    order: int = Field(8, ge=1, le=64)
+    unstable: Literal["reflect", "keep"] = "reflect"
+    filters: int = Field(23, ge=2, le=128)
+    low_hz: float = Field(64, ge=0)
+    high_hz: float | None = Field(None, gt=0)
+    cepstra: int = Field(12, ge=1, le=128)
+    options: dict[str, Any] = Field(default_factory=dict)
+
+    lifter: int = Field(12, ge=0, le=256)
+    cms: bool = True
+    cms_frames: Literal["all", "speech"] = "all"
+    energy: bool = True
+    energy_floor_db: float = Field(50, gt=0, le=150)
+    deltas: int = Field(2, ge=0, le=3)
+    delta_window: int = Field(2, ge=1, le=10)
+    lda: LdaConfig | None = None
+
+    @property
+    def frame_samples(self) -> int:
+        return round(self.frame_ms * self.sample_rate / 1000)
+
+    @property
+    def hop_samples(self) -> int:
+        return round(self.hop_ms * self.sample_rate / 1000)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        nyquist = self.sample_rate / 2
+        if not self.low_hz < (self.high_hz or nyquist) <= nyquist:
+            raise ValueError(f"low_hz and high_hz must rise, and not pass {nyquist:g} Hz")
+        if 2 * self.order >= self.frame_samples:
+            raise ValueError(f"order {self.order} is too high for {self.frame_ms:g} ms frames")
+        if self.kind == "mfcc" and self.cepstra > self.filters:
+            raise ValueError(f"{self.filters} filters cannot give {self.cepstra} cepstra")
+        return self
+
+
+def read_feature_settings(name: str | Path, beside: Path | None = None) -> dict[str, Any]:
+    """The settings of a shipped front end, a YAML file, or a registered analysis."""
+    from asr.features.registry import is_user_analysis
+
+    if isinstance(name, str) and is_user_analysis(name):
+        return {"kind": name}
+    return read_yaml(find_config("front end", name, beside))
+
+
+def load_feature_config(
+    name: str | Path, overrides: Mapping[str, Any] | None = None
+) -> FeatureConfig:
+    """A front end's config. Overrides may be written `order` or `features.order`."""
+    changes = {key.removeprefix("features."): value for key, value in (overrides or {}).items()}
+    return FeatureConfig.parse(merge(read_feature_settings(name), changes), str(name))

@@ -1,0 +1,59 @@
+"""Linear discriminant analysis: a learned projection that ends the front end."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from asr.features.config import FeatureConfig, LdaConfig
+from asr.features.dynamics import splice
+from asr.support.arrays import Array
+
+
+def lda_input(values: Array, config: FeatureConfig) -> Array:
+    """What the projection sees: the whole vector, or else the spliced static values.
+
+    Derivatives are left out of a splice because they are linear in it already.
+    """
+    if config.lda is None or config.lda.context == 0:
+        return values
+    return splice(values[:, : values.shape[1] // (config.deltas + 1)], config.lda.context)
+
+
+def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> tuple[Array, Array]:
+    """Within- and between-class covariance of (frames (t, n), labels (t,)) pairs: two (n, n).
+
+    Frames with a negative label are left out.
+    """
+    counts = np.zeros(classes)
+    sums = products = np.zeros(())
+    for frames, labels in labelled:
+        kept, labels = frames[labels >= 0].astype(np.float64), labels[labels >= 0]
+        if not sums.ndim:
+            sums = np.zeros((classes, frames.shape[1]))
+        counts += np.bincount(labels, minlength=classes)
+        np.add.at(sums, labels, kept)
+        products = products + kept.T @ kept
+    mean = sums.sum(axis=0) / counts.sum()
+    explained = sums.T @ (sums / np.maximum(counts, 1)[:, None]) / counts.sum()
+    return products / counts.sum() - explained, explained - np.outer(mean, mean)
+
+
+def discriminant_directions(within: Array, between: Array, config: LdaConfig) -> Array:
+    """The projection, (config.dimensions, n), best direction first.
+
+    Classical directions whiten the within-class covariance. The orthogonal ones (Foley and
+    Sammon) have unit length, and each has the best Fisher ratio of those at right angles to the
+    ones before it.
+    """
+    from scipy.linalg import eigh, null_space
+
+    size = len(within)
+    within = within + np.eye(size) * (1e-9 * np.trace(within) / size + 1e-12)
+    if config.directions == "classical":
+        return np.ascontiguousarray(eigh(between, within)[1][:, ::-1][:, : config.dimensions].T)
+    directions = np.empty((0, size))
+    for _ in range(config.dimensions):
+        rest = null_space(directions) if len(directions) else np.eye(size)
+        best = rest @ eigh(rest.T @ between @ rest, rest.T @ within @ rest)[1][:, -1]
+        directions = np.vstack([directions, best / np.linalg.norm(best)])
+    return directions

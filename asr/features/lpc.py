@@ -1,0 +1,71 @@
+"""Linear prediction by the autocorrelation method, and its cepstrum (LPCC).
+
+A filter is a row alpha_1..alpha_p of A(z) = 1 + sum_k alpha_k z^-k.
+"""
+
+import numpy as np
+
+from asr.features.cepstrum import filter_cepstra, lifter
+from asr.features.config import FeatureConfig
+from asr.support.arrays import Array
+from asr.support.jit import kernel
+
+
+def lpcc(frames: Array, config: FeatureConfig) -> Array:
+    """Liftered LPC cepstra, (frames, config.cepstra)."""
+    return lifter(filter_cepstra(lpc_coefficients(frames, config), config.cepstra), config.lifter)
+
+
+def lpc_coefficients(frames: Array, config: FeatureConfig) -> Array:
+    """Each frame's prediction filter, (frames, config.order)."""
+    return levinson(autocorrelation(frames, config.order))
+
+
+@kernel
+def autocorrelation(frames: Array, lags: int) -> Array:
+    """r_0..r_lags of each frame, (frames, lags + 1).
+
+    r_0 is raised by a trace of white noise, which keeps silence and pure tones solvable.
+    """
+    count, length = frames.shape
+    r = np.empty((count, lags + 1))
+    padded = np.zeros(length + lags + 3)
+    for t in range(count):
+        for n in range(length):
+            padded[n] = frames[t, n]
+        # Three lags share each pass over the frame, which saves most of the loads.
+        for lag in range(0, lags + 1, 3):
+            shifted = padded[lag:]
+            first = second = third = 0.0
+            for n in range(length):
+                first += padded[n] * shifted[n]
+                second += padded[n] * shifted[n + 1]
+                third += padded[n] * shifted[n + 2]
+            r[t, lag] = first
+            if lag + 1 <= lags:
+                r[t, lag + 1] = second
+            if lag + 2 <= lags:
+                r[t, lag + 2] = third
+        r[t, 0] = r[t, 0] * (1 + 1e-10) + 1e-9
+    return r
+
+
+@kernel
+def levinson(r: Array) -> Array:
+    """The Levinson-Durbin recursion: autocorrelations (frames, p + 1) to filters (frames, p)."""
+    count, order = r.shape[0], r.shape[1] - 1
+    alpha = np.zeros((count, order))
+    error = r[:, 0].copy()
+    for i in range(order):
+        for t in range(count):
+            correlation = r[t, i + 1]
+            for j in range(i):
+                correlation += alpha[t, j] * r[t, i - j]
+            reflection = -correlation / error[t]
+            for j in range((i + 1) // 2):
+                low, high = alpha[t, j], alpha[t, i - 1 - j]
+                alpha[t, j] = low + reflection * high
+                alpha[t, i - 1 - j] = high + reflection * low
+            alpha[t, i] = reflection
+            error[t] *= 1 - reflection * reflection
+    return alpha

@@ -1,0 +1,102 @@
+"""The analyses that `features.kind` can name: the built-in ones, and users' own."""
+
+import functools
+import hashlib
+import inspect
+import os
+import runpy
+from collections.abc import Callable
+from importlib import import_module
+from typing import TypeVar
+
+from pydantic import ValidationError, validate_call
+
+from asr.features.config import FeatureConfig
+from asr.support.arrays import Array
+from asr.support.config import describe_invalid
+from asr.support.errors import ConfigError, suggest
+
+Analysis = Callable[[Array, FeatureConfig], Array]
+UserAnalysis = TypeVar("UserAnalysis", bound=Callable[..., Array])
+
+# Imported on demand, since each brings its own kernels.
+_BUILT_IN = {
+    "lpc": ("lpc", "lpc_coefficients"),
+    "lpcc": ("lpc", "lpcc"),
+    "le-lpcc": ("lple", "le_lpcc"),
+    "mfcc": ("mfcc", "mfcc"),
+}
+_registered: dict[str, Callable[..., Array]] = {}
+
+
+def register_front_end(name: str) -> Callable[[UserAnalysis], UserAnalysis]:
+    """Decorate `function(frames, config, **options)` so that `features.kind` can name it.
+
+    `frames` is (frames, samples), pre-emphasised and Hamming-windowed, and comes in blocks, so
+    treat each row on its own. Return (frames, coefficients). `config` is the `features` section;
+    `features.options` fills the function's keyword arguments, checked by their annotations.
+    """
+    if not isinstance(name, str):
+        raise ConfigError('give the front end a name: @asr.register_front_end("name")')
+    if name in _BUILT_IN:
+        raise ConfigError(f"'{name}' is a built-in front end; choose another name")
+
+    def register(function: UserAnalysis) -> UserAnalysis:
+        _registered[name] = function
+        return function
+
+    return register
+
+
+def is_user_analysis(name: str) -> bool:
+    """Whether a user's program or plugin has registered `name`."""
+    _load_plugins(os.environ.get("ASR_PLUGINS", ""))
+    return name in _registered
+
+
+def check_kind(kind: str) -> None:
+    """Refuse a name that no analysis has."""
+    if kind not in _BUILT_IN and not is_user_analysis(kind):
+        raise ConfigError(
+            f"features.kind: no front end is called '{kind}' (name the file that registers your "
+            f"own in ASR_PLUGINS); {suggest(kind, [*_BUILT_IN, *_registered])}"
+        )
+
+
+def find_analysis(kind: str) -> Analysis:
+    """The function from windowed frames to static coefficients."""
+    if kind in _BUILT_IN:
+        module, function = _BUILT_IN[kind]
+        return getattr(import_module(f"asr.features.{module}"), function)
+    check_kind(kind)
+    checked = validate_call(_registered[kind], config={"arbitrary_types_allowed": True})
+
+    def analyse(frames: Array, config: FeatureConfig) -> Array:
+        try:
+            return checked(frames, config, **config.options)
+        except ValidationError as error:
+            raise ConfigError(f"features.options.{describe_invalid(error)}") from None
+
+    return analyse
+
+
+def analysis_digest(kind: str) -> str:
+    """A hash of a user's analysis, so that editing it invalidates cached features."""
+    if kind in _BUILT_IN:
+        return kind
+    find_analysis(kind)
+    function = _registered[kind]
+    try:
+        with open(inspect.getfile(function), "rb") as file:  # noqa: PTH123
+            return hashlib.sha256(file.read()).hexdigest()
+    except (OSError, TypeError):  # defined in a notebook or at the prompt
+        return f"{os.getpid()}-{id(function)}"
+
+
+@functools.cache
+def _load_plugins(paths: str) -> None:
+    for path in filter(None, paths.split(os.pathsep)):
+        try:
+            runpy.run_path(path)
+        except OSError as error:
+            raise ConfigError(f"ASR_PLUGINS: {path}: {error.strerror}") from None

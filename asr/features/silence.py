@@ -1,0 +1,76 @@
+"""Digital silence, which no microphone gives and which would drag every normalisation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asr.support.arrays import Array
+from asr.support.jit import kernel
+
+_GAP_SECONDS = 0.2  # longer than the closure of a stop, which synthetic speech leaves at zero
+_TOLERANCE = 3e-4  # of the recording's range: dither and codec residue, but not room noise
+
+
+@dataclass(frozen=True)
+class Sound:
+    """A recording without its digital silence, and the way back to the original's times."""
+
+    samples: Array
+    rate: int
+    spans: Array  # (parts, 2): the kept ranges, in samples of the original
+    duration: float
+
+    def original_times(self, ranges: Array) -> Array:
+        """Ranges of `samples`, (n, 2), in seconds of the original. None takes in a gap at its edge."""
+        if len(self.spans) == 1:
+            return (ranges + self.spans[0, 0]) / self.rate
+        limits = np.cumsum(self.spans[:, 1] - self.spans[:, 0])
+        part = np.searchsorted(limits[:-1], ranges - [0, 1], "right")
+        return (ranges + self.spans[part, 1] - limits[part]) / self.rate
+
+
+def drop_digital_silence(samples: Array, rate: int) -> Sound:
+    """Cut constant stretches from both ends of mono `samples`, and long ones from the middle."""
+    samples = np.ascontiguousarray(samples, np.float32)
+    spans = _sounding_spans(samples, round(_GAP_SECONDS * rate))
+    parts = [samples[start:end] for start, end in spans.tolist()]
+    kept = parts[0] if len(parts) == 1 else np.concatenate([samples[:0], *parts])
+    return Sound(kept, rate, spans, len(samples) / rate)
+
+
+@kernel
+def _sounding_spans(samples: Array, gap: int) -> Array:
+    first, last = 0, len(samples)
+    while first < last and samples[first] == samples[0]:
+        first += 1
+    while first < last and samples[last - 1] == samples[-1]:
+        last -= 1
+    # A lone end sample is sound, unless it is a zero that padding would swallow.
+    if first == 1 and samples[0] != 0:
+        first = 0
+    if first < last == len(samples) - 1 and samples[-1] != 0:
+        last += 1
+
+    low, high = np.inf, -np.inf
+    for n in range(first, last, 7):  # a sample of the samples gives the range well enough
+        low, high = min(low, samples[n]), max(high, samples[n])
+    tolerance = _TOLERANCE * (high - low)
+
+    spans = np.empty(((last - first) // gap + 2, 2), np.int64)
+    count, start, probe = 0, first, first
+    while probe < last:  # any gap holds one of the probes, so only their surroundings are read
+        left, right = probe, probe + 1
+        while left > start and abs(samples[left - 1] - samples[probe]) <= tolerance:
+            left -= 1
+        while right < last and abs(samples[right] - samples[probe]) <= tolerance:
+            right += 1
+        if right - left >= gap:
+            if left > start:
+                spans[count, 0], spans[count, 1] = start, left
+                count += 1
+            start = right
+        probe = max(right, probe + gap // 2)
+    if start < last:
+        spans[count, 0], spans[count, 1] = start, last
+        count += 1
+    return spans[:count]

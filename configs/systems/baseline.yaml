@@ -1,0 +1,9 @@
+# The configuration of the Tamil telephone-digit study: whole-word models, MLE and then MSE.
+features: lpcc
+model:
+  states: 10
+  mixtures: 4
+  background_mixtures: 32
+mse:
+  epochs: 6
+  competitors: 4
