@@ -1,0 +1,90 @@
+"""Which states make up which word. Every model is a chain of consecutive states."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from asr.support.arrays import Array
+
+# Labels of what is not a word; words are numbered from 0.
+PAUSE = -1
+OTHER = -2
+
+
+@dataclass(frozen=True)
+class Topology:
+    """The background comes first, then the state for other speech if there is one, then words.
+
+    With `context_states`, that many states at each end of a word (its head and its tail) exist
+    once for each neighbour: every word, and PAUSE.
+    """
+
+    words: tuple[str, ...]
+    word_states: tuple[int, ...]
+    context_states: int = 0
+    has_other: bool = False
+
+    background = range(0, 1)
+    other = range(1, 2)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each word's number."""
+        return {word: number for number, word in enumerate(self.words)}
+
+    @property
+    def state_count(self) -> int:
+        return self._starts[-1]
+
+    @property
+    def model_count(self) -> int:
+        """How many chains there are, the background included."""
+        per_word = 1 + 2 * (len(self.words) + 1) if self.context_states else 1
+        return 1 + self.has_other + per_word * len(self.words)
+
+    def head(self, word: int, before: int) -> range:
+        """The states that start `word` after the word (or PAUSE) `before`."""
+        first = self._starts[word] + (before + 1) * self.context_states
+        return range(first, first + self.context_states)
+
+    def body(self, word: int) -> range:
+        """The states that are the same in every context: all of them, in a whole-word model."""
+        return range(self._starts[word] + self._variants, self._starts[word + 1] - self._variants)
+
+    def tail(self, word: int, after: int) -> range:
+        """The states that end `word` before the word (or PAUSE) `after`."""
+        first = self.body(word).stop + (after + 1) * self.context_states
+        return range(first, first + self.context_states)
+
+    def chain(self, word: int, before: int = PAUSE, after: int = PAUSE) -> Array:
+        """All of a word's states between two neighbours."""
+        return np.array([*self.head(word, before), *self.body(word), *self.tail(word, after)])
+
+    @cached_property
+    def state_words(self) -> Array:
+        """The word that owns each state, or PAUSE or OTHER: (states,)."""
+        owners = np.repeat(np.arange(len(self.words)), np.diff(self._starts))
+        return np.concatenate([[PAUSE, OTHER][: self._starts[0]], owners])
+
+    @cached_property
+    def tied_states(self) -> Array:
+        """For each state, the state of the whole-word topology that it is a variant of."""
+        tied = np.arange(self.state_count)
+        first = self._starts[0]
+        for word, count in enumerate(self.word_states):
+            for neighbour in range(PAUSE, len(self.words) if self.context_states else 0):
+                tied[self.chain(word, neighbour, neighbour)] = np.arange(first, first + count)
+            first += count
+        return tied
+
+    @cached_property
+    def _variants(self) -> int:
+        return self.context_states * (len(self.words) + 1)
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        extra = 2 * (self._variants - self.context_states)
+        sizes = (count + extra for count in self.word_states)
+        return list(accumulate(sizes, initial=1 + self.has_other))

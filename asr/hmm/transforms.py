@@ -1,0 +1,151 @@
+"""Linear maps of the features that raise their likelihood (Gales, 1998 and 1999).
+
+A speaker's fMLLR transform and the semi-tied transform maximise the same function of a matrix W,
+count * log|det A| + sum_d (w_d k_d - w_d G_d w_d' / 2), where A is the square part of W.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from asr.hmm.mixtures import Mixtures
+from asr.hmm.statistics import Occupancy, gaussian_occupancy
+from asr.support.arrays import Array
+from asr.support.jit import kernel
+
+
+@dataclass(eq=False)
+class TransformStatistics:
+    """`quadratic` is G, (dimensions, n, n), and `linear` is k, (dimensions, n).
+
+    n is the dimension, or one more for a transform with an offset.
+    """
+
+    count: float
+    quadratic: Array
+    linear: Array
+
+    def __add__(self, other: Self) -> "TransformStatistics":
+        return TransformStatistics(
+            self.count + other.count, self.quadratic + other.quadratic, self.linear + other.linear
+        )
+
+    def scaled(self, factor: float) -> "TransformStatistics":
+        return TransformStatistics(
+            self.count * factor, self.quadratic * factor, self.linear * factor
+        )
+
+    def solve(self, sweeps: int = 10) -> Array:
+        """The best W, (dimensions, n), reached row by row from the identity."""
+        return _optimize_rows(self.count, np.linalg.inv(self.quadratic), self.linear, sweeps)
+
+
+def fmllr_statistics(mixtures: Mixtures, frames: Array, shares: Occupancy) -> TransformStatistics:
+    """For the transform A x + b of `frames` (t, dimensions), shared among Gaussians as given."""
+    precisions, targets = _frame_targets(len(frames), *shares, mixtures.means, mixtures.variances)
+    extended = np.column_stack([frames, np.ones(len(frames), np.float32)])
+    quadratic = _weighted_products(extended, precisions)
+    return TransformStatistics(shares.weights.sum(), quadratic, targets.T @ extended)
+
+
+def identity_prior(mixtures: Mixtures) -> TransformStatistics:
+    """The fMLLR statistics of one frame drawn from the model, for which nothing needs to move."""
+    weights = mixtures.weights / mixtures.weights.sum()
+    precisions = weights[:, None] / mixtures.variances
+    extended = np.column_stack([mixtures.means, np.ones(len(weights))])
+    quadratic = _weighted_products(extended.astype(np.float32), precisions.astype(np.float32))
+    diagonal = np.arange(mixtures.means.shape[1])
+    quadratic[:, diagonal, diagonal] += precisions.T @ mixtures.variances
+    return TransformStatistics(1.0, quadratic, (precisions * mixtures.means).T @ extended)
+
+
+def semi_tied_statistics(
+    mixtures: Mixtures, frames: Array, states: Occupancy
+) -> TransformStatistics:
+    """For the rotation A x under which diagonal Gaussians fit best."""
+    shares = gaussian_occupancy(mixtures, frames, states)
+    times, gaussians, weights = (column[shares.weights > 0.05] for column in shares)
+    deviations = (frames[times] - mixtures.means[gaussians]).astype(np.float32)
+    precisions = (weights[:, None] / mixtures.variances[gaussians]).astype(np.float32)
+    quadratic = _weighted_products(deviations, precisions)
+    return TransformStatistics(weights.sum(), quadratic, np.zeros(quadratic.shape[:2]))
+
+
+def apply_transform(transform: Array, frames: Array) -> Array:
+    """A x + b for each of `frames` (t, dimensions), as float32."""
+    transform = transform.astype(np.float32, copy=False)
+    return frames @ transform[:, :-1].T + transform[:, -1]
+
+
+@kernel
+def _frame_targets(
+    count: int, times: Array, gaussians: Array, weights: Array, means: Array, variances: Array
+) -> tuple[Array, Array]:
+    """Each frame's expected 1/variance and mean/variance: two (count, dimensions)."""
+    precisions = np.zeros((count, means.shape[1]), np.float32)
+    targets = np.zeros((count, means.shape[1]))
+    for i in range(len(times)):
+        for d in range(means.shape[1]):
+            precision = weights[i] / variances[gaussians[i], d]
+            precisions[times[i], d] += precision
+            targets[times[i], d] += precision * means[gaussians[i], d]
+    return precisions, targets
+
+
+@kernel
+def _weighted_products(vectors: Array, weights: Array) -> Array:
+    """sum_t weights[t, d] vectors[t] vectors[t]' for each d, as a product with the triangles."""
+    count, size = vectors.shape
+    packed = np.zeros((weights.shape[1], size * (size + 1) // 2))
+    for first in range(0, count, 128):
+        block = vectors[first : first + 128]
+        triangles = np.empty((len(block), packed.shape[1]), np.float32)
+        for t in range(len(block)):
+            for i in range(size):
+                row = triangles[t, i * (i + 1) // 2 :]
+                for j in range(i + 1):
+                    row[j] = block[t, i] * block[t, j]
+        product = np.dot(weights[first : first + 128].T, triangles)
+        for d in range(len(packed)):
+            for k in range(packed.shape[1]):
+                packed[d, k] += product[d, k]
+    full = np.empty((len(packed), size, size))
+    for d in range(len(packed)):
+        for i in range(size):
+            for j in range(i + 1):
+                full[d, i, j] = full[d, j, i] = packed[d, i * (i + 1) // 2 + j]
+    return full
+
+
+@kernel
+def _optimize_rows(count: float, inverses: Array, linear: Array, sweeps: int) -> Array:
+    dimensions, size = linear.shape
+    transform, cofactors = np.zeros((dimensions, size)), np.zeros((dimensions, size))
+    for d in range(dimensions):
+        transform[d, d] = cofactors[d, d] = 1.0  # `cofactors` is kept equal to inv(A)'
+    towards, offset = np.empty(size), np.empty(size)
+    for _ in range(sweeps):
+        for d in range(dimensions):
+            a = b = 0.0
+            for i in range(size):
+                first = second = 0.0
+                for j in range(size):
+                    first += inverses[d, i, j] * cofactors[d, j]
+                    second += inverses[d, i, j] * linear[d, j]
+                towards[i], offset[i] = first, second
+                a, b = a + cofactors[d, i] * first, b + cofactors[d, i] * second
+            # The root of a x^2 + b x = count that keeps the determinant's sign.
+            scale = (np.sqrt(b * b + 4 * a * count) - b) / (2 * a)
+            for i in range(size):
+                transform[d, i] = scale * towards[i] + offset[i]
+            for i in range(dimensions):
+                cofactors[d, i] /= scale * a + b
+            for other in range(dimensions):
+                if other != d:
+                    overlap = 0.0
+                    for i in range(dimensions):
+                        overlap += transform[d, i] * cofactors[other, i]
+                    for i in range(dimensions):
+                        cofactors[other, i] -= overlap * cofactors[d, i]
+    return transform

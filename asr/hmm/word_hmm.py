@@ -1,0 +1,103 @@
+"""A word as an hmmlearn `GMMHMM`. Importing this loads scikit-learn, so decoding does not."""
+
+from typing import Any, Self
+
+import numpy as np
+from hmmlearn.base import ConvergenceMonitor
+from hmmlearn.hmm import GMMHMM
+
+from asr.hmm.mixtures import Mixtures, offsets_of
+from asr.hmm.statistics import NEGLIGIBLE, Occupancy, Statistics
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+
+class WordHMM(GMMHMM):
+    """A left-to-right model of diagonal Gaussians.
+
+    `score`, `predict` and `sample` are hmmlearn's own. `fit` continues from the present
+    parameters, with hooks that mend what the stock class gets wrong for speech: every example
+    must end in the last state, variances are taken round the new means and floored at
+    `min_covar`, and a Gaussian with no data keeps its parameters.
+
+    hmmlearn has no way out of the last state, so its self-loop in `transmat_` is 1, and the
+    probability of leaving the word is kept in `exit_prob_`.
+    """
+
+    _fitting = False
+
+    @classmethod
+    def from_states(cls, mixtures: Mixtures, stay: Array, **options: Any) -> Self:
+        """Build from a word's states, in order. `options` are those of `GMMHMM`."""
+        states, size = len(stay), int(mixtures.sizes[0])
+        hmm = cls(states, size, covariance_type="diag", init_params="", params="tmcw", **options)
+        hmm.n_features = mixtures.means.shape[1]
+        hmm.startprob_ = np.eye(states)[0]
+        hmm._set_states(mixtures, stay)
+        return hmm
+
+    def to_states(self) -> tuple[Mixtures, Array]:
+        """The inverse of `from_states`."""
+        mixtures = Mixtures(
+            self.means_.reshape(-1, self.n_features),
+            self.covars_.reshape(-1, self.n_features),
+            self.weights_.reshape(-1),
+            offsets_of(np.full(self.n_components, self.n_mix)),
+        )
+        return mixtures, np.append(np.diag(self.transmat_)[:-1], 1 - self.exit_prob_)
+
+    def fit(self, X: Array, lengths: Any = None) -> Self:
+        """Baum-Welch on examples of the word: `X` is (frames, dimensions), cut by `lengths`."""
+        if min([len(X)] if lengths is None else lengths) < self.n_components:
+            raise DataError(f"every example needs {self.n_components} frames, one for each state")
+        self.monitor_ = _Monitor(self.tol, self.n_iter, self.verbose)
+        self._fitting = True
+        try:
+            return super().fit(X, lengths)
+        finally:
+            self._fitting = False
+
+    def _set_states(self, mixtures: Mixtures, stay: Array) -> None:
+        shape = (self.n_components, self.n_mix, self.n_features)
+        self.means_ = mixtures.means.reshape(shape).copy()
+        self.covars_ = mixtures.variances.reshape(shape).copy()
+        self.weights_ = mixtures.weights.reshape(shape[:2]).copy()
+        self.transmat_ = np.diag(np.append(stay[:-1], 1)) + np.diag(1 - stay[:-1], 1)
+        self.exit_prob_ = float(1 - stay[-1])
+
+    def _init(self, X: Array, lengths: Any = None) -> None:
+        self._check_and_set_n_features(X)  # the stock hook would run k-means
+
+    def _initialize_sufficient_statistics(self) -> dict[str, Any]:
+        self._mixtures = self.to_states()[0]
+        return {"sums": Statistics.zeros(self._mixtures)}
+
+    def _compute_log_likelihood(self, X: Array) -> Array:
+        if not self._fitting:
+            return super()._compute_log_likelihood(X)
+        scores = self._mixtures.log_likelihoods(X).astype(np.float64)
+        scores[-1, :-1] = -np.inf
+        return scores
+
+    def _accumulate_sufficient_statistics(
+        self, stats: dict[str, Any], X: Array, lattice: Array, posteriors: Array, *_: Array
+    ) -> None:
+        frames, states = np.divmod(np.flatnonzero(posteriors > NEGLIGIBLE), self.n_components)
+        occupancy = Occupancy(frames, states, posteriors[frames, states])
+        stats["sums"].add(self._mixtures, np.ascontiguousarray(X, np.float32), occupancy)
+        stats["sums"].exits += 1  # with no skips, each example leaves each state once
+
+    def _do_mstep(self, stats: dict[str, Any]) -> None:
+        mixtures, stay = self.to_states()
+        sums: Statistics = stats["sums"]
+        self._set_states(
+            sums.estimate_mixtures(mixtures, self.min_covar), sums.estimate_stay(mixtures, stay)
+        )
+
+
+class _Monitor(ConvergenceMonitor):
+    """Without the stock warning, which mistakes float32 rounding for a falling likelihood."""
+
+    def report(self, log_prob: float) -> None:
+        self.history.append(log_prob)
+        self.iter += 1
