@@ -1,0 +1,95 @@
+"""Which strings may be said: a finite automaton over word numbers."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError
+
+Arc = tuple[int, int, int]  # source state, word, target state
+
+
+class StringFilter(NamedTuple):
+    """A trie of allowed strings, read from the last word back; its root is state 0.
+
+    `steps[state, symbols[word]]` is the next state, or -1, and `complete` is (states,).
+    """
+
+    symbols: Array
+    steps: Array
+    complete: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Grammar:
+    """State 0 is the start. With `allowed`, the arcs are a loose cover and the filter decides."""
+
+    arcs: tuple[Arc, ...]
+    finals: frozenset[int]
+    allowed: StringFilter | None = None
+
+    def __post_init__(self) -> None:
+        check_size(len(self.arcs))
+
+    def has_strings(self) -> bool:
+        """Whether any final state can be reached."""
+        leaving, reached, frontier = arcs_by_source(self.arcs), {0}, [0]
+        while frontier:
+            targets = {target for _, target in leaving.get(frontier.pop(), ())}
+            frontier += targets - reached
+            reached |= targets
+        return bool(reached & self.finals)
+
+
+def check_size(arcs: int) -> None:
+    """Refuse a grammar that would be too slow to search."""
+    if arcs > limits.GRAMMAR_ARCS:
+        raise ConfigError(
+            f"the grammar needs over {limits.GRAMMAR_ARCS} word arcs; simplify it, or allow "
+            "fewer words"
+        )
+
+
+def any_length(vocabulary: int) -> Grammar:
+    """Any number of words, none included."""
+    return Grammar(tuple((0, word, 0) for word in range(vocabulary)), frozenset({0}))
+
+
+def exact_string(words: Sequence[int]) -> Grammar:
+    """One string: the grammar of forced alignment."""
+    arcs = tuple((place, word, place + 1) for place, word in enumerate(words))
+    return Grammar(arcs, frozenset({len(words)}))
+
+
+def with_length(grammar: Grammar, shortest: int, longest: int) -> Grammar:
+    """The strings of `grammar` that have from `shortest` to `longest` words."""
+    leaving = arcs_by_source(grammar.arcs)
+    numbers = {(0, 0): 0}
+    layer, arcs = [0], []
+    for said in range(longest):
+        reached: dict[int, None] = {}
+        for state in layer:
+            for word, target in leaving.get(state, ()):
+                reached[target] = None
+                number = numbers.setdefault((said + 1, target), len(numbers))
+                arcs.append((numbers[said, state], word, number))
+        check_size(len(arcs))
+        layer = list(reached)
+    finals = frozenset(
+        number
+        for (said, state), number in numbers.items()
+        if said >= shortest and state in grammar.finals
+    )
+    if not finals:
+        raise ConfigError("the grammar has no string of that length; change one of the two")
+    return Grammar(tuple(arcs), finals, grammar.allowed)
+
+
+def arcs_by_source(arcs: Iterable[Arc]) -> dict[int, list[tuple[int, int]]]:
+    """The (word, target) pairs that leave each state."""
+    leaving: dict[int, list[tuple[int, int]]] = {}
+    for source, word, target in arcs:
+        leaving.setdefault(source, []).append((word, target))
+    return leaving

@@ -1,0 +1,196 @@
+"""A grammar and a topology, compiled into the one structure that every search runs on."""
+
+import functools
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.hmm.topology import OTHER, PAUSE, Topology
+from asr.search.grammar import Grammar, arcs_by_source, check_size, exact_string
+from asr.support.arrays import Array
+
+IMPOSSIBLE = -1e30  # stands in for log 0, and can be subtracted from itself
+
+
+class Graph(NamedTuple):
+    """Nodes take no time. An arc is a chain of HMM states, or a skip, which has none.
+
+    Chains come first in the arc arrays, and their states are laid end to end in "cells". Arcs
+    that carry no word always lead to a node with a higher number.
+    """
+
+    source: Array  # (arcs,) nodes
+    target: Array  # (arcs,) nodes
+    word: Array  # (arcs,) the word that the arc stands for, or -1
+    weight: Array  # (arcs,) log weights
+    first_cell: Array  # (chains + 1,)
+    cell_states: Array  # (cells,) HMM states
+    runs: Array  # (runs + 1,) bounds of the stretches of cells whose states are consecutive
+    states: Array  # the distinct states: all that need scoring
+    final: Array  # (nodes,) log weight of ending here
+    start: int
+
+
+class LanguageWeights(NamedTuple):
+    """Log weights: `words[before, word]`, with PAUSE (the last row and column) for the ends.
+
+    A table of one row is a unigram. `other` is the weight of letting other speech into a pause.
+    """
+
+    words: Array
+    other: float = 0.0
+
+    def score(self, string: tuple[int, ...]) -> float:
+        """The weight of a whole string."""
+        before = (PAUSE, *string) if len(self.words) > 1 else 0
+        return float(self.words[before, (*string, PAUSE)].sum())
+
+
+class _Node(IntEnum):
+    """Kinds of node, in the order in which a path meets them between two words."""
+
+    START = -1
+    BODY_END = 0
+    JUNCTION = 1
+    PAUSE_START = 2
+    OTHER_START = 3
+    OTHER_END = 4
+    PAUSE_END = 5
+    BODY_START = 6
+
+
+_Key = tuple[int, ...]
+_SKIP = range(0)
+
+
+def compile_graph(
+    grammar: Grammar, topology: Topology, weights: LanguageWeights | None = None
+) -> Graph:
+    """The grammar's strings, with an optional pause before, between and after words.
+
+    With `weights`, a pause may also hold other speech, if the topology has a state for it.
+    """
+    return _Compiler(grammar, topology, weights).compile()
+
+
+@functools.lru_cache(maxsize=1 << 15)
+def transcript_graph(
+    topology: Topology, words: tuple[int, ...], other: float | None = None
+) -> Graph:
+    """The graph of one string, kept because training asks for it on every pass.
+
+    Other speech is either in `words`, as OTHER, or allowed in any pause at the weight `other`.
+    """
+    if other is None:
+        return compile_graph(exact_string(words), topology)
+    weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), other)
+    return compile_graph(exact_string(words), topology, weights)
+
+
+class _Compiler:
+    """Names nodes by (kind, grammar state, words), and numbers them at the end."""
+
+    def __init__(
+        self, grammar: Grammar, topology: Topology, weights: LanguageWeights | None
+    ) -> None:
+        self.grammar, self.topology, self.weights = grammar, topology, weights
+        self.bigram = weights is not None and len(weights.words) > 1
+        self.leaving = arcs_by_source(grammar.arcs)
+        self.arcs: list[tuple[_Key, _Key, range, int, float]] = []
+        self.finals: dict[_Key, float] = {}
+        self.pauses: set[tuple[int, int]] = set()
+
+    def compile(self) -> Graph:
+        start = self._pause(0, PAUSE)
+        if self.topology.context_states:  # the recording may begin with a word
+            pause, start = start, (_Node.START, 0)
+            self.arcs.append((start, pause, _SKIP, -1, 0.0))
+            self.arcs.append((start, (_Node.PAUSE_END, 0, PAUSE), _SKIP, -1, 0.0))
+        for word, state in dict.fromkeys(arc[1:] for arc in self.grammar.arcs):
+            if self.topology.context_states and word != OTHER:
+                self._body_and_tails(word, state)
+            else:
+                self._pause(state, word)
+                if self.bigram:
+                    self._body((_Node.BODY_START, state, word), word, state)
+            check_size(len(self.arcs) // 4)
+        return self._number(start)
+
+    def _weight(self, before: int, word: int) -> float:
+        return self.weights.words[before if self.bigram else 0, word] if self.weights else 0.0
+
+    def _pause_start(self, state: int, before: int) -> _Key:
+        return _Node.PAUSE_START, state, before if self.bigram else PAUSE
+
+    def _pause(self, state: int, before: int) -> _Key:
+        """Add the pause at a grammar state, and the ways on from it. Returns its first node."""
+        start = self._pause_start(state, before)
+        place = start[1:]
+        if place in self.pauses:
+            return start
+        self.pauses.add((place[0], place[1]))
+        end = (_Node.PAUSE_END, *place)
+        background, contexts = self.topology.background, self.topology.context_states
+        self.arcs.append((start, end, background, -1, 0.0))
+        onward = self.leaving.get(state, [])
+        # Between words with contexts, the pause's own heads and tails need a real pause.
+        if not contexts or before == OTHER or (state and OTHER in dict(onward)):
+            self.arcs.append((start, end, _SKIP, -1, 0.0))
+        if self.weights and self.topology.has_other:
+            first, last = (_Node.OTHER_START, *place), (_Node.OTHER_END, *place)
+            self.arcs.append((first, last, self.topology.other, -1, self.weights.other))
+            for states in (background, _SKIP):
+                self.arcs += [(start, first, states, -1, 0.0), (last, end, states, -1, 0.0)]
+        if state in self.grammar.finals:
+            self.finals[end] = self._weight(before, PAUSE)
+        for word, target in onward:
+            weight = self._weight(before, word)
+            if word != OTHER and (contexts or self.bigram):
+                head = self.topology.head(word, PAUSE)
+                self.arcs.append((end, (_Node.BODY_START, target, word), head, -1, weight))
+            else:
+                self._body(end, word, target, weight)
+        return start
+
+    def _body(self, source: _Key, word: int, state: int, weight: float = 0.0) -> None:
+        states = self.topology.other if word == OTHER else self.topology.body(word)
+        self.arcs.append((source, self._pause_start(state, word), states, max(word, -1), weight))
+
+    def _body_and_tails(self, word: int, state: int) -> None:
+        topology = self.topology
+        end = (_Node.BODY_END, state, word)
+        self.arcs.append(((_Node.BODY_START, state, word), end, topology.body(word), word, 0.0))
+        tail = topology.tail(word, PAUSE)
+        self.arcs.append((end, self._pause(state, word), tail, -1, 0.0))
+        if state in self.grammar.finals:  # the recording may end with the word
+            last = (_Node.JUNCTION, state, word, PAUSE, 0)
+            self.arcs.append((end, last, tail, -1, 0.0))
+            self.finals[last] = self._weight(word, PAUSE)
+        for after, target in self.leaving.get(state, ()):
+            if after != OTHER:
+                junction = (_Node.JUNCTION, state, word, after, target)
+                body, weight = (_Node.BODY_START, target, after), self._weight(word, after)
+                self.arcs.append((end, junction, topology.tail(word, after), -1, 0.0))
+                self.arcs.append((junction, body, topology.head(after, word), -1, weight))
+
+    def _number(self, start: _Key) -> Graph:
+        nodes = {key: n for n, key in enumerate(sorted({k for a in self.arcs for k in a[:2]}))}
+        # Ordering chains by grammar state and then by HMM state makes the runs long.
+        chains = sorted((a for a in self.arcs if a[2]), key=lambda a: (a[0][1], a[2].start))
+        arcs = chains + sorted((a for a in self.arcs if not a[2]), key=lambda a: a[0])
+        cells = np.array([state for arc in chains for state in arc[2]])
+        final = np.full(len(nodes), IMPOSSIBLE)
+        final[[nodes[key] for key in self.finals]] = list(self.finals.values())
+        return Graph(
+            source=np.array([nodes[arc[0]] for arc in arcs], np.uint32),
+            target=np.array([nodes[arc[1]] for arc in arcs], np.uint32),
+            word=np.array([arc[3] for arc in arcs]),
+            weight=np.array([arc[4] for arc in arcs], np.float64),
+            first_cell=np.cumsum([0] + [len(arc[2]) for arc in chains], dtype=np.uint32),
+            cell_states=cells,
+            runs=np.flatnonzero(np.diff(cells, prepend=-2, append=-2) != 1),
+            states=np.flatnonzero(np.bincount(cells)),
+            final=final,
+            start=nodes[start],
+        )

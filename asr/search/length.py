@@ -1,0 +1,22 @@
+"""How many words a string may have, as users write it."""
+
+from asr.support import limits
+from asr.support.errors import ConfigError
+
+Length = int | str | tuple[int, int] | None
+
+
+def parse_length(length: Length) -> tuple[int, int] | None:
+    """`10`, `"7-11"` or `(7, 11)` as (shortest, longest); None where any length will do."""
+    if length is None:
+        return None
+    parts = length if isinstance(length, tuple | list) else str(length).split("-")
+    bounds = [str(part).strip() for part in parts]
+    if len(bounds) not in (1, 2) or not all(b.isdecimal() and len(b) < 10 for b in bounds):
+        raise ConfigError(f"the length '{length}' is not understood; write N, MIN-MAX or reference")
+    shortest, longest = int(bounds[0]), int(bounds[-1])
+    if shortest > longest:
+        raise ConfigError(f"the length '{length}' runs backwards; write MIN-MAX")
+    if longest > limits.STRING_WORDS:
+        raise ConfigError(f"the length '{length}' is over the limit of {limits.STRING_WORDS} words")
+    return shortest, longest

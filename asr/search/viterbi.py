@@ -1,0 +1,165 @@
+"""The best path through a graph. The search is exact: nothing is pruned."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.hmm.acoustic_model import Transitions
+from asr.search.graph import IMPOSSIBLE, Graph
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+from asr.support.jit import kernel
+
+
+class Path(NamedTuple):
+    """A log score; each frame's HMM state, (frames,); and the words, (words,), with their frames.
+
+    `spans` is (words, 2): a word's first frame, and the one after its last.
+    """
+
+    score: float
+    states: Array
+    words: Array
+    spans: Array
+
+
+def best_path(
+    graph: Graph, likelihoods: Array, transitions: Transitions, context_states: int = 0
+) -> Path | None:
+    """Search log `likelihoods` (frames, states). None if the frames are too few for any path.
+
+    With `context_states`, a word's span takes in the head and the tail round its body.
+    """
+    check_memory(len(likelihoods), 8 * len(graph.final))
+    score, states, words, spans = _best_path(graph, likelihoods, *transitions, context_states > 0)
+    return Path(score, states, words, spans) if score > IMPOSSIBLE / 2 else None
+
+
+def check_memory(frames: int, bytes_per_frame: int) -> None:
+    """Refuse a search whose history would not fit."""
+    if frames * bytes_per_frame > limits.SEARCH_BYTES:
+        raise DataError(
+            f"searching {frames} frames under this grammar would take over "
+            f"{limits.SEARCH_BYTES >> 30} GB; cut the recording into parts"
+        )
+
+
+@kernel
+def sweep(
+    graph: Graph, likelihoods: Array, stay: Array, leave: Array, chain_ends: Array
+) -> tuple[Array, Array, Array]:
+    """The forward pass. Tokens carry the frame at which they entered their chain, so history is
+    kept at the nodes alone.
+
+    Returns the nodes' last scores and, for (frames + 1, nodes), the arc that won and the frame at
+    which it began. Unless it is empty, `chain_ends` (frames + 1, chains) gets each chain's score.
+    """
+    frames, nodes, chains = len(likelihoods), len(graph.final), len(graph.first_cell) - 1
+    source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
+    won, began = np.empty((frames + 1, nodes), np.int32), np.empty((frames + 1, nodes), np.int32)
+    node_scores = np.full(nodes, IMPOSSIBLE)
+    node_scores[graph.start] = 0.0
+    won[0, graph.start] = -1
+
+    # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
+    # last cell goes to its node, and the slot is reused for the entry to the next chain.
+    cells = len(graph.cell_states)
+    scores, entered = np.full(cells, IMPOSSIBLE), np.zeros(cells + 1, np.int32)
+    offers, next_offers = np.full(cells + 1, IMPOSSIBLE), np.full(cells + 1, IMPOSSIBLE)
+    offered, next_offered = np.zeros(cells + 1, np.int32), np.zeros(cells + 1, np.int32)
+
+    for t in range(frames + 1):
+        if t > 0:
+            node_scores[:] = IMPOSSIBLE
+            for arc in range(chains):
+                slot, node = first_cell[arc + 1], target[arc]
+                if offers[slot] > node_scores[node]:
+                    node_scores[node] = offers[slot]
+                    won[t, node], began[t, node] = arc, offered[slot]
+        if len(chain_ends):
+            for arc in range(chains):
+                chain_ends[t, arc] = offers[first_cell[arc + 1]]
+        for arc in range(chains, len(source)):
+            score, node = node_scores[source[arc]] + weight[arc], target[arc]
+            if score > node_scores[node]:
+                node_scores[node] = score
+                won[t, node], began[t, node] = arc, t
+        if t == frames:
+            break
+
+        for arc in range(chains):
+            offers[first_cell[arc]] = node_scores[source[arc]] + weight[arc]
+            offered[first_cell[arc]] = t
+        for run in range(len(graph.runs) - 1):
+            # Unsigned indices spare the test for negative ones, which would prevent SIMD.
+            cell, state = np.uint64(graph.runs[run]), np.uint64(graph.cell_states[graph.runs[run]])
+            for k in range(np.uint64(graph.runs[run + 1]) - cell):
+                c, s, after = cell + k, state + k, cell + k + np.uint64(1)
+                stayed, moved = scores[c] + stay[s], offers[c]
+                own, other = entered[c], offered[c]
+                entry = other if moved > stayed else own
+                score = (moved if moved > stayed else stayed) + likelihoods[t, s]
+                scores[c], entered[c] = score, entry
+                next_offers[after], next_offered[after] = score + leave[s], entry
+        offers, next_offers = next_offers, offers
+        offered, next_offered = next_offered, offered
+    return node_scores, won, began
+
+
+@kernel
+def align_chain(
+    chain: Array, likelihoods: Array, stay: Array, leave: Array, states: Array
+) -> float:
+    """The best score of passing through the states `chain` in exactly these frames.
+
+    Unless it is empty, `states` (frames,) gets the path.
+    """
+    frames, size = len(likelihoods), len(chain)
+    if frames < size:
+        return IMPOSSIBLE
+    scores = np.full(size, IMPOSSIBLE)
+    moved = np.empty((frames, size), np.bool_)
+    for t in range(frames):
+        offer = 0.0 if t == 0 else IMPOSSIBLE
+        for k in range(size):
+            state, before = chain[k], scores[k]
+            stayed = before + stay[state]
+            moved[t, k] = offer > stayed
+            scores[k] = (offer if offer > stayed else stayed) + likelihoods[t, state]
+            offer = before + leave[state]
+    k = size - 1
+    for t in range(len(states) - 1, -1, -1):
+        states[t] = chain[k]
+        k -= moved[t, k]
+    return scores[size - 1] + leave[chain[size - 1]]
+
+
+@kernel
+def _best_path(
+    graph: Graph, likelihoods: Array, stay: Array, leave: Array, contexts: bool
+) -> tuple[float, Array, Array, Array]:
+    frames = len(likelihoods)
+    node_scores, won, began = sweep(graph, likelihoods, stay, leave, np.empty((0, 0)))
+    node, best = 0, IMPOSSIBLE
+    for candidate in range(len(node_scores)):
+        if node_scores[candidate] + graph.final[candidate] > best:
+            node, best = candidate, node_scores[candidate] + graph.final[candidate]
+
+    states, words = np.zeros(frames, np.int64), np.empty(frames, np.int64)
+    spans = np.empty((frames, 2), np.int64)
+    place, t, later_end, wants_head = frames, frames, frames, False
+    while best > IMPOSSIBLE / 2 and won[t, node] >= 0:
+        arc, start = won[t, node], began[t, node]
+        if start < t:
+            chain = graph.cell_states[graph.first_cell[arc] : graph.first_cell[arc + 1]]
+            align_chain(chain, likelihoods[start:t], stay, leave, states[start:t])
+            if wants_head:
+                spans[place, 0], wants_head = start, False
+            if graph.word[arc] >= 0:
+                place -= 1
+                words[place], wants_head = graph.word[arc], contexts
+                spans[place, 0], spans[place, 1] = start, later_end if contexts else t
+            later_end = t
+        node, t = graph.source[arc], start
+    return best, states, words[place:].copy(), spans[place:].copy()
