@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from asr.corpus.read import read_corpus
     from asr.corpus.utterance import Utterance
     from asr.features.registry import register_front_end
-    from asr.recognizer.model import Model, load
+    from asr.recognizer.loading import load
+    from asr.recognizer.model import Model
     from asr.recognizer.result import Result, Word
     from asr.recognizer.train import train
     from asr.support.errors import AsrError
@@ -36,7 +37,7 @@ _HOMES = {
     "Result": "recognizer.result",
     "Utterance": "corpus.utterance",
     "Word": "recognizer.result",
-    "load": "recognizer.model",
+    "load": "recognizer.loading",
     "read_corpus": "corpus.read",
     "register_front_end": "features.registry",
     "train": "recognizer.train",

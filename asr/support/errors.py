@@ -1,6 +1,7 @@
 """The toolkit's exceptions. Each message is one line: where, the cause and the remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -14,6 +15,15 @@ class ConfigError(AsrError):
 
 class DataError(AsrError):
     """An input that cannot be processed: exit status 1."""
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the input's name before a DataError from code that saw only its numbers."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{source}: {error}") from None
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:

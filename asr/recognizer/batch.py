@@ -1,0 +1,155 @@
+"""Decoding and aligning whole corpora. One bad recording does not stop the rest."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from asr.corpus.utterance import Utterance
+from asr.hmm.transforms import TransformStatistics
+from asr.recognizer.hmm_model import HmmModel
+from asr.recognizer.model import Model
+from asr.recognizer.request import Request, make_request
+from asr.recognizer.result import Result
+from asr.search.length import Length
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, DataError, naming
+from asr.support.progress import track
+from asr.support.workers import SERIAL, Workers, batches, single_threaded_blas
+
+Task = TypeVar("Task")
+
+_GROUP = 16
+
+
+class _Job(NamedTuple):
+    utterance: Utterance
+    transform: Array | None = None
+
+
+def decode_corpus(
+    model: Model,
+    utterances: Sequence[Utterance],
+    *,
+    length: Length = None,
+    grammar: str | Path | None = None,
+    nbest: int = 1,
+    workers: Workers = SERIAL,
+) -> Iterator[Result | DataError]:
+    """Each utterance's result, or what is wrong with it, in order.
+
+    `length="reference"` takes each length, and nothing else, from the transcript. A system that
+    adapts pools the utterances of each named speaker.
+    """
+    by_reference = length == "reference"
+    request = make_request(None if by_reference else length, grammar, nbest)
+    model._check(request)
+    if by_reference and utterances and all(each.words is None for each in utterances):
+        raise ConfigError("the length 'reference' needs transcripts, and this input has none")
+    ask = functools.partial(_request_for, model, request, by_reference)
+    transforms: dict[str | None, Array] = {}
+    if isinstance(model, HmmModel) and model.config.decode.adaptation_passes:
+        transforms = _speaker_transforms(model, utterances, ask, workers)
+    jobs = [_Job(each, transforms.get(each.speaker)) for each in utterances]
+    return _each(functools.partial(_decode, model, ask), jobs, "decoding", workers)
+
+
+def align_corpus(
+    model: Model, utterances: Sequence[Utterance], *, workers: Workers = SERIAL
+) -> Iterator[Result | DataError]:
+    """Each utterance's word times, or what is wrong with it, in order."""
+    return _each(functools.partial(_align, model), utterances, "aligning", workers)
+
+
+def _each(
+    function: Callable[[Task], Result], tasks: Sequence[Task], description: str, workers: Workers
+) -> Iterator[Result | DataError]:
+    groups = batches(tasks, min(_GROUP, 1 + len(tasks) // (4 * workers.count)))
+    done = workers.map(functools.partial(_attempt_all, function), groups)
+    for group in track(done, description, len(groups)):
+        yield from group
+
+
+def _attempt_all(
+    function: Callable[[Task], Result], tasks: Sequence[Task]
+) -> list[Result | DataError]:
+    outcomes: list[Result | DataError] = []
+    with single_threaded_blas():
+        for task in tasks:
+            try:
+                outcomes.append(function(task))
+            except DataError as error:
+                outcomes.append(error.with_traceback(None))
+    return outcomes
+
+
+def _transcript(utterance: Utterance) -> tuple[str, ...]:
+    if utterance.words is None:
+        raise DataError(f"{utterance.audio}: '{utterance.id}' has no transcript; add one")
+    return utterance.words
+
+
+def _request_for(
+    model: Model, request: Request, by_reference: bool, utterance: Utterance
+) -> Request:
+    if not by_reference:
+        return request
+    count = len(model._lexicon.spell(_transcript(utterance)))
+    own = replace(request, length=(count, count))
+    try:
+        if count > limits.STRING_WORDS:
+            raise ConfigError(f"the transcript is over the limit of {limits.STRING_WORDS} words")
+        model._check(own)
+    except ConfigError as error:
+        raise DataError(f"{utterance.audio}: {error}") from None
+    return own
+
+
+def _decode(model: Model, ask: Callable[[Utterance], Request], job: _Job) -> Result:
+    request, (sound, name) = ask(job.utterance), model._listen(job.utterance)
+    with naming(name):
+        if isinstance(model, HmmModel):
+            return model._recognize(sound, request, job.transform)
+        return model._recognize(sound, request)
+
+
+def _align(model: Model, utterance: Utterance) -> Result:
+    return model.align(utterance, _transcript(utterance))
+
+
+def _speaker_transforms(
+    model: HmmModel,
+    utterances: Sequence[Utterance],
+    ask: Callable[[Utterance], Request],
+    workers: Workers,
+) -> dict[str | None, Array]:
+    """A transform for each speaker who has several utterances, from the model's own answers."""
+    counts = Counter(each.speaker for each in utterances)
+    by_speaker: dict[str | None, list[Utterance]] = {}
+    for each in utterances:
+        if each.speaker is not None and counts[each.speaker] > 1:
+            by_speaker.setdefault(each.speaker, []).append(each)
+    done = workers.map(functools.partial(_adapt_to, model, ask), by_speaker.values())
+    return dict(zip(by_speaker, track(done, "adapting", len(by_speaker)), strict=True))
+
+
+def _adapt_to(
+    model: HmmModel, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
+) -> Array:
+    def statistics(transform: Array | None) -> Iterator[TransformStatistics]:
+        for utterance in utterances:
+            try:
+                request = ask(utterance)
+                for _, frames in model._pieces(model._listen(utterance)[0], request):
+                    yield model._decoder.speaker_statistics(frames, request, transform)
+            except DataError:  # reported when the utterance is decoded
+                continue
+
+    with single_threaded_blas():
+        transform = model._decoder.speaker_transform(statistics(None))
+        for _ in range(model.config.decode.adaptation_passes - 1):
+            transform = model._decoder.speaker_transform(statistics(transform))
+    return transform

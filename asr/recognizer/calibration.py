@@ -1,0 +1,72 @@
+"""Fitting confidence to how often a model is right on data that it was not trained on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asr.corpus.utterance import Utterance
+from asr.recognizer.confidence import Calibration, fit_logistic, string_cues
+from asr.recognizer.decoder import Decoder
+from asr.recognizer.hmm_model import HmmModel
+from asr.recognizer.request import Request
+from asr.scoring.errors import align_words
+from asr.support.arrays import Array
+from asr.support.cache import digest
+from asr.training.training_set import Example, TrainingSet
+
+_HELD_OUT_ONE_IN = 4
+
+
+def hold_out(
+    examples: Sequence[Example], utterances: Sequence[Utterance], seed: int
+) -> tuple[list[Example], list[Example]]:
+    """Examples to train on, and those of a quarter of the speakers (or else of the utterances).
+
+    A recording's perturbed copies go with it, and every word keeps an example for training.
+    """
+    speakers = {each.id: each.speaker for each in utterances}
+    by_speaker = len(set(speakers.values()) - {None}) >= _HELD_OUT_ONE_IN
+
+    def unit(example: Example) -> str:
+        if example.id not in speakers:  # a clip of noise
+            return example.speaker
+        return (speakers[example.id] if by_speaker else None) or example.id
+
+    units = sorted({unit(example) for example in examples}, key=lambda name: digest(seed, name))
+    held_units = set(units[_HELD_OUT_ONE_IN - 1 :: _HELD_OUT_ONE_IN])
+    trained = {word for each in examples if unit(each) not in held_units for word in each.words}
+    kept: list[Example] = []
+    held: list[Example] = []
+    for each in examples:
+        spare = unit(each) in held_units and trained.issuperset(each.words)
+        (held if spare else kept).append(each)
+    return kept, held
+
+
+def calibrate(model: HmmModel, held_out: TrainingSet) -> Calibration:
+    """Decode `held_out` with free length, and regress what was right on the cues."""
+    data = replace(held_out, front_end=model._front_end)
+    judged = data.sum(_judge, model._decoder)
+    default = Calibration()
+    cues, right = (np.concatenate([each[part] for each in judged]) for part in (0, 1))
+    calibration = replace(default, word=fit_logistic(cues, right, default.word))
+    spoken = [(string_cues(calibration.words(cues)), ok) for cues, _, ok in judged if len(cues)]
+    if spoken:
+        string_features, string_right = (np.array(column) for column in zip(*spoken, strict=True))
+        calibration = replace(
+            calibration, string=fit_logistic(string_features, string_right, default.string)
+        )
+    empty = [ok for cues, _, ok in judged if not len(cues)]
+    return replace(calibration, empty=(sum(empty) + 1) / (len(empty) + 2))
+
+
+def _judge(data: TrainingSet, decoder: Decoder) -> list[tuple[Array, Array, bool]]:
+    """For each example: its words' cues, which words are right, and whether the string is."""
+    judged = []
+    for example in data.examples:
+        found = decoder.search(data.frames(example), Request())
+        said, heard = list(map(str, example.string)), list(map(str, found.path.words))
+        right = [truth == word for truth, word in align_words(said, heard) if word is not None]
+        judged.append((decoder.cues(found), np.array(right, float), said == heard))
+    return judged

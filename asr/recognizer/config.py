@@ -1,0 +1,119 @@
+"""A system: everything that decides what a model is and how it is trained."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, SerializeAsAny, field_validator, model_validator
+
+from asr.classify.config import CLASSIFIER_CONFIGS
+from asr.corpus.vocabulary import VocabularyConfig
+from asr.features.config import FeatureConfig, read_feature_settings
+from asr.features.registry import check_kind
+from asr.search.length import parse_length
+from asr.support.config import Config, merge
+from asr.support.errors import ConfigError, suggest
+from asr.support.shipped import find_config
+from asr.support.yaml_files import read_yaml
+from asr.training.config import AugmentConfig, HmmConfig, MleConfig, MseConfig
+from asr.training.language_model import LanguageModelKind
+
+_MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
+
+
+class DecodeConfig(Config):
+    """`length` and `grammar` are what a recipe tests under; the rest belongs to the model."""
+
+    length: str | None = None
+    grammar: str | None = None
+    language_model: LanguageModelKind = "uniform"
+    language_weight: float = Field(10, ge=0, le=1000)
+    insertion_penalty: float = Field(0, ge=-1000, le=1000)
+    other_penalty: float = Field(20, ge=-1000, le=1000)
+    adaptation_passes: int = Field(0, ge=0, le=10)
+    adaptation_prior: float = Field(200, ge=1)
+    calibrate: bool = False
+
+    @field_validator("length")
+    @classmethod
+    def _check_length(cls, length: str | None) -> str | None:
+        try:
+            if length != "reference":
+                parse_length(length)
+        except ConfigError as error:
+            raise ValueError(str(error)) from None
+        return length
+
+
+class SystemConfig(Config):
+    """docs/config.md explains each key."""
+
+    seed: int = Field(0, ge=0)
+    features: FeatureConfig = Field(default_factory=FeatureConfig)
+    augment: AugmentConfig = Field(default_factory=AugmentConfig)
+    model: SerializeAsAny[VocabularyConfig] = Field(default_factory=HmmConfig)
+    mle: MleConfig = Field(default_factory=MleConfig)
+    mse: MseConfig = Field(default_factory=MseConfig)
+    decode: DecodeConfig = Field(default_factory=DecodeConfig)
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _by_kind(cls, section: Any) -> Any:
+        if not isinstance(section, Mapping):
+            return section
+        kind = str(section.get("kind", "hmm"))
+        if kind not in _MODEL_CONFIGS:
+            raise ValueError(f"unknown kind '{kind}'; {suggest(kind, _MODEL_CONFIGS)}")
+        return _MODEL_CONFIGS[kind].model_validate(section)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        features, lda = self.features, self.features.lda
+        if lda and features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc"):
+            static = (
+                features.order if features.kind == "lpc" else features.cepstra
+            ) + features.energy
+            given = static * (2 * lda.context + 1 if lda.context else features.deltas + 1)
+            if lda.dimensions > given:
+                raise ValueError(f"features.lda.dimensions: at most {given} for this front end")
+        return self
+
+
+def load_system(
+    name: str | Path, *layers: Mapping[str, Any] | None, beside: Path | None = None
+) -> SystemConfig:
+    """A shipped system or a YAML file, with layers of overrides applied in order.
+
+    Paths in the overrides are tried from the folder `beside` first.
+    """
+    settings = _read_system(name, beside, ())
+    for layer in layers:
+        settings = _apply(settings, layer or {}, beside)
+    config = SystemConfig.parse(settings, str(name))
+    check_kind(config.features.kind)
+    return config
+
+
+def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) -> dict[str, Any]:
+    path = find_config("system", name, beside).resolve()
+    if path in seen:
+        raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
+    own = read_yaml(path)
+    parent = own.pop("extends", None)
+    base = _read_system(str(parent), path.parent, (*seen, path)) if parent else {}
+    return _apply(base, own, path.parent)
+
+
+def _apply(
+    settings: dict[str, Any], layer: Mapping[str, Any], beside: Path | None
+) -> dict[str, Any]:
+    """`features: NAME` replaces the whole section, before the layer's other keys change it."""
+    changes = dict(layer)
+    if isinstance(changes.get("features"), str | Path):
+        settings = settings | {"features": read_feature_settings(changes.pop("features"), beside)}
+    merged = merge(settings, changes)
+    augment = merge({}, changes).get("augment")
+    noise = augment.get("noise") if isinstance(augment, Mapping) else None
+    if beside and isinstance(noise, str) and noise and (beside / noise).exists():
+        return merge(merged, {"augment.noise": str((beside / noise).resolve())})
+    return merged

@@ -1,0 +1,131 @@
+"""Feature vectors to strings, under one acoustic model."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import offsets_of
+from asr.hmm.statistics import gaussian_occupancy, path_occupancy
+from asr.hmm.transforms import (
+    TransformStatistics,
+    apply_transform,
+    fmllr_statistics,
+    identity_prior,
+)
+from asr.recognizer.confidence import word_cues
+from asr.recognizer.config import DecodeConfig
+from asr.recognizer.request import Request
+from asr.search.grammar import StringFilter
+from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
+from asr.search.nbest import ScoredString, best_strings
+from asr.search.viterbi import Path, best_path
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+_GRAPHS_KEPT = 256
+
+
+class Hypothesis(NamedTuple):
+    """The best path, the N best strings, and the likelihoods (frames, states) behind them."""
+
+    path: Path
+    strings: list[ScoredString]
+    likelihoods: Array
+
+
+class Decoder:
+    """Keeps the graph of each request. `log_probabilities` is the language model's table."""
+
+    def __init__(
+        self,
+        acoustic: AcousticModel,
+        lexicon: Vocabulary,
+        log_probabilities: Array,
+        config: DecodeConfig,
+    ) -> None:
+        self.acoustic, self.lexicon, self.config = acoustic, lexicon, config
+        weights = config.language_weight * log_probabilities
+        weights[:, :-1] -= config.insertion_penalty
+        self.weights = LanguageWeights(weights, -config.other_penalty)
+        self._graphs: dict[object, tuple[Graph, StringFilter | None]] = {}
+
+    def graph(self, request: Request) -> tuple[Graph, StringFilter | None]:
+        key = (request.length, request.grammar)
+        if (found := self._graphs.get(key)) is None:
+            if len(self._graphs) >= _GRAPHS_KEPT:
+                self._graphs.clear()
+            grammar = request.compile(self.lexicon)
+            graph = compile_graph(grammar, self.acoustic.topology, self.weights)
+            found = self._graphs[key] = graph, grammar.allowed
+        return found
+
+    def search(self, frames: Array, request: Request, transform: Array | None = None) -> Hypothesis:
+        """Decode `frames` (t, dimensions), through a speaker's `transform` if there is one."""
+        acoustic, (graph, allowed) = self.acoustic, self.graph(request)
+        if transform is not None:
+            frames = apply_transform(transform, frames)
+        likelihoods = acoustic.mixtures.log_likelihoods(frames)
+        if request.nbest == 1 and allowed is None:
+            contexts = acoustic.topology.context_states
+            if path := best_path(graph, likelihoods, acoustic.transitions, contexts):
+                return Hypothesis(path, [ScoredString(tuple(path.words), path.score)], likelihoods)
+        elif strings := best_strings(
+            graph, likelihoods, acoustic.transitions, request.nbest, allowed
+        ):
+            return Hypothesis(self._path(likelihoods, strings[0].words), strings, likelihoods)
+        raise DataError(
+            f"too short, at {len(frames)} frames, for anything that the length or grammar allows"
+        )
+
+    def align(self, frames: Array, words: tuple[int, ...]) -> Hypothesis:
+        """The best path through known words."""
+        likelihoods = self.acoustic.mixtures.log_likelihoods(frames)
+        path = self._path(likelihoods, words)
+        return Hypothesis(path, [ScoredString(words, path.score)], likelihoods)
+
+    def cues(self, found: Hypothesis) -> Array:
+        """What confidence is judged from, (words, CUES)."""
+        stay, leave = self.acoustic.transitions
+        words, spans = found.path.words, found.path.spans
+        return word_cues(found.likelihoods, stay, leave, *self._chains, words, spans)
+
+    def speaker_statistics(
+        self, frames: Array, request: Request, transform: Array | None
+    ) -> TransformStatistics:
+        """Decode through `transform`, and take the answer as true to estimate a better one."""
+        mixtures = self.acoustic.mixtures
+        states = self.search(
+            frames, Request(request.length, request.grammar), transform
+        ).path.states
+        seen = frames if transform is None else apply_transform(transform, frames)
+        shares = gaussian_occupancy(mixtures, seen, path_occupancy(states))
+        return fmllr_statistics(mixtures, frames, shares)
+
+    def speaker_transform(self, parts: Iterable[TransformStatistics]) -> Array:
+        """The fMLLR transform, (dimensions, dimensions + 1), for a speaker's statistics."""
+        return sum(parts, self._prior).solve()
+
+    def _path(self, likelihoods: Array, words: tuple[int, ...]) -> Path:
+        topology = self.acoustic.topology
+        graph = transcript_graph(
+            topology, words, self.weights.other if topology.has_other else None
+        )
+        path = best_path(graph, likelihoods, self.acoustic.transitions, topology.context_states)
+        if path is None:
+            raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")
+        return path._replace(score=path.score + self.weights.score(words))
+
+    @cached_property
+    def _chains(self) -> tuple[Array, Array]:
+        topology = self.acoustic.topology
+        chains = [topology.chain(word) for word in range(len(topology.words))]
+        chains += [state[None] for state in np.flatnonzero(topology.state_words < 0)]
+        return np.concatenate(chains), offsets_of(np.array([len(chain) for chain in chains]))
+
+    @cached_property
+    def _prior(self) -> TransformStatistics:
+        return identity_prior(self.acoustic.mixtures).scaled(self.config.adaptation_prior)

@@ -1,0 +1,163 @@
+"""A recogniser of connected words, made of HMMs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
+
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.features.silence import Sound
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.decoder import Decoder, Hypothesis
+from asr.recognizer.model import Audio, Model
+from asr.recognizer.parameters import HmmParameters
+from asr.recognizer.pauses import LONG_SECONDS, join_results, speech_spans
+from asr.recognizer.request import Request
+from asr.recognizer.result import Alternative, Result, Word
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import DataError, naming
+from asr.support.workers import single_threaded_blas
+
+if TYPE_CHECKING:
+    from hmmlearn.hmm import GMMHMM
+
+
+class HmmModel(Model):
+    """Turns sound into frames for the decoder, and the decoder's paths into timed words."""
+
+    def __init__(
+        self,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: Sequence[dict[str, Any]],
+        parameters: HmmParameters,
+    ) -> None:
+        super().__init__(config, lexicon, front_end, history)
+        self._parameters = parameters
+        self._decoder = Decoder(parameters.acoustic, lexicon, parameters.language, config.decode)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = (self.config, self._lexicon, self._front_end, self.history, self._parameters)
+        return HmmModel, parts
+
+    @cached_property
+    def hmms(self) -> Mapping[str, "GMMHMM"]:
+        from asr.hmm.word_hmm import WordHMM
+
+        acoustic, hmms = self._parameters.acoustic, {}
+        for number, word in enumerate(self.vocabulary):
+            states = acoustic.topology.chain(number)
+            hmms[word] = WordHMM.from_states(
+                acoustic.mixtures.select(states), acoustic.stay[states]
+            )
+        return MappingProxyType(hmms)
+
+    def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
+        sound, name = self._listen(audio)
+        with naming(name), single_threaded_blas():
+            frames = self._front_end.extract(sound.samples, sound.rate).values
+            found = self._decoder.align(frames, self._word_numbers(transcript))
+            return self._result(found, sound, 0)
+
+    def adapt(self, corpus: Iterable[Utterance] | str | Path) -> Self:
+        from asr.recognizer.adapt import adapted_acoustic_model
+
+        acoustic = adapted_acoustic_model(
+            corpus, self._parameters.acoustic, self._lexicon, self._front_end
+        )
+        return self._with(replace(self._parameters, acoustic=acoustic))
+
+    def describe(self) -> dict[str, str]:
+        acoustic = self._parameters.acoustic
+        topology = acoustic.topology
+        passes, epochs = (sum(r.get("stage") == s for r in self.history) for s in ("MLE", "MSE"))
+        return super().describe() | {
+            "size": f"{topology.model_count} HMMs, {topology.state_count} states, "
+            f"{len(acoustic.mixtures.weights)} Gaussians",
+            "training": f"{passes} MLE passes, {epochs} MSE epochs",
+            "confidence": "calibrated on held-out data"
+            if self._parameters.calibrated
+            else "not calibrated for this model (decode.calibrate does that)",
+        }
+
+    def _with(self, parameters: HmmParameters, *records: dict[str, Any]) -> Self:
+        history = [*self.history, *records]
+        return type(self)(self.config, self._lexicon, self._front_end, history, parameters)
+
+    def _check(self, request: Request) -> None:
+        self._decoder.graph(request)
+
+    def _recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
+        """Without a speaker's `transform`, a system that adapts does so to each piece alone."""
+        decoder, results = self._decoder, []
+        for start, frames in self._pieces(sound, request):
+            own = transform
+            for _ in range(self.config.decode.adaptation_passes if transform is None else 0):
+                own = decoder.speaker_transform([decoder.speaker_statistics(frames, request, own)])
+            results.append(self._result(decoder.search(frames, request, own), sound, start))
+        if not results:  # nothing stands out from the silence
+            return Result((), 1.0, 0.0, sound.duration, (Alternative("", 0.0),))
+        return join_results(results, request.nbest)
+
+    def _pieces(self, sound: Sound, request: Request) -> Iterable[tuple[int, Array]]:
+        """The first sample and the frames of each stretch that is decoded on its own.
+
+        A long recording is cut at its pauses, so that each string has its own normalisation.
+        """
+        spans = [(0, len(sound.samples))]
+        frame = self.config.features.frame_samples
+        if len(sound.samples) < frame <= sound.duration * sound.rate:
+            if not request.is_free and not (request.length and request.length[0] == 0):
+                raise DataError("silent, but the length or grammar asks for words")
+            spans = []
+        elif request.is_free and len(sound.samples) > LONG_SECONDS * sound.rate:
+            spans = speech_spans(sound.samples, sound.rate)
+        for start, end in spans:
+            yield start, self._front_end.extract(sound.samples[start:end], sound.rate).values
+
+    def _result(self, found: Hypothesis, sound: Sound, first_sample: int) -> Result:
+        features, calibration = self.config.features, self._parameters.calibration
+        # A frame stands for the hop at its centre.
+        offset = first_sample + (features.frame_samples - features.hop_samples) // 2
+        times = sound.original_times(found.path.spans * features.hop_samples + offset)
+        chances = calibration.words(self._decoder.cues(found))
+        names = self.vocabulary
+        words = zip(found.path.words.tolist(), times.tolist(), chances.tolist(), strict=True)
+        return Result(
+            tuple(Word(names[word], start, end, chance) for word, (start, end), chance in words),
+            calibration.whole(chances),
+            found.strings[0].score,
+            sound.duration,
+            tuple(Alternative(" ".join(names[w] for w in s.words), s.score) for s in found.strings),
+        )
+
+    def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
+        text = transcript if isinstance(transcript, str) else " ".join(transcript)
+        words = self._lexicon.spell(Utterance("", "", text).words or ())  # type: ignore[arg-type]
+        index = self._parameters.acoustic.topology.index
+        if unknown := [word for word in words if word not in index]:
+            raise DataError(f"the model has no word '{unknown[0]}'; correct the transcript")
+        if len(words) > limits.STRING_WORDS:
+            raise DataError(f"the transcript is over the limit of {limits.STRING_WORDS} words")
+        return tuple(index[word] for word in words)
+
+    def _arrays(self) -> dict[str, Array]:
+        return self._parameters.to_arrays()
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: Sequence[dict[str, Any]],
+        arrays: dict[str, Array],
+    ) -> Self:
+        parameters = HmmParameters.from_arrays(arrays, lexicon.words, front_end.dimensions())
+        return cls(config, lexicon, front_end, history, parameters)

@@ -1,0 +1,210 @@
+"""The stages of training a system of HMMs: features, MLE, each MSE epoch, and calibration."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from asr.corpus.read import read_inputs
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import find_vocabulary
+from asr.features.front_end import FrontEnd
+from asr.features.registry import analysis_digest
+from asr.features.store import FeatureStore
+from asr.hmm.topology import Topology
+from asr.recognizer.calibration import calibrate, hold_out
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.examples import make_examples, name_some, require_sound
+from asr.recognizer.hmm_model import HmmModel
+from asr.recognizer.loading import load
+from asr.recognizer.parameters import HmmParameters
+from asr.support import limits
+from asr.support.cache import StageCache, code_digest, digest
+from asr.support.errors import ConfigError, DataError
+from asr.support.workers import Workers
+from asr.training.adaptation import with_speaker_transforms
+from asr.training.config import HmmConfig
+from asr.training.extraction import extract_items, plan_items
+from asr.training.flat_start import global_moments
+from asr.training.language_model import word_log_probabilities
+from asr.training.mle import MleTrainer
+from asr.training.mse import StringCriterion, run_epoch
+from asr.training.suspects import suspect_transcripts
+from asr.training.training_set import TrainingSet
+
+_log = logging.getLogger(__name__)
+_SAT_ROUNDS = 3
+
+
+class HmmTraining:
+    """A stage's key covers the data, the code and the settings up to that stage, and no others."""
+
+    def __init__(
+        self,
+        utterances: Sequence[Utterance],
+        config: SystemConfig,
+        cache: StageCache,
+        workers: Workers,
+    ) -> None:
+        assert isinstance(config.model, HmmConfig)
+        self.utterances, self.config, self.shape = utterances, config, config.model
+        self.cache, self.workers = cache, workers
+        self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
+        if self.shape.context_states and len(self.lexicon.words) > limits.CONTEXT_WORDS:
+            raise ConfigError(
+                f"model.context_states: {len(self.lexicon.words)} words are over the limit of "
+                f"{limits.CONTEXT_WORDS} for head-body-tail models; set it to 0"
+            )
+
+    def stages(self) -> dict[str, HmmModel]:
+        """The MLE model, and the MSE model that starts from it."""
+        stages = self._train(self._all_data)
+        if self.config.decode.calibrate:
+            stages = self._calibrated(stages)
+        return stages
+
+    def _train(self, data: TrainingSet) -> dict[str, HmmModel]:
+        config = self.config
+        transcripts = [(each.item, each.words, each.speaker) for each in data.examples]
+        key = digest(
+            self._features_key,
+            code_digest("hmm", "search", "training", "recognizer"),
+            transcripts,
+            [self.lexicon.words, list(self.lexicon.numerals.items())],
+            [config.features, config.model, config.mle, config.decode.language_model],
+            config.decode.adaptation_prior if self.shape.speaker_adaptive else None,
+        )
+        stages = {"MLE": self._stage("mle", key, lambda: self._train_mle(data))}
+        if config.mse.epochs:
+            weights = stages["MLE"]._decoder.weights
+            key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.other)
+            stages["MSE"] = self._train_mse(stages["MLE"], data, key)
+        return stages
+
+    def _stage(self, name: str, key: str, train: Callable[[], HmmModel]) -> HmmModel:
+        folder = self.cache.get(name, key, lambda draft: train().save(draft / "model.asr"))
+        stored = load(folder / "model.asr")
+        assert isinstance(stored, HmmModel)
+        # The stored config may differ in keys that do not bear on this stage.
+        front_end, parameters = stored._front_end, stored._parameters
+        return HmmModel(self.config, self.lexicon, front_end, stored.history, parameters)
+
+    @cached_property
+    def _features_key(self) -> str:
+        config, augment = self.config, self.config.augment
+        noise = read_inputs([str(augment.noise)]) if augment.noise else []
+        try:
+            recordings = [(e.id, e.speaker, e.audio.fingerprint()) for e in self.utterances]
+        except DataError:
+            require_sound(self.utterances, self.workers)  # says how many more there are
+            raise
+        return digest(
+            code_digest("audio", "features", "training"),
+            analysis_digest(config.features.kind),
+            config.features.model_copy(update={"lda": None}),
+            augment.model_copy(update={"noise": None}),
+            config.seed if augment.copies or augment.noise_only else None,
+            [each.audio.fingerprint() for each in noise],
+            recordings,
+        )
+
+    @cached_property
+    def _topology(self) -> Topology:
+        words = self.lexicon.words
+        said = {word for each in self.utterances for word in self.lexicon.spell(each.words or ())}
+        return Topology(words, (self.shape.states,) * len(words), has_other=said != set(words))
+
+    @cached_property
+    def _all_data(self) -> TrainingSet:
+        config, workers = self.config, self.workers
+        transcripts = [each.words for each in self.utterances]
+        key = digest(self._features_key, transcripts)
+        self.cache.get("check", key, lambda _: require_sound(self.utterances, workers))
+        items, front_end = plan_items(self.utterances, config.augment), FrontEnd(config.features)
+
+        def extract(draft: Path) -> None:
+            extract_items(draft, items, front_end, config.augment, config.seed, workers)
+
+        store = FeatureStore(self.cache.get("features", self._features_key, extract))
+        examples = make_examples(items, store.lengths, self.lexicon, self._topology)
+        heard = {word for example in examples for word in example.words}
+        if unheard := [word for n, word in enumerate(self.lexicon.words) if n not in heard]:
+            raise DataError(
+                f"no usable recording has {name_some(unheard)}: all are silent or too short; "
+                "record more, or lower model.states"
+            )
+        return TrainingSet(store, examples, front_end, workers=workers)
+
+    def _train_mle(self, data: TrainingSet) -> HmmModel:
+        config = self.config
+        trainer = MleTrainer(data, self.shape, config.mle)
+        acoustic = trainer.train(self._topology)
+        for _ in range(_SAT_ROUNDS if self.shape.speaker_adaptive else 0):
+            prior = config.decode.adaptation_prior
+            trainer.data = with_speaker_transforms(trainer.data, acoustic, prior)
+            acoustic = trainer.reestimate(acoustic, 2)
+        if data is self._all_data and (suspects := suspect_transcripts(trainer.data, acoustic)):
+            _log.warning(f"these sound unlike their transcripts; check {name_some(suspects)}")
+        strings = {example.id: example.string for example in data.examples}.values()
+        language = word_log_probabilities(
+            strings, len(self.lexicon.words), config.decode.language_model
+        )
+        parameters = HmmParameters(acoustic, language)
+        return HmmModel(config, self.lexicon, trainer.data.front_end, trainer.history, parameters)
+
+    def _train_mse(self, start: HmmModel, data: TrainingSet, key: str) -> HmmModel:
+        refiner = _MseEpochs(start, data, self.shape.speaker_adaptive)
+        model = start
+        for epoch in range(self.config.mse.epochs):
+            model = self._stage("mse", digest(key, epoch), lambda: refiner.run(model, epoch))  # noqa: B023
+        return model
+
+    def _calibrated(self, stages: dict[str, HmmModel]) -> dict[str, HmmModel]:
+        """Train again without some of the speakers, and see on those how often words are right."""
+        data = self._all_data
+        kept, held = hold_out(data.examples, self.utterances, self.config.seed)
+        if not held:
+            _log.warning("too little data to hold any out, so confidence is not calibrated")
+            return stages
+        strangers = self._train(data.subset(kept))
+        return {
+            name: model._with(
+                replace(
+                    model._parameters,
+                    calibration=calibrate(strangers[name], data.subset(held)),
+                    calibrated=True,
+                )
+            )
+            for name, model in stages.items()
+        }
+
+
+class _MseEpochs:
+    """What all the epochs share, worked out from the MLE model when the first one needs it."""
+
+    def __init__(self, start: HmmModel, data: TrainingSet, speaker_adaptive: bool) -> None:
+        self.start, self.plain_data, self.speaker_adaptive = start, data, speaker_adaptive
+        topology = start._parameters.acoustic.topology
+        self.criterion = StringCriterion(topology, start._decoder.weights, start.config.mse)
+
+    @cached_property
+    def data(self) -> TrainingSet:
+        acoustic = self.start._parameters.acoustic
+        examples = [each for each in self.plain_data.examples if each.fits(acoustic.topology)]
+        data = replace(self.plain_data, examples=examples, front_end=self.start._front_end)
+        for _ in range(2 if self.speaker_adaptive else 0):
+            data = with_speaker_transforms(
+                data, acoustic, self.start.config.decode.adaptation_prior
+            )
+        return data
+
+    def run(self, model: HmmModel, epoch: int) -> HmmModel:
+        config = model.config
+        floor = config.mle.variance_floor * global_moments(self.data)[1]
+        acoustic, loss, errors = run_epoch(
+            model._parameters.acoustic, self.data, self.criterion, floor, epoch, config.seed
+        )
+        _log.info(f"MSE epoch {epoch + 1}: loss {loss:.4f}, training string error {errors:.2%}")
+        record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
+        return model._with(replace(model._parameters, acoustic=acoustic), record)

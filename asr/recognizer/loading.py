@@ -1,0 +1,39 @@
+"""Opening a model file as the right kind of model."""
+
+from pathlib import Path
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.hmm_model import HmmModel
+from asr.recognizer.model import Model
+from asr.recognizer.model_file import MALFORMED, damaged, read_model_file
+from asr.support import shipped
+from asr.support.errors import ConfigError
+
+BUNDLED_MODEL = shipped.ROOT / "models" / "english-digits.asr"
+
+
+def load(path: str | Path | None = None) -> Model:
+    """Open a model file, or else the bundled model of English digits."""
+    path = BUNDLED_MODEL if path is None else Path(path)
+    header, arrays = read_model_file(path)
+    try:
+        config = SystemConfig.parse(header["config"], "its config")
+    except (ConfigError, KeyError) as error:
+        raise damaged(path, error) from None
+    front_end = FrontEnd(config.features, arrays.pop("projection", None))
+    kind: type[Model] = HmmModel
+    if config.model.kind != "hmm":
+        from asr.recognizer.isolated import IsolatedWordModel
+
+        kind = IsolatedWordModel
+    try:
+        lexicon = Vocabulary(tuple(header["vocabulary"]), dict(header["numerals"]))
+        sound_words = all(isinstance(word, str) for word in lexicon.words)
+        if not (lexicon.words and sound_words and max(lexicon.digits) <= 9):
+            raise ValueError("its vocabulary is unsound")
+        history = [dict(record) for record in header["history"]]
+        return kind._from_arrays(config, lexicon, front_end, history, arrays)
+    except MALFORMED as error:
+        raise damaged(path, error) from None

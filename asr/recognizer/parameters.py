@@ -1,0 +1,77 @@
+"""All that training learns for a system of HMMs, and its layout in the model file."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import Mixtures, offsets_of
+from asr.hmm.topology import Topology
+from asr.recognizer.confidence import CUES, Calibration
+from asr.support.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class HmmParameters:
+    """`language` is the table of `word_log_probabilities`."""
+
+    acoustic: AcousticModel
+    language: Array
+    calibration: Calibration = field(default_factory=Calibration)
+    calibrated: bool = False
+
+    def to_arrays(self) -> dict[str, Array]:
+        topology, mixtures = self.acoustic.topology, self.acoustic.mixtures
+        return {
+            "word_states": np.array(topology.word_states),
+            "context_states": np.array(topology.context_states),
+            "has_other": np.array(topology.has_other),
+            "mixture_sizes": mixtures.sizes,
+            "means": mixtures.means,
+            "variances": mixtures.variances,
+            "weights": mixtures.weights,
+            "stay": self.acoustic.stay,
+            "language": self.language,
+            "word_confidence": self.calibration.word,
+            "string_confidence": self.calibration.string,
+            "empty_confidence": np.array(self.calibration.empty),
+            "calibrated": np.array(self.calibrated),
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, Array], words: tuple[str, ...], width: int) -> Self:
+        """Check every shape and range, since the kernels trust them. `width` is the features'."""
+
+        def take(name: str, *shape: int, above: float = -1e18, below: float = 1e18) -> Array:
+            values = arrays[name].astype(np.float64)
+            if values.shape != shape or not np.all((above < values) & (values < below)):
+                raise ValueError(f"'{name}' has the wrong shape, or values out of range")
+            return values
+
+        def counts(name: str, *shape: int, least: int) -> Array:
+            return np.floor(take(name, *shape, above=least - 1e-9, below=1e6)).astype(np.int64)
+
+        contexts = int(counts("context_states", least=0))
+        word_states = counts("word_states", len(words), least=2 * contexts + 1)
+        topology = Topology(words, tuple(word_states.tolist()), contexts, bool(take("has_other")))
+        sizes = counts("mixture_sizes", topology.state_count, least=1)
+        mixtures = Mixtures(
+            take("means", sizes.sum(), width),
+            take("variances", sizes.sum(), width, above=1e-18),
+            take("weights", sizes.sum(), above=0, below=1.001),
+            offsets_of(sizes),
+        )
+        stay = take("stay", topology.state_count, above=0, below=1)
+        rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
+        calibration = Calibration(
+            take("word_confidence", CUES),
+            take("string_confidence", 2),
+            float(take("empty_confidence", above=0, below=1)),
+        )
+        return cls(
+            AcousticModel(topology, mixtures, stay),
+            take("language", rows, len(words) + 1),
+            calibration,
+            bool(take("calibrated")),
+        )

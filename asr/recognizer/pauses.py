@@ -1,0 +1,93 @@
+"""Long recordings: cutting them at their pauses, and putting the results together again."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asr.corpus.utterance import Utterance
+from asr.recognizer.result import Alternative, Result, Word
+from asr.support.arrays import Array
+
+LONG_SECONDS = 20.0
+PAUSE_SECONDS = 0.8  # longer than the breaks between the groups of a telephone number
+
+_BLOCK_SECONDS = 0.05
+_MARGIN_BLOCKS = 6
+_FLOOR_BLOCKS = 200  # how far each way the quietest block is sought
+_ABOVE_FLOOR_DB = 6.0
+_BELOW_PEAK_DB = 30.0
+
+
+def speech_spans(samples: Array, rate: int) -> list[tuple[int, int]]:
+    """The stretches between pauses, as ranges of samples, with a margin and none too long."""
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+    size = round(_BLOCK_SECONDS * rate)
+    blocks = samples[: len(samples) // size * size].reshape(-1, size)
+    if not len(blocks):
+        return []
+    power = np.concatenate(
+        [blocks[at : at + 1024].var(axis=1) for at in range(0, len(blocks), 1024)]
+    )
+    levels = 10 * np.log10(power + 1e-30)
+    floor = minimum_filter1d(levels, 2 * _FLOOR_BLOCKS)
+    peak = maximum_filter1d(levels, 2 * _FLOOR_BLOCKS)
+    loud = np.flatnonzero(levels > np.maximum(floor + _ABOVE_FLOOR_DB, peak - _BELOW_PEAK_DB))
+    if not len(loud):
+        return []
+    runs = np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_SECONDS / _BLOCK_SECONDS) + 1)
+    spans = []
+    for run in runs:
+        start, end = max(0, run[0] - _MARGIN_BLOCKS), min(len(levels), run[-1] + 1 + _MARGIN_BLOCKS)
+        longest = round(LONG_SECONDS / _BLOCK_SECONDS)
+        while end - start > longest:  # no pause for a long time: cut where it is quietest
+            window = power[start + longest // 2 : min(start + longest, end - longest // 4)]
+            cut = start + longest // 2 + np.convolve(window, np.ones(3), "valid").argmin() + 1
+            spans.append((int(start * size), int(cut * size)))
+            start = cut
+        spans.append((int(start * size), int(end * size)))
+    return spans
+
+
+def split_at_pauses(utterance: Utterance) -> list[Utterance]:
+    """One utterance for each string of a recording, named by its times in hundredths of a second."""
+    samples, rate = utterance.audio.read(8000)
+    pieces = []
+    for first, last in speech_spans(samples, rate):
+        start, end = (utterance.audio.start + sample / rate for sample in (first, last))
+        name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
+        audio = replace(utterance.audio, start=start, end=end)
+        pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))
+    return pieces
+
+
+def join_results(results: Sequence[Result], nbest: int) -> Result:
+    """The result for a whole recording, from those of its pieces."""
+    if len(results) == 1:
+        return results[0]
+    joined = [Alternative("", 0.0)]
+    for result in results:
+        pairs = (
+            (before.score + after.score, before.text, after.text)
+            for rank, before in enumerate(joined, 1)
+            for after in result.nbest[: nbest // rank]  # no other pair can be among the best
+        )
+        best: dict[str, float] = {}
+        for score, first, second in sorted(pairs, key=lambda pair: -pair[0]):
+            best.setdefault(f"{first} {second}".strip(), score)
+        joined = [Alternative(*item) for item in best.items()][:nbest]
+    words = tuple(word for result in results for word in result.words)
+    confidence = math.prod(result.confidence for result in results)
+    return Result(words, confidence, joined[0].score, results[0].duration, tuple(joined))
+
+
+def timed_strings(result: Result) -> list[tuple[Word, ...]]:
+    """A result's words, grouped wherever there is a long pause."""
+    strings: list[list[Word]] = []
+    for word in result.words:
+        if not strings or word.start - strings[-1][-1].end >= PAUSE_SECONDS:
+            strings.append([])
+        strings[-1].append(word)
+    return [tuple(string) for string in strings]

@@ -1,0 +1,105 @@
+"""What a caller asks a decoder for: a length, a grammar and a number of answers."""
+
+import functools
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from asr.corpus.numerals import spell_out
+from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.words import clean_text
+from asr.search.grammar import Grammar, any_length, with_length
+from asr.search.length import Length, parse_length
+from asr.search.numbers import luhn, number_list
+from asr.search.pattern import pattern_grammar
+from asr.support import limits
+from asr.support.errors import ConfigError, DataError
+from asr.support.text_files import read_text
+
+_DIGITS = frozenset("0123456789")
+
+
+@dataclass(frozen=True)
+class NumberList:
+    """The allowed numbers of a file, as ASCII digits."""
+
+    numbers: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept."""
+
+    length: tuple[int, int] | None = None
+    grammar: str | NumberList | None = None
+    nbest: int = 1
+
+    @property
+    def is_free(self) -> bool:
+        return self.length is None and self.grammar is None
+
+    def compile(self, vocabulary: Vocabulary) -> Grammar:
+        """The automaton over the vocabulary's word numbers."""
+        if self.grammar is None:
+            grammar = any_length(len(vocabulary.words))
+        else:
+            grammar = _digit_grammar(self.grammar, vocabulary)
+        return with_length(grammar, *self.length) if self.length else grammar
+
+
+def make_request(length: Length, grammar: str | Path | None, nbest: int) -> Request:
+    """Check a caller's options, and read the file if `grammar` names one."""
+    if not isinstance(nbest, int) or not 1 <= nbest <= limits.NBEST:
+        raise ConfigError(f"nbest must be from 1 to {limits.NBEST}, not {nbest}")
+    rule: str | NumberList | None = None if grammar is None else str(grammar)
+    if grammar is not None and (isinstance(grammar, Path) or os.path.isfile(grammar)):  # noqa: PTH113
+        try:
+            status = Path(grammar).stat()
+            rule = _read_numbers(Path(grammar).absolute(), status.st_mtime_ns, status.st_size)
+        except OSError as error:
+            raise ConfigError(f"{grammar}: {error.strerror}; check the path") from None
+        except DataError as error:
+            raise ConfigError(str(error)) from None
+    return Request(parse_length(length), rule, nbest)
+
+
+@functools.lru_cache(maxsize=4)
+def _read_numbers(path: Path, *version: int) -> NumberList:
+    lines = read_text(path).split("\n")
+    if len(lines) > limits.GRAMMAR_STRINGS + 1:
+        raise ConfigError(f"{path}: over the limit of {limits.GRAMMAR_STRINGS} numbers")
+    numbers = set()
+    for place, line in enumerate(lines, 1):
+        text = clean_text(line.partition("#")[0]).strip().strip("\"'")
+        tokens = (token.strip("()-") for token in text.split())
+        number = "".join(spell_out(filter(None, tokens), {}))
+        if not _DIGITS.issuperset(number) or len(number) > limits.STRING_WORDS:
+            remedy = "write one number a line, in digits, and start comments with #"
+            if re.fullmatch(r"\d[.,]?\d*e\+\d+", text.lower()):
+                remedy = "a spreadsheet has rounded it: format the column as text and export again"
+            raise ConfigError(f"{path}:{place}: '{text:.40}' is not a number; {remedy}")
+        numbers.add(number)
+    if not numbers - {""}:
+        raise ConfigError(f"{path}: there are no numbers in it; write one a line")
+    return NumberList(frozenset(numbers - {""}))
+
+
+def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
+    if not vocabulary.numerals:
+        raise ConfigError(
+            "a grammar is written in digits, and this model's words have none; train it with "
+            "model.numerals"
+        )
+    if isinstance(rule, NumberList):
+        grammar = number_list(sorted(rule.numbers), vocabulary.digits)
+    elif rule.lower().startswith("luhn"):
+        if not (match := re.fullmatch(r"luhn:(\d{1,9})", rule.lower())):
+            raise ConfigError(f"the grammar '{rule:.40}' needs a length, as in luhn:16")
+        grammar = luhn(int(match[1]), vocabulary.digits)
+    else:
+        grammar = pattern_grammar(rule, vocabulary.digits)
+    if not grammar.has_strings():
+        known = "".join(sorted(set(vocabulary.numerals.values())))
+        raise ConfigError(f"nothing in the grammar can be said with this model's digits, {known}")
+    return grammar

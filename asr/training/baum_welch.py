@@ -1,0 +1,93 @@
+"""Embedded re-estimation: Baum-Welch over whole strings, with no time marks."""
+
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.statistics import Statistics
+from asr.search.forward_backward import Posteriors, forward_backward
+from asr.search.graph import transcript_graph
+from asr.search.viterbi import Path, best_path
+from asr.support.arrays import Array
+from asr.support.progress import track
+from asr.training.config import MleConfig
+from asr.training.context import back_off
+from asr.training.training_set import TrainingSet
+
+
+def posteriors(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> Posteriors:
+    """Forward-backward over a transcript. Only its own states are scored."""
+    graph = transcript_graph(model.topology, words)
+    likelihoods = model.mixtures.log_likelihoods(frames, graph.states)
+    return forward_backward(graph, likelihoods, model.transitions)
+
+
+def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> Path:
+    """The best path through a transcript that is known to fit the frames."""
+    graph = transcript_graph(model.topology, words)
+    likelihoods = model.mixtures.log_likelihoods(frames, graph.states)
+    path = best_path(graph, likelihoods, model.transitions, model.topology.context_states)
+    assert path is not None
+    return path
+
+
+@dataclass(eq=False)
+class Expectation:
+    """The E step's result."""
+
+    statistics: Statistics
+    log_likelihood: float = 0.0
+    frames: int = 0
+
+    def __iadd__(self, other: Self) -> Self:
+        self.statistics += other.statistics
+        self.log_likelihood += other.log_likelihood
+        self.frames += other.frames
+        return self
+
+
+def expect(data: TrainingSet, model: AcousticModel) -> Expectation:
+    """The E step, over one shard."""
+    total = Expectation(Statistics.zeros(model.mixtures))
+    for example in data.examples:
+        frames = data.frames(example)
+        found = posteriors(model, frames, example.words)
+        total.statistics.add(model.mixtures, frames, found.occupancy)
+        total.statistics.exits += found.exits
+        total.log_likelihood += found.log_likelihood
+        total.frames += len(frames)
+    return total
+
+
+@dataclass(eq=False)
+class BaumWelch:
+    """Runs passes, and keeps each one's log likelihood per frame in `history`."""
+
+    config: MleConfig
+    history: list[dict[str, Any]] = field(default_factory=list)
+
+    def run(
+        self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
+    ) -> AcousticModel:
+        """Make `passes` passes, or else go on to convergence. `floor` bounds the variances."""
+        most, previous = passes or self.config.iterations, -float("inf")
+        for _ in track(range(most), f"MLE, {len(model.mixtures.weights)} Gaussians", most):
+            expectation = data.sum(expect, model)
+            model = self.maximize(model, expectation.statistics, floor)
+            per_frame = expectation.log_likelihood / expectation.frames
+            step = len(self.history) + 1
+            self.history.append({"stage": "MLE", "step": step, "log_likelihood": per_frame})
+            if passes is None and per_frame - previous < self.config.tolerance:
+                break
+            previous = per_frame
+        return model
+
+    def maximize(self, model: AcousticModel, statistics: Statistics, floor: Array) -> AcousticModel:
+        """The M step."""
+        if model.topology.context_states:
+            statistics = back_off(model, statistics, self.config.context_prior)
+        mixtures = statistics.estimate_mixtures(
+            model.mixtures, floor, self.config.variance_smoothing
+        )
+        stay = statistics.estimate_stay(model.mixtures, model.stay)
+        return AcousticModel(model.topology, mixtures, stay)

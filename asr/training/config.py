@@ -1,0 +1,83 @@
+"""The `augment`, `model`, `mle` and `mse` sections of a system of HMMs."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from asr.corpus.vocabulary import VocabularyConfig
+from asr.support.config import Config
+
+
+class HmmConfig(VocabularyConfig):
+    """The shape of the word models."""
+
+    kind: Literal["hmm"] = "hmm"
+    states: int = Field(10, ge=1, le=100)
+    frames_per_state: float | None = Field(None, ge=1, le=100)
+    mixtures: int = Field(4, ge=1, le=256)
+    frames_per_gaussian: float | None = Field(None, ge=1)
+    background_mixtures: int = Field(32, ge=1, le=1024)
+    context_states: int = Field(0, ge=0, le=20)
+    speaker_adaptive: bool = False
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.states <= 2 * self.context_states:
+            raise ValueError(
+                f"{self.states} states leave no body between a head and a tail of "
+                f"{self.context_states}; raise states or lower context_states"
+            )
+        return self
+
+
+class MleConfig(Config):
+    """Maximum-likelihood training. `tolerance` is in nats per frame; the priors are in frames."""
+
+    passes: int = Field(4, ge=1, le=100)
+    word_iterations: int = Field(3, ge=1, le=100)
+    word_examples: int = Field(60, ge=1)
+    iterations: int = Field(20, ge=1, le=1000)
+    tolerance: float = Field(0.01, ge=0)
+    variance_floor: float = Field(0.01, gt=0, le=1)
+    variance_smoothing: float = Field(0, ge=0)
+    context_prior: float = Field(50, gt=0)
+
+
+class MseConfig(Config):
+    """Minimum string error training. `margin` is in nats per frame on which two strings differ."""
+
+    epochs: int = Field(6, ge=0, le=100)
+    competitors: int = Field(4, ge=1, le=100)
+    known_length: bool = True
+    step: float = Field(0.3, gt=0, le=100)
+    batch: int = Field(16, ge=1)
+    eta: float = Field(0.05, gt=0)
+    gamma: float = Field(0.02, gt=0)
+    margin: float = Field(2.0, ge=0)
+    update: tuple[Literal["means", "variances", "weights", "transitions"], ...] = (
+        "means",
+        "variances",
+        "weights",
+        "transitions",
+    )
+
+
+class AugmentConfig(Config):
+    """Perturbed copies of the training audio. `channel`, `room` and `noisy` are shares of them."""
+
+    copies: int = Field(0, ge=0, le=50)
+    speed: float = Field(0.1, ge=0, le=0.5)
+    channel: float = Field(0.5, ge=0, le=1)
+    room: float = Field(0.0, ge=0, le=1)
+    noisy: float = Field(0.5, ge=0, le=1)
+    snr_db: tuple[float, float] = (10, 35)
+    noise: Path | None = None
+    pause_seconds: float = Field(0.0, ge=0, le=5)
+    noise_only: float = Field(0.0, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if not -20 <= self.snr_db[0] <= self.snr_db[1] <= 120:
+            raise ValueError("snr_db is [lowest, highest], from -20 to 120")
+        return self

@@ -1,0 +1,96 @@
+"""From a corpus to stored features, perturbed copies included."""
+
+import functools
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.corpus.utterance import Utterance
+from asr.features.front_end import Features, FrontEnd
+from asr.features.silence import drop_digital_silence
+from asr.features.store import write_store
+from asr.support import limits
+from asr.support.cache import digest
+from asr.support.errors import DataError
+from asr.support.progress import track
+from asr.support.workers import Workers, batches, single_threaded_blas
+from asr.training.augment import noise_alone, perturb
+from asr.training.config import AugmentConfig
+
+_UTTERANCES_PER_VOICE = 20  # so that a corpus of few speakers still gives many made-up voices
+
+
+class Item(NamedTuple):
+    """One entry of the store: copy 0 is the recording itself, and no `utterance` means noise."""
+
+    utterance: Utterance | None
+    copy: int
+    speaker: str
+
+
+def plan_items(utterances: Sequence[Utterance], config: AugmentConfig) -> list[Item]:
+    """What the store holds, in order. An utterance with no speaker counts as its own."""
+    speakers = [each.speaker or f"utterance {each.id}" for each in utterances]
+    sizes, seen = Counter(speakers), Counter[str]()
+    items = []
+    for utterance, speaker in zip(utterances, speakers, strict=True):
+        # Dealt like cards, since a corpus is often sorted by word.
+        hand = seen[speaker] % -(-sizes[speaker] // _UTTERANCES_PER_VOICE)
+        seen[speaker] += 1
+        items.append(Item(utterance, 0, speaker))
+        items += [Item(utterance, n, f"{speaker} {n} {hand}") for n in range(1, config.copies + 1)]
+    clips = round(config.noise_only * len(items))
+    return items + [Item(None, n, f"noise {n}") for n in range(1, clips + 1)]
+
+
+def extract_items(
+    folder: Path,
+    items: Sequence[Item],
+    front_end: FrontEnd,
+    config: AugmentConfig,
+    seed: int,
+    workers: Workers,
+) -> None:
+    """Write the store. An item that is silent, or shorter than a frame, gets no frames."""
+    groups = batches(items, 32)
+    extract = functools.partial(_extract_group, front_end, config, seed)
+    done = track(workers.map(extract, groups), "features", len(groups))
+    write_store(folder, (features for group in done for features in group))
+
+
+def _extract_group(
+    front_end: FrontEnd, config: AugmentConfig, seed: int, items: Sequence[Item]
+) -> list[Features | None]:
+    rate, frame = front_end.config.sample_rate, front_end.config.frame_samples
+
+    def generator(*names: object) -> np.random.Generator:
+        return np.random.default_rng(int(digest(seed, *names), 16))
+
+    extracted: list[Features | None] = []
+    read, original = None, np.empty(0)
+    with single_threaded_blas():
+        for utterance, copy, speaker in items:
+            if utterance is None:
+                samples = noise_alone(rate, config, generator(speaker))
+            else:
+                if utterance is not read:
+                    read, original = utterance, _read(utterance, rate)
+                samples = original
+                if copy and len(samples) >= frame:
+                    voice, take = generator(speaker), generator(utterance.id, copy)
+                    samples = perturb(samples, rate, config, voice, take)
+            extracted.append(front_end.extract(samples, rate) if len(samples) >= frame else None)
+    return extracted
+
+
+def _read(utterance: Utterance, rate: int) -> np.ndarray:
+    sound = drop_digital_silence(*utterance.audio.read(rate))
+    if len(sound.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
+        raise DataError(
+            f"{utterance.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "
+            "training utterance; cut it up with a Kaldi 'segments' file"
+        )
+    return sound.samples

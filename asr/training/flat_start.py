@@ -1,0 +1,68 @@
+"""First models, of one Gaussian a state, from transcripts alone."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from asr.features.front_end import speech_frames
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import Mixtures
+from asr.hmm.statistics import Statistics, path_occupancy
+from asr.hmm.topology import OTHER, Topology
+from asr.support.arrays import Array
+from asr.training.training_set import Example, TrainingSet
+
+Labeller = Callable[[TrainingSet, Example], Array]
+
+
+def global_moments(data: TrainingSet) -> tuple[Array, Array]:
+    """The mean and the variance of all frames: two (dimensions,)."""
+    count, total, squares = data.sum(_moments)
+    mean = total / count
+    return mean, np.maximum(squares / count - mean * mean, 1e-6)
+
+
+def _moments(data: TrainingSet) -> Array:
+    frames = np.concatenate([data.frames(example) for example in data.examples], dtype=np.float64)
+    return np.stack([np.full(frames.shape[1], len(frames)), frames.sum(0), (frames**2).sum(0)])
+
+
+def flat_model(topology: Topology, mean: Array, variance: Array) -> AcousticModel:
+    """Every state has the same Gaussian."""
+    states = topology.state_count
+    mixtures = Mixtures(
+        np.tile(mean, (states, 1)),
+        np.tile(variance, (states, 1)),
+        np.ones(states),
+        np.arange(states + 1),
+    )
+    return AcousticModel(topology, mixtures, np.full(states, 0.7))
+
+
+def spread_evenly(chain: Array, frames: int) -> Array:
+    """A state of `chain` for each frame, in order and in equal shares."""
+    return chain[np.arange(frames) * len(chain) // max(frames, 1)]
+
+
+def even_labels(topology: Topology, data: TrainingSet, example: Example) -> Array:
+    """A first guess at each frame's state, (frames,).
+
+    Quiet frames are background, and the rest are dealt evenly among the transcript's states.
+    """
+    labels = np.zeros(example.length, np.int64)
+    chains = [topology.other if word == OTHER else topology.body(word) for word in example.words]
+    if chains:
+        loud = speech_frames(data.store[example.item].levels)
+        labels[loud] = spread_evenly(np.concatenate(chains), loud.sum())
+    return labels
+
+
+def labelled_statistics(data: TrainingSet, model: AcousticModel, label: Labeller) -> Statistics:
+    """One shard's statistics, where `label` gives each frame's state."""
+    statistics = Statistics.zeros(model.mixtures)
+    for example in data.examples:
+        states = label(data, example)
+        statistics.add(model.mixtures, data.frames(example), path_occupancy(states))
+        left = np.append(states[:-1][states[1:] != states[:-1]], states[-1])
+        statistics.exits += np.bincount(left, minlength=len(statistics.exits))
+    return statistics

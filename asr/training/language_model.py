@@ -1,0 +1,33 @@
+"""How likely each word is, by counting in the training transcripts."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+
+from asr.hmm.topology import PAUSE
+from asr.support.arrays import Array
+
+LanguageModelKind = Literal["uniform", "unigram", "bigram"]
+
+
+def word_log_probabilities(
+    strings: Iterable[tuple[int, ...]], vocabulary: int, kind: LanguageModelKind
+) -> Array:
+    """log P(word | before): (vocabulary + 1, vocabulary + 1) for a bigram, and else one row.
+
+    The last row and column stand for the ends of a string. Only the bigram models the ends, and
+    the other two are scaled so that a word of average frequency costs nothing.
+    """
+    if kind == "uniform":
+        return np.zeros((1, vocabulary + 1))
+    pairs = np.zeros((vocabulary + 1, vocabulary + 1))
+    for string in strings:
+        np.add.at(pairs, ((PAUSE, *string), (*string, PAUSE)), 1)
+    counts = pairs.sum(axis=0) + 1
+    if kind == "unigram":
+        return np.append(np.log(counts[:-1] / counts[:-1].mean()), 0)[None]
+    # Witten-Bell: the more different words have followed one, the more is kept for new ones.
+    followers = np.maximum((pairs > 0).sum(axis=1, keepdims=True), 1)
+    smoothed = pairs + followers * counts / counts.sum()
+    return np.log(smoothed / smoothed.sum(axis=1, keepdims=True))

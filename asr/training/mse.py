@@ -1,0 +1,200 @@
+"""Minimum string error training by generalised probabilistic descent (Chou, Lee and Juang).
+
+With g(S) the best-path score of the string S, and S_1..S_N the best wrong strings,
+
+    d = -g(reference) + log(mean_k exp(eta (g(S_k) + margin_k))) / eta
+    loss = 1 / (1 + exp(-gamma d))
+
+margin_k grows with the frames on which S_k and the reference say different words. Without it a
+corpus that MLE already gets right would give no gradient.
+"""
+
+import functools
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import Mixtures
+from asr.hmm.statistics import Occupancy, Statistics
+from asr.hmm.topology import Topology
+from asr.search.grammar import any_length, with_length
+from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
+from asr.search.nbest import best_strings
+from asr.search.viterbi import best_path
+from asr.support.arrays import Array
+from asr.support.progress import track
+from asr.support.workers import batches
+from asr.training.config import MseConfig
+from asr.training.context import pooled, tied_gaussians
+from asr.training.training_set import TrainingSet
+
+_CHUNK = 4  # strings that one worker takes from a batch
+_LARGEST_MOVE = (
+    0.25  # per batch, in standard deviations or nats: one odd string cannot wreck a state
+)
+
+
+@dataclass(eq=False)
+class Loss:
+    """Totals over strings. `statistics` weights each path's frames by d(loss)/d(path score)."""
+
+    statistics: Statistics
+    loss: float = 0.0
+    errors: int = 0
+
+    def __iadd__(self, other: Self) -> Self:
+        self.statistics += other.statistics
+        self.loss += other.loss
+        self.errors += other.errors
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Gradient:
+    """Of the loss, in means / sigma, log sigmas, and the logits of weights and self-loops."""
+
+    means: Array
+    log_sigmas: Array
+    weight_logits: Array
+    stay_logits: Array
+
+
+class StringCriterion:
+    """The loss, against competitors from the task's grammar."""
+
+    def __init__(self, topology: Topology, weights: LanguageWeights, config: MseConfig) -> None:
+        self.topology, self.weights, self.config = topology, weights, config
+        self._graphs: dict[int | None, Graph] = {}
+
+    def add_string(
+        self, total: Loss, model: AcousticModel, frames: Array, reference: tuple[int, ...]
+    ) -> None:
+        """Add one utterance, of `frames` (t, dimensions), to `total`."""
+        config, likelihoods = self.config, model.mixtures.log_likelihoods(frames)
+        graph = self._graph(len(reference) if config.known_length else None)
+        best = best_strings(graph, likelihoods, model.transitions, config.competitors + 1)
+        rivals = [string for string, _ in best if string != reference][: config.competitors]
+        if not rivals:
+            return
+        aligned = [self._align(model, likelihoods, string) for string in (reference, *rivals)]
+        scores, paths = np.array([s for s, _ in aligned]), np.array([p for _, p in aligned])
+
+        words = np.maximum(self.topology.state_words[paths], -1)
+        boosted = config.eta * (scores[1:] + config.margin * (words[1:] != words[0]).sum(axis=1))
+        shares = np.exp(boosted - boosted.max())
+        distance = (boosted.max() + np.log(shares.mean())) / config.eta - scores[0]
+        loss = 0.5 + 0.5 * np.tanh(0.5 * config.gamma * distance)
+        total.loss += loss
+        total.errors += best[0].words != reference
+
+        slope = config.gamma * loss * (1 - loss)
+        _add_paths(total.statistics, model.mixtures, frames, paths, slope * shares / shares.sum())
+
+    def _graph(self, length: int | None) -> Graph:
+        if length not in self._graphs:
+            grammar = any_length(len(self.topology.words))
+            if length is not None:
+                grammar = with_length(grammar, length, length)
+            self._graphs[length] = compile_graph(grammar, self.topology, self.weights)
+        return self._graphs[length]
+
+    def _align(
+        self, model: AcousticModel, likelihoods: Array, string: tuple[int, ...]
+    ) -> tuple[float, Array]:
+        other = self.weights.other if self.topology.has_other else None
+        graph = transcript_graph(self.topology, string, other)
+        path = best_path(graph, likelihoods, model.transitions)
+        assert path is not None
+        return path.score + self.weights.score(string), path.states
+
+
+def _add_paths(
+    statistics: Statistics, mixtures: Mixtures, frames: Array, paths: Array, pulls: Array
+) -> None:
+    """Add each rival, `paths[1:]`, at its pull, and take the reference `paths[0]` away.
+
+    Where the two are in the same state the terms cancel, so those frames are passed over.
+    """
+    differs = paths[1:] != paths[0]
+    rival, times = np.nonzero(differs)
+    against = np.flatnonzero(differs.any(axis=0))
+    occupancy = Occupancy(
+        np.concatenate([times, against]),
+        np.concatenate([paths[rival + 1, times], paths[0, against]]),
+        np.concatenate([pulls[rival], -(pulls @ differs)[against]]),
+    )
+    statistics.add(mixtures, frames, occupancy)
+    path, times = np.nonzero(np.diff(paths, append=-1))
+    signed = np.concatenate([[-pulls.sum()], pulls])
+    statistics.exits += np.bincount(paths[path, times], signed[path], len(statistics.exits))
+
+
+def shard_loss(data: TrainingSet, model: AcousticModel, criterion: StringCriterion) -> Loss:
+    total = Loss(Statistics.zeros(model.mixtures))
+    for example in data.examples:
+        criterion.add_string(total, model, data.frames(example), example.string)
+    return total
+
+
+def gradient(model: AcousticModel, statistics: Statistics) -> Gradient:
+    """With z = (x - mean) / sigma and responsibility r, frames add r z, r (z^2 - 1) and r - w."""
+    mixtures = model.mixtures
+    frames = mixtures.state_totals(statistics.counts)
+    return Gradient(
+        statistics.shifts / np.sqrt(mixtures.variances),
+        statistics.squares / mixtures.variances - statistics.counts[:, None],
+        statistics.counts - mixtures.weights * np.repeat(frames, mixtures.sizes),
+        frames * (1 - model.stay) - statistics.exits,
+    )
+
+
+def descend(
+    model: AcousticModel, slope: Gradient, step: float, config: MseConfig, floor: Array
+) -> AcousticModel:
+    """One step downhill. `floor` (dimensions,) bounds the variances."""
+    mixtures = model.mixtures
+
+    def move(name: str, values: Array, groups: Array | None) -> Array:
+        if groups is not None:  # contexts move together too, or the unseen would be left behind
+            values = 0.5 * (values + pooled(values, groups))
+        return np.clip(-step * values, -_LARGEST_MOVE, _LARGEST_MOVE) * (name in config.update)
+
+    contexts = model.topology.context_states > 0
+    gaussians = tied_gaussians(model) if contexts else None
+    states = model.topology.tied_states if contexts else None
+    means = mixtures.means + np.sqrt(mixtures.variances) * move("means", slope.means, gaussians)
+    variances = mixtures.variances * np.exp(move("variances", slope.log_sigmas, gaussians) / 2)
+    weights = mixtures.weights * np.exp(move("weights", slope.weight_logits, gaussians))
+    odds = model.stay / (1 - model.stay) * np.exp(move("transitions", slope.stay_logits, states))
+    floor = np.minimum(floor, mixtures.variances)
+    moved = Mixtures(
+        means, np.maximum(variances, floor), mixtures.normalized(weights), mixtures.offsets
+    )
+    return AcousticModel(model.topology, moved, np.clip(odds / (1 + odds), 1e-4, 1 - 1e-4))
+
+
+def run_epoch(
+    model: AcousticModel,
+    data: TrainingSet,
+    criterion: StringCriterion,
+    floor: Array,
+    epoch: int,
+    seed: int,
+) -> tuple[AcousticModel, float, float]:
+    """Epoch `epoch`, counted from 0. Returns the model, the mean loss and the string error rate.
+
+    The step falls linearly to zero over all the epochs.
+    """
+    config = criterion.config
+    order = np.random.default_rng([seed, epoch]).permutation(len(data.examples))
+    groups = batches([data.examples[i] for i in order], config.batch)
+    loss = errors = 0.0
+    for number, batch in enumerate(track(groups, f"MSE, epoch {epoch + 1}", len(groups))):
+        parts = data.map(shard_loss, model, criterion, groups=batches(batch, _CHUNK))
+        total = functools.reduce(Loss.__iadd__, parts)
+        step = config.step * (1 - (epoch + number / len(groups)) / config.epochs)
+        model = descend(model, gradient(model, total.statistics), step, config, floor)
+        loss, errors = loss + total.loss, errors + total.errors
+    return model, float(loss / len(order)), errors / len(order)

@@ -1,0 +1,32 @@
+"""Growing mixtures by splitting their heaviest Gaussians."""
+
+import numpy as np
+
+from asr.hmm.mixtures import Mixtures, offsets_of
+from asr.support.arrays import Array
+
+_NUDGE = 0.2  # standard deviations
+
+
+def split_mixtures(mixtures: Mixtures, sizes: Array) -> Mixtures:
+    """Give each state `sizes` (states,) Gaussians: from as many as it has to twice as many."""
+    rows, signs = [], []
+    for first, last, size in zip(mixtures.offsets[:-1], mixtures.offsets[1:], sizes, strict=True):
+        heaviest_first = first + np.argsort(-mixtures.weights[first:last], kind="stable")
+        split = size - (last - first)
+        rows += [*heaviest_first, *heaviest_first[:split]]
+        signs += [1] * split + [0] * (last - first - split) + [-1] * split
+    direction, variances = np.array(signs), mixtures.variances[rows]
+    return Mixtures(
+        mixtures.means[rows] + _NUDGE * direction[:, None] * np.sqrt(variances),
+        variances,
+        mixtures.weights[rows] / (1 + np.abs(direction)),
+        offsets_of(sizes),
+    )
+
+
+def growth_steps(targets: Array, largest_word: int) -> list[Array]:
+    """The sizes after each round, doubling. The background makes its extra rounds at the start."""
+    rounds = int(np.ceil(np.log2(targets.max())))
+    lead = np.where(targets > largest_word, 0, rounds - int(np.ceil(np.log2(largest_word))))
+    return [np.minimum(targets, 2 ** np.maximum(0, step + 1 - lead)) for step in range(rounds)]
