@@ -18,10 +18,10 @@ def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
     """
     count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
     for block in blocks:
-        wide = block.astype(np.float64)
-        count += len(wide)
-        sums += np.ones(len(wide)) @ wide
-        products += wide.T @ wide
+        rows = np.ascontiguousarray(block.T, np.float64)
+        count += len(block)
+        sums += rows.sum(axis=1)
+        products += np.einsum("it,jt->ij", rows, rows)  # BLAS's threads are slow on so few rows
     covariance = products - np.outer(sums, sums) / max(count, 1)
     power = covariance.diagonal().clip(min=0)
     # Of channels that are equally loud but for rounding, the first sets the polarity.
@@ -29,6 +29,11 @@ def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
     audible = power >= _SILENT_POWER * power.max()
     opposed = covariance[loudest] < _OPPOSED_CORRELATION * np.sqrt(power * power[loudest])
     return (np.where(opposed, -1, 1) * audible / audible.sum()).astype(np.float32)
+
+
+def mix(block: Array, weights: Array) -> Array:
+    """The weighted sum of the channels of `block`, (samples, channels)."""
+    return np.einsum("tc,c->t", block, weights)
 
 
 def check_channel(channel: int, channels: int, name: object) -> None:

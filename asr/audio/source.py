@@ -15,7 +15,7 @@ import numpy as np
 
 from asr.audio.external import command_output
 from asr.audio.formats import Sound, open_sound, truncated
-from asr.audio.mixing import check_channel, mixing_weights, require_finite
+from asr.audio.mixing import check_channel, mix, mixing_weights, require_finite
 from asr.audio.resample import resample, resample_blocks
 from asr.audio.wav import wav_layout
 from asr.support import limits
@@ -140,7 +140,7 @@ class AudioSource:
         mono = (
             np.ascontiguousarray(block[:, self.channel or 0])
             if weights is None
-            else block @ weights
+            else mix(block, weights)
             for block in self._blocks(sound)
         )
         samples = bytearray()  # grows in place, where joining blocks would hold them twice
@@ -226,7 +226,8 @@ def to_mono(samples: Any, name: str, channel: int | None = None) -> Array:
     if channel is not None or channels == 1:
         return np.ascontiguousarray(array[:, channel or 0])
     starts = range(0, len(array), _BLOCK_SAMPLES)
-    return array @ mixing_weights((array[at : at + _BLOCK_SAMPLES] for at in starts), channels)
+    blocks = (array[start : start + _BLOCK_SAMPLES] for start in starts)
+    return mix(array, mixing_weights(blocks, channels))
 
 
 def _hash(file: BinaryIO) -> str:

@@ -1,7 +1,7 @@
 """Finding every problem in a corpus before it is used."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -109,7 +109,21 @@ def check_corpus(
         for word, count in sorted(report.words.items())
         if count < _RARE_BELOW
     ]
+    report.warnings += _doubtful_labels(utterances)
     return report
+
+
+def _doubtful_labels(utterances: Sequence[Utterance]) -> Iterator[str]:
+    if wordless := [each.id for each in utterances if each.words == ()]:
+        yield (
+            f"empty transcripts: {len(wordless)}, first '{wordless[0]}'; they count as background, "
+            "so add the words if anything is said"
+        )
+    spellings: dict[str, str] = {}
+    for speaker in sorted({each.speaker for each in utterances if each.speaker}):
+        first = spellings.setdefault(speaker.casefold().rstrip("."), speaker)
+        if first != speaker:
+            yield f"speakers '{first}' and '{speaker}' count as two; if they are one, use one name"
 
 
 def _judge_audio(

@@ -60,7 +60,12 @@ def _load_one(config: CorpusConfig, cache: StageCache, workers: Workers) -> list
     else:
         utterances = select(_read_recorded(config, cache), config)
         if telephone or config.snr_db is not None:
-            utterances = _make(_plan_copies(utterances), conditions, cache, workers)
+            # Noise makes copies of a recording differ, so a split needs to know their origin.
+            traced = [
+                replace(each, tags={"origin": each.audio.fingerprint(), **each.tags})
+                for each in utterances
+            ]
+            utterances = _make(_plan_copies(traced), conditions, cache, workers)
     name = config.name or Path(config.path or "").resolve().stem
     return [replace(each, tags={"corpus": name, **each.tags}) for each in utterances]
 

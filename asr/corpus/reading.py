@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 
 from asr.audio.formats import HEAD_BYTES, has_audio_header, parse_raw
 from asr.audio.source import AudioSource
-from asr.corpus.words import clean_id
+from asr.corpus.words import clean_id, clean_text
 from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import check_encoding
 
@@ -138,7 +138,7 @@ def repeated_id(key: str, where: str, first: str) -> str:
 def parse_seconds(text: str, where: str) -> float:
     """A time, with a decimal point or comma."""
     try:
-        seconds = float(text.replace(",", "."))
+        seconds = float(clean_text(text).replace(",", "."))
     except ValueError:
         seconds = math.nan
     if not 0 <= seconds < math.inf:

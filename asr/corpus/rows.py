@@ -28,6 +28,7 @@ _COLUMNS = {
 }
 _DELIMITERS = "\t,;|"
 _TITLE_LINES = 50
+_NOTES = ("# ", "```")
 
 Row = tuple[str, dict[str, str]]  # its place, "file:line", and its cells by column
 
@@ -36,7 +37,7 @@ def read_rows(
     path: Path, text: str, reading: Reading, *, need_header: bool = False
 ) -> list[Row] | None:
     """The rows of `text`, or None if it is not a manifest. An empty cell of a table is left out."""
-    if re.match(r"\s*(?:(?:#|//).*\s*)*(?:\[\s*)?\{", text[:10_000]):
+    if re.match(r"\s*(?:(?:#|//|```).*\s*)*(?:\[\s*)?\{", text[:10_000]):
         return _json_rows(path, text, reading)
     lines = numbered_lines(text)[:_TITLE_LINES]
     for number, line in lines:
@@ -100,7 +101,7 @@ def _table_rows(
     for number, cells in _records(text, header_line, delimiter):
         where = f"{path}:{number}"
         filled = [cell for cell in cells if cell]
-        if not filled or cells == header or (len(filled) == 1 and filled[0].startswith("# ")):
+        if not filled or cells == header or (len(filled) == 1 and filled[0].startswith(_NOTES)):
             continue
         if any("\n" in cell and delimiter in cell.partition("\n")[2] for cell in cells):
             reading.problems.append(f"{where}: a quotation mark is never closed; close or drop it")
@@ -133,7 +134,7 @@ def _records(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, lis
 def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
     """Objects one after another, or in an array. Numbers stay text, as they were written."""
     decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
-    between = re.compile(r"(?:[\s\[\],]+|(?:#|//).*)*")
+    between = re.compile(r"(?:[\s\[\],]+|(?:#|//|```).*)*")
     rows, position, line = [], 0, 1
     while (start := between.match(text, position).end()) < len(text):  # type: ignore[union-attr]
         line += text.count("\n", position, start)

@@ -178,9 +178,9 @@ def _require_both_sides(folds: Sequence[Fold], config: SplitConfig) -> None:
 
 def _warn_of_shared_recordings(folds: Sequence[Fold]) -> None:
     prints = {}
-    for source in {each.audio for fold in folds for each in fold.train + fold.test}:
+    for each in {each for fold in folds for each in fold.train + fold.test}:
         with suppress(DataError):  # the check before training reports unreadable audio
-            prints[source] = source.fingerprint()
+            prints[each.audio] = each.tags.get("origin") or each.audio.fingerprint()
     shared = {}
     for fold in folds:
         trained = {prints[each.audio]: each.id for each in fold.train if each.audio in prints}

@@ -27,7 +27,7 @@ def write_corpus(utterances: Sequence[Utterance], folder: str | Path) -> None:
     if repeated := [key for key, count in ids.items() if count > 1]:
         raise DataError(f"duplicate ID '{repeated[0]}'; give each utterance its own")
     target = Path(folder).resolve()
-    draft, previous = draft_path(target), draft_path(target)
+    draft = draft_path(target)
     try:
         if target.exists() and not _is_replaceable(target):
             raise ConfigError(
@@ -36,14 +36,26 @@ def write_corpus(utterances: Sequence[Utterance], folder: str | Path) -> None:
             )
         (draft / "wav").mkdir(parents=True)
         _fill(draft, sorted(utterances, key=lambda utterance: clean_id(utterance.id)))
-        if target.exists():
-            target.rename(previous)
-        draft.rename(target)
-        shutil.rmtree(previous, ignore_errors=True)
+        _install(draft, target)
     except OSError as error:
         raise write_error(Path(folder), error) from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def _install(draft: Path, target: Path) -> None:
+    if target.exists() and not any(target.iterdir()):
+        # It may be a mount point or the working folder, so it stays. With the tags first a part
+        # can be replaced, and with wav.scp last a part is never read as a Kaldi directory.
+        order = {TAGS_FILE: 0, "wav.scp": 2}
+        for entry in sorted(draft.iterdir(), key=lambda entry: order.get(entry.name, 1)):
+            shutil.move(entry, target)
+        return
+    previous = draft_path(target)
+    if target.exists():
+        target.rename(previous)
+    draft.rename(target)
+    shutil.rmtree(previous, ignore_errors=True)
 
 
 def _fill(folder: Path, utterances: Sequence[Utterance]) -> None:

@@ -50,7 +50,8 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
     # DOS ended a file with Ctrl-Z, and joining files leaves their marks in the middle.
     text = _unix_lines(text).rstrip("\x1a\x00").replace("\ufeff", "")
     if "\x00" in text:
-        raise DataError(f"{name}: not a text file; export it as CSV or plain text, in UTF-8")
+        line = text.partition("\x00")[0].count("\n") + 1
+        raise DataError(f"{name}:{line}: a NUL byte, so not a text file; export it as UTF-8 text")
     return text
 
 

@@ -47,3 +47,10 @@ def test_nothing_to_train_on(tmp_path):
     write_tone(tmp_path / "a.wav")
     report = check_path(tmp_path)
     assert not report.errors and "not trained on" in report.warnings[0]
+
+
+def test_doubtful_labels_are_pointed_out(tmp_path):
+    path = write_tone(tmp_path / "a.wav")
+    report = check_corpus([Utterance("a", path, "", "Bob"), Utterance("b", path, "1 1 1", "bob")])
+    empty, twins = report.warnings
+    assert "empty transcripts: 1, first 'a'" in empty and "'Bob' and 'bob'" in twins

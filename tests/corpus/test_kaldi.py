@@ -121,3 +121,10 @@ def test_a_failed_write_leaves_the_earlier_result(tmp_path, corpus):
         write_corpus([corpus[0], Utterance("z", tmp_path / "gone.wav")], tmp_path / "out")
     assert len(read_corpus(tmp_path / "out")) == 3
     assert not list(tmp_path.glob(".*"))
+
+
+def test_an_empty_working_folder_is_filled_in_place(tmp_path, corpus, monkeypatch):
+    (tmp_path / "out").mkdir()
+    monkeypatch.chdir(tmp_path / "out")
+    write_corpus(corpus, ".")
+    assert len(read_corpus(".")) == 3

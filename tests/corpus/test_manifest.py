@@ -35,7 +35,9 @@ FORMS = {
     "other case": CSV.replace("a.wav", "a.WAV"),
     "decomposed": unicodedata.normalize("NFD", CSV),
     "repeated header": CSV + "audio,text,speaker\n",
+    "fenced": f"```csv\n{CSV}```",
     "nemo": JSONL,
+    "fenced json": f"```json\n{JSONL}```",
     "json array": json.dumps(ROWS, indent=2),
 }
 

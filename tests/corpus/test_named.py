@@ -190,3 +190,10 @@ def test_a_wrong_config_is_refused(load, values, message):
 def test_a_wrong_folder_is_named(load, tmp_path, name):
     with pytest.raises(DataError, match=f"not {name.upper()}"):
         load(name=name, path=tmp_path)
+
+
+def test_noise_does_not_hide_a_recording_that_is_on_both_sides(load, tmp_path, caplog):
+    for part in ("train", "test"):
+        write_tone(tmp_path / part / "one" / f"{part}.wav")
+    sizes(load(path=tmp_path / "train", test=tmp_path / "test", channel="telephone"))
+    assert "both training ('one/train') and test ('one/test')" in caplog.text

@@ -19,6 +19,7 @@ ENGLISH = infer_numerals(["oh", *WORDS])
     "text",
     [
         "0123",
+        "\x1b[32mＺｅｒｏ one\x1b[0m 23\0",
         "0 1 2 3",
         "Zero One Two Three",
         "Zero, one,two three.",
