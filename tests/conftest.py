@@ -22,3 +22,18 @@ def corpora():
     if not os.environ.get("ASR_CORPORA"):
         pytest.skip("needs recorded speech: set ASR_CORPORA to a folder with an4, fsdd and noise")
     return Path(os.environ["ASR_CORPORA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def toy_data(tmp_path_factory):
+    from tests.toy_speech import toy_corpus
+
+    return toy_corpus(tmp_path_factory.mktemp("toy"))
+
+
+@pytest.fixture(scope="session")
+def toy_model(toy_data):
+    import asr
+    from tests.toy_speech import SMALL
+
+    return asr.train(toy_data, overrides=SMALL, jobs=1)

@@ -23,6 +23,7 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _BLOCK_SAMPLES = 1 << 19
+_LONG_SAMPLES = 1 << 24
 _SMALL_FILE_BYTES = 1 << 21
 _OVERSHOOT_SECONDS = 0.5  # how far a segment may run past the end, as in Kaldi
 _MOST_CHANNELS = 64
@@ -59,14 +60,15 @@ class AudioSource:
             f"{name} [{self.start:g} s to {'the end' if self.end is None else f'{self.end:g} s'}]"
         )
 
-    def read(self, rate: int | None = None) -> tuple[Array, int]:
+    def read(self, rate: int | None = None, *, only_if_long: bool = False) -> tuple[Array, int]:
         """Finite mono float32 samples, (samples,), and their rate in Hz.
 
         Given a `rate`, the samples are resampled as they are read, which bounds the memory used.
+        With `only_if_long`, a recording that fits easily in memory keeps its own rate.
         """
         with self._open_file() as (file, size):
             if plain := self._read_plain_wav(file, size):
-                return resample(*plain, rate or plain[1]), rate or plain[1]
+                return plain if only_if_long or not rate else (resample(*plain, rate), rate)
             weights = None
             while True:
                 with open_sound(file, size, self, self.raw) as sound:
@@ -74,6 +76,8 @@ class AudioSource:
                         # How to mix depends on the whole recording, so it is read twice.
                         weights = mixing_weights(self._blocks(sound), sound.channels)
                         continue
+                    if only_if_long and len(self._frames(sound)) <= _LONG_SAMPLES:
+                        rate = None
                     return self._read_mono(sound, weights, rate or sound.samplerate)
 
     def duration(self) -> float:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asr.audio.resample import resample
+from asr.audio.source import AudioSource
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 
@@ -17,25 +19,49 @@ class Sound:
 
     samples: Array
     rate: int
-    spans: Array  # (parts, 2): the kept ranges, in samples of the original
+    spans: Array  # (parts, 2): the ranges that were kept, in seconds of the original
     duration: float
 
     def original_times(self, ranges: Array) -> Array:
-        """Ranges of `samples`, (n, 2), in seconds of the original. None takes in a gap at its edge."""
+        """Ranges of `samples`, (n, 2), in seconds of the original."""
+        seconds = ranges / self.rate
         if len(self.spans) == 1:
-            return (ranges + self.spans[0, 0]) / self.rate
+            return seconds + self.spans[0, 0]
         limits = np.cumsum(self.spans[:, 1] - self.spans[:, 0])
-        part = np.searchsorted(limits[:-1], ranges - [0, 1], "right")
-        return (ranges + self.spans[part, 1] - limits[part]) / self.rate
+        # At a cut, a start belongs after the gap and an end before it.
+        part = np.searchsorted(limits[:-1], seconds + np.array([1e-6, -1e-6]))
+        return seconds + self.spans[part, 1] - limits[part]
 
 
-def drop_digital_silence(samples: Array, rate: int) -> Sound:
-    """Cut constant stretches from both ends of mono `samples`, and long ones from the middle."""
+def read_sound(source: AudioSource, rate: int) -> Sound:
+    """A recording at `rate` Hz, without its digital silence."""
+    return drop_digital_silence(*source.read(rate, only_if_long=True), rate)
+
+
+def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = None) -> Sound:
+    """Cut constant stretches from both ends of mono `samples`, and long ones from the middle.
+
+    Resampling comes after that, since it would smear the edges of the silence.
+    """
     samples = np.ascontiguousarray(samples, np.float32)
     spans = _sounding_spans(samples, round(_GAP_SECONDS * rate))
     parts = [samples[start:end] for start, end in spans.tolist()]
     kept = parts[0] if len(parts) == 1 else np.concatenate([samples[:0], *parts])
-    return Sound(kept, rate, spans, len(samples) / rate)
+    if target_rate not in (None, rate) and len(kept):
+        kept = resample(_centred(kept), rate, target_rate or rate)
+    return Sound(kept, target_rate or rate, spans / rate, len(samples) / rate)
+
+
+@kernel
+def _centred(samples: Array) -> Array:
+    """Without the DC offset, which would ring as a step at each end."""
+    total = 0.0
+    for n in range(len(samples)):
+        total += samples[n]
+    centred, mean = np.empty_like(samples), np.float32(total / len(samples))
+    for n in range(len(samples)):
+        centred[n] = samples[n] - mean
+    return centred
 
 
 @kernel

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import asr
-from asr.audio.resample import resample
 from asr.audio.source import AudioSource, check_length, to_mono
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Sound, drop_digital_silence
+from asr.features.silence import Sound, drop_digital_silence, read_sound
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.model_file import write_model_file
 from asr.recognizer.request import Request, make_request
@@ -158,7 +157,7 @@ class Model(ABC):
         if isinstance(audio, str | PathLike):
             audio = AudioSource(Path(audio))
         if isinstance(audio, AudioSource):
-            return drop_digital_silence(*audio.read(rate)), str(audio)
+            return read_sound(audio, rate), str(audio)
         name = "the samples"
         try:
             samples, given_rate = audio if isinstance(audio, tuple | list) else ()
@@ -169,7 +168,7 @@ class Model(ABC):
             raise ConfigError("audio is a path, or (samples, sample_rate) with the rate in Hz")
         samples = to_mono(samples, name)
         check_length(len(samples), given_rate, name)
-        return drop_digital_silence(resample(samples, given_rate, rate), rate), name
+        return drop_digital_silence(samples, given_rate, rate), name
 
     def _needs_hmms(self, verb: str) -> ConfigError:
         return ConfigError(f"a '{self.config.model.kind}' model cannot {verb}; use an HMM system")

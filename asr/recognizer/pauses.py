@@ -52,7 +52,7 @@ def speech_spans(samples: Array, rate: int) -> list[tuple[int, int]]:
 
 
 def split_at_pauses(utterance: Utterance) -> list[Utterance]:
-    """One utterance for each string of a recording, named by its times in hundredths of a second."""
+    """An utterance for each string of a recording, named by its times in centiseconds."""
     samples, rate = utterance.audio.read(8000)
     pieces = []
     for first, last in speech_spans(samples, rate):

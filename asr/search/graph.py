@@ -16,8 +16,8 @@ IMPOSSIBLE = -1e30  # stands in for log 0, and can be subtracted from itself
 class Graph(NamedTuple):
     """Nodes take no time. An arc is a chain of HMM states, or a skip, which has none.
 
-    Chains come first in the arc arrays, and their states are laid end to end in "cells". Arcs
-    that carry no word always lead to a node with a higher number.
+    Chains come first in the arc arrays, and their states are laid end to end in "cells". In a
+    graph for decoding, arcs that carry no word always lead to a node with a higher number.
     """
 
     source: Array  # (arcs,) nodes

@@ -25,7 +25,7 @@ def aligned_labels(
 
 
 def with_lda(data: TrainingSet, model: AcousticModel, config: LdaConfig) -> TrainingSet:
-    """The same data, projected onto the directions that best part the classes that `model` finds."""
+    """The same data, projected so as to part the classes that `model` aligns it to."""
     topology = model.topology
     classes = np.arange(topology.state_count)
     if config.classes == "words":

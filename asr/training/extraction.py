@@ -10,7 +10,7 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.features.front_end import Features, FrontEnd
-from asr.features.silence import drop_digital_silence
+from asr.features.silence import read_sound
 from asr.features.store import write_store
 from asr.support import limits
 from asr.support.cache import digest
@@ -87,7 +87,7 @@ def _extract_group(
 
 
 def _read(utterance: Utterance, rate: int) -> np.ndarray:
-    sound = drop_digital_silence(*utterance.audio.read(rate))
+    sound = read_sound(utterance.audio, rate)
     if len(sound.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
         raise DataError(
             f"{utterance.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "

@@ -1,0 +1,62 @@
+"""Small random acoustic models, and searches over them by plain enumeration."""
+
+from itertools import combinations, pairwise, product
+
+import numpy as np
+
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import Mixtures, offsets_of
+from asr.hmm.topology import PAUSE, Topology
+
+
+def random_mixtures(rng, sizes, dimensions=3):
+    count = sum(sizes)
+    weights = np.concatenate([rng.dirichlet(np.full(size, 3)) for size in sizes])
+    means, variances = (
+        rng.normal(size=(count, dimensions)),
+        rng.uniform(0.5, 2, (count, dimensions)),
+    )
+    return Mixtures(means, variances, weights, offsets_of(np.array(sizes)))
+
+
+def random_model(rng, word_states=(2, 1, 2), contexts=0, has_other=False, mixtures=2):
+    topology = Topology(tuple("abcdefghijk"[: len(word_states)]), word_states, contexts, has_other)
+    states = topology.state_count
+    stay = rng.uniform(0.2, 0.8, states)
+    return AcousticModel(topology, random_mixtures(rng, [mixtures] * states), stay)
+
+
+def state_chains(topology, string):
+    """Every sequence of states that says `string`, with or without a pause in each gap."""
+    for pauses in product([False, True], repeat=len(string) + 1):
+        chain = [0] * pauses[0]
+        for place, word in enumerate(string):
+            before = PAUSE if place == 0 or pauses[place] else string[place - 1]
+            after = PAUSE if place == len(string) - 1 or pauses[place + 1] else string[place + 1]
+            chain += [*topology.chain(word, before, after), *[0] * pauses[place + 1]]
+        if chain:
+            yield chain
+
+
+def all_paths(model, likelihoods, string):
+    """(log score, state per frame, states in order) of every path that says `string`."""
+    frames = len(likelihoods)
+    for chain in state_chains(model.topology, string):
+        for cuts in combinations(range(1, frames), len(chain) - 1):
+            lengths = np.array([end - start for start, end in pairwise((0, *cuts, frames))])
+            states, stay = np.repeat(chain, lengths), model.stay[chain]
+            score = likelihoods[np.arange(frames), states].sum(dtype=float)
+            yield score + np.sum((lengths - 1) * np.log(stay) + np.log(1 - stay)), states, chain
+
+
+def ranked_strings(model, likelihoods, strings, weight=lambda string: 0.0):
+    """(score of its best path, string) for those of `strings` that fit, best first."""
+    ranked = []
+    for string in strings:
+        if scores := [score for score, *_ in all_paths(model, likelihoods, string)]:
+            ranked.append((max(scores) + weight(string), string))
+    return sorted(ranked, reverse=True)
+
+
+def all_strings(vocabulary, shortest, longest):
+    return [s for n in range(shortest, longest + 1) for s in product(range(vocabulary), repeat=n)]

@@ -1,0 +1,122 @@
+import re
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from asr.search.grammar import any_length, with_length
+from asr.search.graph import compile_graph
+from asr.search.length import parse_length
+from asr.search.nbest import best_strings
+from asr.search.numbers import luhn, number_list
+from asr.search.pattern import pattern_grammar
+from asr.search.viterbi import best_path
+from asr.support.errors import ConfigError
+from tests.random_models import all_strings, random_model, ranked_strings
+
+DIGITS = [0, 1, 2, 0, -1]  # two words for zero, and one that is no digit
+
+
+def written(string, digits=DIGITS):
+    return "".join("x" if digits[word] < 0 else str(digits[word]) for word in string)
+
+
+def accepts(grammar, string):
+    states = {0}
+    for said in string:
+        states = {to for source, word, to in grammar.arcs if source in states and word == said}
+    return bool(states & grammar.finals)
+
+
+def passes_luhn(number):
+    doubled = "".join(str(2 * int(digit)) for digit in number[-2::-2])
+    return sum(map(int, doubled + number[::-2])) % 10 == 0
+
+
+repeats = st.sampled_from(["", "", "?", "*", "+", "{2}", "{0,2}", "{1,}", "{0}"])
+patterns = st.recursive(
+    st.sampled_from(["0", "1", "2", r"\d", "[01]", "[1-2]", "[^1]"]),
+    lambda inner: (
+        st.builds("({}){}".format, inner, repeats)
+        | st.builds("{}{}".format, inner, inner)
+        | st.builds("({}|{}){}".format, inner, inner, repeats)
+    ),
+    max_leaves=6,
+)
+
+
+@given(patterns)
+def test_patterns_accept_what_regular_expressions_do(pattern):
+    grammar = pattern_grammar(pattern, DIGITS)
+    for string in all_strings(5, 0, 4):
+        expected = "x" not in written(string) and bool(re.fullmatch(pattern, written(string)))
+        assert accepts(grammar, string) == expected
+
+
+@given(st.text("01d\\[]()|{},?*+-^ x", max_size=12))
+def test_any_text_is_a_pattern_or_a_clear_error(text):
+    with suppress(ConfigError):
+        assert pattern_grammar(text, DIGITS).finals
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cause"),
+    [
+        ("d{8}", "shell"),
+        ("(01", "never closed"),
+        ("[5-2]", "backwards"),
+        (r"\d{999}", "limit"),
+        (r"((\d{200}){200}){200}", "arcs"),
+        ("(((){200}){200}){200}", "arcs"),
+        ("(" * 5000, "nest"),
+    ],
+)
+def test_bad_patterns_are_named(pattern, cause):
+    with pytest.raises(ConfigError, match=cause):
+        pattern_grammar(pattern, DIGITS)
+
+
+def test_luhn_accepts_the_numbers_that_pass_the_check():
+    assert accepts(luhn(11, range(10)), map(int, "79927398713"))
+    for length in (2, 3):
+        grammar = luhn(length, range(10))
+        for string in all_strings(10, 2, 3):
+            valid = len(string) == length and passes_luhn(written(string, range(10)))
+            assert accepts(grammar, string) == valid
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["pattern", "luhn", "list", "list of two"]))
+def test_the_answer_is_the_best_valid_string(seed, kind):
+    rng = np.random.default_rng(seed)
+    model = random_model(rng, (1, 2, 1, 1, 1))
+    likelihoods = rng.normal(0, 2, (5, model.topology.state_count)).astype(np.float32)
+    listed = ["01", *("".join(map(str, rng.integers(3, size=n))) for n in (1, 2, 2, 3, 3, 3))]
+    grammar, valid = {
+        "pattern": (pattern_grammar(r"(0|01)\d?", DIGITS), re.compile(r"(0|01)\d?").fullmatch),
+        "luhn": (luhn(3, DIGITS), lambda n: len(n) == 3 and passes_luhn(n)),
+        "list": (number_list(listed, DIGITS), listed.__contains__),
+        "list of two": (
+            with_length(number_list(listed, DIGITS), 2, 2),
+            lambda n: len(n) == 2 and n in listed,
+        ),
+    }[kind]
+    strings = [s for s in all_strings(4, 1, 3) if valid(written(s))]
+    expected = [string for _, string in ranked_strings(model, likelihoods, strings)]
+    graph = compile_graph(grammar, model.topology)
+    found = best_strings(graph, likelihoods, model.transitions, 4, grammar.allowed)
+    assert [each.words for each in found] == expected[:4]
+    if grammar.allowed is None:
+        assert tuple(best_path(graph, likelihoods, model.transitions).words) == expected[0]
+
+
+def test_lengths():
+    assert [parse_length(n) for n in (None, 3, "7-11", (1, 2))] == [None, (3, 3), (7, 11), (1, 2)]
+    for wrong in ("ten", "-1", "5-2", "1-2-3", 10**6, 2.5, ""):
+        with pytest.raises(ConfigError, match="length"):
+            parse_length(wrong)
+    with pytest.raises(ConfigError, match="no string of that length"):
+        with_length(luhn(4, DIGITS), 5, 6)
+    with pytest.raises(ConfigError, match="arcs"):
+        with_length(any_length(1000), 200, 200)

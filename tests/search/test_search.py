@@ -1,0 +1,116 @@
+"""Every search against plain enumeration, on tiny graphs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import logsumexp
+
+from asr.hmm.topology import OTHER
+from asr.search.forward_backward import forward_backward
+from asr.search.grammar import any_length, with_length
+from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
+from asr.search.nbest import best_strings
+from asr.search.viterbi import best_path
+from asr.support import limits
+from asr.support.errors import DataError
+from tests.random_models import all_paths, all_strings, random_model, ranked_strings
+
+seeds = st.integers(0, 10**6)
+
+
+def problem(seed, contexts, frames=None):
+    rng = np.random.default_rng(seed)
+    model = random_model(rng, (3, 3), 1) if contexts else random_model(rng, (2, 2, 3))
+    frames = frames or (9 if contexts else 7)
+    return model, rng.normal(0, 2, (frames, model.topology.state_count)).astype(np.float32)
+
+
+@given(
+    seeds, st.booleans(), st.sampled_from([None, (1, 1), (2, 2), (0, 1), (2, 3)]), st.integers(0, 2)
+)
+def test_best_path_and_n_best_equal_enumeration(seed, contexts, length, history):
+    model, likelihoods = problem(seed, contexts)
+    size = len(model.topology.words)
+    table = np.random.default_rng(seed).normal(size=(size + 1 if history == 2 else 1, size + 1))
+    table *= history > 0
+
+    def weight(string):
+        pairs = zip((-1, *string), (*string, -1), strict=True)
+        return sum(table[before if history == 2 else 0, word] for before, word in pairs)
+
+    grammar = with_length(any_length(size), *length) if length else any_length(size)
+    graph = compile_graph(grammar, model.topology, LanguageWeights(table))
+    expected = ranked_strings(model, likelihoods, all_strings(size, *length or (0, 3)), weight)
+
+    path = best_path(graph, likelihoods, model.transitions, contexts)
+    assert (path.score, tuple(path.words)) == (pytest.approx(expected[0][0]), expected[0][1])
+    best = max(all_paths(model, likelihoods, expected[0][1]), key=lambda each: each[0])
+    assert_array_equal(path.states, best[1])
+    spoken = np.full(len(likelihoods), -1)
+    for word, (start, end) in zip(path.words, path.spans, strict=True):
+        spoken[start:end] = word
+    assert_array_equal(spoken, model.topology.state_words[best[1]])
+
+    found = best_strings(graph, likelihoods, model.transitions, 100)
+    assert [each.words for each in found] == [string for _, string in expected]
+    assert_allclose([each.score for each in found], [score for score, _ in expected], atol=1e-5)
+    assert LanguageWeights(table).score(found[0].words) == pytest.approx(weight(found[0].words))
+
+
+@given(seeds, st.booleans(), st.sampled_from([(), (1,), (0, 1), (1, 1)]))
+def test_posteriors_equal_enumeration(seed, contexts, string):
+    model, likelihoods = problem(seed, contexts)
+    paths = list(all_paths(model, likelihoods, string))
+    total = logsumexp([score for score, *_ in paths])
+    occupancy, exits = np.zeros(likelihoods.shape), np.zeros(likelihoods.shape[1])
+    for score, states, chain in paths:
+        occupancy[np.arange(len(states)), states] += np.exp(score - total)
+        np.add.at(exits, chain, np.exp(score - total))
+
+    graph = transcript_graph(model.topology, string)
+    found = forward_backward(graph, likelihoods, model.transitions)
+    dense = np.zeros(likelihoods.shape)
+    np.add.at(dense, found.occupancy[:2], found.occupancy.weights)
+    assert found.log_likelihood == pytest.approx(total, abs=1e-4)
+    assert_allclose(dense, occupancy, atol=1e-4)
+    assert_allclose(found.exits, exits, atol=1e-4)
+
+
+def test_too_few_frames_give_no_path():
+    model, likelihoods = problem(0, False, frames=5)
+    graph = compile_graph(with_length(any_length(3), 3, 3), model.topology)
+    assert best_path(graph, likelihoods, model.transitions) is None
+    assert best_strings(graph, likelihoods, model.transitions, 3) == []
+
+
+def test_a_million_tied_strings_do_not_stall_the_search():
+    model = random_model(np.random.default_rng(0), (2,) * 4)
+    model = replace(model, stay=np.full(9, 0.5))
+    graph = compile_graph(with_length(any_length(4), 10, 10), model.topology)
+    found = best_strings(graph, np.full((60, 9), -0.1, np.float32), model.transitions, 5)
+    assert len({each.words for each in found}) == 5
+
+
+@pytest.mark.parametrize("contexts", [0, 1])
+def test_other_speech_is_passed_over(contexts):
+    model = random_model(np.random.default_rng(0), (3, 3), contexts, has_other=True)
+    topology = model.topology
+    states = [1, *topology.chain(1), 0, 1, 1, *topology.chain(0), 1, 0]
+    likelihoods = np.where(np.eye(topology.state_count)[states], 0, -50).astype(np.float32)
+    free = compile_graph(any_length(2), topology, LanguageWeights(np.zeros((1, 3)), -5.0))
+    given_other = transcript_graph(topology, (OTHER, 1, OTHER, 0, OTHER))
+    for graph in (free, given_other, transcript_graph(topology, (1, 0), -5.0)):
+        path = best_path(graph, likelihoods, model.transitions, contexts)
+        assert (list(path.words), list(path.states)) == ([1, 0], states)
+    assert best_strings(free, likelihoods, model.transitions, 2)[0].words == (1, 0)
+
+
+def test_a_search_too_large_for_memory_is_refused(monkeypatch):
+    model, likelihoods = problem(0, False)
+    monkeypatch.setattr(limits, "SEARCH_BYTES", 50)
+    with pytest.raises(DataError, match="cut the recording"):
+        best_path(compile_graph(any_length(3), model.topology), likelihoods, model.transitions)

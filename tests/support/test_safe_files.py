@@ -1,0 +1,31 @@
+import errno
+
+import pytest
+
+from asr.support.atomic import atomic_file, write_text
+from asr.support.cache import StageCache
+from asr.support.errors import DataError
+
+
+@pytest.mark.parametrize(
+    ("failure", "raised"),
+    [(KeyboardInterrupt(), KeyboardInterrupt), (OSError(errno.ENOSPC, "No space"), DataError)],
+)
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, failure, raised):
+    write_text(tmp_path / "out", "old")
+    with pytest.raises(raised), atomic_file(tmp_path / "out") as file:
+        file.write(b"half")
+        raise failure
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out": "old"}
+
+
+def test_a_stage_is_built_once_and_the_first_to_finish_wins(tmp_path):
+    cache = StageCache(tmp_path)
+
+    def overtaken(draft):
+        (draft / "by").write_text("slow")
+        cache.get("stage", "key", lambda other: (other / "by").write_text("quick"))
+
+    assert (cache.get("stage", "key", overtaken) / "by").read_text() == "quick"
+    assert cache.get("stage", "key", pytest.fail) == tmp_path / "stage" / "key"
+    assert [path.name for path in (tmp_path / "stage").iterdir()] == ["key"]

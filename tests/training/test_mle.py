@@ -1,0 +1,61 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from asr.hmm.statistics import Statistics, path_occupancy
+from asr.hmm.topology import PAUSE
+from asr.recognizer.config import load_system
+from asr.recognizer.hmm_training import HmmTraining
+from asr.support.cache import StageCache
+from asr.support.workers import SERIAL
+from asr.training.baum_welch import BaumWelch
+from asr.training.config import MleConfig
+from asr.training.context import add_contexts
+from asr.training.language_model import word_log_probabilities
+from asr.training.splitting import split_mixtures
+from tests.random_models import random_mixtures, random_model
+from tests.toy_speech import SMALL
+
+
+def test_no_baum_welch_step_lowers_the_likelihood(toy_data, tmp_path):
+    training = HmmTraining(toy_data, load_system("baseline", SMALL), StageCache(tmp_path), SERIAL)
+    rng = np.random.default_rng(0)
+    model = replace(random_model(rng, (4,) * 4), mixtures=random_mixtures(rng, [2] * 17, 39))
+    baum_welch = BaumWelch(MleConfig())
+    baum_welch.run(model, training._all_data, np.full(39, 1e-4), passes=25)
+    gains = np.diff([record["log_likelihood"] for record in baum_welch.history])
+    assert gains.min() > -1e-5
+    assert gains.sum() > 10
+
+
+def test_splitting_keeps_each_states_mean_and_takes_the_heaviest():
+    before = random_mixtures(np.random.default_rng(0), [1, 2, 3])
+    after = split_mixtures(before, np.array([2, 2, 4]))
+    means = [m.state_totals(m.weights[:, None] * m.means) for m in (before, after)]
+    assert_allclose(*means)
+    assert list(after.sizes) == [2, 2, 4]
+    assert after.weights[-1] == before.weights[3:].max() / 2
+
+
+def test_rare_contexts_stay_close_to_the_pooled_model_and_unseen_ones_equal_it():
+    rng = np.random.default_rng(0)
+    model = add_contexts(random_model(rng, (3, 3), mixtures=1), 1)
+    common, rare, unseen = (model.topology.head(0, before)[0] for before in (PAUSE, 0, 1))
+    frames = np.vstack([rng.normal(0, 1, (1000, 3)), rng.normal(5, 1, (5, 3))]).astype(np.float32)
+    statistics = Statistics.zeros(model.mixtures)
+    statistics.add(model.mixtures, frames, path_occupancy(np.repeat([common, rare], [1000, 5])))
+    found = BaumWelch(MleConfig(context_prior=45)).maximize(model, statistics, 1e-6).mixtures
+    assert_allclose(found.means[unseen], frames.mean(axis=0), atol=1e-5)
+    assert_allclose(found.variances[unseen], frames.var(axis=0), atol=1e-4)
+    expected = 0.9 * frames.mean(axis=0) + 0.1 * frames[1000:].mean(axis=0)
+    assert_allclose(found.means[rare], expected, atol=1e-5)
+
+
+def test_the_bigram_is_witten_bell():
+    table = np.exp(word_log_probabilities([(0, 1), (0, 1), (0,)], 3, "bigram"))
+    assert_allclose(table.sum(axis=1), 1)
+    # Word 0 came three times, with two kinds of follower; word 1 is 3 of 12 after adding one.
+    assert table[0, 1] == pytest.approx((2 + 2 * 3 / 12) / (3 + 2))
+    assert table.min() > 0
