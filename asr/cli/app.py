@@ -1,0 +1,57 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+import asr
+from asr.cli import console
+from asr.cli.commands.adapt import adapt
+from asr.cli.commands.align import align
+from asr.cli.commands.check import check
+from asr.cli.commands.decode import decode
+from asr.cli.commands.features import features
+from asr.cli.commands.info import info
+from asr.cli.commands.plot import plot
+from asr.cli.commands.prepare import prepare
+from asr.cli.commands.run import run
+from asr.cli.commands.score import score
+from asr.cli.commands.train import train
+
+# Plain help loads in a fraction of the time, and never takes a user's brackets for markup.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        console.write(f"digit-asr {asr.__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _asr(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version and exit."
+        ),
+    ] = False,
+) -> None:
+    """Recognise spoken digits, train recognisers, and compare them.
+
+    \b
+    To begin:
+      asr decode call.wav --digits
+      asr run demo
+      asr COMMAND --help
+    """
+
+
+for command in (run, train, adapt, decode, align, score, features, prepare, check, plot, info):
+    app.command()(command)

@@ -1,0 +1,84 @@
+"""`asr align`."""
+
+import logging
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from asr.cli import console, options
+from asr.support.errors import ConfigError, DataError
+
+_DEFAULT_FOLDER = Path("textgrids")
+
+log = logging.getLogger(__name__)
+
+
+class Format(StrEnum):
+    CTM = "ctm"
+    TEXTGRID = "textgrid"
+
+
+def align(
+    data: options.Data,
+    model: options.ModelName = None,
+    format: Annotated[
+        Format | None,
+        Option(case_sensitive=False, help="Default: ctm, unless --out ends in .TextGrid."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="PATH",
+            help="Write here, and not to standard output. Several TextGrids go into a folder, "
+            f"by default {_DEFAULT_FOLDER}.",
+        ),
+    ] = None,
+    jobs: options.Jobs = None,
+    channel: options.Channel = None,
+    raw: options.Raw = None,
+    encoding: options.Encoding = None,
+    pattern: options.Pattern = None,
+    allow_commands: options.AllowCommands = False,
+) -> None:
+    """Find when each word of the transcripts is said."""
+    from asr.cli.inputs import Failures, data_path, open_inputs, open_model
+    from asr.cli.outputs import check_output, check_output_folder, named_file, text_output
+    from asr.exchange.file_names import file_names
+    from asr.exchange.hypotheses import Hypothesis, Style, ctm_lines
+    from asr.exchange.textgrid import textgrid, write_textgrids
+    from asr.recognizer.batch import align_corpus
+    from asr.support.workers import local_workers
+
+    workers, aligner = local_workers(jobs), open_model(model)
+    reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
+    data_path(data)
+    utterances = open_inputs([data], reader)
+    if not any(each.words is not None or each.audio.problem for each in utterances):
+        utterances[0].audio.duration()  # a wrong path is the likelier cause
+        raise DataError(f"{data}: has no transcripts; give a corpus with them, or use 'asr decode'")
+
+    file = named_file(out)
+    grid_file = file is not None and file.suffix.lower() == ".textgrid"
+    grids = format is Format.TEXTGRID or (format is None and grid_file)
+    several = len(utterances) > 1
+    if grids and several and out and (grid_file or not file):
+        raise ConfigError(f"{data}: a TextGrid holds one utterance; give --out a folder")
+    failures = Failures()
+    aligned = failures.sift(utterances, align_corpus(aligner, utterances, workers=workers))
+
+    if grids and not grid_file and (several or file):
+        check_output_folder(folder := file or _DEFAULT_FOLDER)
+        names = file_names([each.id for each in utterances], ".TextGrid")
+        texts = {names[each.id]: textgrid(result) for each, result in aligned}
+        write_textgrids(folder, texts)
+        log.info("wrote %s in %s", console.counted(len(texts), "TextGrid"), folder)
+    else:
+        if file:
+            check_output(file, [data, model])
+        style = Style(aligner.numerals)
+        with text_output(file) as write:
+            for each, result in aligned:
+                write(textgrid(result) if grids else ctm_lines(Hypothesis(each.id, result), style))
+    failures.finish()

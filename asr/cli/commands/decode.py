@@ -1,0 +1,104 @@
+"""`asr decode`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from asr.cli import options
+from asr.support.errors import ConfigError
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    CTM = "ctm"
+    TRN = "trn"
+
+
+def decode(
+    inputs: Annotated[
+        list[str],
+        Argument(metavar="INPUT...", help="Audio files, corpora, or - for standard input."),
+    ],
+    model: options.ModelName = None,
+    length: Annotated[
+        str | None,
+        Option(
+            metavar="N|MIN-MAX|reference",
+            help="The number of words; 'reference' takes it from each transcript. Default: any.",
+        ),
+    ] = None,
+    grammar: Annotated[
+        str | None,
+        Option(
+            metavar="G",
+            help=r"A pattern such as '0[67]\d{8}', luhn:16, or a file of allowed numbers.",
+        ),
+    ] = None,
+    nbest: Annotated[int, Option(metavar="N", help="Give the N best strings (text, json).")] = 1,
+    format: Annotated[
+        Format, Option(case_sensitive=False, help="The output format.")
+    ] = Format.TEXT,
+    digits: Annotated[bool, Option("--digits", help="Write numerals in place of words.")] = False,
+    min_confidence: Annotated[
+        float | None,
+        Option(metavar="P", help="Reject a string whose confidence is below P, from 0 to 1."),
+    ] = None,
+    split: Annotated[
+        bool, Option("--split", help="Cut each recording at its pauses, and decode each piece.")
+    ] = False,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write here, and not to standard output.")
+    ] = None,
+    jobs: options.Jobs = None,
+    channel: options.Channel = None,
+    raw: options.Raw = None,
+    encoding: options.Encoding = None,
+    pattern: options.Pattern = None,
+    allow_commands: options.AllowCommands = False,
+) -> None:
+    """Recognise the words in recordings."""
+    if min_confidence is not None and not 0 <= min_confidence <= 1:
+        raise ConfigError(f"--min-confidence is from 0 to 1, as in 0.9, not {min_confidence:g}")
+    if nbest > 1 and format in (Format.CTM, Format.TRN):
+        raise ConfigError(f"{format} holds one string an utterance; use --nbest with text or json")
+    if split and length == "reference":
+        raise ConfigError("the pieces of --split have no transcripts; give --length N or MIN-MAX")
+
+    from asr.cli.hypotheses import find_hypotheses
+    from asr.cli.inputs import Failures, is_one_recording, open_inputs, open_model
+    from asr.cli.outputs import check_output, named_file, text_output
+    from asr.exchange.hypotheses import FORMATS, Style
+    from asr.support.workers import local_workers
+
+    workers = local_workers(jobs)
+    if out := named_file(out):
+        check_output(out, [*inputs, model, grammar])
+    recognizer = open_model(model)
+    if digits and not recognizer.numerals:
+        raise ConfigError(
+            f"{model}: none of its words has a digit; drop --digits, or train with model.numerals"
+        )
+    utterances = open_inputs(
+        inputs, options.reader_options(channel, raw, encoding, pattern, allow_commands)
+    )
+    bare = digits and is_one_recording(inputs, utterances)
+    style = Style(recognizer.numerals, digits=digits, named=not bare, ranked=nbest > 1)
+    failures = Failures()
+    hypotheses = find_hypotheses(
+        recognizer,
+        utterances,
+        failures,
+        split=split,
+        min_confidence=min_confidence or 0,
+        workers=workers,
+        length=length,
+        grammar=grammar,
+        nbest=nbest,
+    )
+    with text_output(out) as write:
+        for hypothesis in hypotheses:
+            write(FORMATS[format](hypothesis, style))
+    failures.finish()

@@ -1,0 +1,126 @@
+"""`asr features`."""
+
+import logging
+import os
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from asr.cli import console, options
+from asr.support.errors import ConfigError
+
+log = logging.getLogger(__name__)
+
+
+class Format(StrEnum):
+    NPY = "npy"
+    NPZ = "npz"
+    ARK = "ark"
+    HTK = "htk"
+
+
+_ENDINGS = {f".{each}": each for each in Format} | {".mfc": Format.HTK}
+
+
+def features(
+    arguments: Annotated[
+        list[str],
+        Argument(
+            metavar="INPUT... [KEY=VALUE]...",
+            help="Audio files, corpora or -, and changes to the front end, as in order=12.",
+        ),
+    ],
+    *,
+    config: Annotated[
+        str | None,
+        Option(
+            metavar="FEATURES",
+            help="A shipped front end (see 'asr info') or a YAML file. Default: lpcc.",
+        ),
+    ] = None,
+    model: Annotated[
+        str | None,
+        Option("--model", metavar="MODEL", help="Use this model's front end, with any LDA."),
+    ] = None,
+    out: Annotated[
+        Path, Option(metavar="PATH", help="A .npy, .npz, .ark or .htk file, or a folder.")
+    ],
+    format: Annotated[
+        Format | None,
+        Option(case_sensitive=False, help="Default: by the ending of --out; npy for a folder."),
+    ] = None,
+    jobs: options.Jobs = None,
+    channel: options.Channel = None,
+    raw: options.Raw = None,
+    encoding: options.Encoding = None,
+    pattern: options.Pattern = None,
+    allow_commands: options.AllowCommands = False,
+) -> None:
+    """Export feature vectors for NumPy, Kaldi or HTK."""
+    from asr.cli.extraction import choose_extractor, extract_all
+    from asr.cli.inputs import Failures, open_inputs
+    from asr.cli.outputs import check_output, check_output_folder
+    from asr.exchange import features as exchange
+    from asr.support.workers import local_workers
+
+    settings = [each for each in arguments if _is_setting(each)]
+    if not (inputs := [each for each in arguments if each not in settings]):
+        raise ConfigError("there are only settings here; name the audio files or a corpus too")
+    format, in_folder = _choose_format(out, format)
+    if in_folder:
+        check_output_folder(out)
+    else:
+        for path in (out, exchange.index_path(out)) if format is Format.ARK else (out,):
+            check_output(path, [*inputs, config, model])
+    workers, extractor = local_workers(jobs), choose_extractor(config, model, settings)
+    utterances = open_inputs(
+        inputs, options.reader_options(channel, raw, encoding, pattern, allow_commands)
+    )
+    ids = [each.id for each in utterances if not each.audio.problem]
+    if format in (Format.NPY, Format.HTK) and not in_folder and len(ids) > 1:
+        raise ConfigError(
+            f"{out}: holds one utterance, and there are {len(ids)}; give --out a folder, or a name "
+            "that ends in .npz or .ark"
+        )
+    exchange.require_distinct(ids)
+
+    failures = Failures()
+    matrices = extract_all(extractor, utterances, failures, workers)
+    if format is Format.NPZ:
+        exchange.write_npz(out, matrices)
+    elif format is Format.ARK:
+        exchange.write_ark(out, matrices)
+    else:
+        paths = exchange.paths_in(out, ids, f".{format}") if in_folder else dict.fromkeys(ids, out)
+        for id, values in matrices:
+            if format is Format.HTK:
+                exchange.write_htk(paths[id], values, extractor.hop_seconds)
+            else:
+                exchange.write_npy(paths[id], values)
+    written = console.counted(len(utterances) - failures.count, "utterance")
+    log.info("wrote the features of %s to %s", written, out)
+    failures.finish()
+
+
+def _is_setting(argument: str) -> bool:
+    return bool(re.match(r"[\w.]+=", argument)) and not os.path.lexists(argument)
+
+
+def _choose_format(out: Path, stated: Format | None) -> tuple[Format, bool]:
+    """The format, and whether `out` is a folder with a file for each utterance."""
+    if str(out) == "-":
+        raise ConfigError("features cannot go to standard output; give --out a file or a folder")
+    folder = not out.suffix or out.is_dir()
+    named = None if folder else _ENDINGS.get(out.suffix.lower())
+    if stated and named and stated is not named:
+        raise ConfigError(f"{out}: its ending says {named}, but --format says {stated}; drop one")
+    format = stated or (Format.NPY if folder else named)
+    if format is None or (format is Format.ARK and out.suffix.lower() == ".scp"):
+        raise ConfigError(
+            f"{out}: no format has this ending; use .npy, .npz, .ark (its .scp is written too) or "
+            ".htk, or name a folder"
+        )
+    return format, folder and format in (Format.NPY, Format.HTK)

@@ -1,0 +1,62 @@
+"""`asr info`."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import asr
+from asr.cli import console
+
+
+def info(
+    model: Annotated[
+        str | None,
+        Argument(metavar="[MODEL]", help="A model file, or english-digits for the bundled one."),
+    ] = None,
+) -> None:
+    """Describe a model, or else what is installed."""
+    console.write_fields(_installation() if model is None else _model(model))
+
+
+def _model(name: str) -> dict[str, str]:
+    from asr.cli.inputs import open_model
+
+    model = open_model(name)
+    by_digit = sorted(model.numerals.items(), key=lambda pair: pair[1])
+    digits = " ".join(f"{word}={digit}" for word, digit in by_digit)
+    return {"model": name, **model.describe(), "digits": digits or "none"}
+
+
+def _installation() -> dict[str, str]:
+    from asr.corpus.config import CORPUS_NAMES
+    from asr.recognizer.loading import BUNDLED_MODEL as bundled
+    from asr.support.cache import default_cache_folder
+    from asr.support.shipped import shipped_names
+
+    cache = default_cache_folder()
+    size = _megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
+    return {
+        "version": asr.__version__,
+        "recipes": " ".join(shipped_names("recipe")),
+        "systems": " ".join(shipped_names("system")),
+        "front ends": " ".join(shipped_names("front end")),
+        "corpora": " ".join(CORPUS_NAMES),
+        "bundled model": f"{bundled.stem} ({bundled}, {size})",
+        "cache": f"{cache} ({_megabytes(_folder_bytes(cache))}; set ASR_CACHE to move it)",
+    }
+
+
+def _folder_bytes(folder: Path) -> int:
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):  # another run may be renaming its draft
+                total += Path(parent, name).lstat().st_size
+    return total
+
+
+def _megabytes(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB"

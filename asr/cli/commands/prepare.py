@@ -1,0 +1,74 @@
+"""`asr prepare`."""
+
+import logging
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from asr.cli import console, options
+from asr.support.errors import ConfigError, suggest
+
+if TYPE_CHECKING:
+    from asr.corpus.config import CorpusConfig
+
+log = logging.getLogger(__name__)
+
+
+def prepare(
+    corpus: Annotated[
+        str, Argument(metavar="CORPUS", help="A named corpus (see 'asr info'), or your own DATA.")
+    ],
+    settings: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[KEY=VALUE]...", help="Keys of a recipe's corpus, as in path=corpora/an4."
+        ),
+    ] = None,
+    *,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
+    jobs: options.Jobs = None,
+    channel: options.Channel = None,
+    raw: options.Raw = None,
+    encoding: options.Encoding = None,
+    pattern: options.Pattern = None,
+    allow_commands: options.AllowCommands = False,
+) -> None:
+    """Write a corpus as Kaldi data directories.
+
+    DIR gets all the data; DIR/train and DIR/test get the corpus's own split, if it has one.
+    """
+    from asr.cli.outputs import check_output_folder
+    from asr.corpus.named import load_corpus
+    from asr.corpus.utterance import speech_kind
+    from asr.exchange.kaldi_directories import write_directories
+    from asr.support.cache import StageCache, default_cache_folder
+    from asr.support.workers import local_workers
+
+    flags = options.reader_options(channel, raw, encoding, pattern, allow_commands)
+    config, workers = _corpus_config(corpus, settings or [], flags), local_workers(jobs)
+    check_output_folder(out)
+    utterances = load_corpus(config, cache=StageCache(default_cache_folder()), workers=workers)
+    kind = speech_kind(utterances)
+    for folder, size in write_directories(utterances, out).items():
+        log.info("wrote %s: %s of %s speech", folder, console.counted(size, "utterance"), kind)
+
+
+def _corpus_config(corpus: str, settings: list[str], flags: dict[str, Any]) -> "CorpusConfig":
+    from asr.corpus.config import CORPUS_NAMES, CorpusConfig
+    from asr.support.config import merge, parse_overrides
+
+    named = corpus in CORPUS_NAMES
+    if not named and not os.path.lexists(corpus):
+        remedy = suggest(corpus, CORPUS_NAMES)
+        raise ConfigError(f"'{corpus}' is neither a named corpus nor a path; {remedy}")
+    changes = parse_overrides(each.removeprefix("corpus.") for each in settings)
+    if not named and "path" in changes:
+        raise ConfigError(f"'{corpus}' is already the path; drop the setting, or name a corpus")
+    if "test_snr_db" in changes:
+        raise ConfigError("test_snr_db is applied by a recipe to its folds; use snr_db")
+    flags["audio_channel"] = flags.pop("channel")  # a corpus's `channel` is clean or telephone
+    return CorpusConfig.parse(
+        merge({"name" if named else "path": corpus, **flags}, changes), corpus
+    )

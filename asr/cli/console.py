@@ -1,0 +1,89 @@
+"""The two streams: results on standard output, and everything else on standard error."""
+
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
+
+from asr.cli.bars import Bars
+from asr.support import progress
+from asr.support.errors import DataError
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_bars = Bars()
+
+
+class PipeClosed(Exception):
+    """Whoever was reading standard output has gone, as `head` does."""
+
+
+def write(text: str) -> None:
+    """Put results on standard output at once, in UTF-8 whatever the locale."""
+    if sys.stdout is None:
+        raise PipeClosed
+    with _bars.aside() if sys.stdout.isatty() else nullcontext():
+        try:
+            sys.stdout.buffer.write(text.encode("utf-8", "surrogateescape"))
+            sys.stdout.buffer.flush()
+        except BrokenPipeError:
+            raise PipeClosed from None
+        except OSError as error:
+            # What is left in the buffer would fail again at exit, with a traceback.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise DataError(f"standard output: cannot write ({error.strerror})") from None
+
+
+def write_fields(fields: Mapping[str, str]) -> None:
+    """Write labelled lines, with the values in a column."""
+    width = max(map(len, fields)) + 2
+    lines = (f"{label + ':':{width}}{printable(value)}" for label, value in fields.items())
+    write("".join(f"{line.rstrip()}\n" for line in lines))
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with nothing in it that a terminal would obey."""
+    return _CONTROL.sub(lambda mark: repr(mark[0])[1:-1], text)
+
+
+def counted(number: int, noun: str) -> str:
+    """The number with its noun: 1 error, 2 errors."""
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+@contextmanager
+def attached() -> Iterator[None]:
+    """Show the toolkit's log, and on a terminal its progress, while the block runs."""
+    logger, handler = logging.getLogger("asr"), _Lines()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    progress.set_display(_bars.track if on_terminal else None)
+    try:
+        with _bars.drawing() if on_terminal else nullcontext():
+            yield
+    finally:
+        progress.set_display(None)
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+class _Lines(logging.Handler):
+    """A line for each record. A warning is given once, though every fold may repeat it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._warned: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = printable(record.getMessage())
+        if message in self._warned or sys.stderr is None:
+            return
+        if record.levelno == logging.WARNING:
+            self._warned.add(message)
+        label = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
+        with _bars.aside(), suppress(OSError):
+            sys.stderr.write(f"asr: {label}{message}\n")
+            sys.stderr.flush()

@@ -1,0 +1,73 @@
+"""The features that `asr features` exports, from a front end's config or from a model."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from asr.cli.inputs import Failures, open_model
+from asr.corpus.utterance import Utterance
+from asr.features.config import FeatureConfig, load_feature_config
+from asr.features.front_end import FrontEnd
+from asr.support.arrays import Array
+from asr.support.config import parse_overrides
+from asr.support.errors import ConfigError, DataError, naming
+from asr.support.progress import track
+from asr.support.workers import Workers, batches, single_threaded_blas
+
+_GROUP = 16
+
+
+class Extractor(NamedTuple):
+    """`extract` gives an utterance's (frames, dimensions)."""
+
+    config: FeatureConfig
+    extract: Callable[[Utterance], Array]
+
+    @property
+    def hop_seconds(self) -> float:
+        return self.config.hop_samples / self.config.sample_rate
+
+
+def choose_extractor(name: str | None, model: str | None, settings: Sequence[str]) -> Extractor:
+    """The front end of `--model`, or else that of `--config` with the settings."""
+    if model is not None:
+        if name is not None or settings:
+            raise ConfigError("a model fixes its front end; drop --model, or --config and settings")
+        trained = open_model(model)
+        return Extractor(trained.config.features, trained.features)
+    config = load_feature_config(name or "lpcc", parse_overrides(settings))
+    if config.lda:
+        raise ConfigError(
+            f"{name or 'lpcc'}: its lda step is learned in training; train a model with this front "
+            "end, and give --model in place of --config"
+        )
+    return Extractor(config, functools.partial(_extract, FrontEnd(config)))
+
+
+def extract_all(
+    extractor: Extractor, utterances: Sequence[Utterance], failures: Failures, workers: Workers
+) -> Iterator[tuple[str, Array]]:
+    """Each sound utterance's ID and features, in order, with only a few in memory at a time."""
+    groups = batches(utterances, min(_GROUP, 1 + len(utterances) // (16 * workers.count)))
+    with single_threaded_blas():
+        done = workers.map(functools.partial(_attempt_all, extractor), groups)
+        outcomes = chain.from_iterable(track(done, "features", len(groups)))
+        for utterance, values in failures.sift(utterances, outcomes):
+            yield utterance.id, values
+
+
+def _extract(front_end: FrontEnd, utterance: Utterance) -> Array:
+    samples, rate = utterance.audio.read(front_end.config.sample_rate)
+    with naming(utterance.audio):
+        return front_end.extract(samples, rate).values
+
+
+def _attempt_all(extractor: Extractor, utterances: Sequence[Utterance]) -> list[Array | DataError]:
+    outcomes: list[Array | DataError] = []
+    for utterance in utterances:
+        try:
+            outcomes.append(extractor.extract(utterance))
+        except DataError as error:
+            outcomes.append(error.with_traceback(None))
+    return outcomes

@@ -1,0 +1,64 @@
+"""A batch's hypotheses as `asr decode` reports them: cut at pauses, and rejected where unsure."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from asr.cli.inputs import Failures
+from asr.corpus.utterance import Utterance
+from asr.exchange.hypotheses import Hypothesis
+from asr.recognizer.batch import decode_corpus
+from asr.recognizer.model import Model
+from asr.recognizer.pauses import split_at_pauses
+from asr.support.errors import DataError
+from asr.support.progress import track
+from asr.support.workers import Workers
+
+log = logging.getLogger(__name__)
+
+# An utterance to decode, and the ID of the recording that it was cut from, if it was.
+_Piece = tuple[Utterance, str | None]
+
+
+def find_hypotheses(
+    model: Model,
+    utterances: Sequence[Utterance],
+    failures: Failures,
+    *,
+    split: bool,
+    min_confidence: float,
+    workers: Workers,
+    **request: Any,
+) -> Iterator[Hypothesis]:
+    """The hypotheses, in input order. `request` holds the length, grammar and N-best size."""
+    pieces: list[_Piece] = [(each, None) for each in utterances]
+    if split:
+        decode_corpus(model, [], **request)  # refuses a wrong request before hours of audio are cut
+        pieces = list(_cut_all(utterances, failures, workers))
+    outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
+    for (piece, recording), result in failures.sift(pieces, outcomes):
+        if rejected := result.confidence < min_confidence:
+            shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
+            log.info(
+                "%s: rejected: its confidence, %g, is below %g", piece.id, shown, min_confidence
+            )
+        start = 0.0 if recording is None else piece.audio.start
+        yield Hypothesis(piece.id, result, rejected, recording, start)
+
+
+def _cut_all(
+    utterances: Sequence[Utterance], failures: Failures, workers: Workers
+) -> Iterator[_Piece]:
+    cuts = track(workers.map(_cut, utterances), "finding pauses", len(utterances))
+    for whole, pieces in failures.sift(utterances, cuts):
+        if not pieces:
+            log.info("%s: no speech stands out from the background", whole.id)
+        yield from ((piece, whole.id) for piece in pieces)
+
+
+def _cut(utterance: Utterance) -> list[Utterance] | DataError:
+    try:
+        return split_at_pauses(utterance)
+    except DataError as error:
+        return error

@@ -1,0 +1,92 @@
+"""Opening what a command is given, and going on past the recordings that are broken."""
+
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import typer
+
+from asr.corpus.read import read_corpus, read_inputs
+from asr.corpus.reading import exists, is_audio
+from asr.corpus.utterance import Utterance
+from asr.recognizer import loading
+from asr.recognizer.model import Model
+from asr.support.errors import ConfigError, DataError
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+log = logging.getLogger(__name__)
+
+
+def open_model(name: str | None) -> Model:
+    """A model file, or the bundled model: by default, or by its name."""
+    if name is None or (name == loading.BUNDLED_MODEL.stem and not Path(name).is_file()):
+        return loading.load()
+    if Path(name).is_file() and is_audio(Path(name)):
+        raise ConfigError(f"{name}: a recording, not a model; give a file that 'asr train' wrote")
+    return loading.load(Path(name).expanduser())
+
+
+def data_path(data: str) -> Path:
+    """The path of DATA. A corpus's relative paths need a folder, so it cannot be piped in."""
+    if data in ("", "-"):
+        raise ConfigError(
+            f"'{data}' is not a corpus; give a Kaldi directory, a manifest or a folder of audio"
+        )
+    return Path(data)
+
+
+def open_data(data: str, reader: dict[str, Any]) -> list[Utterance]:
+    """The utterances of DATA, every line of which must be sound."""
+    return read_corpus(data_path(data), **reader)
+
+
+def open_inputs(inputs: Sequence[str], reader: dict[str, Any]) -> list[Utterance]:
+    """The utterances of DATA, audio files and "-". Broken ones fail when they are read."""
+    if inputs.count("-") > 1:
+        raise ConfigError("'-' is given twice, but standard input can be read only once")
+    if "" in inputs:
+        raise ConfigError("an input is the empty string; give a path")
+    return read_inputs(inputs, **reader)
+
+
+def is_one_recording(inputs: Sequence[str], utterances: Sequence[Utterance]) -> bool:
+    """Whether the input is a single audio file or stream, and not a corpus, however small."""
+    if len(inputs) != 1 or [each.id for each in utterances] != list(inputs):
+        return False
+    return inputs[0] == "-" or not (exists(Path(inputs[0])) and Path(inputs[0]).is_dir())
+
+
+class Failures:
+    """Names each input that fails, so that the rest of the batch goes on."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def report(self, error: DataError) -> None:
+        self.count += 1
+        log.error("%s", error)
+
+    def sift(
+        self, items: Iterable[Item], outcomes: Iterable[Outcome | DataError]
+    ) -> Iterator[tuple[Item, Outcome]]:
+        """The items that succeeded, each with its outcome.
+
+        If every one failed, the command ends here, before an empty output replaces a good one.
+        """
+        succeeded = False
+        for item, outcome in zip(items, outcomes, strict=True):
+            if isinstance(outcome, DataError):
+                self.report(outcome)
+            else:
+                succeeded = True
+                yield item, outcome
+        if not succeeded:
+            self.finish()
+
+    def finish(self) -> None:
+        """End the command with status 1 if anything failed."""
+        if self.count:
+            raise typer.Exit(1)

@@ -1,0 +1,91 @@
+"""The entry point: every way in which a command can end becomes an exit status."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+from asr.cli import console
+from asr.support.errors import AsrError, ConfigError
+
+# As a shell reports a process that SIGINT or SIGPIPE ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+_UNWINDING_SECONDS = 2.0
+
+log = logging.getLogger(__name__)
+
+
+def main() -> NoReturn:
+    """Run the process's command line, and exit."""
+    interrupted = _watch_for_interrupts()
+    # The workers are the parallelism; BLAS's own threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = INTERRUPTED
+    try:
+        status = execute(sys.argv[1:])
+    except BaseException:
+        # Inside compiled code or an import, Ctrl-C can come out as any exception.
+        if not interrupted.is_set():
+            raise
+    if interrupted.is_set():
+        _leave(INTERRUPTED)
+    if status == PIPE_CLOSED:
+        _leave(status)
+    gc.freeze()  # collecting the compiler's objects at exit takes longer than a short decode
+    sys.exit(status)
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    from asr.cli.app import app
+
+    with console.attached():
+        try:
+            app(list(arguments), prog_name="asr")
+        except SystemExit as ending:
+            return int(ending.code or 0)
+        except console.PipeClosed:
+            return PIPE_CLOSED
+        except AsrError as error:
+            log.error("%s", error)
+            return 2 if isinstance(error, ConfigError) else 1
+        except OSError as error:
+            log.error("%s: %s", error.filename or "cannot go on", error.strerror or error)
+            return 1
+        except MemoryError:
+            log.error("out of memory; use fewer --jobs, or shorter recordings")
+            return 1
+    return 0
+
+
+def _watch_for_interrupts() -> threading.Event:
+    """Ctrl-C unwinds the main thread, which removes its drafts, but may not take long over it."""
+    interrupted = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        if interrupted.is_set():
+            _leave(INTERRUPTED)
+        interrupted.set()
+        # A callback from C can swallow the exception; then it is the timer that ends the process.
+        sys.unraisablehook = lambda _: None
+        threading.Timer(_UNWINDING_SECONDS, _leave, [INTERRUPTED]).start()
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job ignores it
+        signal.signal(signal.SIGINT, interrupt)
+    return interrupted
+
+
+def _leave(status: int) -> NoReturn:
+    """Exit without waiting for worker threads. Whatever they write is atomic."""
+    if status == INTERRUPTED:
+        with suppress(OSError):
+            os.write(2, b"asr: interrupted\n")
+    os._exit(status)

@@ -1,0 +1,33 @@
+"""File names for utterance IDs, which may be paths or hold anything at all."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from asr.corpus.reading import path_id
+
+_MOST_BYTES = 180
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def file_names(ids: Iterable[str], suffix: str) -> dict[str, str]:
+    """A name for each ID that stays in its folder, and is distinct even where case is ignored."""
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    for id in dict.fromkeys(ids):
+        name = stem = _safe_stem(id)
+        copy = 1
+        while name.casefold() in taken:
+            copy += 1
+            name = f"{stem}-{copy}"
+        taken.add(name.casefold())
+        names[id] = name + suffix
+    return names
+
+
+def _safe_stem(id: str) -> str:
+    # Marks count as letters: most Tamil syllables have one.
+    kept = (c if c in "-." or unicodedata.category(c)[0] in "LMN" else "_" for c in path_id(id))
+    ending = "".join(kept).encode()[-_MOST_BYTES:].decode(errors="ignore")
+    stem = ending.lstrip("._-").rstrip(".") or "utterance"
+    return f"_{stem}" if _WINDOWS_DEVICES.fullmatch(stem) else stem

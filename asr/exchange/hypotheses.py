@@ -1,0 +1,140 @@
+"""Hypotheses as lines of text, JSON, CTM and trn. docs/commands.md describes each format."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from asr.corpus.numerals import to_digits
+from asr.corpus.words import clean_id
+from asr.recognizer.pauses import timed_strings
+from asr.recognizer.result import Result, Word
+
+JSON_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """An utterance's result. A piece of a `recording` began `start` seconds into it."""
+
+    id: str
+    result: Result
+    rejected: bool = False
+    recording: str | None = None
+    start: float = 0.0
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        """The words, on the recording's clock; none if they were rejected."""
+        return tuple(
+            replace(word, start=self.start + word.start, end=self.start + word.end)
+            for word in (() if self.rejected else self.result.words)
+        )
+
+
+@dataclass(frozen=True)
+class Style:
+    """`digits` writes numerals for words. In text, `named` gives IDs, and `ranked` the N best."""
+
+    numerals: Mapping[str, str]
+    digits: bool = False
+    named: bool = True
+    ranked: bool = False
+
+    def token(self, word: str) -> str:
+        return self.numerals.get(word, word) if self.digits else word
+
+    def string(self, words: Iterable[str]) -> str:
+        return to_digits(words, self.numerals) if self.digits else " ".join(words)
+
+
+def text_lines(hypothesis: Hypothesis, style: Style) -> str:
+    """`ID word ...`; the N best are `ID-1 word ...`, `ID-2 word ...`, as Kaldi names them."""
+    name = re.sub(r"[\r\n]", " ", hypothesis.id)
+    lines = {name: style.string(word.text for word in hypothesis.words)}
+    if style.ranked and not hypothesis.rejected:
+        # "oh" and "zero" make different strings of words, but the same number.
+        others = (style.string(each.text.split()) for each in hypothesis.result.nbest)
+        strings = dict.fromkeys([lines[name], *others])
+        lines = {f"{name}-{rank}": string for rank, string in enumerate(strings, 1)}
+    if not style.named:
+        return "".join(f"{string}\n" for string in lines.values())
+    return "".join(f"{key} {string}\n" if string else f"{key}\n" for key, string in lines.items())
+
+
+def trn_line(hypothesis: Hypothesis, style: Style) -> str:
+    """`word ... (ID)`."""
+    tokens = (style.token(word.text) for word in hypothesis.words)
+    return " ".join([*tokens, f"({clean_id(hypothesis.id)})"]) + "\n"
+
+
+def ctm_lines(hypothesis: Hypothesis, style: Style) -> str:
+    """`ID 1 START DURATION WORD CONFIDENCE` for each word."""
+    name = clean_id(hypothesis.recording or hypothesis.id)
+    lines = []
+    for word in hypothesis.words:
+        start, end = round(word.start, 3), round(word.end, 3)  # so that neighbours never overlap
+        token = style.token(word.text)
+        lines.append(f"{name} 1 {start:.3f} {end - start:.3f} {token} {word.confidence:.4f}\n")
+    return "".join(lines)
+
+
+def json_line(hypothesis: Hypothesis, style: Style) -> str:
+    """One object. A rejected string has no words, but is still the first of `nbest`."""
+    result, words, numerals = hypothesis.result, hypothesis.words, style.numerals
+    record: dict[str, Any] = {"id": hypothesis.id}
+    if hypothesis.recording is not None:
+        record |= {"recording": hypothesis.recording, "start": round(hypothesis.start, 3)}
+    strings = timed_strings(replace(result, words=words))
+    record |= {
+        **_spelled([word.text for word in words], numerals),
+        "confidence": result.confidence,
+        "rejected": hypothesis.rejected,
+        "score": _score(result.score),
+        "duration": round(result.duration, 3),
+        "words": [
+            {"text": word.text, **_span(word, word), "confidence": word.confidence}
+            for word in words
+        ],
+        "nbest": [
+            {**_spelled(each.text.split(), numerals), "score": _score(each.score)}
+            for each in result.nbest
+        ],
+        "strings": [
+            {
+                **_span(string[0], string[-1]),
+                **_spelled([word.text for word in string], numerals),
+                "confidence": result.confidence
+                if len(strings) == 1
+                else math.prod(word.confidence for word in string),
+            }
+            for string in strings
+        ],
+        "format": JSON_FORMAT,
+    }
+    # The bytes of a file name that is not UTF-8 become JSON escapes.
+    return (
+        json.dumps(record, ensure_ascii=False).encode("utf-8", "backslashreplace").decode() + "\n"
+    )
+
+
+def _spelled(words: Sequence[str], numerals: Mapping[str, str]) -> dict[str, str]:
+    return {"text": " ".join(words), "digits": to_digits(words, numerals)}
+
+
+def _span(first: Word, last: Word) -> dict[str, float]:
+    return {"start": round(first.start, 3), "end": round(last.end, 3)}
+
+
+def _score(score: float) -> float | None:
+    return round(score, 4) if math.isfinite(score) else None  # JSON has no infinity
+
+
+FORMATS: dict[str, Callable[[Hypothesis, Style], str]] = {
+    "text": text_lines,
+    "json": json_line,
+    "ctm": ctm_lines,
+    "trn": trn_line,
+}

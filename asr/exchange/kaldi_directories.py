@@ -1,0 +1,53 @@
+"""A corpus as Kaldi data directories: the whole of it, and the two sides of its own split."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from asr.corpus.kaldi import TAGS_FILE
+from asr.corpus.read import read_corpus
+from asr.corpus.utterance import Utterance
+from asr.corpus.write import write_corpus
+from asr.support.atomic import draft_path
+from asr.support.errors import ConfigError
+
+_PARTS = ("train", "test")
+
+
+def write_directories(utterances: Sequence[Utterance], folder: Path) -> dict[Path, int]:
+    """Write `folder`, and `train` and `test` in it if there is a split; return their sizes."""
+    has_split = len({_part(each) for each in utterances}) == len(_PARTS)
+    target = folder.resolve()
+    earlier = [name for name in _PARTS if (target / name / TAGS_FILE).is_file()]
+    if earlier and not has_split:
+        raise ConfigError(
+            f"{folder}: holds the split of another corpus; remove it, or choose another --out"
+        )
+    with _set_aside(target, earlier if (target / TAGS_FILE).is_file() else []):
+        write_corpus(utterances, folder)
+    sizes = {folder: len(utterances)}
+    if has_split:
+        written = read_corpus(target)  # so that no command in a wav.scp is run twice
+        for name in _PARTS:
+            part = [each for each in written if _part(each) == name]
+            write_corpus(part, target / name)
+            sizes[folder / name] = len(part)
+    return sizes
+
+
+def _part(utterance: Utterance) -> str:
+    return "test" if utterance.tags.get("part") == "test" else "train"
+
+
+@contextmanager
+def _set_aside(folder: Path, names: Sequence[str]) -> Iterator[None]:
+    """Move subfolders out for a while: a directory is only replaced if it holds nothing else."""
+    shelves = {folder / name: draft_path(folder.with_name(name)) for name in names}
+    try:
+        for place, shelf in shelves.items():
+            place.rename(shelf)
+        yield
+    finally:
+        for place, shelf in shelves.items():
+            with suppress(FileNotFoundError):
+                shelf.rename(place)

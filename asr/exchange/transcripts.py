@@ -1,0 +1,147 @@
+"""Reading references and hypotheses from other programs, and pairing them for scoring."""
+
+import logging
+import sys
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.read import read_corpus
+from asr.corpus.reading import exists, is_audio, named_as_audio, path_id
+from asr.corpus.transcripts import read_transcripts
+from asr.support.errors import DataError
+from asr.support.text_files import decode_text
+
+Transcripts = dict[str, tuple[str, ...]]
+
+_MOST_FIELDS_IN_ID = 32
+
+log = logging.getLogger(__name__)
+
+
+def read_references(name: str, *, encoding: str | None, pattern: str | None) -> Transcripts:
+    """The transcripts in a file, a corpus or "-", of which there must be some."""
+    if references := _read(name, (), encoding, pattern):
+        return references
+    raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
+
+
+def read_hypotheses(
+    name: str, references: Transcripts, *, encoding: str | None, pattern: str | None
+) -> Transcripts:
+    """The hypotheses that have a reference, under its ID, with a warning for whatever is odd."""
+    found, label = _read(name, references, encoding, pattern), _label(name)
+    if len(found) == len(references) == 1:
+        ((key, words),) = found.items()
+        if key.isdecimal() and not words and key not in references:  # one number, with no ID
+            return dict.fromkeys(references, (key,))
+    ids = _reference_ids(found, references)
+    if found and not ids:
+        raise DataError(
+            f"{label}: none of its IDs is in the reference: it has '{next(iter(found))}', and the "
+            f"reference '{next(iter(references))}'; decode the same corpus, without --nbest"
+        )
+    if extra := [key for key in found if key not in ids]:
+        log.warning("%s: ignored, having no reference: %s", label, _some(extra))
+    hypotheses = {id: found[key] for key, id in ids.items()}
+    if missing := [id for id in references if id not in hypotheses]:
+        log.warning("%s: no hypothesis, so counted as deletions: %s", label, _some(missing))
+    return hypotheses
+
+
+def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transcripts, Transcripts]:
+    """Both sides in the same terms: digits where either side has numerals, and otherwise words.
+
+    So `0` equals both `zero` and `oh`, while those two words differ from each other.
+    """
+    numerals = infer_numerals(chain(*references.values(), *hypotheses.values()))
+    said, heard = {}, {}
+    for id, reference in references.items():
+        sides = [spell_out(tokens, {}) for tokens in (reference, hypotheses.get(id, ()))]
+        if any(token.isdecimal() for token in chain(*sides)):
+            sides = [tuple(numerals.get(token, token) for token in side) for side in sides]
+        said[id], heard[id] = sides
+    return said, heard
+
+
+def _read(
+    name: str, known: Collection[str], encoding: str | None, pattern: str | None
+) -> Transcripts:
+    path, label = Path(name), _label(name)
+    if name != "-" and not (name and exists(path)):
+        raise DataError(f"{name or repr(name)}: no such file or folder; check the path")
+    if name != "-" and path.is_dir():
+        if pattern is None or (path / "wav.scp").is_file():
+            return read_transcripts(path, encoding)
+        corpus = read_corpus(path, pattern=pattern, encoding=encoding)
+        return {each.id: each.words for each in corpus if each.words is not None}
+    if path.is_file() and is_audio(path):
+        raise DataError(f"{name}: a recording; give its transcript, as 'asr decode' prints it")
+    if name == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise DataError(f"{label}: nothing is piped in; pipe transcripts in, or name a file")
+    data = sys.stdin.buffer.read() if name == "-" else path.read_bytes()
+    lines = decode_text(data, label, encoding).split("\n")
+    if _is_ctm(lines):
+        raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
+    with _as_file("\n".join(_join_id(line, known) for line in lines), path.suffix, label) as copy:
+        return read_transcripts(copy)
+
+
+@contextmanager
+def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
+    """`text` in a file for the corpus readers, whose errors then name `label`."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"transcripts{suffix}")
+        path.write_text(text, "utf-8")
+        try:
+            yield path
+        except DataError as error:
+            raise DataError(str(error).replace(str(path), label)) from None
+
+
+def _is_ctm(lines: Sequence[str]) -> bool:
+    fields = next((line.split() for line in lines if line and not line.startswith(";;")), [])
+    times = (field.partition(".") for field in fields[2:4])
+    return len(fields) in (5, 6) and all(a.isdecimal() and b.isdecimal() for a, _, b in times)
+
+
+def _join_id(line: str, known: Collection[str]) -> str:
+    """`line`, with its ID as one field if it starts with a known ID that has spaces in it."""
+    fields = line.split()
+    if not fields or fields[0] in known or "\t" in line:
+        return line
+    for size in range(min(len(fields), _MOST_FIELDS_IN_ID), 1, -1):
+        if (id := "_".join(fields[:size])) in known:
+            is_trn = size < len(fields) and line.rstrip().endswith(")")  # then these are words
+            return line if is_trn else " ".join([id, *fields[size:]])
+    return line
+
+
+def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> dict[str, str]:
+    """Each hypothesis's reference ID, for those that have one.
+
+    A file that was decoded by its path, `data/ann/1.wav`, answers to the ID that a corpus gives
+    it, `ann/1`, unless another hypothesis does too.
+    """
+    ids = {key: key for key in found if key in references}
+    guesses = {}
+    for key in found:
+        if key not in ids and named_as_audio(key):
+            forms = (key.replace("\\", "/").split("/"), path_id(key).split("/"))
+            endings = ("/".join(parts[at:]) for at in range(len(forms[0])) for parts in forms)
+            if id := next((each for each in endings if each in references), None):
+                guesses[key] = id
+    claims = Counter([*ids.values(), *guesses.values()])
+    return ids | {key: id for key, id in guesses.items() if claims[id] == 1}
+
+
+def _some(ids: Sequence[str]) -> str:
+    return f"'{ids[0]}'" + f" and {len(ids) - 1} more" * (len(ids) > 1)
+
+
+def _label(name: str) -> str:
+    return "standard input" if name == "-" else name
