@@ -76,7 +76,7 @@ def learning_charts(row: Row) -> Iterator[Chart]:
 def _error_chart(
     title: str, axis: str, groups: Mapping[tuple[str, ...], list[Row]], stages: Sequence[str]
 ) -> Chart:
-    labels = _values(next(iter(groups.values())), axis)
+    labels = _values([row for rows in groups.values() for row in rows], axis)
     numeric = all(map(_is_number, labels))
     places = {label: float(label) if numeric else at for at, label in enumerate(labels)}
     lines = []

@@ -84,8 +84,17 @@ def _slug(*parts: object) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", " ".join(map(str, parts)).lower()))[:80]
 
 
+class _Dumper(yaml.SafeDumper):
+    """Settings are read as text; this writes the numbers among them without quotes."""
+
+    def represent_scalar(self, tag: str, value: str, style: str | None = None) -> yaml.ScalarNode:
+        if number := re.fullmatch(r"-?(?:0|[1-9][0-9]*)(\.[0-9]+)?", value):
+            tag = f"tag:yaml.org,2002:{'float' if number[1] else 'int'}"
+        return super().represent_scalar(tag, value, style)
+
+
 def _yaml(values: Mapping[str, Any]) -> str:
-    return yaml.safe_dump(dict(values), sort_keys=False, allow_unicode=True)
+    return yaml.dump(dict(values), Dumper=_Dumper, sort_keys=False, allow_unicode=True)
 
 
 def _versions() -> str:

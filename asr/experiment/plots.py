@@ -21,7 +21,7 @@ from asr.support.errors import ConfigError, DataError
 
 log = logging.getLogger(__name__)
 
-RANGE_DB = 60
+RANGE_DB = 50
 _WINDOW_SECONDS, _HOP_SECONDS, _MOST_COLUMNS = 0.02, 0.004, 2000
 _FORMATS = ("png", "svg", "pdf")
 _MOST_LABELS = 200

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import field_validator
+from pydantic import ValidationError, field_validator
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.split import SplitConfig
@@ -13,7 +13,7 @@ from asr.experiment.grid import as_section, expand, override_grid, read_grid
 from asr.experiment.measures import MEASURES
 from asr.experiment.settings import Settings, flatten, nested, overlay, section
 from asr.recognizer.config import SystemConfig, load_system
-from asr.support.config import Config
+from asr.support.config import Config, describe_invalid
 from asr.support.errors import ConfigError, suggest
 from asr.support.shipped import find_config
 from asr.support.yaml_files import read_yaml
@@ -27,6 +27,11 @@ class Presentation(Config):
 
     description: str = ""
     measures: tuple[str, ...] = ()
+
+    @field_validator("description")
+    @classmethod
+    def _one_line(cls, text: str) -> str:
+        return " ".join(text.split())
 
     @field_validator("measures", mode="before")
     @classmethod
@@ -79,6 +84,8 @@ def load_recipe(recipe: str | Path, overrides: Mapping[str, Any]) -> Recipe:
     values = read_yaml(path)
     try:
         return _build(path, values, overrides)
+    except ValidationError as error:
+        raise ConfigError(f"{recipe}: {describe_invalid(error)}") from None
     except ConfigError as error:
         raise ConfigError(f"{recipe}: {error}") from None
 
@@ -96,13 +103,13 @@ def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> 
             _check_sections(variant, cell_keys, f"grid.{name}: ")
 
     shown, base = _take(base, Presentation)
-    presentation = Presentation.parse(nested(shown), "recipe")
+    presentation = Presentation.model_validate(nested(shown))
     return Recipe(
         name=path.stem,
-        description=" ".join(presentation.description.split()),
+        description=presentation.description,
         measures=presentation.measures,
         cells=tuple(_cell(labels, settings) for labels, settings in expand(grid, base)),
-        resolved=nested(shown | base) | {"grid": as_section(grid)},
+        resolved=presentation.model_dump(mode="json") | nested(base) | {"grid": as_section(grid)},
         system=load_system(str(base.get("system", "baseline"))),
     )
 
@@ -122,6 +129,6 @@ def _take(settings: Settings, config: type[Config]) -> tuple[Settings, Settings]
 def _cell(labels: dict[str, str], settings: Settings) -> Cell:
     chosen, changes = _take(settings, Sources)
     front_end = {"features": changes.pop("features")} if "features" in changes else {}
-    sources = Sources.parse({"split": {}} | nested(chosen), "recipe")
+    sources = Sources.model_validate({"split": {}} | nested(chosen))
     system = load_system(sources.system, front_end, changes)
     return Cell(labels, sources.corpus, sources.split, system)

@@ -1,0 +1,80 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from asr.experiment import charts
+from asr.experiment.report import report_html
+
+# Run in a page of its own, which holds the report in a frame of the width under test.
+INSPECT = """
+const frame = document.querySelector("iframe");
+frame.onload = () => {
+  const page = frame.contentDocument, all = (query) => [...page.querySelectorAll(query)];
+  all("details").forEach((details) => (details.open = true));
+  document.querySelector("pre").textContent = JSON.stringify({
+    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+    pictures: all("img").map((image) => image.naturalWidth > 0),
+    sounds: all("audio").map((audio) => audio.readyState > 0 && audio.duration > 0.5),
+    curves: all("polyline").filter((line) => line.getBBox().width > 100).length,
+    matrices: all(".matrix").length,
+    wrongWords: all(".word.wrong").length,
+    description: page.querySelector("h1 + p").textContent,
+  });
+};
+frame.src = "report.html";
+"""
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_report_works_in_a_browser(finished, tmp_path, width):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium on the PATH")
+    shutil.copy(finished.folder / "report.html", tmp_path)
+    page = tmp_path / "inspect.html"
+    page.write_text(f"<pre></pre><iframe width={width}></iframe><script>{INSPECT}</script>")
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    )
+    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [chromium, *flags.split(), *as_root, f"--user-data-dir={tmp_path}/p", page.as_uri()]
+    shown = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    assert json.loads(html.unescape(re.search("<pre>(.*?)</pre>", shown)[1])) == {
+        "overflow": 0,
+        "pictures": [True],
+        "sounds": [True],
+        "curves": 2 + 2 * 3 * 2,  # a line per stage; for each row, three charts of two folds
+        "matrices": 2,
+        "wrongWords": 2,
+        "description": "Whistled <b>words</b>",
+    }
+
+
+def test_the_report_refers_to_nothing_outside_itself(finished):
+    page = (finished.folder / "report.html").read_text()
+    assert set(re.findall(r'(?:src|href)="(data:|.)', page)) == {"data:", "#"}
+    assert not re.search(r"<script|url\(|@import", page)
+
+
+def test_labels_stay_text(finished):
+    label = '"><script>alert(1)</script>'
+    rows = [
+        replace(row, cell=replace(row.cell, labels={label: f"{label}{row.number}"}))
+        for row in finished.rows
+    ]
+    page = report_html(replace(finished, rows=rows))
+    assert "<script" not in page
+    assert "&lt;script&gt;" in page
+
+
+def test_a_learning_curve_spans_its_axes(finished):
+    chart = next(charts.learning_charts(finished.rows[0]))
+    first, *_, last = chart.lines[0].points
+    assert charts.LEFT < first.x < last.x < charts.RIGHT
+    assert charts.TOP <= last.y < first.y <= charts.BOTTOM  # the likelihood rises

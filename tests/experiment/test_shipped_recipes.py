@@ -1,0 +1,81 @@
+import runpy
+from dataclasses import replace
+
+import pytest
+
+from asr.experiment.recipe import load_recipe
+from asr.experiment.runner import run_cells
+from asr.experiment.tables import markdown_table
+from asr.support.config import merge
+from asr.support.shipped import ROOT, shipped_names
+
+SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
+CUTS = {
+    "an4": {"speakers": 6},
+    "an4-digits": {"speakers": 12},
+    "fsdd": {"speakers": 3, "takes": 7},
+    "fsdd-strings": {"speakers": 2, "strings": 12, "length": 4},
+    "japanese-synth": {"speakers": 2, "takes": 4},
+    "tamil-synth": {"speakers": 2, "strings": 12, "length": 4},
+}
+
+
+def cut_corpus(corpus, request):
+    parts = tuple(cut_corpus(part, request) for part in corpus.include)
+    corpus = corpus.model_copy(update=CUTS.get(corpus.name, {}) | {"include": parts})
+    if corpus.name and corpus.name.endswith("-synth"):
+        pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
+        return corpus
+    return SCRIPT["from_folder"](corpus, request.getfixturevalue("corpora"))
+
+
+def cut(cell, request):
+    system = cell.system.model_dump()
+    lighter = {
+        "augment.copies": min(1, cell.system.augment.copies),
+        "mle": {"passes": 2, "iterations": 2, "word_iterations": 1},
+        "mse.epochs": min(1, cell.system.mse.epochs),
+    }
+    if cell.system.model.kind == "hmm":
+        lighter["model"] = {"mixtures": 1, "background_mixtures": 2}
+    return replace(
+        cell,
+        corpus=cut_corpus(cell.corpus, request),
+        split=cell.split.model_copy(update={"folds": 2}),
+        system=cell.system.parse(merge(system, lighter), "cut"),
+    )
+
+
+@pytest.mark.parametrize("name", shipped_names("recipe"))
+def test_every_recipe_is_valid_and_its_first_and_last_cells_run_cut_down(name, request, tmp_path):
+    recipe = load_recipe(name, {})
+    assert recipe.description
+    ends = recipe.cells[:: max(1, len(recipe.cells) - 1)]
+    results = run_cells(
+        replace(recipe, cells=tuple(cut(cell, request) for cell in ends)), out=tmp_path
+    )
+
+    assert not results.failures
+    page = markdown_table(results)
+    for row in results.rows:
+        counts = row.stages[row.last_stage].counts
+        assert counts.substitutions + counts.deletions < 0.8 * counts.words
+        corpus = row.cell.corpus.name or ""
+        assert not corpus.endswith("-synth") or "synthetic" in page.splitlines()[0]
+        assert corpus != "fsdd-strings" or "spliced" in page.splitlines()[0]
+    assert ("word error" not in page) == results.isolated
+
+
+def test_reproduce_rewrites_only_the_marked_tables(recipe, finished, tmp_path):
+    page = tmp_path / "docs/results.md"
+    page.parent.mkdir()
+    others = "<!-- /table -->\ntext\n<!-- table: other -->\nkept\n<!-- /table -->\n"
+    page.write_text(f"# Title\n<!-- table: whistles -->\nstale\n{others}")
+    SCRIPT["reproduce"]([recipe], root=tmp_path)
+    tables = markdown_table(finished)
+    assert page.read_text() == f"# Title\n<!-- table: whistles -->\n\n{tables}\n{others}"
+
+
+def test_reproduce_does_not_swallow_text_after_an_unclosed_marker():
+    with pytest.raises(SystemExit, match="not closed"):
+        SCRIPT["with_tables"]("<!-- table: a -->\ntext\n<!-- table: b --><!-- /table -->", "a", "")
