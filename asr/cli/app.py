@@ -1,8 +1,9 @@
 """The list of commands."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import asr
 from asr.cli import console
@@ -26,6 +27,23 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+
+class _Command(TyperCommand):
+    """Shows arguments as the manual writes them. Typer would add braces and Python types."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*(each.metavar for each in self._of_kind("argument", ctx)), "[OPTIONS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        arguments, options = self._of_kind("argument", ctx), self._of_kind("option", ctx)
+        with formatter.section("Arguments"):
+            formatter.write_dl([(each.metavar, each.help) for each in arguments])
+        with formatter.section("Options"):
+            formatter.write_dl([each.get_help_record(ctx) for each in options])
+
+    def _of_kind(self, kind: str, ctx: Any) -> list[Any]:
+        return [each for each in self.get_params(ctx) if each.param_type_name == kind]
 
 
 def _print_version(wanted: bool) -> None:
@@ -54,4 +72,4 @@ def _asr(
 
 
 for command in (run, train, adapt, decode, align, score, features, prepare, check, plot, info):
-    app.command()(command)
+    app.command(cls=_Command)(command)

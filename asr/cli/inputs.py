@@ -24,9 +24,11 @@ def open_model(name: str | None) -> Model:
     """A model file, or the bundled model: by default, or by its name."""
     if name is None or (name == loading.BUNDLED_MODEL.stem and not Path(name).is_file()):
         return loading.load()
+    if Path(name).is_dir():
+        raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
     if Path(name).is_file() and is_audio(Path(name)):
         raise ConfigError(f"{name}: a recording, not a model; give a file that 'asr train' wrote")
-    return loading.load(Path(name).expanduser())
+    return loading.load(name)
 
 
 def data_path(data: str) -> Path:
@@ -35,28 +37,14 @@ def data_path(data: str) -> Path:
         raise ConfigError(
             f"'{data}' is not a corpus; give a Kaldi directory, a manifest or a folder of audio"
         )
-    return Path(data)
+    if not exists(path := Path(data)):
+        raise DataError(f"{data}: no such file or folder; check the path")
+    return path
 
 
 def open_data(data: str, reader: dict[str, Any]) -> list[Utterance]:
     """The utterances of DATA, every line of which must be sound."""
     return read_corpus(data_path(data), **reader)
-
-
-def open_inputs(inputs: Sequence[str], reader: dict[str, Any]) -> list[Utterance]:
-    """The utterances of DATA, audio files and "-". Broken ones fail when they are read."""
-    if inputs.count("-") > 1:
-        raise ConfigError("'-' is given twice, but standard input can be read only once")
-    if "" in inputs:
-        raise ConfigError("an input is the empty string; give a path")
-    return read_inputs(inputs, **reader)
-
-
-def is_one_recording(inputs: Sequence[str], utterances: Sequence[Utterance]) -> bool:
-    """Whether the input is a single audio file or stream, and not a corpus, however small."""
-    if len(inputs) != 1 or [each.id for each in utterances] != list(inputs):
-        return False
-    return inputs[0] == "-" or not (exists(Path(inputs[0])) and Path(inputs[0]).is_dir())
 
 
 class Failures:
@@ -90,3 +78,37 @@ class Failures:
         """End the command with status 1 if anything failed."""
         if self.count:
             raise typer.Exit(1)
+
+
+def open_inputs(
+    inputs: Sequence[str], reader: dict[str, Any], failures: Failures
+) -> list[Utterance]:
+    """The utterances of DATA, audio files and "-", less the wrong paths and bad manifest lines."""
+    if inputs.count("-") > 1:
+        raise ConfigError("'-' is given twice, but standard input can be read only once")
+    present = []
+    for name in inputs:
+        if name.endswith(".asr"):
+            raise ConfigError(f"{name}: a model, where audio is expected; write --model {name}")
+        if name == "-" or (name and exists(Path(name))):
+            present.append(name)
+        else:
+            failures.report(
+                DataError(f"{name or repr(name)}: no such file or folder; check the path")
+            )
+    utterances = []
+    for each in read_inputs(present, **reader):
+        if each.audio.problem:
+            failures.report(DataError(each.audio.problem))
+        else:
+            utterances.append(each)
+    if not utterances:
+        failures.finish()
+    return utterances
+
+
+def is_one_recording(inputs: Sequence[str], utterances: Sequence[Utterance]) -> bool:
+    """Whether the input is a single audio file or stream, and not a corpus, however small."""
+    if len(inputs) != 1 or [each.id for each in utterances] != list(inputs):
+        return False
+    return inputs[0] == "-" or not Path(inputs[0]).is_dir()

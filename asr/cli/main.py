@@ -18,6 +18,8 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 _UNWINDING_SECONDS = 2.0
+# Imports make a great many objects and no garbage; by default they are scanned again and again.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +29,7 @@ def main() -> NoReturn:
     interrupted = _watch_for_interrupts()
     # The workers are the parallelism; BLAS's own threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     status = INTERRUPTED
     try:
         status = execute(sys.argv[1:])

@@ -70,7 +70,8 @@ def write_ark(path: Path, matrices: Matrices) -> None:
         # The two files cannot be replaced at once, and an old index would misread the new archive.
         archive.flush()
         index.flush()
-        index_path(path).resolve().unlink(missing_ok=True)
+        if (stale := index_path(path).resolve()).is_file():
+            stale.unlink()
 
 
 def write_htk(path: Path, values: Array, hop_seconds: float) -> None:

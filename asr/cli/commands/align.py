@@ -53,10 +53,9 @@ def align(
 
     workers, aligner = local_workers(jobs), open_model(model)
     reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
-    data_path(data)
-    utterances = open_inputs([data], reader)
-    if not any(each.words is not None or each.audio.problem for each in utterances):
-        utterances[0].audio.duration()  # a wrong path is the likelier cause
+    failures = Failures()
+    utterances = open_inputs([str(data_path(data))], reader, failures)
+    if all(each.words is None for each in utterances):
         raise DataError(f"{data}: has no transcripts; give a corpus with them, or use 'asr decode'")
 
     file = named_file(out)
@@ -65,7 +64,6 @@ def align(
     several = len(utterances) > 1
     if grids and several and out and (grid_file or not file):
         raise ConfigError(f"{data}: a TextGrid holds one utterance; give --out a folder")
-    failures = Failures()
     aligned = failures.sift(utterances, align_corpus(aligner, utterances, workers=workers))
 
     if grids and not grid_file and (several or file):

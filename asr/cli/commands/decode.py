@@ -81,12 +81,11 @@ def decode(
         raise ConfigError(
             f"{model}: none of its words has a digit; drop --digits, or train with model.numerals"
         )
-    utterances = open_inputs(
-        inputs, options.reader_options(channel, raw, encoding, pattern, allow_commands)
-    )
+    failures = Failures()
+    reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
+    utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)
     style = Style(recognizer.numerals, digits=digits, named=not bare, ranked=nbest > 1)
-    failures = Failures()
     hypotheses = find_hypotheses(
         recognizer,
         utterances,

@@ -76,10 +76,10 @@ def features(
         for path in (out, exchange.index_path(out)) if format is Format.ARK else (out,):
             check_output(path, [*inputs, config, model])
     workers, extractor = local_workers(jobs), choose_extractor(config, model, settings)
-    utterances = open_inputs(
-        inputs, options.reader_options(channel, raw, encoding, pattern, allow_commands)
-    )
-    ids = [each.id for each in utterances if not each.audio.problem]
+    failures = Failures()
+    reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
+    utterances = open_inputs(inputs, reader, failures)
+    ids = [each.id for each in utterances]
     if format in (Format.NPY, Format.HTK) and not in_folder and len(ids) > 1:
         raise ConfigError(
             f"{out}: holds one utterance, and there are {len(ids)}; give --out a folder, or a name "
@@ -87,7 +87,7 @@ def features(
         )
     exchange.require_distinct(ids)
 
-    failures = Failures()
+    unlisted = failures.count
     matrices = extract_all(extractor, utterances, failures, workers)
     if format is Format.NPZ:
         exchange.write_npz(out, matrices)
@@ -100,7 +100,7 @@ def features(
                 exchange.write_htk(paths[id], values, extractor.hop_seconds)
             else:
                 exchange.write_npy(paths[id], values)
-    written = console.counted(len(utterances) - failures.count, "utterance")
+    written = console.counted(len(ids) - (failures.count - unlisted), "utterance")
     log.info("wrote the features of %s to %s", written, out)
     failures.finish()
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from asr.cli import options
-from asr.support.errors import ConfigError
+from asr.support.errors import ConfigError, DataError
 
 log = logging.getLogger(__name__)
 
@@ -32,16 +32,15 @@ def plot(
     raw: options.Raw = None,
 ) -> None:
     """Draw a recording's spectrogram, words and LPC envelopes."""
-    from asr.cli.inputs import open_inputs, open_model
+    from asr.cli.inputs import Failures, open_inputs, open_model
     from asr.cli.outputs import check_output
     from asr.experiment.plots import plot_recording
     from asr.features.config import load_feature_config
-    from asr.support.errors import DataError
 
     check_output(out, [audio, model, config])
     recognizer = open_model(model)
     front_end = load_feature_config(config) if config else recognizer.config.features
-    utterance, *others = open_inputs([audio], {"channel": channel, "raw": raw})
+    utterance, *others = open_inputs([audio], {"channel": channel, "raw": raw}, Failures())
     if others:
         raise ConfigError(f"{audio}: a corpus, but a picture is of one recording; name its file")
     samples, rate = utterance.audio.read(front_end.sample_rate)
