@@ -7,6 +7,7 @@ import numpy as np
 from asr.features.config import FeatureConfig, LdaConfig
 from asr.features.dynamics import splice
 from asr.support.arrays import Array
+from asr.support.errors import ConfigError
 
 
 def lda_input(values: Array, config: FeatureConfig) -> Array:
@@ -48,6 +49,8 @@ def discriminant_directions(within: Array, between: Array, config: LdaConfig) ->
     from scipy.linalg import eigh, null_space
 
     size = len(within)
+    if config.dimensions > size:
+        raise ConfigError(f"features.lda.dimensions: at most {size} for this front end")
     within = within + np.eye(size) * (1e-9 * np.trace(within) / size + 1e-12)
     if config.directions == "classical":
         return np.ascontiguousarray(eigh(between, within)[1][:, ::-1][:, : config.dimensions].T)
