@@ -1,0 +1,57 @@
+"""Training examples with their classes, and cross-validation within them."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from asr.support.arrays import Array
+
+_FOLDS = 5
+_FEWEST_SPEAKERS = 3  # a model of one voice says little about a model of two
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    """An observation, a class number and a speaker for each example. No class is empty."""
+
+    observations: Sequence[Array]
+    labels: Array
+    speakers: Sequence[str | None]
+
+    @property
+    def classes(self) -> int:
+        return int(self.labels.max()) + 1
+
+    def of_class(self, label: int) -> list[Array]:
+        return [self.observations[n] for n in np.flatnonzero(self.labels == label).tolist()]
+
+    def folds(self) -> Iterator[tuple[Self, list[Array], Array]]:
+        """Each fold's training part, and its held-out observations and labels.
+
+        Whole speakers are held out where there are enough. Examples stay in training if their
+        class would otherwise be empty, so a tiny corpus may have no folds.
+        """
+        places = self._places()
+        for place in range(_FOLDS):
+            held = (places == place) & np.isin(self.labels, self.labels[places != place])
+            if held.any():
+                observations = [self.observations[n] for n in np.flatnonzero(held).tolist()]
+                yield self._subset(np.flatnonzero(~held)), observations, self.labels[held]
+
+    def _places(self) -> Array:
+        names = sorted({speaker or "" for speaker in self.speakers})
+        if len(names) >= _FEWEST_SPEAKERS:
+            numbers = {name: number for number, name in enumerate(names)}
+            return np.array([numbers[speaker or ""] for speaker in self.speakers]) % _FOLDS
+        seen, places = Counter[int](), []
+        for label in self.labels.tolist():
+            places.append(seen[label] % _FOLDS)
+            seen[label] += 1
+        return np.array(places)
+
+    def _subset(self, rows: Array) -> Self:
+        observations = [self.observations[n] for n in rows]
+        return type(self)(observations, self.labels[rows], [self.speakers[n] for n in rows])

@@ -1,0 +1,155 @@
+"""A recogniser of one word per recording, made of a classifier."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from asr.classify.bayes import BayesRule
+from asr.classify.classifier import Classifier, Stored, Token
+from asr.classify.confidence import log_posteriors
+from asr.classify.config import ClassifierConfig
+from asr.classify.deviation import DeviationModel
+from asr.classify.template import Templates
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.features.silence import Sound
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.isolated_front_end import WordFrontEnd
+from asr.recognizer.model import Audio, Model
+from asr.recognizer.request import Request
+from asr.recognizer.result import Alternative, Result, Word
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, DataError, naming
+
+if TYPE_CHECKING:
+    from asr.support.cache import StageCache
+    from asr.support.workers import Workers
+
+CLASSIFIERS: dict[str, type[Classifier]] = {
+    "template": Templates,
+    "bayes": BayesRule,
+    "deviation": DeviationModel,
+}
+_REMEMBERED_REQUESTS = 16
+
+
+class IsolatedWordModel(Model):
+    """Finds the word in a recording and scores it as each of the vocabulary's.
+
+    `scale` turns scores into posteriors. It is 0 where training could hold nothing out, and then
+    every allowed word counts as equally likely.
+    """
+
+    _front_end: WordFrontEnd
+
+    def __init__(
+        self,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: WordFrontEnd,
+        classifier: Classifier,
+        scale: float,
+    ) -> None:
+        super().__init__(config, lexicon, front_end)
+        self._classifier, self._scale = classifier, scale
+        self._choices = functools.lru_cache(_REMEMBERED_REQUESTS)(self._find_choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = (self.config, self._lexicon, self._front_end, self._classifier, self._scale)
+        return IsolatedWordModel, parts
+
+    def describe(self) -> dict[str, str]:
+        return super().describe() | {
+            "size": self._classifier.summary(),
+            "confidence": "calibrated on held-out data"
+            if self._scale
+            else "unknown, since training had too few recordings to hold any out",
+        }
+
+    def _token(self, audio: Audio) -> Token | None:
+        """The word in `audio`, or None if that is silent."""
+        sound, name = self._listen(audio)
+        with naming(name):
+            return None if self._is_silent(sound) else self._front_end.find(sound.samples)[0]
+
+    def _is_silent(self, sound: Sound) -> bool:
+        return (
+            len(sound.samples) < self.config.features.frame_samples <= sound.duration * sound.rate
+        )
+
+    def _check(self, request: Request) -> None:
+        self._choices(request)
+
+    def _find_choices(self, request: Request) -> tuple[Array, bool]:
+        """The numbers of the words that `request` allows alone, and whether it allows no word."""
+        fewest, most = request.length or (0, 1)
+        limit = f"a '{self.config.model.kind}' model hears one word per recording"
+        if not fewest <= 1 <= most:
+            asked = fewest if fewest == most else f"{fewest} to {most}"
+            raise ConfigError(f"{limit}, not {asked}; use an HMM system for strings of words")
+        grammar = replace(request, length=None).compile(self._lexicon)
+        words = {word for start, word, end in grammar.arcs if start == 0 and end in grammar.finals}
+        empty = fewest == 0 and 0 in grammar.finals
+        if listed := grammar.allowed:
+            steps = {word: listed.steps[0, listed.symbols[word]] for word in words}
+            words = {word for word, step in steps.items() if step >= 0 and listed.complete[step]}
+            empty = empty and bool(listed.complete[0])
+        if not words:
+            raise ConfigError(f"{limit}, and the grammar allows no single word; use an HMM system")
+        return np.array(sorted(words)), empty
+
+    def _recognize(self, sound: Sound, request: Request) -> Result:
+        words, may_be_empty = self._choices(request)
+        if self._is_silent(sound):
+            if not may_be_empty:
+                raise DataError("silent, but the length or grammar asks for a word")
+            return Result((), 1.0, 0.0, sound.duration, (Alternative("", 0.0),))
+        token, span = self._front_end.find(sound.samples)
+        scores = self._classifier.classify(token)[words]
+        ranking = np.argsort(-scores, kind="stable")[: request.nbest]
+        nbest = tuple(Alternative(self.vocabulary[words[n]], float(scores[n])) for n in ranking)
+        confidence = float(np.exp(log_posteriors(scores, self._scale).max()))
+        start, end = sound.original_times(np.array([span]))[0].tolist()
+        word = Word(nbest[0].text, start, end, confidence)
+        return Result((word,), confidence, nbest[0].score, sound.duration, nbest)
+
+    def _arrays(self) -> dict[str, Array]:
+        return self._classifier.to_arrays() | {"confidence_scale": np.array(self._scale)}
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: Sequence[dict[str, Any]],
+        arrays: dict[str, Array],
+    ) -> Self:
+        assert isinstance(config.model, ClassifierConfig)
+        try:
+            finder = WordFrontEnd(config.features, config.model, front_end.projection)
+        except ConfigError as error:
+            raise ValueError(str(error)) from None
+        projection = front_end.projection
+        if (None if projection is None else projection.ndim) != (
+            2 if config.features.lda else None
+        ):
+            raise ValueError("its projection does not match its config")
+        classifier = CLASSIFIERS[config.model.kind].from_arrays(
+            arrays, config.model, len(lexicon.words), front_end.dimensions()
+        )
+        scale = float(Stored((), least=0).take(arrays, "confidence_scale"))
+        return cls(config, lexicon, finder, classifier, scale)
+
+
+def train_isolated(
+    utterances: Sequence[Utterance], config: SystemConfig, cache: "StageCache", workers: "Workers"
+) -> dict[str, Model]:
+    """The one stage of training a classifier."""
+    from asr.recognizer.isolated_training import IsolatedTraining  # decoding needs none of it
+
+    return {"trained": IsolatedTraining(utterances, config, cache, workers).model()}

@@ -1,0 +1,64 @@
+"""The front end of a recogniser without HMMs, which first finds the word in its recording."""
+
+from typing import Any
+
+import numpy as np
+
+from asr.audio.resample import resample
+from asr.classify.classifier import Token
+from asr.classify.config import ClassifierConfig, DeviationConfig, TemplateConfig
+from asr.classify.endpoints import find_word
+from asr.classify.template import centre_word
+from asr.features.config import FeatureConfig
+from asr.features.framing import condition
+from asr.features.front_end import Features, FrontEnd
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, DataError
+
+
+class WordFrontEnd(FrontEnd):
+    """Features of the word alone. For templates it is centred in a fixed number of frames."""
+
+    def __init__(
+        self, config: FeatureConfig, model: ClassifierConfig, projection: Array | None = None
+    ) -> None:
+        _check_together(config, model)
+        super().__init__(config, projection)
+        self.model = model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return WordFrontEnd, (self.config, self.model, self.projection)
+
+    def extract(self, samples: Array, rate: int) -> Features:
+        return self.find(resample(samples, rate, self.config.sample_rate))[0].features
+
+    def find(self, samples: Array) -> tuple[Token, tuple[int, int]]:
+        """The word in `samples`, which are at the config's rate, and its range of samples."""
+        config = self.config
+        rate, frame, hop = config.sample_rate, config.frame_samples, config.hop_samples
+        if len(samples) < frame:
+            raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
+        start, end = find_word(samples, rate, self.model)
+        if end - start < frame:
+            start = min(start, len(samples) - frame)
+            end = start + frame
+        word = np.ascontiguousarray(samples[start:end], np.float32)
+        if isinstance(self.model, TemplateConfig):
+            word = centre_word(word, hop, frame + (self.model.frames - 1) * hop)
+        features = super().extract(word, rate)
+        frame_ends = frame - 1 + hop * np.arange(len(features.levels))
+        return Token(features, condition(word, config.preemphasis), frame_ends), (start, end)
+
+
+def _check_together(features: FeatureConfig, model: ClassifierConfig) -> None:
+    if features.lda and features.lda.semi_tied:
+        raise ConfigError(f"features.lda.semi_tied needs HMMs; set it to false for '{model.kind}'")
+    if not isinstance(model, DeviationConfig):
+        return
+    if features.kind != "lpc" or features.cms or features.energy or features.deltas or features.lda:
+        raise ConfigError(
+            "features: the deviation model works on prediction filters as they are; set kind to "
+            "lpc, with no cms, energy, deltas or lda"
+        )
+    if model.directions > features.order:
+        raise ConfigError(f"model.directions: at most features.order, which is {features.order}")

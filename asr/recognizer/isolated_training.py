@@ -1,0 +1,171 @@
+"""The stages of training a recogniser without HMMs: features, and then the classifier."""
+
+import logging
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from asr.classify.confidence import cross_validated_scale
+from asr.classify.config import ClassifierConfig, TemplateConfig
+from asr.classify.labelled import Labelled
+from asr.corpus.read import read_inputs
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import find_vocabulary
+from asr.features.front_end import Features
+from asr.features.lda import discriminant_directions, lda_input, scatter_matrices
+from asr.features.registry import analysis_digest
+from asr.features.store import FeatureStore
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.examples import name_some, require_sound
+from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordModel
+from asr.recognizer.isolated_front_end import WordFrontEnd
+from asr.recognizer.loading import load
+from asr.support.arrays import Array
+from asr.support.cache import StageCache, code_digest, digest
+from asr.support.errors import DataError
+from asr.support.workers import Workers
+from asr.training.extraction import extract_items, plan_items
+
+_log = logging.getLogger(__name__)
+_PADDING_DB = -100  # only the zeros round a centred word are this far below its peak
+
+
+class IsolatedTraining:
+    """A stage's key covers the data, the code and the settings up to that stage, and no others."""
+
+    def __init__(
+        self,
+        utterances: Sequence[Utterance],
+        config: SystemConfig,
+        cache: StageCache,
+        workers: Workers,
+    ) -> None:
+        assert isinstance(config.model, ClassifierConfig)
+        self.utterances, self.config, self.shape = utterances, config, config.model
+        self.cache, self.workers = cache, workers
+        self.front_end = WordFrontEnd(config.features, config.model)
+        self.augment = config.augment.model_copy(update={"noise_only": 0})  # it has no class
+        self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
+        self._require_single_words()
+
+    def model(self) -> IsolatedWordModel:
+        config = self.config
+        key = digest(
+            self._features_key,
+            code_digest("recognizer"),
+            [each.words for each in self.utterances],
+            [config.features, config.model],
+        )
+        folder = self.cache.get(
+            "classifier", key, lambda new: self._train().save(new / "model.asr")
+        )
+        stored = load(folder / "model.asr")
+        assert isinstance(stored, IsolatedWordModel)
+        # The stored config may differ in keys that do not bear on training.
+        parts = stored._front_end, stored._classifier, stored._scale
+        return IsolatedWordModel(config, self.lexicon, *parts)
+
+    def _require_single_words(self) -> None:
+        strings = [
+            each for each in self.utterances if len(self.lexicon.spell(each.words or ())) > 1
+        ]
+        if not strings:
+            return
+        words = strings[0].words or ()
+        remedy = "record each word alone, or use an HMM system such as baseline"
+        if len(words) == 1:
+            remedy = f"if '{words[0]}' is one word, list every word in model.vocabulary"
+        more = len(strings) - 1
+        raise DataError(
+            f"{strings[0].audio}: the transcript of '{strings[0].id}' has several words"
+            f"{f' (as do {more} more)' * (more > 0)}, but a '{self.shape.kind}' model learns one "
+            f"word per recording; {remedy}"
+        )
+
+    @cached_property
+    def _features_key(self) -> str:
+        config, augment, shape = self.config, self.augment, self.shape
+        noise = read_inputs([str(augment.noise)]) if augment.noise else []
+        try:
+            recordings = [(e.id, e.speaker, e.audio.fingerprint()) for e in self.utterances]
+        except DataError:
+            require_sound(self.utterances, self.workers)  # says how many more there are
+            raise
+        return digest(
+            code_digest("audio", "features", "classify", "training", "recognizer"),
+            analysis_digest(config.features.kind),
+            config.features.model_copy(update={"lda": None}),
+            [
+                shape.endpoints,
+                shape.endpoint_db,
+                isinstance(shape, TemplateConfig) and shape.frames,
+            ],
+            augment.model_copy(update={"noise": None}),
+            config.seed if augment.copies else None,
+            [each.audio.fingerprint() for each in noise],
+            recordings,
+        )
+
+    def _train(self) -> IsolatedWordModel:
+        config, kind = self.config, CLASSIFIERS[self.shape.kind]
+        features, labels, speakers = self._examples()
+        front_end = WordFrontEnd(config.features, self.shape, self._projection(features, labels))
+        observations = [
+            kind.observe(Features(front_end.project(values), levels), self.shape)
+            for values, levels in features
+        ]
+        data = Labelled(observations, labels, speakers)
+        classifier = kind.fit(data, self.shape)
+        scale = cross_validated_scale(classifier, data)
+        if scale is None:
+            _log.warning("too little data to hold any out, so confidence is not calibrated")
+        return IsolatedWordModel(config, self.lexicon, front_end, classifier, scale or 0.0)
+
+    def _examples(self) -> tuple[list[Features], Array, list[str | None]]:
+        """The features, class and speaker of each usable recording and of its perturbed copies."""
+        key = digest(self._features_key, [each.words for each in self.utterances])
+        self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers))
+        items = plan_items(self.utterances, self.augment)
+
+        def extract(draft: Path) -> None:
+            seed = self.config.seed
+            extract_items(draft, items, self.front_end, self.augment, seed, self.workers)
+
+        store = FeatureStore(self.cache.get("features", self._features_key, extract))
+        numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.lexicon.words)}
+        features, labels, speakers, left_out = [], [], [], []
+        for place, (utterance, copy, _) in enumerate(items):
+            assert utterance is not None
+            words = self.lexicon.spell(utterance.words or ())
+            if words in numbers and store.lengths[place]:
+                features.append(store[place])
+                labels.append(numbers[words])
+                speakers.append(utterance.speaker)
+            elif not copy:
+                left_out.append(utterance.id)
+        if left_out:
+            _log.warning(
+                "left out, being silent, too short or without a word of the vocabulary: "
+                + name_some(left_out)
+            )
+        heard = set(labels)
+        if unheard := [word for n, word in enumerate(self.lexicon.words) if n not in heard]:
+            raise DataError(
+                f"no usable recording has {name_some(unheard)}: all are silent or too short; "
+                "record more"
+            )
+        return features, np.array(labels), speakers
+
+    def _projection(self, features: Sequence[Features], labels: Array) -> Array | None:
+        """There are no states here, so the classes of LDA are always words."""
+        config = self.config.features
+        if config.lda is None:
+            return None
+        labelled = (
+            (lda_input(values, config), np.where(levels > _PADDING_DB, label, -1))
+            for (values, levels), label in zip(features, labels, strict=True)
+        )
+        scatters = scatter_matrices(labelled, len(self.lexicon.words))
+        return discriminant_directions(*scatters, config.lda)
