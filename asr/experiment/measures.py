@@ -1,13 +1,17 @@
 """Extra figures that a recipe asks for by name, under `measures`. Each gives its own tables."""
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from asr.classify.bayes import BayesRule
+from asr.classify.classifier import Token
+from asr.classify.deviation import DeviationModel
 from asr.corpus.utterance import Utterance
-
-if TYPE_CHECKING:
-    from asr.recognizer.model import Model
+from asr.features.front_end import FrontEnd
+from asr.recognizer.isolated import IsolatedWordModel
+from asr.recognizer.model import Model
+from asr.support.workers import single_threaded_blas
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,86 @@ Figures = dict[str, dict[str, Tally]]
 class Measure:
     """A function of one fold's model and test utterances, and the format of its means."""
 
-    function: Callable[["Model", Sequence[Utterance]], Figures]
+    function: Callable[[Model, Sequence[Utterance]], Figures]
     format: str = ".3f"
 
 
-MEASURES: dict[str, Measure] = {}
+def frame_accuracy(model: Model, utterances: Sequence[Utterance]) -> Figures:
+    """The share of loud frames that a deviation model gives to the right vowel."""
+    by_speaker: dict[str, Tally] = {}
+    by_vowel: dict[str, Tally] = {}
+    for classifier, token, label, speaker in _vowels(model, utterances):
+        right = classifier.frame_distances(token).argmin(axis=1) == label
+        tally = Tally(int(right.sum()), len(right))
+        _add(by_speaker, speaker, tally)
+        _add(by_vowel, model.vocabulary[label], tally)
+    if not by_vowel:
+        return {}
+    overall = {"all": sum(by_vowel.values(), Tally(0, 0))}
+    return {
+        "Frame accuracy by speaker": overall | dict(sorted(by_speaker.items())),
+        "Frame accuracy by vowel": overall | dict(sorted(by_vowel.items())),
+    }
+
+
+def mean_distance(model: Model, utterances: Sequence[Utterance]) -> Figures:
+    """How near a deviation model comes to its own vowel's frames with its first L directions."""
+    columns: dict[str, Tally] = {}
+    for classifier, token, label, _ in _vowels(model, utterances):
+        for count in range(classifier.config.directions + 1):
+            distances = classifier.frame_distances(token, count)[:, label]
+            _add(columns, f"L = {count}", Tally(float(distances.sum()), len(distances)))
+    return {"Mean distance from a frame to its own vowel": columns} if columns else {}
+
+
+def sigma_factor(model: Model, utterances: Sequence[Utterance]) -> Figures:
+    """The factor by which a Bayes rule scales its sigmas, as a mean over the folds."""
+    if isinstance(model, IsolatedWordModel) and isinstance(model._classifier, BayesRule):
+        return {
+            "Sigma factor": {"mean over folds": Tally(float(model._classifier.sigma_factor), 1)}
+        }
+    return {}
+
+
+def front_end_time(model: Model, utterances: Sequence[Utterance]) -> Figures:
+    """Processor time from samples to features, without reading, resampling or LDA."""
+    config = model.config.features
+    front_end, tally = FrontEnd(config), Tally(0, 0)
+    front_end.dimensions()  # loads the kernels
+    with single_threaded_blas():
+        for utterance in utterances:
+            samples, rate = utterance.audio.read(config.sample_rate)
+            if len(samples) >= config.frame_samples:
+                start = time.thread_time()
+                front_end.extract(samples, rate)
+                tally += Tally(1000 * (time.thread_time() - start), len(samples) / rate)
+    return {"Front-end time": {"ms per second of audio": tally}}
+
+
+def _vowels(
+    model: Model, utterances: Sequence[Utterance]
+) -> Iterator[tuple[DeviationModel, Token, int, str]]:
+    """For a deviation model, each recording of a vowel that it knows, its number and speaker."""
+    if not isinstance(model, IsolatedWordModel) or not isinstance(
+        model._classifier, DeviationModel
+    ):
+        return
+    labels: dict[tuple[str, ...], int] = {
+        (word,): number for number, word in enumerate(model.vocabulary)
+    }
+    for each in utterances:
+        words = model._lexicon.spell(each.words or ())
+        if words in labels and (token := model._token(each)):
+            yield model._classifier, token, labels[words], each.speaker or "unknown"
+
+
+def _add(columns: dict[str, Tally], heading: str, tally: Tally) -> None:
+    columns[heading] = columns.get(heading, Tally(0, 0)) + tally
+
+
+MEASURES: dict[str, Measure] = {
+    "frame-accuracy": Measure(frame_accuracy, ".2%"),
+    "mean-distance": Measure(mean_distance),
+    "sigma-factor": Measure(sigma_factor, ".2f"),
+    "front-end-time": Measure(front_end_time, ".2f"),
+}
