@@ -15,11 +15,15 @@ _FEWEST_SPEAKERS = 3  # a model of one voice says little about a model of two
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """An observation, a class number and a speaker for each example. No class is empty."""
+    """An observation, a class number and a speaker for each example. No class is empty.
+
+    `copies` holds the numbers of examples that are perturbed copies of the one before them.
+    """
 
     observations: Sequence[Array]
     labels: Array
     speakers: Sequence[str | None]
+    copies: frozenset[int] = frozenset()
 
     @property
     def classes(self) -> int:
@@ -47,11 +51,12 @@ class Labelled:
             numbers = {name: number for number, name in enumerate(names)}
             return np.array([numbers[speaker or ""] for speaker in self.speakers]) % _FOLDS
         seen, places = Counter[int](), []
-        for label in self.labels.tolist():
-            places.append(seen[label] % _FOLDS)
-            seen[label] += 1
+        for number, label in enumerate(self.labels.tolist()):
+            seen[label] += number not in self.copies  # a copy goes where its original does
+            places.append((seen[label] - 1) % _FOLDS)
         return np.array(places)
 
     def _subset(self, rows: Array) -> Self:
         observations = [self.observations[n] for n in rows]
-        return type(self)(observations, self.labels[rows], [self.speakers[n] for n in rows])
+        copies = frozenset(new for new, old in enumerate(rows.tolist()) if old in self.copies)
+        return type(self)(observations, self.labels[rows], [self.speakers[n] for n in rows], copies)

@@ -110,21 +110,22 @@ class IsolatedTraining:
 
     def _train(self) -> IsolatedWordModel:
         config, kind = self.config, CLASSIFIERS[self.shape.kind]
-        features, labels, speakers = self._examples()
+        features, labels, sources = self._examples()
         front_end = WordFrontEnd(config.features, self.shape, self._projection(features, labels))
         observations = [
             kind.observe(Features(front_end.project(values), levels), self.shape)
             for values, levels in features
         ]
-        data = Labelled(observations, labels, speakers)
+        copies = frozenset(n for n in range(1, len(sources)) if sources[n] is sources[n - 1])
+        data = Labelled(observations, labels, [each.speaker for each in sources], copies)
         classifier = kind.fit(data, self.shape)
         scale = cross_validated_scale(classifier, data)
         if scale is None:
             _log.warning("too little data to hold any out, so confidence is not calibrated")
         return IsolatedWordModel(config, self.lexicon, front_end, classifier, scale or 0.0)
 
-    def _examples(self) -> tuple[list[Features], Array, list[str | None]]:
-        """The features, class and speaker of each usable recording and of its perturbed copies."""
+    def _examples(self) -> tuple[list[Features], Array, list[Utterance]]:
+        """The features, class and source of each usable recording and of its perturbed copies."""
         key = digest(self._features_key, [each.words for each in self.utterances])
         self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers))
         items = plan_items(self.utterances, self.augment)
@@ -135,14 +136,14 @@ class IsolatedTraining:
 
         store = FeatureStore(self.cache.get("features", self._features_key, extract))
         numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.lexicon.words)}
-        features, labels, speakers, left_out = [], [], [], []
+        features, labels, sources, left_out = [], [], [], []
         for place, (utterance, copy, _) in enumerate(items):
             assert utterance is not None
             words = self.lexicon.spell(utterance.words or ())
             if words in numbers and store.lengths[place]:
                 features.append(store[place])
                 labels.append(numbers[words])
-                speakers.append(utterance.speaker)
+                sources.append(utterance)
             elif not copy:
                 left_out.append(utterance.id)
         if left_out:
@@ -156,7 +157,7 @@ class IsolatedTraining:
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
                 "record more"
             )
-        return features, np.array(labels), speakers
+        return features, np.array(labels), sources
 
     def _projection(self, features: Sequence[Features], labels: Array) -> Array | None:
         """There are no states here, so the classes of LDA are always words."""

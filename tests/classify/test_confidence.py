@@ -21,8 +21,8 @@ def test_eight_right_answers_do_not_make_certainty():
     assert np.exp(log_posteriors(scores[0], scale))[0] == pytest.approx(0.9, abs=0.02)
 
 
-def folds(labels, speakers):
-    data = Labelled(list(range(len(labels))), np.array(labels), speakers)
+def folds(labels, speakers, copies=()):
+    data = Labelled(list(range(len(labels))), np.array(labels), speakers, frozenset(copies))
     return [(training.observations, held) for training, held, _ in data.folds()]
 
 
@@ -33,3 +33,7 @@ def test_folds_hold_out_whole_speakers():
 def test_a_words_only_example_always_stays_in_training():
     assert folds([0, 0, 1], [None] * 3) == [([1, 2], [0]), ([0, 2], [1])]
     assert folds([0, 1], [None] * 2) == []
+
+
+def test_a_perturbed_copy_is_held_out_with_its_original():
+    assert [held for _, held in folds([0] * 4, [None] * 4, copies=[1, 3])] == [[0, 1], [2, 3]]
