@@ -1,30 +1,75 @@
-"""Changing the sample rate."""
+"""Changing the sample rate.
+
+Going down, the last step is always the same half-band filter, and soxr does the rest. soxr's own
+steep filter would leave a hole below the new Nyquist frequency, on which linear prediction wastes
+its poles; and halving, the commonest case, is several times faster this way.
+"""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 import soxr
 
 from asr.support.arrays import Array
+from asr.support.jit import kernel
 
-# Flat to 90% of the new band. "MQ" is only 3% faster, and "LQ" loses 8 dB at 85% of the band.
-_QUALITY = "HQ"
+# A windowed sinc: flat to 88% of the new band, and 60 dB down from 112% on. Every other tap is
+# zero, so only the odd ones are kept.
+_REACH = 31
+_TAPS = (np.sinc(np.arange(-_REACH, _REACH + 1) / 2) * np.kaiser(2 * _REACH + 1, 5.7))[::2]
+_ODD_TAPS = (0.5 * _TAPS / _TAPS.sum()).astype(np.float32)
+_MARGIN = np.zeros(_REACH, np.float32)
 
 
 def resample(samples: Array, rate: float, target_rate: float) -> Array:
     """Mono `samples` at `target_rate` Hz, as float32."""
     samples = np.ascontiguousarray(samples, dtype=np.float32)
-    if rate == target_rate:
-        return samples
-    return soxr.resample(samples, rate, target_rate, _QUALITY)
+    if rate <= target_rate:
+        return samples if rate == target_rate else soxr.resample(samples, rate, target_rate)
+    if rate != 2 * target_rate:
+        samples = soxr.resample(samples, rate, 2 * target_rate)
+    return _halve(np.concatenate([_MARGIN, samples, _MARGIN]), _ODD_TAPS)
 
 
 def resample_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> Iterator[Array]:
     """`resample` for a signal that arrives as consecutive float32 blocks."""
+    if rate <= target_rate:
+        yield from _soxr_blocks(blocks, rate, target_rate)
+        return
+    pending = _MARGIN
+    for block in chain(_soxr_blocks(blocks, rate, 2 * target_rate), [_MARGIN]):
+        pending = np.concatenate([pending, block])
+        halved = _halve(pending, _ODD_TAPS)
+        pending = pending[2 * len(halved) :]
+        yield halved
+
+
+def _soxr_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> Iterator[Array]:
     if rate == target_rate:
         yield from blocks
         return
-    stream = soxr.ResampleStream(rate, target_rate, 1, quality=_QUALITY)
+    stream = soxr.ResampleStream(rate, target_rate, 1)
     for block in blocks:
         yield stream.resample_chunk(block)
     yield stream.resample_chunk(np.empty(0, np.float32), last=True)
+
+
+@kernel
+def _halve(samples: Array, odd_taps: Array) -> Array:
+    """Every second sample of the filtered signal, as far as the filter fits inside `samples`."""
+    reach = len(odd_taps) - 1
+    halved = np.empty(max(0, (len(samples) - 2 * reach + 1) // 2), np.float32)
+    evens = np.empty(1024 + reach, np.float32)
+    for first in range(0, len(halved), 1024):
+        source, out = samples[2 * first :], halved[first : first + 1024]
+        for n in range(len(out) + reach):
+            evens[n] = source[2 * n]
+        centres = source[reach:]
+        for n in range(len(out)):
+            out[n] = np.float32(0.5) * centres[2 * n]
+        for k in range(len(odd_taps) // 2):  # the filter is symmetric
+            tap, early, late = odd_taps[k], evens[k:], evens[reach - k :]
+            for n in range(len(out)):
+                out[n] += tap * (early[n] + late[n])
+    return halved

@@ -10,6 +10,8 @@ from asr.support.config import Config, merge
 from asr.support.shipped import find_config
 from asr.support.yaml_files import read_yaml
 
+_HAMMING_POWER = 0.3974
+
 
 class LdaConfig(Config):
     """A projection that is learned in training and stored in the model."""
@@ -30,6 +32,7 @@ class FeatureConfig(Config):
     frame_ms: float = Field(30, ge=5, le=200)
     hop_ms: float = Field(10, ge=1, le=200)
 
+    noise_floor_db: float | None = Field(None, gt=0, le=150)
     order: int = Field(8, ge=1, le=64)
     unstable: Literal["reflect", "keep"] = "reflect"
     filters: int = Field(23, ge=2, le=128)
@@ -41,6 +44,7 @@ class FeatureConfig(Config):
     lifter: int = Field(12, ge=0, le=256)
     cms: bool = True
     cms_frames: Literal["all", "speech"] = "all"
+    cms_prior: float = Field(0, ge=0)
     energy: bool = True
     energy_floor_db: float = Field(50, gt=0, le=150)
     deltas: int = Field(2, ge=0, le=3)
@@ -54,6 +58,13 @@ class FeatureConfig(Config):
     @property
     def hop_samples(self) -> int:
         return round(self.hop_ms * self.sample_rate / 1000)
+
+    @property
+    def noise_floor(self) -> float:
+        """What white noise `noise_floor_db` below the recording adds to a frame's energy."""
+        if self.noise_floor_db is None:
+            return 0.0
+        return _HAMMING_POWER * self.frame_samples * 10 ** (-self.noise_floor_db / 10)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

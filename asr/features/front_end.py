@@ -42,8 +42,10 @@ class FrontEnd:
         static, energies = self._analyse_frames(resample(samples, rate, config.sample_rate))
         levels = 10 * np.log10(np.maximum(energies / max(energies.max(), 1e-20), 1e-15))
         if config.cms:
-            speech = speech_frames(levels) if config.cms_frames == "speech" else slice(None)
-            static -= static[speech].mean(axis=0, dtype=np.float64).astype(np.float32)
+            counted = static[speech_frames(levels)] if config.cms_frames == "speech" else static
+            # The prior spares a short recording, whose mean is mostly the words themselves.
+            mean = counted.sum(axis=0, dtype=np.float64) / (len(counted) + config.cms_prior)
+            static -= mean.astype(np.float32)
         if config.energy:
             energy = np.maximum(levels, -config.energy_floor_db) * _NATS_PER_DB
             static = np.concatenate([static, energy[:, None]], axis=1, dtype=np.float32)

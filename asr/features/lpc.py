@@ -8,7 +8,7 @@ import numpy as np
 from asr.features.cepstrum import filter_cepstra, lifter
 from asr.features.config import FeatureConfig
 from asr.support.arrays import Array
-from asr.support.jit import kernel
+from asr.support.jit import kernel, use_wide_vectors
 
 
 def lpcc(frames: Array, config: FeatureConfig) -> Array:
@@ -18,15 +18,16 @@ def lpcc(frames: Array, config: FeatureConfig) -> Array:
 
 def lpc_coefficients(frames: Array, config: FeatureConfig) -> Array:
     """Each frame's prediction filter, (frames, config.order)."""
-    return levinson(autocorrelation(frames, config.order))
+    return levinson(autocorrelation(frames, config.order, config.noise_floor))
 
 
 @kernel
-def autocorrelation(frames: Array, lags: int) -> Array:
+def autocorrelation(frames: Array, lags: int, noise: float = 0.0) -> Array:
     """r_0..r_lags of each frame, (frames, lags + 1).
 
-    r_0 is raised by a trace of white noise, which keeps silence and pure tones solvable.
+    r_0 is raised by `noise`, and by a trace more, which keeps silence and pure tones solvable.
     """
+    use_wide_vectors()
     count, length = frames.shape
     r = np.empty((count, lags + 1))
     padded = np.zeros(length + lags + 3)
@@ -46,7 +47,7 @@ def autocorrelation(frames: Array, lags: int) -> Array:
                 r[t, lag + 1] = second
             if lag + 2 <= lags:
                 r[t, lag + 2] = third
-        r[t, 0] = r[t, 0] * (1 + 1e-10) + 1e-9
+        r[t, 0] = r[t, 0] * (1 + 1e-10) + 1e-9 + noise
     return r
 
 

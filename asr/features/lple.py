@@ -16,7 +16,7 @@ from asr.support.jit import kernel
 
 def le_lpcc(frames: Array, config: FeatureConfig) -> Array:
     """Liftered LE-LPC cepstra, (frames, config.cepstra)."""
-    alpha = lple_filters(autocorrelation(frames, 2 * config.order))
+    alpha = lple_filters(autocorrelation(frames, 2 * config.order, config.noise_floor))
     if config.unstable == "reflect":
         alpha = reflect_unstable(alpha)
     return lifter(filter_cepstra(alpha, config.cepstra), config.lifter)

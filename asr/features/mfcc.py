@@ -20,7 +20,7 @@ def mfcc(frames: Array, config: FeatureConfig) -> Array:
     high_hz = config.high_hz or config.sample_rate / 2
     bank = mel_filters(size, config.sample_rate, config.filters, config.low_hz, high_hz)
     spectrum = rfft(frames, size)
-    power = spectrum.real**2 + spectrum.imag**2
+    power = spectrum.real**2 + spectrum.imag**2 + config.noise_floor
     cosines = _cosines(config.filters, config.cepstra)
     return lifter(np.log(power @ bank + _POWER_FLOOR) @ cosines, config.lifter)
 

@@ -69,7 +69,7 @@ def find_analysis(kind: str) -> Analysis:
         module, function = _BUILT_IN[kind]
         return getattr(import_module(f"asr.features.{module}"), function)
     check_kind(kind)
-    checked = validate_call(_registered[kind], config={"arbitrary_types_allowed": True})
+    checked = validate_call(config={"arbitrary_types_allowed": True})(_registered[kind])
 
     def analyse(frames: Array, config: FeatureConfig) -> Array:
         try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from asr.hmm.vector_math import exp_negative, log_positive
 from asr.support.arrays import Array
-from asr.support.jit import kernel
+from asr.support.jit import kernel, use_wide_vectors
 
 _BLOCK = 128  # frames scored at once: every Gaussian's scores then stay in the L2 cache
 
@@ -91,6 +91,7 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
 def _log_likelihoods(
     frames: Array, centre: Array, table: Array, offsets: Array, states: Array
 ) -> Array:
+    use_wide_vectors()
     count, width = frames.shape
     chosen = table if len(states) == len(offsets) - 1 else _rows_of(table, offsets, states)
     result = np.empty((count, len(offsets) - 1), np.float32)
@@ -98,21 +99,17 @@ def _log_likelihoods(
         size = min(_BLOCK, count - first)
         # Frames lie along the rows, so the log-sum-exp is SIMD whatever the mixture's size.
         # Rows are padded to whole vectors, so no loop needs a scalar tail.
-        terms = np.zeros((2 * width + 1, (size + 31) // 32 * 32), np.float32)
-        for d in range(width):
-            for t in range(size):
-                y = frames[first + t, d] - centre[d]
-                terms[d, t], terms[width + d, t] = y, y * y
-        terms[2 * width, :] = 1
-        scores = np.dot(chosen, terms)
-        peak, total = np.empty_like(terms[0]), np.empty_like(terms[0])
-        row = 0
-        for state in states:
-            gaussians = offsets[state + 1] - offsets[state]
-            _log_sum_exp(scores[row : row + gaussians], peak, total)
-            row += gaussians
-            for t in range(size):
-                result[first + t, state] = total[t]
+        block, out = frames[first:], result[first:]
+        terms = np.ones(((size + 15) // 16 * 16, 2 * width + 1), np.float32)
+        for t in range(size):
+            squares = terms[t, width:]
+            for d in range(width):
+                y = block[t, d] - centre[d]
+                terms[t, d], squares[d] = y, y * y
+        totals = _log_sum_exp(np.dot(chosen, terms.T), offsets, states)
+        for t in range(size):
+            for i in range(len(states)):
+                out[t, np.uint64(states[i])] = totals[i, t]
     return result
 
 
@@ -132,16 +129,26 @@ def _rows_of(table: Array, offsets: Array, states: Array) -> Array:
 
 
 @kernel
-def _log_sum_exp(scores: Array, peak: Array, total: Array) -> None:
-    """Reduce (gaussians, frames) over the Gaussians, into `total`."""
-    gaussians, frames = scores.shape
-    for t in range(frames):
-        peak[t], total[t] = scores[0, t], 0
-    for g in range(1, gaussians):
+def _log_sum_exp(scores: Array, offsets: Array, states: Array) -> Array:
+    """Reduce the scores of these states' Gaussians, (gaussians, frames), to (states, frames)."""
+    use_wide_vectors()
+    frames = scores.shape[1]
+    totals, peak = np.zeros((len(states), frames), np.float32), np.empty(frames, np.float32)
+    last = np.uint64(0)
+    for i in range(len(states)):
+        first, last = last, last + np.uint64(offsets[states[i] + 1] - offsets[states[i]])
+        if last - first == 1:
+            for t in range(frames):
+                totals[i, t] = scores[first, t]
+            continue
         for t in range(frames):
-            peak[t] = scores[g, t] if scores[g, t] > peak[t] else peak[t]
-    for g in range(gaussians):
+            peak[t] = scores[first, t]
+        for g in range(first, last):
+            for t in range(frames):
+                peak[t] = scores[g, t] if scores[g, t] > peak[t] else peak[t]
+        for g in range(first, last):
+            for t in range(frames):
+                totals[i, t] += exp_negative(scores[g, t] - peak[t])
         for t in range(frames):
-            total[t] += exp_negative(scores[g, t] - peak[t])
-    for t in range(frames):
-        total[t] = peak[t] + log_positive(total[t])
+            totals[i, t] = peak[t] + log_positive(totals[i, t])
+    return totals

@@ -3,12 +3,14 @@
 import functools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+import numpy as np
+
 from asr.corpus.utterance import Utterance
-from asr.hmm.transforms import TransformStatistics
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.model import Model
 from asr.recognizer.request import Request, make_request
@@ -23,6 +25,7 @@ from asr.support.workers import SERIAL, Workers, batches, single_threaded_blas
 Task = TypeVar("Task")
 
 _GROUP = 16
+_ADAPTATION_FRAMES = 30_000  # five minutes of a speaker: more would not change the transform
 
 
 class _Job(NamedTuple):
@@ -50,7 +53,7 @@ def decode_corpus(
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     ask = functools.partial(_request_for, model, request, by_reference)
-    transforms: dict[str | None, Array] = {}
+    transforms: dict[str | None, Array | None] = {}
     if isinstance(model, HmmModel) and model.config.decode.adaptation_passes:
         transforms = _speaker_transforms(model, utterances, ask, workers)
     jobs = [_Job(each, transforms.get(each.speaker)) for each in utterances]
@@ -125,7 +128,7 @@ def _speaker_transforms(
     utterances: Sequence[Utterance],
     ask: Callable[[Utterance], Request],
     workers: Workers,
-) -> dict[str | None, Array]:
+) -> dict[str | None, Array | None]:
     """A transform for each speaker who has several utterances, from the model's own answers."""
     counts = Counter(each.speaker for each in utterances)
     by_speaker: dict[str | None, list[Utterance]] = {}
@@ -138,18 +141,18 @@ def _speaker_transforms(
 
 def _adapt_to(
     model: HmmModel, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
-) -> Array:
-    def statistics(transform: Array | None) -> Iterator[TransformStatistics]:
-        for utterance in utterances:
-            try:
-                request = ask(utterance)
-                for _, frames in model._pieces(model._listen(utterance)[0], request):
-                    yield model._decoder.speaker_statistics(frames, request, transform)
-            except DataError:  # reported when the utterance is decoded
-                continue
-
+) -> Array | None:
+    heard: list[tuple[Array, Request]] = []
+    frames = 0
     with single_threaded_blas():
-        transform = model._decoder.speaker_transform(statistics(None))
-        for _ in range(model.config.decode.adaptation_passes - 1):
-            transform = model._decoder.speaker_transform(statistics(transform))
-    return transform
+        # In a seeded order, since a corpus that is too long to use whole may be sorted by word.
+        for number in np.random.default_rng(0).permutation(len(utterances)):
+            with suppress(DataError):  # reported when the utterance is decoded
+                request = ask(utterances[number])
+                for _, piece in model._pieces(model._listen(utterances[number])[0], request):
+                    if frames < _ADAPTATION_FRAMES:
+                        heard.append((piece, request))
+                        frames += len(piece)
+            if frames >= _ADAPTATION_FRAMES:
+                break
+        return model._decoder.speaker_transform(heard)

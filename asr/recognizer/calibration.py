@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.hmm.topology import OTHER
 from asr.recognizer.confidence import Calibration, fit_logistic, string_cues
 from asr.recognizer.decoder import Decoder
 from asr.recognizer.hmm_model import HmmModel
@@ -29,9 +30,7 @@ def hold_out(
     by_speaker = len(set(speakers.values()) - {None}) >= _HELD_OUT_ONE_IN
 
     def unit(example: Example) -> str:
-        if example.id not in speakers:  # a clip of noise
-            return example.speaker
-        return (speakers[example.id] if by_speaker else None) or example.id
+        return (speakers.get(example.id) if by_speaker else None) or example.id
 
     units = sorted({unit(example) for example in examples}, key=lambda name: digest(seed, name))
     held_units = set(units[_HELD_OUT_ONE_IN - 1 :: _HELD_OUT_ONE_IN])
@@ -39,8 +38,10 @@ def hold_out(
     kept: list[Example] = []
     held: list[Example] = []
     for each in examples:
-        spare = unit(each) in held_units and trained.issuperset(each.words)
-        (held if spare else kept).append(each)
+        if unit(each) not in held_units or not trained.issuperset(each.words):
+            kept.append(each)
+        elif OTHER not in each.words:
+            held.append(each)
     return kept, held
 
 

@@ -84,10 +84,10 @@ def word_cues(
                 rival = max(rival, score)
         ceiling = 0.0
         for t in range(len(frames)):
-            best = frames[t, 0]
+            best = np.float32(-np.inf)
             for state in range(frames.shape[1]):
                 best = frames[t, state] if frames[t, state] > best else best
-            ceiling += best
+            ceiling += float(best)
         cues[i, 1] = np.arcsinh((own - rival) / 20)
         cues[i, 2] = max((own - ceiling) / len(frames), -10.0) + 2
         cues[i, 3] = np.log(len(frames) / 10)

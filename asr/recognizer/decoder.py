@@ -1,6 +1,8 @@
 """Feature vectors to strings, under one acoustic model."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -93,21 +95,29 @@ class Decoder:
         words, spans = found.path.words, found.path.spans
         return word_cues(found.likelihoods, stay, leave, *self._chains, words, spans)
 
-    def speaker_statistics(
-        self, frames: Array, request: Request, transform: Array | None
-    ) -> TransformStatistics:
-        """Decode through `transform`, and take the answer as true to estimate a better one."""
-        mixtures = self.acoustic.mixtures
-        states = self.search(
-            frames, Request(request.length, request.grammar), transform
-        ).path.states
-        seen = frames if transform is None else apply_transform(transform, frames)
-        shares = gaussian_occupancy(mixtures, seen, path_occupancy(states))
-        return fmllr_statistics(mixtures, frames, shares)
+    def speaker_transform(self, heard: Sequence[tuple[Array, Request]]) -> Array | None:
+        """The fMLLR transform, (dimensions, dimensions + 1), for one speaker's frames.
 
-    def speaker_transform(self, parts: Iterable[TransformStatistics]) -> Array:
-        """The fMLLR transform, (dimensions, dimensions + 1), for a speaker's statistics."""
-        return sum(parts, self._prior).solve()
+        The decoder's own answers stand in for transcripts, until they no longer change.
+        """
+        transform = None
+        answers: list[list[int]] = []
+        for _ in range(self.config.adaptation_passes):
+            aligned = []
+            for frames, request in heard:
+                with suppress(DataError):  # reported when the utterance is decoded
+                    path = self.search(frames, replace(request, nbest=1), transform).path
+                    aligned.append((frames, path))
+            previous, answers = answers, [path.words.tolist() for _, path in aligned]
+            if not aligned or answers == previous:
+                break
+            frames = np.concatenate([frames for frames, _ in aligned])
+            states = path_occupancy(np.concatenate([path.states for _, path in aligned]))
+            seen = frames if transform is None else apply_transform(transform, frames)
+            mixtures = self.acoustic.mixtures
+            shares = gaussian_occupancy(mixtures, seen, states)
+            transform = (fmllr_statistics(mixtures, frames, shares) + self._prior).solve()
+        return transform
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> Path:
         topology = self.acoustic.topology
@@ -123,7 +133,7 @@ class Decoder:
     def _chains(self) -> tuple[Array, Array]:
         topology = self.acoustic.topology
         chains = [topology.chain(word) for word in range(len(topology.words))]
-        chains += [state[None] for state in np.flatnonzero(topology.state_words < 0)]
+        chains += list(np.flatnonzero(topology.state_words < 0)[:, None])
         return np.concatenate(chains), offsets_of(np.array([len(chain) for chain in chains]))
 
     @cached_property

@@ -57,7 +57,7 @@ def make_examples(
     examples, left_out = [], []
     for number, (item, length) in enumerate(zip(items, lengths.tolist(), strict=True)):
         name, tokens = (
-            (item.utterance.id, item.utterance.words) if item.utterance else ("noise", ())
+            (item.utterance.id, item.utterance.words) if item.utterance else (item.speaker, ())
         )
         numbers = [topology.index.get(word, OTHER) for word in lexicon.spell(tokens or ())]
         if len(numbers) > limits.STRING_WORDS:
@@ -66,7 +66,7 @@ def make_examples(
                 "the recording up with a Kaldi 'segments' file"
             )
         words = [n for word, run in groupby(numbers) for n in ([word] if word == OTHER else run)]
-        example = Example(number, name, tuple(words), item.speaker, length)
+        example = Example(number, name, tuple(words), length)
         if example.fits(topology):
             examples.append(example)
         elif item.copy == 0:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.words import parse_words
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound
 from asr.recognizer.config import SystemConfig
@@ -94,13 +95,10 @@ class HmmModel(Model):
         self._decoder.graph(request)
 
     def _recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
-        """Without a speaker's `transform`, a system that adapts does so to each piece alone."""
-        decoder, results = self._decoder, []
-        for start, frames in self._pieces(sound, request):
-            own = transform
-            for _ in range(self.config.decode.adaptation_passes if transform is None else 0):
-                own = decoder.speaker_transform([decoder.speaker_statistics(frames, request, own)])
-            results.append(self._result(decoder.search(frames, request, own), sound, start))
+        results = [
+            self._result(self._decoder.search(frames, request, transform), sound, start)
+            for start, frames in self._pieces(sound, request)
+        ]
         if not results:  # nothing stands out from the silence
             return Result((), 1.0, 0.0, sound.duration, (Alternative("", 0.0),))
         return join_results(results, request.nbest)
@@ -139,7 +137,7 @@ class HmmModel(Model):
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
         text = transcript if isinstance(transcript, str) else " ".join(transcript)
-        words = self._lexicon.spell(Utterance("", "", text).words or ())  # type: ignore[arg-type]
+        words = self._lexicon.spell(parse_words(text, "the transcript"))
         index = self._parameters.acoustic.topology.index
         if unknown := [word for word in words if word not in index]:
             raise DataError(f"the model has no word '{unknown[0]}'; correct the transcript")

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from asr.corpus.read import read_inputs
@@ -12,7 +12,7 @@ from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.registry import analysis_digest
 from asr.features.store import FeatureStore
-from asr.hmm.topology import Topology
+from asr.hmm.topology import OTHER, Topology
 from asr.recognizer.calibration import calibrate, hold_out
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.examples import make_examples, name_some, require_sound
@@ -23,10 +23,8 @@ from asr.support import limits
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.workers import Workers
-from asr.training.adaptation import with_speaker_transforms
 from asr.training.config import HmmConfig
 from asr.training.extraction import extract_items, plan_items
-from asr.training.flat_start import global_moments
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
 from asr.training.mse import StringCriterion, run_epoch
@@ -34,7 +32,6 @@ from asr.training.suspects import suspect_transcripts
 from asr.training.training_set import TrainingSet
 
 _log = logging.getLogger(__name__)
-_SAT_ROUNDS = 3
 
 
 class HmmTraining:
@@ -66,14 +63,13 @@ class HmmTraining:
 
     def _train(self, data: TrainingSet) -> dict[str, HmmModel]:
         config = self.config
-        transcripts = [(each.item, each.words, each.speaker) for each in data.examples]
+        transcripts = [(each.item, each.words) for each in data.examples]
         key = digest(
             self._features_key,
             code_digest("hmm", "search", "training", "recognizer"),
             transcripts,
             [self.lexicon.words, list(self.lexicon.numerals.items())],
             [config.features, config.model, config.mle, config.decode.language_model],
-            config.decode.adaptation_prior if self.shape.speaker_adaptive else None,
         )
         stages = {"MLE": self._stage("mle", key, lambda: self._train_mle(data))}
         if config.mse.epochs:
@@ -140,10 +136,6 @@ class HmmTraining:
         config = self.config
         trainer = MleTrainer(data, self.shape, config.mle)
         acoustic = trainer.train(self._topology)
-        for _ in range(_SAT_ROUNDS if self.shape.speaker_adaptive else 0):
-            prior = config.decode.adaptation_prior
-            trainer.data = with_speaker_transforms(trainer.data, acoustic, prior)
-            acoustic = trainer.reestimate(acoustic, 2)
         if data is self._all_data and (suspects := suspect_transcripts(trainer.data, acoustic)):
             _log.warning(f"these sound unlike their transcripts; check {name_some(suspects)}")
         strings = {example.id: example.string for example in data.examples}.values()
@@ -153,12 +145,32 @@ class HmmTraining:
         parameters = HmmParameters(acoustic, language)
         return HmmModel(config, self.lexicon, trainer.data.front_end, trainer.history, parameters)
 
-    def _train_mse(self, start: HmmModel, data: TrainingSet, key: str) -> HmmModel:
-        refiner = _MseEpochs(start, data, self.shape.speaker_adaptive)
-        model = start
+    def _train_mse(self, model: HmmModel, data: TrainingSet, key: str) -> HmmModel:
+        topology = model._parameters.acoustic.topology
+        # Other speech holds homophones (the letter O, and oh), which no model can tell apart.
+        examples = [e for e in data.examples if e.fits(topology) and OTHER not in e.words]
+        if not examples:
+            raise DataError(
+                "MSE needs utterances made of the words of model.vocabulary alone; add some, or "
+                "set mse.epochs=0"
+            )
+        data = replace(data, examples=examples, front_end=model._front_end)
+        criterion = StringCriterion(topology, model._decoder.weights, self.config.mse)
         for epoch in range(self.config.mse.epochs):
-            model = self._stage("mse", digest(key, epoch), lambda: refiner.run(model, epoch))  # noqa: B023
+            train = partial(self._mse_epoch, model, data, criterion, epoch)
+            model = self._stage("mse", digest(key, epoch), train)
         return model
+
+    def _mse_epoch(
+        self, model: HmmModel, data: TrainingSet, criterion: StringCriterion, epoch: int
+    ) -> HmmModel:
+        floor = self.config.mle.variance_floor * data.moments[1]
+        acoustic, loss, errors = run_epoch(
+            model._parameters.acoustic, data, criterion, floor, epoch, self.config.seed
+        )
+        _log.info(f"MSE epoch {epoch + 1}: loss {loss:.4f}, training string error {errors:.2%}")
+        record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
+        return model._with(replace(model._parameters, acoustic=acoustic), record)
 
     def _calibrated(self, stages: dict[str, HmmModel]) -> dict[str, HmmModel]:
         """Train again without some of the speakers, and see on those how often words are right."""
@@ -178,33 +190,3 @@ class HmmTraining:
             )
             for name, model in stages.items()
         }
-
-
-class _MseEpochs:
-    """What all the epochs share, worked out from the MLE model when the first one needs it."""
-
-    def __init__(self, start: HmmModel, data: TrainingSet, speaker_adaptive: bool) -> None:
-        self.start, self.plain_data, self.speaker_adaptive = start, data, speaker_adaptive
-        topology = start._parameters.acoustic.topology
-        self.criterion = StringCriterion(topology, start._decoder.weights, start.config.mse)
-
-    @cached_property
-    def data(self) -> TrainingSet:
-        acoustic = self.start._parameters.acoustic
-        examples = [each for each in self.plain_data.examples if each.fits(acoustic.topology)]
-        data = replace(self.plain_data, examples=examples, front_end=self.start._front_end)
-        for _ in range(2 if self.speaker_adaptive else 0):
-            data = with_speaker_transforms(
-                data, acoustic, self.start.config.decode.adaptation_prior
-            )
-        return data
-
-    def run(self, model: HmmModel, epoch: int) -> HmmModel:
-        config = model.config
-        floor = config.mle.variance_floor * global_moments(self.data)[1]
-        acoustic, loss, errors = run_epoch(
-            model._parameters.acoustic, self.data, self.criterion, floor, epoch, config.seed
-        )
-        _log.info(f"MSE epoch {epoch + 1}: loss {loss:.4f}, training string error {errors:.2%}")
-        record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
-        return model._with(replace(model._parameters, acoustic=acoustic), record)

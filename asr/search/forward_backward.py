@@ -7,9 +7,10 @@ import numpy as np
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.statistics import NEGLIGIBLE, Occupancy
 from asr.hmm.vector_math import exp_negative, log_positive
+from asr.search.cells import cell_values, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.support.arrays import Array
-from asr.support.jit import kernel
+from asr.support.jit import kernel, use_wide_vectors
 
 
 class Posteriors(NamedTuple):
@@ -37,25 +38,24 @@ def _log_add(a: float, b: float) -> float:
     high, gap = max(a, b), abs(a - b)
     if gap > 20 or high < IMPOSSIBLE / 2:
         return high
-    return high + log_positive(np.float32(1) + exp_negative(np.float32(-gap)))
+    return high + float(log_positive(np.float32(1) + exp_negative(np.float32(-gap))))
 
 
 @kernel
 def _forward(
     graph: Graph, likelihoods: Array, stay: Array, leave: Array
 ) -> tuple[float, Array, Array, Array]:
-    frames, cells, chains = len(likelihoods), len(graph.cell_states), len(graph.first_cell) - 1
+    use_wide_vectors()
+    frames, chains = len(likelihoods), len(graph.first_cell) - 1
     source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
-    padded = (cells + 7) // 8 * 8  # whole vectors
-    cell_stay, cell_leave = np.zeros(padded), np.zeros(padded)
-    for c in range(cells):
-        cell_stay[c], cell_leave[c] = stay[graph.cell_states[c]], leave[graph.cell_states[c]]
-    stayed = np.empty((frames, padded), np.float32)
+    cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
+    cells = len(cell_stay)
+    stayed = np.empty((frames, cells), np.float32)
     arc_scores = np.empty((frames + 1, len(source)))
     node_scores = np.full((frames + 1, len(graph.final)), IMPOSSIBLE)
     node_scores[0, graph.start] = 0.0
-    scores, offers = np.full(padded, IMPOSSIBLE), np.full(padded + 1, IMPOSSIBLE)
-    emitted = np.zeros(padded, np.float32)
+    scores, offers = np.full(cells, IMPOSSIBLE), np.full(cells + 1, IMPOSSIBLE)
+    emitted = np.zeros(cells, np.float32)
 
     for t in range(frames + 1):
         for arc in range(len(source)):
@@ -68,16 +68,15 @@ def _forward(
             break
         for arc in range(chains):
             offers[first_cell[arc]] = node_scores[t, source[arc]] + weight[arc]
+        spread_likelihoods(graph.runs, graph.cell_states, likelihoods, t, emitted)
         for c in range(cells):
-            emitted[c] = likelihoods[t, np.uint64(graph.cell_states[c])]
-        for c in range(padded):
             staying, arriving = scores[c] + cell_stay[c], offers[c]
             gap = np.float32(staying - arriving)
             ratio = exp_negative(-abs(gap))
             stayed[t, c] = (np.float32(1) if gap > 0 else ratio) / (np.float32(1) + ratio)
             higher = staying if staying > arriving else arriving
             scores[c] = higher + log_positive(np.float32(1) + ratio) + emitted[c]
-        for c in range(padded):
+        for c in range(cells):
             offers[c + 1] = scores[c] + cell_leave[c]
 
     total = IMPOSSIBLE

@@ -24,6 +24,8 @@ class Graph(NamedTuple):
     target: Array  # (arcs,) nodes
     word: Array  # (arcs,) the word that the arc stands for, or -1
     weight: Array  # (arcs,) log weights
+    incoming: Array  # (arcs,) in the order of their targets
+    first_incoming: Array  # (nodes + 1,) bounds in `incoming`
     first_cell: Array  # (chains + 1,)
     cell_states: Array  # (cells,) HMM states
     runs: Array  # (runs + 1,) bounds of the stretches of cells whose states are consecutive
@@ -182,14 +184,19 @@ class _Compiler:
         cells = np.array([state for arc in chains for state in arc[2]])
         final = np.full(len(nodes), IMPOSSIBLE)
         final[[nodes[key] for key in self.finals]] = list(self.finals.values())
+        target = np.array([nodes[arc[1]] for arc in arcs], np.uint32)
+        incoming = target.argsort(kind="stable").astype(np.uint32)
+        breaks = (cells[1:] != cells[:-1] + 1).nonzero()[0] + 1
         return Graph(
             source=np.array([nodes[arc[0]] for arc in arcs], np.uint32),
-            target=np.array([nodes[arc[1]] for arc in arcs], np.uint32),
+            target=target,
+            incoming=incoming,
+            first_incoming=target[incoming].searchsorted(range(len(nodes) + 1)).astype(np.uint32),
             word=np.array([arc[3] for arc in arcs]),
             weight=np.array([arc[4] for arc in arcs], np.float64),
             first_cell=np.cumsum([0] + [len(arc[2]) for arc in chains], dtype=np.uint32),
             cell_states=cells,
-            runs=np.flatnonzero(np.diff(cells, prepend=-2, append=-2) != 1),
+            runs=np.concatenate([[0], breaks, [len(cells)]]),
             states=np.flatnonzero(np.bincount(cells)),
             final=final,
             start=nodes[start],

@@ -39,12 +39,8 @@ def best_strings(
     if allowed is None:
         anything = np.zeros(max(graph.word.max(), 0) + 1, np.int32)
         allowed = StringFilter(anything, np.zeros((1, 1), np.int32), np.ones(1, bool))
-    incoming = np.argsort(graph.target, kind="stable")
-    bounds = np.searchsorted(graph.target[incoming], np.arange(len(graph.final) + 1))
     room = limits.SEARCH_BYTES // (16 * (len(likelihoods) + 1))
-    found, words, parents, gave_up = _search(
-        graph, incoming, bounds, likelihoods, *transitions, allowed, count, room
-    )
+    found, words, parents, gave_up = _search(graph, likelihoods, *transitions, allowed, count, room)
     if gave_up:
         raise DataError(
             "the search ran out of room before it found a valid string: the recording is too "
@@ -63,8 +59,6 @@ def best_strings(
 @kernel
 def _search(
     graph: Graph,
-    incoming: Array,
-    bounds: Array,
     likelihoods: Array,
     stay: Array,
     leave: Array,
@@ -75,6 +69,7 @@ def _search(
     """An ending is its first word, its parent, and rows of backward scores: for each node that
     it can start from, the best score from each frame to the end of the recording."""
     frames, nodes = len(likelihoods), len(graph.final)
+    incoming, bounds = graph.incoming, graph.first_incoming
     chain_ends = np.empty((frames + 1, len(graph.first_cell) - 1))
     sweep(graph, likelihoods, stay, leave, chain_ends)
 
@@ -132,7 +127,7 @@ def _search(
                 score, state = outlook[label], allowed.steps[filter_state, allowed.symbols[label]]
             if score > IMPOSSIBLE / 2:
                 child_cost = cost if -score < cost + _ROUNDING else -score
-                heapq.heappush(heap, (child_cost, -ending, label, np.int64(state)))
+                heapq.heappush(heap, (child_cost, -ending, label, int(state)))
         row_of[:] = 0
     return found, words, parents, len(rows) > room and len(found) == 0
 

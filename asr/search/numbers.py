@@ -44,7 +44,8 @@ def number_list(numbers: Sequence[str], digits: Sequence[int]) -> Grammar:
     occurs at each place, and the N-best search walks a trie of the list over it.
     """
     children: dict[tuple[int, int], int] = {}
-    ends, places = [], set()
+    places: set[tuple[int, str]] = set()
+    ends = []
     for number in numbers:
         state = 0
         for character in reversed(number):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.search.cells import cell_values, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.support import limits
 from asr.support.arrays import Array
@@ -64,19 +65,25 @@ def sweep(
 
     # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
     # last cell goes to its node, and the slot is reused for the entry to the next chain.
-    cells = len(graph.cell_states)
-    scores, entered = np.full(cells, IMPOSSIBLE), np.zeros(cells + 1, np.int32)
-    offers, next_offers = np.full(cells + 1, IMPOSSIBLE), np.full(cells + 1, IMPOSSIBLE)
-    offered, next_offered = np.zeros(cells + 1, np.int32), np.zeros(cells + 1, np.int32)
+    cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
+    cells = len(cell_stay)
+    scores, entered = np.full(cells, IMPOSSIBLE), np.zeros(cells, np.int32)
+    offers, offered = np.full(cells + 1, IMPOSSIBLE), np.zeros(cells + 1, np.int32)
+    emitted = np.zeros(cells, np.float32)
+    incoming, first_incoming = graph.incoming, graph.first_incoming
+    exit_slots = np.zeros(len(incoming), np.uint32)  # a skip's is slot 0, which offers nothing
+    for i, arc in enumerate(incoming):
+        exit_slots[i] = first_cell[arc + 1] if arc < chains else 0
 
     for t in range(frames + 1):
-        if t > 0:
-            node_scores[:] = IMPOSSIBLE
-            for arc in range(chains):
-                slot, node = first_cell[arc + 1], target[arc]
-                if offers[slot] > node_scores[node]:
-                    node_scores[node] = offers[slot]
-                    won[t, node], began[t, node] = arc, offered[slot]
+        for node in range(nodes if t > 0 else 0):
+            best, winner = IMPOSSIBLE, np.uint32(0)
+            for i in range(first_incoming[node], first_incoming[node + 1]):
+                offer = offers[exit_slots[i]]
+                winner = np.uint32(i) if offer > best else winner
+                best = offer if offer > best else best
+            node_scores[node] = best
+            won[t, node], began[t, node] = incoming[winner], offered[exit_slots[winner]]
         if len(chain_ends):
             for arc in range(chains):
                 chain_ends[t, arc] = offers[first_cell[arc + 1]]
@@ -91,19 +98,15 @@ def sweep(
         for arc in range(chains):
             offers[first_cell[arc]] = node_scores[source[arc]] + weight[arc]
             offered[first_cell[arc]] = t
-        for run in range(len(graph.runs) - 1):
-            # Unsigned indices spare the test for negative ones, which would prevent SIMD.
-            cell, state = np.uint64(graph.runs[run]), np.uint64(graph.cell_states[graph.runs[run]])
-            for k in range(np.uint64(graph.runs[run + 1]) - cell):
-                c, s, after = cell + k, state + k, cell + k + np.uint64(1)
-                stayed, moved = scores[c] + stay[s], offers[c]
-                own, other = entered[c], offered[c]
-                entry = other if moved > stayed else own
-                score = (moved if moved > stayed else stayed) + likelihoods[t, s]
-                scores[c], entered[c] = score, entry
-                next_offers[after], next_offered[after] = score + leave[s], entry
-        offers, next_offers = next_offers, offers
-        offered, next_offered = next_offered, offered
+        spread_likelihoods(graph.runs, graph.cell_states, likelihoods, t, emitted)
+        for c in range(cells):
+            stayed, moved = scores[c] + cell_stay[c], offers[c]
+            own, other = entered[c], offered[c]
+            entered[c] = other if moved > stayed else own
+            scores[c] = (moved if moved > stayed else stayed) + emitted[c]
+        for c in range(cells):
+            offers[c + 1], offered[c + 1] = scores[c] + cell_leave[c], entered[c]
+        offers[0] = IMPOSSIBLE
     return node_scores, won, began
 
 

@@ -6,11 +6,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, which lets them use SIMD; infinities keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+# Sums and maxima may be reordered, which lets them use SIMD. Infinities keep their meaning, but
+# a kernel must never be given NaN.
+_FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
 
 
 def kernel(function: Function) -> Function:
@@ -19,6 +22,20 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@intrinsic
+def _prefer_wide_vectors(typing_context: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` knows only the attributes that have no value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.void(), generate
+
+
+# Call this first in a kernel with long loops. LLVM otherwise uses half of an AVX-512 register.
+use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors)
 
 
 class _CompilationNotice(event.Listener):

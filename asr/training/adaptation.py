@@ -1,47 +1,14 @@
-"""Fitting models to speakers: speaker-adaptive training, and adaptation to labelled recordings."""
+"""Fitting a trained model to a few transcribed recordings."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.statistics import gaussian_occupancy
-from asr.hmm.transforms import TransformStatistics, fmllr_statistics, identity_prior
-from asr.support.arrays import Array
-from asr.support.workers import batches
-from asr.training.baum_welch import expect, posteriors
-from asr.training.training_set import Example, TrainingSet
+from asr.training.baum_welch import expect
+from asr.training.training_set import TrainingSet
 
-_SPEAKERS_PER_TASK = 8
 _MEAN_PRIOR = 10.0  # frames that a Gaussian's old mean is worth against a user's recordings
-
-
-def with_speaker_transforms(data: TrainingSet, model: AcousticModel, prior: float) -> TrainingSet:
-    """The same data with each speaker's fMLLR transform, `prior` frames from the identity."""
-    by_speaker: dict[str, list[Example]] = {}
-    for example in data.examples:
-        by_speaker.setdefault(example.speaker, []).append(example)
-    tasks = batches(list(by_speaker.values()), _SPEAKERS_PER_TASK)
-    groups = [[example for examples in task for example in examples] for task in tasks]
-    start = identity_prior(model.mixtures).scaled(prior)
-    transforms: dict[str, Array] = {}
-    for part in data.map(_estimate_transforms, model, start, groups=groups):
-        transforms |= part
-    return replace(data, speaker_transforms=transforms)
-
-
-def _estimate_transforms(
-    data: TrainingSet, model: AcousticModel, start: TransformStatistics
-) -> dict[str, Array]:
-    totals: dict[str, TransformStatistics] = {}
-    for example in data.examples:
-        frames = data.frames(example)
-        states = posteriors(model, frames, example.words).occupancy
-        shares = gaussian_occupancy(model.mixtures, frames, states)
-        plain = data.front_end.project(data.store[example.item].values)
-        found = fmllr_statistics(model.mixtures, plain, shares)
-        totals[example.speaker] = totals.get(example.speaker, start) + found
-    return {speaker: total.solve().astype(np.float32) for speaker, total in totals.items()}
 
 
 def adapt_means(model: AcousticModel, data: TrainingSet, passes: int = 3) -> AcousticModel:

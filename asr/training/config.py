@@ -19,7 +19,6 @@ class HmmConfig(VocabularyConfig):
     frames_per_gaussian: float | None = Field(None, ge=1)
     background_mixtures: int = Field(32, ge=1, le=1024)
     context_states: int = Field(0, ge=0, le=20)
-    speaker_adaptive: bool = False
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -39,7 +38,7 @@ class MleConfig(Config):
     word_examples: int = Field(60, ge=1)
     iterations: int = Field(20, ge=1, le=1000)
     tolerance: float = Field(0.01, ge=0)
-    variance_floor: float = Field(0.01, gt=0, le=1)
+    variance_floor: float = Field(0.2, gt=0, le=1)
     variance_smoothing: float = Field(0, ge=0)
     context_prior: float = Field(50, gt=0)
 
@@ -50,10 +49,10 @@ class MseConfig(Config):
     epochs: int = Field(6, ge=0, le=100)
     competitors: int = Field(4, ge=1, le=100)
     known_length: bool = True
-    step: float = Field(0.3, gt=0, le=100)
+    step: float = Field(15, gt=0, le=1000)
     batch: int = Field(16, ge=1)
     eta: float = Field(0.05, gt=0)
-    gamma: float = Field(0.02, gt=0)
+    gamma: float = Field(0.01, gt=0)
     margin: float = Field(2.0, ge=0)
     update: tuple[Literal["means", "variances", "weights", "transitions"], ...] = (
         "means",

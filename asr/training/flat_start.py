@@ -15,18 +15,6 @@ from asr.training.training_set import Example, TrainingSet
 Labeller = Callable[[TrainingSet, Example], Array]
 
 
-def global_moments(data: TrainingSet) -> tuple[Array, Array]:
-    """The mean and the variance of all frames: two (dimensions,)."""
-    count, total, squares = data.sum(_moments)
-    mean = total / count
-    return mean, np.maximum(squares / count - mean * mean, 1e-6)
-
-
-def _moments(data: TrainingSet) -> Array:
-    frames = np.concatenate([data.frames(example) for example in data.examples], dtype=np.float64)
-    return np.stack([np.full(frames.shape[1], len(frames)), frames.sum(0), (frames**2).sum(0)])
-
-
 def flat_model(topology: Topology, mean: Array, variance: Array) -> AcousticModel:
     """Every state has the same Gaussian."""
     states = topology.state_count

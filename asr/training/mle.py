@@ -17,7 +17,6 @@ from asr.training.flat_start import (
     Labeller,
     even_labels,
     flat_model,
-    global_moments,
     labelled_statistics,
 )
 from asr.training.per_word import Segment, cut_words, fit_words
@@ -72,10 +71,10 @@ class MleTrainer:
     @property
     def floor(self) -> Array:
         """The least variance, (dimensions,)."""
-        return self.config.variance_floor * _moments_of(self.data)[1]
+        return self.config.variance_floor * self.data.moments[1]
 
     def _start(self, topology: Topology, labeller: Labeller) -> AcousticModel:
-        model = flat_model(topology, *_moments_of(self.data))
+        model = flat_model(topology, *self.data.moments)
         statistics = self.data.sum(labelled_statistics, model, labeller)
         model = self._baum_welch.maximize(model, statistics, self.floor)
         return self.reestimate(model, self.config.passes)
@@ -99,8 +98,3 @@ class MleTrainer:
         return np.where(
             owners >= 0, per_word[np.maximum(owners, 0)], self.shape.background_mixtures
         )
-
-
-@functools.lru_cache(maxsize=1)
-def _moments_of(data: TrainingSet) -> tuple[Array, Array]:
-    return global_moments(data)

@@ -2,14 +2,15 @@
 
 import functools
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from asr.features.front_end import FrontEnd
 from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
-from asr.hmm.transforms import apply_transform
 from asr.support.arrays import Array
 from asr.support.workers import SERIAL, Workers, single_threaded_blas
 
@@ -25,7 +26,6 @@ class Example(NamedTuple):
     item: int
     id: str
     words: tuple[int, ...]
-    speaker: str
     length: int
 
     @property
@@ -41,19 +41,23 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TrainingSet:
-    """Learned transforms are applied as the frames are read, so the store is written once."""
+    """A learned projection is applied as the frames are read, so the store is written once."""
 
     store: FeatureStore
     examples: Sequence[Example]
     front_end: FrontEnd
-    speaker_transforms: Mapping[str, Array] = field(default_factory=dict)
     workers: Workers = SERIAL
 
     def frames(self, example: Example) -> Array:
         """(frames, dimensions), as the models see them."""
-        frames = self.front_end.project(self.store[example.item].values)
-        transform = self.speaker_transforms.get(example.speaker)
-        return frames if transform is None else apply_transform(transform, frames)
+        return self.front_end.project(self.store[example.item].values)
+
+    @functools.cached_property
+    def moments(self) -> tuple[Array, Array]:
+        """The mean and the variance of all frames: two (dimensions,)."""
+        count, total, squares = self.sum(_moments)
+        mean = total / count
+        return mean, np.maximum(squares / count - mean * mean, 1e-6)
 
     def subset(self, examples: Sequence[Example]) -> "TrainingSet":
         return replace(self, examples=examples)
@@ -68,17 +72,12 @@ class TrainingSet:
 
         Shards depend on the data alone, so sums do not depend on the number of workers.
         """
-        shards = (self._shard(group) for group in (self._groups if groups is None else groups))
+        shards = (TrainingSet(self.store, part, self.front_end) for part in groups or self._groups)
         return self.workers.map(functools.partial(_call, function, arguments), shards)
 
     def sum(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
         """The total of `map`."""
         return functools.reduce(operator.iadd, self.map(function, *arguments))
-
-    def _shard(self, examples: Sequence[Example]) -> "TrainingSet":
-        known = self.speaker_transforms
-        needed = {e.speaker: known[e.speaker] for e in examples if e.speaker in known}
-        return TrainingSet(self.store, examples, self.front_end, needed)
 
     @functools.cached_property
     def _groups(self) -> list[list[Example]]:
@@ -97,3 +96,8 @@ class TrainingSet:
 def _call(function: Callable[..., Outcome], arguments: tuple, shard: TrainingSet) -> Outcome:
     with single_threaded_blas():
         return function(shard, *arguments)
+
+
+def _moments(data: TrainingSet) -> Array:
+    frames = np.concatenate([data.frames(example) for example in data.examples], dtype=np.float64)
+    return np.stack([np.full(frames.shape[1], len(frames)), frames.sum(0), (frames**2).sum(0)])

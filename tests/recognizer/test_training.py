@@ -41,7 +41,7 @@ def assert_same_parameters(first, second):
         {"model.context_states": 1, "decode.language_model": "bigram"},
         {"model.frames_per_state": 5, "model.frames_per_gaussian": 20, "mle.variance_smoothing": 9},
         {"augment": {"copies": 2, "room": 0.3, "pause_seconds": 0.3, "noise_only": 0.1}},
-        {"model.speaker_adaptive": True, "decode.adaptation_passes": 2},
+        {"decode.adaptation_passes": 2},
         {"decode.calibrate": True, "decode.language_model": "unigram", "mse.known_length": False},
     ],
     ids=lambda changes: next(iter(changes)),

@@ -1,0 +1,29 @@
+"""Per-state values laid out along a graph's cells, so that a frame is one long SIMD loop."""
+
+import numpy as np
+
+from asr.search.graph import Graph
+from asr.support.arrays import Array
+from asr.support.jit import kernel
+
+
+@kernel
+def cell_values(graph: Graph, per_state: Array) -> Array:
+    """Each cell's value, padded with zeros to a whole number of vectors."""
+    values = np.zeros((len(graph.cell_states) + 15) // 16 * 16)
+    for cell, state in enumerate(graph.cell_states):
+        values[cell] = per_state[state]
+    return values
+
+
+@kernel
+def spread_likelihoods(
+    runs: Array, cell_states: Array, likelihoods: Array, frame: int, emitted: Array
+) -> None:
+    """Copy a row of `likelihoods` (frames, states) into `emitted` (cells,)."""
+    # Unsigned indices spare the test for negative ones, which would prevent SIMD.
+    row = np.uint64(frame)
+    for run in range(len(runs) - 1):
+        cell, state = np.uint64(runs[run]), np.uint64(cell_states[runs[run]])
+        for k in range(np.uint64(runs[run + 1]) - cell):
+            emitted[cell + k] = likelihoods[row, state + k]

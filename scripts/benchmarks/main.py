@@ -1,0 +1,53 @@
+"""Measure the toolkit beside its peers, in one run, and print a Markdown table.
+
+AN4 and FSDD come from the folder that ASR_CORPORA names, or else are downloaded. PocketSphinx needs
+the tidigits model of Debian's pocketsphinx-testdata, or a folder like it in ASR_TIDIGITS.
+"""
+
+import argparse
+import logging
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import peers
+import scale
+import systems
+from harness import Bench, Row
+
+BENCHMARKS = {
+    "decode": peers.decoding,
+    "features": peers.front_ends,
+    "mle": peers.mle_training,
+    "cores": scale.two_cores,
+    "start": scale.start_up,
+    "growth": scale.growth,
+    "hour": scale.one_hour,
+    "recipe": scale.full_recipe,
+    "best": systems.best,
+    "grammars": systems.grammars,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(BENCHMARKS)} (default: all)")
+    parser.add_argument("--repeats", type=int, default=5, help="runs behind each median")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {', '.join(sorted(unknown))}")
+    logging.disable(logging.WARNING)
+    print("| " + " | ".join(field.capitalize() for field in Row._fields) + " |")
+    print("|---" * len(Row._fields) + "|")
+    with TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), arguments.repeats)
+        for name in arguments.names or BENCHMARKS:
+            try:
+                for row in BENCHMARKS[name](bench):
+                    print("| " + " | ".join(row) + " |", flush=True)
+            except peers.MissingPeer as missing:
+                print(f"skipped {name}: {missing}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""One core, against PocketSphinx, python_speech_features and stock hmmlearn."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from harness import Bench, Row, duration, speed, timed
+
+import asr
+from asr.corpus.split import SplitConfig, make_folds
+from asr.features.config import load_feature_config
+from asr.features.front_end import FrontEnd
+
+TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
+
+
+class MissingPeer(Exception):
+    pass
+
+
+def decoding(bench: Bench) -> Iterator[Row]:
+    """From 16 kHz files to words. Both decoders have their grammars built beforehand."""
+    from pocketsphinx import Decoder
+
+    if not TIDIGITS.is_dir():
+        raise MissingPeer("install Debian's pocketsphinx-testdata, or set ASR_TIDIGITS")
+    model = asr.load(bench.baseline)
+    files = [(each.audio.path, len(each.words)) for each in bench.digits]
+    peer = Decoder(
+        hmm=str(TIDIGITS / "hmm"), dict=str(TIDIGITS / "lm/tidigits.dic"), lm=None, loglevel="FATAL"
+    )
+    for length in {length for _, length in files}:
+        rules = f"<d> = {' | '.join(model.vocabulary)}; public <s> = {'<d> ' * length};"
+        peer.add_jsgf_string(str(length), f"#JSGF V1.0; grammar digits; {rules}")
+
+    def ours() -> list[str]:
+        return [model.decode(path, length=length).text for path, length in files]
+
+    def theirs() -> list[object]:
+        heard = []
+        for path, length in sorted(files, key=lambda file: file[1]):
+            if peer.current_search() != str(length):
+                peer.activate_search(str(length))
+            peer.start_utt()
+            peer.process_raw(soundfile.read(path, dtype="int16")[0].tobytes(), full_utt=True)
+            peer.end_utt()
+            heard.append(peer.hyp())
+        return heard
+
+    ours()
+    own, other = bench.medians(ours, theirs)
+    audio = duration(bench.digits)
+    against = f"PocketSphinx tidigits, {speed(audio, other)}"
+    yield Row("File to words, known length", speed(audio, own), against, f"{other / own:.1f}", "10")
+
+
+def front_ends(bench: Bench) -> Iterator[Row]:
+    """From 8 kHz samples to 39 values a frame."""
+    from python_speech_features import delta, mfcc
+
+    signals = [each.audio.read(8000)[0] for each in bench.digits]
+
+    def theirs() -> None:
+        for samples in signals:
+            static = mfcc(samples, 8000)
+            first = delta(static, 2)
+            np.hstack([static, first, delta(first, 2)])
+
+    targets = {"lpcc": "15", "le-lpcc": "5", "mfcc": ""}
+    ends = [FrontEnd(load_feature_config(name)) for name in targets]
+    ours = [lambda end=end: [end.extract(samples, 8000) for samples in signals] for end in ends]
+    for work in ours:
+        work()
+    other, *times = bench.medians(theirs, *ours)
+    audio = duration(bench.digits)
+    against = f"python_speech_features, {speed(audio, other)}"
+    for (name, target), own in zip(targets.items(), times, strict=True):
+        work = f"{name.upper()} with derivatives"
+        yield Row(work, speed(audio, own), against, f"{other / own:.1f}", target)
+
+
+def mle_training(bench: Bench) -> Iterator[Row]:
+    """Ten words of 10 states and 4 Gaussians, with ten iterations at full size.
+
+    The toolkit's time also covers reading, checking, features, the flat start, the passes that
+    grow the mixtures and the background model. hmmlearn is given its features, and runs once.
+    """
+    from hmmlearn.hmm import GMMHMM
+
+    corpus = make_folds(bench.corpus("fsdd"), SplitConfig())[0].train
+    settings = {"mse.epochs": 0, "mle": {"passes": 1, "iterations": 9, "tolerance": 0}}
+    model = asr.train(corpus[::9], overrides=settings, jobs=1)
+    (own,) = bench.medians(lambda: asr.train(corpus, overrides=settings, jobs=1), repeats=3)
+    examples = [[model.features(u) for u in corpus if u.words == (w,)] for w in model.vocabulary]
+
+    def theirs() -> None:
+        for word in examples:
+            hmm = GMMHMM(10, 4, n_iter=10, tol=-np.inf, init_params="mcw", random_state=0)
+            hmm.startprob_ = np.eye(10)[0]
+            hmm.transmat_ = 0.5 * (np.eye(10) + np.eye(10, k=1))
+            hmm.transmat_[-1, -1] = 1
+            hmm.fit(np.concatenate(word), [len(example) for example in word])
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # some of its models end as NaN
+        other = timed(theirs)
+    against = f"stock hmmlearn, {other:.0f} s"
+    yield Row("MLE on FSDD, 10 iterations", f"{own:.1f} s", against, f"{other / own:.1f}", "20")

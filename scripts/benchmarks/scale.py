@@ -1,0 +1,81 @@
+"""More cores, more audio, and the cost of starting."""
+
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from harness import Bench, Row, speed
+
+import asr
+
+
+def two_cores(bench: Bench) -> Iterator[Row]:
+    model, corpus = asr.load(bench.baseline), bench.corpus("fsdd-strings")
+    works = {
+        "Decoding `an4-digits` ten times, two cores": lambda jobs: model.decode_corpus(
+            bench.digits * 10, length="reference", jobs=jobs
+        ),
+        "MLE and MSE on 300 spliced strings, two cores": lambda jobs: asr.train(
+            corpus[::3], jobs=jobs
+        ),
+    }
+    for name, work in works.items():
+        one, two = bench.medians(lambda: work(1), lambda: work(2), repeats=3)  # noqa: B023
+        yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", f"{one / two:.2f}", "1.6")
+
+
+def start_up(bench: Bench) -> Iterator[Row]:
+    short = bench.digits[0].audio.path
+    for name, arguments, target in (
+        ("`asr --help`", ["--help"], "0.3 s"),
+        ("`asr decode` of one file", ["decode", short, "--model", bench.baseline], "1 s"),
+        ("The same, with the bundled model", ["decode", short], ""),
+    ):
+        runs = [bench.command(*arguments) for _ in range(1 + bench.repeats)][1:]
+        seconds, peak = map(statistics.median, zip(*runs, strict=True))
+        yield Row(name, f"{seconds:.2f} s, {peak:.0f} MB", target=target)
+
+
+def growth(bench: Bench) -> Iterator[Row]:
+    small = bench.fold.train
+    large = [replace(each, id=f"{each.id}-{n}") for n in range(10) for each in small]
+    settings = {"mle.tolerance": 0, "mle.iterations": 5, "mse.epochs": 1}
+    model = asr.load(bench.baseline)
+    minutes = [_long_recording(bench, count) for count in (3, 30)]
+    for name, works in {
+        "Ten times the training audio": [
+            lambda corpus=corpus: asr.train(corpus, overrides=settings, jobs=1)
+            for corpus in (small, large)
+        ],
+        "A recording ten times as long": [lambda path=path: model.decode(path) for path in minutes],
+    }.items():
+        works[0]()
+        once, tenfold = bench.medians(*works, repeats=3)
+        ratio = f"{tenfold / once:.1f}"
+        yield Row(name, f"{tenfold:.2f} s", f"a tenth of it, {once:.2f} s", ratio, "at most 11")
+
+
+def one_hour(bench: Bench) -> Iterator[Row]:
+    seconds, peak = bench.command("decode", _long_recording(bench, 60), "--model", bench.baseline)
+    yield Row("A one-hour recording", f"{speed(3600, seconds)}, {peak:.0f} MB", target="1 GB")
+
+
+def full_recipe(bench: Bench) -> Iterator[Row]:
+    bench.command("prepare", "tamil-synth", "--out", bench.folder / "tamil")  # makes the audio
+    grid, out = "grid.features=[lpcc,le-lpcc]", bench.folder / "run"
+    seconds, peak = bench.command("run", "tamil-synth", grid, "--jobs", 2, "--out", out)
+    work = "`tamil-synth` (synthetic), LPCC and LE-LPCC, MLE and MSE, two cores"
+    yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB", target="240 s, 2 GB")
+
+
+def _long_recording(bench: Bench, minutes: int) -> Path:
+    """The first three minutes of AN4's digit strings, over and over, at 16 kHz."""
+    block = np.concatenate([each.audio.read()[0] for each in bench.digits])[: 180 * 16000]
+    path = bench.folder / f"{minutes}-minutes.wav"
+    with soundfile.SoundFile(path, "w", 16000, 1) as file:
+        for _ in range(minutes // 3):
+            file.write(block)
+    return path
