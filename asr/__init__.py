@@ -13,14 +13,17 @@ if TYPE_CHECKING:
     from asr.features.registry import register_front_end
     from asr.recognizer.loading import load
     from asr.recognizer.model import Model
-    from asr.recognizer.result import Result, Word
+    from asr.recognizer.result import Alternative, Result, Word
     from asr.recognizer.train import train
-    from asr.support.errors import AsrError
+    from asr.support.errors import AsrError, ConfigError, DataError
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Alternative",
     "AsrError",
+    "ConfigError",
+    "DataError",
     "Model",
     "Result",
     "Utterance",
@@ -32,7 +35,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Alternative": "recognizer.result",
     "AsrError": "support.errors",
+    "ConfigError": "support.errors",
+    "DataError": "support.errors",
     "Model": "recognizer.model",
     "Result": "recognizer.result",
     "Utterance": "corpus.utterance",

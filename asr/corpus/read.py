@@ -13,7 +13,7 @@ from asr.corpus.reading import Reading, exists, is_audio
 from asr.corpus.rows import read_rows
 from asr.corpus.sphinx import is_trn, read_sphinx
 from asr.corpus.utterance import Utterance
-from asr.support.errors import DataError
+from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import read_text
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".jsonl", ".json")
@@ -40,6 +40,14 @@ def read_corpus(
     reading = Reading(pattern, encoding, channel, raw, allow_commands)
     utterances = read_layout(Path(path), reading)
     reading.raise_problems()
+    return utterances
+
+
+def as_utterances(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
+    """A caller's corpus, which may be the path of one."""
+    utterances = read_corpus(corpus) if isinstance(corpus, str | Path) else list(corpus)
+    if not all(isinstance(each, Utterance) for each in utterances):
+        raise ConfigError("a corpus is a path, or a list of asr.Utterance as from asr.read_corpus")
     return utterances
 
 

@@ -90,4 +90,4 @@ class FrontEnd:
 def speech_frames(levels: Array) -> Array:
     """Which frames, (frames,), stand clear of the recording's noise and near enough to its peak."""
     noise = np.partition(levels, len(levels) // 10)[len(levels) // 10]
-    return levels >= max(0.7 * noise, -40.0)
+    return levels >= min(max(0.7 * noise, -40.0), levels.max())

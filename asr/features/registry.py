@@ -5,10 +5,13 @@ import hashlib
 import inspect
 import os
 import runpy
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 from pydantic import ValidationError, validate_call
 
 from asr.features.config import FeatureConfig
@@ -54,8 +57,10 @@ def is_user_analysis(name: str) -> bool:
     return name in _registered
 
 
-def check_kind(kind: str) -> None:
-    """Refuse a name that no analysis has."""
+def check_kind(kind: str, options: Collection[str] = ()) -> None:
+    """Refuse a name that no analysis has, and options that would be ignored."""
+    if kind in _BUILT_IN and options:
+        raise ConfigError(f"features.options is for your own front ends; '{kind}' takes none")
     if kind not in _BUILT_IN and not is_user_analysis(kind):
         raise ConfigError(
             f"features.kind: no front end is called '{kind}' (name the file that registers your "
@@ -80,17 +85,18 @@ def find_analysis(kind: str) -> Analysis:
     return analyse
 
 
-def analysis_digest(kind: str) -> str:
-    """A hash of a user's analysis, so that editing it invalidates cached features."""
-    if kind in _BUILT_IN:
-        return kind
-    find_analysis(kind)
-    function = _registered[kind]
-    try:
-        with open(inspect.getfile(function), "rb") as file:  # noqa: PTH123
-            return hashlib.sha256(file.read()).hexdigest()
-    except (OSError, TypeError):  # defined in a notebook or at the prompt
-        return f"{os.getpid()}-{id(function)}"
+def analysis_digest(config: FeatureConfig) -> str:
+    """A hash of a user's analysis, so that changing it invalidates cached features.
+
+    Its answer to some noise shows changes that its file does not: a closure's, or a helper's.
+    """
+    if config.kind in _BUILT_IN:
+        return config.kind
+    noise = np.random.default_rng(0).standard_normal((4, config.frame_samples), np.float32)
+    content = np.asarray(find_analysis(config.kind)(noise, config)).tobytes()
+    with suppress(OSError, TypeError):  # a notebook has no file
+        content += Path(inspect.getfile(_registered[config.kind])).read_bytes()
+    return hashlib.sha256(content).hexdigest()
 
 
 @functools.cache

@@ -20,6 +20,10 @@ class FeatureStore:
         self._bounds = [0, *np.cumsum(self.lengths).tolist()]
         if not self._bounds[-1]:
             raise DataError("every recording is silent or shorter than one frame; check the audio")
+        size = (folder / "values.f32").stat().st_size
+        whole = (folder / "levels.f32").stat().st_size == 4 * self._bounds[-1]
+        if not (whole and size and size % (4 * self._bounds[-1]) == 0):
+            raise DataError(f"{folder}: these cached features are damaged; delete the folder")
         self._levels = np.asarray(np.memmap(folder / "levels.f32", np.float32, "c"))
         values = np.asarray(np.memmap(folder / "values.f32", np.float32, "c"))
         self._values = values.reshape(len(self._levels), -1)

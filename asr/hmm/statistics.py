@@ -10,7 +10,7 @@ from asr.hmm.vector_math import exp_negative
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 
-NEGLIGIBLE = 1e-5  # a posterior below this is not worth accumulating
+NEGLIGIBLE = 1e-4  # a posterior below this is not worth accumulating
 _WEIGHT_FLOOR = 1e-4
 _STAY_RANGE = (0.01, 0.999)
 

@@ -90,7 +90,7 @@ def load_system(
     for layer in layers:
         settings = _apply(settings, layer or {}, beside)
     config = SystemConfig.parse(settings, str(name))
-    check_kind(config.features.kind)
+    check_kind(config.features.kind, config.features.options)
     return config
 
 

@@ -24,7 +24,7 @@ from asr.recognizer.request import Request
 from asr.search.grammar import StringFilter
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import ScoredString, best_strings
-from asr.search.viterbi import Path, best_path
+from asr.search.viterbi import Path, best_path, check_memory
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -65,12 +65,16 @@ class Decoder:
             found = self._graphs[key] = graph, grammar.allowed
         return found
 
+    def allows_silence(self, request: Request) -> bool:
+        """Whether a string of no words is valid."""
+        return 0 in request.compile(self.lexicon).finals
+
     def search(self, frames: Array, request: Request, transform: Array | None = None) -> Hypothesis:
         """Decode `frames` (t, dimensions), through a speaker's `transform` if there is one."""
         acoustic, (graph, allowed) = self.acoustic, self.graph(request)
         if transform is not None:
             frames = apply_transform(transform, frames)
-        likelihoods = acoustic.mixtures.log_likelihoods(frames)
+        likelihoods = self._likelihoods(frames)
         if request.nbest == 1 and allowed is None:
             contexts = acoustic.topology.context_states
             if path := best_path(graph, likelihoods, acoustic.transitions, contexts):
@@ -85,7 +89,7 @@ class Decoder:
 
     def align(self, frames: Array, words: tuple[int, ...]) -> Hypothesis:
         """The best path through known words."""
-        likelihoods = self.acoustic.mixtures.log_likelihoods(frames)
+        likelihoods = self._likelihoods(frames)
         path = self._path(likelihoods, words)
         return Hypothesis(path, [ScoredString(words, path.score)], likelihoods)
 
@@ -118,6 +122,10 @@ class Decoder:
             shares = gaussian_occupancy(mixtures, seen, states)
             transform = (fmllr_statistics(mixtures, frames, shares) + self._prior).solve()
         return transform
+
+    def _likelihoods(self, frames: Array) -> Array:
+        check_memory(len(frames), 4 * self.acoustic.topology.state_count)
+        return self.acoustic.mixtures.log_likelihoods(frames)
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> Path:
         topology = self.acoustic.topology

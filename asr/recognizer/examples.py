@@ -6,13 +6,13 @@ from itertools import groupby
 from pathlib import Path
 
 from asr.corpus.check import check_corpus
-from asr.corpus.read import read_corpus
+from asr.corpus.read import as_utterances
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.hmm.topology import OTHER, Topology
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, DataError
+from asr.support.errors import DataError
 from asr.support.workers import Workers
 from asr.training.extraction import Item
 from asr.training.training_set import Example
@@ -21,11 +21,9 @@ _log = logging.getLogger(__name__)
 _NAMED = 5
 
 
-def as_utterances(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
-    """A caller's corpus, which may be the path of one."""
-    utterances = read_corpus(corpus) if isinstance(corpus, str | Path) else list(corpus)
-    if not all(isinstance(each, Utterance) for each in utterances):
-        raise ConfigError("a corpus is a path, or a list of asr.Utterance as from asr.read_corpus")
+def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
+    """A caller's corpus for training, which may be the path of one."""
+    utterances = as_utterances(corpus)
     if not any(each.words for each in utterances):
         raise DataError("no utterance has a transcript; training and adaptation need them")
     return utterances

@@ -7,6 +7,8 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
@@ -16,7 +18,7 @@ from asr.recognizer.config import SystemConfig
 from asr.recognizer.decoder import Decoder, Hypothesis
 from asr.recognizer.model import Audio, Model
 from asr.recognizer.parameters import HmmParameters
-from asr.recognizer.pauses import LONG_SECONDS, join_results, speech_spans
+from asr.recognizer.pauses import LONG_SECONDS, join_results, sound_pieces
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word
 from asr.support import limits
@@ -62,6 +64,8 @@ class HmmModel(Model):
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         sound, name = self._listen(audio)
         with naming(name), single_threaded_blas():
+            if not len(sound.samples):
+                raise DataError("silent, so there is nothing to align")
             frames = self._front_end.extract(sound.samples, sound.rate).values
             found = self._decoder.align(frames, self._word_numbers(transcript))
             return self._result(found, sound, 0)
@@ -72,7 +76,7 @@ class HmmModel(Model):
         acoustic = adapted_acoustic_model(
             corpus, self._parameters.acoustic, self._lexicon, self._front_end
         )
-        return self._with(replace(self._parameters, acoustic=acoustic))
+        return self._with(replace(self._parameters, acoustic=acoustic, calibrated=False))
 
     def describe(self) -> dict[str, str]:
         acoustic = self._parameters.acoustic
@@ -99,7 +103,7 @@ class HmmModel(Model):
             self._result(self._decoder.search(frames, request, transform), sound, start)
             for start, frames in self._pieces(sound, request)
         ]
-        if not results:  # nothing stands out from the silence
+        if not results:  # digital silence
             return Result((), 1.0, 0.0, sound.duration, (Alternative("", 0.0),))
         return join_results(results, request.nbest)
 
@@ -111,11 +115,11 @@ class HmmModel(Model):
         spans = [(0, len(sound.samples))]
         frame = self.config.features.frame_samples
         if len(sound.samples) < frame <= sound.duration * sound.rate:
-            if not request.is_free and not (request.length and request.length[0] == 0):
+            if not self._decoder.allows_silence(request):
                 raise DataError("silent, but the length or grammar asks for words")
             spans = []
-        elif request.is_free and len(sound.samples) > LONG_SECONDS * sound.rate:
-            spans = speech_spans(sound.samples, sound.rate)
+        elif request.is_free and sound.duration > LONG_SECONDS and len(sound.spans):
+            spans = [span for span in sound_pieces(sound) if span[1] - span[0] >= frame]
         for start, end in spans:
             yield start, self._front_end.extract(sound.samples[start:end], sound.rate).values
 
@@ -123,7 +127,8 @@ class HmmModel(Model):
         features, calibration = self.config.features, self._parameters.calibration
         # A frame stands for the hop at its centre.
         offset = first_sample + (features.frame_samples - features.hop_samples) // 2
-        times = sound.original_times(found.path.spans * features.hop_samples + offset)
+        ranges = found.path.spans * features.hop_samples + offset
+        times = sound.original_times(np.minimum(np.maximum(ranges, 0), len(sound.samples)))
         chances = calibration.words(self._decoder.cues(found))
         names = self.vocabulary
         words = zip(found.path.words.tolist(), times.tolist(), chances.tolist(), strict=True)

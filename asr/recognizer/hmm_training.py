@@ -3,19 +3,16 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
-from pathlib import Path
+from functools import partial
 
-from asr.corpus.read import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.registry import analysis_digest
-from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
 from asr.recognizer.calibration import calibrate, hold_out
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.examples import make_examples, name_some, require_sound
+from asr.recognizer.examples import make_examples, name_some
+from asr.recognizer.feature_stage import FeatureStage
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.loading import load
 from asr.recognizer.parameters import HmmParameters
@@ -24,7 +21,6 @@ from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.workers import Workers
 from asr.training.config import HmmConfig
-from asr.training.extraction import extract_items, plan_items
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
 from asr.training.mse import StringCriterion, run_epoch
@@ -46,26 +42,52 @@ class HmmTraining:
     ) -> None:
         assert isinstance(config.model, HmmConfig)
         self.utterances, self.config, self.shape = utterances, config, config.model
-        self.cache, self.workers = cache, workers
+        self.cache = cache
         self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
-        if self.shape.context_states and len(self.lexicon.words) > limits.CONTEXT_WORDS:
-            raise ConfigError(
-                f"model.context_states: {len(self.lexicon.words)} words are over the limit of "
-                f"{limits.CONTEXT_WORDS} for head-body-tail models; set it to 0"
-            )
+        words = self.lexicon.words
+        transcripts = [self.lexicon.spell(each.words or ()) for each in utterances]
+        self._check_sizes(len(words), max(map(len, transcripts)))
+        has_other = not set(words).issuperset(word for said in transcripts for word in said)
+        self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
+        front_end = FrontEnd(config.features)
+        self.features = FeatureStage(
+            utterances, front_end, config.augment, config.seed, cache, workers
+        )
+        self.data = self._usable_data(workers)
 
     def stages(self) -> dict[str, HmmModel]:
         """The MLE model, and the MSE model that starts from it."""
-        stages = self._train(self._all_data)
+        stages = self._train(self.data)
         if self.config.decode.calibrate:
             stages = self._calibrated(stages)
         return stages
+
+    def _check_sizes(self, words: int, longest: int) -> None:
+        """Refuse now what would otherwise fail after MLE."""
+        config, contexts = self.config, self.shape.context_states
+        bigram = config.decode.language_model == "bigram"
+        if contexts and words > limits.CONTEXT_WORDS:
+            raise ConfigError(
+                f"model.context_states: {words} words are over the limit of "
+                f"{limits.CONTEXT_WORDS} for head-body-tail models; set it to 0"
+            )
+        if bigram and words > limits.BIGRAM_WORDS:
+            raise ConfigError(
+                f"decode.language_model: {words} words are over the limit of "
+                f"{limits.BIGRAM_WORDS} for a bigram; use unigram"
+            )
+        arcs = longest * words * ((words + 3) if contexts or bigram else 1)
+        if config.mse.epochs and config.mse.known_length and arcs > limits.GRAMMAR_ARCS:
+            raise ConfigError(
+                f"mse.known_length: strings of {longest} words from a vocabulary of {words} make "
+                "too large a graph; set it to false"
+            )
 
     def _train(self, data: TrainingSet) -> dict[str, HmmModel]:
         config = self.config
         transcripts = [(each.item, each.words) for each in data.examples]
         key = digest(
-            self._features_key,
+            self.features.key,
             code_digest("hmm", "search", "training", "recognizer"),
             transcripts,
             [self.lexicon.words, list(self.lexicon.numerals.items())],
@@ -86,57 +108,22 @@ class HmmTraining:
         front_end, parameters = stored._front_end, stored._parameters
         return HmmModel(self.config, self.lexicon, front_end, stored.history, parameters)
 
-    @cached_property
-    def _features_key(self) -> str:
-        config, augment = self.config, self.config.augment
-        noise = read_inputs([str(augment.noise)]) if augment.noise else []
-        try:
-            recordings = [(e.id, e.speaker, e.audio.fingerprint()) for e in self.utterances]
-        except DataError:
-            require_sound(self.utterances, self.workers)  # says how many more there are
-            raise
-        return digest(
-            code_digest("audio", "features", "training"),
-            analysis_digest(config.features.kind),
-            config.features.model_copy(update={"lda": None}),
-            augment.model_copy(update={"noise": None}),
-            config.seed if augment.copies or augment.noise_only else None,
-            [each.audio.fingerprint() for each in noise],
-            recordings,
-        )
-
-    @cached_property
-    def _topology(self) -> Topology:
-        words = self.lexicon.words
-        said = {word for each in self.utterances for word in self.lexicon.spell(each.words or ())}
-        return Topology(words, (self.shape.states,) * len(words), has_other=said != set(words))
-
-    @cached_property
-    def _all_data(self) -> TrainingSet:
-        config, workers = self.config, self.workers
-        transcripts = [each.words for each in self.utterances]
-        key = digest(self._features_key, transcripts)
-        self.cache.get("check", key, lambda _: require_sound(self.utterances, workers))
-        items, front_end = plan_items(self.utterances, config.augment), FrontEnd(config.features)
-
-        def extract(draft: Path) -> None:
-            extract_items(draft, items, front_end, config.augment, config.seed, workers)
-
-        store = FeatureStore(self.cache.get("features", self._features_key, extract))
-        examples = make_examples(items, store.lengths, self.lexicon, self._topology)
+    def _usable_data(self, workers: Workers) -> TrainingSet:
+        store = self.features.store()
+        examples = make_examples(self.features.items, store.lengths, self.lexicon, self.topology)
         heard = {word for example in examples for word in example.words}
         if unheard := [word for n, word in enumerate(self.lexicon.words) if n not in heard]:
             raise DataError(
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
                 "record more, or lower model.states"
             )
-        return TrainingSet(store, examples, front_end, workers=workers)
+        return TrainingSet(store, examples, self.features.front_end, workers=workers)
 
     def _train_mle(self, data: TrainingSet) -> HmmModel:
         config = self.config
         trainer = MleTrainer(data, self.shape, config.mle)
-        acoustic = trainer.train(self._topology)
-        if data is self._all_data and (suspects := suspect_transcripts(trainer.data, acoustic)):
+        acoustic = trainer.train(self.topology)
+        if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
             _log.warning(f"these sound unlike their transcripts; check {name_some(suspects)}")
         strings = {example.id: example.string for example in data.examples}.values()
         language = word_log_probabilities(
@@ -164,7 +151,7 @@ class HmmTraining:
     def _mse_epoch(
         self, model: HmmModel, data: TrainingSet, criterion: StringCriterion, epoch: int
     ) -> HmmModel:
-        floor = self.config.mle.variance_floor * data.moments[1]
+        floor = self.config.mle.variance_floor * data.moments()[1]
         acoustic, loss, errors = run_epoch(
             model._parameters.acoustic, data, criterion, floor, epoch, self.config.seed
         )
@@ -174,7 +161,7 @@ class HmmTraining:
 
     def _calibrated(self, stages: dict[str, HmmModel]) -> dict[str, HmmModel]:
         """Train again without some of the speakers, and see on those how often words are right."""
-        data = self._all_data
+        data = self.data
         kept, held = hold_out(data.examples, self.utterances, self.config.seed)
         if not held:
             _log.warning("too little data to hold any out, so confidence is not calibrated")

@@ -2,23 +2,19 @@
 
 import logging
 from collections.abc import Sequence
-from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from asr.classify.confidence import cross_validated_scale
 from asr.classify.config import ClassifierConfig, TemplateConfig
 from asr.classify.labelled import Labelled
-from asr.corpus.read import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import Features
 from asr.features.lda import discriminant_directions, lda_input, scatter_matrices
-from asr.features.registry import analysis_digest
-from asr.features.store import FeatureStore
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.examples import name_some, require_sound
+from asr.recognizer.examples import name_some
+from asr.recognizer.feature_stage import FeatureStage
 from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordModel
 from asr.recognizer.isolated_front_end import WordFrontEnd
 from asr.recognizer.loading import load
@@ -26,7 +22,6 @@ from asr.support.arrays import Array
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.support.workers import Workers
-from asr.training.extraction import extract_items, plan_items
 
 _log = logging.getLogger(__name__)
 _PADDING_DB = -100  # only the zeros round a centred word are this far below its peak
@@ -44,17 +39,30 @@ class IsolatedTraining:
     ) -> None:
         assert isinstance(config.model, ClassifierConfig)
         self.utterances, self.config, self.shape = utterances, config, config.model
-        self.cache, self.workers = cache, workers
-        self.front_end = WordFrontEnd(config.features, config.model)
-        self.augment = config.augment.model_copy(update={"noise_only": 0})  # it has no class
+        self.cache = cache
         self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
         self._require_single_words()
+        shape = self.shape
+        augment = config.augment.model_copy(update={"noise_only": 0})  # it has no class
+        cutting = [
+            shape.endpoints,
+            shape.endpoint_db,
+            isinstance(shape, TemplateConfig) and shape.frames,
+        ]
+        self.features = FeatureStage(
+            utterances,
+            WordFrontEnd(config.features, shape),
+            augment,
+            config.seed,
+            cache,
+            workers,
+            extra_key=[cutting, code_digest("classify", "recognizer")],
+        )
 
     def model(self) -> IsolatedWordModel:
         config = self.config
         key = digest(
-            self._features_key,
-            code_digest("recognizer"),
+            self.features.key,
             [each.words for each in self.utterances],
             [config.features, config.model],
         )
@@ -84,30 +92,6 @@ class IsolatedTraining:
             f"word per recording; {remedy}"
         )
 
-    @cached_property
-    def _features_key(self) -> str:
-        config, augment, shape = self.config, self.augment, self.shape
-        noise = read_inputs([str(augment.noise)]) if augment.noise else []
-        try:
-            recordings = [(e.id, e.speaker, e.audio.fingerprint()) for e in self.utterances]
-        except DataError:
-            require_sound(self.utterances, self.workers)  # says how many more there are
-            raise
-        return digest(
-            code_digest("audio", "features", "classify", "training", "recognizer"),
-            analysis_digest(config.features.kind),
-            config.features.model_copy(update={"lda": None}),
-            [
-                shape.endpoints,
-                shape.endpoint_db,
-                isinstance(shape, TemplateConfig) and shape.frames,
-            ],
-            augment.model_copy(update={"noise": None}),
-            config.seed if augment.copies else None,
-            [each.audio.fingerprint() for each in noise],
-            recordings,
-        )
-
     def _train(self) -> IsolatedWordModel:
         config, kind = self.config, CLASSIFIERS[self.shape.kind]
         features, labels, sources = self._examples()
@@ -126,15 +110,7 @@ class IsolatedTraining:
 
     def _examples(self) -> tuple[list[Features], Array, list[Utterance]]:
         """The features, class and source of each usable recording and of its perturbed copies."""
-        key = digest(self._features_key, [each.words for each in self.utterances])
-        self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers))
-        items = plan_items(self.utterances, self.augment)
-
-        def extract(draft: Path) -> None:
-            seed = self.config.seed
-            extract_items(draft, items, self.front_end, self.augment, seed, self.workers)
-
-        store = FeatureStore(self.cache.get("features", self._features_key, extract))
+        items, store = self.features.items, self.features.store()
         numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.lexicon.words)}
         features, labels, sources, left_out = [], [], [], []
         for place, (utterance, copy, _) in enumerate(items):

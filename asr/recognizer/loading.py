@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import asr
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.recognizer.config import SystemConfig
@@ -9,18 +10,20 @@ from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.model import Model
 from asr.recognizer.model_file import MALFORMED, damaged, read_model_file
 from asr.support import shipped
-from asr.support.errors import ConfigError
+from asr.support.errors import ConfigError, DataError
 
 BUNDLED_MODEL = shipped.ROOT / "models" / "english-digits.asr"
 
 
 def load(path: str | Path | None = None) -> Model:
     """Open a model file, or else the bundled model of English digits."""
-    path = BUNDLED_MODEL if path is None else Path(path)
+    path = BUNDLED_MODEL if path is None else Path(path).expanduser()
     header, arrays = read_model_file(path)
     try:
         config = SystemConfig.parse(header["config"], "its config")
     except (ConfigError, KeyError) as error:
+        if (writer := header.get("written_by")) != asr.__version__ and "unknown" in str(error):
+            raise DataError(f"{path}: written by digit-asr {writer}; upgrade ({error})") from None
         raise damaged(path, error) from None
     front_end = FrontEnd(config.features, arrays.pop("projection", None))
     kind: type[Model] = HmmModel

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import asr
 from asr.audio.source import AudioSource, check_length, to_mono
+from asr.corpus.read import as_utterances
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
@@ -19,7 +20,7 @@ from asr.recognizer.result import Result
 from asr.search.length import Length
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError, naming
-from asr.support.workers import single_threaded_blas
+from asr.support.workers import local_workers, single_threaded_blas
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -87,7 +88,7 @@ class Model(ABC):
 
     def decode_corpus(
         self,
-        corpus: Iterable[Utterance],
+        corpus: Iterable[Utterance] | str | Path,
         *,
         length: Length = None,
         grammar: str | Path | None = None,
@@ -96,14 +97,15 @@ class Model(ABC):
     ) -> list[Result]:
         """`decode` for each utterance, on `jobs` cores, using speakers' names if the system adapts.
 
-        `length="reference"` takes each length from the transcript.
+        `length="reference"` takes each length from the transcript. A bad recording raises.
         """
         from asr.recognizer.batch import decode_corpus
-        from asr.support.workers import local_workers
 
         options: dict[str, Any] = {"length": length, "grammar": grammar, "nbest": nbest}
         results = []
-        for outcome in decode_corpus(self, list(corpus), workers=local_workers(jobs), **options):
+        for outcome in decode_corpus(
+            self, as_utterances(corpus), workers=local_workers(jobs), **options
+        ):
             if isinstance(outcome, DataError):
                 raise outcome
             results.append(outcome)
@@ -133,7 +135,7 @@ class Model(ABC):
         arrays = self._arrays()
         if self._front_end.projection is not None:
             arrays["projection"] = self._front_end.projection
-        write_model_file(path, header, arrays)
+        write_model_file(Path(path).expanduser(), header, arrays)
 
     def describe(self) -> dict[str, str]:
         """Labelled lines for people to read; their wording may change."""

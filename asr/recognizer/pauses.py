@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.features.silence import Sound
 from asr.recognizer.result import Alternative, Result, Word
 from asr.support.arrays import Array
 
@@ -20,26 +22,44 @@ _ABOVE_FLOOR_DB = 6.0
 _BELOW_PEAK_DB = 30.0
 
 
-def speech_spans(samples: Array, rate: int) -> list[tuple[int, int]]:
-    """The stretches between pauses, as ranges of samples, with a margin and none too long."""
+def sound_pieces(sound: Sound) -> list[tuple[int, int]]:
+    """`speech_spans`, cut too where a pause of digital silence was taken out."""
+    ends = np.cumsum(sound.spans[:, 1] - sound.spans[:, 0])[:-1] * sound.rate
+    cuts = ends[sound.spans[1:, 0] - sound.spans[:-1, 1] >= PAUSE_SECONDS].astype(int).tolist()
+    return [
+        (first + start, first + end)
+        for first, last in pairwise([0, *cuts, len(sound.samples)])
+        for start, end in speech_spans(sound.samples[first:last], sound.rate, keep_steady=True)
+    ]
+
+
+def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[tuple[int, int]]:
+    """The stretches between pauses, as ranges of samples, with a margin and none too long.
+
+    A pause is quiet beside what is round it. Where the level never changes there is no telling
+    noise from speech in heavy noise, and `keep_steady` leaves that to the decoder.
+    """
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     size = round(_BLOCK_SECONDS * rate)
     blocks = samples[: len(samples) // size * size].reshape(-1, size)
     if not len(blocks):
         return []
-    power = np.concatenate(
-        [blocks[at : at + 1024].var(axis=1) for at in range(0, len(blocks), 1024)]
-    )
+    power = np.concatenate([blocks[n : n + 1024].var(axis=1) for n in range(0, len(blocks), 1024)])
     levels = 10 * np.log10(power + 1e-30)
     floor = minimum_filter1d(levels, 2 * _FLOOR_BLOCKS)
     peak = maximum_filter1d(levels, 2 * _FLOOR_BLOCKS)
-    loud = np.flatnonzero(levels > np.maximum(floor + _ABOVE_FLOOR_DB, peak - _BELOW_PEAK_DB))
+    threshold = np.maximum(
+        floor + np.minimum(_ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB
+    )
+    steady = peak < floor + _ABOVE_FLOOR_DB
+    # Steady sound far below the rest of the recording is only a very long pause.
+    audible = keep_steady & (peak > levels.max() - 2 * _ABOVE_FLOOR_DB)
+    loud = np.flatnonzero(np.where(steady, audible, levels > threshold))
     if not len(loud):
         return []
-    runs = np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_SECONDS / _BLOCK_SECONDS) + 1)
     spans = []
-    for run in runs:
+    for run in np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_SECONDS / _BLOCK_SECONDS) + 1):
         start, end = max(0, run[0] - _MARGIN_BLOCKS), min(len(levels), run[-1] + 1 + _MARGIN_BLOCKS)
         longest = round(LONG_SECONDS / _BLOCK_SECONDS)
         while end - start > longest:  # no pause for a long time: cut where it is quietest

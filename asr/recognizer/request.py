@@ -4,6 +4,7 @@ import functools
 import os
 import re
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 
 from asr.corpus.numerals import spell_out
@@ -50,8 +51,10 @@ class Request:
 
 def make_request(length: Length, grammar: str | Path | None, nbest: int) -> Request:
     """Check a caller's options, and read the file if `grammar` names one."""
-    if not isinstance(nbest, int) or not 1 <= nbest <= limits.NBEST:
+    if not isinstance(nbest, Integral) or not 1 <= nbest <= limits.NBEST:
         raise ConfigError(f"nbest must be from 1 to {limits.NBEST}, not {nbest}")
+    if length == "reference":
+        raise ConfigError("the length 'reference' needs transcripts; use decode_corpus")
     rule: str | NumberList | None = None if grammar is None else str(grammar)
     if grammar is not None and (isinstance(grammar, Path) or os.path.isfile(grammar)):  # noqa: PTH113
         try:
@@ -61,7 +64,7 @@ def make_request(length: Length, grammar: str | Path | None, nbest: int) -> Requ
             raise ConfigError(f"{grammar}: {error.strerror}; check the path") from None
         except DataError as error:
             raise ConfigError(str(error)) from None
-    return Request(parse_length(length), rule, nbest)
+    return Request(parse_length(length), rule, int(nbest))
 
 
 @functools.lru_cache(maxsize=4)
@@ -91,8 +94,10 @@ def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
             "a grammar is written in digits, and this model's words have none; train it with "
             "model.numerals"
         )
+    known = set(vocabulary.numerals.values())
     if isinstance(rule, NumberList):
-        grammar = number_list(sorted(rule.numbers), vocabulary.digits)
+        sayable = sorted(number for number in rule.numbers if known.issuperset(number))
+        grammar = number_list(sayable, vocabulary.digits) if sayable else Grammar((), frozenset())
     elif rule.lower().startswith("luhn"):
         if not (match := re.fullmatch(r"luhn:(\d{1,9})", rule.lower())):
             raise ConfigError(f"the grammar '{rule:.40}' needs a length, as in luhn:16")
@@ -100,6 +105,6 @@ def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
     else:
         grammar = pattern_grammar(rule, vocabulary.digits)
     if not grammar.has_strings():
-        known = "".join(sorted(set(vocabulary.numerals.values())))
-        raise ConfigError(f"nothing in the grammar can be said with this model's digits, {known}")
+        digits = "".join(sorted(known))
+        raise ConfigError(f"nothing in the grammar can be said with this model's digits, {digits}")
     return grammar

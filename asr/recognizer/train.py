@@ -8,7 +8,7 @@ from typing import Any
 
 from asr.corpus.utterance import Utterance
 from asr.recognizer.config import SystemConfig, load_system
-from asr.recognizer.examples import as_utterances
+from asr.recognizer.examples import transcribed_corpus
 from asr.recognizer.hmm_training import HmmTraining
 from asr.recognizer.model import Model
 from asr.support.cache import StageCache
@@ -29,10 +29,12 @@ def train(
     the number of cores, by default all. Finished stages are kept in the folder `cache`, if given.
     """
     config, workers = load_system(system, overrides), local_workers(jobs)
-    utterances = as_utterances(corpus)
+    utterances = transcribed_corpus(corpus)
     with ExitStack() as stack:
         folder = cache or stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
-        stages = train_stages(utterances, config, cache=StageCache(Path(folder)), workers=workers)
+        stages = train_stages(
+            utterances, config, cache=StageCache(Path(folder).expanduser()), workers=workers
+        )
     return list(stages.values())[-1]
 
 
@@ -40,7 +42,7 @@ def train_stages(
     utterances: Sequence[Utterance], config: SystemConfig, *, cache: StageCache, workers: Workers
 ) -> dict[str, Model]:
     """The model after each kind of training, in order: MLE and MSE, for a system of HMMs."""
-    utterances = as_utterances(utterances)
+    utterances = transcribed_corpus(utterances)
     with single_threaded_blas():
         if config.model.kind == "hmm":
             return dict(HmmTraining(utterances, config, cache, workers).stages())

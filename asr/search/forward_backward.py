@@ -9,6 +9,7 @@ from asr.hmm.statistics import NEGLIGIBLE, Occupancy
 from asr.hmm.vector_math import exp_negative, log_positive
 from asr.search.cells import cell_values, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
+from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
 from asr.support.jit import kernel, use_wide_vectors
 
@@ -27,6 +28,7 @@ def forward_backward(graph: Graph, likelihoods: Array, transitions: Transitions)
     The forward pass notes what share of each cell's probability stayed and what share arrived.
     The backward pass then only hands posteriors back along those shares, with no logarithms.
     """
+    check_memory(len(likelihoods), 4 * len(graph.cell_states) + 16 * len(graph.source))
     total, stayed, arc_scores, node_scores = _forward(graph, likelihoods, *transitions)
     exits = np.zeros(likelihoods.shape[1])
     occupancy = _backward(graph, total, stayed, arc_scores, node_scores, exits)

@@ -2,7 +2,8 @@
 
 import functools
 from enum import IntEnum
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -84,10 +85,36 @@ def transcript_graph(
 
     Other speech is either in `words`, as OTHER, or allowed in any pause at the weight `other`.
     """
-    if other is None:
+    if other is not None:
+        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), other)
+        return compile_graph(exact_string(words), topology, weights)
+    if topology.context_states or OTHER in words:
         return compile_graph(exact_string(words), topology)
-    weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), other)
-    return compile_graph(exact_string(words), topology, weights)
+    # MSE aligns thousands of new strings, and all those of one length have the same arcs.
+    shape = _string_shape(len(words))
+    labels = np.array([*words, -1])[shape.word]
+    chains = labels[: len(shape.first_cell) - 1].tolist()
+    states = [topology.body(word) if word >= 0 else topology.background for word in chains]
+    return shape._replace(word=labels, **_lay_out(states))
+
+
+@functools.cache
+def _string_shape(length: int) -> Graph:
+    """The graph of the string 0, 1, 2 ..."""
+    return compile_graph(exact_string(range(length)), Topology(("",) * length, (1,) * length))
+
+
+def _lay_out(chains: list[range]) -> dict[str, Any]:
+    """The fields of a graph that say which states its chains have."""
+    cells = np.array([state for chain in chains for state in chain])
+    bounds = [0, *accumulate(map(len, chains))]
+    breaks = [bounds[n] for n in range(1, len(chains)) if chains[n].start != chains[n - 1].stop]
+    return {
+        "first_cell": np.array(bounds, np.uint32),
+        "cell_states": cells,
+        "runs": np.array([0, *breaks, len(cells)]),
+        "states": np.bincount(cells).nonzero()[0],
+    }
 
 
 class _Compiler:
@@ -181,12 +208,10 @@ class _Compiler:
         # Ordering chains by grammar state and then by HMM state makes the runs long.
         chains = sorted((a for a in self.arcs if a[2]), key=lambda a: (a[0][1], a[2].start))
         arcs = chains + sorted((a for a in self.arcs if not a[2]), key=lambda a: a[0])
-        cells = np.array([state for arc in chains for state in arc[2]])
         final = np.full(len(nodes), IMPOSSIBLE)
         final[[nodes[key] for key in self.finals]] = list(self.finals.values())
         target = np.array([nodes[arc[1]] for arc in arcs], np.uint32)
         incoming = target.argsort(kind="stable").astype(np.uint32)
-        breaks = (cells[1:] != cells[:-1] + 1).nonzero()[0] + 1
         return Graph(
             source=np.array([nodes[arc[0]] for arc in arcs], np.uint32),
             target=target,
@@ -194,10 +219,7 @@ class _Compiler:
             first_incoming=target[incoming].searchsorted(range(len(nodes) + 1)).astype(np.uint32),
             word=np.array([arc[3] for arc in arcs]),
             weight=np.array([arc[4] for arc in arcs], np.float64),
-            first_cell=np.cumsum([0] + [len(arc[2]) for arc in chains], dtype=np.uint32),
-            cell_states=cells,
-            runs=np.concatenate([[0], breaks, [len(cells)]]),
-            states=np.flatnonzero(np.bincount(cells)),
             final=final,
             start=nodes[start],
+            **_lay_out([arc[2] for arc in chains]),
         )

@@ -42,7 +42,7 @@ def check_memory(frames: int, bytes_per_frame: int) -> None:
     if frames * bytes_per_frame > limits.SEARCH_BYTES:
         raise DataError(
             f"searching {frames} frames under this grammar would take over "
-            f"{limits.SEARCH_BYTES >> 30} GB; cut the recording into parts"
+            f"{limits.SEARCH_BYTES >> 20} MB; cut the recording into parts"
         )
 
 

@@ -48,11 +48,6 @@ class StageCache:
 
     root: Path
 
-    def find(self, stage: str, key: str) -> Path | None:
-        """The folder of a finished stage, if there is one."""
-        folder = self.root / stage / key
-        return folder if folder.is_dir() else None
-
     def get(self, stage: str, key: str, build: Callable[[Path], object]) -> Path:
         """The stage's folder. If it is missing, `build` fills a draft that is then renamed."""
         folder = self.root / stage / key
@@ -63,6 +58,7 @@ class StageCache:
             draft.mkdir(parents=True)
             _remove_abandoned_drafts(folder.parent)
             build(draft)
+            _flush(draft)
             draft.rename(folder)
         except OSError as error:
             if not folder.is_dir():  # otherwise another run finished the same stage first
@@ -70,6 +66,14 @@ class StageCache:
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         return folder
+
+
+def _flush(folder: Path) -> None:
+    """Reach the disk before the rename does, or a power cut could leave a stage that lies."""
+    for path in folder.iterdir():
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:

@@ -17,7 +17,7 @@ from asr.support.cache import digest
 from asr.support.errors import DataError
 from asr.support.progress import track
 from asr.support.workers import Workers, batches, single_threaded_blas
-from asr.training.augment import noise_alone, perturb
+from asr.training.augment import Augmenter
 from asr.training.config import AugmentConfig
 
 _UTTERANCES_PER_VOICE = 20  # so that a corpus of few speakers still gives many made-up voices
@@ -50,19 +50,19 @@ def extract_items(
     folder: Path,
     items: Sequence[Item],
     front_end: FrontEnd,
-    config: AugmentConfig,
+    augmenter: Augmenter,
     seed: int,
     workers: Workers,
 ) -> None:
     """Write the store. An item that is silent, or shorter than a frame, gets no frames."""
     groups = batches(items, 32)
-    extract = functools.partial(_extract_group, front_end, config, seed)
+    extract = functools.partial(_extract_group, front_end, augmenter, seed)
     done = track(workers.map(extract, groups), "features", len(groups))
     write_store(folder, (features for group in done for features in group))
 
 
 def _extract_group(
-    front_end: FrontEnd, config: AugmentConfig, seed: int, items: Sequence[Item]
+    front_end: FrontEnd, augmenter: Augmenter, seed: int, items: Sequence[Item]
 ) -> list[Features | None]:
     rate, frame = front_end.config.sample_rate, front_end.config.frame_samples
 
@@ -74,14 +74,14 @@ def _extract_group(
     with single_threaded_blas():
         for utterance, copy, speaker in items:
             if utterance is None:
-                samples = noise_alone(rate, config, generator(speaker))
+                samples = augmenter.noise_alone(generator(speaker))
             else:
                 if utterance is not read:
                     read, original = utterance, _read(utterance, rate)
                 samples = original
                 if copy and len(samples) >= frame:
                     voice, take = generator(speaker), generator(utterance.id, copy)
-                    samples = perturb(samples, rate, config, voice, take)
+                    samples = augmenter.perturb(samples, voice, take)
             extracted.append(front_end.extract(samples, rate) if len(samples) >= frame else None)
     return extracted
 

@@ -29,6 +29,7 @@ class MleTrainer:
 
     def __init__(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> None:
         self.data, self.shape, self.config = data, shape, config
+        self.floor = np.zeros(0)  # the least variances, set with each new set of features
         self._baum_welch = BaumWelch(config)
 
     @property
@@ -51,10 +52,11 @@ class MleTrainer:
             model = self._start(topology, labeller)
 
         sizes = self._mixture_sizes(topology, segments)
-        for step in growth_steps(sizes, sizes[topology.state_words >= 0].max()):
+        for step in growth_steps(sizes, sizes[topology.state_words >= 0].max()) or [sizes]:
             words_grow = (step > model.mixtures.sizes)[topology.state_words >= 0].any()
             if lda and lda.semi_tied:
                 model, self.data = update_semi_tied(model, self.data)
+                self.floor = self.config.variance_floor * self.data.moments()[1]
             model = replace(model, mixtures=split_mixtures(model.mixtures, step))
             model = self.reestimate(model, self.config.passes if words_grow else 2)
         model = self.reestimate(model)
@@ -68,13 +70,10 @@ class MleTrainer:
         """Embedded passes over the present data: as many as given, or else to convergence."""
         return self._baum_welch.run(model, self.data, self.floor, passes)
 
-    @property
-    def floor(self) -> Array:
-        """The least variance, (dimensions,)."""
-        return self.config.variance_floor * self.data.moments[1]
-
     def _start(self, topology: Topology, labeller: Labeller) -> AcousticModel:
-        model = flat_model(topology, *self.data.moments)
+        mean, variance = self.data.moments()
+        self.floor = self.config.variance_floor * variance
+        model = flat_model(topology, mean, variance)
         statistics = self.data.sum(labelled_statistics, model, labeller)
         model = self._baum_welch.maximize(model, statistics, self.floor)
         return self.reestimate(model, self.config.passes)

@@ -30,10 +30,10 @@ from asr.training.config import MseConfig
 from asr.training.context import pooled, tied_gaussians
 from asr.training.training_set import TrainingSet
 
+_SIGMA_STEP = 0.25  # against the others: its gradient holds z squared, and so is far noisier
 _CHUNK = 4  # strings that one worker takes from a batch
-_LARGEST_MOVE = (
-    0.25  # per batch, in standard deviations or nats: one odd string cannot wreck a state
-)
+# Per batch, in standard deviations or nats, so that one odd string cannot wreck a state.
+_LARGEST_MOVE = 0.25
 
 
 @dataclass(eq=False)
@@ -165,7 +165,8 @@ def descend(
     gaussians = tied_gaussians(model) if contexts else None
     states = model.topology.tied_states if contexts else None
     means = mixtures.means + np.sqrt(mixtures.variances) * move("means", slope.means, gaussians)
-    variances = mixtures.variances * np.exp(move("variances", slope.log_sigmas, gaussians) / 2)
+    log_sigmas = _SIGMA_STEP * move("variances", slope.log_sigmas, gaussians)
+    variances = mixtures.variances * np.exp(2 * log_sigmas)
     weights = mixtures.weights * np.exp(move("weights", slope.weight_logits, gaussians))
     odds = model.stay / (1 - model.stay) * np.exp(move("transitions", slope.stay_logits, states))
     floor = np.minimum(floor, mixtures.variances)

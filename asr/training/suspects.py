@@ -7,8 +7,10 @@ from asr.search.graph import Graph, compile_graph, transcript_graph
 from asr.search.viterbi import best_path
 from asr.training.training_set import TrainingSet
 
-# In nats: an ordinary recognition error loses by tens, and a word that was never said by hundreds.
-_SUSPECT_GAP = 100.0
+# In nats. A word that is merely hard to hear loses a little on each frame, and one that was never
+# said loses a lot.
+_SUSPECT_GAP = 150.0
+_SUSPECT_GAP_PER_FRAME = 4.0
 
 
 def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
@@ -19,7 +21,7 @@ def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
         return []
     free = compile_graph(any_length(len(model.topology.words)), model.topology)
     gaps = data.subset(usable).sum(_gaps, model, free)
-    return [name for gap, name in sorted(gaps, reverse=True) if gap > _SUSPECT_GAP]
+    return [name for _, name in sorted(gaps, reverse=True)]
 
 
 def _gaps(data: TrainingSet, model: AcousticModel, free: Graph) -> list[tuple[float, str]]:
@@ -31,5 +33,9 @@ def _gaps(data: TrainingSet, model: AcousticModel, free: Graph) -> list[tuple[fl
             transcript_graph(model.topology, example.words), likelihoods, model.transitions
         )
         if best and forced:
-            gaps.append((best.score - forced.score, example.id))
+            owners = model.topology.state_words
+            disputed = (owners[best.states] != owners[forced.states]).sum()
+            gap = best.score - forced.score
+            if gap > max(_SUSPECT_GAP, _SUSPECT_GAP_PER_FRAME * disputed):
+                gaps.append((gap, example.id))
     return gaps

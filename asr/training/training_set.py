@@ -52,7 +52,6 @@ class TrainingSet:
         """(frames, dimensions), as the models see them."""
         return self.front_end.project(self.store[example.item].values)
 
-    @functools.cached_property
     def moments(self) -> tuple[Array, Array]:
         """The mean and the variance of all frames: two (dimensions,)."""
         count, total, squares = self.sum(_moments)

@@ -40,9 +40,10 @@ def decoding(bench: Bench) -> Iterator[Row]:
         return [model.decode(path, length=length).text for path, length in files]
 
     def theirs() -> list[object]:
-        heard = []
+        heard, active = [], None
         for path, length in sorted(files, key=lambda file: file[1]):
-            if peer.current_search() != str(length):
+            if length != active:
+                active = length
                 peer.activate_search(str(length))
             peer.start_utt()
             peer.process_raw(soundfile.read(path, dtype="int16")[0].tobytes(), full_utt=True)

@@ -24,7 +24,7 @@ def best(bench: Bench) -> Iterator[Row]:
 
 
 def grammars(bench: Bench) -> Iterator[Row]:
-    """The bundled model on ten-digit strings, against a list that holds them and one that does not."""
+    """The bundled model on ten-digit strings, under lists with and without them."""
     model = asr.load()
     corpus = [replace(each, speaker=None) for each in bench.digits if len(each.words) == 10]
     said = ["".join(model.numerals[word] for word in each.words) for each in corpus]

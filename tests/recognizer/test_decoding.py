@@ -148,3 +148,22 @@ def test_calibration_recovers_known_odds():
     cues = np.column_stack([np.ones(20_000), rng.normal(size=20_000)])
     right = rng.random(20_000) < 1 / (1 + np.exp(-cues @ [1.0, -2.0]))
     assert_allclose(fit_logistic(cues, right, np.zeros(2)), [1, -2], atol=0.08)
+
+
+def test_long_speech_in_heavy_noise_is_still_searched(toy_model):
+    rng = np.random.default_rng(0)
+    speech = say(["one", "two"] * 40, rng, pause=0.01)[0]
+    result = toy_model.decode((speech + 0.12 * rng.standard_normal(len(speech)), RATE))
+    assert result.duration > 20
+    assert result.words
+
+
+def test_pauses_of_digital_silence_part_the_strings_too(toy_model):
+    alone = toy_model.decode((SPEECH[: len(SPEECH) // 400 * 400], RATE))
+    result = toy_model.decode((np.tile(np.pad(SPEECH, (0, 2 * RATE)), 8), RATE))
+    assert result.text == " ".join([SAID] * 8)
+    assert result.score == pytest.approx(8 * alone.score, rel=0.01)
+
+
+def test_silence_suits_a_grammar_that_allows_no_words(toy_model):
+    assert toy_model.decode((np.zeros(RATE), RATE), grammar=r"\d*").text == ""

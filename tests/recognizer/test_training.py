@@ -144,3 +144,16 @@ def test_adaptation_helps_a_very_different_voice(toy_model, tmp_path):
     before = wrong_strings(toy_model, voice[8:])
     assert wrong_strings(toy_model.adapt(voice[:8]), voice[8:]) < before / 2
     assert wrong_strings(toy_model, voice[8:]) == before
+
+
+def test_a_changed_noise_file_or_front_end_invalidates_the_cache(toy_data, tmp_path):
+    histories = []
+    for seed, gain in ((0, 1), (1, 1), (1, 2)):
+        soundfile.write(tmp_path / "noise.wav", np.random.default_rng(seed).random(RATE), RATE)
+        asr.register_front_end("test-gain")(
+            lambda frames, config, gain=gain: gain * frames[:, 99:103]
+        )
+        augment = {"copies": 1, "noisy": 1, "noise": tmp_path / "noise.wav"}
+        model = train(toy_data, cache=tmp_path, features="test-gain", augment=augment)
+        histories.append(model.history[0]["log_likelihood"])
+    assert len(set(histories)) == 3

@@ -76,7 +76,7 @@ def test_posteriors_equal_enumeration(seed, contexts, string):
     dense = np.zeros(likelihoods.shape)
     np.add.at(dense, found.occupancy[:2], found.occupancy.weights)
     assert found.log_likelihood == pytest.approx(total, abs=1e-4)
-    assert_allclose(dense, occupancy, atol=1e-4)
+    assert_allclose(dense, occupancy, atol=4e-4)  # each cell drops what is under 1e-4
     assert_allclose(found.exits, exits, atol=1e-4)
 
 

@@ -24,7 +24,7 @@ def test_no_baum_welch_step_lowers_the_likelihood(toy_data, tmp_path):
     rng = np.random.default_rng(0)
     model = replace(random_model(rng, (4,) * 4), mixtures=random_mixtures(rng, [2] * 17, 39))
     baum_welch = BaumWelch(MleConfig())
-    baum_welch.run(model, training._all_data, np.full(39, 1e-4), passes=25)
+    baum_welch.run(model, training.data, np.full(39, 1e-4), passes=25)
     gains = np.diff([record["log_likelihood"] for record in baum_welch.history])
     assert gains.min() > -1e-5
     assert gains.sum() > 10

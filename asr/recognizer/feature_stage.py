@@ -1,0 +1,62 @@
+"""The first stage of training any system: check the corpus, and store its features."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from asr.corpus.utterance import Utterance
+from asr.features.front_end import FrontEnd
+from asr.features.registry import analysis_digest
+from asr.features.store import FeatureStore
+from asr.recognizer.examples import require_sound
+from asr.support.cache import StageCache, code_digest, digest
+from asr.support.errors import DataError
+from asr.support.workers import Workers
+from asr.training.augment import Augmenter, noise_files
+from asr.training.config import AugmentConfig
+from asr.training.extraction import extract_items, plan_items
+
+
+class FeatureStage:
+    """`key` names the features without making them. `items` says what the store holds.
+
+    `extra_key` is whatever a subclass of `FrontEnd` depends on beyond its config.
+    """
+
+    def __init__(
+        self,
+        utterances: Sequence[Utterance],
+        front_end: FrontEnd,
+        augment: AugmentConfig,
+        seed: int,
+        cache: StageCache,
+        workers: Workers,
+        extra_key: object = None,
+    ) -> None:
+        self.utterances, self.front_end, self.seed = utterances, front_end, seed
+        self.cache, self.workers = cache, workers
+        self.items = plan_items(utterances, augment)
+        self._augmenter = Augmenter(augment, front_end.config.sample_rate, noise_files(augment))
+        try:
+            recordings = [(each.id, each.speaker, each.audio.fingerprint()) for each in utterances]
+        except DataError:
+            require_sound(utterances, workers)  # says how many more there are
+            raise
+        self.key = digest(
+            code_digest("audio", "features", "training"),
+            analysis_digest(front_end.config),
+            front_end.config.model_copy(update={"lda": None}),
+            augment.model_copy(update={"noise": None}),
+            seed if augment.copies or augment.noise_only else None,
+            [fingerprint for _, fingerprint in self._augmenter.files],
+            recordings,
+            extra_key,
+        )
+
+    def store(self) -> FeatureStore:
+        """The features, before any LDA."""
+        key = digest(self.key, [each.words for each in self.utterances])
+        self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers))
+        return FeatureStore(self.cache.get("features", self.key, self._extract))
+
+    def _extract(self, draft: Path) -> None:
+        extract_items(draft, self.items, self.front_end, self._augmenter, self.seed, self.workers)
