@@ -29,7 +29,7 @@ def resample(samples: Array, rate: float, target_rate: float) -> Array:
         return samples if rate == target_rate else soxr.resample(samples, rate, target_rate)
     if rate != 2 * target_rate:
         samples = soxr.resample(samples, rate, 2 * target_rate)
-    return _halve(np.concatenate([_MARGIN, samples, _MARGIN]), _ODD_TAPS)
+    return _halve(np.concatenate([_MARGIN, samples, _MARGIN]))
 
 
 def resample_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> Iterator[Array]:
@@ -40,7 +40,7 @@ def resample_blocks(blocks: Iterable[Array], rate: float, target_rate: float) ->
     pending = _MARGIN
     for block in chain(_soxr_blocks(blocks, rate, 2 * target_rate), [_MARGIN]):
         pending = np.concatenate([pending, block])
-        halved = _halve(pending, _ODD_TAPS)
+        halved = _halve(pending)
         pending = pending[2 * len(halved) :]
         yield halved
 
@@ -56,20 +56,25 @@ def _soxr_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> It
 
 
 @kernel
-def _halve(samples: Array, odd_taps: Array) -> Array:
+def _halve(samples: Array) -> Array:
     """Every second sample of the filtered signal, as far as the filter fits inside `samples`."""
-    reach = len(odd_taps) - 1
-    halved = np.empty(max(0, (len(samples) - 2 * reach + 1) // 2), np.float32)
-    evens = np.empty(1024 + reach, np.float32)
+    halved = np.empty(max(0, (len(samples) - 2 * _REACH + 1) // 2), np.float32)
+    evens = np.empty(1024 + _REACH, np.float32)
     for first in range(0, len(halved), 1024):
         source, out = samples[2 * first :], halved[first : first + 1024]
-        for n in range(len(out) + reach):
+        for n in range(len(out) + _REACH):
             evens[n] = source[2 * n]
-        centres = source[reach:]
         for n in range(len(out)):
-            out[n] = np.float32(0.5) * centres[2 * n]
-        for k in range(len(odd_taps) // 2):  # the filter is symmetric
-            tap, early, late = odd_taps[k], evens[k:], evens[reach - k :]
+            out[n] = np.float32(0.5) * source[2 * n + _REACH]
+        # The filter is symmetric. Four pairs of taps share each pass over the output.
+        for k in range(0, len(_ODD_TAPS) // 2, 4):
+            a, b, c, d = _ODD_TAPS[k : k + 4]
+            early, late = evens[k:], evens[_REACH - k - 3 :]
             for n in range(len(out)):
-                out[n] += tap * (early[n] + late[n])
+                out[n] += (
+                    a * (early[n] + late[n + 3])
+                    + b * (early[n + 1] + late[n + 2])
+                    + c * (early[n + 2] + late[n + 1])
+                    + d * (early[n + 3] + late[n])
+                )
     return halved

@@ -19,6 +19,7 @@ from asr.support.cache import StageCache
 from asr.support.progress import track
 from asr.support.workers import SERIAL, Workers, batches
 
+_SYNTHETIC = ("japanese-synth", "tamil-synth")
 _ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
 _RECORDINGS_PER_STAGE = 200
 
@@ -29,11 +30,21 @@ def load_corpus(
     """The config's utterances and then those of its `include`, each tagged with its corpus."""
     utterances = _load_one(config, cache, workers) if config.name or config.path else []
     for number, included in enumerate(config.include, 2):
-        added = load_corpus(included, cache=cache, workers=workers)
+        added = load_corpus(_beside(included, config), cache=cache, workers=workers)
         if {each.id for each in added} & {each.id for each in utterances}:
             added = [replace(each, id=f"{number}-{each.id}") for each in added]
         utterances += added
     return utterances
+
+
+def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
+    """One `corpus.path` serves two published corpora that are kept side by side."""
+    if included.name in (None, *_SYNTHETIC) or included.path or not (parent.name and parent.path):
+        return included
+    name = (included.name or "").partition("-")[0]
+    folder = parent.path.expanduser()
+    found = [place / name for place in (folder, folder.parent) if (place / name).is_dir()]
+    return included.model_copy(update={"path": found[0]}) if found else included
 
 
 def add_test_noise(

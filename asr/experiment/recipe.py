@@ -9,7 +9,7 @@ from pydantic import ValidationError, field_validator
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.split import SplitConfig
-from asr.experiment.grid import as_section, expand, override_grid, read_grid
+from asr.experiment.grid import Grid, as_section, expand, override_grid, read_grid
 from asr.experiment.measures import MEASURES
 from asr.experiment.settings import Settings, flatten, nested, overlay, section
 from asr.recognizer.config import SystemConfig, load_system
@@ -108,10 +108,20 @@ def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> 
         name=path.stem,
         description=presentation.description,
         measures=presentation.measures,
-        cells=tuple(_cell(labels, settings) for labels, settings in expand(grid, base)),
+        cells=tuple(_cell(labels, settings) for labels, settings in _cells(grid, base)),
         resolved=presentation.model_dump(mode="json") | nested(base) | {"grid": as_section(grid)},
         system=load_system(str(base.get("system", "baseline"))),
     )
+
+
+def _cells(grid: Grid, base: Settings) -> list[tuple[dict[str, str], Settings]]:
+    """In a grid of recorded and synthetic corpora, `corpus.path` is for the recorded ones."""
+    cells = list(expand(grid, base))
+    synthetic = [each for _, each in cells if str(each.get("corpus.name")).endswith("-synth")]
+    if len(synthetic) < len(cells):
+        for settings in synthetic:
+            settings.pop("corpus.path", None)
+    return cells
 
 
 def _check_sections(settings: Settings, known: list[str], where: str) -> None:

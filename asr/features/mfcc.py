@@ -14,12 +14,13 @@ _POWER_FLOOR = 1e-6
 
 def mfcc(frames: Array, config: FeatureConfig) -> Array:
     """Liftered c_1..c_n of the log mel spectrum, (frames, config.cepstra)."""
-    from scipy.fft import rfft  # transforms several frames at once, unlike NumPy's
-
     size = 1 << (frames.shape[1] - 1).bit_length()
     high_hz = config.high_hz or config.sample_rate / 2
     bank = mel_filters(size, config.sample_rate, config.filters, config.low_hz, high_hz)
-    spectrum = rfft(frames, size)
+    # NumPy is fastest on frames that are padded already; "forward" keeps it in float32.
+    padded = np.zeros((len(frames), size), np.float32)
+    np.multiply(frames, size, out=padded[:, : frames.shape[1]])
+    spectrum = np.fft.rfft(padded, norm="forward")
     power = spectrum.real**2 + spectrum.imag**2 + config.noise_floor
     cosines = _cosines(config.filters, config.cepstra)
     return lifter(np.log(power @ bank + _POWER_FLOOR) @ cosines, config.lifter)

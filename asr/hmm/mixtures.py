@@ -9,7 +9,7 @@ from asr.hmm.vector_math import exp_negative, log_positive
 from asr.support.arrays import Array
 from asr.support.jit import kernel, use_wide_vectors
 
-_BLOCK = 128  # frames scored at once: every Gaussian's scores then stay in the L2 cache
+_BLOCK_SCORES = 160_000  # Gaussians times frames scored at once: they then stay in the L2 cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,18 @@ class Mixtures:
 
         Given `states`, in rising order, only their columns are filled.
         """
+        centre, table = self.quadratic_form
         if states is None:
             states = np.arange(len(self.offsets) - 1)
+        elif len(states) < len(self.offsets) - 1:
+            table = _rows_of(table, self.offsets, states)
         frames = np.ascontiguousarray(frames, np.float32)
-        return _log_likelihoods(frames, *self.quadratic_form, self.offsets, states)
+        result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
+        block = max(128, _BLOCK_SCORES // len(table) // 32 * 32)
+        for first in range(0, len(frames), block):
+            scores = table @ _terms(frames[first : first + block], centre).T
+            _log_sum_exp(scores, self.offsets, states, result[first : first + block])
+        return result
 
     @cached_property
     def quadratic_form(self) -> tuple[Array, Array]:
@@ -88,29 +96,16 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
 
 
 @kernel
-def _log_likelihoods(
-    frames: Array, centre: Array, table: Array, offsets: Array, states: Array
-) -> Array:
-    use_wide_vectors()
+def _terms(frames: Array, centre: Array) -> Array:
+    """[y, y * y, 1] for each frame, padded to whole vectors so that no later loop has a tail."""
     count, width = frames.shape
-    chosen = table if len(states) == len(offsets) - 1 else _rows_of(table, offsets, states)
-    result = np.empty((count, len(offsets) - 1), np.float32)
-    for first in range(0, count, _BLOCK):
-        size = min(_BLOCK, count - first)
-        # Frames lie along the rows, so the log-sum-exp is SIMD whatever the mixture's size.
-        # Rows are padded to whole vectors, so no loop needs a scalar tail.
-        block, out = frames[first:], result[first:]
-        terms = np.ones(((size + 15) // 16 * 16, 2 * width + 1), np.float32)
-        for t in range(size):
-            squares = terms[t, width:]
-            for d in range(width):
-                y = block[t, d] - centre[d]
-                terms[t, d], squares[d] = y, y * y
-        totals = _log_sum_exp(np.dot(chosen, terms.T), offsets, states)
-        for t in range(size):
-            for i in range(len(states)):
-                out[t, np.uint64(states[i])] = totals[i, t]
-    return result
+    terms = np.ones(((count + 15) // 16 * 16, 2 * width + 1), np.float32)
+    for t in range(count):
+        squares = terms[t, width:]
+        for d in range(width):
+            y = frames[t, d] - centre[d]
+            terms[t, d], squares[d] = y, y * y
+    return terms
 
 
 @kernel
@@ -129,8 +124,11 @@ def _rows_of(table: Array, offsets: Array, states: Array) -> Array:
 
 
 @kernel
-def _log_sum_exp(scores: Array, offsets: Array, states: Array) -> Array:
-    """Reduce the scores of these states' Gaussians, (gaussians, frames), to (states, frames)."""
+def _log_sum_exp(scores: Array, offsets: Array, states: Array, result: Array) -> None:
+    """Reduce these states' `scores`, (gaussians, frames), into their columns of `result`.
+
+    Frames lie along the rows, so every loop is SIMD whatever the size of the mixture.
+    """
     use_wide_vectors()
     frames = scores.shape[1]
     totals, peak = np.zeros((len(states), frames), np.float32), np.empty(frames, np.float32)
@@ -151,4 +149,6 @@ def _log_sum_exp(scores: Array, offsets: Array, states: Array) -> Array:
                 totals[i, t] += exp_negative(scores[g, t] - peak[t])
         for t in range(frames):
             totals[i, t] = peak[t] + log_positive(totals[i, t])
-    return totals
+    for t in range(len(result)):
+        for i in range(len(states)):
+            result[t, np.uint64(states[i])] = totals[i, t]

@@ -93,29 +93,27 @@ def _frame_targets(
     return precisions, targets
 
 
-@kernel
 def _weighted_products(vectors: Array, weights: Array) -> Array:
     """sum_t weights[t, d] vectors[t] vectors[t]' for each d, as a product with the triangles."""
-    count, size = vectors.shape
+    size = vectors.shape[1]
     packed = np.zeros((weights.shape[1], size * (size + 1) // 2))
-    for first in range(0, count, 128):
-        block = vectors[first : first + 128]
-        triangles = np.empty((len(block), packed.shape[1]), np.float32)
-        for t in range(len(block)):
-            for i in range(size):
-                row = triangles[t, i * (i + 1) // 2 :]
-                for j in range(i + 1):
-                    row[j] = block[t, i] * block[t, j]
-        product = np.dot(weights[first : first + 128].T, triangles)
-        for d in range(len(packed)):
-            for k in range(packed.shape[1]):
-                packed[d, k] += product[d, k]
-    full = np.empty((len(packed), size, size))
-    for d in range(len(packed)):
+    for first in range(0, len(vectors), 256):
+        packed += weights[first : first + 256].T @ _triangles(vectors[first : first + 256])
+    low, high = np.sort(np.indices((size, size)), axis=0)
+    return packed.take(high * (high + 1) // 2 + low, axis=1)
+
+
+@kernel
+def _triangles(vectors: Array) -> Array:
+    """The lower triangle of each vector's outer product, row after row."""
+    count, size = vectors.shape
+    triangles = np.empty((count, size * (size + 1) // 2), np.float32)
+    for t in range(count):
         for i in range(size):
+            row = triangles[t, i * (i + 1) // 2 :]
             for j in range(i + 1):
-                full[d, i, j] = full[d, j, i] = packed[d, i * (i + 1) // 2 + j]
-    return full
+                row[j] = vectors[t, i] * vectors[t, j]
+    return triangles
 
 
 @kernel

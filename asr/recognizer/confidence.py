@@ -16,11 +16,11 @@ class Calibration:
     """Logistic regressions: `word`, (CUES,), on a word's cues, and `string`, (2,), on the log odds
     that all the words are right. `empty` is the chance that a result with no words is right.
 
-    The defaults are a rough fit to English digits, for models that have had none of their own.
+    The defaults are a fit of the baseline to held-out AN4 speakers, for models without their own.
     """
 
-    word: Array = field(default_factory=lambda: np.array([0.0, 1.5, 0.8, 0.5]))
-    string: Array = field(default_factory=lambda: np.array([0.0, 1.0]))
+    word: Array = field(default_factory=lambda: np.array([0.41, 0.98, 0.46, 1.04]))
+    string: Array = field(default_factory=lambda: np.array([0.29, 0.96]))
     empty: float = 0.5
 
     def words(self, cues: Array) -> Array:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import FrontEnd
@@ -91,12 +93,16 @@ class HmmTraining:
             code_digest("hmm", "search", "training", "recognizer"),
             transcripts,
             [self.lexicon.words, list(self.lexicon.numerals.items())],
-            [config.features, config.model, config.mle, config.decode.language_model],
+            [config.features, config.model, config.mle],
         )
-        stages = {"MLE": self._stage("mle", key, lambda: self._train_mle(data))}
+        mle = self._stage("mle", key, lambda: self._train_mle(data))
+        strings = {example.id: example.string for example in data.examples}.values()
+        size, kind = len(self.lexicon.words), config.decode.language_model
+        language = word_log_probabilities(strings, size, kind)
+        stages = {"MLE": mle._with(replace(mle._parameters, language=language))}
         if config.mse.epochs:
             weights = stages["MLE"]._decoder.weights
-            key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.other)
+            key = digest(key, config.seed, config.mse, kind, weights.words.tolist(), weights.other)
             stages["MSE"] = self._train_mse(stages["MLE"], data, key)
         return stages
 
@@ -125,11 +131,7 @@ class HmmTraining:
         acoustic = trainer.train(self.topology)
         if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
             _log.warning(f"these sound unlike their transcripts; check {name_some(suspects)}")
-        strings = {example.id: example.string for example in data.examples}.values()
-        language = word_log_probabilities(
-            strings, len(self.lexicon.words), config.decode.language_model
-        )
-        parameters = HmmParameters(acoustic, language)
+        parameters = HmmParameters(acoustic, np.zeros((1, len(self.lexicon.words) + 1)))
         return HmmModel(config, self.lexicon, trainer.data.front_end, trainer.history, parameters)
 
     def _train_mse(self, model: HmmModel, data: TrainingSet, key: str) -> HmmModel:

@@ -70,7 +70,7 @@ def batches(items: Sequence[Task], size: int) -> list[Sequence[Task]]:
 
 @functools.cache
 def _blas_libraries() -> list[Any]:
-    import scipy.linalg.cython_blas  # noqa: F401  (loads the BLAS that the kernels call)
+    import numpy  # noqa: F401  (loads its BLAS)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas").lib_controllers

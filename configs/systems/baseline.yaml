@@ -7,3 +7,5 @@ model:
 mse:
   epochs: 6
   competitors: 4
+decode:
+  insertion_penalty: 60  # no part of the study, whose lengths are known

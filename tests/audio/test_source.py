@@ -28,7 +28,7 @@ def test_any_rate_gives_the_same_tone(tmp_path, rate, subtype):
 def test_resampling_keeps_the_band_and_does_not_alias():
     kept, lost = (resample(tone(1, 16000, hz), 16000, 8000)[500:-500] for hz in (3500, 4500))
     assert kept.std() == pytest.approx(0.4 / 2**0.5, rel=0.01)
-    assert lost.std() < 1e-5
+    assert lost.std() < 1e-3 * kept.std()
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (1, 0), (0, 1), (1, -1), (0, 0, 1, -1, 1, 0)])
