@@ -5,7 +5,7 @@ import numpy as np
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.support.arrays import Array
 
-_NUDGE = 0.2  # standard deviations
+_NUDGE = 0.5  # standard deviations
 
 
 def split_mixtures(mixtures: Mixtures, sizes: Array) -> Mixtures:
@@ -17,8 +17,10 @@ def split_mixtures(mixtures: Mixtures, sizes: Array) -> Mixtures:
         rows += [*heaviest_first, *heaviest_first[:split]]
         signs += [1] * split + [0] * (last - first - split) + [-1] * split
     direction, variances = np.array(signs), mixtures.variances[rows]
+    # Each round parts the halves along a new diagonal; the same one would find the same split.
+    diagonal = np.random.default_rng(len(rows)).choice([-1, 1], variances.shape[1])
     return Mixtures(
-        mixtures.means[rows] + _NUDGE * direction[:, None] * np.sqrt(variances),
+        mixtures.means[rows] + _NUDGE * np.outer(direction, diagonal) * np.sqrt(variances),
         variances,
         mixtures.weights[rows] / (1 + np.abs(direction)),
         offsets_of(sizes),
