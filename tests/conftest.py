@@ -37,3 +37,17 @@ def toy_model(toy_data):
     from tests.toy_speech import SMALL
 
     return asr.train(toy_data, overrides=SMALL, jobs=1)
+
+
+@pytest.fixture(scope="session")
+def english_call(tmp_path_factory):
+    """A synthetic voice says 4155550123."""
+    import soundfile
+
+    from asr.audio.scripts import Phrase, Speech
+
+    pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
+    phrase = Phrase("four one five, five five five, zero one two three", 140, 50, 0.3, 0.3)
+    path = tmp_path_factory.mktemp("english") / "call.wav"
+    soundfile.write(path, *next(Speech("en-us", (phrase,), 16000).render()))
+    return path

@@ -73,7 +73,11 @@ def test_reproduce_rewrites_only_the_marked_tables(recipe, finished, tmp_path):
     page.write_text(f"# Title\n<!-- table: whistles -->\nstale\n{others}")
     SCRIPT["reproduce"]([recipe], root=tmp_path)
     tables = markdown_table(finished)
-    assert page.read_text() == f"# Title\n<!-- table: whistles -->\n\n{tables}\n{others}"
+    unfolded = page.read_text().replace("<details><summary>Details</summary>\n\n", "")
+    assert (
+        unfolded.replace("\n</details>\n", "")
+        == f"# Title\n<!-- table: whistles -->\n\n{tables}\n{others}"
+    )
 
 
 def test_reproduce_does_not_swallow_text_after_an_unclosed_marker():
