@@ -19,7 +19,6 @@ from asr.support.cache import StageCache
 from asr.support.progress import track
 from asr.support.workers import SERIAL, Workers, batches
 
-_SYNTHETIC = ("japanese-synth", "tamil-synth")
 _ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
 _RECORDINGS_PER_STAGE = 200
 
@@ -39,9 +38,9 @@ def load_corpus(
 
 def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
     """One `corpus.path` serves two published corpora that are kept side by side."""
-    if included.name in (None, *_SYNTHETIC) or included.path or not (parent.name and parent.path):
-        return included
     name = (included.name or "").partition("-")[0]
+    if name not in ("an4", "fsdd") or included.path or not (parent.name and parent.path):
+        return included
     folder = parent.path.expanduser()
     found = [place / name for place in (folder, folder.parent) if (place / name).is_dir()]
     return included.model_copy(update={"path": found[0]}) if found else included

@@ -94,7 +94,11 @@ def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Tria
     for cell in recipe.cells:
         if (key := digest(cell.corpus, cell.split)) not in splits:
             splits[key] = [(fold, tuple(map(data_digest, fold.test))) for fold in folds(cell)]
-        trials.append([Trial(cell.system, *fold, measures) for fold in splits[key]])
+        own = []
+        for fold, digests in splits[key]:
+            name = ", ".join([*cell.labels.values(), *[fold.name] * (len(splits[key]) > 1)])
+            own.append(Trial(cell.system, fold, digests, measures, name))
+        trials.append(own)
     return trials
 
 

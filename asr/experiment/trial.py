@@ -20,6 +20,7 @@ from asr.recognizer.train import train_stages
 from asr.support.atomic import atomic_file, write_text
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
+from asr.support.progress import working_on
 from asr.support.workers import Workers
 
 _MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
@@ -34,6 +35,7 @@ class Trial:
     fold: Fold
     test_digests: tuple[str, ...]
     measures: tuple[str, ...]
+    name: str
 
 
 def data_digest(utterance: Utterance) -> str:
@@ -47,7 +49,8 @@ def data_digest(utterance: Utterance) -> str:
 
 def run_trial(trial: Trial, cache: StageCache, workers: Workers) -> dict[str, Stage]:
     """The outcome of each training stage on this fold."""
-    models = train_stages(trial.fold.train, trial.system, cache=cache, workers=workers)
+    with working_on(trial.name):
+        models = train_stages(trial.fold.train, trial.system, cache=cache, workers=workers)
     return {name: _test(model, trial, cache, workers) for name, model in models.items()}
 
 

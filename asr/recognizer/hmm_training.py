@@ -21,6 +21,7 @@ from asr.recognizer.parameters import HmmParameters
 from asr.support import limits
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
+from asr.support.progress import named
 from asr.support.workers import Workers
 from asr.training.config import HmmConfig
 from asr.training.language_model import word_log_probabilities
@@ -130,7 +131,7 @@ class HmmTraining:
         trainer = MleTrainer(data, self.shape, config.mle)
         acoustic = trainer.train(self.topology)
         if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
-            _log.warning(f"these sound unlike their transcripts; check {name_some(suspects)}")
+            _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
         parameters = HmmParameters(acoustic, np.zeros((1, len(self.lexicon.words) + 1)))
         return HmmModel(config, self.lexicon, trainer.data.front_end, trainer.history, parameters)
 
@@ -157,7 +158,8 @@ class HmmTraining:
         acoustic, loss, errors = run_epoch(
             model._parameters.acoustic, data, criterion, floor, epoch, self.config.seed
         )
-        _log.info(f"MSE epoch {epoch + 1}: loss {loss:.4f}, training string error {errors:.2%}")
+        figures = f"loss {loss:.4f}, training string error {errors:.2%}"
+        _log.info(named(f"MSE epoch {epoch + 1}: {figures}"))
         record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
         return model._with(replace(model._parameters, acoustic=acoustic), record)
 

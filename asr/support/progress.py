@@ -1,12 +1,15 @@
 """Long loops report here. Nothing is shown unless the command line installs a display."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Display = Callable[[Iterable[Any], str, int], Iterator[Any]]
 
 _display: Display | None = None
+_prefix = ContextVar("prefix", default="")
 
 
 def set_display(display: Display | None) -> None:
@@ -18,3 +21,18 @@ def set_display(display: Display | None) -> None:
 def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
     """Yield `items`, of which there are `total`."""
     return _display(items, description, total) if _display else iter(items)
+
+
+@contextmanager
+def working_on(name: str) -> Iterator[None]:
+    """Name this thread's work, so that its log lines can be told from another's."""
+    token = _prefix.set(f"{name}: " if name else "")
+    try:
+        yield
+    finally:
+        _prefix.reset(token)
+
+
+def named(message: str) -> str:
+    """`message`, after the name of the work in hand."""
+    return _prefix.get() + message

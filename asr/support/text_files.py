@@ -15,7 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_REMEDY = "save it as UTF-8, or name its code page, as in --encoding cp1251"
+_REMEDY = "save it as UTF-8 (a corpus can instead be given --encoding, as in cp1251)"
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

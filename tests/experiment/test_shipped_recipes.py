@@ -3,9 +3,11 @@ from dataclasses import replace
 
 import pytest
 
+from asr.corpus.named import load_corpus
 from asr.experiment.recipe import load_recipe
 from asr.experiment.runner import run_cells
 from asr.experiment.tables import markdown_table
+from asr.support.cache import StageCache
 from asr.support.config import merge
 from asr.support.shipped import ROOT, shipped_names
 
@@ -83,3 +85,10 @@ def test_reproduce_rewrites_only_the_marked_tables(recipe, finished, tmp_path):
 def test_reproduce_does_not_swallow_text_after_an_unclosed_marker():
     with pytest.raises(SystemExit, match="not closed"):
         SCRIPT["with_tables"]("<!-- table: a -->\ntext\n<!-- table: b --><!-- /table -->", "a", "")
+
+
+def test_one_path_serves_a_grid_with_synthetic_speech_and_an_included_corpus(corpora, tmp_path):
+    cells = load_recipe("context", {"corpus.path": str(corpora)}).cells
+    assert [cell.corpus.path for cell in cells] == [corpora, corpora, None, None]
+    config = load_recipe("english-digits", {"corpus.path": str(corpora / "an4")}).cells[0].corpus
+    assert len(load_corpus(config, cache=StageCache(tmp_path))) == 1078 + 720
