@@ -1,13 +1,14 @@
 """What a caller asks a decoder for: a length, a grammar and a number of answers."""
 
 import functools
+import logging
 import os
 import re
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 
-from asr.corpus.numerals import spell_out
+from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import clean_text
 from asr.search.grammar import Grammar, any_length, with_length
@@ -19,6 +20,10 @@ from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import read_text
 
 _DIGITS = frozenset("0123456789")
+# What a spreadsheet leaves round a cell: quotes, empty neighbours, and the = of ="007".
+_CELL_MARKS = " \t,;\"'="
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -55,16 +60,27 @@ def make_request(length: Length, grammar: str | Path | None, nbest: int) -> Requ
         raise ConfigError(f"nbest must be from 1 to {limits.NBEST}, not {nbest}")
     if length == "reference":
         raise ConfigError("the length 'reference' needs transcripts; use decode_corpus")
-    rule: str | NumberList | None = None if grammar is None else str(grammar)
-    if grammar is not None and (isinstance(grammar, Path) or os.path.isfile(grammar)):  # noqa: PTH113
-        try:
-            status = Path(grammar).stat()
-            rule = _read_numbers(Path(grammar).absolute(), status.st_mtime_ns, status.st_size)
-        except OSError as error:
-            raise ConfigError(f"{grammar}: {error.strerror}; check the path") from None
-        except DataError as error:
-            raise ConfigError(str(error)) from None
-    return Request(parse_length(length), rule, int(nbest))
+    return Request(parse_length(length), _read_grammar(grammar), int(nbest))
+
+
+def _read_grammar(grammar: object) -> str | NumberList | None:
+    if grammar is None:
+        return None
+    if not isinstance(grammar, str | Path):
+        raise ConfigError(
+            "a grammar is a pattern as text, 'luhn:N' or the path of a file of numbers, not "
+            f"{type(grammar).__name__}"
+        )
+    # Unlike pathlib, these take a pattern that is too long to be a file's name. A pipe counts.
+    if isinstance(grammar, str) and (not os.path.exists(grammar) or os.path.isdir(grammar)):  # noqa: PTH110, PTH112
+        return grammar
+    try:
+        status = Path(grammar).stat()
+        return _read_numbers(Path(grammar).absolute(), status.st_mtime_ns, status.st_size)
+    except OSError as error:
+        raise ConfigError(f"{grammar}: {error.strerror}; check the path") from None
+    except DataError as error:
+        raise ConfigError(str(error)) from None
 
 
 @functools.lru_cache(maxsize=4)
@@ -72,20 +88,32 @@ def _read_numbers(path: Path, *version: int) -> NumberList:
     lines = read_text(path).split("\n")
     if len(lines) > limits.GRAMMAR_STRINGS + 1:
         raise ConfigError(f"{path}: over the limit of {limits.GRAMMAR_STRINGS} numbers")
-    numbers = set()
+    numbers: set[str] = set()
     for place, line in enumerate(lines, 1):
-        text = clean_text(line.partition("#")[0]).strip().strip("\"'")
-        tokens = (token.strip("()-") for token in text.split())
-        number = "".join(spell_out(filter(None, tokens), {}))
-        if not _DIGITS.issuperset(number) or len(number) > limits.STRING_WORDS:
-            remedy = "write one number a line, in digits, and start comments with #"
-            if re.fullmatch(r"\d[.,]?\d*e\+\d+", text.lower()):
-                remedy = "a spreadsheet has rounded it: format the column as text and export again"
-            raise ConfigError(f"{path}:{place}: '{text:.40}' is not a number; {remedy}")
-        numbers.add(number)
+        text = clean_text(line.partition("#")[0]).strip(_CELL_MARKS)
+        if text and (numbers or not _is_heading(text)):
+            numbers.add(_parse_number(text, f"{path}:{place}"))
     if not numbers - {""}:
         raise ConfigError(f"{path}: there are no numbers in it; write one a line")
     return NumberList(frozenset(numbers - {""}))
+
+
+def _is_heading(text: str) -> bool:
+    return not re.search(r"\d", text) and not infer_numerals(text.lower().split())
+
+
+def _parse_number(text: str, where: str) -> str:
+    tokens = (token.strip("()-") for token in text.split())
+    number = "".join(spell_out(filter(None, tokens), {}))
+    if re.fullmatch(r"\d[.,]?\d*e\+\d+|\d+\.0", text.lower()):
+        remedy = "a spreadsheet has rewritten it: format the column as text and export again"
+    elif re.search(r"[\t,;]", text):
+        remedy = "keep only the column of numbers, with one on each line"
+    elif not _DIGITS.issuperset(number) or len(number) > limits.STRING_WORDS:
+        remedy = "write one number a line, in digits, and start comments with #"
+    else:
+        return number
+    raise ConfigError(f"{where}: {text[:40]!r} is not a number; {remedy}")
 
 
 def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
@@ -97,6 +125,12 @@ def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
     known = set(vocabulary.numerals.values())
     if isinstance(rule, NumberList):
         sayable = sorted(number for number in rule.numbers if known.issuperset(number))
+        if sayable and (unsayable := rule.numbers.difference(sayable)):
+            log.warning(
+                "left out of the list, having a digit that this model lacks: %s, and %d more",
+                min(unsayable),
+                len(unsayable) - 1,
+            )
         grammar = number_list(sayable, vocabulary.digits) if sayable else Grammar((), frozenset())
     elif rule.lower().startswith("luhn"):
         if not (match := re.fullmatch(r"luhn:(\d{1,9})", rule.lower())):
