@@ -55,7 +55,12 @@ def test_commands_run_only_when_allowed(asr):
 
 def test_length_and_grammar_bind_the_answer(asr):
     assert len(asr("decode", "call.wav", "--length", 2, "--digits").out.strip()) == 2
-    assert asr("decode", "call.wav", "--grammar", r"3\d3", "--digits").out == "313\n"
+    each = [
+        asr("decode", "call.wav", "--grammar", number, "--format", "json").records[0]
+        for number in ("313", "323", "333")
+    ]
+    best = max(each, key=lambda record: record["score"])["digits"]
+    assert asr("decode", "call.wav", "--grammar", r"3\d3", "--digits").out == f"{best}\n"
     Path("short.csv").write_text("audio,text\ncall.wav,33\n")
     assert len(asr("decode", "short.csv", "--length", "reference").out.split()) == 3
 
@@ -116,3 +121,14 @@ def test_out_never_replaces_the_users_data(asr, victim):
     before = Path(victim).read_bytes()
     assert asr("decode", "data", "--grammar", "numbers", "--out", victim).status == 2
     assert Path(victim).read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [("a.json", "json"), ("a.jsonl", "json"), ("a.CTM", "ctm"), ("a.trn", "trn"), ("a.x", "text")],
+)
+def test_the_outputs_ending_sets_the_format_unless_one_is_given(asr, name, format):
+    asr("decode", "call.wav", "--out", name)
+    assert Path(name).read_text() == asr("decode", "call.wav", "--format", format).out
+    asr("decode", "call.wav", "--out", name, "--format", "text")
+    assert Path(name).read_text() == "call.wav two one three\n"

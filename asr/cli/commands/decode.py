@@ -17,6 +17,9 @@ class Format(StrEnum):
     TRN = "trn"
 
 
+_ENDINGS = {".json": Format.JSON, ".jsonl": Format.JSON, ".ctm": Format.CTM, ".trn": Format.TRN}
+
+
 def decode(
     inputs: Annotated[
         list[str],
@@ -39,8 +42,9 @@ def decode(
     ] = None,
     nbest: Annotated[int, Option(metavar="N", help="Give the N best strings (text, json).")] = 1,
     format: Annotated[
-        Format, Option(case_sensitive=False, help="The output format.")
-    ] = Format.TEXT,
+        Format | None,
+        Option(case_sensitive=False, help="The output format. Default: as --out ends, or text."),
+    ] = None,
     digits: Annotated[bool, Option("--digits", help="Write numerals in place of words.")] = False,
     min_confidence: Annotated[
         float | None,
@@ -60,6 +64,7 @@ def decode(
     allow_commands: options.AllowCommands = False,
 ) -> None:
     """Recognise the words in recordings."""
+    format = format or _ENDINGS.get(out.suffix.lower() if out else "", Format.TEXT)
     if min_confidence is not None and not 0 <= min_confidence <= 1:
         raise ConfigError(f"--min-confidence is from 0 to 1, as in 0.9, not {min_confidence:g}")
     if nbest > 1 and format in (Format.CTM, Format.TRN):
