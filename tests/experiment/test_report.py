@@ -22,6 +22,8 @@ frame.onload = () => {
     pictures: all("img").map((image) => image.naturalWidth > 0),
     sounds: all("audio").map((audio) => audio.readyState > 0 && audio.duration > 0.5),
     curves: all("polyline").filter((line) => line.getBBox().width > 100).length,
+    indentedFigures: frame.width > 600 ? 0 : all(".label + [data-heading]").filter(
+      (cell) => cell.offsetLeft != cell.parentNode.firstElementChild.offsetLeft).length,
     matrices: all(".matrix").length,
     wrongWords: all(".word.wrong").length,
     description: page.querySelector("h1 + p").textContent,
@@ -50,6 +52,7 @@ def test_the_report_works_in_a_browser(finished, tmp_path, width):
         "pictures": [True],
         "sounds": [True],
         "curves": 2 + 2 * 3 * 2,  # a line per stage; for each row, three charts of two folds
+        "indentedFigures": 0,
         "matrices": 2,
         "wrongWords": 2,
         "description": "Whistled <b>words</b>",
