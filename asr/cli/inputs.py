@@ -22,8 +22,8 @@ log = logging.getLogger(__name__)
 
 def open_model(name: str | None) -> Model:
     """A model file, or the bundled model: by default, or by its name."""
-    if name is None or (name == loading.BUNDLED_MODEL.stem and not Path(name).is_file()):
-        return loading.load()
+    if name is None or name == loading.BUNDLED_MODEL.stem:
+        return loading.load(name)
     if Path(name).is_dir():
         raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
     if Path(name).is_file() and is_audio(Path(name)):

@@ -37,7 +37,7 @@ def adapted_acoustic_model(
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, single_threaded_blas():
         plain, cache = FrontEnd(front_end.config), StageCache(Path(folder))
         features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
-        store = features.store()
+        store = features.store(few=True)
         examples = make_examples(features.items, store.lengths, lexicon, acoustic.topology)
         if not examples:
             raise DataError("every recording is too short for its transcript; check the data")

@@ -30,6 +30,8 @@ class DecodeConfig(Config):
     language_weight: float = Field(10, ge=0, le=1000)
     insertion_penalty: float = Field(0, ge=-1000, le=1000)
     other_penalty: float = Field(20, ge=-1000, le=1000)
+    other_frame_penalty: float = Field(0, ge=-100, le=100)
+    pause_frame_bonus: float = Field(0, ge=-100, le=100)
     adaptation_passes: int = Field(0, ge=0, le=10)
     adaptation_prior: float = Field(200, ge=1)
     calibrate: bool = False
@@ -99,6 +101,8 @@ def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) 
     if path in seen:
         raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
     own = read_yaml(path)
+    if not own or own.get("extends") == "":
+        raise ConfigError(f"{path}: nothing is set; start with a line such as 'extends: baseline'")
     parent = own.pop("extends", None)
     base = _read_system(str(parent), path.parent, (*seen, path)) if parent else {}
     return _apply(base, own, path.parent)

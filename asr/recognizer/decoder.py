@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.corpus.vocabulary import Vocabulary
-from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.mixtures import offsets_of
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
+from asr.hmm.topology import OTHER, PAUSE
 from asr.hmm.transforms import (
     TransformStatistics,
     apply_transform,
@@ -53,6 +54,12 @@ class Decoder:
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
         self.weights = LanguageWeights(weights, -config.other_penalty)
+        stay, leave = acoustic.transitions
+        owners = acoustic.topology.state_words
+        bias = config.pause_frame_bonus * (owners == PAUSE) - config.other_frame_penalty * (
+            owners == OTHER
+        )
+        self.transitions = Transitions(stay + bias, leave + bias)
         self._graphs: dict[object, tuple[Graph, StringFilter | None]] = {}
 
     def graph(self, request: Request) -> tuple[Graph, StringFilter | None]:
@@ -77,11 +84,9 @@ class Decoder:
         likelihoods = self._likelihoods(frames)
         if request.nbest == 1 and allowed is None:
             contexts = acoustic.topology.context_states
-            if path := best_path(graph, likelihoods, acoustic.transitions, contexts):
+            if path := best_path(graph, likelihoods, self.transitions, contexts):
                 return Hypothesis(path, [ScoredString(tuple(path.words), path.score)], likelihoods)
-        elif strings := best_strings(
-            graph, likelihoods, acoustic.transitions, request.nbest, allowed
-        ):
+        elif strings := best_strings(graph, likelihoods, self.transitions, request.nbest, allowed):
             return Hypothesis(self._path(likelihoods, strings[0].words), strings, likelihoods)
         raise DataError(
             f"too short, at {len(frames)} frames, for anything that the length or grammar allows"
@@ -95,7 +100,7 @@ class Decoder:
 
     def cues(self, found: Hypothesis) -> Array:
         """What confidence is judged from, (words, CUES)."""
-        stay, leave = self.acoustic.transitions
+        stay, leave = self.transitions
         words, spans = found.path.words, found.path.spans
         return word_cues(found.likelihoods, stay, leave, *self._chains, words, spans)
 
@@ -132,7 +137,7 @@ class Decoder:
         graph = transcript_graph(
             topology, words, self.weights.other if topology.has_other else None
         )
-        path = best_path(graph, likelihoods, self.acoustic.transitions, topology.context_states)
+        path = best_path(graph, likelihoods, self.transitions, topology.context_states)
         if path is None:
             raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")
         return path._replace(score=path.score + self.weights.score(words))

@@ -29,13 +29,17 @@ def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utteran
     return utterances
 
 
-def require_sound(utterances: Sequence[Utterance], workers: Workers) -> None:
-    """Check the corpus, passing on its warnings and stopping at its errors."""
+def require_sound(utterances: Sequence[Utterance], workers: Workers, few: bool = False) -> None:
+    """Check the corpus, passing on its warnings and stopping at its errors.
+
+    `few` says that a word or two of each kind is all that is expected.
+    """
     report = check_corpus(utterances, seconds_per_word=0, workers=workers)
-    for warning in report.warnings[:_NAMED]:
+    warnings = [each for each in report.warnings if not (few and each.startswith("rare word"))]
+    for warning in warnings[:_NAMED]:
         _log.warning(warning)
-    if len(report.warnings) > _NAMED:
-        _log.warning(f"{len(report.warnings) - _NAMED} more warnings; asr check lists them all")
+    if len(warnings) > _NAMED:
+        _log.warning(f"{len(warnings) - _NAMED} more warnings; asr check lists them all")
     if report.errors:
         more = len(report.errors) - 1
         raise DataError(report.errors[0] + f" (and {more} more: see asr check)" * (more > 0))

@@ -52,10 +52,10 @@ class FeatureStage:
             extra_key,
         )
 
-    def store(self) -> FeatureStore:
-        """The features, before any LDA."""
+    def store(self, few: bool = False) -> FeatureStore:
+        """The features, before any LDA. With `few`, rare words are no cause for a warning."""
         key = digest(self.key, [each.words for each in self.utterances])
-        self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers))
+        self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers, few))
         return FeatureStore(self.cache.get("features", self.key, self._extract))
 
     def _extract(self, draft: Path) -> None:

@@ -1,5 +1,6 @@
 """A recogniser of connected words, made of HMMs."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -23,11 +24,13 @@ from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.errors import DataError, naming
+from asr.support.errors import ConfigError, DataError, naming
 from asr.support.workers import single_threaded_blas
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
+
+_log = logging.getLogger(__name__)
 
 
 class HmmModel(Model):
@@ -120,6 +123,8 @@ class HmmModel(Model):
             spans = []
         elif request.is_free and sound.duration > LONG_SECONDS and len(sound.spans):
             spans = [span for span in sound_pieces(sound) if span[1] - span[0] >= frame]
+        elif request.grammar and len(sound.samples) > 3 * LONG_SECONDS * sound.rate:
+            _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
         for start, end in spans:
             yield start, self._front_end.extract(sound.samples[start:end], sound.rate).values
 
@@ -141,6 +146,8 @@ class HmmModel(Model):
         )
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
+        if not isinstance(transcript, Iterable):
+            raise ConfigError(f"a transcript is text, so put {transcript} in quotes")
         text = transcript if isinstance(transcript, str) else " ".join(transcript)
         words = self._lexicon.spell(parse_words(text, "the transcript"))
         index = self._parameters.acoustic.topology.index

@@ -17,7 +17,8 @@ BUNDLED_MODEL = shipped.ROOT / "models" / "english-digits.asr"
 
 def load(path: str | Path | None = None) -> Model:
     """Open a model file, or else the bundled model of English digits."""
-    path = BUNDLED_MODEL if path is None else Path(path).expanduser()
+    named = path == BUNDLED_MODEL.stem and not Path(BUNDLED_MODEL.stem).is_file()
+    path = BUNDLED_MODEL if path is None or named else Path(path).expanduser()
     header, arrays = read_model_file(path)
     try:
         config = SystemConfig.parse(header["config"], "its config")

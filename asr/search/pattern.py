@@ -42,11 +42,12 @@ def pattern_grammar(pattern: str, digits: Sequence[int]) -> Grammar:
 
 
 class _Parser:
-    """Recursive descent. Spaces, and anchors at the ends, are passed over."""
+    """Recursive descent. It passes over spaces, hyphens outside classes, and the end anchors."""
 
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
-        self.rest = "".join(pattern.split()).removeprefix("^").removesuffix("$")
+        bare = re.sub(r"-(?![^\[]*\])", "", "".join(pattern.split()))
+        self.rest = bare.removeprefix("^").removesuffix("$")
 
     def parse(self) -> _Choices:
         if not self.rest:

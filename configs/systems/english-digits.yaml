@@ -1,5 +1,7 @@
 # The bundled model: `best`, for strangers' microphones and rooms, and for sounds that are no digit.
 extends: best
+features:
+  noise_floor_db: 32  # gated and synthetic speech is cleaner than any in training
 augment:
   copies: 5
   channel: 0.8
@@ -16,3 +18,5 @@ model:
 decode:
   insertion_penalty: 15
   other_penalty: 100
+  other_frame_penalty: 6
+  pause_frame_bonus: 2

@@ -13,7 +13,7 @@ def test_a_call_is_decoded_with_no_training(english_call, capfd):
 
 
 def test_it_is_small_calibrated_and_made_by_its_system():
-    model = asr.load()
+    model = asr.load("english-digits")
     assert BUNDLED_MODEL.stat().st_size < 2_000_000
     assert model.config == load_system("english-digits")
     assert model.describe()["confidence"].startswith("calibrated")

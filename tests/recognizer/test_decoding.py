@@ -15,7 +15,7 @@ from asr.recognizer.batch import align_corpus, decode_corpus
 from asr.recognizer.confidence import fit_logistic
 from asr.recognizer.pauses import split_at_pauses, timed_strings
 from asr.support.errors import ConfigError, DataError
-from tests.toy_speech import RATE, say
+from tests.toy_speech import RATE, SMALL, say
 
 SAID = "two zero three one"
 SPEECH, TIMES = say(SAID.split(), np.random.default_rng(99))
@@ -167,3 +167,10 @@ def test_pauses_of_digital_silence_part_the_strings_too(toy_model):
 
 def test_silence_suits_a_grammar_that_allows_no_words(toy_model):
     assert toy_model.decode((np.zeros(RATE), RATE), grammar=r"\d*").text == ""
+
+
+def test_a_pause_bonus_is_paid_for_each_frame_outside_the_words(toy_data, toy_model):
+    model = asr.train(toy_data, overrides=SMALL | {"decode.pause_frame_bonus": 0.01}, jobs=1)
+    before, after = (each.decode((SPEECH, RATE)) for each in (toy_model, model))
+    pause_frames = len(model.features((SPEECH, RATE))) - 100 * np.diff(times_of(after)).sum()
+    assert after.score - before.score == pytest.approx(0.01 * pause_frames, abs=0.02)

@@ -139,6 +139,11 @@ def test_training_checks_first(toy_data, tmp_path):
         train([replace(each, words=None) for each in toy_data])
 
 
+def test_adapting_to_one_recording_warns_of_nothing(toy_model, toy_data, caplog):
+    toy_model.adapt(toy_data[:1])
+    assert "rare" not in caplog.text
+
+
 def test_adaptation_helps_a_very_different_voice(toy_model, tmp_path):
     voice = toy_corpus(tmp_path, 40, seed=2, stretch=0.68)
     before = wrong_strings(toy_model, voice[8:])

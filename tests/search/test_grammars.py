@@ -78,6 +78,10 @@ def test_bad_patterns_are_named(pattern, cause):
         pattern_grammar(pattern, DIGITS)
 
 
+def test_hyphens_group_digits_except_in_a_class():
+    assert pattern_grammar("01-[0-2] -2", DIGITS).arcs == pattern_grammar("01[012]2", DIGITS).arcs
+
+
 def test_luhn_accepts_the_numbers_that_pass_the_check():
     assert accepts(luhn(11, range(10)), map(int, "79927398713"))
     for length in (2, 3):
