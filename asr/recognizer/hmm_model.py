@@ -126,7 +126,12 @@ class HmmModel(Model):
         elif request.grammar and len(sound.samples) > 3 * LONG_SECONDS * sound.rate:
             _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
         for start, end in spans:
-            yield start, self._front_end.extract(sound.samples[start:end], sound.rate).values
+            frames = self._front_end.extract(sound.samples[start:end], sound.rate).values
+            # Where states follow duration, a clipped word can be shorter than its own model.
+            longest = max(self._parameters.acoustic.topology.word_states)
+            if getattr(self.config.model, "states", longest) <= len(frames) < longest:
+                frames = frames[np.arange(longest) * len(frames) // longest]
+            yield start, frames
 
     def _result(self, found: Hypothesis, sound: Sound, first_sample: int) -> Result:
         features, calibration = self.config.features, self._parameters.calibration

@@ -53,6 +53,14 @@ def test_every_switch_learns_the_toy_language(toy_data, strangers, tmp_path, cha
     assert asr.load(tmp_path / "m.asr").decode(strangers[0]) == model.decode(strangers[0])
 
 
+def test_a_quick_word_is_stretched_to_fit_long_models(toy_data):
+    model = train(toy_data, **{"model.frames_per_state": 1.2})
+    samples, [(start, end)] = say(["two"], np.random.default_rng(0))
+    quick = samples[int((start + 0.06) * RATE) : int((end - 0.06) * RATE)], RATE
+    assert len(model.features(quick)) < min(hmm.n_components for hmm in model.hmms.values())
+    assert model.decode(quick, length=1).text == "two"
+
+
 def test_hmmlearn_fits_every_word(toy_data, monkeypatch):
     fitted, stock = [], GMMHMM.fit
     monkeypatch.setattr(GMMHMM, "fit", lambda *given: fitted.append(given) or stock(*given))
