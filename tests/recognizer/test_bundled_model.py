@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 
 import asr
 from asr.cli.main import execute
@@ -7,8 +8,12 @@ from asr.recognizer.config import load_system
 from asr.recognizer.loading import BUNDLED_MODEL
 
 
-def test_a_call_is_decoded_with_no_training(english_call, capfd):
-    assert execute(["decode", str(english_call), "--digits"]) == 0
+def test_a_call_is_decoded_with_no_training(corpora, tmp_path, capfd):
+    """Spliced from takes that the model has not heard, though it knows the voice."""
+    files = [f"{digit}_jackson_{40 + place}.wav" for place, digit in enumerate("4155550123")]
+    words = [np.pad(soundfile.read(corpora / "fsdd/recordings" / f)[0], 400) for f in files]
+    soundfile.write(tmp_path / "call.wav", np.concatenate(words), 8000)
+    assert execute(["decode", str(tmp_path / "call.wav"), "--digits"]) == 0
     assert capfd.readouterr().out == "4155550123\n"
 
 
