@@ -39,7 +39,7 @@ def best_strings(
     if allowed is None:
         anything = np.zeros(max(graph.word.max(), 0) + 1, np.int32)
         allowed = StringFilter(anything, np.zeros((1, 1), np.int32), np.ones(1, bool))
-    room = limits.SEARCH_BYTES // (16 * (len(likelihoods) + 1))
+    room = limits.SEARCH_BYTES // (8 * (len(likelihoods) + 1))
     found, words, parents, gave_up = _search(graph, likelihoods, *transitions, allowed, count, room)
     if gave_up:
         raise DataError(
@@ -73,6 +73,9 @@ def _search(
     chain_ends = np.empty((frames + 1, len(graph.first_cell) - 1))
     sweep(graph, likelihoods, stay, leave, chain_ends)
 
+    after_word = np.zeros(nodes, np.bool_)
+    for arc in range(len(graph.word)):
+        after_word[graph.target[arc]] |= graph.word[arc] >= 0
     rows, row_nodes = [np.empty(0)], [0]
     words, parents, first_rows = [0][:0], [0][:0], [1]
     found = [(0, 0.0)][:0]
@@ -117,7 +120,6 @@ def _search(
                         if chain_ends[t, arc] + after[t] > best:
                             best = chain_ends[t, arc] + after[t]
                     outlook[label] = best
-        first_rows.append(len(rows))
 
         for label in range(_FINISHED, len(outlook)):
             if label == _FINISHED:
@@ -129,6 +131,17 @@ def _search(
                 child_cost = cost if -score < cost + _ROUNDING else -score
                 heapq.heappush(heap, (child_cost, -ending, label, int(state)))
         row_of[:] = 0
+
+        # Longer endings start only from nodes that a word leads to, so the other rows can go.
+        kept = first_rows[-1]
+        for row in range(kept, len(rows)):
+            if after_word[row_nodes[row]]:
+                rows[kept], row_nodes[kept] = rows[row], row_nodes[row]
+                kept += 1
+        while len(rows) > kept:
+            rows.pop()
+            row_nodes.pop()
+        first_rows.append(kept)
     return found, words, parents, len(rows) > room and len(found) == 0
 
 
