@@ -155,7 +155,8 @@ def test_long_speech_in_heavy_noise_is_still_searched(toy_model):
     speech = say(["one", "two"] * 40, rng, pause=0.01)[0]
     result = toy_model.decode((speech + 0.12 * rng.standard_normal(len(speech)), RATE))
     assert result.duration > 20
-    assert result.words
+    assert result.score != 0  # what skipping it all as a pause would give
+    assert result.confidence < 0.9
 
 
 def test_pauses_of_digital_silence_part_the_strings_too(toy_model):
