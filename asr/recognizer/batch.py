@@ -11,8 +11,10 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.features.silence import Sound
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.model import Model
+from asr.recognizer.pauses import LONG_SECONDS
 from asr.recognizer.request import Request, make_request
 from asr.recognizer.result import Result
 from asr.search.length import Length
@@ -31,6 +33,7 @@ _ADAPTATION_FRAMES = 30_000  # five minutes of a speaker: more would not change 
 class _Job(NamedTuple):
     utterance: Utterance
     transform: Array | None = None
+    result: Result | None = None  # if adaptation has found it already
 
 
 def decode_corpus(
@@ -53,10 +56,9 @@ def decode_corpus(
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     ask = functools.partial(_request_for, model, request, by_reference)
-    transforms: dict[str | None, Array | None] = {}
+    jobs = [_Job(each) for each in utterances]
     if isinstance(model, HmmModel) and model.config.decode.adaptation_passes:
-        transforms = _speaker_transforms(model, utterances, ask, workers)
-    jobs = [_Job(each, transforms.get(each.speaker)) for each in utterances]
+        jobs = _adapted_jobs(model, utterances, ask, workers)
     return _each(functools.partial(_decode, model, ask), jobs, "decoding", workers)
 
 
@@ -112,6 +114,8 @@ def _request_for(
 
 
 def _decode(model: Model, ask: Callable[[Utterance], Request], job: _Job) -> Result:
+    if job.result is not None:
+        return job.result
     request, (sound, name) = ask(job.utterance), model._listen(job.utterance)
     with naming(name):
         if isinstance(model, HmmModel):
@@ -123,36 +127,51 @@ def _align(model: Model, utterance: Utterance) -> Result:
     return model.align(utterance, _transcript(utterance))
 
 
-def _speaker_transforms(
+def _adapted_jobs(
     model: HmmModel,
     utterances: Sequence[Utterance],
     ask: Callable[[Utterance], Request],
     workers: Workers,
-) -> dict[str | None, Array | None]:
-    """A transform for each speaker who has several utterances, from the model's own answers."""
+) -> list[_Job]:
+    """Each speaker who has several utterances gets a transform, from the model's own answers."""
     counts = Counter(each.speaker for each in utterances)
-    by_speaker: dict[str | None, list[Utterance]] = {}
-    for each in utterances:
+    places: dict[str, list[int]] = {}
+    for place, each in enumerate(utterances):
         if each.speaker is not None and counts[each.speaker] > 1:
-            by_speaker.setdefault(each.speaker, []).append(each)
-    done = workers.map(functools.partial(_adapt_to, model, ask), by_speaker.values())
-    return dict(zip(by_speaker, track(done, "adapting", len(by_speaker)), strict=True))
+            places.setdefault(each.speaker, []).append(place)
+    speakers = ([utterances[place] for place in own] for own in places.values())
+    done = workers.map(functools.partial(_adapt_to, model, ask), speakers)
+    jobs = [_Job(each) for each in utterances]
+    for own, adapted in zip(places.values(), track(done, "adapting", len(places)), strict=True):
+        for place, job in zip(own, adapted, strict=True):
+            jobs[place] = job
+    return jobs
 
 
 def _adapt_to(
     model: HmmModel, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
-) -> Array | None:
+) -> list[_Job]:
     heard: list[tuple[Array, Request]] = []
+    whole: dict[int, tuple[int, Sound]] = {}  # places in `heard` that are all of an utterance
     frames = 0
     with single_threaded_blas():
         # In a seeded order, since a corpus that is too long to use whole may be sorted by word.
-        for number in np.random.default_rng(0).permutation(len(utterances)):
+        for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
             with suppress(DataError):  # reported when the utterance is decoded
-                request = ask(utterances[number])
-                for _, piece in model._pieces(model._listen(utterances[number])[0], request):
-                    if frames < _ADAPTATION_FRAMES:
-                        heard.append((piece, request))
-                        frames += len(piece)
+                request, (sound, _) = ask(utterances[number]), model._listen(utterances[number])
+                for _start, piece in model._pieces(sound, request):
+                    if frames >= _ADAPTATION_FRAMES:
+                        break
+                    if sound.duration <= LONG_SECONDS and request.nbest == 1:
+                        whole[len(heard)] = number, sound
+                    heard.append((piece, request))
+                    frames += len(piece)
             if frames >= _ADAPTATION_FRAMES:
                 break
-        return model._decoder.speaker_transform(heard)
+        transform, settled = model._decoder.adapt_to_speaker(heard)
+        results = {
+            number: model._result(settled[place], sound, 0)
+            for place, (number, sound) in whole.items()
+            if place in settled
+        }
+    return [_Job(each, transform, results.get(n)) for n, each in enumerate(utterances)]

@@ -104,29 +104,31 @@ class Decoder:
         words, spans = found.path.words, found.path.spans
         return word_cues(found.likelihoods, stay, leave, *self._chains, words, spans)
 
-    def speaker_transform(self, heard: Sequence[tuple[Array, Request]]) -> Array | None:
+    def adapt_to_speaker(
+        self, heard: Sequence[tuple[Array, Request]]
+    ) -> tuple[Array | None, dict[int, Hypothesis]]:
         """The fMLLR transform, (dimensions, dimensions + 1), for one speaker's frames.
 
-        The decoder's own answers stand in for transcripts, until they no longer change.
+        The decoder's own answers stand in for transcripts, until they no longer change. If they
+        do settle they are returned too, by their place in `heard`, to save decoding them again.
         """
         transform = None
         answers: list[list[int]] = []
         for _ in range(self.config.adaptation_passes):
-            aligned = []
-            for frames, request in heard:
+            found = {}
+            for place, (frames, request) in enumerate(heard):
                 with suppress(DataError):  # reported when the utterance is decoded
-                    path = self.search(frames, replace(request, nbest=1), transform).path
-                    aligned.append((frames, path))
-            previous, answers = answers, [path.words.tolist() for _, path in aligned]
-            if not aligned or answers == previous:
-                break
-            frames = np.concatenate([frames for frames, _ in aligned])
-            states = path_occupancy(np.concatenate([path.states for _, path in aligned]))
+                    found[place] = self.search(frames, replace(request, nbest=1), transform)
+            previous, answers = answers, [each.path.words.tolist() for each in found.values()]
+            if not found or answers == previous:
+                return transform, found
+            frames = np.concatenate([heard[place][0] for place in found])
+            states = path_occupancy(np.concatenate([each.path.states for each in found.values()]))
             seen = frames if transform is None else apply_transform(transform, frames)
             mixtures = self.acoustic.mixtures
             shares = gaussian_occupancy(mixtures, seen, states)
             transform = (fmllr_statistics(mixtures, frames, shares) + self._prior).solve()
-        return transform
+        return transform, {}
 
     def _likelihoods(self, frames: Array) -> Array:
         check_memory(len(frames), 4 * self.acoustic.topology.state_count)

@@ -61,6 +61,15 @@ def test_a_quick_word_is_stretched_to_fit_long_models(toy_data):
     assert model.decode(quick, length=1).text == "two"
 
 
+def test_speakers_are_adapted_to_without_their_transcripts(toy_data, strangers):
+    model = train(toy_data, **{"decode.adaptation_passes": 3})
+    results = model.decode_corpus(strangers)
+    assert results == model.decode_corpus([replace(each, words=None) for each in strangers])
+    assert sum(r.score for r in results) > sum(model.decode(each).score for each in strangers)
+    # Asking for more strings decodes afresh, where the first reused adaptation's last pass.
+    assert [r.words for r in model.decode_corpus(strangers, nbest=2)] == [r.words for r in results]
+
+
 def test_hmmlearn_fits_every_word(toy_data, monkeypatch):
     fitted, stock = [], GMMHMM.fit
     monkeypatch.setattr(GMMHMM, "fit", lambda *given: fitted.append(given) or stock(*given))
