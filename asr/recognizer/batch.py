@@ -1,7 +1,6 @@
 """Decoding and aligning whole corpora. One bad recording does not stop the rest."""
 
 import functools
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -56,9 +55,10 @@ def decode_corpus(
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     ask = functools.partial(_request_for, model, request, by_reference)
-    jobs = [_Job(each) for each in utterances]
     if isinstance(model, HmmModel) and model.config.decode.adaptation_passes:
         jobs = _adapted_jobs(model, utterances, ask, workers)
+    else:
+        jobs = [_Job(each) for each in utterances]
     return _each(functools.partial(_decode, model, ask), jobs, "decoding", workers)
 
 
@@ -134,15 +134,15 @@ def _adapted_jobs(
     workers: Workers,
 ) -> list[_Job]:
     """Each speaker who has several utterances gets a transform, from the model's own answers."""
-    counts = Counter(each.speaker for each in utterances)
-    places: dict[str, list[int]] = {}
+    by_speaker: dict[str, list[int]] = {}
     for place, each in enumerate(utterances):
-        if each.speaker is not None and counts[each.speaker] > 1:
-            places.setdefault(each.speaker, []).append(place)
-    speakers = ([utterances[place] for place in own] for own in places.values())
+        if each.speaker is not None:
+            by_speaker.setdefault(each.speaker, []).append(place)
+    places = [own for own in by_speaker.values() if len(own) > 1]
+    speakers = ([utterances[place] for place in own] for own in places)
     done = workers.map(functools.partial(_adapt_to, model, ask), speakers)
     jobs = [_Job(each) for each in utterances]
-    for own, adapted in zip(places.values(), track(done, "adapting", len(places)), strict=True):
+    for own, adapted in zip(places, track(done, "adapting", len(places)), strict=True):
         for place, job in zip(own, adapted, strict=True):
             jobs[place] = job
     return jobs
