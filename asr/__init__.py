@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from asr.recognizer.train import train
     from asr.support.errors import AsrError, ConfigError, DataError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Alternative",

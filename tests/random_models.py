@@ -4,6 +4,7 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 
+from asr.features.network import Network
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import PAUSE, Topology
@@ -60,3 +61,12 @@ def ranked_strings(model, likelihoods, strings, weight=lambda string: 0.0):
 
 def all_strings(vocabulary, shortest, longest):
     return [s for n in range(shortest, longest + 1) for s in product(range(vocabulary), repeat=n)]
+
+
+def random_network(words=("one", "two"), width=16, dimensions=6):
+    rng = np.random.default_rng(0)
+    shapes = {"first": (31, 4), "second": (49, 5), "entry": (51, width)}
+    shapes |= {f"residual{number}": (3 * width + 1, width) for number in range(7)}
+    shapes |= {"features": (width + 1, 3 * dimensions), "votes": (width + 1, 6 + 3 * len(words))}
+    layers = {name: rng.standard_normal(shape) / shape[0] ** 0.5 for name, shape in shapes.items()}
+    return Network({name: np.float32(np.float16(layer)) for name, layer in layers.items()}, words)

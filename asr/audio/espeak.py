@@ -1,4 +1,4 @@
-"""A program that speaks with eSpeak NG: a JSON request in, length-prefixed 16-bit samples out.
+"""A program that runs eSpeak NG on a JSON request: a task, a voice, and what to work on.
 
 eSpeak NG keeps state between calls, so only a fresh process repeats its output exactly.
 """
@@ -13,19 +13,39 @@ from typing import Any
 
 _SYNCHRONOUS, _DO_NOT_EXIT, _UTF8, _BY_CHARACTER = 2, 0x8000, 1, 1
 _SPEED, _PITCH = 1, 3
+_SPACED_IPA = ord(" ") << 8 | 2
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
 
 
 def main() -> None:
-    """Speak each (text, words a minute, pitch) of the request in its voice."""
+    """Answer the request on standard input."""
     import espeakng_loader
 
-    voice, phrases = json.load(sys.stdin)
+    task, voice, items = json.load(sys.stdin)
     library = ctypes.CDLL(espeakng_loader.get_library_path())
     os.chdir(Path(espeakng_loader.get_data_path()).parent)  # it cuts a long data path short
     rate = library.espeak_Initialize(_SYNCHRONOUS, 0, b".", _DO_NOT_EXIT)
     if rate <= 0 or library.espeak_SetVoiceByName(voice.encode()):
         sys.exit(f"cannot load the voice {voice}")
+    if task == "speak":
+        _speak(library, rate, items)
+    else:
+        _pronounce(library, items)
+
+
+def _pronounce(library: ctypes.CDLL, words: list[str]) -> None:
+    """Write a line of phones for each word."""
+    library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+    for word in words:
+        encoded = word.encode()
+        rest, clauses = ctypes.c_char_p(encoded), []
+        while rest.value:
+            clauses.append(library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, _SPACED_IPA))
+        sys.stdout.buffer.write(b" ".join(b" ".join(filter(None, clauses)).split()) + b"\n")
+
+
+def _speak(library: ctypes.CDLL, rate: int, phrases: list[tuple[str, int, int]]) -> None:
+    """Write the rate, the size and the 16-bit samples of each (text, words a minute, pitch)."""
     library.espeak_ng_SetRandSeed(ctypes.c_long(1))  # breath noise is otherwise seeded by the clock
     spoken = bytearray()
 

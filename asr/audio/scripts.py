@@ -87,15 +87,11 @@ class Speech:
     handset_seed: int | None = None
 
     def identity(self) -> Any:
-        try:
-            return metadata.version("espeakng-loader"), astuple(self)
-        except metadata.PackageNotFoundError:
-            raise ConfigError(
-                "synthetic speech needs eSpeak NG; install the extra 'synth' (digit-asr[synth])"
-            ) from None
+        return espeak_version(), astuple(self)
 
     def render(self) -> Iterator[tuple[Array, int]]:
-        output, offset = self._speak(), 0
+        request = [(each.text, each.speed, each.pitch) for each in self.phrases]
+        output, offset = run_espeak("speak", self.voice, request), 0
         for phrase in self.phrases:
             rate, size = struct.unpack_from("=II", output, offset)
             spoken = np.frombuffer(output, np.int16, size // 2, offset + 8) / np.float32(32768)
@@ -106,18 +102,29 @@ class Speech:
                 samples = handset(samples, np.random.default_rng(self.handset_seed))
             yield samples, self.rate
 
-    def _speak(self) -> bytes:
-        request = self.voice, [(each.text, each.speed, each.pitch) for each in self.phrases]
-        run = subprocess.run(
-            [sys.executable, "-P", Path(__file__).with_name("espeak.py")],
-            input=json.dumps(request).encode(),
-            capture_output=True,
+
+def espeak_version() -> str:
+    """The version of the package that carries eSpeak NG."""
+    try:
+        return metadata.version("espeakng-loader")
+    except metadata.PackageNotFoundError:
+        raise ConfigError(
+            "synthetic speech needs eSpeak NG; install the extra 'synth' (digit-asr[synth])"
+        ) from None
+
+
+def run_espeak(task: str, voice: str, items: list[Any]) -> bytes:
+    """The output of espeak.py, whose `task` is "speak" or "pronounce"."""
+    run = subprocess.run(
+        [sys.executable, "-P", Path(__file__).with_name("espeak.py")],
+        input=json.dumps([task, voice, items]).encode(),
+        capture_output=True,
+    )
+    if run.returncode:
+        raise DataError(
+            f"eSpeak NG failed ({last_line(run.stderr)}); install the extra 'synth' again"
         )
-        if run.returncode:
-            raise DataError(
-                f"eSpeak NG failed ({last_line(run.stderr)}); install the extra 'synth' again"
-            )
-        return run.stdout
+    return run.stdout
 
 
 def _silence(seconds: float, rate: int) -> Array:

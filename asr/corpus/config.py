@@ -12,7 +12,18 @@ from asr.support.config import Config
 from asr.support.errors import ConfigError, suggest
 from asr.support.text_files import check_encoding
 
-CORPUS_NAMES = ("an4", "an4-digits", "fsdd", "fsdd-strings", "japanese-synth", "tamil-synth")
+CORPUS_NAMES = (
+    "an4",
+    "an4-digits",
+    "english-synth",
+    "fsdd",
+    "fsdd-strings",
+    "japanese-synth",
+    "librispeech",
+    "speech-commands",
+    "speechocean762",
+    "tamil-synth",
+)
 _STRING_CORPORA = ("fsdd-strings", "tamil-synth")
 
 Decibels = Annotated[float, Field(ge=-40, le=120)]
@@ -31,6 +42,9 @@ class CorpusConfig(Config):
     test_snr_db: Decibels | None = None
     seed: int = Field(0, ge=0)
 
+    test_every: int | None = Field(None, ge=2)
+    validation_every: int | None = Field(None, ge=2)
+    respell: dict[str, str] | None = None
     words: tuple[str, ...] | None = Field(None, min_length=1)
     speakers: int | tuple[str, ...] | None = None
     takes: int | None = Field(None, ge=1, le=10_000)
@@ -65,6 +79,14 @@ class CorpusConfig(Config):
     def _lower_case(cls, words: tuple[str, ...] | None) -> tuple[str, ...] | None:
         return words and tuple(clean_text(word.lower()) for word in words)
 
+    @field_validator("respell")
+    @classmethod
+    def _single_words(cls, pairs: dict[str, str] | None) -> dict[str, str] | None:
+        for old, new in (pairs or {}).items():
+            if len(old.split()) != 1 or len(new.split()) != 1:
+                raise ValueError(f"'{old}: {new}' should give one word for another, as in 'o: oh'")
+        return pairs and {clean_text(a.lower()): clean_text(b.lower()) for a, b in pairs.items()}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.name is None and self.path is None and not self.include:
@@ -77,6 +99,11 @@ class CorpusConfig(Config):
             raise ValueError(f"strings and length are for {' and '.join(_STRING_CORPORA)} only")
         if self.takes and self.name == "tamil-synth":
             raise ValueError("tamil-synth has no takes; set its size with corpus.strings")
+        if self.name == "english-synth" and (self.takes or self.words):
+            raise ValueError("english-synth has fixed phrases; set its size with corpus.speakers")
+        changed = self.test_every or self.validation_every or self.respell
+        if changed and (self.name or "").endswith(("-synth", "-strings")):
+            raise ValueError("test_every, validation_every and respell are for recorded corpora")
         if any(part.test_snr_db is not None for part in self.include):
             raise ValueError("test_snr_db applies to the whole corpus; move it out of include")
         try:

@@ -10,8 +10,10 @@ from asr.audio.channel import TELEPHONE_RATE
 from asr.audio.derived import seeded
 from asr.audio.scripts import Phrase, Script, Speech, Splices
 from asr.corpus.config import CorpusConfig
+from asr.corpus.english_phrases import draw_phrase
 from asr.corpus.selection import choose_speakers, choose_words, group_by
 from asr.corpus.utterance import Utterance
+from asr.corpus.words import parse_words
 
 FSDD_STRINGS_TEST_TAKES = 17
 _STRINGS, _LENGTH = 150, 10
@@ -42,6 +44,13 @@ _KANA = {
     "o": "こそとのほもろごぞぼ",
 }
 _JAPANESE_RATE, _JAPANESE_TAKES = 12000, 20
+# None of the Tamil or Japanese voices. The empty name is each accent's own voice.
+_ENGLISH_VOICES = (
+    " Alicia Andrea Gene Lee Mike adam anika aunty belinda benjamin caleb david ed edward grandma "
+    "iven john klatt klatt2 klatt3 max paul quincy rob shelby steph2 steph3 travis zac"
+)
+_ENGLISH_ACCENTS = ("en-us", "en")
+_ENGLISH_RATE, _ENGLISH_PHRASES = 16000, 14
 
 
 @dataclass(frozen=True)
@@ -91,6 +100,26 @@ def plan_japanese(config: CorpusConfig) -> list[Plan]:
                 tags = {"speech": "synthetic", "part": part, "take": str(take)}
                 labels.append(Label(f"{voice}-{vowel}-{take:02}", (vowel,), voice, tags))
         plans.append((Speech(f"ja+{voice}", tuple(phrases), _JAPANESE_RATE), labels))
+    return plans
+
+
+def plan_english(config: CorpusConfig) -> list[Plan]:
+    """Numbers, alone and inside sentences, and talk without any. The last two are for testing."""
+    voices = [
+        f"{accent}+{voice}".rstrip("+")
+        for voice in _ENGLISH_VOICES.split(" ")
+        for accent in _ENGLISH_ACCENTS
+    ]
+    plans: list[Plan] = []
+    for voice in choose_speakers(voices, config.speakers):
+        style = _Style(seeded(config.seed, "english-synth", voice))
+        phrases = [style.phrase(draw_phrase(style.rng)) for _ in range(_ENGLISH_PHRASES)]
+        labels = []
+        for number, phrase in enumerate(phrases):
+            part = "train" if number < _ENGLISH_PHRASES - 2 else "test"
+            words, tags = parse_words(phrase.text, voice), {"speech": "synthetic", "part": part}
+            labels.append(Label(f"{voice}-{number:02}", words, voice, tags))
+        plans.append((Speech(voice, tuple(phrases), _ENGLISH_RATE), labels))
     return plans
 
 

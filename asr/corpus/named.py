@@ -14,6 +14,7 @@ from asr.corpus.download import Archive
 from asr.corpus.generated import Label, Plan
 from asr.corpus.read import read_corpus
 from asr.corpus.selection import select
+from asr.corpus.unpacked import UNPACKED
 from asr.corpus.utterance import Utterance
 from asr.support.cache import StageCache
 from asr.support.progress import track
@@ -21,6 +22,10 @@ from asr.support.workers import SERIAL, Workers, batches
 
 _ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
 _RECORDINGS_PER_STAGE = 200
+_PUBLISHED_FOLDERS = {
+    "librispeech": ("LibriSpeech",),
+    "speech-commands": ("speech_commands_v0.02", "SpeechCommands/speech_commands_v0.02"),
+}
 
 
 def load_corpus(
@@ -37,13 +42,24 @@ def load_corpus(
 
 
 def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
-    """One `corpus.path` serves two published corpora that are kept side by side."""
-    name = (included.name or "").partition("-")[0]
-    if name not in ("an4", "fsdd") or included.path or not (parent.name and parent.path):
+    """One `corpus.path` serves several published corpora that are kept side by side."""
+    name = included.name or ""
+    if not name or name.endswith("-synth") or included.path or not (parent.name and parent.path):
         return included
-    folder = parent.path.expanduser()
-    found = [place / name for place in (folder, folder.parent) if (place / name).is_dir()]
-    return included.model_copy(update={"path": found[0]}) if found else included
+    found = _find_beside(parent.path, name if name in UNPACKED else name.partition("-")[0])
+    return included.model_copy(update={"path": found}) if found else included
+
+
+def _find_beside(corpus: Path, name: str) -> Path | None:
+    """The folder `name`, in a corpus's folder or beside it."""
+    folder = corpus.expanduser()
+    return _inside(folder, name) or _inside(folder.absolute().parent, name)
+
+
+def _inside(folder: Path, name: str) -> Path | None:
+    """The subfolder for a corpus, as we name it or as its archive unpacks."""
+    places = (folder / spelling for spelling in (name, *_PUBLISHED_FOLDERS.get(name, ())))
+    return next((place for place in places if place.is_dir()), None)
 
 
 def add_test_noise(
@@ -90,6 +106,8 @@ def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | Non
         return generated.plan_tamil(config)
     if config.name == "japanese-synth":
         return generated.plan_japanese(config)
+    if config.name == "english-synth":
+        return generated.plan_english(config)
     if config.name == "fsdd-strings":
         folder = _folder(config, published.FSDD, cache)
         takes = published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)
@@ -104,6 +122,9 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
         return published.read_an4_digits(_folder(config, published.AN4, cache))
     if config.name == "fsdd":
         return published.read_fsdd(_folder(config, published.FSDD, cache))
+    if config.name in UNPACKED:
+        folder = config.path and config.path.expanduser()
+        return UNPACKED[config.name].read(folder and (_inside(folder, config.name) or folder))
     read = functools.partial(
         read_corpus,
         pattern=config.pattern,
@@ -133,7 +154,7 @@ def _folder(config: CorpusConfig, archive: Archive, cache: StageCache) -> Path:
     if config.path is None:
         return archive.fetch(cache)
     folder = config.path.expanduser()
-    return folder / archive.name if (folder / archive.name).is_dir() else folder
+    return _inside(folder, archive.name) or folder
 
 
 def _plan_copies(utterances: Sequence[Utterance]) -> list[Plan]:

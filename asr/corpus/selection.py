@@ -1,6 +1,7 @@
-"""Cutting a corpus down by word, speaker and take."""
+"""Cutting a corpus down by word, speaker and take, and setting speakers aside."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, zip_longest
 from typing import TypeVar
 
@@ -9,16 +10,15 @@ from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.utterance import Utterance
 from asr.support.errors import ConfigError, suggest
 
+Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 
-def group_by(
-    utterances: Iterable[Utterance], key: Callable[[Utterance], Key]
-) -> dict[Key, list[Utterance]]:
-    """`utterances` by `key`, both in order of appearance."""
-    groups: dict[Key, list[Utterance]] = {}
-    for utterance in utterances:
-        groups.setdefault(key(utterance), []).append(utterance)
+def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """`items` by `key`, both in order of appearance."""
+    groups: dict[Key, list[Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
     return groups
 
 
@@ -41,7 +41,12 @@ def choose_words(known: Sequence[str], wanted: Sequence[str] | None) -> list[str
 
 def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
     """The utterances that the config's `words`, `speakers` and `takes` keep, in their order."""
-    kept = list(utterances)
+    kept = _set_aside(utterances, config)
+    if spelling := config.respell:
+        kept = [
+            replace(each, words=each.words and tuple(spelling.get(w, w) for w in each.words))
+            for each in kept
+        ]
     if config.words is not None:
         numerals = infer_numerals(word for each in kept for word in each.words or ())
         spelled = [spell_out(each.words or (), numerals, keep=config.words) for each in kept]
@@ -64,12 +69,37 @@ def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Uttera
     return kept
 
 
+def _set_aside(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
+    """The utterances with the parts that `test_every` and `validation_every` give their speakers.
+
+    All the corpus's speakers are counted, so that no later cut moves one to another part.
+    """
+    if not (config.test_every or config.validation_every):
+        return list(utterances)
+    if unnamed := [each.id for each in utterances if not each.speaker]:
+        raise ConfigError(
+            f"corpus: '{unnamed[0]}' has no speaker; name the speakers, or drop test_every and "
+            "validation_every"
+        )
+    speakers = sorted({each.speaker or "" for each in utterances})
+    tested = set(speakers[:: config.test_every] if config.test_every else ())
+    validating = set(speakers[1 :: config.validation_every] if config.validation_every else ())
+
+    def tags(each: Utterance) -> dict[str, str]:
+        own = dict(each.tags)
+        if config.test_every:
+            own.pop("fold", None)
+            own["part"] = "test" if each.speaker in tested else "train"
+        if each.speaker in validating and own.get("part") != "test":
+            own["part"] = "validation"
+        return own
+
+    return [replace(each, tags=tags(each)) for each in utterances]
+
+
 def _first_takes(takes: Sequence[Utterance], count: int) -> list[Utterance]:
     parts = group_by(takes, lambda each: each.tags.get("part") == "test")
     return _alternate(parts[part] for part in sorted(parts))[:count]
-
-
-Item = TypeVar("Item")
 
 
 def _alternate(parts: Iterable[Sequence[Item]]) -> list[Item]:

@@ -65,6 +65,14 @@ def make_folds(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fol
     return folds
 
 
+def set_validation_aside(
+    utterances: Sequence[Utterance],
+) -> tuple[list[Utterance], list[Utterance]]:
+    """What to train on, and the validation part, unless that is all there is."""
+    sides = group_by(utterances, lambda each: each.tags.get("part") == "validation")
+    return (sides[False], sides[True]) if len(sides) == 2 else (list(utterances), [])
+
+
 def _divide(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fold]:
     match config.kind:
         case "own":
@@ -157,6 +165,9 @@ def _hold_out_utterances(name: str, utterances: Sequence[Utterance], config: Spl
 
 def _for_development(fold: Fold, config: SplitConfig) -> Fold:
     """The fold's training data alone, divided as the fold is: by speaker or within speakers."""
+    training, validation = set_validation_aside(fold.train)
+    if validation:
+        return Fold(fold.name, training, validation)
     speakers = {each.speaker for each in fold.train if each.speaker}
     if len(speakers) < 2 or any(each.speaker in speakers or not each.speaker for each in fold.test):
         return _hold_out_utterances(fold.name, fold.train, config)

@@ -141,4 +141,18 @@ def _cell(labels: dict[str, str], settings: Settings) -> Cell:
     front_end = {"features": changes.pop("features")} if "features" in changes else {}
     sources = Sources.model_validate({"split": {}} | nested(chosen))
     system = load_system(sources.system, front_end, changes)
-    return Cell(labels, sources.corpus, sources.split, system)
+    return Cell(labels, sources.corpus, sources.split, with_noise_from(system, sources.corpus.path))
+
+
+def with_noise_from(system: SystemConfig, folder: Path | None) -> SystemConfig:
+    """The system, with the network's noise looked for in or beside the corpus's `folder` too."""
+    if not (system.pretraining and folder):
+        return system
+    folder = folder.expanduser().absolute()
+    noise = tuple(
+        next((each for each in (path, folder / path, folder.parent / path) if each.exists()), path)
+        for path in system.pretraining.noise
+    )
+    return system.model_copy(
+        update={"pretraining": system.pretraining.model_copy(update={"noise": noise})}
+    )

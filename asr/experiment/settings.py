@@ -16,6 +16,8 @@ _PATH_KEYS = {
     "corpus.test",
     "corpus.include",
     "augment.noise",
+    "features.network",
+    "pretraining.noise",
     "decode.grammar",
 }
 

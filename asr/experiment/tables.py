@@ -7,6 +7,7 @@ from asr.experiment.formats import Table, markdown
 from asr.experiment.measures import MEASURES
 from asr.experiment.recipe import CONFUSIONS, SPEAKERS
 from asr.experiment.results import Results, Row
+from asr.features.registry import is_neural
 from asr.scoring.errors import ErrorCounts, Pair
 from asr.scoring.intervals import Interval
 
@@ -55,7 +56,7 @@ def main_table(results: Results) -> Table:
         ["#", *results.axes, *header, *["p, MLE vs MSE"] * tested],
         body,
         label_columns=1 + len(results.axes),
-        notes=[*_speech_notes(results), *_failure_notes(results)],
+        notes=[*_speech_notes(results), *_pretraining_notes(results), *_failure_notes(results)],
     )
 
 
@@ -210,6 +211,20 @@ def _speech_notes(results: Results) -> Iterator[str]:
         elif numbers:
             rows = "rows" if len(numbers) > 1 else "row"
             yield f"The figures in {rows} {_ranges(numbers)} are from {note}."
+
+
+def _pretraining_notes(results: Results) -> Iterator[str]:
+    numbers = [
+        row.number
+        for row in results.rows
+        if is_neural(row.cell.system.features.kind) and not row.cell.system.pretraining
+    ]
+    if numbers:
+        yield (
+            f"The network in {'rows' if len(numbers) > 1 else 'row'} {_ranges(numbers)} was "
+            "pretrained on other speech, and the figures hold only if that had none of the test "
+            "speakers."
+        )
 
 
 def _failure_notes(results: Results) -> Iterator[str]:

@@ -61,7 +61,7 @@ def _test(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> St
     decoded = {
         utterance.id: Decoded(
             utterance,
-            spell_out(utterance.words or (), model.numerals, keep=model.vocabulary),
+            _reference(utterance, model),
             tuple(Word(**word) for word in hypothesis["words"]),
             hypothesis["failure"],
             folder / _MODEL,
@@ -71,6 +71,14 @@ def _test(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> St
     usable = [item.utterance for item in decoded.values() if not item.failure]
     measures = {name: MEASURES[name].function(model, usable) for name in trial.measures}
     return Stage(decoded, [Trained(trial.fold.name, folder / _MODEL, model.history)], measures)
+
+
+def _reference(utterance: Utterance, model: Model) -> tuple[str, ...]:
+    """The words to be found. A system that counts the network's votes is to pass over the rest."""
+    words = spell_out(utterance.words or (), model.numerals, keep=model.vocabulary)
+    if model.config.decode.vote_weight and model.config.model.vocabulary:
+        return tuple(word for word in words if word in model.vocabulary)
+    return words
 
 
 def _decode(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> Path:

@@ -39,6 +39,7 @@ class FeatureConfig(Config):
     low_hz: float = Field(64, ge=0)
     high_hz: float | None = Field(None, gt=0)
     cepstra: int = Field(12, ge=1, le=128)
+    network: Path | None = None
     options: dict[str, Any] = Field(default_factory=dict)
 
     lifter: int = Field(12, ge=0, le=256)

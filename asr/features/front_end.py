@@ -1,15 +1,18 @@
 """The chain from samples to feature vectors."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from asr.audio.resample import resample
+from asr.features import log_mel
 from asr.features.config import FeatureConfig
 from asr.features.dynamics import append_deltas
 from asr.features.framing import condition, count_frames, windowed_frames
 from asr.features.lda import lda_input
-from asr.features.registry import find_analysis
+from asr.features.network import Network, NetworkStream
+from asr.features.network_file import open_network
+from asr.features.registry import analysis_digest, find_analysis, is_neural
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 
@@ -18,39 +21,69 @@ _NATS_PER_DB = np.log(10) / 10
 
 
 class Features(NamedTuple):
-    """`values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame."""
+    """`values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame.
+
+    Only the neural front end gives `votes`, (frames, 2 + its words): see features/network.py.
+    """
 
     values: Array
     levels: Array
+    votes: Array | None = None
+
+    def take(self, rows: Array | slice) -> "Features":
+        """Some of the frames."""
+        votes = None if self.votes is None else self.votes[rows]
+        return Features(self.values[rows], self.levels[rows], votes)
 
 
 class FrontEnd:
-    """Frames, an analysis, mean subtraction, energy, derivatives and, once learned, LDA."""
+    """Frames, an analysis, mean subtraction, energy, derivatives and, once learned, LDA.
 
-    def __init__(self, config: FeatureConfig, projection: Array | None = None) -> None:
-        self.config = config
-        self.projection = projection
-        self._analyse = find_analysis(config.kind)
-        self._window = np.hamming(config.frame_samples).astype(np.float32)
+    A `network` takes the place of all before the derivatives. If none is given, the neural front
+    end has the one that its config names.
+    """
 
-    def __reduce__(self) -> tuple[type, tuple[FeatureConfig, Array | None]]:
-        return FrontEnd, (self.config, self.projection)
+    def __init__(
+        self, config: FeatureConfig, projection: Array | None = None, network: Network | None = None
+    ) -> None:
+        self.config, self.projection, self.network = config, projection, network
+        if network is None and not is_neural(config.kind):
+            self._analyse = find_analysis(config.kind)
+            self._window = np.hamming(config.frame_samples).astype(np.float32)
+        elif config.hop_ms != 10:
+            raise ConfigError("features.hop_ms: the neural front end has a hop of 10; set that")
+        elif network is None:
+            self.network = open_network(config.network)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrontEnd, (self.config, self.projection, self.network)
+
+    @property
+    def is_causal(self) -> bool:
+        """Whether a frame is free of the whole recording's mean and peak."""
+        return self.network is not None
+
+    @property
+    def digest(self) -> str:
+        """A hash of what the output depends on beside the config: weights, or a user's code."""
+        return self.network.digest if self.network else analysis_digest(self.config)
+
+    def with_projection(self, projection: Array | None) -> "FrontEnd":
+        return FrontEnd(self.config, projection, self.network)
 
     def extract(self, samples: Array, rate: int) -> Features:
         """Features of mono `samples` at `rate` Hz, as float32."""
         config = self.config
-        static, energies = self._analyse_frames(resample(samples, rate, config.sample_rate))
-        levels = 10 * np.log10(np.maximum(energies / max(energies.max(), 1e-20), 1e-15))
-        if config.cms:
-            counted = static[speech_frames(levels)] if config.cms_frames == "speech" else static
-            # The prior spares a short recording, whose mean is mostly the words themselves.
-            mean = counted.sum(axis=0, dtype=np.float64) / (len(counted) + config.cms_prior)
-            static -= mean.astype(np.float32)
-        if config.energy:
-            energy = np.maximum(levels, -config.energy_floor_db) * _NATS_PER_DB
-            static = np.concatenate([static, energy[:, None]], axis=1, dtype=np.float32)
-        values = append_deltas(static, config.deltas, config.delta_window)
-        return Features(self.project(values), levels)
+        samples = resample(samples, rate, config.sample_rate)
+        if len(samples) < config.frame_samples:
+            raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
+        static, levels, votes = (
+            self._run(self.network, samples) if self.network else self._analysed(samples)
+        )
+        values = (
+            append_deltas(static, config.deltas, config.delta_window) if config.deltas else static
+        )
+        return Features(self.project(values), levels, votes)
 
     def project(self, values: Array) -> Array:
         """The last step alone, for features that were extracted before it was learned."""
@@ -60,14 +93,40 @@ class FrontEnd:
 
     def dimensions(self) -> int:
         """The length of a feature vector, found by trying the chain on a moment of noise."""
-        noise = np.random.default_rng(0).standard_normal(2 * len(self._window), np.float32)
+        noise = np.random.default_rng(0).standard_normal(2 * self.config.frame_samples, np.float32)
         return self.extract(noise, self.config.sample_rate).values.shape[1]
+
+    def _run(self, network: Network, samples: Array) -> Features:
+        samples = resample(samples, self.config.sample_rate, log_mel.RATE)
+        if len(samples) < log_mel.FRAME:
+            samples = np.pad(samples, (0, log_mel.FRAME - len(samples)), "edge")
+        stream, size = NetworkStream(network), _BLOCK_FRAMES * log_mel.HOP
+        blocks = [
+            stream.feed(samples[first : first + size], last=first + size >= len(samples))
+            for first in range(0, len(samples), size)
+        ]
+        values, votes, energies = map(np.concatenate, zip(*blocks, strict=True))
+        if not np.isfinite(values).all():
+            raise DataError("the samples are too large for the neural front end; scale them to 1")
+        return Features(values, (energies - energies.max()) / _NATS_PER_DB, votes)
+
+    def _analysed(self, samples: Array) -> Features:
+        config = self.config
+        static, energies = self._analyse_frames(samples)
+        levels = 10 * np.log10(np.maximum(energies / max(energies.max(), 1e-20), 1e-15))
+        if config.cms:
+            counted = static[speech_frames(levels)] if config.cms_frames == "speech" else static
+            # The prior spares a short recording, whose mean is mostly the words themselves.
+            mean = counted.sum(axis=0, dtype=np.float64) / (len(counted) + config.cms_prior)
+            static -= mean.astype(np.float32)
+        if config.energy:
+            energy = np.maximum(levels, -config.energy_floor_db) * _NATS_PER_DB
+            static = np.concatenate([static, energy[:, None]], axis=1, dtype=np.float32)
+        return Features(static, levels)
 
     def _analyse_frames(self, samples: Array) -> tuple[Array, Array]:
         config, hop = self.config, self.config.hop_samples
         count = count_frames(len(samples), len(self._window), hop)
-        if count == 0:
-            raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
         signal = condition(np.ascontiguousarray(samples, np.float32), config.preemphasis)
         blocks, energies = [], []
         for first in range(0, count, _BLOCK_FRAMES):

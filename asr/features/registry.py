@@ -29,6 +29,7 @@ _BUILT_IN = {
     "le-lpcc": ("lple", "le_lpcc"),
     "mfcc": ("mfcc", "mfcc"),
 }
+NEURAL = "neural"  # it sees across frames, so the front end runs it in place of an analysis
 _registered: dict[str, Callable[..., Array]] = {}
 
 
@@ -57,14 +58,20 @@ def is_user_analysis(name: str) -> bool:
     return name in _registered
 
 
+def is_neural(kind: str) -> bool:
+    """Whether `kind` means the network. A user's own front end of that name comes first."""
+    return kind == NEURAL and not is_user_analysis(kind)
+
+
 def check_kind(kind: str, options: Collection[str] = ()) -> None:
     """Refuse a name that no analysis has, and options that would be ignored."""
-    if kind in _BUILT_IN and options:
+    built_in = kind in _BUILT_IN or is_neural(kind)
+    if built_in and options:
         raise ConfigError(f"features.options is for your own front ends; '{kind}' takes none")
-    if kind not in _BUILT_IN and not is_user_analysis(kind):
+    if not built_in and not is_user_analysis(kind):
         raise ConfigError(
             f"features.kind: no front end is called '{kind}' (name the file that registers your "
-            f"own in ASR_PLUGINS); {suggest(kind, [*_BUILT_IN, *_registered])}"
+            f"own in ASR_PLUGINS); {suggest(kind, [*_BUILT_IN, NEURAL, *_registered])}"
         )
 
 

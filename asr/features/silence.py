@@ -33,9 +33,21 @@ class Sound:
         return seconds + self.spans[part, 1] - limits[part]
 
 
-def read_sound(source: AudioSource, rate: int) -> Sound:
-    """A recording at `rate` Hz, without its digital silence."""
-    return drop_digital_silence(*source.read(rate, only_if_long=True), rate)
+def read_sound(source: AudioSource, rate: int, whole: bool = False) -> Sound:
+    """A recording at `rate` Hz: `whole`, or else without its digital silence."""
+    return (keep_whole if whole else drop_digital_silence)(
+        *source.read(rate, only_if_long=True), rate
+    )
+
+
+def keep_whole(samples: Array, rate: int, target_rate: int) -> Sound:
+    """For a causal front end, which silence does not harm. Only a constant recording is emptied."""
+    duration = len(samples) / rate
+    if samples.min() == samples.max():
+        return Sound(np.empty(0, np.float32), target_rate, np.empty((0, 2)), duration)
+    return Sound(
+        resample(samples, rate, target_rate), target_rate, np.array([[0, duration]]), duration
+    )
 
 
 def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = None) -> Sound:

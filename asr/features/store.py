@@ -1,6 +1,7 @@
 """A corpus's features on disk, read through a memory map so that they need not fit in memory."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +25,13 @@ class FeatureStore:
         whole = (folder / "levels.f32").stat().st_size == 4 * self._bounds[-1]
         if not (whole and size and size % (4 * self._bounds[-1]) == 0):
             raise DataError(f"{folder}: these cached features are damaged; delete the folder")
-        self._levels = np.asarray(np.memmap(folder / "levels.f32", np.float32, "c"))
-        values = np.asarray(np.memmap(folder / "values.f32", np.float32, "c"))
-        self._values = values.reshape(len(self._levels), -1)
+        self._all = Features(self._map("values"), self._map("levels")[:, 0])
+        if (folder / "votes.f32").stat().st_size:
+            self._all = self._all._replace(votes=self._map("votes"))
+
+    def _map(self, name: str) -> Array:
+        mapped = np.memmap(self.folder / f"{name}.f32", np.float32, "c")
+        return np.asarray(mapped).reshape(self._bounds[-1], -1)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FeatureStore, (self.folder,)
@@ -35,17 +40,17 @@ class FeatureStore:
         return len(self.lengths)
 
     def __getitem__(self, item: int) -> Features:
-        rows = slice(self._bounds[item], self._bounds[item + 1])
-        return Features(self._values[rows], self._levels[rows])
+        return self._all.take(slice(self._bounds[item], self._bounds[item + 1]))
 
 
 def write_store(folder: Path, items: Iterable[Features | None]) -> None:
     """Stream `items` into `folder`. None keeps its place, with no frames."""
     lengths = []
-    with (folder / "values.f32").open("wb") as values, (folder / "levels.f32").open("wb") as levels:
+    with ExitStack() as stack:
+        files = [stack.enter_context((folder / f"{n}.f32").open("wb")) for n in Features._fields]
         for item in items:
             lengths.append(0 if item is None else len(item.levels))
-            if item is not None:
-                values.write(item.values.astype(np.float32, copy=False).tobytes())
-                levels.write(item.levels.astype(np.float32, copy=False).tobytes())
+            for file, array in zip(files, item or (), strict=False):
+                if array is not None:
+                    file.write(array.astype(np.float32, copy=False).tobytes())
     np.save(folder / "lengths.npy", np.array(lengths, np.int64))

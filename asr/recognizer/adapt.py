@@ -35,7 +35,7 @@ def adapted_acoustic_model(
                 "train a new model"
             )
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, single_threaded_blas():
-        plain, cache = FrontEnd(front_end.config), StageCache(Path(folder))
+        plain, cache = front_end.with_projection(None), StageCache(Path(folder))
         features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
         store = features.store(few=True)
         examples = make_examples(features.items, store.lengths, lexicon, acoustic.topology)

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.features.front_end import Features
 from asr.features.silence import Sound
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.model import Model
@@ -151,7 +152,7 @@ def _adapted_jobs(
 def _adapt_to(
     model: HmmModel, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
 ) -> list[_Job]:
-    heard: list[tuple[Array, Request]] = []
+    heard: list[tuple[Features, Request]] = []
     whole: dict[int, tuple[int, Sound]] = {}  # places in `heard` that are all of an utterance
     frames = 0
     with single_threaded_blas():
@@ -165,7 +166,7 @@ def _adapt_to(
                     if sound.duration <= LONG_SECONDS and request.nbest == 1:
                         whole[len(heard)] = number, sound
                     heard.append((piece, request))
-                    frames += len(piece)
+                    frames += len(piece.values)
             if frames >= _ADAPTATION_FRAMES:
                 break
         transform, settled = model._decoder.adapt_to_speaker(heard)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.hmm.topology import OTHER
-from asr.recognizer.confidence import Calibration, fit_logistic, string_cues
+from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_cues
 from asr.recognizer.decoder import Decoder
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.request import Request
@@ -50,24 +51,28 @@ def calibrate(model: HmmModel, held_out: TrainingSet) -> Calibration:
     data = replace(held_out, front_end=model._front_end)
     judged = data.sum(_judge, model._decoder)
     default = Calibration()
-    cues, right = (np.concatenate([each[part] for each in judged]) for part in (0, 1))
+    cues = np.concatenate([each.cues.words for each in judged])
+    right = np.concatenate([each.words_right for each in judged])
     calibration = replace(default, word=fit_logistic(cues, right, default.word))
-    spoken = [(string_cues(calibration.words(cues)), ok) for cues, _, ok in judged if len(cues)]
-    if spoken:
-        string_features, string_right = (np.array(column) for column in zip(*spoken, strict=True))
-        calibration = replace(
-            calibration, string=fit_logistic(string_features, string_right, default.string)
-        )
-    empty = [ok for cues, _, ok in judged if not len(cues)]
+    if spoken := [each for each in judged if len(each.words_right)]:
+        cues = np.array([string_cues(calibration.words(e.cues), e.cues.missed) for e in spoken])
+        right = np.array([each.right for each in spoken])
+        calibration = replace(calibration, string=fit_logistic(cues, right, default.string))
+    empty = [each.right for each in judged if not len(each.words_right)]
     return replace(calibration, empty=(sum(empty) + 1) / (len(empty) + 2))
 
 
-def _judge(data: TrainingSet, decoder: Decoder) -> list[tuple[Array, Array, bool]]:
-    """For each example: its words' cues, which words are right, and whether the string is."""
+class _Judged(NamedTuple):
+    cues: Cues
+    words_right: Array
+    right: bool
+
+
+def _judge(data: TrainingSet, decoder: Decoder) -> list[_Judged]:
     judged = []
     for example in data.examples:
-        found = decoder.search(data.frames(example), Request())
+        found = decoder.search(data.features(example), Request())
         said, heard = list(map(str, example.string)), list(map(str, found.path.words))
         right = [truth == word for truth, word in align_words(said, heard) if word is not None]
-        judged.append((decoder.cues(found), np.array(right, float), said == heard))
+        judged.append(_Judged(decoder.cues(found), np.array(right, float), said == heard))
     return judged

@@ -1,6 +1,7 @@
 """How likely a word, or a whole string, is to be right."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,17 @@ from asr.support.jit import kernel
 CUES = 4
 
 
+class Cues(NamedTuple):
+    """`words` is (words, CUES). The network's votes add columns to it, and give `missed`."""
+
+    words: Array
+    missed: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Logistic regressions: `word`, (CUES,), on a word's cues, and `string`, (2,), on the log odds
-    that all the words are right. `empty` is the chance that a result with no words is right.
+    """Logistic regressions: `word` on a word's cues, and `string` on `string_cues`. `empty` is the
+    chance that a result with no words is right. A cue that has no weight is passed over.
 
     The defaults are a fit of the baseline to held-out AN4 speakers, for models without their own.
     """
@@ -23,24 +31,34 @@ class Calibration:
     string: Array = field(default_factory=lambda: np.array([0.29, 0.96]))
     empty: float = 0.5
 
-    def words(self, cues: Array) -> Array:
-        """Probabilities, (words,), from cues (words, CUES)."""
-        return _logistic(cues @ self.word)
+    def words(self, cues: Cues) -> Array:
+        """Each word's probability, (words,)."""
+        return _logistic(cues.words @ _sized(self.word, cues.words.shape[1]))
 
-    def whole(self, words: Array) -> float:
+    def whole(self, words: Array, missed: float | None) -> float:
         """The string's probability, from its words'."""
-        return float(_logistic(string_cues(words) @ self.string)) if len(words) else self.empty
+        if not len(words):
+            return self.empty * (1 - (missed or 0) / 2)
+        cues = string_cues(words, missed)
+        return float(_logistic(cues @ _sized(self.string, len(cues))))
 
 
-def string_cues(words: Array) -> Array:
-    """A constant, and the log odds of the product of the words' probabilities."""
+def string_cues(words: Array, missed: float | None) -> Array:
+    """A constant, the log odds of the product of the words' probabilities, and any `missed`."""
     product = min(max(float(words.prod()), 1e-12), 1 - 1e-12)
-    return np.array([1.0, np.log(product / (1 - product))])
+    cues = [1.0, np.log(product / (1 - product))]
+    return np.array(cues if missed is None else [*cues, missed])
+
+
+def _sized(weights: Array, count: int) -> Array:
+    return weights if len(weights) == count else np.append(weights, np.zeros(count))[:count]
 
 
 def fit_logistic(cues: Array, right: Array, prior: Array) -> Array:
     """Coefficients for `cues` (n, k) and outcomes (n,). With few errors they stay near `prior`."""
     from scipy.optimize import minimize
+
+    prior = _sized(prior, cues.shape[1])
 
     def cost(weights: Array) -> tuple[float, Array]:
         odds, offset = cues @ weights, weights - prior

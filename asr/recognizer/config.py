@@ -9,7 +9,8 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from asr.classify.config import CLASSIFIER_CONFIGS
 from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig, read_feature_settings
-from asr.features.registry import check_kind
+from asr.features.registry import NEURAL, check_kind
+from asr.pretraining.config import PretrainingConfig
 from asr.search.length import parse_length
 from asr.support.config import Config, merge
 from asr.support.errors import ConfigError, suggest
@@ -18,6 +19,7 @@ from asr.support.yaml_files import read_yaml
 from asr.training.config import AugmentConfig, HmmConfig, MleConfig, MseConfig
 from asr.training.language_model import LanguageModelKind
 
+_PATH_KEYS = (("augment", "noise"), ("features", "network"), ("pretraining", "noise"))
 _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
 
 
@@ -32,6 +34,7 @@ class DecodeConfig(Config):
     other_penalty: float = Field(20, ge=-1000, le=1000)
     other_frame_penalty: float = Field(0, ge=-100, le=100)
     pause_frame_bonus: float = Field(0, ge=-100, le=100)
+    vote_weight: float = Field(0, ge=0, le=1000)
     adaptation_passes: int = Field(0, ge=0, le=10)
     adaptation_prior: float = Field(200, ge=1)
     calibrate: bool = False
@@ -52,6 +55,7 @@ class SystemConfig(Config):
 
     seed: int = Field(0, ge=0)
     features: FeatureConfig = Field(default_factory=FeatureConfig)
+    pretraining: PretrainingConfig | None = None
     augment: AugmentConfig = Field(default_factory=AugmentConfig)
     model: SerializeAsAny[VocabularyConfig] = Field(default_factory=HmmConfig)
     mle: MleConfig = Field(default_factory=MleConfig)
@@ -71,6 +75,12 @@ class SystemConfig(Config):
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         features, lda = self.features, self.features.lda
+        if self.pretraining and (features.kind != NEURAL or self.model.kind != "hmm"):
+            raise ValueError(
+                "pretraining is for HMMs on the neural front end; set system to neural"
+            )
+        if self.pretraining and features.network:
+            raise ValueError("pretraining makes a new network; drop it, or features.network")
         if lda and features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc"):
             static = (
                 features.order if features.kind == "lpc" else features.cepstra
@@ -116,8 +126,16 @@ def _apply(
     if isinstance(changes.get("features"), str | Path):
         settings = settings | {"features": read_feature_settings(changes.pop("features"), beside)}
     merged = merge(settings, changes)
-    augment = merge({}, changes).get("augment")
-    noise = augment.get("noise") if isinstance(augment, Mapping) else None
-    if beside and isinstance(noise, str) and noise and (beside / noise).exists():
-        return merge(merged, {"augment.noise": str((beside / noise).resolve())})
+    for section, key in _PATH_KEYS if beside else ():
+        given = merge({}, changes).get(section)
+        if isinstance(given, Mapping) and key in given:
+            merged = merge(merged, {f"{section}.{key}": _anchored(given[key], beside or Path())})
     return merged
+
+
+def _anchored(path: Any, beside: Path) -> Any:
+    """A path, or each of a list, from the folder `beside` if it is found there."""
+    if isinstance(path, list):
+        return [_anchored(each, beside) for each in path]
+    found = isinstance(path, str) and path and (beside / path).exists()
+    return str((beside / path).resolve()) if found else path

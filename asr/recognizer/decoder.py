@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import Features
+from asr.features.network import Network
 from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.mixtures import offsets_of
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
@@ -19,9 +21,10 @@ from asr.hmm.transforms import (
     fmllr_statistics,
     identity_prior,
 )
-from asr.recognizer.confidence import word_cues
+from asr.recognizer.confidence import Cues, word_cues
 from asr.recognizer.config import DecodeConfig
 from asr.recognizer.request import Request
+from asr.recognizer.votes import Ballot, missed_word, vote_cues
 from asr.search.grammar import StringFilter
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import ScoredString, best_strings
@@ -30,14 +33,19 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _GRAPHS_KEPT = 256
+_STRAY_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
 class Hypothesis(NamedTuple):
-    """The best path, the N best strings, and the likelihoods (frames, states) behind them."""
+    """The best path, the N best strings, and the likelihoods (frames, states) behind them.
+
+    `votes` are the network's, for the pause, other speech and each word, if the system counts them.
+    """
 
     path: Path
     strings: list[ScoredString]
     likelihoods: Array
+    votes: Array | None = None
 
 
 class Decoder:
@@ -49,6 +57,7 @@ class Decoder:
         lexicon: Vocabulary,
         log_probabilities: Array,
         config: DecodeConfig,
+        network: Network | None = None,
     ) -> None:
         self.acoustic, self.lexicon, self.config = acoustic, lexicon, config
         weights = config.language_weight * log_probabilities
@@ -60,6 +69,9 @@ class Decoder:
             owners == OTHER
         )
         self.transitions = Transitions(stay + bias, leave + bias)
+        self.ballot = None
+        if network and config.vote_weight:
+            self.ballot = Ballot(network.words, acoustic.topology, config.vote_weight)
         self._graphs: dict[object, tuple[Graph, StringFilter | None]] = {}
 
     def graph(self, request: Request) -> tuple[Graph, StringFilter | None]:
@@ -76,36 +88,59 @@ class Decoder:
         """Whether a string of no words is valid."""
         return 0 in request.compile(self.lexicon).finals
 
-    def search(self, frames: Array, request: Request, transform: Array | None = None) -> Hypothesis:
-        """Decode `frames` (t, dimensions), through a speaker's `transform` if there is one."""
-        acoustic, (graph, allowed) = self.acoustic, self.graph(request)
+    def search(
+        self, features: Features, request: Request, transform: Array | None = None
+    ) -> Hypothesis:
+        """Decode `features`, through a speaker's `transform` if there is one."""
         if transform is not None:
-            frames = apply_transform(transform, frames)
-        likelihoods = self._likelihoods(frames)
+            features = features._replace(values=apply_transform(transform, features.values))
+        likelihoods, votes = self._scores(features)
+        found = self._best(likelihoods, votes, request)
+        # With a length or a grammar, every word is needed.
+        for _ in range(_STRAY_ROUNDS if request.is_free else 0):
+            if not (
+                self.ballot
+                and votes is not None
+                and (strays := self.ballot.strays(votes, found.path))
+            ):
+                break
+            self.ballot.rule_out(strays, likelihoods)
+            found = self._best(likelihoods, votes, request)
+        return found
+
+    def _best(self, likelihoods: Array, votes: Array | None, request: Request) -> Hypothesis:
+        acoustic, (graph, allowed) = self.acoustic, self.graph(request)
         if request.nbest == 1 and allowed is None:
             contexts = acoustic.topology.context_states
             if path := best_path(graph, likelihoods, self.transitions, contexts):
-                return Hypothesis(path, [ScoredString(tuple(path.words), path.score)], likelihoods)
+                strings = [ScoredString(tuple(path.words), path.score)]
+                return Hypothesis(path, strings, likelihoods, votes)
         elif strings := best_strings(graph, likelihoods, self.transitions, request.nbest, allowed):
-            return Hypothesis(self._path(likelihoods, strings[0].words), strings, likelihoods)
+            return Hypothesis(
+                self._path(likelihoods, strings[0].words), strings, likelihoods, votes
+            )
+        frames = len(likelihoods)
         raise DataError(
-            f"too short, at {len(frames)} frames, for anything that the length or grammar allows"
+            f"too short, at {frames} frames, for anything that the length or grammar allows"
         )
 
-    def align(self, frames: Array, words: tuple[int, ...]) -> Hypothesis:
+    def align(self, features: Features, words: tuple[int, ...]) -> Hypothesis:
         """The best path through known words."""
-        likelihoods = self._likelihoods(frames)
+        likelihoods, votes = self._scores(features)
         path = self._path(likelihoods, words)
-        return Hypothesis(path, [ScoredString(words, path.score)], likelihoods)
+        return Hypothesis(path, [ScoredString(words, path.score)], likelihoods, votes)
 
-    def cues(self, found: Hypothesis) -> Array:
-        """What confidence is judged from, (words, CUES)."""
+    def cues(self, found: Hypothesis) -> Cues:
+        """What confidence is judged from."""
         stay, leave = self.transitions
-        words, spans = found.path.words, found.path.spans
-        return word_cues(found.likelihoods, stay, leave, *self._chains, words, spans)
+        path, votes = found.path, found.votes
+        words = word_cues(found.likelihoods, stay, leave, *self._chains, path.words, path.spans)
+        if votes is None:
+            return Cues(words)
+        return Cues(np.hstack([words, vote_cues(votes, path)]), missed_word(votes, path))
 
     def adapt_to_speaker(
-        self, heard: Sequence[tuple[Array, Request]]
+        self, heard: Sequence[tuple[Features, Request]]
     ) -> tuple[Array | None, dict[int, Hypothesis]]:
         """The fMLLR transform, (dimensions, dimensions + 1), for one speaker's frames.
 
@@ -116,13 +151,13 @@ class Decoder:
         answers: list[list[int]] = []
         for _ in range(self.config.adaptation_passes):
             found = {}
-            for place, (frames, request) in enumerate(heard):
+            for place, (features, request) in enumerate(heard):
                 with suppress(DataError):  # reported when the utterance is decoded
-                    found[place] = self.search(frames, replace(request, nbest=1), transform)
+                    found[place] = self.search(features, replace(request, nbest=1), transform)
             previous, answers = answers, [each.path.words.tolist() for each in found.values()]
             if not found or answers == previous:
                 return transform, found
-            frames = np.concatenate([heard[place][0] for place in found])
+            frames = np.concatenate([heard[place][0].values for place in found])
             states = path_occupancy(np.concatenate([each.path.states for each in found.values()]))
             seen = frames if transform is None else apply_transform(transform, frames)
             mixtures = self.acoustic.mixtures
@@ -130,9 +165,15 @@ class Decoder:
             transform = (fmllr_statistics(mixtures, frames, shares) + self._prior).solve()
         return transform, {}
 
-    def _likelihoods(self, frames: Array) -> Array:
-        check_memory(len(frames), 4 * self.acoustic.topology.state_count)
-        return self.acoustic.mixtures.log_likelihoods(frames)
+    def _scores(self, features: Features) -> tuple[Array, Array | None]:
+        """Each state's log score, (frames, states), and the votes that are part of it."""
+        check_memory(len(features.values), 4 * self.acoustic.topology.state_count)
+        likelihoods = self.acoustic.mixtures.log_likelihoods(features.values)
+        if self.ballot is None or features.votes is None:
+            return likelihoods, None
+        votes = self.ballot.count(features.votes)
+        self.ballot.add(votes, likelihoods)
+        return likelihoods, votes
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> Path:
         topology = self.acoustic.topology

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from asr.corpus.utterance import Utterance
 from asr.features.front_end import FrontEnd
-from asr.features.registry import analysis_digest
 from asr.features.store import FeatureStore
 from asr.recognizer.examples import require_sound
 from asr.support.cache import StageCache, code_digest, digest
@@ -43,8 +42,8 @@ class FeatureStage:
             raise
         self.key = digest(
             code_digest("audio", "features", "training"),
-            analysis_digest(front_end.config),
-            front_end.config.model_copy(update={"lda": None}),
+            front_end.digest,
+            front_end.config.model_copy(update={"lda": None, "network": None}),
             augment.model_copy(update={"noise": None}),
             seed if augment.copies or augment.noise_only else None,
             [fingerprint for _, fingerprint in self._augmenter.files],

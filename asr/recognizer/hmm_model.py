@@ -13,7 +13,7 @@ import numpy as np
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
-from asr.features.front_end import FrontEnd
+from asr.features.front_end import Features, FrontEnd
 from asr.features.silence import Sound
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.decoder import Decoder, Hypothesis
@@ -46,7 +46,9 @@ class HmmModel(Model):
     ) -> None:
         super().__init__(config, lexicon, front_end, history)
         self._parameters = parameters
-        self._decoder = Decoder(parameters.acoustic, lexicon, parameters.language, config.decode)
+        self._decoder = Decoder(
+            parameters.acoustic, lexicon, parameters.language, config.decode, front_end.network
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.config, self._lexicon, self._front_end, self.history, self._parameters)
@@ -69,8 +71,8 @@ class HmmModel(Model):
         with naming(name), single_threaded_blas():
             if not len(sound.samples):
                 raise DataError("silent, so there is nothing to align")
-            frames = self._front_end.extract(sound.samples, sound.rate).values
-            found = self._decoder.align(frames, self._word_numbers(transcript))
+            features = self._front_end.extract(sound.samples, sound.rate)
+            found = self._decoder.align(features, self._word_numbers(transcript))
             return self._result(found, sound, 0)
 
     def adapt(self, corpus: Iterable[Utterance] | str | Path) -> Self:
@@ -103,15 +105,15 @@ class HmmModel(Model):
 
     def _recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
         results = [
-            self._result(self._decoder.search(frames, request, transform), sound, start)
-            for start, frames in self._pieces(sound, request)
+            self._result(self._decoder.search(features, request, transform), sound, start)
+            for start, features in self._pieces(sound, request)
         ]
         if not results:  # digital silence
             return Result((), 1.0, 0.0, sound.duration, (Alternative("", 0.0),))
         return join_results(results, request.nbest)
 
-    def _pieces(self, sound: Sound, request: Request) -> Iterable[tuple[int, Array]]:
-        """The first sample and the frames of each stretch that is decoded on its own.
+    def _pieces(self, sound: Sound, request: Request) -> Iterable[tuple[int, Features]]:
+        """The first sample and the features of each stretch that is decoded on its own.
 
         A long recording is cut at its pauses, so that each string has its own normalisation.
         """
@@ -126,12 +128,15 @@ class HmmModel(Model):
         elif request.grammar and len(sound.samples) > 3 * LONG_SECONDS * sound.rate:
             _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
         for start, end in spans:
-            frames = self._front_end.extract(sound.samples[start:end], sound.rate).values
+            features = self._front_end.extract(sound.samples[start:end], sound.rate)
             # Where states follow duration, a clipped word can be shorter than its own model.
-            longest = max(self._parameters.acoustic.topology.word_states)
-            if getattr(self.config.model, "states", longest) <= len(frames) < longest:
-                frames = frames[np.arange(longest) * len(frames) // longest]
-            yield start, frames
+            frames, longest = (
+                len(features.values),
+                max(self._parameters.acoustic.topology.word_states),
+            )
+            if getattr(self.config.model, "states", longest) <= frames < longest:
+                features = features.take(np.arange(longest) * frames // longest)
+            yield start, features
 
     def _result(self, found: Hypothesis, sound: Sound, first_sample: int) -> Result:
         features, calibration = self.config.features, self._parameters.calibration
@@ -139,12 +144,13 @@ class HmmModel(Model):
         offset = first_sample + (features.frame_samples - features.hop_samples) // 2
         ranges = found.path.spans * features.hop_samples + offset
         times = sound.original_times(np.minimum(np.maximum(ranges, 0), len(sound.samples)))
-        chances = calibration.words(self._decoder.cues(found))
+        cues = self._decoder.cues(found)
+        chances = calibration.words(cues)
         names = self.vocabulary
         words = zip(found.path.words.tolist(), times.tolist(), chances.tolist(), strict=True)
         return Result(
             tuple(Word(names[word], start, end, chance) for word, (start, end), chance in words),
-            calibration.whole(chances),
+            calibration.whole(chances, cues.missed),
             found.strings[0].score,
             sound.duration,
             tuple(Alternative(" ".join(names[w] for w in s.words), s.score) for s in found.strings),

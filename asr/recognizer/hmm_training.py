@@ -7,13 +7,15 @@ from functools import partial
 
 import numpy as np
 
+from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import FrontEnd
+from asr.features.network import Network
 from asr.hmm.topology import OTHER, Topology
 from asr.recognizer.calibration import calibrate, hold_out
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.examples import make_examples, name_some
+from asr.recognizer.examples import make_examples, name_some, require_sound
 from asr.recognizer.feature_stage import FeatureStage
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.loading import load
@@ -44,17 +46,18 @@ class HmmTraining:
         workers: Workers,
     ) -> None:
         assert isinstance(config.model, HmmConfig)
-        self.utterances, self.config, self.shape = utterances, config, config.model
+        self.config, self.shape = config, config.model
         self.cache = cache
-        self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
-        words = self.lexicon.words
-        transcripts = [self.lexicon.spell(each.words or ()) for each in utterances]
+        training, self.validation = set_validation_aside(utterances)
+        self.lexicon = find_vocabulary([each.words or () for each in training], config.model)
+        self.utterances, words = training, self.lexicon.words
+        transcripts = [self.lexicon.spell(each.words or ()) for each in training]
         self._check_sizes(len(words), max(map(len, transcripts)))
         has_other = not set(words).issuperset(word for said in transcripts for word in said)
         self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
-        front_end = FrontEnd(config.features)
+        front_end = FrontEnd(config.features, network=self._own_network(workers))
         self.features = FeatureStage(
-            utterances, front_end, config.augment, config.seed, cache, workers
+            training, front_end, config.augment, config.seed, cache, workers
         )
         self.data = self._usable_data(workers)
 
@@ -64,6 +67,18 @@ class HmmTraining:
         if self.config.decode.calibrate:
             stages = self._calibrated(stages)
         return stages
+
+    def _own_network(self, workers: Workers) -> Network | None:
+        config = self.config
+        if config.pretraining is None:
+            return None
+        from asr.pretraining.stages import pretrain  # which imports much of SciPy
+
+        everything = [*self.utterances, *self.validation]
+        if len({each.id for each in everything if each.words is not None}) < len(everything):
+            require_sound(everything, workers)  # now, and not after an hour's training
+        corpus = self.utterances, self.validation
+        return pretrain(*corpus, self.lexicon, config.pretraining, config.seed, self.cache, workers)
 
     def _check_sizes(self, words: int, longest: int) -> None:
         """Refuse now what would otherwise fail after MLE."""
@@ -164,20 +179,37 @@ class HmmTraining:
         return model._with(replace(model._parameters, acoustic=acoustic), record)
 
     def _calibrated(self, stages: dict[str, HmmModel]) -> dict[str, HmmModel]:
-        """Train again without some of the speakers, and see on those how often words are right."""
-        data = self.data
-        kept, held = hold_out(data.examples, self.utterances, self.config.seed)
-        if not held:
+        """See how often words are right on the validation part.
+
+        A corpus without one is trained on again, without some of its speakers.
+        """
+        if self.validation:
+            strangers, held_out = stages, self._validation_data()
+        else:
+            kept, held = hold_out(self.data.examples, self.utterances, self.config.seed)
+            strangers, held_out = (
+                self._train(self.data.subset(kept)) if held else {},
+                self.data.subset(held),
+            )
+        if not held_out.examples:
             _log.warning("too little data to hold any out, so confidence is not calibrated")
             return stages
-        strangers = self._train(data.subset(kept))
         return {
             name: model._with(
                 replace(
                     model._parameters,
-                    calibration=calibrate(strangers[name], data.subset(held)),
+                    calibration=calibrate(strangers[name], held_out),
                     calibrated=True,
                 )
             )
             for name, model in stages.items()
         }
+
+    def _validation_data(self) -> TrainingSet:
+        config, front_end, workers = self.config, self.features.front_end, self.data.workers
+        stage = FeatureStage(
+            self.validation, front_end, config.augment, config.seed, self.cache, workers
+        )
+        store = stage.store(few=True)
+        examples = make_examples(stage.items, store.lengths, self.lexicon, self.topology)
+        return TrainingSet(store, examples, front_end, workers)

@@ -13,6 +13,7 @@ from asr.classify.confidence import log_posteriors
 from asr.classify.config import ClassifierConfig
 from asr.classify.deviation import DeviationModel
 from asr.classify.template import Templates
+from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
@@ -131,7 +132,9 @@ class IsolatedWordModel(Model):
     ) -> Self:
         assert isinstance(config.model, ClassifierConfig)
         try:
-            finder = WordFrontEnd(config.features, config.model, front_end.projection)
+            finder = WordFrontEnd(
+                config.features, config.model, front_end.projection, front_end.network
+            )
         except ConfigError as error:
             raise ValueError(str(error)) from None
         projection = front_end.projection
@@ -152,4 +155,8 @@ def train_isolated(
     """The one stage of training a classifier."""
     from asr.recognizer.isolated_training import IsolatedTraining  # decoding needs none of it
 
-    return {"trained": IsolatedTraining(utterances, config, cache, workers).model()}
+    return {
+        "trained": IsolatedTraining(
+            set_validation_aside(utterances)[0], config, cache, workers
+        ).model()
+    }

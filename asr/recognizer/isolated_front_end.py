@@ -12,6 +12,7 @@ from asr.classify.template import centre_word
 from asr.features.config import FeatureConfig
 from asr.features.framing import condition
 from asr.features.front_end import Features, FrontEnd
+from asr.features.network import Network
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 
@@ -20,14 +21,18 @@ class WordFrontEnd(FrontEnd):
     """Features of the word alone. For templates it is centred in a fixed number of frames."""
 
     def __init__(
-        self, config: FeatureConfig, model: ClassifierConfig, projection: Array | None = None
+        self,
+        config: FeatureConfig,
+        model: ClassifierConfig,
+        projection: Array | None = None,
+        network: Network | None = None,
     ) -> None:
         _check_together(config, model)
-        super().__init__(config, projection)
+        super().__init__(config, projection, network)
         self.model = model
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return WordFrontEnd, (self.config, self.model, self.projection)
+        return WordFrontEnd, (self.config, self.model, self.projection, self.network)
 
     def extract(self, samples: Array, rate: int) -> Features:
         return self.find(resample(samples, rate, self.config.sample_rate))[0].features

@@ -98,7 +98,7 @@ class IsolatedTraining:
         front_end = WordFrontEnd(config.features, self.shape, self._projection(features, labels))
         observations = [
             kind.observe(Features(front_end.project(values), levels), self.shape)
-            for values, levels in features
+            for values, levels, _ in features
         ]
         copies = frozenset(n for n in range(1, len(sources)) if sources[n] is sources[n - 1])
         data = Labelled(observations, labels, [each.speaker for each in sources], copies)
@@ -142,7 +142,7 @@ class IsolatedTraining:
             return None
         labelled = (
             (lda_input(values, config), np.where(levels > _PADDING_DB, label, -1))
-            for (values, levels), label in zip(features, labels, strict=True)
+            for (values, levels, _), label in zip(features, labels, strict=True)
         )
         scatters = scatter_matrices(labelled, len(self.lexicon.words))
         return discriminant_directions(*scatters, config.lda)

@@ -5,14 +5,14 @@ from pathlib import Path
 import asr
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
+from asr.features.network import Network
+from asr.features.registry import is_neural
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.model import Model
-from asr.recognizer.model_file import MALFORMED, damaged, read_model_file
-from asr.support import shipped
 from asr.support.errors import ConfigError, DataError
-
-BUNDLED_MODEL = shipped.ROOT / "models" / "english-digits.asr"
+from asr.support.model_file import MALFORMED, damaged, read_model_file
+from asr.support.shipped import BUNDLED_MODEL
 
 
 def load(path: str | Path | None = None) -> Model:
@@ -26,7 +26,13 @@ def load(path: str | Path | None = None) -> Model:
         if (writer := header.get("written_by")) != asr.__version__ and "unknown" in str(error):
             raise DataError(f"{path}: written by digit-asr {writer}; upgrade ({error})") from None
         raise damaged(path, error) from None
-    front_end = FrontEnd(config.features, arrays.pop("projection", None))
+    try:
+        network = Network.from_arrays(arrays)
+        if network is None and is_neural(config.features.kind):
+            raise ValueError("it lacks its network")
+    except MALFORMED as error:
+        raise damaged(path, error) from None
+    front_end = FrontEnd(config.features, arrays.pop("projection", None), network)
     kind: type[Model] = HmmModel
     if config.model.kind != "hmm":
         from asr.recognizer.isolated import IsolatedWordModel

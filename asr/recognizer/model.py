@@ -12,14 +12,14 @@ from asr.corpus.read import as_utterances
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Sound, drop_digital_silence, read_sound
+from asr.features.silence import Sound, drop_digital_silence, keep_whole, read_sound
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.model_file import write_model_file
 from asr.recognizer.request import Request, make_request
 from asr.recognizer.result import Result
 from asr.search.length import Length
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError, naming
+from asr.support.model_file import write_model_file
 from asr.support.workers import local_workers, single_threaded_blas
 
 if TYPE_CHECKING:
@@ -123,8 +123,13 @@ class Model(ABC):
         """Write one file that holds all that decoding needs."""
         settings = self.config.model_dump(mode="json")
         settings["decode"] |= {"length": None, "grammar": None}  # a recipe's, not the model's
-        if noise := self.config.augment.noise:  # a shared model should not tell where it was made
+        # A shared model should not tell where it was made.
+        if noise := self.config.augment.noise:
             settings["augment"]["noise"] = noise.name
+        if network := self.config.features.network:
+            settings["features"]["network"] = network.name
+        if pretraining := self.config.pretraining:
+            settings["pretraining"]["noise"] = [each.name for each in pretraining.noise]
         header = {
             "written_by": asr.__version__,
             "config": settings,
@@ -135,6 +140,8 @@ class Model(ABC):
         arrays = self._arrays()
         if self._front_end.projection is not None:
             arrays["projection"] = self._front_end.projection
+        if self._front_end.network:
+            arrays |= self._front_end.network.to_arrays()
         write_model_file(Path(path).expanduser(), header, arrays)
 
     def describe(self) -> dict[str, str]:
@@ -153,13 +160,13 @@ class Model(ABC):
 
     def _listen(self, audio: Audio | AudioSource) -> tuple[Sound, str]:
         """The sound at the model's sample rate, and the name that errors give it."""
-        rate = self.config.features.sample_rate
+        rate, whole = self.config.features.sample_rate, self._front_end.is_causal
         if isinstance(audio, Utterance):
             audio = audio.audio
         if isinstance(audio, str | PathLike):
             audio = AudioSource(Path(audio))
         if isinstance(audio, AudioSource):
-            return read_sound(audio, rate), str(audio)
+            return read_sound(audio, rate, whole), str(audio)
         name = "the samples"
         try:
             samples, given_rate = audio if isinstance(audio, tuple | list) else ()
@@ -170,7 +177,7 @@ class Model(ABC):
             raise ConfigError("audio is a path, or (samples, sample_rate) with the rate in Hz")
         samples = to_mono(samples, name)
         check_length(len(samples), given_rate, name)
-        return drop_digital_silence(samples, given_rate, rate), name
+        return (keep_whole if whole else drop_digital_silence)(samples, given_rate, rate), name
 
     def _needs_hmms(self, verb: str) -> ConfigError:
         return ConfigError(f"a '{self.config.model.kind}' model cannot {verb}; use an HMM system")

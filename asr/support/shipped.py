@@ -7,6 +7,7 @@ from asr.support.errors import ConfigError, suggest
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+BUNDLED_MODEL = ROOT / "models" / "english-digits.asr"
 _FOLDERS = {"recipe": "recipes", "system": "configs/systems", "front end": "configs/features"}
 
 

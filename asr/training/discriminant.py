@@ -36,7 +36,7 @@ def with_lda(data: TrainingSet, model: AcousticModel, config: LdaConfig) -> Trai
         for example, states in zip(data.examples, alignments, strict=True)
     )
     projection = discriminant_directions(*scatter_matrices(labelled, classes.max() + 1), config)
-    return replace(data, front_end=FrontEnd(data.front_end.config, projection))
+    return replace(data, front_end=data.front_end.with_projection(projection))
 
 
 def _align_shard(data: TrainingSet, model: AcousticModel) -> list[Array]:
@@ -53,7 +53,7 @@ def update_semi_tied(model: AcousticModel, data: TrainingSet) -> tuple[AcousticM
     statistics.count += size
     rotation = statistics.solve()
     mixtures = replace(model.mixtures, means=model.mixtures.means @ rotation.T)
-    front_end = FrontEnd(data.front_end.config, rotation @ data.front_end.projection)
+    front_end = data.front_end.with_projection(rotation @ data.front_end.projection)
     return replace(model, mixtures=mixtures), replace(data, front_end=front_end)
 
 

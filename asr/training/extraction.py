@@ -77,7 +77,7 @@ def _extract_group(
                 samples = augmenter.noise_alone(generator(speaker))
             else:
                 if utterance is not read:
-                    read, original = utterance, _read(utterance, rate)
+                    read, original = utterance, _read(utterance, front_end)
                 samples = original
                 if copy and len(samples) >= frame:
                     voice, take = generator(speaker), generator(utterance.id, copy)
@@ -86,8 +86,9 @@ def _extract_group(
     return extracted
 
 
-def _read(utterance: Utterance, rate: int) -> np.ndarray:
-    sound = read_sound(utterance.audio, rate)
+def _read(utterance: Utterance, front_end: FrontEnd) -> np.ndarray:
+    rate = front_end.config.sample_rate
+    sound = read_sound(utterance.audio, rate, whole=front_end.is_causal)
     if len(sound.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
         raise DataError(
             f"{utterance.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from asr.features.front_end import FrontEnd
+from asr.features.front_end import Features, FrontEnd
 from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
 from asr.support.arrays import Array
@@ -51,6 +51,10 @@ class TrainingSet:
     def frames(self, example: Example) -> Array:
         """(frames, dimensions), as the models see them."""
         return self.front_end.project(self.store[example.item].values)
+
+    def features(self, example: Example) -> Features:
+        """Those frames with their levels and votes, as a decoder takes them."""
+        return self.store[example.item]._replace(values=self.frames(example))
 
     def moments(self) -> tuple[Array, Array]:
         """The mean and the variance of all frames: two (dimensions,)."""

@@ -1,22 +1,22 @@
-# The bundled model: `best`, for strangers' microphones and rooms, and for sounds that are no digit.
-extends: best
-features:
-  noise_floor_db: 32  # gated and synthetic speech is cleaner than any in training
+# The bundled model: `neural`, for strangers' microphones and rooms, and for sounds that are no digit.
+extends: neural
+features.lda: {dimensions: 32}
 augment:
-  copies: 5
+  copies: 1
   channel: 0.8
   room: 0.4
-  noisy: 0.6
-  snr_db: [5, 30]
-  pause_seconds: 0.4
-  noise_only: 0.1
+  noisy: 0.7
+  snr_db: [3, 25]
+  pause_seconds: 0.2
+  noise_only: 0.03
 model:
   vocabulary: [zero, one, two, three, four, five, six, seven, eight, nine, oh]
-  frames_per_state: 2.5
-  mixtures: 12
-  background_mixtures: 64
+  frames_per_state: 4
+  mixtures: 4
+  background_mixtures: 32
+mse:
+  epochs: 2
 decode:
-  insertion_penalty: 15
-  other_penalty: 100
-  other_frame_penalty: 6
-  pause_frame_bonus: 2
+  insertion_penalty: 30
+  other_penalty: 30
+  vote_weight: 4

@@ -25,6 +25,7 @@ BENCHMARKS = {
     "hour": scale.one_hour,
     "recipe": scale.full_recipe,
     "best": systems.best,
+    "bundled": systems.bundled,
     "grammars": systems.grammars,
 }
 

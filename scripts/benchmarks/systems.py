@@ -23,6 +23,16 @@ def best(bench: Bench) -> Iterator[Row]:
         yield Row(f"`best`: decoding, {name}", speed(duration(corpus), seconds), target="300×")
 
 
+def bundled(bench: Bench) -> Iterator[Row]:
+    """From 16 kHz files to words, with their times and confidence."""
+    model, files = asr.load(), [each.audio.path for each in bench.digits]
+    model.decode(files[0])
+    (seconds,) = bench.medians(lambda: [model.decode(path) for path in files])
+    yield Row(
+        "The bundled model: file to words, free length", speed(duration(bench.digits), seconds)
+    )
+
+
 def grammars(bench: Bench) -> Iterator[Row]:
     """The bundled model on ten-digit strings, under lists with and without them."""
     model = asr.load()

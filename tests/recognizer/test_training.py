@@ -179,3 +179,16 @@ def test_a_changed_noise_file_or_front_end_invalidates_the_cache(toy_data, tmp_p
         model = train(toy_data, cache=tmp_path, features="test-gain", augment=augment)
         histories.append(model.history[0]["log_likelihood"])
     assert len(set(histories)) == 3
+
+
+def test_the_validation_part_calibrates_and_is_not_trained_on(toy_data):
+    marked = [
+        asr.Utterance(e.id, e.audio, e.words, e.speaker, {"part": "validation"})
+        for e in toy_data[18:]
+    ]
+    settings = SMALL | {"decode.calibrate": True}
+    plain = asr.train(toy_data[:18], overrides=SMALL, jobs=1)
+    model = asr.train(toy_data[:18] + marked, overrides=settings, jobs=1)
+    assert np.array_equal(model.hmms["one"].means_, plain.hmms["one"].means_)
+    assert model.describe()["confidence"].startswith("calibrated")
+    assert asr.train(marked, overrides=SMALL, jobs=1).vocabulary == model.vocabulary

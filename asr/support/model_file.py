@@ -19,7 +19,7 @@ from asr.support.atomic import atomic_file
 from asr.support.errors import DataError
 
 FORMAT_NAME = "digit-asr model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "model.json"
 
 

@@ -1,0 +1,63 @@
+"""Sounds with a pitch that are not speech: what telephones play, and tunes."""
+
+import numpy as np
+from numpy.random import Generator
+
+from asr.support.arrays import Array
+
+# Frequencies in Hz that sound together. Most of the world rings and signals at 425 Hz.
+_CALL_TONES = ((425,), (400,), (450,), (440, 480), (400, 450), (350, 440), (480, 620), (1000,))
+_KEY_ROWS, _KEY_COLUMNS = (697, 770, 852, 941), (1209, 1336, 1477, 1633)
+_OUT_OF_SERVICE = (950, 1400, 1800)
+
+
+def telephone_tones(rng: Generator, rate: int) -> Array:
+    """A second or two of ringing, a busy signal, keys or beeps, at a peak of about 1."""
+    kind, chords = rng.integers(5), list[tuple[float, ...]]()
+    on, off = np.exp(rng.uniform(np.log([0.08, 0.03]), np.log([1.5, 0.5])))
+    count = int(np.clip(1.5 / (on + off), 1, rng.integers(1, 8)))
+    if kind < 2:
+        chords += [_CALL_TONES[rng.integers(len(_CALL_TONES))]] * count
+    elif kind == 2:
+        on, off = rng.uniform(0.04, 0.3, 2)
+        chords += [(rng.choice(_KEY_ROWS), rng.choice(_KEY_COLUMNS)) for _ in range(count + 1)]
+    elif rng.random() < 0.15:
+        on, off, chords = 0.33, 0.01, [(hz,) for hz in _OUT_OF_SERVICE]
+    else:
+        chords += [
+            tuple(np.exp(rng.uniform(np.log(250), np.log(3400), rng.integers(1, 3))))
+        ] * count
+    seconds = np.arange(round(on * rate)) / rate
+    # India, Japan and Australia modulate their ringing at 15 to 25 Hz.
+    depth = rng.uniform(0.5, 1) if rng.random() < 0.25 else 0
+    swell = 1 + depth * np.sin(2 * np.pi * rng.uniform(14, 50) * seconds)
+    edges = np.minimum(1, np.minimum(seconds, seconds[::-1]) / 10 ** rng.uniform(-4, -1.5))
+    parts = []
+    for chord in chords:
+        tone = np.sin(2 * np.pi * np.outer(chord, seconds)).mean(axis=0)
+        parts += [tone * swell * edges, np.zeros(round(off * rate))]
+    sound = np.concatenate(parts)
+    return (np.tanh(3 * sound) if rng.random() < 0.15 else sound).astype(np.float32)
+
+
+def tune(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
+    """Notes of one made-up instrument, siren or animal: plucked or held, steady or sliding."""
+    sound = np.zeros(round(seconds * rate), np.float32)
+    lowest, length = np.exp(rng.uniform(np.log([70, 0.1]), np.log([1200, 1.5])))
+    slide, vibrato = rng.choice([0, 0, 0.15, 0.6]), rng.choice([0, 0.01, 0.04])
+    attack, decay = 10 ** rng.uniform(-2.7, -0.8), rng.choice([0, 2, 10])
+    body_hz = np.geomspace(100, rate / 2, 14)
+    body_db = rng.uniform(-9, 0) * np.log2(body_hz / 100) + rng.normal(0, 7, len(body_hz))
+    for _ in range(1 + int(min(seconds / length * rng.uniform(0.4, 2.5), 24))):
+        time = np.arange(round(length * rng.uniform(0.5, 1.5) * rate)) / rate
+        pitch = lowest * 2 ** (rng.integers(15) / 12)
+        bend = np.interp(time, [0, time[-1] / 2, time[-1]], rng.normal(0, slide / 2, 3))
+        hz = pitch * np.exp(bend + vibrato * np.sin(2 * np.pi * rng.uniform(4, 8) * time))
+        harmonics = np.arange(1, max(2, min(25, int(rate / 2 / hz.max()))))
+        gains = 10 ** (np.interp(pitch * harmonics, body_hz, body_db) / 20)
+        phase = (2 * np.pi * (np.cumsum(hz / rate) % 1)).astype(np.float32)
+        note = gains @ np.sin(np.outer(harmonics.astype(np.float32), phase))
+        note *= np.minimum(1, np.minimum(time / attack, time[::-1] / 0.03)) * np.exp(-decay * time)
+        room = sound[rng.integers(len(sound) * 3 // 4) :][: len(note)]
+        room += note[: len(room)]
+    return sound / np.abs(sound).max()

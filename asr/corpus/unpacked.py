@@ -1,0 +1,109 @@
+"""Corpora that users fetch and unpack themselves, in their publishers' layouts.
+
+Their audio may have been converted since, to Opus for instance, so any ending will do.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from asr.audio.source import AudioSource
+from asr.corpus.kaldi import read_kaldi
+from asr.corpus.reading import Reading, named_as_audio
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import parse_words
+from asr.support.errors import DataError
+from asr.support.text_files import numbered_lines, read_text
+
+
+@dataclass(frozen=True)
+class UnpackedCorpus:
+    """`source` says where to get the corpus, and `holds` how to know its folder."""
+
+    name: str
+    source: str
+    holds: str
+    reader: Callable[[Path], list[Utterance]]
+
+    def read(self, folder: Path | None) -> list[Utterance]:
+        """The utterances in `folder`, each tagged with its part."""
+        remedy = f"get it from {self.source}, and set corpus.path to the folder with {self.holds}"
+        if folder is None:
+            raise DataError(f"{self.name}: there is no verified download; {remedy}")
+        if not folder.is_dir() or not (utterances := self.reader(folder.absolute())):
+            raise DataError(f"{folder}: {self.name} is not there; {remedy}")
+        return utterances
+
+
+def _read_speech_commands(folder: Path) -> list[Utterance]:
+    lists = {"test": folder / "testing_list.txt", "validation": folder / "validation_list.txt"}
+    if not all(path.is_file() for path in lists.values()):
+        return []
+    parts = {
+        Path(line).name.partition("_nohash_")[0]: part
+        for part, path in lists.items()
+        for _, line in numbered_lines(read_text(path))
+    }
+    utterances = []
+    for (word, stem), path in _recordings(folder, "*/*_nohash_*").items():
+        speaker = stem.partition("_nohash_")[0]
+        tags = {"part": parts.get(speaker, "train")}
+        utterances.append(Utterance(f"{stem}_{word}", AudioSource(path), (word,), speaker, tags))
+    return utterances
+
+
+def _read_librispeech(folder: Path) -> list[Utterance]:
+    utterances = []
+    for listing in sorted([*folder.glob("*/*/*/*.trans.txt"), *folder.glob("*/*/*.trans.txt")]):
+        chapter = listing.parent
+        recordings = _recordings(chapter, "*")
+        tags = {"part": "test" if chapter.parents[1].name.startswith("test") else "train"}
+        for number, line in numbered_lines(read_text(listing)):
+            id, _, text = line.partition(" ")
+            where = f"{listing}:{number}"
+            if (path := recordings.get((chapter.name, id))) is None:
+                raise DataError(f"{where}: '{id}' has no recording; unpack the corpus again")
+            words = parse_words(text, where)
+            utterances.append(Utterance(id, AudioSource(path), words, chapter.parent.name, tags))
+    return utterances
+
+
+def _read_speechocean(folder: Path) -> list[Utterance]:
+    reading, utterances = Reading(), []
+    recordings = {stem: path for (_, stem), path in _recordings(folder, "WAVE/*/*").items()}
+    for part in ("train", "test"):
+        if (folder / part / "wav.scp").is_file():
+            for each in read_kaldi(folder / part, reading):
+                # wav.scp's paths start from the corpus's own folder, where no reader would look.
+                audio = AudioSource(recordings.get(each.id, each.audio.path))
+                utterances.append(replace(each, audio=audio, tags={"part": part}))
+    reading.raise_problems()
+    return utterances
+
+
+def _recordings(folder: Path, pattern: str) -> dict[tuple[str, str], Path]:
+    """The audio files that match, by the name of their folder and their own without its ending."""
+    paths = sorted(path for path in folder.glob(pattern) if named_as_audio(path.name))
+    return {(path.parent.name, path.stem): path for path in paths if path.name[0] != "."}
+
+
+UNPACKED = {
+    corpus.name: corpus
+    for corpus in (
+        UnpackedCorpus(
+            "speech-commands",
+            "http://download.tensorflow.org/data/speech_commands_v0.02.tar.gz",
+            "testing_list.txt",
+            _read_speech_commands,
+        ),
+        UnpackedCorpus(
+            "librispeech",
+            "https://www.openslr.org/12",
+            "dev-clean or another subset",
+            _read_librispeech,
+        ),
+        UnpackedCorpus(
+            "speechocean762", "https://www.openslr.org/101", "WAVE and train", _read_speechocean
+        ),
+    )
+}

@@ -1,0 +1,44 @@
+"""Scenes packed end to end, so that no time is spent on padding."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from asr.features.log_mel import BANDS
+from asr.features.network import FRAMES_PER_STEP
+from asr.pretraining.scenes import UNLABELLED, SceneWriter
+from asr.pretraining.surroundings import Surroundings
+from asr.support.arrays import Array
+
+GAP = -1
+
+
+class Batch(NamedTuple):
+    """`bands` is (frames, BANDS) and `labels` (frames, 3).
+
+    `scenes`, (steps,), numbers the scene that each step is in. An empty step, GAP, follows each.
+    """
+
+    bands: Array
+    labels: Array
+    scenes: Array
+
+
+def draw_batch(
+    writer: SceneWriter, surroundings: Surroundings, steps: int, rng: Generator
+) -> Batch:
+    """New scenes, of which the last is cut short to fill exactly `steps` steps."""
+    bands = np.zeros((steps * FRAMES_PER_STEP, BANDS), np.float32)
+    labels, scenes = np.full((len(bands), 3), UNLABELLED), np.full(steps, GAP)
+    step = 0
+    while step < steps:
+        first = step * FRAMES_PER_STEP
+        heard, truth = (
+            part[: len(bands) - first] for part in surroundings.hear(writer.write(rng), rng)
+        )
+        bands[first : first + len(heard)], labels[first : first + len(heard)] = heard, truth
+        length = -(-len(heard) // FRAMES_PER_STEP)
+        scenes[step : step + length] = step
+        step += length + 1
+    return Batch(bands, labels, scenes)

@@ -1,0 +1,145 @@
+"""A corpus as the network's training draws on it: one long recording, labelled frame by frame."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import Features, FrontEnd
+from asr.features.log_mel import FRAME, HOP, RATE
+from asr.features.network import OTHER_VOTE
+from asr.features.store import FeatureStore, write_store
+from asr.hmm.topology import Topology
+from asr.pretraining.alignment import ALIGNMENT_FEATURES, align_phones
+from asr.pretraining.pronunciation import pronounce, state_count
+from asr.search.viterbi import Path as Alignment
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+from asr.support.progress import track
+from asr.support.workers import Workers, batches, single_threaded_blas
+from asr.training.training_set import Example, TrainingSet
+
+# The columns of a frame's labels. In each, 0 is a pause; in the first two, 1 is other speech.
+VOTE, WORD_STATE, PHONE_STATE = range(3)
+# A spoken word. Its times are frames, and `before` and `after` count the pause on either side.
+TOKEN = np.dtype(
+    [(name, np.int64) for name in ("utterance", "vote", "start", "end", "before", "after")]
+)
+_CENTRE = (FRAME - HOP) // 2  # a frame stands for the hop in its middle
+
+_log = logging.getLogger(__name__)
+
+
+class Material:
+    """`samples` is int16 (frames, HOP), `labels` (frames, 3), and `tokens` (words,) of TOKEN.
+
+    `classes`, (3,), counts each column's labels. It pickles as its folders.
+    """
+
+    def __init__(self, recordings: Path, alignments: Path) -> None:
+        self.folders = recordings, alignments
+        self.samples = np.asarray(np.memmap(recordings / "samples.i16", np.int16, "r"))
+        self.samples = self.samples.reshape(-1, HOP)
+        self.labels, self.tokens, self.classes = (
+            np.load(alignments / f"{name}.npy") for name in ("labels", "tokens", "classes")
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Material, self.folders
+
+
+def write_recordings(folder: Path, utterances: Sequence[Utterance], workers: Workers) -> None:
+    """Decode each recording once, and store its samples and the features that will align it."""
+    groups = batches(utterances, 32)
+    with (folder / "samples.i16").open("wb") as file:
+
+        def features() -> Iterator[Features | None]:
+            for group in track(workers.map(_read_group, groups), "reading audio", len(groups)):
+                for samples, extracted in group:
+                    file.write(samples.tobytes())
+                    yield extracted
+
+        write_store(folder, features())
+
+
+def _read_group(utterances: Sequence[Utterance]) -> list[tuple[Array, Features | None]]:
+    front_end = FrontEnd(ALIGNMENT_FEATURES)
+    read: list[tuple[Array, Features | None]] = []
+    for each in utterances:
+        samples, _ = each.audio.read(RATE)
+        if len(samples) > limits.TRAINING_UTTERANCE_SECONDS * RATE:
+            raise DataError(
+                f"{each.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "
+                "training utterance; cut it up with a Kaldi 'segments' file"
+            )
+        if len(samples) < FRAME or samples.min() == samples.max():
+            read.append((np.empty(0, np.int16), None))
+            continue
+        with single_threaded_blas():
+            features = front_end.extract(samples, RATE)
+        samples = samples - samples.mean()
+        levels = np.rint(samples * (32767 / np.abs(samples).max())).astype(np.int16)
+        read.append((levels[_CENTRE:][: HOP * len(features.levels)], features))
+    return read
+
+
+def write_alignments(
+    folder: Path,
+    recordings: Path,
+    transcripts: Sequence[Sequence[str]],
+    lexicon: Vocabulary,
+    language: str | None,
+    workers: Workers,
+) -> None:
+    """Align the `transcripts` with the stored recordings, and store the labels and the tokens."""
+    sounds = pronounce((word for words in transcripts for word in words), language)
+    phones = tuple(sorted({phone for word in sounds.values() for phone in word}))
+    topology = Topology(phones, tuple(map(state_count, phones)))
+    store = FeatureStore(recordings)
+    examples, word_starts = [], []
+    for item, words in enumerate(transcripts):
+        said = tuple(topology.index[phone] for word in words for phone in sounds[word])
+        examples.append(Example(item, str(item), said, int(store.lengths[item])))
+        word_starts.append([0, *accumulate(len(sounds[word]) for word in words)][:-1])
+    usable = [example for example in examples if example.fits(topology)]
+    if not any(example.words for example in usable):
+        raise DataError("every recording is too short for its transcript; check the data")
+    if len(usable) < len(examples):
+        _log.warning(f"the network leaves out {len(examples) - len(usable)} silent or short files")
+
+    data = TrainingSet(store, usable, FrontEnd(ALIGNMENT_FEATURES), workers)
+    sizes = [sum(map(state_count, sounds[word])) for word in lexicon.words]
+    first_states = list(accumulate(sizes, initial=2))
+    known = {word: (2 + n, first_states[n]) for n, word in enumerate(lexicon.words)}
+    offsets = [0, *accumulate(store.lengths.tolist())]
+    labels, tokens = np.zeros((offsets[-1], 3), np.int32), []
+    for example, path in zip(usable, align_phones(data, topology, word_starts), strict=True):
+        item, offset = example.item, offsets[example.item]
+        own = labels[offset : offsets[item + 1]]
+        own[:, PHONE_STATE] = path.states
+        spans = _word_spans(path, word_starts[item])
+        for word, (start, end, before, after) in zip(transcripts[item], spans, strict=True):
+            vote, first_state = known.get(word, (OTHER_VOTE, OTHER_VOTE))
+            own[start:end, VOTE], own[start:end, WORD_STATE] = vote, first_state
+            if word in known:  # every state of a word is entered, in order
+                own[start + 1 : end, WORD_STATE] += np.cumsum(np.diff(path.states[start:end]) != 0)
+            tokens.append((item, vote, offset + start, offset + end, before, after))
+    np.save(folder / "labels.npy", labels)
+    np.save(folder / "tokens.npy", np.array(tokens, TOKEN))
+    np.save(folder / "classes.npy", [2 + len(known), first_states[-1], topology.state_count])
+
+
+def _word_spans(path: Alignment, starts: Sequence[int]) -> list[tuple[int, int, int, int]]:
+    """Each word's first frame, the one after its last, and the frames of pause before and after."""
+    if not starts:
+        return []
+    first = path.spans[list(starts), 0]
+    last = path.spans[[start - 1 for start in starts[1:]] + [-1], 1]
+    pauses = np.append(first, len(path.states)) - np.append(0, last)
+    return list(zip(first, last, pauses[:-1], pauses[1:], strict=True))

@@ -1,0 +1,59 @@
+"""Muon (Jordan and others, 2024) for the hidden matrices, and AdamW for the rest.
+
+PyTorch's own Muon works in bfloat16, which most processors run at a thirtieth of float32's speed.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from asr.support.workers import Workers
+
+_MOMENTUM, _WEIGHT_DECAY = 0.95, 0.1
+_QUINTIC = (3.4445, -4.7750, 2.0315)  # five rounds take every singular value to about 1
+
+
+class Optimizer:
+    """Steps `parameters`, of which `matrices` are a part, by the gradients that they hold."""
+
+    def __init__(self, parameters: Sequence[nn.Parameter], matrices: Sequence[Tensor]) -> None:
+        self._matrices = matrices
+        self._momenta = [torch.zeros_like(matrix) for matrix in matrices]
+        rest = [each for each in parameters if all(each is not matrix for matrix in matrices)]
+        self._adam = torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0.01)
+
+    def step(self, rate: float, workers: Workers) -> None:
+        @torch.no_grad()
+        def move(number: int) -> None:
+            matrix, momentum = self._matrices[number], self._momenta[number]
+            assert matrix.grad is not None
+            momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
+            direction = orthogonalized(matrix.grad.lerp(momentum, _MOMENTUM))
+            # The factor makes the step as large as one of AdamW's, so that one rate serves both.
+            size = 0.2 * max(matrix.shape) ** 0.5
+            matrix.mul_(1 - rate * _WEIGHT_DECAY).sub_(direction, alpha=rate * size)
+
+        list(workers.map(move, range(len(self._matrices))))
+        self._adam.param_groups[0]["lr"] = rate
+        self._adam.step()
+
+    def state(self) -> dict[str, Any]:
+        return {"momenta": self._momenta, "adam": self._adam.state_dict()}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._momenta = state["momenta"]
+        self._adam.load_state_dict(state["adam"])
+
+
+def orthogonalized(matrix: Tensor) -> Tensor:
+    """Roughly U V' of the singular value decomposition, by the Newton-Schulz iteration."""
+    if len(matrix) > matrix.shape[1]:
+        return orthogonalized(matrix.T).T
+    a, b, c = _QUINTIC
+    matrix = matrix / (matrix.norm() + 1e-12)
+    for _ in range(5):
+        gram = matrix @ matrix.T
+        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=b, alpha=c), matrix, beta=a)
+    return matrix

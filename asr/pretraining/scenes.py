@@ -1,0 +1,216 @@
+"""What is said in a training scene: words and sentences, whole or spliced anew each time.
+
+Most examples of a word come from one corpus, so a network could learn the microphone in place of
+the word. Splicing puts every kind of speech beside every other, and surroundings.py does the rest.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from asr.corpus.utterance import Utterance
+from asr.features.log_mel import HOP
+from asr.features.network import OTHER_VOTE
+from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE, Material
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+Count = int | np.integer
+
+UNLABELLED = -100  # PyTorch's losses pass over it
+_CLEAR_FRAMES = 18  # a shorter word is too reduced to stand alone
+_SYNTHETIC_WEIGHT = 0.25
+_TIGHT, _HARSH = 0, -1  # in place of a margin
+_FADE = np.linspace(0, 1, 48, dtype=np.float32)
+
+
+class Scene(NamedTuple):
+    """`samples` (frames * HOP,), whose speech has about unit power, and `labels` (frames, 3).
+
+    `pace` is how much faster it should be spoken.
+    """
+
+    samples: Array
+    labels: Array
+    pace: float = 1.0
+
+
+def pause(frames: Count) -> Scene:
+    """Digital silence."""
+    return Scene(np.zeros(frames * HOP, np.float32), np.zeros((frames, 3), np.int32))
+
+
+def join(parts: Sequence[Scene], pace: float = 1.0) -> Scene:
+    samples, labels, _ = zip(*parts, strict=True)
+    return Scene(np.concatenate(samples), np.concatenate(labels), pace)
+
+
+class _Pool:
+    """Some of the tokens, drawn so that a small corpus or a rare word gets more than its share."""
+
+    def __init__(self, members: Array, tokens: Array, utterances: Sequence[Utterance]) -> None:
+        self.members = members
+        sources = [utterances[number] for number in tokens["utterance"][members].tolist()]
+        sizes = Counter(each.tags.get("corpus") for each in sources)
+        weights = np.array(
+            [
+                sizes[each.tags.get("corpus")] ** -0.5
+                * (_SYNTHETIC_WEIGHT if each.tags.get("speech") == "synthetic" else 1)
+                for each in sources
+            ]
+        )
+        votes = tokens["vote"][members]
+        weights *= np.bincount(votes)[votes] ** 0.8 / np.bincount(votes, weights)[votes]
+        self._bounds = np.cumsum(weights) / weights.sum()
+        self._by_speaker: dict[object, list[int]] = {}
+        for member, each in zip(members.tolist(), sources, strict=True):
+            self._by_speaker.setdefault(_voice(each), []).append(member)
+
+    def draw(self, rng: Generator, like: Utterance | None = None) -> int:
+        """A token, by the speaker of `like` if the pool has any of theirs."""
+        if like and (own := self._by_speaker.get(_voice(like))):
+            return own[rng.integers(len(own))]
+        return self.members[min(self._bounds.searchsorted(rng.random()), len(self.members) - 1)]
+
+
+def _voice(utterance: Utterance) -> object:
+    return utterance.tags.get("corpus"), utterance.speaker or utterance.id
+
+
+class SceneWriter:
+    """Draws on those of the material's `utterances` whose numbers are in `chosen`."""
+
+    def __init__(
+        self, material: Material, utterances: Sequence[Utterance], chosen: Sequence[int]
+    ) -> None:
+        self._material, self._utterances = material, utterances
+        tokens = self._tokens = material.tokens
+        usable = np.isin(tokens["utterance"], chosen)
+        if not usable.any():
+            raise DataError("no recording is long enough for its transcript; check the data")
+        known, clear = (
+            tokens["vote"] != OTHER_VOTE,
+            tokens["end"] - tokens["start"] >= _CLEAR_FRAMES,
+        )
+        followed = np.append(known[1:] & (np.diff(tokens["utterance"]) == 0), False)
+
+        def pool(*preferences: Array) -> _Pool:
+            kept = next(each & usable for each in (*preferences, usable) if (each & usable).any())
+            return _Pool(np.flatnonzero(kept), tokens, utterances)
+
+        self._words = pool(known & clear, known)
+        self._other_words = pool(~known & clear)
+        self._strings = pool(known & followed, known)
+        self._talk = pool(~known & (np.bincount(tokens["utterance"])[tokens["utterance"]] > 1))
+
+    def write(self, rng: Generator) -> Scene:
+        """A scene of any kind. Some have a long wait, so that none is taken to mean no speech."""
+        scene = self._spoken(rng)
+        before, after = (pause(rng.integers(40, 130) * (rng.random() < p)) for p in (0.1, 0.04))
+        return join([before, scene, after], scene.pace)
+
+    def _spoken(self, rng: Generator) -> Scene:
+        kind = rng.random()
+        if kind < 0.35:
+            return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.3))
+        if kind < 0.44:
+            return self._other_word(rng, None, _margin(rng))
+        if kind < 0.64:
+            return self._spliced(rng)
+        if kind < 0.75:
+            return self._around(self._strings.draw(rng), rng.integers(3, 8), rng)
+        if kind < 0.94:
+            return self.talk(rng)
+        silence = pause(rng.integers(50, 400))
+        silence.labels[:, PHONE_STATE] = UNLABELLED  # music may well sound like a vowel
+        return silence
+
+    def talk(self, rng: Generator) -> Scene:
+        """Part of a sentence, as it was said."""
+        return self._around(self._talk.draw(rng), rng.integers(3, 12), rng)
+
+    def _spliced(self, rng: Generator) -> Scene:
+        """A string of known words, which other words or scraps of talk may surround."""
+        first = self._words.draw(rng)
+        voice = self._utterances[self._tokens["utterance"][first]]
+        like = voice if rng.random() < 0.7 else None
+        margin, gap = _margin(rng), rng.choice([0, 6, 35, 90], p=[0.45, 0.27, 0.23, 0.05])
+        words = [first]
+        for _ in range(rng.integers(1, 5)):
+            word = self._words.draw(rng, like)
+            # A speaker of few recordings would teach the network to expect a repeat.
+            repeated = self._tokens["vote"][word] in self._tokens["vote"][words]
+            words.append(self._words.draw(rng) if repeated and rng.random() < 0.8 else word)
+        parts = [self._cut(word, 1, rng, margin) for word in words]
+        for at_start, chance in ((True, 0.45), (False, 0.3)):
+            if rng.random() < chance:
+                if rng.random() < 0.5:
+                    other = self._other_word(rng, like, margin)
+                else:
+                    other = self._cut(self._talk.draw(rng, like), rng.integers(2, 5), rng, margin)
+                parts.insert(0 if at_start else len(parts), other)
+        spaced = [each for part in parts for each in (pause(rng.integers(gap + 1)), part)]
+        # Words that were said alone are slower than those of a string.
+        return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.3))
+
+    def _other_word(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+        if rng.random() > 0.12:
+            return self._cut(self._other_words.draw(rng, like), 1, rng, margin)
+        # A known word played backwards is other speech in the very same voice and microphone.
+        samples, labels, _ = self._cut(self._words.draw(rng, like), 1, rng, margin)
+        labels = labels[::-1].copy()
+        labels[:, [VOTE, WORD_STATE]] = np.minimum(labels[:, [VOTE, WORD_STATE]], OTHER_VOTE)
+        labels[:, PHONE_STATE] = UNLABELLED
+        return Scene(samples[::-1].copy(), labels)
+
+    def _around(self, token: int, count: Count, rng: Generator) -> Scene:
+        """`count` words of an utterance that include `token`."""
+        numbers = self._tokens["utterance"]
+        first = max(0, token - int(rng.integers(count)))
+        while numbers[first] != numbers[token]:
+            first += 1
+        return self._cut(first, count, rng, 40)
+
+    def _cut(self, first: int, count: Count, rng: Generator, margin: int) -> Scene:
+        """Up to `count` words from the token `first` on, with up to `margin` frames of pause.
+
+        `_TIGHT` clips their quiet ends, as a neighbour would, and `_HARSH` as an end-pointer may.
+        """
+        run = self._tokens[first : first + count]
+        run = run[run["utterance"] == run["utterance"][0]]
+        start, end = int(run["start"][0]), int(run["end"][-1])
+        spoken = self._material.samples[start:end].astype(np.float32)
+        if margin > 0:
+            start -= min(int(rng.integers(margin + 1)), run["before"][0])
+            end += min(int(rng.integers(margin + 1)), run["after"][-1])
+        else:
+            start, end = start + _end_points(spoken, margin == _HARSH, rng)
+        loudness = np.sqrt(np.vdot(spoken, spoken) / spoken.size) + 1
+        gain = np.float32(10 ** (rng.normal(0, 3) / 20) / loudness)
+        samples = self._material.samples[start:end].ravel() * gain
+        if rng.random() < 0.7:
+            samples[: len(_FADE)] *= _FADE
+            samples[-len(_FADE) :] *= _FADE[::-1]
+        return Scene(samples, self._material.labels[start:end])
+
+
+def _margin(rng: Generator, harsh: float = 0.12) -> int:
+    return _HARSH if rng.random() < harsh else (_TIGHT, 4, 15, 45)[rng.integers(4)]
+
+
+def _end_points(spoken: Array, harsh: bool, rng: Generator) -> Array:
+    """The first of the frames `spoken` (frames, HOP) to keep, and the one after the last."""
+    if harsh:  # it listens below 1 kHz, and so loses whole consonants
+        spoken = spoken.reshape(len(spoken), -1, 8).sum(axis=2)
+    powers = np.square(spoken).sum(axis=1)
+    drops_db = rng.uniform(6, 30, 2) if harsh else rng.uniform(15, 45, 2)
+    first, last = (np.flatnonzero(powers >= powers.max() / 10 ** (db / 10)) for db in drops_db)
+    if harsh:
+        return np.array(
+            [first[0], min(len(powers), max(last[-1] + rng.integers(1, 8), first[0] + 14))]
+        )
+    most = len(powers) // 3
+    return np.array([min(first[0], most // 2), max(last[-1] + 1, len(powers) - most)])

@@ -1,0 +1,111 @@
+"""The network of features/network.py in PyTorch, with the extra outputs that training needs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from asr.features import network as shape
+from asr.features.network import FIRST_PATCH, FRAMES_PER_STEP, LAYER_TAPS, SECOND_PATCH
+from asr.pretraining.batches import GAP, Batch
+from asr.pretraining.config import PretrainingConfig
+from asr.support.arrays import Array
+
+_FIRST_CHANNELS, _SECOND_CHANNELS = 16, 32
+_EPSILON = 1e-5
+
+
+class Layer(nn.Module):
+    """A matrix, batch normalisation and a rectifier.
+
+    It keeps no running statistics, so threads can share it. While `moments` is a list it gets each
+    batch's, and `folded` makes them part of the matrix.
+    """
+
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__()
+        self.matrix = nn.Parameter(torch.randn(outputs, inputs) / inputs**0.5)
+        self.scale = nn.Parameter(torch.ones(outputs))
+        self.shift = nn.Parameter(torch.zeros(outputs))
+        self.moments: list[Tensor] | None = None
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        return self.rectify(inputs @ self.matrix.T)
+
+    def rectify(self, sums: Tensor) -> Tensor:
+        """The part after the matrix, for `sums` (rows, outputs)."""
+        if self.moments is not None:
+            self.moments.append(torch.stack([sums.mean(0), sums.square().mean(0)]))
+        normal = functional.batch_norm(sums, None, None, self.scale, self.shift, True, 0, _EPSILON)
+        return normal.relu_()
+
+    def folded(self) -> Array:
+        """(inputs + 1, outputs), with the bias in the last row."""
+        mean, square = torch.stack(self.moments or []).mean(0)
+        gain = self.scale / (square - mean * mean + _EPSILON).sqrt()
+        return torch.cat([self.matrix.T * gain, (self.shift - mean * gain)[None]]).detach().numpy()
+
+
+class TorchNetwork(nn.Module):
+    """`classes` counts the votes, the states of the known words, and the states of the phones."""
+
+    def __init__(self, config: PretrainingConfig, classes: Sequence[int]) -> None:
+        super().__init__()
+        width = config.width
+        self.first = Layer(FIRST_PATCH[0] * FIRST_PATCH[1], _FIRST_CHANNELS)
+        self.second = Layer(SECOND_PATCH[0] * SECOND_PATCH[1] * _FIRST_CHANNELS, _SECOND_CHANNELS)
+        self.entry = Layer(shape.SECOND_PLACES * _SECOND_CHANNELS, width)
+        self.residual = nn.ModuleList(Layer(3 * width, width) for _ in LAYER_TAPS)
+        self.features = nn.Linear(width, FRAMES_PER_STEP * config.dimensions)
+        self.votes = nn.Linear(width, FRAMES_PER_STEP * classes[0])
+        self.word_states = nn.Linear(config.dimensions, classes[1])
+        self.phone_states = nn.Linear(config.dimensions, classes[2])
+        for head in self.votes, self.word_states, self.phone_states:
+            nn.init.zeros_(head.weight)
+
+    def forward(self, batch: Batch) -> tuple[Tensor, list[Tensor]]:
+        """The features, (frames, dimensions), and the logits for each column of the labels."""
+        bands, scenes = torch.from_numpy(batch.bands), torch.from_numpy(batch.scenes)
+        hidden = self.entry(self._convolved(bands, scenes))
+        for layer, taps in zip(self.residual, LAYER_TAPS, strict=True):
+            hidden = hidden + layer(torch.cat([_shifted(hidden, scenes, tap) for tap in taps], 1))
+        features = self.features(hidden).reshape(len(bands), -1)
+        votes = self.votes(hidden).reshape(len(bands), -1)
+        return features, [votes, self.word_states(features), self.phone_states(features)]
+
+    def hidden_layers(self) -> dict[str, Layer]:
+        """By their names in a `Network`."""
+        named = {"first": self.first, "second": self.second, "entry": self.entry}
+        layers = (each for each in self.residual if isinstance(each, Layer))
+        return named | {f"residual{number}": layer for number, layer in enumerate(layers)}
+
+    def _convolved(self, bands: Tensor, scenes: Tensor) -> Tensor:
+        steps = len(scenes)
+        padded = functional.pad(bands, (0, 0, 1, 1))
+        patches = padded.unfold(0, FIRST_PATCH[0], FRAMES_PER_STEP).unfold(1, FIRST_PATCH[1], 2)
+        first = self.first(patches.reshape(steps * shape.FIRST_PLACES, -1))
+        first = (first.view(steps, -1) * (scenes != GAP)[:, None]).view(
+            1, steps, -1, _FIRST_CHANNELS
+        )
+        kernel = self.second.matrix.view(_SECOND_CHANNELS, *SECOND_PATCH, _FIRST_CHANNELS)
+        sums = functional.conv2d(
+            first.permute(0, 3, 1, 2), kernel.permute(0, 3, 1, 2), stride=(1, 2), padding=(1, 0)
+        )
+        second = self.second.rectify(sums.permute(0, 2, 3, 1).reshape(-1, _SECOND_CHANNELS))
+        return second.view(steps, -1)
+
+
+def affine(linear: nn.Linear) -> Array:
+    """(inputs + 1, outputs), with the bias in the last row."""
+    return np.vstack([linear.weight.detach().numpy().T, linear.bias.detach().numpy()])
+
+
+def _shifted(hidden: Tensor, scenes: Tensor, tap: int) -> Tensor:
+    """What each step sees `tap` steps away: zeros, where that is outside its own scene."""
+    if tap == 0:
+        return hidden
+    places = torch.arange(len(scenes)) + tap
+    inside = places.clamp(0, len(scenes) - 1)
+    return hidden.roll(-tap, 0) * ((scenes[inside] == scenes) & (inside == places)).float()[:, None]

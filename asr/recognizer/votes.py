@@ -1,0 +1,106 @@
+"""The network's own opinion of each frame, counted beside the Gaussians'.
+
+A mixture that must cover all other speech loses to any word that fits roughly, so Gaussians alone
+hear digits in every sentence. The network was trained to tell the two apart. Its votes are added
+frame by frame, so the search stays the same, and stays causal.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asr.features.network import OTHER_VOTE, PAUSE_VOTE
+from asr.hmm.topology import OTHER, PAUSE, Topology
+from asr.search.viterbi import Path
+from asr.support.arrays import Array
+
+VOTE_CUES = 2
+
+_LEAST_VOTE = np.float32(-9)  # so that no few frames can rule a word out
+_PAUSE_INSIDE_OTHER = np.float32(0.1)  # nats a frame
+_NEARBY_FRAMES = 150
+_TALK_FRAMES = 100  # this much other speech nearby makes a sentence
+_SURE_IN_TALK = 0.8  # in sure words: what a run needs there
+_SHARPNESS = 3  # a word's mean vote to this power is how much of a sure word it is
+_WORD_FRAMES = 20
+
+
+class Ballot:
+    """Matches the network's words with a model's. A word that it does not know is other speech."""
+
+    def __init__(self, known: Sequence[str], topology: Topology, weight: float) -> None:
+        own = {word: 2 + number for number, word in enumerate(known)}
+        columns = [own.get(word, OTHER_VOTE) for word in topology.words]
+        self._columns = np.array([*columns, OTHER_VOTE, PAUSE_VOTE])
+        self._is_known = np.array(columns) != OTHER_VOTE
+        self._owners, self._has_other = topology.state_words, topology.has_other
+        self._weight = np.float32(weight)
+
+    def count(self, votes: Array) -> Array:
+        """The network's `votes` as log probabilities, (frames, words + 2).
+
+        A label is its own column: OTHER and PAUSE count from the end.
+        """
+        counted = votes[:, self._columns]
+        if not self._has_other:  # then the background stands for both
+            counted[:, PAUSE] = np.logaddexp(counted[:, PAUSE], counted[:, OTHER])
+        return np.maximum(counted, _LEAST_VOTE)
+
+    def add(self, counted: Array, likelihoods: Array) -> None:
+        """Give each state of `likelihoods` (frames, states) its word's weighted vote."""
+        likelihoods += (self._weight * counted)[:, self._owners]
+        if self._has_other:
+            # Other speech has pauses of its own, which would otherwise need a word to part them.
+            pause, other = likelihoods[:, 0], likelihoods[:, 1]
+            np.maximum(other, pause - _PAUSE_INSIDE_OTHER, out=other)
+
+    def strays(self, counted: Array, path: Path) -> list[tuple[int, int]]:
+        """The frames of each run of words that is too weak to believe among the talk round it.
+
+        A sentence often holds a syllable like "for" or "to", but seldom several in a row. So the
+        more other speech is near a run, the more it must amount to.
+        """
+        talk = (self._owners[path.states] < 0) & (counted[:, OTHER] > np.log(0.5))
+        if not (len(path.words) and talk.any() and self._is_known.all()):
+            return []
+        talk_before = np.append(0, np.cumsum(talk))
+        starts, ends = path.spans.T
+        sureness = _mean_votes(counted, path) ** _SHARPNESS
+        parted = np.flatnonzero(talk_before[starts[1:]] > talk_before[ends[:-1]] + 5) + 1
+        strays = []
+        for run in np.split(np.arange(len(starts)), parted):
+            start, end = int(starts[run[0]]), int(ends[run[-1]])
+            nearby = talk[max(0, start - _NEARBY_FRAMES) : end + _NEARBY_FRAMES].sum()
+            if sureness[run].sum() < _SURE_IN_TALK * min(1, nearby / _TALK_FRAMES):
+                strays.append((start, end))
+        return strays
+
+    def rule_out(self, spans: Sequence[tuple[int, int]], likelihoods: Array) -> None:
+        """Let no word take these frames."""
+        for start, end in spans:
+            likelihoods[start:end, self._owners >= 0] -= np.float32(1000)
+
+
+def vote_cues(counted: Array, path: Path) -> Array:
+    """For confidence, (words, VOTE_CUES): the log odds of each word's mean vote, and its lead."""
+    cues = np.empty((len(path.words), VOTE_CUES))
+    means = _mean_votes(counted, path).clip(0.01, 0.99)
+    cues[:, 0] = np.log(means / (1 - means))
+    for place, (word, (start, end)) in enumerate(zip(path.words, path.spans, strict=True)):
+        scores = counted[start:end, :PAUSE].mean(axis=0)
+        own, scores[word] = scores[word], _LEAST_VOTE
+        cues[place, 1] = (own - scores.max()) / 2
+    return cues
+
+
+def missed_word(counted: Array, path: Path) -> float:
+    """From 0 to 1: how much of a word the network heard in the frames where the path has none."""
+    outside = np.ones(len(counted), bool)
+    for start, end in path.spans.tolist():
+        outside[max(0, start - 3) : end + 3] = False
+    return min(1.0, float(np.exp(counted[outside, :OTHER]).sum(axis=0).max()) / _WORD_FRAMES)
+
+
+def _mean_votes(counted: Array, path: Path) -> Array:
+    spoken = zip(path.words.tolist(), path.spans.tolist(), strict=True)
+    return np.array([np.exp(counted[a:b, word]).sum() / (b - a) for word, (a, b) in spoken])

@@ -1,0 +1,37 @@
+description: >
+  Trains the network of the neural front end, which needs the extras "neural" and "synth", and then
+  rough word models on it. The table is of the digits among all that the held-out speakers say.
+corpus:
+  name: an4
+  test_every: 4  # the first fold of an4-digits
+  respell: {o: oh}  # the letter sounds the same
+  include:
+    # Its other words are kept back, to see how the network does on words that it never met.
+    - name: speech-commands
+      words: [zero, one, two, three, four, five, six, seven, eight, nine, down, go, left, right, up]
+    - {name: librispeech, test_every: 10, validation_every: 10}
+    - {name: speechocean762, test_every: 10, validation_every: 10}
+    - {name: english-synth}
+system: english-digits
+seed: 0
+pretraining:
+  language: en-us
+  noise:
+    - ambience/birds.opus
+    - ambience/boat.opus
+    - ambience/coffee-shop.opus
+    - ambience/fireplace.opus
+    - ambience/music-sugar-plum.opus
+    - ambience/music-trumpet.opus
+    - ambience/music-vibe-ace.opus
+    - ambience/rain.opus
+    - ambience/summer-night.opus
+    - ambience/train.opus
+    - ambience/waves.opus
+    - noise/doing_the_dishes.flac
+    - noise/exercise_bike.flac
+augment: {copies: 0}
+model: {mixtures: 2, background_mixtures: 8}
+mle: {iterations: 1}
+mse: {epochs: 0}
+decode: {calibrate: false, adaptation_passes: 0}

@@ -1,0 +1,117 @@
+"""The bundled model itself, on single files by speakers that it has never heard."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+from held_out import Clip, HeldOut, corpus, draw, share, splice, table, through_mu_law
+
+import asr
+from asr.audio.channel import add_noise
+from asr.corpus.published import DIGIT_WORDS
+from asr.corpus.selection import group_by
+from asr.scoring.errors import count_errors
+
+TEST = HeldOut("test")
+bundled = functools.cache(asr.load)
+
+
+def decoded(
+    clips: Sequence[Clip], known: bool = False, model: asr.Model | None = None
+) -> list[asr.Result]:
+    return [
+        (model or bundled()).decode(
+            (clip.samples, clip.rate), length=len(clip.words) if known else None
+        )
+        for clip in clips
+    ]
+
+
+def word_error(clips: Sequence[Clip], known: bool, model: asr.Model | None = None) -> str:
+    heard = {str(n): tuple(r.text.split()) for n, r in enumerate(decoded(clips, known, model))}
+    counts = count_errors({str(n): clip.words for n, clip in enumerate(clips)}, heard)
+    return share(counts.errors, counts.words)
+
+
+def are_right(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
+    return np.array([r.text == " ".join(c.words) for c, r in zip(clips, results, strict=True)])
+
+
+def strangers() -> str:
+    rows = [("Word error", "Known length", "Free length", "Mu-law, known", "Mu-law, free")]
+    for name, clips in (
+        ("Speech Commands, testing digits", [clip for clip in TEST.commands if clip.words]),
+        ("FSDD, takes 0 to 19", TEST.fsdd),
+        ("`an4-digits`, first fold", TEST.an4),
+        ("speechocean762, learners' strings", TEST.learners),
+    ):
+        versions = clips, [through_mu_law(clip) for clip in clips]
+        rows.append((name, *(word_error(v, known) for v in versions for known in (True, False))))
+    return table(*rows)
+
+
+def no_digits() -> str:
+    noises = TEST.noises
+    rows = [("Recordings with no digit", "That give one")]
+    for name, clips in (
+        ("LibriSpeech sentences", TEST.sentences("librispeech")),
+        ("speechocean762 sentences", TEST.sentences("speechocean762")),
+        ("Speech Commands' other words, one each", [c for c in TEST.commands if not c.words]),
+        ("Noise and music, five seconds each", [c for own in noises.values() for c in own]),
+        *(
+            (f"Of those, {name.replace('_', ' ').replace('-', ' ')}", own)
+            for name, own in noises.items()
+        ),
+    ):
+        rows.append((name, share(sum(bool(each.words) for each in decoded(clips)), len(clips))))
+    return table(*rows)
+
+
+def among_words() -> str:
+    strings = TEST.among_words()
+    right = (
+        share(are_right(strings, decoded(strings, k)).sum(), len(strings)) for k in (False, True)
+    )
+    header = ("Strings right (spliced speech)", "Free length", "Known length")
+    return table(header, ("Four digits between two other words", *right))
+
+
+def rejection() -> str:
+    strings = TEST.fsdd_strings()
+    results = decoded(strings)
+    confidence, wrong = np.array([r.confidence for r in results]), ~are_right(strings, results)
+    rows = [("`--min-confidence` (spliced speech)", "Kept", "Wrong among them", "As predicted")]
+    for threshold in (0, 0.5, 0.8, 0.9, 0.95):
+        kept = confidence >= threshold
+        counts = share(kept.sum(), len(kept)), share(wrong[kept].sum(), kept.sum())
+        rows.append((str(threshold), *counts, f"{1 - confidence[kept].mean():.1%}"))
+    return table(*rows)
+
+
+def check_digit() -> str:
+    rng, strings = np.random.default_rng(0), []
+    voices = list(group_by(TEST.fsdd, lambda clip: clip.speaker).values())
+    for number in range(120):
+        digits = rng.integers(10, size=15).tolist()
+        total = sum(sum(divmod(d * (2 - place % 2), 10)) for place, d in enumerate(digits))
+        takes = group_by(voices[number % len(voices)], lambda clip: clip.words[0])
+        said = [draw(takes[DIGIT_WORDS[digit]], 1, rng)[0] for digit in [*digits, -total % 10]]
+        strings.append(splice(said, rng))
+    rows = [("White noise (spliced speech)", "Strings right, `--length 16`", "`--grammar luhn:16`")]
+    for snr_db in (30, 20, 10):
+        noisy = [add_noise(c.samples, rng.standard_normal(len(c.samples)), snr_db) for c in strings]
+        right = [
+            are_right(strings, [bundled().decode((x, 8000), **option) for x in noisy]).sum()
+            for option in ({"length": 16}, {"grammar": "luhn:16"})
+        ]
+        rows.append((f"{snr_db} dB", *(share(count, len(noisy)) for count in right)))
+    return table(*rows)
+
+
+def adaptation() -> str:
+    given = [each for each in corpus("fsdd") if each.tags["take"] in ("20", "21")]
+    rows = [("FSDD speaker", "Word error before", "After `asr adapt` on 20 recordings")]
+    for speaker, clips in group_by(TEST.fsdd, lambda clip: clip.speaker).items():
+        adapted = bundled().adapt([each for each in given if each.speaker == speaker])
+        rows.append((speaker, *(word_error(clips, True, each) for each in (None, adapted))))
+    return table(*rows)

@@ -1,0 +1,99 @@
+from collections import Counter
+
+import pytest
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.named import load_corpus
+from asr.corpus.split import SplitConfig, make_folds
+from asr.support.cache import StageCache
+from asr.support.errors import ConfigError, DataError
+from tests.audio.signals import write_tone
+
+
+@pytest.fixture
+def load(tmp_path):
+    cache = StageCache(tmp_path / "cache")
+    return lambda **values: load_corpus(CorpusConfig.parse(values, "recipe"), cache=cache)
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    """The three corpora side by side, named as their archives unpack."""
+    root = tmp_path_factory.mktemp("published")
+    commands = root / "speech_commands_v0.02"
+    for name in ("one/aa_nohash_0", "one/bb_nohash_0", "bed/bb_nohash_0", "two/cc_nohash_1"):
+        write_tone(commands / f"{name}.wav", 0.1, 300 + sum(name.encode()))
+    write_tone(commands / "_background_noise_/white_noise.wav", 0.1, 300)
+    (commands / "testing_list.txt").write_text("one/bb_nohash_0.wav\nbed/bb_nohash_0.wav\n")
+    (commands / "validation_list.txt").write_text("two/cc_nohash_1.wav\n")
+    for subset, speaker in (("dev-clean", 84), ("test-other", 9)):
+        chapter = root / "LibriSpeech" / subset / str(speaker) / "7"
+        write_tone(chapter / f"{speaker}-7-0000.flac", 0.1, 300)
+        (chapter / f"{speaker}-7.trans.txt").write_text(f"{speaker}-7-0000 IT'S ONE O\n")
+    for part, speaker in (("train", "0001"), ("test", "0003")):
+        folder, id = root / "speechocean762" / part, f"0{speaker}0011"
+        write_tone(folder.parent / f"WAVE/SPEAKER{speaker}/{id}.WAV", 0.1, 300)
+        folder.mkdir()
+        lines = {
+            "wav.scp": f"WAVE/SPEAKER{speaker}/{id}.WAV",
+            "text": "WE CALL",
+            "utt2spk": speaker,
+        }
+        for name, value in lines.items():
+            (folder / name).write_text(f"{id}\t{value}\n")
+    return root
+
+
+def test_the_publishers_layouts_are_read_from_one_path(load, published):
+    include = [{"name": "librispeech", "respell": {"O": "oh"}}, {"name": "speechocean762"}]
+    corpus = load(name="speech-commands", path=published, include=include)
+    assert [(" ".join(each.words), each.speaker, each.tags["part"]) for each in corpus] == [
+        ("bed", "bb", "test"),
+        ("one", "aa", "train"),
+        ("one", "bb", "test"),
+        ("two", "cc", "validation"),
+        ("it's one oh", "84", "train"),
+        ("it's one oh", "9", "test"),
+        ("we call", "0001", "train"),
+        ("we call", "0003", "test"),
+    ]
+    assert len({each.id for each in corpus}) == 8
+    assert all(each.audio.duration() == pytest.approx(0.1) for each in corpus)
+
+
+def test_development_tests_on_the_validation_part(load, published):
+    corpus = load(name="speech-commands", path=published)
+    (fold,) = make_folds(corpus, SplitConfig(development=True))
+    assert ([e.speaker for e in fold.train], [e.speaker for e in fold.test]) == (["aa"], ["cc"])
+
+
+@pytest.mark.parametrize("name", ["speech-commands", "librispeech", "speechocean762"])
+def test_a_missing_corpus_says_where_to_get_it(name, load, tmp_path):
+    for place in ({}, {"path": tmp_path}, {"path": tmp_path / "absent"}):
+        with pytest.raises(DataError, match=r"get it from http.*set corpus\.path"):
+            load(name=name, **place)
+
+
+def test_the_subsets_in_opus_have_their_sizes(load, corpora):
+    if not (corpora / "speech-commands/one/00176480_nohash_0.opus").exists():
+        pytest.skip("needs the Opus subsets in ASR_CORPORA")
+    digits = load(name="speech-commands", path=corpora, words=list("0123456789"))
+    parts = Counter(each.tags["part"] for each in digits)
+    assert parts == {"train": 11762, "validation": 1540, "test": 580}
+    assert len(load(name="librispeech", path=corpora)) == 1736
+    assert len(load(name="speechocean762", path=corpora)) == 1500
+
+
+def test_every_fourth_speaker_of_an4_is_the_first_fold_whatever_else_is_cut(load, corpora):
+    fold = make_folds(load(name="an4-digits", path=corpora), SplitConfig())[0]
+    for cut in ({}, {"speakers": 30}):
+        corpus = load(name="an4", path=corpora, test_every=4, validation_every=8, **cut)
+        first = {each.speaker for each in fold.test}
+        assert all((each.tags["part"] == "test") == (each.speaker in first) for each in corpus)
+        assert {each.tags["part"] for each in corpus} == {"train", "validation", "test"}
+
+
+def test_speakers_cannot_be_set_aside_unless_they_are_named(load, tmp_path):
+    write_tone(tmp_path / "data/one/a.wav", 0.1, 300)
+    with pytest.raises(ConfigError, match="has no speaker"):
+        load(path=tmp_path / "data", test_every=2)
