@@ -1,4 +1,4 @@
-"""`neural` against `best`, trained on ten examples each of words that the network was not taught."""
+"""`neural` against `best`, on ten examples each of words that the network was not taught."""
 
 from dataclasses import replace
 
