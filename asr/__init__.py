@@ -7,17 +7,18 @@ first use, so that ``asr --help`` imports no numeric library.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from asr.support.version import VERSION
+
 if TYPE_CHECKING:
-    from asr.corpus.read import read_corpus
+    from asr.api.model import Model, load
+    from asr.api.training import train
+    from asr.corpus.layouts.detection import read_corpus
     from asr.corpus.utterance import Utterance
     from asr.features.registry import register_front_end
-    from asr.recognizer.loading import load
-    from asr.recognizer.model import Model
     from asr.recognizer.result import Alternative, Result, Word
-    from asr.recognizer.train import train
     from asr.support.errors import AsrError, ConfigError, DataError
 
-__version__ = "0.2.0"
+__version__ = VERSION
 
 __all__ = [
     "Alternative",
@@ -39,14 +40,14 @@ _HOMES = {
     "AsrError": "support.errors",
     "ConfigError": "support.errors",
     "DataError": "support.errors",
-    "Model": "recognizer.model",
+    "Model": "api.model",
     "Result": "recognizer.result",
     "Utterance": "corpus.utterance",
     "Word": "recognizer.result",
-    "load": "recognizer.loading",
-    "read_corpus": "corpus.read",
+    "load": "api.model",
+    "read_corpus": "corpus.layouts.detection",
     "register_front_end": "features.registry",
-    "train": "recognizer.train",
+    "train": "api.training",
 }
 
 

@@ -6,4 +6,4 @@ system: baseline
 seed: 0
 decode: {length: reference}
 grid:
-  features: [lpcc, le-lpcc, mfcc]
+  features: [lpcc, le-lpcc, mfcc, neural]

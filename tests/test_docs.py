@@ -11,6 +11,7 @@ import pytest
 from asr.corpus.config import CorpusConfig
 from asr.corpus.split import SplitConfig
 from asr.features.config import LdaConfig
+from asr.pretraining.config import PretrainingConfig
 from asr.recognizer.config import SystemConfig, load_system
 from asr.support.shipped import ROOT, shipped_names
 
@@ -57,10 +58,21 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_page_is_long(page):
+    assert len(re.findall(r"\S*\w\S*", page.read_text("utf-8"))) <= 3000
+
+
 def test_every_config_key_is_documented():
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     systems = [load_system(name) for name in shipped_names("system")]
     sections = {type(getattr(each, key)) for each in systems for key in SystemConfig.model_fields}
-    for section in [*sections - {int}, LdaConfig, CorpusConfig, SplitConfig]:
+    for section in [
+        *sections - {int, type(None)},
+        LdaConfig,
+        PretrainingConfig,
+        CorpusConfig,
+        SplitConfig,
+    ]:
         for key in section.model_fields:
             assert re.search(rf"[`.]{key}[`:]", manual), f"{section.__name__}.{key}"

@@ -37,7 +37,7 @@ _SHORTENED = re.compile(
 )
 
 
-class Sound(soundfile.SoundFile):
+class AudioFile(soundfile.SoundFile):
     """A recording that is read forwards.
 
     soundfile seeks after every read of a seekable file, which streamed FLAC does not allow and
@@ -83,7 +83,7 @@ def truncated(name: object) -> DataError:
 
 
 @contextmanager
-def open_sound(file: BinaryIO, size: int, name: object, raw: str | None) -> Iterator[Sound]:
+def open_audio(file: BinaryIO, size: int, name: object, raw: str | None) -> Iterator[AudioFile]:
     """The recording in `file`, of `size` bytes. `raw` applies only if it has no header."""
     file.seek(0)
     head = file.read(HEAD_BYTES)
@@ -94,10 +94,10 @@ def open_sound(file: BinaryIO, size: int, name: object, raw: str | None) -> Iter
     with ExitStack() as stack:
         try:
             if raw and not has_audio_header(head):
-                sound = stack.enter_context(Sound(_Unnamed(file), **parse_raw(raw)))
+                sound = stack.enter_context(AudioFile(_Unnamed(file), **parse_raw(raw)))
             elif container := ffmpeg_container(head):
                 converted = stack.enter_context(through_ffmpeg(file, *container, name))
-                sound = stack.enter_context(Sound(converted))
+                sound = stack.enter_context(AudioFile(converted))
             else:
                 sound = stack.enter_context(_open_described(file, size, head, name))
             yield sound
@@ -109,7 +109,7 @@ def open_sound(file: BinaryIO, size: int, name: object, raw: str | None) -> Iter
             ) from None
 
 
-def _open_described(file: BinaryIO, size: int, head: bytes, name: object) -> Sound:
+def _open_described(file: BinaryIO, size: int, head: bytes, name: object) -> AudioFile:
     layout = wav_layout(file, size)
     if layout and layout.declared is not None and layout.declared > layout.present + 1:
         raise truncated(name)
@@ -121,7 +121,7 @@ def _open_described(file: BinaryIO, size: int, head: bytes, name: object) -> Sou
     else:
         view = mp3.Endless(file, size) if mp3.lacks_length(file, head) else _Unnamed(file)
     try:
-        sound = Sound(view)
+        sound = AudioFile(view)
     except soundfile.LibsndfileError:
         if has_audio_header(head):
             raise
@@ -148,7 +148,7 @@ class _Unnamed:
         file.seek(0)
 
 
-def _ends_early(sound: Sound, head: bytes) -> bool:
+def _ends_early(sound: AudioFile, head: bytes) -> bool:
     if sound.format == "NIST":
         count = re.search(rb"sample_count -i (\d{1,18})", head[:1024])
         return count is not None and int(count[1]) > sound.frames * sound.channels

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from asr.audio.external import command_output
-from asr.audio.formats import Sound, open_sound, truncated
+from asr.audio.formats import AudioFile, open_audio, truncated
 from asr.audio.mixing import check_channel, mix, mixing_weights, require_finite
 from asr.audio.resample import resample, resample_blocks
 from asr.audio.wav import wav_layout
@@ -71,7 +71,7 @@ class AudioSource:
                 return plain if only_if_long or not rate else (resample(*plain, rate), rate)
             weights = None
             while True:
-                with open_sound(file, size, self, self.raw) as sound:
+                with open_audio(file, size, self, self.raw) as sound:
                     if weights is None and sound.channels > 1 and self.channel is None:
                         # How to mix depends on the whole recording, so it is read twice.
                         weights = mixing_weights(self._blocks(sound), sound.channels)
@@ -82,7 +82,7 @@ class AudioSource:
 
     def duration(self) -> float:
         """The length in seconds, from the header if that states it."""
-        with self._open_file() as (file, size), open_sound(file, size, self, self.raw) as sound:
+        with self._open_file() as (file, size), open_audio(file, size, self, self.raw) as sound:
             if not sound.exact_length:
                 return sum(len(block) for block in self._blocks(sound)) / sound.samplerate
             return len(self._frames(sound)) / sound.samplerate
@@ -139,7 +139,7 @@ class AudioSource:
         check_length(len(samples), layout.rate, self)
         return samples * _PCM16_STEP, layout.rate
 
-    def _read_mono(self, sound: Sound, weights: Array | None, rate: int) -> tuple[Array, int]:
+    def _read_mono(self, sound: AudioFile, weights: Array | None, rate: int) -> tuple[Array, int]:
         check_channel(self.channel or 0, sound.channels, self)
         mono = (
             np.ascontiguousarray(block[:, self.channel or 0])
@@ -152,7 +152,7 @@ class AudioSource:
             samples += block.data
         return np.frombuffer(samples, np.float32), rate
 
-    def _frames(self, sound: Sound) -> range:
+    def _frames(self, sound: AudioFile) -> range:
         """The numbers of the wanted frames."""
         rate, length = sound.samplerate, sound.frames / sound.samplerate
         if not 0 <= self.start < (math.inf if self.end is None else self.end):
@@ -167,7 +167,7 @@ class AudioSource:
             check_length(len(frames), rate, self)
         return frames
 
-    def _blocks(self, sound: Sound) -> Iterator[Array]:
+    def _blocks(self, sound: AudioFile) -> Iterator[Array]:
         """The wanted frames, in finite float32 blocks of (frames, channels)."""
         frames = self._frames(sound)
         sound.skip(frames.start)

@@ -60,7 +60,7 @@ class BayesRule(Classifier):
         return self._estimate(data, self.config, float(self.sigma_factor))
 
     def scores(self, observation: Array) -> Array:
-        return self._scores(observation, self.sigma_factor)
+        return self.scores_by_factor(observation, self.sigma_factor)
 
     def summary(self) -> str:
         return (
@@ -77,7 +77,7 @@ class BayesRule(Classifier):
             "sigma_factor": Stored((), 0.01, 100),
         }
 
-    def _scores(self, observation: Array, factors: Array) -> Array:
+    def scores_by_factor(self, observation: Array, factors: Array) -> Array:
         """(..., classes), for `factors` of any shape."""
         factors = factors[..., None]
         distances = np.square((observation - self.means) / self.sigmas).sum(axis=(1, 2))
@@ -104,5 +104,5 @@ class BayesRule(Classifier):
         for training, observations, labels in data.folds():
             rule = cls._estimate(training, config, 1)
             for observation, label in zip(observations, labels, strict=True):
-                errors += rule._scores(observation, SIGMA_FACTORS).argmax(axis=1) != label
+                errors += rule.scores_by_factor(observation, SIGMA_FACTORS).argmax(axis=1) != label
         return float(SIGMA_FACTORS[errors.argmin()])

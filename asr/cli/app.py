@@ -5,7 +5,6 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-import asr
 from asr.cli import console
 from asr.cli.commands.adapt import adapt
 from asr.cli.commands.align import align
@@ -18,6 +17,7 @@ from asr.cli.commands.prepare import prepare
 from asr.cli.commands.run import run
 from asr.cli.commands.score import score
 from asr.cli.commands.train import train
+from asr.support.version import VERSION
 
 # Plain help loads in a fraction of the time, and never takes a user's brackets for markup.
 app = typer.Typer(
@@ -48,7 +48,7 @@ class _Command(TyperCommand):
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        console.write(f"digit-asr {asr.__version__}\n")
+        console.write(f"digit-asr {VERSION}\n")
         raise typer.Exit
 
 

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 
-from asr.cli.bars import Bars
+from asr.cli.progress_bars import Bars
 from asr.support import progress
 from asr.support.errors import DataError
 
@@ -47,9 +47,9 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda mark: repr(mark[0])[1:-1], text)
 
 
-def counted(number: int, noun: str) -> str:
-    """The number with its noun: 1 error, 2 errors."""
-    return f"{number} {noun}{'s' * (number != 1)}"
+def set_verbose(verbose: bool) -> None:
+    """Inside `attached`, show the log's finest lines too, or not."""
+    logging.getLogger("asr").setLevel(logging.DEBUG if verbose else logging.INFO)
 
 
 @contextmanager

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from asr.cli.inputs import Failures, open_model
 from asr.corpus.utterance import Utterance
-from asr.features.config import FeatureConfig, load_feature_config
+from asr.features.config import FeatureConfig
 from asr.features.front_end import FrontEnd
+from asr.features.named import load_feature_config
 from asr.support.arrays import Array
 from asr.support.config import parse_overrides
 from asr.support.errors import ConfigError, DataError, naming

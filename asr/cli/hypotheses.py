@@ -8,9 +8,9 @@ from typing import Any
 from asr.cli.inputs import Failures
 from asr.corpus.utterance import Utterance
 from asr.exchange.hypotheses import Hypothesis
+from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
-from asr.recognizer.model import Model
-from asr.recognizer.pauses import split_at_pauses
+from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import DataError
 from asr.support.progress import track
 from asr.support.workers import Workers
@@ -22,7 +22,7 @@ _Piece = tuple[Utterance, str | None]
 
 
 def find_hypotheses(
-    model: Model,
+    model: Recognizer,
     utterances: Sequence[Utterance],
     failures: Failures,
     *,

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 import typer
 
-from asr.corpus.read import read_corpus, read_inputs
-from asr.corpus.reading import exists, is_audio
+from asr.corpus.layouts.detection import read_corpus, read_inputs
+from asr.corpus.layouts.reading import exists, is_audio
 from asr.corpus.utterance import Utterance
-from asr.recognizer import loading
-from asr.recognizer.model import Model
+from asr.recognizer.base import Recognizer
+from asr.storage.models import model_path, open_recognizer
 from asr.support.errors import ConfigError, DataError
 
 Item = TypeVar("Item")
@@ -20,15 +20,14 @@ Outcome = TypeVar("Outcome")
 log = logging.getLogger(__name__)
 
 
-def open_model(name: str | None) -> Model:
+def open_model(name: str | None) -> Recognizer:
     """A model file, or the bundled model: by default, or by its name."""
-    if name is None or name == loading.BUNDLED_MODEL.stem:
-        return loading.load(name)
-    if Path(name).is_dir():
+    path = model_path(name)
+    if path.is_dir():
         raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
-    if Path(name).is_file() and is_audio(Path(name)):
+    if path.is_file() and is_audio(path):
         raise ConfigError(f"{name}: a recording, not a model; give a file that 'asr train' wrote")
-    return loading.load(name)
+    return open_recognizer(path)
 
 
 def data_path(data: str) -> Path:

@@ -1,5 +1,8 @@
 """The arguments and flags that several commands share."""
 
+import functools
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -44,18 +47,33 @@ AllowCommands = Annotated[
 ]
 
 
-def reader_options(
-    channel: int | None,
-    raw: str | None,
-    encoding: str | None,
-    pattern: str | None,
-    allow_commands: bool,
-) -> dict[str, Any]:
-    """The five flags above, as the keywords that the corpus readers take."""
-    return {
-        "channel": channel,
-        "raw": raw,
-        "encoding": encoding,
-        "pattern": pattern,
-        "allow_commands": allow_commands,
-    }
+Verbose = Annotated[bool, Option("--verbose", help="Print a line for each epoch of training.")]
+
+# The keywords that the corpus readers take.
+Reader = dict[str, Any]
+_READER_FLAGS: dict[str, tuple[Any, Any]] = {
+    "channel": (Channel, None),
+    "raw": (Raw, None),
+    "encoding": (Encoding, None),
+    "pattern": (Pattern, None),
+    "allow_commands": (AllowCommands, False),
+}
+
+
+def with_reader_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags that say how to read a corpus, gathered in its `reader` argument."""
+
+    @functools.wraps(command)
+    def gather(**arguments: Any) -> None:
+        reader = {name: arguments.pop(name) for name in _READER_FLAGS}
+        command(**arguments, reader=reader)
+
+    # Typer builds the command line from the signature and the annotations.
+    own = [each for each in signature(command).parameters.values() if each.name != "reader"]
+    flags = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        for name, (annotation, default) in _READER_FLAGS.items()
+    ]
+    gather.__annotations__ = {each.name: each.annotation for each in own + flags}
+    vars(gather)["__signature__"] = Signature(own + flags)
+    return gather

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from asr.cli import console
-from asr.corpus.reading import is_audio, named_as_audio
+from asr.corpus.layouts.reading import is_audio, named_as_audio
 from asr.support.atomic import atomic_file, draft_path
 from asr.support.errors import ConfigError
 

@@ -1,18 +1,19 @@
 """Finding every problem in a corpus before it is used."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from asr.audio.source import AudioSource
+from asr.corpus.layouts.detection import read_layout
+from asr.corpus.layouts.reading import Reading
 from asr.corpus.numerals import infer_numerals, spell_out
-from asr.corpus.read import read_layout
-from asr.corpus.reading import Reading
 from asr.corpus.utterance import Utterance
 from asr.support.errors import DataError
 from asr.support.progress import track
+from asr.support.wording import counted
 from asr.support.workers import SERIAL, Workers, batches
 
 _RARE_BELOW = 3
@@ -69,9 +70,16 @@ def check_path(
 
 
 def check_corpus(
-    utterances: Sequence[Utterance], *, seconds_per_word: float = 0.1, workers: Workers = SERIAL
+    utterances: Sequence[Utterance],
+    *,
+    seconds_per_word: float = 0.1,
+    counted_words: Collection[str] | None = None,
+    workers: Workers = SERIAL,
 ) -> CorpusReport:
-    """Read every recording and transcript. A word needs at least `seconds_per_word` of audio."""
+    """Read every recording and transcript. A word needs at least `seconds_per_word` of audio.
+
+    Given `counted_words`, no other word is reported for being rare.
+    """
     report = CorpusReport(
         utterances=len(utterances),
         transcribed=sum(each.words is not None for each in utterances),
@@ -104,10 +112,10 @@ def check_corpus(
         else:
             _judge_audio(report, name, audio, len(words), seconds_per_word)
     report.warnings += [
-        f"rare word '{word}': {count} example{'s' * (count > 1)}, first in '{first_use[word]}'; "
+        f"rare word '{word}': {counted(count, 'example')}, first in '{first_use[word]}'; "
         "check its spelling, or record more"
         for word, count in sorted(report.words.items())
-        if count < _RARE_BELOW
+        if count < _RARE_BELOW and (counted_words is None or word in counted_words)
     ]
     report.warnings += _doubtful_labels(utterances)
     return report
@@ -133,8 +141,8 @@ def _judge_audio(
     report.sample_rates[audio.rate] += 1
     if audio.seconds < words * seconds_per_word:
         report.errors.append(
-            f"{name}: too little audio, {audio.seconds:.2f} s, for its transcript of {words} "
-            f"word{'s' * (words > 1)}; correct the transcript, or drop the recording"
+            f"{name}: too little audio, {audio.seconds:.2f} s, for its transcript of "
+            f"{counted(words, 'word')}; correct the transcript, or drop the recording"
         )
     if audio.silent and words:
         report.warnings.append(f"{name}: silent, though it has a transcript; record it again")

@@ -12,7 +12,7 @@ from asr.corpus import generated, published
 from asr.corpus.config import CorpusConfig
 from asr.corpus.download import Archive
 from asr.corpus.generated import Label, Plan
-from asr.corpus.read import read_corpus
+from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.selection import select
 from asr.corpus.unpacked import UNPACKED
 from asr.corpus.utterance import Utterance

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from asr.audio.source import AudioSource
 from asr.corpus.download import Archive
-from asr.corpus.reading import Reading
-from asr.corpus.sphinx import read_sphinx
+from asr.corpus.layouts.reading import Reading
+from asr.corpus.layouts.sphinx import read_sphinx
 from asr.corpus.utterance import Utterance
 from asr.support.errors import DataError
 

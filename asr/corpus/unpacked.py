@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.kaldi import read_kaldi
-from asr.corpus.reading import Reading, named_as_audio
+from asr.corpus.layouts.kaldi import read_kaldi
+from asr.corpus.layouts.reading import Reading, named_as_audio
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
 from asr.support.errors import DataError

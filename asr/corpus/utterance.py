@@ -13,9 +13,24 @@ from asr.corpus.words import parse_words
 class Utterance:
     """One recording, with its transcript and speaker where they are known.
 
-    `audio` may be given as a path, and `words` as text. `words` are lower-cased; `()` means that
-    nothing is said, and `None` that there is no transcript. `tags` holds what splits need, such
-    as a take's number.
+    Parameters
+    ----------
+    id : str
+        A name that no other utterance of the corpus has.
+    audio : str or path
+        The recording. It is not read until it is needed.
+    words : str or list of str, optional
+        What is said, as text or word by word. They are kept as a tuple, in lower case; ``()``
+        means that nothing is said, and None that there is no transcript.
+    speaker : str, optional
+    tags : mapping of str to str, optional
+        What splits need, such as ``{"take": "3"}`` or ``{"part": "validation"}``.
+
+    Examples
+    --------
+    >>> import asr
+    >>> asr.Utterance("call", "call.wav", "Four, one, five.").words
+    ('four', 'one', 'five')
     """
 
     id: str

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.corpus.kaldi import TAGS_FILE, TAGS_FORMAT
+from asr.corpus.layouts.kaldi import TAGS_FILE, TAGS_FORMAT
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id
 from asr.support.atomic import draft_path, write_error

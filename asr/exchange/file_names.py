@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from asr.corpus.reading import path_id
+from asr.corpus.layouts.reading import path_id
 
 _MOST_BYTES = 180
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)

@@ -9,8 +9,7 @@ from typing import Any
 
 from asr.corpus.numerals import to_digits
 from asr.corpus.words import clean_id
-from asr.recognizer.pauses import timed_strings
-from asr.recognizer.result import Result, Word
+from asr.recognizer.result import Result, Word, timed_strings
 
 JSON_FORMAT = 1
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from asr.corpus.kaldi import TAGS_FILE
-from asr.corpus.read import read_corpus
+from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.layouts.kaldi import TAGS_FILE
 from asr.corpus.utterance import Utterance
 from asr.corpus.write import write_corpus
 from asr.support.atomic import draft_path

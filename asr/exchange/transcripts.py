@@ -1,6 +1,7 @@
 """Reading references and hypotheses from other programs, and pairing them for scoring."""
 
 import logging
+import re
 import sys
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -9,16 +10,34 @@ from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from asr.corpus.layouts.detection import read_corpus, read_layout
+from asr.corpus.layouts.kaldi import parse_table
+from asr.corpus.layouts.manifest import identify_rows
+from asr.corpus.layouts.reading import (
+    AUDIO_SUFFIXES,
+    KeyedLines,
+    Reading,
+    exists,
+    is_audio,
+    named_as_audio,
+    path_id,
+)
+from asr.corpus.layouts.rows import read_rows
+from asr.corpus.layouts.sphinx import is_trn, parse_trn
 from asr.corpus.numerals import infer_numerals, spell_out
-from asr.corpus.read import read_corpus
-from asr.corpus.reading import exists, is_audio, named_as_audio, path_id
-from asr.corpus.transcripts import read_transcripts
+from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError
-from asr.support.text_files import decode_text
+from asr.support.text_files import decode_text, read_text
+from asr.support.wording import name_some
 
 Transcripts = dict[str, tuple[str, ...]]
 
 _MOST_FIELDS_IN_ID = 32
+# `asr decode` prints a file's path as its ID, and a path may hold spaces.
+_LEADING_PATH = re.compile(
+    rf"^[ \t]*(\S[^\t\n]*?(?:{'|'.join(map(re.escape, AUDIO_SUFFIXES))}))(?=\s|$)",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 log = logging.getLogger(__name__)
 
@@ -46,10 +65,10 @@ def read_hypotheses(
             f"reference '{next(iter(references))}'; decode the same corpus, without --nbest"
         )
     if extra := [key for key in found if key not in ids]:
-        log.warning("%s: ignored, having no reference: %s", label, _some(extra))
+        log.warning("%s: ignored, having no reference: %s", label, name_some(extra, 1))
     hypotheses = {id: found[key] for key, id in ids.items()}
     if missing := [id for id in references if id not in hypotheses]:
-        log.warning("%s: no hypothesis, so counted as deletions: %s", label, _some(missing))
+        log.warning("%s: no hypothesis, so counted as deletions: %s", label, name_some(missing, 1))
     return hypotheses
 
 
@@ -66,6 +85,40 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
             sides = [tuple(numerals.get(token, token) for token in side) for side in sides]
         said[id], heard[id] = sides
     return said, heard
+
+
+def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
+    """Words by ID, from lines of `ID word ...`, from trn, or from any DATA."""
+    path = Path(path)
+    reading = Reading(encoding=encoding, allow_commands=True)  # no audio is read, so none runs
+    if path.is_dir() and not (path / "text").is_file():
+        utterances = read_layout(path, reading)
+        transcripts = {each.id: each.words for each in utterances if each.words is not None}
+        if not transcripts and not reading.problems:
+            raise DataError(f"{path}: has no transcripts; give a file of 'ID word ...' lines")
+    else:
+        transcripts = {}
+        table = _read_table(path / "text" if path.is_dir() else path, reading)
+        for key, (where, text) in table.items():
+            with reading.noting():
+                transcripts[clean_id(key)] = parse_words(text, where)
+    reading.raise_problems()
+    return transcripts
+
+
+def _read_table(path: Path, reading: Reading) -> KeyedLines:
+    text = read_text(path, reading.encoding)
+    need_header = path.suffix.lower() not in (".csv", ".tsv")
+    if (rows := read_rows(path, text, reading, need_header=need_header)) is not None:
+        if rows and not any("text" in cells for _, cells in rows):
+            raise DataError(f"{path}: has no transcripts; give them in a column named 'text'")
+        named = identify_rows(rows, reading).items()
+        return {key: (where, cells.get("text", "")) for key, (where, cells) in named}
+    if is_trn(text):
+        return parse_trn(path, text, reading)
+    if path.suffix.lower() == ".csv":
+        raise DataError(f"{path}: no header; start it with the line 'id,text'")
+    return parse_table(path, _LEADING_PATH.sub(lambda name: clean_id(name[1]), text), reading)
 
 
 def _read(
@@ -137,10 +190,6 @@ def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> 
                 guesses[key] = id
     claims = Counter([*ids.values(), *guesses.values()])
     return ids | {key: id for key, id in guesses.items() if claims[id] == 1}
-
-
-def _some(ids: Sequence[str]) -> str:
-    return f"'{ids[0]}'" + f" and {len(ids) - 1} more" * (len(ids) > 1)
 
 
 def _label(name: str) -> str:

@@ -1,4 +1,4 @@
-"""The report's line charts, laid out for the template to draw as SVG."""
+"""The report's charts, laid out for the template to draw as SVG."""
 
 import math
 from collections import defaultdict
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from asr.experiment.results import Results, Row
 from asr.experiment.tables import speech_label
+from asr.support.wording import only_if
 
 WIDTH, HEIGHT = 380, 236
 LEFT, RIGHT, TOP, BOTTOM = 48, 368, 10, 194
@@ -32,13 +33,14 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines and ticks in the picture's coordinates."""
+    """Lines and ticks in the picture's coordinates. Values with no order are not `joined`."""
 
     title: str
     x_label: str
     lines: Sequence[Line]
     x_ticks: Mapping[float, str]
     y_ticks: Mapping[float, str]
+    joined: bool
 
 
 def grid_charts(results: Results) -> Iterator[Chart]:
@@ -92,11 +94,11 @@ def _error_chart(
                 if stage in row.stages
             )
             if points:
-                name = ", ".join([*setting, *[stage] * (len(stages) > 1)])
+                name = ", ".join([*setting, *only_if(len(stages) > 1, stage)])
                 dashed = stage == "MLE" and "MSE" in stages
                 lines.append(Line(name, colour % COLOURS, dashed, points))
     ticks = None if numeric and len(labels) > 12 else {at: label for label, at in places.items()}
-    return _lay_out(title, axis, lines, ticks, from_zero=True)
+    return _lay_out(title, axis, lines, ticks, from_zero=True, joined=numeric)
 
 
 def _lay_out(
@@ -105,9 +107,12 @@ def _lay_out(
     lines: Sequence[Line],
     x_ticks: Mapping[float, str] | None,
     from_zero: bool,
+    joined: bool = True,
 ) -> Chart:
     points = [point for line in lines for point in line.points]
-    heights = [y for point in points for y in (point.y, *point.interval)] + [0] * from_zero
+    heights = [y for point in points for y in (point.y, *point.interval)]
+    if from_zero:
+        heights.append(0)
     y_ticks = _ticks(min(heights), max(heights))
     first, last = min(point.x for point in points), max(point.x for point in points)
     margin = 0.5 * (last - first) / len(x_ticks) if x_ticks else 0.03 * (last - first)
@@ -122,17 +127,21 @@ def _lay_out(
         share = (y - min(y_ticks)) / (max(y_ticks) - min(y_ticks))
         return round(BOTTOM - (BOTTOM - TOP) * share, 1)
 
-    placed = []
+    placed, spacing = [], min(4, 16 / len(lines))
+    if not joined:  # with no line to follow, the points need more room to be told apart
+        spacing = min(12, 0.7 * (RIGHT - LEFT) / len(x_ticks) / len(lines))
     for index, line in enumerate(lines):
         # Side by side, or the intervals would hide each other.
-        shift = min(4, 16 / len(lines)) * (index - (len(lines) - 1) / 2) * bool(points[0].interval)
+        shift = spacing * (index - (len(lines) - 1) / 2) if points[0].interval else 0
         moved = [
             Point(round(across(x) + shift, 1), up(y), tuple(map(up, interval)))
             for x, y, interval in line.points
         ]
         placed.append(Line(line.name, line.colour, line.dashed, moved))
     x_ticks = {across(x): text for x, text in x_ticks.items()}
-    return Chart(title, x_label, placed, x_ticks, {up(y): text for y, text in y_ticks.items()})
+    return Chart(
+        title, x_label, placed, x_ticks, {up(y): text for y, text in y_ticks.items()}, joined
+    )
 
 
 def _ticks(low: float, high: float, whole: bool = False) -> dict[float, str]:

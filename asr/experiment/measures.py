@@ -9,8 +9,7 @@ from asr.classify.classifier import Token
 from asr.classify.deviation import DeviationModel
 from asr.corpus.utterance import Utterance
 from asr.features.front_end import FrontEnd
-from asr.recognizer.isolated import IsolatedWordModel
-from asr.recognizer.model import Model
+from asr.recognizer.base import Recognizer
 from asr.support.workers import single_threaded_blas
 
 
@@ -37,11 +36,11 @@ Figures = dict[str, dict[str, Tally]]
 class Measure:
     """A function of one fold's model and test utterances, and the format of its means."""
 
-    function: Callable[[Model, Sequence[Utterance]], Figures]
+    function: Callable[[Recognizer, Sequence[Utterance]], Figures]
     format: str = ".3f"
 
 
-def frame_accuracy(model: Model, utterances: Sequence[Utterance]) -> Figures:
+def frame_accuracy(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """The share of loud frames that a deviation model gives to the right vowel."""
     by_speaker: dict[str, Tally] = {}
     by_vowel: dict[str, Tally] = {}
@@ -49,7 +48,7 @@ def frame_accuracy(model: Model, utterances: Sequence[Utterance]) -> Figures:
         right = classifier.frame_distances(token).argmin(axis=1) == label
         tally = Tally(int(right.sum()), len(right))
         _add(by_speaker, speaker, tally)
-        _add(by_vowel, model.vocabulary[label], tally)
+        _add(by_vowel, model.lexicon.words[label], tally)
     if not by_vowel:
         return {}
     overall = {"all": sum(by_vowel.values(), Tally(0, 0))}
@@ -59,7 +58,7 @@ def frame_accuracy(model: Model, utterances: Sequence[Utterance]) -> Figures:
     }
 
 
-def mean_distance(model: Model, utterances: Sequence[Utterance]) -> Figures:
+def mean_distance(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """How near a deviation model comes to its own vowel's frames with its first L directions."""
     columns: dict[str, Tally] = {}
     for classifier, token, label, _ in _vowels(model, utterances):
@@ -69,19 +68,17 @@ def mean_distance(model: Model, utterances: Sequence[Utterance]) -> Figures:
     return {"Mean distance from a frame to its own vowel": columns} if columns else {}
 
 
-def sigma_factor(model: Model, utterances: Sequence[Utterance]) -> Figures:
+def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """The factor by which a Bayes rule scales its sigmas, as a mean over the folds."""
-    if isinstance(model, IsolatedWordModel) and isinstance(model._classifier, BayesRule):
-        return {
-            "Sigma factor": {"mean over folds": Tally(float(model._classifier.sigma_factor), 1)}
-        }
+    if isinstance(model.classifier, BayesRule):
+        return {"Sigma factor": {"mean over folds": Tally(float(model.classifier.sigma_factor), 1)}}
     return {}
 
 
-def front_end_time(model: Model, utterances: Sequence[Utterance]) -> Figures:
+def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """Processor time from samples to features, without reading, resampling or LDA."""
     config = model.config.features
-    front_end, tally = FrontEnd(config), Tally(0, 0)
+    front_end, tally = FrontEnd(config, network=model.front_end.network), Tally(0, 0)
     front_end.dimensions()  # loads the kernels
     with single_threaded_blas():
         for utterance in utterances:
@@ -94,20 +91,18 @@ def front_end_time(model: Model, utterances: Sequence[Utterance]) -> Figures:
 
 
 def _vowels(
-    model: Model, utterances: Sequence[Utterance]
+    model: Recognizer, utterances: Sequence[Utterance]
 ) -> Iterator[tuple[DeviationModel, Token, int, str]]:
     """For a deviation model, each recording of a vowel that it knows, its number and speaker."""
-    if not isinstance(model, IsolatedWordModel) or not isinstance(
-        model._classifier, DeviationModel
-    ):
+    if not isinstance(model.classifier, DeviationModel):
         return
     labels: dict[tuple[str, ...], int] = {
-        (word,): number for number, word in enumerate(model.vocabulary)
+        (word,): number for number, word in enumerate(model.lexicon.words)
     }
     for each in utterances:
-        words = model._lexicon.spell(each.words or ())
-        if words in labels and (token := model._token(each)):
-            yield model._classifier, token, labels[words], each.speaker or "unknown"
+        words = model.lexicon.spell(each.words or ())
+        if words in labels and (token := model.token(each)):
+            yield model.classifier, token, labels[words], each.speaker or "unknown"
 
 
 def _add(columns: dict[str, Tally], heading: str, tally: Tally) -> None:

@@ -130,7 +130,7 @@ def _draw_spectrogram(
             [(word.start + word.end) / 2 for word in words],
             [word.text for word in words],
             family=_fonts("".join(word.text for word in words)),
-            rotation=90 * (len(words) > 14),
+            rotation=90 if len(words) > 14 else 0,
             parse_math=False,
         )
 

@@ -12,9 +12,9 @@ import numpy as np
 from asr.experiment import charts, tables
 from asr.experiment.plots import RANGE_DB, spectrogram
 from asr.experiment.results import Decoded, Results, Row
-from asr.recognizer.loading import load
 from asr.recognizer.result import Word
 from asr.scoring.errors import Pair
+from asr.storage.models import open_recognizer
 from asr.support.arrays import Array
 from asr.support.errors import AsrError
 
@@ -27,7 +27,7 @@ _LISTED_SPEAKERS = 20
 
 
 @dataclass(frozen=True)
-class Example:
+class Misrecognition:
     """A badly recognised utterance. `said` is its forced alignment, and the media are data URLs."""
 
     row: Row
@@ -61,7 +61,7 @@ def report_html(results: Results) -> str:
     )
 
 
-def _worst(results: Results) -> Iterator[Example]:
+def _worst(results: Results) -> Iterator[Misrecognition]:
     """The utterances with most errors over all rows, each from the row that did worst on it."""
     errors: dict[str, list[tuple[int, Row]]] = defaultdict(list)
     for row in results.rows:
@@ -71,10 +71,10 @@ def _worst(results: Results) -> Iterator[Example]:
     for id in sorted(errors, key=lambda id: -sum(count for count, _ in errors[id]))[:_EXAMPLES]:
         _, row = max(errors[id], key=lambda found: found[0])
         stage = row.stages[row.last_stage]
-        yield Example(row, stage.decoded[id], stage.counts.alignments[id])
+        yield Misrecognition(row, stage.decoded[id], stage.counts.alignments[id])
 
 
-def _illustrated(example: Example) -> Example:
+def _illustrated(example: Misrecognition) -> Misrecognition:
     row, decoded = example.row, example.decoded
     low, high = _EXAMPLE_RATES
     try:
@@ -85,10 +85,12 @@ def _illustrated(example: Example) -> Example:
         return example
     said: Sequence[Word] = ()
     with suppress(AsrError):  # a word is not in the vocabulary, or the system cannot align
-        said = load(decoded.model).align((samples, rate), " ".join(decoded.reference)).words
+        said = (
+            open_recognizer(decoded.model).align((samples, rate), " ".join(decoded.reference)).words
+        )
     samples = samples[: _EXAMPLE_SECONDS * rate]
     media = _audio_url(samples, rate), _picture_url(samples, rate)
-    return Example(row, decoded, example.pairs, said, len(samples) / rate, *media)
+    return Misrecognition(row, decoded, example.pairs, said, len(samples) / rate, *media)
 
 
 def _audio_url(samples: Array, rate: int) -> str:

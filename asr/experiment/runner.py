@@ -24,6 +24,7 @@ from asr.support.cache import StageCache, default_cache_folder, digest
 from asr.support.cluster import connect
 from asr.support.errors import DataError
 from asr.support.progress import track
+from asr.support.wording import only_if
 from asr.support.workers import Outcome, Task, Threads, Workers, local_workers
 
 log = logging.getLogger(__name__)
@@ -96,7 +97,7 @@ def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Tria
             splits[key] = [(fold, tuple(map(data_digest, fold.test))) for fold in folds(cell)]
         own = []
         for fold, digests in splits[key]:
-            name = ", ".join([*cell.labels.values(), *[fold.name] * (len(splits[key]) > 1)])
+            name = ", ".join([*cell.labels.values(), *only_if(len(splits[key]) > 1, fold.name)])
             own.append(Trial(cell.system, fold, digests, measures, name))
         trials.append(own)
     return trials

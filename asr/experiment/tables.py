@@ -10,6 +10,7 @@ from asr.experiment.results import Results, Row
 from asr.features.registry import is_neural
 from asr.scoring.errors import ErrorCounts, Pair
 from asr.scoring.intervals import Interval
+from asr.support.wording import only_if
 
 _ABSENT = "-"
 _NAMED_FAILURES = 10
@@ -53,7 +54,7 @@ def main_table(results: Results) -> Table:
         body.append(cells)
     return Table(
         results.recipe.name + speech_label(results.rows),
-        ["#", *results.axes, *header, *["p, MLE vs MSE"] * tested],
+        ["#", *results.axes, *header, *only_if(tested, "p, MLE vs MSE")],
         body,
         label_columns=1 + len(results.axes),
         notes=[*_speech_notes(results), *_pretraining_notes(results), *_failure_notes(results)],
@@ -83,10 +84,10 @@ def detail_table(results: Results) -> Table:
         for group in results.group_tests
     ]
     if compared or any(row.mle_against_mse for row in results.rows):
-        notes.insert(0, _MCNEMAR + _WON_AND_LOST * compared)
+        notes.insert(0, _MCNEMAR + _WON_AND_LOST if compared else _MCNEMAR)
     return Table(
         "95% intervals and significance" + speech_label(results.rows),
-        ["#", *results.axes, "stage", *header, *["vs", "won/lost", "p"] * compared],
+        ["#", *results.axes, "stage", *header, *only_if(compared, "vs", "won/lost", "p")],
         body,
         label_columns=2 + len(results.axes),
         notes=notes,
@@ -130,19 +131,19 @@ def _speaker_table(results: Results) -> Table:
 
 
 def _line_labels(results: Results, row: Row, stage: str) -> list[str]:
-    return [*_labels(row), *[stage] * (len(results.stages) > 1)]
+    return [*_labels(row), *only_if(len(results.stages) > 1, stage)]
 
 
 def _by_line(results: Results, title: str, columns: list[str], body: list[list[str]]) -> Table:
-    labels = ["#", *results.axes, *["stage"] * (len(results.stages) > 1)]
+    labels = ["#", *results.axes, *only_if(len(results.stages) > 1, "stage")]
     return Table(title + speech_label(results.rows), [*labels, *columns], body, len(labels))
 
 
 def confusion_matrix(confusions: Counter[Pair]) -> Table:
     """Words said (rows) against words heard (columns), with gaps last where there are any."""
     words: list[str | None] = [*sorted({word for pair in confusions for word in pair if word})]
-    said = words + [None] * any(pair[0] is None for pair in confusions)
-    heard = words + [None] * any(pair[1] is None for pair in confusions)
+    said = [*words, None] if any(pair[0] is None for pair in confusions) else words
+    heard = [*words, None] if any(pair[1] is None for pair in confusions) else words
     header = ["said / heard", *(word or "(deleted)" for word in heard)]
     body = [[one or "(inserted)", *(str(confusions[one, two]) for two in heard)] for one in said]
     return Table("Confusions", header, body, label_columns=1)
@@ -185,7 +186,7 @@ def _with_interval(rate: float, interval: Interval) -> str:
 def _comparison(results: Results, row: Row, stage: str) -> list[str]:
     if (first := results.against_first(row, stage)) is None:
         return [_ABSENT] * 3
-    rival = f"row {first.row}" + f" {first.stage}" * (first.stage != stage)
+    rival = f"row {first.row}" if first.stage == stage else f"row {first.row} {first.stage}"
     test = first.test
     return [rival, f"{test.only_second}/{test.only_first}", format_p(test.p_value)]
 
@@ -199,7 +200,7 @@ def _ranges(numbers: Sequence[int]) -> str:
 def speech_label(rows: Sequence[Row]) -> str:
     """The end of a title, where the figures under it are not all from natural speech."""
     kinds = " and ".join(kind for kind in _SPEECH_NOTES if any(kind in row.speech for row in rows))
-    partly = "partly " * any("recorded" in row.speech for row in rows)
+    partly = "partly " if any("recorded" in row.speech for row in rows) else ""
     return f" ({partly}{kinds} speech)" if kinds else ""
 
 

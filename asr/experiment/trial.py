@@ -12,11 +12,12 @@ from asr.corpus.split import Fold
 from asr.corpus.utterance import Utterance
 from asr.experiment.measures import MEASURES
 from asr.experiment.results import Decoded, Stage, Trained
+from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.model import Model
 from asr.recognizer.result import Word
-from asr.recognizer.train import train_stages
+from asr.stages.pipeline import train_stages
+from asr.storage.models import save_recognizer
 from asr.support.atomic import atomic_file, write_text
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
@@ -24,7 +25,16 @@ from asr.support.progress import working_on
 from asr.support.workers import Workers
 
 _MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
-_DECODING_CODE = ("audio", "classify", "corpus", "features", "hmm", "recognizer", "search")
+_DECODING_CODE = (
+    "audio",
+    "classify",
+    "corpus",
+    "features",
+    "hmm",
+    "recognizer",
+    "search",
+    "segmentation",
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +64,7 @@ def run_trial(trial: Trial, cache: StageCache, workers: Workers) -> dict[str, St
     return {name: _test(model, trial, cache, workers) for name, model in models.items()}
 
 
-def _test(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> Stage:
+def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) -> Stage:
     test = trial.fold.test
     folder = _decode(model, trial, cache, workers)
     stored = json.loads((folder / _HYPOTHESES).read_bytes())
@@ -73,18 +83,18 @@ def _test(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> St
     return Stage(decoded, [Trained(trial.fold.name, folder / _MODEL, model.history)], measures)
 
 
-def _reference(utterance: Utterance, model: Model) -> tuple[str, ...]:
+def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
     """The words to be found. A system that counts the network's votes is to pass over the rest."""
-    words = spell_out(utterance.words or (), model.numerals, keep=model.vocabulary)
+    words = spell_out(utterance.words or (), model.lexicon.numerals, keep=model.lexicon.words)
     if model.config.decode.vote_weight and model.config.model.vocabulary:
-        return tuple(word for word in words if word in model.vocabulary)
+        return tuple(word for word in words if word in model.lexicon.words)
     return words
 
 
-def _decode(model: Model, trial: Trial, cache: StageCache, workers: Workers) -> Path:
+def _decode(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) -> Path:
     """The cached folder that holds the model's file and its hypotheses."""
     with TemporaryDirectory() as scratch:
-        model.save(Path(scratch, _MODEL))
+        save_recognizer(model, Path(scratch, _MODEL))
         saved = Path(scratch, _MODEL).read_bytes()
     decode, test = trial.system.decode, trial.fold.test
 

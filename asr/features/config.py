@@ -1,14 +1,12 @@
 """The `features` section: every step of the front end, in the order in which it runs."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from asr.support.config import Config, merge
-from asr.support.shipped import find_config
-from asr.support.yaml_files import read_yaml
+from asr.support.arrays import Array
+from asr.support.config import Config
 
 _HAMMING_POWER = 0.3974
 
@@ -60,6 +58,10 @@ class FeatureConfig(Config):
     def hop_samples(self) -> int:
         return round(self.hop_ms * self.sample_rate / 1000)
 
+    def frame_starts(self, frames: Array) -> Array:
+        """The first sample that each of these frames stands for: the hop at its centre."""
+        return frames * self.hop_samples + (self.frame_samples - self.hop_samples) // 2
+
     @property
     def noise_floor(self) -> float:
         """What white noise `noise_floor_db` below the recording adds to a frame's energy."""
@@ -77,20 +79,3 @@ class FeatureConfig(Config):
         if self.kind == "mfcc" and self.cepstra > self.filters:
             raise ValueError(f"{self.filters} filters cannot give {self.cepstra} cepstra")
         return self
-
-
-def read_feature_settings(name: str | Path, beside: Path | None = None) -> dict[str, Any]:
-    """The settings of a shipped front end, a YAML file, or a registered analysis."""
-    from asr.features.registry import is_user_analysis
-
-    if isinstance(name, str) and is_user_analysis(name):
-        return {"kind": name}
-    return read_yaml(find_config("front end", name, beside))
-
-
-def load_feature_config(
-    name: str | Path, overrides: Mapping[str, Any] | None = None
-) -> FeatureConfig:
-    """A front end's config. Overrides may be written `order` or `features.order`."""
-    changes = {key.removeprefix("features."): value for key, value in (overrides or {}).items()}
-    return FeatureConfig.parse(merge(read_feature_settings(name), changes), str(name))

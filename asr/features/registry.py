@@ -34,11 +34,33 @@ _registered: dict[str, Callable[..., Array]] = {}
 
 
 def register_front_end(name: str) -> Callable[[UserAnalysis], UserAnalysis]:
-    """Decorate `function(frames, config, **options)` so that `features.kind` can name it.
+    """Make a decorator that lets ``features.kind`` name a function of your own.
 
-    `frames` is (frames, samples), pre-emphasised and Hamming-windowed, and comes in blocks, so
-    treat each row on its own. Return (frames, coefficients). `config` is the `features` section;
-    `features.options` fills the function's keyword arguments, checked by their annotations.
+    The function is called as ``function(frames, config, **options)``. `frames` is (frames,
+    samples), pre-emphasised and Hamming-windowed, and comes in blocks, so treat each row on its
+    own. `config` is the ``features`` section, and ``features.options`` fills the keyword
+    arguments, which are checked by their annotations. It returns (frames, coefficients).
+
+    Parameters
+    ----------
+    name : str
+        Any but that of a built-in analysis.
+
+    Returns
+    -------
+    callable
+        The decorator. It hands the function back unchanged.
+
+    Examples
+    --------
+    >>> import asr, numpy as np
+    >>> @asr.register_front_end("bands")
+    ... def bands(frames, config, count: int = 8):
+    ...     power = np.abs(np.fft.rfft(frames, 256))[:, :128] ** 2
+    ...     return np.log(power.reshape(len(frames), count, -1).sum(axis=2) + 1e-6)
+    >>> model = asr.train("recordings.csv", overrides={"features": "bands", "mse.epochs": 0})
+    >>> model.features("call.wav").shape[1]  # with energy and two derivatives
+    27
     """
     if not isinstance(name, str):
         raise ConfigError('give the front end a name: @asr.register_front_end("name")')

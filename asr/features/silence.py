@@ -22,6 +22,10 @@ class Sound:
     spans: Array  # (parts, 2): the ranges that were kept, in seconds of the original
     duration: float
 
+    def is_silent(self, frame: int) -> bool:
+        """Whether less than a `frame` of samples is left of a recording that had enough."""
+        return len(self.samples) < frame <= self.duration * self.rate
+
     def original_times(self, ranges: Array) -> Array:
         """Ranges of `samples`, (n, 2), in seconds of the original."""
         seconds = ranges / self.rate

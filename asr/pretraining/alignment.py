@@ -10,7 +10,7 @@ from asr.features.config import FeatureConfig
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.topology import Topology
 from asr.search.graph import IMPOSSIBLE, transcript_graph
-from asr.search.viterbi import Path, best_path
+from asr.search.viterbi import StatePath, best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
 from asr.training.baum_welch import BaumWelch
@@ -41,7 +41,7 @@ class PhoneAligner:
     model: AcousticModel
     word_starts: Sequence[Sequence[int]]
 
-    def align(self, data: TrainingSet, example: Example) -> Path:
+    def align(self, data: TrainingSet, example: Example) -> StatePath:
         """The best path, with pauses between words but never inside one."""
         graph = transcript_graph(self.model.topology, example.words)
         pauses = np.flatnonzero(graph.word[: len(graph.first_cell) - 1] < 0)
@@ -58,7 +58,7 @@ class PhoneAligner:
 
 def align_phones(
     data: TrainingSet, topology: Topology, word_starts: Sequence[Sequence[int]]
-) -> list[Path]:
+) -> list[StatePath]:
     """Train on a sample of `data`, and align all of it."""
     stride = 1 + sum(example.length for example in data.examples) // _TRAINING_FRAMES
     sample = data.subset(data.examples[::stride])
@@ -78,5 +78,5 @@ def align_phones(
     return data.sum(_align_shard, PhoneAligner(model, word_starts))
 
 
-def _align_shard(data: TrainingSet, aligner: PhoneAligner) -> list[Path]:
+def _align_shard(data: TrainingSet, aligner: PhoneAligner) -> list[StatePath]:
     return [aligner.align(data, example) for example in data.examples]

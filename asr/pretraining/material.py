@@ -17,7 +17,7 @@ from asr.features.store import FeatureStore, write_store
 from asr.hmm.topology import Topology
 from asr.pretraining.alignment import ALIGNMENT_FEATURES, align_phones
 from asr.pretraining.pronunciation import pronounce, state_count
-from asr.search.viterbi import Path as Alignment
+from asr.search.viterbi import StatePath
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
@@ -135,7 +135,7 @@ def write_alignments(
     np.save(folder / "classes.npy", [2 + len(known), first_states[-1], topology.state_count])
 
 
-def _word_spans(path: Alignment, starts: Sequence[int]) -> list[tuple[int, int, int, int]]:
+def _word_spans(path: StatePath, starts: Sequence[int]) -> list[tuple[int, int, int, int]]:
     """Each word's first frame, the one after its last, and the frames of pause before and after."""
     if not starts:
         return []

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from asr.audio.source import AudioSource
-from asr.corpus.read import read_inputs
+from asr.corpus.layouts.detection import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.log_mel import FRAME, RATE

@@ -33,7 +33,8 @@ BatchSource = Callable[[int, Generator], Batch]  # given a number of steps
 
 _SHARDS = 2  # of a batch, whatever the number of cores, so that they do not change the result
 _LOSS_WEIGHTS = (0.6, 1.0, 0.8)  # of the votes, the words' states and the phones' states
-_WARM_UP, _STEADY = 0.02, 0.25  # shares of the steps: the rate then falls to zero in a line
+_WARM_UP_STEPS = 260
+_STEADY = 0.25  # of the steps: after them the rate falls to zero in a line
 _SAVE_SECONDS = 30
 _REPORTS = 40
 _EXPORT_BATCHES, _VALIDATION_BATCHES = 40, 6
@@ -107,7 +108,8 @@ class Trainer:
             parameter.grad = functools.reduce(torch.add, parts)
         torch.nn.utils.clip_grad_norm_(self._parameters, 5.0)
         done = (step + 0.5) / self.config.steps
-        share = min(done / _WARM_UP, 1, (1 - done) / (1 - _STEADY))
+        warmth = (step + 0.5) / min(_WARM_UP_STEPS, self.config.steps / 10)
+        share = min(warmth, 1, (1 - done) / (1 - _STEADY))
         self._optimizer.step(share * self.config.learning_rate, self.workers)
         return float(np.mean(losses))
 

@@ -1,1 +1,1 @@
-"""A whole system: its config, its training stages, the model and the model file."""
+"""Sound to words: a trained system of either kind, and what it is asked and answers."""

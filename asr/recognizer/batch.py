@@ -10,24 +10,20 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.features.front_end import Features
 from asr.features.silence import Sound
-from asr.recognizer.hmm_model import HmmModel
-from asr.recognizer.model import Model
-from asr.recognizer.pauses import LONG_SECONDS
+from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
 from asr.recognizer.result import Result
 from asr.search.length import Length
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, DataError, naming
+from asr.support.errors import ConfigError, DataError
 from asr.support.progress import track
 from asr.support.workers import SERIAL, Workers, batches, single_threaded_blas
 
 Task = TypeVar("Task")
 
 _GROUP = 16
-_ADAPTATION_FRAMES = 30_000  # five minutes of a speaker: more would not change the transform
 
 
 class _Job(NamedTuple):
@@ -37,7 +33,7 @@ class _Job(NamedTuple):
 
 
 def decode_corpus(
-    model: Model,
+    recognizer: Recognizer,
     utterances: Sequence[Utterance],
     *,
     length: Length = None,
@@ -52,22 +48,22 @@ def decode_corpus(
     """
     by_reference = length == "reference"
     request = make_request(None if by_reference else length, grammar, nbest)
-    model._check(request)
+    recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
-    ask = functools.partial(_request_for, model, request, by_reference)
-    if isinstance(model, HmmModel) and model.config.decode.adaptation_passes:
-        jobs = _adapted_jobs(model, utterances, ask, workers)
+    ask = functools.partial(_request_for, recognizer, request, by_reference)
+    if recognizer.adapts_to_speakers:
+        jobs = _adapted_jobs(recognizer, utterances, ask, workers)
     else:
         jobs = [_Job(each) for each in utterances]
-    return _each(functools.partial(_decode, model, ask), jobs, "decoding", workers)
+    return _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", workers)
 
 
 def align_corpus(
-    model: Model, utterances: Sequence[Utterance], *, workers: Workers = SERIAL
+    recognizer: Recognizer, utterances: Sequence[Utterance], *, workers: Workers = SERIAL
 ) -> Iterator[Result | DataError]:
     """Each utterance's word times, or what is wrong with it, in order."""
-    return _each(functools.partial(_align, model), utterances, "aligning", workers)
+    return _each(functools.partial(_align, recognizer), utterances, "aligning", workers)
 
 
 def _each(
@@ -99,37 +95,31 @@ def _transcript(utterance: Utterance) -> tuple[str, ...]:
 
 
 def _request_for(
-    model: Model, request: Request, by_reference: bool, utterance: Utterance
+    recognizer: Recognizer, request: Request, by_reference: bool, utterance: Utterance
 ) -> Request:
     if not by_reference:
         return request
-    count = len(model._lexicon.spell(_transcript(utterance)))
+    count = len(recognizer.lexicon.spell(_transcript(utterance)))
     own = replace(request, length=(count, count))
     try:
         if count > limits.STRING_WORDS:
             raise ConfigError(f"the transcript is over the limit of {limits.STRING_WORDS} words")
-        model._check(own)
+        recognizer.check(own)
     except ConfigError as error:
         raise DataError(f"{utterance.audio}: {error}") from None
     return own
 
 
-def _decode(model: Model, ask: Callable[[Utterance], Request], job: _Job) -> Result:
-    if job.result is not None:
-        return job.result
-    request, (sound, name) = ask(job.utterance), model._listen(job.utterance)
-    with naming(name):
-        if isinstance(model, HmmModel):
-            return model._recognize(sound, request, job.transform)
-        return model._recognize(sound, request)
+def _decode(recognizer: Recognizer, ask: Callable[[Utterance], Request], job: _Job) -> Result:
+    return job.result or recognizer.decode(job.utterance, ask(job.utterance), job.transform)
 
 
-def _align(model: Model, utterance: Utterance) -> Result:
-    return model.align(utterance, _transcript(utterance))
+def _align(recognizer: Recognizer, utterance: Utterance) -> Result:
+    return recognizer.align(utterance, _transcript(utterance))
 
 
 def _adapted_jobs(
-    model: HmmModel,
+    recognizer: Recognizer,
     utterances: Sequence[Utterance],
     ask: Callable[[Utterance], Request],
     workers: Workers,
@@ -141,7 +131,7 @@ def _adapted_jobs(
             by_speaker.setdefault(each.speaker, []).append(place)
     places = [own for own in by_speaker.values() if len(own) > 1]
     speakers = ([utterances[place] for place in own] for own in places)
-    done = workers.map(functools.partial(_adapt_to, model, ask), speakers)
+    done = workers.map(functools.partial(_adapt_to, recognizer, ask), speakers)
     jobs = [_Job(each) for each in utterances]
     for own, adapted in zip(places, track(done, "adapting", len(places)), strict=True):
         for place, job in zip(own, adapted, strict=True):
@@ -150,29 +140,17 @@ def _adapted_jobs(
 
 
 def _adapt_to(
-    model: HmmModel, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
+    recognizer: Recognizer, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
 ) -> list[_Job]:
-    heard: list[tuple[Features, Request]] = []
-    whole: dict[int, tuple[int, Sound]] = {}  # places in `heard` that are all of an utterance
-    frames = 0
     with single_threaded_blas():
-        # In a seeded order, since a corpus that is too long to use whole may be sorted by word.
-        for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
-            with suppress(DataError):  # reported when the utterance is decoded
-                request, (sound, _) = ask(utterances[number]), model._listen(utterances[number])
-                for _start, piece in model._pieces(sound, request):
-                    if frames >= _ADAPTATION_FRAMES:
-                        break
-                    if sound.duration <= LONG_SECONDS and request.nbest == 1:
-                        whole[len(heard)] = number, sound
-                    heard.append((piece, request))
-                    frames += len(piece.values)
-            if frames >= _ADAPTATION_FRAMES:
-                break
-        transform, settled = model._decoder.adapt_to_speaker(heard)
-        results = {
-            number: model._result(settled[place], sound, 0)
-            for place, (number, sound) in whole.items()
-            if place in settled
-        }
+        transform, results = recognizer.fit_speaker(_listen_to(recognizer, ask, utterances))
     return [_Job(each, transform, results.get(n)) for n, each in enumerate(utterances)]
+
+
+def _listen_to(
+    recognizer: Recognizer, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
+) -> Iterator[tuple[int, Sound, Request]]:
+    """In a seeded order, since a corpus that is too long to use whole may be sorted by word."""
+    for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
+        with suppress(DataError):  # reported when the utterance is decoded
+            yield number, recognizer.listen(utterances[number])[0], ask(utterances[number])

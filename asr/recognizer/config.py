@@ -8,7 +8,8 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from asr.classify.config import CLASSIFIER_CONFIGS
 from asr.corpus.vocabulary import VocabularyConfig
-from asr.features.config import FeatureConfig, read_feature_settings
+from asr.features.config import FeatureConfig
+from asr.features.named import read_feature_settings
 from asr.features.registry import NEURAL, check_kind
 from asr.pretraining.config import PretrainingConfig
 from asr.search.length import parse_length

@@ -28,7 +28,7 @@ from asr.recognizer.votes import Ballot, missed_word, vote_cues
 from asr.search.grammar import StringFilter
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import ScoredString, best_strings
-from asr.search.viterbi import Path, best_path, check_memory
+from asr.search.viterbi import StatePath, best_path, check_memory
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -36,13 +36,13 @@ _GRAPHS_KEPT = 256
 _STRAY_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
-class Hypothesis(NamedTuple):
+class Decoding(NamedTuple):
     """The best path, the N best strings, and the likelihoods (frames, states) behind them.
 
     `votes` are the network's, for the pause, other speech and each word, if the system counts them.
     """
 
-    path: Path
+    path: StatePath
     strings: list[ScoredString]
     likelihoods: Array
     votes: Array | None = None
@@ -90,7 +90,7 @@ class Decoder:
 
     def search(
         self, features: Features, request: Request, transform: Array | None = None
-    ) -> Hypothesis:
+    ) -> Decoding:
         """Decode `features`, through a speaker's `transform` if there is one."""
         if transform is not None:
             features = features._replace(values=apply_transform(transform, features.values))
@@ -108,29 +108,27 @@ class Decoder:
             found = self._best(likelihoods, votes, request)
         return found
 
-    def _best(self, likelihoods: Array, votes: Array | None, request: Request) -> Hypothesis:
+    def _best(self, likelihoods: Array, votes: Array | None, request: Request) -> Decoding:
         acoustic, (graph, allowed) = self.acoustic, self.graph(request)
         if request.nbest == 1 and allowed is None:
             contexts = acoustic.topology.context_states
             if path := best_path(graph, likelihoods, self.transitions, contexts):
                 strings = [ScoredString(tuple(path.words), path.score)]
-                return Hypothesis(path, strings, likelihoods, votes)
+                return Decoding(path, strings, likelihoods, votes)
         elif strings := best_strings(graph, likelihoods, self.transitions, request.nbest, allowed):
-            return Hypothesis(
-                self._path(likelihoods, strings[0].words), strings, likelihoods, votes
-            )
+            return Decoding(self._path(likelihoods, strings[0].words), strings, likelihoods, votes)
         frames = len(likelihoods)
         raise DataError(
             f"too short, at {frames} frames, for anything that the length or grammar allows"
         )
 
-    def align(self, features: Features, words: tuple[int, ...]) -> Hypothesis:
+    def align(self, features: Features, words: tuple[int, ...]) -> Decoding:
         """The best path through known words."""
         likelihoods, votes = self._scores(features)
         path = self._path(likelihoods, words)
-        return Hypothesis(path, [ScoredString(words, path.score)], likelihoods, votes)
+        return Decoding(path, [ScoredString(words, path.score)], likelihoods, votes)
 
-    def cues(self, found: Hypothesis) -> Cues:
+    def cues(self, found: Decoding) -> Cues:
         """What confidence is judged from."""
         stay, leave = self.transitions
         path, votes = found.path, found.votes
@@ -141,7 +139,7 @@ class Decoder:
 
     def adapt_to_speaker(
         self, heard: Sequence[tuple[Features, Request]]
-    ) -> tuple[Array | None, dict[int, Hypothesis]]:
+    ) -> tuple[Array | None, dict[int, Decoding]]:
         """The fMLLR transform, (dimensions, dimensions + 1), for one speaker's frames.
 
         The decoder's own answers stand in for transcripts, until they no longer change. If they
@@ -175,7 +173,7 @@ class Decoder:
         self.ballot.add(votes, likelihoods)
         return likelihoods, votes
 
-    def _path(self, likelihoods: Array, words: tuple[int, ...]) -> Path:
+    def _path(self, likelihoods: Array, words: tuple[int, ...]) -> StatePath:
         topology = self.acoustic.topology
         graph = transcript_graph(
             topology, words, self.weights.other if topology.has_other else None

@@ -1,9 +1,8 @@
 """A recogniser of one word per recording, made of a classifier."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,23 +11,17 @@ from asr.classify.classifier import Classifier, Stored, Token
 from asr.classify.confidence import log_posteriors
 from asr.classify.config import ClassifierConfig
 from asr.classify.deviation import DeviationModel
+from asr.classify.front_end import WordFrontEnd
 from asr.classify.template import Templates
-from asr.corpus.split import set_validation_aside
-from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound
+from asr.recognizer.base import Audio, History, Recognizer
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.isolated_front_end import WordFrontEnd
-from asr.recognizer.model import Audio, Model
 from asr.recognizer.request import Request
-from asr.recognizer.result import Alternative, Result, Word
+from asr.recognizer.result import Alternative, Result, Word, silent_result
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError, naming
-
-if TYPE_CHECKING:
-    from asr.support.cache import StageCache
-    from asr.support.workers import Workers
 
 CLASSIFIERS: dict[str, type[Classifier]] = {
     "template": Templates,
@@ -38,14 +31,15 @@ CLASSIFIERS: dict[str, type[Classifier]] = {
 _REMEMBERED_REQUESTS = 16
 
 
-class IsolatedWordModel(Model):
+class IsolatedWordRecognizer(Recognizer):
     """Finds the word in a recording and scores it as each of the vocabulary's.
 
     `scale` turns scores into posteriors. It is 0 where training could hold nothing out, and then
     every allowed word counts as equally likely.
     """
 
-    _front_end: WordFrontEnd
+    front_end: WordFrontEnd
+    classifier: Classifier
 
     def __init__(
         self,
@@ -56,33 +50,31 @@ class IsolatedWordModel(Model):
         scale: float,
     ) -> None:
         super().__init__(config, lexicon, front_end)
-        self._classifier, self._scale = classifier, scale
+        self.classifier, self.scale = classifier, scale
         self._choices = functools.lru_cache(_REMEMBERED_REQUESTS)(self._find_choices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = (self.config, self._lexicon, self._front_end, self._classifier, self._scale)
-        return IsolatedWordModel, parts
+        parts = (self.config, self.lexicon, self.front_end, self.classifier, self.scale)
+        return IsolatedWordRecognizer, parts
 
     def describe(self) -> dict[str, str]:
         return super().describe() | {
-            "size": self._classifier.summary(),
+            "size": self.classifier.summary(),
             "confidence": "calibrated on held-out data"
-            if self._scale
+            if self.scale
             else "unknown, since training had too few recordings to hold any out",
         }
 
-    def _token(self, audio: Audio) -> Token | None:
-        """The word in `audio`, or None if that is silent."""
-        sound, name = self._listen(audio)
+    def token(self, audio: Audio) -> Token | None:
+        sound, name = self.listen(audio)
         with naming(name):
-            return None if self._is_silent(sound) else self._front_end.find(sound.samples)[0]
+            return (
+                None
+                if sound.is_silent(self.config.features.frame_samples)
+                else self.front_end.find(sound.samples)[0]
+            )
 
-    def _is_silent(self, sound: Sound) -> bool:
-        return (
-            len(sound.samples) < self.config.features.frame_samples <= sound.duration * sound.rate
-        )
-
-    def _check(self, request: Request) -> None:
+    def check(self, request: Request) -> None:
         self._choices(request)
 
     def _find_choices(self, request: Request) -> tuple[Array, bool]:
@@ -92,7 +84,7 @@ class IsolatedWordModel(Model):
         if not fewest <= 1 <= most:
             asked = fewest if fewest == most else f"{fewest} to {most}"
             raise ConfigError(f"{limit}, not {asked}; use an HMM system for strings of words")
-        grammar = replace(request, length=None).compile(self._lexicon)
+        grammar = replace(request, length=None).compile(self.lexicon)
         words = {word for start, word, end in grammar.arcs if start == 0 and end in grammar.finals}
         empty = fewest == 0 and 0 in grammar.finals
         if listed := grammar.allowed:
@@ -103,31 +95,31 @@ class IsolatedWordModel(Model):
             raise ConfigError(f"{limit}, and the grammar allows no single word; use an HMM system")
         return np.array(sorted(words)), empty
 
-    def _recognize(self, sound: Sound, request: Request) -> Result:
+    def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
         words, may_be_empty = self._choices(request)
-        if self._is_silent(sound):
+        if sound.is_silent(self.config.features.frame_samples):
             if not may_be_empty:
                 raise DataError("silent, but the length or grammar asks for a word")
-            return Result((), 1.0, 0.0, sound.duration, (Alternative("", 0.0),))
-        token, span = self._front_end.find(sound.samples)
-        scores = self._classifier.classify(token)[words]
+            return silent_result(sound.duration)
+        token, span = self.front_end.find(sound.samples)
+        scores = self.classifier.classify(token)[words]
         ranking = np.argsort(-scores, kind="stable")[: request.nbest]
-        nbest = tuple(Alternative(self.vocabulary[words[n]], float(scores[n])) for n in ranking)
-        confidence = float(np.exp(log_posteriors(scores, self._scale).max()))
+        nbest = tuple(Alternative(self.lexicon.words[words[n]], float(scores[n])) for n in ranking)
+        confidence = float(np.exp(log_posteriors(scores, self.scale).max()))
         start, end = sound.original_times(np.array([span]))[0].tolist()
         word = Word(nbest[0].text, start, end, confidence)
         return Result((word,), confidence, nbest[0].score, sound.duration, nbest)
 
-    def _arrays(self) -> dict[str, Array]:
-        return self._classifier.to_arrays() | {"confidence_scale": np.array(self._scale)}
+    def to_arrays(self) -> dict[str, Array]:
+        return self.classifier.to_arrays() | {"confidence_scale": np.array(self.scale)}
 
     @classmethod
-    def _from_arrays(
+    def from_arrays(
         cls,
         config: SystemConfig,
         lexicon: Vocabulary,
         front_end: FrontEnd,
-        history: Sequence[dict[str, Any]],
+        history: History,
         arrays: dict[str, Array],
     ) -> Self:
         assert isinstance(config.model, ClassifierConfig)
@@ -147,16 +139,3 @@ class IsolatedWordModel(Model):
         )
         scale = float(Stored((), least=0).take(arrays, "confidence_scale"))
         return cls(config, lexicon, finder, classifier, scale)
-
-
-def train_isolated(
-    utterances: Sequence[Utterance], config: SystemConfig, cache: "StageCache", workers: "Workers"
-) -> dict[str, Model]:
-    """The one stage of training a classifier."""
-    from asr.recognizer.isolated_training import IsolatedTraining  # decoding needs none of it
-
-    return {
-        "trained": IsolatedTraining(
-            set_validation_aside(utterances)[0], config, cache, workers
-        ).model()
-    }

@@ -11,7 +11,7 @@ import numpy as np
 
 from asr.features.network import OTHER_VOTE, PAUSE_VOTE
 from asr.hmm.topology import OTHER, PAUSE, Topology
-from asr.search.viterbi import Path
+from asr.search.viterbi import StatePath
 from asr.support.arrays import Array
 
 VOTE_CUES = 2
@@ -54,7 +54,7 @@ class Ballot:
             pause, other = likelihoods[:, 0], likelihoods[:, 1]
             np.maximum(other, pause - _PAUSE_INSIDE_OTHER, out=other)
 
-    def strays(self, counted: Array, path: Path) -> list[tuple[int, int]]:
+    def strays(self, counted: Array, path: StatePath) -> list[tuple[int, int]]:
         """The frames of each run of words that is too weak to believe among the talk round it.
 
         A sentence often holds a syllable like "for" or "to", but seldom several in a row. So the
@@ -81,7 +81,7 @@ class Ballot:
             likelihoods[start:end, self._owners >= 0] -= np.float32(1000)
 
 
-def vote_cues(counted: Array, path: Path) -> Array:
+def vote_cues(counted: Array, path: StatePath) -> Array:
     """For confidence, (words, VOTE_CUES): the log odds of each word's mean vote, and its lead."""
     cues = np.empty((len(path.words), VOTE_CUES))
     means = _mean_votes(counted, path).clip(0.01, 0.99)
@@ -93,7 +93,7 @@ def vote_cues(counted: Array, path: Path) -> Array:
     return cues
 
 
-def missed_word(counted: Array, path: Path) -> float:
+def missed_word(counted: Array, path: StatePath) -> float:
     """From 0 to 1: how much of a word the network heard in the frames where the path has none."""
     outside = np.ones(len(counted), bool)
     for start, end in path.spans.tolist():
@@ -101,6 +101,6 @@ def missed_word(counted: Array, path: Path) -> float:
     return min(1.0, float(np.exp(counted[outside, :OTHER]).sum(axis=0).max()) / _WORD_FRAMES)
 
 
-def _mean_votes(counted: Array, path: Path) -> Array:
+def _mean_votes(counted: Array, path: StatePath) -> Array:
     spoken = zip(path.words.tolist(), path.spans.tolist(), strict=True)
     return np.array([np.exp(counted[a:b, word]).sum() / (b - a) for word, (a, b) in spoken])

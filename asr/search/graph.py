@@ -1,4 +1,26 @@
-"""A grammar and a topology, compiled into the one structure that every search runs on."""
+"""A grammar and a topology, compiled into the one structure that every search runs on.
+
+Take the one word "two", of three HMM states 4, 5 and 6, with an optional pause (state 0) on each
+side. Nodes are the points between models, and take no time:
+
+               pause               two                pause
+           .--[ 0 ]--.                             .--[ 0 ]--.
+    start (0)        (2)---[ 4 ][ 5 ][ 6 ]---(1)             (3) final
+           '---------'                             '---------'
+               skip                                   skip
+
+Three of the five arcs are chains, which hold states, and two are skips. A cell is one state's place
+in one chain. It has a score of its own, since a state can be in several chains, as 0 is here:
+
+    cell          0 | 1  2  3 | 4
+    cell_states   0 | 4  5  6 | 0
+    first_cell    0 | 1       | 4 | 5
+
+On each frame the search does the same three things. Each chain's first cell is offered the score
+of its source node. Every cell takes the better of staying and of its offer from the left, and adds
+its state's likelihood: that is one flat loop over all the cells. Then each node takes the best of
+the last cells that lead to it, and passes that on along its skips.
+"""
 
 import functools
 from enum import IntEnum

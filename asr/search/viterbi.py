@@ -1,4 +1,7 @@
-"""The best path through a graph. The search is exact: nothing is pruned."""
+"""The best path through a graph. The search is exact: nothing is pruned.
+
+graph.py has a worked example of nodes, chains and cells.
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +16,7 @@ from asr.support.errors import DataError
 from asr.support.jit import kernel
 
 
-class Path(NamedTuple):
+class StatePath(NamedTuple):
     """A log score; each frame's HMM state, (frames,); and the words, (words,), with their frames.
 
     `spans` is (words, 2): a word's first frame, and the one after its last.
@@ -27,14 +30,14 @@ class Path(NamedTuple):
 
 def best_path(
     graph: Graph, likelihoods: Array, transitions: Transitions, context_states: int = 0
-) -> Path | None:
+) -> StatePath | None:
     """Search log `likelihoods` (frames, states). None if the frames are too few for any path.
 
     With `context_states`, a word's span takes in the head and the tail round its body.
     """
     check_memory(len(likelihoods), 8 * len(graph.final))
     score, states, words, spans = _best_path(graph, likelihoods, *transitions, context_states > 0)
-    return Path(score, states, words, spans) if score > IMPOSSIBLE / 2 else None
+    return StatePath(score, states, words, spans) if score > IMPOSSIBLE / 2 else None
 
 
 def check_memory(frames: int, bytes_per_frame: int) -> None:

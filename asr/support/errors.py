@@ -6,15 +6,35 @@ from difflib import get_close_matches
 
 
 class AsrError(Exception):
-    """The root of every error that the toolkit raises on purpose."""
+    """The root of every error that the toolkit raises on purpose.
+
+    Examples
+    --------
+    >>> issubclass(asr.ConfigError, asr.AsrError), issubclass(asr.DataError, asr.AsrError)
+    (True, True)
+    """
 
 
 class ConfigError(AsrError):
-    """A wrong call or config: exit status 2."""
+    """A wrong call or config. A command then ends with status 2.
+
+    Examples
+    --------
+    >>> asr.load().decode("call.wav", nbest=0)
+    Traceback (most recent call last):
+    asr.support.errors.ConfigError: nbest must be from 1 to 1000, not 0
+    """
 
 
 class DataError(AsrError):
-    """An input that cannot be processed: exit status 1."""
+    """An input that cannot be processed. A command then ends with status 1.
+
+    Examples
+    --------
+    >>> asr.load().decode("absent.wav")
+    Traceback (most recent call last):
+    asr.support.errors.DataError: absent.wav: no such audio file; check the path
+    """
 
 
 @contextmanager

@@ -16,7 +16,7 @@ _TESTED_VERSION = (0, 68)
 def enable_disk_cache(dispatcher: Any) -> None:
     """Raises RuntimeError if neither the install nor the user's cache folder is writable."""
     if numba.version_info.short == _TESTED_VERSION:
-        dispatcher._cache = _KernelCache(dispatcher.py_func)
+        dispatcher._cache = _KernelCache(dispatcher.py_func)  # noqa: SLF001 (no public hook)
     else:
         dispatcher.enable_caching()
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from asr.audio.channel import handset
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
-from asr.corpus.read import read_inputs
+from asr.corpus.layouts.detection import read_inputs
 from asr.support.arrays import Array
 from asr.training.config import AugmentConfig
 

@@ -7,7 +7,7 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.statistics import Statistics
 from asr.search.forward_backward import Posteriors, forward_backward
 from asr.search.graph import transcript_graph
-from asr.search.viterbi import Path, best_path
+from asr.search.viterbi import StatePath, best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
 from asr.training.config import MleConfig
@@ -22,7 +22,7 @@ def posteriors(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> P
     return forward_backward(graph, likelihoods, model.transitions)
 
 
-def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> Path:
+def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> StatePath:
     """The best path through a transcript that is known to fit the frames."""
     graph = transcript_graph(model.topology, words)
     likelihoods = model.mixtures.log_likelihoods(frames, graph.states)

@@ -157,9 +157,11 @@ def descend(
     mixtures = model.mixtures
 
     def move(name: str, values: Array, groups: Array | None) -> Array:
+        if name not in config.update:
+            return np.zeros_like(values)
         if groups is not None:  # contexts move together too, or the unseen would be left behind
             values = 0.5 * (values + pooled(values, groups))
-        return np.clip(-step * values, -_LARGEST_MOVE, _LARGEST_MOVE) * (name in config.update)
+        return np.clip(-step * values, -_LARGEST_MOVE, _LARGEST_MOVE)
 
     contexts = model.topology.context_states > 0
     gaussians = tied_gaussians(model) if contexts else None

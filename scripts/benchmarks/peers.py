@@ -11,8 +11,8 @@ from harness import Bench, Row, duration, speed, timed
 
 import asr
 from asr.corpus.split import SplitConfig, make_folds
-from asr.features.config import load_feature_config
 from asr.features.front_end import FrontEnd
+from asr.features.named import load_feature_config
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
 

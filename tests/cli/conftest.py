@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from asr.cli.main import execute
-from asr.recognizer import loading
+from asr.storage import models
 from tests.cli.whistles import SMALL, whistle, write_data
 
 
@@ -50,7 +50,7 @@ def home(prepared, tmp_path, monkeypatch):
 @pytest.fixture
 def asr(home, prepared, monkeypatch, capsys):
     """Runs a command in this process, where the small model stands in for the bundled one."""
-    monkeypatch.setattr(loading, "BUNDLED_MODEL", prepared / "m.asr")
+    monkeypatch.setattr(models, "BUNDLED_MODEL", prepared / "m.asr")
 
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))

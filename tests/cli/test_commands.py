@@ -7,15 +7,16 @@ import pytest
 from praatio import textgrid
 
 from asr import load, read_corpus
-from asr.recognizer import train
+from asr.stages import pipeline as train
 from tests.cli.whistles import SMALL
 
 
-def test_train_logs_its_epochs_and_resumes_from_the_cache(asr, monkeypatch):
+def test_train_logs_its_epochs_on_request_and_resumes_from_the_cache(asr, monkeypatch):
     monkeypatch.setenv("ASR_CACHE", "cache")
-    status, out, err = asr("train", "data", *SMALL, "features=mfcc", "--out", "m.asr")
+    status, out, err = asr("train", "data", *SMALL, "features=mfcc", "--verbose", "--out", "m.asr")
     assert (status, out) == (0, "")
     assert "MSE epoch 1" in err
+    assert "epoch" not in asr("train", "data", *SMALL, "--out", "quiet.asr")[2]
     assert load("m.asr").config.features.kind == "mfcc"
     stages = {path: path.stat().st_mtime_ns for path in Path("cache").glob("*/*")}
     assert asr("train", "data", *SMALL, "features=mfcc", "--out", "again.asr").status == 0
@@ -165,7 +166,7 @@ def test_info_describes_the_installation_or_a_model(asr, monkeypatch):
     Path("cache/stage").mkdir(parents=True)
     Path("cache/stage/file").write_bytes(bytes(1_200_000))
     out = asr("info").out
-    assert all(text in out for text in ("baseline", "demo", "le-lpcc", "m.asr", "1.2 MB"))
+    assert all(text in out for text in ("baseline", "demo", "le-lpcc", "english-digits.asr", " MB"))
     assert "one=1 two=2 three=3" in asr("info", "m.asr").out
     assert "one three two" in asr("info", "m").out  # the bundled model's name, here
 

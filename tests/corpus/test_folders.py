@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.corpus.folders import NamePattern
-from asr.corpus.read import read_corpus
+from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.layouts.folders import NamePattern
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import write_tone
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import soundfile
 
-from asr.corpus.read import read_corpus
-from asr.corpus.transcripts import read_transcripts
+from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.utterance import Utterance
 from asr.corpus.write import write_corpus
+from asr.exchange.transcripts import read_transcripts
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import tone, write_tone
 

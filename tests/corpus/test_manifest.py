@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.corpus.read import read_corpus
-from asr.corpus.reading import Reading
-from asr.corpus.rows import read_rows
+from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.layouts.reading import Reading
+from asr.corpus.layouts.rows import read_rows
 from asr.support.errors import DataError
 from tests.audio.signals import write_tone
 

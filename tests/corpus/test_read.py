@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from asr.corpus.check import check_path
-from asr.corpus.read import read_corpus, read_inputs
-from asr.corpus.transcripts import read_transcripts
+from asr.corpus.layouts.detection import read_corpus, read_inputs
+from asr.exchange.transcripts import read_transcripts
 from asr.support.errors import DataError
 from tests.audio.signals import write_tone
 

@@ -23,7 +23,7 @@ def test_frames_are_counted_once_under_their_speaker_and_their_vowel(corpus):
     model = asr.train(corpus, "deviation", overrides={"model.loud_db": 150})
     mislabelled = asr.Utterance("wrong", corpus[0].audio, "three", "cy")
     unknown = asr.Utterance("unknown", corpus[0].audio, "nine", "di")
-    tables = MEASURES["frame-accuracy"].function(model, [*corpus, mislabelled, unknown])
+    tables = MEASURES["frame-accuracy"].function(model._recognizer, [*corpus, mislabelled, unknown])
     speakers, vowels = tables.values()
     assert list(speakers) == ["all", "al", "bo", "cy"]
     assert speakers["all"] == speakers["al"] + speakers["bo"] + speakers["cy"] == vowels["all"]
@@ -34,7 +34,7 @@ def test_frames_are_counted_once_under_their_speaker_and_their_vowel(corpus):
 def test_mean_distance_falls_to_zero_at_the_order(corpus):
     free = {"model": {"directions": 12, "restriction": "free"}}
     model = asr.train(corpus, "deviation", overrides=free)
-    [columns] = MEASURES["mean-distance"].function(model, corpus).values()
+    [columns] = MEASURES["mean-distance"].function(model._recognizer, corpus).values()
     means = [tally.mean for tally in columns.values()]
     assert len(means) == 13 and np.all(np.diff(means) < 0)
     assert means[-1] == pytest.approx(0, abs=1e-5)
@@ -42,7 +42,9 @@ def test_mean_distance_falls_to_zero_at_the_order(corpus):
 
 def test_each_measure_gives_tables_only_for_the_systems_that_it_suits(corpus):
     model = asr.train(corpus, "bayes", overrides={"model.sigma_factor": 1.25})
-    tables = {name: measure.function(model, corpus) for name, measure in MEASURES.items()}
+    tables = {
+        name: measure.function(model._recognizer, corpus) for name, measure in MEASURES.items()
+    }
     assert tables["frame-accuracy"] == tables["mean-distance"] == {}
     assert tables["sigma-factor"]["Sigma factor"]["mean over folds"].mean == 1.25
     seconds = sum(soundfile.info(each.audio.path).duration for each in corpus)

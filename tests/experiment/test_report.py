@@ -51,7 +51,7 @@ def test_the_report_works_in_a_browser(finished, tmp_path, width):
         "overflow": 0,
         "pictures": [True],
         "sounds": [True],
-        "curves": 2 + 2 * 3 * 2,  # a line per stage; for each row, three charts of two folds
+        "curves": 2 * 3 * 2,  # for each row, three charts of two folds
         "indentedFigures": 0,
         "matrices": 2,
         "wrongWords": 2,
@@ -81,3 +81,9 @@ def test_a_learning_curve_spans_its_axes(finished):
     first, *_, last = chart.lines[0].points
     assert charts.LEFT < first.x < last.x < charts.RIGHT
     assert charts.TOP <= last.y < first.y <= charts.BOTTOM  # the likelihood rises
+
+
+def test_only_values_with_an_order_are_joined_by_lines(finished):
+    assert [chart.joined for chart in charts.grid_charts(finished)] == [False]
+    rows = [replace(r, cell=replace(r.cell, labels={"n": str(r.number)})) for r in finished.rows]
+    assert [chart.joined for chart in charts.grid_charts(replace(finished, rows=rows))] == [True]

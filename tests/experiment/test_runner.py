@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import asr
-from asr.corpus.transcripts import read_transcripts
+from asr.exchange.transcripts import read_transcripts
 from asr.experiment.measures import MEASURES, Measure, Tally
 from asr.experiment.runner import run_recipe
 from asr.experiment.tables import main_table, markdown_table

@@ -15,6 +15,10 @@ SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {
     "an4": {"speakers": 6},
     "an4-digits": {"speakers": 12},
+    "english-synth": {"speakers": 2},
+    "librispeech": {"speakers": 1},
+    "speech-commands": {"speakers": 20},
+    "speechocean762": {"speakers": 2},
     "fsdd": {"speakers": 3, "takes": 7},
     "fsdd-strings": {"speakers": 2, "strings": 12, "length": 4},
     "japanese-synth": {"speakers": 2, "takes": 4},
@@ -40,6 +44,9 @@ def cut(cell, request):
     }
     if cell.system.model.kind == "hmm":
         lighter["model"] = {"mixtures": 1, "background_mixtures": 2}
+    if cell.system.pretraining:
+        pytest.importorskip("torch", reason="needs the extra 'neural'")
+        lighter["pretraining"] = {"steps": 250, "batch_seconds": 20, "width": 48, "noise": []}
     return replace(
         cell,
         corpus=cut_corpus(cell.corpus, request),
@@ -68,18 +75,17 @@ def test_every_recipe_is_valid_and_its_first_and_last_cells_run_cut_down(name, r
     assert ("word error" not in page) == results.isolated
 
 
-def test_reproduce_rewrites_only_the_marked_tables(recipe, finished, tmp_path):
+def test_reproduce_writes_the_tables_and_only_the_marked_rows(recipe, finished, tmp_path):
     page = tmp_path / "docs/results.md"
     page.parent.mkdir()
     others = "<!-- /table -->\ntext\n<!-- table: other -->\nkept\n<!-- /table -->\n"
-    page.write_text(f"# Title\n<!-- table: whistles -->\nstale\n{others}")
+    page.write_text(f"# Title\n<!-- table: whistles 2 -->\nstale\n{others}")
     SCRIPT["reproduce"]([recipe], root=tmp_path)
-    tables = markdown_table(finished)
-    unfolded = page.read_text().replace("<details><summary>Details</summary>\n\n", "")
-    assert (
-        unfolded.replace("\n</details>\n", "")
-        == f"# Title\n<!-- table: whistles -->\n\n{tables}\n{others}"
-    )
+    assert (tmp_path / "docs/tables/whistles.md").read_text().endswith(markdown_table(finished))
+    assert page.read_text().endswith(others) and "stale" not in page.read_text()
+    header, _, row = (line for line in page.read_text().splitlines() if line.startswith("|"))
+    assert header.startswith("| features | MLE word error |")
+    assert row.startswith(f"| mfcc | {finished.rows[1].stages['MLE'].counts.word_error:.2%} |")
 
 
 def test_reproduce_does_not_swallow_text_after_an_unclosed_marker():
@@ -90,5 +96,6 @@ def test_reproduce_does_not_swallow_text_after_an_unclosed_marker():
 def test_one_path_serves_a_grid_with_synthetic_speech_and_an_included_corpus(corpora, tmp_path):
     cells = load_recipe("context", {"corpus.path": str(corpora)}).cells
     assert [cell.corpus.path for cell in cells] == [corpora, corpora, None, None]
-    config = load_recipe("english-digits", {"corpus.path": str(corpora / "an4")}).cells[0].corpus
-    assert len(load_corpus(config, cache=StageCache(tmp_path))) == 1078 + 720
+    joined = {"corpus.path": str(corpora / "an4"), "corpus.include": [{"name": "fsdd"}]}
+    config = load_recipe("an4", joined).cells[0].corpus
+    assert len(load_corpus(config, cache=StageCache(tmp_path))) == 1078 + 3000

@@ -8,11 +8,12 @@ from scipy.fft import dct
 from scipy.signal import savgol_filter
 
 import asr
-from asr.features.config import FeatureConfig, load_feature_config
+from asr.features.config import FeatureConfig
 from asr.features.dynamics import append_deltas, splice
 from asr.features.framing import condition, windowed_frames
 from asr.features.front_end import Features, FrontEnd
 from asr.features.mfcc import mfcc
+from asr.features.named import load_feature_config
 from asr.features.silence import drop_digital_silence
 from asr.features.store import FeatureStore, write_store
 from asr.support.errors import ConfigError, DataError

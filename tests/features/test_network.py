@@ -7,9 +7,9 @@ from scipy.special import log_softmax
 
 import asr
 from asr.features import log_mel, registry
-from asr.features.config import load_feature_config
 from asr.features.front_end import FrontEnd
 from asr.features.mfcc import mel_filters
+from asr.features.named import load_feature_config
 from asr.features.network import LAYER_TAPS, Network, NetworkStream
 from asr.support.errors import ConfigError, DataError
 from asr.support.model_file import write_model_file

@@ -5,7 +5,7 @@ import soundfile
 import asr
 from asr.cli.main import execute
 from asr.recognizer.config import load_system
-from asr.recognizer.loading import BUNDLED_MODEL
+from asr.support.shipped import BUNDLED_MODEL
 
 
 def test_a_call_is_decoded_with_no_training(corpora, tmp_path, capfd):

@@ -13,7 +13,8 @@ from numpy.testing import assert_allclose
 import asr
 from asr.recognizer.batch import align_corpus, decode_corpus
 from asr.recognizer.confidence import fit_logistic
-from asr.recognizer.pauses import split_at_pauses, timed_strings
+from asr.recognizer.result import timed_strings
+from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say
 
@@ -111,7 +112,10 @@ def test_a_long_recording_comes_out_as_timed_strings(toy_model, tmp_path):
 
 def test_a_batch_goes_on_past_bad_recordings(toy_model, toy_data, tmp_path):
     corpus = [toy_data[0], asr.Utterance("lost", tmp_path / "lost.wav", "one"), toy_data[1]]
-    for outcomes in (decode_corpus(toy_model, corpus), align_corpus(toy_model, corpus)):
+    for outcomes in (
+        decode_corpus(toy_model._recognizer, corpus),
+        align_corpus(toy_model._recognizer, corpus),
+    ):
         first, lost, second = outcomes
         assert (first.text, second.text) == tuple(" ".join(u.words) for u in toy_data[:2])
         assert "lost.wav" in str(lost)

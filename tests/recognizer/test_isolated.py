@@ -10,7 +10,7 @@ import soundfile
 import asr
 from asr.audio.resample import resample
 from asr.recognizer.batch import decode_corpus
-from asr.recognizer.isolated_training import IsolatedTraining
+from asr.stages.classifier import ClassifierTraining
 from asr.support.errors import ConfigError, DataError
 from asr.support.model_file import read_model_file, write_model_file
 from tests.toy_speech import RATE, WORDS, say
@@ -85,7 +85,7 @@ def test_requests_for_several_words_are_refused(model, options):
 
 def test_a_reference_of_several_words_fails_alone(model, corpus):
     pair = [replace(corpus[0], words="zero one"), corpus[1]]
-    failure, result = decode_corpus(model, pair, length="reference")
+    failure, result = decode_corpus(model._recognizer, pair, length="reference")
     assert "zero0.wav" in str(failure) and "one word per recording, not 2" in str(failure)
     assert result.text == "one"
 
@@ -225,5 +225,5 @@ def test_stages_are_cached_until_their_settings_or_transcripts_change(
     assert train(parts=5) == [1, 2]
     assert train([replace(corpus[0], words="two"), *corpus[1:]]) == [1, 3]
     assert train(endpoints="differences") == [2, 4]
-    monkeypatch.delattr(IsolatedTraining, "_train")
+    monkeypatch.delattr(ClassifierTraining, "_train")
     assert train() == [2, 4]

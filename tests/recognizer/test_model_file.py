@@ -91,7 +91,8 @@ def test_a_flipped_or_cut_file_is_refused_or_unharmed(tmp_path_factory, place, m
     path.write_bytes(content[:at] if cut else content)
     with suppress(DataError):
         assert np.array_equal(
-            asr.load(path)._arrays()["means"], asr.load(FIXTURE)._arrays()["means"]
+            asr.load(path)._recognizer.to_arrays()["means"],
+            asr.load(FIXTURE)._recognizer.to_arrays()["means"],
         )
 
 

@@ -7,7 +7,7 @@ from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_array_equal
 
 import asr
-from asr.recognizer import hmm_training
+from asr.stages import hmm as hmm_training
 from asr.support.errors import DataError
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
@@ -27,8 +27,8 @@ def wrong_strings(model, corpus, **options):
 
 
 def assert_same_parameters(first, second):
-    for name, values in first._arrays().items():
-        assert_array_equal(values, second._arrays()[name], err_msg=name)
+    for name, values in first._recognizer.to_arrays().items():
+        assert_array_equal(values, second._recognizer.to_arrays()[name], err_msg=name)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_poor_data_gives_finite_parameters_and_is_named(toy_data, tmp_path, capl
         replace(toy_data[0], id="lonely", words=("once", *toy_data[0].words[1:])),
     ]
     model = train(corpus)
-    assert all(np.isfinite(values).all() for values in model._arrays().values())
+    assert all(np.isfinite(values).all() for values in model._recognizer.to_arrays().values())
     for expected in ("rare word 'once'", "'mute'", "'mislabelled'"):
         assert expected in caplog.text
 

@@ -3,7 +3,7 @@ import pytest
 
 from asr.hmm.topology import Topology
 from asr.recognizer.votes import Ballot, missed_word
-from asr.search.viterbi import Path
+from asr.search.viterbi import StatePath
 
 TOPOLOGY = Topology(("one", "two"), (1, 1), has_other=True)
 BALLOT = Ballot(("two", "one"), TOPOLOGY, 2.0)
@@ -23,7 +23,9 @@ def heard(*stretches):
             words.append(COLUMNS[what])
             spans.append((len(states), len(states) + frames))
         votes, states = votes + [row] * frames, states + [STATES[what]] * frames
-    return np.log(votes), Path(0, np.array(states), np.array(words), np.array(spans).reshape(-1, 2))
+    return np.log(votes), StatePath(
+        0, np.array(states), np.array(words), np.array(spans).reshape(-1, 2)
+    )
 
 
 def test_each_state_gets_the_vote_of_its_own_word():

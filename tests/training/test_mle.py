@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import PAUSE
 from asr.recognizer.config import load_system
-from asr.recognizer.hmm_training import HmmTraining
+from asr.stages.hmm import HmmTraining
 from asr.support.cache import StageCache
 from asr.support.workers import SERIAL
 from asr.training.baum_welch import BaumWelch

@@ -5,31 +5,30 @@ from typing import Annotated
 
 from typer import Argument
 
-from asr.cli import console, options
+from asr.cli import options
+from asr.support.wording import counted
 
 log = logging.getLogger(__name__)
 
 
+@options.with_reader_flags
 def adapt(
     model: Annotated[
         str, Argument(metavar="MODEL", help="A model file, or english-digits for the bundled one.")
     ],
     data: options.Data,
     out: options.ModelOut,
-    channel: options.Channel = None,
-    raw: options.Raw = None,
-    encoding: options.Encoding = None,
-    pattern: options.Pattern = None,
-    allow_commands: options.AllowCommands = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Fit a model to a few recordings of one voice or microphone."""
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
+    from asr.stages.adaptation import adapt_recognizer
+    from asr.storage.models import save_recognizer
 
     check_model_output(out)
     original = open_model(model)
-    corpus = open_data(
-        data, options.reader_options(channel, raw, encoding, pattern, allow_commands)
-    )
-    original.adapt(corpus).save(out)
-    log.info("wrote %s, adapted to %s", out, console.counted(len(corpus), "utterance"))
+    corpus = open_data(data, reader)
+    save_recognizer(adapt_recognizer(original, corpus), out.expanduser())
+    log.info("wrote %s, adapted to %s", out, counted(len(corpus), "utterance"))

@@ -7,24 +7,26 @@ from typing import Annotated
 
 from typer import Option
 
-from asr.cli import console, options
+from asr.cli import options
 from asr.support.errors import ConfigError, DataError
+from asr.support.wording import counted
 
 _DEFAULT_FOLDER = Path("textgrids")
 
 log = logging.getLogger(__name__)
 
 
-class Format(StrEnum):
+class AlignFormat(StrEnum):
     CTM = "ctm"
     TEXTGRID = "textgrid"
 
 
+@options.with_reader_flags
 def align(
     data: options.Data,
     model: options.ModelName = None,
     format: Annotated[
-        Format | None,
+        AlignFormat | None,
         Option(case_sensitive=False, help="Default: ctm, unless --out ends in .TextGrid."),
     ] = None,
     out: Annotated[
@@ -36,11 +38,8 @@ def align(
         ),
     ] = None,
     jobs: options.Jobs = None,
-    channel: options.Channel = None,
-    raw: options.Raw = None,
-    encoding: options.Encoding = None,
-    pattern: options.Pattern = None,
-    allow_commands: options.AllowCommands = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Find when each word of the transcripts is said."""
     from asr.cli.inputs import Failures, data_path, open_inputs, open_model
@@ -52,7 +51,6 @@ def align(
     from asr.support.workers import local_workers
 
     workers, aligner = local_workers(jobs), open_model(model)
-    reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
     failures = Failures()
     utterances = open_inputs([str(data_path(data))], reader, failures)
     if all(each.words is None for each in utterances):
@@ -60,7 +58,7 @@ def align(
 
     file = named_file(out)
     grid_file = file is not None and file.suffix.lower() == ".textgrid"
-    grids = format is Format.TEXTGRID or (format is None and grid_file)
+    grids = format is AlignFormat.TEXTGRID or (format is None and grid_file)
     several = len(utterances) > 1
     if grids and several and out and (grid_file or not file):
         raise ConfigError(f"{data}: a TextGrid holds one utterance; give --out a folder")
@@ -71,11 +69,11 @@ def align(
         names = file_names([each.id for each in utterances], ".TextGrid")
         texts = {names[each.id]: textgrid(result) for each, result in aligned}
         write_textgrids(folder, texts)
-        log.info("wrote %s in %s", console.counted(len(texts), "TextGrid"), folder)
+        log.info("wrote %s in %s", counted(len(texts), "TextGrid"), folder)
     else:
         if file:
             check_output(file, [data, model])
-        style = Style(aligner.numerals)
+        style = Style(aligner.lexicon.numerals)
         with text_output(file) as write:
             for each, result in aligned:
                 write(textgrid(result) if grids else ctm_lines(Hypothesis(each.id, result), style))

@@ -10,16 +10,22 @@ from asr.cli import options
 from asr.support.errors import ConfigError
 
 
-class Format(StrEnum):
+class DecodeFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     CTM = "ctm"
     TRN = "trn"
 
 
-_ENDINGS = {".json": Format.JSON, ".jsonl": Format.JSON, ".ctm": Format.CTM, ".trn": Format.TRN}
+_ENDINGS = {
+    ".json": DecodeFormat.JSON,
+    ".jsonl": DecodeFormat.JSON,
+    ".ctm": DecodeFormat.CTM,
+    ".trn": DecodeFormat.TRN,
+}
 
 
+@options.with_reader_flags
 def decode(
     inputs: Annotated[
         list[str],
@@ -42,7 +48,7 @@ def decode(
     ] = None,
     nbest: Annotated[int, Option(metavar="N", help="Give the N best strings (text, json).")] = 1,
     format: Annotated[
-        Format | None,
+        DecodeFormat | None,
         Option(case_sensitive=False, help="The output format. Default: as --out ends, or text."),
     ] = None,
     digits: Annotated[bool, Option("--digits", help="Write numerals in place of words.")] = False,
@@ -57,17 +63,14 @@ def decode(
         Path | None, Option(metavar="FILE", help="Write here, and not to standard output.")
     ] = None,
     jobs: options.Jobs = None,
-    channel: options.Channel = None,
-    raw: options.Raw = None,
-    encoding: options.Encoding = None,
-    pattern: options.Pattern = None,
-    allow_commands: options.AllowCommands = False,
+    *,
+    reader: options.Reader,
 ) -> None:
     """Recognise the words in recordings."""
-    format = format or _ENDINGS.get(out.suffix.lower() if out else "", Format.TEXT)
+    format = format or _ENDINGS.get(out.suffix.lower() if out else "", DecodeFormat.TEXT)
     if min_confidence is not None and not 0 <= min_confidence <= 1:
         raise ConfigError(f"--min-confidence is from 0 to 1, as in 0.9, not {min_confidence:g}")
-    if nbest > 1 and format in (Format.CTM, Format.TRN):
+    if nbest > 1 and format in (DecodeFormat.CTM, DecodeFormat.TRN):
         raise ConfigError(f"{format} holds one string an utterance; use --nbest with text or json")
     if split and length == "reference":
         raise ConfigError("the pieces of --split have no transcripts; give --length N or MIN-MAX")
@@ -82,15 +85,14 @@ def decode(
     if out := named_file(out):
         check_output(out, [*inputs, model, grammar])
     recognizer = open_model(model)
-    if digits and not recognizer.numerals:
+    if digits and not recognizer.lexicon.numerals:
         raise ConfigError(
             f"{model}: none of its words has a digit; drop --digits, or train with model.numerals"
         )
     failures = Failures()
-    reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
     utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)
-    style = Style(recognizer.numerals, digits=digits, named=not bare, ranked=nbest > 1)
+    style = Style(recognizer.lexicon.numerals, digits=digits, named=not bare, ranked=nbest > 1)
     hypotheses = find_hypotheses(
         recognizer,
         utterances,

@@ -9,22 +9,24 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from asr.cli import console, options
+from asr.cli import options
 from asr.support.errors import ConfigError
+from asr.support.wording import counted
 
 log = logging.getLogger(__name__)
 
 
-class Format(StrEnum):
+class FeaturesFormat(StrEnum):
     NPY = "npy"
     NPZ = "npz"
     ARK = "ark"
     HTK = "htk"
 
 
-_ENDINGS = {f".{each}": each for each in Format} | {".mfc": Format.HTK}
+_ENDINGS = {f".{each}": each for each in FeaturesFormat} | {".mfc": FeaturesFormat.HTK}
 
 
+@options.with_reader_flags
 def features(
     arguments: Annotated[
         list[str],
@@ -49,15 +51,11 @@ def features(
         Path, Option(metavar="PATH", help="A .npy, .npz, .ark or .htk file, or a folder.")
     ],
     format: Annotated[
-        Format | None,
+        FeaturesFormat | None,
         Option(case_sensitive=False, help="Default: by the ending of --out; npy for a folder."),
     ] = None,
     jobs: options.Jobs = None,
-    channel: options.Channel = None,
-    raw: options.Raw = None,
-    encoding: options.Encoding = None,
-    pattern: options.Pattern = None,
-    allow_commands: options.AllowCommands = False,
+    reader: options.Reader,
 ) -> None:
     """Export feature vectors for NumPy, Kaldi or HTK."""
     from asr.cli.extraction import choose_extractor, extract_all
@@ -73,14 +71,13 @@ def features(
     if in_folder:
         check_output_folder(out)
     else:
-        for path in (out, exchange.index_path(out)) if format is Format.ARK else (out,):
+        for path in (out, exchange.index_path(out)) if format is FeaturesFormat.ARK else (out,):
             check_output(path, [*inputs, config, model])
     workers, extractor = local_workers(jobs), choose_extractor(config, model, settings)
     failures = Failures()
-    reader = options.reader_options(channel, raw, encoding, pattern, allow_commands)
     utterances = open_inputs(inputs, reader, failures)
     ids = [each.id for each in utterances]
-    if format in (Format.NPY, Format.HTK) and not in_folder and len(ids) > 1:
+    if format in (FeaturesFormat.NPY, FeaturesFormat.HTK) and not in_folder and len(ids) > 1:
         raise ConfigError(
             f"{out}: holds one utterance, and there are {len(ids)}; give --out a folder, or a name "
             "that ends in .npz or .ark"
@@ -89,18 +86,18 @@ def features(
 
     unlisted = failures.count
     matrices = extract_all(extractor, utterances, failures, workers)
-    if format is Format.NPZ:
+    if format is FeaturesFormat.NPZ:
         exchange.write_npz(out, matrices)
-    elif format is Format.ARK:
+    elif format is FeaturesFormat.ARK:
         exchange.write_ark(out, matrices)
     else:
         paths = exchange.paths_in(out, ids, f".{format}") if in_folder else dict.fromkeys(ids, out)
         for id, values in matrices:
-            if format is Format.HTK:
+            if format is FeaturesFormat.HTK:
                 exchange.write_htk(paths[id], values, extractor.hop_seconds)
             else:
                 exchange.write_npy(paths[id], values)
-    written = console.counted(len(ids) - (failures.count - unlisted), "utterance")
+    written = counted(len(ids) - (failures.count - unlisted), "utterance")
     log.info("wrote the features of %s to %s", written, out)
     failures.finish()
 
@@ -109,7 +106,7 @@ def _is_setting(argument: str) -> bool:
     return bool(re.match(r"[\w.]+=", argument)) and not os.path.lexists(argument)
 
 
-def _choose_format(out: Path, stated: Format | None) -> tuple[Format, bool]:
+def _choose_format(out: Path, stated: FeaturesFormat | None) -> tuple[FeaturesFormat, bool]:
     """The format, and whether `out` is a folder with a file for each utterance."""
     if str(out) == "-":
         raise ConfigError("features cannot go to standard output; give --out a file or a folder")
@@ -117,10 +114,10 @@ def _choose_format(out: Path, stated: Format | None) -> tuple[Format, bool]:
     named = None if folder else _ENDINGS.get(out.suffix.lower())
     if stated and named and stated is not named:
         raise ConfigError(f"{out}: its ending says {named}, but --format says {stated}; drop one")
-    format = stated or (Format.NPY if folder else named)
-    if format is None or (format is Format.ARK and out.suffix.lower() == ".scp"):
+    format = stated or (FeaturesFormat.NPY if folder else named)
+    if format is None or (format is FeaturesFormat.ARK and out.suffix.lower() == ".scp"):
         raise ConfigError(
             f"{out}: no format has this ending; use .npy, .npz, .ark (its .scp is written too) or "
             ".htk, or name a folder"
         )
-    return format, folder and format in (Format.NPY, Format.HTK)
+    return format, folder and format in (FeaturesFormat.NPY, FeaturesFormat.HTK)

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from typer import Argument
 
-import asr
 from asr.cli import console
+from asr.support.version import VERSION
 
 
 def info(
@@ -25,21 +25,21 @@ def _model(name: str) -> dict[str, str]:
     from asr.cli.inputs import open_model
 
     model = open_model(name)
-    by_digit = sorted(model.numerals.items(), key=lambda pair: pair[1])
+    by_digit = sorted(model.lexicon.numerals.items(), key=lambda pair: pair[1])
     digits = " ".join(f"{word}={digit}" for word, digit in by_digit)
     return {"model": name, **model.describe(), "digits": digits or "none"}
 
 
 def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
-    from asr.recognizer.loading import BUNDLED_MODEL as bundled
     from asr.support.cache import default_cache_folder
+    from asr.support.shipped import BUNDLED_MODEL as bundled
     from asr.support.shipped import shipped_names
 
     cache = default_cache_folder()
     size = _megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
     return {
-        "version": asr.__version__,
+        "version": VERSION,
         "recipes": " ".join(shipped_names("recipe")),
         "systems": " ".join(shipped_names("system")),
         "front ends": " ".join(shipped_names("front end")),

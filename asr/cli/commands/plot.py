@@ -35,7 +35,8 @@ def plot(
     from asr.cli.inputs import Failures, open_inputs, open_model
     from asr.cli.outputs import check_output
     from asr.experiment.plots import plot_recording
-    from asr.features.config import load_feature_config
+    from asr.features.named import load_feature_config
+    from asr.recognizer.request import Request
 
     check_output(out, [audio, model, config])
     recognizer = open_model(model)
@@ -45,7 +46,7 @@ def plot(
         raise ConfigError(f"{audio}: a corpus, but a picture is of one recording; name its file")
     samples, rate = utterance.audio.read(front_end.sample_rate)
     try:
-        words = recognizer.decode(utterance).words
+        words = recognizer.decode(utterance, Request()).words
     except DataError as error:  # the picture may show why
         log.warning("drawing no words: %s", error)
         words = ()

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from asr.cli import console, options
+from asr.cli import options
 from asr.support.errors import ConfigError, suggest
+from asr.support.wording import counted
 
 if TYPE_CHECKING:
     from asr.corpus.config import CorpusConfig
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
+@options.with_reader_flags
 def prepare(
     corpus: Annotated[
         str, Argument(metavar="CORPUS", help="A named corpus (see 'asr info'), or your own DATA.")
@@ -29,11 +31,7 @@ def prepare(
     *,
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
     jobs: options.Jobs = None,
-    channel: options.Channel = None,
-    raw: options.Raw = None,
-    encoding: options.Encoding = None,
-    pattern: options.Pattern = None,
-    allow_commands: options.AllowCommands = False,
+    reader: options.Reader,
 ) -> None:
     """Write a corpus as Kaldi data directories.
 
@@ -46,13 +44,12 @@ def prepare(
     from asr.support.cache import StageCache, default_cache_folder
     from asr.support.workers import local_workers
 
-    flags = options.reader_options(channel, raw, encoding, pattern, allow_commands)
-    config, workers = _corpus_config(corpus, settings or [], flags), local_workers(jobs)
+    config, workers = _corpus_config(corpus, settings or [], reader), local_workers(jobs)
     check_output_folder(out)
     utterances = load_corpus(config, cache=StageCache(default_cache_folder()), workers=workers)
     kind = speech_kind(utterances)
     for folder, size in write_directories(utterances, out).items():
-        log.info("wrote %s: %s of %s speech", folder, console.counted(size, "utterance"), kind)
+        log.info("wrote %s: %s of %s speech", folder, counted(size, "utterance"), kind)
 
 
 def _corpus_config(corpus: str, settings: list[str], flags: dict[str, Any]) -> "CorpusConfig":

@@ -23,6 +23,7 @@ def run(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")
     ] = None,
+    verbose: options.Verbose = False,
 ) -> None:
     """Run a recipe's experiments, and print its table.
 
@@ -32,6 +33,7 @@ def run(
     from asr.experiment.tables import markdown_table
     from asr.support.config import parse_overrides
 
+    console.set_verbose(verbose)
     overrides = parse_overrides(settings or ())
     results = run_recipe(recipe, overrides, out=out, jobs=jobs, scheduler=scheduler)
     console.write(markdown_table(results))

@@ -6,7 +6,7 @@ from pathlib import Path
 from asr.corpus.utterance import Utterance
 from asr.features.front_end import FrontEnd
 from asr.features.store import FeatureStore
-from asr.recognizer.examples import require_sound
+from asr.stages.examples import require_sound
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.support.workers import Workers
@@ -51,10 +51,12 @@ class FeatureStage:
             extra_key,
         )
 
-    def store(self, few: bool = False) -> FeatureStore:
-        """The features, before any LDA. With `few`, rare words are no cause for a warning."""
-        key = digest(self.key, [each.words for each in self.utterances])
-        self.cache.get("check", key, lambda _: require_sound(self.utterances, self.workers, few))
+    def store(self, counted_words: Sequence[str]) -> FeatureStore:
+        """The features, before any LDA. Any of `counted_words` that is rare gets a warning."""
+        key = digest(self.key, [each.words for each in self.utterances], counted_words)
+        self.cache.get(
+            "check", key, lambda _: require_sound(self.utterances, self.workers, counted_words)
+        )
         return FeatureStore(self.cache.get("features", self.key, self._extract))
 
     def _extract(self, draft: Path) -> None:

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from asr.corpus.layouts.reading import Reading, is_audio, named_as_audio, path_id
 from asr.corpus.numerals import infer_numerals, spell_out
-from asr.corpus.reading import Reading, is_audio, named_as_audio, path_id
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, clean_text, parse_words
 from asr.support.errors import ConfigError, DataError, suggest

@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.folders import read_folder
-from asr.corpus.kaldi import read_kaldi
-from asr.corpus.manifest import read_manifest
-from asr.corpus.reading import Reading, exists, is_audio
-from asr.corpus.rows import read_rows
-from asr.corpus.sphinx import is_trn, read_sphinx
+from asr.corpus.layouts.folders import read_folder
+from asr.corpus.layouts.kaldi import read_kaldi
+from asr.corpus.layouts.manifest import read_manifest
+from asr.corpus.layouts.reading import Reading, exists, is_audio
+from asr.corpus.layouts.rows import read_rows
+from asr.corpus.layouts.sphinx import is_trn, read_sphinx
 from asr.corpus.utterance import Utterance
 from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import read_text
@@ -30,12 +30,39 @@ def read_corpus(
     raw: str | None = None,
     allow_commands: bool = False,
 ) -> list[Utterance]:
-    """The utterances of a Kaldi data directory, a manifest or a folder of recordings.
+    """List the utterances of a corpus. No audio is read yet.
 
-    `pattern` labels a folder's files by name ("{words}_{speaker}_{take}.wav"), `encoding` names
-    the code page of text that is not Unicode, `channel` picks one channel, from 0, and `raw`
-    describes headerless audio ("s16le:8000"). Commands in a `wav.scp` need `allow_commands`.
-    No audio is read yet.
+    Parameters
+    ----------
+    path : str or path
+        A Kaldi data directory, a folder of recordings, or a manifest: CSV, TSV or JSON lines with
+        the columns ``audio``, ``text`` and perhaps ``speaker``.
+    pattern : str, optional
+        Labels a folder's files by their names, as in ``"{words}_{speaker}_{take}.wav"``.
+    encoding : str, optional
+        The code page of text that is not Unicode, such as "cp1251".
+    channel : int, optional
+        Read only this channel, counting from 0. By default the channels are mixed.
+    raw : str, optional
+        Describes headerless audio as ``ENCODING:RATE``, such as "s16le:8000".
+    allow_commands : bool
+        Whether to run the shell commands in a ``wav.scp``.
+
+    Returns
+    -------
+    list of Utterance
+
+    Raises
+    ------
+    DataError
+        At the first bad line. ``asr check`` lists them all.
+
+    Examples
+    --------
+    >>> import asr
+    >>> first = asr.read_corpus("recordings.csv")[0]
+    >>> first.id, first.speaker
+    ('u0', 's0')
     """
     reading = Reading(pattern, encoding, channel, raw, allow_commands)
     utterances = read_layout(Path(path), reading)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.reading import Reading, Table, check_span, parse_seconds, repeated_id
+from asr.corpus.layouts.reading import KeyedLines, Reading, check_span, parse_seconds, repeated_id
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError
@@ -45,13 +45,13 @@ def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
     ]
 
 
-def _read_table(path: Path, reading: Reading) -> Table:
+def _read_table(path: Path, reading: Reading) -> KeyedLines:
     return parse_table(path, read_text(path, reading.encoding), reading)
 
 
-def parse_table(path: Path, text: str, reading: Reading) -> Table:
+def parse_table(path: Path, text: str, reading: Reading) -> KeyedLines:
     """Each line's first field, mapped to the line's place and the rest of it."""
-    table: Table = {}
+    table: KeyedLines = {}
     for number, line in numbered_lines(text):
         where = f"{path}:{number}"
         first, *rest = line.split(maxsplit=1)
@@ -96,7 +96,7 @@ def _recording(value: str, where: str, folder: Path, reading: Reading) -> AudioS
 
 
 def _segments(
-    segments: Table, recordings: Table, sources: dict[str, AudioSource], reading: Reading
+    segments: KeyedLines, recordings: KeyedLines, sources: dict[str, AudioSource], reading: Reading
 ) -> dict[str, AudioSource]:
     parts = {}
     for key, (where, value) in segments.items():

@@ -1,29 +1,30 @@
 """The stages of training a system of HMMs: features, MLE, each MSE epoch, and calibration."""
 
+import functools
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.network import Network
 from asr.hmm.topology import OTHER, Topology
-from asr.recognizer.calibration import calibrate, hold_out
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.examples import make_examples, name_some, require_sound
-from asr.recognizer.feature_stage import FeatureStage
-from asr.recognizer.hmm_model import HmmModel
-from asr.recognizer.loading import load
+from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
+from asr.stages.calibration import calibrate, hold_out
+from asr.stages.examples import make_examples, require_sound
+from asr.stages.features import FeatureStage
+from asr.storage.models import open_stage, save_recognizer
 from asr.support import limits
+from asr.support.arrays import Array
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
+from asr.support.wording import name_some
 from asr.support.workers import Workers
 from asr.training.config import HmmConfig
 from asr.training.language_model import word_log_probabilities
@@ -44,24 +45,25 @@ class HmmTraining:
         config: SystemConfig,
         cache: StageCache,
         workers: Workers,
+        validation: Sequence[Utterance] = (),
     ) -> None:
         assert isinstance(config.model, HmmConfig)
         self.config, self.shape = config, config.model
         self.cache = cache
-        training, self.validation = set_validation_aside(utterances)
-        self.lexicon = find_vocabulary([each.words or () for each in training], config.model)
-        self.utterances, words = training, self.lexicon.words
-        transcripts = [self.lexicon.spell(each.words or ()) for each in training]
+        self.utterances, self.validation = utterances, validation
+        self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
+        words = self.lexicon.words
+        transcripts = [self.lexicon.spell(each.words or ()) for each in utterances]
         self._check_sizes(len(words), max(map(len, transcripts)))
         has_other = not set(words).issuperset(word for said in transcripts for word in said)
         self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
         front_end = FrontEnd(config.features, network=self._own_network(workers))
         self.features = FeatureStage(
-            training, front_end, config.augment, config.seed, cache, workers
+            utterances, front_end, config.augment, config.seed, cache, workers
         )
         self.data = self._usable_data(workers)
 
-    def stages(self) -> dict[str, HmmModel]:
+    def stages(self) -> dict[str, HmmRecognizer]:
         """The MLE model, and the MSE model that starts from it."""
         stages = self._train(self.data)
         if self.config.decode.calibrate:
@@ -101,12 +103,12 @@ class HmmTraining:
                 "too large a graph; set it to false"
             )
 
-    def _train(self, data: TrainingSet) -> dict[str, HmmModel]:
+    def _train(self, data: TrainingSet) -> dict[str, HmmRecognizer]:
         config = self.config
         transcripts = [(each.item, each.words) for each in data.examples]
         key = digest(
             self.features.key,
-            code_digest("hmm", "search", "training", "recognizer"),
+            code_digest("hmm", "search", "training", "recognizer", "stages"),
             transcripts,
             [self.lexicon.words, list(self.lexicon.numerals.items())],
             [config.features, config.model, config.mle],
@@ -115,23 +117,19 @@ class HmmTraining:
         strings = {example.id: example.string for example in data.examples}.values()
         size, kind = len(self.lexicon.words), config.decode.language_model
         language = word_log_probabilities(strings, size, kind)
-        stages = {"MLE": mle._with(replace(mle._parameters, language=language))}
+        stages = {"MLE": mle.changed(language=language)}
         if config.mse.epochs:
-            weights = stages["MLE"]._decoder.weights
+            weights = stages["MLE"].decoder.weights
             key = digest(key, config.seed, config.mse, kind, weights.words.tolist(), weights.other)
             stages["MSE"] = self._train_mse(stages["MLE"], data, key)
         return stages
 
-    def _stage(self, name: str, key: str, train: Callable[[], HmmModel]) -> HmmModel:
-        folder = self.cache.get(name, key, lambda draft: train().save(draft / "model.asr"))
-        stored = load(folder / "model.asr")
-        assert isinstance(stored, HmmModel)
-        # The stored config may differ in keys that do not bear on this stage.
-        front_end, parameters = stored._front_end, stored._parameters
-        return HmmModel(self.config, self.lexicon, front_end, stored.history, parameters)
+    def _stage(self, name: str, key: str, train: Callable[[], HmmRecognizer]) -> HmmRecognizer:
+        folder = self.cache.get(name, key, lambda new: save_recognizer(train(), new / "model.asr"))
+        return open_stage(HmmRecognizer, folder / "model.asr", self.config)
 
     def _usable_data(self, workers: Workers) -> TrainingSet:
-        store = self.features.store()
+        store = self.features.store(self.lexicon.words)
         examples = make_examples(self.features.items, store.lengths, self.lexicon, self.topology)
         heard = {word for example in examples for word in example.words}
         if unheard := [word for n, word in enumerate(self.lexicon.words) if n not in heard]:
@@ -141,17 +139,19 @@ class HmmTraining:
             )
         return TrainingSet(store, examples, self.features.front_end, workers=workers)
 
-    def _train_mle(self, data: TrainingSet) -> HmmModel:
+    def _train_mle(self, data: TrainingSet) -> HmmRecognizer:
         config = self.config
         trainer = MleTrainer(data, self.shape, config.mle)
         acoustic = trainer.train(self.topology)
         if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
             _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
         parameters = HmmParameters(acoustic, np.zeros((1, len(self.lexicon.words) + 1)))
-        return HmmModel(config, self.lexicon, trainer.data.front_end, trainer.history, parameters)
+        return HmmRecognizer(
+            config, self.lexicon, trainer.data.front_end, trainer.history, parameters
+        )
 
-    def _train_mse(self, model: HmmModel, data: TrainingSet, key: str) -> HmmModel:
-        topology = model._parameters.acoustic.topology
+    def _train_mse(self, model: HmmRecognizer, data: TrainingSet, key: str) -> HmmRecognizer:
+        topology = model.topology
         # Other speech holds homophones (the letter O, and oh), which no model can tell apart.
         examples = [e for e in data.examples if e.fits(topology) and OTHER not in e.words]
         if not examples:
@@ -159,26 +159,32 @@ class HmmTraining:
                 "MSE needs utterances made of the words of model.vocabulary alone; add some, or "
                 "set mse.epochs=0"
             )
-        data = replace(data, examples=examples, front_end=model._front_end)
-        criterion = StringCriterion(topology, model._decoder.weights, self.config.mse)
+        data = replace(data, examples=examples, front_end=model.front_end)
+        criterion = StringCriterion(topology, model.decoder.weights, self.config.mse)
+        # Found only if an epoch is not in the cache, and then only once.
+        floor = functools.cache(lambda: self.config.mle.variance_floor * data.moments()[1])
         for epoch in range(self.config.mse.epochs):
-            train = partial(self._mse_epoch, model, data, criterion, epoch)
+            train = functools.partial(self._mse_epoch, model, data, criterion, floor, epoch)
             model = self._stage("mse", digest(key, epoch), train)
         return model
 
     def _mse_epoch(
-        self, model: HmmModel, data: TrainingSet, criterion: StringCriterion, epoch: int
-    ) -> HmmModel:
-        floor = self.config.mle.variance_floor * data.moments()[1]
+        self,
+        model: HmmRecognizer,
+        data: TrainingSet,
+        criterion: StringCriterion,
+        floor: Callable[[], Array],
+        epoch: int,
+    ) -> HmmRecognizer:
         acoustic, loss, errors = run_epoch(
-            model._parameters.acoustic, data, criterion, floor, epoch, self.config.seed
+            model.parameters.acoustic, data, criterion, floor(), epoch, self.config.seed
         )
         figures = f"loss {loss:.4f}, training string error {errors:.2%}"
-        _log.info(named(f"MSE epoch {epoch + 1}: {figures}"))
+        _log.debug(named(f"MSE epoch {epoch + 1}: {figures}"))
         record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
-        return model._with(replace(model._parameters, acoustic=acoustic), record)
+        return model.changed(record, acoustic=acoustic)
 
-    def _calibrated(self, stages: dict[str, HmmModel]) -> dict[str, HmmModel]:
+    def _calibrated(self, stages: dict[str, HmmRecognizer]) -> dict[str, HmmRecognizer]:
         """See how often words are right on the validation part.
 
         A corpus without one is trained on again, without some of its speakers.
@@ -195,13 +201,7 @@ class HmmTraining:
             _log.warning("too little data to hold any out, so confidence is not calibrated")
             return stages
         return {
-            name: model._with(
-                replace(
-                    model._parameters,
-                    calibration=calibrate(strangers[name], held_out),
-                    calibrated=True,
-                )
-            )
+            name: model.changed(calibration=calibrate(strangers[name], held_out), calibrated=True)
             for name, model in stages.items()
         }
 
@@ -210,6 +210,6 @@ class HmmTraining:
         stage = FeatureStage(
             self.validation, front_end, config.augment, config.seed, self.cache, workers
         )
-        store = stage.store(few=True)
+        store = stage.store(counted_words=())
         examples = make_examples(stage.items, store.lengths, self.lexicon, self.topology)
         return TrainingSet(store, examples, front_end, workers)

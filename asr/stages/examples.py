@@ -1,24 +1,24 @@
 """From a corpus to the examples that HMM training can use, with a warning for the rest."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 from pathlib import Path
 
 from asr.corpus.check import check_corpus
-from asr.corpus.read import as_utterances
+from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.hmm.topology import OTHER, Topology
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
+from asr.support.wording import MOST_NAMED, name_some
 from asr.support.workers import Workers
 from asr.training.extraction import Item
 from asr.training.training_set import Example
 
 _log = logging.getLogger(__name__)
-_NAMED = 5
 
 
 def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
@@ -29,27 +29,24 @@ def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utteran
     return utterances
 
 
-def require_sound(utterances: Sequence[Utterance], workers: Workers, few: bool = False) -> None:
+def require_sound(
+    utterances: Sequence[Utterance], workers: Workers, counted_words: Collection[str] = ()
+) -> None:
     """Check the corpus, passing on its warnings and stopping at its errors.
 
-    `few` says that a word or two of each kind is all that is expected.
+    Only `counted_words` are worth a warning if they are rare.
     """
-    report = check_corpus(utterances, seconds_per_word=0, workers=workers)
-    warnings = [each for each in report.warnings if not (few and each.startswith("rare word"))]
-    for warning in warnings[:_NAMED]:
+    report = check_corpus(
+        utterances, seconds_per_word=0, counted_words=counted_words, workers=workers
+    )
+    for warning in report.warnings[:MOST_NAMED]:
         _log.warning(warning)
-    if len(warnings) > _NAMED:
-        _log.warning(f"{len(warnings) - _NAMED} more warnings; asr check lists them all")
+    if len(report.warnings) > MOST_NAMED:
+        _log.warning(f"{len(report.warnings) - MOST_NAMED} more warnings; asr check lists them all")
+    if len(report.errors) > 1:
+        raise DataError(f"{report.errors[0]} (and {len(report.errors) - 1} more: see asr check)")
     if report.errors:
-        more = len(report.errors) - 1
-        raise DataError(report.errors[0] + f" (and {more} more: see asr check)" * (more > 0))
-
-
-def name_some(names: Iterable[str]) -> str:
-    """The first few of `names`, and how many more there are."""
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _NAMED
-    return ", ".join(f"'{name}'" for name in distinct[:_NAMED]) + f" and {more} more" * (more > 0)
+        raise DataError(report.errors[0])
 
 
 def make_examples(

@@ -9,8 +9,8 @@ import numpy as np
 from asr.corpus.utterance import Utterance
 from asr.hmm.topology import OTHER
 from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_cues
+from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.decoder import Decoder
-from asr.recognizer.hmm_model import HmmModel
 from asr.recognizer.request import Request
 from asr.scoring.errors import align_words
 from asr.support.arrays import Array
@@ -46,10 +46,10 @@ def hold_out(
     return kept, held
 
 
-def calibrate(model: HmmModel, held_out: TrainingSet) -> Calibration:
+def calibrate(model: HmmRecognizer, held_out: TrainingSet) -> Calibration:
     """Decode `held_out` with free length, and regress what was right on the cues."""
-    data = replace(held_out, front_end=model._front_end)
-    judged = data.sum(_judge, model._decoder)
+    data = replace(held_out, front_end=model.front_end)
+    judged = data.sum(_judge, model.decoder)
     default = Calibration()
     cues = np.concatenate([each.cues.words for each in judged])
     right = np.concatenate([each.words_right for each in judged])

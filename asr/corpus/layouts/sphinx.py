@@ -3,7 +3,14 @@
 import re
 from pathlib import Path
 
-from asr.corpus.reading import AUDIO_SUFFIXES, Reading, Table, exists, named_as_audio, repeated_id
+from asr.corpus.layouts.reading import (
+    AUDIO_SUFFIXES,
+    KeyedLines,
+    Reading,
+    exists,
+    named_as_audio,
+    repeated_id,
+)
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.text_files import numbered_lines, read_text
@@ -29,9 +36,9 @@ def is_trn(text: str) -> bool:
     return 2 * sum(_split_trn(line) is not None for line in lines) >= max(len(lines), 1)
 
 
-def parse_trn(path: Path, text: str, reading: Reading) -> Table:
+def parse_trn(path: Path, text: str, reading: Reading) -> KeyedLines:
     """Each ID of a Sphinx or sclite transcription, mapped to its line's place and its text."""
-    table: Table = {}
+    table: KeyedLines = {}
     for number, line in numbered_lines(text):
         where = f"{path}:{number}"
         if line.startswith(_COMMENTS):

@@ -7,27 +7,27 @@ import numpy as np
 
 from asr.classify.confidence import cross_validated_scale
 from asr.classify.config import ClassifierConfig, TemplateConfig
+from asr.classify.front_end import WordFrontEnd
 from asr.classify.labelled import Labelled
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import Features
 from asr.features.lda import discriminant_directions, lda_input, scatter_matrices
 from asr.recognizer.config import SystemConfig
-from asr.recognizer.examples import name_some
-from asr.recognizer.feature_stage import FeatureStage
-from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordModel
-from asr.recognizer.isolated_front_end import WordFrontEnd
-from asr.recognizer.loading import load
+from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordRecognizer
+from asr.stages.features import FeatureStage
+from asr.storage.models import open_stage, save_recognizer
 from asr.support.arrays import Array
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
+from asr.support.wording import name_some
 from asr.support.workers import Workers
 
 _log = logging.getLogger(__name__)
 _PADDING_DB = -100  # only the zeros round a centred word are this far below its peak
 
 
-class IsolatedTraining:
+class ClassifierTraining:
     """A stage's key covers the data, the code and the settings up to that stage, and no others."""
 
     def __init__(
@@ -56,10 +56,10 @@ class IsolatedTraining:
             config.seed,
             cache,
             workers,
-            extra_key=[cutting, code_digest("classify", "recognizer")],
+            extra_key=[cutting, code_digest("classify", "recognizer", "stages")],
         )
 
-    def model(self) -> IsolatedWordModel:
+    def recognizer(self) -> IsolatedWordRecognizer:
         config = self.config
         key = digest(
             self.features.key,
@@ -67,13 +67,9 @@ class IsolatedTraining:
             [config.features, config.model],
         )
         folder = self.cache.get(
-            "classifier", key, lambda new: self._train().save(new / "model.asr")
+            "classifier", key, lambda draft: save_recognizer(self._train(), draft / "model.asr")
         )
-        stored = load(folder / "model.asr")
-        assert isinstance(stored, IsolatedWordModel)
-        # The stored config may differ in keys that do not bear on training.
-        parts = stored._front_end, stored._classifier, stored._scale
-        return IsolatedWordModel(config, self.lexicon, *parts)
+        return open_stage(IsolatedWordRecognizer, folder / "model.asr", config)
 
     def _require_single_words(self) -> None:
         strings = [
@@ -85,14 +81,14 @@ class IsolatedTraining:
         remedy = "record each word alone, or use an HMM system such as baseline"
         if len(words) == 1:
             remedy = f"if '{words[0]}' is one word, list every word in model.vocabulary"
-        more = len(strings) - 1
+        others = f" (as do {len(strings) - 1} more)" if len(strings) > 1 else ""
         raise DataError(
             f"{strings[0].audio}: the transcript of '{strings[0].id}' has several words"
-            f"{f' (as do {more} more)' * (more > 0)}, but a '{self.shape.kind}' model learns one "
+            f"{others}, but a '{self.shape.kind}' model learns one "
             f"word per recording; {remedy}"
         )
 
-    def _train(self) -> IsolatedWordModel:
+    def _train(self) -> IsolatedWordRecognizer:
         config, kind = self.config, CLASSIFIERS[self.shape.kind]
         features, labels, sources = self._examples()
         front_end = WordFrontEnd(config.features, self.shape, self._projection(features, labels))
@@ -106,11 +102,11 @@ class IsolatedTraining:
         scale = cross_validated_scale(classifier, data)
         if scale is None:
             _log.warning("too little data to hold any out, so confidence is not calibrated")
-        return IsolatedWordModel(config, self.lexicon, front_end, classifier, scale or 0.0)
+        return IsolatedWordRecognizer(config, self.lexicon, front_end, classifier, scale or 0.0)
 
     def _examples(self) -> tuple[list[Features], Array, list[Utterance]]:
         """The features, class and source of each usable recording and of its perturbed copies."""
-        items, store = self.features.items, self.features.store()
+        items, store = self.features.items, self.features.store(self.lexicon.words)
         numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.lexicon.words)}
         features, labels, sources, left_out = [], [], [], []
         for place, (utterance, copy, _) in enumerate(items):

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from asr.corpus.reading import Reading, check_span, parse_seconds, path_id, repeated_id
-from asr.corpus.rows import Row
+from asr.corpus.layouts.reading import Reading, check_span, parse_seconds, path_id, repeated_id
+from asr.corpus.layouts.rows import Row
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from asr.corpus.reading import Reading, named_as_audio
+from asr.corpus.layouts.reading import Reading, named_as_audio
 from asr.corpus.words import clean_text
 from asr.support.errors import DataError
 from asr.support.text_files import numbered_lines

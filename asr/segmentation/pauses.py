@@ -1,7 +1,5 @@
-"""Long recordings: cutting them at their pauses, and putting the results together again."""
+"""Cutting long recordings at their pauses."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,7 +7,6 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.features.silence import Sound
-from asr.recognizer.result import Alternative, Result, Word
 from asr.support.arrays import Array
 
 LONG_SECONDS = 20.0
@@ -81,33 +78,3 @@ def split_at_pauses(utterance: Utterance) -> list[Utterance]:
         audio = replace(utterance.audio, start=start, end=end)
         pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))
     return pieces
-
-
-def join_results(results: Sequence[Result], nbest: int) -> Result:
-    """The result for a whole recording, from those of its pieces."""
-    if len(results) == 1:
-        return results[0]
-    joined = [Alternative("", 0.0)]
-    for result in results:
-        pairs = (
-            (before.score + after.score, before.text, after.text)
-            for rank, before in enumerate(joined, 1)
-            for after in result.nbest[: nbest // rank]  # no other pair can be among the best
-        )
-        best: dict[str, float] = {}
-        for score, first, second in sorted(pairs, key=lambda pair: -pair[0]):
-            best.setdefault(f"{first} {second}".strip(), score)
-        joined = [Alternative(*item) for item in best.items()][:nbest]
-    words = tuple(word for result in results for word in result.words)
-    confidence = math.prod(result.confidence for result in results)
-    return Result(words, confidence, joined[0].score, results[0].duration, tuple(joined))
-
-
-def timed_strings(result: Result) -> list[tuple[Word, ...]]:
-    """A result's words, grouped wherever there is a long pause."""
-    strings: list[list[Word]] = []
-    for word in result.words:
-        if not strings or word.start - strings[-1][-1].end >= PAUSE_SECONDS:
-            strings.append([])
-        strings[-1].append(word)
-    return [tuple(string) for string in strings]

@@ -21,7 +21,7 @@ _SUFFIXES = (
 AUDIO_SUFFIXES = tuple(_SUFFIXES.split())
 
 # An ID, mapped to the place of its line and to the rest of that line.
-Table = dict[str, tuple[str, str]]
+KeyedLines = dict[str, tuple[str, str]]
 
 
 @dataclass

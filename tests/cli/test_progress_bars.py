@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from asr.cli.bars import Bars
+from asr.cli.progress_bars import Bars
 
 
 class Terminal(io.StringIO):

@@ -1,0 +1,307 @@
+"""`asr.Model` and `asr.load`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from asr.corpus.layouts.detection import as_utterances
+from asr.corpus.utterance import Utterance
+from asr.recognizer import batch
+from asr.recognizer.base import Audio, Recognizer
+from asr.recognizer.request import make_request
+from asr.recognizer.result import Result
+from asr.search.length import Length
+from asr.storage.models import model_path, open_recognizer, save_recognizer
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+from asr.support.workers import local_workers, single_threaded_blas
+
+if TYPE_CHECKING:
+    from hmmlearn.hmm import GMMHMM
+
+
+class Model:
+    """A trained recogniser. Get one from `asr.train` or `asr.load`; threads may share it.
+
+    Wherever a method takes `audio`, that is a path, an `Utterance`, or ``(samples, sample_rate)``
+    with samples shaped (samples,) or (samples, channels), as floats or integers.
+
+    Attributes
+    ----------
+    config
+        The system that it was trained with, with each section and key as an attribute.
+    history : list of dict
+        A record of each MLE pass (``stage``, ``step``, ``log_likelihood``) and each MSE epoch
+        (``stage``, ``step``, ``loss``, ``string_error``).
+
+    Examples
+    --------
+    >>> import asr
+    >>> model = asr.load()
+    >>> model.config.features.sample_rate
+    16000
+    """
+
+    def __init__(self, recognizer: Recognizer) -> None:
+        self._recognizer = recognizer
+        self.config, self.history = recognizer.config, recognizer.history
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._recognizer,)
+
+    def __repr__(self) -> str:
+        return f"<asr.Model: {self.config.model.kind}, {len(self.vocabulary)} words>"
+
+    @property
+    def vocabulary(self) -> tuple[str, ...]:
+        """The words that the model can give, sorted.
+
+        Examples
+        --------
+        >>> asr.load().vocabulary[:3]
+        ('eight', 'five', 'four')
+        """
+        return self._recognizer.lexicon.words
+
+    @property
+    def numerals(self) -> dict[str, str]:
+        """The digit, "0" to "9", of each word that has one.
+
+        Examples
+        --------
+        >>> asr.load().numerals["oh"]
+        '0'
+        """
+        return dict(self._recognizer.lexicon.numerals)
+
+    @cached_property
+    def hmms(self) -> Mapping[str, "GMMHMM"]:
+        """Each word's hmmlearn `GMMHMM`, on which `score`, `predict`, `sample` and `fit` work.
+
+        They are copies, so changing one does not change decoding. hmmlearn has no way out of a
+        last state, so that state's self-loop is 1, and ``exit_prob_`` holds the toolkit's value.
+
+        Examples
+        --------
+        >>> model = asr.load()
+        >>> states, mixtures, dimensions = model.hmms["four"].means_.shape
+        >>> dimensions == model.features("call.wav").shape[1]
+        True
+        """
+        return MappingProxyType(self._recognizer.hmms())
+
+    def features(self, audio: Audio) -> Array:
+        """Compute what the word models see of a recording.
+
+        Parameters
+        ----------
+        audio : path, Utterance or (samples, sample_rate)
+
+        Returns
+        -------
+        numpy.ndarray, shape (frames, dimensions)
+            float32, after any learned projection.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> second = np.random.default_rng(0).standard_normal(16000)
+        >>> len(asr.load().features((second, 16000)))
+        98
+        """
+        return self._recognizer.features(audio)
+
+    def decode(
+        self,
+        audio: Audio,
+        *,
+        length: Length = None,
+        grammar: str | Path | None = None,
+        nbest: int = 1,
+    ) -> Result:
+        r"""Recognise one recording.
+
+        Parameters
+        ----------
+        audio : path, Utterance or (samples, sample_rate)
+        length : int or (fewest, most), optional
+            How many words are said. By default any number will do, none included.
+        grammar : str or path, optional
+            A pattern of digits such as ``r"0[67]\d{8}"``, ``"luhn:16"`` for card numbers, or a
+            file with an allowed number on each line.
+        nbest : int
+            How many different strings `Result.nbest` is to hold, at most.
+
+        Returns
+        -------
+        Result
+            The best string that the length and the grammar allow, with times and confidence.
+
+        Raises
+        ------
+        ConfigError
+            If no string could satisfy the length and the grammar.
+        DataError
+            If the audio cannot be read, or is too short for them.
+
+        Examples
+        --------
+        >>> asr.load().decode("call.wav", grammar=r"415\d{7}").text
+        'four one five five five five zero one two three'
+        """
+        request = make_request(length, grammar, nbest)
+        with single_threaded_blas():
+            return self._recognizer.decode(audio, request)
+
+    def decode_corpus(
+        self,
+        corpus: Iterable[Utterance] | str | Path,
+        *,
+        length: Length = None,
+        grammar: str | Path | None = None,
+        nbest: int = 1,
+        jobs: int | None = None,
+    ) -> list[Result]:
+        """Recognise many recordings, adapting to each named speaker if the system does that.
+
+        Parameters
+        ----------
+        corpus : list of Utterance, or path
+        length, grammar, nbest
+            As for `decode`. ``length="reference"`` takes each length from the transcript.
+        jobs : int, optional
+            How many cores to use; by default, all.
+
+        Returns
+        -------
+        list of Result
+            One for each utterance, in order.
+
+        Raises
+        ------
+        DataError
+            At the first recording that cannot be decoded.
+
+        Examples
+        --------
+        >>> corpus = [asr.Utterance("call", "call.wav", "415 555 0123")]
+        >>> [len(result.words) for result in asr.load().decode_corpus(corpus, length="reference")]
+        [10]
+        """
+        outcomes = batch.decode_corpus(
+            self._recognizer,
+            as_utterances(corpus),
+            length=length,
+            grammar=grammar,
+            nbest=nbest,
+            workers=local_workers(jobs),
+        )
+        results = []
+        for outcome in outcomes:
+            if isinstance(outcome, DataError):
+                raise outcome
+            results.append(outcome)
+        return results
+
+    def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
+        """Find when each word of a known transcript is said.
+
+        Parameters
+        ----------
+        audio : path, Utterance or (samples, sample_rate)
+        transcript : str or list of str
+            Words of the vocabulary, or numerals.
+
+        Returns
+        -------
+        Result
+            The transcript's words, with their times.
+
+        Examples
+        --------
+        >>> first = asr.load().align("call.wav", "415 555 0123").words[0]
+        >>> first.text, 0.2 < first.start < first.end < 1
+        ('four', True)
+        """
+        with single_threaded_blas():
+            return self._recognizer.align(audio, transcript)
+
+    def adapt(self, corpus: Iterable[Utterance] | str | Path) -> "Model":
+        """Fit the model to one voice or one microphone.
+
+        Parameters
+        ----------
+        corpus : list of Utterance, or path
+            A few transcribed recordings, such as two of each word. Other words move too.
+
+        Returns
+        -------
+        Model
+            A new model. This one stays as it is.
+
+        Examples
+        --------
+        >>> mine = asr.load().adapt([asr.Utterance("call", "call.wav", "415 555 0123")])
+        >>> mine.save("mine.asr")
+        """
+        from asr.stages.adaptation import adapt_recognizer  # decoding needs none of training
+
+        return Model(adapt_recognizer(self._recognizer, corpus))
+
+    def save(self, path: str | Path) -> None:
+        """Write one file that holds all that decoding needs, for `asr.load`.
+
+        Parameters
+        ----------
+        path : str or path
+            By custom it ends in ``.asr``. A file that is there is replaced, whole or not at all.
+
+        Examples
+        --------
+        >>> asr.load().save("copy.asr")
+        """
+        save_recognizer(self._recognizer, Path(path).expanduser())
+
+    def describe(self) -> dict[str, str]:
+        """Summarise the model, as ``asr info`` does.
+
+        Returns
+        -------
+        dict of str to str
+            Labelled lines for people to read. Their wording may change.
+
+        Examples
+        --------
+        >>> asr.load().describe()["kind"]
+        'hmm'
+        """
+        return self._recognizer.describe()
+
+
+def load(path: str | Path | None = None) -> Model:
+    """Open a model file. Nothing in one is pickled, so this runs no code from it.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        A file that `Model.save` or ``asr train`` wrote, in this release or an earlier one. By
+        default, or as "english-digits", the bundled model of English digits.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    DataError
+        If the file is missing or damaged, or is of a newer format.
+
+    Examples
+    --------
+    >>> import asr
+    >>> asr.load()
+    <asr.Model: hmm, 11 words>
+    """
+    return Model(open_recognizer(model_path(path)))

@@ -1,0 +1,1 @@
+"""The layouts in which users keep corpora. detection.py tells them apart."""

@@ -1,0 +1,142 @@
+"""What every kind of recogniser offers. Callers use these methods, and never ask for the kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+from asr.audio.source import AudioSource, check_length, to_mono
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.features.silence import Sound, drop_digital_silence, keep_whole, read_sound
+from asr.hmm.acoustic_model import AcousticModel
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, naming
+
+if TYPE_CHECKING:
+    from hmmlearn.hmm import GMMHMM
+
+    from asr.classify.classifier import Classifier, Token
+
+Audio = str | PathLike[str] | tuple[Any, int] | Utterance
+History = Sequence[dict[str, Any]]
+
+
+class SpeakerFit(NamedTuple):
+    """A speaker's feature transform, and any results that finding it gave, by their numbers."""
+
+    transform: Array | None
+    results: Mapping[int, Result]
+
+
+class Recognizer(ABC):
+    """A trained system. Nothing changes it once it is made, so threads may share it.
+
+    What only some kinds can do raises ConfigError here.
+    """
+
+    adapts_to_speakers = False
+    classifier: "Classifier | None" = None
+
+    def __init__(
+        self, config: SystemConfig, lexicon: Vocabulary, front_end: FrontEnd, history: History = ()
+    ) -> None:
+        self.config, self.lexicon, self.front_end = config, lexicon, front_end
+        self.history = list(history)
+
+    def listen(self, audio: Audio | AudioSource) -> tuple[Sound, str]:
+        """The sound as the front end wants it, and the name that errors give it."""
+        rate, whole = self.config.features.sample_rate, self.front_end.is_causal
+        if isinstance(audio, Utterance):
+            audio = audio.audio
+        if isinstance(audio, str | PathLike):
+            audio = AudioSource(Path(audio))
+        if isinstance(audio, AudioSource):
+            return read_sound(audio, rate, whole), str(audio)
+        name = "the samples"
+        try:
+            samples, given_rate = audio if isinstance(audio, tuple | list) else ()
+            valid = 1000 <= given_rate <= 1_000_000
+        except (ValueError, TypeError):
+            valid = False
+        if not valid:
+            raise ConfigError("audio is a path, or (samples, sample_rate) with the rate in Hz")
+        samples = to_mono(samples, name)
+        check_length(len(samples), given_rate, name)
+        prepare = keep_whole if whole else drop_digital_silence
+        return prepare(samples, given_rate, rate), name
+
+    def features(self, audio: Audio) -> Array:
+        """What the word models see: (frames, dimensions)."""
+        sound, name = self.listen(audio)
+        with naming(name):
+            return self.front_end.extract(sound.samples, sound.rate).values
+
+    def decode(self, audio: Audio, request: Request, transform: Array | None = None) -> Result:
+        """`listen`, and then `recognize`."""
+        sound, name = self.listen(audio)
+        with naming(name):
+            return self.recognize(sound, request, transform)
+
+    def describe(self) -> dict[str, str]:
+        """Labelled lines for people to read."""
+        features = self.config.features
+        analysis = f"{features.kind} with LDA" if features.lda else features.kind
+        return {
+            "kind": self.config.model.kind,
+            "front end": f"{analysis}, {self.front_end.dimensions()} values every "
+            f"{features.hop_ms:g} ms, at {features.sample_rate} Hz",
+            "vocabulary": " ".join(self.lexicon.words),
+        }
+
+    @abstractmethod
+    def check(self, request: Request) -> None:
+        """Raise ConfigError if no audio could satisfy `request`."""
+
+    @abstractmethod
+    def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
+        """The best string. `transform` is from `fit_speaker`."""
+
+    def fit_speaker(self, heard: Iterable[tuple[int, Sound, Request]]) -> SpeakerFit:
+        """Adapt to one speaker's numbered recordings, taking only as many as are of use."""
+        return SpeakerFit(None, {})
+
+    def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
+        """When each word of a known transcript is said."""
+        raise self._cannot("align")
+
+    def hmms(self) -> Mapping[str, "GMMHMM"]:
+        """A copy of each word's model, for hmmlearn."""
+        raise self._cannot("hand out HMMs")
+
+    def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
+        """A recogniser whose acoustic model is `move` of this one's."""
+        raise self._cannot("adapt")
+
+    def token(self, audio: Audio) -> "Token | None":
+        """What the `classifier` is given for `audio`: None if it is silent, or there is none."""
+        return None
+
+    @abstractmethod
+    def to_arrays(self) -> dict[str, Array]:
+        """The parameters, without the front end's, for the model file."""
+
+    @classmethod
+    @abstractmethod
+    def from_arrays(
+        cls,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: History,
+        arrays: dict[str, Array],
+    ) -> Self:
+        """The inverse of `to_arrays`. Raises ValueError where shapes or values are unsound."""
+
+    def _cannot(self, verb: str) -> ConfigError:
+        return ConfigError(f"a '{self.config.model.kind}' model cannot {verb}; use an HMM system")

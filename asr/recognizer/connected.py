@@ -1,0 +1,205 @@
+"""A recogniser of connected words, made of HMMs."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.words import parse_words
+from asr.features.front_end import Features, FrontEnd
+from asr.features.silence import Sound
+from asr.hmm.acoustic_model import AcousticModel
+from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.decoder import Decoder, Decoding
+from asr.recognizer.parameters import HmmParameters
+from asr.recognizer.request import Request
+from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
+from asr.segmentation.pauses import LONG_SECONDS, sound_pieces
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, DataError, naming
+
+if TYPE_CHECKING:
+    from hmmlearn.hmm import GMMHMM
+
+_ADAPTATION_FRAMES = 30_000  # five minutes of a speaker: more would not change the transform
+
+_log = logging.getLogger(__name__)
+
+
+class _Piece(NamedTuple):
+    """A stretch of a sound that is decoded on its own. `frames` counts them before stretching."""
+
+    features: Features
+    frames: int
+    first_sample: int
+
+
+class HmmRecognizer(Recognizer):
+    """Turns sound into frames for the decoder, and the decoder's paths into timed words."""
+
+    def __init__(
+        self,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: History,
+        parameters: HmmParameters,
+    ) -> None:
+        super().__init__(config, lexicon, front_end, history)
+        self.parameters, self.topology = parameters, parameters.acoustic.topology
+        self.decoder = Decoder(
+            parameters.acoustic, lexicon, parameters.language, config.decode, front_end.network
+        )
+        self.adapts_to_speakers = config.decode.adaptation_passes > 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        parts = (self.config, self.lexicon, self.front_end, self.history, self.parameters)
+        return HmmRecognizer, parts
+
+    def changed(self, *records: dict[str, Any], **parameters: Any) -> Self:
+        """A recogniser with some other `parameters`, and with `records` added to its history."""
+        history, new = [*self.history, *records], replace(self.parameters, **parameters)
+        return type(self)(self.config, self.lexicon, self.front_end, history, new)
+
+    def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
+        return self.changed(acoustic=move(self.parameters.acoustic), calibrated=False)
+
+    def hmms(self) -> Mapping[str, "GMMHMM"]:
+        from asr.hmm.word_hmm import WordHMM
+
+        acoustic, hmms = self.parameters.acoustic, {}
+        for number, word in enumerate(self.lexicon.words):
+            states = self.topology.chain(number)
+            mixtures = acoustic.mixtures.select(states)
+            hmms[word] = WordHMM.from_states(mixtures, acoustic.stay[states])
+        return hmms
+
+    def describe(self) -> dict[str, str]:
+        topology, gaussians = self.topology, len(self.parameters.acoustic.mixtures.weights)
+        stages = [record.get("stage") for record in self.history]
+        return super().describe() | {
+            "size": f"{topology.model_count} HMMs, {topology.state_count} states, "
+            f"{gaussians} Gaussians",
+            "training": f"{stages.count('MLE')} MLE passes, {stages.count('MSE')} MSE epochs",
+            "confidence": "calibrated on held-out data"
+            if self.parameters.calibrated
+            else "not calibrated for this model (decode.calibrate does that)",
+        }
+
+    def check(self, request: Request) -> None:
+        self.decoder.graph(request)
+
+    def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
+        results = [
+            self._result(self.decoder.search(piece.features, request, transform), sound, piece)
+            for piece in self._pieces(sound, request)
+        ]
+        return join_results(results, request.nbest) if results else silent_result(sound.duration)
+
+    def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
+        sound, name = self.listen(audio)
+        with naming(name):
+            if not len(sound.samples):
+                raise DataError("silent, so there is nothing to align")
+            words = self._word_numbers(transcript)
+            longest = max((self.topology.word_states[word] for word in words), default=0)
+            piece = self._piece(sound, 0, len(sound.samples), longest)
+            return self._result(self.decoder.align(piece.features, words), sound, piece)
+
+    def fit_speaker(self, heard: Iterable[tuple[int, Sound, Request]]) -> SpeakerFit:
+        taken, frames = [], 0
+        for number, sound, request, piece in self._usable_pieces(heard):
+            taken.append((number, sound, request, piece))
+            if (frames := frames + len(piece.features.values)) >= _ADAPTATION_FRAMES:
+                break
+        asked = [(piece.features, request) for _, _, request, piece in taken]
+        transform, settled = self.decoder.adapt_to_speaker(asked)
+        results = {
+            number: self._result(settled[place], sound, piece)
+            for place, (number, sound, request, piece) in enumerate(taken)
+            if place in settled and sound.duration <= LONG_SECONDS and request.nbest == 1
+        }
+        return SpeakerFit(transform, results)
+
+    def result(self, found: Decoding, times: Array, duration: float) -> Result:
+        """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
+        calibration, names = self.parameters.calibration, self.lexicon.words
+        cues = self.decoder.cues(found)
+        chances = calibration.words(cues)
+        words = zip(found.path.words.tolist(), times.tolist(), chances.tolist(), strict=True)
+        return Result(
+            tuple(Word(names[word], start, end, chance) for word, (start, end), chance in words),
+            calibration.whole(chances, cues.missed),
+            found.strings[0].score,
+            duration,
+            tuple(Alternative(" ".join(names[w] for w in s.words), s.score) for s in found.strings),
+        )
+
+    def to_arrays(self) -> dict[str, Array]:
+        return self.parameters.to_arrays()
+
+    @classmethod
+    def from_arrays(
+        cls,
+        config: SystemConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: History,
+        arrays: dict[str, Array],
+    ) -> Self:
+        parameters = HmmParameters.from_arrays(arrays, lexicon.words, front_end.dimensions())
+        return cls(config, lexicon, front_end, history, parameters)
+
+    def _usable_pieces(
+        self, heard: Iterable[tuple[int, Sound, Request]]
+    ) -> Iterator[tuple[int, Sound, Request, _Piece]]:
+        for number, sound, request in heard:
+            with suppress(DataError):  # reported when the utterance is decoded
+                for piece in self._pieces(sound, request):
+                    yield number, sound, request, piece
+
+    def _pieces(self, sound: Sound, request: Request) -> Iterator[_Piece]:
+        """A long recording is cut at its pauses, so that each string has its own normalisation."""
+        spans = [(0, len(sound.samples))]
+        frame = self.config.features.frame_samples
+        if sound.is_silent(frame):
+            if not self.decoder.allows_silence(request):
+                raise DataError("silent, but the length or grammar asks for words")
+            spans = []
+        elif request.is_free and sound.duration > LONG_SECONDS and len(sound.spans):
+            spans = [span for span in sound_pieces(sound) if span[1] - span[0] >= frame]
+        elif request.grammar and len(sound.samples) > 3 * LONG_SECONDS * sound.rate:
+            _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
+        for start, end in spans:
+            yield self._piece(sound, start, end, max(self.topology.word_states))
+
+    def _piece(self, sound: Sound, start: int, end: int, longest_word: int) -> _Piece:
+        features = self.front_end.extract(sound.samples[start:end], sound.rate)
+        frames = len(features.values)
+        # Where states follow duration, a clipped word can be shorter than its own model.
+        if getattr(self.config.model, "states", longest_word) <= frames < longest_word:
+            features = features.take(np.arange(longest_word) * frames // longest_word)
+        return _Piece(features, frames, start)
+
+    def _result(self, found: Decoding, sound: Sound, piece: _Piece) -> Result:
+        spans = found.path.spans * piece.frames // len(piece.features.values)
+        ranges = piece.first_sample + self.config.features.frame_starts(spans)
+        times = sound.original_times(np.minimum(np.maximum(ranges, 0), len(sound.samples)))
+        return self.result(found, times, sound.duration)
+
+    def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
+        if not isinstance(transcript, Iterable):
+            raise ConfigError(f"a transcript is text, so put {transcript} in quotes")
+        text = transcript if isinstance(transcript, str) else " ".join(transcript)
+        words, index = self.lexicon.spell(parse_words(text, "the transcript")), self.topology.index
+        if unknown := [word for word in words if word not in index]:
+            raise DataError(f"the model has no word '{unknown[0]}'; correct the transcript")
+        if len(words) > limits.STRING_WORDS:
+            raise DataError(f"the transcript is over the limit of {limits.STRING_WORDS} words")
+        return tuple(index[word] for word in words)

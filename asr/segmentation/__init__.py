@@ -1,0 +1,1 @@
+"""Finding the pauses at which long recordings are cut."""

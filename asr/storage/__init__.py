@@ -1,0 +1,1 @@
+"""Recognisers in model files."""
