@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from asr.corpus.layouts.detection import read_corpus
     from asr.corpus.utterance import Utterance
     from asr.features.registry import register_front_end
+    from asr.live.stream import Stream
     from asr.recognizer.result import Alternative, Result, Word
     from asr.support.errors import AsrError, ConfigError, DataError
 
@@ -27,6 +28,7 @@ __all__ = [
     "DataError",
     "Model",
     "Result",
+    "Stream",
     "Utterance",
     "Word",
     "load",
@@ -42,6 +44,7 @@ _HOMES = {
     "DataError": "support.errors",
     "Model": "api.model",
     "Result": "recognizer.result",
+    "Stream": "live.stream",
     "Utterance": "corpus.utterance",
     "Word": "recognizer.result",
     "load": "api.model",

@@ -14,7 +14,8 @@ from asr.support.shipped import ROOT
 
 SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "asr").rglob("*.py")}
 PUBLIC = {name: getattr(asr, name) for name in asr.__all__}
-PUBLIC |= {f"Model.{name}": member for name, member in vars(asr.Model).items() if name[0] != "_"}
+for owner in asr.Model, asr.Stream:
+    PUBLIC |= {f"{owner.__name__}.{n}": each for n, each in vars(owner).items() if n[0] != "_"}
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.utterance import Utterance
+from asr.live.stream import Stream
 from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
 from asr.recognizer.request import make_request
@@ -204,6 +205,38 @@ class Model:
                 raise outcome
             results.append(outcome)
         return results
+
+    def stream(
+        self,
+        sample_rate: float,
+        *,
+        length: Length = None,
+        grammar: str | Path | None = None,
+        nbest: int = 1,
+    ) -> Stream:
+        r"""Start recognising audio that is still arriving.
+
+        Parameters
+        ----------
+        sample_rate : float
+            Of the audio that will be fed, in Hz.
+        length, grammar, nbest
+            As for `decode`. They apply to each string.
+
+        Returns
+        -------
+        Stream
+            With `feed`, `partial` and `finish`. A model can have any number at once.
+
+        Examples
+        --------
+        >>> import soundfile
+        >>> samples, rate = soundfile.read("call.wav")
+        >>> stream = asr.load().stream(rate, grammar=r"\d{10}")
+        >>> [len(result.words) for result in stream.feed(samples) + stream.finish()]
+        [10]
+        """
+        return Stream(self._recognizer, sample_rate, make_request(length, grammar, nbest))
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         """Find when each word of a known transcript is said.

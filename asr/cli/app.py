@@ -12,10 +12,12 @@ from asr.cli.commands.check import check
 from asr.cli.commands.decode import decode
 from asr.cli.commands.features import features
 from asr.cli.commands.info import info
+from asr.cli.commands.listen import listen
 from asr.cli.commands.plot import plot
 from asr.cli.commands.prepare import prepare
 from asr.cli.commands.run import run
 from asr.cli.commands.score import score
+from asr.cli.commands.serve import serve
 from asr.cli.commands.train import train
 from asr.support.version import VERSION
 
@@ -71,5 +73,19 @@ def _asr(
     """
 
 
-for command in (run, train, adapt, decode, align, score, features, prepare, check, plot, info):
+for command in (
+    run,
+    train,
+    adapt,
+    decode,
+    listen,
+    serve,
+    align,
+    score,
+    features,
+    prepare,
+    check,
+    plot,
+    info,
+):
     app.command(cls=_Command)(command)

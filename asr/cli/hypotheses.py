@@ -10,6 +10,7 @@ from asr.corpus.utterance import Utterance
 from asr.exchange.hypotheses import Hypothesis
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
+from asr.recognizer.result import Result
 from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import DataError
 from asr.support.progress import track
@@ -38,13 +39,17 @@ def find_hypotheses(
         pieces = list(_cut_all(utterances, failures, workers))
     outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
     for (piece, recording), result in failures.sift(pieces, outcomes):
-        if rejected := result.confidence < min_confidence:
-            shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
-            log.info(
-                "%s: rejected: its confidence, %g, is below %g", piece.id, shown, min_confidence
-            )
+        rejected = is_rejected(piece.id, result, min_confidence)
         start = 0.0 if recording is None else piece.audio.start
         yield Hypothesis(piece.id, result, rejected, recording, start)
+
+
+def is_rejected(id: str, result: Result, min_confidence: float) -> bool:
+    """Whether a result is too unsure, which is then noted."""
+    if rejected := result.confidence < min_confidence:
+        shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
+        log.info("%s: rejected: its confidence, %g, is below %g", id, shown, min_confidence)
+    return rejected
 
 
 def _cut_all(

@@ -30,6 +30,14 @@ def open_model(name: str | None) -> Recognizer:
     return open_recognizer(path)
 
 
+def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> None:
+    """Refuse `--digits` for a model whose words have none."""
+    if digits and not recognizer.lexicon.numerals:
+        raise ConfigError(
+            f"{name}: none of its words has a digit; drop --digits, or train with model.numerals"
+        )
+
+
 def data_path(data: str) -> Path:
     """The path of DATA. A corpus's relative paths need a folder, so it cannot be piped in."""
     if data in ("", "-"):

@@ -2,11 +2,14 @@
 
 import functools
 from collections.abc import Callable
+from enum import StrEnum
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from asr.support.errors import ConfigError
 
 Data = Annotated[
     str,
@@ -22,6 +25,25 @@ ModelName = Annotated[
 ]
 ModelOut = Annotated[Path, Option("--out", metavar="MODEL", help="The model file to write.")]
 Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. Default: all.")]
+
+LiveLength = Annotated[
+    str | None,
+    Option("--length", metavar="N|MIN-MAX", help="The words in each string. Default: any number."),
+]
+GrammarRule = Annotated[
+    str | None,
+    Option(
+        "--grammar",
+        metavar="G",
+        help=r"A pattern such as '0[67]\d{8}', luhn:16, or a file of allowed numbers.",
+    ),
+]
+Nbest = Annotated[int, Option("--nbest", metavar="N", help="Give the N best strings (text, json).")]
+Digits = Annotated[bool, Option("--digits", help="Write numerals in place of words.")]
+MinConfidence = Annotated[
+    float | None,
+    Option(metavar="P", help="Reject a string whose confidence is below P, from 0 to 1."),
+]
 
 Channel = Annotated[
     int | None, Option("--channel", metavar="N", help="Read only this channel, counting from 0.")
@@ -77,3 +99,18 @@ def with_reader_flags(command: Callable[..., None]) -> Callable[..., None]:
     gather.__annotations__ = {each.name: each.annotation for each in own + flags}
     vars(gather)["__signature__"] = Signature(own + flags)
     return gather
+
+
+class DecodeFormat(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+    CTM = "ctm"
+    TRN = "trn"
+
+
+def check_reporting(format: DecodeFormat, nbest: int, min_confidence: float | None) -> None:
+    """Refuse flags for the output of decoding that are out of range, or do not go together."""
+    if min_confidence is not None and not 0 <= min_confidence <= 1:
+        raise ConfigError(f"--min-confidence is from 0 to 1, as in 0.9, not {min_confidence:g}")
+    if nbest > 1 and format in (DecodeFormat.CTM, DecodeFormat.TRN):
+        raise ConfigError(f"{format} holds one string an utterance; use --nbest with text or json")

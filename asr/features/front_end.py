@@ -1,9 +1,12 @@
 """The chain from samples to feature vectors."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from asr.audio.live_resampler import LiveResampler
 from asr.audio.resample import resample
 from asr.features import log_mel
 from asr.features.config import FeatureConfig
@@ -34,6 +37,13 @@ class Features(NamedTuple):
         """Some of the frames."""
         votes = None if self.votes is None else self.votes[rows]
         return Features(self.values[rows], self.levels[rows], votes)
+
+
+def join_features(parts: Sequence[Features]) -> Features:
+    """The frames of `parts`, one after another."""
+    values, levels, votes = zip(*parts, strict=True)
+    joined_votes = None if votes[0] is None else np.concatenate(votes)
+    return Features(np.concatenate(values), np.concatenate(levels), joined_votes)
 
 
 class FrontEnd:
@@ -74,22 +84,33 @@ class FrontEnd:
     def extract(self, samples: Array, rate: int) -> Features:
         """Features of mono `samples` at `rate` Hz, as float32."""
         config = self.config
-        samples = resample(samples, rate, config.sample_rate)
+        if self.network:
+            samples = LiveResampler(rate, config.sample_rate).feed(samples, last=True)
+        else:
+            samples = resample(samples, rate, config.sample_rate)
         if len(samples) < config.frame_samples:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
-        static, levels, votes = (
+        return self.finish(
             self._run(self.network, samples) if self.network else self._analysed(samples)
         )
-        values = (
-            append_deltas(static, config.deltas, config.delta_window) if config.deltas else static
-        )
-        return Features(self.project(values), levels, votes)
+
+    def finish(self, static: Features) -> Features:
+        """The steps that look across frames: derivatives, and the projection."""
+        config, values = self.config, static.values
+        if config.deltas:
+            values = append_deltas(values, config.deltas, config.delta_window)
+        return Features(self.project(values), static.levels, static.votes)
 
     def project(self, values: Array) -> Array:
         """The last step alone, for features that were extracted before it was learned."""
         if self.projection is None:
             return values
-        return lda_input(values, self.config) @ self.projection.T.astype(np.float32)
+        return lda_input(values, self.config) @ self._matrix
+
+    @cached_property
+    def _matrix(self) -> Array:
+        assert self.projection is not None
+        return self.projection.T.astype(np.float32)
 
     def dimensions(self) -> int:
         """The length of a feature vector, found by trying the chain on a moment of noise."""
@@ -97,7 +118,7 @@ class FrontEnd:
         return self.extract(noise, self.config.sample_rate).values.shape[1]
 
     def _run(self, network: Network, samples: Array) -> Features:
-        samples = resample(samples, self.config.sample_rate, log_mel.RATE)
+        samples = LiveResampler(self.config.sample_rate, log_mel.RATE).feed(samples, last=True)
         if len(samples) < log_mel.FRAME:
             samples = np.pad(samples, (0, log_mel.FRAME - len(samples)), "edge")
         stream, size = NetworkStream(network), _BLOCK_FRAMES * log_mel.HOP
@@ -106,7 +127,7 @@ class FrontEnd:
             for first in range(0, len(samples), size)
         ]
         values, votes, energies = map(np.concatenate, zip(*blocks, strict=True))
-        if not np.isfinite(values).all():
+        if not np.isfinite(energies.sum()):
             raise DataError("the samples are too large for the neural front end; scale them to 1")
         return Features(values, (energies - energies.max()) / _NATS_PER_DB, votes)
 

@@ -5,6 +5,8 @@ import numpy as np
 from asr.features.framing import count_frames
 from asr.features.mfcc import mel_filters
 from asr.support.arrays import Array
+from asr.support.jit import kernel
+from asr.support.vector_math import log_positive
 
 RATE, FRAME, HOP = 16000, 400, 160  # Hz, and samples
 BANDS, LOW_HZ, HIGH_HZ = 48, 60.0, 7800.0
@@ -23,60 +25,67 @@ class LogMel:
     """Samples at `RATE` to frames of (BANDS,), each `PEAK_AHEAD` frames after its own samples."""
 
     def __init__(self) -> None:
-        self._previous: Array | None = None
-        self._slopes = np.empty(0, np.float32)
+        self._samples = np.empty(0, np.float32)  # from the one before the next frame
         self._powers = np.empty((0, BANDS), np.float32)
         self._peak = -np.inf
+        self._bank = mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ)
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array]:
         """The frames that are now known, (frames, BANDS), and their log energies, (frames,)."""
-        if len(samples):
-            before = samples[:1] if self._previous is None else self._previous
-            # The difference is a pre-emphasis that also removes any offset.
-            self._slopes = np.concatenate([self._slopes, samples[:1] - before, np.diff(samples)])
-            self._previous = samples[-1:].copy()
-        starts = HOP * np.arange(count_frames(len(self._slopes), FRAME, HOP))
-        bank = mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ)
-        powers = np.concatenate([self._powers, power_spectra(self._slopes, starts) @ bank])
-        self._slopes = self._slopes[HOP * len(starts) :]
-
+        samples = np.concatenate([self._samples if len(self._samples) else samples[:1], samples])
+        end = HOP * count_frames(len(samples) - 1, FRAME, HOP)
+        new = power_spectra(samples, np.arange(1, end, HOP)) @ self._bank
+        powers, self._samples = np.concatenate([self._powers, new]), samples[end:]
         ready = len(powers) if last else max(0, len(powers) - PEAK_AHEAD)
         self._powers = powers[ready:]
-        energies = log_energies(powers)
-        peaks = running_peak(energies, self._peak)[:ready]
-        self._peak = peaks[-1] if ready else self._peak
-        return against_peak(powers[:ready], peaks), energies[:ready]
+        bands, energies, self._peak = against_peak(powers, ready, self._peak)
+        return bands, energies
 
 
-def power_spectra(signal: Array, starts: Array) -> Array:
-    """Of the Hann-windowed frames that begin at the samples `starts`: (frames, bins)."""
-    padded = np.zeros((len(starts), FFT_SIZE), np.float32)
-    if len(starts):
-        frames = np.ndarray((len(signal) - FRAME + 1, FRAME), np.float32, signal, strides=(4, 4))
-        np.multiply(frames[starts], _WINDOW, out=padded[:, :FRAME])
-    parts = np.fft.rfft(padded, norm="forward").view(np.float32)  # "forward" stays in float32
-    parts *= parts
-    return parts[:, ::2] + parts[:, 1::2]
+def power_spectra(samples: Array, starts: Array) -> Array:
+    """Of the frames of float32 `samples` that begin at `starts`, from 1 on: (frames, bins)."""
+    return _powers(np.fft.rfft(_windowed(samples, starts), norm="forward"))  # stays in float32
 
 
-def log_energies(powers: Array) -> Array:
-    """Each frame's log energy, (frames,), from its mel `powers` (frames, BANDS)."""
-    return np.log(powers[:, :_TELEPHONE_BANDS].sum(axis=1, dtype=np.float64) + _LEAST_POWER)
+@kernel
+def against_peak(powers: Array, count: int, peak: float) -> tuple[Array, Array, float]:
+    """The first `count` rows of mel `powers` (frames, BANDS), as logs scaled to about 1.
 
-
-def running_peak(energies: Array, before: float = -np.inf) -> Array:
-    """The highest of `energies` up to `PEAK_AHEAD` frames on, where old ones have fallen away.
-
-    `before` is the peak at the frame before the first.
+    They are taken against the highest energy up to `PEAK_AHEAD` frames on, where old ones have
+    fallen away. Also returns the log energies, (count,), and the log `peak` to go on from.
     """
-    ahead = energies.copy()
-    for shift in range(1, PEAK_AHEAD + 1):
-        np.maximum(ahead[:-shift], energies[shift:], out=ahead[:-shift])
-    fallen = _PEAK_FALL * np.arange(1, len(energies) + 1)
-    return np.maximum(np.maximum.accumulate(ahead + fallen), before) - fallen
+    energies = np.empty(len(powers))
+    for t in range(len(powers)):
+        total = _LEAST_POWER
+        for band in range(_TELEPHONE_BANDS):
+            total += powers[t, band]
+        energies[t] = np.log(total)
+    bands = np.empty((count, BANDS), np.float32)
+    for t in range(count):
+        peak -= _PEAK_FALL
+        for later in range(t, min(t + PEAK_AHEAD + 1, len(powers))):
+            peak = max(peak, energies[later])
+        gain = np.float32(np.exp(-peak))
+        for band in range(BANDS):
+            bands[t, band] = (log_positive(powers[t, band] * gain + _FLOOR) - _CENTRE) / _SPREAD
+    return bands, energies[:count], peak
 
 
-def against_peak(powers: Array, peaks: Array) -> Array:
-    """Log `powers` (frames, BANDS) less log `peaks` (frames,), floored, and scaled to about 1."""
-    relative = powers * np.exp(-peaks).astype(np.float32)[:, None]
-    return (np.log(relative + _FLOOR) - _CENTRE) / _SPREAD
+@kernel
+def _windowed(samples: Array, starts: Array) -> Array:
+    """Hann frames of the samples' differences: a pre-emphasis that also removes any offset."""
+    frames = np.zeros((len(starts), FFT_SIZE), np.float32)
+    for t in range(len(starts)):
+        frame, now, before = frames[t], samples[starts[t] :], samples[starts[t] - 1 :]
+        for n in range(FRAME):
+            frame[n] = (now[n] - before[n]) * _WINDOW[n]
+    return frames
+
+
+@kernel
+def _powers(spectra: Array) -> Array:
+    powers = np.empty(spectra.shape, np.float32)
+    for t in range(len(spectra)):
+        for k in range(spectra.shape[1]):
+            powers[t, k] = spectra[t, k].real ** 2 + spectra[t, k].imag ** 2
+    return powers

@@ -1,4 +1,4 @@
-"""The neural front end's network, run in NumPy. asr/pretraining trains it.
+"""The neural front end's network. asr/pretraining trains it; running it needs no PyTorch.
 
 Three frames make one step. Two convolutions over time and frequency lead to a stack of residual
 layers, each of which is one matrix product over three steps. Each frame of a step is then read out
@@ -6,15 +6,18 @@ twice: as features for the word models, and as votes for a pause, other speech, 
 """
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from asr.features.layer import LINEAR, RECTIFIED, RESIDUAL, Layer, Wiring
 from asr.features.log_mel import BANDS, LogMel
 from asr.support.arrays import Array
+from asr.support.jit import kernel
+from asr.support.vector_math import exp_negative
 
 FRAMES_PER_STEP = 3
 # Each convolution takes a patch of (frames or steps, bands), and moves on by two bands.
@@ -35,6 +38,7 @@ LAYER_TAPS = (
 PAUSE_VOTE, OTHER_VOTE = 0, 1
 
 _PREFIX = "network."
+_HEADS = ("features", "votes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +52,8 @@ class Network:
     layers: Mapping[str, Array]
     words: tuple[str, ...]
 
-    @property
-    def depth(self) -> int:
-        return sum(name.startswith("residual") for name in self.layers)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Network, (self.layers, self.words)
 
     @property
     def dimensions(self) -> int:
@@ -63,12 +66,24 @@ class Network:
         content = b"".join(self.layers[name].tobytes() for name in sorted(self.layers))
         return hashlib.sha256(content + " ".join(self.words).encode()).hexdigest()
 
-    def apply(self, name: str, inputs: Array) -> Array:
-        """One layer's affine map of `inputs` (rows, n)."""
-        layer = self.layers[name]
-        outputs = inputs @ layer[:-1]
-        outputs += layer[-1]
-        return outputs
+    @cached_property
+    def stack(self) -> list[Layer]:
+        """The layers in order, ready to run. The last gives features and votes side by side."""
+        layers = self.layers
+        channels, width = layers["first"].shape[1], layers["entry"].shape[1]
+        first = Wiring((-1, 0, 1, 2, 3), FIRST_PATCH[1], FRAMES_PER_STEP, FIRST_PLACES, 2)
+        second = Wiring((-1, 0, 1), SECOND_PATCH[1] * channels, 1, SECOND_PLACES, 2 * channels)
+        heads = [layers[name].reshape(width + 1, FRAMES_PER_STEP, -1) for name in _HEADS]
+        return [
+            Layer(layers["first"], first, RECTIFIED),
+            Layer(layers["second"], second, RECTIFIED),
+            Layer(layers["entry"], Wiring((0,), len(layers["entry"]) - 1), RECTIFIED),
+            *(
+                Layer(layers[f"residual{number}"], Wiring(taps, width), RESIDUAL)
+                for number, taps in enumerate(LAYER_TAPS)
+            ),
+            Layer(np.concatenate(heads, 2).reshape(width + 1, -1), Wiring((0,), width), LINEAR),
+        ]
 
     def to_arrays(self) -> dict[str, Array]:
         """For a model file, at half precision, to which training has rounded them already."""
@@ -88,10 +103,7 @@ class Network:
             "first": (FIRST_PATCH[0] * FIRST_PATCH[1] + 1, first),
             "second": (SECOND_PATCH[0] * SECOND_PATCH[1] * first + 1, second),
             "entry": (SECOND_PLACES * second + 1, width),
-            **{
-                f"residual{n}": (3 * width + 1, width)
-                for n in range(len(LAYER_TAPS))[: network.depth]
-            },
+            **{f"residual{n}": (3 * width + 1, width) for n in range(len(LAYER_TAPS))},
             "features": (width + 1, FRAMES_PER_STEP * network.dimensions),
             "votes": (width + 1, FRAMES_PER_STEP * (2 + len(words))),
         }
@@ -106,11 +118,9 @@ class NetworkStream:
     """One recording's way through a network. The output does not depend on how it is cut up."""
 
     def __init__(self, network: Network) -> None:
-        self._network, self._log_mel = network, LogMel()
-        self._frames = _Context(1, 1, FRAMES_PER_STEP)
-        self._patches = _Context(1, 1)
-        self._taps = LAYER_TAPS[: network.depth]
-        self._steps = [_Context(-taps[0], taps[-1]) for taps in self._taps]
+        self._stack, self._log_mel = network.stack, LogMel()
+        self._dimensions = network.dimensions
+        self._kept = [layer.start for layer in self._stack]
         self._energies = np.empty(0)
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array, Array]:
@@ -119,69 +129,29 @@ class NetworkStream:
         Returns the frames that are now known: their features (frames, dimensions), their votes
         (frames, 2 + words) as log probabilities, and their log energies (frames,).
         """
-        bands, energies = self._log_mel.feed(samples, last)
-        hidden = self._hidden(bands, last)
+        rows, energies = self._log_mel.feed(samples, last)
+        for number, layer in enumerate(self._stack):
+            self._kept[number], rows = layer.run(self._kept[number], rows, last)
         energies = np.concatenate([self._energies, energies])
-        count = min(FRAMES_PER_STEP * len(hidden), len(energies))  # the last step may be part empty
+        count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]
-        network = self._network
-        features = network.apply("features", hidden).reshape(-1, network.dimensions)[:count]
-        votes = network.apply("votes", hidden).reshape(-1, 2 + len(network.words))[:count]
-        votes -= votes.max(axis=1, keepdims=True)
-        votes -= np.log(np.exp(votes).sum(axis=1, keepdims=True))
-        return features, votes, energies[:count]
-
-    def _hidden(self, bands: Array, last: bool) -> Array:
-        frames, count = self._frames.extend(bands, last)
-        first = self._convolve("first", frames[:, :, None], count, FIRST_PATCH, FRAMES_PER_STEP)
-        steps, count = self._patches.extend(first, last)
-        second = self._convolve("second", steps, count, SECOND_PATCH, 1)
-        hidden = self._rectified("entry", second.reshape(count, SECOND_PLACES * second.shape[2]))
-        for number, (taps, context) in enumerate(zip(self._taps, self._steps, strict=True)):
-            steps, count = context.extend(hidden, last)
-            seen = [steps[context.back + tap :][:count] for tap in taps]
-            hidden = self._rectified(f"residual{number}", np.concatenate(seen, axis=1))
-            hidden += seen[taps.index(0)]
-        return hidden
-
-    def _convolve(
-        self, name: str, rows: Array, count: int, patch: Sequence[int], stride: int
-    ) -> Array:
-        """`rows` (time, bands, channels) to (count, places, the layer's channels)."""
-        (time, band, _), places = rows.strides, (rows.shape[1] - patch[1]) // 2 + 1
-        patches = np.lib.stride_tricks.as_strided(
-            rows,
-            (count, places, patch[0], patch[1] * rows.shape[2]),
-            (stride * time, 2 * band, time, rows.itemsize),
-        )
-        inputs, outputs = self._network.layers[name].shape
-        return self._rectified(name, patches.reshape(-1, inputs - 1)).reshape(
-            count, places, outputs
-        )
-
-    def _rectified(self, name: str, inputs: Array) -> Array:
-        outputs = self._network.apply(name, inputs)
-        return np.maximum(outputs, 0, out=outputs)
+        return *_read_out(rows, count, self._dimensions), energies[:count]
 
 
-class _Context:
-    """Keeps the rows that a layer will need again, and puts zeros before and after a recording.
-
-    Each output takes `stride` rows of its own, `back` rows before them and `ahead` after.
-    """
-
-    def __init__(self, back: int, ahead: int, stride: int = 1) -> None:
-        self.back, self._ahead, self._stride = back, ahead, stride
-        self._kept: Array | None = None
-
-    def extend(self, rows: Array, last: bool) -> tuple[Array, int]:
-        """`rows` after those that were kept, and how many outputs they are enough for."""
-        if self._kept is None:
-            self._kept = np.zeros((self.back, *rows.shape[1:]), np.float32)
-        after = np.zeros(
-            (self._ahead + self._stride - 1 if last else 0, *rows.shape[1:]), np.float32
-        )
-        joined = np.concatenate([self._kept, rows, after])
-        count = max(0, (len(joined) - self.back - self._ahead) // self._stride)
-        self._kept = joined[count * self._stride :]
-        return joined, count
+@kernel
+def _read_out(steps: Array, count: int, dimensions: int) -> tuple[Array, Array]:
+    """The features of the first `count` frames, and the log softmax of the rest of each."""
+    frames = steps.reshape(len(steps) * FRAMES_PER_STEP, steps.shape[1] // FRAMES_PER_STEP)
+    features = np.empty((count, dimensions), np.float32)
+    votes = np.empty((count, frames.shape[1] - dimensions), np.float32)
+    for t in range(count):
+        for d in range(dimensions):
+            features[t, d] = frames[t, d]
+        logits, peak, total = frames[t, dimensions:], np.float32(-np.inf), np.float32(0)
+        for logit in logits:
+            peak = max(peak, logit)
+        for logit in logits:
+            total += exp_negative(logit - peak)
+        for k in range(len(logits)):
+            votes[t, k] = logits[k] - peak - np.log(total)
+    return features, votes

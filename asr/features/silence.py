@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asr.audio.live_resampler import LiveResampler
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
 from asr.support.arrays import Array
@@ -49,9 +50,8 @@ def keep_whole(samples: Array, rate: int, target_rate: int) -> Sound:
     duration = len(samples) / rate
     if samples.min() == samples.max():
         return Sound(np.empty(0, np.float32), target_rate, np.empty((0, 2)), duration)
-    return Sound(
-        resample(samples, rate, target_rate), target_rate, np.array([[0, duration]]), duration
-    )
+    samples = LiveResampler(rate, target_rate).feed(samples, last=True)
+    return Sound(samples, target_rate, np.array([[0, duration]]), duration)
 
 
 def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = None) -> Sound:

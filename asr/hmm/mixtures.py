@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.hmm.vector_math import exp_negative, log_positive
 from asr.support.arrays import Array
 from asr.support.jit import kernel, use_wide_vectors
+from asr.support.vector_math import exp_negative, log_positive
 
 _BLOCK_SCORES = 160_000  # Gaussians times frames scored at once: they then stay in the L2 cache
 

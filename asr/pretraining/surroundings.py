@@ -70,13 +70,14 @@ class Surroundings:
         tempo = scene.pace * _log_uniform(rng, 0.75, 1.5) / speed
         count = int(len(samples) / (HOP * tempo) * 1.3)
         sway = 0.15 * np.sin(np.arange(count) * rng.uniform(0.05, 0.3) + rng.uniform(0, 7))
-        starts = np.cumsum(np.append(0, HOP * tempo * (1 + sway))).astype(np.int64)
+        starts = np.cumsum(np.append(1, HOP * tempo * (1 + sway))).astype(np.int64)
         starts = starts[starts < len(samples) - FRAME]
-        slopes = np.diff(samples, prepend=samples[:1])
-        powers = log_mel.power_spectra(slopes, starts) @ self._microphone(rng)
+        powers = log_mel.power_spectra(
+            samples.astype(np.float32, copy=False), starts
+        ) @ self._microphone(rng)
         if rng.random() < 0.07:
             powers = _gated(powers, rng)
-        bands = log_mel.against_peak(powers, log_mel.running_peak(log_mel.log_energies(powers)))
+        bands = log_mel.against_peak(powers, len(powers), -np.inf)[0]
         places = ((starts + FRAME // 2) * speed / HOP).astype(np.int64)
         return _masked(bands, rng), scene.labels.take(places, axis=0, mode="clip")
 

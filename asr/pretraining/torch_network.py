@@ -17,7 +17,7 @@ _FIRST_CHANNELS, _SECOND_CHANNELS = 16, 32
 _EPSILON = 1e-5
 
 
-class Layer(nn.Module):
+class Normalized(nn.Module):
     """A matrix, batch normalisation and a rectifier.
 
     It keeps no running statistics, so threads can share it. While `moments` is a list it gets each
@@ -54,10 +54,12 @@ class TorchNetwork(nn.Module):
     def __init__(self, config: PretrainingConfig, classes: Sequence[int]) -> None:
         super().__init__()
         width = config.width
-        self.first = Layer(FIRST_PATCH[0] * FIRST_PATCH[1], _FIRST_CHANNELS)
-        self.second = Layer(SECOND_PATCH[0] * SECOND_PATCH[1] * _FIRST_CHANNELS, _SECOND_CHANNELS)
-        self.entry = Layer(shape.SECOND_PLACES * _SECOND_CHANNELS, width)
-        self.residual = nn.ModuleList(Layer(3 * width, width) for _ in LAYER_TAPS)
+        self.first = Normalized(FIRST_PATCH[0] * FIRST_PATCH[1], _FIRST_CHANNELS)
+        self.second = Normalized(
+            SECOND_PATCH[0] * SECOND_PATCH[1] * _FIRST_CHANNELS, _SECOND_CHANNELS
+        )
+        self.entry = Normalized(shape.SECOND_PLACES * _SECOND_CHANNELS, width)
+        self.residual = nn.ModuleList(Normalized(3 * width, width) for _ in LAYER_TAPS)
         self.features = nn.Linear(width, FRAMES_PER_STEP * config.dimensions)
         self.votes = nn.Linear(width, FRAMES_PER_STEP * classes[0])
         self.word_states = nn.Linear(config.dimensions, classes[1])
@@ -75,10 +77,10 @@ class TorchNetwork(nn.Module):
         votes = self.votes(hidden).reshape(len(bands), -1)
         return features, [votes, self.word_states(features), self.phone_states(features)]
 
-    def hidden_layers(self) -> dict[str, Layer]:
+    def hidden_layers(self) -> dict[str, Normalized]:
         """By their names in a `Network`."""
         named = {"first": self.first, "second": self.second, "entry": self.entry}
-        layers = (each for each in self.residual if isinstance(each, Layer))
+        layers = (each for each in self.residual if isinstance(each, Normalized))
         return named | {f"residual{number}": layer for number, layer in enumerate(layers)}
 
     def _convolved(self, bands: Tensor, scenes: Tensor) -> Tensor:

@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
 
 from asr.audio.source import AudioSource, check_length, to_mono
 from asr.corpus.utterance import Utterance
@@ -13,10 +16,11 @@ from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound, drop_digital_silence, keep_whole, read_sound
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.config import SystemConfig
+from asr.recognizer.listeners import Listener, StretchListener
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, naming
+from asr.support.errors import AsrError, ConfigError, naming
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -101,6 +105,18 @@ class Recognizer(ABC):
     @abstractmethod
     def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
         """The best string. `transform` is from `fit_speaker`."""
+
+    def listener(self, rate: float, request: Request) -> Listener:
+        """Something to decode audio at `rate` Hz as it arrives."""
+        return StretchListener(lambda samples: self.decode((samples, round(rate)), request), rate)
+
+    def warm_up(self) -> None:
+        """Load the kernels of live decoding, or compile them, before a speaker has to wait."""
+        noise = np.random.default_rng(0).standard_normal(16000, np.float32)
+        self.listener(8000, Request()).feed(noise, True)
+        for nbest in (1, 2):
+            with suppress(AsrError):
+                self.decode((noise, 8000), Request((1, 1), None, nbest))
 
     def fit_speaker(self, heard: Iterable[tuple[int, Sound, Request]]) -> SpeakerFit:
         """Adapt to one speaker's numbered recordings, taking only as many as are of use."""

@@ -16,6 +16,7 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.decoder import Decoder, Decoding
+from asr.recognizer.listeners import FrameListener, Listener
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
@@ -111,6 +112,11 @@ class HmmRecognizer(Recognizer):
             longest = max((self.topology.word_states[word] for word in words), default=0)
             piece = self._piece(sound, 0, len(sound.samples), longest)
             return self._result(self.decoder.align(piece.features, words), sound, piece)
+
+    def listener(self, rate: float, request: Request) -> Listener:
+        if not self.front_end.is_causal:
+            return super().listener(rate, request)
+        return FrameListener(self.front_end, self.decoder, self.result, rate, request)
 
     def fit_speaker(self, heard: Iterable[tuple[int, Sound, Request]]) -> SpeakerFit:
         taken, frames = [], 0

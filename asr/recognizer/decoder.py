@@ -75,7 +75,7 @@ class Decoder:
         self._graphs: dict[object, tuple[Graph, StringFilter | None]] = {}
 
     def graph(self, request: Request) -> tuple[Graph, StringFilter | None]:
-        key = (request.length, request.grammar)
+        key = (request.length, request.grammar, request.words)
         if (found := self._graphs.get(key)) is None:
             if len(self._graphs) >= _GRAPHS_KEPT:
                 self._graphs.clear()
@@ -94,15 +94,15 @@ class Decoder:
         """Decode `features`, through a speaker's `transform` if there is one."""
         if transform is not None:
             features = features._replace(values=apply_transform(transform, features.values))
-        likelihoods, votes = self._scores(features)
+        return self.decide(*self.scores(features), request)
+
+    def decide(self, likelihoods: Array, votes: Array | None, request: Request) -> Decoding:
+        """Decode what `scores` gave. It may change `likelihoods`."""
         found = self._best(likelihoods, votes, request)
-        # With a length or a grammar, every word is needed.
-        for _ in range(_STRAY_ROUNDS if request.is_free else 0):
-            if not (
-                self.ballot
-                and votes is not None
-                and (strays := self.ballot.strays(votes, found.path))
-            ):
+        if self.ballot is None or votes is None or not request.is_free:
+            return found  # with a length or a grammar, every word is needed
+        for _ in range(_STRAY_ROUNDS):
+            if not (strays := self.ballot.strays(votes, found.path)):
                 break
             self.ballot.rule_out(strays, likelihoods)
             found = self._best(likelihoods, votes, request)
@@ -124,7 +124,7 @@ class Decoder:
 
     def align(self, features: Features, words: tuple[int, ...]) -> Decoding:
         """The best path through known words."""
-        likelihoods, votes = self._scores(features)
+        likelihoods, votes = self.scores(features)
         path = self._path(likelihoods, words)
         return Decoding(path, [ScoredString(words, path.score)], likelihoods, votes)
 
@@ -163,15 +163,13 @@ class Decoder:
             transform = (fmllr_statistics(mixtures, frames, shares) + self._prior).solve()
         return transform, {}
 
-    def _scores(self, features: Features) -> tuple[Array, Array | None]:
+    def scores(self, features: Features) -> tuple[Array, Array | None]:
         """Each state's log score, (frames, states), and the votes that are part of it."""
         check_memory(len(features.values), 4 * self.acoustic.topology.state_count)
         likelihoods = self.acoustic.mixtures.log_likelihoods(features.values)
         if self.ballot is None or features.votes is None:
             return likelihoods, None
-        votes = self.ballot.count(features.votes)
-        self.ballot.add(votes, likelihoods)
-        return likelihoods, votes
+        return likelihoods, self.ballot.cast(features.votes, likelihoods)
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> StatePath:
         topology = self.acoustic.topology

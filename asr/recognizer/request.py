@@ -4,7 +4,7 @@ import functools
 import logging
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -35,11 +35,15 @@ class NumberList:
 
 @dataclass(frozen=True)
 class Request:
-    """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept."""
+    """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept.
+
+    `words`, if given, are the only ones that may be heard.
+    """
 
     length: tuple[int, int] | None = None
     grammar: str | NumberList | None = None
     nbest: int = 1
+    words: frozenset[str] | None = None
 
     @property
     def is_free(self) -> bool:
@@ -51,6 +55,10 @@ class Request:
             grammar = any_length(len(vocabulary.words))
         else:
             grammar = _digit_grammar(self.grammar, vocabulary)
+        if self.words is not None:
+            arcs = tuple(arc for arc in grammar.arcs if vocabulary.words[arc[1]] in self.words)
+            if not (grammar := replace(grammar, arcs=arcs)).has_strings():
+                raise ConfigError("nothing in the grammar can be said with the listed words")
         return with_length(grammar, *self.length) if self.length else grammar
 
 

@@ -13,6 +13,7 @@ from asr.features.network import OTHER_VOTE, PAUSE_VOTE
 from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.search.viterbi import StatePath
 from asr.support.arrays import Array
+from asr.support.jit import kernel
 
 VOTE_CUES = 2
 
@@ -34,25 +35,15 @@ class Ballot:
         self._columns = np.array([*columns, OTHER_VOTE, PAUSE_VOTE])
         self._is_known = np.array(columns) != OTHER_VOTE
         self._owners, self._has_other = topology.state_words, topology.has_other
-        self._weight = np.float32(weight)
+        self._weight = float(weight)
 
-    def count(self, votes: Array) -> Array:
-        """The network's `votes` as log probabilities, (frames, words + 2).
+    def cast(self, votes: Array, likelihoods: Array) -> Array:
+        """Add to each state of `likelihoods` (frames, states) its word's weighted vote.
 
-        A label is its own column: OTHER and PAUSE count from the end.
+        Returns the votes as they were counted: log probabilities, (frames, words + 2), in which a
+        label is its own column, since OTHER and PAUSE count from the end.
         """
-        counted = votes[:, self._columns]
-        if not self._has_other:  # then the background stands for both
-            counted[:, PAUSE] = np.logaddexp(counted[:, PAUSE], counted[:, OTHER])
-        return np.maximum(counted, _LEAST_VOTE)
-
-    def add(self, counted: Array, likelihoods: Array) -> None:
-        """Give each state of `likelihoods` (frames, states) its word's weighted vote."""
-        likelihoods += (self._weight * counted)[:, self._owners]
-        if self._has_other:
-            # Other speech has pauses of its own, which would otherwise need a word to part them.
-            pause, other = likelihoods[:, 0], likelihoods[:, 1]
-            np.maximum(other, pause - _PAUSE_INSIDE_OTHER, out=other)
+        return _cast(votes, self._columns, self._owners, self._weight, self._has_other, likelihoods)
 
     def strays(self, counted: Array, path: StatePath) -> list[tuple[int, int]]:
         """The frames of each run of words that is too weak to believe among the talk round it.
@@ -79,6 +70,25 @@ class Ballot:
         """Let no word take these frames."""
         for start, end in spans:
             likelihoods[start:end, self._owners >= 0] -= np.float32(1000)
+
+
+@kernel
+def _cast(
+    votes: Array, columns: Array, owners: Array, weight: float, has_other: bool, likelihoods: Array
+) -> Array:
+    counted = np.empty((len(votes), len(columns)), np.float32)
+    for t in range(len(votes)):
+        own, scores = counted[t], likelihoods[t]
+        for label in range(len(columns)):
+            own[label] = max(votes[t, columns[label]], _LEAST_VOTE)
+        if not has_other:  # then the background stands for both
+            own[PAUSE] = np.logaddexp(own[PAUSE], own[OTHER])
+        for state in range(len(owners)):
+            scores[state] += weight * own[owners[state]]
+        if has_other:
+            # Other speech has pauses of its own, which would otherwise need a word to part them.
+            scores[1] = max(scores[1], scores[0] - _PAUSE_INSIDE_OTHER)
+    return counted
 
 
 def vote_cues(counted: Array, path: StatePath) -> Array:

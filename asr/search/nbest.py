@@ -12,7 +12,7 @@ import numpy as np
 from asr.hmm.acoustic_model import Transitions
 from asr.search.grammar import StringFilter
 from asr.search.graph import IMPOSSIBLE, Graph
-from asr.search.viterbi import check_memory, sweep
+from asr.search.viterbi import advance, check_memory, start_sweep
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
@@ -71,7 +71,9 @@ def _search(
     frames, nodes = len(likelihoods), len(graph.final)
     incoming, bounds = graph.incoming, graph.first_incoming
     chain_ends = np.empty((frames + 1, len(graph.first_cell) - 1))
-    sweep(graph, likelihoods, stay, leave, chain_ends)
+    chain_ends[0] = IMPOSSIBLE
+    sweep = start_sweep(graph, stay, leave, frames)
+    advance(graph, sweep, likelihoods, 0, chain_ends[1:], np.empty((0, 0), np.int64))
 
     after_word = np.zeros(nodes, np.bool_)
     for arc in range(len(graph.word)):

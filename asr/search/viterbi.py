@@ -1,9 +1,10 @@
 """The best path through a graph. The search is exact: nothing is pruned.
 
-graph.py has a worked example of nodes, chains and cells.
+A `Sweep` is the state of the search, `advance` takes it through some frames, and `trace` reads a
+path back from it. graph.py has a worked example of nodes, chains and cells.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 from asr.support.jit import kernel
+
+_index: Any = np.int64  # numba needs one type for each variable, and `int` would not widen it
 
 
 class StatePath(NamedTuple):
@@ -26,6 +29,18 @@ class StatePath(NamedTuple):
     states: Array
     words: Array
     spans: Array
+
+
+class Sweep(NamedTuple):
+    """Tokens carry the frame at which they entered their chain, so only the nodes keep history."""
+
+    scores: Array  # (cells,) of each cell's token
+    entered: Array  # (cells,)
+    node_scores: Array  # (nodes,)
+    won: Array  # (frames + 1, nodes) the arc by which the node was best reached, or -1 at the start
+    began: Array  # (frames + 1, nodes) the frame at which that arc was entered
+    stay: Array  # (cells,) log probabilities
+    leave: Array  # (cells,)
 
 
 def best_path(
@@ -50,58 +65,51 @@ def check_memory(frames: int, bytes_per_frame: int) -> None:
 
 
 @kernel
-def sweep(
-    graph: Graph, likelihoods: Array, stay: Array, leave: Array, chain_ends: Array
-) -> tuple[Array, Array, Array]:
-    """The forward pass. Tokens carry the frame at which they entered their chain, so history is
-    kept at the nodes alone.
-
-    Returns the nodes' last scores and, for (frames + 1, nodes), the arc that won and the frame at
-    which it began. Unless it is empty, `chain_ends` (frames + 1, chains) gets each chain's score.
-    """
-    frames, nodes, chains = len(likelihoods), len(graph.final), len(graph.first_cell) - 1
-    source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
+def start_sweep(graph: Graph, stay: Array, leave: Array, frames: int) -> Sweep:
+    """The state before the first frame, with room for the history of `frames`."""
+    cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
+    cells, nodes = len(cell_stay), len(graph.final)
     won, began = np.empty((frames + 1, nodes), np.int32), np.empty((frames + 1, nodes), np.int32)
     node_scores = np.full(nodes, IMPOSSIBLE)
-    node_scores[graph.start] = 0.0
-    won[0, graph.start] = -1
-
-    # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
-    # last cell goes to its node, and the slot is reused for the entry to the next chain.
-    cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
-    cells = len(cell_stay)
+    node_scores[graph.start], won[0, graph.start] = 0.0, -1
+    for arc in range(len(graph.first_cell) - 1, len(graph.source)):
+        score, node = node_scores[graph.source[arc]] + graph.weight[arc], graph.target[arc]
+        if score > node_scores[node]:
+            node_scores[node], won[0, node], began[0, node] = score, arc, 0
     scores, entered = np.full(cells, IMPOSSIBLE), np.zeros(cells, np.int32)
-    offers, offered = np.full(cells + 1, IMPOSSIBLE), np.zeros(cells + 1, np.int32)
-    emitted = np.zeros(cells, np.float32)
+    return Sweep(scores, entered, node_scores, won, began, cell_stay, cell_leave)
+
+
+@kernel
+def advance(
+    graph: Graph, sweep: Sweep, likelihoods: Array, first: int, chain_ends: Array, leaders: Array
+) -> None:
+    """Take `sweep`, which has seen `first` frames, through `likelihoods` (frames, states).
+
+    Two arrays get a row for each of these frames, unless they are empty: `chain_ends` (frames,
+    chains) each chain's score, and `leaders` (frames, 2) the best cell and when it was entered.
+    """
+    scores, entered, node_scores, won, began, cell_stay, cell_leave = sweep
+    cells, nodes, chains = len(scores), len(node_scores), len(graph.first_cell) - 1
+    source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
     incoming, first_incoming = graph.incoming, graph.first_incoming
     exit_slots = np.zeros(len(incoming), np.uint32)  # a skip's is slot 0, which offers nothing
     for i, arc in enumerate(incoming):
         exit_slots[i] = first_cell[arc + 1] if arc < chains else 0
 
-    for t in range(frames + 1):
-        for node in range(nodes if t > 0 else 0):
-            best, winner = IMPOSSIBLE, np.uint32(0)
-            for i in range(first_incoming[node], first_incoming[node + 1]):
-                offer = offers[exit_slots[i]]
-                winner = np.uint32(i) if offer > best else winner
-                best = offer if offer > best else best
-            node_scores[node] = best
-            won[t, node], began[t, node] = incoming[winner], offered[exit_slots[winner]]
-        if len(chain_ends):
-            for arc in range(chains):
-                chain_ends[t, arc] = offers[first_cell[arc + 1]]
-        for arc in range(chains, len(source)):
-            score, node = node_scores[source[arc]] + weight[arc], target[arc]
-            if score > node_scores[node]:
-                node_scores[node] = score
-                won[t, node], began[t, node] = arc, t
-        if t == frames:
-            break
+    # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
+    # last cell goes to its node, and the slot is reused for the entry to the next chain.
+    offers, offered = np.empty(cells + 1), np.zeros(cells + 1, np.int32)
+    for c in range(cells):
+        offers[c + 1], offered[c + 1] = scores[c] + cell_leave[c], entered[c]
+    emitted = np.zeros(cells, np.float32)
 
+    for row in range(len(likelihoods)):
+        t = first + row
         for arc in range(chains):
             offers[first_cell[arc]] = node_scores[source[arc]] + weight[arc]
             offered[first_cell[arc]] = t
-        spread_likelihoods(graph.runs, graph.cell_states, likelihoods, t, emitted)
+        spread_likelihoods(graph.runs, graph.cell_states, likelihoods, row, emitted)
         for c in range(cells):
             stayed, moved = scores[c] + cell_stay[c], offers[c]
             own, other = entered[c], offered[c]
@@ -110,7 +118,44 @@ def sweep(
         for c in range(cells):
             offers[c + 1], offered[c + 1] = scores[c] + cell_leave[c], entered[c]
         offers[0] = IMPOSSIBLE
-    return node_scores, won, began
+
+        for node in range(nodes):
+            best, winner = IMPOSSIBLE, np.uint32(0)
+            for i in range(first_incoming[node], first_incoming[node + 1]):
+                offer = offers[exit_slots[i]]
+                winner = np.uint32(i) if offer > best else winner
+                best = offer if offer > best else best
+            node_scores[node] = best
+            won[t + 1, node], began[t + 1, node] = incoming[winner], offered[exit_slots[winner]]
+        for arc in range(chains, len(source)):
+            score, node = node_scores[source[arc]] + weight[arc], target[arc]
+            if score > node_scores[node]:
+                node_scores[node] = score
+                won[t + 1, node], began[t + 1, node] = arc, t + 1
+
+        if len(chain_ends):
+            for arc in range(chains):
+                chain_ends[row, arc] = offers[first_cell[arc + 1]]
+        if len(leaders):
+            leader = 0
+            for c in range(len(graph.cell_states)):
+                leader = c if scores[c] > scores[leader] else leader
+            leaders[row, 0], leaders[row, 1] = leader, entered[leader]
+
+
+@kernel
+def trace(graph: Graph, sweep: Sweep, node: int, frames: int) -> list[tuple[int, int, int]]:
+    """The chains by which `node` was best reached after `frames` frames, from the last back.
+
+    Each is its arc, its first frame, and the frame after its last.
+    """
+    chains, place, t = [(0, 0, 0)][:0], _index(node), frames
+    while sweep.won[t, place] >= 0:
+        arc, start = _index(sweep.won[t, place]), _index(sweep.began[t, place])
+        if start < t:
+            chains.append((arc, start, t))
+        place, t = _index(graph.source[arc]), start
+    return chains
 
 
 @kernel
@@ -146,26 +191,25 @@ def _best_path(
     graph: Graph, likelihoods: Array, stay: Array, leave: Array, contexts: bool
 ) -> tuple[float, Array, Array, Array]:
     frames = len(likelihoods)
-    node_scores, won, began = sweep(graph, likelihoods, stay, leave, np.empty((0, 0)))
+    sweep = start_sweep(graph, stay, leave, frames)
+    advance(graph, sweep, likelihoods, 0, np.empty((0, 0)), np.empty((0, 0), np.int64))
     node, best = 0, IMPOSSIBLE
-    for candidate in range(len(node_scores)):
-        if node_scores[candidate] + graph.final[candidate] > best:
-            node, best = candidate, node_scores[candidate] + graph.final[candidate]
+    for candidate in range(len(graph.final)):
+        if sweep.node_scores[candidate] + graph.final[candidate] > best:
+            node, best = candidate, sweep.node_scores[candidate] + graph.final[candidate]
 
     states, words = np.zeros(frames, np.int64), np.empty(frames, np.int64)
     spans = np.empty((frames, 2), np.int64)
-    place, t, later_end, wants_head = frames, frames, frames, False
-    while best > IMPOSSIBLE / 2 and won[t, node] >= 0:
-        arc, start = won[t, node], began[t, node]
-        if start < t:
+    place, later_end, wants_head = frames, frames, False
+    if best > IMPOSSIBLE / 2:
+        for arc, start, end in trace(graph, sweep, node, frames):
             chain = graph.cell_states[graph.first_cell[arc] : graph.first_cell[arc + 1]]
-            align_chain(chain, likelihoods[start:t], stay, leave, states[start:t])
+            align_chain(chain, likelihoods[start:end], stay, leave, states[start:end])
             if wants_head:
                 spans[place, 0], wants_head = start, False
             if graph.word[arc] >= 0:
                 place -= 1
                 words[place], wants_head = graph.word[arc], contexts
-                spans[place, 0], spans[place, 1] = start, later_end if contexts else t
-            later_end = t
-        node, t = graph.source[arc], start
+                spans[place, 0], spans[place, 1] = start, later_end if contexts else end
+            later_end = end
     return best, states, words[place:].copy(), spans[place:].copy()

@@ -12,10 +12,10 @@ from asr.support.arrays import Array
 LONG_SECONDS = 20.0
 PAUSE_SECONDS = 0.8  # longer than the breaks between the groups of a telephone number
 
-_BLOCK_SECONDS = 0.05
-_MARGIN_BLOCKS = 6
+BLOCK_SECONDS = 0.05
+MARGIN_BLOCKS = 6
 _FLOOR_BLOCKS = 200  # how far each way the quietest block is sought
-_ABOVE_FLOOR_DB = 6.0
+ABOVE_FLOOR_DB = 6.0
 _BELOW_PEAK_DB = 30.0
 
 
@@ -38,7 +38,7 @@ def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[t
     """
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-    size = round(_BLOCK_SECONDS * rate)
+    size = round(BLOCK_SECONDS * rate)
     blocks = samples[: len(samples) // size * size].reshape(-1, size)
     if not len(blocks):
         return []
@@ -46,19 +46,17 @@ def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[t
     levels = 10 * np.log10(power + 1e-30)
     floor = minimum_filter1d(levels, 2 * _FLOOR_BLOCKS)
     peak = maximum_filter1d(levels, 2 * _FLOOR_BLOCKS)
-    threshold = np.maximum(
-        floor + np.minimum(_ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB
-    )
-    steady = peak < floor + _ABOVE_FLOOR_DB
+    threshold = loud_threshold(floor, peak)
+    steady = peak < floor + ABOVE_FLOOR_DB
     # Steady sound far below the rest of the recording is only a very long pause.
-    audible = keep_steady & (peak > levels.max() - 2 * _ABOVE_FLOOR_DB)
+    audible = keep_steady & (peak > levels.max() - 2 * ABOVE_FLOOR_DB)
     loud = np.flatnonzero(np.where(steady, audible, levels > threshold))
     if not len(loud):
         return []
     spans = []
-    for run in np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_SECONDS / _BLOCK_SECONDS) + 1):
-        start, end = max(0, run[0] - _MARGIN_BLOCKS), min(len(levels), run[-1] + 1 + _MARGIN_BLOCKS)
-        longest = round(LONG_SECONDS / _BLOCK_SECONDS)
+    for run in np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_SECONDS / BLOCK_SECONDS) + 1):
+        start, end = max(0, run[0] - MARGIN_BLOCKS), min(len(levels), run[-1] + 1 + MARGIN_BLOCKS)
+        longest = round(LONG_SECONDS / BLOCK_SECONDS)
         while end - start > longest:  # no pause for a long time: cut where it is quietest
             window = power[start + longest // 2 : min(start + longest, end - longest // 4)]
             cut = start + longest // 2 + np.convolve(window, np.ones(3), "valid").argmin() + 1
@@ -66,6 +64,11 @@ def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[t
             start = cut
         spans.append((int(start * size), int(end * size)))
     return spans
+
+
+def loud_threshold(floor: Array | float, peak: Array | float) -> Array:
+    """The level above which a block is no pause, from the lowest and highest near it, in dB."""
+    return np.maximum(floor + np.minimum(ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB)
 
 
 def split_at_pauses(utterance: Utterance) -> list[Utterance]:

@@ -32,7 +32,6 @@ class Row(NamedTuple):
     toolkit: str
     against: str = ""
     ratio: str = ""
-    target: str = ""
 
 
 @dataclass
@@ -64,13 +63,18 @@ class Bench:
         rounds = [[timed(work) for work in works] for _ in range(repeats or self.repeats)]
         return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
-    def command(self, *arguments: object) -> tuple[float, float]:
+    def command(self, *arguments: object, stdin: Path | None = None) -> tuple[float, float]:
         """Seconds and peak megabytes of an `asr` command, with a cache of the benchmark's own."""
         launch = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "asr"]
         environment = os.environ | {"ASR_CACHE": str(self.folder / "cache")}
-        done = subprocess.run(
-            [*launch, *map(str, arguments)], env=environment, capture_output=True, text=True
-        )
+        with (stdin or Path(os.devnull)).open("rb") as piped:
+            done = subprocess.run(
+                [*launch, *map(str, arguments)],
+                stdin=piped,
+                env=environment,
+                capture_output=True,
+                text=True,
+            )
         if done.returncode:
             raise RuntimeError(done.stderr)
         seconds, peak = map(float, done.stdout.split())

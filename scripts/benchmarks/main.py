@@ -1,7 +1,8 @@
 """Measure the toolkit beside its peers, in one run, and print a Markdown table.
 
-AN4 and FSDD come from the folder that ASR_CORPORA names, or else are downloaded. PocketSphinx needs
-the tidigits model of Debian's pocketsphinx-testdata, or a folder like it in ASR_TIDIGITS.
+The corpora come from the folder that ASR_CORPORA names; AN4 and FSDD can be downloaded instead.
+PocketSphinx needs the tidigits model of Debian's pocketsphinx-testdata,
+or a folder like it in ASR_TIDIGITS.
 """
 
 import argparse
@@ -10,10 +11,13 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import live
 import peers
 import scale
 import systems
 from harness import Bench, Row
+
+import asr
 
 BENCHMARKS = {
     "decode": peers.decoding,
@@ -27,6 +31,11 @@ BENCHMARKS = {
     "best": systems.best,
     "bundled": systems.bundled,
     "grammars": systems.grammars,
+    "live-accuracy": live.accuracy,
+    "latency": live.latency,
+    "stream": live.one_stream,
+    "calls": live.many_calls,
+    "four-hours": live.four_hours,
 }
 
 
@@ -46,7 +55,7 @@ def main() -> None:
             try:
                 for row in BENCHMARKS[name](bench):
                     print("| " + " | ".join(row) + " |", flush=True)
-            except peers.MissingPeer as missing:
+            except (peers.MissingPeer, asr.DataError) as missing:
                 print(f"skipped {name}: {missing}", file=sys.stderr)
 
 

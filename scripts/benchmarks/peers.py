@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -21,17 +22,21 @@ class MissingPeer(Exception):
     pass
 
 
-def decoding(bench: Bench) -> Iterator[Row]:
-    """From 16 kHz files to words. Both decoders have their grammars built beforehand."""
+def tidigits_decoder() -> Any:
+    """PocketSphinx with its model of digits, and no grammar yet."""
     from pocketsphinx import Decoder
 
     if not TIDIGITS.is_dir():
         raise MissingPeer("install Debian's pocketsphinx-testdata, or set ASR_TIDIGITS")
-    model = asr.load(bench.baseline)
-    files = [(each.audio.path, len(each.words)) for each in bench.digits]
-    peer = Decoder(
+    return Decoder(
         hmm=str(TIDIGITS / "hmm"), dict=str(TIDIGITS / "lm/tidigits.dic"), lm=None, loglevel="FATAL"
     )
+
+
+def decoding(bench: Bench) -> Iterator[Row]:
+    """From 16 kHz files to words. Both decoders have their grammars built beforehand."""
+    peer, model = tidigits_decoder(), asr.load(bench.baseline)
+    files = [(each.audio.path, len(each.words)) for each in bench.digits]
     for length in {length for _, length in files}:
         rules = f"<d> = {' | '.join(model.vocabulary)}; public <s> = {'<d> ' * length};"
         peer.add_jsgf_string(str(length), f"#JSGF V1.0; grammar digits; {rules}")
@@ -55,7 +60,7 @@ def decoding(bench: Bench) -> Iterator[Row]:
     own, other = bench.medians(ours, theirs)
     audio = duration(bench.digits)
     against = f"PocketSphinx tidigits, {speed(audio, other)}"
-    yield Row("File to words, known length", speed(audio, own), against, f"{other / own:.1f}", "10")
+    yield Row("File to words, known length", speed(audio, own), against, f"{other / own:.1f}")
 
 
 def front_ends(bench: Bench) -> Iterator[Row]:
@@ -70,17 +75,17 @@ def front_ends(bench: Bench) -> Iterator[Row]:
             first = delta(static, 2)
             np.hstack([static, first, delta(first, 2)])
 
-    targets = {"lpcc": "15", "le-lpcc": "5", "mfcc": ""}
-    ends = [FrontEnd(load_feature_config(name)) for name in targets]
+    names = ("lpcc", "le-lpcc", "mfcc")
+    ends = [FrontEnd(load_feature_config(name)) for name in names]
     ours = [lambda end=end: [end.extract(samples, 8000) for samples in signals] for end in ends]
     for work in ours:
         work()
     other, *times = bench.medians(theirs, *ours)
     audio = duration(bench.digits)
     against = f"python_speech_features, {speed(audio, other)}"
-    for (name, target), own in zip(targets.items(), times, strict=True):
+    for name, own in zip(names, times, strict=True):
         work = f"{name.upper()} with derivatives"
-        yield Row(work, speed(audio, own), against, f"{other / own:.1f}", target)
+        yield Row(work, speed(audio, own), against, f"{other / own:.1f}")
 
 
 def mle_training(bench: Bench) -> Iterator[Row]:
@@ -109,4 +114,4 @@ def mle_training(bench: Bench) -> Iterator[Row]:
         warnings.simplefilter("ignore")  # some of its models end as NaN
         other = timed(theirs)
     against = f"stock hmmlearn, {other:.0f} s"
-    yield Row("MLE on FSDD, 10 iterations", f"{own:.1f} s", against, f"{other / own:.1f}", "20")
+    yield Row("MLE on FSDD, 10 iterations", f"{own:.1f} s", against, f"{other / own:.1f}")

@@ -24,19 +24,19 @@ def two_cores(bench: Bench) -> Iterator[Row]:
     }
     for name, work in works.items():
         one, two = bench.medians(lambda: work(1), lambda: work(2), repeats=3)  # noqa: B023
-        yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", f"{one / two:.2f}", "1.6")
+        yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", f"{one / two:.2f}")
 
 
 def start_up(bench: Bench) -> Iterator[Row]:
     short = bench.digits[0].audio.path
-    for name, arguments, target in (
-        ("`asr --help`", ["--help"], "0.3 s"),
-        ("`asr decode` of one file", ["decode", short, "--model", bench.baseline], "1 s"),
-        ("The same, with the bundled model", ["decode", short], ""),
+    for name, arguments in (
+        ("`asr --help`", ["--help"]),
+        ("`asr decode` of one file", ["decode", short, "--model", bench.baseline]),
+        ("The same, with the bundled model", ["decode", short]),
     ):
         runs = [bench.command(*arguments) for _ in range(1 + bench.repeats)][1:]
         seconds, peak = map(statistics.median, zip(*runs, strict=True))
-        yield Row(name, f"{seconds:.2f} s, {peak:.0f} MB", target=target)
+        yield Row(name, f"{seconds:.2f} s, {peak:.0f} MB")
 
 
 def growth(bench: Bench) -> Iterator[Row]:
@@ -55,12 +55,12 @@ def growth(bench: Bench) -> Iterator[Row]:
         works[0]()
         once, tenfold = bench.medians(*works, repeats=3)
         ratio = f"{tenfold / once:.1f}"
-        yield Row(name, f"{tenfold:.2f} s", f"a tenth of it, {once:.2f} s", ratio, "at most 11")
+        yield Row(name, f"{tenfold:.2f} s", f"a tenth of it, {once:.2f} s", ratio)
 
 
 def one_hour(bench: Bench) -> Iterator[Row]:
     seconds, peak = bench.command("decode", _long_recording(bench, 60), "--model", bench.baseline)
-    yield Row("A one-hour recording", f"{speed(3600, seconds)}, {peak:.0f} MB", target="1 GB")
+    yield Row("A one-hour recording", f"{speed(3600, seconds)}, {peak:.0f} MB")
 
 
 def full_recipe(bench: Bench) -> Iterator[Row]:
@@ -68,7 +68,7 @@ def full_recipe(bench: Bench) -> Iterator[Row]:
     grid, out = "grid.features=[lpcc,le-lpcc]", bench.folder / "run"
     seconds, peak = bench.command("run", "tamil-synth", grid, "--jobs", 2, "--out", out)
     work = "`tamil-synth` (synthetic), LPCC and LE-LPCC, MLE and MSE, two cores"
-    yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB", target="240 s, 2 GB")
+    yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB")
 
 
 def _long_recording(bench: Bench, minutes: int) -> Path:

@@ -13,14 +13,14 @@ def best(bench: Bench) -> Iterator[Row]:
     path = bench.folder / "best.asr"
     asr.train(bench.fold.train[:20], "best", overrides={"augment.copies": 1})  # loads the kernels
     seconds = timed(lambda: asr.train(bench.fold.train, "best", jobs=2).save(path))
-    yield Row("`best`: training an `an4-digits` fold, two cores", f"{seconds:.0f} s", target="60 s")
+    yield Row("`best`: training an `an4-digits` fold, two cores", f"{seconds:.0f} s")
     model, named = asr.load(path), bench.fold.test
     for name, corpus in (
         ("adapting to each speaker", named),
         ("with no speaker information", [replace(each, speaker=None) for each in named]),
     ):
         (seconds,) = bench.medians(lambda: model.decode_corpus(corpus, length="reference", jobs=1))  # noqa: B023
-        yield Row(f"`best`: decoding, {name}", speed(duration(corpus), seconds), target="300×")
+        yield Row(f"`best`: decoding, {name}", speed(duration(corpus), seconds))
 
 
 def bundled(bench: Bench) -> Iterator[Row]:
@@ -41,10 +41,10 @@ def grammars(bench: Bench) -> Iterator[Row]:
     others = [f"{n:010d}" for n in np.random.default_rng(0).integers(10**10, size=10_000)]
     (bench.folder / "listed.txt").write_text("\n".join(said + others[len(said) :]))
     (bench.folder / "unlisted.txt").write_text("\n".join(others))
-    for name, grammar, target in (
-        ("A list of 10,000 numbers", bench.folder / "listed.txt", "100×"),
-        ("The same, where what is said is not listed", bench.folder / "unlisted.txt", ""),
-        ("`luhn:10`", "luhn:10", ""),
+    for name, grammar in (
+        ("A list of 10,000 numbers", bench.folder / "listed.txt"),
+        ("The same, where what is said is not listed", bench.folder / "unlisted.txt"),
+        ("`luhn:10`", "luhn:10"),
     ):
         (seconds,) = bench.medians(lambda: model.decode_corpus(corpus, grammar=grammar, jobs=1))  # noqa: B023
-        yield Row(name, speed(duration(corpus), seconds), target=target)
+        yield Row(name, speed(duration(corpus), seconds))

@@ -30,14 +30,14 @@ def heard(*stretches):
 
 def test_each_state_gets_the_vote_of_its_own_word():
     likelihoods, votes = np.zeros((1, 4), np.float32), np.log([[0.1, 0.2, 0.3, 0.4]])
-    BALLOT.add(BALLOT.count(votes), likelihoods)
+    BALLOT.cast(votes, likelihoods)
     assert likelihoods[0] == pytest.approx(2 * np.log([0.1, 0.2, 0.4, 0.3]))
 
 
 def test_a_word_that_the_network_lacks_is_other_speech_and_the_background_covers_both():
     ballot = Ballot(("one",), Topology(("one", "uno"), (1, 1)), 1.0)
     likelihoods = np.zeros((1, 3), np.float32)
-    ballot.add(ballot.count(np.log([[0.1, 0.2, 0.7]])), likelihoods)
+    ballot.cast(np.log([[0.1, 0.2, 0.7]]), likelihoods)
     assert likelihoods[0] == pytest.approx(np.log([0.3, 0.7, 0.2]))
 
 

@@ -1,21 +1,13 @@
 """`asr decode`."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from asr.cli import options
+from asr.cli.options import DecodeFormat
 from asr.support.errors import ConfigError
-
-
-class DecodeFormat(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-    CTM = "ctm"
-    TRN = "trn"
-
 
 _ENDINGS = {
     ".json": DecodeFormat.JSON,
@@ -39,23 +31,14 @@ def decode(
             help="The number of words; 'reference' takes it from each transcript. Default: any.",
         ),
     ] = None,
-    grammar: Annotated[
-        str | None,
-        Option(
-            metavar="G",
-            help=r"A pattern such as '0[67]\d{8}', luhn:16, or a file of allowed numbers.",
-        ),
-    ] = None,
-    nbest: Annotated[int, Option(metavar="N", help="Give the N best strings (text, json).")] = 1,
+    grammar: options.GrammarRule = None,
+    nbest: options.Nbest = 1,
     format: Annotated[
         DecodeFormat | None,
         Option(case_sensitive=False, help="The output format. Default: as --out ends, or text."),
     ] = None,
-    digits: Annotated[bool, Option("--digits", help="Write numerals in place of words.")] = False,
-    min_confidence: Annotated[
-        float | None,
-        Option(metavar="P", help="Reject a string whose confidence is below P, from 0 to 1."),
-    ] = None,
+    digits: options.Digits = False,
+    min_confidence: options.MinConfidence = None,
     split: Annotated[
         bool, Option("--split", help="Cut each recording at its pauses, and decode each piece.")
     ] = False,
@@ -68,15 +51,12 @@ def decode(
 ) -> None:
     """Recognise the words in recordings."""
     format = format or _ENDINGS.get(out.suffix.lower() if out else "", DecodeFormat.TEXT)
-    if min_confidence is not None and not 0 <= min_confidence <= 1:
-        raise ConfigError(f"--min-confidence is from 0 to 1, as in 0.9, not {min_confidence:g}")
-    if nbest > 1 and format in (DecodeFormat.CTM, DecodeFormat.TRN):
-        raise ConfigError(f"{format} holds one string an utterance; use --nbest with text or json")
+    options.check_reporting(format, nbest, min_confidence)
     if split and length == "reference":
         raise ConfigError("the pieces of --split have no transcripts; give --length N or MIN-MAX")
 
     from asr.cli.hypotheses import find_hypotheses
-    from asr.cli.inputs import Failures, is_one_recording, open_inputs, open_model
+    from asr.cli.inputs import Failures, is_one_recording, open_inputs, open_model, require_numerals
     from asr.cli.outputs import check_output, named_file, text_output
     from asr.exchange.hypotheses import FORMATS, Style
     from asr.support.workers import local_workers
@@ -85,10 +65,7 @@ def decode(
     if out := named_file(out):
         check_output(out, [*inputs, model, grammar])
     recognizer = open_model(model)
-    if digits and not recognizer.lexicon.numerals:
-        raise ConfigError(
-            f"{model}: none of its words has a digit; drop --digits, or train with model.numerals"
-        )
+    require_numerals(recognizer, model, digits)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)

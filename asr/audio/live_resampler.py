@@ -1,0 +1,53 @@
+"""Changing the sample rate of audio that arrives in pieces, with little delay."""
+
+import numpy as np
+import soxr
+
+from asr.support.arrays import Array
+from asr.support.jit import kernel
+
+# Telephone audio is doubled by a filter of our own, since soxr would hold up to 115 ms of it back.
+# It is flat to 87% of the old band, and over 80 dB down from 105% on.
+_REACH = 32
+_TIMES = np.arange(-2 * _REACH, 2 * _REACH + 1) / 2
+_TAPS = 0.96 * np.sinc(0.96 * _TIMES) * np.kaiser(len(_TIMES), 8.6)
+_PHASES = np.array([_TAPS[2::2], _TAPS[1::2]], np.float32)
+
+
+class LiveResampler:
+    """From `rate` to `target_rate` Hz. The output does not depend on how the input is cut up."""
+
+    def __init__(self, rate: float, target_rate: float) -> None:
+        self._doubling, self._kept, self._soxr = target_rate == 2 * rate, np.empty(0), None
+        if rate != target_rate and not self._doubling:
+            self._soxr = soxr.ResampleStream(rate, target_rate, 1)
+
+    def feed(self, samples: Array, last: bool = False) -> Array:
+        """The float32 samples that `samples` complete; with `last`, all that remain."""
+        samples = np.ascontiguousarray(samples, np.float32)
+        if self._soxr:
+            return self._soxr.resample_chunk(samples, last=last)
+        if not self._doubling:
+            return samples
+        # The end samples are held, so that an offset does not ring as a step.
+        before = self._kept if len(self._kept) else samples[:1].repeat(_REACH - 1)
+        joined = np.concatenate([before, samples])
+        if last:
+            joined = np.concatenate([joined, joined[-1:].repeat(_REACH)])
+        doubled = _double(joined)
+        self._kept = joined[len(doubled) // 2 :]
+        return doubled
+
+
+@kernel
+def _double(samples: Array) -> Array:
+    """Two outputs for each place at which the filter fits inside `samples`."""
+    count = max(0, len(samples) - 2 * _REACH + 1)
+    doubled = np.empty(2 * count, np.float32)
+    for n in range(count):
+        near, on, between = samples[n:], np.float32(0), np.float32(0)
+        for k in range(2 * _REACH):
+            on += near[k] * _PHASES[0, k]
+            between += near[k] * _PHASES[1, k]
+        doubled[2 * n], doubled[2 * n + 1] = on, between
+    return doubled

@@ -1,0 +1,65 @@
+"""`asr listen`."""
+
+import logging
+import sys
+from contextlib import nullcontext
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from asr.cli import options
+from asr.cli.options import DecodeFormat
+from asr.support.errors import ConfigError
+
+log = logging.getLogger(__name__)
+
+
+def listen(
+    source: Annotated[
+        str | None,
+        Argument(metavar="[-]", help="With -, read WAV or --raw audio from standard input."),
+    ] = None,
+    model: options.ModelName = None,
+    length: options.LiveLength = None,
+    grammar: options.GrammarRule = None,
+    nbest: options.Nbest = 1,
+    format: Annotated[
+        DecodeFormat, Option(case_sensitive=False, help="The output format.")
+    ] = DecodeFormat.TEXT,
+    digits: options.Digits = False,
+    min_confidence: options.MinConfidence = None,
+    device: Annotated[
+        str | None, Option(metavar="NAME", help="The microphone, by number or part of its name.")
+    ] = None,
+    channel: options.Channel = None,
+    raw: options.Raw = None,
+) -> None:
+    """Recognise numbers from the microphone or a pipe, as they are said."""
+    options.check_reporting(format, nbest, min_confidence)
+    if source not in (None, "-"):
+        raise ConfigError(
+            f"{source}: listen reads the microphone or -; for a file, use 'asr decode'"
+        )
+    if source and (device or sys.stdin is None or sys.stdin.isatty()):
+        raise ConfigError("with -, pipe audio in and drop --device; for the microphone, drop the -")
+    if raw and not source:
+        raise ConfigError("--raw describes a pipe; add -, as in 'asr listen - --raw s16le:8000'")
+
+    from asr.cli.inputs import open_model, require_numerals
+    from asr.cli.live_output import print_strings
+    from asr.exchange.hypotheses import FORMATS, Style
+    from asr.live.sources import microphone, piped
+    from asr.live.stream import Stream
+    from asr.recognizer.request import make_request
+
+    recognizer, request = open_model(model), make_request(length, grammar, nbest)
+    require_numerals(recognizer, model, digits)
+    recognizer.check(request)
+    recognizer.warm_up()
+    style = Style(recognizer.lexicon.numerals, digits=digits, named=not digits, ranked=nbest > 1)
+    pipe: Any = sys.stdin and sys.stdin.buffer
+    with nullcontext(piped(pipe, raw, channel)) if source else microphone(device, channel) as audio:
+        if not source:
+            log.info("listening; Ctrl-C stops")
+        stream, name = Stream(recognizer, audio.rate, request), "stdin" if source else "microphone"
+        print_strings(stream, audio.pieces, name, FORMATS[format], style, min_confidence or 0)

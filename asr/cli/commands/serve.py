@@ -1,0 +1,69 @@
+"""`asr serve`."""
+
+import logging
+from importlib.util import find_spec
+from typing import Annotated
+
+from typer import Option
+
+from asr.cli import options
+from asr.support import limits
+from asr.support.errors import ConfigError
+
+log = logging.getLogger(__name__)
+
+
+def serve(
+    model: options.ModelName = None,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
+    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 2700,
+    length: options.LiveLength = None,
+    grammar: options.GrammarRule = None,
+    digits: options.Digits = False,
+    min_confidence: options.MinConfidence = None,
+    token: Annotated[
+        str | None,
+        Option(metavar="SECRET", envvar="ASR_TOKEN", help="Clients must give it as ?token=SECRET."),
+    ] = None,
+    allow_origin: Annotated[
+        list[str] | None,
+        Option(metavar="ORIGIN", help="Let pages of this site connect, as in https://example.com."),
+    ] = None,
+    max_calls: Annotated[
+        int, Option(metavar="N", min=1, help="The most connections at once.")
+    ] = limits.CALLS,
+    idle_seconds: Annotated[
+        float, Option(metavar="S", min=0.1, help="End a call that sends nothing for this long.")
+    ] = limits.IDLE_SECONDS,
+) -> None:
+    """Serve Vosk's WebSocket protocol, and a page to try it on.
+
+    The length, grammar, --digits and --min-confidence hold for clients that do not set their own.
+    """
+    options.check_reporting(options.DecodeFormat.JSON, 1, min_confidence)
+    if find_spec("websockets") is None:
+        raise ConfigError("the server needs websockets; install the extra 'live' (digit-asr[live])")
+
+    import asyncio
+
+    from asr.cli.inputs import open_model, require_numerals
+    from asr.live.access import Access
+    from asr.live.server import Server
+    from asr.live.settings import CallSettings
+    from asr.recognizer.request import make_request
+
+    def announce(actual_port: int) -> None:
+        place = f"[{host}]:{actual_port}" if ":" in host else f"{host}:{actual_port}"
+        log.info("listening on ws://%s, with a page at http://%s", place, place)
+
+    recognizer = open_model(model)
+    require_numerals(recognizer, model, digits)
+    server = Server(
+        recognizer,
+        make_request(length, grammar, 1),
+        CallSettings(digits=digits, min_confidence=min_confidence or 0),
+        Access(token, tuple(allow_origin or ())),
+        max_calls,
+        idle_seconds,
+    )
+    asyncio.run(server.run(host, port, announce))

@@ -1,0 +1,57 @@
+"""A stream's strings on standard output as they end, and its partial text on a terminal."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+
+from asr.cli import console
+from asr.cli.hypotheses import is_rejected
+from asr.exchange.hypotheses import Hypothesis, Style
+from asr.live.stream import Stream
+from asr.recognizer.result import Result
+from asr.support.arrays import Array
+
+
+def print_strings(
+    stream: Stream,
+    pieces: Iterable[Array],
+    name: str,
+    lines: Callable[[Hypothesis, Style], str],
+    style: Style,
+    min_confidence: float,
+) -> None:
+    """Feed `pieces` until they end or Ctrl-C comes. Either way, the last string is printed."""
+    partial = _PartialLine()
+
+    def report(results: list[Result]) -> None:
+        for result in results:
+            first, last = round(100 * result.words[0].start), round(100 * result.words[-1].end)
+            id = f"{name}-{first:07d}-{last:07d}"
+            partial.show("")
+            rejected = is_rejected(id, result, min_confidence)
+            console.write(lines(Hypothesis(id, result, rejected, name), style))
+
+    try:
+        for piece in pieces:
+            report(stream.feed(piece))
+            partial.show(style.string(stream.partial.split()))
+    except KeyboardInterrupt:
+        report(stream.finish())
+        raise
+    finally:
+        partial.show("")
+    report(stream.finish())
+
+
+class _PartialLine:
+    """One line of standard error that is written over, if that is a terminal."""
+
+    def __init__(self) -> None:
+        self._wanted, self._shown = sys.stderr is not None and sys.stderr.isatty(), ""
+
+    def show(self, text: str) -> None:
+        if self._wanted and text != self._shown:
+            self._shown, room = text, shutil.get_terminal_size().columns - 5
+            line = f"{console.printable(text)[-room:]} ..." if text else ""
+            sys.stderr.write(f"\r\x1b[K{line}")
+            sys.stderr.flush()

@@ -1,0 +1,1 @@
+"""Recognition as the audio arrives: a stream, its sources, and the server."""

@@ -1,0 +1,48 @@
+"""Who may talk to the server."""
+
+import hmac
+import ipaddress
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from asr.support.errors import ConfigError
+
+
+@dataclass(frozen=True)
+class Access:
+    """`origins` are those of other sites whose pages may connect, as in https://example.com."""
+
+    token: str | None = None
+    origins: tuple[str, ...] = ()
+
+    def check_host(self, host: str) -> None:
+        """Refuse to listen where other machines could connect without a token."""
+        address = _address(host)
+        if not (self.token or host == "localhost" or (address and address.is_loopback)):
+            raise ConfigError(
+                f"--host {host} lets other machines connect; set a secret with --token or ASR_TOKEN"
+            )
+
+    def has_token(self, offered: str) -> bool:
+        given = offered.encode(errors="replace")
+        return not self.token or hmac.compare_digest(given, self.token.encode(errors="replace"))
+
+    def allows_origin(self, origin: str | None, host: str) -> bool:
+        """Whether a page from `origin` may use the server that it reached by the name `host`."""
+        if origin is None or origin.lower() in (each.lower().rstrip("/") for each in self.origins):
+            return True  # only browsers send one
+        try:
+            page = urlsplit(origin)
+            name = page.hostname or ""
+        except ValueError:
+            return False
+        # Any site can point a name of its own at this address, but cannot know the token.
+        trusted = bool(self.token or name == "localhost" or _address(name))
+        return trusted and page.netloc.lower() == host.lower()
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(host)
+    except ValueError:
+        return None

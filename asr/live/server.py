@@ -1,0 +1,213 @@
+"""The WebSocket server, and its one page. Neither audio nor words are ever logged or stored.
+
+Every call is decoded on the event loop, a second of audio at a time at most. A piece of 100 ms
+takes a fraction of a millisecond, which is less than handing it to a thread would.
+"""
+
+import asyncio
+import json
+import logging
+import signal
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from http import HTTPStatus
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+from websockets import http11
+from websockets.asyncio.server import ServerConnection, serve
+from websockets.exceptions import ConnectionClosed
+from websockets.frames import CloseCode
+from websockets.typing import Subprotocol
+
+from asr.live.access import Access
+from asr.live.call import Call, Reply, parse_command
+from asr.live.settings import CallSettings
+from asr.recognizer.base import Recognizer
+from asr.recognizer.request import Request
+from asr.support import limits
+from asr.support.errors import AsrError, ConfigError
+
+_SUBPROTOCOL = Subprotocol("ws")  # Asterisk asks for it; other clients ask for none
+_CLOSING_SECONDS = 2.0
+_LAST_AUDIO_SECONDS = 0.05
+_PAGE_HEADERS = {
+    "Content-Type": "text/html; charset=utf-8",
+    "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
+    "style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+
+log = logging.getLogger(__name__)
+# At its finest level the library would log the messages themselves.
+_library_log = logging.Logger("websockets", logging.CRITICAL + 1)
+
+
+@dataclass(eq=False)
+class Server:
+    """`served` and `settings` hold for a client that asks for nothing else."""
+
+    recognizer: Recognizer
+    served: Request = field(default_factory=Request)
+    settings: CallSettings = field(default_factory=CallSettings)
+    access: Access = field(default_factory=Access)
+    most_calls: int = limits.CALLS
+    idle_seconds: float = limits.IDLE_SECONDS
+
+    def __post_init__(self) -> None:
+        self._calls = 0
+        self._waits: set[asyncio.Timeout] = set()
+        self._stopped = asyncio.Event()
+        self._deadline = 0.0
+
+    async def run(self, host: str, port: int, ready: Callable[[int], object]) -> None:
+        """Serve until `stop`, SIGTERM or Ctrl-C. `ready` gets the port once clients can connect."""
+        self.access.check_host(host)
+        Call(self.recognizer, self.served, self.settings)  # refuses wrong settings now
+        self.recognizer.warm_up()
+        try:
+            server = await serve(
+                self._answer,
+                host,
+                port,
+                process_request=self._admit,
+                select_subprotocol=lambda _, asked: _SUBPROTOCOL if _SUBPROTOCOL in asked else None,
+                compression=None,
+                ping_interval=None,  # telephone clients read only while they send
+                close_timeout=_CLOSING_SECONDS,
+                open_timeout=limits.STALLED_SECONDS,
+                max_size=limits.MESSAGE_BYTES,
+                max_queue=4,
+                server_header=None,
+                logger=_library_log,
+                backlog=max(100, self.most_calls),
+            )
+        except OSError as error:
+            cause = error.strerror or error
+            raise ConfigError(f"cannot listen on {host}:{port} ({cause}); change --port") from None
+        for number in (signal.SIGTERM, signal.SIGINT):
+            with suppress(NotImplementedError, RuntimeError):  # Windows, or not the main thread
+                asyncio.get_running_loop().add_signal_handler(number, self.stop)
+        ready(next(iter(server.sockets)).getsockname()[1])
+        await self._stopped.wait()
+        server.close(close_connections=False)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(server.wait_closed(), 3 * _CLOSING_SECONDS)
+
+    def stop(self) -> None:
+        """Take no more calls, and end each with its result so far."""
+        now = asyncio.get_running_loop().time()
+        self._deadline = now + _CLOSING_SECONDS
+        self._stopped.set()
+        for wait in self._waits:
+            with suppress(RuntimeError):  # it has just run out
+                wait.reschedule(now + _LAST_AUDIO_SECONDS)
+
+    def _admit(
+        self, connection: ServerConnection, request: http11.Request
+    ) -> http11.Response | None:
+        def header(name: str) -> str | None:
+            return ", ".join(request.headers.get_all(name)) or None
+
+        if header("Upgrade") is None:
+            return _page(connection, request.path.partition("?")[0], self.recognizer)
+        if not self.access.allows_origin(header("Origin"), header("Host") or ""):
+            cause = "pages from this origin may not connect; see --allow-origin\n"
+            return connection.respond(HTTPStatus.FORBIDDEN, cause)
+        bearer = (header("Authorization") or "").removeprefix("Bearer ")
+        if not self.access.has_token(_query(request).get("token", bearer)):
+            return connection.respond(HTTPStatus.UNAUTHORIZED, "add ?token=... to the address\n")
+        return None
+
+    async def _answer(self, connection: ServerConnection) -> None:
+        self._calls += 1
+        try:
+            await self._attend(connection)
+        except ConnectionClosed:
+            pass
+        except TimeoutError:  # it does not read, so it cannot be told
+            connection.transport.abort()
+        except Exception as error:
+            log.error("a call failed with %s", type(error).__name__)  # the text might hold words
+            await connection.close(CloseCode.INTERNAL_ERROR)
+        finally:
+            self._calls -= 1
+
+    async def _attend(self, connection: ServerConnection) -> None:
+        if self._calls > self.most_calls:
+            cause = f"the server is at its limit of {self.most_calls} calls; try again later"
+            return await _refuse(connection, CloseCode.TRY_AGAIN_LATER, cause)
+        try:
+            assert connection.request is not None
+            settings = self.settings.changed(_query(connection.request))
+            # Compiling a grammar can take long enough to hold the other calls up.
+            call = await asyncio.to_thread(Call, self.recognizer, self.served, settings)
+            await self._converse(connection, call)
+        except AsrError as error:
+            await _refuse(connection, CloseCode.POLICY_VIOLATION, str(error))
+
+    async def _converse(self, connection: ServerConnection, call: Call) -> None:
+        while (message := await self._receive(connection)) is not None:
+            if isinstance(message, bytes):
+                for start in range(0, len(message), call.bytes_a_second):
+                    call.hear(message[start : start + call.bytes_a_second])
+                    await asyncio.sleep(0)  # the other calls' turn
+                await _send(connection, call.reply())
+                continue
+            kind, value = parse_command(message)
+            if kind == "config":
+                await asyncio.to_thread(call.configure, value)
+                continue
+            await _send(connection, await asyncio.to_thread(call.conclude))
+            if kind == "eof":
+                return
+        await _send(connection, call.conclude())
+        if self._stopped.is_set():
+            await connection.close(CloseCode.GOING_AWAY, "the server is stopping")
+        else:
+            raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
+
+    async def _receive(self, connection: ServerConnection) -> str | bytes | None:
+        """The next message, or None if the client is idle or the server is stopping."""
+        stopped = self._stopped.is_set()
+        if stopped and asyncio.get_running_loop().time() > self._deadline:
+            return None
+        wait = asyncio.timeout(_LAST_AUDIO_SECONDS if stopped else self.idle_seconds)
+        self._waits.add(wait)
+        try:
+            async with wait:
+                return await connection.recv()
+        except TimeoutError:
+            return None
+        finally:
+            self._waits.discard(wait)
+
+
+def _query(request: http11.Request) -> dict[str, str]:
+    """Settings in the address, for clients that send no config. A + is a pattern's, not a space."""
+    return dict(parse_qsl(request.path.partition("?")[2].replace("+", "%2B")))
+
+
+def _page(connection: ServerConnection, path: str, recognizer: Recognizer) -> http11.Response:
+    if path != "/":
+        return connection.respond(HTTPStatus.NOT_FOUND, "there is only the page at /\n")
+    page = Path(__file__).with_name("page.html").read_text("utf-8")
+    page = page.replace("NUMERALS", json.dumps(bool(recognizer.lexicon.numerals)))
+    response = connection.respond(HTTPStatus.OK, page)
+    del response.headers["Content-Type"]
+    response.headers.update(_PAGE_HEADERS)
+    return response
+
+
+async def _send(connection: ServerConnection, reply: Reply) -> None:
+    async with asyncio.timeout(limits.STALLED_SECONDS):
+        await connection.send(
+            json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
+        )
+
+
+async def _refuse(connection: ServerConnection, code: CloseCode, cause: str) -> None:
+    await _send(connection, {"error": cause})
+    await connection.close(code, cause.encode(errors="replace")[:120].decode(errors="ignore"))

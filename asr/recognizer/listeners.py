@@ -1,0 +1,144 @@
+"""The two ways of decoding audio as it arrives: frame by frame, or a stretch at a time."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from asr.features.front_end import FrontEnd
+from asr.features.live import LiveFeatures
+from asr.recognizer.decoder import Decoder, Decoding
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result
+from asr.search.following import Follower, Patience, chain_patience
+from asr.segmentation.stretches import StretchFinder
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+# In frames of 10 ms. The network's look-ahead comes on top of each wait.
+_PATIENCE = Patience(nothing_more=10, more=60, unfinished=250)
+_IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
+_ROOM = 100 * limits.LIVE_STRING_SECONDS
+
+
+class Listener(Protocol):
+    """Results have words, timed from the start of the stream, and its length so far."""
+
+    @property
+    def partial(self) -> str:
+        """The words so far of the string that has not ended."""
+
+    def feed(self, samples: Array, last: bool) -> list[Result]:
+        """The strings that end in these mono float32 samples; with `last`, all that remain."""
+
+
+class FrameListener:
+    """For a causal front end: each frame is computed and scored once.
+
+    `result` makes a result of a decoding, its words' times and the stream's length in seconds.
+    """
+
+    def __init__(
+        self,
+        front_end: FrontEnd,
+        decoder: Decoder,
+        result: Callable[[Decoding, Array, float], Result],
+        rate: float,
+        request: Request,
+    ) -> None:
+        self._decoder, self._result, self._request = decoder, result, request
+        self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
+        self._graph = decoder.graph(request)[0]
+        self._patience = chain_patience(
+            self._graph, decoder.acoustic.topology.state_words, _PATIENCE
+        )
+        self._follower = self._new_follower()
+        # The string's likelihoods, with any votes beside them, and the frames that came before it.
+        self._scores: list[tuple[Array, Array | None]] = []
+        self._before = 0
+
+    @property
+    def partial(self) -> str:
+        names = self._decoder.lexicon.words
+        return " ".join([names[word] for word in self._follower.words.tolist()])
+
+    def feed(self, samples: Array, last: bool) -> list[Result]:
+        features, results = self._features.feed(samples, last), list[Result]()
+        waiting = self._decoder.scores(features) if len(features.values) else None
+        while waiting is not None:
+            self._scores.append(waiting)
+            follower = self._follower
+            if not (
+                follower.follow(waiting[0][: _ROOM - follower.frames]) or follower.frames == _ROOM
+            ):
+                break
+            waiting = self._end_string(results)
+        if last and self._scores:
+            results += self._decode(*self._joined())
+            self._scores, self._follower = [], self._new_follower()
+        return results
+
+    def _end_string(self, results: list[Result]) -> tuple[Array, Array | None] | None:
+        """Add the string's result, and return the frames with which the next one starts."""
+        scores, end = self._joined(), self._follower.frames
+        if len(self._follower.words):
+            results += self._decode(*_rows(scores, slice(end)))
+        else:  # nothing was said, but a word may just have begun
+            end -= _CARRIED_FRAMES
+        self._scores, self._follower = [], self._new_follower()
+        self._before += end
+        return _rows(scores, slice(end, None)) if end < len(scores[0]) else None
+
+    def _decode(self, likelihoods: Array, votes: Array | None) -> list[Result]:
+        decoder, request = self._decoder, self._request
+        try:
+            heard = found = decoder.decide(likelihoods.copy(), votes, request)
+            if not request.is_free:
+                heard = decoder.decide(likelihoods, votes, Request(words=request.words))
+        except DataError:  # too short for the grammar
+            return []
+        # A grammar would make a whole number of a cough, or of one that was broken off.
+        if not len(found.path.words) or 2 * len(heard.path.words) < len(found.path.words):
+            return []
+        config = self._config
+        times = config.frame_starts(self._before + found.path.spans) / config.sample_rate
+        duration = (
+            config.frame_starts(np.array(self._before + len(likelihoods))) / config.sample_rate
+        )
+        return [self._result(found, times, float(duration))]
+
+    def _joined(self) -> tuple[Array, Array | None]:
+        votes = [each for _, each in self._scores if each is not None]
+        likelihoods = np.concatenate([each for each, _ in self._scores])
+        return likelihoods, np.concatenate(votes) if votes else None
+
+    def _new_follower(self) -> Follower:
+        return Follower(self._graph, self._decoder.transitions, self._patience, _IDLE_FRAMES, _ROOM)
+
+
+def _rows(scores: tuple[Array, Array | None], rows: slice) -> tuple[Array, Array | None]:
+    likelihoods, votes = scores
+    return likelihoods[rows], None if votes is None else votes[rows]
+
+
+class StretchListener:
+    """For a front end that needs a whole utterance: `decode` gets each when it has ended."""
+
+    partial = ""
+
+    def __init__(self, decode: Callable[[Array], Result], rate: float) -> None:
+        self._decode, self._rate, self._finder = decode, rate, StretchFinder(rate)
+
+    def feed(self, samples: Array, last: bool) -> list[Result]:
+        results = []
+        for first, stretch in self._finder.feed(samples, last):
+            with suppress(DataError):  # too short for the grammar
+                result, start = self._decode(stretch), first / self._rate
+                words = (replace(w, start=start + w.start, end=start + w.end) for w in result.words)
+                results.append(
+                    replace(result, words=tuple(words), duration=start + result.duration)
+                )
+        return [result for result in results if result.words]

@@ -1,0 +1,152 @@
+"""The bundled model on audio that arrives in pieces of 100 ms: alone, and through the server."""
+
+import asyncio
+import json
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
+
+import numpy as np
+from harness import Bench, Row, speed
+from peers import tidigits_decoder
+
+import asr
+from asr.scoring.errors import count_errors
+
+_CALLS, _CALL_SECONDS = 100, 20
+
+
+def pieces(utterance: asr.Utterance, rate: int, pause_seconds: float = 0) -> list[bytes]:
+    """16-bit PCM. The pause repeats the recording's quietest 100 ms, to and fro."""
+    samples, size = utterance.audio.read(rate)[0], rate // 10
+    blocks = samples[: len(samples) // size * size].reshape(-1, size)
+    quiet = blocks[blocks.var(axis=1).argmin()]
+    pause = np.resize(np.concatenate([quiet, quiet[::-1]]), round(pause_seconds * rate))
+    pcm = np.int16(np.concatenate([samples, pause]).clip(-1, 1) * 32767).tobytes()
+    return [pcm[start : start + 2 * size] for start in range(0, len(pcm), 2 * size)]
+
+
+def streamed(
+    model: asr.Model, audio: Sequence[bytes], rate: int, length: int | None = None
+) -> list[str]:
+    stream = model.stream(rate, length=length)
+    results = [result for piece in audio for result in stream.feed(piece)] + stream.finish()
+    return [result.text for result in results]
+
+
+def accuracy(bench: Bench) -> Iterator[Row]:
+    """On speakers that the model has not heard."""
+    commands = bench.corpus("speech-commands", words=list("0123456789"))
+    fsdd = [each for each in bench.corpus("fsdd") if int(each.tags["take"]) < 20]
+    corpus = [*bench.fold.test, *(each for each in commands if each.tags["part"] == "test"), *fsdd]
+    model, said = asr.load(), {each.id: each.words for each in corpus}
+    for name, known in (("free", False), ("known", True)):
+        live, whole = {}, {}
+        for each in corpus:
+            length, rate = len(each.words) if known else None, each.audio.read()[1]
+            live[each.id] = tuple(
+                " ".join(streamed(model, pieces(each, rate), rate, length)).split()
+            )
+            whole[each.id] = tuple(model.decode(each, length=length).text.split())
+        ours, theirs = count_errors(said, live), count_errors(said, whole)
+        figures = f"{ours.errors} errors in {ours.words} words", f"whole files, {theirs.errors}"
+        yield Row(f"Streamed, {name} length", *figures, f"{ours.errors / theirs.errors:.2f}")
+
+
+def latency(bench: Bench) -> Iterator[Row]:
+    """A word's end is where forced alignment of the whole file puts it."""
+    model = asr.load()
+    for name, known in (("free", False), ("known", True)):
+        waits = []
+        for each in bench.fold.test:
+            end = model.align(each, each.words).words[-1].end
+            stream = model.stream(8000, length=len(each.words) if known else None)
+            ends = [n for n, piece in enumerate(pieces(each, 8000, 4), 1) if stream.feed(piece)]
+            waits.append(ends[-1] / 10 - end if ends else np.inf)
+        yield Row(f"Last word to result, {name} length, median", f"{np.median(waits):.2f} s")
+
+
+def one_stream(bench: Bench) -> Iterator[Row]:
+    """Both take 16 kHz audio with free length, and give their partial text after every piece."""
+    model, peer = asr.load(), tidigits_decoder()
+    rules = f"public <s> = ({' | '.join(model.vocabulary)})*;"
+    peer.add_jsgf_string("free", f"#JSGF V1.0; grammar digits; {rules}")
+    peer.activate_search("free")
+    calls = [pieces(each, 16000) for each in bench.digits]
+
+    def ours() -> None:
+        for audio in calls:
+            stream = model.stream(16000)
+            for piece in audio:
+                _ = stream.feed(piece), stream.partial
+            stream.finish()
+
+    def theirs() -> None:
+        for audio in calls:
+            peer.start_utt()
+            for piece in audio:
+                peer.process_raw(piece)
+                peer.hyp()
+            peer.end_utt()
+
+    ours()
+    own, other = bench.medians(ours, theirs)
+    seconds = sum(len(piece) for audio in calls for piece in audio) / 32000
+    against = f"PocketSphinx tidigits, {speed(seconds, other)}"
+    yield Row("One stream", speed(seconds, own), against, f"{other / own:.1f}")
+
+
+def many_calls(bench: Bench) -> Iterator[Row]:
+    """Telephone audio in real time. A reply's delay counts from when its piece was due."""
+    spoken = [pieces(each, 8000, 1) for each in bench.digits]
+    endless = (
+        (p for audio in islice(cycle(spoken), n, None) for p in audio) for n in range(_CALLS)
+    )
+    calls = [list(islice(audio, 10 * _CALL_SECONDS)) for audio in endless]
+    command = [sys.executable, "-m", "asr", "serve", "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            address = next(filter(None, (re.search(r"ws://[\d.:]+", n) for n in server.stderr)))[0]
+            delays, heard = asyncio.run(_call_all(address, calls))
+        finally:
+            server.terminate()
+    model = asr.load()
+    same = sum(
+        texts == streamed(model, audio, 8000) for texts, audio in zip(heard, calls, strict=True)
+    )
+    slow = f"95% of replies within {1000 * np.quantile(delays, 0.95):.0f} ms"
+    yield Row(f"{_CALLS} calls at once, clients on the same cores", slow, f"{same} as when alone")
+
+
+async def _call_all(address: str, calls: list[list[bytes]]) -> tuple[list[float], list[list[str]]]:
+    from websockets.asyncio.client import connect
+
+    delays, start = [], time.perf_counter() + 2
+
+    async def call(number: int) -> list[str]:
+        texts = []
+        async with connect(address, proxy=None) as link:
+            for place, message in enumerate([*calls[number], '{"eof" : 1}']):
+                due = start + (place + number / len(calls)) / 10
+                await asyncio.sleep(due - time.perf_counter())
+                await link.send(message)
+                texts.append(json.loads(await link.recv()).get("text"))
+                delays.append(time.perf_counter() - due)
+        return [text for text in texts if text]
+
+    async with asyncio.timeout(5 * _CALL_SECONDS):
+        return delays, await asyncio.gather(*map(call, range(len(calls))))
+
+
+def four_hours(bench: Bench) -> Iterator[Row]:
+    """The peak memory of `asr listen`."""
+    audio, peaks = cycle([p for each in bench.digits for p in pieces(each, 8000, 1)]), []
+    for minutes in (10, 240):
+        with (path := bench.folder / "stream.raw").open("wb") as file:
+            file.writelines(islice(audio, 600 * minutes))
+        peaks.append(bench.command("listen", "-", "--raw", "s16le:8000", stdin=path)[1])
+    against = f"ten minutes, {peaks[0]:.0f} MB"
+    yield Row("A four-hour stream", f"{peaks[1]:.0f} MB", against, f"{peaks[1] / peaks[0]:.2f}")
