@@ -1,18 +1,25 @@
 """Muon (Jordan and others, 2024) for the hidden matrices, and AdamW for the rest.
 
-PyTorch's own Muon works in bfloat16, which most processors run at a thirtieth of float32's speed.
+PyTorch's own Muon always works in bfloat16, which many processors run thirty times slower.
 """
 
 from collections.abc import Sequence
 from typing import Any
 
 import torch
+from llvmlite.binding import get_host_cpu_features
 from torch import Tensor, nn
 
 from asr.support.workers import Workers
 
 _MOMENTUM, _WEIGHT_DECAY = 0.95, 0.1
 _QUINTIC = (3.4445, -4.7750, 2.0315)  # five rounds take every singular value to about 1
+_HAS_BFLOAT16 = get_host_cpu_features().get("avx512bf16", False)
+
+
+def short_floats() -> torch.autocast:
+    """Products in bfloat16 if the processor has instructions for it, which treble their speed."""
+    return torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16)
 
 
 class Optimizer:
@@ -30,7 +37,8 @@ class Optimizer:
             matrix, momentum = self._matrices[number], self._momenta[number]
             assert matrix.grad is not None
             momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
-            direction = orthogonalized(matrix.grad.lerp(momentum, _MOMENTUM))
+            with short_floats():
+                direction = orthogonalized(matrix.grad.lerp(momentum, _MOMENTUM))
             # The factor makes the step as large as one of AdamW's, so that one rate serves both.
             size = 0.2 * max(matrix.shape) ** 0.5
             matrix.mul_(1 - rate * _WEIGHT_DECAY).sub_(direction, alpha=rate * size)

@@ -114,13 +114,13 @@ class SceneWriter:
 
     def _spoken(self, rng: Generator) -> Scene:
         kind = rng.random()
-        if kind < 0.35:
-            return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.3))
-        if kind < 0.44:
+        if kind < 0.33:
+            return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.38))
+        if kind < 0.45:
             return self._other_word(rng, None, _margin(rng))
-        if kind < 0.64:
+        if kind < 0.67:
             return self._spliced(rng)
-        if kind < 0.75:
+        if kind < 0.78:
             return self._around(self._strings.draw(rng), rng.integers(3, 8), rng)
         if kind < 0.94:
             return self.talk(rng)

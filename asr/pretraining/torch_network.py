@@ -110,4 +110,5 @@ def _shifted(hidden: Tensor, scenes: Tensor, tap: int) -> Tensor:
         return hidden
     places = torch.arange(len(scenes)) + tap
     inside = places.clamp(0, len(scenes) - 1)
-    return hidden.roll(-tap, 0) * ((scenes[inside] == scenes) & (inside == places)).float()[:, None]
+    same_scene = (scenes[inside] == scenes) & (inside == places)
+    return hidden.roll(-tap, 0) * same_scene.to(hidden.dtype)[:, None]

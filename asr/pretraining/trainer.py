@@ -21,7 +21,7 @@ from asr.features.network import FRAMES_PER_STEP, OTHER_VOTE, Network
 from asr.pretraining.batches import Batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE
-from asr.pretraining.optimizer import Optimizer
+from asr.pretraining.optimizer import Optimizer, short_floats
 from asr.pretraining.torch_network import TorchNetwork, affine
 from asr.support.arrays import Array
 from asr.support.atomic import atomic_file
@@ -117,7 +117,8 @@ class Trainer:
         self, source: BatchSource, step: int, shard: int
     ) -> tuple[float, tuple[Tensor, ...]]:
         torch.set_num_threads(1)  # a new thread starts with the default
-        loss, _ = self._loss(source(self._shard_steps, self._generator(step, shard)))
+        with short_floats():
+            loss, _ = self._loss(source(self._shard_steps, self._generator(step, shard)))
         return loss.item(), torch.autograd.grad(loss, self._parameters)
 
     def _loss(self, batch: Batch) -> tuple[Tensor, Tensor]:
