@@ -1,4 +1,4 @@
-# The most accurate system that the toolkit trains. docs/results.md measures each ingredient.
+# The most accurate system with nothing pretrained. docs/results.md measures each ingredient.
 features:
   kind: mfcc
   frame_ms: 25
