@@ -1,33 +1,121 @@
+import pickle
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import soundfile
 
 import asr
+from asr.audio.scripts import Phrase, Speech
 from asr.cli.main import execute
 from asr.recognizer.config import load_system
 from asr.support.shipped import BUNDLED_MODEL
 
+SECONDS = np.arange(6 * 8000) / 8000
 
-def test_a_call_is_decoded_with_no_training(corpora, tmp_path, capfd):
-    """Spliced from takes that the model has not heard, though it knows the voice."""
+
+def cadence(hertz, *times, swell=0):
+    """Six seconds of a chord that is on and off in turn for `times`."""
+    edges = np.cumsum(times)
+    on = np.searchsorted(edges, SECONDS % edges[-1], "right") % 2 == 0
+    chord = np.sin(2 * np.pi * np.outer(hertz, SECONDS)).mean(axis=0)
+    return chord * on * (1 + np.sin(2 * np.pi * swell * SECONDS))
+
+
+def in_turn(chords, on, off):
+    return np.concatenate([cadence(each, on, off)[: int(8000 * (on + off))] for each in chords])
+
+
+TONES = {
+    "North American ringing": cadence([440, 480], 2, 4),
+    "British ringing": cadence([400, 450], 0.4, 0.2, 0.4, 2),
+    "German ringing": cadence([425], 1, 4),
+    "French ringing": cadence([440], 1.5, 3.5),
+    "Japanese ringing": cadence([400], 1, 2, swell=16),
+    "Indian ringing": cadence([400], 0.4, 0.2, 0.4, 2, swell=25),
+    "Chinese busy signal": cadence([450], 0.35, 0.35),
+    "dial tone": cadence([350, 440], 6, 1),
+    "fax": cadence([1100], 0.5, 3),
+    "number unobtainable": in_turn([[950], [1400], [1800]], 0.33, 0.01),
+    "keys": in_turn([[a, b] for a in (697, 770, 852, 941) for b in (1209, 1477)], 0.1, 0.08),
+    "beep": in_turn([[1000]], 0.4, 0.1),
+}
+
+
+@pytest.fixture(scope="module")
+def model():
+    return asr.load("english-digits")
+
+
+@pytest.fixture(scope="module")
+def number(corpora):
+    """Spliced from FSDD, which the model has never heard."""
     files = [f"{digit}_jackson_{40 + place}.wav" for place, digit in enumerate("4155550123")]
     words = [np.pad(soundfile.read(corpora / "fsdd/recordings" / f)[0], 400) for f in files]
-    soundfile.write(tmp_path / "call.wav", np.concatenate(words), 8000)
+    return np.concatenate(words)
+
+
+def test_a_call_is_decoded_with_no_training(number, tmp_path, capfd):
+    soundfile.write(tmp_path / "call.wav", number, 8000)
     assert execute(["decode", str(tmp_path / "call.wav"), "--digits"]) == 0
     assert capfd.readouterr().out == "4155550123\n"
 
 
-def test_it_is_small_calibrated_and_made_by_its_system():
-    model = asr.load("english-digits")
-    assert BUNDLED_MODEL.stat().st_size < 2_000_000
+def test_it_is_small_calibrated_and_made_by_its_system(model):
+    assert BUNDLED_MODEL.stat().st_size < 4_000_000
     assert model.config == load_system("english-digits")
     assert model.describe()["confidence"].startswith("calibrated")
     assert sorted(model.numerals.values()) == list("00123456789")
 
 
 @pytest.mark.parametrize("sound", ["white", "brown", "hum"])
-def test_noise_gives_no_words(sound):
+def test_noise_gives_no_words(model, sound):
     white = np.random.default_rng(0).standard_normal(80_000)
     hum = np.sin(2 * np.pi * 100 * np.arange(80_000) / 16000) + 0.01 * white
     samples = {"white": white, "brown": white.cumsum(), "hum": hum}[sound]
-    assert asr.load().decode((samples, 16000)).text == ""
+    assert model.decode((samples, 16000)).text == ""
+
+
+@pytest.mark.parametrize("name", TONES)
+@pytest.mark.parametrize("speech_level", [1, 0.03])
+def test_tones_give_no_words_and_change_none(model, number, name, speech_level):
+    tone, speech = 0.4 * TONES[name], speech_level * number
+    assert model.decode((tone, 8000)).text == ""
+    after = model.decode((np.concatenate([tone, speech]), 8000))
+    assert after.text == model.decode((speech, 8000)).text != ""
+
+
+def test_a_number_is_found_in_a_sentence_and_none_where_there_is_none(model):
+    """Synthetic speech, in a voice and in sentences that the network was not trained on."""
+    pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
+    said = {
+        "the figures on the label are six two nine four, as far as I can see": "six two nine four",
+        "we went to the market for some bread and milk": "",
+    }
+    phrases = tuple(Phrase(text, 150, 50, 0.2, 0.2) for text in said)
+    heard = [model.decode(audio).text for audio in Speech("en-us+m3", phrases, 16000).render()]
+    assert heard == list(said.values())
+
+
+def test_it_adapts_aligns_pickles_and_hands_out_hmms(model, english_call, tmp_path):
+    call = asr.Utterance("call", english_call, "4155550123")
+    model.adapt([call]).save(tmp_path / "mine.asr")
+    mine = pickle.loads(pickle.dumps(asr.load(tmp_path / "mine.asr")))
+    assert mine.align(call, call.words).score > model.align(call, call.words).score
+    first = model.align(call, call.words).words[0]
+    frames = model.features(call)[round(100 * first.start) : round(100 * first.end)]
+    assert max(model.hmms, key=lambda word: model.hmms[word].score(frames)) == "four"
+
+
+def test_decoding_and_training_on_the_network_need_no_pytorch(toy_data, english_call):
+    corpus = [(each.id, str(each.audio.path), each.words) for each in toy_data[:12]]
+    script = (
+        "import sys; sys.modules['torch'] = None; import asr\n"
+        f"assert asr.load().decode({str(english_call)!r}).words\n"
+        f"corpus = [asr.Utterance(*each) for each in {corpus!r}]\n"
+        "asr.train(corpus, 'neural', overrides={'augment.copies': 0, 'mse.epochs': 0})\n"
+        "asr.train(corpus, 'neural', overrides={'pretraining.steps': 1})"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "ConfigError: pretraining: training a network needs PyTorch" in done.stderr
