@@ -1,33 +1,46 @@
-"""Where an utterance's samples come from."""
+"""Where an utterance's samples come from: a recording, or a segment of one."""
 
 import functools
 import hashlib
-import io
+import logging
 import math
-import os
+import mmap
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
-from asr.audio.external import command_output
-from asr.audio.formats import AudioFile, open_audio, truncated
+from asr.audio.decoded import BLOCK_SAMPLES, Frames
+from asr.audio.decoding import too_long
 from asr.audio.mixing import check_channel, mix, mixing_weights, require_finite
+from asr.audio.plain_wav import read_plain_wav
+from asr.audio.recording import Recording
 from asr.audio.resample import resample, resample_blocks
-from asr.audio.wav import wav_layout
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
-_BLOCK_SAMPLES = 1 << 19
 _LONG_SAMPLES = 1 << 24
-_SMALL_FILE_BYTES = 1 << 21
 _OVERSHOOT_SECONDS = 0.5  # how far a segment may run past the end, as in Kaldi
+_ROUNDING_SECONDS = 0.15  # how far a listed duration may fall short; less than a word
 _MOST_CHANNELS = 64
-_PCM16_STEP = np.float32(1 / 32768)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What a corpus says of a recording, besides where its samples are.
+
+    `name` and `side` are its file and channel in CTM, and `seconds` is its length. `kaldi_list` is
+    the wav.scp that lists it. `run` tells one reading of the corpus from another.
+    """
+
+    name: str | None = None
+    side: str | None = None
+    seconds: float | None = None
+    kaldi_list: Path | None = None
+    run: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,8 +48,9 @@ class AudioSource:
     """A recording, or the part of it from `start` to `end` seconds.
 
     `channel` picks one channel, from 0, and `raw` describes headerless audio ("s16le:8000"). If
-    the recording is the output of a shell `command`, or is held in `data`, `path` only names it.
-    A `problem` is the message with which every attempt to read it fails.
+    the recording is the output of a shell `command`, or is held in `data`, `path` only names it;
+    with an `offset` in bytes, `path` is a Kaldi archive. A `problem` is the message with which
+    every attempt to read it fails.
     """
 
     path: Path
@@ -47,6 +61,8 @@ class AudioSource:
     command: str | None = None
     data: bytes | None = field(default=None, repr=False)
     problem: str | None = None
+    offset: int | None = None
+    listing: Listing = field(default=Listing(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.path, Path):
@@ -54,11 +70,16 @@ class AudioSource:
 
     def __str__(self) -> str:
         name = f"{self.path} ('{self.command}')" if self.command else str(self.path)
+        name += "" if self.offset is None else f":{self.offset}"
         if self._is_whole:
             return name
         return (
             f"{name} [{self.start:g} s to {'the end' if self.end is None else f'{self.end:g} s'}]"
         )
+
+    @property
+    def _is_whole(self) -> bool:
+        return self.start == 0 and self.end is None
 
     def read(self, rate: int | None = None, *, only_if_long: bool = False) -> tuple[Array, int]:
         """Finite mono float32 samples, (samples,), and their rate in Hz.
@@ -66,125 +87,91 @@ class AudioSource:
         Given a `rate`, the samples are resampled as they are read, which bounds the memory used.
         With `only_if_long`, a recording that fits easily in memory keeps its own rate.
         """
-        with self._open_file() as (file, size):
-            if plain := self._read_plain_wav(file, size):
-                return plain if only_if_long or not rate else (resample(*plain, rate), rate)
-            weights = None
-            while True:
-                with open_audio(file, size, self, self.raw) as sound:
-                    if weights is None and sound.channels > 1 and self.channel is None:
-                        # How to mix depends on the whole recording, so it is read twice.
-                        weights = mixing_weights(self._blocks(sound), sound.channels)
-                        continue
-                    if only_if_long and len(self._frames(sound)) <= _LONG_SAMPLES:
-                        rate = None
-                    return self._read_mono(sound, weights, rate or sound.samplerate)
+        if self._is_whole_file and not self.channel and (plain := read_plain_wav(self.path)):
+            check_length(len(plain[0]), plain[1], self)
+            self._compare_with_listing(len(plain[0]) / plain[1], channels=1)
+            return plain if only_if_long or not rate else (resample(*plain, rate), rate)
+        with self._recording().open(whole=self._is_whole) as audio:
+            self._compare_with_listing(audio.frames / audio.samplerate, audio.channels)
+            if only_if_long and len(self._frames(audio)) <= _LONG_SAMPLES:
+                rate = None
+            return self._read_mono(audio, rate or audio.samplerate)
 
     def duration(self) -> float:
-        """The length in seconds, from the header if that states it."""
-        with self._open_file() as (file, size), open_audio(file, size, self, self.raw) as sound:
-            if not sound.exact_length:
-                return sum(len(block) for block in self._blocks(sound)) / sound.samplerate
-            return len(self._frames(sound)) / sound.samplerate
+        """The length in seconds."""
+        with self._recording().open(whole=self._is_whole) as audio:
+            return len(self._frames(audio)) / audio.samplerate
 
     def fingerprint(self) -> str:
         """A hash that changes whenever the samples do, and not when the file moves."""
-        with self._open_file() as (file, size):
-            if size > _SMALL_FILE_BYTES and self.data is None and self.command is None:
-                status = os.fstat(file.fileno())
-                content = _large_file_hash(self.path, status.st_ino, status.st_ctime_ns, size)
-            else:
-                content = _hash(file)
+        recording = self._recording()
         end = None if self.end is None else float(self.end)
-        selection = repr((float(self.start), end, self.channel, self.raw))
-        return hashlib.sha256((content + selection).encode()).hexdigest()
+        selection = repr((float(self.start), end, self.channel, recording.raw_format))
+        return hashlib.sha256((recording.content_hash() + selection).encode()).hexdigest()
 
     @property
-    def _is_whole(self) -> bool:
-        return self.start == 0 and self.end is None
+    def _is_whole_file(self) -> bool:
+        is_file = self.command is None and self.data is None and self.offset is None
+        return is_file and self._is_whole and not self.problem
 
-    @contextmanager
-    def _open_file(self) -> Iterator[tuple[BinaryIO, int]]:
-        """The recording's bytes, and how many there are."""
+    def _recording(self) -> Recording:
         if self.problem:
             raise DataError(self.problem)
-        try:
-            if self.data is not None:
-                yield io.BytesIO(self.data), len(self.data)
-            elif self.command is not None:
-                with command_output(self.command, self) as path, path.open("rb") as file:
-                    yield file, path.stat().st_size
-            else:
-                if "\0" in str(self.path):
-                    raise FileNotFoundError
-                with self.path.open("rb") as file:
-                    yield file, file.seek(0, os.SEEK_END)
-        except FileNotFoundError:
-            raise DataError(f"{self}: no such audio file; check the path") from None
-        except OSError as error:
-            cause = error.strerror or error
-            raise DataError(f"{self}: cannot read ({cause}); give a readable file") from None
+        run = self.listing.run if self.command else ""
+        return Recording(self.path, self.raw, self.command, self.data, self.offset, run, name=self)
 
-    def _read_plain_wav(self, file: BinaryIO, size: int) -> tuple[Array, int] | None:
-        """The commonest recording, a short mono 16-bit WAV file, in half of soundfile's time."""
-        if size > _SMALL_FILE_BYTES or self.channel or not self._is_whole:
-            return None
-        layout = wav_layout(file, size)
-        if layout is None or not layout.mono_pcm16:
-            return None
-        if layout.declared is None or layout.declared > layout.present:
-            return None
-        file.seek(layout.offset)
-        samples = np.frombuffer(file.read(layout.declared & ~1), "<i2")
-        check_length(len(samples), layout.rate, self)
-        return samples * _PCM16_STEP, layout.rate
+    def _compare_with_listing(self, seconds: float, channels: int) -> None:
+        """Warn where the tool that owns the corpus's format would read other samples."""
+        listing = self.listing
+        if listing.kaldi_list and channels > 1 and self.channel is None:
+            _warn_once(
+                listing.run,
+                f"{listing.kaldi_list}: recordings with several channels are mixed, where Kaldi "
+                "reads only the first; pass --channel 0 to do the same",
+            )
+        if listing.seconds and self._is_whole and seconds > listing.seconds + _ROUNDING_SECONDS:
+            _warn_once(
+                listing.run,
+                f"{self}: all {seconds:.2f} s are read, where NeMo would stop at the duration of "
+                f"{listing.seconds:g} s; give an offset of 0 to stop there",
+            )
 
-    def _read_mono(self, sound: AudioFile, weights: Array | None, rate: int) -> tuple[Array, int]:
-        check_channel(self.channel or 0, sound.channels, self)
-        mono = (
-            np.ascontiguousarray(block[:, self.channel or 0])
-            if weights is None
-            else mix(block, weights)
-            for block in self._blocks(sound)
-        )
+    def _read_mono(self, audio: Frames, rate: int) -> tuple[Array, int]:
+        check_channel(self.channel or 0, audio.channels, self)
+        if audio.channels > 1 and self.channel is None:
+            # How to mix depends on all of the samples, so they are read twice.
+            weights = mixing_weights(self._blocks(audio), audio.channels)
+            mono = (mix(block, weights) for block in self._blocks(audio))
+        else:
+            column = self.channel or 0
+            mono = (np.ascontiguousarray(block[:, column]) for block in self._blocks(audio))
         samples = bytearray()  # grows in place, where joining blocks would hold them twice
-        for block in resample_blocks(mono, sound.samplerate, rate):
+        for block in resample_blocks(mono, audio.samplerate, rate):
             samples += block.data
         return np.frombuffer(samples, np.float32), rate
 
-    def _frames(self, sound: AudioFile) -> range:
+    def _frames(self, audio: Frames) -> range:
         """The numbers of the wanted frames."""
-        rate, length = sound.samplerate, sound.frames / sound.samplerate
+        rate, length = audio.samplerate, audio.frames / audio.samplerate
         if not 0 <= self.start < (math.inf if self.end is None else self.end):
             raise DataError(f"{self}: a segment starts at 0 or later, and ends after it starts")
-        if sound.frames and (self.start >= length or (self.end or 0) > length + _OVERSHOOT_SECONDS):
+        if audio.frames and (self.start >= length or (self.end or 0) > length + _OVERSHOOT_SECONDS):
             raise DataError(
                 f"{self}: the recording ends at {length:.2f} s; correct the segment's times"
             )
-        stop = sound.frames if self.end is None else round(min(self.end, length) * rate)
+        stop = audio.frames if self.end is None else round(min(self.end, length) * rate)
         frames = range(round(min(self.start, length) * rate), stop)
-        if sound.exact_length:
-            check_length(len(frames), rate, self)
+        check_length(len(frames), rate, self)
         return frames
 
-    def _blocks(self, sound: AudioFile) -> Iterator[Array]:
+    def _blocks(self, audio: Frames) -> Iterator[Array]:
         """The wanted frames, in finite float32 blocks of (frames, channels)."""
-        frames = self._frames(sound)
-        sound.skip(frames.start)
-        done, step = 0, _BLOCK_SAMPLES // sound.channels
-        while done < len(frames):
-            count = min(step, len(frames) - done)
-            if sound.subtype == "PCM_16":  # NumPy converts faster than libsndfile
-                block = sound.read(count, dtype="int16", always_2d=True) * _PCM16_STEP
-            else:
-                block = require_finite(sound.read(count, dtype="float32", always_2d=True), self)
-            done += len(block)
-            if len(block) < count and sound.exact_length:
-                raise truncated(self)
-            check_length(done, sound.samplerate, self)
-            yield block
-            if len(block) < count:
-                return
+        return (require_finite(block, self) for block in audio.read_blocks(self._frames(audio)))
+
+
+@functools.lru_cache(maxsize=4096)
+def _warn_once(run: str, message: str) -> None:
+    logging.getLogger(__name__).warning("%s", message)
 
 
 def check_length(frames: int, rate: float, name: object) -> None:
@@ -192,10 +179,7 @@ def check_length(frames: int, rate: float, name: object) -> None:
     if frames == 0:
         raise DataError(f"{name}: empty: it holds no samples; record or copy it again")
     if frames > limits.RECORDING_SECONDS * rate:
-        raise DataError(
-            f"{name}: longer than the limit of {limits.RECORDING_SECONDS / 3600:g} hours; "
-            "cut it into parts"
-        )
+        raise too_long(name)
 
 
 def to_mono(samples: Any, name: str, channel: int | None = None) -> Array:
@@ -203,6 +187,11 @@ def to_mono(samples: Any, name: str, channel: int | None = None) -> Array:
 
     Integers are scaled so that their type's range becomes -1 to 1.
     """
+    if _is_bare_bytes(samples):
+        raise DataError(
+            f"{name}: bytes do not say how samples are stored; give an array, "
+            "as from numpy.frombuffer(data, '<i2') for 16-bit PCM"
+        )
     try:
         array = np.asarray(samples)
     except ValueError:
@@ -229,21 +218,13 @@ def to_mono(samples: Any, name: str, channel: int | None = None) -> Array:
         array = (array.astype(np.float32) - middle) / half_range
     if channel is not None or channels == 1:
         return np.ascontiguousarray(array[:, channel or 0])
-    starts = range(0, len(array), _BLOCK_SAMPLES)
-    blocks = (array[start : start + _BLOCK_SAMPLES] for start in starts)
+    starts = range(0, len(array), BLOCK_SAMPLES)
+    blocks = (array[start : start + BLOCK_SAMPLES] for start in starts)
     return mix(array, mixing_weights(blocks, channels))
 
 
-def _hash(file: BinaryIO) -> str:
-    file.seek(0)
-    content = hashlib.sha256()
-    while block := file.read(1 << 16):
-        content.update(block)
-    return content.hexdigest()
-
-
-@functools.lru_cache(maxsize=4096)
-def _large_file_hash(path: Path, *version: int) -> str:
-    """Remembered, since every segment of a long recording asks for it."""
-    with path.open("rb") as file:
-        return _hash(file)
+def _is_bare_bytes(samples: Any) -> bool:
+    """NumPy would take these for 8-bit samples."""
+    if isinstance(samples, memoryview) and samples.itemsize == 1:
+        samples = samples.obj
+    return isinstance(samples, bytes | bytearray | mmap.mmap)

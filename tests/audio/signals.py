@@ -1,5 +1,6 @@
 """Signals and files for the audio and corpus tests."""
 
+import io
 import shutil
 import subprocess
 
@@ -27,3 +28,24 @@ def strongest_hertz(samples, rate):
 def ffmpeg(source, *arguments):
     command = ["ffmpeg", "-nostdin", "-v", "error", "-i", source, *arguments]
     return subprocess.run(command, check=True, capture_output=True).stdout
+
+
+def encoded(folder, samples, options, rate=16000):
+    """The bytes of a file that ffmpeg writes, given options such as "-f ogg -c:a flac"."""
+    soundfile.write(folder / "plain.wav", samples, rate)
+    ffmpeg(folder / "plain.wav", "-y", *options.split(), folder / "encoded")
+    return (folder / "encoded").read_bytes()
+
+
+def written(samples, container="WAV", subtype=None, rate=16000):
+    """The bytes of a file that libsndfile writes."""
+    file = io.BytesIO()
+    soundfile.write(file, samples, rate, subtype, format=container)
+    return file.getvalue()
+
+
+def pitches(samples, rate):
+    """The pitch of each whole second, to the nearest 100 Hz."""
+    middles = (round((n + 0.5) * rate) for n in range(round(len(samples) / rate)))
+    parts = (samples[at - rate // 10 : at + rate // 10] for at in middles)
+    return [round(strongest_hertz(part, rate), -2) for part in parts]

@@ -7,7 +7,7 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.audio.formats import parse_raw
+from asr.audio.headerless import parse_raw
 from asr.audio.source import AudioSource
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import ffmpeg, needs_ffmpeg, strongest_hertz, tone, write_tone
@@ -118,7 +118,10 @@ def test_containers_that_need_ffmpeg(tmp_path, suffix, monkeypatch):
 
 
 @needs_ffmpeg
-@pytest.mark.parametrize("output", ["wav", "flac", "au", "aiff", "ogg", "mp3", "mp3 -q:a 2"])
+@pytest.mark.parametrize(
+    "output",
+    ["wav", "wav -rf64 always", "w64", "caf", "flac", "au", "aiff", "ogg", "mp3", "mp3 -q:a 2"],
+)
 def test_files_written_to_a_pipe_are_read_to_their_end(tmp_path, output):
     loud_start = np.random.default_rng(0).uniform(-0.3, 0.3, 8000)
     soundfile.write(tmp_path / "a.wav", np.r_[loud_start, tone(3, 16000)], 16000)

@@ -3,22 +3,25 @@
 import math
 import os
 import unicodedata
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
+from typing import Any
 
-from asr.audio.formats import HEAD_BYTES, has_audio_header, parse_raw
-from asr.audio.source import AudioSource
+from asr.audio.containers.signatures import HEAD_BYTES, has_audio_header
+from asr.audio.headerless import ENDINGS, parse_raw
+from asr.audio.source import AudioSource, Listing
 from asr.corpus.words import clean_id, clean_text
 from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import check_encoding
 
 _SUFFIXES = (
     ".wav .wave .flac .ogg .oga .opus .mp3 .au .snd .aif .aiff .aifc .sph .nist .wv1 .wv2 .caf "
-    ".w64 .m4a .mp4 .aac .webm .mka .amr .3gp .wma .raw .pcm .ul .ulaw .al .alaw .gsm .sln"
+    ".w64 .m4a .mp4 .aac .webm .mka .amr .awb .3gp .wma .spx .mp2 .wav49 .raw .pcm"
 )
-AUDIO_SUFFIXES = tuple(_SUFFIXES.split())
+AUDIO_SUFFIXES = (*_SUFFIXES.split(), *ENDINGS)
 
 # An ID, mapped to the place of its line and to the rest of that line.
 KeyedLines = dict[str, tuple[str, str]]
@@ -34,6 +37,7 @@ class Reading:
     raw: str | None = None
     allow_commands: bool = False
     problems: list[str] = field(default_factory=list)
+    _run: str = field(default_factory=lambda: uuid.uuid4().hex)
     _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -59,9 +63,10 @@ class Reading:
             others = f" (and {more} more, which 'asr check' lists)" if more else ""
             raise DataError(self.problems[0] + others)
 
-    def source(self, path: Path) -> AudioSource:
-        """The recording at `path`, to be read with these options."""
-        return AudioSource(path, channel=self.channel, raw=self.raw)
+    def source(self, path: Path, **listed: Any) -> AudioSource:
+        """The recording at `path`, to be read with these options. `listed` is of its `Listing`."""
+        listing = Listing(run=self._run, **listed)
+        return AudioSource(path, channel=self.channel, raw=self.raw, listing=listing)
 
     def locate(self, written: str, *folders: Path) -> Path:
         """The file that a manifest means, looked for from each of `folders` in turn.

@@ -1,0 +1,98 @@
+"""Decoding one stream with ffmpeg."""
+
+import logging
+import math
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from asr.audio.containers.stream import Stream
+from asr.audio.excerpt import Excerpt
+from asr.audio.external import last_line
+from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
+from asr.audio.libsndfile import AudioFile
+from asr.support.errors import DataError
+
+_TRACK = re.compile(rb"^\[info\] +Stream #0:\d+\S*: Audio: (\w+)", re.MULTILINE)
+_DURATION = re.compile(rb"^\[info\] +Duration: (\d+):(\d+):([\d.]+)", re.MULTILINE)
+_ERROR = re.compile(rb"\[(?:error|fatal|panic)\] (.*)")
+_CUT_SHORT = (b"ended prematurely", b"partial file")
+# Puts silence where the time stamps skip, so that what follows keeps its time.
+_KEEP_TIME = "aresample=async=1:min_hard_comp=0.01:first_pts=0"
+
+log = logging.getLogger(__name__)
+
+
+def is_installed() -> bool:
+    """Whether ffmpeg is on the PATH."""
+    return shutil.which("ffmpeg") is not None
+
+
+def decode_tracks(
+    content: Excerpt, stream: Stream, most_seconds: float, name: object
+) -> Iterator[AudioFile]:
+    """Each audio track of the stream, open until the next is asked for."""
+    demuxer, label = stream.demuxer, stream.label
+    if stream.raw:
+        label = parse_raw(stream.raw)["subtype"]
+        demuxer = FFMPEG_ENCODINGS[label][0]
+    if not is_installed():
+        raise DataError(f"{name}: reading {label} needs ffmpeg; install it, or convert to PCM WAV")
+    with tempfile.TemporaryDirectory(prefix="asr-") as folder:
+        with Path(folder, "packed").open("wb") as copy:
+            copy.writelines(Excerpt(content, stream.parts).blocks())
+        # Naming the demuxer keeps ffmpeg from following a playlist to other files.
+        reading = f"-protocol_whitelist file -f {demuxer} -i packed"
+        reading += f" -t {most_seconds + 1}" if math.isfinite(most_seconds) else ""
+        # Only a run tells which tracks there are; for most files that run is also the last.
+        # These are already known to be whole, and ffmpeg calls a short last packet corrupt.
+        strict = "" if stream.raw or demuxer in ("wav", "caf") else "-xerror"
+        run = _run(folder, reading, 0, _amr_options(stream.seconds) if demuxer == "amr" else strict)
+        listing = run.stderr.partition(b"Stream mapping:")[0]
+        for track, codec in _choose_tracks(listing, name).items():
+            is_amr = codec.startswith(b"amr")
+            if is_amr and demuxer != "amr":
+                run = _run(folder, reading, track, _amr_options(_stated_seconds(listing)))
+            elif len(_TRACK.findall(listing)) > 1:
+                run = _run(folder, reading, track, f"{strict} -af {_KEEP_TIME}")
+            errors = b"\n".join(_ERROR.findall(run.stderr))
+            if run.returncode or any(words in errors for words in _CUT_SHORT):
+                raise DataError(
+                    f"{name}: truncated, damaged or soundless {label} "
+                    f"(ffmpeg: {last_line(errors)}); copy or export it again"
+                )
+            if errors and not is_amr:
+                log.warning("%s: some audio may be left out (ffmpeg: %s)", name, last_line(errors))
+            with AudioFile(Path(folder, "unpacked.wav")) as sound:
+                yield sound
+
+
+def _choose_tracks(listing: bytes, name: object) -> dict[int, bytes]:
+    """The codec of each audio track that ffmpeg knows; failing that, the first, for its error."""
+    codecs = dict(enumerate(_TRACK.findall(listing)))
+    known = {track: codec for track, codec in codecs.items() if codec != b"none"}
+    for track in sorted(codecs.keys() - known.keys()) if known else ():
+        log.warning("%s: audio track %d is left out, since ffmpeg lacks its codec", name, track)
+    return known or {0: b"none"}
+
+
+def _run(folder: str, reading: str, track: int, options: str) -> subprocess.CompletedProcess[bytes]:
+    arguments = (
+        f"-nostdin -hide_banner -nostats -y -v level+info {reading} -map 0:a:{track} {options} "
+        "-c:a pcm_f32le -rf64 auto unpacked.wav"
+    )
+    program = Path(shutil.which("ffmpeg") or "ffmpeg").absolute()
+    return subprocess.run([program, *arguments.split()], cwd=folder, capture_output=True)
+
+
+def _amr_options(seconds: float | None) -> str:
+    """ffmpeg takes AMR's frames of silence for errors, and drops them."""
+    return f"-max_error_rate 1 -af {_KEEP_TIME},apad=whole_dur={seconds or 0.02:.2f}"
+
+
+def _stated_seconds(listing: bytes) -> float | None:
+    stated = _DURATION.search(listing)
+    return 3600 * int(stated[1]) + 60 * int(stated[2]) + float(stated[3]) if stated else None

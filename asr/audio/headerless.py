@@ -1,0 +1,76 @@
+"""Audio without a header: how it is described, and what the ending of its name says."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from asr.support.errors import ConfigError, suggest
+
+# soundfile's subtype and byte order.
+_LIBSNDFILE_ENCODINGS = {
+    "s8": ("PCM_S8", "FILE"),
+    "u8": ("PCM_U8", "FILE"),
+    "s16le": ("PCM_16", "LITTLE"),
+    "s16be": ("PCM_16", "BIG"),
+    "s24le": ("PCM_24", "LITTLE"),
+    "s24be": ("PCM_24", "BIG"),
+    "s32le": ("PCM_32", "LITTLE"),
+    "s32be": ("PCM_32", "BIG"),
+    "f32le": ("FLOAT", "LITTLE"),
+    "f32be": ("FLOAT", "BIG"),
+    "mulaw": ("ULAW", "FILE"),
+    "alaw": ("ALAW", "FILE"),
+    "gsm": ("GSM610", "FILE"),
+    "vox": ("VOX_ADPCM", "FILE"),
+}
+# ffmpeg's demuxer with its options, and the codec's one rate in Hz. Asterisk packs G.726 with the
+# first sample in a byte's low bits.
+FFMPEG_ENCODINGS = {
+    "g722": ("g722", 16000),
+    "g723": ("g723_1", 8000),
+    "g729": ("g729", 8000),
+    **{f"g726-{8 * bits}": (f"g726le -code_size {bits}", 8000) for bits in (2, 3, 4, 5)},
+}
+# Asterisk's endings. Its `.raw` and `.pcm` are left out, since others use them for any encoding.
+ENDINGS = {
+    **dict.fromkeys((".ulaw", ".ul", ".mu", ".ulw", ".mulaw"), "mulaw:8000"),
+    **dict.fromkeys((".alaw", ".al", ".alw"), "alaw:8000"),
+    **dict.fromkeys((".sln", ".slin"), "s16le:8000"),
+    **{f".sln{khz}": f"s16le:{khz}000" for khz in (12, 16, 24, 32, 48, 96, 192)},
+    ".sln44": "s16le:44100",
+    ".gsm": "gsm:8000",
+    ".vox": "vox:8000",
+    **{f".{name}": f"{name}:{rate}" for name, (_, rate) in FFMPEG_ENCODINGS.items()},
+}
+_UNREAD_ENDINGS = (".ilbc", ".siren7", ".siren14", ".g719")
+
+
+def parse_raw(raw: str) -> dict[str, Any]:
+    """soundfile's arguments for headerless audio described as `ENCODING:RATE[:CHANNELS]`.
+
+    For one of `FFMPEG_ENCODINGS`, the subtype is that name.
+    """
+    match = re.fullmatch(r"([\w-]+):([1-9][0-9]{2,6})(?::([1-9][0-9]?))?", raw.strip().lower())
+    if not match:
+        raise ConfigError(f"raw audio '{raw}': write ENCODING:RATE in Hz, as in s16le:8000")
+    encoding, rate, channels = match[1], int(match[2]), int(match[3] or 1)
+    if encoding not in (known := [*_LIBSNDFILE_ENCODINGS, *FFMPEG_ENCODINGS]):
+        raise ConfigError(f"raw audio '{raw}': {suggest(encoding, known)}")
+    if (codec := FFMPEG_ENCODINGS.get(encoding)) and (rate, channels) != (codec[1], 1):
+        raise ConfigError(f"raw audio '{raw}': this codec is always {encoding}:{codec[1]}")
+    subtype, endian = _LIBSNDFILE_ENCODINGS.get(encoding, (encoding, "FILE"))
+    layout = {"samplerate": rate, "channels": channels}
+    return {"format": "RAW", "subtype": subtype, "endian": endian, **layout}
+
+
+def remedy_for(path: Path) -> str:
+    """What to do about a file that has no header, and whose name does not give its format."""
+    ending = path.suffix.lower()
+    if ending in _UNREAD_ENDINGS:
+        return f"{ending} is not read, so convert it with Asterisk's 'file convert'"
+    if ending == ".pcm":
+        return "state its encoding and rate: --raw mulaw:8000 from Asterisk, or as in s16le:16000"
+    return (
+        "if it has no header, give its own encoding and rate as --raw ENCODING:RATE, "
+        "such as mulaw:8000 or s16le:16000"
+    )

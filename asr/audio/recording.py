@@ -1,0 +1,215 @@
+"""A whole recording, which is decoded once however many segments are read from it."""
+
+import functools
+import hashlib
+import io
+import logging
+import math
+import os
+from collections.abc import Hashable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from asr.audio.containers.signatures import HEAD_BYTES, has_audio_header
+from asr.audio.containers.splitting import find_streams
+from asr.audio.containers.stream import Stream
+from asr.audio.decoded import STORE, DecodedAudio, Frames, Spool
+from asr.audio.decoding import StreamDecoder
+from asr.audio.excerpt import Excerpt
+from asr.audio.external import command_output, named_inputs
+from asr.audio.headerless import ENDINGS, remedy_for
+from asr.audio.libsndfile import Refusal, open_stream, suits_libsndfile
+from asr.support import limits
+from asr.support.cache import digest
+from asr.support.errors import DataError
+
+_SMALL_FILE_BYTES = 1 << 21
+_BRIEF_FILE_BYTES = 1 << 17
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A file, the entry at byte `offset` of a Kaldi archive, a `command`'s output, or `data`.
+
+    A command runs again only under another `run`. Errors call the recording `name`.
+    """
+
+    path: Path
+    raw: str | None = None
+    command: str | None = None
+    data: bytes | None = field(default=None, repr=False)
+    offset: int | None = None
+    run: str = ""
+    name: object = field(default="audio", compare=False)
+
+    @property
+    def raw_format(self) -> str | None:
+        """How it is read if it has no header: as the user says, or else as its name ends."""
+        return self.raw or ENDINGS.get(self.path.suffix.lower())
+
+    @contextmanager
+    def open(self, *, whole: bool) -> Iterator[Frames]:
+        """Its audio. If it is wanted `whole`, one that is over the limit may be refused."""
+        version = self._version()
+        if kept := STORE.find(version):
+            yield kept
+        elif self.command is not None:
+            yield STORE.get(version, functools.partial(self._decode_output, whole))
+        else:
+            with self._open_content() as content, ExitStack() as stack:
+                remembered = not whole and self.data is None
+                streams = _known_streams(self, version) if remembered else self.streams(content)
+                decode = functools.partial(self._decode, content, streams, whole)
+                yield self._at_hand(content, streams, whole, stack) or STORE.get(version, decode)
+
+    def streams(self, content: Excerpt | None = None) -> list[Stream]:
+        """The streams in the file, after a warning for whatever is doubtful in it."""
+        if content is None:
+            with self._open_content() as content:
+                return self.streams(content)
+        if not content.size:
+            raise DataError(f"{self.name}: the file is empty; record or copy it again")
+        streams, doubts = find_streams(content, self.raw_format, self.name)
+        for doubt in doubts:
+            log.warning("%s: %s", self.command or self.path, doubt)
+        return streams
+
+    def content_hash(self) -> str:
+        """A hash of what the samples are made from.
+
+        For a command that names its audio, that is the command and its files, since what it prints
+        may differ every time, as when SoX dithers.
+        """
+        if self.command is not None:
+            files = named_inputs(self.command)
+            if any(map(_holds_audio, files)):
+                hashes = [Recording(file, name=self.name).content_hash() for file in files]
+                return digest(os.path.expandvars(self.command), hashes)
+            return _known_hash(self, self._version())
+        with self._open_content() as content:
+            if content.size <= _SMALL_FILE_BYTES or self.data is not None:
+                return _hash(content.blocks())
+        return _known_hash(self, self._version())
+
+    def hash_afresh(self) -> str:
+        """A hash of the file's bytes, or of the samples that the command gave."""
+        if self.command is None:
+            with self._open_content() as content:
+                return _hash(content.blocks())
+        with self.open(whole=False) as audio:
+            samples = _hash(block.tobytes() for block in audio.read_blocks(range(audio.frames)))
+            return f"{samples} {audio.samplerate} {audio.channels}"
+
+    def _at_hand(
+        self, content: Excerpt, streams: list[Stream], whole: bool, stack: ExitStack
+    ) -> Frames | None:
+        """The audio, if reading it where it lies costs no more than keeping it would."""
+        if len(streams) == 1 and suits_libsndfile(streams[0]):
+            with suppress(Refusal):
+                sound = stack.enter_context(open_stream(content, streams[0], self.name))
+                if sound.has_random_access:
+                    return sound
+                if whole and content.size <= _BRIEF_FILE_BYTES:
+                    return self._decoder(content, whole).keep(sound, Spool())
+        return None
+
+    def _decoder(self, content: Excerpt, whole: bool) -> StreamDecoder:
+        return StreamDecoder(content, limits.RECORDING_SECONDS if whole else math.inf, self.name)
+
+    def _decode(
+        self, content: Excerpt, streams: list[Stream], whole: bool, spool: Spool
+    ) -> DecodedAudio:
+        try:
+            return self._decoder(content, whole).decode(streams, spool)
+        except Refusal:
+            if self.raw_format or has_audio_header(content.peek(0, HEAD_BYTES)):
+                raise
+            remedy = remedy_for(self.path)
+            raise DataError(f"{self.name}: not audio in a known format; {remedy}") from None
+
+    def _decode_output(self, whole: bool, spool: Spool) -> DecodedAudio:
+        with self._open_content() as content:
+            return self._decode(content, self.streams(content), whole, spool)
+
+    def _version(self) -> Hashable:
+        """Tells this recording from others, and from itself before its files changed."""
+        if self.data is not None:
+            return self  # bytes remember their hash, so this is quick after the first time
+        with self._explaining():
+            files = [self.path]
+            if self.command is not None:
+                files = list(filter(_holds_audio, named_inputs(self.command)))
+            states = (file.stat() for file in files)
+            marks = [(s.st_dev, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in states]
+            # The PATH and the working folder decide which programs and files a name stands for.
+            return self, os.environ.get("PATH"), self.command and Path.cwd(), *marks
+
+    @contextmanager
+    def _open_content(self) -> Iterator[Excerpt]:
+        with self._explaining(), self._open_file() as file:
+            size = file.seek(0, os.SEEK_END)
+            content = Excerpt(file, [range(size)])
+            yield content if self.offset is None else self._archive_entry(content, self.offset)
+
+    @contextmanager
+    def _open_file(self) -> Iterator[BinaryIO]:
+        if self.data is not None:
+            yield io.BytesIO(self.data)
+        elif self.command is not None:
+            with command_output(self.command, self.name) as file:
+                yield file
+        else:
+            with self.path.open("rb") as file:
+                yield file
+
+    def _archive_entry(self, archive: Excerpt, offset: int) -> Excerpt:
+        head = archive.peek(offset, 12)
+        if head[:4] != b"RIFF" or head[8:] != b"WAVE":
+            raise DataError(
+                f"{self.name}: no WAV file starts at this byte of the archive; "
+                "write the archive and its wav.scp again"
+            )
+        end = offset + 8 + int.from_bytes(head[4:8], "little")
+        return Excerpt(archive, [range(offset, min(end, archive.size))])
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            if "\0" in str(self.path):
+                raise FileNotFoundError
+            yield
+        except FileNotFoundError:
+            raise DataError(f"{self.name}: no such audio file; check the path") from None
+        except OSError as error:
+            cause = error.strerror or error
+            raise DataError(f"{self.name}: cannot read ({cause}); give a readable file") from None
+
+
+def _holds_audio(path: Path) -> bool:
+    if path.suffix.lower() in (*ENDINGS, ".raw", ".pcm", ".ark"):
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return has_audio_header(file.read(HEAD_BYTES))
+    return False
+
+
+def _hash(blocks: Iterator[bytes]) -> str:
+    content = hashlib.sha256()
+    for block in blocks:
+        content.update(block)
+    return content.hexdigest()
+
+
+# These two read the whole recording, and every one of its segments asks for them.
+@functools.lru_cache(maxsize=4096)
+def _known_streams(recording: Recording, version: Hashable) -> list[Stream]:
+    return recording.streams()
+
+
+@functools.lru_cache(maxsize=4096)
+def _known_hash(recording: Recording, version: Hashable) -> str:
+    return recording.hash_afresh()
