@@ -17,8 +17,9 @@ _SPELLINGS = (
     "சுழி",
 )
 _NUMERALS = {word: str(value) for line in _SPELLINGS for value, word in enumerate(line.split())}
-# Digits of any script, grouped as in a telephone number. One full stop would be a decimal point.
-_NUMBER = re.compile(r"\+?\d+(?:[-‐‑–/()]+\d+)*|\d+(?:\.\d+){2,}")
+# Digits of any script, grouped as in a telephone number. A lone full stop that has a lone digit on
+# either side, as in 3.14 or 12.5, is a decimal point.
+_NUMBER = re.compile(r"(?!\d\.\d+$|\d+\.\d$)\+?\d+(?:[-‐‑–—/().·!?]+\d+)*")
 
 
 def infer_numerals(words: Iterable[str]) -> dict[str, str]:

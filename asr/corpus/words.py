@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable
+from urllib.parse import quote
 
 from asr.corpus.numerals import infer_numerals
 from asr.support.errors import DataError
@@ -12,10 +15,14 @@ _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 )
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
-_PUNCTUATION = ".!?:…\"'`“”„‘’«»()=-‐‑–—。।"
-_SEPARATORS = re.compile(r"[\s,;、\u200b]+")
+# ASCII's other marks make words, such as [noise], <unk> and the keys * and #.
+_ASCII_PUNCTUATION = ".!?:\"'`()=-"
+# Catalan, Armenian, Hebrew and Tibetan write these inside words.
+_WORD_MARKS = "·՚՛՜՞՟׳״་"
+_SEPARATORS = re.compile(r"[\s,;\u200b]+")
+_JOINS = re.compile(r"[-‐‑–—.:!?/·]+")
 _SPREADSHEET_NUMBER = re.compile(
-    r"(?<![\w.,])(?:\d+(?:[.,]\d+)?[eE][+-]\d+|\d[.,]\d+[eE]\d+|\d+\.0)(?![\w]|[.,]\d)"
+    r"(?<![\w.,])(?:\d+(?:[.,]\d+)?[eE][+-]\d+|\d[.,]\d+[eE]\d+|\d+[.٫]00?)(?![\w]|[.,]\d)"
 )
 
 
@@ -32,9 +39,12 @@ def parse_words(text: str, where: str) -> tuple[str, ...]:
             f"{where}: '{number[0]}' is a number that a spreadsheet rewrote, so digits may be "
             "lost; format the column as text and enter it again"
         )
-    tokens = (token.strip(_PUNCTUATION) for token in _SEPARATORS.split(clean_text(text.lower())))
+    text = clean_text(text.lower())
+    if not text.isascii():
+        text = "".join(" " if _parts_words(mark) else mark for mark in text.replace("٫", "."))
+    tokens = (_trimmed(token) for token in _SEPARATORS.split(text))
     kept = (token for token in tokens if token and token not in _MARKERS)
-    return tuple(word for token in kept for word in _unhyphenated(token))
+    return tuple(word for token in kept for word in _unjoined(token))
 
 
 def clean_id(text: str) -> str:
@@ -42,7 +52,47 @@ def clean_id(text: str) -> str:
     return "_".join(clean_text(text).split())
 
 
-def _unhyphenated(token: str) -> list[str]:
-    """Digit words that are joined by hyphens, one by one; any other token whole."""
-    parts = token.split("-")
-    return parts if len(parts) > 1 and infer_numerals(parts).keys() == set(parts) else [token]
+def trn_id(text: str) -> str:
+    """An ID that fits in the parentheses at the end of a trn line."""
+    return clean_id(text).replace("(", "[").replace(")", "]")
+
+
+def distinct_ids(names: Iterable[str], plain: Callable[[str], str] = clean_id) -> dict[str, str]:
+    """Each name's `plain` ID; but where two would share one, `a b` is `a%20b` and `a_b` stays."""
+    ids = {name: plain(name) for name in names}
+    uses = Counter(ids.values())
+    for name, id in ids.items():
+        if uses[id] > 1 and id != name:
+            escaped = quote(name, errors="surrogateescape")
+            while escaped in uses:
+                escaped += "_"
+            ids[name], uses[escaped] = escaped, 1
+    return ids
+
+
+def _parts_words(mark: str) -> bool:
+    """Whether it is another script's comma, full stop or bracket, which need no space after."""
+    is_stop = unicodedata.category(mark) in ("Po", "Ps", "Pe")
+    return is_stop and not mark.isascii() and mark not in _WORD_MARKS
+
+
+def _is_punctuation(mark: str) -> bool:
+    if mark.isascii():
+        return mark in _ASCII_PUNCTUATION
+    return unicodedata.category(mark).startswith("P")
+
+
+def _trimmed(token: str) -> str:
+    """`token` without the punctuation round it, or the # that ends an entry on a keypad."""
+    marks = "".join(filter(_is_punctuation, token))
+    bare = token.strip(marks + "#")
+    if not bare or (len(bare) == 1 and bare.isascii() and bare.isalpha()):  # the key itself, or C#
+        return token.strip(marks)
+    return bare
+
+
+def _unjoined(token: str) -> list[str]:
+    """Digit words that are joined by hyphens or stops, one by one; any other token whole."""
+    parts = _JOINS.split(token)
+    words = {part for part in parts if not part.isdecimal()}
+    return parts if words and infer_numerals(words).keys() == words else [token]

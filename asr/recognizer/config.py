@@ -112,7 +112,9 @@ def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) 
     if path in seen:
         raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
     own = read_yaml(path)
-    if not own or own.get("extends") == "":
+    if own.get("extends") == "":
+        raise ConfigError(f"{path}: 'extends' is empty; name a system, or drop the line")
+    if not own:
         raise ConfigError(f"{path}: nothing is set; start with a line such as 'extends: baseline'")
     parent = own.pop("extends", None)
     base = _read_system(str(parent), path.parent, (*seen, path)) if parent else {}

@@ -79,7 +79,17 @@ def _unmarked_utf16(data: bytes) -> str | None:
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if len(data) % 2 or max(even, odd) <= 4 * min(even, odd):
         return None
+    if _has_stray_zeros(data[:4096]):
+        return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _has_stray_zeros(head: bytes) -> bool:
+    """Whether its zeros are too few to be the other halves of its spaces, commas and line ends."""
+    if re.search(rb"[\x01-\x08\x0e-\x19]", head):  # the high bytes of many scripts
+        return False
+    unpaired = re.findall(rb"(?<!\x00)[ ,\n](?!\x00)", head)
+    return head.count(0) <= len(unpaired) or (head.count(0) == 1 and head.isascii())
 
 
 def _western_text(data: bytes) -> str | None:

@@ -61,7 +61,7 @@ def test_words_without_a_numeral_are_kept_among_digits():
     assert to_digits(["oh", "one", "dash", "7", "two"], ENGLISH) == "01 dash 72"
 
 
-@pytest.mark.parametrize("number", ["1.23E+09", "1,23E+09", "4E+09", "1.2e9", "123.0"])
+@pytest.mark.parametrize("number", ["1.23E+09", "1,23E+09", "4E+09", "1.2e9", "123.0", "123.00"])
 def test_a_spreadsheets_number_is_refused_by_name(number):
     with pytest.raises(DataError, match="spreadsheet") as caught:
         parse_words(number, "list.csv:3")
@@ -85,3 +85,28 @@ def test_words_survive_being_written_and_read(text):
         words = parse_words(text, "x")
         assert parse_words(" ".join(words), "x") == words
         assert all(word.split() == [word] for word in spell_out(words, ENGLISH))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "zero، one، two، three؟",
+        "zero、one、two。three！",
+        "「01」・23。",
+        "¿zero? ¡one! ‹two› three۔",
+        "zero։ one። two။ three॥",
+        "zero.one:two!three#",
+        "01 23#",
+        "01 23＃.",
+        "01.23",
+        "(0)1.2-3",
+        "٠١٫٢٣",
+    ],
+)
+def test_punctuation_of_any_script_is_dropped(text):
+    assert spell_out(parse_words(text, "x"), ENGLISH) == ("zero", "one", "two", "three")
+
+
+def test_marks_that_make_a_word_are_kept():
+    words = ("[noise]", "<unk>", "#", "*", "c#", "o'clock", "l’un", "col·legi", "x-ray", "12.5")
+    assert spell_out(parse_words(" ".join(words), "x"), ENGLISH) == words

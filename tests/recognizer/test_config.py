@@ -57,6 +57,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" 
         ("features: {lda: {dimensions: 40}}", "at most 39"),
         ("mse: {step: .nan}", "mse.step"),
         ("# only a comment", "nothing is set"),
+        ("extends:\nseed: 1", "'extends' is empty"),
         ("mse: 3", "section"),
         ("decode: {length: 5-2}", "backwards"),
         ("seed: 1\nseed: 2", ":2: the key 'seed' is repeated"),

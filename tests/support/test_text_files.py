@@ -55,3 +55,21 @@ def test_any_bytes_give_clean_text_or_one_line(data, encoding):
         assert not set(decode_text(data, "text", encoding)) & set("\r\0\ufeff")
     except DataError as error:
         assert str(error).startswith("text") and "\n" not in str(error)
+
+
+@pytest.mark.parametrize("text", ["a one\nb two\n", "a one two\n", "a 12\n", "ab", "a zéro\nb 1\n"])
+@pytest.mark.parametrize("zeros", [1, 2])
+def test_a_stray_zero_does_not_make_utf16(text, zeros):
+    data = text.encode()
+    assert decode_text(data + bytes(zeros), "text") == text
+    assert decode_text(data + b" " + bytes(zeros), "text") == text + " "
+    for padding in (b"", b" "):
+        with pytest.raises(DataError, match="text:1: a NUL byte"):
+            decode_text(data[:1] + bytes(zeros) + data[1:] + padding, "text")
+
+
+@pytest.mark.parametrize("words", ["一二三四五", "いちにさん", "ноль один", "दो तीन", "ਇੱਕ ਦੋ", "1"])
+@pytest.mark.parametrize("codec", ["utf-16-le", "utf-16-be"])
+def test_unmarked_utf16_in_any_script(words, codec):
+    text = f"call-1 {words}\n"
+    assert decode_text(text.encode(codec), "text") == text
