@@ -9,6 +9,7 @@ from asr.cli import console
 from asr.cli.commands.adapt import adapt
 from asr.cli.commands.align import align
 from asr.cli.commands.check import check
+from asr.cli.commands.clear_cache import clear_cache
 from asr.cli.commands.decode import decode
 from asr.cli.commands.features import features
 from asr.cli.commands.info import info
@@ -39,8 +40,9 @@ class _Command(TyperCommand):
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         arguments, options = self._of_kind("argument", ctx), self._of_kind("option", ctx)
-        with formatter.section("Arguments"):
-            formatter.write_dl([(each.metavar, each.help) for each in arguments])
+        if arguments:
+            with formatter.section("Arguments"):
+                formatter.write_dl([(each.metavar, each.help) for each in arguments])
         with formatter.section("Options"):
             formatter.write_dl([each.get_help_record(ctx) for each in options])
 
@@ -89,3 +91,4 @@ for command in (
     info,
 ):
     app.command(cls=_Command)(command)
+app.command(cls=_Command)(clear_cache)

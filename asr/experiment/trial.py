@@ -6,6 +6,7 @@ import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from asr.corpus.numerals import spell_out
 from asr.corpus.split import Fold
@@ -18,7 +19,7 @@ from asr.recognizer.config import SystemConfig
 from asr.recognizer.result import Word
 from asr.stages.pipeline import train_stages
 from asr.storage.models import save_recognizer
-from asr.support.atomic import atomic_file, write_text
+from asr.support.atomic import write_text
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.support.progress import working_on
@@ -66,8 +67,8 @@ def run_trial(trial: Trial, cache: StageCache, workers: Workers) -> dict[str, St
 
 def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) -> Stage:
     test = trial.fold.test
-    folder = _decode(model, trial, cache, workers)
-    stored = json.loads((folder / _HYPOTHESES).read_bytes())
+    folder = _store_model(model, trial, cache)
+    stored = _hypotheses(model, trial, folder / _HYPOTHESES, workers)
     decoded = {
         utterance.id: Decoded(
             utterance,
@@ -91,30 +92,38 @@ def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
     return words
 
 
-def _decode(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) -> Path:
-    """The cached folder that holds the model's file and its hypotheses."""
+def _store_model(model: Recognizer, trial: Trial, cache: StageCache) -> Path:
+    """The cached folder that holds the model's file, named after all that its hypotheses need."""
     with TemporaryDirectory() as scratch:
         save_recognizer(model, Path(scratch, _MODEL))
         saved = Path(scratch, _MODEL).read_bytes()
-    decode, test = trial.system.decode, trial.fold.test
-
-    def build(folder: Path) -> None:
-        outcomes = decode_corpus(
-            model, test, length=decode.length, grammar=decode.grammar, workers=workers
-        )
-        hypotheses = [
-            {"words": [], "failure": str(outcome)}
-            if isinstance(outcome, DataError)
-            else {"words": [asdict(word) for word in outcome.words], "failure": None}
-            for outcome in outcomes
-        ]
-        write_text(folder / _HYPOTHESES, json.dumps(hypotheses, default=float))
-        with atomic_file(folder / _MODEL) as file:
-            file.write(saved)
-
+    decode = trial.system.decode
     contents = hashlib.sha256(saved + _grammar_file(decode.grammar)).hexdigest()
     key = digest(contents, decode, trial.test_digests, code_digest(*_DECODING_CODE))
-    return cache.get("decode", key, build)
+    return cache.get("decode", key, lambda folder: (folder / _MODEL).write_bytes(saved))
+
+
+def _hypotheses(
+    model: Recognizer, trial: Trial, path: Path, workers: Workers
+) -> list[dict[str, Any]]:
+    """Each test utterance's words or failure, from `path` if an earlier run left them there."""
+    if path.is_file():
+        return json.loads(path.read_bytes())
+    decode = trial.system.decode
+    outcomes = decode_corpus(
+        model, trial.fold.test, length=decode.length, grammar=decode.grammar, workers=workers
+    )
+    hypotheses = [
+        {"words": [], "failure": str(outcome)}
+        if isinstance(outcome, DataError)
+        else {"words": [asdict(word) for word in outcome.words], "failure": None}
+        for outcome in outcomes
+    ]
+    text = json.dumps(hypotheses, default=float)
+    # A failure's cause may be gone next time, and with adaptation its neighbours' words change too.
+    if not any(each["failure"] for each in hypotheses):
+        write_text(path, text)
+    return json.loads(text)
 
 
 def _grammar_file(grammar: str | None) -> bytes:

@@ -1,6 +1,7 @@
 """Writing files so that a reader sees the old contents or the new, and never a part."""
 
 import os
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,6 +22,17 @@ def write_error(path: Path, error: OSError) -> DataError:
     return DataError(f"{path}: cannot write ({cause}); mend that and run the same command again")
 
 
+def copy_access(old: Path, new: Path) -> None:
+    """Give `new` the owner, group and mode of what it will replace, as far as that is allowed."""
+    with suppress(OSError):  # there is nothing to replace, or the file system has no modes
+        status = old.stat()
+        if hasattr(os, "chown"):
+            with suppress(OSError):
+                os.chown(new, -1, status.st_gid)
+                os.chown(new, status.st_uid, -1)
+        new.chmod(stat.S_IMODE(status.st_mode))
+
+
 @contextmanager
 def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only when the block ends without an error."""
@@ -34,6 +46,7 @@ def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
             return
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as file:
+            copy_access(target, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import json
 import os
+import re
 import shutil
 import time
 from collections.abc import Callable
@@ -15,6 +16,9 @@ from typing import Any
 from asr.support.atomic import draft_path, write_error
 
 _ABANDONED_SECONDS = 7 * 24 * 3600
+_BUSY_SECONDS = 24 * 3600  # a draft that is younger may be a running job's
+_ENTRY = re.compile(r"[0-9a-f]{24}(\.progress)?")
+_DRAFT = re.compile(rf"\.{_ENTRY.pattern}\.[0-9a-f]{{12}}\.part")
 
 
 def default_cache_folder() -> Path:
@@ -52,6 +56,8 @@ class StageCache:
         """The stage's folder. If it is missing, `build` fills a draft that is then renamed."""
         folder = self.root / stage / key
         if folder.is_dir():
+            with suppress(OSError):  # the cache may be read-only
+                os.utime(folder)  # an entry's age counts from its last use
             return folder
         draft = draft_path(folder)
         try:
@@ -66,6 +72,45 @@ class StageCache:
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         return folder
+
+    def clear(self, unused_seconds: float = 0) -> tuple[int, int]:
+        """Remove the entries that have been unused so long; return their number and bytes.
+
+        Only what is named as the toolkit names things is touched, since the folder may be shared.
+        """
+        entries = size = 0
+        for path in sorted(self.root.glob("*/*")):
+            is_draft = bool(_DRAFT.fullmatch(path.name))
+            if not (is_draft or _ENTRY.fullmatch(path.name)):
+                continue
+            wait = max(unused_seconds, _BUSY_SECONDS) if is_draft else unused_seconds
+            with suppress(FileNotFoundError):  # another run renamed or removed it
+                if not wait or time.time() - path.lstat().st_mtime >= wait:
+                    size += _remove(path)
+                    entries += 1
+        return entries, size
+
+
+def size_in_bytes(path: Path) -> int:
+    """The size of a file, or of all the files in a folder."""
+    total = path.lstat().st_size if path.is_file() else 0
+    for parent, _, names in os.walk(path):
+        for name in names:
+            with suppress(OSError):  # another run may be renaming its draft
+                total += Path(parent, name).lstat().st_size
+    return total
+
+
+def _remove(path: Path) -> int:
+    """Return the bytes freed. The name goes first, so that no run finds half of a stage."""
+    if path.is_symlink() or not path.is_dir():
+        size = path.lstat().st_size
+        path.unlink()
+        return size
+    doomed = path.rename(draft_path(path.with_name(path.name.lstrip(".")[:24])))
+    size = size_in_bytes(doomed)
+    shutil.rmtree(doomed)
+    return size
 
 
 def _flush(folder: Path) -> None:

@@ -10,6 +10,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
+def megabytes(size: int) -> str:
+    """A size in bytes, as 1,234.5 MB."""
+    return f"{size / 1e6:,.1f} MB"
+
+
 def name_some(names: Iterable[str], most: int = MOST_NAMED) -> str:
     """The first few of `names`, and how many more there are."""
     distinct = list(dict.fromkeys(names))

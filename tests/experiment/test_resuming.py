@@ -17,6 +17,7 @@ import soundfile
 from asr.experiment.runner import run_recipe
 from asr.support.cache import StageCache
 from asr.support.errors import DataError
+from tests.audio.signals import ffmpeg, needs_ffmpeg
 from tests.dask_cluster import dask_cluster, wait_until
 
 ONE_MLE_ROW = {"features": "lpcc", "mse.epochs": 0}
@@ -127,3 +128,15 @@ def test_changed_data_is_trained_on_and_decoded_again(recipe, changed):
     assert after.decoded["al-0"].words != before.decoded["al-0"].words
     assert after.models[0].history == before.models[0].history  # al is this fold's test speaker
     assert after.models[1].history != before.models[1].history
+
+
+@needs_ffmpeg
+def test_a_failure_is_not_cached(recipe, monkeypatch):
+    Path("test").mkdir()
+    ffmpeg("data/al-0.wav", "test/call.m4a")
+    Path("test/call.txt").write_text("one two three")
+    overrides = ONE_MLE_ROW | {"corpus.test": "test", "split.kind": "own"}
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", "")
+        assert "needs ffmpeg" in run_recipe(recipe, overrides).failures["call"]
+    assert not run_recipe(recipe, overrides).failures

@@ -1,14 +1,12 @@
 """`asr info`."""
 
-import os
-from contextlib import suppress
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
 from asr.cli import console
 from asr.support.version import VERSION
+from asr.support.wording import megabytes
 
 
 def info(
@@ -32,12 +30,12 @@ def _model(name: str) -> dict[str, str]:
 
 def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
-    from asr.support.cache import default_cache_folder
+    from asr.support.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import BUNDLED_MODEL as bundled
     from asr.support.shipped import shipped_names
 
     cache = default_cache_folder()
-    size = _megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
+    size = megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
     return {
         "version": VERSION,
         "recipes": " ".join(shipped_names("recipe")),
@@ -45,18 +43,6 @@ def _installation() -> dict[str, str]:
         "front ends": " ".join(shipped_names("front end")),
         "corpora": " ".join(CORPUS_NAMES),
         "bundled model": f"{bundled.stem} ({bundled}, {size})",
-        "cache": f"{cache} ({_megabytes(_folder_bytes(cache))}; set ASR_CACHE to move it)",
+        "cache": f"{cache} ({megabytes(size_in_bytes(cache))}; set ASR_CACHE to move it, "
+        "or run 'asr clear-cache')",
     }
-
-
-def _folder_bytes(folder: Path) -> int:
-    total = 0
-    for parent, _, names in os.walk(folder):
-        for name in names:
-            with suppress(OSError):  # another run may be renaming its draft
-                total += Path(parent, name).lstat().st_size
-    return total
-
-
-def _megabytes(size: int) -> str:
-    return f"{size / 1e6:,.1f} MB"
