@@ -41,7 +41,7 @@ def find_hypotheses(
     for (piece, recording), result in failures.sift(pieces, outcomes):
         rejected = is_rejected(piece.id, result, min_confidence)
         start = 0.0 if recording is None else piece.audio.start
-        yield Hypothesis(piece.id, result, rejected, recording, start)
+        yield Hypothesis(piece.id, result, rejected, recording, start, piece.audio)
 
 
 def is_rejected(id: str, result: Result, min_confidence: float) -> bool:

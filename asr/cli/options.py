@@ -69,6 +69,19 @@ AllowCommands = Annotated[
 ]
 
 
+class Clock(StrEnum):
+    UTTERANCE = "utterance"
+    RECORDING = "recording"
+
+
+Timebase = Annotated[
+    Clock,
+    Option(
+        "--timebase",
+        case_sensitive=False,
+        help="'recording' writes CTM with each recording's name, channel and clock, for sclite.",
+    ),
+]
 Verbose = Annotated[bool, Option("--verbose", help="Print a line for each epoch of training.")]
 
 # The keywords that the corpus readers take.

@@ -10,22 +10,28 @@ from pathlib import Path
 
 import numpy as np
 
+from asr.corpus.kaldi_rules import conform_to_kaldi
 from asr.corpus.layouts.kaldi import TAGS_FILE, TAGS_FORMAT
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id
-from asr.support.atomic import draft_path, write_error
+from asr.support.atomic import copy_access, draft_path, write_error
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import track
 
 
-def write_corpus(utterances: Sequence[Utterance], folder: str | Path) -> None:
+def write_corpus(
+    utterances: Sequence[Utterance], folder: str | Path, *, kaldi: bool = False
+) -> None:
     """Write mono WAV files and Kaldi's lists, all or nothing.
 
     `folder` must be new or empty, or hold an earlier result of this function that nobody changed.
+    With `kaldi`, Kaldi's own programs accept the result, but it can no longer be moved.
     """
     ids = Counter(clean_id(utterance.id) for utterance in utterances)
     if repeated := [key for key, count in ids.items() if count > 1]:
         raise DataError(f"duplicate ID '{repeated[0]}'; give each utterance its own")
+    if kaldi:
+        utterances = conform_to_kaldi(utterances)
     target = Path(folder).resolve()
     draft = draft_path(target)
     try:
@@ -35,7 +41,11 @@ def write_corpus(utterances: Sequence[Utterance], folder: str | Path) -> None:
                 "choose a new or empty folder"
             )
         (draft / "wav").mkdir(parents=True)
-        _fill(draft, sorted(utterances, key=lambda utterance: clean_id(utterance.id)))
+        copy_access(target, draft)
+        ordered = sorted(utterances, key=lambda utterance: clean_id(utterance.id))
+        _fill(draft, ordered, target if kaldi else None)
+        for path in draft.rglob("*") if target.exists() else ():
+            copy_access(target / path.relative_to(draft), path)
         _install(draft, target)
     except OSError as error:
         raise write_error(Path(folder), error) from None
@@ -58,7 +68,8 @@ def _install(draft: Path, target: Path) -> None:
     shutil.rmtree(previous, ignore_errors=True)
 
 
-def _fill(folder: Path, utterances: Sequence[Utterance]) -> None:
+def _fill(folder: Path, utterances: Sequence[Utterance], kaldi_home: Path | None) -> None:
+    """For Kaldi, paths start at `kaldi_home`, where the folder will be."""
     paths, texts, speakers, tags = {}, {}, {}, {}
     taken: set[str] = set()
     for utterance in track(utterances, "writing audio", len(utterances)):
@@ -68,7 +79,9 @@ def _fill(folder: Path, utterances: Sequence[Utterance]) -> None:
             name += f".{len(taken)}"
         taken.add(name.lower())
         paths[key], tags[key] = f"wav/{name}.wav", dict(utterance.tags)
-        _write_audio(folder / paths[key], utterance)
+        _write_audio(folder / paths[key], utterance, always_pcm16=kaldi_home is not None)
+        if kaldi_home:
+            paths[key] = str(kaldi_home / paths[key])
         if utterance.words is not None:
             texts[key] = " ".join(utterance.words)
         if utterance.speaker is not None:
@@ -84,13 +97,15 @@ def _fill(folder: Path, utterances: Sequence[Utterance]) -> None:
     (folder / TAGS_FILE).write_text(json.dumps(stored), encoding="ascii")
 
 
-def _write_audio(path: Path, utterance: Utterance) -> None:
-    """As 16-bit samples where that loses nothing, and otherwise as floats."""
+def _write_audio(path: Path, utterance: Utterance, always_pcm16: bool) -> None:
+    """As 16-bit samples where they must be or that loses nothing, and otherwise as floats."""
     from scipy.io import wavfile
 
     samples, rate = utterance.audio.read()
-    levels = (samples.clip(-1, 32767 / 32768) * 32768).astype(np.int16)
-    wavfile.write(path, rate, levels if np.array_equal(levels / 32768, samples) else samples)
+    peak = max(1.0, float(np.abs(samples).max()))  # floats may pass full scale, and must not clip
+    levels = np.rint(samples / peak * 32768).clip(-32768, 32767).astype(np.int16)
+    as_pcm16 = always_pcm16 or np.array_equal(levels / 32768, samples)
+    wavfile.write(path, rate, levels if as_pcm16 else samples)
 
 
 def _write_table(path: Path, rows: Iterable[tuple[str, str]]) -> None:

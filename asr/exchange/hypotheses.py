@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from asr.audio.source import AudioSource
 from asr.corpus.numerals import to_digits
-from asr.corpus.words import clean_id
+from asr.corpus.words import clean_id, trn_id
 from asr.recognizer.result import Result, Word, timed_strings
 
 JSON_FORMAT = 1
@@ -16,13 +17,18 @@ JSON_FORMAT = 1
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """An utterance's result. A piece of a `recording` began `start` seconds into it."""
+    """An utterance's result. A piece of a `recording` began `start` seconds into it.
+
+    `audio` is what was heard, and `channel` is as CTM names it, if that is known.
+    """
 
     id: str
     result: Result
     rejected: bool = False
     recording: str | None = None
     start: float = 0.0
+    audio: AudioSource | None = None
+    channel: str | None = None
 
     @property
     def words(self) -> tuple[Word, ...]:
@@ -66,17 +72,17 @@ def text_lines(hypothesis: Hypothesis, style: Style) -> str:
 def trn_line(hypothesis: Hypothesis, style: Style) -> str:
     """`word ... (ID)`."""
     tokens = (style.token(word.text) for word in hypothesis.words)
-    return " ".join([*tokens, f"({clean_id(hypothesis.id)})"]) + "\n"
+    return " ".join([*tokens, f"({trn_id(hypothesis.id)})"]) + "\n"
 
 
 def ctm_lines(hypothesis: Hypothesis, style: Style) -> str:
-    """`ID 1 START DURATION WORD CONFIDENCE` for each word."""
-    name = clean_id(hypothesis.recording or hypothesis.id)
+    """`ID CHANNEL START DURATION WORD CONFIDENCE` for each word."""
+    name = f"{clean_id(hypothesis.recording or hypothesis.id)} {hypothesis.channel or 1}"
     lines = []
     for word in hypothesis.words:
         start, end = round(word.start, 3), round(word.end, 3)  # so that neighbours never overlap
         token = style.token(word.text)
-        lines.append(f"{name} 1 {start:.3f} {end - start:.3f} {token} {word.confidence:.4f}\n")
+        lines.append(f"{name} {start:.3f} {end - start:.3f} {token} {word.confidence:.4f}\n")
     return "".join(lines)
 
 
@@ -86,6 +92,8 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
     record: dict[str, Any] = {"id": hypothesis.id}
     if hypothesis.recording is not None:
         record |= {"recording": hypothesis.recording, "start": round(hypothesis.start, 3)}
+    if hypothesis.channel is not None:
+        record["channel"] = hypothesis.channel
     strings = timed_strings(replace(result, words=words))
     record |= {
         **_spelled([word.text for word in words], numerals),

@@ -14,7 +14,9 @@ from asr.support.errors import ConfigError
 _PARTS = ("train", "test")
 
 
-def write_directories(utterances: Sequence[Utterance], folder: Path) -> dict[Path, int]:
+def write_directories(
+    utterances: Sequence[Utterance], folder: Path, *, kaldi: bool = False
+) -> dict[Path, int]:
     """Write `folder`, and `train` and `test` in it if there is a split; return their sizes."""
     has_split = len({_part(each) for each in utterances}) == len(_PARTS)
     target = folder.resolve()
@@ -24,13 +26,13 @@ def write_directories(utterances: Sequence[Utterance], folder: Path) -> dict[Pat
             f"{folder}: holds the split of another corpus; remove it, or choose another --out"
         )
     with _set_aside(target, earlier if (target / TAGS_FILE).is_file() else []):
-        write_corpus(utterances, folder)
+        write_corpus(utterances, folder, kaldi=kaldi)
     sizes = {folder: len(utterances)}
     if has_split:
         written = read_corpus(target)  # so that no command in a wav.scp is run twice
         for name in _PARTS:
             part = [each for each in written if _part(each) == name]
-            write_corpus(part, target / name)
+            write_corpus(part, target / name, kaldi=kaldi)
             sizes[folder / name] = len(part)
     return sizes
 

@@ -25,7 +25,7 @@ from asr.corpus.layouts.reading import (
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
 from asr.corpus.numerals import infer_numerals, spell_out
-from asr.corpus.words import clean_id, parse_words
+from asr.corpus.words import clean_id, parse_words, trn_id
 from asr.support.errors import DataError
 from asr.support.text_files import decode_text, read_text
 from asr.support.wording import name_some
@@ -178,15 +178,16 @@ def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> 
     """Each hypothesis's reference ID, for those that have one.
 
     A file that was decoded by its path, `data/ann/1.wav`, answers to the ID that a corpus gives
-    it, `ann/1`, unless another hypothesis does too.
+    it, `ann/1`, unless another hypothesis does too. So does an ID as trn has to write it.
     """
     ids = {key: key for key in found if key in references}
-    guesses = {}
+    spellings = {trn_id(id): id for id in references} | {id: id for id in references}
+    guesses = {key: spellings[key] for key in found if key not in ids and key in spellings}
     for key in found:
-        if key not in ids and named_as_audio(key):
+        if key not in spellings and named_as_audio(key):
             forms = (key.replace("\\", "/").split("/"), path_id(key).split("/"))
             endings = ("/".join(parts[at:]) for at in range(len(forms[0])) for parts in forms)
-            if id := next((each for each in endings if each in references), None):
+            if id := next((spellings[each] for each in endings if each in spellings), None):
                 guesses[key] = id
     claims = Counter([*ids.values(), *guesses.values()])
     return ids | {key: id for key, id in guesses.items() if claims[id] == 1}

@@ -128,3 +128,35 @@ def test_an_empty_working_folder_is_filled_in_place(tmp_path, corpus, monkeypatc
     monkeypatch.chdir(tmp_path / "out")
     write_corpus(corpus, ".")
     assert len(read_corpus(".")) == 3
+
+
+def test_a_replaced_corpus_stays_private(tmp_path, corpus):
+    write_corpus(corpus, tmp_path / "out")
+    modes = {tmp_path / "out": 0o700, tmp_path / "out" / "text": 0o600}
+    for path, mode in modes.items():
+        path.chmod(mode)
+    write_corpus(corpus, tmp_path / "out")
+    assert {path: path.stat().st_mode & 0o777 for path in modes} == modes
+
+
+def test_recordings_in_an_archive(tmp_path):
+    takes = {name: (tone(n) * 32767).astype("i2") for n, name in enumerate("abc", 1)}
+    waves = {name: (8000, samples) for name, samples in takes.items()}
+    kaldiio.save_ark(str(tmp_path / "wav.ark"), waves, scp=str(tmp_path / "wav.scp"))
+    corpus = read_corpus(tmp_path)
+    for each in corpus:
+        np.testing.assert_array_equal(each.audio.read()[0] * 32768, takes[each.id])
+    assert len({each.audio.fingerprint() for each in corpus}) == 3
+    (tmp_path / "segments").write_text("x b 0.5 -1")
+    assert read_corpus(tmp_path)[0].audio.duration() == 1.5
+    (tmp_path / "wav.scp").write_text("b wav.ark:7")
+    with pytest.raises(DataError, match=r"wav\.ark:7.*no WAV file starts"):
+        read_corpus(tmp_path)[0].audio.read()
+
+
+@pytest.mark.parametrize(("channel", "warnings"), [(None, 1), (0, 0)])
+def test_mixing_channels_unlike_kaldi_gets_one_warning(tmp_path, caplog, channel, warnings):
+    soundfile.write(tmp_path / "both.wav", np.c_[tone(), tone(hertz=700)], 8000)
+    for each in read_corpus(kaldi(tmp_path, "a a.wav\nx both.wav\ny both.wav"), channel=channel):
+        each.audio.read()
+    assert caplog.text.count("--channel 0") == warnings

@@ -123,3 +123,11 @@ def test_what_the_csv_module_writes_is_read_back(texts, delimiter, quoting):
     writer.writerows([("audio", "text"), *(("a.wav", text) for text in texts)])
     rows = read_rows(Path("x"), file.getvalue(), Reading())
     assert [cells["text"] for _, cells in rows] == [text.strip() for text in texts]
+
+
+@pytest.mark.parametrize(("duration", "warnings"), [(0.5, 1), (0.9, 0), (7, 0), ('"long"', 0)])
+def test_a_duration_at_which_nemo_would_stop_gets_a_warning(folder, caplog, duration, warnings):
+    line = f'{{"audio_filepath": "zéro.wav", "duration": {duration}}}'
+    (folder / "list.json").write_text(line, "utf-8")
+    assert len(read_corpus(folder / "list.json")[0].audio.read()[0]) == 8000
+    assert caplog.text.count("NeMo would stop") == warnings

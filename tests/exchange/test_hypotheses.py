@@ -1,33 +1,18 @@
 import json
-import re
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
 
 from asr.exchange.hypotheses import Hypothesis, Style, ctm_lines, json_line, text_lines, trn_line
 from asr.recognizer.result import Alternative, Result, Word
+from tests.exchange.sclite import needs_sclite, sclite
 
 STYLE = Style({"oh": "0", "zero": "0", "one": "1", "two": "2"})
-needs_sclite = pytest.mark.skipif(not shutil.which("sctk"), reason="needs Debian's sctk")
 
 
 def heard(id, text, step=0.5):
     words = (Word(w, step * at, step * at + 0.4, 0.9) for at, w in enumerate(text.split()))
     return Hypothesis(id, Result(tuple(words), 0.7, -5.0, 9.0, (Alternative(text, -5.0),)))
-
-
-def sclite(folder, reference, hypothesis, *options):
-    """Words, correct, substitutions, deletions and insertions; and the whole summary line."""
-    call = ["sctk", "sclite"]
-    for flag, (kind, text) in {"-r": reference, "-h": hypothesis}.items():
-        (folder / flag[1]).write_text(text)
-        call += [flag, flag[1], kind]
-    call += [*options, "-o", "rsum", "stdout"]
-    out = subprocess.run(call, cwd=folder, capture_output=True, text=True, check=True).stdout
-    figures = re.findall(r"-?[\d.]+", next(line for line in out.splitlines() if "| Sum" in line))
-    return [int(figure) for figure in figures[1:6]], figures
 
 
 HEARD = [heard("a b/call 1.wav", "one oh two"), heard("c-1", ""), heard("d-1", "two two")]

@@ -37,6 +37,7 @@ def align(
             f"by default {_DEFAULT_FOLDER}.",
         ),
     ] = None,
+    timebase: options.Timebase = options.Clock.UTTERANCE,
     jobs: options.Jobs = None,
     *,
     reader: options.Reader,
@@ -45,8 +46,9 @@ def align(
     from asr.cli.inputs import Failures, data_path, open_inputs, open_model
     from asr.cli.outputs import check_output, check_output_folder, named_file, text_output
     from asr.exchange.file_names import file_names
-    from asr.exchange.hypotheses import Hypothesis, Style, ctm_lines
+    from asr.exchange.hypotheses import Hypothesis, Style
     from asr.exchange.textgrid import textgrid, write_textgrids
+    from asr.exchange.writing import hypothesis_lines
     from asr.recognizer.batch import align_corpus
     from asr.support.workers import local_workers
 
@@ -59,6 +61,9 @@ def align(
     file = named_file(out)
     grid_file = file is not None and file.suffix.lower() == ".textgrid"
     grids = format is AlignFormat.TEXTGRID or (format is None and grid_file)
+    by_recording = timebase is options.Clock.RECORDING
+    if grids and by_recording:
+        raise ConfigError("a TextGrid keeps its utterance's clock; use --timebase with ctm")
     several = len(utterances) > 1
     if grids and several and out and (grid_file or not file):
         raise ConfigError(f"{data}: a TextGrid holds one utterance; give --out a folder")
@@ -74,7 +79,12 @@ def align(
         if file:
             check_output(file, [data, model])
         style = Style(aligner.lexicon.numerals)
+        found = (Hypothesis(each.id, result, audio=each.audio) for each, result in aligned)
         with text_output(file) as write:
-            for each, result in aligned:
-                write(textgrid(result) if grids else ctm_lines(Hypothesis(each.id, result), style))
+            for text in (
+                (textgrid(each.result) for each in found)
+                if grids
+                else hypothesis_lines(found, utterances, "ctm", style, by_recording=by_recording)
+            ):
+                write(text)
     failures.finish()

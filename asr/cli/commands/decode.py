@@ -42,6 +42,7 @@ def decode(
     split: Annotated[
         bool, Option("--split", help="Cut each recording at its pauses, and decode each piece.")
     ] = False,
+    timebase: options.Timebase = options.Clock.UTTERANCE,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write here, and not to standard output.")
     ] = None,
@@ -50,6 +51,11 @@ def decode(
     reader: options.Reader,
 ) -> None:
     """Recognise the words in recordings."""
+    by_recording = timebase is options.Clock.RECORDING
+    if by_recording:
+        format = format or _ENDINGS.get(out.suffix.lower() if out else "", DecodeFormat.CTM)
+        if format not in (DecodeFormat.CTM, DecodeFormat.JSON):
+            raise ConfigError(f"{format} holds no times; use --timebase with ctm or json")
     format = format or _ENDINGS.get(out.suffix.lower() if out else "", DecodeFormat.TEXT)
     options.check_reporting(format, nbest, min_confidence)
     if split and length == "reference":
@@ -58,7 +64,8 @@ def decode(
     from asr.cli.hypotheses import find_hypotheses
     from asr.cli.inputs import Failures, is_one_recording, open_inputs, open_model, require_numerals
     from asr.cli.outputs import check_output, named_file, text_output
-    from asr.exchange.hypotheses import FORMATS, Style
+    from asr.exchange.hypotheses import Style
+    from asr.exchange.writing import hypothesis_lines
     from asr.support.workers import local_workers
 
     workers = local_workers(jobs)
@@ -70,6 +77,12 @@ def decode(
     utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)
     style = Style(recognizer.lexicon.numerals, digits=digits, named=not bare, ranked=nbest > 1)
+    mixes_clocks = split and format is DecodeFormat.CTM and not by_recording
+    if mixes_clocks and any(each.audio.start for each in utterances):
+        logging.getLogger(__name__).warning(
+            "this CTM names segments, but counts time from the start of their recordings; "
+            "for sclite, add --timebase recording"
+        )
     hypotheses = find_hypotheses(
         recognizer,
         utterances,
@@ -82,6 +95,8 @@ def decode(
         nbest=nbest,
     )
     with text_output(out) as write:
-        for hypothesis in hypotheses:
-            write(FORMATS[format](hypothesis, style))
+        for text in hypothesis_lines(
+            hypotheses, utterances, format, style, by_recording=by_recording
+        ):
+            write(text)
     failures.finish()

@@ -30,6 +30,13 @@ def prepare(
     ] = None,
     *,
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
+    kaldi: Annotated[
+        bool,
+        Option(
+            "--kaldi",
+            help="Suit Kaldi's own programs: IDs that sort by speaker, absolute paths, 16-bit PCM.",
+        ),
+    ] = False,
     jobs: options.Jobs = None,
     reader: options.Reader,
 ) -> None:
@@ -48,7 +55,7 @@ def prepare(
     check_output_folder(out)
     utterances = load_corpus(config, cache=StageCache(default_cache_folder()), workers=workers)
     kind = speech_kind(utterances)
-    for folder, size in write_directories(utterances, out).items():
+    for folder, size in write_directories(utterances, out, kaldi=kaldi).items():
         log.info("wrote %s: %s of %s speech", folder, counted(size, "utterance"), kind)
 
 

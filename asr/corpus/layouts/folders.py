@@ -9,7 +9,7 @@ from pathlib import Path
 from asr.corpus.layouts.reading import Reading, is_audio, named_as_audio, path_id
 from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.utterance import Utterance
-from asr.corpus.words import clean_id, clean_text, parse_words
+from asr.corpus.words import clean_id, clean_text, distinct_ids, parse_words
 from asr.support.errors import ConfigError, DataError, suggest
 from asr.support.text_files import read_text
 
@@ -30,6 +30,7 @@ def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
     beside = _find_sidecars(recordings, files)
     by_subfolder = {} if beside else _label_by_subfolder(list(recordings))
     uses = Counter(path_id(name) for name in recordings)
+    full_ids = distinct_ids(name for name in recordings if uses[path_id(name)] > 1)
     utterances = []
     for name, file in recordings.items():
         with reading.noting():
@@ -39,7 +40,7 @@ def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
                 words = parse_words(_spaced(fields["words"]), str(file))
             elif sidecar := beside.get(name):
                 words = parse_words(read_text(sidecar, reading.encoding), str(sidecar))
-            key = path_id(name) if uses[path_id(name)] == 1 else clean_id(name)
+            key = full_ids.get(name) or path_id(name)
             speaker = clean_id(fields.get("speaker", "")) or None
             tags = {"take": fields["take"]} if "take" in fields else {}
             utterances.append(Utterance(key, reading.source(file.absolute()), words, speaker, tags))

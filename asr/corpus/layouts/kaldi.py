@@ -1,11 +1,20 @@
 """Reading Kaldi data directories."""
 
 import json
+import logging
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.layouts.reading import KeyedLines, Reading, check_span, parse_seconds, repeated_id
+from asr.corpus.layouts.reading import (
+    KeyedLines,
+    Reading,
+    check_span,
+    exists,
+    parse_seconds,
+    repeated_id,
+)
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError
@@ -14,14 +23,21 @@ from asr.support.text_files import numbered_lines, read_text
 TAGS_FILE = "asr-tags.json"
 TAGS_FORMAT = 1
 
+log = logging.getLogger(__name__)
+
 
 def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
     """The utterances of `folder`, in the order of `segments`, or else of `wav.scp`."""
     listed = recordings = _read_table(folder / "wav.scp", reading)
+    sides = _read_sides(folder / "reco2file_and_channel", reading)
     sources: dict[str, AudioSource] = {}
     for key, (where, value) in recordings.items():
         with reading.noting():
-            sources[key] = _recording(value, where, folder, reading)
+            name, side = sides.get(key, (key, None))
+            scp = reading.source(
+                folder / "wav.scp", name=name, side=side, kaldi_list=folder / "wav.scp"
+            )
+            sources[key] = _recording(scp, value, where, reading)
     audio_file = "wav.scp"
     if (folder / "segments").is_file():
         audio_file, listed = "segments", _read_table(folder / "segments", reading)
@@ -63,6 +79,23 @@ def parse_table(path: Path, text: str, reading: Reading) -> KeyedLines:
     return table
 
 
+def _read_sides(path: Path, reading: Reading) -> dict[str, tuple[str, str]]:
+    """Each recording's file and channel, as NIST's references name them."""
+    sides = {}
+    try:
+        text = read_text(path, reading.encoding) if path.is_file() else ""
+    except DataError as error:  # only CTM needs this list, so it stops nothing
+        text = ""
+        log.warning("%s", error)
+    for number, line in numbered_lines(text):
+        fields = [clean_id(field) for field in line.split()]
+        if len(fields) == 3:
+            sides[fields[0]] = fields[1], fields[2]
+        elif fields[0] != "#":
+            log.warning("%s:%d: ignored; write RECORDING FILE CHANNEL", path, number)
+    return sides
+
+
 def _read_tags(folder: Path) -> dict[str, dict[str, str]]:
     """The tags that `asr prepare` left in `folder`, by ID."""
     path = folder / TAGS_FILE
@@ -80,7 +113,8 @@ def _read_tags(folder: Path) -> dict[str, dict[str, str]]:
         raise DataError(f"{path}: damaged; prepare the corpus again") from None
 
 
-def _recording(value: str, where: str, folder: Path, reading: Reading) -> AudioSource:
+def _recording(scp: AudioSource, value: str, where: str, reading: Reading) -> AudioSource:
+    """What a line of wav.scp means. `scp` has the list's own path, and all else that is known."""
     if not value:
         raise DataError(f"{where}: no audio path; write the ID, a space and the path")
     if value.endswith("|"):
@@ -88,11 +122,15 @@ def _recording(value: str, where: str, folder: Path, reading: Reading) -> AudioS
             raise DataError(
                 f"{where}: this line is a shell command; if you trust it, pass --allow-commands"
             )
-        return replace(reading.source(folder / "wav.scp"), command=value[:-1].strip())
+        return replace(scp, command=value[:-1].strip())
     if len(value) > 2 and value[0] == value[-1] and value[0] in "'\"":
         value = value[1:-1]
     # Kaldi's own recipes give paths from where they run, two levels above the data directory.
-    return reading.source(reading.locate(value, folder, Path(), folder.absolute().parent.parent))
+    folders = scp.path.parent, Path(), scp.path.absolute().parent.parent.parent
+    entry = re.fullmatch(r"(.+):([0-9]{1,18})", value)
+    if entry and not any(exists(folder / value) for folder in folders):
+        return replace(scp, path=reading.locate(entry[1], *folders), offset=int(entry[2]))
+    return replace(scp, path=reading.locate(value, *folders))
 
 
 def _segments(

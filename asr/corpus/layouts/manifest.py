@@ -1,6 +1,7 @@
 """Turning a manifest's rows into utterances."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,7 +36,9 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
             # Common Voice keeps its recordings in "clips".
             file = reading.locate(_audio_cell(where, cells), path.parent, path.parent / "clips")
             start, end = _span(where, cells)
-            audio = replace(reading.source(file), start=start, end=end)
+            audio = replace(
+                reading.source(file, seconds=_whole_length(where, cells)), start=start, end=end
+            )
             if "channel" in cells and reading.channel is None:
                 audio = replace(audio, channel=_channel(where, cells["channel"]))
             words = parse_words(cells["text"], where) if "text" in cells else None
@@ -60,6 +63,14 @@ def _span(where: str, cells: dict[str, str]) -> tuple[float, float | None]:
         end = start + length
     check_span(start, end, where)
     return start, end
+
+
+def _whole_length(where: str, cells: dict[str, str]) -> float | None:
+    """The duration that `_span` passes over, if it is a time."""
+    if "start" not in cells:
+        with suppress(DataError):
+            return parse_seconds(cells.get("duration", ""), where)
+    return None
 
 
 def _channel(where: str, cell: str) -> int:

@@ -1,0 +1,52 @@
+"""Hypotheses under the name, channel and clock of their recording, as NIST's references are."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from asr.corpus.layouts.reading import path_id
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import clean_id, distinct_ids
+from asr.exchange.hypotheses import Hypothesis
+
+
+def on_recording_clock(
+    hypotheses: Iterable[Hypothesis], utterances: Sequence[Utterance]
+) -> Iterator[Hypothesis]:
+    """The hypotheses of `utterances`, or of pieces of them, each placed in its recording."""
+    names = _file_names({each.audio.path for each in utterances if not each.audio.listing.name})
+    for each in hypotheses:
+        audio = each.audio
+        assert audio is not None
+        name = audio.listing.name or names[audio.path]
+        channel = audio.listing.side or str((audio.channel or 0) + 1)
+        yield replace(each, recording=name, channel=channel, start=audio.start)
+
+
+def in_sclite_order(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
+    """A hypothesis for each word, by recording, channel and time, since segments may overlap."""
+    singles = [
+        replace(each, result=replace(each.result, words=(word,)))
+        for each in hypotheses
+        if not each.rejected
+        for word in each.result.words
+    ]
+    return sorted(singles, key=lambda each: (each.recording, each.channel, each.words[0].start))
+
+
+def _file_names(paths: set[Path]) -> dict[Path, str]:
+    """Each file's name without its ending, or as much more of its path as tells it from others."""
+    places = {path: Path(os.path.normpath(path.absolute())) for path in paths}
+    namesakes: dict[str, set[Path]] = defaultdict(set)
+    for place in places.values():
+        namesakes[path_id(place.name)].add(place)
+    names: dict[Path, str] = {}
+    for files in namesakes.values():
+        shared = os.path.commonpath([file.parent for file in files])
+        written = {file: file.relative_to(shared).as_posix() for file in files}
+        has_twins = len(set(map(path_id, written.values()))) < len(files)
+        ids = distinct_ids(written.values(), clean_id if has_twins else path_id)
+        names |= {file: ids[name] for file, name in written.items()}
+    return {path: names[place] for path, place in places.items()}
