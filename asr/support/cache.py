@@ -56,8 +56,7 @@ class StageCache:
         """The stage's folder. If it is missing, `build` fills a draft that is then renamed."""
         folder = self.root / stage / key
         if folder.is_dir():
-            with suppress(OSError):  # the cache may be read-only
-                os.utime(folder)  # an entry's age counts from its last use
+            _note_use(folder)
             return folder
         draft = draft_path(folder)
         try:
@@ -99,6 +98,13 @@ def size_in_bytes(path: Path) -> int:
             with suppress(OSError):  # another run may be renaming its draft
                 total += Path(parent, name).lstat().st_size
     return total
+
+
+def _note_use(folder: Path) -> None:
+    """An entry's age counts from its last use, to the hour."""
+    with suppress(OSError):  # the cache may be read-only
+        if time.time() - folder.stat().st_mtime > 3600:
+            os.utime(folder)
 
 
 def _remove(path: Path) -> int:
