@@ -16,7 +16,7 @@ from asr.recognizer.result import Result
 from asr.search.length import Length
 from asr.storage.models import model_path, open_recognizer, save_recognizer
 from asr.support.arrays import Array
-from asr.support.errors import DataError
+from asr.support.errors import ConfigError, DataError
 from asr.support.workers import local_workers, single_threaded_blas
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class Model:
     def hmms(self) -> Mapping[str, "GMMHMM"]:
         """Each word's hmmlearn `GMMHMM`, on which `score`, `predict`, `sample` and `fit` work.
 
-        They are copies, so changing one does not change decoding. hmmlearn has no way out of a
+        They are copies: `with_hmms` makes a model of changed ones. hmmlearn has no way out of a
         last state, so that state's self-loop is 1, and ``exit_prob_`` holds the toolkit's value.
 
         Examples
@@ -92,6 +92,38 @@ class Model:
         True
         """
         return MappingProxyType(self._recognizer.hmms())
+
+    def with_hmms(self, hmms: Mapping[str, "GMMHMM"]) -> "Model":
+        """Make a model in which some words have the HMMs that you edited or fitted.
+
+        Parameters
+        ----------
+        hmms : mapping of str to hmmlearn.hmm.GMMHMM
+            For any words of the vocabulary, from `hmms` or stock, over what `features` gives.
+            Each may have any number of states and mixtures. It must be left-to-right without
+            skips, with "diag" or "spherical" covariances. One without ``exit_prob_`` leaves its
+            last state as the old word did.
+
+        Returns
+        -------
+        Model
+            A new model, to decode with, to save, or to refine by ``asr.train(..., start=model)``.
+
+        Raises
+        ------
+        ConfigError
+            Naming the word and the attribute, if the search could not run an HMM.
+
+        Examples
+        --------
+        >>> import copy
+        >>> model = asr.load()
+        >>> four = copy.deepcopy(model.hmms["four"])
+        >>> four.covars_ *= 1.1
+        >>> model.with_hmms({"four": four}).decode("call.wav").words[0].text
+        'four'
+        """
+        return Model(self._recognizer.with_hmms(hmms))
 
     def features(self, audio: Audio) -> Array:
         """Compute what the word models see of a recording.
@@ -311,6 +343,15 @@ class Model:
         'hmm'
         """
         return self._recognizer.describe()
+
+
+def recognizer_of(model: "Model | str | Path") -> Recognizer:
+    """What a model is the face of. A path is opened."""
+    if isinstance(model, Model):
+        return model._recognizer  # noqa: SLF001 (training goes on from it)
+    if not isinstance(model, str | Path):
+        raise ConfigError(f"start is a Model or a path, not {type(model).__name__}")
+    return open_recognizer(model_path(model))
 
 
 def load(path: str | Path | None = None) -> Model:

@@ -6,22 +6,22 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from asr.api.model import Model
+from asr.api.model import Model, recognizer_of
 from asr.corpus.utterance import Utterance
-from asr.recognizer.config import load_system
 from asr.stages.examples import transcribed_corpus
-from asr.stages.pipeline import train_stages
+from asr.stages.pipeline import train_model, training_config
 from asr.support.cache import StageCache
 from asr.support.workers import local_workers
 
 
 def train(
     corpus: Iterable[Utterance] | str | Path,
-    system: str | Path = "baseline",
+    system: str | Path | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
     jobs: int | None = None,
     cache: str | Path | None = None,
+    start: Model | str | Path | None = None,
 ) -> Model:
     """Train a recogniser on transcribed recordings, in any language.
 
@@ -32,15 +32,18 @@ def train(
     corpus : list of Utterance, or path
         The recordings and their words, or the path of a Kaldi directory, a folder, or a manifest
         such as a CSV file with the columns ``audio``, ``text`` and ``speaker``.
-    system : str or path
-        A YAML file, or a shipped system: "baseline" is quick, "best" is accurate, and "neural"
-        needs the fewest recordings. ``asr info`` lists them all.
+    system : str or path, optional
+        A YAML file, or a shipped system: "baseline", the default, is quick, "best" is accurate,
+        and "neural" needs the fewest recordings. ``asr info`` lists them all.
     overrides : mapping, optional
         Changes to the system, by dotted key, as in ``{"features": "mfcc", "mse.epochs": 0}``.
     jobs : int, optional
         How many cores to use; by default, all. The model does not depend on it.
     cache : path, optional
         A folder in which to keep finished stages, so that an interrupted call resumes.
+    start : Model or path, optional
+        A model of HMMs to refine by MSE training, in place of training by MLE first. It settles
+        the front end, the vocabulary and the models' shapes, and `system` defaults to its own.
 
     Returns
     -------
@@ -62,12 +65,14 @@ def train(
     >>> model.vocabulary
     ('one', 'three', 'two', 'zero')
     >>> model.save("digits.asr")
+    >>> refined = asr.train(corpus, start=model)
+    >>> [record["stage"] for record in refined.history[-3:]]
+    ['MLE', 'MSE', 'MSE']
     """
-    config, workers = load_system(system, overrides), local_workers(jobs)
+    first = None if start is None else recognizer_of(start)
+    config, workers = training_config(system, overrides, first), local_workers(jobs)
     utterances = transcribed_corpus(corpus)
     with ExitStack() as stack:
         folder = cache or stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
-        stages = train_stages(
-            utterances, config, cache=StageCache(Path(folder).expanduser()), workers=workers
-        )
-    return Model(list(stages.values())[-1])
+        stages = StageCache(Path(folder).expanduser())
+        return Model(train_model(utterances, config, first, cache=stages, workers=workers))

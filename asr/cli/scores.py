@@ -1,32 +1,60 @@
 """What `asr score` prints: one record, as JSON or as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 from rich.cells import cell_len
 
 from asr.cli.console import printable
+from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.layouts.kaldi import TAGS_FILE
+from asr.corpus.utterance import takes_of
 from asr.scoring.errors import ErrorCounts
-from asr.scoring.significance import cochran_q, mcnemar
+from asr.scoring.groups import Grouping, find_grouping
+from asr.scoring.significance import compare_many, compare_two
+from asr.support.errors import AsrError, ConfigError
 
 FORMAT = 1
 
 
+def reference_grouping(
+    name: str, ids: Collection[str], by_speaker: bool, *, encoding: str | None, pattern: str | None
+) -> Grouping:
+    """The groups of the references `ids`, where `name` is a corpus that tells of them."""
+    corpus = {}
+    if by_speaker or Path(name, TAGS_FILE).is_file():
+        with suppress(AsrError):  # a file of transcripts is no corpus
+            read = read_corpus(name, pattern=pattern, encoding=encoding, allow_commands=True)
+            corpus = {each.id: each for each in read if each.id in ids}
+    speakers = {id: corpus[id].speaker if id in corpus else None for id in ids}
+    takes = {id: takes_of(each) for id, each in corpus.items()}
+    grouping = find_grouping(speakers, takes, by_speaker)
+    if by_speaker and grouping.unit != "speaker":
+        raise ConfigError(
+            f"--by-speaker: {name} must be a corpus that names each utterance's speaker, and has "
+            "at least two"
+        )
+    return grouping
+
+
 def score_record(reference: str, systems: Sequence[tuple[str, ErrorCounts, int]]) -> dict[str, Any]:
     """The figures of systems, each given as its name, its errors and its missing hypotheses."""
-    outcomes = [(name, counts.correct) for name, counts, _ in systems]
-    together = cochran_q([correct for _, correct in outcomes]) if len(systems) > 2 else None
+    outcomes = [(name, counts) for name, counts, _ in systems]
+    together = compare_many([counts for _, counts in outcomes]) if len(systems) > 2 else None
     return {
         "format": FORMAT,
         "reference": reference,
+        "grouped_by": systems[0][1].grouping.unit,
         "systems": [
             {"name": name, **counts.summary(), "missing": missing}
             for name, counts, missing in systems
         ],
         "mcnemar": [
-            {"first": first, "second": second, **asdict(mcnemar(one, other))}
+            {"first": first, "second": second, **asdict(compare_two(one, other))}
             for (first, one), (second, other) in combinations(outcomes, 2)
         ],
         "cochran_q": together and asdict(together),
@@ -46,6 +74,8 @@ def score_tables(record: dict[str, Any]) -> str:
             f"Cochran's Q: {test['statistic']:.2f} with {test['degrees']} degrees of freedom, "
             f"p = {test['p_value']:.3g}\n"
         )
+    if record["grouped_by"] != "utterance":
+        parts.append(f"Intervals and tests go by {record['grouped_by']}.\n")
     return "\n".join(parts)
 
 

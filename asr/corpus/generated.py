@@ -150,6 +150,7 @@ def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]
                 strings.append((tuple(take.audio for take in chosen), gaps))
                 words = tuple(word for take in chosen for word in take.words or ())
                 tags = {"speech": "spliced", "part": pool[0].tags["part"], "group": group}
+                tags["takes"] = " ".join(take.id for take in chosen)
                 labels.append(Label(f"{speaker}-{group}-{number:03}", words, speaker, tags))
         plans.append((Splices(tuple(strings), TELEPHONE_RATE), labels))
     return plans

@@ -43,6 +43,12 @@ class Fold:
     train: list[Utterance]
     test: list[Utterance]
 
+    @property
+    def tests_strangers(self) -> bool:
+        """Whether every test utterance is by a named speaker who is not in the training data."""
+        known = {each.speaker for each in self.train}
+        return all(each.speaker and each.speaker not in known for each in self.test)
+
 
 def make_folds(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fold]:
     """The folds of a corpus, each in the corpus's order."""
@@ -169,7 +175,7 @@ def _for_development(fold: Fold, config: SplitConfig) -> Fold:
     if validation:
         return Fold(fold.name, training, validation)
     speakers = {each.speaker for each in fold.train if each.speaker}
-    if len(speakers) < 2 or any(each.speaker in speakers or not each.speaker for each in fold.test):
+    if len(speakers) < 2 or not fold.tests_strangers:
         return _hold_out_utterances(fold.name, fold.train, config)
     # Each fold draws its own speakers, so that the pooled result covers more of them.
     held = _draw({f"{fold.name} {speaker}" for speaker in speakers}, config)

@@ -59,6 +59,11 @@ class Utterance:
         return hash((self.id, self.audio))
 
 
+def takes_of(utterance: Utterance) -> list[str]:
+    """The recordings that it is spliced from, one for each word, or else just itself."""
+    return utterance.tags.get("takes", "").split() or [utterance.id]
+
+
 def speech_kind(utterances: Iterable[Utterance]) -> str:
     """How the speech was made: "recorded", "spliced" or "synthetic", or several joined by "and"."""
     return " and ".join(sorted({each.tags.get("speech", "recorded") for each in utterances}))

@@ -13,7 +13,7 @@ from asr.experiment import charts, tables
 from asr.experiment.plots import RANGE_DB, spectrogram
 from asr.experiment.results import Decoded, Results, Row
 from asr.recognizer.result import Word
-from asr.scoring.errors import Pair
+from asr.scoring.groups import Pair
 from asr.storage.models import open_recognizer
 from asr.support.arrays import Array
 from asr.support.errors import AsrError

@@ -1,18 +1,19 @@
 """What a run found: a row per cell, pooled over its folds, and the tests between rows."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from asr.corpus.utterance import Utterance
+from asr.corpus.utterance import Utterance, takes_of
 from asr.experiment.measures import Figures, Tally
 from asr.experiment.recipe import Cell, Recipe
 from asr.recognizer.result import Word
 from asr.scoring.errors import ErrorCounts, count_errors
-from asr.scoring.significance import CochranQ, McNemar, cochran_q, mcnemar
+from asr.scoring.groups import Grouping, find_grouping
+from asr.scoring.significance import CochranQ, McNemar, compare_many, compare_two
 
 FORMAT = 1
 
@@ -43,31 +44,41 @@ class Trained:
 
 @dataclass(frozen=True)
 class Stage:
-    """A training stage's outcome over all folds. `decoded` is sorted by utterance ID."""
+    """A training stage's outcome over all folds. `decoded` is sorted by utterance ID.
+
+    `on_strangers` says that no model was trained on a speaker that it was tested on.
+    """
 
     decoded: Mapping[str, Decoded]
     models: Sequence[Trained]
     measures: Mapping[str, Figures]
+    on_strangers: bool = False
 
     @cached_property
     def counts(self) -> ErrorCounts:
         return count_errors(
             {id: item.reference for id, item in self.decoded.items()},
             {id: item.hypothesis for id, item in self.decoded.items()},
+            self._grouping(by_speaker=self.on_strangers),
         )
 
     @property
     def speakers(self) -> dict[str, ErrorCounts]:
         names = {id: item.utterance.speaker or "unknown" for id, item in self.decoded.items()}
-        return self.counts.by_group(names)
+        return self.counts.by_group(names, self._grouping(by_speaker=False))
 
     @property
     def failures(self) -> dict[str, str]:
         return {id: item.failure for id, item in self.decoded.items() if item.failure}
 
+    def _grouping(self, by_speaker: bool) -> Grouping:
+        speakers = {id: item.utterance.speaker for id, item in self.decoded.items()}
+        takes = {id: takes_of(item.utterance) for id, item in self.decoded.items()}
+        return find_grouping(speakers, takes, by_speaker)
+
 
 def pool(folds: Sequence[Stage]) -> Stage:
-    """One stage's folds as a whole."""
+    """One stage's folds as a whole. An utterance that several test is named ID@FOLD in each."""
     measures: dict[str, Figures] = {}
     for fold in folds:
         for name, figures in fold.measures.items():
@@ -76,9 +87,15 @@ def pool(folds: Sequence[Stage]) -> Stage:
                 sums = pooled.setdefault(title, {})
                 for column, tally in columns.items():
                     sums[column] = sums.get(column, Tally(0, 0)) + tally
-    decoded = {id: item for fold in folds for id, item in fold.decoded.items()}
+    tests = Counter(id for fold in folds for id in fold.decoded)
+    named = [
+        (id, f"{id}@{fold.models[0].fold}" if tests[id] > 1 else id, item)
+        for fold in folds
+        for id, item in fold.decoded.items()
+    ]
+    decoded = {name: item for _, name, item in sorted(named, key=lambda each: each[0])}
     models = [model for fold in folds for model in fold.models]
-    return Stage({id: decoded[id] for id in sorted(decoded)}, models, measures)
+    return Stage(decoded, models, measures, all(fold.on_strangers for fold in folds))
 
 
 @dataclass(frozen=True)
@@ -106,7 +123,7 @@ class Row:
     def mle_against_mse(self) -> McNemar | None:
         if not {"MLE", "MSE"} <= self.stages.keys():
             return None
-        return mcnemar(self.stages["MLE"].counts.correct, self.stages["MSE"].counts.correct)
+        return compare_two(self.stages["MLE"].counts, self.stages["MSE"].counts)
 
 
 @dataclass(frozen=True)
@@ -161,7 +178,7 @@ class Results:
         if first is row:
             return None
         rival = stage if stage in first.stages else first.last_stage
-        test = mcnemar(first.stages[rival].counts.correct, row.stages[stage].counts.correct)
+        test = compare_two(first.stages[rival].counts, row.stages[stage].counts)
         return Comparison(first.number, rival, test)
 
     @cached_property
@@ -177,7 +194,7 @@ class Results:
             ):  # unlike systems have no stage in common, so each enters as it ends
                 groups[row.test_set, "last stage"][row.number] = row.stages[row.last_stage]
         return [
-            GroupTest(tuple(rows), name, cochran_q([each.counts.correct for each in rows.values()]))
+            GroupTest(tuple(rows), name, compare_many([each.counts for each in rows.values()]))
             for (_, name), rows in groups.items()
             if len(rows) >= 3
         ]
@@ -210,6 +227,7 @@ class Results:
         stage, first = row.stages[name], self.against_first(row, name)
         return {
             **stage.counts.summary(),
+            "grouped_by": stage.counts.grouping.unit,
             "against": first and {"row": first.row, "stage": first.stage, **asdict(first.test)},
             "undecoded": stage.failures,
             "speakers": {speaker: part.summary() for speaker, part in stage.speakers.items()},

@@ -8,7 +8,8 @@ from asr.experiment.measures import MEASURES
 from asr.experiment.recipe import CONFUSIONS, SPEAKERS
 from asr.experiment.results import Results, Row
 from asr.features.registry import is_neural
-from asr.scoring.errors import ErrorCounts, Pair
+from asr.scoring.errors import ErrorCounts
+from asr.scoring.groups import Pair
 from asr.scoring.intervals import Interval
 from asr.support.wording import only_if
 
@@ -17,6 +18,10 @@ _NAMED_FAILURES = 10
 _SPEECH_NOTES = {
     "synthetic": "synthetic speech, and may not carry over to people's",
     "spliced": "spliced speech: recordings of single words, joined into strings",
+}
+_GROUPING_NOTES = {
+    "take": "go by recording, since the same one is tested more than once",
+    "speaker": "go by speaker, since the test speakers are unseen",
 }
 
 
@@ -90,11 +95,11 @@ def detail_table(results: Results) -> Table:
         ["#", *results.axes, "stage", *header, *only_if(compared, "vs", "won/lost", "p")],
         body,
         label_columns=2 + len(results.axes),
-        notes=notes,
+        notes=[*notes, *_grouping_notes(results)],
     )
 
 
-_MCNEMAR = "Each p is from McNemar's exact test on whole utterances."
+_MCNEMAR = "Each p is from McNemar's test on whole utterances."
 _WON_AND_LOST = " Won/lost: those that only this row, or only the other, got right."
 
 
@@ -212,6 +217,14 @@ def _speech_notes(results: Results) -> Iterator[str]:
         elif numbers:
             rows = "rows" if len(numbers) > 1 else "row"
             yield f"The figures in {rows} {_ranges(numbers)} are from {note}."
+
+
+def _grouping_notes(results: Results) -> Iterator[str]:
+    for unit, note in _GROUPING_NOTES.items():
+        rows = [r for r in results.rows if r.stages[r.last_stage].counts.grouping.unit == unit]
+        if rows:
+            where = f" in {'rows' if len(rows) > 1 else 'row'} {_ranges([r.number for r in rows])}"
+            yield f"Intervals and tests{'' if len(rows) == len(results.rows) else where} {note}."
 
 
 def _pretraining_notes(results: Results) -> Iterator[str]:

@@ -24,7 +24,9 @@ class WordHMM(GMMHMM):
     probability of leaving the word is kept in `exit_prob_`.
     """
 
-    _fitting = False
+    variance_smoothing = 0.0  # frames' worth of the word's pooled variance
+    _frames: Array | None = None  # all the examples, while it is being fitted
+    _scores: Any = None  # of those that this iteration has yet to see
 
     @classmethod
     def from_states(cls, mixtures: Mixtures, stay: Array, **options: Any) -> Self:
@@ -51,11 +53,11 @@ class WordHMM(GMMHMM):
         if min([len(X)] if lengths is None else lengths) < self.n_components:
             raise DataError(f"every example needs {self.n_components} frames, one for each state")
         self.monitor_ = _Monitor(self.tol, self.n_iter, self.verbose)
-        self._fitting = True
+        self._frames = np.ascontiguousarray(X, np.float32)
         try:
             return super().fit(X, lengths)
         finally:
-            self._fitting = False
+            self._frames = self._scores = None
 
     def _set_states(self, mixtures: Mixtures, stay: Array) -> None:
         shape = (self.n_components, self.n_mix, self.n_features)
@@ -68,30 +70,42 @@ class WordHMM(GMMHMM):
     def _init(self, X: Array, lengths: Any = None) -> None:
         self._check_and_set_n_features(X)  # the stock hook would run k-means
 
+    # The examples are short, so each iteration scores and sums them all at once.
     def _initialize_sufficient_statistics(self) -> dict[str, Any]:
-        self._mixtures = self.to_states()[0]
-        return {"sums": Statistics.zeros(self._mixtures)}
+        mixtures, stay = self.to_states()
+        assert self._frames is not None
+        self._scores = mixtures.log_likelihoods(self._frames).astype(np.float64)
+        self._scores[:, -1] += np.log(stay[-1])  # which transmat_ cannot charge
+        return {"posteriors": []}
 
     def _compute_log_likelihood(self, X: Array) -> Array:
-        if not self._fitting:
+        if self._frames is None:
             return super()._compute_log_likelihood(X)
-        scores = self._mixtures.log_likelihoods(X).astype(np.float64)
+        scores, self._scores = self._scores[: len(X)], self._scores[len(X) :]
         scores[-1, :-1] = -np.inf
+        scores[-1, -1] += np.log(self.exit_prob_ / (1 - self.exit_prob_))
         return scores
+
+    def _compute_posteriors_log(self, fwdlattice: Array, bwdlattice: Array) -> Array:
+        if self._frames is None:
+            return super()._compute_posteriors_log(fwdlattice, bwdlattice)
+        return fwdlattice + bwdlattice - fwdlattice[-1, -1]  # still as logs
 
     def _accumulate_sufficient_statistics(
         self, stats: dict[str, Any], X: Array, lattice: Array, posteriors: Array, *_: Array
     ) -> None:
-        frames, states = np.divmod(np.flatnonzero(posteriors > NEGLIGIBLE), self.n_components)
-        occupancy = Occupancy(frames, states, posteriors[frames, states])
-        stats["sums"].add(self._mixtures, np.ascontiguousarray(X, np.float32), occupancy)
-        stats["sums"].exits += 1  # with no skips, each example leaves each state once
+        stats["posteriors"].append(posteriors)
 
     def _do_mstep(self, stats: dict[str, Any]) -> None:
         mixtures, stay = self.to_states()
-        sums: Statistics = stats["sums"]
+        logs, sums = np.concatenate(stats["posteriors"]), Statistics.zeros(mixtures)
+        frames, states = np.divmod(np.flatnonzero(logs > np.log(NEGLIGIBLE)), self.n_components)
+        assert self._frames is not None
+        sums.add(mixtures, self._frames, Occupancy(frames, states, np.exp(logs[frames, states])))
+        sums.exits += len(stats["posteriors"])  # with no skips, each leaves each state once
         self._set_states(
-            sums.estimate_mixtures(mixtures, self.min_covar), sums.estimate_stay(mixtures, stay)
+            sums.estimate_mixtures(mixtures, self.min_covar, self.variance_smoothing),
+            sums.estimate_stay(mixtures, stay),
         )
 
 

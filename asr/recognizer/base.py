@@ -130,6 +130,10 @@ class Recognizer(ABC):
         """A copy of each word's model, for hmmlearn."""
         raise self._cannot("hand out HMMs")
 
+    def with_hmms(self, hmms: Mapping[str, "GMMHMM"]) -> Self:
+        """A recogniser with these words' models in place of its own."""
+        raise self._cannot("take HMMs")
+
     def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
         """A recogniser whose acoustic model is `move` of this one's."""
         raise self._cannot("adapt")

@@ -80,6 +80,11 @@ class SystemConfig(Config):
             raise ValueError(
                 "pretraining is for HMMs on the neural front end; set system to neural"
             )
+        if self.mle.trainer == "hmmlearn" and dict(self.model).get("context_states"):
+            raise ValueError(
+                "mle.trainer: hmmlearn fits whole words, which share no heads or tails; set it to "
+                "both, or model.context_states to 0"
+            )
         if self.pretraining and features.network:
             raise ValueError("pretraining makes a new network; drop it, or features.network")
         if lda and features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc"):
@@ -105,6 +110,11 @@ def load_system(
     config = SystemConfig.parse(settings, str(name))
     check_kind(config.features.kind, config.features.options)
     return config
+
+
+def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> SystemConfig:
+    """`config` with overrides applied."""
+    return SystemConfig.parse(_apply(config.model_dump(), overrides, None), "the overrides")
 
 
 def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) -> dict[str, Any]:

@@ -81,6 +81,14 @@ class HmmRecognizer(Recognizer):
             hmms[word] = WordHMM.from_states(mixtures, acoustic.stay[states])
         return hmms
 
+    def with_hmms(self, hmms: Mapping[str, "GMMHMM"]) -> Self:
+        from asr.hmm.from_hmmlearn import with_words
+
+        changed = self.changed(acoustic=with_words(self.parameters.acoustic, hmms))
+        pairs = zip(self.to_arrays().values(), changed.to_arrays().values(), strict=True)
+        same = all(old.shape == new.shape and np.allclose(old, new, 1e-12, 0) for old, new in pairs)
+        return self if same else changed.changed(calibrated=False)
+
     def describe(self) -> dict[str, str]:
         topology, gaussians = self.topology, len(self.parameters.acoustic.mixtures.weights)
         stages = [record.get("stage") for record in self.history]

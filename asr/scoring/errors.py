@@ -1,16 +1,19 @@
 """Aligning transcripts and counting their errors, as NIST sclite does."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import kaldialign
 
-from asr.scoring.intervals import Interval, clustered_rate_interval, wilson_interval
-
-# A reference word and a recognised word; None on one side is an insertion or a deletion.
-Pair = tuple[str | None, str | None]
+from asr.scoring.groups import Grouping, Pair, shares
+from asr.scoring.intervals import (
+    Interval,
+    clustered_rate_interval,
+    clustered_share_interval,
+    wilson_interval,
+)
 
 _GAP = ""
 
@@ -35,6 +38,7 @@ class ErrorCounts:
     """The errors in a set of utterances. Rates are fractions."""
 
     alignments: Mapping[str, Sequence[Pair]]
+    grouping: Grouping = field(default_factory=Grouping)
 
     @cached_property
     def confusions(self) -> Counter[Pair]:
@@ -90,23 +94,40 @@ class ErrorCounts:
     def string_accuracy(self) -> float:
         return self.correct_strings / max(self.strings, 1)
 
-    @property
+    @cached_property
     def word_error_interval(self) -> Interval:
-        """The 95% interval, allowing for errors that come together in utterances."""
-        words = [sum(said is not None for said, _ in pairs) for pairs in self.alignments.values()]
-        return clustered_rate_interval(list(self.errors_by_utterance.values()), words)
+        """The 95% interval, allowing for errors that come together in utterances or groups."""
+        return clustered_rate_interval(*self._by_group(dict), self.grouping.unit == "speaker")
 
-    @property
+    @cached_property
     def string_accuracy_interval(self) -> Interval:
-        """The 95% interval."""
-        return wilson_interval(self.string_accuracy, self.strings)
+        """The 95% interval. A string is shared among its groups, its failure among the wrong."""
+        if self.grouping.unit == "utterance":
+            return wilson_interval(self.string_accuracy, self.strings)
+        low, high = clustered_share_interval(
+            *self._by_group(shares), self.grouping.unit == "speaker"
+        )
+        return 1 - high, 1 - low
 
-    def by_group(self, groups: Mapping[str, str]) -> dict[str, "ErrorCounts"]:
+    def by_group(
+        self, groups: Mapping[str, str], within: Grouping | None = None
+    ) -> dict[str, "ErrorCounts"]:
         """The counts per group, such as a speaker, given each utterance's; sorted by name."""
         members: dict[str, dict[str, Sequence[Pair]]] = defaultdict(dict)
         for id, pairs in self.alignments.items():
             members[groups[id]][id] = pairs
-        return {name: ErrorCounts(members[name]) for name in sorted(members)}
+        return {name: ErrorCounts(members[name], within or Grouping()) for name in sorted(members)}
+
+    def _by_group(
+        self, weigh: Callable[[Counter[str]], Mapping[str, float]]
+    ) -> tuple[list[float], list[float]]:
+        """Each group's errors and words, of which `weigh` may make shares of strings."""
+        wrong, sizes = defaultdict[str, float](float), defaultdict[str, float](float)
+        for id, pairs in self.alignments.items():
+            for totals, counts in zip((wrong, sizes), self.grouping.tally(id, pairs), strict=True):
+                for name, count in weigh(counts).items():
+                    totals[name] += count
+        return [wrong[name] for name in sizes], list(sizes.values())
 
     def summary(self) -> dict[str, int | float | Interval]:
         """Counts, rates and intervals, ready for JSON."""
@@ -126,9 +147,10 @@ class ErrorCounts:
 
 
 def count_errors(
-    references: Mapping[str, Sequence[str]], hypotheses: Mapping[str, Sequence[str]]
+    references: Mapping[str, Sequence[str]],
+    hypotheses: Mapping[str, Sequence[str]],
+    grouping: Grouping | None = None,
 ) -> ErrorCounts:
     """Score every reference. One without a hypothesis counts as deletions."""
-    return ErrorCounts(
-        {id: align_words(words, hypotheses.get(id, ())) for id, words in references.items()}
-    )
+    alignments = {id: align_words(said, hypotheses.get(id, ())) for id, said in references.items()}
+    return ErrorCounts(alignments, grouping or Grouping())

@@ -1,7 +1,7 @@
 """95% confidence intervals for accuracies and error rates."""
 
 from collections.abc import Sequence
-from math import sqrt
+from math import inf, sqrt
 from statistics import NormalDist
 
 Interval = tuple[float, float]
@@ -11,31 +11,49 @@ _Z = NormalDist().inv_cdf(0.975)
 _ASSUMED_BURST = 2
 
 
-def wilson_interval(share: float, trials: float) -> Interval:
+def wilson_interval(share: float, trials: float, quantile: float = _Z) -> Interval:
     """Wilson's score interval for a `share` of independent trials."""
     if trials == 0:
         return 0.0, 1.0
-    pull = _Z**2 / trials
+    pull = quantile**2 / trials
     centre = (share + pull / 2) / (1 + pull)
     radius = sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
     return 0.0 if share == 0 else centre - radius, 1.0 if share == 1 else centre + radius
 
 
-def clustered_rate_interval(errors: Sequence[int], words: Sequence[int]) -> Interval:
-    """The interval of errors per word, from each utterance's errors and words.
+def clustered_share_interval(
+    failures: Sequence[float], sizes: Sequence[float], few_groups: bool, most_effect: float = inf
+) -> Interval:
+    """The interval of a share of trials, from each group's failures and trials.
 
-    It is Wilson's, with the number of words divided by the design effect: the variance between
-    utterances over that of independent words. Unlike a bootstrap's, it is not empty at no errors.
+    It is Wilson's, with the number of trials divided by the design effect: the variance between
+    groups over that of independent trials. Unlike a bootstrap's, it is not empty at no failures.
+    With `few_groups`, it allows for that variance being uncertain (Korn and Graubard).
     """
+    total, quantile = sum(sizes), _Z
+    if total == 0:
+        return 0.0, 1.0
+    share = min(1.0, sum(failures) / total)
+    between = sum((wrong - share * size) ** 2 for wrong, size in zip(failures, sizes, strict=True))
+    if few_groups and len(sizes) > 1:
+        from scipy.special import stdtrit
+
+        between *= len(sizes) / (len(sizes) - 1)
+        quantile = float(stdtrit(len(sizes) - 1, 0.975))
+    effect = (between + _ASSUMED_BURST**2) / (total * share * (1 - share) + _ASSUMED_BURST)
+    return wilson_interval(share, total / min(max(effect, 1), most_effect), quantile)
+
+
+def clustered_rate_interval(
+    errors: Sequence[float], words: Sequence[float], few_groups: bool = False
+) -> Interval:
+    """The same for errors per word, from each group's errors and words."""
     # Insertions can outnumber words, so the share is one of chances to err, rescaled at the end.
     chances = [max(pair) for pair in zip(errors, words, strict=True)]
     total = sum(chances)
     if total == 0:
         return 0.0, 1.0
-    share = sum(errors) / total
-    between = sum((wrong - share * size) ** 2 for wrong, size in zip(errors, chances, strict=True))
-    effect = (between + _ASSUMED_BURST**2) / (total * share * (1 - share) + _ASSUMED_BURST)
-    whole_utterances = sum(size**2 for size in chances) / total  # where words only fail together
-    low, high = wilson_interval(share, total / min(max(effect, 1), whole_utterances))
+    whole_groups = sum(size**2 for size in chances) / total  # where words only fail together
+    low, high = clustered_share_interval(errors, chances, few_groups, whole_groups)
     scale = total / max(sum(words), 1)
     return low * scale, high * scale

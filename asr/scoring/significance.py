@@ -1,7 +1,22 @@
-"""Paired tests of systems on the same utterances, from whether each one was right."""
+"""Paired tests of systems on the same utterances, from whether each one was right.
 
+Where utterances come in groups, the systems are exchanged a whole group at a time. With groups of
+one utterance that is the textbook test.
+"""
+
+import functools
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
+
+from asr.scoring.errors import ErrorCounts
+from asr.scoring.groups import shares
+from asr.support.arrays import Array
+
+_DRAWS, _DRAWS_AT_ONCE = 20_000, 500
+_MOST_ENUMERATED = 16  # groups
 
 
 @dataclass(frozen=True)
@@ -20,6 +35,22 @@ class CochranQ:
     statistic: float
     degrees: int
     p_value: float
+
+
+def compare_two(first: ErrorCounts, second: ErrorCounts) -> McNemar:
+    """McNemar's test, by the coarser of the two's groups."""
+    test, failures = mcnemar(first.correct, second.correct), _failures_by_group([first, second])
+    if failures is None:
+        return test
+    return McNemar(test.only_first, test.only_second, exchange_test(failures))
+
+
+def compare_many(systems: Sequence[ErrorCounts]) -> CochranQ:
+    """Cochran's Q test, by the coarsest of their groups."""
+    test, failures = cochran_q([each.correct for each in systems]), _failures_by_group(systems)
+    if failures is None:
+        return test
+    return CochranQ(test.statistic, test.degrees, exchange_test(failures))
 
 
 def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> McNemar:
@@ -45,3 +76,47 @@ def cochran_q(systems: Sequence[Sequence[bool]]) -> CochranQ:
     spread = count * sum(right**2 for right in by_system) - sum(by_system) ** 2
     statistic = (count - 1) * spread / disagreement
     return CochranQ(statistic, count - 1, float(chdtrc(count - 1, statistic)))
+
+
+def exchange_test(failures: Array) -> float:
+    """How often the systems' totals of `failures`, (groups, systems), would be as far apart if
+    each group's were shuffled among them. Exact for two systems and few groups."""
+    telling = failures[np.ptp(failures, axis=1) > 1e-9]
+    return _shuffled_share(tuple(map(tuple, telling.tolist()))) if len(telling) else 1.0
+
+
+@functools.lru_cache(maxsize=1024)  # each table and file of a run asks again
+def _shuffled_share(rows: tuple[tuple[float, ...], ...]) -> float:
+    failures = np.array(rows) - np.mean(rows, axis=1, keepdims=True)
+    groups, systems = failures.shape
+    observed = np.square(failures.sum(axis=0)).sum() - 1e-9
+    if systems == 2 and groups <= _MOST_ENUMERATED:
+        signs = 1 - 2 * (np.arange(1 << groups)[:, None] >> np.arange(groups) & 1)
+        return float(np.mean(np.square(signs @ failures).sum(axis=1) >= observed))
+    rng, as_far = np.random.default_rng(0), 0
+    for _ in range(_DRAWS // _DRAWS_AT_ONCE):
+        if systems == 2:
+            totals = rng.choice([-1.0, 1.0], (_DRAWS_AT_ONCE, groups)) @ failures
+        else:
+            totals = rng.permuted(np.tile(failures, (_DRAWS_AT_ONCE, 1, 1)), axis=2).sum(axis=1)
+        as_far += int((np.square(totals).sum(axis=1) >= observed).sum())
+    return (as_far + 1) / (_DRAWS + 1)
+
+
+def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
+    """Wrong strings, (groups, systems), each shared among the groups that its errors are in.
+
+    A string that all the systems get wrong tells nothing, and is left out. None without groups.
+    """
+    order = ("utterance", "take", "speaker")
+    leader = max(systems, key=lambda each: order.index(each.grouping.unit))
+    if leader.grouping.unit == "utterance":
+        return None
+    failures: dict[str, Array] = defaultdict(lambda: np.zeros(len(systems)))
+    alignments = zip(*(each.alignments.values() for each in systems), strict=True)
+    for id, own in zip(leader.alignments, alignments, strict=True):
+        errors = [leader.grouping.tally(id, pairs)[0] for pairs in own]
+        for system, wrong in enumerate(() if all(errors) else errors):
+            for name, share in shares(wrong).items():
+                failures[name][system] += share
+    return np.reshape(list(failures.values()), (-1, len(systems)))

@@ -1,9 +1,7 @@
 """The stages of training a system of HMMs: features, MLE, each MSE epoch, and calibration."""
 
-import functools
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,16 +9,15 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.network import Network
-from asr.hmm.topology import OTHER, Topology
+from asr.hmm.topology import Topology
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
 from asr.stages.calibration import calibrate, hold_out
 from asr.stages.examples import make_examples, require_sound
 from asr.stages.features import FeatureStage
-from asr.storage.models import open_stage, save_recognizer
+from asr.stages.mse import cached_model, check_rival_graph, train_mse
 from asr.support import limits
-from asr.support.arrays import Array
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
@@ -29,7 +26,6 @@ from asr.support.workers import Workers
 from asr.training.config import HmmConfig
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
-from asr.training.mse import StringCriterion, run_epoch
 from asr.training.suspects import suspect_transcripts
 from asr.training.training_set import TrainingSet
 
@@ -96,12 +92,7 @@ class HmmTraining:
                 f"decode.language_model: {words} words are over the limit of "
                 f"{limits.BIGRAM_WORDS} for a bigram; use unigram"
             )
-        arcs = longest * words * ((words + 3) if contexts or bigram else 1)
-        if config.mse.epochs and config.mse.known_length and arcs > limits.GRAMMAR_ARCS:
-            raise ConfigError(
-                f"mse.known_length: strings of {longest} words from a vocabulary of {words} make "
-                "too large a graph; set it to false"
-            )
+        check_rival_graph(config, words, longest, contexts > 0)
 
     def _train(self, data: TrainingSet) -> dict[str, HmmRecognizer]:
         config = self.config
@@ -113,20 +104,14 @@ class HmmTraining:
             [self.lexicon.words, list(self.lexicon.numerals.items())],
             [config.features, config.model, config.mle],
         )
-        mle = self._stage("mle", key, lambda: self._train_mle(data))
+        mle = cached_model(self.cache, "mle", key, config, lambda: self._train_mle(data))
         strings = {example.id: example.string for example in data.examples}.values()
         size, kind = len(self.lexicon.words), config.decode.language_model
         language = word_log_probabilities(strings, size, kind)
         stages = {"MLE": mle.changed(language=language)}
         if config.mse.epochs:
-            weights = stages["MLE"].decoder.weights
-            key = digest(key, config.seed, config.mse, kind, weights.words.tolist(), weights.other)
-            stages["MSE"] = self._train_mse(stages["MLE"], data, key)
+            stages["MSE"] = train_mse(stages["MLE"], data, self.cache, key)
         return stages
-
-    def _stage(self, name: str, key: str, train: Callable[[], HmmRecognizer]) -> HmmRecognizer:
-        folder = self.cache.get(name, key, lambda new: save_recognizer(train(), new / "model.asr"))
-        return open_stage(HmmRecognizer, folder / "model.asr", self.config)
 
     def _usable_data(self, workers: Workers) -> TrainingSet:
         store = self.features.store(self.lexicon.words)
@@ -149,40 +134,6 @@ class HmmTraining:
         return HmmRecognizer(
             config, self.lexicon, trainer.data.front_end, trainer.history, parameters
         )
-
-    def _train_mse(self, model: HmmRecognizer, data: TrainingSet, key: str) -> HmmRecognizer:
-        topology = model.topology
-        # Other speech holds homophones (the letter O, and oh), which no model can tell apart.
-        examples = [e for e in data.examples if e.fits(topology) and OTHER not in e.words]
-        if not examples:
-            raise DataError(
-                "MSE needs utterances made of the words of model.vocabulary alone; add some, or "
-                "set mse.epochs=0"
-            )
-        data = replace(data, examples=examples, front_end=model.front_end)
-        criterion = StringCriterion(topology, model.decoder.weights, self.config.mse)
-        # Found only if an epoch is not in the cache, and then only once.
-        floor = functools.cache(lambda: self.config.mle.variance_floor * data.moments()[1])
-        for epoch in range(self.config.mse.epochs):
-            train = functools.partial(self._mse_epoch, model, data, criterion, floor, epoch)
-            model = self._stage("mse", digest(key, epoch), train)
-        return model
-
-    def _mse_epoch(
-        self,
-        model: HmmRecognizer,
-        data: TrainingSet,
-        criterion: StringCriterion,
-        floor: Callable[[], Array],
-        epoch: int,
-    ) -> HmmRecognizer:
-        acoustic, loss, errors = run_epoch(
-            model.parameters.acoustic, data, criterion, floor(), epoch, self.config.seed
-        )
-        figures = f"loss {loss:.4f}, training string error {errors:.2%}"
-        _log.debug(named(f"MSE epoch {epoch + 1}: {figures}"))
-        record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
-        return model.changed(record, acoustic=acoustic)
 
     def _calibrated(self, stages: dict[str, HmmRecognizer]) -> dict[str, HmmRecognizer]:
         """See how often words are right on the validation part.

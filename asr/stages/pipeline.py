@@ -1,15 +1,41 @@
 """Training any system. Each stage is cached, so an interrupted run goes on where it stopped."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
-from asr.recognizer.config import SystemConfig
+from asr.recognizer.config import SystemConfig, load_system
 from asr.stages.examples import transcribed_corpus
 from asr.stages.hmm import HmmTraining
+from asr.stages.refinement import refine, refinement_config
 from asr.support.cache import StageCache
 from asr.support.workers import Workers, single_threaded_blas
+
+
+def training_config(
+    system: str | Path | None, overrides: Mapping[str, Any] | None, start: Recognizer | None
+) -> SystemConfig:
+    """The system that a user means: by default the baseline, or that of `start`."""
+    if start:
+        return refinement_config(start, system, overrides)
+    return load_system("baseline" if system is None else system, overrides)
+
+
+def train_model(
+    utterances: Sequence[Utterance],
+    config: SystemConfig,
+    start: Recognizer | None,
+    *,
+    cache: StageCache,
+    workers: Workers,
+) -> Recognizer:
+    """The recogniser after the last stage."""
+    if start:
+        return refine(start, utterances, config, cache=cache, workers=workers)
+    return list(train_stages(utterances, config, cache=cache, workers=workers).values())[-1]
 
 
 def train_stages(

@@ -33,6 +33,7 @@ class HmmConfig(VocabularyConfig):
 class MleConfig(Config):
     """Maximum-likelihood training. `tolerance` is in nats per frame; the priors are in frames."""
 
+    trainer: Literal["embedded", "hmmlearn", "both"] = "embedded"
     passes: int = Field(4, ge=1, le=100)
     word_iterations: int = Field(3, ge=1, le=100)
     word_examples: int = Field(60, ge=1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from asr.features.front_end import speech_frames
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.mixtures import Mixtures
+from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import OTHER, Topology
 from asr.support.arrays import Array
@@ -43,6 +43,16 @@ def even_labels(topology: Topology, data: TrainingSet, example: Example) -> Arra
         loud = speech_frames(data.store[example.item].levels)
         labels[loud] = spread_evenly(np.concatenate(chains), loud.sum())
     return labels
+
+
+def even_shares(topology: Topology, data: TrainingSet, example: Example) -> Array:
+    """A first guess at each word's frames, (words, 2): shares of the loud ones, by its states."""
+    sizes = [1 if word == OTHER else topology.word_states[word] for word in example.words]
+    loud = np.flatnonzero(speech_frames(data.store[example.item].levels))
+    if len(loud) < sum(sizes):
+        loud = np.arange(example.length)
+    bounds = offsets_of(np.array(sizes)) * len(loud) // max(sum(sizes), 1)
+    return np.column_stack([loud[bounds[:-1]], loud[bounds[1:] - 1] + 1])
 
 
 def labelled_statistics(data: TrainingSet, model: AcousticModel, label: Labeller) -> Statistics:

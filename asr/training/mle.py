@@ -13,69 +13,96 @@ from asr.training.baum_welch import BaumWelch
 from asr.training.config import HmmConfig, MleConfig
 from asr.training.context import add_contexts
 from asr.training.discriminant import aligned_labels, update_semi_tied, with_lda
-from asr.training.flat_start import (
-    Labeller,
-    even_labels,
-    flat_model,
-    labelled_statistics,
+from asr.training.flat_start import even_labels, flat_model, labelled_statistics
+from asr.training.per_word import (
+    Segment,
+    WordByWord,
+    cut_evenly,
+    cut_words,
+    enough_of_each_word,
+    fit_words,
 )
-from asr.training.per_word import Segment, cut_words, fit_words
 from asr.training.splitting import growth_steps, split_mixtures
 from asr.training.training_set import TrainingSet
 
 
 class MleTrainer:
-    """One training run. `data` changes as the front end's projection is learned."""
+    """One training run. `data` changes as the front end's projection is learned.
+
+    Models are estimated by embedded passes over whole strings, or word by word through hmmlearn.
+    `config.trainer` says which does what; docs/methods.md has the table.
+    """
 
     def __init__(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> None:
         self.data, self.shape, self.config = data, shape, config
         self.floor = np.zeros(0)  # the least variances, set with each new set of features
-        self._baum_welch = BaumWelch(config)
-
-    @property
-    def history(self) -> list[dict[str, Any]]:
-        return self._baum_welch.history
+        self.history: list[dict[str, Any]] = []
+        self._hmmlearn_alone = config.trainer == "hmmlearn"
+        self._baum_welch = BaumWelch(config, self.history)
 
     def train(self, topology: Topology) -> AcousticModel:
         """Train the whole-word `topology`, which every example must fit."""
-        model = self._start(topology, functools.partial(even_labels, topology))
+        config = self.config
+        model = self._start(topology)
 
-        segments = cut_words(self.data, model)
+        cuts = self.data.sum(cut_words, model)
+        segments = [cuts.segments[word] for word in range(len(topology.words))]
         topology = replace(topology, word_states=tuple(map(self._state_count, segments)))
-        model = fit_words(model, topology, segments, self.data, self.floor, self.config)
+        if not self._hmmlearn_alone:
+            cuts = cuts.sample(topology, config.word_examples)
+        model = fit_words(model, cuts, self.data, self.floor, config, afresh=topology)
         self.data = self.data.subset([e for e in self.data.examples if e.fits(topology)])
-        model = self.reestimate(model, self.config.passes)
+        model = self.reestimate(model, config.passes)
 
         if lda := self.data.front_end.config.lda:
-            labeller = functools.partial(aligned_labels, model, self.data.front_end)
+            earlier = model, self.data
             self.data = with_lda(self.data, model, lda)
-            model = self._start(topology, labeller)
+            model = self._start(topology, earlier)
 
         sizes = self._mixture_sizes(topology, segments)
         for step in growth_steps(sizes, sizes[topology.state_words >= 0].max()) or [sizes]:
             words_grow = (step > model.mixtures.sizes)[topology.state_words >= 0].any()
             if lda and lda.semi_tied:
                 model, self.data = update_semi_tied(model, self.data)
-                self.floor = self.config.variance_floor * self.data.moments()[1]
+                self.floor = config.variance_floor * self.data.moments()[1]
             model = replace(model, mixtures=split_mixtures(model.mixtures, step))
-            model = self.reestimate(model, self.config.passes if words_grow else 2)
+            if words_grow and config.trainer == "both":
+                some = self.data.subset(
+                    enough_of_each_word(self.data.examples, config.word_examples)
+                )
+                model = WordByWord(config).run(model, some, self.floor, config.passes)
+            else:
+                model = self.reestimate(model, config.passes if words_grow else 2)
         model = self.reestimate(model)
 
         if self.shape.context_states:
             model = add_contexts(model, self.shape.context_states)
-            model = self.reestimate(model, self.config.passes)
+            model = self.reestimate(model, config.passes)
         return model
 
     def reestimate(self, model: AcousticModel, passes: int | None = None) -> AcousticModel:
-        """Embedded passes over the present data: as many as given, or else to convergence."""
-        return self._baum_welch.run(model, self.data, self.floor, passes)
+        """Passes over all the present data: as many as given, or else to convergence."""
+        method = WordByWord(self.config, self.history) if self._hmmlearn_alone else self._baum_welch
+        return method.run(model, self.data, self.floor, passes)
 
-    def _start(self, topology: Topology, labeller: Labeller) -> AcousticModel:
-        mean, variance = self.data.moments()
+    def _start(
+        self, topology: Topology, earlier: tuple[AcousticModel, TrainingSet] | None = None
+    ) -> AcousticModel:
+        """One Gaussian a state, from even shares or from an `earlier` model and its features."""
+        data, (mean, variance) = self.data, self.data.moments()
         self.floor = self.config.variance_floor * variance
         model = flat_model(topology, mean, variance)
-        statistics = self.data.sum(labelled_statistics, model, labeller)
-        model = self._baum_welch.maximize(model, statistics, self.floor)
+        if self._hmmlearn_alone:
+            cuts = (
+                earlier[1].sum(cut_words, earlier[0]) if earlier else data.sum(cut_evenly, topology)
+            )
+            model = fit_words(model, cuts, data, self.floor, self.config, afresh=topology)
+        else:
+            labeller = functools.partial(even_labels, topology)
+            if earlier:
+                labeller = functools.partial(aligned_labels, earlier[0], earlier[1].front_end)
+            statistics = data.sum(labelled_statistics, model, labeller)
+            model = self._baum_welch.maximize(model, statistics, self.floor)
         return self.reestimate(model, self.config.passes)
 
     def _state_count(self, segments: list[Segment]) -> int:

@@ -4,6 +4,9 @@ model:
   states: 10
   mixtures: 4
   background_mixtures: 32
+mle:
+  trainer: both  # hmmlearn trains the word models, and embedded passes refine them
+  word_examples: 150
 mse:
   epochs: 6
   competitors: 4

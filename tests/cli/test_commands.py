@@ -214,3 +214,19 @@ def test_a_wrong_call_gets_one_line_with_the_remedy(asr, home, call, status, rem
     (line,) = outcome.err.splitlines()
     assert remedy in line
     assert set(home.rglob("*")) == before
+
+
+def test_train_refines_the_model_that_it_starts_from(asr):
+    assert asr("train", "data", "--start", "m.asr", "mse.epochs=1", "--out", "more.asr").status == 0
+    before, after = load("m.asr").history, load("more.asr").history
+    assert after[:-1] == before and after[-1]["stage"] == "MSE"
+    status, _, err = asr("train", "data", "--start", "m.asr", "features=mfcc", "--out", "x.asr")
+    assert status == 2 and "features" in err
+
+
+def test_score_can_take_speakers_as_the_sample(asr):
+    Path("some").write_text("".join(Path("data/text").read_text().splitlines(True)[6:]))
+    record = json.loads(asr("score", "data", "data/text", "some", "--by-speaker", "--json").out)
+    assert (record["grouped_by"], record["mcnemar"][0]["p_value"]) == ("speaker", 1)
+    status, _, err = asr("score", "data/text", "some", "--by-speaker")
+    assert status == 2 and "speaker" in err

@@ -89,3 +89,18 @@ def test_a_taken_folder_is_refused_before_any_work(recipe):
     with pytest.raises(ConfigError, match="not made by"):
         run_recipe(recipe, out=Path())
     assert not Path("cache").exists()
+
+
+def test_unseen_speakers_are_the_sample_and_known_ones_are_not(finished, recipe):
+    stage = json.loads((finished.folder / "results.json").read_text())["rows"][0]["stages"]["MLE"]
+    assert stage["grouped_by"] == "speaker"
+    assert "go by speaker" in markdown_table(finished)
+    known = run_recipe(recipe, ONE_MLE_ROW | {"split.kind": "fraction"})
+    assert known.rows[0].stages["MLE"].counts.grouping.unit == "utterance"
+
+
+def test_an_utterance_that_two_development_folds_test_counts_twice(recipe):
+    split = {"kind": "leave-speaker-out", "development": True, "fraction": 0.6}
+    results = run_recipe(recipe, ONE_MLE_ROW | {"split": split})
+    assert results.rows[0].stages["MLE"].counts.strings == 4 * 2 * 8
+    assert len(read_transcripts(results.folder / "cells/1-lpcc/mle.txt")) == 4 * 2 * 8

@@ -99,3 +99,15 @@ def test_one_path_serves_a_grid_with_synthetic_speech_and_an_included_corpus(cor
     joined = {"corpus.path": str(corpora / "an4"), "corpus.include": [{"name": "fsdd"}]}
     config = load_recipe("an4", joined).cells[0].corpus
     assert len(load_corpus(config, cache=StageCache(tmp_path))) == 1078 + 3000
+
+
+def test_spliced_strings_are_grouped_by_their_takes(corpora, tmp_path):
+    cut = {f"corpus.{key}": value for key, value in CUTS["fsdd-strings"].items()}
+    small = {"features": "lpcc", "model.mixtures": 1, "mse.epochs": 0}
+    recipe = load_recipe(
+        "fsdd-strings",
+        cut | small | {"corpus.path": str(corpora), "corpus.strings": 30, "corpus.takes": 4},
+    )
+    counts = run_cells(recipe, out=tmp_path).rows[0].stages["MLE"].counts
+    assert counts.grouping.unit == "take"
+    assert all(len(takes) == 4 for takes in counts.grouping.names.values())

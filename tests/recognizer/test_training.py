@@ -7,7 +7,7 @@ from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_array_equal
 
 import asr
-from asr.stages import hmm as hmm_training
+from asr.stages import mse as mse_stages
 from asr.support.errors import DataError
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
@@ -83,7 +83,7 @@ def test_the_model_does_not_depend_on_the_number_of_cores(tmp_path):
 
 
 def test_training_resumes_from_the_last_epoch(toy_data, toy_model, tmp_path, monkeypatch):
-    run_epoch, epochs = hmm_training.run_epoch, []
+    run_epoch, epochs = mse_stages.run_epoch, []
 
     def interrupted_once(*arguments):
         epochs.append(arguments[4])
@@ -91,7 +91,7 @@ def test_training_resumes_from_the_last_epoch(toy_data, toy_model, tmp_path, mon
             raise KeyboardInterrupt
         return run_epoch(*arguments)
 
-    monkeypatch.setattr(hmm_training, "run_epoch", interrupted_once)
+    monkeypatch.setattr(mse_stages, "run_epoch", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         train(toy_data, cache=tmp_path)
     assert_same_parameters(train(toy_data, cache=tmp_path), toy_model)

@@ -1,5 +1,6 @@
 """`asr decode`."""
 
+import logging
 from pathlib import Path
 from typing import Annotated
 

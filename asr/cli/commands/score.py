@@ -18,20 +18,28 @@ def score(
         Argument(metavar="HYP...", help="What each system heard; - is standard input."),
     ],
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    by_speaker: Annotated[
+        bool,
+        Option(
+            "--by-speaker", help="For unseen speakers: take them, not utterances, as the sample."
+        ),
+    ] = False,
     encoding: options.Encoding = None,
     pattern: options.Pattern = None,
 ) -> None:
     """Count errors, and test whether systems differ."""
-    from asr.cli.scores import score_record, score_tables
+    from asr.cli.scores import reference_grouping, score_record, score_tables
     from asr.exchange.transcripts import comparable, read_hypotheses, read_references
     from asr.scoring.errors import count_errors
 
     if [reference, *hypotheses].count("-") > 1:
         raise ConfigError("'-' is given twice, but standard input can be read only once")
     said = read_references(reference, encoding=encoding, pattern=pattern)
+    grouping = reference_grouping(reference, said, by_speaker, encoding=encoding, pattern=pattern)
     systems = []
     for name in hypotheses:
         heard = read_hypotheses(name, said, encoding=encoding, pattern=pattern)
-        systems.append((name, count_errors(*comparable(said, heard)), len(said) - len(heard)))
+        counts = count_errors(*comparable(said, heard), grouping)
+        systems.append((name, counts, len(said) - len(heard)))
     record = score_record(reference, systems)
     console.write(json.dumps(record, indent=1) + "\n" if as_json else score_tables(record))

@@ -17,8 +17,16 @@ def train(
     settings: options.Settings = None,
     *,
     config: Annotated[
-        str, Option(metavar="SYSTEM", help="A shipped system (see 'asr info') or a YAML file.")
-    ] = "baseline",
+        str | None,
+        Option(
+            metavar="SYSTEM",
+            help="A shipped system (see 'asr info') or a YAML file. By default, baseline.",
+        ),
+    ] = None,
+    start: Annotated[
+        str | None,
+        Option(metavar="MODEL", help="Refine this model by MSE, by default with its own system."),
+    ] = None,
     out: options.ModelOut,
     jobs: options.Jobs = None,
     verbose: options.Verbose = False,
@@ -28,21 +36,21 @@ def train(
 
     Finished stages are cached, so the same command resumes an interrupted training.
     """
-    from asr.cli.inputs import open_data
+    from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
-    from asr.recognizer.config import load_system
-    from asr.stages.pipeline import train_stages
+    from asr.stages.pipeline import train_model, training_config
     from asr.storage.models import save_recognizer
     from asr.support.cache import StageCache, default_cache_folder
     from asr.support.config import parse_overrides
     from asr.support.workers import local_workers
 
     console.set_verbose(verbose)
-    system, workers = load_system(config, parse_overrides(settings or ())), local_workers(jobs)
+    first, workers = None if start is None else open_model(start), local_workers(jobs)
+    system = training_config(config, parse_overrides(settings or ()), first)
     check_model_output(out)
     corpus = open_data(data, reader)
-    stages = train_stages(corpus, system, cache=StageCache(default_cache_folder()), workers=workers)
-    model = list(stages.values())[-1]
+    cache = StageCache(default_cache_folder())
+    model = train_model(corpus, system, first, cache=cache, workers=workers)
     save_recognizer(model, out.expanduser())
     words = counted(len(model.lexicon.words), "word")
     log.info("wrote %s: %s, from %s", out, words, counted(len(corpus), "utterance"))

@@ -1,0 +1,51 @@
+"""Utterances that succeed or fail together, because they share a speaker or spliced recordings."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Literal, NamedTuple
+
+# A reference word and a recognised word; None on one side is an insertion or a deletion.
+Pair = tuple[str | None, str | None]
+
+
+class Grouping(NamedTuple):
+    """What is independent. `names` gives an utterance one group, or one for each of its words.
+
+    An utterance that it does not list is a group of its own.
+    """
+
+    unit: Literal["utterance", "take", "speaker"] = "utterance"
+    names: Mapping[str, Sequence[str]] = {}
+
+    def tally(self, id: str, pairs: Sequence[Pair]) -> tuple[Counter[str], Counter[str]]:
+        """The errors and the reference words of an utterance's alignment, in each of its groups.
+
+        An insertion counts against the word before it.
+        """
+        names = self.names.get(id) or (id,)
+        errors, words, place = Counter[str](), Counter(dict.fromkeys(names, 0)), -1
+        for said, heard in pairs:
+            place += said is not None
+            name = names[min(max(place, 0), len(names) - 1)]
+            words[name] += said is not None
+            errors[name] += said != heard
+        return +errors, words
+
+
+def shares(counts: Counter[str]) -> dict[str, float]:
+    """One whole, divided in proportion to `counts`, or evenly if they are all zero."""
+    total = counts.total()
+    return {name: count / total if total else 1 / len(counts) for name, count in counts.items()}
+
+
+def find_grouping(
+    speakers: Mapping[str, str | None], takes: Mapping[str, Sequence[str]], by_speaker: bool
+) -> Grouping:
+    """By speaker if that is asked for and there are several, and otherwise by any shared takes.
+
+    Both are given for each utterance. One that is decoded twice has the same single take twice.
+    """
+    if by_speaker and all(speakers.values()) and len(set(speakers.values())) > 1:
+        return Grouping("speaker", {id: (str(speaker),) for id, speaker in speakers.items()})
+    uses = Counter(take for own in takes.values() for take in set(own))
+    return Grouping("take", takes) if max(uses.values(), default=0) > 1 else Grouping()

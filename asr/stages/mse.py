@@ -1,0 +1,75 @@
+"""The stages of MSE training, one for each epoch, which start from any recogniser of HMMs."""
+
+import functools
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+
+from asr.hmm.topology import OTHER
+from asr.recognizer.config import SystemConfig
+from asr.recognizer.connected import HmmRecognizer
+from asr.storage.models import open_stage, save_recognizer
+from asr.support import limits
+from asr.support.cache import StageCache, digest
+from asr.support.errors import ConfigError, DataError
+from asr.support.progress import named
+from asr.training.mse import StringCriterion, run_epoch
+from asr.training.training_set import TrainingSet
+
+_log = logging.getLogger(__name__)
+
+
+def cached_model(
+    cache: StageCache,
+    stage: str,
+    key: str,
+    config: SystemConfig,
+    train: Callable[[], HmmRecognizer],
+) -> HmmRecognizer:
+    """What `train` gives, or gave under this `key` before."""
+    folder = cache.get(stage, key, lambda new: save_recognizer(train(), new / "model.asr"))
+    return open_stage(HmmRecognizer, folder / "model.asr", config)
+
+
+def check_rival_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:
+    """Refuse a vocabulary of `words` whose `longest` string would have too many rivals."""
+    by_pairs = contexts or config.decode.language_model == "bigram"
+    arcs = longest * words * ((words + 3) if by_pairs else 1)
+    if config.mse.epochs and config.mse.known_length and arcs > limits.GRAMMAR_ARCS:
+        raise ConfigError(
+            f"mse.known_length: strings of {longest} words from a vocabulary of {words} make "
+            "too large a graph; set it to false"
+        )
+
+
+def train_mse(
+    model: HmmRecognizer, data: TrainingSet, cache: StageCache, key: str
+) -> HmmRecognizer:
+    """`model` after its config's epochs. `key` names the model and the data."""
+    config, weights = model.config, model.decoder.weights
+    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.other)
+    # Other speech holds homophones (the letter O, and oh), which no model can tell apart.
+    examples = [e for e in data.examples if e.fits(model.topology) and OTHER not in e.words]
+    if not examples:
+        raise DataError(
+            "MSE needs utterances made of the words of model.vocabulary alone; add some, or "
+            "set mse.epochs=0"
+        )
+    data = replace(data, examples=examples, front_end=model.front_end)
+    criterion = StringCriterion(model.topology, weights, config.mse)
+    # Found only if an epoch is not in the cache, and then only once.
+    floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
+
+    def after(model: HmmRecognizer, epoch: int) -> HmmRecognizer:
+        acoustic, loss, errors = run_epoch(
+            model.parameters.acoustic, data, criterion, floor(), epoch, config.seed
+        )
+        figures = f"loss {loss:.4f}, training string error {errors:.2%}"
+        _log.debug(named(f"MSE epoch {epoch + 1}: {figures}"))
+        record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
+        return model.changed(record, acoustic=acoustic)
+
+    for epoch in range(config.mse.epochs):
+        train = functools.partial(after, model, epoch)
+        model = cached_model(cache, "mse", digest(key, epoch), config, train)
+    return model

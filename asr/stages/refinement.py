@@ -1,0 +1,101 @@
+"""MSE training that starts from a finished model, in place of MLE."""
+
+import hashlib
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from asr.corpus.split import set_validation_aside
+from asr.corpus.utterance import Utterance
+from asr.hmm.topology import OTHER
+from asr.recognizer.base import Recognizer
+from asr.recognizer.config import SystemConfig, changed_system, load_system
+from asr.recognizer.connected import HmmRecognizer
+from asr.stages.calibration import calibrate
+from asr.stages.examples import make_examples, transcribed_corpus
+from asr.stages.features import FeatureStage
+from asr.stages.mse import check_rival_graph, train_mse
+from asr.support.cache import StageCache, code_digest, digest
+from asr.support.errors import ConfigError, DataError
+from asr.support.wording import name_some
+from asr.support.workers import Workers, single_threaded_blas
+from asr.training.config import MseConfig
+from asr.training.training_set import TrainingSet
+
+_SETTLED = ("features", "pretraining", "model", "mle")  # sections that made the start what it is
+
+_log = logging.getLogger(__name__)
+
+
+def refinement_config(
+    start: Recognizer, system: str | Path | None, overrides: Mapping[str, Any] | None
+) -> SystemConfig:
+    """The system of `start`, with the sections that are still open taken from `system`, if any."""
+    if start.config.model.kind != "hmm":
+        raise ConfigError(f"a '{start.config.model.kind}' model cannot be refined; use HMMs")
+    base = start.config
+    if system is not None:
+        base = load_system(system).model_copy(update={key: getattr(base, key) for key in _SETTLED})
+    elif not base.mse.epochs:  # it stopped after MLE, and is now to go on
+        epochs = MseConfig().epochs
+        base = base.model_copy(update={"mse": base.mse.model_copy(update={"epochs": epochs})})
+    config = changed_system(base, overrides or {})
+    for key in _SETTLED:
+        if getattr(config, key) != getattr(base, key):
+            raise ConfigError(f"{key}: the model to start from has settled this; leave it out")
+    if config.decode.language_model != start.config.decode.language_model:
+        raise ConfigError(
+            "decode.language_model: the model to start from has settled this; set it to "
+            + start.config.decode.language_model
+        )
+    return config
+
+
+def refine(
+    start: Recognizer,
+    utterances: Sequence[Utterance],
+    config: SystemConfig,
+    *,
+    cache: StageCache,
+    workers: Workers,
+) -> Recognizer:
+    """`start` after MSE training under a `refinement_config`. A validation part calibrates it."""
+    assert isinstance(start, HmmRecognizer)
+    lexicon, topology = start.lexicon, start.topology
+    model = HmmRecognizer(config, lexicon, start.front_end, start.history, start.parameters)
+    front_end = start.front_end.with_projection(None)
+
+    def examples_of(part: Sequence[Utterance]) -> tuple[TrainingSet, str]:
+        stage = FeatureStage(part, front_end, config.augment, config.seed, cache, workers)
+        store = stage.store(counted_words=())
+        examples = make_examples(stage.items, store.lengths, lexicon, topology)
+        return TrainingSet(store, examples, front_end, workers), stage.key
+
+    training, validation = set_validation_aside(transcribed_corpus(utterances))
+    transcripts = [lexicon.spell(each.words or ()) for each in training]
+    unknown = sorted({word for said in transcripts for word in said}.difference(lexicon.words))
+    if unknown and not topology.has_other:
+        raise DataError(f"the model has no word for {name_some(unknown)}; correct the transcripts")
+    contexts = topology.context_states > 0
+    check_rival_graph(config, len(lexicon.words), max(map(len, transcripts)), contexts)
+    with single_threaded_blas():
+        if config.mse.epochs:
+            data, features_key = examples_of(training)
+            if left_out := {each.id for each in data.examples if OTHER in each.words}:
+                _log.warning(f"left out, holding other speech: {name_some(sorted(left_out))}")
+            code = code_digest("hmm", "search", "training", "recognizer", "stages")
+            key = digest(features_key, transcripts, code, _content(model))
+            model = train_mse(model.changed(calibrated=False), data, cache, key)
+        if validation and config.decode.calibrate:
+            held_out = replace(examples_of(validation)[0], front_end=model.front_end)
+            model = model.changed(calibration=calibrate(model, held_out), calibrated=True)
+    return model
+
+
+def _content(model: HmmRecognizer) -> list[object]:
+    arrays = [*model.to_arrays().values(), model.front_end.projection]
+    numbers = hashlib.sha256(b"".join(each.tobytes() for each in arrays if each is not None))
+    lexicon = [model.lexicon.words, list(model.lexicon.numerals.items())]
+    return [numbers.hexdigest(), lexicon, model.history, model.config.mle]
