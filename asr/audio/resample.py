@@ -12,7 +12,7 @@ import numpy as np
 import soxr
 
 from asr.support.arrays import Array
-from asr.support.jit import kernel
+from asr.support.jit import kernel, use_wide_vectors
 
 # A windowed sinc: flat to 88% of the new band, and 60 dB down from 112% on. Every other tap is
 # zero, so only the odd ones are kept.
@@ -58,6 +58,7 @@ def _soxr_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> It
 @kernel
 def _halve(samples: Array) -> Array:
     """Every second sample of the filtered signal, as far as the filter fits inside `samples`."""
+    use_wide_vectors()
     halved = np.empty(max(0, (len(samples) - 2 * _REACH + 1) // 2), np.float32)
     evens = np.empty(1024 + _REACH, np.float32)
     for first in range(0, len(halved), 1024):

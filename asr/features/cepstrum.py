@@ -36,11 +36,14 @@ def filter_cepstra(alpha: Array, count: int) -> Array:
 
 def lifter(cepstra: Array, length: int) -> Array:
     """Weight c_n by 1 + (length / 2) sin(pi n / length); a `length` of 0 changes nothing."""
-    return cepstra * _lifter_weights(cepstra.shape[1], length) if length else cepstra
+    return cepstra * lifter_weights(cepstra.shape[1], length) if length else cepstra
 
 
 @functools.cache
-def _lifter_weights(count: int, length: int) -> Array:
+def lifter_weights(count: int, length: int) -> Array:
+    """Those weights, (count,)."""
+    if not length:
+        return np.ones(count)
     # Past `length` the sine would turn the weight negative or zero, so it stays at 1.
     n = np.minimum(np.arange(1, count + 1), length)
     return 1 + length / 2 * np.sin(np.pi * n / length)

@@ -15,12 +15,18 @@ from asr.features.framing import condition, count_frames, windowed_frames
 from asr.features.lda import lda_input
 from asr.features.network import Network, NetworkStream
 from asr.features.network_file import open_network
+from asr.features.normalization import (
+    NATS_PER_DB,
+    are_finite,
+    frame_levels,
+    normalized,
+    speech_frames,
+)
 from asr.features.registry import analysis_digest, find_analysis, is_neural
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 
 _BLOCK_FRAMES = 512  # small enough to stay in cache, however long the recording
-_NATS_PER_DB = np.log(10) / 10
 
 
 class Features(NamedTuple):
@@ -129,21 +135,16 @@ class FrontEnd:
         values, votes, energies = map(np.concatenate, zip(*blocks, strict=True))
         if not np.isfinite(energies.sum()):
             raise DataError("the samples are too large for the neural front end; scale them to 1")
-        return Features(values, (energies - energies.max()) / _NATS_PER_DB, votes)
+        return Features(values, (energies - energies.max()) / NATS_PER_DB, votes)
 
     def _analysed(self, samples: Array) -> Features:
         config = self.config
         static, energies = self._analyse_frames(samples)
-        levels = 10 * np.log10(np.maximum(energies / max(energies.max(), 1e-20), 1e-15))
-        if config.cms:
-            counted = static[speech_frames(levels)] if config.cms_frames == "speech" else static
-            # The prior spares a short recording, whose mean is mostly the words themselves.
-            mean = counted.sum(axis=0, dtype=np.float64) / (len(counted) + config.cms_prior)
-            static -= mean.astype(np.float32)
-        if config.energy:
-            energy = np.maximum(levels, -config.energy_floor_db) * _NATS_PER_DB
-            static = np.concatenate([static, energy[:, None]], axis=1, dtype=np.float32)
-        return Features(static, levels)
+        levels = frame_levels(energies)
+        counted = speech_frames(levels) if config.cms_frames == "speech" else None
+        prior = config.cms_prior if config.cms else np.inf
+        floor_db = config.energy_floor_db
+        return Features(normalized(static, levels, counted, prior, config.energy, floor_db), levels)
 
     def _analyse_frames(self, samples: Array) -> tuple[Array, Array]:
         config, hop = self.config, self.config.hop_samples
@@ -161,13 +162,11 @@ class FrontEnd:
                 )
             blocks.append(block)
             energies.append(energy)
-        static = np.concatenate(blocks)
-        if not np.isfinite(static).all():
+        static = _joined(blocks)
+        if not are_finite(static):
             raise DataError(f"the front end '{config.kind}' gave values that are not finite")
-        return static, np.concatenate(energies)
+        return static, _joined(energies)
 
 
-def speech_frames(levels: Array) -> Array:
-    """Which frames, (frames,), stand clear of the recording's noise and near enough to its peak."""
-    noise = np.partition(levels, len(levels) // 10)[len(levels) // 10]
-    return levels >= min(max(0.7 * noise, -40.0), levels.max())
+def _joined(blocks: list[Array]) -> Array:
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)

@@ -5,7 +5,7 @@ A filter is a row alpha_1..alpha_p of A(z) = 1 + sum_k alpha_k z^-k.
 
 import numpy as np
 
-from asr.features.cepstrum import filter_cepstra, lifter
+from asr.features.cepstrum import filter_cepstra, lifter_weights
 from asr.features.config import FeatureConfig
 from asr.support.arrays import Array
 from asr.support.jit import kernel, use_wide_vectors
@@ -13,7 +13,18 @@ from asr.support.jit import kernel, use_wide_vectors
 
 def lpcc(frames: Array, config: FeatureConfig) -> Array:
     """Liftered LPC cepstra, (frames, config.cepstra)."""
-    return lifter(filter_cepstra(lpc_coefficients(frames, config), config.cepstra), config.lifter)
+    weights = lifter_weights(config.cepstra, config.lifter)
+    return _lpcc(frames, config.order, config.noise_floor, weights)
+
+
+@kernel
+def _lpcc(frames: Array, order: int, noise: float, weights: Array) -> Array:
+    cepstra = filter_cepstra(levinson(autocorrelation(frames, order, noise)), len(weights))
+    liftered = np.empty(cepstra.shape, np.float32)
+    for t in range(len(frames)):
+        for n in range(len(weights)):
+            liftered[t, n] = cepstra[t, n] * weights[n]
+    return liftered
 
 
 def lpc_coefficients(frames: Array, config: FeatureConfig) -> Array:

@@ -7,9 +7,10 @@ import numpy as np
 
 from asr.support.arrays import Array
 from asr.support.jit import kernel, use_wide_vectors
+from asr.support.products import COLUMNS, ROWS, aligned_zeros, multiply, padded
 from asr.support.vector_math import exp_negative, log_positive
 
-_BLOCK_SCORES = 160_000  # Gaussians times frames scored at once: they then stay in the L2 cache
+_BLOCK_FRAMES, _BLOCK_GAUSSIANS = 384, 32  # scored at once: they then stay in the nearest caches
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,18 +53,13 @@ class Mixtures:
 
         Given `states`, in rising order, only their columns are filled.
         """
-        centre, table = self.quadratic_form
-        if states is None:
-            states = np.arange(len(self.offsets) - 1)
-        elif len(states) < len(self.offsets) - 1:
-            table = _rows_of(table, self.offsets, states)
         frames = np.ascontiguousarray(frames, np.float32)
-        result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
-        block = max(128, _BLOCK_SCORES // len(table) // 32 * 32)
-        for first in range(0, len(frames), block):
-            scores = table @ _terms(frames[first : first + block], centre).T
-            _log_sum_exp(scores, self.offsets, states, result[first : first + block])
-        return result
+        states = self._all_states if states is None else states
+        return state_likelihoods(frames, states, *self.quadratic_form, self.offsets)
+
+    @cached_property
+    def _all_states(self) -> Array:
+        return np.arange(len(self.offsets) - 1)
 
     @cached_property
     def quadratic_form(self) -> tuple[Array, Array]:
@@ -96,59 +92,78 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
 
 
 @kernel
+def state_likelihoods(
+    frames: Array, states: Array, centre: Array, table: Array, offsets: Array
+) -> Array:
+    """`Mixtures.log_likelihoods`, for other kernels.
+
+    Frames lie along the rows throughout, so every loop is SIMD whatever the size of a mixture.
+    """
+    result = np.empty((len(frames), len(offsets) - 1), np.float32)
+    chosen, bounds = _rows_of(table, offsets, states)
+    widest = max(_BLOCK_GAUSSIANS, (bounds[1:] - bounds[:-1]).max())
+    for first in range(0, len(frames), _BLOCK_FRAMES):
+        block = result[first : first + _BLOCK_FRAMES]
+        terms = _terms(frames[first : first + _BLOCK_FRAMES], centre)
+        scores = aligned_zeros(padded(widest, ROWS), terms.shape[1])
+        totals = aligned_zeros(len(states), terms.shape[1])
+        low = high = 0  # `scores` holds these rows of `chosen`
+        for i in range(len(states)):
+            if bounds[i + 1] > high:
+                low, high = bounds[i], bounds[i] + padded(min(widest, bounds[-1] - bounds[i]), ROWS)
+                multiply(chosen[low:high], terms, scores)
+            _log_sum_exp(scores[bounds[i] - low : bounds[i + 1] - low], totals[i])
+        for t in range(len(block)):
+            for i in range(len(states)):
+                block[t, np.uint64(states[i])] = totals[i, t]
+    return result
+
+
+@kernel
 def _terms(frames: Array, centre: Array) -> Array:
-    """[y, y * y, 1] for each frame, padded to whole vectors so that no later loop has a tail."""
+    """A column [y, y * y, 1] for each frame, padded to whole vectors."""
     count, width = frames.shape
-    terms = np.ones(((count + 15) // 16 * 16, 2 * width + 1), np.float32)
-    for t in range(count):
-        squares = terms[t, width:]
-        for d in range(width):
+    terms = aligned_zeros(2 * width + 1, padded(count, COLUMNS))
+    for d in range(width):
+        for t in range(count):
             y = frames[t, d] - centre[d]
-            terms[t, d], squares[d] = y, y * y
+            terms[d, t], terms[width + d, t] = y, y * y
+    for t in range(count):
+        terms[2 * width, t] = 1
     return terms
 
 
 @kernel
-def _rows_of(table: Array, offsets: Array, states: Array) -> Array:
-    count = 0
-    for state in states:
-        count += offsets[state + 1] - offsets[state]
-    chosen = np.empty((count, table.shape[1]), np.float32)
-    count = 0
-    for state in states:
-        for row in range(offsets[state], offsets[state + 1]):
-            for column in range(table.shape[1]):
-                chosen[count, column] = table[row, column]
-            count += 1
-    return chosen
+def _rows_of(table: Array, offsets: Array, states: Array) -> tuple[Array, Array]:
+    """The rows of `states` with some padding, and where each state's start, (states + 1,)."""
+    bounds = np.zeros(len(states) + 1, np.int64)
+    for i, state in enumerate(states):
+        bounds[i + 1] = bounds[i] + offsets[state + 1] - offsets[state]
+    chosen = np.zeros((bounds[-1] + ROWS, table.shape[1]), np.float32)
+    for i, state in enumerate(states):
+        source = table[offsets[state] : offsets[state + 1]].ravel()
+        target = chosen[bounds[i] : bounds[i + 1]].ravel()
+        for n in range(len(source)):
+            target[n] = source[n]
+    return chosen, bounds
 
 
 @kernel
-def _log_sum_exp(scores: Array, offsets: Array, states: Array, result: Array) -> None:
-    """Reduce these states' `scores`, (gaussians, frames), into their columns of `result`.
-
-    Frames lie along the rows, so every loop is SIMD whatever the size of the mixture.
-    """
+def _log_sum_exp(scores: Array, totals: Array) -> None:
+    """Reduce one state's `scores`, (gaussians, frames), into `totals`. It spoils the scores."""
     use_wide_vectors()
-    frames = scores.shape[1]
-    totals, peak = np.zeros((len(states), frames), np.float32), np.empty(frames, np.float32)
-    last = np.uint64(0)
-    for i in range(len(states)):
-        first, last = last, last + np.uint64(offsets[states[i] + 1] - offsets[states[i]])
-        if last - first == 1:
-            for t in range(frames):
-                totals[i, t] = scores[first, t]
-            continue
-        for t in range(frames):
-            peak[t] = scores[first, t]
-        for g in range(first, last):
-            for t in range(frames):
-                peak[t] = scores[g, t] if scores[g, t] > peak[t] else peak[t]
-        for g in range(first, last):
-            for t in range(frames):
-                totals[i, t] += exp_negative(scores[g, t] - peak[t])
-        for t in range(frames):
-            totals[i, t] = peak[t] + log_positive(totals[i, t])
-    for t in range(len(result)):
-        for i in range(len(states)):
-            result[t, np.uint64(states[i])] = totals[i, t]
+    for t in range(len(totals)):
+        totals[t] = scores[0, t]
+    if len(scores) == 1:
+        return
+    for g in range(1, len(scores)):
+        for t in range(len(totals)):
+            totals[t] = scores[g, t] if scores[g, t] > totals[t] else totals[t]
+    for t in range(len(totals)):
+        scores[0, t] = exp_negative(scores[0, t] - totals[t])
+    sums = scores[0]
+    for g in range(1, len(scores)):
+        for t in range(len(totals)):
+            sums[t] += exp_negative(scores[g, t] - totals[t])
+    for t in range(len(totals)):
+        totals[t] += log_positive(sums[t])

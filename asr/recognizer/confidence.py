@@ -1,11 +1,12 @@
 """How likely a word, or a whole string, is to be right."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from asr.search.viterbi import align_chain
+from asr.search.graph import IMPOSSIBLE
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 
@@ -33,43 +34,46 @@ class Calibration:
 
     def words(self, cues: Cues) -> Array:
         """Each word's probability, (words,)."""
-        return _logistic(cues.words @ _sized(self.word, cues.words.shape[1]))
+        return _chances(cues.words, self.word)
 
     def whole(self, words: Array, missed: float | None) -> float:
         """The string's probability, from its words'."""
         if not len(words):
             return self.empty * (1 - (missed or 0) / 2)
-        cues = string_cues(words, missed)
-        return float(_logistic(cues @ _sized(self.string, len(cues))))
+        terms = zip(string_cues(words, missed), self.string.tolist(), strict=False)
+        return 0.5 + 0.5 * math.tanh(0.5 * sum(cue * weight for cue, weight in terms))
 
 
-def string_cues(words: Array, missed: float | None) -> Array:
+def string_cues(words: Array, missed: float | None) -> list[float]:
     """A constant, the log odds of the product of the words' probabilities, and any `missed`."""
-    product = min(max(float(words.prod()), 1e-12), 1 - 1e-12)
-    cues = [1.0, np.log(product / (1 - product))]
-    return np.array(cues if missed is None else [*cues, missed])
-
-
-def _sized(weights: Array, count: int) -> Array:
-    return weights if len(weights) == count else np.append(weights, np.zeros(count))[:count]
+    product = min(max(math.prod(words.tolist()), 1e-12), 1 - 1e-12)
+    cues = [1.0, math.log(product / (1 - product))]
+    return cues if missed is None else [*cues, missed]
 
 
 def fit_logistic(cues: Array, right: Array, prior: Array) -> Array:
     """Coefficients for `cues` (n, k) and outcomes (n,). With few errors they stay near `prior`."""
     from scipy.optimize import minimize
 
-    prior = _sized(prior, cues.shape[1])
+    prior = np.append(prior, np.zeros(cues.shape[1]))[: cues.shape[1]]
 
     def cost(weights: Array) -> tuple[float, Array]:
         odds, offset = cues @ weights, weights - prior
         value = np.sum(np.logaddexp(0, odds) - right * odds) + offset @ offset / 2
-        return value, cues.T @ (_logistic(odds) - right) + offset
+        return value, cues.T @ (_chances(cues, weights) - right) + offset
 
     return minimize(cost, prior, jac=True).x
 
 
-def _logistic(odds: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(0.5 * odds)
+@kernel
+def _chances(cues: Array, weights: Array) -> Array:
+    chances = np.empty(len(cues))
+    for n in range(len(cues)):
+        odds = 0.0
+        for k in range(min(cues.shape[1], len(weights))):
+            odds += cues[n, k] * weights[k]
+        chances[n] = 0.5 + 0.5 * np.tanh(0.5 * odds)
+    return chances
 
 
 @kernel
@@ -88,24 +92,32 @@ def word_cues(
     Model m, a word or a pause, has the states chains[bounds[m] : bounds[m + 1]].
     """
     cues = np.ones((len(words), CUES))
-    no_path = np.empty(0, np.int64)
+    # All the models are aligned at once, in cells as the search has them.
+    cell_stay, cell_leave = np.empty(len(chains)), np.empty(len(chains))
+    for c, state in enumerate(chains):
+        cell_stay[c], cell_leave[c] = stay[state], leave[state]
+    scores, offers = np.empty(len(chains)), np.empty(len(chains) + 1)
+    emitted = np.empty(len(chains), np.float32)
     for i in range(len(words)):
-        frames = likelihoods[spans[i, 0] : spans[i, 1]]
-        own = rival = -np.inf
-        for model in range(len(bounds) - 1):
-            score = align_chain(
-                chains[bounds[model] : bounds[model + 1]], frames, stay, leave, no_path
-            )
-            if model == words[i]:
-                own = score
-            else:
-                rival = max(rival, score)
-        ceiling = 0.0
+        frames, ceiling = likelihoods[spans[i, 0] : spans[i, 1]], 0.0
+        scores[:] = offers[:] = IMPOSSIBLE
         for t in range(len(frames)):
+            for first in bounds[:-1]:
+                offers[first] = 0.0 if t == 0 else IMPOSSIBLE
+            for c in range(len(chains)):
+                emitted[c] = frames[t, np.uint64(chains[c])]
+            for c in range(len(chains)):
+                stayed = scores[c] + cell_stay[c]
+                scores[c] = (offers[c] if offers[c] > stayed else stayed) + emitted[c]
+            for c in range(len(chains)):
+                offers[c + 1] = scores[c] + cell_leave[c]
             best = np.float32(-np.inf)
             for state in range(frames.shape[1]):
                 best = frames[t, state] if frames[t, state] > best else best
             ceiling += float(best)
+        own, rival = offers[bounds[words[i] + 1]], IMPOSSIBLE
+        for model in range(len(bounds) - 1):
+            rival = rival if model == words[i] else max(rival, offers[bounds[model + 1]])
         cues[i, 1] = np.arcsinh((own - rival) / 20)
         cues[i, 2] = max((own - ceiling) / len(frames), -10.0) + 2
         cues[i, 3] = np.log(len(frames) / 10)

@@ -14,7 +14,7 @@ from asr.search.graph import IMPOSSIBLE, Graph
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
-from asr.support.jit import kernel
+from asr.support.jit import kernel, use_wide_vectors
 
 _index: Any = np.int64  # numba needs one type for each variable, and `int` would not widen it
 
@@ -86,9 +86,10 @@ def advance(
 ) -> None:
     """Take `sweep`, which has seen `first` frames, through `likelihoods` (frames, states).
 
-    Two arrays get a row for each of these frames, unless they are empty: `chain_ends` (frames,
-    chains) each chain's score, and `leaders` (frames, 2) the best cell and when it was entered.
+    Two arrays are filled unless they are empty: `chain_ends` (chains, all frames + 1) with the
+    score of leaving each chain, and `leaders` (frames, 2) with the best cell and its entry frame.
     """
+    use_wide_vectors()
     scores, entered, node_scores, won, began, cell_stay, cell_leave = sweep
     cells, nodes, chains = len(scores), len(node_scores), len(graph.first_cell) - 1
     source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
@@ -135,7 +136,7 @@ def advance(
 
         if len(chain_ends):
             for arc in range(chains):
-                chain_ends[row, arc] = offers[first_cell[arc + 1]]
+                chain_ends[arc, t + 1] = offers[first_cell[arc + 1]]
         if len(leaders):
             leader = 0
             for c in range(len(graph.cell_states)):

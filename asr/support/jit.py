@@ -18,12 +18,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # a kernel must never be given NaN.
 _FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
-_COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
+COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
-    if not _COMPILES:
+    if not COMPILES:
         return function
     dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # nowhere to write: it is compiled in every run
@@ -42,7 +42,7 @@ def _prefer_wide_vectors(typing_context: Any) -> tuple[Any, Any]:
 
 
 # Call this first in a kernel with long loops. LLVM otherwise uses half of an AVX-512 register.
-use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors if _COMPILES else lambda: None)
+use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors if COMPILES else lambda: None)
 
 
 class _CompilationNotice(event.Listener):

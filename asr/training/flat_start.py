@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from asr.features.front_end import speech_frames
+from asr.features.normalization import speech_frames
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.statistics import Statistics, path_occupancy

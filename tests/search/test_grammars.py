@@ -1,13 +1,15 @@
 import re
 from contextlib import suppress
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from asr.search import nbest
 from asr.search.grammar import any_length, with_length
-from asr.search.graph import compile_graph
+from asr.search.graph import compile_graph, transcript_graph
 from asr.search.length import parse_length
 from asr.search.nbest import best_strings
 from asr.search.numbers import luhn, number_list
@@ -113,6 +115,23 @@ def test_the_answer_is_the_best_valid_string(seed, kind):
     assert [each.words for each in found] == expected[:4]
     if grammar.allowed is None:
         assert tuple(best_path(graph, likelihoods, model.transitions).words) == expected[0]
+
+
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 3]))
+def test_narrow_rounds_do_not_change_what_a_list_gives(seed, contexts, count):
+    rng = np.random.default_rng(seed)
+    model = random_model(rng, (3,) * 5, 1) if contexts else random_model(rng, (2, 3, 1, 2, 4))
+    likelihoods = rng.normal(0, 4, (40, model.topology.state_count)).astype(np.float32)
+    numbers = sorted(
+        {"".join(map(str, rng.integers(5, size=rng.integers(5, 8)))) for _ in range(60)}
+    )
+    grammar = number_list(numbers, range(5))
+    graph = compile_graph(grammar, model.topology)
+    with mock.patch.object(nbest, "_WIDTHS", (1, 3, 1 << 40)):
+        found = nbest.best_strings(graph, likelihoods, model.transitions, count, grammar.allowed)
+    each_alone = (transcript_graph(model.topology, tuple(map(int, n))) for n in numbers)
+    scores = [best_path(one, likelihoods, model.transitions).score for one in each_alone]
+    assert [each.score for each in found] == pytest.approx(sorted(scores)[::-1][:count])
 
 
 def test_lengths():

@@ -1,0 +1,100 @@
+"""A float32 matrix product that kernels can call, for the Gaussians and for the network.
+
+BLAS repacks both matrices on every call, which at these sizes costs as much as the product. Here
+a tile of the result stays in vector registers while both matrices are read as they lie.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import binding, ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from asr.support.arrays import Array
+from asr.support.jit import COMPILES, kernel, use_wide_vectors
+
+ROWS, COLUMNS = 4, 16  # the left matrix has a multiple of ROWS, and the right one of COLUMNS
+
+_FEATURES = binding.get_host_cpu_features()
+_LANES = 16 if _FEATURES.get("avx512f") else 8 if _FEATURES.get("avx") else 4
+
+
+@kernel
+def multiply(left: Array, right: Array, result: Array) -> None:
+    """result = left @ right. All three are float32 in C order, padded to ROWS and COLUMNS."""
+    use_wide_vectors()
+    # Twelve sums and their operands fill the sixteen registers that every processor has.
+    wide = right.shape[1] // (3 * _LANES) * 3 * _LANES
+    for column in range(0, wide, 3 * _LANES):
+        for row in range(0, len(left), ROWS):
+            _tile(left, right, result, row, column, 3)
+    for column in range(wide, right.shape[1], _LANES):
+        for row in range(0, len(left), ROWS):
+            _tile(left, right, result, row, column, 1)
+
+
+@kernel
+def aligned_zeros(rows: int, columns: int) -> Array:
+    """float32 zeros that start on a cache line, which makes the product a third faster."""
+    room = np.zeros(rows * columns + 16, np.float32)
+    first = (64 - np.int64(room.ctypes.data) % 64) % 64 // 4
+    return room[first : first + rows * columns].reshape(rows, columns)
+
+
+@kernel
+def padded(count: int, multiple: int) -> int:
+    return (count + multiple - 1) // multiple * multiple
+
+
+def _plain_tile(
+    left: Array, right: Array, result: Array, row: int, column: int, width: int
+) -> None:
+    """ROWS rows of the result, `width` vectors wide. This runs only if nothing is compiled."""
+    rows, columns = slice(row, row + ROWS), slice(column, column + width * _LANES)
+    result[rows, columns] = left[rows] @ right[:, columns]
+
+
+@intrinsic(prefer_literal=True)
+def _tile_in_registers(
+    typing_context: Any, left: Any, right: Any, result: Any, row: Any, column: Any, width: Any
+) -> Any:
+    """numba vectorises only innermost loops, so these vectors are spelled out for LLVM."""
+    if any(each.layout != "C" or each.dtype != numba.float32 for each in (left, right, result)):
+        return None
+    return numba.void(left, right, result, numba.intp, numba.intp, width), _write_tile
+
+
+_tile: Any = _tile_in_registers if COMPILES else _plain_tile
+
+
+def _write_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    width = signature.args[5].literal_value
+    vector, lanes = ir.VectorType(ir.FloatType(), _LANES), ir.VectorType(ir.IntType(32), _LANES)
+    zeros, fused = ir.Constant(vector, None), ("contract",)
+    left, right, result = (
+        context.make_array(kind)(context, builder, value)
+        for kind, value in zip(signature.args[:3], arguments, strict=False)
+    )
+    rows = [builder.add(arguments[3], arguments[3].type(n)) for n in range(ROWS)]
+    columns = [builder.add(arguments[4], arguments[4].type(n * _LANES)) for n in range(width)]
+
+    def place(matrix: Any, row: Any, column: Any, kind: Any) -> Any:
+        offset = builder.add(builder.mul(row, builder.extract_value(matrix.shape, 1)), column)
+        return builder.bitcast(builder.gep(matrix.data, [offset]), kind.as_pointer())
+
+    sums = [[cgutils.alloca_once_value(builder, zeros) for _ in columns] for _ in rows]
+    with cgutils.for_range(builder, builder.extract_value(left.shape, 1)) as loop:
+        parts = [builder.load(place(right, loop.index, c, vector), align=4) for c in columns]
+        for row, own in zip(rows, sums, strict=True):
+            number = builder.load(place(left, row, loop.index, ir.FloatType()))
+            first = builder.insert_element(zeros, number, ir.IntType(32)(0))
+            spread = builder.shuffle_vector(first, zeros, ir.Constant(lanes, None))
+            for part, total in zip(parts, own, strict=True):
+                product = builder.fmul(spread, part, flags=fused)
+                builder.store(builder.fadd(builder.load(total), product, flags=fused), total)
+    for row, own in zip(rows, sums, strict=True):
+        for column, total in zip(columns, own, strict=True):
+            builder.store(builder.load(total), place(result, row, column, vector), align=4)
+    return context.get_dummy_value()
