@@ -38,7 +38,7 @@ class TransformStatistics:
 
     def solve(self, sweeps: int = 10) -> Array:
         """The best W, (dimensions, n), reached row by row from the identity."""
-        return _optimize_rows(self.count, np.linalg.inv(self.quadratic), self.linear, sweeps)
+        return _optimize_rows(self.count, _inverses(self.quadratic), self.linear, sweeps)
 
 
 def fmllr_statistics(mixtures: Mixtures, frames: Array, shares: Occupancy) -> TransformStatistics:
@@ -114,6 +114,25 @@ def _triangles(vectors: Array) -> Array:
             for j in range(i + 1):
                 row[j] = vectors[t, i] * vectors[t, j]
     return triangles
+
+
+@kernel
+def _inverses(matrices: Array) -> Array:
+    """By Gauss-Jordan, which beats LAPACK here: positive definite matrices need no pivoting."""
+    inverses, size = matrices.astype(np.float64), matrices.shape[1]
+    pivot_row = np.empty(size)
+    for matrix in inverses:
+        for k in range(size):
+            pivot, matrix[k, k] = matrix[k, k], 1.0
+            for j in range(size):
+                pivot_row[j] = matrix[k, j] / pivot
+            for i in range(size):
+                factor, matrix[i, k] = matrix[i, k], 0.0
+                for j in range(size):
+                    matrix[i, j] -= factor * pivot_row[j]
+            for j in range(size):
+                matrix[k, j] = pivot_row[j]
+    return inverses
 
 
 @kernel

@@ -6,6 +6,7 @@ features:
   preemphasis: 0.95
   frame_ms: 30
   hop_ms: 10
+  noise_floor_db: 20  # without it, the coefficients of weak sounds describe the room and the codec
   order: 12
   cms: false
   energy: false

@@ -11,7 +11,7 @@ from itertools import cycle, islice
 
 import numpy as np
 from harness import Bench, Row, speed
-from peers import tidigits_decoder
+from peers import add_digit_grammar, tidigits_decoder
 
 import asr
 from asr.scoring.errors import count_errors
@@ -72,9 +72,7 @@ def latency(bench: Bench) -> Iterator[Row]:
 def one_stream(bench: Bench) -> Iterator[Row]:
     """Both take 16 kHz audio with free length, and give their partial text after every piece."""
     model, peer = asr.load(), tidigits_decoder()
-    rules = f"public <s> = ({' | '.join(model.vocabulary)})*;"
-    peer.add_jsgf_string("free", f"#JSGF V1.0; grammar digits; {rules}")
-    peer.activate_search("free")
+    peer.activate_search(add_digit_grammar(peer, None))
     calls = [pieces(each, 16000) for each in bench.digits]
 
     def ours() -> None:

@@ -21,11 +21,13 @@ import asr
 
 BENCHMARKS = {
     "decode": peers.decoding,
+    "pocketsphinx": peers.pocketsphinx_accuracy,
     "features": peers.front_ends,
     "mle": peers.mle_training,
     "cores": scale.two_cores,
     "start": scale.start_up,
     "growth": scale.growth,
+    "formats": scale.formats,
     "hour": scale.one_hour,
     "recipe": scale.full_recipe,
     "best": systems.best,

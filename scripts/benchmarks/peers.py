@@ -11,9 +11,12 @@ import soundfile
 from harness import Bench, Row, duration, speed, timed
 
 import asr
+from asr.audio.resample import resample
+from asr.corpus.published import DIGIT_WORDS
 from asr.corpus.split import SplitConfig, make_folds
 from asr.features.front_end import FrontEnd
 from asr.features.named import load_feature_config
+from asr.scoring.errors import count_errors
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
 
@@ -33,13 +36,52 @@ def tidigits_decoder() -> Any:
     )
 
 
+def add_digit_grammar(peer: Any, length: int | None) -> str:
+    """Give PocketSphinx a grammar of that many digits, or of any number. Returns its name."""
+    string = "<d>*" if length is None else "<d> " * length
+    rules = f"<d> = {' | '.join([*DIGIT_WORDS, 'oh'])}; public <s> = {string};"
+    peer.add_jsgf_string(str(length), f"#JSGF V1.0; grammar digits; {rules}")
+    return str(length)
+
+
+def heard_by(peer: Any, pcm: bytes) -> list[str]:
+    """PocketSphinx's words for a whole recording at 16 kHz."""
+    peer.start_utt()
+    peer.process_raw(pcm, full_utt=True)
+    peer.end_utt()
+    return best.hypstr.split() if (best := peer.hyp()) else []
+
+
+def pocketsphinx_accuracy(bench: Bench) -> Iterator[Row]:
+    """Its pretrained models, untuned, on all of `an4-digits`. Audio at 8 kHz is resampled for it."""
+    from pocketsphinx import Decoder
+
+    peers = {"en-us": Decoder(lm=None, loglevel="FATAL"), "tidigits": tidigits_decoder()}
+    for name, corpus, rate, known in (
+        ("16 kHz, known length", bench.digits, 16000, True),
+        ("8 kHz, known length", bench.digits, 8000, True),
+        ("16 kHz, free length", bench.digits, 16000, False),
+        ("8 kHz, free length", bench.digits, 8000, False),
+        ("telephone, known length", bench.corpus("an4-digits", channel="telephone"), 8000, True),
+    ):
+        said, figures = {each.id: each.words for each in corpus}, []
+        for model, peer in peers.items():
+            heard = {}
+            for each in corpus:
+                peer.activate_search(add_digit_grammar(peer, len(each.words) if known else None))
+                samples = resample(*each.audio.read(rate), 16000).clip(-1, 1)
+                heard[each.id] = heard_by(peer, np.int16(samples * 32767).tobytes())
+            counts = count_errors(said, heard)
+            figures.append(f"{model} {counts.word_error:.2%} ({counts.errors}/{counts.words})")
+        yield Row(f"PocketSphinx's word error on `an4-digits`, {name}", "", "; ".join(figures))
+
+
 def decoding(bench: Bench) -> Iterator[Row]:
     """From 16 kHz files to words. Both decoders have their grammars built beforehand."""
     peer, model = tidigits_decoder(), asr.load(bench.baseline)
     files = [(each.audio.path, len(each.words)) for each in bench.digits]
     for length in {length for _, length in files}:
-        rules = f"<d> = {' | '.join(model.vocabulary)}; public <s> = {'<d> ' * length};"
-        peer.add_jsgf_string(str(length), f"#JSGF V1.0; grammar digits; {rules}")
+        add_digit_grammar(peer, length)
 
     def ours() -> list[str]:
         return [model.decode(path, length=length).text for path, length in files]
@@ -50,10 +92,7 @@ def decoding(bench: Bench) -> Iterator[Row]:
             if length != active:
                 active = length
                 peer.activate_search(str(length))
-            peer.start_utt()
-            peer.process_raw(soundfile.read(path, dtype="int16")[0].tobytes(), full_utt=True)
-            peer.end_utt()
-            heard.append(peer.hyp())
+            heard.append(heard_by(peer, soundfile.read(path, dtype="int16")[0].tobytes()))
         return heard
 
     ours()

@@ -1,15 +1,21 @@
 """More cores, more audio, and the cost of starting."""
 
+import shutil
 import statistics
+import subprocess
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import soundfile
 from harness import Bench, Row, speed
+from peers import MissingPeer
 
 import asr
+from asr.audio.decoded import STORE
+from asr.cli.main import execute
 
 
 def two_cores(bench: Bench) -> Iterator[Row]:
@@ -56,6 +62,33 @@ def growth(bench: Bench) -> Iterator[Row]:
         once, tenfold = bench.medians(*works, repeats=3)
         ratio = f"{tenfold / once:.1f}"
         yield Row(name, f"{tenfold:.2f} s", f"a tenth of it, {once:.2f} s", ratio)
+
+
+def formats(bench: Bench) -> Iterator[Row]:
+    """`asr decode --split`, in this process so that starting does not hide the growth."""
+    if not shutil.which("ffmpeg"):
+        raise MissingPeer("install ffmpeg")
+    speech = [np.pad(each.audio.read()[0], (0, 16000)) for each in bench.digits]
+    soundfile.write(source := bench.folder / "strings.wav", np.concatenate(speech), 16000)
+
+    def split(path: Path) -> None:
+        STORE.clear()
+        flags = ["--model", bench.baseline, "--jobs", 1, "--out", bench.folder / "split.txt"]
+        if execute(["decode", "--split", *map(str, [path, *flags])]):
+            raise RuntimeError(f"{path} was not decoded")
+
+    ratios = {}
+    for ending in ("wav", "flac", "mp3", "opus", "m4a", "webm", "g722"):
+        paths = [bench.folder / f"{seconds}.{ending}" for seconds in (32, 320)]
+        for path in paths:
+            subprocess.run(
+                ["ffmpeg", "-v", "error", "-i", source, "-t", path.stem, path], check=True
+            )
+        split(paths[0])
+        once, tenfold = bench.medians(*(partial(split, path) for path in paths))
+        ratios[ending] = tenfold / once
+    each = ", ".join(f"{ending} {ratio:.1f}" for ending, ratio in ratios.items())
+    yield Row("`--split` on 320 s, against 32 s", each, "", f"at most {max(ratios.values()):.1f}")
 
 
 def one_hour(bench: Bench) -> Iterator[Row]:
