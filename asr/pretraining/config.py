@@ -11,7 +11,7 @@ from asr.support.config import Config
 class PretrainingConfig(Config):
     """`language` is an eSpeak NG voice, which gives words their phones; without it, letters do."""
 
-    steps: int = Field(20_000, ge=1, le=10_000_000)
+    steps: int = Field(14_000, ge=1, le=10_000_000)
     batch_seconds: float = Field(100, ge=4, le=2000)
     learning_rate: float = Field(0.008, gt=0, le=1)
     width: int = Field(144, ge=16, le=1024)

@@ -53,7 +53,7 @@ def heard_by(peer: Any, pcm: bytes) -> list[str]:
 
 
 def pocketsphinx_accuracy(bench: Bench) -> Iterator[Row]:
-    """Its pretrained models, untuned, on all of `an4-digits`. Audio at 8 kHz is resampled for it."""
+    """Its pretrained models, untuned, on `an4-digits`. Audio at 8 kHz is resampled for it."""
     from pocketsphinx import Decoder
 
     peers = {"en-us": Decoder(lm=None, loglevel="FATAL"), "tidigits": tidigits_decoder()}
