@@ -13,7 +13,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from asr.features.layer import LINEAR, RECTIFIED, RESIDUAL, Layer, Wiring
+from asr.features.layers import LINEAR, RECTIFIED, RESIDUAL, Layer, Stack
 from asr.features.log_mel import BANDS, LogMel
 from asr.support.arrays import Array
 from asr.support.jit import kernel
@@ -67,23 +67,22 @@ class Network:
         return hashlib.sha256(content + " ".join(self.words).encode()).hexdigest()
 
     @cached_property
-    def stack(self) -> list[Layer]:
+    def stack(self) -> Stack:
         """The layers in order, ready to run. The last gives features and votes side by side."""
         layers = self.layers
         channels, width = layers["first"].shape[1], layers["entry"].shape[1]
-        first = Wiring((-1, 0, 1, 2, 3), FIRST_PATCH[1], FRAMES_PER_STEP, FIRST_PLACES, 2)
-        second = Wiring((-1, 0, 1), SECOND_PATCH[1] * channels, 1, SECOND_PLACES, 2 * channels)
+        first = (-1, 0, 1, 2, 3), FIRST_PATCH[1], FRAMES_PER_STEP, FIRST_PLACES, 2
+        second = (-1, 0, 1), SECOND_PATCH[1] * channels, 1, SECOND_PLACES, 2 * channels
         heads = [layers[name].reshape(width + 1, FRAMES_PER_STEP, -1) for name in _HEADS]
-        return [
-            Layer(layers["first"], first, RECTIFIED),
-            Layer(layers["second"], second, RECTIFIED),
-            Layer(layers["entry"], Wiring((0,), len(layers["entry"]) - 1), RECTIFIED),
-            *(
-                Layer(layers[f"residual{number}"], Wiring(taps, width), RESIDUAL)
-                for number, taps in enumerate(LAYER_TAPS)
-            ),
-            Layer(np.concatenate(heads, 2).reshape(width + 1, -1), Wiring((0,), width), LINEAR),
+        stack = [
+            Layer(layers["first"], RECTIFIED, *first),
+            Layer(layers["second"], RECTIFIED, *second),
+            Layer(layers["entry"], RECTIFIED, (0,), len(layers["entry"]) - 1),
         ]
+        for number, taps in enumerate(LAYER_TAPS):
+            stack.append(Layer(layers[f"residual{number}"], RESIDUAL, taps, width))
+        joined_heads = np.concatenate(heads, 2).reshape(width + 1, -1)
+        return Stack([*stack, Layer(joined_heads, LINEAR, (0,), width)])
 
     def to_arrays(self) -> dict[str, Array]:
         """For a model file, at half precision, to which training has rounded them already."""
@@ -120,7 +119,7 @@ class NetworkStream:
     def __init__(self, network: Network) -> None:
         self._stack, self._log_mel = network.stack, LogMel()
         self._dimensions = network.dimensions
-        self._kept = [layer.start for layer in self._stack]
+        self._memory = self._stack.start()
         self._energies = np.empty(0)
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array, Array]:
@@ -130,8 +129,7 @@ class NetworkStream:
         (frames, 2 + words) as log probabilities, and their log energies (frames,).
         """
         rows, energies = self._log_mel.feed(samples, last)
-        for number, layer in enumerate(self._stack):
-            self._kept[number], rows = layer.run(self._kept[number], rows, last)
+        rows = self._stack.run(self._memory, rows, last)
         energies = np.concatenate([self._energies, energies])
         count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]

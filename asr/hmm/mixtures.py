@@ -65,7 +65,8 @@ class Mixtures:
     def quadratic_form(self) -> tuple[Array, Array]:
         """`centre` and `table`, where log(weight * density) = table @ [y, y * y, 1].
 
-        y is the frame less `centre`, which keeps the terms small enough for float32.
+        y is the frame less `centre`, which keeps the terms small enough for float32. The table
+        ends in a few rows of padding.
         """
         centre = self.means.mean(axis=0).astype(np.float32)
         means, precisions = self.means - centre, 1 / self.variances
@@ -73,7 +74,7 @@ class Mixtures:
             np.log(2 * np.pi * self.variances) + means * means * precisions, axis=1
         )
         table = np.column_stack([means * precisions, -0.5 * precisions, constant])
-        return centre, np.ascontiguousarray(table, np.float32)
+        return centre, np.pad(table, ((0, ROWS), (0, 0))).astype(np.float32, order="C")
 
 
 def offsets_of(sizes: Array) -> Array:
@@ -100,7 +101,9 @@ def state_likelihoods(
     Frames lie along the rows throughout, so every loop is SIMD whatever the size of a mixture.
     """
     result = np.empty((len(frames), len(offsets) - 1), np.float32)
-    chosen, bounds = _rows_of(table, offsets, states)
+    chosen, bounds = table, offsets
+    if len(states) < len(offsets) - 1:
+        chosen, bounds = _rows_of(table, offsets, states)
     widest = max(_BLOCK_GAUSSIANS, (bounds[1:] - bounds[:-1]).max())
     for first in range(0, len(frames), _BLOCK_FRAMES):
         block = result[first : first + _BLOCK_FRAMES]

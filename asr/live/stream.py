@@ -106,7 +106,7 @@ class Stream:
         if isinstance(chunk, bytes | bytearray | memoryview):
             data = self._odd_byte + bytes(chunk)
             self._odd_byte = data[len(data) & ~1 :]
-            return np.frombuffer(data, "<i2", len(data) // 2) * _PCM_STEP
+            return np.frombuffer(data, "<i2", len(data) // 2).astype(np.float32) * _PCM_STEP
         if not np.size(chunk):
             return _NOTHING
         first = to_mono(chunk, "the chunk", 0)

@@ -12,6 +12,10 @@ from asr.support.jit import kernel
 
 CUES = 4
 
+# A dropped word is the commonest error on an unfamiliar corpus, and too rare on a familiar one for
+# its weight to be fitted there.
+_MISSED_WORD_NATS = 0.7
+
 
 class Cues(NamedTuple):
     """`words` is (words, CUES). The network's votes add columns to it, and give `missed`."""
@@ -22,7 +26,7 @@ class Cues(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Logistic regressions: `word` on a word's cues, and `string` on `string_cues`. `empty` is the
+    """Logistic regressions: `word` on a word's cues, and `string` on `string_cue`. `empty` is the
     chance that a result with no words is right. A cue that has no weight is passed over.
 
     The defaults are a fit of the baseline to held-out AN4 speakers, for models without their own.
@@ -40,15 +44,15 @@ class Calibration:
         """The string's probability, from its words'."""
         if not len(words):
             return self.empty * (1 - (missed or 0) / 2)
-        terms = zip(string_cues(words, missed), self.string.tolist(), strict=False)
-        return 0.5 + 0.5 * math.tanh(0.5 * sum(cue * weight for cue, weight in terms))
+        constant, slope = self.string.tolist()
+        chance = 0.5 + 0.5 * math.tanh(0.5 * (constant + slope * string_cue(words)))
+        return chance * math.exp(-_MISSED_WORD_NATS * (missed or 0))
 
 
-def string_cues(words: Array, missed: float | None) -> list[float]:
-    """A constant, the log odds of the product of the words' probabilities, and any `missed`."""
+def string_cue(words: Array) -> float:
+    """The log odds of the product of the words' probabilities."""
     product = min(max(math.prod(words.tolist()), 1e-12), 1 - 1e-12)
-    cues = [1.0, math.log(product / (1 - product))]
-    return cues if missed is None else [*cues, missed]
+    return math.log(product / (1 - product))
 
 
 def fit_logistic(cues: Array, right: Array, prior: Array) -> Array:

@@ -135,7 +135,8 @@ class Decoder:
         words = word_cues(found.likelihoods, stay, leave, *self._chains, path.words, path.spans)
         if votes is None:
             return Cues(words)
-        return Cues(np.hstack([words, vote_cues(votes, path)]), missed_word(votes, path))
+        spoken = votes, path.words, path.spans
+        return Cues(np.hstack([words, vote_cues(*spoken)]), missed_word(*spoken))
 
     def adapt_to_speaker(
         self, heard: Sequence[tuple[Features, Request]]

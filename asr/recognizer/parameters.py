@@ -68,7 +68,7 @@ class HmmParameters:
         with_votes = len(arrays["word_confidence"]) > CUES
         calibration = Calibration(
             take("word_confidence", CUES + VOTE_CUES if with_votes else CUES),
-            take("string_confidence", 2 if len(arrays["string_confidence"]) == 2 else 3),
+            take("string_confidence", 2),
             float(take("empty_confidence", above=0, below=1)),
         )
         return cls(

@@ -15,13 +15,14 @@ from asr.search.viterbi import StatePath
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 
-VOTE_CUES = 2
+VOTE_CUES = 3
 
 _LEAST_VOTE = np.float32(-9)  # so that no few frames can rule a word out
 _PAUSE_INSIDE_OTHER = np.float32(0.1)  # nats a frame
+_MAJORITY = np.log(0.5)
 _NEARBY_FRAMES = 150
 _TALK_FRAMES = 100  # this much other speech nearby makes a sentence
-_SURE_IN_TALK = 0.8  # in sure words: what a run needs there
+_SURE_IN_TALK = 0.35  # in sure words: what a run needs there
 _SHARPNESS = 3  # a word's mean vote to this power is how much of a sure word it is
 _WORD_FRAMES = 20
 
@@ -49,14 +50,16 @@ class Ballot:
         """The frames of each run of words that is too weak to believe among the talk round it.
 
         A sentence often holds a syllable like "for" or "to", but seldom several in a row. So the
-        more other speech is near a run, the more it must amount to.
+        more other speech is near a run, the more it must amount to. The word before or after a
+        number is easily taken for one more digit, so a run's ends must also outvote other speech.
         """
-        talk = (self._owners[path.states] < 0) & (counted[:, OTHER] > np.log(0.5))
+        talk = (self._owners[path.states] < 0) & (counted[:, OTHER] > _MAJORITY)
         if not (len(path.words) and talk.any() and self._is_known.all()):
             return []
         talk_before = np.append(0, np.cumsum(talk))
         starts, ends = path.spans.T
-        sureness = _mean_votes(counted, path) ** _SHARPNESS
+        means = _mean_votes(counted, path.words, path.spans)
+        sureness = means**_SHARPNESS
         parted = np.flatnonzero(talk_before[starts[1:]] > talk_before[ends[:-1]] + 5) + 1
         strays = []
         for run in np.split(np.arange(len(starts)), parted):
@@ -64,6 +67,11 @@ class Ballot:
             nearby = talk[max(0, start - _NEARBY_FRAMES) : end + _NEARBY_FRAMES].sum()
             if sureness[run].sum() < _SURE_IN_TALK * min(1, nearby / _TALK_FRAMES):
                 strays.append((start, end))
+            elif len(run) > 1 and nearby >= _WORD_FRAMES:
+                for edge in run[0], run[-1]:
+                    first, last = path.spans[edge].tolist()
+                    if means[edge] < np.exp(counted[first:last, OTHER]).mean():
+                        strays.append((first, last))
         return strays
 
     def rule_out(self, spans: Sequence[tuple[int, int]], likelihoods: Array) -> None:
@@ -91,26 +99,45 @@ def _cast(
     return counted
 
 
-def vote_cues(counted: Array, path: StatePath) -> Array:
-    """For confidence, (words, VOTE_CUES): the log odds of each word's mean vote, and its lead."""
-    cues = np.empty((len(path.words), VOTE_CUES))
-    means = _mean_votes(counted, path).clip(0.01, 0.99)
-    cues[:, 0] = np.log(means / (1 - means))
-    for place, (word, (start, end)) in enumerate(zip(path.words, path.spans, strict=True)):
-        scores = counted[start:end, :PAUSE].mean(axis=0)
-        own, scores[word] = scores[word], _LEAST_VOTE
-        cues[place, 1] = (own - scores.max()) / 2
+@kernel
+def vote_cues(counted: Array, words: Array, spans: Array) -> Array:
+    """For confidence, (words, VOTE_CUES): the log odds of each word's mean vote, its lead in mean
+    log votes, and how much other speech is near it."""
+    cues, means = np.empty((len(words), VOTE_CUES)), _mean_votes(counted, words, spans)
+    for place in range(len(words)):
+        start, end = spans[place]
+        mean, own, rival = min(max(means[place], 0.01), 0.99), 0.0, float(_LEAST_VOTE)
+        for label in range(counted.shape[1] - 1):
+            score = counted[start:end, label].mean()
+            own, rival = (score, rival) if label == words[place] else (own, max(rival, score))
+        nearby = counted[max(0, start - _NEARBY_FRAMES) : end + _NEARBY_FRAMES, OTHER]
+        talk = min(1.0, (nearby > _MAJORITY).sum() / _TALK_FRAMES)
+        cues[place] = np.log(mean / (1 - mean)), (own - rival) / 2, talk
     return cues
 
 
-def missed_word(counted: Array, path: StatePath) -> float:
-    """From 0 to 1: how much of a word the network heard in the frames where the path has none."""
-    outside = np.ones(len(counted), bool)
-    for start, end in path.spans.tolist():
-        outside[max(0, start - 3) : end + 3] = False
-    return min(1.0, float(np.exp(counted[outside, :OTHER]).sum(axis=0).max()) / _WORD_FRAMES)
+@kernel
+def missed_word(counted: Array, words: Array, spans: Array) -> float:
+    """From 0 to 1: how much of a word the network heard in the frames where the path has none.
+
+    A word's own fringes do not count, and much other speech explains some stray votes.
+    """
+    votes, outside = np.exp(counted), np.ones(len(counted))
+    for place in range(len(words)):
+        start, end = spans[place]
+        outside[max(0, start - 3) : end + 3] = 0
+        votes[max(0, start - _WORD_FRAMES) : end + _WORD_FRAMES, words[place]] = 0
+    totals = np.zeros(votes.shape[1])
+    for t in range(len(votes)):
+        for label in range(len(totals)):
+            totals[label] += outside[t] * votes[t, label]
+    talk = totals[OTHER] / (1.5 * _WORD_FRAMES)
+    return min(1.0, totals[:OTHER].max() / _WORD_FRAMES / (1 + talk * talk))
 
 
-def _mean_votes(counted: Array, path: StatePath) -> Array:
-    spoken = zip(path.words.tolist(), path.spans.tolist(), strict=True)
-    return np.array([np.exp(counted[a:b, word]).sum() / (b - a) for word, (a, b) in spoken])
+@kernel
+def _mean_votes(counted: Array, words: Array, spans: Array) -> Array:
+    means = np.empty(len(words))
+    for place in range(len(words)):
+        means[place] = np.exp(counted[spans[place, 0] : spans[place, 1], words[place]]).mean()
+    return means

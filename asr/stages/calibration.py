@@ -8,7 +8,7 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.hmm.topology import OTHER
-from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_cues
+from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_cue
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.decoder import Decoder
 from asr.recognizer.request import Request
@@ -55,7 +55,7 @@ def calibrate(model: HmmRecognizer, held_out: TrainingSet) -> Calibration:
     right = np.concatenate([each.words_right for each in judged])
     calibration = replace(default, word=fit_logistic(cues, right, default.word))
     if spoken := [each for each in judged if len(each.words_right)]:
-        cues = np.array([string_cues(calibration.words(e.cues), e.cues.missed) for e in spoken])
+        cues = np.array([(1, string_cue(calibration.words(e.cues))) for e in spoken])
         right = np.array([each.right for each in spoken])
         calibration = replace(calibration, string=fit_logistic(cues, right, default.string))
     empty = [each.right for each in judged if not len(each.words_right)]

@@ -23,7 +23,10 @@ _LANES = 16 if _FEATURES.get("avx512f") else 8 if _FEATURES.get("avx") else 4
 
 @kernel
 def multiply(left: Array, right: Array, result: Array) -> None:
-    """result = left @ right. All three are float32 in C order, padded to ROWS and COLUMNS."""
+    """result = left @ right. All three are float32 in C order, padded to ROWS and COLUMNS.
+
+    `right` may be `compact`.
+    """
     use_wide_vectors()
     # Twelve sums and their operands fill the sixteen registers that every processor has.
     wide = right.shape[1] // (3 * _LANES) * 3 * _LANES
@@ -33,6 +36,19 @@ def multiply(left: Array, right: Array, result: Array) -> None:
     for column in range(wide, right.shape[1], _LANES):
         for row in range(0, len(left), ROWS):
             _tile(left, right, result, row, column, 1)
+
+
+def compact(values: Array) -> Array:
+    """Flat float32 `values` for right-hand matrices, as the bits of float16 if that loses nothing.
+
+    With few rows on the left, a product takes as long as reading the right.
+    """
+    halves = values.astype(np.float16)
+    if COMPILES and _FEATURES.get("f16c") and np.array_equal(halves, values):
+        values = halves.view(np.uint16)
+    aligned = aligned_zeros(1, len(values)).ravel().view(values.dtype)[: len(values)]
+    aligned[:] = values
+    return aligned
 
 
 @kernel
@@ -61,7 +77,10 @@ def _tile_in_registers(
     typing_context: Any, left: Any, right: Any, result: Any, row: Any, column: Any, width: Any
 ) -> Any:
     """numba vectorises only innermost loops, so these vectors are spelled out for LLVM."""
-    if any(each.layout != "C" or each.dtype != numba.float32 for each in (left, right, result)):
+    dense = all(each.layout == "C" for each in (left, right, result))
+    if not (dense and left.dtype == result.dtype == numba.float32):
+        return None
+    if right.dtype not in (numba.float32, numba.uint16):
         return None
     return numba.void(left, right, result, numba.intp, numba.intp, width), _write_tile
 
@@ -84,9 +103,15 @@ def _write_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> A
         offset = builder.add(builder.mul(row, builder.extract_value(matrix.shape, 1)), column)
         return builder.bitcast(builder.gep(matrix.data, [offset]), kind.as_pointer())
 
+    def load_right(row: Any, column: Any) -> Any:
+        if signature.args[1].dtype == numba.float32:
+            return builder.load(place(right, row, column, vector), align=4)
+        halves = place(right, row, column, ir.VectorType(ir.HalfType(), _LANES))
+        return builder.fpext(builder.load(halves, align=2), vector)
+
     sums = [[cgutils.alloca_once_value(builder, zeros) for _ in columns] for _ in rows]
     with cgutils.for_range(builder, builder.extract_value(left.shape, 1)) as loop:
-        parts = [builder.load(place(right, loop.index, c, vector), align=4) for c in columns]
+        parts = [load_right(loop.index, column) for column in columns]
         for row, own in zip(rows, sums, strict=True):
             number = builder.load(place(left, row, loop.index, ir.FloatType()))
             first = builder.insert_element(zeros, number, ir.IntType(32)(0))

@@ -11,12 +11,13 @@ augment:
   noise_only: 0.03
 model:
   vocabulary: [zero, one, two, three, four, five, six, seven, eight, nine, oh]
-  frames_per_state: 4
-  mixtures: 4
+  frames_per_state: 6.5
+  mixtures: 5
   background_mixtures: 32
 mse:
   epochs: 2
 decode:
-  insertion_penalty: 30
+  insertion_penalty: 20
   other_penalty: 30
+  other_frame_penalty: 4
   vote_weight: 4
