@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from asr.audio import ffmpeg
-from asr.audio.containers.stream import Stream
+from asr.audio.containers.stream import CodedStream
 from asr.audio.decoded import DecodedAudio, Spool
 from asr.audio.excerpt import Excerpt
 from asr.audio.joining import end_to_end, side_by_side
@@ -25,7 +25,7 @@ class StreamDecoder:
     most_seconds: float
     name: object
 
-    def decode(self, streams: Sequence[Stream], spool: Spool) -> DecodedAudio:
+    def decode(self, streams: Sequence[CodedStream], spool: Spool) -> DecodedAudio:
         """All the audio of `streams`, in order."""
         if len(streams) == 1:
             return self._decode_one(streams[0], spool)
@@ -36,7 +36,7 @@ class StreamDecoder:
         """All of a stream that is already open."""
         return DecodedAudio(self._blocks(sound), sound.samplerate, sound.channels, spool)
 
-    def _decode_one(self, stream: Stream, spool: Spool) -> DecodedAudio:
+    def _decode_one(self, stream: CodedStream, spool: Spool) -> DecodedAudio:
         if suits_libsndfile(stream):
             try:
                 with open_stream(self.content, stream, self.name) as sound:

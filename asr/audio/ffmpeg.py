@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from asr.audio.containers.stream import Stream
+from asr.audio.containers.stream import CodedStream
 from asr.audio.excerpt import Excerpt
 from asr.audio.external import last_line
 from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
@@ -32,7 +32,7 @@ def is_installed() -> bool:
 
 
 def decode_tracks(
-    content: Excerpt, stream: Stream, most_seconds: float, name: object
+    content: Excerpt, stream: CodedStream, most_seconds: float, name: object
 ) -> Iterator[AudioFile]:
     """Each audio track of the stream, open until the next is asked for."""
     demuxer, label = stream.demuxer, stream.label

@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 
 from asr.audio.containers import mp3
-from asr.audio.containers.stream import Stream, truncated
+from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.decoded import BLOCK_SAMPLES
 from asr.audio.excerpt import Excerpt
 from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
@@ -80,14 +80,14 @@ class AudioFile(soundfile.SoundFile):
             raise Refusal(self.label, error.error_string) from None
 
 
-def suits_libsndfile(stream: Stream) -> bool:
+def suits_libsndfile(stream: CodedStream) -> bool:
     """Whether it is worth trying before ffmpeg."""
     if stream.raw:
         return parse_raw(stream.raw)["subtype"] not in FFMPEG_ENCODINGS
     return not stream.needs_ffmpeg
 
 
-def open_stream(content: Excerpt, stream: Stream, name: object) -> AudioFile:
+def open_stream(content: Excerpt, stream: CodedStream, name: object) -> AudioFile:
     """The stream, ready to be read from its start."""
     file = Excerpt(content, stream.parts)
     head = file.peek(0, 1024)

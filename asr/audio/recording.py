@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from asr.audio.containers.signatures import HEAD_BYTES, has_audio_header
 from asr.audio.containers.splitting import find_streams
-from asr.audio.containers.stream import Stream
+from asr.audio.containers.stream import CodedStream
 from asr.audio.decoded import STORE, DecodedAudio, Frames, Spool
 from asr.audio.decoding import StreamDecoder
 from asr.audio.excerpt import Excerpt
@@ -66,7 +66,7 @@ class Recording:
                 decode = functools.partial(self._decode, content, streams, whole)
                 yield self._at_hand(content, streams, whole, stack) or STORE.get(version, decode)
 
-    def streams(self, content: Excerpt | None = None) -> list[Stream]:
+    def streams(self, content: Excerpt | None = None) -> list[CodedStream]:
         """The streams in the file, after a warning for whatever is doubtful in it."""
         if content is None:
             with self._open_content() as content:
@@ -105,7 +105,7 @@ class Recording:
             return f"{samples} {audio.samplerate} {audio.channels}"
 
     def _at_hand(
-        self, content: Excerpt, streams: list[Stream], whole: bool, stack: ExitStack
+        self, content: Excerpt, streams: list[CodedStream], whole: bool, stack: ExitStack
     ) -> Frames | None:
         """The audio, if reading it where it lies costs no more than keeping it would."""
         if len(streams) == 1 and suits_libsndfile(streams[0]):
@@ -121,7 +121,7 @@ class Recording:
         return StreamDecoder(content, limits.RECORDING_SECONDS if whole else math.inf, self.name)
 
     def _decode(
-        self, content: Excerpt, streams: list[Stream], whole: bool, spool: Spool
+        self, content: Excerpt, streams: list[CodedStream], whole: bool, spool: Spool
     ) -> DecodedAudio:
         try:
             return self._decoder(content, whole).decode(streams, spool)
@@ -206,7 +206,7 @@ def _hash(blocks: Iterator[bytes]) -> str:
 
 # These two read the whole recording, and every one of its segments asks for them.
 @functools.lru_cache(maxsize=4096)
-def _known_streams(recording: Recording, version: Hashable) -> list[Stream]:
+def _known_streams(recording: Recording, version: Hashable) -> list[CodedStream]:
     return recording.streams()
 
 

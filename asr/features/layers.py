@@ -88,7 +88,7 @@ def _run_all(
 
 @kernel
 def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
-    taps, width, span = plan["taps"][: plan["tap_count"]], plan["outputs"], plan["span"]
+    taps, width, span = plan["taps"][: plan["tap_count"]], plan["outputs"], int(plan["span"])
     stride, places, back = plan["stride"], plan["places"], -taps[0]
     count = max(0, (len(joined) - back - taps[-1] + stride - 1) // stride)
     outputs = np.empty((count, places * width), np.float32)

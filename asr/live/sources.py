@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import soundfile
 
-from asr.audio.formats import parse_raw
+from asr.audio.headerless import parse_raw
 from asr.audio.mixing import check_channel
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError

@@ -1,7 +1,6 @@
 """From a corpus to a network, by cached stages: recordings, alignments, and the training itself."""
 
 import functools
-import importlib.util
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -37,11 +36,15 @@ def pretrain(
     workers: Workers,
 ) -> Network:
     """A network with a vote for each word of `lexicon`. `validation` only shows how it is doing."""
-    if importlib.util.find_spec("torch") is None:
+    try:
+        from asr.pretraining.trainer import Trainer
+    except ModuleNotFoundError as missing:
+        if missing.name != "torch":
+            raise
         raise ConfigError(
             "pretraining: training a network needs PyTorch; install the extra 'neural' "
             "(digit-asr[neural]), or use the shipped network by leaving this section out"
-        )
+        ) from None
     utterances = [*training, *validation]
     transcripts = [lexicon.spell(each.words or ()) for each in utterances]
     if missing := [path for path in config.noise if not path.expanduser().exists()]:
@@ -60,8 +63,6 @@ def pretrain(
     progress = cache.root / "network" / f"{key}.progress"
 
     def build(draft: Path) -> None:
-        from asr.pretraining.trainer import Trainer
-
         recordings = cache.get(
             "recordings", audio_key, lambda new: write_recordings(new, utterances, workers)
         )

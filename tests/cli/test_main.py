@@ -106,5 +106,5 @@ def test_every_flag_is_in_the_manual(asr, name):
     manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
     status, out, _ = asr(name, "--help")
     assert status == 0
-    assert f"## asr {name}\n" in manual
+    assert re.search(rf"^## (asr \S+ and )?asr {name}\b", manual, re.MULTILINE)
     assert set(re.findall(r"--[a-z-]+", out)) <= set(re.findall(r"--[a-z-]+", manual))

@@ -108,10 +108,11 @@ def test_it_adapts_aligns_pickles_and_hands_out_hmms(model, english_call, tmp_pa
     assert max(model.hmms, key=lambda word: model.hmms[word].score(frames)) == "four"
 
 
-def test_decoding_and_training_on_the_network_need_no_pytorch(toy_data, english_call):
+def test_decoding_and_training_on_the_network_need_no_pytorch(toy_data, english_call, tmp_path):
+    (tmp_path / "torch.py").write_text("raise ModuleNotFoundError(name='torch')")
     corpus = [(each.id, str(each.audio.path), each.words) for each in toy_data[:12]]
     script = (
-        "import sys; sys.modules['torch'] = None; import asr\n"
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import asr\n"
         f"assert asr.load().decode({str(english_call)!r}).words\n"
         f"corpus = [asr.Utterance(*each) for each in {corpus!r}]\n"
         "asr.train(corpus, 'neural', overrides={'augment.copies': 0, 'mse.epochs': 0})\n"

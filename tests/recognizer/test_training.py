@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
-from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_array_equal
 
 import asr
@@ -68,13 +67,6 @@ def test_speakers_are_adapted_to_without_their_transcripts(toy_data, strangers):
     assert sum(r.score for r in results) > sum(model.decode(each).score for each in strangers)
     # Asking for more strings decodes afresh, where the first reused adaptation's last pass.
     assert [r.words for r in model.decode_corpus(strangers, nbest=2)] == [r.words for r in results]
-
-
-def test_hmmlearn_fits_every_word(toy_data, monkeypatch):
-    fitted, stock = [], GMMHMM.fit
-    monkeypatch.setattr(GMMHMM, "fit", lambda *given: fitted.append(given) or stock(*given))
-    train(toy_data)
-    assert len(fitted) == 4
 
 
 def test_the_model_does_not_depend_on_the_number_of_cores(tmp_path):

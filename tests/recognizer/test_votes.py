@@ -50,8 +50,14 @@ def test_a_weak_word_is_a_stray_only_in_talk_and_on_its_own():
     assert BALLOT.strays(*heard(talk, ("pause", 200, 1), weak)) == []
 
 
+def test_the_end_of_a_number_in_talk_must_outvote_other_speech():
+    talk, sure = ("talk", 120, 1), ("one", 30, 0.99)
+    assert BALLOT.strays(*heard(talk, sure, sure, ("two", 20, 0.4))) == [(180, 200)]
+    assert BALLOT.strays(*heard(talk, sure, ("two", 20, 0.4), sure)) == []
+    assert BALLOT.strays(*heard(sure, sure, ("two", 20, 0.4))) == []
+
+
 def test_a_word_outside_the_path_is_noticed():
     votes, path = heard(("one", 30, 0.9), ("pause", 10, 1), ("two", 20, 0.5))
-    assert missed_word(votes, path) < 0.01
-    without = path._replace(words=path.words[:1], spans=path.spans[:1])
-    assert missed_word(votes, without) == pytest.approx(0.5, abs=0.01)
+    assert missed_word(votes, path.words, path.spans) < 0.01
+    assert missed_word(votes, path.words[:1], path.spans[:1]) == pytest.approx(0.5, abs=0.01)

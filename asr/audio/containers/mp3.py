@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from asr.audio.containers.stream import Stream, truncated
+from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import is_blank, skip_tags
 from asr.audio.excerpt import Excerpt
 
@@ -43,7 +43,7 @@ def starts_with_frames(head: bytes) -> bool:
     return len(kinds) == 1
 
 
-def mp3_stream(content: Excerpt, start: int, name: object) -> Stream:
+def mp3_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     """The frames from `start` to the next change of format or the next file's summary frame."""
     head = content.peek(start, _FRAME_HEAD_BYTES)
     first = _parse_frame(head[:4])
@@ -69,7 +69,7 @@ def mp3_stream(content: Excerpt, start: int, name: object) -> Stream:
     # The summary lets the decoder trim the encoder's padding, but a stale one makes it stop early.
     exact = stated > 0 and frames <= stated + 1
     parts = (range(start, start + first.size), *runs) if exact else tuple(runs)
-    return Stream(parts, end, "mp3", "MP3", states_length=exact, doubt=doubt)
+    return CodedStream(parts, end, "mp3", "MP3", states_length=exact, doubt=doubt)
 
 
 def _walk(content: Excerpt, position: int, first: _Frame) -> tuple[int, int]:

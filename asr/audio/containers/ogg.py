@@ -1,6 +1,6 @@
 """The links of a chained Ogg file, of which libsndfile reads only the first."""
 
-from asr.audio.containers.stream import Stream, truncated
+from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.excerpt import Excerpt
 
 _HEADER_BYTES = 27
@@ -8,7 +8,7 @@ _FIRST_PAGE, _LAST_PAGE = 2, 4
 _CODECS = {b"Speex   ": "Speex", b"\x7fFLAC": "Ogg FLAC"}
 
 
-def ogg_stream(content: Excerpt, start: int, name: object) -> Stream:
+def ogg_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     """The link at `start`: the first page of each of its tracks, and then the rest of them."""
     position, tracks, unfinished, has_begun = start, 0, 0, False
     while (page := content.peek(position, _HEADER_BYTES + 255)).startswith(b"OggS"):
@@ -31,4 +31,4 @@ def ogg_stream(content: Excerpt, start: int, name: object) -> Stream:
     if tracks > 1:
         label = "Ogg with several tracks"
     parts = (range(start, position),)
-    return Stream(parts, position, "ogg", label, needs_ffmpeg=label != "Ogg", doubt=doubt)
+    return CodedStream(parts, position, "ogg", label, needs_ffmpeg=label != "Ogg", doubt=doubt)

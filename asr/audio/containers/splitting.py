@@ -15,7 +15,7 @@ from asr.audio.containers.signatures import (
     next_of_kind,
     starts_with_aac,
 )
-from asr.audio.containers.stream import Stream, truncated
+from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import is_blank, skip_filler, skip_tags
 from asr.audio.containers.wav import wav_stream
 from asr.audio.excerpt import Excerpt, Part
@@ -29,9 +29,11 @@ _AMR_FRAMES = {
 }
 
 
-def find_streams(content: Excerpt, raw: str | None, name: object) -> tuple[list[Stream], list[str]]:
+def find_streams(
+    content: Excerpt, raw: str | None, name: object
+) -> tuple[list[CodedStream], list[str]]:
     """The streams in order, and what the user should be told. `raw` is for a headerless file."""
-    whole = Stream((range(content.size),), content.size)
+    whole = CodedStream((range(content.size),), content.size)
     if not has_audio_header(content.peek(0, HEAD_BYTES)):
         return [whole._replace(raw=raw)], []  # libsndfile knows some rare formats besides
     streams, doubts = [], []
@@ -52,7 +54,7 @@ def find_streams(content: Excerpt, raw: str | None, name: object) -> tuple[list[
     return (streams, list(dict.fromkeys(doubts))) if streams else ([whole], [])
 
 
-def _stream_at(content: Excerpt, start: int, name: object) -> Stream | None:
+def _stream_at(content: Excerpt, start: int, name: object) -> CodedStream | None:
     head = content.peek(start, HEAD_BYTES)
     container = find_container(head)
     if container is WAV:
@@ -66,7 +68,9 @@ def _stream_at(content: Excerpt, start: int, name: object) -> Stream | None:
     return _aac_stream(content, start, name) if starts_with_aac(head) else None
 
 
-def _container_stream(content: Excerpt, start: int, container: Container, name: object) -> Stream:
+def _container_stream(
+    content: Excerpt, start: int, container: Container, name: object
+) -> CodedStream:
     head = content.peek(start, 1024)
     if container.label == "SPHERE" and b"shorten" in head:
         raise DataError(f"{name}: shorten-compressed SPHERE; convert it with 'sph2pipe -f wav'")
@@ -86,7 +90,7 @@ def _container_stream(content: Excerpt, start: int, container: Container, name: 
         lengths = struct.pack("<QQ", max(0, length), max(0, length - head.index(b"data\xff")))
         parts = (head[:20] + lengths, range(start + 36, end))
     demuxer, label = container.demuxer, container.label
-    return Stream(parts, end, demuxer, label, container.needs_ffmpeg, seconds=seconds)
+    return CodedStream(parts, end, demuxer, label, container.needs_ffmpeg, seconds=seconds)
 
 
 def _stated_length(head: bytes, container: Container) -> int:
@@ -129,11 +133,11 @@ def _amr_seconds(data: bytes, name: object) -> float | None:
     return frames * 0.02
 
 
-def _aac_stream(content: Excerpt, start: int, name: object) -> Stream:
+def _aac_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     """The ADTS frames from `start` to the next tag or change of format."""
     position, kind = start, content.peek(start, 3)
     while (header := content.peek(position, 6)).startswith(kind):
         position += max(7, int.from_bytes(header[3:], "big") >> 5 & 0x1FFF)
     if position > content.size:
         raise truncated(name)
-    return Stream((range(start, position),), position, "aac", "AAC", needs_ffmpeg=True)
+    return CodedStream((range(start, position),), position, "aac", "AAC", needs_ffmpeg=True)

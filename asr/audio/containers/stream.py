@@ -6,7 +6,7 @@ from asr.audio.excerpt import Part
 from asr.support.errors import DataError
 
 
-class Stream(NamedTuple):
+class CodedStream(NamedTuple):
     """Its `parts` make a file that a decoder reads in full, and `end` is the byte after it.
 
     `demuxer` is ffmpeg's name for the format, and `label` the name that people know. `seconds` is

@@ -5,7 +5,7 @@ import struct
 from typing import NamedTuple
 
 from asr.audio.containers.signatures import WAV, has_audio_header_at
-from asr.audio.containers.stream import Stream, truncated
+from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import skip_filler
 from asr.audio.excerpt import Excerpt
 
@@ -59,7 +59,7 @@ def is_as_declared(content: Excerpt, layout: WavLayout) -> bool:
     return end == content.size or _end_of_metadata(content, end) == content.size
 
 
-def wav_stream(content: Excerpt, start: int, name: object) -> Stream:
+def wav_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     """The WAV file at `start`, under a header that gives its true length."""
     layout = wav_layout(content, start)
     if layout is None:
@@ -72,7 +72,9 @@ def wav_stream(content: Excerpt, start: int, name: object) -> Stream:
     struct.pack_into("<I", header, len(header) - 4, min(length, _MOST_BYTES))
     parts = (bytes(header), range(layout.offset, data_end))
     label = f"WAV with codec 0x{layout.codec:X}"
-    return Stream(parts, end, "wav", label, needs_ffmpeg=layout.codec in _MPEG_CODECS, doubt=doubt)
+    return CodedStream(
+        parts, end, "wav", label, needs_ffmpeg=layout.codec in _MPEG_CODECS, doubt=doubt
+    )
 
 
 def _find_end(
