@@ -35,10 +35,12 @@ def array_change(change):
     return rewrite
 
 
-@pytest.mark.parametrize("name", ["format-1", "format-1-full"])
-def test_models_of_format_1_open_and_decode_as_they_did(name):
+@pytest.mark.parametrize(
+    "name", ["format-1", "format-1-full", "format-2-neural", "format-2-hmmlearn", "format-2-edited"]
+)
+def test_stored_models_open_and_decode_as_they_did(name):
     """These files stand for what users have stored. Never write them again."""
-    expected = json.loads((FIXTURES / "format-1.json").read_text())[name]
+    expected = json.loads((FIXTURES / f"{name[:8]}.json").read_text())[name]
     result = asr.load(FIXTURES / f"{name}.asr").decode(FIXTURES / "two-zero-one.wav")
     assert result.text == "two zero one"
     assert [result.score, result.confidence] == pytest.approx(expected, rel=1e-3)
