@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -41,13 +42,6 @@ def toy_model(toy_data):
 
 @pytest.fixture(scope="session")
 def english_call(tmp_path_factory):
-    """A synthetic voice says 4155550123."""
-    import soundfile
-
-    from asr.audio.scripts import Phrase, Speech
-
-    pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
-    phrase = Phrase("four one five, five five five, zero one two three", 140, 50, 0.3, 0.3)
-    path = tmp_path_factory.mktemp("english") / "call.wav"
-    soundfile.write(path, *next(Speech("en-us", (phrase,), 16000).render()))
-    return path
+    """The manual's sample, in which a synthetic voice says 4155550123."""
+    sample = Path(__file__).parents[1] / "docs" / "call.wav"
+    return Path(shutil.copy(sample, tmp_path_factory.mktemp("english")))
