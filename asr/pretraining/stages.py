@@ -38,8 +38,8 @@ def pretrain(
     """A network with a vote for each word of `lexicon`. `validation` only shows how it is doing."""
     try:
         from asr.pretraining.trainer import Trainer
-    except ModuleNotFoundError as missing:
-        if missing.name != "torch":
+    except ModuleNotFoundError as error:
+        if error.name != "torch":
             raise
         raise ConfigError(
             "pretraining: training a network needs PyTorch; install the extra 'neural' "
