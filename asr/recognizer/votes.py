@@ -22,7 +22,7 @@ _PAUSE_INSIDE_OTHER = np.float32(0.1)  # nats a frame
 _MAJORITY = np.log(0.5)
 _NEARBY_FRAMES = 150
 _TALK_FRAMES = 100  # this much other speech nearby makes a sentence
-_SURE_IN_TALK = 0.35  # in sure words: what a run needs there
+_SURE_BESIDE_TALK, _SURE_INSIDE_TALK = 0.3, 0.7  # in sure words: what a run needs there
 _SHARPNESS = 3  # a word's mean vote to this power is how much of a sure word it is
 _WORD_FRAMES = 20
 
@@ -50,8 +50,9 @@ class Ballot:
         """The frames of each run of words that is too weak to believe among the talk round it.
 
         A sentence often holds a syllable like "for" or "to", but seldom several in a row. So the
-        more other speech is near a run, the more it must amount to. The word before or after a
-        number is easily taken for one more digit, so a run's ends must also outvote other speech.
+        more other speech is near a run, the more it must amount to, and most of all one word with
+        talk on both sides. The word before or after a number is easily taken for one more digit,
+        so a run's ends must also outvote other speech.
         """
         talk = (self._owners[path.states] < 0) & (counted[:, OTHER] > _MAJORITY)
         if not (len(path.words) and talk.any() and self._is_known.all()):
@@ -64,8 +65,12 @@ class Ballot:
         strays = []
         for run in np.split(np.arange(len(starts)), parted):
             start, end = int(starts[run[0]]), int(ends[run[-1]])
-            nearby = talk[max(0, start - _NEARBY_FRAMES) : end + _NEARBY_FRAMES].sum()
-            if sureness[run].sum() < _SURE_IN_TALK * min(1, nearby / _TALK_FRAMES):
+            before = talk[max(0, start - _NEARBY_FRAMES) : start].sum()
+            after = talk[end : end + _NEARBY_FRAMES].sum()
+            nearby = before + talk[start:end].sum() + after
+            enclosed = min(1, before / _WORD_FRAMES, after / _WORD_FRAMES) if len(run) == 1 else 0
+            needed = _SURE_BESIDE_TALK + enclosed * (_SURE_INSIDE_TALK - _SURE_BESIDE_TALK)
+            if sureness[run].sum() < needed * min(1, nearby / _TALK_FRAMES):
                 strays.append((start, end))
             elif len(run) > 1 and nearby >= _WORD_FRAMES:
                 for edge in run[0], run[-1]:

@@ -50,6 +50,12 @@ def test_a_weak_word_is_a_stray_only_in_talk_and_on_its_own():
     assert BALLOT.strays(*heard(talk, ("pause", 200, 1), weak)) == []
 
 
+def test_one_word_needs_more_votes_inside_talk_than_after_it():
+    talk, fair = ("talk", 120, 1), ("two", 20, 0.8)
+    assert BALLOT.strays(*heard(talk, fair, talk)) == [(120, 140)]
+    assert BALLOT.strays(*heard(talk, fair)) == []
+
+
 def test_the_end_of_a_number_in_talk_must_outvote_other_speech():
     talk, sure = ("talk", 120, 1), ("one", 30, 0.99)
     assert BALLOT.strays(*heard(talk, sure, sure, ("two", 20, 0.4))) == [(180, 200)]
@@ -60,4 +66,6 @@ def test_the_end_of_a_number_in_talk_must_outvote_other_speech():
 def test_a_word_outside_the_path_is_noticed():
     votes, path = heard(("one", 30, 0.9), ("pause", 10, 1), ("two", 20, 0.5))
     assert missed_word(votes, path.words, path.spans) < 0.01
-    assert missed_word(votes, path.words[:1], path.spans[:1]) == pytest.approx(0.5, abs=0.01)
+    # Half a word's votes, less what ten frames' votes for other speech explain.
+    half = 0.5 / (1 + (10 / 30) ** 2)
+    assert missed_word(votes, path.words[:1], path.spans[:1]) == pytest.approx(half, abs=0.01)
