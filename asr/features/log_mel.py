@@ -4,20 +4,22 @@ import numpy as np
 
 from asr.features.framing import count_frames
 from asr.features.mfcc import mel_filters
+from asr.features.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
 from asr.support.arrays import Array
 from asr.support.jit import kernel
+from asr.support.products import aligned_zeros, multiply
 from asr.support.vector_math import log_positive
 
 RATE, FRAME, HOP = 16000, 400, 160  # Hz, and samples
 BANDS, LOW_HZ, HIGH_HZ = 48, 60.0, 7800.0
-FFT_SIZE = 512
 PEAK_AHEAD = 3  # frames: the peak is known just before a word's loudest part arrives
 
 _TELEPHONE_BANDS = 34  # the level is taken below 3.6 kHz, so a telephone line does not move it
 _PEAK_FALL = 0.046  # nats a frame, which is 20 dB a second: a loud beep is soon forgotten
 _LEAST_POWER = 1e-12  # under the quietest 16-bit sound
 _FLOOR = np.float32(3e-7)  # of the peak
-_WINDOW = (np.hanning(FRAME + 2)[1:-1] * FFT_SIZE).astype(np.float32)
+_WINDOW = np.hanning(FRAME + 2)[1:-1].astype(np.float32)
+_BANK = np.ascontiguousarray(mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ).T)
 _CENTRE, _SPREAD = np.float32(-8), np.float32(3)
 
 
@@ -28,13 +30,12 @@ class LogMel:
         self._samples = np.empty(0, np.float32)  # from the one before the next frame
         self._powers = np.empty((0, BANDS), np.float32)
         self._peak = -np.inf
-        self._bank = mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ)
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array]:
         """The frames that are now known, (frames, BANDS), and their log energies, (frames,)."""
         samples = np.concatenate([self._samples if len(self._samples) else samples[:1], samples])
         end = HOP * count_frames(len(samples) - 1, FRAME, HOP)
-        new = power_spectra(samples, np.arange(1, end, HOP)) @ self._bank
+        new = _mel_powers(samples, np.arange(1, end, HOP), _BANK)
         powers, self._samples = np.concatenate([self._powers, new]), samples[end:]
         ready = len(powers) if last else max(0, len(powers) - PEAK_AHEAD)
         self._powers = powers[ready:]
@@ -42,9 +43,13 @@ class LogMel:
         return bands, energies
 
 
+@kernel
 def power_spectra(samples: Array, starts: Array) -> Array:
     """Of the frames of float32 `samples` that begin at `starts`, from 1 on: (frames, bins)."""
-    return _powers(np.fft.rfft(_windowed(samples, starts), norm="forward"))  # stays in float32
+    powers = np.empty((len(starts), FFT_SIZE // 2 + 1), np.float32)
+    for first in range(0, len(starts), FRAMES_AT_ONCE):
+        _transpose(_some_spectra(samples, starts[first:]), powers[first:])
+    return powers
 
 
 @kernel
@@ -72,20 +77,30 @@ def against_peak(powers: Array, count: int, peak: float) -> tuple[Array, Array, 
 
 
 @kernel
-def _windowed(samples: Array, starts: Array) -> Array:
-    """Hann frames of the samples' differences: a pre-emphasis that also removes any offset."""
-    frames = np.zeros((len(starts), FFT_SIZE), np.float32)
-    for t in range(len(starts)):
-        frame, now, before = frames[t], samples[starts[t] :], samples[starts[t] - 1 :]
-        for n in range(FRAME):
-            frame[n] = (now[n] - before[n]) * _WINDOW[n]
-    return frames
+def _mel_powers(samples: Array, starts: Array, bank: Array) -> Array:
+    powers, some = np.empty((len(starts), BANDS), np.float32), aligned_zeros(BANDS, FRAMES_AT_ONCE)
+    for first in range(0, len(starts), FRAMES_AT_ONCE):
+        multiply(bank, _some_spectra(samples, starts[first:]), some)
+        _transpose(some, powers[first:])
+    return powers
 
 
 @kernel
-def _powers(spectra: Array) -> Array:
-    powers = np.empty(spectra.shape, np.float32)
-    for t in range(len(spectra)):
-        for k in range(spectra.shape[1]):
-            powers[t, k] = spectra[t, k].real ** 2 + spectra[t, k].imag ** 2
-    return powers
+def _some_spectra(samples: Array, starts: Array) -> Array:
+    """A column of powers for each of the first FRAMES_AT_ONCE `starts`.
+
+    The Hann window takes the samples' differences: a pre-emphasis that also removes any offset.
+    """
+    frames = aligned_zeros(FFT_SIZE, FRAMES_AT_ONCE)
+    for lane, start in enumerate(starts[:FRAMES_AT_ONCE]):
+        now, before = samples[start:], samples[start - 1 :]
+        for n in range(FRAME):
+            frames[n, lane] = (now[n] - before[n]) * _WINDOW[n]
+    return side_by_side_powers(frames)
+
+
+@kernel
+def _transpose(columns: Array, rows: Array) -> None:
+    for t in range(min(len(rows), FRAMES_AT_ONCE)):
+        for k in range(len(columns)):
+            rows[t, k] = columns[k, t]

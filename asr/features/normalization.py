@@ -13,7 +13,7 @@ _EXPONENT = 0x7F800000  # of a float32; all its bits are set in NaN and the infi
 @kernel
 def frame_levels(energies: Array) -> Array:
     """In dB against the loudest frame, (frames,)."""
-    peak, levels = max(energies.max(), 1e-20), np.empty(len(energies), np.float32)
+    peak, levels = max(max(energies), 1e-20), np.empty(len(energies), np.float32)
     for t in range(len(energies)):
         levels[t] = np.log(max(energies[t] / peak, 1e-15)) / NATS_PER_DB
     return levels

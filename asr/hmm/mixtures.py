@@ -104,7 +104,7 @@ def state_likelihoods(
     chosen, bounds = table, offsets
     if len(states) < len(offsets) - 1:
         chosen, bounds = _rows_of(table, offsets, states)
-    widest = max(_BLOCK_GAUSSIANS, (bounds[1:] - bounds[:-1]).max())
+    widest = max(_BLOCK_GAUSSIANS, max(bounds[1:] - bounds[:-1]))
     for first in range(0, len(frames), _BLOCK_FRAMES):
         block = result[first : first + _BLOCK_FRAMES]
         terms = _terms(frames[first : first + _BLOCK_FRAMES], centre)

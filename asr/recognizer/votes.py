@@ -113,10 +113,10 @@ def vote_cues(counted: Array, words: Array, spans: Array) -> Array:
         start, end = spans[place]
         mean, own, rival = min(max(means[place], 0.01), 0.99), 0.0, float(_LEAST_VOTE)
         for label in range(counted.shape[1] - 1):
-            score = counted[start:end, label].mean()
+            score = sum(counted[start:end, label]) / (end - start)
             own, rival = (score, rival) if label == words[place] else (own, max(rival, score))
         nearby = counted[max(0, start - _NEARBY_FRAMES) : end + _NEARBY_FRAMES, OTHER]
-        talk = min(1.0, (nearby > _MAJORITY).sum() / _TALK_FRAMES)
+        talk = min(1.0, sum(nearby > _MAJORITY) / _TALK_FRAMES)
         cues[place] = np.log(mean / (1 - mean)), (own - rival) / 2, talk
     return cues
 
@@ -137,12 +137,13 @@ def missed_word(counted: Array, words: Array, spans: Array) -> float:
         for label in range(len(totals)):
             totals[label] += outside[t] * votes[t, label]
     talk = totals[OTHER] / (1.5 * _WORD_FRAMES)
-    return min(1.0, totals[:OTHER].max() / _WORD_FRAMES / (1 + talk * talk))
+    return min(1.0, max(totals[:OTHER]) / _WORD_FRAMES / (1 + talk * talk))
 
 
 @kernel
 def _mean_votes(counted: Array, words: Array, spans: Array) -> Array:
     means = np.empty(len(words))
     for place in range(len(words)):
-        means[place] = np.exp(counted[spans[place, 0] : spans[place, 1], words[place]]).mean()
+        start, end = spans[place]
+        means[place] = sum(np.exp(counted[start:end, words[place]])) / (end - start)
     return means

@@ -138,9 +138,9 @@ def advance(
             for arc in range(chains):
                 chain_ends[arc, t + 1] = offers[first_cell[arc + 1]]
         if len(leaders):
-            leader = 0
+            leader, lead = 0, scores[0]
             for c in range(len(graph.cell_states)):
-                leader = c if scores[c] > scores[leader] else leader
+                leader, lead = (c, scores[c]) if scores[c] > lead else (leader, lead)
             leaders[row, 0], leaders[row, 1] = leader, entered[leader]
 
 

@@ -22,7 +22,10 @@ COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
+    """Compile `function` on first use, without the GIL, and keep the machine code on disk.
+
+    Kernels that decode use Python's `max` and `sum`: loading an array's own would import SciPy.
+    """
     if not COMPILES:
         return function
     dispatcher = numba.njit(**_OPTIONS)(function)

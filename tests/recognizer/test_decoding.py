@@ -15,6 +15,7 @@ from asr.recognizer.batch import align_corpus, decode_corpus
 from asr.recognizer.confidence import fit_logistic
 from asr.recognizer.result import timed_strings
 from asr.segmentation.pauses import split_at_pauses
+from asr.support import kernel_cache
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say
 
@@ -137,14 +138,19 @@ def test_word_models_are_hmmlearn_objects(toy_model):
     assert pickle.loads(pickle.dumps(toy_model)).decode((SPEECH, RATE)).text == SAID
 
 
-def test_decoding_loads_no_heavy_library(toy_model, toy_data, tmp_path):
+def test_decoding_loads_no_heavy_library(toy_model, toy_data, english_call, tmp_path):
     toy_model.save(tmp_path / "m.asr")
+    heavy = {"sklearn", "matplotlib", "scipy.signal", "scipy.stats"}
+    if kernel_cache._quick_cache_class():  # or numba loads its whole compiler, and that with it
+        heavy.add("scipy.linalg")
     program = (
-        "import asr, sys; asr.load(sys.argv[1]).decode(sys.argv[2]);"
-        "print({'sklearn', 'matplotlib', 'scipy.signal', 'scipy.stats'} & set(sys.modules))"
+        "import asr, sys; _, model, toy, call = sys.argv;"
+        "asr.load(model).decode(toy); asr.load().decode(call);"
+        f"print({heavy} & set(sys.modules))"
     )
-    command = [sys.executable, "-c", program, tmp_path / "m.asr", toy_data[0].audio.path]
-    assert subprocess.check_output(command, text=True).strip() == "set()"
+    files = [tmp_path / "m.asr", toy_data[0].audio.path, english_call]
+    subprocess.check_output([sys.executable, "-c", program, *files])  # compiling does load SciPy
+    assert subprocess.check_output([sys.executable, "-c", program, *files]).strip() == b"set()"
 
 
 def test_calibration_recovers_known_odds():

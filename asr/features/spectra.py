@@ -1,0 +1,75 @@
+"""Power spectra of many short frames, sixteen side by side in vector registers.
+
+For the ten frames of a live chunk, NumPy's FFT spends longer on its plan than this takes in all.
+Each frame also gets the same arithmetic wherever it falls in a call, which streams rely on.
+"""
+
+import numpy as np
+
+from asr.support.arrays import Array
+from asr.support.jit import kernel, use_wide_vectors
+from asr.support.products import aligned_zeros
+
+FFT_SIZE, FRAMES_AT_ONCE = 512, 16
+
+# The even and odd samples are the real and imaginary parts of a complex signal half as long.
+_POINTS = FFT_SIZE // 2
+_STAGES = _POINTS.bit_length() - 1
+_ANGLES = -2 * np.pi * np.arange(_POINTS + 1) / FFT_SIZE
+_COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
+_BITS_REVERSED = np.array([int(f"{k % _POINTS:0{_STAGES}b}"[::-1], 2) for k in range(_POINTS + 1)])
+
+
+@kernel
+def side_by_side_powers(frames: Array) -> Array:
+    """|DFT|² of each column of float32 `frames` (FFT_SIZE, FRAMES_AT_ONCE), which it spoils.
+
+    Returns (FFT_SIZE // 2 + 1, FRAMES_AT_ONCE).
+    """
+    points, spare = frames.ravel(), aligned_zeros(FFT_SIZE, FRAMES_AT_ONCE).ravel()
+    for stage in range(_STAGES):
+        _butterflies(points, spare, stage)
+        points, spare = spare, points
+    powers = aligned_zeros(_POINTS + 1, FRAMES_AT_ONCE)
+    _untangle(points, powers.ravel())
+    return powers
+
+
+@kernel
+def _butterflies(source: Array, target: Array, stage: int) -> None:
+    """One stage of Pease's FFT, which pairs the same places in every stage."""
+    use_wide_vectors()
+    for pair in range(_POINTS // 2):
+        turn = 2 * (pair >> stage << stage)
+        cosine, sine = _COSINES[turn], _SINES[turn]
+        for lane in range(FRAMES_AT_ONCE):
+            (a, b), (c, d) = _point(source, pair, lane), _point(source, pair + _POINTS // 2, lane)
+            target[_place(4 * pair, lane)] = a + c
+            target[_place(4 * pair + 1, lane)] = b + d
+            target[_place(4 * pair + 2, lane)] = (a - c) * cosine - (b - d) * sine
+            target[_place(4 * pair + 3, lane)] = (a - c) * sine + (b - d) * cosine
+
+
+@kernel
+def _untangle(points: Array, powers: Array) -> None:
+    """Bins k and N - k of the complex transform together give bin k of the real one."""
+    use_wide_vectors()
+    for k in range(_POINTS + 1):
+        own, mirror = _BITS_REVERSED[k], _BITS_REVERSED[_POINTS - k]
+        cosine, sine = _COSINES[k], _SINES[k]
+        for lane in range(FRAMES_AT_ONCE):
+            (a, b), (c, d) = _point(points, own, lane), _point(points, mirror, lane)
+            real = a + c + cosine * (b + d) + sine * (a - c)
+            imaginary = b - d + sine * (b + d) - cosine * (a - c)
+            powers[_place(k, lane)] = np.float32(0.25) * (real * real + imaginary * imaginary)
+
+
+@kernel
+def _point(points: Array, number: int, lane: int) -> tuple[float, float]:
+    return points[_place(2 * number, lane)], points[_place(2 * number + 1, lane)]
+
+
+@kernel
+def _place(row: int, lane: int) -> np.uint64:
+    """Unsigned, so that numba need not allow for an index from the end."""
+    return np.uint64(row * FRAMES_AT_ONCE + lane)
