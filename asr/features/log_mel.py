@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from asr.features.framing import count_frames
 from asr.features.mfcc import mel_filters
 from asr.features.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
 from asr.support.arrays import Array
@@ -33,13 +32,10 @@ class LogMel:
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array]:
         """The frames that are now known, (frames, BANDS), and their log energies, (frames,)."""
-        samples = np.concatenate([self._samples if len(self._samples) else samples[:1], samples])
-        end = HOP * count_frames(len(samples) - 1, FRAME, HOP)
-        new = _mel_powers(samples, np.arange(1, end, HOP), _BANK)
-        powers, self._samples = np.concatenate([self._powers, new]), samples[end:]
-        ready = len(powers) if last else max(0, len(powers) - PEAK_AHEAD)
-        self._powers = powers[ready:]
-        bands, energies, self._peak = against_peak(powers, ready, self._peak)
+        kept = self._samples if len(self._samples) else samples[:1]
+        bands, energies, self._samples, self._powers, self._peak = _advance(
+            kept, samples, self._powers, self._peak, last, _BANK
+        )
         return bands, energies
 
 
@@ -77,12 +73,20 @@ def against_peak(powers: Array, count: int, peak: float) -> tuple[Array, Array, 
 
 
 @kernel
-def _mel_powers(samples: Array, starts: Array, bank: Array) -> Array:
-    powers, some = np.empty((len(starts), BANDS), np.float32), aligned_zeros(BANDS, FRAMES_AT_ONCE)
+def _advance(
+    kept: Array, new: Array, waiting: Array, peak: float, last: bool, bank: Array
+) -> tuple[Array, Array, Array, Array, float]:
+    """All of `LogMel.feed` in one call, since a live chunk is too short to pay for several."""
+    samples = np.concatenate((kept, new))
+    starts = np.arange(1, len(samples) - FRAME + 1, HOP)
+    mels, some = np.empty((len(starts), BANDS), np.float32), aligned_zeros(BANDS, FRAMES_AT_ONCE)
     for first in range(0, len(starts), FRAMES_AT_ONCE):
         multiply(bank, _some_spectra(samples, starts[first:]), some)
-        _transpose(some, powers[first:])
-    return powers
+        _transpose(some, mels[first:])
+    powers = np.concatenate((waiting, mels))
+    ready = len(powers) if last else max(0, len(powers) - PEAK_AHEAD)
+    bands, energies, peak = against_peak(powers, ready, peak)
+    return bands, energies, samples[HOP * len(starts) :], powers[ready:], peak
 
 
 @kernel

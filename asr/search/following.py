@@ -19,20 +19,22 @@ class Patience(NamedTuple):
     unfinished: int
 
 
+@kernel
 def chain_patience(graph: Graph, state_words: Array, patience: Patience) -> Array:
     """For each chain, (chains,), the frames after which a path in it has ended; 0 inside a word."""
-    may_end, may_go_on = graph.final > IMPOSSIBLE / 2, np.zeros(len(graph.final), bool)
-    may_go_on[graph.source[graph.word >= 0]] = True
-    wordless = np.flatnonzero(graph.word < 0)
-    # These arcs lead to higher nodes, so one pass from the highest settles every node.
-    for arc in wordless[np.argsort(graph.source[wordless])[::-1]].tolist():
+    may_end, may_go_on = graph.final > IMPOSSIBLE / 2, np.zeros(len(graph.final), np.bool_)
+    # Arcs without a word lead to higher nodes, so one pass from the highest settles every node.
+    for arc in np.argsort(-graph.source.astype(np.int64)):
         source, target = graph.source[arc], graph.target[arc]
-        may_end[source] |= may_end[target]
-        may_go_on[source] |= may_go_on[target]
-    waits = np.where(may_go_on, patience.more, patience.nothing_more)
-    waits = np.where(may_end, waits, patience.unfinished)
-    in_word = state_words[graph.cell_states[graph.first_cell[:-1]]] >= 0
-    return np.where(in_word, 0, waits[graph.target[: len(in_word)]])
+        may_end[source] |= graph.word[arc] < 0 and may_end[target]
+        may_go_on[source] |= graph.word[arc] >= 0 or may_go_on[target]
+    waits = np.zeros(len(graph.first_cell) - 1, np.int64)
+    for chain in range(len(waits)):
+        if state_words[graph.cell_states[graph.first_cell[chain]]] < 0:
+            node = graph.target[chain]
+            wait = patience.more if may_go_on[node] else patience.nothing_more
+            waits[chain] = wait if may_end[node] else patience.unfinished
+    return waits
 
 
 class Follower:
