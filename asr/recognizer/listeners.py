@@ -9,6 +9,7 @@ import numpy as np
 
 from asr.features.front_end import FrontEnd
 from asr.features.live import LiveFeatures
+from asr.hmm.topology import PAUSE
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
@@ -19,8 +20,9 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 # In frames of 10 ms. The network's look-ahead comes on top of each wait.
-_PATIENCE = Patience(nothing_more=10, more=60, unfinished=250)
+_PATIENCE = Patience(nothing_more=7, more=60, unfinished=250)
 _IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
+_SHORTEST_WORD, _LONGEST_WORD = 10, 80
 _ROOM = 100 * limits.LIVE_STRING_SECONDS
 
 
@@ -58,7 +60,7 @@ class FrameListener:
         self._follower = self._new_follower()
         # The string's likelihoods, with any votes beside them, and the frames that came before it.
         self._scores: list[tuple[Array, Array | None]] = []
-        self._before = 0
+        self._before, self._has_answered = 0, False
 
     @property
     def partial(self) -> str:
@@ -101,14 +103,22 @@ class FrameListener:
         except DataError:  # too short for the grammar
             return []
         # A grammar would make a whole number of a cough, or of one that was broken off.
-        if not len(found.path.words) or 2 * len(heard.path.words) < len(found.path.words):
+        count = len(found.path.words)
+        if not count or not (2 * len(heard.path.words) >= count or self._is_unclear_answer(found)):
             return []
+        self._has_answered = True
         config = self._config
         times = config.frame_starts(self._before + found.path.spans) / config.sample_rate
         duration = (
             config.frame_starts(np.array(self._before + len(likelihoods))) / config.sample_rate
         )
         return [self._result(found, times, float(duration))]
+
+    def _is_unclear_answer(self, found: Decoding) -> bool:
+        """Whether one word is asked for, and all that the stream holds is one word of some kind."""
+        if self._has_answered or found.votes is None or len(found.path.words) != 1:
+            return False
+        return _SHORTEST_WORD <= (found.votes[:, PAUSE] < np.log(0.5)).sum() <= _LONGEST_WORD
 
     def _joined(self) -> tuple[Array, Array | None]:
         votes = [each for _, each in self._scores if each is not None]

@@ -20,6 +20,9 @@ from asr.scoring.errors import count_errors
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
 
+# Its pass over the lattice can leave the grammar, which costs both time and words.
+_FOR_GRAMMARS = {"lm": None, "bestpath": False, "loglevel": "FATAL"}
+
 
 class MissingPeer(Exception):
     pass
@@ -32,7 +35,7 @@ def tidigits_decoder() -> Any:
     if not TIDIGITS.is_dir():
         raise MissingPeer("install Debian's pocketsphinx-testdata, or set ASR_TIDIGITS")
     return Decoder(
-        hmm=str(TIDIGITS / "hmm"), dict=str(TIDIGITS / "lm/tidigits.dic"), lm=None, loglevel="FATAL"
+        hmm=str(TIDIGITS / "hmm"), dict=str(TIDIGITS / "lm/tidigits.dic"), **_FOR_GRAMMARS
     )
 
 
@@ -56,7 +59,7 @@ def pocketsphinx_accuracy(bench: Bench) -> Iterator[Row]:
     """Its pretrained models, untuned, on `an4-digits`. Audio at 8 kHz is resampled for it."""
     from pocketsphinx import Decoder
 
-    peers = {"en-us": Decoder(lm=None, loglevel="FATAL"), "tidigits": tidigits_decoder()}
+    peers = {"en-us": Decoder(**_FOR_GRAMMARS), "tidigits": tidigits_decoder()}
     for name, corpus, rate, known in (
         ("16 kHz, known length", bench.digits, 16000, True),
         ("8 kHz, known length", bench.digits, 8000, True),

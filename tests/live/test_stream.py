@@ -100,6 +100,21 @@ def test_noise_and_a_number_that_is_broken_off_give_nothing_under_a_grammar(bund
     assert streamed(bundled, [quiet, call[16000][:14000], quiet], 16000, length=10) == []
 
 
+def test_one_unclear_word_answers_only_a_stream_that_asked_for_one_and_got_none(bundled, call):
+    samples = call[16000]
+    said = {
+        each.text: samples[round(16000 * each.start) : round(16000 * each.end)]
+        for each in bundled.decode((samples, 16000)).words
+    }
+    word, backwards, quiet = said["one"], said["zero"][::-1], samples[-16000:]
+    assert streamed(bundled, [quiet, backwards, quiet], 16000) == []
+    (guess,) = streamed(bundled, [quiet, backwards, quiet], 16000, length=1)
+    assert guess.confidence < 0.5
+    assert streamed(bundled, [quiet, quiet], 16000, length=1) == []
+    answered = streamed(bundled, [quiet, word, quiet, backwards, quiet], 16000, length=1)
+    assert [result.text for result in answered] == ["one"]
+
+
 def test_the_partial_text_grows_and_is_cleared(bundled, call):
     stream, seen = bundled.stream(16000), []
     for piece in cut(call[16000], [1600] * (len(call[16000]) // 1600)):
