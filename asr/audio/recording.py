@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from asr.audio.containers.signatures import HEAD_BYTES, has_audio_header
+from asr.audio.containers.signatures import HEAD_BYTES, WAV, has_audio_header
 from asr.audio.containers.splitting import find_streams
 from asr.audio.containers.stream import CodedStream
 from asr.audio.decoded import STORE, DecodedAudio, Frames, Spool
@@ -168,7 +168,7 @@ class Recording:
 
     def _archive_entry(self, archive: Excerpt, offset: int) -> Excerpt:
         head = archive.peek(offset, 12)
-        if head[:4] != b"RIFF" or head[8:] != b"WAVE":
+        if not WAV.signature.match(head):
             raise DataError(
                 f"{self.name}: no WAV file starts at this byte of the archive; "
                 "write the archive and its wav.scp again"

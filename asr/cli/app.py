@@ -89,6 +89,6 @@ for command in (
     check,
     plot,
     info,
+    clear_cache,
 ):
     app.command(cls=_Command)(command)
-app.command(cls=_Command)(clear_cache)

@@ -96,7 +96,7 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
 def state_likelihoods(
     frames: Array, states: Array, centre: Array, table: Array, offsets: Array
 ) -> Array:
-    """`Mixtures.log_likelihoods`, for other kernels.
+    """The work of `Mixtures.log_likelihoods`.
 
     Frames lie along the rows throughout, so every loop is SIMD whatever the size of a mixture.
     """

@@ -1,7 +1,6 @@
 """One client's conversation in Vosk's protocol: messages in, replies out, and no network."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 from asr.corpus.numerals import to_digits
@@ -9,7 +8,7 @@ from asr.live.settings import CallSettings
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
-from asr.recognizer.result import Result, join_results
+from asr.recognizer.result import Result, delayed, join_results
 from asr.support.errors import ConfigError
 
 Reply = dict[str, Any]
@@ -76,10 +75,7 @@ class Call:
         self._stream_start = self._seconds
 
     def _keep(self, results: list[Result]) -> None:
-        start = self._stream_start
-        for result in results:
-            words = (replace(w, start=start + w.start, end=start + w.end) for w in result.words)
-            self._ended.append(replace(result, words=tuple(words)))
+        self._ended += [delayed(result, self._stream_start) for result in results]
 
     def _final(self) -> Reply:
         settings, ended, self._ended = self._settings, self._ended, []

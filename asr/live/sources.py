@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import soundfile
 
+from asr.audio.containers.signatures import WAV
 from asr.audio.headerless import parse_raw
 from asr.audio.mixing import check_channel
 from asr.support.arrays import Array
@@ -68,7 +69,7 @@ def piped(pipe: io.BufferedReader, raw: str | None, channel: int | None) -> Live
     head = pipe.read(12)
     if not head:
         raise DataError(f"{_PIPE}: ended without any audio; check the program that feeds it")
-    if head[:4] == b"RIFF" and head[8:] == b"WAVE":
+    if WAV.signature.match(head):
         layout, head = _wav_layout(head, pipe), b""
     if layout is None or layout["subtype"] not in _SAMPLE_BYTES:
         raise DataError(

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from asr.audio.libsndfile import PCM16_STEP
 from asr.audio.source import to_mono
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -11,7 +12,6 @@ from asr.recognizer.result import Result
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 
-_PCM_STEP = np.array([1 / 32768], np.float32)  # an array, so that the product is float32
 _LARGEST_SAMPLE = 1e12  # the power of a larger one could overflow
 _NOTHING = np.empty(0, np.float32)
 
@@ -106,7 +106,7 @@ class Stream:
         if isinstance(chunk, bytes | bytearray | memoryview):
             data = self._odd_byte + bytes(chunk)
             self._odd_byte = data[len(data) & ~1 :]
-            return np.frombuffer(data, "<i2", len(data) // 2) * _PCM_STEP
+            return np.frombuffer(data, "<i2", len(data) // 2) * PCM16_STEP
         if not np.size(chunk):
             return _NOTHING
         first = to_mono(chunk, "the chunk", 0)

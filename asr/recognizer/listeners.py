@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +11,7 @@ from asr.features.live import LiveFeatures
 from asr.hmm.topology import PAUSE
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.request import Request
-from asr.recognizer.result import Result
+from asr.recognizer.result import Result, delayed
 from asr.search.following import Follower, Patience, chain_patience
 from asr.segmentation.stretches import StretchFinder
 from asr.support import limits
@@ -97,9 +96,9 @@ class FrameListener:
     def _decode(self, likelihoods: Array, votes: Array | None) -> list[Result]:
         decoder, request = self._decoder, self._request
         try:
-            heard = found = decoder.decide(likelihoods.copy(), votes, request)
+            heard = found = decoder.decide(likelihoods, votes, request)
             if not request.is_free:
-                heard = decoder.decide(likelihoods, votes, Request(words=request.words))
+                heard = decoder.decide(likelihoods.copy(), votes, Request(words=request.words))
         except DataError:  # too short for the grammar
             return []
         # A grammar would make a whole number of a cough, or of one that was broken off.
@@ -146,9 +145,5 @@ class StretchListener:
         results = []
         for first, stretch in self._finder.feed(samples, last):
             with suppress(DataError):  # too short for the grammar
-                result, start = self._decode(stretch), first / self._rate
-                words = (replace(w, start=start + w.start, end=start + w.end) for w in result.words)
-                results.append(
-                    replace(result, words=tuple(words), duration=start + result.duration)
-                )
+                results.append(delayed(self._decode(stretch), first / self._rate))
         return [result for result in results if result.words]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from asr.segmentation.pauses import PAUSE_SECONDS
 
@@ -92,6 +92,12 @@ class Result:
 def silent_result(duration: float) -> Result:
     """The result for digital silence."""
     return Result((), 1.0, 0.0, duration, (Alternative("", 0.0),))
+
+
+def delayed(result: Result, seconds: float) -> Result:
+    """The result on a clock that started `seconds` before its audio did."""
+    words = (replace(w, start=seconds + w.start, end=seconds + w.end) for w in result.words)
+    return replace(result, words=tuple(words), duration=seconds + result.duration)
 
 
 def join_results(results: Sequence[Result], nbest: int) -> Result:

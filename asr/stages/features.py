@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.store import FeatureStore
-from asr.stages.examples import require_sound
+from asr.hmm.topology import Topology
+from asr.stages.examples import make_examples, require_sound
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.support.workers import Workers
 from asr.training.augment import Augmenter, noise_files
 from asr.training.config import AugmentConfig
 from asr.training.extraction import extract_items, plan_items
+from asr.training.training_set import TrainingSet
 
 
 class FeatureStage:
@@ -58,6 +61,12 @@ class FeatureStage:
             "check", key, lambda _: require_sound(self.utterances, self.workers, counted_words)
         )
         return FeatureStore(self.cache.get("features", self.key, self._extract))
+
+    def training_set(self, lexicon: Vocabulary, topology: Topology) -> TrainingSet:
+        """The examples for a model whose words are settled, so that none is warned of as rare."""
+        store = self.store(counted_words=())
+        examples = make_examples(self.items, store.lengths, lexicon, topology)
+        return TrainingSet(store, examples, self.front_end, self.workers)
 
     def _extract(self, draft: Path) -> None:
         extract_items(draft, self.items, self.front_end, self._augmenter, self.seed, self.workers)

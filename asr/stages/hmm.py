@@ -161,6 +161,4 @@ class HmmTraining:
         stage = FeatureStage(
             self.validation, front_end, config.augment, config.seed, self.cache, workers
         )
-        store = stage.store(counted_words=())
-        examples = make_examples(stage.items, store.lengths, self.lexicon, self.topology)
-        return TrainingSet(store, examples, front_end, workers)
+        return stage.training_set(self.lexicon, self.topology)

@@ -3,7 +3,6 @@
 import hashlib
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from asr.recognizer.base import Recognizer
 from asr.recognizer.config import SystemConfig, changed_system, load_system
 from asr.recognizer.connected import HmmRecognizer
 from asr.stages.calibration import calibrate
-from asr.stages.examples import make_examples, transcribed_corpus
+from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
 from asr.stages.mse import check_rival_graph, train_mse
 from asr.support.cache import StageCache, code_digest, digest
@@ -69,9 +68,7 @@ def refine(
 
     def examples_of(part: Sequence[Utterance]) -> tuple[TrainingSet, str]:
         stage = FeatureStage(part, front_end, config.augment, config.seed, cache, workers)
-        store = stage.store(counted_words=())
-        examples = make_examples(stage.items, store.lengths, lexicon, topology)
-        return TrainingSet(store, examples, front_end, workers), stage.key
+        return stage.training_set(lexicon, topology), stage.key
 
     training, validation = set_validation_aside(transcribed_corpus(utterances))
     transcripts = [lexicon.spell(each.words or ()) for each in training]
@@ -89,7 +86,7 @@ def refine(
             key = digest(features_key, transcripts, code, _content(model))
             model = train_mse(model.changed(calibrated=False), data, cache, key)
         if validation and config.decode.calibrate:
-            held_out = replace(examples_of(validation)[0], front_end=model.front_end)
+            held_out = examples_of(validation)[0]
             model = model.changed(calibration=calibrate(model, held_out), calibrated=True)
     return model
 

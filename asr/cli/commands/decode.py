@@ -53,11 +53,10 @@ def decode(
 ) -> None:
     """Recognise the words in recordings."""
     by_recording = timebase is options.Clock.RECORDING
-    if by_recording:
-        format = format or _ENDINGS.get(out.suffix.lower() if out else "", DecodeFormat.CTM)
-        if format not in (DecodeFormat.CTM, DecodeFormat.JSON):
-            raise ConfigError(f"{format} holds no times; use --timebase with ctm or json")
-    format = format or _ENDINGS.get(out.suffix.lower() if out else "", DecodeFormat.TEXT)
+    default = DecodeFormat.CTM if by_recording else DecodeFormat.TEXT
+    format = format or _ENDINGS.get(out.suffix.lower() if out else "", default)
+    if by_recording and format not in (DecodeFormat.CTM, DecodeFormat.JSON):
+        raise ConfigError(f"{format} holds no times; use --timebase with ctm or json")
     options.check_reporting(format, nbest, min_confidence)
     if split and length == "reference":
         raise ConfigError("the pieces of --split have no transcripts; give --length N or MIN-MAX")
