@@ -27,12 +27,14 @@ from asr.recognizer.request import Request
 from asr.recognizer.votes import Ballot, missed_word, vote_cues
 from asr.search.grammar import StringFilter
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
+from asr.search.listed import best_listed
 from asr.search.nbest import ScoredString, best_strings
 from asr.search.viterbi import StatePath, best_path, check_memory
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _GRAPHS_KEPT = 256
+_MANY_POSITIONS = 3
 _STRAY_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
@@ -109,18 +111,34 @@ class Decoder:
         return found
 
     def _best(self, likelihoods: Array, votes: Array | None, request: Request) -> Decoding:
-        acoustic, (graph, allowed) = self.acoustic, self.graph(request)
+        graph, allowed = self.graph(request)
         if request.nbest == 1 and allowed is None:
-            contexts = acoustic.topology.context_states
-            if path := best_path(graph, likelihoods, self.transitions, contexts):
-                strings = [ScoredString(tuple(path.words), path.score)]
+            if path := self._lucky_path(likelihoods, request) or self._search(graph, likelihoods):
+                strings = [ScoredString(tuple(path.words.tolist()), path.score)]
                 return Decoding(path, strings, likelihoods, votes)
-        elif strings := best_strings(graph, likelihoods, self.transitions, request.nbest, allowed):
-            return Decoding(self._path(likelihoods, strings[0].words), strings, likelihoods, votes)
+        else:
+            search = graph, likelihoods, self.transitions, request.nbest
+            if strings := best_listed(*search, allowed) if allowed else best_strings(*search):
+                path = self._path(likelihoods, strings[0].words)
+                return Decoding(path, strings, likelihoods, votes)
         frames = len(likelihoods)
         raise DataError(
             f"too short, at {frames} frames, for anything that the length or grammar allows"
         )
+
+    def _lucky_path(self, likelihoods: Array, request: Request) -> StatePath | None:
+        """The best string of any length, if it has the wanted one: it is then the best of those.
+
+        That is usual, and its graph has one copy of the words in place of one for each position.
+        """
+        if request.length is None or request.grammar or request.length[1] < _MANY_POSITIONS:
+            return None
+        path = self._search(self.graph(Request(words=request.words))[0], likelihoods)
+        return path if path and request.length[0] <= len(path.words) <= request.length[1] else None
+
+    def _search(self, graph: Graph, likelihoods: Array) -> StatePath | None:
+        contexts = self.acoustic.topology.context_states
+        return best_path(graph, likelihoods, self.transitions, contexts)
 
     def align(self, features: Features, words: tuple[int, ...]) -> Decoding:
         """The best path through known words."""
@@ -177,8 +195,7 @@ class Decoder:
         graph = transcript_graph(
             topology, words, self.weights.other if topology.has_other else None
         )
-        path = best_path(graph, likelihoods, self.transitions, topology.context_states)
-        if path is None:
+        if (path := self._search(graph, likelihoods)) is None:
             raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")
         return path._replace(score=path.score + self.weights.score(words))
 

@@ -2,10 +2,6 @@
 
 After the forward sweep, strings grow backwards from the end, best first. The sweep knows exactly
 how well any ending can be completed, so strings finish in the order of their scores.
-
-Under a list of strings the sweep's forecast is only a bound, and if what was said is not listed,
-thousands of endings must be tried. A narrow search then finds some good strings first. The full
-one passes over whatever cannot beat them, frames included, and so stays exact.
 """
 
 import heapq
@@ -14,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.search.grammar import StringFilter
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import advance, check_memory, start_sweep
 from asr.support import limits
@@ -24,7 +19,6 @@ from asr.support.jit import kernel, use_wide_vectors
 
 _FINISHED = -1  # in place of a word: the ending is a whole string
 _ROUNDING = 1e-6
-_WIDTHS = (24, 200, 1 << 40)  # the endings of each length that a round may try, for each string
 
 
 class ScoredString(NamedTuple):
@@ -39,43 +33,18 @@ class _Trellis(NamedTuple):
     stay: Array  # (states,)
     leave: Array  # (states,)
     chain_ends: Array  # (chains, frames + 1) the forward score of leaving each chain
-    chain_peaks: Array  # (chains, frames) the best forward score in it; only read above a floor
 
 
 def best_strings(
-    graph: Graph,
-    likelihoods: Array,
-    transitions: Transitions,
-    count: int,
-    allowed: StringFilter | None = None,
+    graph: Graph, likelihoods: Array, transitions: Transitions, count: int
 ) -> list[ScoredString]:
     """Up to `count` strings, best first, each with the score of its best path."""
-    check_memory(
-        len(likelihoods), 8 * (len(graph.final) + len(graph.first_cell) * (2 if allowed else 1))
-    )
-    if allowed is None:
-        anything = np.zeros(max(graph.word.max(), 0) + 1, np.int32)
-        allowed = StringFilter(anything, np.zeros((1, 1), np.int32), np.ones(1, bool))
+    check_memory(len(likelihoods), 8 * (len(graph.final) + len(graph.first_cell)))
+    trellis = _Trellis(likelihoods, *transitions, _chain_ends(graph, likelihoods, *transitions))
     room = limits.SEARCH_BYTES // (8 * (len(likelihoods) + 1))
-    trellis = _Trellis(
-        likelihoods, *transitions, _chain_ends(graph, likelihoods, *transitions), np.empty((0, 0))
-    )
-    floor = IMPOSSIBLE / 2
-    for width in _WIDTHS:
-        found, words, parents, whole, gave_up = _search(
-            graph, trellis, allowed, count, room, width * count, floor
-        )
-        if whole:
-            break
-        if len(found) == count:
-            floor = min(score for _, score in found) - 1000 * _ROUNDING
-            if not trellis.chain_peaks.size:
-                trellis = trellis._replace(chain_peaks=_chain_peaks(graph, trellis))
+    found, words, parents, gave_up = _search(graph, trellis, count, room)
     if gave_up:
-        raise DataError(
-            "the search ran out of room before it found a valid string: the recording is too "
-            "long for it, or far from anything that the grammar allows"
-        )
+        raise out_of_room()
     strings = []
     for ending, score in found:
         string = []
@@ -84,6 +53,13 @@ def best_strings(
             ending = parents[ending]
         strings.append(ScoredString(tuple(string), score))
     return strings
+
+
+def out_of_room() -> DataError:
+    return DataError(
+        "the search ran out of room before it found a valid string: the recording is too "
+        "long for it, or far from anything that the grammar allows"
+    )
 
 
 @kernel
@@ -96,36 +72,16 @@ def _chain_ends(graph: Graph, likelihoods: Array, stay: Array, leave: Array) -> 
 
 
 @kernel
-def _chain_peaks(graph: Graph, trellis: _Trellis) -> Array:
-    likelihoods, first_cell = trellis.likelihoods, graph.first_cell
-    peaks = np.full((len(first_cell) - 1, len(likelihoods)), IMPOSSIBLE)
-    sweep = start_sweep(graph, trellis.stay, trellis.leave, len(likelihoods))
-    for t in range(len(likelihoods)):
-        advance(graph, sweep, likelihoods[t : t + 1], t, peaks[:0], np.empty((0, 0), np.int64))
-        for arc in range(len(peaks)):
-            for cell in range(first_cell[arc], first_cell[arc + 1]):
-                peaks[arc, t] = max(peaks[arc, t], sweep.scores[cell])
-    return peaks
-
-
-@kernel
 def _search(
-    graph: Graph,
-    trellis: _Trellis,
-    allowed: StringFilter,
-    count: int,
-    room: int,
-    width: int,
-    floor: float,
-) -> tuple[list[tuple[int, float]], list[int], list[int], bool, bool]:
+    graph: Graph, trellis: _Trellis, count: int, room: int
+) -> tuple[list[tuple[int, float]], list[int], list[int], bool]:
     """An ending is its first word, its parent, and rows of backward scores: for each node that
     it can start from, the best score from each frame to the end of the recording.
 
-    It also says whether `width` left every ending in, and whether `room` ran out.
+    It also says whether `room` ran out.
     """
     frames, nodes = len(trellis.likelihoods), len(graph.final)
     incoming, bounds = graph.incoming, graph.first_incoming
-    tried, lengths, whole = np.zeros(frames + 2, np.int64), [0][:0], True
     after_word = np.zeros(nodes, np.bool_)
     for arc in range(len(graph.word)):
         after_word[graph.target[arc]] |= graph.word[arc] >= 0
@@ -133,21 +89,15 @@ def _search(
     words, parents, first_rows = [0][:0], [0][:0], [1]
     found = [(0, 0.0)][:0]
     row_of = np.zeros(nodes, np.int64)  # for the ending in hand; 0 means none
-    outlook = np.empty(len(allowed.symbols))
-    # Entries are (-score, -parent, word, filter state): ties go to the newest, so depth first.
-    heap = [(IMPOSSIBLE, 0, 0, 0)]
+    outlook = np.empty(max(max(graph.word), 0) + 1)
+    # Entries are (-score, -parent, word): ties go to the newest, so depth first.
+    heap = [(IMPOSSIBLE, 0, 0)]
     while heap and len(found) < count and len(rows) <= room:
-        cost, parent, word, filter_state = heapq.heappop(heap)
+        cost, parent, word = heapq.heappop(heap)
         parent, ending = -parent, len(words)
         if word == _FINISHED:
             found.append((parent, -cost))
             continue
-        length = lengths[parent] + 1 if ending else 0
-        tried[length] += 1
-        if tried[length] > width:
-            whole = False
-            continue
-        lengths.append(length)
         words.append(word)
         parents.append(parent)
 
@@ -160,7 +110,7 @@ def _search(
                 for arc in incoming[bounds[row_nodes[row]] : bounds[row_nodes[row] + 1]]:
                     if graph.word[arc] == word:
                         before = _row(rows, row_nodes, row_of, graph.source[arc], frames)
-                        _step_back(graph, arc, trellis, floor, rows[row], before)
+                        _step_back(graph, arc, trellis, rows[row], before)
 
         # Go back through pauses, heads and tails, and note the best outlook for each next word.
         outlook[:] = IMPOSSIBLE
@@ -172,19 +122,18 @@ def _search(
                 label = graph.word[arc]
                 if label < 0:
                     before = _row(rows, row_nodes, row_of, graph.source[arc], frames)
-                    _step_back(graph, arc, trellis, floor, after, before)
-                elif allowed.steps[filter_state, allowed.symbols[label]] >= 0:
-                    outlook[label] = max(outlook[label], _best_sum(trellis.chain_ends[arc], after))
+                    _step_back(graph, arc, trellis, after, before)
+                else:
+                    outlook[label] = max(outlook[label], best_sum(trellis.chain_ends[arc], after))
 
         for label in range(_FINISHED, len(outlook)):
             if label == _FINISHED:
-                complete = row_of[graph.start] > 0 and allowed.complete[filter_state]
-                score, state = rows[row_of[graph.start]][0] if complete else IMPOSSIBLE, 0
+                score = rows[row_of[graph.start]][0] if row_of[graph.start] else IMPOSSIBLE
             else:
-                score, state = outlook[label], allowed.steps[filter_state, allowed.symbols[label]]
-            if score > floor:
+                score = outlook[label]
+            if score > IMPOSSIBLE / 2:
                 child_cost = cost if -score < cost + _ROUNDING else -score
-                heapq.heappush(heap, (child_cost, -ending, label, int(state)))
+                heapq.heappush(heap, (child_cost, -ending, label))
         row_of[:] = 0
 
         # Longer endings start only from nodes that a word leads to, so the other rows can go.
@@ -197,7 +146,7 @@ def _search(
             rows.pop()
             row_nodes.pop()
         first_rows.append(kept)
-    return found, words, parents, whole, len(rows) > room and len(found) == 0
+    return found, words, parents, len(rows) > room and len(found) == 0
 
 
 @kernel
@@ -211,7 +160,7 @@ def _row(rows: list[Array], row_nodes: list[int], row_of: Array, node: int, fram
 
 
 @kernel
-def _best_sum(forward: Array, backward: Array) -> float:
+def best_sum(forward: Array, backward: Array) -> float:
     use_wide_vectors()
     best = IMPOSSIBLE
     for t in range(len(forward)):
@@ -220,24 +169,17 @@ def _best_sum(forward: Array, backward: Array) -> float:
 
 
 @kernel
-def _step_back(
-    graph: Graph, arc: int, trellis: _Trellis, floor: float, after: Array, before: Array
-) -> None:
-    """Carry backward scores (frames + 1,) from an arc's target to its source.
-
-    They are right wherever a whole path through them could score above `floor`.
-    """
+def _step_back(graph: Graph, arc: int, trellis: _Trellis, after: Array, before: Array) -> None:
+    """Carry backward scores (frames + 1,) from an arc's target to its source."""
     use_wide_vectors()
-    weight, (likelihoods, stay, leave, chain_ends, chain_peaks) = graph.weight[arc], trellis
+    weight, (likelihoods, stay, leave, chain_ends) = graph.weight[arc], trellis
     if arc >= len(chain_ends):
         for t in range(len(after)):
             before[t] = after[t] + weight if after[t] + weight > before[t] else before[t]
         return
-    ends, earliest, latest = chain_ends[arc], len(after), 0
-    for t in range(len(after)):
-        worthwhile = ends[t] + after[t] > floor
-        earliest = min(earliest, t if worthwhile else len(after))
-        latest = max(latest, t if worthwhile else 0)
+    latest = len(after) - 1
+    while latest and after[latest] < IMPOSSIBLE / 2:
+        latest -= 1
 
     first = np.uint64(graph.cell_states[graph.first_cell[arc]])
     size = np.uint64(graph.first_cell[arc + 1] - graph.first_cell[arc])
@@ -245,20 +187,15 @@ def _step_back(
         score, looping, leaving = IMPOSSIBLE, stay[first], leave[first]
         for t in range(latest - 1, -1, -1):
             stayed, moved = score + looping, after[t + 1] + leaving
-            better = moved if moved > stayed else stayed
-            score = better + likelihoods[t, first]
+            score = (moved if moved > stayed else stayed) + likelihoods[t, first]
             before[t] = score + weight if score + weight > before[t] else before[t]
-            if t < earliest and len(chain_peaks) and chain_peaks[arc, t] + better <= floor:
-                break
         return
     scores = np.full(size, IMPOSSIBLE)
     for t in range(latest - 1, -1, -1):
-        onward, peak = after[t + 1], IMPOSSIBLE
+        onward = after[t + 1]
         for k in range(size):
             state = first + size - np.uint64(1) - k
             stayed, moved = scores[k] + stay[state], onward + leave[state]
-            onward, better = scores[k], moved if moved > stayed else stayed
-            scores[k], peak = better + likelihoods[t, state], better if better > peak else peak
+            onward = scores[k]
+            scores[k] = (moved if moved > stayed else stayed) + likelihoods[t, state]
         before[t] = max(before[t], scores[-1] + weight)
-        if t < earliest and len(chain_peaks) and chain_peaks[arc, t] + peak <= floor:
-            break

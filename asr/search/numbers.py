@@ -41,7 +41,7 @@ def number_list(numbers: Sequence[str], digits: Sequence[int]) -> Grammar:
     """Exactly these strings of ASCII digits.
 
     A graph of thousands of numbers would be slow to sweep. So the graph allows any digit that
-    occurs at each place, and the N-best search walks a trie of the list over it.
+    occurs at each place, and listed.py walks a trie of the list over it.
     """
     children: dict[tuple[int, int], int] = {}
     places: set[tuple[int, str]] = set()

@@ -39,6 +39,17 @@ def test_the_length_is_obeyed(toy_model, length, count):
     assert len(toy_model.decode((SPEECH, RATE), length=length).words) == count
 
 
+@pytest.mark.parametrize("contexts", [0, 1])
+@pytest.mark.parametrize("language_model", ["unigram", "bigram"])
+def test_trying_free_length_first_changes_no_answer(toy_data, contexts, language_model):
+    changes = {"model.context_states": contexts, "decode.language_model": language_model}
+    model = asr.train(toy_data, overrides=SMALL | changes | {"mse.epochs": 0}, jobs=1)
+    for length, pattern in (4, r"\d{4}"), (3, r"\d{3}"), ((3, 6), r"\d{3,6}"), (5, r"\d{5}"):
+        quick = model.decode((SPEECH, RATE), length=length)
+        full = model.decode((SPEECH, RATE), grammar=pattern)
+        assert (quick.words, quick.score) == (full.words, pytest.approx(full.score))
+
+
 def test_n_best_starts_with_the_answer(toy_model):
     best, several = (toy_model.decode((SPEECH, RATE), nbest=n) for n in (1, 5))
     assert several.words == best.words

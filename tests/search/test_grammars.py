@@ -1,21 +1,23 @@
 import re
 from contextlib import suppress
-from unittest import mock
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.search import nbest
+from asr.hmm.acoustic_model import Transitions
 from asr.search.grammar import any_length, with_length
-from asr.search.graph import compile_graph, transcript_graph
+from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.length import parse_length
+from asr.search.listed import best_listed
 from asr.search.nbest import best_strings
 from asr.search.numbers import luhn, number_list
 from asr.search.pattern import pattern_grammar
 from asr.search.viterbi import best_path
-from asr.support.errors import ConfigError
+from asr.support import limits
+from asr.support.errors import ConfigError, DataError
 from tests.random_models import all_strings, random_model, ranked_strings
 
 DIGITS = [0, 1, 2, 0, -1]  # two words for zero, and one that is no digit
@@ -111,27 +113,58 @@ def test_the_answer_is_the_best_valid_string(seed, kind):
     strings = [s for s in all_strings(4, 1, 3) if valid(written(s))]
     expected = [string for _, string in ranked_strings(model, likelihoods, strings)]
     graph = compile_graph(grammar, model.topology)
-    found = best_strings(graph, likelihoods, model.transitions, 4, grammar.allowed)
+    search = graph, likelihoods, model.transitions, 4
+    found = best_listed(*search, grammar.allowed) if grammar.allowed else best_strings(*search)
     assert [each.words for each in found] == expected[:4]
     if grammar.allowed is None:
         assert tuple(best_path(graph, likelihoods, model.transitions).words) == expected[0]
 
 
-@given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 3]))
-def test_narrow_rounds_do_not_change_what_a_list_gives(seed, contexts, count):
+def list_search(seed, contexts=False, other=False, bigram=False, lengths=(5, 8)):
+    """The arguments of a search, and the (words, score) of each number when aligned alone."""
     rng = np.random.default_rng(seed)
     model = random_model(rng, (3,) * 5, 1) if contexts else random_model(rng, (2, 3, 1, 2, 4))
-    likelihoods = rng.normal(0, 4, (40, model.topology.state_count)).astype(np.float32)
-    numbers = sorted(
-        {"".join(map(str, rng.integers(5, size=rng.integers(5, 8)))) for _ in range(60)}
-    )
-    grammar = number_list(numbers, range(5))
-    graph = compile_graph(grammar, model.topology)
-    with mock.patch.object(nbest, "_WIDTHS", (1, 3, 1 << 40)):
-        found = nbest.best_strings(graph, likelihoods, model.transitions, count, grammar.allowed)
-    each_alone = (transcript_graph(model.topology, tuple(map(int, n))) for n in numbers)
-    scores = [best_path(one, likelihoods, model.transitions).score for one in each_alone]
-    assert [each.score for each in found] == pytest.approx(sorted(scores)[::-1][:count])
+    topology = replace(model.topology, has_other=other)
+    stay = rng.uniform(0.1, 0.9, topology.state_count)
+    transitions = Transitions(np.log(stay), np.log1p(-stay))
+    weights = LanguageWeights(rng.normal(0, 2, (6 if bigram else 1, 6)), -1.0)
+    likelihoods = rng.normal(0, 4, (7 * lengths[0] + 5, len(stay))).astype(np.float32)
+    strings = {tuple(rng.integers(5, size=rng.integers(*lengths)).tolist()) for _ in range(60)}
+    grammar = number_list([written(string, range(5)) for string in strings], range(5))
+    alone = []
+    for string in strings:
+        one = transcript_graph(topology, string, weights.other if other else None)
+        score = best_path(one, likelihoods, transitions).score + weights.score(string)
+        alone.append((string, pytest.approx(score)))
+    alone.sort(key=lambda each: -each[1].expected)
+    graph = compile_graph(grammar, topology, weights)
+    return (graph, likelihoods, transitions), grammar.allowed, alone
+
+
+@given(st.integers(0, 10**6), st.tuples(*[st.booleans()] * 3), st.sampled_from([1, 3, 100]))
+def test_a_list_gives_what_aligning_each_number_would(seed, kinds, count):
+    search, allowed, alone = list_search(seed, *kinds)
+    assert best_listed(*search, count, allowed) == alone[:count]
+
+
+def test_a_list_of_long_numbers():
+    search, allowed, alone = list_search(0, other=True, lengths=(30, 45))
+    assert best_listed(*search, 2, allowed) == alone[:2]
+
+
+def test_a_list_search_that_gives_up_returns_only_what_is_certain(monkeypatch):
+    search, allowed, alone = list_search(1)
+    counts = set()
+    for endings in range(1, 400, 3):
+        monkeypatch.setattr(limits, "LIST_ENDINGS", endings)
+        try:
+            found = best_listed(*search, 60, allowed)
+        except DataError as error:
+            assert "out of room" in str(error)
+            found = []
+        assert found == alone[: len(found)]
+        counts.add(len(found))
+    assert {0, len(alone)} < counts
 
 
 def test_lengths():
