@@ -19,12 +19,20 @@ from asr.support.jit import kernel, use_wide_vectors
 _REACH = 31
 _TAPS = (np.sinc(np.arange(-_REACH, _REACH + 1) / 2) * np.kaiser(2 * _REACH + 1, 5.7))[::2]
 _ODD_TAPS = (0.5 * _TAPS / _TAPS.sum()).astype(np.float32)
+_PAIRS = len(_ODD_TAPS) // 2
 _MARGIN = np.zeros(_REACH, np.float32)
 
 
-def resample(samples: Array, rate: float, target_rate: float) -> Array:
-    """Mono `samples` at `target_rate` Hz, as float32."""
+def resample(samples: Array, rate: float, target_rate: float, centre: bool = False) -> Array:
+    """Mono `samples` at `target_rate` Hz, as float32.
+
+    `centre` first removes their DC offset, which would ring as a step at each end.
+    """
     samples = np.ascontiguousarray(samples, dtype=np.float32)
+    if centre and rate == 2 * target_rate:
+        return _halve(_centred(samples, _REACH))
+    if centre:
+        samples = _centred(samples, 0)
     if rate <= target_rate:
         return samples if rate == target_rate else soxr.resample(samples, rate, target_rate)
     if rate != 2 * target_rate:
@@ -56,26 +64,33 @@ def _soxr_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> It
 
 
 @kernel
+def _centred(samples: Array, margin: int) -> Array:
+    """Less their mean, and with `margin` zeros at each end."""
+    use_wide_vectors()
+    total = 0.0
+    for n in range(len(samples)):
+        total += samples[n]
+    padded, mean = np.empty(len(samples) + 2 * margin, np.float32), np.float32(total / len(samples))
+    padded[:margin] = padded[margin + len(samples) :] = 0
+    centred = padded[margin:]
+    for n in range(len(samples)):
+        centred[n] = samples[n] - mean
+    return padded
+
+
+@kernel
 def _halve(samples: Array) -> Array:
     """Every second sample of the filtered signal, as far as the filter fits inside `samples`."""
     use_wide_vectors()
     halved = np.empty(max(0, (len(samples) - 2 * _REACH + 1) // 2), np.float32)
-    evens = np.empty(1024 + _REACH, np.float32)
+    evens, reach = np.empty(1024 + _REACH, np.float32), np.uint64(_REACH)
     for first in range(0, len(halved), 1024):
         source, out = samples[2 * first :], halved[first : first + 1024]
-        for n in range(len(out) + _REACH):
-            evens[n] = source[2 * n]
-        for n in range(len(out)):
-            out[n] = np.float32(0.5) * source[2 * n + _REACH]
-        # The filter is symmetric. Four pairs of taps share each pass over the output.
-        for k in range(0, len(_ODD_TAPS) // 2, 4):
-            a, b, c, d = _ODD_TAPS[k : k + 4]
-            early, late = evens[k:], evens[_REACH - k - 3 :]
-            for n in range(len(out)):
-                out[n] += (
-                    a * (early[n] + late[n + 3])
-                    + b * (early[n + 1] + late[n + 2])
-                    + c * (early[n + 2] + late[n + 1])
-                    + d * (early[n + 3] + late[n])
-                )
+        for n in range(np.uint64(len(out) + _REACH)):
+            evens[n] = source[n + n]
+        for n in range(np.uint64(len(out))):
+            total = np.float32(0.5) * source[n + n + reach]
+            for k in range(np.uint64(_PAIRS)):  # the filter is symmetric
+                total += _ODD_TAPS[k] * (evens[n + k] + evens[n + reach - k])
+            out[n] = total
     return halved

@@ -87,7 +87,7 @@ class AudioSource:
         Given a `rate`, the samples are resampled as they are read, which bounds the memory used.
         With `only_if_long`, a recording that fits easily in memory keeps its own rate.
         """
-        if self._is_whole_file and not self.channel and (plain := read_plain_wav(self.path)):
+        if self.is_whole_file and not self.channel and (plain := read_plain_wav(self.path)):
             check_length(len(plain[0]), plain[1], self)
             self._compare_with_listing(len(plain[0]) / plain[1], channels=1)
             return plain if only_if_long or not rate else (resample(*plain, rate), rate)
@@ -110,7 +110,8 @@ class AudioSource:
         return hashlib.sha256((recording.content_hash() + selection).encode()).hexdigest()
 
     @property
-    def _is_whole_file(self) -> bool:
+    def is_whole_file(self) -> bool:
+        """Whether it is all of what is at `path`."""
         is_file = self.command is None and self.data is None and self.offset is None
         return is_file and self._is_whole and not self.problem
 

@@ -18,19 +18,19 @@ def filter_cepstra(alpha: Array, count: int) -> Array:
     frames, order = alpha.shape
     # Frames lie along the rows here, so that the inner loops use SIMD.
     filters = np.empty((order, frames))
-    for t in range(frames):
-        for k in range(order):
+    for k in range(order):
+        for t in range(frames):
             filters[k, t] = alpha[t, k]
     cepstra = np.zeros((count, frames))
-    for n in range(1, count + 1):
-        row = cepstra[n - 1]
-        if n <= order:
+    for row in range(count):  # of c_n, where n is row + 1
+        if row < order:
             for t in range(frames):
-                row[t] = -filters[n - 1, t]
-        for k in range(max(1, n - order), n):
-            share, earlier, coefficient = k / n, cepstra[k - 1], filters[n - k - 1]
+                cepstra[row, t] = -filters[row, t]
+        for k in range(max(0, row - order), row):
+            share, own = (k + 1) / (row + 1), cepstra[row]
+            earlier, coefficient = cepstra[k], filters[row - k - 1]
             for t in range(frames):
-                row[t] -= share * earlier[t] * coefficient[t]
+                own[t] -= share * earlier[t] * coefficient[t]
     return cepstra.T
 
 

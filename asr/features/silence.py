@@ -64,20 +64,8 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
     parts = [samples[start:end] for start, end in spans.tolist()]
     kept = parts[0] if len(parts) == 1 else np.concatenate([samples[:0], *parts])
     if target_rate not in (None, rate) and len(kept):
-        kept = resample(_centred(kept), rate, target_rate or rate)
+        kept = resample(kept, rate, target_rate or rate, centre=True)
     return Sound(kept, target_rate or rate, spans / rate, len(samples) / rate)
-
-
-@kernel
-def _centred(samples: Array) -> Array:
-    """Without the DC offset, which would ring as a step at each end."""
-    total = 0.0
-    for n in range(len(samples)):
-        total += samples[n]
-    centred, mean = np.empty_like(samples), np.float32(total / len(samples))
-    for n in range(len(samples)):
-        centred[n] = samples[n] - mean
-    return centred
 
 
 @kernel

@@ -59,7 +59,7 @@ class Recognizer(ABC):
         if isinstance(audio, Utterance):
             audio = audio.audio
         if isinstance(audio, str | PathLike):
-            audio = AudioSource(Path(audio))
+            audio = AudioSource(audio if isinstance(audio, Path) else Path(audio))
         if isinstance(audio, AudioSource):
             return read_sound(audio, rate, whole), str(audio)
         name = "the samples"

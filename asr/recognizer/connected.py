@@ -202,7 +202,9 @@ class HmmRecognizer(Recognizer):
         return _Piece(features, frames, start)
 
     def _result(self, found: Decoding, sound: Sound, piece: _Piece) -> Result:
-        spans = found.path.spans * piece.frames // len(piece.features.values)
+        spans = found.path.spans
+        if piece.frames < len(piece.features.values):
+            spans = spans * piece.frames // len(piece.features.values)
         ranges = piece.first_sample + self.config.features.frame_starts(spans)
         times = sound.original_times(np.minimum(np.maximum(ranges, 0), len(sound.samples)))
         return self.result(found, times, sound.duration)
