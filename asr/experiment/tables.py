@@ -20,8 +20,8 @@ _SPEECH_NOTES = {
     "spliced": "spliced speech: recordings of single words, joined into strings",
 }
 _GROUPING_NOTES = {
-    "take": "go by recording, since the same one is tested more than once",
-    "speaker": "go by speaker, since the test speakers are unseen",
+    "take": "take a recording as their unit, since the same one is tested more than once",
+    "speaker": "take a speaker as their unit, since the test speakers are unseen",
 }
 
 
@@ -83,7 +83,7 @@ def detail_table(results: Results) -> Table:
             body.append([*_labels(row), name, *words * (not results.isolated), strings, *tests])
     header = ["accuracy"] if results.isolated else header
     notes = [
-        f"Cochran's Q over rows {_ranges(group.rows)}, {group.stage}: "
+        f"Cochran's Q over {_rows(group.rows)}, {group.stage}: "
         f"{group.test.statistic:.2f} with {group.test.degrees} degrees of freedom, "
         f"p {_p_clause(group.test.p_value)}."
         for group in results.group_tests
@@ -99,7 +99,7 @@ def detail_table(results: Results) -> Table:
     )
 
 
-_MCNEMAR = "Each p is from McNemar's test on whole utterances."
+_MCNEMAR = "Each p is from McNemar's test, which counts an utterance as right or wrong."
 _WON_AND_LOST = " Won/lost: those that only this row, or only the other, got right."
 
 
@@ -196,10 +196,10 @@ def _comparison(results: Results, row: Row, stage: str) -> list[str]:
     return [rival, f"{test.only_second}/{test.only_first}", format_p(test.p_value)]
 
 
-def _ranges(numbers: Sequence[int]) -> str:
+def _rows(numbers: Sequence[int]) -> str:
     if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
-        return f"{numbers[0]} to {numbers[-1]}"
-    return ", ".join(map(str, numbers))
+        return f"rows {numbers[0]} to {numbers[-1]}"
+    return f"{'rows' if len(numbers) > 1 else 'row'} {', '.join(map(str, numbers))}"
 
 
 def speech_label(rows: Sequence[Row]) -> str:
@@ -215,15 +215,14 @@ def _speech_notes(results: Results) -> Iterator[str]:
         if len(numbers) == len(results.rows):
             yield f"These figures are from {note}."
         elif numbers:
-            rows = "rows" if len(numbers) > 1 else "row"
-            yield f"The figures in {rows} {_ranges(numbers)} are from {note}."
+            yield f"The figures in {_rows(numbers)} are from {note}."
 
 
 def _grouping_notes(results: Results) -> Iterator[str]:
     for unit, note in _GROUPING_NOTES.items():
         rows = [r for r in results.rows if r.stages[r.last_stage].counts.grouping.unit == unit]
         if rows:
-            where = f" in {'rows' if len(rows) > 1 else 'row'} {_ranges([r.number for r in rows])}"
+            where = f" in {_rows([row.number for row in rows])}"
             yield f"Intervals and tests{'' if len(rows) == len(results.rows) else where} {note}."
 
 
@@ -235,9 +234,8 @@ def _pretraining_notes(results: Results) -> Iterator[str]:
     ]
     if numbers:
         yield (
-            f"The network in {'rows' if len(numbers) > 1 else 'row'} {_ranges(numbers)} was "
-            "pretrained on other speech, and the figures hold only if that had none of the test "
-            "speakers."
+            f"The network in {_rows(numbers)} was pretrained on other speech, and the figures "
+            "hold only if that had none of the test speakers."
         )
 
 

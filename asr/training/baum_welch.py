@@ -60,6 +60,21 @@ def expect(data: TrainingSet, model: AcousticModel) -> Expectation:
 
 
 @dataclass(eq=False)
+class Record:
+    """Of one series of passes, which it adds to `history`. `tolerance` is in nats per frame."""
+
+    history: list[dict[str, Any]]
+    tolerance: float
+    last: float = -float("inf")
+
+    def has_settled(self, per_frame: float) -> bool:
+        """Note a pass's log likelihood, and say whether it gained less than the tolerance."""
+        step, gain, self.last = len(self.history) + 1, per_frame - self.last, per_frame
+        self.history.append({"stage": "MLE", "step": step, "log_likelihood": per_frame})
+        return gain < self.tolerance
+
+
+@dataclass(eq=False)
 class BaumWelch:
     """Runs passes, and keeps each one's log likelihood per frame in `history`."""
 
@@ -70,16 +85,13 @@ class BaumWelch:
         self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
     ) -> AcousticModel:
         """Make `passes` passes, or else go on to convergence. `floor` bounds the variances."""
-        most, previous = passes or self.config.iterations, -float("inf")
+        most = passes or self.config.iterations
+        record = Record(self.history, self.config.tolerance)
         for _ in track(range(most), f"MLE, {len(model.mixtures.weights)} Gaussians", most):
             expectation = data.sum(expect, model)
             model = self.maximize(model, expectation.statistics, floor)
-            per_frame = expectation.log_likelihood / expectation.frames
-            step = len(self.history) + 1
-            self.history.append({"stage": "MLE", "step": step, "log_likelihood": per_frame})
-            if passes is None and per_frame - previous < self.config.tolerance:
+            if record.has_settled(expectation.log_likelihood / expectation.frames) and not passes:
                 break
-            previous = per_frame
         return model
 
     def maximize(self, model: AcousticModel, statistics: Statistics, floor: Array) -> AcousticModel:

@@ -14,7 +14,7 @@ from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.support.arrays import Array
 from asr.support.progress import track
 from asr.support.workers import single_threaded_blas
-from asr.training.baum_welch import force_align
+from asr.training.baum_welch import Record, force_align
 from asr.training.config import MleConfig
 from asr.training.flat_start import even_shares, spread_evenly
 from asr.training.training_set import Example, TrainingSet
@@ -118,17 +118,14 @@ class WordByWord:
         self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
     ) -> AcousticModel:
         """Enough rounds for `passes` iterations of Baum-Welch, or else go on to convergence."""
-        config, previous = self.config, -float("inf")
+        config, record = self.config, Record(self.history, self.config.tolerance)
         most = -(-passes // config.word_iterations) if passes else config.iterations
         for _ in track(range(most), f"hmmlearn, {len(model.mixtures.weights)} Gaussians", most):
             cuts = data.sum(cut_words, model)
             model = fit_words(model, cuts, data, floor, config)
             per_frame = cuts.log_likelihood / sum(example.length for example in data.examples)
-            step = len(self.history) + 1
-            self.history.append({"stage": "MLE", "step": step, "log_likelihood": per_frame})
-            if passes is None and per_frame - previous < config.tolerance:
+            if record.has_settled(per_frame) and not passes:
                 break
-            previous = per_frame
         return model
 
 

@@ -94,7 +94,7 @@ def test_a_taken_folder_is_refused_before_any_work(recipe):
 def test_unseen_speakers_are_the_sample_and_known_ones_are_not(finished, recipe):
     stage = json.loads((finished.folder / "results.json").read_text())["rows"][0]["stages"]["MLE"]
     assert stage["grouped_by"] == "speaker"
-    assert "go by speaker" in markdown_table(finished)
+    assert "take a speaker as their unit" in markdown_table(finished)
     known = run_recipe(recipe, ONE_MLE_ROW | {"split.kind": "fraction"})
     assert known.rows[0].stages["MLE"].counts.grouping.unit == "utterance"
 
