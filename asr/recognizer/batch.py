@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.features.registry import is_user_analysis
 from asr.features.silence import Sound
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
@@ -18,12 +19,14 @@ from asr.search.length import Length
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
+from asr.support.processes import forked
 from asr.support.progress import track
 from asr.support.workers import SERIAL, Workers, batches, single_threaded_blas
 
 Task = TypeVar("Task")
 
 _GROUP = 16
+_FORK_FILES = 64
 
 
 class _Job(NamedTuple):
@@ -52,18 +55,35 @@ def decode_corpus(
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     ask = functools.partial(_request_for, recognizer, request, by_reference)
-    if recognizer.adapts_to_speakers:
-        jobs = _adapted_jobs(recognizer, utterances, ask, workers)
-    else:
-        jobs = [_Job(each) for each in utterances]
-    return _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", workers)
+
+    def outcomes() -> Iterator[Result | DataError]:
+        with _sharing(recognizer, utterances, workers, ask) as shared:
+            if recognizer.adapts_to_speakers:
+                jobs = _adapted_jobs(recognizer, utterances, ask, shared)
+            else:
+                jobs = [_Job(each) for each in utterances]
+            yield from _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", shared)
+
+    return outcomes()
 
 
 def align_corpus(
     recognizer: Recognizer, utterances: Sequence[Utterance], *, workers: Workers = SERIAL
 ) -> Iterator[Result | DataError]:
     """Each utterance's word times, or what is wrong with it, in order."""
-    return _each(functools.partial(_align, recognizer), utterances, "aligning", workers)
+    with _sharing(recognizer, utterances, workers) as shared:
+        yield from _each(functools.partial(_align, recognizer), utterances, "aligning", shared)
+
+
+def _sharing(
+    recognizer: Recognizer, utterances: Sequence[Utterance], workers: Workers, *constants: object
+) -> AbstractContextManager[Workers]:
+    """Processes for many whole files. Threads stay where segments or commands would be decoded
+    again in each process, and for a user's own front end, which may not survive a fork."""
+    many_files = len(utterances) >= _FORK_FILES and all(u.audio.is_whole_file for u in utterances)
+    if many_files and not is_user_analysis(recognizer.config.features.kind):
+        return forked(workers, [recognizer, *constants, *utterances])
+    return nullcontext(workers)
 
 
 def _each(

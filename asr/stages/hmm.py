@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from importlib import import_module
 
 import numpy as np
 
@@ -126,10 +127,12 @@ class HmmTraining:
 
     def _train_mle(self, data: TrainingSet) -> HmmRecognizer:
         config = self.config
-        trainer = MleTrainer(data, self.shape, config.mle)
-        acoustic = trainer.train(self.topology)
-        if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
-            _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
+        import_module("asr.hmm.word_hmm")  # hmmlearn loads slowly: once here, not in each worker
+        with data.in_processes() as shared:
+            trainer = MleTrainer(shared, self.shape, config.mle)
+            acoustic = trainer.train(self.topology)
+            if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
+                _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
         parameters = HmmParameters(acoustic, np.zeros((1, len(self.lexicon.words) + 1)))
         return HmmRecognizer(
             config, self.lexicon, trainer.data.front_end, trainer.history, parameters

@@ -60,7 +60,7 @@ def train_mse(
     # Found only if an epoch is not in the cache, and then only once.
     floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
 
-    def after(model: HmmRecognizer, epoch: int) -> HmmRecognizer:
+    def after(model: HmmRecognizer, data: TrainingSet, epoch: int) -> HmmRecognizer:
         acoustic, loss, errors = run_epoch(
             model.parameters.acoustic, data, criterion, floor(), epoch, config.seed
         )
@@ -69,7 +69,8 @@ def train_mse(
         record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
         return model.changed(record, acoustic=acoustic)
 
-    for epoch in range(config.mse.epochs):
-        train = functools.partial(after, model, epoch)
-        model = cached_model(cache, "mse", digest(key, epoch), config, train)
+    with data.in_processes(criterion, model.topology) as shared:
+        for epoch in range(config.mse.epochs):
+            train = functools.partial(after, model, shared, epoch)
+            model = cached_model(cache, "mse", digest(key, epoch), config, train)
     return model

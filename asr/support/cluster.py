@@ -16,7 +16,7 @@ from typing import Any
 from asr.support.atomic import write_error
 from asr.support.cache import code_digest
 from asr.support.errors import ConfigError, DataError
-from asr.support.workers import Outcome, Task
+from asr.support.workers import TASKS_AHEAD, Outcome, Task
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ class Cluster:
         pending: deque[Any] = deque()
         for task in tasks:
             pending.append(self._submit(_run_task, task, shared))
-            if len(pending) > 4 * self.count:  # bounds the results held in memory
+            if len(pending) > TASKS_AHEAD * self.count:
                 yield self._result(pending.popleft())
         while pending:
             yield self._result(pending.popleft())

@@ -6,18 +6,19 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 from asr.support.errors import ConfigError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
+TASKS_AHEAD = 4  # for each worker; this bounds the results held in memory
+
 
 class Workers(Protocol):
-    """Local threads or a cluster. For a cluster, the function and tasks must pickle."""
+    """Threads, processes or a cluster. For the last two, the function and tasks must pickle."""
 
     @property
     def count(self) -> int: ...
@@ -29,7 +30,7 @@ class Workers(Protocol):
 
 @dataclass(frozen=True)
 class Threads:
-    """Local cores. Threads are enough because the kernels release the GIL."""
+    """Local cores, which run at once inside the kernels, since those release the GIL."""
 
     count: int = 1
 
@@ -42,12 +43,12 @@ class Threads:
         try:
             for task in tasks:
                 pending.append(pool.submit(function, task))
-                if len(pending) > 4 * self.count:  # bounds the results held in memory
+                if len(pending) > TASKS_AHEAD * self.count:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
         finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+            pool.shutdown(wait=not pending, cancel_futures=True)
 
 
 SERIAL = Threads(1)
@@ -85,24 +86,26 @@ class _SingleThreadedBlas:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._callers = 0
-        self._before: list[int] = []
+        self._held: list[tuple[Any, int]] = []
 
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
+    def __call__(self) -> Self:
+        return self
+
+    def __enter__(self) -> None:
         with self._lock:
             if self._callers == 0:
-                self._before = [library.num_threads for library in _blas_libraries()]
-                for library in _blas_libraries():
+                counts = ((library, library.num_threads) for library in _blas_libraries())
+                self._held = [(library, threads) for library, threads in counts if threads != 1]
+                for library, _ in self._held:
                     library.set_num_threads(1)
             self._callers += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._callers -= 1
-                if self._callers == 0:
-                    for library, threads in zip(_blas_libraries(), self._before, strict=True):
-                        library.set_num_threads(threads)
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if self._callers == 0:
+                for library, threads in self._held:
+                    library.set_num_threads(threads)
 
 
 single_threaded_blas = _SingleThreadedBlas()

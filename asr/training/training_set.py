@@ -3,6 +3,7 @@
 import functools
 import operator
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,12 +13,14 @@ from asr.features.front_end import Features, FrontEnd
 from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
 from asr.support.arrays import Array
+from asr.support.processes import forked
 from asr.support.workers import SERIAL, Workers, single_threaded_blas
 
 Outcome = TypeVar("Outcome")
 
 _SHARD_FRAMES = 4000
 _MOST_SHARDS = 64
+_FORK_FRAMES = 20_000
 
 
 class Example(NamedTuple):
@@ -65,6 +68,16 @@ class TrainingSet:
     def subset(self, examples: Sequence[Example]) -> "TrainingSet":
         return replace(self, examples=examples)
 
+    @contextmanager
+    def in_processes(self, *constants: object) -> Iterator["TrainingSet"]:
+        """This set, with forked workers if it is large. They need not be sent the `constants`."""
+        if sum(example.length for example in self.examples) < _FORK_FRAMES:
+            yield self
+            return
+        own = self.store, self.front_end, self.front_end.network, *self.examples
+        with forked(self.workers, [*own, *constants]) as workers:
+            yield replace(self, workers=workers)
+
     def map(
         self,
         function: Callable[..., Outcome],
@@ -75,8 +88,8 @@ class TrainingSet:
 
         Shards depend on the data alone, so sums do not depend on the number of workers.
         """
-        shards = (TrainingSet(self.store, part, self.front_end) for part in groups or self._groups)
-        return self.workers.map(functools.partial(_call, function, arguments), shards)
+        call = functools.partial(_call, function, arguments, self.store, self.front_end)
+        return self.workers.map(call, groups or self._groups)
 
     def sum(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
         """The total of `map`."""
@@ -96,9 +109,15 @@ class TrainingSet:
         return groups
 
 
-def _call(function: Callable[..., Outcome], arguments: tuple, shard: TrainingSet) -> Outcome:
+def _call(
+    function: Callable[..., Outcome],
+    arguments: tuple,
+    store: FeatureStore,
+    front_end: FrontEnd,
+    examples: Sequence[Example],
+) -> Outcome:
     with single_threaded_blas():
-        return function(shard, *arguments)
+        return function(TrainingSet(store, examples, front_end), *arguments)
 
 
 def _moments(data: TrainingSet) -> Array:

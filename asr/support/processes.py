@@ -1,0 +1,206 @@
+"""Forked workers, for work that comes in many short kernel calls.
+
+Threads would pass the GIL to and fro between those calls, and gain little from a second core. A
+fork starts in milliseconds, with the kernels and models that its parent has loaded.
+"""
+
+import gc
+import io
+import logging
+import os
+import pickle
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from logging.handlers import QueueHandler
+from multiprocessing.connection import Connection, Pipe, wait
+from queue import SimpleQueue
+from typing import Any, NamedTuple
+
+from asr.support.errors import DataError
+from asr.support.progress import DISPLAY_THREAD, set_display
+from asr.support.workers import (
+    TASKS_AHEAD,
+    Outcome,
+    Task,
+    Threads,
+    Workers,
+    single_threaded_blas,
+)
+
+
+@contextmanager
+def forked(workers: Workers, inherited: Sequence[object]) -> Iterator[Workers]:
+    """Processes in place of `workers`, if those are threads and forking is safe.
+
+    Functions and tasks must pickle, apart from the `inherited` objects, which must not change.
+    """
+    if not (isinstance(workers, Threads) and workers.count > 1 and _can_fork()):
+        yield workers
+        return
+    processes = Processes(workers.count, inherited)
+    with single_threaded_blas():
+        try:
+            yield processes
+        finally:
+            processes.stop()
+
+
+def _can_fork() -> bool:
+    """macOS's libraries do not survive a fork, and another thread's locks would stay locked."""
+    others = [each for each in threading.enumerate() if each.name != DISPLAY_THREAD]
+    return sys.platform == "linux" and len(others) == 1
+
+
+class _Reply(NamedTuple):
+    outcome: Any
+    error: BaseException | None
+    records: list[logging.LogRecord]
+
+
+class Processes:
+    """They start after the first task, which the parent does so that all have its kernels."""
+
+    def __init__(self, count: int, inherited: Sequence[object]) -> None:
+        self.count, self._inherited = count, inherited
+        self._places = {id(each): place for place, each in enumerate(inherited)}
+        self._children: dict[Connection, int] = {}
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        remaining = iter(tasks)
+        if not self._children:
+            for task in remaining:
+                yield function(task)
+                break
+        finished = False
+        try:
+            if self._children or self._start():
+                for reply in self._replies(function, remaining):
+                    yield _unpacked(reply)
+            else:
+                yield from Threads(self.count).map(function, remaining)
+            finished = True
+        finally:
+            if not finished:  # they may be busy with tasks that nobody wants now
+                self.stop()
+
+    def stop(self) -> None:
+        """End the processes. Another `map` would start new ones."""
+        while self._children:
+            connection, pid = self._children.popitem()
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(pid, signal.SIGKILL)
+                os.waitpid(pid, 0)
+            connection.close()
+
+    def _start(self) -> bool:
+        """Whether the system allowed any. It may be short of memory, processes or files."""
+        with suppress(OSError):
+            for _ in range(self.count):
+                near, far = Pipe()
+                with far:
+                    if not (pid := os.fork()):
+                        try:
+                            # Left open, these would hide the parent's death from the children.
+                            for connection in (near, *self._children):
+                                connection.close()
+                            self._serve(far)
+                        finally:
+                            os._exit(0)
+                self._children[near] = pid
+        return bool(self._children)
+
+    def _replies(self, function: object, tasks: Iterator[Any]) -> Iterator[bytes]:
+        """In the tasks' order. Only an idle child is written to, so no pipe can jam."""
+        idle, briefed = list(self._children), set[Connection]()
+        busy: dict[Connection, int] = {}
+        early: dict[int, bytes] = {}
+        brief, messages = self._packed(function), map(self._packed, tasks)
+        message, sent, given = next(messages, None), 0, 0
+        while message or given < sent:
+            if message and idle and sent - given < TASKS_AHEAD * self.count:
+                child = idle.pop()
+                with _loss_explained():
+                    child.send((None if child in briefed else brief, message))
+                briefed.add(child)
+                busy[child], sent = sent, sent + 1
+                message = next(messages, None)
+            elif given in early:
+                yield early.pop(given)
+                given += 1
+            else:
+                for child in _ready(busy):
+                    with _loss_explained():
+                        early[busy.pop(child)] = child.recv_bytes()
+                    idle.append(child)
+
+    def _serve(self, parent: Connection) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with Ctrl-C
+        gc.freeze()  # a collection would touch, and so copy, all of the parent's objects
+        set_display(None)
+        logged: SimpleQueue[logging.LogRecord] = SimpleQueue()
+        toolkit = logging.getLogger("asr")
+        toolkit.handlers, toolkit.propagate = [QueueHandler(logged)], False
+        while True:
+            (brief, task), outcome, error = parent.recv(), None, None
+            try:
+                if brief:
+                    function = self._restored(brief)
+                outcome = function(self._restored(task))
+            except Exception as raised:
+                raised.add_note(f"In a worker: {traceback.format_exc()}")
+                error = raised
+            records = [logged.get() for _ in range(logged.qsize())]
+            parent.send_bytes(pickle.dumps(_Reply(outcome, error, records), -1))
+
+    def _packed(self, value: object) -> bytes:
+        packed = io.BytesIO()
+        _Pickler(packed, self._places).dump(value)
+        return packed.getvalue()
+
+    def _restored(self, packed: bytes) -> Any:
+        return _Unpickler(io.BytesIO(packed), self._inherited).load()
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, file: io.BytesIO, places: dict[int, int]) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self._places = places
+
+    def persistent_id(self, value: object) -> int | None:
+        return self._places.get(id(value))
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, file: io.BytesIO, inherited: Sequence[object]) -> None:
+        super().__init__(file)
+        self._inherited = inherited
+
+    def persistent_load(self, place: int) -> object:
+        return self._inherited[place]
+
+
+def _ready(connections: Iterable[Connection]) -> list[Any]:
+    return wait(list(connections))
+
+
+def _unpacked(packed: bytes) -> Any:
+    reply: _Reply = pickle.loads(packed)
+    for record in reply.records:
+        logging.getLogger(record.name).handle(record)
+    if reply.error:
+        raise reply.error
+    return reply.outcome
+
+
+@contextmanager
+def _loss_explained() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError):
+        raise DataError(
+            "a worker process ended, most likely for want of memory; try with fewer jobs"
+        ) from None
