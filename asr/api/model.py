@@ -1,6 +1,7 @@
 """`asr.Model` and `asr.load`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -185,7 +186,7 @@ class Model:
         'four one five five five five zero one two three'
         """
         request = make_request(length, grammar, nbest)
-        with single_threaded_blas():
+        with single_threaded_blas() if self._recognizer.uses_blas else nullcontext():
             return self._recognizer.decode(audio, request)
 
     def decode_corpus(

@@ -1,6 +1,7 @@
 """The commonest recording, a short mono 16-bit WAV file, in half of soundfile's time."""
 
 import os
+from io import FileIO
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ _MOST_BYTES = 1 << 21
 def read_plain_wav(path: Path) -> tuple[Array, int] | None:
     """Float32 samples, (samples,), and their rate in Hz; None for any other or unreadable file."""
     try:
-        with path.open("rb", buffering=0) as file:
+        with FileIO(path) as file:
             size = os.fstat(file.fileno()).st_size
             data = file.read(size) if size <= _MOST_BYTES else b""
     except (OSError, ValueError):

@@ -83,13 +83,16 @@ def _halve(samples: Array) -> Array:
     """Every second sample of the filtered signal, as far as the filter fits inside `samples`."""
     use_wide_vectors()
     halved = np.empty(max(0, (len(samples) - 2 * _REACH + 1) // 2), np.float32)
-    evens, reach = np.empty(1024 + _REACH, np.float32), np.uint64(_REACH)
+    evens, odds = np.empty(1024 + _REACH, np.float32), np.empty(1024 + _REACH, np.float32)
+    centres, reach = odds[_REACH // 2 :], np.uint64(_REACH)
     for first in range(0, len(halved), 1024):
         source, out = samples[2 * first :], halved[first : first + 1024]
-        for n in range(np.uint64(len(out) + _REACH)):
-            evens[n] = source[n + n]
+        last = len(out) + _REACH - 1
+        for n in range(last):  # taking both at once spares SIMD a gather
+            evens[n], odds[n] = source[2 * n], source[2 * n + 1]
+        evens[last] = source[2 * last]
         for n in range(np.uint64(len(out))):
-            total = np.float32(0.5) * source[n + n + reach]
+            total = np.float32(0.5) * centres[n]
             for k in range(np.uint64(_PAIRS)):  # the filter is symmetric
                 total += _ODD_TAPS[k] * (evens[n + k] + evens[n + reach - k])
             out[n] = total

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from asr.support.arrays import Array
-from asr.support.jit import kernel, use_wide_vectors
+from asr.support.jit import borrowing_kernel, kernel, use_wide_vectors
 from asr.support.products import COLUMNS, ROWS, aligned_zeros, multiply, padded
 from asr.support.vector_math import exp_negative, log_positive
 
@@ -151,7 +151,7 @@ def _rows_of(table: Array, offsets: Array, states: Array) -> tuple[Array, Array]
     return chosen, bounds
 
 
-@kernel
+@borrowing_kernel
 def _log_sum_exp(scores: Array, totals: Array) -> None:
     """Reduce one state's `scores`, (gaussians, frames), into `totals`. It spoils the scores."""
     use_wide_vectors()

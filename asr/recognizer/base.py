@@ -45,6 +45,7 @@ class Recognizer(ABC):
     """
 
     adapts_to_speakers = False
+    uses_blas = True  # in `decode`; holding it to one thread is a twentieth of a short file's time
     classifier: "Classifier | None" = None
 
     def __init__(

@@ -58,6 +58,7 @@ class HmmRecognizer(Recognizer):
             parameters.acoustic, lexicon, parameters.language, config.decode, front_end.network
         )
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
+        self.uses_blas = front_end.projection is not None or config.features.kind != "lpcc"
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.config, self.lexicon, self.front_end, self.history, self.parameters)

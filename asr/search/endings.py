@@ -11,7 +11,7 @@ import numpy as np
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import advance, start_sweep
 from asr.support.arrays import Array
-from asr.support.jit import kernel
+from asr.support.jit import borrowing_kernel, kernel
 
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 
@@ -23,6 +23,7 @@ class Forecast(NamedTuple):
     leaving: Array  # (states, frames) emitting the frame, and moving on
     cells: Array  # (frames, cells) being there, about to emit the frame
     exits: Array  # (chains, frames + 1) leaving the chain
+    scratch: Array  # (cells + 1,) room for one chain's backward scores
 
 
 class Rows(NamedTuple):
@@ -43,7 +44,8 @@ def make_forecast(graph: Graph, likelihoods: Array, stay: Array, leave: Array) -
         advance(graph, sweep, likelihoods[t : t + 1], t, exits, np.empty((0, 0), np.int64))
         for cell, state in enumerate(graph.cell_states):
             cells[t, cell] = sweep.scores[cell] - likelihoods[t, state]
-    return Forecast((likelihoods + stay).T.copy(), (likelihoods + leave).T.copy(), cells, exits)
+    staying, leaving = (likelihoods + stay).T.copy(), (likelihoods + leave).T.copy()
+    return Forecast(staying, leaving, cells, exits, np.empty(len(graph.cell_states) + 1))
 
 
 @kernel
@@ -63,14 +65,14 @@ def doubled(rows: Rows) -> Rows:
     )
 
 
-@kernel
+@borrowing_kernel
 def clear(rows: Rows, first: int, end: int) -> None:
     for row in range(first, end):
         rows.scores[row, rows.windows[row, 0] : rows.windows[row, 1]] = IMPOSSIBLE
         rows.windows[row, 0], rows.windows[row, 1] = rows.scores.shape[1], 0
 
 
-@kernel
+@borrowing_kernel
 def grow(
     graph: Graph, forecast: Forecast, rows: Rows, parent: int, own: int, word: int, floor: float
 ) -> int:
@@ -126,7 +128,7 @@ def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
     return latest
 
 
-@kernel
+@borrowing_kernel
 def _step_back(
     graph: Graph,
     forecast: Forecast,
@@ -155,7 +157,7 @@ def _step_back(
     return _through_many(forecast, chain, weight, after, (first, end), before, floor), end - 1
 
 
-@kernel
+@borrowing_kernel
 def _through_many(
     forecast: Forecast,
     chain: tuple[np.uint64, np.uint64, np.uint64],
@@ -168,7 +170,8 @@ def _through_many(
     """`chain` is its first cell, its first state and its size. Returns the first frame reached."""
     cell, state, size = chain
     staying, leaving = forecast.staying[state:], forecast.leaving[state:]
-    scores = np.full(size + _ONE, IMPOSSIBLE)
+    scores = forecast.scratch
+    scores[:size] = IMPOSSIBLE
     for frame in range(window[1] - 2, -1, -1):
         t = np.uint64(frame)
         scores[size] = after[t + _ONE]
@@ -184,7 +187,7 @@ def _through_many(
     return 0
 
 
-@kernel
+@borrowing_kernel
 def _through_one(
     forecast: Forecast,
     chain: tuple[np.uint64, np.uint64, np.uint64],

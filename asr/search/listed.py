@@ -16,7 +16,7 @@ from asr.search.nbest import ScoredString, best_sum, out_of_room
 from asr.search.viterbi import check_memory
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.jit import kernel
+from asr.support.jit import borrowing_kernel, kernel
 
 
 def best_listed(
@@ -88,7 +88,7 @@ def _search(
     return untried
 
 
-@kernel
+@borrowing_kernel
 def _look_ahead(
     graph: Graph,
     forecast: Forecast,

@@ -26,9 +26,21 @@ def kernel(function: Function) -> Function:
 
     Kernels that decode use Python's `max` and `sum`: loading an array's own would import SciPy.
     """
+    return _compiled(function, _OPTIONS)
+
+
+def borrowing_kernel(function: Function) -> Function:
+    """A kernel that makes and returns no array, and so need not count references to any.
+
+    The counts are atomic, which tells in a small function that is called millions of times.
+    """
+    return _compiled(function, _OPTIONS | {"_nrt": False})
+
+
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
     if not COMPILES:
         return function
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = numba.njit(**options)(function)
     with suppress(RuntimeError):  # nowhere to write: it is compiled in every run
         enable_disk_cache(dispatcher, compiled_by=Path(__file__))
     return cast(Function, dispatcher)

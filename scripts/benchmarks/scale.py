@@ -1,9 +1,10 @@
 """More cores, more audio, and the cost of starting."""
 
+import multiprocessing
 import shutil
 import statistics
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,8 +30,18 @@ def two_cores(bench: Bench) -> Iterator[Row]:
         ),
     }
     for name, work in works.items():
-        one, two = bench.medians(lambda: work(1), lambda: work(2), repeats=3)  # noqa: B023
-        yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", f"{one / two:.2f}")
+        runs = partial(work, 1), partial(work, 2), partial(_twice_at_once, partial(work, 1))
+        one, two, twice = bench.medians(*runs)
+        ratios = f"{one / two:.2f} (the machine's limit, {2 * one / twice:.2f})"
+        yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", ratios)
+
+
+def _twice_at_once(work: Callable[[], object]) -> None:
+    """In two processes that share nothing, which is the most that a second core can give."""
+    other = multiprocessing.get_context("fork").Process(target=work)
+    other.start()
+    work()
+    other.join()
 
 
 def start_up(bench: Bench) -> Iterator[Row]:
