@@ -1,7 +1,7 @@
 """`asr.Model` and `asr.load`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -233,10 +233,11 @@ class Model:
             workers=local_workers(jobs),
         )
         results = []
-        for outcome in outcomes:
-            if isinstance(outcome, DataError):
-                raise outcome
-            results.append(outcome)
+        with closing(outcomes):  # or a kept exception would keep the workers
+            for outcome in outcomes:
+                if isinstance(outcome, DataError):
+                    raise outcome
+                results.append(outcome)
         return results
 
     def stream(

@@ -1,7 +1,7 @@
 """Decoding and aligning whole corpora. One bad recording does not stop the rest."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -43,7 +43,7 @@ def decode_corpus(
     grammar: str | Path | None = None,
     nbest: int = 1,
     workers: Workers = SERIAL,
-) -> Iterator[Result | DataError]:
+) -> Generator[Result | DataError, None, None]:
     """Each utterance's result, or what is wrong with it, in order.
 
     `length="reference"` takes each length, and nothing else, from the transcript. A system that
@@ -56,7 +56,7 @@ def decode_corpus(
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     ask = functools.partial(_request_for, recognizer, request, by_reference)
 
-    def outcomes() -> Iterator[Result | DataError]:
+    def outcomes() -> Generator[Result | DataError, None, None]:
         with _sharing(recognizer, utterances, workers, ask) as shared:
             if recognizer.adapts_to_speakers:
                 jobs = _adapted_jobs(recognizer, utterances, ask, shared)
@@ -78,8 +78,10 @@ def align_corpus(
 def _sharing(
     recognizer: Recognizer, utterances: Sequence[Utterance], workers: Workers, *constants: object
 ) -> AbstractContextManager[Workers]:
-    """Processes for many whole files. Threads stay where segments or commands would be decoded
-    again in each process, and for a user's own front end, which may not survive a fork."""
+    """Processes, for many whole files.
+
+    Each would decode a segment's recording anew, and a user's front end may not survive a fork.
+    """
     many_files = len(utterances) >= _FORK_FILES and all(u.audio.is_whole_file for u in utterances)
     if many_files and not is_user_analysis(recognizer.config.features.kind):
         return forked(workers, [recognizer, *constants, *utterances])

@@ -128,6 +128,13 @@ def test_processes_train_and_decode_as_one_core_does(tmp_path, forks, monkeypatc
     assert len(forks) == 6
 
 
+def test_a_bad_recording_among_many_leaves_no_worker_behind(toy_model, toy_data, forks, tmp_path):
+    corpus = [*toy_data, asr.Utterance("absent", tmp_path / "absent.wav"), *toy_data, *toy_data]
+    with pytest.raises(DataError, match=r"absent\.wav: no such") as kept:
+        toy_model.decode_corpus(corpus, jobs=2)
+    assert kept.traceback and len(forks) == 2 and not any(map(is_running, forks))
+
+
 def test_segments_stay_with_threads_which_share_decoded_audio(toy_model, toy_data, forks):
     segments = [replace(each, audio=replace(each.audio, start=0.01)) for each in toy_data] * 3
     assert len(toy_model.decode_corpus(segments, jobs=2)) == 72
