@@ -10,13 +10,15 @@ import logging
 import os
 import pickle
 import signal
+import socket
 import sys
 import threading
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from logging.handlers import QueueHandler
-from multiprocessing.connection import Connection, Pipe, wait
+from multiprocessing.connection import Connection, wait
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
@@ -30,6 +32,9 @@ from asr.support.workers import (
     Workers,
     single_threaded_blas,
 )
+
+_SHORT_BYTES = 4096
+_PIPE_BYTES = 1 << 20  # so that a child can leave its statistics and go on
 
 
 @contextmanager
@@ -89,18 +94,19 @@ class Processes:
 
     def stop(self) -> None:
         """End the processes. Another `map` would start new ones."""
-        while self._children:
-            connection, pid = self._children.popitem()
-            with suppress(ProcessLookupError, ChildProcessError):
+        children, self._children = self._children, {}
+        for connection, pid in children.items():
+            with connection, suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
+        for pid in children.values():
+            with suppress(ChildProcessError):
                 os.waitpid(pid, 0)
-            connection.close()
 
     def _start(self) -> bool:
         """Whether the system allowed any. It may be short of memory, processes or files."""
         with suppress(OSError):
             for _ in range(self.count):
-                near, far = Pipe()
+                near, far = map(_roomy, socket.socketpair())
                 with far:
                     if not (pid := os.fork()):
                         try:
@@ -114,28 +120,27 @@ class Processes:
         return bool(self._children)
 
     def _replies(self, function: object, tasks: Iterator[Any]) -> Iterator[bytes]:
-        """In the tasks' order. Only an idle child is written to, so no pipe can jam."""
-        idle, briefed = list(self._children), set[Connection]()
-        busy: dict[Connection, int] = {}
+        """In the tasks' order. A busy child is sent only what fits in its pipe, so none can jam."""
+        queues: dict[Connection, deque[int]] = {child: deque() for child in self._children}
+        briefs = dict.fromkeys(queues, self._packed(function))
         early: dict[int, bytes] = {}
-        brief, messages = self._packed(function), map(self._packed, tasks)
+        messages = map(self._packed, tasks)
         message, sent, given = next(messages, None), 0, 0
         while message or given < sent:
-            if message and idle and sent - given < TASKS_AHEAD * self.count:
-                child = idle.pop()
+            child = min(queues, key=lambda each: len(queues[each]))
+            depth = 0 if not message else 2 if len(message) < _SHORT_BYTES else 1
+            if len(queues[child]) < depth and sent - given < TASKS_AHEAD * self.count:
                 with _loss_explained():
-                    child.send((None if child in briefed else brief, message))
-                briefed.add(child)
-                busy[child], sent = sent, sent + 1
-                message = next(messages, None)
+                    child.send((briefs.pop(child, None), message))
+                queues[child].append(sent)
+                message, sent = next(messages, None), sent + 1
             elif given in early:
                 yield early.pop(given)
                 given += 1
             else:
-                for child in _ready(busy):
+                for child in _ready(each for each in queues if queues[each]):
                     with _loss_explained():
-                        early[busy.pop(child)] = child.recv_bytes()
-                    idle.append(child)
+                        early[queues[child].popleft()] = child.recv_bytes()
 
     def _serve(self, parent: Connection) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with Ctrl-C
@@ -181,6 +186,12 @@ class _Unpickler(pickle.Unpickler):
 
     def persistent_load(self, place: int) -> object:
         return self._inherited[place]
+
+
+def _roomy(end: socket.socket) -> Connection:
+    end.setblocking(True)  # whatever the program's default time-out
+    end.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _PIPE_BYTES)
+    return Connection(end.detach())
 
 
 def _ready(connections: Iterable[Connection]) -> list[Any]:
