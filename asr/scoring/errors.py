@@ -7,7 +7,7 @@ from functools import cached_property
 
 import kaldialign
 
-from asr.scoring.groups import Grouping, Pair, shares
+from asr.scoring.groups import Grouping, Pair, culprits, shares
 from asr.scoring.intervals import (
     Interval,
     clustered_rate_interval,
@@ -97,11 +97,12 @@ class ErrorCounts:
     @cached_property
     def word_error_interval(self) -> Interval:
         """The 95% interval, allowing for errors that come together in utterances or groups."""
-        return clustered_rate_interval(*self._by_group(dict), self.grouping.unit == "speaker")
+        unit = self.grouping.unit
+        return clustered_rate_interval(*self._by_group(dict), unit == "speaker", unit == "take")
 
     @cached_property
     def string_accuracy_interval(self) -> Interval:
-        """The 95% interval. A string is shared among its groups, its failure among the wrong."""
+        """The 95% interval. A string is shared among its groups, but its failure is one group's."""
         if self.grouping.unit == "utterance":
             return wilson_interval(self.string_accuracy, self.strings)
         low, high = clustered_share_interval(
@@ -122,11 +123,14 @@ class ErrorCounts:
         self, weigh: Callable[[Counter[str]], Mapping[str, float]]
     ) -> tuple[list[float], list[float]]:
         """Each group's errors and words, of which `weigh` may make shares of strings."""
+        tallies = {id: self.grouping.tally(id, pairs) for id, pairs in self.alignments.items()}
+        blamed = culprits({id: errors for id, (errors, _) in tallies.items()})
         wrong, sizes = defaultdict[str, float](float), defaultdict[str, float](float)
-        for id, pairs in self.alignments.items():
-            for totals, counts in zip((wrong, sizes), self.grouping.tally(id, pairs), strict=True):
-                for name, count in weigh(counts).items():
-                    totals[name] += count
+        for id, (errors, words) in tallies.items():
+            for name, count in weigh(words).items():
+                sizes[name] += count
+            if errors:
+                wrong[blamed[id]] += sum(weigh(errors).values())
         return [wrong[name] for name in sizes], list(sizes.values())
 
     def summary(self) -> dict[str, int | float | Interval]:

@@ -38,6 +38,16 @@ def shares(counts: Counter[str]) -> dict[str, float]:
     return {name: count / total if total else 1 / len(counts) for name, count in counts.items()}
 
 
+def culprits(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:
+    """For each wrong utterance, that one of its `misheard` groups which most utterances name.
+
+    One cause often spoils neighbouring words too. Were their errors shared out among several
+    groups, they would pass for independent evidence.
+    """
+    named = Counter(name for own in misheard.values() for name in own)
+    return {id: max(sorted(own), key=named.__getitem__) for id, own in misheard.items() if own}
+
+
 def find_grouping(
     speakers: Mapping[str, str | None], takes: Mapping[str, Sequence[str]], by_speaker: bool
 ) -> Grouping:

@@ -45,15 +45,20 @@ def clustered_share_interval(
 
 
 def clustered_rate_interval(
-    errors: Sequence[float], words: Sequence[float], few_groups: bool = False
+    errors: Sequence[float], words: Sequence[float], few_groups: bool = False, spills: bool = False
 ) -> Interval:
-    """The same for errors per word, from each group's errors and words."""
+    """The same for errors per word, from each group's errors and words.
+
+    With `spills`, a group may be blamed for errors in other groups' words.
+    """
     # Insertions can outnumber words, so the share is one of chances to err, rescaled at the end.
     chances = [max(pair) for pair in zip(errors, words, strict=True)]
     total = sum(chances)
     if total == 0:
         return 0.0, 1.0
     whole_groups = sum(size**2 for size in chances) / total  # where words only fail together
-    low, high = clustered_share_interval(errors, chances, few_groups, whole_groups)
+    low, high = clustered_share_interval(
+        errors, chances, few_groups, inf if spills else whole_groups
+    )
     scale = total / max(sum(words), 1)
     return low * scale, high * scale

@@ -5,14 +5,14 @@ one utterance that is the textbook test.
 """
 
 import functools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from asr.scoring.errors import ErrorCounts
-from asr.scoring.groups import shares
+from asr.scoring.groups import culprits
 from asr.support.arrays import Array
 
 _DRAWS, _DRAWS_AT_ONCE = 20_000, 500
@@ -104,7 +104,7 @@ def _shuffled_share(rows: tuple[tuple[float, ...], ...]) -> float:
 
 
 def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
-    """Wrong strings, (groups, systems), each shared among the groups that its errors are in.
+    """Wrong strings, (groups, systems), each laid to the same group for every system.
 
     A string that all the systems get wrong tells nothing, and is left out. None without groups.
     """
@@ -112,11 +112,13 @@ def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
     leader = max(systems, key=lambda each: order.index(each.grouping.unit))
     if leader.grouping.unit == "utterance":
         return None
-    failures: dict[str, Array] = defaultdict(lambda: np.zeros(len(systems)))
+    misheard: dict[str, list[Counter[str]]] = {}
     alignments = zip(*(each.alignments.values() for each in systems), strict=True)
     for id, own in zip(leader.alignments, alignments, strict=True):
         errors = [leader.grouping.tally(id, pairs)[0] for pairs in own]
-        for system, wrong in enumerate(() if all(errors) else errors):
-            for name, share in shares(wrong).items():
-                failures[name][system] += share
+        if not all(errors):
+            misheard[id] = errors
+    failures: dict[str, Array] = defaultdict(lambda: np.zeros(len(systems)))
+    for id, name in culprits({id: sum(own, Counter()) for id, own in misheard.items()}).items():
+        failures[name] += [bool(errors) for errors in misheard[id]]
     return np.reshape(list(failures.values()), (-1, len(systems)))

@@ -32,6 +32,12 @@ def hard_takes(rng, strings, share):
     return (rng.random(strings.max() + 1) < share)[strings] & (rng.random(strings.shape) < 0.9)
 
 
+def spoiling_takes(rng, strings, share):
+    """A hard take spoils the next word as well."""
+    hard = hard_takes(rng, strings, share)
+    return hard | np.roll(hard, 1, axis=1)
+
+
 def by_speakers(speakers, each):
     names = {str(n): str(n // each) for n in range(speakers * each)}
     return find_grouping(names, {}, by_speaker=True)
@@ -51,6 +57,14 @@ def test_intervals_cover_the_truth_when_takes_are_shared():
     assert covered(naive, (1 - rate) ** 4) < 0.85
 
 
+def test_intervals_cover_the_truth_when_a_take_spoils_its_neighbour():
+    rng, right = np.random.default_rng(0), 1 - 0.04 * 0.9
+    strings, grouping = spliced(rng)
+    runs = [counts_of(spoiling_takes(rng, strings, 0.04), grouping) for _ in range(RUNS)]
+    assert 0.92 < covered([run.word_error_interval for run in runs], 1 - right**2) < 0.99
+    assert 0.92 < covered([run.string_accuracy_interval for run in runs], right**4) < 0.995
+
+
 @pytest.mark.parametrize(("speakers", "each"), [(6, 60), (40, 9)])
 def test_intervals_cover_the_truth_for_new_speakers(speakers, each):
     rng, grouping = np.random.default_rng(0), by_speakers(speakers, each)
@@ -63,14 +77,15 @@ def test_intervals_cover_the_truth_for_new_speakers(speakers, each):
 
 
 def equal_systems(kind, rng, count):
-    if kind == "take":
+    if kind != "speaker":
         strings, grouping = spliced(rng, takes=120)
-        return [counts_of(hard_takes(rng, strings, 0.05), grouping) for _ in range(count)]
+        wrong = hard_takes if kind == "take" else spoiling_takes
+        return [counts_of(wrong(rng, strings, 0.05), grouping) for _ in range(count)]
     rates = rng.beta(1.5, 8.5, (count, 12)).repeat(20, axis=1)
     return [counts_of((rng.random(240) < own)[:, None], by_speakers(12, 20)) for own in rates]
 
 
-@pytest.mark.parametrize("kind", ["take", "speaker"])
+@pytest.mark.parametrize("kind", ["take", "take and neighbour", "speaker"])
 def test_equal_systems_seem_to_differ_at_most_one_time_in_twenty(kind):
     rng = np.random.default_rng(0)
     pairs = [equal_systems(kind, rng, 2) for _ in range(RUNS)]
