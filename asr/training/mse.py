@@ -10,6 +10,7 @@ corpus that MLE already gets right would give no gradient.
 """
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -28,7 +29,7 @@ from asr.support.progress import track
 from asr.support.workers import batches
 from asr.training.config import MseConfig
 from asr.training.context import pooled, tied_gaussians
-from asr.training.training_set import TrainingSet
+from asr.training.training_set import Example, TrainingSet
 
 _SIGMA_STEP = 0.25  # against the others: its gradient holds z squared, and so is far noisier
 _CHUNK = 4  # strings that one worker takes from a batch
@@ -178,6 +179,14 @@ def descend(
     return AcousticModel(model.topology, moved, np.clip(odds / (1 + odds), 1e-4, 1 - 1e-4))
 
 
+def _even_chunks(batch: Sequence[Example]) -> list[list[Example]]:
+    """Of nearly equal length, since every worker waits for the slowest."""
+    chunks: list[list[Example]] = [[] for _ in range(0, len(batch), _CHUNK)]
+    for example in sorted(batch, key=lambda each: -each.length):
+        min(chunks, key=lambda chunk: sum(each.length for each in chunk)).append(example)
+    return chunks
+
+
 def run_epoch(
     model: AcousticModel,
     data: TrainingSet,
@@ -195,7 +204,7 @@ def run_epoch(
     groups = batches([data.examples[i] for i in order], config.batch)
     loss = errors = 0.0
     for number, batch in enumerate(track(groups, f"MSE, epoch {epoch + 1}", len(groups))):
-        parts = data.map(shard_loss, model, criterion, groups=batches(batch, _CHUNK))
+        parts = data.map(shard_loss, model, criterion, groups=_even_chunks(batch))
         total = functools.reduce(Loss.__iadd__, parts)
         step = config.step * (1 - (epoch + number / len(groups)) / config.epochs)
         model = descend(model, gradient(model, total.statistics), step, config, floor)
