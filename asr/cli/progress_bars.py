@@ -1,5 +1,6 @@
 """Progress bars on standard error, for loops in any thread and at any depth."""
 
+import os
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -37,6 +38,9 @@ class Bars:
         self._screen = threading.RLock()
         self._live: Live | None = None
         self._written = 0.0
+        if hasattr(os, "register_at_fork"):  # a child would wait for ever on a half-done import
+            wait, go = self._screen.acquire, self._screen.release
+            os.register_at_fork(before=wait, after_in_parent=go, after_in_child=go)
 
     def track(self, items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
         """Yield `items`, counting them."""
@@ -89,8 +93,8 @@ class Bars:
             for loop in self._loops.copy()
             if loop.total > 1 and now - loop.began >= self._patience
         ]
-        table = _table(loops[:_MOST_BARS], now) if loops else None
         with self._screen:
+            table = _table(loops[:_MOST_BARS], now) if loops else None
             if table is None:
                 self._erase()
             elif self._live:

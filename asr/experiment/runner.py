@@ -5,7 +5,7 @@ import logging
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -20,12 +20,15 @@ from asr.experiment.outputs import RUN_FILES, write_outputs
 from asr.experiment.recipe import Cell, Recipe, load_recipe
 from asr.experiment.results import Results, Row, Stage, pool
 from asr.experiment.trial import Trial, data_digest, run_trial
+from asr.features.registry import is_user_analysis
+from asr.recognizer.config import SystemConfig
 from asr.support.cache import StageCache, default_cache_folder, digest
 from asr.support.cluster import connect
 from asr.support.errors import DataError
+from asr.support.processes import forked
 from asr.support.progress import track
 from asr.support.wording import only_if
-from asr.support.workers import Outcome, Task, Threads, Workers, local_workers
+from asr.support.workers import SERIAL, Outcome, Task, Threads, Workers, local_workers
 
 log = logging.getLogger(__name__)
 
@@ -116,19 +119,27 @@ def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Work
             start = digest(trial.system.model_dump(mode="json", exclude={"mse", "decode"}))
             groups[start, *trial.fold.train][index, number] = trial
 
-    serial = _Stoppable() if isinstance(workers, Threads) else None
-    done: Iterable[Outcomes]
-    if len(groups) >= workers.count > 1:
-        run = functools.partial(_run_group, cache=cache, workers=serial or Threads(1))
-        done = workers.map(run, groups.values())
-    else:
-        done = (_run_group(group, cache, workers) for group in groups.values())
-    try:
+    serial = _Stoppable()
+    with ExitStack() as stack:
+        stack.callback(serial.stopped.set)
+        done: Iterable[Outcomes]
+        if len(groups) >= workers.count > 1:
+            inner = serial if isinstance(workers, Threads) else SERIAL
+            if all(_survives_a_fork(folds[0].system) for folds in trials):
+                workers = stack.enter_context(
+                    forked(workers, [serial, *groups.values()], lengthy=True)
+                )
+            run = functools.partial(_run_group, cache=cache, workers=inner)
+            done = workers.map(run, groups.values())
+        else:
+            done = (_run_group(group, cache, workers) for group in groups.values())
         parts = track(done, "cells and folds", len(groups))
         return {place: stages for part in parts for place, stages in part.items()}
-    finally:
-        if serial:
-            serial.stopped.set()
+
+
+def _survives_a_fork(system: SystemConfig) -> bool:
+    """PyTorch's threads do not, and a user's front end may not."""
+    return system.pretraining is None and not is_user_analysis(system.features.kind)
 
 
 def _run_group(group: Mapping[Place, Trial], cache: StageCache, workers: Workers) -> Outcomes:

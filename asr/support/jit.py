@@ -61,19 +61,22 @@ use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors if COMPILES els
 
 
 class _CompilationNotice(event.Listener):
-    """Says once why the first run is slow."""
+    """Says once why the first run is slow. As a filter, it also passes on only one worker's."""
 
     said = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("asr."):
-            self.said = True
-            logging.getLogger(__name__).info(
-                "compiling the numeric kernels for this machine; later runs reuse them"
-            )
+        if started.data["dispatcher"].py_func.__module__.startswith("asr."):
+            _log.info("compiling the numeric kernels for this machine; later runs reuse them")
 
     def on_end(self, ended: event.Event) -> None:
         pass
 
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_first, self.said = not self.said, True
+        return is_first
 
-event.register("numba:compile", _CompilationNotice())
+
+_log, _notice = logging.getLogger(__name__), _CompilationNotice()
+_log.addFilter(_notice)
+event.register("numba:compile", _notice)

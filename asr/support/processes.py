@@ -24,6 +24,7 @@ from typing import Any, NamedTuple
 
 from asr.support.errors import DataError
 from asr.support.progress import DISPLAY_THREAD, set_display
+from asr.support.relay import Receiver, Sender
 from asr.support.workers import (
     TASKS_AHEAD,
     Outcome,
@@ -38,15 +39,18 @@ _PIPE_BYTES = 1 << 20  # so that a child can leave its statistics and go on
 
 
 @contextmanager
-def forked(workers: Workers, inherited: Sequence[object]) -> Iterator[Workers]:
+def forked(
+    workers: Workers, inherited: Sequence[object], lengthy: bool = False
+) -> Iterator[Workers]:
     """Processes in place of `workers`, if those are threads and forking is safe.
 
     Functions and tasks must pickle, apart from the `inherited` objects, which must not change.
+    `lengthy` tasks take seconds or more: each waits for a free worker, and reports as it goes.
     """
     if not (isinstance(workers, Threads) and workers.count > 1 and _can_fork()):
         yield workers
         return
-    processes = Processes(workers.count, inherited)
+    processes = Processes(workers.count, inherited, lengthy)
     with single_threaded_blas():
         try:
             yield processes
@@ -67,16 +71,17 @@ class _Reply(NamedTuple):
 
 
 class Processes:
-    """They start after the first task, which the parent does so that all have its kernels."""
+    """Of short tasks the parent does the first, so that the children start with its kernels."""
 
-    def __init__(self, count: int, inherited: Sequence[object]) -> None:
-        self.count, self._inherited = count, inherited
+    def __init__(self, count: int, inherited: Sequence[object], lengthy: bool = False) -> None:
+        self.count, self._inherited, self._lengthy = count, inherited, lengthy
+        self._receiver = Receiver()
         self._places = {id(each): place for place, each in enumerate(inherited)}
         self._children: dict[Connection, int] = {}
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
         remaining = iter(tasks)
-        if not self._children:
+        if not (self._children or self._lengthy):
             for task in remaining:
                 yield function(task)
                 break
@@ -84,7 +89,11 @@ class Processes:
         try:
             if self._children or self._start():
                 for reply in self._replies(function, remaining):
-                    yield _unpacked(reply)
+                    for record in reply.records:
+                        self._receiver.show(record)
+                    if reply.error:
+                        raise reply.error
+                    yield reply.outcome
             else:
                 yield from Threads(self.count).map(function, remaining)
             finished = True
@@ -97,10 +106,11 @@ class Processes:
         children, self._children = self._children, {}
         for connection, pid in children.items():
             with connection, suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGKILL)
+                os.kill(pid, signal.SIGTERM if self._lengthy else signal.SIGKILL)
         for pid in children.values():
             with suppress(ChildProcessError):
                 os.waitpid(pid, 0)
+        self._receiver.close()
 
     def _start(self) -> bool:
         """Whether the system allowed any. It may be short of memory, processes or files."""
@@ -113,23 +123,23 @@ class Processes:
                             # Left open, these would hide the parent's death from the children.
                             for connection in (near, *self._children):
                                 connection.close()
-                            self._serve(far)
+                            with _unwinding_when_ended():
+                                self._serve(far)
                         finally:
                             os._exit(0)
                 self._children[near] = pid
         return bool(self._children)
 
-    def _replies(self, function: object, tasks: Iterator[Any]) -> Iterator[bytes]:
+    def _replies(self, function: object, tasks: Iterator[Any]) -> Iterator[_Reply]:
         """In the tasks' order. A busy child is sent only what fits in its pipe, so none can jam."""
         queues: dict[Connection, deque[int]] = {child: deque() for child in self._children}
         briefs = dict.fromkeys(queues, self._packed(function))
-        early: dict[int, bytes] = {}
-        messages = map(self._packed, tasks)
+        early: dict[int, _Reply] = {}
+        messages, ahead = map(self._packed, tasks), TASKS_AHEAD * self.count
         message, sent, given = next(messages, None), 0, 0
         while message or given < sent:
             child = min(queues, key=lambda each: len(queues[each]))
-            depth = 0 if not message else 2 if len(message) < _SHORT_BYTES else 1
-            if len(queues[child]) < depth and sent - given < TASKS_AHEAD * self.count:
+            if message and len(queues[child]) < self._depth(message) and sent - given < ahead:
                 with _loss_explained():
                     child.send((briefs.pop(child, None), message))
                 queues[child].append(sent)
@@ -140,15 +150,24 @@ class Processes:
             else:
                 for child in _ready(each for each in queues if queues[each]):
                     with _loss_explained():
-                        early[queues[child].popleft()] = child.recv_bytes()
+                        news = child.recv()
+                    if isinstance(news, _Reply):
+                        early[queues[child].popleft()] = news
+                    else:
+                        self._receiver.show(news)
+
+    def _depth(self, message: bytes) -> int:
+        """How many tasks a child may hold, with this one."""
+        return 1 if self._lengthy or len(message) >= _SHORT_BYTES else 2
 
     def _serve(self, parent: Connection) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with Ctrl-C
         gc.freeze()  # a collection would touch, and so copy, all of the parent's objects
-        set_display(None)
         logged: SimpleQueue[logging.LogRecord] = SimpleQueue()
-        toolkit = logging.getLogger("asr")
-        toolkit.handlers, toolkit.propagate = [QueueHandler(logged)], False
+        sender, toolkit = Sender(parent), logging.getLogger("asr")
+        set_display(sender.track if self._lengthy else None)
+        toolkit.handlers = [sender if self._lengthy else QueueHandler(logged)]
+        toolkit.propagate = False
         while True:
             (brief, task), outcome, error = parent.recv(), None, None
             try:
@@ -198,13 +217,20 @@ def _ready(connections: Iterable[Connection]) -> list[Any]:
     return wait(list(connections))
 
 
-def _unpacked(packed: bytes) -> Any:
-    reply: _Reply = pickle.loads(packed)
-    for record in reply.records:
-        logging.getLogger(record.name).handle(record)
-    if reply.error:
-        raise reply.error
-    return reply.outcome
+@contextmanager
+def _unwinding_when_ended() -> Iterator[None]:
+    """SIGTERM raises an exception, once and only in the block, so a task removes its drafts."""
+
+    def end(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        sys.unraisablehook = lambda _: None  # if a destructor gets it, the next report raises it
+        raise SystemExit
+
+    signal.signal(signal.SIGTERM, end)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
 
 
 @contextmanager

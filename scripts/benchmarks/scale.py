@@ -1,6 +1,7 @@
 """More cores, more audio, and the cost of starting."""
 
 import multiprocessing
+import os
 import shutil
 import statistics
 import subprocess
@@ -8,6 +9,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 import soundfile
@@ -17,10 +20,13 @@ from peers import MissingPeer
 import asr
 from asr.audio.decoded import STORE
 from asr.cli.main import execute
+from asr.corpus.write import write_corpus
+from asr.experiment.runner import run_recipe
 
 
 def two_cores(bench: Bench) -> Iterator[Row]:
     model, corpus = asr.load(bench.baseline), bench.corpus("fsdd-strings")
+    write_corpus(bench.digits, prepared := bench.folder / "an4-digits")
     works = {
         "Decoding `an4-digits` ten times, two cores": lambda jobs: model.decode_corpus(
             bench.digits * 10, length="reference", jobs=jobs
@@ -28,12 +34,26 @@ def two_cores(bench: Bench) -> Iterator[Row]:
         "MLE and MSE on 300 spliced strings, two cores": lambda jobs: asr.train(
             corpus[::3], jobs=jobs
         ),
+        "The recipe `an4-digits` with clean LPCC, two cores": partial(
+            _one_row_of_a_recipe, prepared
+        ),
     }
     for name, work in works.items():
         runs = partial(work, 1), partial(work, 2), partial(_twice_at_once, partial(work, 1))
         one, two, twice = bench.medians(*runs)
         ratios = f"{one / two:.2f} (the machine's limit, {2 * one / twice:.2f})"
         yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", ratios)
+
+
+def _one_row_of_a_recipe(corpus: Path, jobs: int) -> None:
+    """Its four folds, from an empty cache."""
+    row = {
+        "corpus": {"name": None, "path": str(corpus)},
+        "features": "lpcc",
+        "corpus.channel": "clean",
+    }
+    with TemporaryDirectory() as folder, patch.dict(os.environ, ASR_CACHE=folder):
+        run_recipe("an4-digits", row, out=Path(folder, "run"), jobs=jobs)
 
 
 def _twice_at_once(work: Callable[[], object]) -> None:
@@ -112,7 +132,7 @@ def full_recipe(bench: Bench) -> Iterator[Row]:
     grid, out = "grid.features=[lpcc,le-lpcc]", bench.folder / "run"
     seconds, peak = bench.command("run", "tamil-synth", grid, "--jobs", 2, "--out", out)
     work = "`tamil-synth` (synthetic), LPCC and LE-LPCC, MLE and MSE, two cores"
-    yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB")
+    yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB in the largest of three processes")
 
 
 def _long_recording(bench: Bench, minutes: int) -> Path:

@@ -40,7 +40,7 @@ def start_run(out="out"):
 
 
 @pytest.mark.parametrize("jobs", [2, 5], ids=["whole trials", "shards"])
-def test_any_number_of_threads(recipe, finished, jobs):
+def test_any_number_of_cores(recipe, finished, jobs):
     assert figures(run_recipe(recipe, jobs=jobs).folder) == figures(finished.folder)
 
 
@@ -95,16 +95,20 @@ def test_two_runs_share_a_cache(recipe, finished):
 
 
 def test_a_new_row_computes_only_what_it_lacks(recipe, monkeypatch):
-    built = []
-    get = StageCache.get
+    built, get = Path("built.txt"), StageCache.get  # a file, since the workers may be forks
 
     def noting(cache, stage, key, build):
-        return get(cache, stage, key, lambda folder: (built.append(stage), build(folder)))
+        def noted(folder):
+            with built.open("a") as file:
+                print(stage, file=file)
+            build(folder)
+
+        return get(cache, stage, key, noted)
 
     def stages_built(overrides):
-        built.clear()
+        built.write_text("")
         run_recipe(recipe, overrides, jobs=2)
-        return Counter(built)
+        return Counter(built.read_text().split())
 
     monkeypatch.setattr(StageCache, "get", noting)
     first = stages_built({"features": "lpcc", "grid.decode.length": ["reference", "3"]})

@@ -13,11 +13,13 @@ import numpy as np
 import pytest
 
 import asr
-from asr.support import processes
+from asr.support import processes, progress
+from asr.support.cache import StageCache
 from asr.support.errors import DataError
 from asr.support.processes import Processes, forked
 from asr.support.workers import Threads
 from asr.training import training_set
+from tests.dask_cluster import wait_until
 from tests.toy_speech import SMALL, toy_corpus
 
 pytestmark = [
@@ -99,6 +101,61 @@ def test_a_program_with_threads_of_its_own_is_not_forked():
     with forked(Threads(2), []) as workers:
         release.set()
         assert workers == Threads(2)
+
+
+def waits_to_be_heard(heard):
+    for _ in progress.track(range(3), "waiting", 3):
+        logging.getLogger("asr.waiting").warning(heard.name)
+        wait_until(heard.exists)
+    return os.getpid()
+
+
+def test_lengthy_tasks_report_while_they_run(forks, tmp_path, monkeypatch, caplog):
+    shown = []
+
+    def display(items, description, total):
+        shown.append(counted := [description, total, 0])
+        for item in items:
+            yield item
+            counted[2] += 1
+
+    monkeypatch.setattr(progress, "_display", display)
+    monkeypatch.setattr(caplog.handler, "emit", lambda record: (tmp_path / record.msg).touch())
+    with forked(Threads(2), [], lengthy=True) as workers:
+        assert list(workers.map(waits_to_be_heard, [tmp_path / "a", tmp_path / "b"])) == forks
+    assert shown == [["waiting", 3, 3]] * 2
+
+
+def fails_or_builds(cache, builds):
+    if builds:
+        cache.get("stage", "key", lambda draft: time.sleep(60))
+    wait_until(lambda: list(cache.root.glob("stage/*")))
+    raise DataError("bad")
+
+
+def test_a_lengthy_task_that_is_stopped_leaves_no_draft(forks, tmp_path):
+    task = functools.partial(fails_or_builds, StageCache(tmp_path))
+    with forked(Threads(2), [], lengthy=True) as workers, pytest.raises(DataError, match="bad"):
+        list(workers.map(task, [False, True]))
+    assert not list(tmp_path.glob("stage/*")) and not any(map(is_running, forks))
+
+
+def test_a_lengthy_task_ends_when_its_parent_is_killed():
+    program = """
+import itertools, os, time
+from asr.support.processes import forked
+from asr.support.progress import track
+from asr.support.workers import Threads
+def endless(parent):
+    print(os.getpid() != parent, flush=True)
+    os.kill(parent, 9)
+    for _ in track(range(3000), "", 3000): time.sleep(0.01)
+    print("finished", flush=True)
+with forked(Threads(2), [], lengthy=True) as workers:
+    list(workers.map(endless, [os.getpid()]))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert (done.stdout, done.stderr) == (b"True\n", b"")
 
 
 def test_workers_end_when_their_parent_is_killed():
