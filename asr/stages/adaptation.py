@@ -1,6 +1,7 @@
 """Fitting a trained recogniser to a user's own recordings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -8,14 +9,13 @@ from tempfile import TemporaryDirectory
 from asr.corpus.utterance import Utterance
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Recognizer
-from asr.stages.examples import make_examples, transcribed_corpus
+from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
 from asr.support.cache import StageCache
 from asr.support.errors import DataError
 from asr.support.workers import SERIAL, single_threaded_blas
 from asr.training.adaptation import adapt_means
 from asr.training.config import AugmentConfig
-from asr.training.training_set import TrainingSet
 
 
 def adapt_recognizer(
@@ -39,8 +39,7 @@ def _move_means(
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, single_threaded_blas():
         plain, cache = recognizer.front_end.with_projection(None), StageCache(Path(folder))
         features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
-        store = features.store(counted_words=())  # a word or two of each kind is all that is asked
-        examples = make_examples(features.items, store.lengths, lexicon, acoustic.topology)
-        if not examples:
+        data = features.training_set(lexicon, acoustic.topology)
+        if not data.examples:
             raise DataError("every recording is too short for its transcript; check the data")
-        return adapt_means(acoustic, TrainingSet(store, examples, recognizer.front_end))
+        return adapt_means(acoustic, replace(data, front_end=recognizer.front_end))

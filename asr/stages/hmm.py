@@ -17,7 +17,7 @@ from asr.recognizer.parameters import HmmParameters
 from asr.stages.calibration import calibrate, hold_out
 from asr.stages.examples import make_examples, require_sound
 from asr.stages.features import FeatureStage
-from asr.stages.mse import cached_model, check_rival_graph, train_mse
+from asr.stages.mse import TRAINING_CODE, cached_model, check_rival_graph, train_mse
 from asr.support import limits
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
@@ -100,7 +100,7 @@ class HmmTraining:
         transcripts = [(each.item, each.words) for each in data.examples]
         key = digest(
             self.features.key,
-            code_digest("hmm", "search", "training", "recognizer", "stages"),
+            code_digest(*TRAINING_CODE),
             transcripts,
             [self.lexicon.words, list(self.lexicon.numerals.items())],
             [config.features, config.model, config.mle],

@@ -16,6 +16,7 @@ from asr.support.progress import named
 from asr.training.mse import StringCriterion, run_epoch
 from asr.training.training_set import TrainingSet
 
+TRAINING_CODE = ("hmm", "search", "training", "recognizer", "stages")  # for the cache's keys
 _log = logging.getLogger(__name__)
 
 

@@ -15,7 +15,7 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.stages.calibration import calibrate
 from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
-from asr.stages.mse import check_rival_graph, train_mse
+from asr.stages.mse import TRAINING_CODE, check_rival_graph, train_mse
 from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.wording import name_some
@@ -82,7 +82,7 @@ def refine(
             data, features_key = examples_of(training)
             if left_out := {each.id for each in data.examples if OTHER in each.words}:
                 _log.warning(f"left out, holding other speech: {name_some(sorted(left_out))}")
-            code = code_digest("hmm", "search", "training", "recognizer", "stages")
+            code = code_digest(*TRAINING_CODE)
             key = digest(features_key, transcripts, code, _content(model))
             model = train_mse(model.changed(calibrated=False), data, cache, key)
         if validation and config.decode.calibrate:
