@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
-import soxr
 
 from asr.audio.decoded import BLOCK_SAMPLES, DecodedAudio, Spool
+from asr.audio.resample import soxr_blocks
 from asr.support.arrays import Array
 
 
@@ -41,10 +41,4 @@ def _padded(track: DecodedAudio, span: range) -> Array:
 
 def _blocks_at(audio: DecodedAudio, rate: int) -> Iterator[Array]:
     blocks = audio.read_blocks(range(audio.frames))
-    if audio.samplerate == rate:
-        yield from blocks
-        return
-    resampler = soxr.ResampleStream(audio.samplerate, rate, audio.channels)
-    for block in blocks:
-        yield resampler.resample_chunk(block)
-    yield resampler.resample_chunk(np.empty((0, audio.channels), np.float32), last=True)
+    return soxr_blocks(blocks, audio.samplerate, rate, (audio.channels,))

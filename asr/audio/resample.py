@@ -5,6 +5,7 @@ steep filter would leave a hole below the new Nyquist frequency, on which linear
 its poles; and halving, the commonest case, is several times faster this way.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
@@ -43,24 +44,27 @@ def resample(samples: Array, rate: float, target_rate: float, centre: bool = Fal
 def resample_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> Iterator[Array]:
     """`resample` for a signal that arrives as consecutive float32 blocks."""
     if rate <= target_rate:
-        yield from _soxr_blocks(blocks, rate, target_rate)
+        yield from soxr_blocks(blocks, rate, target_rate)
         return
     pending = _MARGIN
-    for block in chain(_soxr_blocks(blocks, rate, 2 * target_rate), [_MARGIN]):
+    for block in chain(soxr_blocks(blocks, rate, 2 * target_rate), [_MARGIN]):
         pending = np.concatenate([pending, block])
         halved = _halve(pending)
         pending = pending[2 * len(halved) :]
         yield halved
 
 
-def _soxr_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> Iterator[Array]:
+def soxr_blocks(
+    blocks: Iterable[Array], rate: float, target_rate: float, frame_shape: tuple[int, ...] = ()
+) -> Iterator[Array]:
+    """By soxr alone. `frame_shape` is (channels,) for blocks of (frames, channels)."""
     if rate == target_rate:
         yield from blocks
         return
-    stream = soxr.ResampleStream(rate, target_rate, 1)
+    stream = soxr.ResampleStream(rate, target_rate, math.prod(frame_shape))
     for block in blocks:
         yield stream.resample_chunk(block)
-    yield stream.resample_chunk(np.empty(0, np.float32), last=True)
+    yield stream.resample_chunk(np.empty((0, *frame_shape), np.float32), last=True)
 
 
 @kernel

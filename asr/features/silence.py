@@ -28,14 +28,8 @@ class Sound:
         return len(self.samples) < frame <= self.duration * self.rate
 
     def original_times(self, ranges: Array) -> Array:
-        """Ranges of `samples`, (n, 2), in seconds of the original."""
-        seconds = ranges / self.rate
-        if len(self.spans) == 1:
-            return seconds + self.spans[0, 0]
-        limits = np.cumsum(self.spans[:, 1] - self.spans[:, 0])
-        # At a cut, a start belongs after the gap and an end before it.
-        part = np.searchsorted(limits[:-1], seconds + np.array([1e-6, -1e-6]))
-        return seconds + self.spans[part, 1] - limits[part]
+        """Ranges of `samples`, (n, 2), clipped to them and in seconds of the original."""
+        return _original_times(ranges, len(self.samples), self.rate, self.spans)
 
 
 def read_sound(source: AudioSource, rate: int, whole: bool = False) -> Sound:
@@ -66,6 +60,19 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
     if target_rate not in (None, rate) and len(kept):
         kept = resample(kept, rate, target_rate or rate, centre=True)
     return Sound(kept, target_rate or rate, spans / rate, len(samples) / rate)
+
+
+@kernel
+def _original_times(ranges: Array, samples: int, rate: int, spans: Array) -> Array:
+    times = np.empty(ranges.shape)
+    for n in range(len(ranges)):
+        # At a cut, a start belongs after the gap and an end before it.
+        for side, nudge in enumerate((1e-6, -1e-6)):
+            part, seconds = 0, min(max(ranges[n, side], 0), samples) / rate
+            while part < len(spans) - 1 and spans[part, 0] + seconds + nudge > spans[part, 1]:
+                part, seconds = part + 1, seconds - (spans[part, 1] - spans[part, 0])
+            times[n, side] = spans[part, 0] + seconds
+    return times
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from asr.support.arrays import Array
 from asr.support.jit import borrowing_kernel, kernel, use_wide_vectors
-from asr.support.products import COLUMNS, ROWS, aligned_zeros, multiply, padded
+from asr.support.products import COLUMNS, ROWS, aligned_empty, multiply, padded
 from asr.support.vector_math import exp_negative, log_positive
 
 _BLOCK_FRAMES, _BLOCK_GAUSSIANS = 384, 32  # scored at once: they then stay in the nearest caches
@@ -108,8 +108,8 @@ def state_likelihoods(
     for first in range(0, len(frames), _BLOCK_FRAMES):
         block = result[first : first + _BLOCK_FRAMES]
         terms = _terms(frames[first : first + _BLOCK_FRAMES], centre)
-        scores = aligned_zeros(padded(widest, ROWS), terms.shape[1])
-        totals = aligned_zeros(len(states), terms.shape[1])
+        scores = aligned_empty(padded(widest, ROWS), terms.shape[1])
+        totals = aligned_empty(len(states), terms.shape[1])
         low = high = 0  # `scores` holds these rows of `chosen`
         for i in range(len(states)):
             if bounds[i + 1] > high:
@@ -126,13 +126,15 @@ def state_likelihoods(
 def _terms(frames: Array, centre: Array) -> Array:
     """A column [y, y * y, 1] for each frame, padded to whole vectors."""
     count, width = frames.shape
-    terms = aligned_zeros(2 * width + 1, padded(count, COLUMNS))
+    terms = aligned_empty(2 * width + 1, padded(count, COLUMNS))
     for d in range(width):
+        y, squares = terms[d], terms[width + d]
+        y[count:] = 0
         for t in range(count):
-            y = frames[t, d] - centre[d]
-            terms[d, t], terms[width + d, t] = y, y * y
-    for t in range(count):
-        terms[2 * width, t] = 1
+            y[t] = frames[t, d] - centre[d]
+        for t in range(len(y)):
+            squares[t] = y[t] * y[t]
+    terms[2 * width, :] = 1
     return terms
 
 

@@ -144,16 +144,16 @@ class HmmRecognizer(Recognizer):
 
     def result(self, found: Decoding, times: Array, duration: float) -> Result:
         """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
-        calibration, names = self.parameters.calibration, self.lexicon.words
+        calibration, name = self.parameters.calibration, self.lexicon.words.__getitem__
         cues = self.decoder.cues(found)
         chances = calibration.words(cues)
-        words = zip(found.path.words.tolist(), times.tolist(), chances.tolist(), strict=True)
+        texts, (starts, ends) = map(name, found.path.words.tolist()), times.T.tolist()
         return Result(
-            tuple(Word(names[word], start, end, chance) for word, (start, end), chance in words),
+            tuple(map(Word, texts, starts, ends, chances.tolist())),
             calibration.whole(chances, cues.missed),
             found.strings[0].score,
             duration,
-            tuple(Alternative(" ".join(names[w] for w in s.words), s.score) for s in found.strings),
+            tuple(Alternative(" ".join(map(name, s.words)), s.score) for s in found.strings),
         )
 
     def to_arrays(self) -> dict[str, Array]:
@@ -207,8 +207,7 @@ class HmmRecognizer(Recognizer):
         if piece.frames < len(piece.features.values):
             spans = spans * piece.frames // len(piece.features.values)
         ranges = piece.first_sample + self.config.features.frame_starts(spans)
-        times = sound.original_times(np.minimum(np.maximum(ranges, 0), len(sound.samples)))
-        return self.result(found, times, sound.duration)
+        return self.result(found, sound.original_times(ranges), sound.duration)
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
         if not isinstance(transcript, Iterable):

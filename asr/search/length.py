@@ -10,6 +10,8 @@ def parse_length(length: Length) -> tuple[int, int] | None:
     """`10`, `"7-11"` or `(7, 11)` as (shortest, longest); None where any length will do."""
     if length is None:
         return None
+    if type(length) is int and 0 <= length <= limits.STRING_WORDS:
+        return length, length
     parts = length if isinstance(length, tuple | list) else str(length).split("-")
     bounds = [str(part).strip() for part in parts]
     if len(bounds) not in (1, 2) or not all(b.isdecimal() and len(b) < 10 for b in bounds):

@@ -52,11 +52,18 @@ def compact(values: Array) -> Array:
 
 
 @kernel
-def aligned_zeros(rows: int, columns: int) -> Array:
-    """float32 zeros that start on a cache line, which makes the product a third faster."""
-    room = np.zeros(rows * columns + 16, np.float32)
+def aligned_empty(rows: int, columns: int) -> Array:
+    """float32 room that starts on a cache line, which makes the product a third faster."""
+    room = np.empty(rows * columns + 16, np.float32)
     first = (64 - np.int64(room.ctypes.data) % 64) % 64 // 4
     return room[first : first + rows * columns].reshape(rows, columns)
+
+
+@kernel
+def aligned_zeros(rows: int, columns: int) -> Array:
+    room = aligned_empty(rows, columns)
+    room[:] = 0
+    return room
 
 
 @kernel
