@@ -93,6 +93,7 @@ def _trimmed(token: str) -> str:
 
 def _unjoined(token: str) -> list[str]:
     """Digit words that are joined by hyphens or stops, one by one; any other token whole."""
-    parts = _JOINS.split(token)
+    if len(parts := _JOINS.split(token)) == 1:
+        return parts
     words = {part for part in parts if not part.isdecimal()}
     return parts if words and infer_numerals(words).keys() == words else [token]

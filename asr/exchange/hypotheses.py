@@ -31,6 +31,11 @@ class Hypothesis:
     channel: str | None = None
 
     @property
+    def texts(self) -> list[str]:
+        """The text of each of `words`."""
+        return [] if self.rejected else [word.text for word in self.result.words]
+
+    @property
     def words(self) -> tuple[Word, ...]:
         """The words, on the recording's clock; none if they were rejected."""
         return tuple(
@@ -58,7 +63,7 @@ class Style:
 def text_lines(hypothesis: Hypothesis, style: Style) -> str:
     """`ID word ...`; the N best are `ID-1 word ...`, `ID-2 word ...`, as Kaldi names them."""
     name = re.sub(r"[\r\n]", " ", hypothesis.id)
-    lines = {name: style.string(word.text for word in hypothesis.words)}
+    lines = {name: style.string(hypothesis.texts)}
     if style.ranked and not hypothesis.rejected:
         # "oh" and "zero" make different strings of words, but the same number.
         others = (style.string(each.text.split()) for each in hypothesis.result.nbest)
@@ -71,7 +76,7 @@ def text_lines(hypothesis: Hypothesis, style: Style) -> str:
 
 def trn_line(hypothesis: Hypothesis, style: Style) -> str:
     """`word ... (ID)`."""
-    tokens = (style.token(word.text) for word in hypothesis.words)
+    tokens = map(style.token, hypothesis.texts)
     return " ".join([*tokens, f"({trn_id(hypothesis.id)})"]) + "\n"
 
 

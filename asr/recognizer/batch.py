@@ -42,15 +42,17 @@ def decode_corpus(
     length: Length = None,
     grammar: str | Path | None = None,
     nbest: int = 1,
+    text_only: bool = False,
     workers: Workers = SERIAL,
 ) -> Generator[Result | DataError, None, None]:
     """Each utterance's result, or what is wrong with it, in order.
 
     `length="reference"` takes each length, and nothing else, from the transcript. A system that
-    adapts pools the utterances of each named speaker.
+    adapts pools the utterances of each named speaker. `text_only` is as in `Request`.
     """
     by_reference = length == "reference"
     request = make_request(None if by_reference else length, grammar, nbest)
+    request = replace(request, text_only=text_only)
     recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")

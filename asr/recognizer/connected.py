@@ -59,6 +59,7 @@ class HmmRecognizer(Recognizer):
         )
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
         self.uses_blas = front_end.projection is not None or config.features.kind != "lpcc"
+        self._bare_words = [Word(word, np.nan, np.nan, np.nan) for word in lexicon.words]
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.config, self.lexicon, self.front_end, self.history, self.parameters)
@@ -106,10 +107,10 @@ class HmmRecognizer(Recognizer):
         self.decoder.graph(request)
 
     def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
-        results = [
-            self._result(self.decoder.search(piece.features, request, transform), sound, piece)
-            for piece in self._pieces(sound, request)
-        ]
+        results = []
+        for piece in self._pieces(sound, request):
+            found = self.decoder.search(piece.features, request, transform)
+            results.append(self._result(found, sound, piece, request.text_only))
         return join_results(results, request.nbest) if results else silent_result(sound.duration)
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
@@ -136,7 +137,7 @@ class HmmRecognizer(Recognizer):
         asked = [(piece.features, request) for _, _, request, piece in taken]
         transform, settled = self.decoder.adapt_to_speaker(asked)
         results = {
-            number: self._result(settled[place], sound, piece)
+            number: self._result(settled[place], sound, piece, request.text_only)
             for place, (number, sound, request, piece) in enumerate(taken)
             if place in settled and sound.duration <= LONG_SECONDS and request.nbest == 1
         }
@@ -144,17 +145,11 @@ class HmmRecognizer(Recognizer):
 
     def result(self, found: Decoding, times: Array, duration: float) -> Result:
         """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
-        calibration, name = self.parameters.calibration, self.lexicon.words.__getitem__
-        cues = self.decoder.cues(found)
+        calibration, cues = self.parameters.calibration, self.decoder.cues(found)
         chances = calibration.words(cues)
-        texts, (starts, ends) = map(name, found.path.words.tolist()), times.T.tolist()
-        return Result(
-            tuple(map(Word, texts, starts, ends, chances.tolist())),
-            calibration.whole(chances, cues.missed),
-            found.strings[0].score,
-            duration,
-            tuple(Alternative(" ".join(map(name, s.words)), s.score) for s in found.strings),
-        )
+        texts = [self.lexicon.words[word] for word in found.strings[0].words]
+        words = map(Word, texts, *times.T.tolist(), chances.tolist())
+        return self._assembled(found, words, calibration.whole(chances, cues.missed), duration)
 
     def to_arrays(self) -> dict[str, Array]:
         return self.parameters.to_arrays()
@@ -202,12 +197,24 @@ class HmmRecognizer(Recognizer):
             features = features.take(np.arange(longest_word) * frames // longest_word)
         return _Piece(features, frames, start)
 
-    def _result(self, found: Decoding, sound: Sound, piece: _Piece) -> Result:
+    def _result(
+        self, found: Decoding, sound: Sound, piece: _Piece, text_only: bool = False
+    ) -> Result:
+        if text_only:
+            words = [self._bare_words[word] for word in found.strings[0].words]
+            return self._assembled(found, words, np.nan, sound.duration)
         spans = found.path.spans
         if piece.frames < len(piece.features.values):
             spans = spans * piece.frames // len(piece.features.values)
         ranges = piece.first_sample + self.config.features.frame_starts(spans)
         return self.result(found, sound.original_times(ranges), sound.duration)
+
+    def _assembled(
+        self, found: Decoding, words: Iterable[Word], confidence: float, duration: float
+    ) -> Result:
+        names = self.lexicon.words
+        nbest = [Alternative(" ".join([names[w] for w in s.words]), s.score) for s in found.strings]
+        return Result(tuple(words), confidence, nbest[0].score, duration, tuple(nbest))
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
         if not isinstance(transcript, Iterable):

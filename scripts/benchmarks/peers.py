@@ -12,10 +12,12 @@ from harness import Bench, Row, duration, speed, timed
 
 import asr
 from asr.audio.resample import resample
+from asr.cli.inputs import open_model
 from asr.corpus.published import DIGIT_WORDS
 from asr.corpus.split import SplitConfig, make_folds
 from asr.features.front_end import FrontEnd
 from asr.features.named import load_feature_config
+from asr.recognizer.batch import decode_corpus
 from asr.scoring.errors import count_errors
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
@@ -80,13 +82,21 @@ def pocketsphinx_accuracy(bench: Bench) -> Iterator[Row]:
 
 
 def decoding(bench: Bench) -> Iterator[Row]:
-    """From 16 kHz files to words. Both decoders have their grammars built beforehand."""
+    """From 16 kHz files to words. Both decoders have their grammars built beforehand.
+
+    PocketSphinx is asked for text alone, as the toolkit is by `asr decode`'s text formats.
+    """
     peer, model = tidigits_decoder(), asr.load(bench.baseline)
+    recognizer = open_model(bench.baseline)
     files = [(each.audio.path, len(each.words)) for each in bench.digits]
     for length in {length for _, length in files}:
         add_digit_grammar(peer, length)
 
-    def ours() -> list[str]:
+    def text() -> list[str]:
+        found = decode_corpus(recognizer, bench.digits, length="reference", text_only=True)
+        return [result.text for result in found]
+
+    def in_full() -> list[str]:
         return [model.decode(path, length=length).text for path, length in files]
 
     def theirs() -> list[object]:
@@ -98,11 +108,14 @@ def decoding(bench: Bench) -> Iterator[Row]:
             heard.append(heard_by(peer, soundfile.read(path, dtype="int16")[0].tobytes()))
         return heard
 
-    ours()
-    own, other = bench.medians(ours, theirs)
+    if text() != in_full():
+        raise RuntimeError("leaving out times and confidence has changed the words")
+    *times, other = bench.medians(text, in_full, theirs)
     audio = duration(bench.digits)
     against = f"PocketSphinx tidigits, {speed(audio, other)}"
-    yield Row("File to words, known length", speed(audio, own), against, f"{other / own:.1f}")
+    works = "File to words, known length", "The same with times and confidence, by `model.decode`"
+    for work, own in zip(works, times, strict=True):
+        yield Row(work, speed(audio, own), against, f"{other / own:.1f}")
 
 
 def front_ends(bench: Bench) -> Iterator[Row]:

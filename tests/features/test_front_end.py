@@ -14,7 +14,7 @@ from asr.features.framing import condition, windowed_frames
 from asr.features.front_end import Features, FrontEnd
 from asr.features.mfcc import mfcc
 from asr.features.named import load_feature_config
-from asr.features.silence import drop_digital_silence
+from asr.features.silence import Sound, drop_digital_silence
 from asr.features.store import FeatureStore, write_store
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say
@@ -127,6 +127,12 @@ def test_digital_silence_goes_and_times_are_kept(level):
     expected = [[1, 1 + length], [2 + length, 2 + 2 * length]]
     assert_allclose(sound.original_times(ranges), expected, atol=0.002)
     assert_array_equal(drop_digital_silence(SPEECH, RATE).samples, SPEECH)
+
+
+def test_at_a_cut_a_start_falls_after_the_gap_and_an_end_before_it():
+    sound = Sound(np.ones(300), 100, np.array([[1.0, 2.0], [5.0, 6.0], [8.0, 9.0]]), 10.0)
+    ranges = np.array([[-7, 100], [100, 200], [200, 307], [50, 250]])
+    assert_allclose(sound.original_times(ranges), [[1, 2], [5, 6], [8, 9], [1.5, 8.5]])
 
 
 def test_the_store_gives_back_what_was_written(tmp_path):

@@ -34,6 +34,18 @@ def test_words_come_with_their_true_times(toy_model):
         assert 0.5 < result.confidence <= 1
 
 
+@pytest.mark.parametrize("nbest", [1, 3])
+def test_text_alone_has_the_same_strings_and_scores(toy_model, toy_data, tmp_path, nbest):
+    soundfile.write(tmp_path / "long.wav", np.tile(np.pad(SPEECH, (0, 2 * RATE), "edge"), 12), RATE)
+    corpus = [*toy_data[:4], asr.Utterance("long", tmp_path / "long.wav")]
+    full, bare = (
+        list(decode_corpus(toy_model._recognizer, corpus, nbest=nbest, text_only=text_only))
+        for text_only in (False, True)
+    )
+    assert [(each.text, each.nbest) for each in bare] == [(each.text, each.nbest) for each in full]
+    assert np.isnan([each.confidence for each in bare]).all() and len(bare[-1].words) == 48
+
+
 @pytest.mark.parametrize(("length", "count"), [(4, 4), (3, 3), ("5-6", 5), ((1, 9), 4), (0, 0)])
 def test_the_length_is_obeyed(toy_model, length, count):
     assert len(toy_model.decode((SPEECH, RATE), length=length).words) == count

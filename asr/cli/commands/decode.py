@@ -93,6 +93,7 @@ def decode(
         length=length,
         grammar=grammar,
         nbest=nbest,
+        text_only=format in (DecodeFormat.TEXT, DecodeFormat.TRN) and not min_confidence,
     )
     with text_output(out) as write:
         for text in hypothesis_lines(

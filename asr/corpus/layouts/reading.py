@@ -7,6 +7,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -77,12 +78,11 @@ class Reading:
         portable = written.replace("\\", "/")
         if portable.startswith("~/"):
             portable = str(Path(portable).expanduser())
-        candidates = [
-            folder.absolute() / name for folder in folders for name in (portable, written)
-        ]
-        for candidate in candidates:
-            if exists(candidate):
+        candidates = []
+        for folder, name in product(folders, (portable, written)):
+            if exists(candidate := folder.absolute() / name):
                 return candidate
+            candidates.append(candidate)
         for candidate in candidates:
             if found := self._match_loosely(candidate):
                 return found
