@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
@@ -20,6 +22,22 @@ class StringFilter(NamedTuple):
     symbols: Array
     steps: Array
     complete: Array
+
+
+def string_filter(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> StringFilter:
+    """The trie of these `strings` of symbols, which run from 0 to `size` - 1."""
+    children: dict[tuple[int, int], int] = {}
+    ends = []
+    for string in strings:
+        state = 0
+        for symbol in reversed(string):
+            state = children.setdefault((state, symbol), len(children) + 1)
+        ends.append(state)
+    steps = np.full((len(children) + 1, size), -1, np.int32)
+    steps[tuple(np.array(list(children)).T)] = list(children.values())
+    complete = np.zeros(len(steps), bool)
+    complete[ends] = True
+    return StringFilter(symbols, steps, complete)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.search.endings import Forecast, Rows, clear, doubled, empty_rows, grow, make_forecast
-from asr.search.grammar import StringFilter
+from asr.search.grammar import StringFilter, string_filter
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.nbest import ScoredString, best_sum, out_of_room
 from asr.search.viterbi import check_memory
@@ -26,16 +26,33 @@ def best_listed(
     frames = len(likelihoods)
     check_memory(frames, 8 * (len(graph.cell_states) + len(graph.first_cell)))
     forecast = make_forecast(graph, likelihoods, *transitions)
-    scores, strings = np.full(count, IMPOSSIBLE / 2), np.full((count, limits.STRING_WORDS + 1), -1)
-    room = limits.LIST_ENDINGS, limits.SEARCH_BYTES // (16 * (frames + 1))
-    untried = _search(graph, forecast, allowed, scores, strings, *room)
-    certain = (scores > IMPOSSIBLE / 2) & (scores >= untried)
-    if untried > IMPOSSIBLE and not certain.any():
+    # Words that share a symbol, as oh and zero do, would multiply the endings. So the best strings
+    # of symbols are found first, and only those are tried in each of their wordings.
+    symbols = np.where(graph.word >= 0, allowed.symbols[graph.word], graph.word)
+    by_symbol = allowed._replace(symbols=np.arange(allowed.steps.shape[1], dtype=np.int32))
+    found, untried = _best_of(graph._replace(word=symbols), forecast, by_symbol, count)
+    if found:
+        few = string_filter([each.words for each in found], allowed.symbols, len(by_symbol.symbols))
+        found, untried_wording = _best_of(graph, forecast, few, count)
+        untried = max(untried, untried_wording)
+    certain = [each for each in found if each.score >= untried]
+    if untried > IMPOSSIBLE and not certain:
         raise out_of_room()
+    return certain
+
+
+def _best_of(
+    graph: Graph, forecast: Forecast, allowed: StringFilter, count: int
+) -> tuple[list[ScoredString], float]:
+    """The best that `_search` finds, in order, and the bound on any that it had to leave."""
+    scores, strings = np.full(count, IMPOSSIBLE / 2), np.full((count, limits.STRING_WORDS + 1), -1)
+    room = limits.LIST_ENDINGS, limits.SEARCH_BYTES // (16 * forecast.exits.shape[1])
+    untried = _search(graph, forecast, allowed, scores, strings, *room)
     return [
         ScoredString(tuple(strings[n][strings[n] >= 0][::-1].tolist()), float(scores[n]))
-        for n in np.argsort(-scores, kind="stable")[: certain.sum()]
-    ]
+        for n in np.argsort(-scores, kind="stable")
+        if scores[n] > IMPOSSIBLE / 2
+    ], untried
 
 
 @kernel

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from asr.search.grammar import Arc, Grammar, StringFilter
+from asr.search.grammar import Arc, Grammar, string_filter
 from asr.support import limits
 from asr.support.errors import ConfigError
 
@@ -43,19 +43,8 @@ def number_list(numbers: Sequence[str], digits: Sequence[int]) -> Grammar:
     A graph of thousands of numbers would be slow to sweep. So the graph allows any digit that
     occurs at each place, and listed.py walks a trie of the list over it.
     """
-    children: dict[tuple[int, int], int] = {}
-    places: set[tuple[int, str]] = set()
-    ends = []
-    for number in numbers:
-        state = 0
-        for character in reversed(number):
-            state = children.setdefault((state, int(character)), len(children) + 1)
-        ends.append(state)
-        places.update(enumerate(number))
-    steps = np.full((len(children) + 1, 10), -1, np.int32)
-    steps[tuple(np.array(list(children)).T)] = list(children.values())
-    complete = np.zeros(len(steps), bool)
-    complete[ends] = True
-    arcs = [(place, int(character), place + 1) for place, character in sorted(places)]
-    allowed = StringFilter(np.array(digits, np.int32), steps, complete)
+    strings = [list(map(int, number)) for number in numbers]
+    places = {pair for string in strings for pair in enumerate(string)}
+    arcs = [(place, digit, place + 1) for place, digit in sorted(places)]
+    allowed = string_filter(strings, np.array(digits, np.int32), 10)
     return Grammar(spoken(arcs, digits), frozenset(map(len, numbers)), allowed)

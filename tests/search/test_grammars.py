@@ -147,6 +147,18 @@ def test_a_list_gives_what_aligning_each_number_would(seed, kinds, count):
     assert best_listed(*search, count, allowed) == alone[:count]
 
 
+@given(st.integers(0, 10**6), st.tuples(*[st.booleans()] * 3), st.sampled_from([1, 3, 100]))
+def test_a_list_gives_the_best_wordings_of_its_numbers(seed, kinds, count):
+    digits = [0, 1, 2, 0, 1]
+    (graph, *rest), _, _ = list_search(seed, *kinds, lengths=(3, 4))
+    numbers = [f"{a}{b}{c}" for a, b, c in np.random.default_rng(seed).integers(3, size=(6, 3))]
+    ranked = best_strings(graph, *rest, 125)
+    expected = [(s, pytest.approx(score)) for s, score in ranked if written(s, digits) in numbers]
+    assert (
+        best_listed(graph, *rest, count, number_list(numbers, digits).allowed) == expected[:count]
+    )
+
+
 def test_a_list_of_long_numbers():
     search, allowed, alone = list_search(0, other=True, lengths=(30, 45))
     assert best_listed(*search, 2, allowed) == alone[:2]
