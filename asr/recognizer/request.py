@@ -38,7 +38,7 @@ class Request:
     """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept.
 
     `words`, if given, are the only ones that may be heard. A caller that reads `text_only` may
-    be given NaN for times and confidence, which are over a tenth of a short file's work.
+    be given NaN for times and confidence, which are up to a tenth of a short file's work.
     """
 
     length: tuple[int, int] | None = None
