@@ -43,8 +43,8 @@ def number_list(numbers: Sequence[str], digits: Sequence[int]) -> Grammar:
     A graph of thousands of numbers would be slow to sweep. So the graph allows any digit that
     occurs at each place, and listed.py walks a trie of the list over it.
     """
-    strings = [list(map(int, number)) for number in numbers]
-    places = {pair for string in strings for pair in enumerate(string)}
-    arcs = [(place, digit, place + 1) for place, digit in sorted(places)]
+    places = {pair for number in numbers for pair in enumerate(number)}
+    arcs = [(place, int(character), place + 1) for place, character in sorted(places)]
+    strings = (list(map(int, number)) for number in numbers)
     allowed = string_filter(strings, np.array(digits, np.int32), 10)
     return Grammar(spoken(arcs, digits), frozenset(map(len, numbers)), allowed)
