@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from asr.api.training import train
     from asr.corpus.layouts.detection import read_corpus
     from asr.corpus.utterance import Utterance
-    from asr.features.registry import register_front_end
+    from asr.features.plugins.registration import register_front_end
     from asr.live.stream import Stream
     from asr.recognizer.result import Alternative, Result, Word
     from asr.support.errors import AsrError, ConfigError, DataError
@@ -49,7 +49,7 @@ _HOMES = {
     "Word": "recognizer.result",
     "load": "api.model",
     "read_corpus": "corpus.layouts.detection",
-    "register_front_end": "features.registry",
+    "register_front_end": "features.plugins.registration",
     "train": "api.training",
 }
 

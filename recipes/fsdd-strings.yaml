@@ -1,9 +1,16 @@
 description: >
   Ten-digit strings spliced from the single digits of FSDD, over a simulated telephone line.
-  Training and test share the six speakers, but no recording. The length is known.
+  Training and test share the six speakers, but no recording. The length is known. The whisper row
+  is of the system "whisper", and the others are of "baseline".
 corpus: {name: fsdd-strings}
 system: baseline
 seed: 0
 decode: {length: reference}
 grid:
-  features: [lpcc, le-lpcc, mfcc, neural]
+  features:
+    lpcc: {features: lpcc}
+    le-lpcc: {features: le-lpcc}
+    mfcc: {features: mfcc}
+    neural: {features: neural}
+    # Its frames are twice as long, so it brings its own system. It gets no speaker information.
+    whisper: {system: whisper, decode: {adaptation_passes: 0, calibrate: false}}

@@ -10,6 +10,8 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if not os.environ.get("ASR_TEST_HUB"):
+    os.environ["HF_HUB_OFFLINE"] = "1"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -48,3 +50,26 @@ def english_call(tmp_path_factory):
     """The manual's sample, in which a synthetic voice says 4155550123."""
     sample = Path(__file__).parents[1] / "docs" / "call.wav"
     return Path(shutil.copy(sample, tmp_path_factory.mktemp("english")))
+
+
+@pytest.fixture
+def no_plugins(monkeypatch):
+    """Whatever the test registers is forgotten after it."""
+    from asr.features.plugins import registration
+
+    monkeypatch.setattr(registration, "_registered", {})
+
+
+@pytest.fixture(scope="session")
+def hub():
+    """For tests that download Whisper."""
+    if not os.environ.get("ASR_TEST_HUB"):
+        pytest.skip("downloads Whisper from the Hugging Face hub: set ASR_TEST_HUB=1")
+
+
+@pytest.fixture(scope="session")
+def random_encoder(tmp_path_factory):
+    """The folder of a Whisper encoder that is small and untrained."""
+    from tests.random_models import write_encoder
+
+    return write_encoder(tmp_path_factory.mktemp("encoder"))

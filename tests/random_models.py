@@ -1,10 +1,11 @@
 """Small random acoustic models, and searches over them by plain enumeration."""
 
+import json
 from itertools import combinations, pairwise, product
 
 import numpy as np
 
-from asr.features.network import Network
+from asr.features.network.model import Network
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import PAUSE, Topology
@@ -70,3 +71,27 @@ def random_network(words=("one", "two"), width=16, dimensions=6):
     shapes |= {"features": (width + 1, 3 * dimensions), "votes": (width + 1, 6 + 3 * len(words))}
     layers = {name: rng.standard_normal(shape) / shape[0] ** 0.5 for name, shape in shapes.items()}
     return Network({name: np.float32(np.float16(layer)) for name, layer in layers.items()}, words)
+
+
+def write_encoder(folder, seed=0, width=48, heads=2, layers=2):
+    """Whisper's files, with random weights. The layers add little, so words can still be told."""
+    from safetensors.numpy import save_file
+
+    rng, shapes = np.random.default_rng(seed), {"conv1": (width, 80, 3), "conv2": (width, width, 3)}
+    for n in range(layers):
+        own = {f"self_attn.{name}_proj": (width, width) for name in ("q", "k", "v", "out")}
+        own |= {"fc1": (2 * width, width), "fc2": (width, 2 * width)}
+        own |= {"self_attn_layer_norm": (width,), "final_layer_norm": (width,)}
+        shapes |= {f"layers.{n}.{name}": shape for name, shape in own.items()}
+    tensors = {"embed_positions.weight": rng.normal(0, 0.01, (1500, width))}
+    for name, shape in shapes.items():
+        scale = 0.1 if name.endswith(("out_proj", "fc2")) else 1
+        tensors[f"{name}.weight"] = rng.normal(0, scale / np.prod(shape[1:]) ** 0.5, shape)
+        if "k_proj" not in name:
+            tensors[f"{name}.bias"] = rng.normal(0, 0.1, shape[0])
+    folder.mkdir(parents=True, exist_ok=True)
+    named = {f"model.encoder.{name}": each.astype(np.float32) for name, each in tensors.items()}
+    save_file(named, folder / "model.safetensors")
+    shape = {"encoder_layers": layers, "encoder_attention_heads": heads}
+    (folder / "config.json").write_text(json.dumps(shape))
+    return folder

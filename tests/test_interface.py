@@ -9,7 +9,6 @@ from collections import Counter
 import pytest
 
 import asr
-from asr.features import registry
 from asr.support.shipped import ROOT
 
 SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "asr").rglob("*.py")}
@@ -20,10 +19,9 @@ for owner in asr.Model, asr.Stream:
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_everything_public_explains_its_parameters_and_has_an_example_that_runs(
-    name, toy_data, english_call, tmp_path, monkeypatch
+    name, toy_data, english_call, tmp_path, monkeypatch, no_plugins
 ):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(registry, "_registered", {})
     (tmp_path / "call.wav").write_bytes(english_call.read_bytes())
     rows = [f"{e.id},{e.audio.path},{' '.join(e.words)},{e.speaker}\n" for e in toy_data]
     (tmp_path / "recordings.csv").write_text("id,audio,text,speaker\n" + "".join(rows))

@@ -1,7 +1,7 @@
 """`asr.Model` and `asr.load`."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -186,7 +186,7 @@ class Model:
         'four one five five five five zero one two three'
         """
         request = make_request(length, grammar, nbest)
-        with single_threaded_blas() if self._recognizer.uses_blas else nullcontext():
+        with single_threaded_blas():
             return self._recognizer.decode(audio, request)
 
     def decode_corpus(

@@ -8,7 +8,7 @@ import numpy as np
 from asr.classify.classifier import Classifier, Stored
 from asr.classify.config import BayesConfig
 from asr.classify.labelled import Labelled
-from asr.features.front_end import Features
+from asr.features.extractor import Features
 from asr.support.arrays import Array
 
 # From 1/2 to 4, nearest to 1 first, so that a tie leaves the sigmas most nearly as they are.

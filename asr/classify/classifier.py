@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from asr.classify.labelled import Labelled
-from asr.features.front_end import Features
+from asr.features.extractor import Features
 from asr.support.arrays import Array
 
 

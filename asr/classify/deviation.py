@@ -15,7 +15,7 @@ from asr.classify.classifier import Classifier, Stored, Token
 from asr.classify.config import DeviationConfig
 from asr.classify.labelled import Labelled
 from asr.classify.lattice import lattice_deviations
-from asr.features.front_end import Features
+from asr.features.extractor import Features
 from asr.support.arrays import Array
 
 _MOST_GAIN = 1e10  # of prediction; past it, R is no longer positive definite in floating point

@@ -10,9 +10,9 @@ from asr.classify.config import ClassifierConfig, DeviationConfig, TemplateConfi
 from asr.classify.endpoints import find_word
 from asr.classify.template import centre_word
 from asr.features.config import FeatureConfig
+from asr.features.extractor import Extractor, Features
 from asr.features.framing import condition
-from asr.features.front_end import Features, FrontEnd
-from asr.features.network import Network
+from asr.features.front_end import FrontEnd
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 
@@ -25,14 +25,11 @@ class WordFrontEnd(FrontEnd):
         config: FeatureConfig,
         model: ClassifierConfig,
         projection: Array | None = None,
-        network: Network | None = None,
+        extractor: Extractor[Any] | None = None,
     ) -> None:
         _check_together(config, model)
-        super().__init__(config, projection, network)
+        super().__init__(config, projection, extractor)
         self.model = model
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return WordFrontEnd, (self.config, self.model, self.projection, self.network)
 
     def extract(self, samples: Array, rate: int) -> Features:
         return self.find(resample(samples, rate, self.config.sample_rate))[0].features

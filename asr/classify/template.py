@@ -8,7 +8,7 @@ import numpy as np
 from asr.classify.classifier import Classifier, Stored
 from asr.classify.config import TemplateConfig
 from asr.classify.labelled import Labelled
-from asr.features.front_end import Features
+from asr.features.extractor import Features
 from asr.support.arrays import Array
 
 

@@ -1,6 +1,7 @@
 """The features that `asr features` exports, from a front end's config or from a model."""
 
 import functools
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -14,12 +15,15 @@ from asr.support.arrays import Array
 from asr.support.config import parse_overrides
 from asr.support.errors import ConfigError, DataError, naming
 from asr.support.progress import track
+from asr.support.shipped import shipped_names
 from asr.support.workers import Workers, batches, single_threaded_blas
 
 _GROUP = 16
 
+log = logging.getLogger(__name__)
 
-class Extractor(NamedTuple):
+
+class FeatureSource(NamedTuple):
     """`extract` gives an utterance's (frames, dimensions)."""
 
     config: FeatureConfig
@@ -30,29 +34,32 @@ class Extractor(NamedTuple):
         return self.config.hop_samples / self.config.sample_rate
 
 
-def choose_extractor(name: str | None, model: str | None, settings: Sequence[str]) -> Extractor:
+def choose_source(name: str | None, model: str | None, settings: Sequence[str]) -> FeatureSource:
     """The front end of `--model`, or else that of `--config` with the settings."""
     if model is not None:
         if name is not None or settings:
             raise ConfigError("a model fixes its front end; drop --model, or --config and settings")
         trained = open_model(model)
-        return Extractor(trained.config.features, trained.features)
-    config = load_feature_config(name or "lpcc", parse_overrides(settings))
-    if config.lda:
+        return FeatureSource(trained.config.features, trained.features)
+    name = name or "lpcc"
+    config = load_feature_config(name, parse_overrides(settings))
+    if config.lda and name in shipped_names("front end") and load_feature_config(name).lda:
+        log.info("these are the values before LDA, which only a trained --model has")
+    elif config.lda:
         raise ConfigError(
-            f"{name or 'lpcc'}: its lda step is learned in training; train a model with this front "
+            f"{name}: its lda step is learned in training; train a model with this front "
             "end, and give --model in place of --config"
         )
-    return Extractor(config, functools.partial(_extract, FrontEnd(config)))
+    return FeatureSource(config, functools.partial(_extract, FrontEnd(config)))
 
 
 def extract_all(
-    extractor: Extractor, utterances: Sequence[Utterance], failures: Failures, workers: Workers
+    source: FeatureSource, utterances: Sequence[Utterance], failures: Failures, workers: Workers
 ) -> Iterator[tuple[str, Array]]:
     """Each sound utterance's ID and features, in order, with only a few in memory at a time."""
     groups = batches(utterances, min(_GROUP, 1 + len(utterances) // (16 * workers.count)))
     with single_threaded_blas():
-        done = workers.map(functools.partial(_attempt_all, extractor), groups)
+        done = workers.map(functools.partial(_attempt_all, source), groups)
         outcomes = chain.from_iterable(track(done, "features", len(groups)))
         for utterance, values in failures.sift(utterances, outcomes):
             yield utterance.id, values
@@ -64,11 +71,11 @@ def _extract(front_end: FrontEnd, utterance: Utterance) -> Array:
         return front_end.extract(samples, rate).values
 
 
-def _attempt_all(extractor: Extractor, utterances: Sequence[Utterance]) -> list[Array | DataError]:
+def _attempt_all(source: FeatureSource, utterances: Sequence[Utterance]) -> list[Array | DataError]:
     outcomes: list[Array | DataError] = []
     for utterance in utterances:
         try:
-            outcomes.append(extractor.extract(utterance))
+            outcomes.append(source.extract(utterance))
         except DataError as error:
             outcomes.append(error.with_traceback(None))
     return outcomes

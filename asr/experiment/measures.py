@@ -4,11 +4,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from asr.classify.bayes import BayesRule
 from asr.classify.classifier import Token
 from asr.classify.deviation import DeviationModel
 from asr.corpus.utterance import Utterance
-from asr.features.front_end import FrontEnd
 from asr.recognizer.base import Recognizer
 from asr.support.workers import single_threaded_blas
 
@@ -78,8 +79,8 @@ def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
 def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """Processor time from samples to features, without reading, resampling or LDA."""
     config = model.config.features
-    front_end, tally = FrontEnd(config, network=model.front_end.network), Tally(0, 0)
-    front_end.dimensions()  # loads the kernels
+    front_end, tally = model.front_end.with_projection(None), Tally(0, 0)
+    front_end.extract(np.ones(config.sample_rate), config.sample_rate)  # loads the kernels
     with single_threaded_blas():
         for utterance in utterances:
             samples, rate = utterance.audio.read(config.sample_rate)

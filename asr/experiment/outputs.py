@@ -15,6 +15,7 @@ from asr.experiment.formats import csv_text, escape_markdown, latex
 from asr.experiment.report import report_html
 from asr.experiment.results import Results, Row
 from asr.experiment.tables import all_tables, markdown_table
+from asr.features.registry import make_extractor
 
 RUN_FILES = (
     *("results.json", "results.md", "results.csv", "results.tex", "report.html"),
@@ -37,6 +38,9 @@ def write_outputs(results: Results) -> None:
         "versions.txt": _versions(),
     }
     for row in results.rows:
+        for name, text in make_extractor(row.cell.system.features).source_files.items():
+            if files.setdefault(f"plugins/{name}", text) != text:  # another folder's file
+                files[f"plugins/{_slug(row.cell.system.features.kind)}/{name}"] = text
         files |= {f"cells/{_slug(row.number, row.name)}/{name}": data for name, data in _cell(row)}
     replace_files(results.folder, files)
 

@@ -12,8 +12,8 @@ import numpy as np
 from asr.audio.resample import resample
 from asr.features.config import FeatureConfig
 from asr.features.framing import count_frames
-from asr.features.lpc import autocorrelation, levinson
-from asr.features.lple import lple_filters
+from asr.features.linear_prediction.lpc import autocorrelation, levinson
+from asr.features.linear_prediction.lple import lple_filters
 from asr.recognizer.result import Word
 from asr.support.arrays import Array
 from asr.support.atomic import atomic_file

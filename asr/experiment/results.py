@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -146,11 +146,12 @@ class GroupTest:
 
 @dataclass(frozen=True)
 class Results:
-    """A finished run, whose files are in `folder`."""
+    """A finished run, whose files are in `folder`. `missing` says why some rows were not run."""
 
     recipe: Recipe
     rows: Sequence[Row]
     folder: Path
+    missing: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def axes(self) -> list[str]:
@@ -206,6 +207,7 @@ class Results:
             "recipe": self.recipe.name,
             "description": self.recipe.description,
             "rows": [self._row_json(row) for row in self.rows],
+            "missing": [{"row": number, "cause": cause} for number, cause in self.missing.items()],
             "cochran_q": [
                 {"rows": group.rows, "stage": group.stage, **asdict(group.test)}
                 for group in self.group_tests

@@ -12,6 +12,7 @@ from typing import Any
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named import add_test_noise, load_corpus
+from asr.corpus.selection import group_by
 from asr.corpus.split import Fold, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.experiment.folder import claim
@@ -20,11 +21,12 @@ from asr.experiment.outputs import RUN_FILES, write_outputs
 from asr.experiment.recipe import Cell, Recipe, load_recipe
 from asr.experiment.results import Results, Row, Stage, pool
 from asr.experiment.trial import Trial, data_digest, run_trial
-from asr.features.registry import is_user_analysis
+from asr.features.plugins.registration import registered_plugins
+from asr.features.registry import make_extractor
 from asr.recognizer.config import SystemConfig
 from asr.support.cache import StageCache, default_cache_folder, digest
 from asr.support.cluster import connect
-from asr.support.errors import DataError
+from asr.support.errors import DataError, Unavailable
 from asr.support.processes import forked
 from asr.support.progress import track
 from asr.support.wording import only_if
@@ -62,20 +64,38 @@ def run_cells(
     local = local_workers(jobs)
     with connect(scheduler, cache.root) if scheduler else nullcontext(local) as workers:
         claim(folder, RUN_FILES)  # a folder that cannot be used is refused before the work
-        trials = _plan(recipe, cache, workers)
+        missing = _missing_rows(recipe)
+        cells = {n: cell for n, cell in enumerate(recipe.cells, 1) if n not in missing}
+        trials = _plan(replace(recipe, cells=tuple(cells.values())), cache, workers)
         outcomes = _run_all(trials, cache, workers)
     rows = []
-    for index, (cell, folds) in enumerate(zip(recipe.cells, trials, strict=True)):
+    for index, ((number, cell), folds) in enumerate(zip(cells.items(), trials, strict=True)):
         parts = [outcomes[index, fold] for fold in range(len(folds))]
         stages = {name: pool([part[name] for part in parts]) for name in parts[0]}
         tested = [item.utterance for item in next(iter(stages.values())).decoded.values()]
         tested_digest = digest(sorted(key for trial in folds for key in trial.test_digests))
-        rows.append(Row(index + 1, cell, stages, tested_digest, speech_kind(tested)))
-    results = Results(recipe, rows, folder)
+        rows.append(Row(number, cell, stages, tested_digest, speech_kind(tested)))
+    results = Results(recipe, rows, folder, missing)
     write_outputs(results)
     for id, cause in results.failures.items():
         log.warning("'%s' was not decoded, and counts as deletions: %s", id, cause)
     return results
+
+
+def _missing_rows(recipe: Recipe) -> dict[int, str]:
+    """The numbers of the rows whose front end cannot be had here, each with the cause."""
+    missing: dict[int, str] = {}
+    by_front_end = group_by(
+        enumerate(recipe.cells, 1), lambda each: digest(each[1].system.features)
+    )
+    for rows in by_front_end.values():
+        try:
+            make_extractor(rows[0][1].system.features).load()
+        except Unavailable as error:
+            missing |= {number: str(error) for number, _ in rows}
+    if len(missing) == len(recipe.cells):
+        raise Unavailable(missing[1])
+    return missing
 
 
 def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Trial]]:
@@ -139,7 +159,7 @@ def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Work
 
 def _survives_a_fork(system: SystemConfig) -> bool:
     """PyTorch's threads do not, and a user's front end may not."""
-    return system.pretraining is None and not is_user_analysis(system.features.kind)
+    return system.pretraining is None and system.features.kind not in registered_plugins()
 
 
 def _run_group(group: Mapping[Place, Trial], cache: StageCache, workers: Workers) -> Outcomes:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from asr.features.named import PATH_KEYS
 from asr.support.config import merge
 from asr.support.shipped import shipped_names
 
@@ -16,7 +17,7 @@ _PATH_KEYS = {
     "corpus.test",
     "corpus.include",
     "augment.noise",
-    "features.network",
+    *(f"features.{key}" for key in PATH_KEYS),
     "pretraining.noise",
     "decode.grammar",
 }

@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from asr.corpus.selection import group_by
 from asr.experiment.formats import Table, markdown
 from asr.experiment.measures import MEASURES
 from asr.experiment.recipe import CONFUSIONS, SPEAKERS
 from asr.experiment.results import Results, Row
-from asr.features.registry import is_neural
+from asr.features.registry import extractor_type
 from asr.scoring.errors import ErrorCounts
 from asr.scoring.groups import Pair
 from asr.scoring.intervals import Interval
@@ -62,7 +63,12 @@ def main_table(results: Results) -> Table:
         ["#", *results.axes, *header, *only_if(tested, "p, MLE vs MSE")],
         body,
         label_columns=1 + len(results.axes),
-        notes=[*_speech_notes(results), *_pretraining_notes(results), *_failure_notes(results)],
+        notes=[
+            *_speech_notes(results),
+            *_pretraining_notes(results),
+            *_missing_notes(results),
+            *_failure_notes(results),
+        ],
     )
 
 
@@ -227,16 +233,17 @@ def _grouping_notes(results: Results) -> Iterator[str]:
 
 
 def _pretraining_notes(results: Results) -> Iterator[str]:
-    numbers = [
-        row.number
-        for row in results.rows
-        if is_neural(row.cell.system.features.kind) and not row.cell.system.pretraining
-    ]
-    if numbers:
-        yield (
-            f"The network in {_rows(numbers)} was pretrained on other speech, and the figures "
-            "hold only if that had none of the test speakers."
-        )
+    rows = [row for row in results.rows if not row.cell.system.pretraining]
+    by_caveat = group_by(rows, lambda row: extractor_type(row.cell.system.features.kind).caveat)
+    for caveat, own in by_caveat.items():
+        if caveat:
+            yield caveat.format(rows=_rows([row.number for row in own]))
+
+
+def _missing_notes(results: Results) -> Iterator[str]:
+    for cause, numbers in group_by(results.missing, lambda n: results.missing[n]).items():
+        labels = (", ".join(results.recipe.cells[n - 1].labels.values()) for n in numbers)
+        yield f"Left out, {_rows(numbers)} ({'; '.join(labels)}): {cause}."
 
 
 def _failure_notes(results: Results) -> Iterator[str]:

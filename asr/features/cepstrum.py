@@ -1,11 +1,24 @@
 """The cepstrum of an all-pole filter, and liftering."""
 
 import functools
+from typing import TypeVar
 
 import numpy as np
 
+from asr.features.config import CepstrumConfig
+from asr.features.framing import FramewiseExtractor
 from asr.support.arrays import Array
 from asr.support.jit import kernel
+
+Cepstral = TypeVar("Cepstral", bound=CepstrumConfig)
+
+
+class CepstralExtractor(FramewiseExtractor[Cepstral]):
+    """Its analysis gives the liftered c_1..c_n."""
+
+    @property
+    def dimensions(self) -> int:
+        return self.config.cepstra
 
 
 @kernel

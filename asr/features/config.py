@@ -1,4 +1,4 @@
-"""The `features` section: every step of the front end, in the order in which it runs."""
+"""The `features` section. Each extractor has a class for the keys that it reads."""
 
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -11,44 +11,12 @@ from asr.support.config import Config
 _HAMMING_POWER = 0.3974
 
 
-class LdaConfig(Config):
-    """A projection that is learned in training and stored in the model."""
+class ExtractorConfig(Config):
+    """The samples that any extractor is given, and the frames that it gives."""
 
-    dimensions: int = Field(39, ge=1, le=200)
-    context: int = Field(0, ge=0, le=10)
-    classes: Literal["states", "words"] = "states"
-    directions: Literal["classical", "orthogonal"] = "classical"
-    semi_tied: bool = False
-
-
-class FeatureConfig(Config):
-    """An analysis reads the keys that concern it, so that one grid can span several kinds."""
-
-    kind: str = "lpcc"
     sample_rate: int = Field(8000, ge=2000, le=96000)
-    preemphasis: float = Field(0.95, ge=0, le=1)
     frame_ms: float = Field(30, ge=5, le=200)
     hop_ms: float = Field(10, ge=1, le=200)
-
-    noise_floor_db: float | None = Field(None, gt=0, le=150)
-    order: int = Field(8, ge=1, le=64)
-    unstable: Literal["reflect", "keep"] = "reflect"
-    filters: int = Field(23, ge=2, le=128)
-    low_hz: float = Field(64, ge=0)
-    high_hz: float | None = Field(None, gt=0)
-    cepstra: int = Field(12, ge=1, le=128)
-    network: Path | None = None
-    options: dict[str, Any] = Field(default_factory=dict)
-
-    lifter: int = Field(12, ge=0, le=256)
-    cms: bool = True
-    cms_frames: Literal["all", "speech"] = "all"
-    cms_prior: float = Field(0, ge=0)
-    energy: bool = True
-    energy_floor_db: float = Field(50, gt=0, le=150)
-    deltas: int = Field(2, ge=0, le=3)
-    delta_window: int = Field(2, ge=1, le=10)
-    lda: LdaConfig | None = None
 
     @property
     def frame_samples(self) -> int:
@@ -62,12 +30,100 @@ class FeatureConfig(Config):
         """The first sample that each of these frames stands for: the hop at its centre."""
         return frames * self.hop_samples + (self.frame_samples - self.hop_samples) // 2
 
+
+class FramewiseConfig(ExtractorConfig):
+    preemphasis: float = Field(0.95, ge=0, le=1)
+    noise_floor_db: float | None = Field(None, gt=0, le=150)
+
     @property
     def noise_floor(self) -> float:
         """What white noise `noise_floor_db` below the recording adds to a frame's energy."""
         if self.noise_floor_db is None:
             return 0.0
         return _HAMMING_POWER * self.frame_samples * 10 ** (-self.noise_floor_db / 10)
+
+
+class CepstrumConfig(FramewiseConfig):
+    cepstra: int = Field(12, ge=1, le=128)
+    lifter: int = Field(12, ge=0, le=256)
+
+
+class LpcConfig(FramewiseConfig):
+    order: int = Field(8, ge=1, le=64)
+
+
+class LpccConfig(CepstrumConfig, LpcConfig):
+    pass
+
+
+class LeLpccConfig(LpccConfig):
+    unstable: Literal["reflect", "keep"] = "reflect"
+
+
+class FilterBankConfig(CepstrumConfig):
+    filters: int = Field(23, ge=2, le=128)
+    low_hz: float = Field(64, ge=0)
+    high_hz: float | None = Field(None, gt=0)
+
+
+class PlpConfig(FilterBankConfig, LpcConfig):
+    pass
+
+
+class NetworkConfig(ExtractorConfig):
+    network: Path | None = None
+
+
+class WhisperConfig(ExtractorConfig):
+    encoder: str = Field("openai/whisper-tiny", min_length=1)
+    layer: int | None = Field(None, ge=1)
+
+
+class PluginConfig(ExtractorConfig):
+    options: dict[str, Any] = Field(default_factory=dict)
+
+
+class NormalizationConfig(Config):
+    """The steps that measure a frame against the whole recording, and so cannot stream."""
+
+    cms: bool = True
+    cms_frames: Literal["all", "speech"] = "all"
+    cms_prior: float = Field(0, ge=0)
+    cvn: bool = False
+    energy: bool = True
+    energy_floor_db: float = Field(50, gt=0, le=150)
+
+
+class LdaConfig(Config):
+    """A projection that is learned in training and stored in the model."""
+
+    dimensions: int = Field(39, ge=1, le=200)
+    context: int = Field(0, ge=0, le=10)
+    classes: Literal["states", "words"] = "states"
+    directions: Literal["classical", "orthogonal"] = "classical"
+    shrinkage: float = Field(0, ge=0, le=1)
+    semi_tied: bool = False
+
+
+class ChainConfig(Config):
+    """The name of the extractor, and the steps that can follow any."""
+
+    kind: str = "lpcc"
+    deltas: int = Field(2, ge=0, le=3)
+    delta_window: int = Field(2, ge=1, le=10)
+    lda: LdaConfig | None = None
+
+
+class FeatureConfig(
+    NormalizationConfig,
+    PluginConfig,
+    WhisperConfig,
+    NetworkConfig,
+    PlpConfig,
+    LeLpccConfig,
+    ChainConfig,
+):
+    """Every extractor's keys side by side, so that one grid can span several kinds."""
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -76,6 +132,4 @@ class FeatureConfig(Config):
             raise ValueError(f"low_hz and high_hz must rise, and not pass {nyquist:g} Hz")
         if 2 * self.order >= self.frame_samples:
             raise ValueError(f"order {self.order} is too high for {self.frame_ms:g} ms frames")
-        if self.kind == "mfcc" and self.cepstra > self.filters:
-            raise ValueError(f"{self.filters} filters cannot give {self.cepstra} cepstra")
         return self

@@ -1,9 +1,59 @@
-"""Samples to overlapping, windowed frames."""
+"""Samples to overlapping, windowed frames, and the extractors that see one at a time."""
+
+import functools
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 
+from asr.features.config import ExtractorConfig, FramewiseConfig
+from asr.features.extractor import Extractor, Features
+from asr.features.normalization import frame_levels
 from asr.support.arrays import Array
 from asr.support.jit import kernel
+
+Framed = TypeVar("Framed", bound=FramewiseConfig)
+
+_BLOCK_FRAMES = 512  # small enough to stay in cache, however long the recording
+
+
+class FramewiseExtractor(Extractor[Framed]):
+    """Pre-emphasis, Hamming frames, and an analysis of each frame on its own."""
+
+    @abstractmethod
+    def analyse(self, frames: Array) -> Array:
+        """Windowed frames, (frames, samples), to coefficients, (frames, dimensions)."""
+
+    def extract(self, samples: Array) -> Features:
+        blocks, energies = [], []
+        for frames, energy in _frame_blocks(samples, self.config, self.config.preemphasis):
+            blocks.append(np.ascontiguousarray(self.analyse(frames), np.float32))
+            energies.append(energy)
+        return Features(_joined(blocks), frame_levels(_joined(energies)))
+
+
+def levels_of(samples: Array, config: ExtractorConfig, preemphasis: float) -> Array:
+    """`Features.levels`, for an extractor that does its own framing."""
+    return frame_levels(_joined([each for _, each in _frame_blocks(samples, config, preemphasis)]))
+
+
+def _frame_blocks(
+    samples: Array, config: ExtractorConfig, preemphasis: float
+) -> Iterator[tuple[Array, Array]]:
+    window, hop = _hamming(config.frame_samples), config.hop_samples
+    count, signal = count_frames(len(samples), len(window), hop), condition(samples, preemphasis)
+    for first in range(0, count, _BLOCK_FRAMES):
+        yield windowed_frames(signal[first * hop :], window, hop, min(_BLOCK_FRAMES, count - first))
+
+
+@functools.cache
+def _hamming(size: int) -> Array:
+    return np.hamming(size).astype(np.float32)
+
+
+def _joined(blocks: list[Array]) -> Array:
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 def count_frames(samples: int, frame: int, hop: int) -> int:

@@ -51,7 +51,9 @@ def discriminant_directions(within: Array, between: Array, config: LdaConfig) ->
     size = len(within)
     if config.dimensions > size:
         raise ConfigError(f"features.lda.dimensions: at most {size} for this front end")
-    within = within + np.eye(size) * (1e-9 * np.trace(within) / size + 1e-12)
+    # Few frames seem not to vary at all in some directions, and LDA would trust those most.
+    spherical = (config.shrinkage + 1e-9) * np.trace(within) / size + 1e-12
+    within = (1 - config.shrinkage) * within + np.eye(size) * spherical
     if config.directions == "classical":
         return np.ascontiguousarray(eigh(between, within)[1][:, ::-1][:, : config.dimensions].T)
     directions = np.empty((0, size))

@@ -1,25 +1,18 @@
-"""A causal front end, run on audio that arrives in pieces."""
+"""A front end whose extractor can stream, run on audio that arrives in pieces."""
 
 from asr.audio.live_resampler import LiveResampler
-from asr.features import log_mel
-from asr.features.front_end import Features, FrontEnd, join_features
-from asr.features.network import NetworkStream
+from asr.features.extractor import Features, join_features
+from asr.features.front_end import FrontEnd
 from asr.support.arrays import Array
 
 
 class LiveFeatures:
-    """Gives the frames that `front_end` gives for the whole, but for their `levels`.
-
-    Those are log energies here, since the loudest frame is not known yet.
-    """
+    """Gives the frames that `front_end` gives for the whole, but for their `levels`."""
 
     def __init__(self, front_end: FrontEnd, rate: float) -> None:
-        assert front_end.network is not None
         config = front_end.config
-        self._front_end, self._network = front_end, NetworkStream(front_end.network)
-        self._resamplers = [LiveResampler(rate, config.sample_rate)]
-        if config.sample_rate != log_mel.RATE:
-            self._resamplers.append(LiveResampler(config.sample_rate, log_mel.RATE))
+        self._front_end, self._extractor = front_end, front_end.extractor.stream()
+        self._resampler = LiveResampler(rate, config.sample_rate)
         spliced = config.lda.context if config.lda else 0
         self._reach = spliced or config.deltas * config.delta_window
         self._kept: Features | None = None
@@ -27,10 +20,7 @@ class LiveFeatures:
 
     def feed(self, samples: Array, last: bool = False) -> Features:
         """The frames that float32 `samples` complete; with `last`, all that remain."""
-        for resampler in self._resamplers:
-            samples = resampler.feed(samples, last)
-        values, votes, energies = self._network.feed(samples, last)
-        new = Features(values, energies, votes)
+        new = self._extractor.feed(self._resampler.feed(samples, last), last)
         if not self._reach:
             return self._front_end.finish(new)
         # Derivatives and splices wait for the frames after them, and keep those before.

@@ -1,22 +1,41 @@
-"""A front end's settings, by the name of a shipped one, a YAML file or a registered analysis."""
+"""A front end's settings, by the name of a shipped one, a YAML file or a registered plugin."""
 
-from collections.abc import Mapping
+import logging
+from collections.abc import Mapping, Set
 from pathlib import Path
 from typing import Any
 
-from asr.features.config import FeatureConfig
-from asr.features.registry import is_user_analysis
+from asr.features.config import ChainConfig, FeatureConfig, NormalizationConfig
+from asr.features.front_end import FrontEnd
+from asr.features.plugins.registration import registered_plugins
+from asr.features.registry import extractor_type, make_extractor
 from asr.support.config import merge
-from asr.support.shipped import find_config
+from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
 
+PATH_KEYS = ("network", "encoder")  # in a file, these start from its folder
 
-def read_feature_settings(name: str | Path, beside: Path | None = None) -> dict[str, Any]:
-    """The settings of a shipped front end, a YAML file, or a registered analysis."""
+_log = logging.getLogger(__name__)
 
-    if isinstance(name, str) and is_user_analysis(name):
-        return {"kind": name}
-    return read_yaml(find_config("front end", name, beside))
+
+def read_feature_settings(
+    name: str | Path, beside: Path | None = None
+) -> tuple[dict[str, Any], set[str]]:
+    """The settings that `name` means, and which of their keys are the user's choice."""
+    if isinstance(name, str) and name in registered_plugins():
+        return {"kind": name}, set()
+    path = find_config("front end", name, beside)
+    settings = read_yaml(path)
+    for key in PATH_KEYS:
+        if isinstance(given := settings.get(key), str) and given and (path.parent / given).exists():
+            settings[key] = str((path.parent / given).resolve())
+    return settings, set() if is_shipped(path) else chosen_keys(settings)
+
+
+def chosen_keys(section: Any) -> set[str]:
+    """Those of a user's `features` section. One that a run wrote out in full chooses none."""
+    keys = set(merge({}, section)) if isinstance(section, Mapping) else set()
+    return set() if keys >= {"order", "filters", "network", "options"} else keys
 
 
 def load_feature_config(
@@ -24,4 +43,24 @@ def load_feature_config(
 ) -> FeatureConfig:
     """A front end's config. Overrides may be written `order` or `features.order`."""
     changes = {key.removeprefix("features."): value for key, value in (overrides or {}).items()}
-    return FeatureConfig.parse(merge(read_feature_settings(name), changes), str(name))
+    settings, chosen = read_feature_settings(name)
+    config = FeatureConfig.parse(merge(settings, changes), str(name))
+    return fitted_to_extractor(config, chosen | chosen_keys(changes))
+
+
+def fitted_to_extractor(config: FeatureConfig, chosen: Set[str]) -> FeatureConfig:
+    """`config`, checked, and with any hop that its extractor fixes.
+
+    Of the keys that the user has `chosen`, those that would change nothing get a warning.
+    """
+    if "hop_ms" not in chosen and (hop_ms := extractor_type(config.kind).fixed_hop_ms):
+        config = config.model_copy(update={"hop_ms": hop_ms})
+    extractor = make_extractor(config)
+    ignored = set(chosen) - ChainConfig.model_fields.keys()
+    if not extractor.can_stream:
+        ignored -= NormalizationConfig.model_fields.keys()
+    for key in sorted(ignored and ignored - extractor.keys):
+        _log.warning(f"features.{key} is set, but the front end '{config.kind}' ignores it")
+    if config.lda and not extractor.has_weights:  # which a config alone should not fetch
+        FrontEnd(config, extractor=extractor).check_lda()
+    return config

@@ -1,13 +1,15 @@
-"""What is measured against the whole recording: each frame's level, and the cepstral mean."""
+"""What is measured against the whole recording: levels, and each coefficient's mean and spread."""
 
 import numpy as np
 
+from asr.features.config import NormalizationConfig
+from asr.features.extractor import Features
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 
 NATS_PER_DB = np.log(10) / 10
 
-_EXPONENT = 0x7F800000  # of a float32; all its bits are set in NaN and the infinities
+_LEAST_DEVIATION = 1e-3  # so that a coefficient that never changes does not become pure rounding
 
 
 @kernel
@@ -25,8 +27,20 @@ def speech_frames(levels: Array) -> Array:
     return levels >= min(max(0.7 * noise, -40.0), levels.max())
 
 
+def normalize(static: Features, config: NormalizationConfig) -> Features:
+    """Mean subtraction, variance normalisation and the log energy, as far as `config` has them."""
+    values, levels = static.values, static.levels
+    counted = speech_frames(levels) if config.cms_frames == "speech" else None
+    if config.cvn:
+        deviations = (values if counted is None else values[counted]).std(axis=0)
+        values = values / np.maximum(deviations, _LEAST_DEVIATION)
+    prior = config.cms_prior if config.cms else np.inf
+    values = _centred(values, levels, counted, prior, config.energy, config.energy_floor_db)
+    return static._replace(values=values)
+
+
 @kernel
-def normalized(
+def _centred(
     static: Array, levels: Array, counted: Array | None, prior: float, energy: bool, floor_db: float
 ) -> Array:
     """`static` (frames, n) less the mean of the `counted` frames or of all, then any log `energy`.
@@ -47,12 +61,3 @@ def normalized(
         if energy:
             values[t, width] = max(levels[t], -floor_db) * NATS_PER_DB
     return values
-
-
-@kernel
-def are_finite(values: Array) -> bool:
-    """Judged by the bits of float32 `values`, since a kernel's arithmetic assumes no NaN."""
-    worst = np.int64(0)
-    for bits in values.ravel().view(np.int32):
-        worst = max(worst, np.int64(bits & _EXPONENT))
-    return bool(worst != _EXPONENT)

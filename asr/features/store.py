@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from asr.features.front_end import Features
+from asr.features.extractor import Features
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from asr.features.log_mel import BANDS
-from asr.features.network import FRAMES_PER_STEP
+from asr.features.network.log_mel import BANDS
+from asr.features.network.model import FRAMES_PER_STEP
 from asr.pretraining.scenes import UNLABELLED, SceneWriter
 from asr.pretraining.surroundings import Surroundings
 from asr.support.arrays import Array

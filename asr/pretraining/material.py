@@ -10,9 +10,9 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.front_end import Features, FrontEnd
-from asr.features.log_mel import FRAME, HOP, RATE
-from asr.features.network import OTHER_VOTE
+from asr.features.extractor import OTHER_VOTE, Features
+from asr.features.front_end import FrontEnd
+from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.store import FeatureStore, write_store
 from asr.hmm.topology import Topology
 from asr.pretraining.alignment import ALIGNMENT_FEATURES, align_phones

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.random import Generator
 
 from asr.corpus.utterance import Utterance
-from asr.features.log_mel import HOP
-from asr.features.network import OTHER_VOTE
+from asr.features.extractor import OTHER_VOTE
+from asr.features.network.log_mel import HOP
 from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE, Material
 from asr.support.arrays import Array
 from asr.support.errors import DataError

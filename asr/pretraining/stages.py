@@ -10,8 +10,8 @@ from asr.audio.source import AudioSource
 from asr.corpus.layouts.detection import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.log_mel import FRAME, RATE
-from asr.features.network import Network
+from asr.features.network.log_mel import FRAME, RATE
+from asr.features.network.model import Network
 from asr.pretraining.batches import draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.material import Material, write_alignments, write_recordings

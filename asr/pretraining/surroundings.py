@@ -8,9 +8,9 @@ from numpy.random import Generator
 from scipy.signal import fftconvolve
 
 from asr.audio.tones import telephone_tones, tune
-from asr.features import log_mel
-from asr.features.log_mel import BANDS, FFT_SIZE, FRAME, HOP, RATE
-from asr.features.mfcc import mel_filters
+from asr.features.filter_bank.mfcc import mel_filters
+from asr.features.network import log_mel
+from asr.features.network.log_mel import BANDS, FFT_SIZE, FRAME, HOP, RATE
 from asr.pretraining.scenes import Scene, SceneWriter, join, pause
 from asr.support.arrays import Array
 from asr.training.augment import Augmenter

@@ -7,8 +7,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from asr.features import network as shape
-from asr.features.network import FIRST_PATCH, FRAMES_PER_STEP, LAYER_TAPS, SECOND_PATCH
+from asr.features.network import model as shape
+from asr.features.network.model import FIRST_PATCH, FRAMES_PER_STEP, LAYER_TAPS, SECOND_PATCH
 from asr.pretraining.batches import GAP, Batch
 from asr.pretraining.config import PretrainingConfig
 from asr.support.arrays import Array

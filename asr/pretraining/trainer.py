@@ -15,9 +15,10 @@ from torch import Tensor
 from torch.nn import functional
 
 from asr.features.config import LdaConfig
+from asr.features.extractor import OTHER_VOTE
 from asr.features.lda import discriminant_directions, scatter_matrices
-from asr.features.log_mel import HOP, RATE
-from asr.features.network import FRAMES_PER_STEP, OTHER_VOTE, Network
+from asr.features.network.log_mel import HOP, RATE
+from asr.features.network.model import FRAMES_PER_STEP, Network
 from asr.pretraining.batches import Batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE

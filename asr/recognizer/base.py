@@ -45,7 +45,6 @@ class Recognizer(ABC):
     """
 
     adapts_to_speakers = False
-    uses_blas = True  # in `decode`; holding it to one thread is a twentieth of a short file's time
     classifier: "Classifier | None" = None
 
     def __init__(
@@ -56,7 +55,7 @@ class Recognizer(ABC):
 
     def listen(self, audio: Audio | AudioSource) -> tuple[Sound, str]:
         """The sound as the front end wants it, and the name that errors give it."""
-        rate, whole = self.config.features.sample_rate, self.front_end.is_causal
+        rate, whole = self.config.features.sample_rate, self.front_end.extractor.can_stream
         if isinstance(audio, Utterance):
             audio = audio.audio
         if isinstance(audio, str | PathLike):

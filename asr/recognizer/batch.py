@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.features.registry import is_user_analysis
+from asr.features.plugins.registration import registered_plugins
 from asr.features.silence import Sound
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
@@ -85,7 +85,7 @@ def _sharing(
     Each would decode a segment's recording anew, and a user's front end may not survive a fork.
     """
     many_files = len(utterances) >= _FORK_FILES and all(u.audio.is_whole_file for u in utterances)
-    if many_files and not is_user_analysis(recognizer.config.features.kind):
+    if many_files and recognizer.config.features.kind not in registered_plugins():
         return forked(workers, [recognizer, *constants, *utterances])
     return nullcontext(workers)
 

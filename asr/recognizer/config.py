@@ -2,25 +2,25 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 
 from asr.classify.config import CLASSIFIER_CONFIGS
 from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig
-from asr.features.named import read_feature_settings
-from asr.features.registry import NEURAL, check_kind
+from asr.features.named import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
+from asr.features.registry import can_be_pretrained
 from asr.pretraining.config import PretrainingConfig
 from asr.search.length import parse_length
 from asr.support.config import Config, merge
 from asr.support.errors import ConfigError, suggest
-from asr.support.shipped import find_config
+from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
 from asr.training.config import AugmentConfig, HmmConfig, MleConfig, MseConfig
 from asr.training.language_model import LanguageModelKind
 
-_PATH_KEYS = (("augment", "noise"), ("features", "network"), ("pretraining", "noise"))
+_PATH_KEYS = (("augment", "noise"), ("pretraining", "noise"), *(("features", k) for k in PATH_KEYS))
 _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
 
 
@@ -75,8 +75,8 @@ class SystemConfig(Config):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        features, lda = self.features, self.features.lda
-        if self.pretraining and (features.kind != NEURAL or self.model.kind != "hmm"):
+        features = self.features
+        if self.pretraining and not (self.model.kind == "hmm" and can_be_pretrained(features.kind)):
             raise ValueError(
                 "pretraining is for HMMs on the neural front end; set system to neural"
             )
@@ -87,13 +87,6 @@ class SystemConfig(Config):
             )
         if self.pretraining and features.network:
             raise ValueError("pretraining makes a new network; drop it, or features.network")
-        if lda and features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc"):
-            static = (
-                features.order if features.kind == "lpc" else features.cepstra
-            ) + features.energy
-            given = static * (2 * lda.context + 1 if lda.context else features.deltas + 1)
-            if lda.dimensions > given:
-                raise ValueError(f"features.lda.dimensions: at most {given} for this front end")
         return self
 
 
@@ -104,20 +97,29 @@ def load_system(
 
     Paths in the overrides are tried from the folder `beside` first.
     """
-    settings = _read_system(name, beside, ())
+    draft = _read_system(name, beside, ())
     for layer in layers:
-        settings = _apply(settings, layer or {}, beside)
-    config = SystemConfig.parse(settings, str(name))
-    check_kind(config.features.kind, config.features.options)
-    return config
+        draft = _apply(draft, layer or {}, beside)
+    config = SystemConfig.parse(draft.settings, str(name))
+    return config.model_copy(
+        update={"features": fitted_to_extractor(config.features, draft.chosen)}
+    )
 
 
 def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> SystemConfig:
     """`config` with overrides applied."""
-    return SystemConfig.parse(_apply(config.model_dump(), overrides, None), "the overrides")
+    draft = _apply(_Draft(config.model_dump(), set()), overrides, None)
+    return SystemConfig.parse(draft.settings, "the overrides")
 
 
-def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) -> dict[str, Any]:
+class _Draft(NamedTuple):
+    """`chosen` are the keys of `features` that the user has set, and no shipped file."""
+
+    settings: dict[str, Any]
+    chosen: set[str]
+
+
+def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) -> _Draft:
     path = find_config("system", name, beside).resolve()
     if path in seen:
         raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
@@ -127,23 +129,22 @@ def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) 
     if not own:
         raise ConfigError(f"{path}: nothing is set; start with a line such as 'extends: baseline'")
     parent = own.pop("extends", None)
-    base = _read_system(str(parent), path.parent, (*seen, path)) if parent else {}
-    return _apply(base, own, path.parent)
+    base = _read_system(str(parent), path.parent, (*seen, path)) if parent else _Draft({}, set())
+    draft = _apply(base, own, path.parent)
+    return draft._replace(chosen=set()) if is_shipped(path) else draft
 
 
-def _apply(
-    settings: dict[str, Any], layer: Mapping[str, Any], beside: Path | None
-) -> dict[str, Any]:
+def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Draft:
     """`features: NAME` replaces the whole section, before the layer's other keys change it."""
-    changes = dict(layer)
+    (settings, chosen), changes = draft, dict(layer)
     if isinstance(changes.get("features"), str | Path):
-        settings = settings | {"features": read_feature_settings(changes.pop("features"), beside)}
-    merged = merge(settings, changes)
+        front_end, chosen = read_feature_settings(changes.pop("features"), beside)
+        settings = settings | {"features": front_end}
+    merged, sections = merge(settings, changes), merge({}, changes)
     for section, key in _PATH_KEYS if beside else ():
-        given = merge({}, changes).get(section)
-        if isinstance(given, Mapping) and key in given:
+        if isinstance(given := sections.get(section), Mapping) and key in given:
             merged = merge(merged, {f"{section}.{key}": _anchored(given[key], beside or Path())})
-    return merged
+    return _Draft(merged, chosen | chosen_keys(sections.get("features")))
 
 
 def _anchored(path: Any, beside: Path) -> Any:

@@ -10,7 +10,8 @@ import numpy as np
 
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
-from asr.features.front_end import Features, FrontEnd
+from asr.features.extractor import Features
+from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
@@ -55,10 +56,13 @@ class HmmRecognizer(Recognizer):
         super().__init__(config, lexicon, front_end, history)
         self.parameters, self.topology = parameters, parameters.acoustic.topology
         self.decoder = Decoder(
-            parameters.acoustic, lexicon, parameters.language, config.decode, front_end.network
+            parameters.acoustic,
+            lexicon,
+            parameters.language,
+            config.decode,
+            front_end.extractor.words,
         )
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
-        self.uses_blas = front_end.projection is not None or config.features.kind != "lpcc"
         self._bare_words = [Word(word, np.nan, np.nan, np.nan) for word in lexicon.words]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -124,7 +128,7 @@ class HmmRecognizer(Recognizer):
             return self._result(self.decoder.align(piece.features, words), sound, piece)
 
     def listener(self, rate: float, request: Request) -> Listener:
-        if not self.front_end.is_causal:
+        if not self.front_end.extractor.can_stream:
             return super().listener(rate, request)
         return FrameListener(self.front_end, self.decoder, self.result, rate, request)
 
@@ -206,7 +210,7 @@ class HmmRecognizer(Recognizer):
         spans = found.path.spans
         if piece.frames < len(piece.features.values):
             spans = spans * piece.frames // len(piece.features.values)
-        ranges = piece.first_sample + self.config.features.frame_starts(spans)
+        ranges = piece.first_sample + self.front_end.extractor.frame_starts(spans)
         return self.result(found, sound.original_times(ranges), sound.duration)
 
     def _assembled(

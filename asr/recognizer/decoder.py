@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.front_end import Features
-from asr.features.network import Network
+from asr.features.extractor import Features
 from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.mixtures import offsets_of
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
@@ -51,7 +50,8 @@ class Decoding(NamedTuple):
 
 
 class Decoder:
-    """Keeps the graph of each request. `log_probabilities` is the language model's table."""
+    """Keeps the graph of each request. `log_probabilities` is the language model's table, and
+    `known_words` are those that the extractor has votes for."""
 
     def __init__(
         self,
@@ -59,7 +59,7 @@ class Decoder:
         lexicon: Vocabulary,
         log_probabilities: Array,
         config: DecodeConfig,
-        network: Network | None = None,
+        known_words: Sequence[str] = (),
     ) -> None:
         self.acoustic, self.lexicon, self.config = acoustic, lexicon, config
         weights = config.language_weight * log_probabilities
@@ -72,8 +72,8 @@ class Decoder:
         )
         self.transitions = Transitions(stay + bias, leave + bias)
         self.ballot = None
-        if network and config.vote_weight:
-            self.ballot = Ballot(network.words, acoustic.topology, config.vote_weight)
+        if known_words and config.vote_weight:
+            self.ballot = Ballot(known_words, acoustic.topology, config.vote_weight)
         self._graphs: dict[object, tuple[Graph, StringFilter | None]] = {}
 
     def graph(self, request: Request) -> tuple[Graph, StringFilter | None]:

@@ -125,7 +125,7 @@ class IsolatedWordRecognizer(Recognizer):
         assert isinstance(config.model, ClassifierConfig)
         try:
             finder = WordFrontEnd(
-                config.features, config.model, front_end.projection, front_end.network
+                config.features, config.model, front_end.projection, front_end.extractor
             )
         except ConfigError as error:
             raise ValueError(str(error)) from None

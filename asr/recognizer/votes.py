@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asr.features.network import OTHER_VOTE, PAUSE_VOTE
+from asr.features.extractor import OTHER_VOTE, PAUSE_VOTE
 from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.search.viterbi import StatePath
 from asr.support.arrays import Array

@@ -11,7 +11,7 @@ from asr.classify.front_end import WordFrontEnd
 from asr.classify.labelled import Labelled
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
-from asr.features.front_end import Features
+from asr.features.extractor import Features
 from asr.features.lda import discriminant_directions, lda_input, scatter_matrices
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordRecognizer

@@ -6,6 +6,7 @@ from pathlib import Path
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
+from asr.features.named import PATH_KEYS
 from asr.features.store import FeatureStore
 from asr.hmm.topology import Topology
 from asr.stages.examples import make_examples, require_sound
@@ -45,8 +46,8 @@ class FeatureStage:
             raise
         self.key = digest(
             code_digest("audio", "features", "training"),
-            front_end.digest,
-            front_end.config.model_copy(update={"lda": None, "network": None}),
+            front_end.extractor.digest,
+            front_end.config.model_copy(update=dict.fromkeys(["lda", *PATH_KEYS])),
             augment.model_copy(update={"noise": None}),
             seed if augment.copies or augment.noise_only else None,
             [fingerprint for _, fingerprint in self._augmenter.files],

@@ -3,13 +3,14 @@
 import logging
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
+from asr.features.extractor import Extractor
 from asr.features.front_end import FrontEnd
-from asr.features.network import Network
 from asr.hmm.topology import Topology
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.connected import HmmRecognizer
@@ -54,7 +55,8 @@ class HmmTraining:
         self._check_sizes(len(words), max(map(len, transcripts)))
         has_other = not set(words).issuperset(word for said in transcripts for word in said)
         self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
-        front_end = FrontEnd(config.features, network=self._own_network(workers))
+        front_end = FrontEnd(config.features, extractor=self._pretrained(workers))
+        front_end.check_lda()
         self.features = FeatureStage(
             utterances, front_end, config.augment, config.seed, cache, workers
         )
@@ -67,17 +69,21 @@ class HmmTraining:
             stages = self._calibrated(stages)
         return stages
 
-    def _own_network(self, workers: Workers) -> Network | None:
+    def _pretrained(self, workers: Workers) -> Extractor[Any] | None:
         config = self.config
         if config.pretraining is None:
             return None
+        from asr.features.network.extractor import NetworkExtractor
         from asr.pretraining.stages import pretrain  # which imports much of SciPy
 
         everything = [*self.utterances, *self.validation]
         if len({each.id for each in everything if each.words is not None}) < len(everything):
             require_sound(everything, workers)  # now, and not after an hour's training
         corpus = self.utterances, self.validation
-        return pretrain(*corpus, self.lexicon, config.pretraining, config.seed, self.cache, workers)
+        network = pretrain(
+            *corpus, self.lexicon, config.pretraining, config.seed, self.cache, workers
+        )
+        return NetworkExtractor(config.features, network)
 
     def _check_sizes(self, words: int, longest: int) -> None:
         """Refuse now what would otherwise fail after MLE."""

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from asr.corpus.vocabulary import Vocabulary
+from asr.features.extractor import Saved
 from asr.features.front_end import FrontEnd
-from asr.features.network import Network
-from asr.features.registry import is_neural
+from asr.features.registry import restore_extractor
 from asr.recognizer.base import Recognizer
 from asr.recognizer.config import SystemConfig
 from asr.recognizer.connected import HmmRecognizer
@@ -28,19 +28,20 @@ def model_path(name: str | Path | None) -> Path:
 
 def save_recognizer(recognizer: Recognizer, path: Path) -> None:
     """Write one file that holds all that decoding needs."""
+    front_end = recognizer.front_end
+    saved = front_end.extractor.save()
     header = {
         "written_by": VERSION,
-        "config": _settings_to_share(recognizer.config),
+        "config": _settings_to_share(recognizer.config, saved),
+        "extractor": saved.record,
         "vocabulary": recognizer.lexicon.words,
         "numerals": list(recognizer.lexicon.numerals.items()),
         "history": recognizer.history,
     }
-    arrays, front_end = recognizer.to_arrays(), recognizer.front_end
+    arrays = recognizer.to_arrays()
     if front_end.projection is not None:
         arrays["projection"] = front_end.projection
-    if front_end.network:
-        arrays |= front_end.network.to_arrays()
-    write_model_file(path, header, arrays)
+    write_model_file(path, header, arrays | dict(saved.arrays))
 
 
 def open_recognizer(path: Path) -> Recognizer:
@@ -59,14 +60,13 @@ def open_stage(kind: type[Kind], path: Path, config: SystemConfig) -> Kind:
     return _assemble(kind, config, path, *read_model_file(path))
 
 
-def _settings_to_share(config: SystemConfig) -> dict[str, Any]:
+def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
     settings = config.model_dump(mode="json")
     settings["decode"] |= {"length": None, "grammar": None}  # a recipe's, not the model's
     # A shared model should not tell where it was made.
     if config.augment.noise:
         settings["augment"]["noise"] = config.augment.noise.name
-    if config.features.network:
-        settings["features"]["network"] = config.features.network.name
+    settings["features"] |= saved.settings
     if config.pretraining:
         settings["pretraining"]["noise"] = [each.name for each in config.pretraining.noise]
     return settings
@@ -89,10 +89,9 @@ def _assemble(
     arrays: dict[str, Array],
 ) -> Kind:
     try:
-        network = Network.from_arrays(arrays)
-        if network is None and is_neural(config.features.kind):
-            raise ValueError("it lacks its network")
-        front_end = FrontEnd(config.features, arrays.pop("projection", None), network)
+        record = header["extractor"] if "extractor" in header else _record_of_old(config, arrays)
+        extractor = restore_extractor(config.features, Saved(record, arrays))
+        front_end = FrontEnd(config.features, arrays.pop("projection", None), extractor)
         lexicon = Vocabulary(tuple(header["vocabulary"]), dict(header["numerals"]))
         sound_words = all(isinstance(word, str) for word in lexicon.words)
         if not (lexicon.words and sound_words and max(lexicon.digits) <= 9):
@@ -101,3 +100,10 @@ def _assemble(
         return kind.from_arrays(config, lexicon, front_end, history, arrays)
     except MALFORMED as error:
         raise damaged(path, error) from None
+
+
+def _record_of_old(config: SystemConfig, arrays: dict[str, Array]) -> dict[str, Any]:
+    """Formats 1 and 2 do not say that a front end was a plugin, even if its name is now taken."""
+    has_network = any(name.startswith("network.") for name in arrays)
+    was_built_in = has_network or config.features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc")
+    return {} if was_built_in else {"plugin": None}

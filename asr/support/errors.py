@@ -26,6 +26,10 @@ class ConfigError(AsrError):
     """
 
 
+class Unavailable(ConfigError):
+    """A sound config needs an extra that is not installed, or a download that cannot be had."""
+
+
 class DataError(AsrError):
     """An input that cannot be processed. A command then ends with status 1.
 

@@ -19,7 +19,7 @@ from asr.support.atomic import atomic_file
 from asr.support.errors import DataError
 
 FORMAT_NAME = "digit-asr model"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _HEADER = "model.json"
 
 

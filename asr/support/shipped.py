@@ -29,3 +29,8 @@ def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path
             return candidate
     remedy = suggest(str(name), shipped_names(kind))
     raise ConfigError(f"'{name}' is neither a shipped {kind} nor a YAML file; {remedy}")
+
+
+def is_shipped(path: Path) -> bool:
+    """Whether `path` is one of the toolkit's own YAML files."""
+    return any(path.resolve().parent == ROOT / folder for folder in _FOLDERS.values())

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.features.front_end import Features, FrontEnd
+from asr.features.extractor import Features
+from asr.features.front_end import FrontEnd
 from asr.features.silence import read_sound
 from asr.features.store import write_store
 from asr.support import limits
@@ -88,7 +89,7 @@ def _extract_group(
 
 def _read(utterance: Utterance, front_end: FrontEnd) -> np.ndarray:
     rate = front_end.config.sample_rate
-    sound = read_sound(utterance.audio, rate, whole=front_end.is_causal)
+    sound = read_sound(utterance.audio, rate, whole=front_end.extractor.can_stream)
     if len(sound.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
         raise DataError(
             f"{utterance.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "

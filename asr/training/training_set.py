@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from asr.features.front_end import Features, FrontEnd
+from asr.features.extractor import Features
+from asr.features.front_end import FrontEnd
 from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
 from asr.support.arrays import Array
@@ -74,7 +75,7 @@ class TrainingSet:
         if sum(example.length for example in self.examples) < _FORK_FRAMES:
             yield self
             return
-        own = self.store, self.front_end, self.front_end.network, *self.examples
+        own = self.store, self.front_end, self.front_end.extractor, *self.examples
         with forked(self.workers, [*own, *constants]) as workers:
             yield replace(self, workers=workers)
 

@@ -58,6 +58,13 @@ class Bench:
         asr.train(self.fold.train).save(self.folder / "baseline.asr")
         return self.folder / "baseline.asr"
 
+    @cached_property
+    def whisper(self) -> Path:
+        settings = {"decode.calibrate": False}  # it changes no words, nor the time that they take
+        model = asr.train(self.digits, "whisper", overrides=settings, cache=default_cache_folder())
+        model.save(self.folder / "whisper.asr")
+        return self.folder / "whisper.asr"
+
     def medians(self, *works: Callable[[], object], repeats: int | None = None) -> list[float]:
         """Median seconds of each work. They take turns, so drift in the machine falls on all."""
         rounds = [[timed(work) for work in works] for _ in range(repeats or self.repeats)]

@@ -2,7 +2,8 @@
 
 The corpora come from the folder that ASR_CORPORA names; AN4 and FSDD can be downloaded instead.
 PocketSphinx needs the tidigits model of Debian's pocketsphinx-testdata,
-or a folder like it in ASR_TIDIGITS.
+or a folder like it in ASR_TIDIGITS. Whisper is converted for faster-whisper on first use, which
+needs transformers and PyTorch.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import encoder
 import live
 import peers
 import scale
@@ -32,6 +34,8 @@ BENCHMARKS = {
     "recipe": scale.full_recipe,
     "best": systems.best,
     "bundled": systems.bundled,
+    "whisper": encoder.against_whisper,
+    "whisper-hour": encoder.one_hour,
     "grammars": systems.grammars,
     "live-accuracy": live.accuracy,
     "latency": live.latency,
@@ -57,7 +61,7 @@ def main() -> None:
             try:
                 for row in BENCHMARKS[name](bench):
                     print("| " + " | ".join(row) + " |", flush=True)
-            except (peers.MissingPeer, asr.DataError) as missing:
+            except (peers.MissingPeer, asr.AsrError) as missing:
                 print(f"skipped {name}: {missing}", file=sys.stderr)
 
 

@@ -81,7 +81,7 @@ def growth(bench: Bench) -> Iterator[Row]:
     large = [replace(each, id=f"{each.id}-{n}") for n in range(10) for each in small]
     settings = {"mle.tolerance": 0, "mle.iterations": 5, "mse.epochs": 1}
     model = asr.load(bench.baseline)
-    minutes = [_long_recording(bench, count) for count in (3, 30)]
+    minutes = [long_recording(bench, count) for count in (3, 30)]
     for name, works in {
         "Ten times the training audio": [
             lambda corpus=corpus: asr.train(corpus, overrides=settings, jobs=1)
@@ -123,7 +123,7 @@ def formats(bench: Bench) -> Iterator[Row]:
 
 
 def one_hour(bench: Bench) -> Iterator[Row]:
-    seconds, peak = bench.command("decode", _long_recording(bench, 60), "--model", bench.baseline)
+    seconds, peak = bench.command("decode", long_recording(bench, 60), "--model", bench.baseline)
     yield Row("A one-hour recording", f"{speed(3600, seconds)}, {peak:.0f} MB")
 
 
@@ -135,7 +135,7 @@ def full_recipe(bench: Bench) -> Iterator[Row]:
     yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB in the largest of three processes")
 
 
-def _long_recording(bench: Bench, minutes: int) -> Path:
+def long_recording(bench: Bench, minutes: int) -> Path:
     """The first three minutes of AN4's digit strings, over and over, at 16 kHz."""
     block = np.concatenate([each.audio.read()[0] for each in bench.digits])[: 180 * 16000]
     path = bench.folder / f"{minutes}-minutes.wav"

@@ -1,4 +1,4 @@
-"""`neural` against `best`, on ten examples each of words that the network was not taught."""
+"""Three systems, on ten examples each of words that the small network was not taught."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ _EXAMPLES, _DRAWS = 10, 5
 def new_words() -> str:
     """Each draw trains on a few of Speech Commands' testing speakers, and tests on all the rest."""
     clips = [each for each in corpus("speech-commands", words=WORDS) if each.tags["part"] == "test"]
-    errors, total = dict.fromkeys(("best", "neural"), 0), 0
+    errors, total = dict.fromkeys(("best", "neural", "whisper"), 0), 0
     for seed in range(_DRAWS):
         order = np.random.default_rng(seed).permutation(sorted({e.speaker for e in clips})).tolist()
         by_word = group_by(sorted(clips, key=lambda e: order.index(e.speaker)), lambda e: e.words)

@@ -56,9 +56,11 @@ def cut(cell, request):
 
 
 @pytest.mark.parametrize("name", shipped_names("recipe"))
-def test_every_recipe_is_valid_and_its_first_and_last_cells_run_cut_down(name, request, tmp_path):
+def test_every_recipe_is_valid_and_its_first_and_last_cells_run_cut_down(
+    name, request, tmp_path, caplog
+):
     recipe = load_recipe(name, {})
-    assert recipe.description
+    assert recipe.description and not caplog.messages
     ends = recipe.cells[:: max(1, len(recipe.cells) - 1)]
     results = run_cells(
         replace(recipe, cells=tuple(cut(cell, request) for cell in ends)), out=tmp_path

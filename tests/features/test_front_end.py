@@ -6,20 +6,22 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.fft import dct
 from scipy.signal import savgol_filter
+from scipy.stats import zmap
 
-import asr
 from asr.features.config import FeatureConfig
 from asr.features.dynamics import append_deltas, splice
+from asr.features.extractor import Features
+from asr.features.filter_bank.mfcc import Mfcc
 from asr.features.framing import condition, windowed_frames
-from asr.features.front_end import Features, FrontEnd
-from asr.features.mfcc import mfcc
+from asr.features.front_end import FrontEnd
 from asr.features.named import load_feature_config
+from asr.features.normalization import speech_frames
 from asr.features.silence import Sound, drop_digital_silence
 from asr.features.store import FeatureStore, write_store
-from asr.support.errors import ConfigError, DataError
-from tests.toy_speech import RATE, SMALL, say
+from asr.support.errors import DataError
+from tests.toy_speech import RATE, say
 
-KINDS = ["lpcc", "le-lpcc", "mfcc"]
+KINDS = ["lpcc", "le-lpcc", "mfcc", "plp"]
 SPEECH = say(["one", "two"], np.random.default_rng(0))[0]
 
 
@@ -57,7 +59,7 @@ def test_mfcc_equals_a_direct_statement():
     edges = np.linspace(mels[-2], mels[-1], 25)
     bank = np.array([np.interp(mels[:-2], edges[k : k + 3], [0, 1, 0]) for k in range(23)])
     expected = dct(np.log(np.abs(np.fft.rfft(frames, 256)) ** 2 @ bank.T), norm="ortho")[:, 1:13]
-    assert_allclose(mfcc(frames, FeatureConfig(kind="mfcc", lifter=0)), expected, atol=1e-4)
+    assert_allclose(Mfcc(FeatureConfig(lifter=0)).analyse(frames), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -73,6 +75,16 @@ def test_cepstra_lose_their_mean_and_energy_is_relative_to_the_peak():
     assert_allclose(values[:, :12].mean(axis=0), 0, atol=1e-5)
     assert_allclose([values[:, 12].min(), values[:, 12].max()], [-np.log(100), 0], atol=1e-5)
     assert np.abs(extract(SPEECH, cms=False)[:, :12].mean(axis=0)).max() > 0.1
+
+
+@pytest.mark.parametrize("frames", ["all", "speech"])
+def test_variance_normalisation_gives_standard_scores_and_leaves_the_energy(frames):
+    plain, normalised = extract(SPEECH, cms=False), extract(SPEECH, cvn=True, cms_frames=frames)
+    levels = FrontEnd(FeatureConfig()).extract(SPEECH, RATE).levels
+    counted = plain[speech_frames(levels) if frames == "speech" else slice(None), :12]
+    assert_allclose(normalised[:, :12], zmap(plain[:, :12], counted), atol=1e-4)
+    assert_array_equal(normalised[:, 12], plain[:, 12])
+    assert np.isfinite(extract(np.zeros(800, np.float32), cvn=True)).all()
 
 
 def test_a_mean_over_speech_is_not_moved_by_long_pauses():
@@ -142,30 +154,3 @@ def test_the_store_gives_back_what_was_written(tmp_path):
     assert len(store[1].values) == 0
     assert_array_equal(store[2].values, item.values)
     assert_array_equal(store[2].levels, item.levels)
-
-
-def test_a_users_front_end_is_one_function(toy_data, tmp_path):
-    @asr.register_front_end("test-bands")
-    def bands(frames, config, count: int = 4):
-        power = np.abs(np.fft.rfft(frames, 256))[:, :128] ** 2
-        return np.log(power.reshape(len(frames), count, -1).sum(axis=2) + 1e-6)
-
-    (tmp_path / "mine.yaml").write_text("kind: test-bands\noptions: {count: 16}\n")
-    model = asr.train(toy_data, overrides=SMALL | {"features": str(tmp_path / "mine.yaml")})
-    assert model.features((SPEECH, RATE)).shape[1] == 3 * 17
-    assert model.decode((SPEECH, RATE)).text == "one two"
-    with pytest.raises(ConfigError, match=r"features\.options\.count"):
-        extract(SPEECH, "test-bands", options={"count": "many"})
-
-
-def test_a_plugin_file_registers_for_the_command_line(tmp_path, monkeypatch):
-    plugin = tmp_path / "plugin.py"
-    plugin.write_text(
-        "import asr\n"
-        "asr.register_front_end('test-first')(lambda frames, config: frames[:, :2])\n"
-        "asr.register_front_end('test-flat')(lambda frames, config: frames[:, 0])\n"
-    )
-    monkeypatch.setenv("ASR_PLUGINS", str(plugin))
-    assert extract(SPEECH, "test-first").shape[1] == 9
-    with pytest.raises(ConfigError, match="must return"):
-        extract(SPEECH, "test-flat")

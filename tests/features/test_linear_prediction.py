@@ -8,9 +8,9 @@ from scipy.signal import lfilter
 
 from asr.features.cepstrum import filter_cepstra, lifter
 from asr.features.config import FeatureConfig
-from asr.features.lpc import autocorrelation, levinson
-from asr.features.lple import le_lpcc, lple_filters
-from asr.features.poles import reflect_unstable
+from asr.features.linear_prediction.lpc import autocorrelation, levinson
+from asr.features.linear_prediction.lple import LeLpcc, lple_filters
+from asr.features.linear_prediction.poles import reflect_unstable
 
 TRUE_FILTER = np.poly([0.9j, -0.9j, 0.6 + 0.7j, 0.6 - 0.7j]).real
 
@@ -70,7 +70,7 @@ def test_lple_is_least_squares_on_the_extrapolated_pairs(frames, pairs):
 def test_le_lpcc_matches_the_closed_forms(frames):
     alpha = lple_filters(autocorrelation(frames, 16))
     a1, a2 = alpha[:, 0] / 2, alpha[:, 2] / 4
-    c1, c2, c3 = le_lpcc(frames, FeatureConfig(unstable="keep", lifter=0)).T[:3]
+    c1, c2, c3 = LeLpcc(FeatureConfig(unstable="keep", lifter=0)).analyse(frames).T[:3]
     assert_allclose(c1, -2 * a1)
     assert_allclose(c2, a1 - a1 * c1)
     assert_allclose(c3, (-12 * a2 + a1 * c1 - 4 * a1 * c2) / 3)

@@ -6,11 +6,12 @@ from scipy.signal import correlate, stft
 from scipy.special import log_softmax
 
 import asr
-from asr.features import log_mel, registry
+from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.front_end import FrontEnd
-from asr.features.mfcc import mel_filters
 from asr.features.named import load_feature_config
-from asr.features.network import LAYER_TAPS, Network, NetworkStream
+from asr.features.network import log_mel
+from asr.features.network.extractor import NetworkExtractor
+from asr.features.network.model import LAYER_TAPS, Network, NetworkStream
 from asr.support.errors import ConfigError, DataError
 from asr.support.model_file import write_model_file
 from tests.random_models import random_network
@@ -60,7 +61,7 @@ def test_the_forward_pass_equals_one_written_with_scipys_convolution():
         padded = np.pad(hidden, ((50, 50), (0, 0)))
         seen = np.hstack([padded[50 + tap : 100 + tap] for tap in taps])
         hidden = hidden + np.maximum(affine(seen, f"residual{number}"), 0)
-    features, votes, _ = NetworkStream(NETWORK).feed(samples, last=True)
+    features, _, votes = NetworkStream(NETWORK).feed(samples, last=True)
     assert features == pytest.approx(affine(hidden, "features").reshape(150, -1), abs=1e-3)
     assert votes == pytest.approx(
         log_softmax(affine(hidden, "votes").reshape(150, -1), 1), abs=1e-3
@@ -80,7 +81,7 @@ def test_audio_in_pieces_gives_the_frames_of_the_whole(sizes, count):
 
 @pytest.mark.parametrize("change_at", [16000, 16160, 16320, 16333])
 def test_later_audio_changes_no_frame_that_began_300_ms_before_it(change_at):
-    front_end, samples = FrontEnd(NEURAL, network=NETWORK), bursts(2)
+    front_end, samples = FrontEnd(NEURAL, extractor=NetworkExtractor(NEURAL, NETWORK)), bursts(2)
     changed = np.concatenate([samples[:change_at], 1000 * bursts(1, seed=1) + 5])
     before, after = (front_end.extract(x, 16000).values[:150] for x in (samples, changed))
     first = np.flatnonzero(np.abs(before - after).max(axis=1) > 1e-4)[0]
@@ -88,7 +89,7 @@ def test_later_audio_changes_no_frame_that_began_300_ms_before_it(change_at):
 
 
 def test_level_and_offset_change_nothing():
-    front_end, samples = FrontEnd(NEURAL, network=NETWORK), bursts(1)
+    front_end, samples = FrontEnd(NEURAL, extractor=NetworkExtractor(NEURAL, NETWORK)), bursts(1)
     plain, other = (front_end.extract(x, 16000).values for x in (samples, 300 * samples + 20))
     np.testing.assert_allclose(other, plain, atol=0.02)
 
@@ -123,8 +124,10 @@ def test_wrong_settings_are_named(toy_model, tmp_path):
             FrontEnd(load_feature_config("neural", settings))
 
 
-def test_a_users_own_front_end_called_neural_is_still_theirs(monkeypatch):
-    monkeypatch.setattr(registry, "_registered", {})
+def test_a_users_own_front_end_called_neural_is_still_theirs(no_plugins):
     asr.register_front_end("neural")(lambda frames, config: frames[:, :2])
     assert FrontEnd(load_feature_config("neural")).dimensions() == 9
-    assert FrontEnd(NEURAL, network=NETWORK).dimensions() == NETWORK.dimensions
+    assert (
+        FrontEnd(NEURAL, extractor=NetworkExtractor(NEURAL, NETWORK)).dimensions()
+        == NETWORK.dimensions
+    )

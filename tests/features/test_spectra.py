@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from asr.features.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
+from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
 
 
 def test_powers_equal_numpys():

@@ -13,7 +13,8 @@ from asr.audio.live_resampler import LiveResampler
 from asr.features.front_end import FrontEnd
 from asr.features.live import LiveFeatures
 from asr.features.named import load_feature_config
-from asr.features.network import NetworkStream
+from asr.features.network.extractor import NetworkExtractor
+from asr.features.network.model import NetworkStream
 from asr.recognizer import listeners
 from tests.random_models import random_network
 from tests.toy_speech import RATE, say
@@ -169,7 +170,8 @@ def test_wrong_use_is_named(bundled):
 def test_live_features_are_those_of_the_whole(sizes, settings):
     rng, config = np.random.default_rng(0), load_feature_config("neural", settings)
     projection = rng.standard_normal((5, 42)) if config.lda else None
-    front_end, samples = FrontEnd(config, projection, random_network()), rng.random(20000, "f")
+    front_end = FrontEnd(config, projection, NetworkExtractor(config, random_network()))
+    samples = rng.random(20000, "f")
     live = LiveFeatures(front_end, 22050)
     parts = [*map(live.feed, cut(samples, sizes)), live.feed(samples[:0], last=True)]
     whole = front_end.extract(samples, 22050)

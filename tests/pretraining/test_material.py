@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from asr.features.log_mel import BANDS
+from asr.features.network.log_mel import BANDS
 from asr.pretraining.batches import GAP, draw_batch
 from asr.pretraining.material import VOTE, WORD_STATE
 from asr.pretraining.pronunciation import pronounce

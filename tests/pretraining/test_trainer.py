@@ -7,8 +7,8 @@ import pytest
 torch = pytest.importorskip("torch", reason="needs the extra 'neural'")
 
 import asr
-from asr.features.log_mel import LogMel
-from asr.features.network import Network, NetworkStream
+from asr.features.network.log_mel import LogMel
+from asr.features.network.model import Network, NetworkStream
 from asr.pretraining import trainer as training
 from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig

@@ -80,3 +80,38 @@ def test_a_wrong_config_gets_one_line_with_the_cause(tmp_path, text, message):
 def test_any_text_is_plain_data_or_a_clear_error(text):
     with suppress(ConfigError):
         assert isinstance(parse_yaml(text, "text"), str | list | dict)
+
+
+@pytest.mark.parametrize(
+    ("system", "overrides", "ignored"),
+    [
+        ("baseline", {"features": "mfcc", "features.order": 8}, ["order"]),
+        ("baseline", {"features": {"unstable": "keep", "layer": 2}}, ["layer", "unstable"]),
+        ("neural", {"features.cms": True, "features.deltas": 1}, ["cms"]),
+        ("whisper", {"features.cvn": True, "features.preemphasis": 0}, ["preemphasis"]),
+        ("best", {"features.kind": "lpcc", "features.order": 10}, []),  # its `filters` is shipped
+    ],
+)
+def test_a_key_that_the_front_end_ignores_gets_a_warning(system, overrides, ignored, caplog):
+    kind = load_system(system, overrides).features.kind
+    warning = "features.{} is set, but the front end '{}' ignores it"
+    assert caplog.messages == [warning.format(key, kind) for key in ignored]
+
+
+def test_so_does_one_in_a_users_file_unless_it_is_replaced_or_a_run_wrote_it(tmp_path, caplog):
+    (tmp_path / "front.yaml").write_text("kind: mfcc\norder: 5")
+    load(tmp_path, "features: front.yaml\nfeatures.unstable: keep")
+    assert [message.split()[0] for message in caplog.messages] == [
+        "features.order",
+        "features.unstable",
+    ]
+    caplog.clear()
+    load_system(tmp_path / "system.yaml", {"features": "lpcc"})
+    load(tmp_path, load_system("neural").model_dump_json())
+    assert not caplog.messages
+
+
+def test_an_extractor_sets_its_own_hop_unless_another_is_asked_for():
+    assert load_system("best", {"features.kind": "whisper"}).features.hop_ms == 20
+    with pytest.raises(ConfigError, match="whisper front end has a hop of 20"):
+        load_system("whisper", {"features.hop_ms": 10})

@@ -58,7 +58,7 @@ def features(
     reader: options.Reader,
 ) -> None:
     """Export feature vectors for NumPy, Kaldi or HTK."""
-    from asr.cli.extraction import choose_extractor, extract_all
+    from asr.cli.extraction import choose_source, extract_all
     from asr.cli.inputs import Failures, open_inputs
     from asr.cli.outputs import check_output, check_output_folder
     from asr.exchange import features as exchange
@@ -73,7 +73,7 @@ def features(
     else:
         for path in (out, exchange.index_path(out)) if format is FeaturesFormat.ARK else (out,):
             check_output(path, [*inputs, config, model])
-    workers, extractor = local_workers(jobs), choose_extractor(config, model, settings)
+    workers, source = local_workers(jobs), choose_source(config, model, settings)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
     ids = [each.id for each in utterances]
@@ -85,7 +85,7 @@ def features(
     exchange.require_distinct(ids)
 
     unlisted = failures.count
-    matrices = extract_all(extractor, utterances, failures, workers)
+    matrices = extract_all(source, utterances, failures, workers)
     if format is FeaturesFormat.NPZ:
         exchange.write_npz(out, matrices)
     elif format is FeaturesFormat.ARK:
@@ -94,7 +94,7 @@ def features(
         paths = exchange.paths_in(out, ids, f".{format}") if in_folder else dict.fromkeys(ids, out)
         for id, values in matrices:
             if format is FeaturesFormat.HTK:
-                exchange.write_htk(paths[id], values, extractor.hop_seconds)
+                exchange.write_htk(paths[id], values, source.hop_seconds)
             else:
                 exchange.write_npy(paths[id], values)
     written = counted(len(ids) - (failures.count - unlisted), "utterance")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asr.features.mfcc import mel_filters
-from asr.features.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
+from asr.features.filter_bank.mfcc import mel_filters
+from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 from asr.support.products import aligned_zeros, multiply

@@ -5,16 +5,35 @@ A filter is a row alpha_1..alpha_p of A(z) = 1 + sum_k alpha_k z^-k.
 
 import numpy as np
 
-from asr.features.cepstrum import filter_cepstra, lifter_weights
-from asr.features.config import FeatureConfig
+from asr.features.cepstrum import CepstralExtractor, filter_cepstra, lifter_weights
+from asr.features.config import LpccConfig, LpcConfig
+from asr.features.framing import FramewiseExtractor
 from asr.support.arrays import Array
 from asr.support.jit import kernel, use_wide_vectors
 
 
-def lpcc(frames: Array, config: FeatureConfig) -> Array:
-    """Liftered LPC cepstra, (frames, config.cepstra)."""
-    weights = lifter_weights(config.cepstra, config.lifter)
-    return _lpcc(frames, config.order, config.noise_floor, weights)
+class Lpc(FramewiseExtractor[LpcConfig]):
+    """Each frame's prediction filter."""
+
+    config_type = LpcConfig
+
+    @property
+    def dimensions(self) -> int:
+        return self.config.order
+
+    def analyse(self, frames: Array) -> Array:
+        return levinson(autocorrelation(frames, self.config.order, self.config.noise_floor))
+
+
+class Lpcc(CepstralExtractor[LpccConfig]):
+    """The cepstrum of that filter."""
+
+    config_type = LpccConfig
+
+    def analyse(self, frames: Array) -> Array:
+        config = self.config
+        weights = lifter_weights(config.cepstra, config.lifter)
+        return _lpcc(frames, config.order, config.noise_floor, weights)
 
 
 @kernel
@@ -25,11 +44,6 @@ def _lpcc(frames: Array, order: int, noise: float, weights: Array) -> Array:
         for n in range(len(weights)):
             liftered[t, n] = cepstra[t, n] * weights[n]
     return liftered
-
-
-def lpc_coefficients(frames: Array, config: FeatureConfig) -> Array:
-    """Each frame's prediction filter, (frames, config.order)."""
-    return levinson(autocorrelation(frames, config.order, config.noise_floor))
 
 
 @kernel

@@ -13,8 +13,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from asr.features.layers import LINEAR, RECTIFIED, RESIDUAL, Layer, Stack
-from asr.features.log_mel import BANDS, LogMel
+from asr.audio.live_resampler import LiveResampler
+from asr.features.extractor import Features
+from asr.features.network.layers import LINEAR, RECTIFIED, RESIDUAL, Layer, Stack
+from asr.features.network.log_mel import BANDS, RATE, LogMel
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 from asr.support.vector_math import exp_negative
@@ -34,8 +36,6 @@ LAYER_TAPS = (
     (-16, -8, 0),
     (-1, 0, 1),
 )
-# The first two columns of the votes. The network's words follow.
-PAUSE_VOTE, OTHER_VOTE = 0, 1
 
 _PREFIX = "network."
 _HEADS = ("features", "votes")
@@ -116,24 +116,22 @@ class Network:
 class NetworkStream:
     """One recording's way through a network. The output does not depend on how it is cut up."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, rate: float = RATE) -> None:
+        self._resampler = LiveResampler(rate, RATE)
         self._stack, self._log_mel = network.stack, LogMel()
         self._dimensions = network.dimensions
         self._memory = self._stack.start()
         self._energies = np.empty(0)
 
-    def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array, Array]:
-        """Take float32 `samples` at 16 kHz; `last` says that they end the recording.
-
-        Returns the frames that are now known: their features (frames, dimensions), their votes
-        (frames, 2 + words) as log probabilities, and their log energies (frames,).
-        """
-        rows, energies = self._log_mel.feed(samples, last)
+    def feed(self, samples: Array, last: bool = False) -> Features:
+        """The frames that float32 `samples` complete, with log energies as their levels."""
+        rows, energies = self._log_mel.feed(self._resampler.feed(samples, last), last)
         rows = self._stack.run(self._memory, rows, last)
         energies = np.concatenate([self._energies, energies])
         count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]
-        return *_read_out(rows, count, self._dimensions), energies[:count]
+        values, votes = _read_out(rows, count, self._dimensions)
+        return Features(values, energies[:count], votes)
 
 
 @kernel

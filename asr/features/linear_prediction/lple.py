@@ -6,20 +6,23 @@ f_i[n] = 2i x[n-2i+1] + (1-2i) x[n-2i], and the error is x[n] + sum_i a_i f_i[n]
 
 import numpy as np
 
-from asr.features.cepstrum import filter_cepstra, lifter
-from asr.features.config import FeatureConfig
-from asr.features.lpc import autocorrelation
-from asr.features.poles import reflect_unstable
+from asr.features.cepstrum import CepstralExtractor, filter_cepstra, lifter
+from asr.features.config import LeLpccConfig
+from asr.features.linear_prediction.lpc import autocorrelation
+from asr.features.linear_prediction.poles import reflect_unstable
 from asr.support.arrays import Array
 from asr.support.jit import kernel
 
 
-def le_lpcc(frames: Array, config: FeatureConfig) -> Array:
-    """Liftered LE-LPC cepstra, (frames, config.cepstra)."""
-    alpha = lple_filters(autocorrelation(frames, 2 * config.order, config.noise_floor))
-    if config.unstable == "reflect":
-        alpha = reflect_unstable(alpha)
-    return lifter(filter_cepstra(alpha, config.cepstra), config.lifter)
+class LeLpcc(CepstralExtractor[LeLpccConfig]):
+    config_type = LeLpccConfig
+
+    def analyse(self, frames: Array) -> Array:
+        config = self.config
+        alpha = lple_filters(autocorrelation(frames, 2 * config.order, config.noise_floor))
+        if config.unstable == "reflect":
+            alpha = reflect_unstable(alpha)
+        return lifter(filter_cepstra(alpha, config.cepstra), config.lifter)
 
 
 @kernel

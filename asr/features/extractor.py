@@ -1,0 +1,124 @@
+"""What every extractor offers. Callers use these members, and never ask which one they have."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from asr.features.config import ExtractorConfig
+from asr.support.arrays import Array
+
+Settings = TypeVar("Settings", bound=ExtractorConfig)
+
+# The first two columns of `Features.votes`. The extractor's words follow.
+PAUSE_VOTE, OTHER_VOTE = 0, 1
+
+
+class Features(NamedTuple):
+    """`values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame.
+
+    An extractor that knows some `words` also gives `votes`: log probabilities, (frames, 2 + words).
+    """
+
+    values: Array
+    levels: Array
+    votes: Array | None = None
+
+    def take(self, rows: Array | slice) -> "Features":
+        """Some of the frames."""
+        votes = None if self.votes is None else self.votes[rows]
+        return Features(self.values[rows], self.levels[rows], votes)
+
+
+def join_features(parts: Sequence[Features]) -> Features:
+    """The frames of `parts`, one after another."""
+    values, levels, votes = zip(*parts, strict=True)
+    joined_votes = None if votes[0] is None else np.concatenate(votes)
+    return Features(np.concatenate(values), np.concatenate(levels), joined_votes)
+
+
+class ExtractorStream(Protocol):
+    def feed(self, samples: Array, last: bool = False) -> Features:
+        """The frames that `samples` complete; with `last`, all that remain.
+
+        Their `levels` are log energies, since the loudest frame is not known yet.
+        """
+
+
+@dataclass(frozen=True)
+class Saved:
+    """An extractor's part of a model file: a JSON `record`, `arrays`, and keys of `features`
+    that take the place of those that it was trained with."""
+
+    record: Mapping[str, Any] = field(default_factory=dict)
+    arrays: Mapping[str, Array] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Extractor(ABC, Generic[Settings]):
+    """A typed config and a function from samples to features; registry.py gives it its name.
+
+    Making one only checks the config. Weights are read when they are first needed, or by `load`.
+    """
+
+    config_type: ClassVar[type[ExtractorConfig]]
+    fixed_hop_ms: ClassVar[float | None] = None  # where the config may not choose it
+    can_stream: ClassVar[bool] = False  # whether a frame is free of all but the audio just ahead
+    has_weights: ClassVar[bool] = False
+    can_be_pretrained: ClassVar[bool] = False  # by a system's `pretraining` section
+    # For a table's footnote: what it has heard beside the training data. {rows} is filled in.
+    caveat: ClassVar[str | None] = None
+
+    def __init__(self, config: Settings) -> None:
+        self.config = config
+
+    @property
+    @abstractmethod
+    def dimensions(self) -> int:
+        """The length of a frame's vector."""
+
+    @abstractmethod
+    def extract(self, samples: Array) -> Features:
+        """Of mono float32 `samples` at `config.sample_rate`, which fill at least one frame."""
+
+    def stream(self) -> ExtractorStream:
+        """`extract` for one recording that arrives in pieces, if it `can_stream`."""
+        raise NotImplementedError
+
+    def frame_starts(self, frames: Array) -> Array:
+        """The first sample that each of these frames stands for."""
+        return self.config.frame_starts(frames)
+
+    @property
+    def keys(self) -> frozenset[str]:
+        """The keys of `features` that it reads."""
+        return frozenset(self.config_type.model_fields)
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """Those that have a column of `Features.votes`."""
+        return ()
+
+    @property
+    def digest(self) -> str:
+        """A hash of what the output depends on beside the config: weights, or a user's code."""
+        return ""
+
+    @property
+    def source_files(self) -> Mapping[str, str]:
+        """Any code from outside the toolkit that it needs, as each file's name and text."""
+        return {}
+
+    def load(self) -> Self:
+        """Read or fetch now what extraction needs, so that what is missing is said at once."""
+        return self
+
+    def save(self) -> Saved:
+        return Saved()
+
+    @classmethod
+    def restore(cls, config: Settings, saved: Saved) -> Self:
+        """The inverse of `save`. Raises ValueError if `saved` is unsound."""
+        return cls(config)

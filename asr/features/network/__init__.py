@@ -1,0 +1,1 @@
+"""The small causal network, `neural`. asr/pretraining trains it."""

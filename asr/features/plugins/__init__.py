@@ -1,0 +1,1 @@
+"""Extractors that users write as one function."""

@@ -1,0 +1,128 @@
+"""`asr.register_front_end`, and the files that `ASR_PLUGINS` names."""
+
+import ast
+import functools
+import hashlib
+import inspect
+import linecache
+import os
+import runpy
+import sys
+import textwrap
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from asr.support.errors import ConfigError
+
+UserFunction = TypeVar("UserFunction", bound=Callable[..., Any])
+
+# The names of later built-in extractors stay free, since programs had taken them already.
+_RESERVED = ("lpc", "lpcc", "le-lpcc", "mfcc")
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """`code` is a hash of the function's source, if that can be had. `files` are the names and
+    texts of those that define and register it, as they were when they ran."""
+
+    function: Callable[..., Any]
+    whole: bool
+    code: str | None
+    files: Mapping[str, str]
+
+
+_registered: dict[str, Plugin] = {}
+
+
+def register_front_end(name: str, *, whole: bool = False) -> Callable[[UserFunction], UserFunction]:
+    """Make a decorator that lets ``features.kind`` name a function of your own.
+
+    The function is called as ``function(frames, config, **options)``. `frames` is (frames,
+    samples), pre-emphasised and Hamming-windowed, and comes in blocks, so treat each row on its
+    own. `config` is the ``features`` section, and ``features.options`` fills the keyword
+    arguments, which are checked by their annotations. It returns (frames, coefficients).
+
+    Parameters
+    ----------
+    name : str
+        Any but lpc, lpcc, le-lpcc and mfcc.
+    whole : bool
+        Call it as ``function(samples, config, **options)`` instead, with a whole recording as mono
+        float32 at ``config.sample_rate``. It returns a row for every ``config.hop_samples``, each
+        from about ``config.frame_samples``. A few rows too many or too few are evened out.
+
+    Returns
+    -------
+    callable
+        The decorator. It hands the function back unchanged.
+
+    Examples
+    --------
+    >>> import asr, numpy as np
+    >>> @asr.register_front_end("bands")
+    ... def bands(frames, config, count: int = 8):
+    ...     power = np.abs(np.fft.rfft(frames, 256))[:, :128] ** 2
+    ...     return np.log(power.reshape(len(frames), count, -1).sum(axis=2) + 1e-6)
+    >>> model = asr.train("recordings.csv", overrides={"features": "bands", "mse.epochs": 0})
+    >>> model.features("call.wav").shape[1]  # with energy and two derivatives
+    27
+    """
+    if not isinstance(name, str):
+        raise ConfigError('give the front end a name: @asr.register_front_end("name")')
+    if name in _RESERVED:
+        raise ConfigError(f"'{name}' is a built-in front end; choose another name")
+    caller = sys._getframe(1).f_code.co_filename  # noqa: SLF001 (documented, despite its name)
+
+    def register(function: UserFunction) -> UserFunction:
+        files = _source_files(name, function, caller)
+        _registered[name] = Plugin(function, whole, _code_digest(function), files)
+        return function
+
+    return register
+
+
+def registered_plugins() -> Mapping[str, Plugin]:
+    """By name: those of the running program, and those of the files in `ASR_PLUGINS`."""
+    _run_files(os.environ.get("ASR_PLUGINS", ""))
+    return _registered
+
+
+@functools.cache
+def _run_files(paths: str) -> None:
+    for path in filter(None, paths.split(os.pathsep)):
+        try:
+            runpy.run_path(path)
+        except OSError as error:
+            raise ConfigError(f"ASR_PLUGINS: {path}: {error.strerror}") from None
+
+
+def _code_digest(function: Callable[..., Any]) -> str | None:
+    """Comments, layout and the docstring do not count."""
+    with suppress(OSError, TypeError, SyntaxError):  # typed at a prompt, or no plain function
+        definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+        if isinstance(definition, ast.FunctionDef):
+            body = definition.body[ast.get_docstring(definition) is not None :]
+            # Unlike the text that ast.unparse gives, these are the same in every Python.
+            parts = [
+                (type(node).__name__, *(getattr(node, key, "") for key in ("id", "attr", "arg")))
+                if not isinstance(node, ast.Constant)
+                else node.value
+                for statement in body
+                for node in ast.walk(statement)
+            ]
+            return hashlib.sha256(repr(parts).encode()).hexdigest()
+    return None
+
+
+def _source_files(name: str, function: Callable[..., Any], caller: str) -> dict[str, str]:
+    paths, files = [caller], dict[str, str]()
+    with suppress(TypeError):  # no plain function
+        paths.append(inspect.getfile(inspect.unwrap(function)))
+    for path in paths:
+        linecache.checkcache(path)
+        if text := "".join(linecache.getlines(path)):  # which also knows a notebook's cells
+            files.setdefault(Path(path).name if Path(path).is_file() else f"{name}.py", text)
+    return files

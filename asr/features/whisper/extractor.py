@@ -1,0 +1,103 @@
+"""Whisper's encoder as an extractor. A model file holds its name and digest, not its weights."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from asr.audio.resample import resample
+from asr.features.config import WhisperConfig
+from asr.features.extractor import Extractor, Features, Saved
+from asr.features.framing import levels_of
+from asr.features.whisper.encoder import STRIDE
+from asr.features.whisper.log_mel import HOP, RATE, log_mel
+from asr.features.whisper.weights import Weights, is_folder, open_weights
+from asr.support.arrays import Array
+
+_STEP = STRIDE * HOP  # samples for each frame
+# In frames of 20 ms. Stored models depend on these.
+_WINDOW = 500  # longer ones are no more accurate, and attention costs their square
+_CONTEXT = 50  # at each inner end of a window: heard, but not kept
+_SILENCE = 10  # after each window, in place of padding to 30 s
+_PEAK = 0.5
+_PREEMPHASIS = 0.95  # for the levels alone, so that hum does not count as speech
+
+
+class WhisperExtractor(Extractor[WhisperConfig]):
+    """One layer's output. Given the `digest` of a model's weights, it accepts no others."""
+
+    config_type = WhisperConfig
+    fixed_hop_ms = 1000 * _STEP / RATE
+    has_weights = True
+    caveat = (
+        "Whisper's encoder in {rows} was pretrained on 680,000 hours of audio from the web, which "
+        "may include these corpora."
+    )
+
+    def __init__(self, config: WhisperConfig, digest: str | None = None) -> None:
+        super().__init__(config)
+        self._expected = digest
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker reads the weights for itself."""
+        return WhisperExtractor, (self.config, self.digest)
+
+    @cached_property
+    def weights(self) -> Weights:
+        return open_weights(self.config.encoder, self.config.layer, self._expected)
+
+    @property
+    def dimensions(self) -> int:
+        return self.weights.encoder.width
+
+    @property
+    def digest(self) -> str:
+        return self.weights.digest
+
+    def extract(self, samples: Array) -> Features:
+        config, encoder = self.config, self.weights.encoder
+        # The levels' frames start half a frame early, so as to be centred as Whisper's are.
+        levels = levels_of(np.pad(samples, config.frame_samples // 2, "edge"), config, _PREEMPHASIS)
+        samples = resample(samples, config.sample_rate, RATE)
+        count = max(1, len(samples) // _STEP)
+        values = np.empty((count, encoder.width), np.float32)
+        for seen, kept in windows(count):
+            end = None if seen.stop == count else seen.stop * _STEP
+            audio = _levelled(samples[seen.start * _STEP : end])
+            rows = encoder(log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands))
+            values[kept.start : kept.stop] = rows[kept.start - seen.start :][: len(kept)]
+        return Features(values, levels.take(np.arange(count), mode="clip"))
+
+    def frame_starts(self, frames: Array) -> Array:
+        return frames * self.config.hop_samples - self.config.hop_samples // 2
+
+    def load(self) -> Self:
+        self._expected = self.digest
+        return self
+
+    def save(self) -> Saved:
+        name = self.config.encoder
+        # A folder must be found again from wherever the model is used.
+        name = str(Path(name).expanduser().absolute()) if is_folder(name) else name
+        return Saved({"digest": self.digest}, settings={"encoder": name})
+
+    @classmethod
+    def restore(cls, config: WhisperConfig, saved: Saved) -> Self:
+        return cls(config, str(saved.record["digest"]))
+
+
+def windows(count: int) -> Iterator[tuple[range, range]]:
+    """For `count` frames, the fewest even windows: the frames that each sees, and that it gives."""
+    parts = max(1, -(-(count - 2 * _CONTEXT) // (_WINDOW - 2 * _CONTEXT)))
+    cuts = [_CONTEXT + n * (count - 2 * _CONTEXT) // parts for n in range(1, parts)]
+    for start, end in pairwise([0, *cuts, count]):
+        yield range(max(0, start - _CONTEXT), min(count, end + _CONTEXT)), range(start, end)
+
+
+def _levelled(samples: Array) -> Array:
+    """Without an offset, and at one peak, so that neither changes the features."""
+    samples = samples - samples.mean(dtype=np.float64)
+    return (samples * (_PEAK / (np.abs(samples).max() or 1))).astype(np.float32)

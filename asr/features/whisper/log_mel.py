@@ -1,0 +1,33 @@
+"""What Whisper hears: a log mel spectrogram of 16 kHz audio, scaled to about -1 to 1."""
+
+import functools
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from asr.support.arrays import Array
+
+RATE, FRAME, HOP = 16000, 400, 160  # Hz, and samples
+
+_RANGE = 8  # powers of ten below the peak
+_WINDOW = np.hanning(FRAME + 1)[:-1].astype(np.float32)
+
+
+def log_mel(samples: Array, bands: int) -> Array:
+    """Of float32 `samples`: (len(samples) // HOP, bands). Frame t is centred on sample t HOP."""
+    frames = sliding_window_view(np.pad(samples, FRAME // 2, "reflect"), FRAME)[::HOP][:-1]
+    spectrum = np.fft.rfft(frames * (_WINDOW * FRAME), norm="forward")  # which keeps it in float32
+    power = spectrum.real**2 + spectrum.imag**2
+    logs = np.log10(np.maximum(power @ _slaney_filters(bands), 1e-10))
+    return (np.maximum(logs, logs.max() - _RANGE) + 4) / 4
+
+
+@functools.cache
+def _slaney_filters(bands: int) -> Array:
+    """Triangles of equal area, evenly spaced in Hz up to 1 kHz and in log Hz above."""
+    knee, nats_per_mel = 15, np.log(6.4) / 27
+    mels = np.linspace(0, knee + np.log(RATE / 2 / 1000) / nats_per_mel, bands + 2)
+    edges = 1000 * np.where(mels < knee, mels / knee, np.exp((mels - knee) * nats_per_mel))
+    hz, corners = np.fft.rfftfreq(FRAME, 1 / RATE), sliding_window_view(edges, 3)
+    filters = [np.interp(hz, each, [0, 2 / (each[2] - each[0]), 0]) for each in corners]
+    return np.column_stack(filters).astype(np.float32)
