@@ -12,8 +12,8 @@ from asr.corpus.config import CorpusConfig
 from asr.corpus.split import SplitConfig
 from asr.features.config import LdaConfig
 from asr.pretraining.config import PretrainingConfig
-from asr.recognizer.config import SystemConfig, load_system
 from asr.support.shipped import ROOT, shipped_names
+from asr.system.config import SystemConfig, load_system
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *(ROOT / "models").glob("*.md")]
 NOT_RUN = ("scripts/", "corpus.path=", "pip install", "activate")  # set-up, or needs a corpus

@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Any
 from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.utterance import Utterance
 from asr.live.stream import Stream
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import local_workers
 from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
 from asr.recognizer.request import make_request
 from asr.recognizer.result import Result
 from asr.search.length import Length
-from asr.storage.models import model_path, open_recognizer, save_recognizer
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
-from asr.support.workers import local_workers, single_threaded_blas
+from asr.system.config import system_of
+from asr.system.models import model_path, open_recognizer, save_recognizer
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -48,7 +50,7 @@ class Model:
 
     def __init__(self, recognizer: Recognizer) -> None:
         self._recognizer = recognizer
-        self.config, self.history = recognizer.config, recognizer.history
+        self.config, self.history = system_of(recognizer), recognizer.history
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._recognizer,)

@@ -8,10 +8,10 @@ from typing import Any
 
 from asr.api.model import Model, recognizer_of
 from asr.corpus.utterance import Utterance
+from asr.parallel.workers import local_workers
 from asr.stages.examples import transcribed_corpus
 from asr.stages.pipeline import train_model, training_config
-from asr.support.cache import StageCache
-from asr.support.workers import local_workers
+from asr.storage.cache import StageCache
 
 
 def train(

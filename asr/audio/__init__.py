@@ -1,1 +1,1 @@
-"""Recordings to samples: reading, resampling, and simulated channels and noise."""
+"""Reading recordings of any format, and resampling them."""

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from asr.audio.containers.stream import CodedStream
 from asr.audio.excerpt import Excerpt
-from asr.audio.external import last_line
 from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
 from asr.audio.libsndfile import AudioFile
+from asr.audio.shell_command import last_line
 from asr.support.errors import DataError
 
 _TRACK = re.compile(rb"^\[info\] +Stream #0:\d+\S*: Audio: (\w+)", re.MULTILINE)

@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from asr.audio.decoded import BLOCK_SAMPLES, DecodedAudio, Spool
 from asr.audio.resample import soxr_blocks
+from asr.audio.spool import BLOCK_SAMPLES, DecodedAudio, Spool
 from asr.support.arrays import Array
 
 

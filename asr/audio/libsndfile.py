@@ -10,9 +10,9 @@ import soundfile
 
 from asr.audio.containers import mp3
 from asr.audio.containers.stream import CodedStream, truncated
-from asr.audio.decoded import BLOCK_SAMPLES
 from asr.audio.excerpt import Excerpt
 from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
+from asr.audio.spool import BLOCK_SAMPLES
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 

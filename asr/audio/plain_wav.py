@@ -9,8 +9,8 @@ import numpy as np
 from asr.audio.containers.wav import is_as_declared, wav_layout
 from asr.audio.excerpt import Excerpt
 from asr.audio.libsndfile import PCM16_STEP
+from asr.numerics.jit import kernel
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 _MOST_BYTES = 1 << 21
 

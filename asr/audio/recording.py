@@ -15,14 +15,14 @@ from typing import BinaryIO
 from asr.audio.containers.signatures import HEAD_BYTES, WAV, has_audio_header
 from asr.audio.containers.splitting import find_streams
 from asr.audio.containers.stream import CodedStream
-from asr.audio.decoded import STORE, DecodedAudio, Frames, Spool
-from asr.audio.decoding import StreamDecoder
 from asr.audio.excerpt import Excerpt
-from asr.audio.external import command_output, named_inputs
 from asr.audio.headerless import ENDINGS, remedy_for
 from asr.audio.libsndfile import Refusal, open_stream, suits_libsndfile
+from asr.audio.shell_command import command_output, named_inputs
+from asr.audio.spool import STORE, DecodedAudio, Frames, Spool
+from asr.audio.stream_decoder import StreamDecoder
+from asr.storage.cache import digest
 from asr.support import limits
-from asr.support.cache import digest
 from asr.support.errors import DataError
 
 _SMALL_FILE_BYTES = 1 << 21

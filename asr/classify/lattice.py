@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from asr.numerics.jit import kernel
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 
 def lattice_deviations(signal: Array, basis: Array, beta: float, moments: Array) -> Array:

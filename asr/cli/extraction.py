@@ -10,13 +10,14 @@ from asr.cli.inputs import Failures, open_model
 from asr.corpus.utterance import Utterance
 from asr.features.config import FeatureConfig
 from asr.features.front_end import FrontEnd
-from asr.features.named import load_feature_config
+from asr.features.settings import load_feature_config
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import Workers, batches
 from asr.support.arrays import Array
 from asr.support.config import parse_overrides
 from asr.support.errors import ConfigError, DataError, naming
 from asr.support.progress import track
 from asr.support.shipped import shipped_names
-from asr.support.workers import Workers, batches, single_threaded_blas
 
 _GROUP = 16
 

@@ -8,13 +8,13 @@ from typing import Any
 from asr.cli.inputs import Failures
 from asr.corpus.utterance import Utterance
 from asr.exchange.hypotheses import Hypothesis
+from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
 from asr.recognizer.result import Result
 from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import DataError
 from asr.support.progress import track
-from asr.support.workers import Workers
 
 log = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from asr.corpus.layouts.detection import read_corpus, read_inputs
 from asr.corpus.layouts.reading import exists, is_audio
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
-from asr.storage.models import model_path, open_recognizer
 from asr.support.errors import ConfigError, DataError
+from asr.system.models import model_path, open_recognizer
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
-from asr.support.cache import digest
+from asr.storage.cache import digest
 from asr.support.config import Config
 from asr.support.errors import ConfigError, DataError
 

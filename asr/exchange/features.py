@@ -13,8 +13,8 @@ import numpy as np
 
 from asr.corpus.words import clean_id
 from asr.exchange.file_names import file_names
+from asr.storage.atomic import atomic_file
 from asr.support.arrays import Array
-from asr.support.atomic import atomic_file
 from asr.support.errors import ConfigError, DataError
 
 Matrices = Iterable[tuple[str, Array]]

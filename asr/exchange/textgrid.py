@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from asr.recognizer.result import Result
-from asr.support.atomic import write_text
+from asr.storage.atomic import write_text
 from asr.support.errors import ConfigError
 
 _LIST = ".asr-textgrids.json"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from asr.support.atomic import atomic_file, write_text
+from asr.storage.atomic import atomic_file, write_text
 from asr.support.errors import ConfigError
 
 _LIST = ".asr-run.json"

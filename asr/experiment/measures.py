@@ -10,8 +10,8 @@ from asr.classify.bayes import BayesRule
 from asr.classify.classifier import Token
 from asr.classify.deviation import DeviationModel
 from asr.corpus.utterance import Utterance
+from asr.parallel.blas import single_threaded_blas
 from asr.recognizer.base import Recognizer
-from asr.support.workers import single_threaded_blas
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from asr.features.framing import count_frames
 from asr.features.linear_prediction.lpc import autocorrelation, levinson
 from asr.features.linear_prediction.lple import lple_filters
 from asr.recognizer.result import Word
+from asr.storage.atomic import atomic_file
 from asr.support.arrays import Array
-from asr.support.atomic import atomic_file
 from asr.support.errors import ConfigError, DataError
 
 log = logging.getLogger(__name__)

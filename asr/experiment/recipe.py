@@ -12,11 +12,11 @@ from asr.corpus.split import SplitConfig
 from asr.experiment.grid import Grid, as_section, expand, override_grid, read_grid
 from asr.experiment.measures import MEASURES
 from asr.experiment.settings import Settings, flatten, nested, overlay, section
-from asr.recognizer.config import SystemConfig, load_system
 from asr.support.config import Config, describe_invalid
 from asr.support.errors import ConfigError, suggest
 from asr.support.shipped import find_config
 from asr.support.yaml_files import read_yaml
+from asr.system.config import SystemConfig, load_system
 
 # Tables that any results can give; a recipe asks for them among its measures.
 CONFUSIONS, SPEAKERS = "confusions", "speakers"

@@ -14,9 +14,9 @@ from asr.experiment.plots import RANGE_DB, spectrogram
 from asr.experiment.results import Decoded, Results, Row
 from asr.recognizer.result import Word
 from asr.scoring.groups import Pair
-from asr.storage.models import open_recognizer
 from asr.support.arrays import Array
 from asr.support.errors import AsrError
+from asr.system.models import open_recognizer
 
 _EXAMPLES = 6
 _EXAMPLE_SECONDS = 30

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named import add_test_noise, load_corpus
+from asr.corpus.named.loading import add_test_noise, load_corpus
 from asr.corpus.selection import group_by
 from asr.corpus.split import Fold, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
@@ -23,14 +23,14 @@ from asr.experiment.results import Results, Row, Stage, pool
 from asr.experiment.trial import Trial, data_digest, run_trial
 from asr.features.plugins.registration import registered_plugins
 from asr.features.registry import make_extractor
-from asr.recognizer.config import SystemConfig
-from asr.support.cache import StageCache, default_cache_folder, digest
-from asr.support.cluster import connect
+from asr.parallel.cluster import connect
+from asr.parallel.processes import forked
+from asr.parallel.workers import SERIAL, Outcome, Task, Threads, Workers, local_workers
+from asr.storage.cache import StageCache, default_cache_folder, digest
 from asr.support.errors import DataError, Unavailable
-from asr.support.processes import forked
 from asr.support.progress import track
 from asr.support.wording import only_if
-from asr.support.workers import SERIAL, Outcome, Task, Threads, Workers, local_workers
+from asr.system.config import SystemConfig
 
 log = logging.getLogger(__name__)
 

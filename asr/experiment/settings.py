@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from asr.features.named import PATH_KEYS
+from asr.features.settings import PATH_KEYS
 from asr.support.config import merge
 from asr.support.shipped import shipped_names
 

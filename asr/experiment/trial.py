@@ -13,17 +13,17 @@ from asr.corpus.split import Fold
 from asr.corpus.utterance import Utterance
 from asr.experiment.measures import MEASURES
 from asr.experiment.results import Decoded, Stage, Trained
+from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
-from asr.recognizer.config import SystemConfig
 from asr.recognizer.result import Word
 from asr.stages.pipeline import train_stages
-from asr.storage.models import save_recognizer
-from asr.support.atomic import write_text
-from asr.support.cache import StageCache, code_digest, digest
+from asr.storage.atomic import write_text
+from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.support.progress import working_on
-from asr.support.workers import Workers
+from asr.system.config import SystemConfig
+from asr.system.models import save_recognizer
 
 _MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
 _DECODING_CODE = (
@@ -32,6 +32,7 @@ _DECODING_CODE = (
     "corpus",
     "features",
     "hmm",
+    "numerics",
     "recognizer",
     "search",
     "segmentation",

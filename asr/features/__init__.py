@@ -1,1 +1,1 @@
-"""Samples to feature vectors: the analyses, and the front end that chains them."""
+"""Samples to feature vectors: an extractor from one of the folders, and the chain that follows."""

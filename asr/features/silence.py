@@ -7,8 +7,8 @@ import numpy as np
 from asr.audio.live_resampler import LiveResampler
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
+from asr.numerics.jit import kernel
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 _GAP_SECONDS = 0.2  # longer than the closure of a stop, which synthetic speech leaves at zero
 _TOLERANCE = 3e-4  # of the recording's range: dither and codec residue, but not room noise

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import soundfile
 
 from asr.audio.containers.signatures import WAV
+from asr.audio.downmix import check_channel
 from asr.audio.headerless import parse_raw
-from asr.audio.mixing import check_channel
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 

@@ -15,6 +15,8 @@ from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.store import FeatureStore, write_store
 from asr.hmm.topology import Topology
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import Workers, batches
 from asr.pretraining.alignment import ALIGNMENT_FEATURES, align_phones
 from asr.pretraining.pronunciation import pronounce, state_count
 from asr.search.viterbi import StatePath
@@ -22,7 +24,6 @@ from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 from asr.support.progress import track
-from asr.support.workers import Workers, batches, single_threaded_blas
 from asr.training.training_set import Example, TrainingSet
 
 # The columns of a frame's labels. In each, 0 is a pause; in the first two, 1 is other speech.

@@ -10,7 +10,7 @@ import torch
 from llvmlite.binding import get_host_cpu_features
 from torch import Tensor, nn
 
-from asr.support.workers import Workers
+from asr.parallel.workers import Workers
 
 _MOMENTUM, _WEIGHT_DECAY = 0.95, 0.1
 _QUINTIC = (3.4445, -4.7750, 2.0315)  # five rounds take every singular value to about 1

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from asr.audio.scripts import espeak_version, run_espeak
+from asr.simulation.synthesis import espeak_version, run_espeak
 from asr.support.errors import ConfigError, DataError
 
 _STRESS = str.maketrans("", "", "ˈˌ")

@@ -12,15 +12,15 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.network.log_mel import FRAME, RATE
 from asr.features.network.model import Network
+from asr.parallel.workers import Threads, Workers, local_workers
 from asr.pretraining.batches import draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.material import Material, write_alignments, write_recordings
 from asr.pretraining.scenes import SceneWriter
 from asr.pretraining.surroundings import Surroundings
+from asr.storage.cache import FEATURE_CODE, StageCache, code_digest, digest
 from asr.support.arrays import Array
-from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError
-from asr.support.workers import Threads, Workers, local_workers
 
 _MOST_VARIETY = 400
 _NOISE_PIECE = 40 * RATE
@@ -54,7 +54,7 @@ def pretrain(
         )
     noises = [each.audio for each in read_inputs(path.expanduser() for path in config.noise)]
     noises += [each.audio for each in training if each.words == ()]
-    code = code_digest("audio", "features", "hmm", "search", "training", "pretraining")
+    code = code_digest(*FEATURE_CODE, "hmm", "search", "pretraining")
     audio_key = digest(code, [each.audio.fingerprint() for each in utterances])
     labels_key = digest(audio_key, transcripts, lexicon.words, config.language)
     voices = [(each.speaker, each.tags.get("corpus"), each.tags.get("speech")) for each in training]

@@ -7,11 +7,11 @@ import soxr
 from numpy.random import Generator
 from scipy.signal import fftconvolve
 
-from asr.audio.tones import telephone_tones, tune
 from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.network import log_mel
 from asr.features.network.log_mel import BANDS, FFT_SIZE, FRAME, HOP, RATE
 from asr.pretraining.scenes import Scene, SceneWriter, join, pause
+from asr.simulation.tones import telephone_tones, tune
 from asr.support.arrays import Array
 from asr.training.augment import Augmenter
 from asr.training.config import AugmentConfig

@@ -19,16 +19,16 @@ from asr.features.extractor import OTHER_VOTE
 from asr.features.lda import discriminant_directions, scatter_matrices
 from asr.features.network.log_mel import HOP, RATE
 from asr.features.network.model import FRAMES_PER_STEP, Network
+from asr.parallel.workers import Workers
 from asr.pretraining.batches import Batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE
 from asr.pretraining.optimizer import Optimizer, short_floats
 from asr.pretraining.torch_network import TorchNetwork, affine
+from asr.storage.atomic import atomic_file
 from asr.support.arrays import Array
-from asr.support.atomic import atomic_file
 from asr.support.errors import DataError
 from asr.support.progress import named, track
-from asr.support.workers import Workers
 
 BatchSource = Callable[[int, Generator], Batch]  # given a number of steps
 

@@ -15,7 +15,7 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound, drop_digital_silence, keep_whole, read_sound
 from asr.hmm.acoustic_model import AcousticModel
-from asr.recognizer.config import SystemConfig
+from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.listeners import Listener, StretchListener
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
@@ -48,7 +48,11 @@ class Recognizer(ABC):
     classifier: "Classifier | None" = None
 
     def __init__(
-        self, config: SystemConfig, lexicon: Vocabulary, front_end: FrontEnd, history: History = ()
+        self,
+        config: RecognizerConfig,
+        lexicon: Vocabulary,
+        front_end: FrontEnd,
+        history: History = (),
     ) -> None:
         self.config, self.lexicon, self.front_end = config, lexicon, front_end
         self.history = list(history)
@@ -150,7 +154,7 @@ class Recognizer(ABC):
     @abstractmethod
     def from_arrays(
         cls,
-        config: SystemConfig,
+        config: RecognizerConfig,
         lexicon: Vocabulary,
         front_end: FrontEnd,
         history: History,

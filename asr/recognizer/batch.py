@@ -12,6 +12,9 @@ import numpy as np
 from asr.corpus.utterance import Utterance
 from asr.features.plugins.registration import registered_plugins
 from asr.features.silence import Sound
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.processes import forked
+from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
 from asr.recognizer.result import Result
@@ -19,9 +22,7 @@ from asr.search.length import Length
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
-from asr.support.processes import forked
 from asr.support.progress import track
-from asr.support.workers import SERIAL, Workers, batches, single_threaded_blas
 
 Task = TypeVar("Task")
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.numerics.jit import kernel
 from asr.search.graph import IMPOSSIBLE
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 CUES = 4
 

@@ -15,7 +15,7 @@ from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
-from asr.recognizer.config import SystemConfig
+from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.listeners import FrameListener, Listener
 from asr.recognizer.parameters import HmmParameters
@@ -47,7 +47,7 @@ class HmmRecognizer(Recognizer):
 
     def __init__(
         self,
-        config: SystemConfig,
+        config: RecognizerConfig,
         lexicon: Vocabulary,
         front_end: FrontEnd,
         history: History,
@@ -161,7 +161,7 @@ class HmmRecognizer(Recognizer):
     @classmethod
     def from_arrays(
         cls,
-        config: SystemConfig,
+        config: RecognizerConfig,
         lexicon: Vocabulary,
         front_end: FrontEnd,
         history: History,

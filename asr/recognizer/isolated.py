@@ -17,7 +17,7 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Sound
 from asr.recognizer.base import Audio, History, Recognizer
-from asr.recognizer.config import SystemConfig
+from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, silent_result
 from asr.support.arrays import Array
@@ -43,7 +43,7 @@ class IsolatedWordRecognizer(Recognizer):
 
     def __init__(
         self,
-        config: SystemConfig,
+        config: RecognizerConfig,
         lexicon: Vocabulary,
         front_end: WordFrontEnd,
         classifier: Classifier,
@@ -116,7 +116,7 @@ class IsolatedWordRecognizer(Recognizer):
     @classmethod
     def from_arrays(
         cls,
-        config: SystemConfig,
+        config: RecognizerConfig,
         lexicon: Vocabulary,
         front_end: FrontEnd,
         history: History,

@@ -11,9 +11,9 @@ import numpy as np
 
 from asr.features.extractor import OTHER_VOTE, PAUSE_VOTE
 from asr.hmm.topology import OTHER, PAUSE, Topology
+from asr.numerics.jit import kernel
 from asr.search.viterbi import StatePath
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 VOTE_CUES = 3
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from asr.numerics.jit import kernel
 from asr.search.graph import Graph
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 
 @kernel

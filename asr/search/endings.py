@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.numerics.jit import borrowing_kernel, kernel
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import advance, start_sweep
 from asr.support.arrays import Array
-from asr.support.jit import borrowing_kernel, kernel
 
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.numerics.jit import kernel
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import Sweep, advance, check_memory, start_sweep, trace
 from asr.support.arrays import Array
-from asr.support.jit import kernel
 
 
 class Patience(NamedTuple):

@@ -9,6 +9,7 @@ endings and frames that cannot clear it are passed over.
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.numerics.jit import borrowing_kernel, kernel
 from asr.search.endings import Forecast, Rows, clear, doubled, empty_rows, grow, make_forecast
 from asr.search.grammar import StringFilter, string_filter
 from asr.search.graph import IMPOSSIBLE, Graph
@@ -16,7 +17,6 @@ from asr.search.nbest import ScoredString, best_sum, out_of_room
 from asr.search.viterbi import check_memory
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.jit import borrowing_kernel, kernel
 
 
 def best_listed(

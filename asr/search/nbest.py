@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.numerics.jit import kernel, use_wide_vectors
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import advance, check_memory, start_sweep
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
-from asr.support.jit import kernel, use_wide_vectors
 
 _FINISHED = -1  # in place of a word: the ending is a whole string
 _ROUNDING = 1e-6

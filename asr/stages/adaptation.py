@@ -8,12 +8,13 @@ from tempfile import TemporaryDirectory
 
 from asr.corpus.utterance import Utterance
 from asr.hmm.acoustic_model import AcousticModel
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import SERIAL
 from asr.recognizer.base import Recognizer
 from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
-from asr.support.cache import StageCache
+from asr.storage.cache import StageCache
 from asr.support.errors import DataError
-from asr.support.workers import SERIAL, single_threaded_blas
 from asr.training.adaptation import adapt_means
 from asr.training.config import AugmentConfig
 

@@ -13,8 +13,8 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.decoder import Decoder
 from asr.recognizer.request import Request
 from asr.scoring.errors import align_words
+from asr.storage.cache import digest
 from asr.support.arrays import Array
-from asr.support.cache import digest
 from asr.training.training_set import Example, TrainingSet
 
 _HELD_OUT_ONE_IN = 4

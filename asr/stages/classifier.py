@@ -13,15 +13,15 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.extractor import Features
 from asr.features.lda import discriminant_directions, lda_input, scatter_matrices
-from asr.recognizer.config import SystemConfig
+from asr.parallel.workers import Workers
 from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordRecognizer
 from asr.stages.features import FeatureStage
-from asr.storage.models import open_stage, save_recognizer
+from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.arrays import Array
-from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.support.wording import name_some
-from asr.support.workers import Workers
+from asr.system.config import SystemConfig
+from asr.system.models import open_stage, save_recognizer
 
 _log = logging.getLogger(__name__)
 _PADDING_DB = -100  # only the zeros round a centred word are this far below its peak

@@ -10,11 +10,11 @@ from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.hmm.topology import OTHER, Topology
+from asr.parallel.workers import Workers
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 from asr.support.wording import MOST_NAMED, name_some
-from asr.support.workers import Workers
 from asr.training.extraction import Item
 from asr.training.training_set import Example
 

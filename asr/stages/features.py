@@ -6,13 +6,13 @@ from pathlib import Path
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.named import PATH_KEYS
+from asr.features.settings import PATH_KEYS
 from asr.features.store import FeatureStore
 from asr.hmm.topology import Topology
+from asr.parallel.workers import Workers
 from asr.stages.examples import make_examples, require_sound
-from asr.support.cache import StageCache, code_digest, digest
+from asr.storage.cache import FEATURE_CODE, StageCache, code_digest, digest
 from asr.support.errors import DataError
-from asr.support.workers import Workers
 from asr.training.augment import Augmenter, noise_files
 from asr.training.config import AugmentConfig
 from asr.training.extraction import extract_items, plan_items
@@ -45,7 +45,7 @@ class FeatureStage:
             require_sound(utterances, workers)  # says how many more there are
             raise
         self.key = digest(
-            code_digest("audio", "features", "training"),
+            code_digest(*FEATURE_CODE),
             front_end.extractor.digest,
             front_end.config.model_copy(update=dict.fromkeys(["lda", *PATH_KEYS])),
             augment.model_copy(update={"noise": None}),

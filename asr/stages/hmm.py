@@ -11,21 +11,21 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.extractor import Extractor
 from asr.features.front_end import FrontEnd
+from asr.hmm.config import HmmConfig
 from asr.hmm.topology import Topology
-from asr.recognizer.config import SystemConfig
+from asr.parallel.workers import Workers
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
 from asr.stages.calibration import calibrate, hold_out
 from asr.stages.examples import make_examples, require_sound
 from asr.stages.features import FeatureStage
 from asr.stages.mse import TRAINING_CODE, cached_model, check_rival_graph, train_mse
+from asr.storage.cache import StageCache, code_digest, digest
 from asr.support import limits
-from asr.support.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
 from asr.support.wording import name_some
-from asr.support.workers import Workers
-from asr.training.config import HmmConfig
+from asr.system.config import SystemConfig
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
 from asr.training.suspects import suspect_transcripts

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from asr.hmm.topology import OTHER
-from asr.recognizer.config import SystemConfig
 from asr.recognizer.connected import HmmRecognizer
-from asr.storage.models import open_stage, save_recognizer
+from asr.storage.cache import StageCache, digest
 from asr.support import limits
-from asr.support.cache import StageCache, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
+from asr.system.config import SystemConfig, system_of
+from asr.system.models import open_stage, save_recognizer
 from asr.training.mse import StringCriterion, run_epoch
 from asr.training.training_set import TrainingSet
 
@@ -47,7 +47,7 @@ def train_mse(
     model: HmmRecognizer, data: TrainingSet, cache: StageCache, key: str
 ) -> HmmRecognizer:
     """`model` after its config's epochs. `key` names the model and the data."""
-    config, weights = model.config, model.decoder.weights
+    config, weights = system_of(model), model.decoder.weights
     key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.other)
     # Other speech holds homophones (the letter O, and oh), which no model can tell apart.
     examples = [e for e in data.examples if e.fits(model.topology) and OTHER not in e.words]

@@ -6,13 +6,14 @@ from typing import Any
 
 from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
-from asr.recognizer.config import SystemConfig, load_system
 from asr.stages.examples import transcribed_corpus
 from asr.stages.hmm import HmmTraining
 from asr.stages.refinement import refine, refinement_config
-from asr.support.cache import StageCache
-from asr.support.workers import Workers, single_threaded_blas
+from asr.storage.cache import StageCache
+from asr.system.config import SystemConfig, load_system
 
 
 def training_config(

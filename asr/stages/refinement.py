@@ -9,17 +9,18 @@ from typing import Any
 from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.hmm.topology import OTHER
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
-from asr.recognizer.config import SystemConfig, changed_system, load_system
 from asr.recognizer.connected import HmmRecognizer
 from asr.stages.calibration import calibrate
 from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
 from asr.stages.mse import TRAINING_CODE, check_rival_graph, train_mse
-from asr.support.cache import StageCache, code_digest, digest
+from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.wording import name_some
-from asr.support.workers import Workers, single_threaded_blas
+from asr.system.config import SystemConfig, changed_system, load_system, system_of
 from asr.training.config import MseConfig
 from asr.training.training_set import TrainingSet
 
@@ -34,7 +35,7 @@ def refinement_config(
     """The system of `start`, with the sections that are still open taken from `system`, if any."""
     if start.config.model.kind != "hmm":
         raise ConfigError(f"a '{start.config.model.kind}' model cannot be refined; use HMMs")
-    base = start.config
+    base = system_of(start)
     if system is not None:
         base = load_system(system).model_copy(update={key: getattr(base, key) for key in _SETTLED})
     elif not base.mse.epochs:  # it stopped after MLE, and is now to go on
@@ -95,4 +96,4 @@ def _content(model: HmmRecognizer) -> list[object]:
     arrays = [*model.to_arrays().values(), model.front_end.projection]
     numbers = hashlib.sha256(b"".join(each.tobytes() for each in arrays if each is not None))
     lexicon = [model.lexicon.words, list(model.lexicon.numerals.items())]
-    return [numbers.hexdigest(), lexicon, model.history, model.config.mle]
+    return [numbers.hexdigest(), lexicon, model.history, system_of(model).mle]

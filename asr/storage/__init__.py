@@ -1,1 +1,1 @@
-"""Recognisers in model files."""
+"""What is kept on disk: model files and the stage cache, written whole or not at all."""

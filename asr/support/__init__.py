@@ -1,1 +1,1 @@
-"""What every package shares: errors, configs, safe files, the stage cache and parallel work."""
+"""What every package needs: errors, limits, configs, text files and progress."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from asr.audio.channel import handset
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
 from asr.corpus.layouts.detection import read_inputs
+from asr.simulation.channel import handset
 from asr.support.arrays import Array
 from asr.training.config import AugmentConfig
 

@@ -13,11 +13,12 @@ from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
 from asr.features.silence import read_sound
 from asr.features.store import write_store
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import Workers, batches
+from asr.storage.cache import digest
 from asr.support import limits
-from asr.support.cache import digest
 from asr.support.errors import DataError
 from asr.support.progress import track
-from asr.support.workers import Workers, batches, single_threaded_blas
 from asr.training.augment import Augmenter
 from asr.training.config import AugmentConfig
 

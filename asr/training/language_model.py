@@ -1,14 +1,12 @@
 """How likely each word is, by counting in the training transcripts."""
 
 from collections.abc import Iterable
-from typing import Literal
 
 import numpy as np
 
 from asr.hmm.topology import PAUSE
+from asr.recognizer.config import LanguageModelKind
 from asr.support.arrays import Array
-
-LanguageModelKind = Literal["uniform", "unigram", "bigram"]
 
 
 def word_log_probabilities(

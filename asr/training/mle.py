@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.config import HmmConfig
 from asr.hmm.topology import Topology
 from asr.support.arrays import Array
 from asr.training.baum_welch import BaumWelch
-from asr.training.config import HmmConfig, MleConfig
+from asr.training.config import MleConfig
 from asr.training.context import add_contexts
 from asr.training.discriminant import aligned_labels, update_semi_tied, with_lda
 from asr.training.flat_start import even_labels, flat_model, labelled_statistics

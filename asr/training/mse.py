@@ -20,13 +20,13 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
 from asr.hmm.topology import Topology
+from asr.parallel.workers import batches
 from asr.search.grammar import any_length, with_length
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
 from asr.search.viterbi import best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
-from asr.support.workers import batches
 from asr.training.config import MseConfig
 from asr.training.context import pooled, tied_gaussians
 from asr.training.training_set import Example, TrainingSet

@@ -11,9 +11,9 @@ import numpy as np
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, join_mixtures
 from asr.hmm.topology import OTHER, PAUSE, Topology
+from asr.parallel.blas import single_threaded_blas
 from asr.support.arrays import Array
 from asr.support.progress import track
-from asr.support.workers import single_threaded_blas
 from asr.training.baum_welch import Record, force_align
 from asr.training.config import MleConfig
 from asr.training.flat_start import even_shares, spread_evenly

@@ -13,9 +13,10 @@ from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
 from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.processes import forked
+from asr.parallel.workers import SERIAL, Workers
 from asr.support.arrays import Array
-from asr.support.processes import forked
-from asr.support.workers import SERIAL, Workers, single_threaded_blas
 
 Outcome = TypeVar("Outcome")
 

@@ -12,7 +12,7 @@ from scale import long_recording
 
 import asr
 from asr.audio.source import AudioSource
-from asr.support.cache import StageCache, default_cache_folder, digest
+from asr.storage.cache import StageCache, default_cache_folder, digest
 
 _NAME, _BANDS, _WIDTH, _LAYERS = "openai/whisper-tiny", 80, 384, 3
 _SQUARE, _PRODUCTS = 2048, 5

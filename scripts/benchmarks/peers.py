@@ -13,10 +13,10 @@ from harness import Bench, Row, duration, speed, timed
 import asr
 from asr.audio.resample import resample
 from asr.cli.inputs import open_model
-from asr.corpus.published import DIGIT_WORDS
+from asr.corpus.named.published import DIGIT_WORDS
 from asr.corpus.split import SplitConfig, make_folds
 from asr.features.front_end import FrontEnd
-from asr.features.named import load_feature_config
+from asr.features.settings import load_feature_config
 from asr.recognizer.batch import decode_corpus
 from asr.scoring.errors import count_errors
 

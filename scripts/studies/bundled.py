@@ -7,10 +7,10 @@ import numpy as np
 from held_out import Clip, HeldOut, corpus, draw, share, splice, table, through_mu_law
 
 import asr
-from asr.audio.channel import add_noise
-from asr.corpus.published import DIGIT_WORDS
+from asr.corpus.named.published import DIGIT_WORDS
 from asr.corpus.selection import group_by
 from asr.scoring.errors import count_errors
+from asr.simulation.channel import add_noise
 
 TEST = HeldOut("test")
 bundled = functools.cache(asr.load)

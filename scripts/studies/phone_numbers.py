@@ -8,7 +8,7 @@ from held_out import corpus, share, table
 
 import asr
 from asr.scoring.errors import count_errors
-from asr.support.cache import default_cache_folder
+from asr.storage.cache import default_cache_folder
 
 
 def phone_numbers() -> str:

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asr.audio import decoded
+from asr.audio import spool
 from asr.audio.excerpt import Excerpt
 from asr.audio.source import AudioSource, Listing
+from asr.parallel.workers import Threads
 from asr.support.errors import DataError
-from asr.support.workers import Threads
 from tests.audio.signals import encoded, needs_ffmpeg, pitches, tone, write_tone, written
 
 NOISE = np.random.default_rng(0).uniform(-0.3, 0.3, (30 * 16000, 2))
@@ -91,7 +91,7 @@ def test_a_failure_is_not_kept(tmp_path, monkeypatch):
 
 
 def test_the_store_forgets_the_oldest_recordings(tmp_path, processes, monkeypatch):
-    monkeypatch.setattr(decoded, "_SPOOL_BYTES", 0)
+    monkeypatch.setattr(spool, "_SPOOL_BYTES", 0)
     paths = [write_tone(tmp_path / f"{n}.wav") for n in range(3)]
     for n in (0, 1, 0, 2, 1, 0):
         AudioSource("wav.scp", command=f"cat {paths[n]}").read()

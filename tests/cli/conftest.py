@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from asr.cli.main import execute
-from asr.storage import models
+from asr.system import models
 from tests.cli.whistles import SMALL, whistle, write_data
 
 

@@ -6,10 +6,10 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
-from asr.corpus import published
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named import load_corpus
-from asr.support.cache import StageCache
+from asr.corpus.named import published
+from asr.corpus.named.loading import load_corpus
+from asr.storage.cache import StageCache
 from asr.support.errors import DataError
 from tests.audio.signals import write_tone
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from asr.corpus.config import CorpusConfig
-from asr.corpus.generated import plan_strings, plan_tamil
-from asr.corpus.named import add_test_noise, load_corpus
-from asr.corpus.published import read_fsdd
+from asr.corpus.named.generated import plan_strings, plan_tamil
+from asr.corpus.named.loading import add_test_noise, load_corpus
+from asr.corpus.named.published import read_fsdd
 from asr.corpus.split import SplitConfig, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.corpus.write import write_corpus
-from asr.support.cache import StageCache
+from asr.parallel.workers import Threads
+from asr.storage.cache import StageCache
 from asr.support.errors import ConfigError, DataError
-from asr.support.workers import Threads
 from tests.audio.signals import strongest_hertz, write_tone
 
 
@@ -65,8 +65,8 @@ def test_the_recorded_sets_have_their_stated_sizes(load, corpora):
 def test_fsdd_strings_use_each_take_three_times_and_never_on_both_sides(corpora):
     plans = plan_strings(read_fsdd(corpora / "fsdd", 17), CorpusConfig(name="fsdd-strings"))
     takes, corpus = {}, []
-    for script, labels in plans:
-        for (sources, gaps), label in zip(script.strings, labels, strict=True):
+    for audio_plan, labels in plans:
+        for (sources, gaps), label in zip(audio_plan.strings, labels, strict=True):
             assert max(gaps[1:-1]) <= 0.05 and 0.1 <= min(gaps[0], gaps[-1]) <= max(gaps) <= 0.3
             takes[label.id] = [source.path.stem for source in sources]
             corpus.append(Utterance(label.id, "unmade", label.words, label.speaker, label.tags))

@@ -3,9 +3,9 @@ from collections import Counter
 import pytest
 
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named import load_corpus
+from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import SplitConfig, make_folds
-from asr.support.cache import StageCache
+from asr.storage.cache import StageCache
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import write_tone
 

@@ -15,7 +15,7 @@ import pytest
 import soundfile
 
 from asr.experiment.runner import run_recipe
-from asr.support.cache import StageCache
+from asr.storage.cache import StageCache
 from asr.support.errors import DataError
 from tests.audio.signals import ffmpeg, needs_ffmpeg
 from tests.dask_cluster import dask_cluster, wait_until

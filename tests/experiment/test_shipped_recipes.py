@@ -3,11 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from asr.corpus.named import load_corpus
+from asr.corpus.named.loading import load_corpus
 from asr.experiment.recipe import load_recipe
 from asr.experiment.runner import run_cells
 from asr.experiment.tables import markdown_table
-from asr.support.cache import StageCache
+from asr.storage.cache import StageCache
 from asr.support.config import merge
 from asr.support.shipped import ROOT, shipped_names
 

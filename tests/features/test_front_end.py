@@ -14,8 +14,8 @@ from asr.features.extractor import Features
 from asr.features.filter_bank.mfcc import Mfcc
 from asr.features.framing import condition, windowed_frames
 from asr.features.front_end import FrontEnd
-from asr.features.named import load_feature_config
 from asr.features.normalization import speech_frames
+from asr.features.settings import load_feature_config
 from asr.features.silence import Sound, drop_digital_silence
 from asr.features.store import FeatureStore, write_store
 from asr.support.errors import DataError

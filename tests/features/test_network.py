@@ -8,12 +8,12 @@ from scipy.special import log_softmax
 import asr
 from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.front_end import FrontEnd
-from asr.features.named import load_feature_config
 from asr.features.network import log_mel
 from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import LAYER_TAPS, Network, NetworkStream
+from asr.features.settings import load_feature_config
+from asr.storage.model_file import write_model_file
 from asr.support.errors import ConfigError, DataError
-from asr.support.model_file import write_model_file
 from tests.random_models import random_network
 
 NETWORK = random_network()

@@ -8,7 +8,7 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import find_peaks, lfilter
 
 from asr.features.filter_bank.plp import Plp
-from asr.features.named import load_feature_config
+from asr.features.settings import load_feature_config
 from asr.support.errors import ConfigError
 
 

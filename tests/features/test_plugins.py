@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 import asr
 from asr.features.front_end import FrontEnd
-from asr.features.named import load_feature_config
 from asr.features.plugins import registration
+from asr.features.settings import load_feature_config
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say
 

@@ -13,7 +13,7 @@ from scipy import special, stats
 
 import asr
 from asr.features.front_end import FrontEnd
-from asr.features.named import load_feature_config
+from asr.features.settings import load_feature_config
 from asr.features.whisper import encoder, extractor
 from asr.features.whisper.log_mel import log_mel
 from asr.features.whisper.weights import open_weights

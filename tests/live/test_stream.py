@@ -12,9 +12,9 @@ import asr
 from asr.audio.live_resampler import LiveResampler
 from asr.features.front_end import FrontEnd
 from asr.features.live import LiveFeatures
-from asr.features.named import load_feature_config
 from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import NetworkStream
+from asr.features.settings import load_feature_config
 from asr.recognizer import listeners
 from tests.random_models import random_network
 from tests.toy_speech import RATE, say

@@ -6,8 +6,8 @@ import soundfile
 
 import asr
 from asr.corpus.vocabulary import Vocabulary
+from asr.parallel.workers import SERIAL
 from asr.pretraining.material import Material, write_alignments, write_recordings
-from asr.support.workers import SERIAL
 from tests.toy_speech import RATE, WORDS, say
 
 

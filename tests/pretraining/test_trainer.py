@@ -9,6 +9,7 @@ torch = pytest.importorskip("torch", reason="needs the extra 'neural'")
 import asr
 from asr.features.network.log_mel import LogMel
 from asr.features.network.model import Network, NetworkStream
+from asr.parallel.workers import SERIAL, Threads
 from asr.pretraining import trainer as training
 from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig
@@ -17,7 +18,6 @@ from asr.pretraining.scenes import SceneWriter
 from asr.pretraining.surroundings import Surroundings
 from asr.pretraining.torch_network import TorchNetwork, affine
 from asr.support.errors import DataError
-from asr.support.workers import SERIAL, Threads
 from tests.toy_speech import RATE, SMALL, say
 
 TINY = PretrainingConfig(steps=6, batch_seconds=8, width=16, dimensions=6)

@@ -7,10 +7,10 @@ import pytest
 import soundfile
 
 import asr
-from asr.audio.scripts import Phrase, Speech
 from asr.cli.main import execute
-from asr.recognizer.config import load_system
+from asr.simulation.synthesis import Phrase, Speech
 from asr.support.shipped import BUNDLED_MODEL
+from asr.system.config import load_system
 
 SECONDS = np.arange(6 * 8000) / 8000
 

@@ -11,11 +11,11 @@ from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_allclose
 
 import asr
+from asr.numerics import kernel_cache
 from asr.recognizer.batch import align_corpus, decode_corpus
 from asr.recognizer.confidence import fit_logistic
 from asr.recognizer.result import timed_strings
 from asr.segmentation.pauses import split_at_pauses
-from asr.support import kernel_cache
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say
 

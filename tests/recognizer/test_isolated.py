@@ -11,8 +11,8 @@ import asr
 from asr.audio.resample import resample
 from asr.recognizer.batch import decode_corpus
 from asr.stages.classifier import ClassifierTraining
+from asr.storage.model_file import read_model_file, write_model_file
 from asr.support.errors import ConfigError, DataError
-from asr.support.model_file import read_model_file, write_model_file
 from tests.toy_speech import RATE, WORDS, say
 
 SYSTEMS = ["template", "bayes", "deviation"]

@@ -4,10 +4,10 @@ import pytest
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named import load_corpus
+from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import SplitConfig, make_folds
 from asr.scoring.errors import count_errors
-from asr.support.cache import StageCache
+from asr.storage.cache import StageCache
 
 
 @pytest.fixture

@@ -6,10 +6,10 @@ from numpy.testing import assert_allclose
 
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import PAUSE
-from asr.recognizer.config import load_system
+from asr.parallel.workers import SERIAL
 from asr.stages.hmm import HmmTraining
-from asr.support.cache import StageCache
-from asr.support.workers import SERIAL
+from asr.storage.cache import StageCache
+from asr.system.config import load_system
 from asr.training.baum_welch import BaumWelch
 from asr.training.config import MleConfig
 from asr.training.context import add_contexts

@@ -25,7 +25,7 @@ def adapt(
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
     from asr.stages.adaptation import adapt_recognizer
-    from asr.storage.models import save_recognizer
+    from asr.system.models import save_recognizer
 
     check_model_output(out)
     original = open_model(model)

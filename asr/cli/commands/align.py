@@ -49,8 +49,8 @@ def align(
     from asr.exchange.hypotheses import Hypothesis, Style
     from asr.exchange.textgrid import textgrid, write_textgrids
     from asr.exchange.writing import hypothesis_lines
+    from asr.parallel.workers import local_workers
     from asr.recognizer.batch import align_corpus
-    from asr.support.workers import local_workers
 
     workers, aligner = local_workers(jobs), open_model(model)
     failures = Failures()

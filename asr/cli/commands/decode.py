@@ -66,7 +66,7 @@ def decode(
     from asr.cli.outputs import check_output, named_file, text_output
     from asr.exchange.hypotheses import Style
     from asr.exchange.writing import hypothesis_lines
-    from asr.support.workers import local_workers
+    from asr.parallel.workers import local_workers
 
     workers = local_workers(jobs)
     if out := named_file(out):

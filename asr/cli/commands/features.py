@@ -62,7 +62,7 @@ def features(
     from asr.cli.inputs import Failures, open_inputs
     from asr.cli.outputs import check_output, check_output_folder
     from asr.exchange import features as exchange
-    from asr.support.workers import local_workers
+    from asr.parallel.workers import local_workers
 
     settings = [each for each in arguments if _is_setting(each)]
     if not (inputs := [each for each in arguments if each not in settings]):

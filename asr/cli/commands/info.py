@@ -30,7 +30,7 @@ def _model(name: str) -> dict[str, str]:
 
 def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
-    from asr.support.cache import default_cache_folder, size_in_bytes
+    from asr.storage.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import BUNDLED_MODEL as bundled
     from asr.support.shipped import shipped_names
 

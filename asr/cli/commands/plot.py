@@ -35,7 +35,7 @@ def plot(
     from asr.cli.inputs import Failures, open_inputs, open_model
     from asr.cli.outputs import check_output
     from asr.experiment.plots import plot_recording
-    from asr.features.named import load_feature_config
+    from asr.features.settings import load_feature_config
     from asr.recognizer.request import Request
 
     check_output(out, [audio, model, config])

@@ -45,11 +45,11 @@ def prepare(
     DIR gets all the data; DIR/train and DIR/test get the corpus's own split, if it has one.
     """
     from asr.cli.outputs import check_output_folder
-    from asr.corpus.named import load_corpus
+    from asr.corpus.named.loading import load_corpus
     from asr.corpus.utterance import speech_kind
     from asr.exchange.kaldi_directories import write_directories
-    from asr.support.cache import StageCache, default_cache_folder
-    from asr.support.workers import local_workers
+    from asr.parallel.workers import local_workers
+    from asr.storage.cache import StageCache, default_cache_folder
 
     config, workers = _corpus_config(corpus, settings or [], reader), local_workers(jobs)
     check_output_folder(out)

@@ -38,11 +38,11 @@ def train(
     """
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
+    from asr.parallel.workers import local_workers
     from asr.stages.pipeline import train_model, training_config
-    from asr.storage.models import save_recognizer
-    from asr.support.cache import StageCache, default_cache_folder
+    from asr.storage.cache import StageCache, default_cache_folder
     from asr.support.config import parse_overrides
-    from asr.support.workers import local_workers
+    from asr.system.models import save_recognizer
 
     console.set_verbose(verbose)
     first, workers = None if start is None else open_model(start), local_workers(jobs)

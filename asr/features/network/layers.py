@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.numerics.jit import kernel
+from asr.numerics.products import COLUMNS, ROWS, compact, multiply, padded
 from asr.support.arrays import Array
-from asr.support.jit import kernel
-from asr.support.products import COLUMNS, ROWS, compact, multiply, padded
 
 LINEAR, RECTIFIED, RESIDUAL = range(3)
 _PARTS_AT_ONCE = 8 * ROWS

@@ -6,9 +6,9 @@ Each frame also gets the same arithmetic wherever it falls in a call, which stre
 
 import numpy as np
 
+from asr.numerics.jit import kernel, use_wide_vectors
+from asr.numerics.products import aligned_zeros
 from asr.support.arrays import Array
-from asr.support.jit import kernel, use_wide_vectors
-from asr.support.products import aligned_zeros
 
 FFT_SIZE, FRAMES_AT_ONCE = 512, 16
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from asr.numerics.jit import kernel, use_wide_vectors
+from asr.numerics.vector_math import exp_negative, f32
 from asr.support.arrays import Array
-from asr.support.jit import kernel, use_wide_vectors
-from asr.support.vector_math import exp_negative, f32
 
 STRIDE = 2  # frames of the spectrogram for each of the output
 

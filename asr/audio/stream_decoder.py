@@ -1,0 +1,70 @@
+"""Decoding a file's streams in full: with libsndfile where it can, and otherwise with ffmpeg."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from asr.audio import ffmpeg
+from asr.audio.containers.stream import CodedStream
+from asr.audio.excerpt import Excerpt
+from asr.audio.joining import end_to_end, side_by_side
+from asr.audio.libsndfile import AudioFile, Refusal, open_stream, suits_libsndfile
+from asr.audio.spool import DecodedAudio, Spool
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+# Only libsndfile notices that these have lost whole frames, so its word on them is final.
+_NO_SECOND_OPINION = (None, "flac", "mp3")
+
+
+@dataclass(frozen=True)
+class StreamDecoder:
+    """Decodes streams of `content`, and refuses one that lasts over `most_seconds`."""
+
+    content: Excerpt
+    most_seconds: float
+    name: object
+
+    def decode(self, streams: Sequence[CodedStream], spool: Spool) -> DecodedAudio:
+        """All the audio of `streams`, in order."""
+        if len(streams) == 1:
+            return self._decode_one(streams[0], spool)
+        scratch = Spool()
+        return end_to_end([self._decode_one(each, scratch) for each in streams], spool)
+
+    def keep(self, sound: AudioFile, spool: Spool) -> DecodedAudio:
+        """All of a stream that is already open."""
+        return DecodedAudio(self._blocks(sound), sound.samplerate, sound.channels, spool)
+
+    def _decode_one(self, stream: CodedStream, spool: Spool) -> DecodedAudio:
+        if suits_libsndfile(stream):
+            try:
+                with open_stream(self.content, stream, self.name) as sound:
+                    return self.keep(sound, spool)
+            except Refusal as refusal:
+                if stream.demuxer in _NO_SECOND_OPINION:
+                    raise
+                if not ffmpeg.is_installed():
+                    raise DataError(
+                        f"{self.name}: reading this {stream.label} needs ffmpeg, unless it is "
+                        f"damaged ({refusal.cause}); install ffmpeg, or convert to PCM WAV"
+                    ) from None
+        found = ffmpeg.decode_tracks(self.content, stream, self.most_seconds, self.name)
+        tracks = [self.keep(sound, spool) for sound in found]
+        return tracks[0] if len(tracks) == 1 else side_by_side(tracks, spool)
+
+    def _blocks(self, sound: AudioFile) -> Iterator[Array]:
+        most, done = self.most_seconds * sound.samplerate, 0
+        if sound.exact_length and sound.frames > most:
+            raise too_long(self.name)
+        for block in sound.read_blocks(range(sound.frames)):
+            done += len(block)
+            if done > most:
+                raise too_long(self.name)
+            yield block
+
+
+def too_long(name: object) -> DataError:
+    """The error for a recording that is over the limit."""
+    hours = limits.RECORDING_SECONDS / 3600
+    return DataError(f"{name}: longer than the limit of {hours:g} hours; cut it into parts")

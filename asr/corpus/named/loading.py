@@ -1,0 +1,183 @@
+"""Loading the corpus that a config describes."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.named import generated, published
+from asr.corpus.named.download import Archive
+from asr.corpus.named.generated import Label, Plan
+from asr.corpus.named.unpacked import UNPACKED
+from asr.corpus.selection import select
+from asr.corpus.utterance import Utterance
+from asr.parallel.workers import SERIAL, Workers, batches
+from asr.simulation.channel import TELEPHONE_RATE
+from asr.simulation.rendering import Conditions, render
+from asr.simulation.splicing import Copies
+from asr.storage.cache import StageCache
+from asr.support.progress import track
+
+_ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
+_RECORDINGS_PER_STAGE = 200
+_PUBLISHED_FOLDERS = {
+    "librispeech": ("LibriSpeech",),
+    "speech-commands": ("speech_commands_v0.02", "SpeechCommands/speech_commands_v0.02"),
+}
+
+
+def load_corpus(
+    config: CorpusConfig, *, cache: StageCache, workers: Workers = SERIAL
+) -> list[Utterance]:
+    """The config's utterances and then those of its `include`, each tagged with its corpus."""
+    utterances = _load_one(config, cache, workers) if config.name or config.path else []
+    for number, included in enumerate(config.include, 2):
+        added = load_corpus(_beside(included, config), cache=cache, workers=workers)
+        if {each.id for each in added} & {each.id for each in utterances}:
+            added = [replace(each, id=f"{number}-{each.id}") for each in added]
+        utterances += added
+    return utterances
+
+
+def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
+    """One `corpus.path` serves several published corpora that are kept side by side."""
+    name = included.name or ""
+    if not name or name.endswith("-synth") or included.path or not (parent.name and parent.path):
+        return included
+    found = _find_beside(parent.path, name if name in UNPACKED else name.partition("-")[0])
+    return included.model_copy(update={"path": found}) if found else included
+
+
+def _find_beside(corpus: Path, name: str) -> Path | None:
+    """The folder `name`, in a corpus's folder or beside it."""
+    folder = corpus.expanduser()
+    return _inside(folder, name) or _inside(folder.absolute().parent, name)
+
+
+def _inside(folder: Path, name: str) -> Path | None:
+    """The subfolder for a corpus, as we name it or as its archive unpacks."""
+    places = (folder / spelling for spelling in (name, *_PUBLISHED_FOLDERS.get(name, ())))
+    return next((place for place in places if place.is_dir()), None)
+
+
+def add_test_noise(
+    utterances: Sequence[Utterance],
+    config: CorpusConfig,
+    *,
+    cache: StageCache,
+    workers: Workers = SERIAL,
+) -> list[Utterance]:
+    """A fold's test utterances in white noise at `test_snr_db`, or unchanged if that is unset."""
+    if config.test_snr_db is None:
+        return list(utterances)
+    # Another seed, or this would be the very noise that `snr_db` added.
+    conditions = Conditions(_rate(config), snr_db=config.test_snr_db, seed=-1 - config.seed)
+    return _make(_plan_copies(utterances), conditions, cache, workers)
+
+
+def _load_one(config: CorpusConfig, cache: StageCache, workers: Workers) -> list[Utterance]:
+    usual = "telephone" if config.name in _ON_THE_TELEPHONE else "clean"
+    telephone = (config.channel or usual) == "telephone"
+    conditions = Conditions(_rate(config), telephone, config.snr_db, config.seed)
+    if plans := _plan_generated(config, cache):
+        utterances = _make(plans, conditions, cache, workers)
+    else:
+        utterances = select(_read_recorded(config, cache), config)
+        if telephone or config.snr_db is not None:
+            # Noise makes copies of a recording differ, so a split needs to know their origin.
+            traced = [
+                replace(each, tags={"origin": each.audio.fingerprint(), **each.tags})
+                for each in utterances
+            ]
+            utterances = _make(_plan_copies(traced), conditions, cache, workers)
+    name = config.name or Path(config.path or "").resolve().stem
+    return [replace(each, tags={"corpus": name, **each.tags}) for each in utterances]
+
+
+def _rate(config: CorpusConfig) -> int | None:
+    """an4-digits is defined at 8 kHz, so its noise must not spread over a wider band."""
+    return TELEPHONE_RATE if config.name == "an4-digits" else None
+
+
+def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | None:
+    if config.name == "tamil-synth":
+        return generated.plan_tamil(config)
+    if config.name == "japanese-synth":
+        return generated.plan_japanese(config)
+    if config.name == "english-synth":
+        return generated.plan_english(config)
+    if config.name == "fsdd-strings":
+        folder = _folder(config, published.FSDD, cache)
+        takes = published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)
+        return generated.plan_strings(select(takes, config), config)
+    return None
+
+
+def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
+    if config.name == "an4":
+        return published.read_an4(_folder(config, published.AN4, cache))
+    if config.name == "an4-digits":
+        return published.read_an4_digits(_folder(config, published.AN4, cache))
+    if config.name == "fsdd":
+        return published.read_fsdd(_folder(config, published.FSDD, cache))
+    if config.name in UNPACKED:
+        folder = config.path and config.path.expanduser()
+        return UNPACKED[config.name].read(folder and (_inside(folder, config.name) or folder))
+    read = functools.partial(
+        read_corpus,
+        pattern=config.pattern,
+        encoding=config.encoding,
+        channel=config.audio_channel,
+        raw=config.raw,
+        allow_commands=config.allow_commands,
+    )
+    training = read(config.path or "")
+    if config.test is None:
+        return training
+    test = read(config.test)
+    if {each.id for each in test} & {each.id for each in training}:
+        test = [replace(each, id=f"test-{each.id}") for each in test]
+    return _as_part(training, "train") + _as_part(test, "test")
+
+
+def _as_part(utterances: Sequence[Utterance], part: str) -> list[Utterance]:
+    return [
+        replace(each, tags={k: v for k, v in each.tags.items() if k != "fold"} | {"part": part})
+        for each in utterances
+    ]
+
+
+def _folder(config: CorpusConfig, archive: Archive, cache: StageCache) -> Path:
+    """The user's copy, which may be one level down in a folder of corpora, or else a download."""
+    if config.path is None:
+        return archive.fetch(cache)
+    folder = config.path.expanduser()
+    return _inside(folder, archive.name) or folder
+
+
+def _plan_copies(utterances: Sequence[Utterance]) -> list[Plan]:
+    return [
+        (
+            Copies(tuple(each.audio for each in batch)),
+            [Label(each.id, each.words, each.speaker, dict(each.tags)) for each in batch],
+        )
+        for batch in batches(utterances, _RECORDINGS_PER_STAGE)
+    ]
+
+
+def _make(
+    plans: Sequence[Plan], conditions: Conditions, cache: StageCache, workers: Workers
+) -> list[Utterance]:
+    made = workers.map(functools.partial(_make_one, conditions=conditions, cache=cache), plans)
+    return [each for batch in track(made, "making audio", len(plans)) for each in batch]
+
+
+def _make_one(plan: Plan, conditions: Conditions, cache: StageCache) -> list[Utterance]:
+    audio_plan, labels = plan
+    sources = render(audio_plan, [label.id for label in labels], conditions, cache)
+    return [
+        Utterance(label.id, source, label.words, label.speaker, label.tags)
+        for label, source in zip(labels, sources, strict=True)
+    ]

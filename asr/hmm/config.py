@@ -1,0 +1,28 @@
+"""The `model` section of a system of HMMs."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from asr.corpus.vocabulary import VocabularyConfig
+
+
+class HmmConfig(VocabularyConfig):
+    """The shape of the word models."""
+
+    kind: Literal["hmm"] = "hmm"
+    states: int = Field(10, ge=1, le=100)
+    frames_per_state: float | None = Field(None, ge=1, le=100)
+    mixtures: int = Field(4, ge=1, le=256)
+    frames_per_gaussian: float | None = Field(None, ge=1)
+    background_mixtures: int = Field(32, ge=1, le=1024)
+    context_states: int = Field(0, ge=0, le=20)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.states <= 2 * self.context_states:
+            raise ValueError(
+                f"{self.states} states leave no body between a head and a tail of "
+                f"{self.context_states}; raise states or lower context_states"
+            )
+        return self

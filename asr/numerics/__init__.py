@@ -1,0 +1,1 @@
+"""Compiling inner loops, and the kernels that several packages share."""

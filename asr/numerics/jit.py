@@ -1,0 +1,82 @@
+"""The one way in which inner loops are compiled."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import intrinsic, is_jitted
+
+from asr.numerics.kernel_cache import enable_disk_cache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums and maxima may be reordered, which lets them use SIMD. Infinities keep their meaning, but
+# a kernel must never be given NaN.
+_FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
+COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, without the GIL, and keep the machine code on disk.
+
+    Kernels that decode use Python's `max` and `sum`: loading an array's own would import SciPy.
+    """
+    return _compiled(function, _OPTIONS)
+
+
+def borrowing_kernel(function: Function) -> Function:
+    """A kernel that makes and returns no array, and so need not count references to any.
+
+    The counts are atomic, which tells in a small function that is called millions of times.
+    """
+    return _compiled(function, _OPTIONS | {"_nrt": False})
+
+
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
+    if not COMPILES:
+        return function
+    dispatcher = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # nowhere to write: it is compiled in every run
+        enable_disk_cache(dispatcher, compiled_by=Path(__file__))
+    return cast(Function, dispatcher)
+
+
+@intrinsic
+def _prefer_wide_vectors(typing_context: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` knows only the attributes that have no value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.void(), generate
+
+
+# Call this first in a kernel with long loops. LLVM otherwise uses half of an AVX-512 register.
+use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors if COMPILES else lambda: None)
+
+
+class _CompilationNotice(event.Listener):
+    """Says once why the first run is slow. As a filter, it also passes on only one worker's."""
+
+    said = False
+
+    def on_start(self, started: event.Event) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("asr."):
+            _log.info("compiling the numeric kernels for this machine; later runs reuse them")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_first, self.said = not self.said, True
+        return is_first
+
+
+_log, _notice = logging.getLogger(__name__), _CompilationNotice()
+_log.addFilter(_notice)
+event.register("numba:compile", _notice)

@@ -1,0 +1,67 @@
+"""Where independent tasks run. Results come in input order, whatever the number of workers."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from asr.support.errors import ConfigError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+TASKS_AHEAD = 4  # for each worker; this bounds the results held in memory
+
+
+class Workers(Protocol):
+    """Threads, processes or a cluster. For the last two, the function and tasks must pickle."""
+
+    @property
+    def count(self) -> int: ...
+
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Iterable[Task]
+    ) -> Iterator[Outcome]: ...
+
+
+@dataclass(frozen=True)
+class Threads:
+    """Local cores, which run at once inside the kernels, since those release the GIL."""
+
+    count: int = 1
+
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        if self.count == 1:
+            yield from map(function, tasks)
+            return
+        pool = ThreadPoolExecutor(self.count)
+        pending: deque[Future[Outcome]] = deque()
+        try:
+            for task in tasks:
+                pending.append(pool.submit(function, task))
+                if len(pending) > TASKS_AHEAD * self.count:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(wait=not pending, cancel_futures=True)
+
+
+SERIAL = Threads(1)
+
+
+def local_workers(jobs: int | None) -> Threads:
+    """`jobs` threads, or one for each core that this process may use."""
+    if jobs is None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        jobs = len(affinity(0)) if affinity else os.cpu_count() or 1
+    if jobs < 1:
+        raise ConfigError(f"jobs must be 1 or more, not {jobs}")
+    return Threads(jobs)
+
+
+def batches(items: Sequence[Task], size: int) -> list[Sequence[Task]]:
+    """`items` in consecutive groups of at most `size`."""
+    return [items[start : start + size] for start in range(0, len(items), size)]

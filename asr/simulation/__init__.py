@@ -1,0 +1,1 @@
+"""Making audio: synthetic speech, spliced strings, tones, noise and telephone channels."""

@@ -1,0 +1,137 @@
+"""The stage cache: each finished stage is a folder named after all that went into it."""
+
+import functools
+import hashlib
+import json
+import os
+import re
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from asr.storage.atomic import draft_path, write_error
+
+# The packages whose code decides what features a training recording gets.
+FEATURE_CODE = ("numerics", "audio", "simulation", "features", "training")
+
+_ABANDONED_SECONDS = 7 * 24 * 3600
+_BUSY_SECONDS = 24 * 3600  # a draft that is younger may be a running job's
+_ENTRY = re.compile(r"[0-9a-f]{24}(\.progress)?")
+_DRAFT = re.compile(rf"\.{_ENTRY.pattern}\.[0-9a-f]{{12}}\.part")
+
+
+def default_cache_folder() -> Path:
+    """`ASR_CACHE`, or else the user's cache folder."""
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("ASR_CACHE") or user_cache_path("digit-asr")).expanduser().resolve()
+
+
+def digest(*parts: Any) -> str:
+    """A short hash of JSON-like values and configs."""
+
+    def plain(part: Any) -> Any:
+        return os.fspath(part) if isinstance(part, Path) else part.model_dump(mode="json")
+
+    text = json.dumps(parts, default=plain, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+@functools.cache
+def code_digest(*packages: str) -> str:
+    """A hash of these subpackages' source, so that changed code never meets stale results."""
+    root = Path(__file__).resolve().parents[1]
+    files = sorted(file for package in packages for file in (root / package).rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+@dataclass(frozen=True)
+class StageCache:
+    """A folder that any number of runs, threads and machines may share, without locks."""
+
+    root: Path
+
+    def get(self, stage: str, key: str, build: Callable[[Path], object]) -> Path:
+        """The stage's folder. If it is missing, `build` fills a draft that is then renamed."""
+        folder = self.root / stage / key
+        if folder.is_dir():
+            _note_use(folder)
+            return folder
+        draft = draft_path(folder)
+        try:
+            draft.mkdir(parents=True)
+            _remove_abandoned_drafts(folder.parent)
+            build(draft)
+            _flush(draft)
+            draft.rename(folder)
+        except OSError as error:
+            if not folder.is_dir():  # otherwise another run finished the same stage first
+                raise write_error(folder, error) from None
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        return folder
+
+    def clear(self, unused_seconds: float = 0) -> tuple[int, int]:
+        """Remove the entries that have been unused so long; return their number and bytes.
+
+        Only what is named as the toolkit names things is touched, since the folder may be shared.
+        """
+        entries = size = 0
+        for path in sorted(self.root.glob("*/*")):
+            is_draft = bool(_DRAFT.fullmatch(path.name))
+            if not (is_draft or _ENTRY.fullmatch(path.name)):
+                continue
+            wait = max(unused_seconds, _BUSY_SECONDS) if is_draft else unused_seconds
+            with suppress(FileNotFoundError):  # another run renamed or removed it
+                if not wait or time.time() - path.lstat().st_mtime >= wait:
+                    size += _remove(path)
+                    entries += 1
+        return entries, size
+
+
+def size_in_bytes(path: Path) -> int:
+    """The size of a file, or of all the files in a folder."""
+    total = path.lstat().st_size if path.is_file() else 0
+    for parent, _, names in os.walk(path):
+        for name in names:
+            with suppress(OSError):  # another run may be renaming its draft
+                total += Path(parent, name).lstat().st_size
+    return total
+
+
+def _note_use(folder: Path) -> None:
+    """An entry's age counts from its last use, to the hour."""
+    with suppress(OSError):  # the cache may be read-only
+        if time.time() - folder.stat().st_mtime > 3600:
+            os.utime(folder)
+
+
+def _remove(path: Path) -> int:
+    """Return the bytes freed. The name goes first, so that no run finds half of a stage."""
+    if path.is_symlink() or not path.is_dir():
+        size = path.lstat().st_size
+        path.unlink()
+        return size
+    doomed = path.rename(draft_path(path.with_name(path.name.lstrip(".")[:24])))
+    size = size_in_bytes(doomed)
+    shutil.rmtree(doomed)
+    return size
+
+
+def _flush(folder: Path) -> None:
+    """Reach the disk before the rename does, or a power cut could leave a stage that lies."""
+    for path in folder.iterdir():
+        if path.is_file():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    for draft in folder.glob(f".{'[0-9a-f]' * 24}.{'[0-9a-f]' * 12}.part"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(draft)

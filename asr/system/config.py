@@ -1,0 +1,117 @@
+"""A system: everything that decides what a model is and how it is trained."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from asr.features.registry import can_be_pretrained
+from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
+from asr.pretraining.config import PretrainingConfig
+from asr.recognizer.base import Recognizer
+from asr.recognizer.config import RecognizerConfig
+from asr.support.config import merge
+from asr.support.errors import ConfigError
+from asr.support.shipped import find_config, is_shipped
+from asr.support.yaml_files import read_yaml
+from asr.training.config import AugmentConfig, MleConfig, MseConfig
+
+_PATH_KEYS = (("augment", "noise"), ("pretraining", "noise"), *(("features", k) for k in PATH_KEYS))
+
+
+class SystemConfig(RecognizerConfig):
+    """A recogniser's sections, and those of its training. docs/config.md explains each key."""
+
+    seed: int = Field(0, ge=0)
+    pretraining: PretrainingConfig | None = None
+    augment: AugmentConfig = Field(default_factory=AugmentConfig)
+    mle: MleConfig = Field(default_factory=MleConfig)
+    mse: MseConfig = Field(default_factory=MseConfig)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        features = self.features
+        if self.pretraining and not (self.model.kind == "hmm" and can_be_pretrained(features.kind)):
+            raise ValueError(
+                "pretraining is for HMMs on the neural front end; set system to neural"
+            )
+        if self.mle.trainer == "hmmlearn" and dict(self.model).get("context_states"):
+            raise ValueError(
+                "mle.trainer: hmmlearn fits whole words, which share no heads or tails; set it to "
+                "both, or model.context_states to 0"
+            )
+        if self.pretraining and features.network:
+            raise ValueError("pretraining makes a new network; drop it, or features.network")
+        return self
+
+
+def system_of(recognizer: Recognizer) -> SystemConfig:
+    """The whole config of a recogniser that was trained or opened, though it reads only part."""
+    assert isinstance(recognizer.config, SystemConfig)
+    return recognizer.config
+
+
+def load_system(
+    name: str | Path, *layers: Mapping[str, Any] | None, beside: Path | None = None
+) -> SystemConfig:
+    """A shipped system or a YAML file, with layers of overrides applied in order.
+
+    Paths in the overrides are tried from the folder `beside` first.
+    """
+    draft = _read_system(name, beside, ())
+    for layer in layers:
+        draft = _apply(draft, layer or {}, beside)
+    config = SystemConfig.parse(draft.settings, str(name))
+    return config.model_copy(
+        update={"features": fitted_to_extractor(config.features, draft.chosen)}
+    )
+
+
+def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> SystemConfig:
+    """`config` with overrides applied."""
+    draft = _apply(_Draft(config.model_dump(), set()), overrides, None)
+    return SystemConfig.parse(draft.settings, "the overrides")
+
+
+class _Draft(NamedTuple):
+    """`chosen` are the keys of `features` that the user has set, and no shipped file."""
+
+    settings: dict[str, Any]
+    chosen: set[str]
+
+
+def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) -> _Draft:
+    path = find_config("system", name, beside).resolve()
+    if path in seen:
+        raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
+    own = read_yaml(path)
+    if own.get("extends") == "":
+        raise ConfigError(f"{path}: 'extends' is empty; name a system, or drop the line")
+    if not own:
+        raise ConfigError(f"{path}: nothing is set; start with a line such as 'extends: baseline'")
+    parent = own.pop("extends", None)
+    base = _read_system(str(parent), path.parent, (*seen, path)) if parent else _Draft({}, set())
+    draft = _apply(base, own, path.parent)
+    return draft._replace(chosen=set()) if is_shipped(path) else draft
+
+
+def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Draft:
+    """`features: NAME` replaces the whole section, before the layer's other keys change it."""
+    (settings, chosen), changes = draft, dict(layer)
+    if isinstance(changes.get("features"), str | Path):
+        front_end, chosen = read_feature_settings(changes.pop("features"), beside)
+        settings = settings | {"features": front_end}
+    merged, sections = merge(settings, changes), merge({}, changes)
+    for section, key in _PATH_KEYS if beside else ():
+        if isinstance(given := sections.get(section), Mapping) and key in given:
+            merged = merge(merged, {f"{section}.{key}": _anchored(given[key], beside or Path())})
+    return _Draft(merged, chosen | chosen_keys(sections.get("features")))
+
+
+def _anchored(path: Any, beside: Path) -> Any:
+    """A path, or each of a list, from the folder `beside` if it is found there."""
+    if isinstance(path, list):
+        return [_anchored(each, beside) for each in path]
+    found = isinstance(path, str) and path and (beside / path).exists()
+    return str((beside / path).resolve()) if found else path

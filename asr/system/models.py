@@ -1,0 +1,109 @@
+"""Saving a recogniser, and opening a model file as the right kind of one."""
+
+from pathlib import Path
+from typing import Any, TypeVar
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.extractor import Saved
+from asr.features.front_end import FrontEnd
+from asr.features.registry import restore_extractor
+from asr.recognizer.base import Recognizer
+from asr.recognizer.connected import HmmRecognizer
+from asr.storage.model_file import MALFORMED, damaged, read_model_file, write_model_file
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError, DataError
+from asr.support.shipped import BUNDLED_MODEL
+from asr.support.version import VERSION
+from asr.system.config import SystemConfig, system_of
+
+Kind = TypeVar("Kind", bound=Recognizer)
+
+
+def model_path(name: str | Path | None) -> Path:
+    """The file that a user means: the bundled model by default, or by its name."""
+    if name is None or (name == BUNDLED_MODEL.stem and not Path(name).is_file()):
+        return BUNDLED_MODEL
+    return Path(name).expanduser()
+
+
+def save_recognizer(recognizer: Recognizer, path: Path) -> None:
+    """Write one file that holds all that decoding needs."""
+    front_end = recognizer.front_end
+    saved = front_end.extractor.save()
+    header = {
+        "written_by": VERSION,
+        "config": _settings_to_share(system_of(recognizer), saved),
+        "extractor": saved.record,
+        "vocabulary": recognizer.lexicon.words,
+        "numerals": list(recognizer.lexicon.numerals.items()),
+        "history": recognizer.history,
+    }
+    arrays = recognizer.to_arrays()
+    if front_end.projection is not None:
+        arrays["projection"] = front_end.projection
+    write_model_file(path, header, arrays | dict(saved.arrays))
+
+
+def open_recognizer(path: Path) -> Recognizer:
+    """The recogniser in a model file of any released format."""
+    header, arrays = read_model_file(path)
+    config = _stored_config(path, header)
+    if config.model.kind == "hmm":
+        return _assemble(HmmRecognizer, config, path, header, arrays)
+    from asr.recognizer.isolated import IsolatedWordRecognizer  # it brings its own kernels
+
+    return _assemble(IsolatedWordRecognizer, config, path, header, arrays)
+
+
+def open_stage(kind: type[Kind], path: Path, config: SystemConfig) -> Kind:
+    """A cached recogniser, under a `config` that differs only in keys that did not bear on it."""
+    return _assemble(kind, config, path, *read_model_file(path))
+
+
+def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
+    settings = config.model_dump(mode="json")
+    settings["decode"] |= {"length": None, "grammar": None}  # a recipe's, not the model's
+    # A shared model should not tell where it was made.
+    if config.augment.noise:
+        settings["augment"]["noise"] = config.augment.noise.name
+    settings["features"] |= saved.settings
+    if config.pretraining:
+        settings["pretraining"]["noise"] = [each.name for each in config.pretraining.noise]
+    return settings
+
+
+def _stored_config(path: Path, header: dict[str, Any]) -> SystemConfig:
+    try:
+        return SystemConfig.parse(header["config"], "its config")
+    except (ConfigError, KeyError) as error:
+        if (writer := header.get("written_by")) != VERSION and "unknown" in str(error):
+            raise DataError(f"{path}: written by digit-asr {writer}; upgrade ({error})") from None
+        raise damaged(path, error) from None
+
+
+def _assemble(
+    kind: type[Kind],
+    config: SystemConfig,
+    path: Path,
+    header: dict[str, Any],
+    arrays: dict[str, Array],
+) -> Kind:
+    try:
+        record = header["extractor"] if "extractor" in header else _record_of_old(config, arrays)
+        extractor = restore_extractor(config.features, Saved(record, arrays))
+        front_end = FrontEnd(config.features, arrays.pop("projection", None), extractor)
+        lexicon = Vocabulary(tuple(header["vocabulary"]), dict(header["numerals"]))
+        sound_words = all(isinstance(word, str) for word in lexicon.words)
+        if not (lexicon.words and sound_words and max(lexicon.digits) <= 9):
+            raise ValueError("its vocabulary is unsound")
+        history = [dict(record) for record in header["history"]]
+        return kind.from_arrays(config, lexicon, front_end, history, arrays)
+    except MALFORMED as error:
+        raise damaged(path, error) from None
+
+
+def _record_of_old(config: SystemConfig, arrays: dict[str, Array]) -> dict[str, Any]:
+    """Formats 1 and 2 do not say that a front end was a plugin, even if its name is now taken."""
+    has_network = any(name.startswith("network.") for name in arrays)
+    was_built_in = has_network or config.features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc")
+    return {} if was_built_in else {"plugin": None}
