@@ -67,7 +67,7 @@ class Model:
         >>> asr.load().vocabulary[:3]
         ('eight', 'five', 'four')
         """
-        return self._recognizer.lexicon.words
+        return self._recognizer.vocabulary.words
 
     @property
     def numerals(self) -> dict[str, str]:
@@ -78,7 +78,7 @@ class Model:
         >>> asr.load().numerals["oh"]
         '0'
         """
-        return dict(self._recognizer.lexicon.numerals)
+        return dict(self._recognizer.vocabulary.numerals)
 
     @cached_property
     def hmms(self) -> Mapping[str, "GMMHMM"]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from asr.api.model import Model, recognizer_of
@@ -12,6 +11,7 @@ from asr.parallel.workers import local_workers
 from asr.stages.examples import transcribed_corpus
 from asr.stages.pipeline import train_model, training_config
 from asr.storage.cache import StageCache
+from asr.storage.scratch import temporary_folder
 
 
 def train(
@@ -73,6 +73,6 @@ def train(
     config, workers = training_config(system, overrides, first), local_workers(jobs)
     utterances = transcribed_corpus(corpus)
     with ExitStack() as stack:
-        folder = cache or stack.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+        folder = cache or stack.enter_context(temporary_folder())
         stages = StageCache(Path(folder).expanduser())
         return Model(train_model(utterances, config, first, cache=stages, workers=workers))

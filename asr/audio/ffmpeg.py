@@ -5,7 +5,6 @@ import math
 import re
 import shutil
 import subprocess
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from asr.audio.excerpt import Excerpt
 from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
 from asr.audio.libsndfile import AudioFile
 from asr.audio.shell_command import last_line
+from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
 
 _TRACK = re.compile(rb"^\[info\] +Stream #0:\d+\S*: Audio: (\w+)", re.MULTILINE)
@@ -41,7 +41,7 @@ def decode_tracks(
         demuxer = FFMPEG_ENCODINGS[label][0]
     if not is_installed():
         raise DataError(f"{name}: reading {label} needs ffmpeg; install it, or convert to PCM WAV")
-    with tempfile.TemporaryDirectory(prefix="asr-") as folder:
+    with temporary_folder() as folder:
         with Path(folder, "packed").open("wb") as copy:
             copy.writelines(Excerpt(content, stream.parts).blocks())
         # Naming the demuxer keeps ffmpeg from following a playlist to other files.
@@ -79,7 +79,9 @@ def _choose_tracks(listing: bytes, name: object) -> dict[int, bytes]:
     return known or {0: b"none"}
 
 
-def _run(folder: str, reading: str, track: int, options: str) -> subprocess.CompletedProcess[bytes]:
+def _run(
+    folder: Path, reading: str, track: int, options: str
+) -> subprocess.CompletedProcess[bytes]:
     arguments = (
         f"-nostdin -hide_banner -nostats -y -v level+info {reading} -map 0:a:{track} {options} "
         "-c:a pcm_f32le -rf64 auto unpacked.wav"

@@ -1,11 +1,10 @@
 """Making one recording of several streams or tracks, which may differ in rate and channels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
-from asr.audio.resample import soxr_blocks
 from asr.audio.spool import BLOCK_SAMPLES, DecodedAudio, Spool
 from asr.support.arrays import Array
 
@@ -19,14 +18,14 @@ def end_to_end(streams: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
         missing = ((0, 0), (0, channels - block.shape[1]))
         return np.pad(block, missing, "edge" if block.shape[1] == 1 else "constant")
 
-    blocks = chain.from_iterable(_blocks_at(each, rate) for each in streams)
+    blocks = chain.from_iterable(each.resampled(rate) for each in streams)
     return DecodedAudio((widened(block) for block in blocks if len(block)), rate, channels, spool)
 
 
 def side_by_side(tracks: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
     """All at once, at the highest rate, with the channels of each track in turn."""
     rate, scratch = max(each.samplerate for each in tracks), Spool()
-    tracks = [DecodedAudio(_blocks_at(each, rate), rate, each.channels, scratch) for each in tracks]
+    tracks = [DecodedAudio(each.resampled(rate), rate, each.channels, scratch) for each in tracks]
     frames, channels = max(each.frames for each in tracks), sum(each.channels for each in tracks)
     step = max(1, BLOCK_SAMPLES // channels)
     spans = (range(start, min(start + step, frames)) for start in range(0, frames, step))
@@ -37,8 +36,3 @@ def side_by_side(tracks: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
 def _padded(track: DecodedAudio, span: range) -> Array:
     silence = np.zeros((len(span), track.channels), np.float32)
     return np.concatenate([*track.read_blocks(span), silence])[: len(span)]
-
-
-def _blocks_at(audio: DecodedAudio, rate: int) -> Iterator[Array]:
-    blocks = audio.read_blocks(range(audio.frames))
-    return soxr_blocks(blocks, audio.samplerate, rate, (audio.channels,))

@@ -26,7 +26,7 @@ _SHORTENED = re.compile(
 )
 
 
-class Refusal(DataError):
+class LibsndfileRefusal(DataError):
     """libsndfile cannot read the stream, or not to its end. ffmpeg may."""
 
     def __init__(self, name: object, cause: str = "") -> None:
@@ -72,12 +72,12 @@ class AudioFile(soundfile.SoundFile):
                     block = self.read(count, dtype="float32", always_2d=True)
                 self._position += len(block)
                 if len(block) < count and self.exact_length:
-                    raise Refusal(self.label, "it ends before its audio does")
+                    raise LibsndfileRefusal(self.label, "it ends before its audio does")
                 yield block
                 if len(block) < count:
                     return
         except soundfile.LibsndfileError as error:
-            raise Refusal(self.label, error.error_string) from None
+            raise LibsndfileRefusal(self.label, error.error_string) from None
 
 
 def suits_libsndfile(stream: CodedStream) -> bool:
@@ -93,11 +93,13 @@ def open_stream(content: Excerpt, stream: CodedStream, name: object) -> AudioFil
     head = file.peek(0, 1024)
     layout = parse_raw(stream.raw) if stream.raw else {}
     if not (layout or stream.demuxer) and mp3.SYNC.match(head):
-        raise Refusal(name, "no MPEG frames")  # libsndfile would take quiet samples for them
+        raise LibsndfileRefusal(
+            name, "no MPEG frames"
+        )  # libsndfile would take quiet samples for them
     try:
         sound = AudioFile(file if stream.states_length else _Endless(file), **layout)
     except soundfile.LibsndfileError as error:
-        raise Refusal(name, error.error_string) from None
+        raise LibsndfileRefusal(name, error.error_string) from None
     if _ends_early(sound, head):
         sound.close()
         raise truncated(name)

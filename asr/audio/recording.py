@@ -17,7 +17,7 @@ from asr.audio.containers.splitting import find_streams
 from asr.audio.containers.stream import CodedStream
 from asr.audio.excerpt import Excerpt
 from asr.audio.headerless import ENDINGS, remedy_for
-from asr.audio.libsndfile import Refusal, open_stream, suits_libsndfile
+from asr.audio.libsndfile import LibsndfileRefusal, open_stream, suits_libsndfile
 from asr.audio.shell_command import command_output, named_inputs
 from asr.audio.spool import STORE, DecodedAudio, Frames, Spool
 from asr.audio.stream_decoder import StreamDecoder
@@ -109,7 +109,7 @@ class Recording:
     ) -> Frames | None:
         """The audio, if reading it where it lies costs no more than keeping it would."""
         if len(streams) == 1 and suits_libsndfile(streams[0]):
-            with suppress(Refusal):
+            with suppress(LibsndfileRefusal):
                 sound = stack.enter_context(open_stream(content, streams[0], self.name))
                 if sound.has_random_access:
                     return sound
@@ -125,7 +125,7 @@ class Recording:
     ) -> DecodedAudio:
         try:
             return self._decoder(content, whole).decode(streams, spool)
-        except Refusal:
+        except LibsndfileRefusal:
             if self.raw_format or has_audio_header(content.peek(0, HEAD_BYTES)):
                 raise
             remedy = remedy_for(self.path)

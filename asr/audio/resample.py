@@ -24,16 +24,9 @@ _PAIRS = len(_ODD_TAPS) // 2
 _MARGIN = np.zeros(_REACH, np.float32)
 
 
-def resample(samples: Array, rate: float, target_rate: float, centre: bool = False) -> Array:
-    """Mono `samples` at `target_rate` Hz, as float32.
-
-    `centre` first removes their DC offset, which would ring as a step at each end.
-    """
+def resample(samples: Array, rate: float, target_rate: float) -> Array:
+    """Mono `samples` at `target_rate` Hz, as float32."""
     samples = np.ascontiguousarray(samples, dtype=np.float32)
-    if centre and rate == 2 * target_rate:
-        return _halve(_centred(samples, _REACH))
-    if centre:
-        samples = _centred(samples, 0)
     if rate <= target_rate:
         return samples if rate == target_rate else soxr.resample(samples, rate, target_rate)
     if rate != 2 * target_rate:
@@ -65,21 +58,6 @@ def soxr_blocks(
     for block in blocks:
         yield stream.resample_chunk(block)
     yield stream.resample_chunk(np.empty((0, *frame_shape), np.float32), last=True)
-
-
-@kernel
-def _centred(samples: Array, margin: int) -> Array:
-    """Less their mean, and with `margin` zeros at each end."""
-    use_wide_vectors()
-    total = 0.0
-    for n in range(len(samples)):
-        total += samples[n]
-    padded, mean = np.empty(len(samples) + 2 * margin, np.float32), np.float32(total / len(samples))
-    padded[:margin] = padded[margin + len(samples) :] = 0
-    centred = padded[margin:]
-    for n in range(len(samples)):
-        centred[n] = samples[n] - mean
-    return padded
 
 
 @kernel

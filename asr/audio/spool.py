@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from asr.audio.resample import soxr_blocks
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -91,6 +92,11 @@ class DecodedAudio:
             yield np.frombuffer(data, np.float32).reshape(count, self.channels)
             position += count
 
+    def resampled(self, rate: int) -> Iterator[Array]:
+        """All of the blocks, at `rate` Hz."""
+        blocks = self.read_blocks(range(self.frames))
+        return soxr_blocks(blocks, self.samplerate, rate, (self.channels,))
+
 
 class DecodedStore:
     """The latest recordings. When a spool is full, those of the one before it are forgotten."""
@@ -134,5 +140,5 @@ class DecodedStore:
 
 
 STORE = DecodedStore()
-if hasattr(os, "register_at_fork"):  # a child would write over its parent's spool
+if hasattr(os, "register_at_fork"):  # or a user's forked child would write over its parent's
     os.register_at_fork(after_in_child=STORE.clear)

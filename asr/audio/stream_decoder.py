@@ -7,7 +7,7 @@ from asr.audio import ffmpeg
 from asr.audio.containers.stream import CodedStream
 from asr.audio.excerpt import Excerpt
 from asr.audio.joining import end_to_end, side_by_side
-from asr.audio.libsndfile import AudioFile, Refusal, open_stream, suits_libsndfile
+from asr.audio.libsndfile import AudioFile, LibsndfileRefusal, open_stream, suits_libsndfile
 from asr.audio.spool import DecodedAudio, Spool
 from asr.support import limits
 from asr.support.arrays import Array
@@ -41,7 +41,7 @@ class StreamDecoder:
             try:
                 with open_stream(self.content, stream, self.name) as sound:
                     return self.keep(sound, spool)
-            except Refusal as refusal:
+            except LibsndfileRefusal as refusal:
                 if stream.demuxer in _NO_SECOND_OPINION:
                     raise
                 if not ffmpeg.is_installed():

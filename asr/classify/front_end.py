@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from asr.audio.resample import resample
 from asr.classify.classifier import Token
 from asr.classify.config import ClassifierConfig, DeviationConfig, TemplateConfig
 from asr.classify.endpoints import find_word
@@ -31,8 +30,8 @@ class WordFrontEnd(FrontEnd):
         super().__init__(config, projection, extractor)
         self.model = model
 
-    def extract(self, samples: Array, rate: int) -> Features:
-        return self.find(resample(samples, rate, self.config.sample_rate))[0].features
+    def extract(self, samples: Array) -> Features:
+        return self.find(samples)[0].features
 
     def find(self, samples: Array) -> tuple[Token, tuple[int, int]]:
         """The word in `samples`, which are at the config's rate, and its range of samples."""
@@ -47,7 +46,7 @@ class WordFrontEnd(FrontEnd):
         word = np.ascontiguousarray(samples[start:end], np.float32)
         if isinstance(self.model, TemplateConfig):
             word = centre_word(word, hop, frame + (self.model.frames - 1) * hop)
-        features = super().extract(word, rate)
+        features = super().extract(word)
         frame_ends = frame - 1 + hop * np.arange(len(features.levels))
         return Token(features, condition(word, config.preemphasis), frame_ends), (start, end)
 

@@ -67,9 +67,9 @@ def extract_all(
 
 
 def _extract(front_end: FrontEnd, utterance: Utterance) -> Array:
-    samples, rate = utterance.audio.read(front_end.config.sample_rate)
+    samples, _ = utterance.audio.read(front_end.config.sample_rate)
     with naming(utterance.audio):
-        return front_end.extract(samples, rate).values
+        return front_end.extract(samples).values
 
 
 def _attempt_all(source: FeatureSource, utterances: Sequence[Utterance]) -> list[Array | DataError]:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from asr.cli import console
+from asr.storage.scratch import remove_unfinished
 from asr.support.errors import AsrError, ConfigError
 
 # As a shell reports a process that SIGINT or SIGPIPE ended.
@@ -88,6 +89,7 @@ def _watch_for_interrupts() -> threading.Event:
 
 def _leave(status: int) -> NoReturn:
     """Exit without waiting for worker threads. Whatever they write is atomic."""
+    remove_unfinished()
     if status == INTERRUPTED:
         with suppress(OSError):
             os.write(2, b"asr: interrupted\n")

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from asr.cli import console
 from asr.corpus.layouts.reading import is_audio, named_as_audio
-from asr.storage.atomic import atomic_file, draft_path
+from asr.storage.atomic import atomic_file
+from asr.storage.scratch import draft_path
 from asr.support.errors import ConfigError
 
 _KALDI_LISTS = ("wav.scp", "text", "segments", "utt2spk", "spk2utt")

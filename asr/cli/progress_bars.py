@@ -1,14 +1,11 @@
 """Progress bars on standard error, for loops in any thread and at any depth."""
 
-import os
 import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
-
-from asr.support.progress import DISPLAY_THREAD
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -27,20 +24,17 @@ class _Loop:
 
 
 class Bars:
-    """Loops only count; one thread draws those that have lasted `patience` seconds.
+    """Loops only count; one thread draws those that have lasted `delay` seconds.
 
     So quick work shows nothing, and does not wait for rich to load.
     """
 
-    def __init__(self, patience: float = 0.5) -> None:
-        self._patience = patience
+    def __init__(self, delay: float = 0.5) -> None:
+        self._delay = delay
         self._loops: list[_Loop] = []
         self._screen = threading.RLock()
         self._live: Live | None = None
         self._written = 0.0
-        if hasattr(os, "register_at_fork"):  # a child would wait for ever on a half-done import
-            wait, go = self._screen.acquire, self._screen.release
-            os.register_at_fork(before=wait, after_in_parent=go, after_in_child=go)
 
     def track(self, items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
         """Yield `items`, counting them."""
@@ -63,7 +57,7 @@ class Bars:
                 while not finished.wait(_TICK_SECONDS):
                     self._draw()
 
-        thread = threading.Thread(target=draw, name=DISPLAY_THREAD, daemon=True)
+        thread = threading.Thread(target=draw, daemon=True)
         thread.start()
         try:
             yield
@@ -91,7 +85,7 @@ class Bars:
         loops = [
             loop
             for loop in self._loops.copy()
-            if loop.total > 1 and now - loop.began >= self._patience
+            if loop.total > 1 and now - loop.began >= self._delay
         ]
         with self._screen:
             table = _table(loops[:_MOST_BARS], now) if loops else None

@@ -14,7 +14,8 @@ from asr.corpus.kaldi_rules import conform_to_kaldi
 from asr.corpus.layouts.kaldi import TAGS_FILE, TAGS_FORMAT
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id
-from asr.storage.atomic import copy_access, draft_path, write_error
+from asr.storage.atomic import copy_access, write_error
+from asr.storage.scratch import draft_path
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import track
 

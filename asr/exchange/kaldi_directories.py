@@ -8,7 +8,7 @@ from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.layouts.kaldi import TAGS_FILE
 from asr.corpus.utterance import Utterance
 from asr.corpus.write import write_corpus
-from asr.storage.atomic import draft_path
+from asr.storage.scratch import draft_path
 from asr.support.errors import ConfigError
 
 _PARTS = ("train", "test")

@@ -8,7 +8,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from asr.corpus.layouts.detection import read_corpus, read_layout
 from asr.corpus.layouts.kaldi import parse_table
@@ -26,6 +25,7 @@ from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
 from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.words import clean_id, parse_words, trn_id
+from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
 from asr.support.text_files import decode_text, read_text
 from asr.support.wording import name_some
@@ -147,7 +147,7 @@ def _read(
 @contextmanager
 def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
     """`text` in a file for the corpus readers, whose errors then name `label`."""
-    with TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         path = Path(folder, f"transcripts{suffix}")
         path.write_text(text, "utf-8")
         try:

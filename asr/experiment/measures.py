@@ -15,14 +15,14 @@ from asr.recognizer.base import Recognizer
 
 
 @dataclass(frozen=True)
-class Tally:
+class RunningMean:
     """A mean kept as a sum and a count, so that folds can be pooled."""
 
     total: float
     count: float
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(self.total + other.total, self.count + other.count)
+    def __add__(self, other: "RunningMean") -> "RunningMean":
+        return RunningMean(self.total + other.total, self.count + other.count)
 
     @property
     def mean(self) -> float | None:
@@ -30,7 +30,7 @@ class Tally:
 
 
 # A table's title, then a column's heading (such as "all", a speaker or a word), then its value.
-Figures = dict[str, dict[str, Tally]]
+Figures = dict[str, dict[str, RunningMean]]
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,16 @@ class Measure:
 
 def frame_accuracy(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """The share of loud frames that a deviation model gives to the right vowel."""
-    by_speaker: dict[str, Tally] = {}
-    by_vowel: dict[str, Tally] = {}
+    by_speaker: dict[str, RunningMean] = {}
+    by_vowel: dict[str, RunningMean] = {}
     for classifier, token, label, speaker in _vowels(model, utterances):
         right = classifier.frame_distances(token).argmin(axis=1) == label
-        tally = Tally(int(right.sum()), len(right))
+        tally = RunningMean(int(right.sum()), len(right))
         _add(by_speaker, speaker, tally)
-        _add(by_vowel, model.lexicon.words[label], tally)
+        _add(by_vowel, model.vocabulary.words[label], tally)
     if not by_vowel:
         return {}
-    overall = {"all": sum(by_vowel.values(), Tally(0, 0))}
+    overall = {"all": sum(by_vowel.values(), RunningMean(0, 0))}
     return {
         "Frame accuracy by speaker": overall | dict(sorted(by_speaker.items())),
         "Frame accuracy by vowel": overall | dict(sorted(by_vowel.items())),
@@ -61,33 +61,37 @@ def frame_accuracy(model: Recognizer, utterances: Sequence[Utterance]) -> Figure
 
 def mean_distance(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """How near a deviation model comes to its own vowel's frames with its first L directions."""
-    columns: dict[str, Tally] = {}
+    columns: dict[str, RunningMean] = {}
     for classifier, token, label, _ in _vowels(model, utterances):
         for count in range(classifier.config.directions + 1):
             distances = classifier.frame_distances(token, count)[:, label]
-            _add(columns, f"L = {count}", Tally(float(distances.sum()), len(distances)))
+            _add(columns, f"L = {count}", RunningMean(float(distances.sum()), len(distances)))
     return {"Mean distance from a frame to its own vowel": columns} if columns else {}
 
 
 def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """The factor by which a Bayes rule scales its sigmas, as a mean over the folds."""
     if isinstance(model.classifier, BayesRule):
-        return {"Sigma factor": {"mean over folds": Tally(float(model.classifier.sigma_factor), 1)}}
+        return {
+            "Sigma factor": {
+                "mean over folds": RunningMean(float(model.classifier.sigma_factor), 1)
+            }
+        }
     return {}
 
 
 def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """Processor time from samples to features, without reading, resampling or LDA."""
     config = model.config.features
-    front_end, tally = model.front_end.with_projection(None), Tally(0, 0)
-    front_end.extract(np.ones(config.sample_rate), config.sample_rate)  # loads the kernels
+    front_end, tally = model.front_end.with_projection(None), RunningMean(0, 0)
+    front_end.extract(np.ones(config.sample_rate))  # loads the kernels
     with single_threaded_blas():
         for utterance in utterances:
             samples, rate = utterance.audio.read(config.sample_rate)
             if len(samples) >= config.frame_samples:
                 start = time.thread_time()
-                front_end.extract(samples, rate)
-                tally += Tally(1000 * (time.thread_time() - start), len(samples) / rate)
+                front_end.extract(samples)
+                tally += RunningMean(1000 * (time.thread_time() - start), len(samples) / rate)
     return {"Front-end time": {"ms per second of audio": tally}}
 
 
@@ -98,16 +102,16 @@ def _vowels(
     if not isinstance(model.classifier, DeviationModel):
         return
     labels: dict[tuple[str, ...], int] = {
-        (word,): number for number, word in enumerate(model.lexicon.words)
+        (word,): number for number, word in enumerate(model.vocabulary.words)
     }
     for each in utterances:
-        words = model.lexicon.spell(each.words or ())
+        words = model.vocabulary.spell(each.words or ())
         if words in labels and (token := model.token(each)):
             yield model.classifier, token, labels[words], each.speaker or "unknown"
 
 
-def _add(columns: dict[str, Tally], heading: str, tally: Tally) -> None:
-    columns[heading] = columns.get(heading, Tally(0, 0)) + tally
+def _add(columns: dict[str, RunningMean], heading: str, tally: RunningMean) -> None:
+    columns[heading] = columns.get(heading, RunningMean(0, 0)) + tally
 
 
 MEASURES: dict[str, Measure] = {

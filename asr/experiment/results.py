@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.corpus.utterance import Utterance, takes_of
-from asr.experiment.measures import Figures, Tally
+from asr.experiment.measures import Figures, RunningMean
 from asr.experiment.recipe import Cell, Recipe
 from asr.recognizer.result import Word
 from asr.scoring.errors import ErrorCounts, count_errors
@@ -86,7 +86,7 @@ def pool(folds: Sequence[Stage]) -> Stage:
             for title, columns in figures.items():
                 sums = pooled.setdefault(title, {})
                 for column, tally in columns.items():
-                    sums[column] = sums.get(column, Tally(0, 0)) + tally
+                    sums[column] = sums.get(column, RunningMean(0, 0)) + tally
     tests = Counter(id for fold in folds for id in fold.decoded)
     named = [
         (id, f"{id}@{fold.models[0].fold}" if tests[id] > 1 else id, item)

@@ -2,11 +2,10 @@
 
 import functools
 import logging
-import threading
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +23,12 @@ from asr.experiment.trial import Trial, data_digest, run_trial
 from asr.features.plugins.registration import registered_plugins
 from asr.features.registry import make_extractor
 from asr.parallel.cluster import connect
-from asr.parallel.processes import forked
-from asr.parallel.workers import SERIAL, Outcome, Task, Threads, Workers, local_workers
+from asr.parallel.processes import local_processes
+from asr.parallel.workers import SERIAL, Threads, Workers, local_workers
 from asr.storage.cache import StageCache, default_cache_folder, digest
 from asr.support.errors import DataError, Unavailable
 from asr.support.progress import track
 from asr.support.wording import only_if
-from asr.system.config import SystemConfig
 
 log = logging.getLogger(__name__)
 
@@ -139,42 +137,21 @@ def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Work
             start = digest(trial.system.model_dump(mode="json", exclude={"mse", "decode"}))
             groups[start, *trial.fold.train][index, number] = trial
 
-    serial = _Stoppable()
+    # A plugin may be registered in this process alone.
+    portable = all(folds[0].system.features.kind not in registered_plugins() for folds in trials)
     with ExitStack() as stack:
-        stack.callback(serial.stopped.set)
-        done: Iterable[Outcomes]
-        if len(groups) >= workers.count > 1:
-            inner = serial if isinstance(workers, Threads) else SERIAL
-            if all(_survives_a_fork(folds[0].system) for folds in trials):
-                workers = stack.enter_context(
-                    forked(workers, [serial, *groups.values()], lengthy=True)
-                )
-            run = functools.partial(_run_group, cache=cache, workers=inner)
-            done = workers.map(run, groups.values())
-        else:
-            done = (_run_group(group, cache, workers) for group in groups.values())
+        outer: Workers = SERIAL
+        inner = workers
+        if not isinstance(workers, Threads):
+            if len(groups) >= workers.count:
+                outer, inner = workers, SERIAL
+        elif (count := min(len(groups), workers.count)) > 1 and portable:
+            outer = stack.enter_context(local_processes(count, cache.root))
+            inner = Threads(workers.count // count)
+        done = outer.map(functools.partial(_run_group, cache=cache, workers=inner), groups.values())
         parts = track(done, "cells and folds", len(groups))
         return {place: stages for part in parts for place, stages in part.items()}
 
 
-def _survives_a_fork(system: SystemConfig) -> bool:
-    """PyTorch's threads do not, and a user's front end may not."""
-    return system.pretraining is None and system.features.kind not in registered_plugins()
-
-
 def _run_group(group: Mapping[Place, Trial], cache: StageCache, workers: Workers) -> Outcomes:
     return {place: run_trial(trial, cache, workers) for place, trial in group.items()}
-
-
-@dataclass(frozen=True)
-class _Stoppable:
-    """Serial work in a thread. Ctrl-C reaches only the main thread, so that one sets `stopped`."""
-
-    count: int = 1
-    stopped: threading.Event = field(default_factory=threading.Event)
-
-    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
-        for task in tasks:
-            if self.stopped.is_set():
-                raise KeyboardInterrupt
-            yield function(task)

@@ -5,7 +5,6 @@ import json
 import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from asr.corpus.numerals import spell_out
@@ -20,6 +19,7 @@ from asr.recognizer.result import Word
 from asr.stages.pipeline import train_stages
 from asr.storage.atomic import write_text
 from asr.storage.cache import StageCache, code_digest, digest
+from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
 from asr.support.progress import working_on
 from asr.system.config import SystemConfig
@@ -87,16 +87,16 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
 
 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
-    """The words to be found. A system that counts the network's votes is to pass over the rest."""
-    words = spell_out(utterance.words or (), model.lexicon.numerals, keep=model.lexicon.words)
+    """The words to be found. A system that scores posteriors is to pass over the rest."""
+    words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
     if model.config.decode.vote_weight and model.config.model.vocabulary:
-        return tuple(word for word in words if word in model.lexicon.words)
+        return tuple(word for word in words if word in model.vocabulary.words)
     return words
 
 
 def _store_model(model: Recognizer, trial: Trial, cache: StageCache) -> Path:
     """The cached folder that holds the model's file, named after all that its hypotheses need."""
-    with TemporaryDirectory() as scratch:
+    with temporary_folder() as scratch:
         save_recognizer(model, Path(scratch, _MODEL))
         saved = Path(scratch, _MODEL).read_bytes()
     decode = trial.system.decode

@@ -12,31 +12,31 @@ from asr.support.arrays import Array
 
 Settings = TypeVar("Settings", bound=ExtractorConfig)
 
-# The first two columns of `Features.votes`. The extractor's words follow.
-PAUSE_VOTE, OTHER_VOTE = 0, 1
+# The first two columns of `Features.posteriors`. The extractor's words follow.
+PAUSE_CLASS, OTHER_CLASS = 0, 1
 
 
 class Features(NamedTuple):
     """`values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame.
 
-    An extractor that knows some `words` also gives `votes`: log probabilities, (frames, 2 + words).
+    An extractor that knows some `words` also gives log `posteriors`, (frames, 2 + words).
     """
 
     values: Array
     levels: Array
-    votes: Array | None = None
+    posteriors: Array | None = None
 
     def take(self, rows: Array | slice) -> "Features":
         """Some of the frames."""
-        votes = None if self.votes is None else self.votes[rows]
-        return Features(self.values[rows], self.levels[rows], votes)
+        posteriors = None if self.posteriors is None else self.posteriors[rows]
+        return Features(self.values[rows], self.levels[rows], posteriors)
 
 
 def join_features(parts: Sequence[Features]) -> Features:
     """The frames of `parts`, one after another."""
-    values, levels, votes = zip(*parts, strict=True)
-    joined_votes = None if votes[0] is None else np.concatenate(votes)
-    return Features(np.concatenate(values), np.concatenate(levels), joined_votes)
+    values, levels, posteriors = zip(*parts, strict=True)
+    joined = None if posteriors[0] is None else np.concatenate(posteriors)
+    return Features(np.concatenate(values), np.concatenate(levels), joined)
 
 
 class ExtractorStream(Protocol):
@@ -98,7 +98,7 @@ class Extractor(ABC, Generic[Settings]):
 
     @property
     def words(self) -> tuple[str, ...]:
-        """Those that have a column of `Features.votes`."""
+        """Those that have a column of `Features.posteriors`."""
         return ()
 
     @property

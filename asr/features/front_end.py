@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from asr.audio.live_resampler import LiveResampler
-from asr.audio.resample import resample
 from asr.features.config import FeatureConfig
 from asr.features.dynamics import append_deltas
 from asr.features.extractor import Extractor, Features
@@ -36,16 +34,12 @@ class FrontEnd:
     def with_projection(self, projection: Array | None) -> "FrontEnd":
         return FrontEnd(self.config, projection, self.extractor)
 
-    def extract(self, samples: Array, rate: int) -> Features:
-        """Features of mono `samples` at `rate` Hz, as float32."""
+    def extract(self, samples: Array) -> Features:
+        """Features of mono `samples` at the config's rate, as float32."""
         config, extractor = self.config, self.extractor
-        if extractor.can_stream:
-            samples = LiveResampler(rate, config.sample_rate).feed(samples, last=True)
-        else:
-            samples = resample(samples, rate, config.sample_rate)
         if len(samples) < config.frame_samples:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
-        static = extractor.extract(samples)
+        static = extractor.extract(np.ascontiguousarray(samples, np.float32))
         return self.finish(static if extractor.can_stream else normalize(static, config))
 
     def finish(self, static: Features) -> Features:
@@ -53,7 +47,7 @@ class FrontEnd:
         config, values = self.config, static.values
         if config.deltas:
             values = append_deltas(values, config.deltas, config.delta_window)
-        return Features(self.project(values), static.levels, static.votes)
+        return Features(self.project(values), static.levels, static.posteriors)
 
     def project(self, values: Array) -> Array:
         """The last step alone, for features that were extracted before it was learned."""

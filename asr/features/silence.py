@@ -15,7 +15,7 @@ _TOLERANCE = 3e-4  # of the recording's range: dither and codec residue, but not
 
 
 @dataclass(frozen=True)
-class Sound:
+class Waveform:
     """A recording without its digital silence, and the way back to the original's times."""
 
     samples: Array
@@ -32,23 +32,23 @@ class Sound:
         return _original_times(ranges, len(self.samples), self.rate, self.spans)
 
 
-def read_sound(source: AudioSource, rate: int, whole: bool = False) -> Sound:
+def read_waveform(source: AudioSource, rate: int, whole: bool = False) -> Waveform:
     """A recording at `rate` Hz: `whole`, or else without its digital silence."""
     return (keep_whole if whole else drop_digital_silence)(
         *source.read(rate, only_if_long=True), rate
     )
 
 
-def keep_whole(samples: Array, rate: int, target_rate: int) -> Sound:
+def keep_whole(samples: Array, rate: int, target_rate: int) -> Waveform:
     """For a causal front end, which silence does not harm. Only a constant recording is emptied."""
     duration = len(samples) / rate
     if samples.min() == samples.max():
-        return Sound(np.empty(0, np.float32), target_rate, np.empty((0, 2)), duration)
+        return Waveform(np.empty(0, np.float32), target_rate, np.empty((0, 2)), duration)
     samples = LiveResampler(rate, target_rate).feed(samples, last=True)
-    return Sound(samples, target_rate, np.array([[0, duration]]), duration)
+    return Waveform(samples, target_rate, np.array([[0, duration]]), duration)
 
 
-def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = None) -> Sound:
+def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = None) -> Waveform:
     """Cut constant stretches from both ends of mono `samples`, and long ones from the middle.
 
     Resampling comes after that, since it would smear the edges of the silence.
@@ -58,8 +58,9 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
     parts = [samples[start:end] for start, end in spans.tolist()]
     kept = parts[0] if len(parts) == 1 else np.concatenate([samples[:0], *parts])
     if target_rate not in (None, rate) and len(kept):
-        kept = resample(kept, rate, target_rate or rate, centre=True)
-    return Sound(kept, target_rate or rate, spans / rate, len(samples) / rate)
+        offset = np.float32(kept.mean(dtype=np.float64))  # it would ring as a step at each end
+        kept = resample(kept - offset, rate, target_rate or rate)
+    return Waveform(kept, target_rate or rate, spans / rate, len(samples) / rate)
 
 
 @kernel

@@ -26,8 +26,8 @@ class FeatureStore:
         if not (whole and size and size % (4 * self._bounds[-1]) == 0):
             raise DataError(f"{folder}: these cached features are damaged; delete the folder")
         self._all = Features(self._map("values"), self._map("levels")[:, 0])
-        if (folder / "votes.f32").stat().st_size:
-            self._all = self._all._replace(votes=self._map("votes"))
+        if (folder / "posteriors.f32").stat().st_size:
+            self._all = self._all._replace(posteriors=self._map("posteriors"))
 
     def _map(self, name: str) -> Array:
         mapped = np.memmap(self.folder / f"{name}.f32", np.float32, "c")

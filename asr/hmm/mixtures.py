@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.numerics.jit import borrowing_kernel, kernel, use_wide_vectors
+from asr.numerics.jit import kernel, use_wide_vectors
 from asr.numerics.products import COLUMNS, ROWS, aligned_empty, multiply, padded
 from asr.numerics.vector_math import exp_negative, log_positive
 from asr.support.arrays import Array
@@ -153,7 +153,7 @@ def _rows_of(table: Array, offsets: Array, states: Array) -> tuple[Array, Array]
     return chosen, bounds
 
 
-@borrowing_kernel
+@kernel
 def _log_sum_exp(scores: Array, totals: Array) -> None:
     """Reduce one state's `scores`, (gaussians, frames), into `totals`. It spoils the scores."""
     use_wide_vectors()

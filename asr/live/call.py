@@ -38,7 +38,7 @@ class Call:
 
     def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
         self._recognizer, self._served, self._settings = recognizer, served, settings
-        self._request = settings.request(recognizer.lexicon, served)
+        self._request = settings.request(recognizer.vocabulary, served)
         self._stream = Stream(recognizer, settings.sample_rate, self._request)
         self._ended: list[Result] = []
         self._stream_start = self._seconds = 0.0
@@ -51,7 +51,7 @@ class Call:
         """Change some settings. That ends any string under way, which the next reply gives."""
         settings = self._settings.changed(changes)
         if settings != self._settings:
-            self._request = settings.request(self._recognizer.lexicon, self._served)
+            self._request = settings.request(self._recognizer.vocabulary, self._served)
             self._settings = settings
             self._restart()
 
@@ -115,5 +115,5 @@ class Call:
         return list(entries.values())
 
     def _spelled(self, text: str) -> str:
-        numerals = self._recognizer.lexicon.numerals
+        numerals = self._recognizer.vocabulary.numerals
         return to_digits(text.split(), numerals) if self._settings.digits else text

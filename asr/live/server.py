@@ -194,7 +194,7 @@ def _page(connection: ServerConnection, path: str, recognizer: Recognizer) -> ht
     if path != "/":
         return connection.respond(HTTPStatus.NOT_FOUND, "there is only the page at /\n")
     page = Path(__file__).with_name("page.html").read_text("utf-8")
-    page = page.replace("NUMERALS", json.dumps(bool(recognizer.lexicon.numerals)))
+    page = page.replace("NUMERALS", json.dumps(bool(recognizer.vocabulary.numerals)))
     response = connection.respond(HTTPStatus.OK, page)
     del response.headers["Content-Type"]
     response.headers.update(_PAGE_HEADERS)

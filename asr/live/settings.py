@@ -35,15 +35,15 @@ class CallSettings(BaseModel):
         except ValidationError as error:
             raise ConfigError(f"config: {describe_invalid(error)}") from None
 
-    def request(self, lexicon: Vocabulary, served: Request) -> Request:
+    def request(self, vocabulary: Vocabulary, served: Request) -> Request:
         """What to decode. A client that gives no length or pattern has those that are `served`."""
-        if self.digits and not lexicon.numerals:
+        if self.digits and not vocabulary.numerals:
             raise ConfigError("config: digits: none of this model's words has a digit")
-        words, nbest = self._listed_words(lexicon), max(1, self.max_alternatives)
+        words, nbest = self._listed_words(vocabulary), max(1, self.max_alternatives)
         if not (self.length or self.pattern):
             return Request(served.length, served.grammar, nbest, words)
         request = Request(parse_length(self.length or None), self.pattern or None, nbest, words)
-        arcs = request.compile(lexicon).arcs
+        arcs = request.compile(vocabulary).arcs
         places = len({target for _, _, target in arcs})
         if len(arcs) > limits.CLIENT_GRAMMAR_ARCS or places > limits.CLIENT_GRAMMAR_STATES:
             raise ConfigError(
@@ -52,10 +52,10 @@ class CallSettings(BaseModel):
             )
         return request
 
-    def _listed_words(self, lexicon: Vocabulary) -> frozenset[str] | None:
+    def _listed_words(self, vocabulary: Vocabulary) -> frozenset[str] | None:
         if not self.phrase_list:
             return None
-        listed = lexicon.spell(parse_words(" ".join(self.phrase_list), "config: phrase_list"))
-        if not (known := frozenset(listed) & set(lexicon.words)):
+        listed = vocabulary.spell(parse_words(" ".join(self.phrase_list), "config: phrase_list"))
+        if not (known := frozenset(listed) & set(vocabulary.words)):
             raise ConfigError("config: phrase_list: the model knows none of these words")
         return known

@@ -39,7 +39,7 @@ class Stream:
         ):
             raise ConfigError(f"the sample rate is in Hz, as in 8000, not {sample_rate!r:.40}")
         recognizer.check(request)
-        self._listener = recognizer.listener(float(sample_rate), request)
+        self._decoder = recognizer.online_decoder(float(sample_rate), request)
         self._second = int(sample_rate)
         self._odd_byte, self._finished = b"", False
 
@@ -57,7 +57,7 @@ class Stream:
         >>> stream.feed(samples[: 2 * rate]), stream.partial[:13]
         ([], 'four one five')
         """
-        return self._listener.partial
+        return self._decoder.partial
 
     def feed(self, chunk: Any) -> list[Result]:
         """Take the next piece of audio, of any size.
@@ -83,7 +83,7 @@ class Stream:
             raise ConfigError("this stream has finished; start another with model.stream")
         samples, results = self._samples(chunk), []
         for start in range(0, len(samples), self._second):  # so that memory stays bounded
-            results += self._listener.feed(samples[start : start + self._second], False)
+            results += self._decoder.feed(samples[start : start + self._second], False)
         return results
 
     def finish(self) -> list[Result]:
@@ -100,7 +100,7 @@ class Stream:
         []
         """
         finished, self._finished = self._finished, True
-        return [] if finished else self._listener.feed(_NOTHING, True)
+        return [] if finished else self._decoder.feed(_NOTHING, True)
 
     def _samples(self, chunk: Any) -> Array:
         if isinstance(chunk, bytes | bytearray | memoryview):

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,27 +21,12 @@ COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use, without the GIL, and keep the machine code on disk.
-
-    Kernels that decode use Python's `max` and `sum`: loading an array's own would import SciPy.
-    """
-    return _compiled(function, _OPTIONS)
-
-
-def borrowing_kernel(function: Function) -> Function:
-    """A kernel that makes and returns no array, and so need not count references to any.
-
-    The counts are atomic, which tells in a small function that is called millions of times.
-    """
-    return _compiled(function, _OPTIONS | {"_nrt": False})
-
-
-def _compiled(function: Function, options: dict[str, Any]) -> Function:
+    """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
     if not COMPILES:
         return function
-    dispatcher = numba.njit(**options)(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # nowhere to write: it is compiled in every run
-        enable_disk_cache(dispatcher, compiled_by=Path(__file__))
+        enable_disk_cache(dispatcher)
     return cast(Function, dispatcher)
 
 

@@ -17,8 +17,18 @@ from asr.support.arrays import Array
 
 ROWS, COLUMNS = 4, 16  # the left matrix has a multiple of ROWS, and the right one of COLUMNS
 
-_FEATURES = binding.get_host_cpu_features()
-_LANES = 16 if _FEATURES.get("avx512f") else 8 if _FEATURES.get("avx") else 4
+
+def _target_features() -> set[str]:
+    """Those of the processor that numba compiles for, which its settings may make a plainer one."""
+    settings: Any = numba.config
+    chosen = settings.CPU_FEATURES  # empty under NUMBA_CPU_NAME=generic
+    features = binding.get_host_cpu_features().flatten() if chosen is None else chosen
+    enabled = {name[1:] for name in features.split(",") if name.startswith("+")}
+    return enabled if settings.ENABLE_AVX else enabled - {"avx", "avx512f", "f16c"}
+
+
+_FEATURES = _target_features()
+_LANES = 16 if "avx512f" in _FEATURES else 8 if "avx" in _FEATURES else 4
 
 
 @kernel
@@ -44,7 +54,7 @@ def compact(values: Array) -> Array:
     With few rows on the left, a product takes as long as reading the right.
     """
     halves = values.astype(np.float16)
-    if COMPILES and _FEATURES.get("f16c") and np.array_equal(halves, values):
+    if COMPILES and "f16c" in _FEATURES and np.array_equal(halves, values):
         values = halves.view(np.uint16)
     aligned = aligned_zeros(1, len(values)).ravel().view(values.dtype)[: len(values)]
     aligned[:] = values

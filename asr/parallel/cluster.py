@@ -2,9 +2,7 @@
 
 import logging
 import pickle
-import threading
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -13,7 +11,8 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import Any
 
-from asr.parallel.workers import TASKS_AHEAD, Outcome, Task
+from asr.parallel.remote_log import Lines, keeping_log, log_level, replayed
+from asr.parallel.workers import Outcome, Task, in_order
 from asr.storage.atomic import write_error
 from asr.storage.cache import code_digest
 from asr.support.errors import ConfigError, DataError
@@ -36,13 +35,9 @@ class Cluster:
         # The function may hold a model. As a task's result it travels once to each worker, and
         # unlike scattered data it survives the loss of one.
         shared = self._submit(pickle.loads, function)
-        pending: deque[Any] = deque()
-        for task in tasks:
-            pending.append(self._submit(_run_task, task, shared))
-            if len(pending) > TASKS_AHEAD * self.count:
-                yield self._result(pending.popleft())
-        while pending:
-            yield self._result(pending.popleft())
+        level = log_level()
+        futures = in_order(lambda t: self._submit(_run_task, t, shared, level), tasks, self.count)
+        return map(self._result, futures)
 
     def _submit(self, function: Callable[..., Any], payload: Any, *others: Any) -> Any:
         """The payload goes as bytes, since Dask would search it for tasks and copy dataclasses."""
@@ -60,10 +55,7 @@ class Cluster:
                 except TimeoutError:
                     if not self.client.nthreads():
                         log.warning("the cluster has no workers left; waiting for one to join")
-            outcome, messages = future.result()
-        for message in messages:
-            log.warning("%s", message)
-        return outcome
+            return replayed(*future.result())
 
     @contextmanager
     def _losses_explained(self) -> Iterator[None]:
@@ -80,26 +72,8 @@ class Cluster:
             raise DataError(f"the cluster: the scheduler was lost; {_RESUME}") from None
 
 
-class _ThreadWarnings(logging.Handler):
-    """Keeps one task's warnings, which would otherwise stay in its worker's log."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.thread = threading.get_ident()
-        self.messages: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self.thread:
-            self.messages.append(record.getMessage())
-
-
-def _run_task(task: bytes, function: Callable[[Any], Any]) -> tuple[Any, list[str]]:
-    handler, toolkit = _ThreadWarnings(), logging.getLogger("asr")
-    toolkit.addHandler(handler)
-    try:
-        return function(pickle.loads(task)), handler.messages
-    finally:
-        toolkit.removeHandler(handler)
+def _run_task(task: bytes, function: Callable[[Any], Any], level: int) -> tuple[Any, Lines]:
+    return keeping_log(level, function, pickle.loads(task))
 
 
 @contextmanager

@@ -3,16 +3,16 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from asr.support.errors import ConfigError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-TASKS_AHEAD = 4  # for each worker; this bounds the results held in memory
+_TASKS_AHEAD = 4  # for each worker; this bounds the results held in memory
 
 
 class Workers(Protocol):
@@ -36,17 +36,13 @@ class Threads:
         if self.count == 1:
             yield from map(function, tasks)
             return
-        pool = ThreadPoolExecutor(self.count)
-        pending: deque[Future[Outcome]] = deque()
+        pool, finished = ThreadPoolExecutor(self.count), False
         try:
-            for task in tasks:
-                pending.append(pool.submit(function, task))
-                if len(pending) > TASKS_AHEAD * self.count:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+            for future in in_order(lambda task: pool.submit(function, task), tasks, self.count):
+                yield future.result()
+            finished = True
         finally:
-            pool.shutdown(wait=not pending, cancel_futures=True)
+            pool.shutdown(wait=finished, cancel_futures=True)
 
 
 SERIAL = Threads(1)
@@ -60,6 +56,17 @@ def local_workers(jobs: int | None) -> Threads:
     if jobs < 1:
         raise ConfigError(f"jobs must be 1 or more, not {jobs}")
     return Threads(jobs)
+
+
+def in_order(submit: Callable[[Task], Any], tasks: Iterable[Task], workers: int) -> Iterator[Any]:
+    """Each task's future, once a few more are under way."""
+    pending: deque[Any] = deque()
+    for task in tasks:
+        pending.append(submit(task))
+        if len(pending) > _TASKS_AHEAD * workers:
+            yield pending.popleft()
+    while pending:
+        yield pending.popleft()
 
 
 def batches(items: Sequence[Task], size: int) -> list[Sequence[Task]]:

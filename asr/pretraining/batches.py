@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from asr.features.network.log_mel import BANDS
 from asr.features.network.model import FRAMES_PER_STEP
+from asr.pretraining.augment import SceneAugmenter
 from asr.pretraining.scenes import UNLABELLED, SceneWriter
-from asr.pretraining.surroundings import Surroundings
 from asr.support.arrays import Array
 
 GAP = -1
@@ -26,7 +26,7 @@ class Batch(NamedTuple):
 
 
 def draw_batch(
-    writer: SceneWriter, surroundings: Surroundings, steps: int, rng: Generator
+    writer: SceneWriter, surroundings: SceneAugmenter, steps: int, rng: Generator
 ) -> Batch:
     """New scenes, of which the last is cut short to fill exactly `steps` steps."""
     bands = np.zeros((steps * FRAMES_PER_STEP, BANDS), np.float32)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.random import Generator
 
 from asr.corpus.utterance import Utterance
-from asr.features.extractor import OTHER_VOTE
+from asr.features.extractor import OTHER_CLASS
 from asr.features.network.log_mel import HOP
-from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE, Material
+from asr.pretraining.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE, AlignedCorpus
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -62,8 +62,8 @@ class _Pool:
                 for each in sources
             ]
         )
-        votes = tokens["vote"][members]
-        weights *= np.bincount(votes)[votes] ** 0.8 / np.bincount(votes, weights)[votes]
+        classes = tokens["word_class"][members]
+        weights *= np.bincount(classes)[classes] ** 0.8 / np.bincount(classes, weights)[classes]
         self._bounds = np.cumsum(weights) / weights.sum()
         self._by_speaker: dict[object, list[int]] = {}
         for member, each in zip(members.tolist(), sources, strict=True):
@@ -84,7 +84,7 @@ class SceneWriter:
     """Draws on those of the material's `utterances` whose numbers are in `chosen`."""
 
     def __init__(
-        self, material: Material, utterances: Sequence[Utterance], chosen: Sequence[int]
+        self, material: AlignedCorpus, utterances: Sequence[Utterance], chosen: Sequence[int]
     ) -> None:
         self._material, self._utterances = material, utterances
         tokens = self._tokens = material.tokens
@@ -92,7 +92,7 @@ class SceneWriter:
         if not usable.any():
             raise DataError("no recording is long enough for its transcript; check the data")
         known, clear = (
-            tokens["vote"] != OTHER_VOTE,
+            tokens["word_class"] != OTHER_CLASS,
             tokens["end"] - tokens["start"] >= _CLEAR_FRAMES,
         )
         followed = np.append(known[1:] & (np.diff(tokens["utterance"]) == 0), False)
@@ -142,7 +142,7 @@ class SceneWriter:
         for _ in range(rng.integers(1, 5)):
             word = self._words.draw(rng, like)
             # A speaker of few recordings would teach the network to expect a repeat.
-            repeated = self._tokens["vote"][word] in self._tokens["vote"][words]
+            repeated = self._tokens["word_class"][word] in self._tokens["word_class"][words]
             words.append(self._words.draw(rng) if repeated and rng.random() < 0.8 else word)
         parts = [self._cut(word, 1, rng, margin) for word in words]
         for at_start, chance in ((True, 0.45), (False, 0.3)):
@@ -162,7 +162,9 @@ class SceneWriter:
         # A known word played backwards is other speech in the very same voice and microphone.
         samples, labels, _ = self._cut(self._words.draw(rng, like), 1, rng, margin)
         labels = labels[::-1].copy()
-        labels[:, [VOTE, WORD_STATE]] = np.minimum(labels[:, [VOTE, WORD_STATE]], OTHER_VOTE)
+        labels[:, [WORD_CLASS, WORD_STATE]] = np.minimum(
+            labels[:, [WORD_CLASS, WORD_STATE]], OTHER_CLASS
+        )
         labels[:, PHONE_STATE] = UNLABELLED
         return Scene(samples[::-1].copy(), labels)
 

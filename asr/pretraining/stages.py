@@ -13,11 +13,11 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.network.log_mel import FRAME, RATE
 from asr.features.network.model import Network
 from asr.parallel.workers import Threads, Workers, local_workers
+from asr.pretraining.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
+from asr.pretraining.augment import SceneAugmenter
 from asr.pretraining.batches import draw_batch
 from asr.pretraining.config import PretrainingConfig
-from asr.pretraining.material import Material, write_alignments, write_recordings
 from asr.pretraining.scenes import SceneWriter
-from asr.pretraining.surroundings import Surroundings
 from asr.storage.cache import FEATURE_CODE, StageCache, code_digest, digest
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
@@ -29,13 +29,13 @@ _NOISE_PIECE = 40 * RATE
 def pretrain(
     training: Sequence[Utterance],
     validation: Sequence[Utterance],
-    lexicon: Vocabulary,
+    vocabulary: Vocabulary,
     config: PretrainingConfig,
     seed: int,
     cache: StageCache,
     workers: Workers,
 ) -> Network:
-    """A network with a vote for each word of `lexicon`. `validation` only shows how it is doing."""
+    """A network that knows the words of `vocabulary`. `validation` only shows how it is doing."""
     try:
         from asr.pretraining.trainer import Trainer
     except ModuleNotFoundError as error:
@@ -46,7 +46,7 @@ def pretrain(
             "(digit-asr[neural]), or use the shipped network by leaving this section out"
         ) from None
     utterances = [*training, *validation]
-    transcripts = [lexicon.spell(each.words or ()) for each in utterances]
+    transcripts = [vocabulary.spell(each.words or ()) for each in utterances]
     if missing := [path for path in config.noise if not path.expanduser().exists()]:
         raise ConfigError(
             f"pretraining.noise: {missing[0]}: no such file or folder; give your own recordings of "
@@ -56,7 +56,7 @@ def pretrain(
     noises += [each.audio for each in training if each.words == ()]
     code = code_digest(*FEATURE_CODE, "hmm", "search", "pretraining")
     audio_key = digest(code, [each.audio.fingerprint() for each in utterances])
-    labels_key = digest(audio_key, transcripts, lexicon.words, config.language)
+    labels_key = digest(audio_key, transcripts, vocabulary.words, config.language)
     voices = [(each.speaker, each.tags.get("corpus"), each.tags.get("speech")) for each in training]
     settings = config.model_copy(update={"noise": ()})
     key = digest(labels_key, voices, settings, seed, [each.fingerprint() for each in noises])
@@ -70,13 +70,13 @@ def pretrain(
             "alignments",
             labels_key,
             lambda new: write_alignments(
-                new, recordings, transcripts, lexicon, config.language, workers
+                new, recordings, transcripts, vocabulary, config.language, workers
             ),
         )
-        material = Material(recordings, alignments)
+        material = AlignedCorpus(recordings, alignments)
         writer = SceneWriter(material, utterances, range(len(training)))
         variety = min(_MOST_VARIETY, config.steps)
-        surroundings = Surroundings(
+        surroundings = SceneAugmenter(
             _read_noise(noises), writer, variety, np.random.default_rng(seed)
         )
         source, held_out = functools.partial(draw_batch, writer, surroundings), None
@@ -87,7 +87,7 @@ def pretrain(
         threads = workers if isinstance(workers, Threads) else local_workers(None)
         trainer = Trainer(config, material.classes, seed, progress, threads)
         trainer.train(source, held_out)
-        arrays = trainer.export(source, lexicon.words).to_arrays()
+        arrays = trainer.export(source, vocabulary.words).to_arrays()
         np.savez(draft / "network.npz", allow_pickle=False, **arrays)
 
     with np.load(cache.get("network", key, build) / "network.npz") as stored:

@@ -1,4 +1,4 @@
-"""The network of features/network.py in PyTorch, with the extra outputs that training needs."""
+"""The network of features/network in PyTorch, with the extra outputs that training needs."""
 
 from collections.abc import Sequence
 
@@ -49,7 +49,7 @@ class Normalized(nn.Module):
 
 
 class TorchNetwork(nn.Module):
-    """`classes` counts the votes, the states of the known words, and the states of the phones."""
+    """`classes` counts the word classes, the known words' states, and the phones' states."""
 
     def __init__(self, config: PretrainingConfig, classes: Sequence[int]) -> None:
         super().__init__()
@@ -61,10 +61,10 @@ class TorchNetwork(nn.Module):
         self.entry = Normalized(shape.SECOND_PLACES * _SECOND_CHANNELS, width)
         self.residual = nn.ModuleList(Normalized(3 * width, width) for _ in LAYER_TAPS)
         self.features = nn.Linear(width, FRAMES_PER_STEP * config.dimensions)
-        self.votes = nn.Linear(width, FRAMES_PER_STEP * classes[0])
+        self.posteriors = nn.Linear(width, FRAMES_PER_STEP * classes[0])
         self.word_states = nn.Linear(config.dimensions, classes[1])
         self.phone_states = nn.Linear(config.dimensions, classes[2])
-        for head in self.votes, self.word_states, self.phone_states:
+        for head in self.posteriors, self.word_states, self.phone_states:
             nn.init.zeros_(head.weight)
 
     def forward(self, batch: Batch) -> tuple[Tensor, list[Tensor]]:
@@ -74,8 +74,8 @@ class TorchNetwork(nn.Module):
         for layer, taps in zip(self.residual, LAYER_TAPS, strict=True):
             hidden = hidden + layer(torch.cat([_shifted(hidden, scenes, tap) for tap in taps], 1))
         features = self.features(hidden).reshape(len(bands), -1)
-        votes = self.votes(hidden).reshape(len(bands), -1)
-        return features, [votes, self.word_states(features), self.phone_states(features)]
+        posteriors = self.posteriors(hidden).reshape(len(bands), -1)
+        return features, [posteriors, self.word_states(features), self.phone_states(features)]
 
     def hidden_layers(self) -> dict[str, Normalized]:
         """By their names in a `Network`."""

@@ -15,14 +15,14 @@ from torch import Tensor
 from torch.nn import functional
 
 from asr.features.config import LdaConfig
-from asr.features.extractor import OTHER_VOTE
+from asr.features.extractor import OTHER_CLASS
 from asr.features.lda import discriminant_directions, scatter_matrices
 from asr.features.network.log_mel import HOP, RATE
 from asr.features.network.model import FRAMES_PER_STEP, Network
 from asr.parallel.workers import Workers
+from asr.pretraining.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE
 from asr.pretraining.batches import Batch
 from asr.pretraining.config import PretrainingConfig
-from asr.pretraining.material import PHONE_STATE, VOTE, WORD_STATE
 from asr.pretraining.optimizer import Optimizer, short_floats
 from asr.pretraining.torch_network import TorchNetwork, affine
 from asr.storage.atomic import atomic_file
@@ -33,7 +33,7 @@ from asr.support.progress import named, track
 BatchSource = Callable[[int, Generator], Batch]  # given a number of steps
 
 _SHARDS = 2  # of a batch, whatever the number of cores, so that they do not change the result
-_LOSS_WEIGHTS = (0.6, 1.0, 0.8)  # of the votes, the words' states and the phones' states
+_LOSS_WEIGHTS = (0.6, 1.0, 0.8)  # of the posteriors, the words' states and the phones' states
 _WARM_UP_STEPS = 260
 _STEADY = 0.5  # of the steps: after them the rate falls to zero in a line
 _SAVE_SECONDS = 30
@@ -94,7 +94,7 @@ class Trainer:
         features = affine(self.model.features).reshape(-1, FRAMES_PER_STEP, size)
         features[-1] -= np.mean([values.mean(axis=0) for values, _ in labelled], axis=0)
         layers["features"] = (features @ directions.T).reshape(len(features), -1)
-        layers["votes"] = affine(self.model.votes)
+        layers["votes"] = affine(self.model.posteriors)
         rounded = {name: layer.astype(np.float16) for name, layer in layers.items()}
         if not all(np.isfinite(layer).all() for layer in rounded.values()):
             raise _diverged()
@@ -123,14 +123,14 @@ class Trainer:
         return loss.item(), torch.autograd.grad(loss, self._parameters)
 
     def _loss(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        """The cross-entropy per frame, and which frames of known words got the wrong vote."""
+        """The cross-entropy per frame, and which frames of known words got the wrong class."""
         labels, (_, logits) = torch.from_numpy(batch.labels).T, self.model(batch)
         losses = [
             weight * functional.cross_entropy(scores, truth, reduction="sum")
             for weight, scores, truth in zip(_LOSS_WEIGHTS, logits, labels, strict=True)
         ]
-        wrong = logits[VOTE].argmax(1) != labels[VOTE]
-        return torch.stack(losses).sum() / len(wrong), wrong[labels[VOTE] > OTHER_VOTE]
+        wrong = logits[WORD_CLASS].argmax(1) != labels[WORD_CLASS]
+        return torch.stack(losses).sum() / len(wrong), wrong[labels[WORD_CLASS] > OTHER_CLASS]
 
     @torch.no_grad()
     def _report(self, step: int, loss: float, validation: BatchSource | None) -> None:
@@ -147,7 +147,7 @@ class Trainer:
         """A known word's own state, and elsewhere the phone's."""
         _, word_states, phone_states = batch.labels.T
         return np.where(
-            word_states > OTHER_VOTE, word_states + self.classes[PHONE_STATE], phone_states
+            word_states > OTHER_CLASS, word_states + self.classes[PHONE_STATE], phone_states
         )
 
     def _generator(self, step: int, shard: int) -> Generator:

@@ -13,10 +13,10 @@ from asr.audio.source import AudioSource, check_length, to_mono
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Sound, drop_digital_silence, keep_whole, read_sound
+from asr.features.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.config import RecognizerConfig
-from asr.recognizer.listeners import Listener, StretchListener
+from asr.recognizer.online import OnlineDecoder, SegmentDecoder
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
 from asr.support.arrays import Array
@@ -50,22 +50,22 @@ class Recognizer(ABC):
     def __init__(
         self,
         config: RecognizerConfig,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         front_end: FrontEnd,
         history: History = (),
     ) -> None:
-        self.config, self.lexicon, self.front_end = config, lexicon, front_end
+        self.config, self.vocabulary, self.front_end = config, vocabulary, front_end
         self.history = list(history)
 
-    def listen(self, audio: Audio | AudioSource) -> tuple[Sound, str]:
-        """The sound as the front end wants it, and the name that errors give it."""
+    def read_audio(self, audio: Audio | AudioSource) -> tuple[Waveform, str]:
+        """The waveform as the front end wants it, and the name that errors give it."""
         rate, whole = self.config.features.sample_rate, self.front_end.extractor.can_stream
         if isinstance(audio, Utterance):
             audio = audio.audio
         if isinstance(audio, str | PathLike):
             audio = AudioSource(audio if isinstance(audio, Path) else Path(audio))
         if isinstance(audio, AudioSource):
-            return read_sound(audio, rate, whole), str(audio)
+            return read_waveform(audio, rate, whole), str(audio)
         name = "the samples"
         try:
             samples, given_rate = audio if isinstance(audio, tuple | list) else ()
@@ -81,15 +81,15 @@ class Recognizer(ABC):
 
     def features(self, audio: Audio) -> Array:
         """What the word models see: (frames, dimensions)."""
-        sound, name = self.listen(audio)
+        waveform, name = self.read_audio(audio)
         with naming(name):
-            return self.front_end.extract(sound.samples, sound.rate).values
+            return self.front_end.extract(waveform.samples).values
 
     def decode(self, audio: Audio, request: Request, transform: Array | None = None) -> Result:
-        """`listen`, and then `recognize`."""
-        sound, name = self.listen(audio)
+        """`read_audio`, and then `recognize`."""
+        waveform, name = self.read_audio(audio)
         with naming(name):
-            return self.recognize(sound, request, transform)
+            return self.recognize(waveform, request, transform)
 
     def describe(self) -> dict[str, str]:
         """Labelled lines for people to read."""
@@ -99,7 +99,7 @@ class Recognizer(ABC):
             "kind": self.config.model.kind,
             "front end": f"{analysis}, {self.front_end.dimensions()} values every "
             f"{features.hop_ms:g} ms, at {features.sample_rate} Hz",
-            "vocabulary": " ".join(self.lexicon.words),
+            "vocabulary": " ".join(self.vocabulary.words),
         }
 
     @abstractmethod
@@ -107,22 +107,24 @@ class Recognizer(ABC):
         """Raise ConfigError if no audio could satisfy `request`."""
 
     @abstractmethod
-    def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
+    def recognize(
+        self, waveform: Waveform, request: Request, transform: Array | None = None
+    ) -> Result:
         """The best string. `transform` is from `fit_speaker`."""
 
-    def listener(self, rate: float, request: Request) -> Listener:
+    def online_decoder(self, rate: float, request: Request) -> OnlineDecoder:
         """Something to decode audio at `rate` Hz as it arrives."""
-        return StretchListener(lambda samples: self.decode((samples, round(rate)), request), rate)
+        return SegmentDecoder(lambda samples: self.decode((samples, round(rate)), request), rate)
 
     def warm_up(self) -> None:
         """Load the kernels of live decoding, or compile them, before a speaker has to wait."""
         noise = np.random.default_rng(0).standard_normal(16000, np.float32)
-        self.listener(8000, Request()).feed(noise, True)
+        self.online_decoder(8000, Request()).feed(noise, True)
         for nbest in (1, 2):
             with suppress(AsrError):
                 self.decode((noise, 8000), Request((1, 1), None, nbest))
 
-    def fit_speaker(self, heard: Iterable[tuple[int, Sound, Request]]) -> SpeakerFit:
+    def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
         """Adapt to one speaker's numbered recordings, taking only as many as are of use."""
         return SpeakerFit(None, {})
 
@@ -155,7 +157,7 @@ class Recognizer(ABC):
     def from_arrays(
         cls,
         config: RecognizerConfig,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         front_end: FrontEnd,
         history: History,
         arrays: dict[str, Array],

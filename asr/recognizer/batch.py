@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -10,10 +10,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.features.plugins.registration import registered_plugins
-from asr.features.silence import Sound
+from asr.features.silence import Waveform
 from asr.parallel.blas import single_threaded_blas
-from asr.parallel.processes import forked
 from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
@@ -27,7 +25,6 @@ from asr.support.progress import track
 Task = TypeVar("Task")
 
 _GROUP = 16
-_FORK_FILES = 64
 
 
 class _Job(NamedTuple):
@@ -43,29 +40,26 @@ def decode_corpus(
     length: Length = None,
     grammar: str | Path | None = None,
     nbest: int = 1,
-    text_only: bool = False,
     workers: Workers = SERIAL,
 ) -> Generator[Result | DataError, None, None]:
     """Each utterance's result, or what is wrong with it, in order.
 
     `length="reference"` takes each length, and nothing else, from the transcript. A system that
-    adapts pools the utterances of each named speaker. `text_only` is as in `Request`.
+    adapts pools the utterances of each named speaker.
     """
     by_reference = length == "reference"
     request = make_request(None if by_reference else length, grammar, nbest)
-    request = replace(request, text_only=text_only)
     recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     ask = functools.partial(_request_for, recognizer, request, by_reference)
 
     def outcomes() -> Generator[Result | DataError, None, None]:
-        with _sharing(recognizer, utterances, workers, ask) as shared:
-            if recognizer.adapts_to_speakers:
-                jobs = _adapted_jobs(recognizer, utterances, ask, shared)
-            else:
-                jobs = [_Job(each) for each in utterances]
-            yield from _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", shared)
+        if recognizer.adapts_to_speakers:
+            jobs = _adapted_jobs(recognizer, utterances, ask, workers)
+        else:
+            jobs = [_Job(each) for each in utterances]
+        yield from _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", workers)
 
     return outcomes()
 
@@ -74,21 +68,7 @@ def align_corpus(
     recognizer: Recognizer, utterances: Sequence[Utterance], *, workers: Workers = SERIAL
 ) -> Iterator[Result | DataError]:
     """Each utterance's word times, or what is wrong with it, in order."""
-    with _sharing(recognizer, utterances, workers) as shared:
-        yield from _each(functools.partial(_align, recognizer), utterances, "aligning", shared)
-
-
-def _sharing(
-    recognizer: Recognizer, utterances: Sequence[Utterance], workers: Workers, *constants: object
-) -> AbstractContextManager[Workers]:
-    """Processes, for many whole files.
-
-    Each would decode a segment's recording anew, and a user's front end may not survive a fork.
-    """
-    many_files = len(utterances) >= _FORK_FILES and all(u.audio.is_whole_file for u in utterances)
-    if many_files and recognizer.config.features.kind not in registered_plugins():
-        return forked(workers, [recognizer, *constants, *utterances])
-    return nullcontext(workers)
+    return _each(functools.partial(_align, recognizer), utterances, "aligning", workers)
 
 
 def _each(
@@ -124,7 +104,7 @@ def _request_for(
 ) -> Request:
     if not by_reference:
         return request
-    count = len(recognizer.lexicon.spell(_transcript(utterance)))
+    count = len(recognizer.vocabulary.spell(_transcript(utterance)))
     own = replace(request, length=(count, count))
     try:
         if count > limits.STRING_WORDS:
@@ -168,14 +148,14 @@ def _adapt_to(
     recognizer: Recognizer, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
 ) -> list[_Job]:
     with single_threaded_blas():
-        transform, results = recognizer.fit_speaker(_listen_to(recognizer, ask, utterances))
+        transform, results = recognizer.fit_speaker(_read_all(recognizer, ask, utterances))
     return [_Job(each, transform, results.get(n)) for n, each in enumerate(utterances)]
 
 
-def _listen_to(
+def _read_all(
     recognizer: Recognizer, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
-) -> Iterator[tuple[int, Sound, Request]]:
+) -> Iterator[tuple[int, Waveform, Request]]:
     """In a seeded order, since a corpus that is too long to use whole may be sorted by word."""
     for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
         with suppress(DataError):  # reported when the utterance is decoded
-            yield number, recognizer.listen(utterances[number])[0], ask(utterances[number])
+            yield number, recognizer.read_audio(utterances[number])[0], ask(utterances[number])

@@ -14,14 +14,14 @@ CUES = 4
 
 # A dropped word is the commonest error on an unfamiliar corpus, and too rare on a familiar one for
 # its weight to be fitted there.
-_MISSED_WORD_NATS = 0.7
+_DELETION_NATS = 0.7
 
 
 class Cues(NamedTuple):
-    """`words` is (words, CUES). The network's votes add columns to it, and give `missed`."""
+    """`words` is (words, CUES). The network's posteriors add columns to it, and give `deletion`."""
 
     words: Array
-    missed: float | None = None
+    deletion: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +40,13 @@ class Calibration:
         """Each word's probability, (words,)."""
         return _chances(cues.words, self.word)
 
-    def whole(self, words: Array, missed: float | None) -> float:
+    def whole(self, words: Array, deletion: float | None) -> float:
         """The string's probability, from its words'."""
         if not len(words):
-            return self.empty * (1 - (missed or 0) / 2)
+            return self.empty * (1 - (deletion or 0) / 2)
         constant, slope = self.string.tolist()
         chance = 0.5 + 0.5 * math.tanh(0.5 * (constant + slope * string_cue(words)))
-        return chance * math.exp(-_MISSED_WORD_NATS * (missed or 0))
+        return chance * math.exp(-_DELETION_NATS * (deletion or 0))
 
 
 def string_cue(words: Array) -> float:
@@ -119,10 +119,12 @@ def word_cues(
             for state in range(frames.shape[1]):
                 best = frames[t, state] if frames[t, state] > best else best
             ceiling += float(best)
-        own, rival = offers[bounds[words[i] + 1]], IMPOSSIBLE
+        own, competitor = offers[bounds[words[i] + 1]], IMPOSSIBLE
         for model in range(len(bounds) - 1):
-            rival = rival if model == words[i] else max(rival, offers[bounds[model + 1]])
-        cues[i, 1] = np.arcsinh((own - rival) / 20)
+            competitor = (
+                competitor if model == words[i] else max(competitor, offers[bounds[model + 1]])
+            )
+        cues[i, 1] = np.arcsinh((own - competitor) / 20)
         cues[i, 2] = max((own - ceiling) / len(frames), -10.0) + 2
         cues[i, 3] = np.log(len(frames) / 10)
     return cues

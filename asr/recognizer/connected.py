@@ -12,16 +12,16 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
 from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Sound
+from asr.features.silence import Waveform
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoder import Decoder, Decoding
-from asr.recognizer.listeners import FrameListener, Listener
+from asr.recognizer.online import FrameSynchronousDecoder, OnlineDecoder
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
-from asr.segmentation.pauses import LONG_SECONDS, sound_pieces
+from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError, naming
@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 class _Piece(NamedTuple):
-    """A stretch of a sound that is decoded on its own. `frames` counts them before stretching."""
+    """A segment that is decoded on its own. `frames` counts them before any stretching."""
 
     features: Features
     frames: int
@@ -43,36 +43,35 @@ class _Piece(NamedTuple):
 
 
 class HmmRecognizer(Recognizer):
-    """Turns sound into frames for the decoder, and the decoder's paths into timed words."""
+    """Turns a waveform into frames for the decoder, and the decoder's paths into timed words."""
 
     def __init__(
         self,
         config: RecognizerConfig,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         front_end: FrontEnd,
         history: History,
         parameters: HmmParameters,
     ) -> None:
-        super().__init__(config, lexicon, front_end, history)
+        super().__init__(config, vocabulary, front_end, history)
         self.parameters, self.topology = parameters, parameters.acoustic.topology
         self.decoder = Decoder(
             parameters.acoustic,
-            lexicon,
+            vocabulary,
             parameters.language,
             config.decode,
             front_end.extractor.words,
         )
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
-        self._bare_words = [Word(word, np.nan, np.nan, np.nan) for word in lexicon.words]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = (self.config, self.lexicon, self.front_end, self.history, self.parameters)
+        parts = (self.config, self.vocabulary, self.front_end, self.history, self.parameters)
         return HmmRecognizer, parts
 
     def changed(self, *records: dict[str, Any], **parameters: Any) -> Self:
         """A recogniser with some other `parameters`, and with `records` added to its history."""
         history, new = [*self.history, *records], replace(self.parameters, **parameters)
-        return type(self)(self.config, self.lexicon, self.front_end, history, new)
+        return type(self)(self.config, self.vocabulary, self.front_end, history, new)
 
     def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
         return self.changed(acoustic=move(self.parameters.acoustic), calibrated=False)
@@ -81,7 +80,7 @@ class HmmRecognizer(Recognizer):
         from asr.hmm.word_hmm import WordHMM
 
         acoustic, hmms = self.parameters.acoustic, {}
-        for number, word in enumerate(self.lexicon.words):
+        for number, word in enumerate(self.vocabulary.words):
             states = self.topology.chain(number)
             mixtures = acoustic.mixtures.select(states)
             hmms[word] = WordHMM.from_states(mixtures, acoustic.stay[states])
@@ -110,40 +109,42 @@ class HmmRecognizer(Recognizer):
     def check(self, request: Request) -> None:
         self.decoder.graph(request)
 
-    def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
+    def recognize(
+        self, waveform: Waveform, request: Request, transform: Array | None = None
+    ) -> Result:
         results = []
-        for piece in self._pieces(sound, request):
+        for piece in self._pieces(waveform, request):
             found = self.decoder.search(piece.features, request, transform)
-            results.append(self._result(found, sound, piece, request.text_only))
-        return join_results(results, request.nbest) if results else silent_result(sound.duration)
+            results.append(self._result(found, waveform, piece))
+        return join_results(results, request.nbest) if results else silent_result(waveform.duration)
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
-        sound, name = self.listen(audio)
+        waveform, name = self.read_audio(audio)
         with naming(name):
-            if not len(sound.samples):
+            if not len(waveform.samples):
                 raise DataError("silent, so there is nothing to align")
             words = self._word_numbers(transcript)
             longest = max((self.topology.word_states[word] for word in words), default=0)
-            piece = self._piece(sound, 0, len(sound.samples), longest)
-            return self._result(self.decoder.align(piece.features, words), sound, piece)
+            piece = self._piece(waveform, 0, len(waveform.samples), longest)
+            return self._result(self.decoder.align(piece.features, words), waveform, piece)
 
-    def listener(self, rate: float, request: Request) -> Listener:
+    def online_decoder(self, rate: float, request: Request) -> OnlineDecoder:
         if not self.front_end.extractor.can_stream:
-            return super().listener(rate, request)
-        return FrameListener(self.front_end, self.decoder, self.result, rate, request)
+            return super().online_decoder(rate, request)
+        return FrameSynchronousDecoder(self.front_end, self.decoder, self.result, rate, request)
 
-    def fit_speaker(self, heard: Iterable[tuple[int, Sound, Request]]) -> SpeakerFit:
+    def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
         taken, frames = [], 0
-        for number, sound, request, piece in self._usable_pieces(heard):
-            taken.append((number, sound, request, piece))
+        for number, waveform, request, piece in self._usable_pieces(heard):
+            taken.append((number, waveform, request, piece))
             if (frames := frames + len(piece.features.values)) >= _ADAPTATION_FRAMES:
                 break
         asked = [(piece.features, request) for _, _, request, piece in taken]
         transform, settled = self.decoder.adapt_to_speaker(asked)
         results = {
-            number: self._result(settled[place], sound, piece, request.text_only)
-            for place, (number, sound, request, piece) in enumerate(taken)
-            if place in settled and sound.duration <= LONG_SECONDS and request.nbest == 1
+            number: self._result(settled[place], waveform, piece)
+            for place, (number, waveform, request, piece) in enumerate(taken)
+            if place in settled and waveform.duration <= LONG_SECONDS and request.nbest == 1
         }
         return SpeakerFit(transform, results)
 
@@ -151,9 +152,12 @@ class HmmRecognizer(Recognizer):
         """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
         calibration, cues = self.parameters.calibration, self.decoder.cues(found)
         chances = calibration.words(cues)
-        texts = [self.lexicon.words[word] for word in found.strings[0].words]
-        words = map(Word, texts, *times.T.tolist(), chances.tolist())
-        return self._assembled(found, words, calibration.whole(chances, cues.missed), duration)
+        names = self.vocabulary.words
+        texts = [names[word] for word in found.strings[0].words]
+        words = tuple(map(Word, texts, *times.T.tolist(), chances.tolist()))
+        nbest = [Alternative(" ".join([names[w] for w in s.words]), s.score) for s in found.strings]
+        confidence = calibration.whole(chances, cues.deletion)
+        return Result(words, confidence, nbest[0].score, duration, tuple(nbest))
 
     def to_arrays(self) -> dict[str, Array]:
         return self.parameters.to_arrays()
@@ -162,69 +166,60 @@ class HmmRecognizer(Recognizer):
     def from_arrays(
         cls,
         config: RecognizerConfig,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         front_end: FrontEnd,
         history: History,
         arrays: dict[str, Array],
     ) -> Self:
-        parameters = HmmParameters.from_arrays(arrays, lexicon.words, front_end.dimensions())
-        return cls(config, lexicon, front_end, history, parameters)
+        parameters = HmmParameters.from_arrays(arrays, vocabulary.words, front_end.dimensions())
+        return cls(config, vocabulary, front_end, history, parameters)
 
     def _usable_pieces(
-        self, heard: Iterable[tuple[int, Sound, Request]]
-    ) -> Iterator[tuple[int, Sound, Request, _Piece]]:
-        for number, sound, request in heard:
+        self, heard: Iterable[tuple[int, Waveform, Request]]
+    ) -> Iterator[tuple[int, Waveform, Request, _Piece]]:
+        for number, waveform, request in heard:
             with suppress(DataError):  # reported when the utterance is decoded
-                for piece in self._pieces(sound, request):
-                    yield number, sound, request, piece
+                for piece in self._pieces(waveform, request):
+                    yield number, waveform, request, piece
 
-    def _pieces(self, sound: Sound, request: Request) -> Iterator[_Piece]:
+    def _pieces(self, waveform: Waveform, request: Request) -> Iterator[_Piece]:
         """A long recording is cut at its pauses, so that each string has its own normalisation."""
-        spans = [(0, len(sound.samples))]
+        spans = [(0, len(waveform.samples))]
         frame = self.config.features.frame_samples
-        if sound.is_silent(frame):
+        if waveform.is_silent(frame):
             if not self.decoder.allows_silence(request):
                 raise DataError("silent, but the length or grammar asks for words")
             spans = []
-        elif request.is_free and sound.duration > LONG_SECONDS and len(sound.spans):
-            spans = [span for span in sound_pieces(sound) if span[1] - span[0] >= frame]
-        elif request.grammar and len(sound.samples) > 3 * LONG_SECONDS * sound.rate:
+        elif request.is_free and waveform.duration > LONG_SECONDS and len(waveform.spans):
+            spans = [span for span in speech_segments(waveform) if span[1] - span[0] >= frame]
+        elif request.grammar and len(waveform.samples) > 3 * LONG_SECONDS * waveform.rate:
             _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
         for start, end in spans:
-            yield self._piece(sound, start, end, max(self.topology.word_states))
+            yield self._piece(waveform, start, end, max(self.topology.word_states))
 
-    def _piece(self, sound: Sound, start: int, end: int, longest_word: int) -> _Piece:
-        features = self.front_end.extract(sound.samples[start:end], sound.rate)
+    def _piece(self, waveform: Waveform, start: int, end: int, longest_word: int) -> _Piece:
+        features = self.front_end.extract(waveform.samples[start:end])
         frames = len(features.values)
         # Where states follow duration, a clipped word can be shorter than its own model.
         if getattr(self.config.model, "states", longest_word) <= frames < longest_word:
             features = features.take(np.arange(longest_word) * frames // longest_word)
         return _Piece(features, frames, start)
 
-    def _result(
-        self, found: Decoding, sound: Sound, piece: _Piece, text_only: bool = False
-    ) -> Result:
-        if text_only:
-            words = [self._bare_words[word] for word in found.strings[0].words]
-            return self._assembled(found, words, np.nan, sound.duration)
+    def _result(self, found: Decoding, waveform: Waveform, piece: _Piece) -> Result:
         spans = found.path.spans
         if piece.frames < len(piece.features.values):
             spans = spans * piece.frames // len(piece.features.values)
         ranges = piece.first_sample + self.front_end.extractor.frame_starts(spans)
-        return self.result(found, sound.original_times(ranges), sound.duration)
-
-    def _assembled(
-        self, found: Decoding, words: Iterable[Word], confidence: float, duration: float
-    ) -> Result:
-        names = self.lexicon.words
-        nbest = [Alternative(" ".join([names[w] for w in s.words]), s.score) for s in found.strings]
-        return Result(tuple(words), confidence, nbest[0].score, duration, tuple(nbest))
+        return self.result(found, waveform.original_times(ranges), waveform.duration)
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
         if not isinstance(transcript, Iterable):
             raise ConfigError(f"a transcript is text, so put {transcript} in quotes")
         text = transcript if isinstance(transcript, str) else " ".join(transcript)
-        words, index = self.lexicon.spell(parse_words(text, "the transcript")), self.topology.index
+        words, index = (
+            self.vocabulary.spell(parse_words(text, "the transcript")),
+            self.topology.index,
+        )
         if unknown := [word for word in words if word not in index]:
             raise DataError(f"the model has no word '{unknown[0]}'; correct the transcript")
         if len(words) > limits.STRING_WORDS:

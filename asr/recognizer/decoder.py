@@ -22,9 +22,9 @@ from asr.hmm.transforms import (
 )
 from asr.recognizer.confidence import Cues, word_cues
 from asr.recognizer.config import DecodeConfig
+from asr.recognizer.posteriors import PosteriorScorer, deletion_cue, posterior_cues
 from asr.recognizer.request import Request
-from asr.recognizer.votes import Ballot, missed_word, vote_cues
-from asr.search.grammar import StringFilter
+from asr.search.grammar import SuffixTrie
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.listed import best_listed
 from asr.search.nbest import ScoredString, best_strings
@@ -34,34 +34,34 @@ from asr.support.errors import DataError
 
 _GRAPHS_KEPT = 256
 _MANY_POSITIONS = 3
-_STRAY_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
+_INSERTION_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
 class Decoding(NamedTuple):
     """The best path, the N best strings, and the likelihoods (frames, states) behind them.
 
-    `votes` are the network's, for the pause, other speech and each word, if the system counts them.
+    `posteriors` are those of each word, other speech and the pause, if the system scores them.
     """
 
     path: StatePath
     strings: list[ScoredString]
     likelihoods: Array
-    votes: Array | None = None
+    posteriors: Array | None = None
 
 
 class Decoder:
     """Keeps the graph of each request. `log_probabilities` is the language model's table, and
-    `known_words` are those that the extractor has votes for."""
+    `known_words` are those that the extractor has posteriors for."""
 
     def __init__(
         self,
         acoustic: AcousticModel,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         log_probabilities: Array,
         config: DecodeConfig,
         known_words: Sequence[str] = (),
     ) -> None:
-        self.acoustic, self.lexicon, self.config = acoustic, lexicon, config
+        self.acoustic, self.vocabulary, self.config = acoustic, vocabulary, config
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
         self.weights = LanguageWeights(weights, -config.other_penalty)
@@ -71,24 +71,24 @@ class Decoder:
             owners == OTHER
         )
         self.transitions = Transitions(stay + bias, leave + bias)
-        self.ballot = None
+        self.scorer = None
         if known_words and config.vote_weight:
-            self.ballot = Ballot(known_words, acoustic.topology, config.vote_weight)
-        self._graphs: dict[object, tuple[Graph, StringFilter | None]] = {}
+            self.scorer = PosteriorScorer(known_words, acoustic.topology, config.vote_weight)
+        self._graphs: dict[object, tuple[Graph, SuffixTrie | None]] = {}
 
-    def graph(self, request: Request) -> tuple[Graph, StringFilter | None]:
+    def graph(self, request: Request) -> tuple[Graph, SuffixTrie | None]:
         key = (request.length, request.grammar, request.words)
         if (found := self._graphs.get(key)) is None:
             if len(self._graphs) >= _GRAPHS_KEPT:
                 self._graphs.clear()
-            grammar = request.compile(self.lexicon)
+            grammar = request.compile(self.vocabulary)
             graph = compile_graph(grammar, self.acoustic.topology, self.weights)
             found = self._graphs[key] = graph, grammar.allowed
         return found
 
     def allows_silence(self, request: Request) -> bool:
         """Whether a string of no words is valid."""
-        return 0 in request.compile(self.lexicon).finals
+        return 0 in request.compile(self.vocabulary).finals
 
     def search(
         self, features: Features, request: Request, transform: Array | None = None
@@ -98,35 +98,37 @@ class Decoder:
             features = features._replace(values=apply_transform(transform, features.values))
         return self.decide(*self.scores(features), request)
 
-    def decide(self, likelihoods: Array, votes: Array | None, request: Request) -> Decoding:
+    def decide(self, likelihoods: Array, posteriors: Array | None, request: Request) -> Decoding:
         """Decode what `scores` gave. It may change `likelihoods`."""
-        found = self._best(likelihoods, votes, request)
-        if self.ballot is None or votes is None or not request.is_free:
+        found = self._best(likelihoods, posteriors, request)
+        if self.scorer is None or posteriors is None or not request.is_free:
             return found  # with a length or a grammar, every word is needed
-        for _ in range(_STRAY_ROUNDS):
-            if not (strays := self.ballot.strays(votes, found.path)):
+        for _ in range(_INSERTION_ROUNDS):
+            if not (insertions := self.scorer.insertions(posteriors, found.path)):
                 break
-            self.ballot.rule_out(strays, likelihoods)
-            found = self._best(likelihoods, votes, request)
+            self.scorer.rule_out(insertions, likelihoods)
+            found = self._best(likelihoods, posteriors, request)
         return found
 
-    def _best(self, likelihoods: Array, votes: Array | None, request: Request) -> Decoding:
+    def _best(self, likelihoods: Array, posteriors: Array | None, request: Request) -> Decoding:
         graph, allowed = self.graph(request)
         if request.nbest == 1 and allowed is None:
-            if path := self._lucky_path(likelihoods, request) or self._search(graph, likelihoods):
+            if path := self._free_length_path(likelihoods, request) or self._search(
+                graph, likelihoods
+            ):
                 strings = [ScoredString(tuple(path.words.tolist()), path.score)]
-                return Decoding(path, strings, likelihoods, votes)
+                return Decoding(path, strings, likelihoods, posteriors)
         else:
             search = graph, likelihoods, self.transitions, request.nbest
             if strings := best_listed(*search, allowed) if allowed else best_strings(*search):
                 path = self._path(likelihoods, strings[0].words)
-                return Decoding(path, strings, likelihoods, votes)
+                return Decoding(path, strings, likelihoods, posteriors)
         frames = len(likelihoods)
         raise DataError(
             f"too short, at {frames} frames, for anything that the length or grammar allows"
         )
 
-    def _lucky_path(self, likelihoods: Array, request: Request) -> StatePath | None:
+    def _free_length_path(self, likelihoods: Array, request: Request) -> StatePath | None:
         """The best string of any length, if it has the wanted one: it is then the best of those.
 
         That is usual, and its graph has one copy of the words in place of one for each position.
@@ -142,19 +144,19 @@ class Decoder:
 
     def align(self, features: Features, words: tuple[int, ...]) -> Decoding:
         """The best path through known words."""
-        likelihoods, votes = self.scores(features)
+        likelihoods, posteriors = self.scores(features)
         path = self._path(likelihoods, words)
-        return Decoding(path, [ScoredString(words, path.score)], likelihoods, votes)
+        return Decoding(path, [ScoredString(words, path.score)], likelihoods, posteriors)
 
     def cues(self, found: Decoding) -> Cues:
         """What confidence is judged from."""
         stay, leave = self.transitions
-        path, votes = found.path, found.votes
+        path, posteriors = found.path, found.posteriors
         words = word_cues(found.likelihoods, stay, leave, *self._chains, path.words, path.spans)
-        if votes is None:
+        if posteriors is None:
             return Cues(words)
-        spoken = votes, path.words, path.spans
-        return Cues(np.hstack([words, vote_cues(*spoken)]), missed_word(*spoken))
+        spoken = posteriors, path.words, path.spans
+        return Cues(np.hstack([words, posterior_cues(*spoken)]), deletion_cue(*spoken))
 
     def adapt_to_speaker(
         self, heard: Sequence[tuple[Features, Request]]
@@ -183,12 +185,12 @@ class Decoder:
         return transform, {}
 
     def scores(self, features: Features) -> tuple[Array, Array | None]:
-        """Each state's log score, (frames, states), and the votes that are part of it."""
+        """Each state's log score, (frames, states), and the posteriors that are part of it."""
         check_memory(len(features.values), 4 * self.acoustic.topology.state_count)
         likelihoods = self.acoustic.mixtures.log_likelihoods(features.values)
-        if self.ballot is None or features.votes is None:
+        if self.scorer is None or features.posteriors is None:
             return likelihoods, None
-        return likelihoods, self.ballot.cast(features.votes, likelihoods)
+        return likelihoods, self.scorer.add_scores(features.posteriors, likelihoods)
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> StatePath:
         topology = self.acoustic.topology

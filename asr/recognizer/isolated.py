@@ -15,7 +15,7 @@ from asr.classify.front_end import WordFrontEnd
 from asr.classify.template import Templates
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Sound
+from asr.features.silence import Waveform
 from asr.recognizer.base import Audio, History, Recognizer
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.request import Request
@@ -44,17 +44,17 @@ class IsolatedWordRecognizer(Recognizer):
     def __init__(
         self,
         config: RecognizerConfig,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         front_end: WordFrontEnd,
         classifier: Classifier,
         scale: float,
     ) -> None:
-        super().__init__(config, lexicon, front_end)
+        super().__init__(config, vocabulary, front_end)
         self.classifier, self.scale = classifier, scale
         self._choices = functools.lru_cache(_REMEMBERED_REQUESTS)(self._find_choices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = (self.config, self.lexicon, self.front_end, self.classifier, self.scale)
+        parts = (self.config, self.vocabulary, self.front_end, self.classifier, self.scale)
         return IsolatedWordRecognizer, parts
 
     def describe(self) -> dict[str, str]:
@@ -66,12 +66,12 @@ class IsolatedWordRecognizer(Recognizer):
         }
 
     def token(self, audio: Audio) -> Token | None:
-        sound, name = self.listen(audio)
+        waveform, name = self.read_audio(audio)
         with naming(name):
             return (
                 None
-                if sound.is_silent(self.config.features.frame_samples)
-                else self.front_end.find(sound.samples)[0]
+                if waveform.is_silent(self.config.features.frame_samples)
+                else self.front_end.find(waveform.samples)[0]
             )
 
     def check(self, request: Request) -> None:
@@ -84,7 +84,7 @@ class IsolatedWordRecognizer(Recognizer):
         if not fewest <= 1 <= most:
             asked = fewest if fewest == most else f"{fewest} to {most}"
             raise ConfigError(f"{limit}, not {asked}; use an HMM system for strings of words")
-        grammar = replace(request, length=None).compile(self.lexicon)
+        grammar = replace(request, length=None).compile(self.vocabulary)
         words = {word for start, word, end in grammar.arcs if start == 0 and end in grammar.finals}
         empty = fewest == 0 and 0 in grammar.finals
         if listed := grammar.allowed:
@@ -95,20 +95,24 @@ class IsolatedWordRecognizer(Recognizer):
             raise ConfigError(f"{limit}, and the grammar allows no single word; use an HMM system")
         return np.array(sorted(words)), empty
 
-    def recognize(self, sound: Sound, request: Request, transform: Array | None = None) -> Result:
+    def recognize(
+        self, waveform: Waveform, request: Request, transform: Array | None = None
+    ) -> Result:
         words, may_be_empty = self._choices(request)
-        if sound.is_silent(self.config.features.frame_samples):
+        if waveform.is_silent(self.config.features.frame_samples):
             if not may_be_empty:
                 raise DataError("silent, but the length or grammar asks for a word")
-            return silent_result(sound.duration)
-        token, span = self.front_end.find(sound.samples)
+            return silent_result(waveform.duration)
+        token, span = self.front_end.find(waveform.samples)
         scores = self.classifier.classify(token)[words]
         ranking = np.argsort(-scores, kind="stable")[: request.nbest]
-        nbest = tuple(Alternative(self.lexicon.words[words[n]], float(scores[n])) for n in ranking)
+        nbest = tuple(
+            Alternative(self.vocabulary.words[words[n]], float(scores[n])) for n in ranking
+        )
         confidence = float(np.exp(log_posteriors(scores, self.scale).max()))
-        start, end = sound.original_times(np.array([span]))[0].tolist()
+        start, end = waveform.original_times(np.array([span]))[0].tolist()
         word = Word(nbest[0].text, start, end, confidence)
-        return Result((word,), confidence, nbest[0].score, sound.duration, nbest)
+        return Result((word,), confidence, nbest[0].score, waveform.duration, nbest)
 
     def to_arrays(self) -> dict[str, Array]:
         return self.classifier.to_arrays() | {"confidence_scale": np.array(self.scale)}
@@ -117,7 +121,7 @@ class IsolatedWordRecognizer(Recognizer):
     def from_arrays(
         cls,
         config: RecognizerConfig,
-        lexicon: Vocabulary,
+        vocabulary: Vocabulary,
         front_end: FrontEnd,
         history: History,
         arrays: dict[str, Array],
@@ -135,7 +139,7 @@ class IsolatedWordRecognizer(Recognizer):
         ):
             raise ValueError("its projection does not match its config")
         classifier = CLASSIFIERS[config.model.kind].from_arrays(
-            arrays, config.model, len(lexicon.words), front_end.dimensions()
+            arrays, config.model, len(vocabulary.words), front_end.dimensions()
         )
         scale = float(Stored((), least=0).take(arrays, "confidence_scale"))
-        return cls(config, lexicon, finder, classifier, scale)
+        return cls(config, vocabulary, finder, classifier, scale)

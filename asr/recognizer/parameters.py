@@ -9,7 +9,7 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
 from asr.recognizer.confidence import CUES, Calibration
-from asr.recognizer.votes import VOTE_CUES
+from asr.recognizer.posteriors import POSTERIOR_CUES
 from asr.support.arrays import Array
 
 
@@ -65,9 +65,9 @@ class HmmParameters:
         )
         stay = take("stay", topology.state_count, above=0, below=1)
         rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
-        with_votes = len(arrays["word_confidence"]) > CUES
+        with_posteriors = len(arrays["word_confidence"]) > CUES
         calibration = Calibration(
-            take("word_confidence", CUES + VOTE_CUES if with_votes else CUES),
+            take("word_confidence", CUES + POSTERIOR_CUES if with_posteriors else CUES),
             take("string_confidence", 2),
             float(take("empty_confidence", above=0, below=1)),
         )

@@ -37,15 +37,13 @@ class NumberList:
 class Request:
     """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept.
 
-    `words`, if given, are the only ones that may be heard. A caller that reads `text_only` may
-    be given NaN for times and confidence, which are up to a tenth of a short file's work.
+    `words`, if given, are the only ones that may be heard.
     """
 
     length: tuple[int, int] | None = None
     grammar: str | NumberList | None = None
     nbest: int = 1
     words: frozenset[str] | None = None
-    text_only: bool = False
 
     @property
     def is_free(self) -> bool:

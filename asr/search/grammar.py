@@ -13,7 +13,7 @@ from asr.support.errors import ConfigError
 Arc = tuple[int, int, int]  # source state, word, target state
 
 
-class StringFilter(NamedTuple):
+class SuffixTrie(NamedTuple):
     """A trie of allowed strings, read from the last word back; its root is state 0.
 
     `steps[state, symbols[word]]` is the next state, or -1, and `complete` is (states,).
@@ -24,7 +24,7 @@ class StringFilter(NamedTuple):
     complete: Array
 
 
-def string_filter(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> StringFilter:
+def suffix_trie(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> SuffixTrie:
     """The trie of these `strings` of symbols, which run from 0 to `size` - 1."""
     children: dict[tuple[int, int], int] = {}
     ends = []
@@ -37,7 +37,7 @@ def string_filter(strings: Iterable[Sequence[int]], symbols: Array, size: int) -
     steps[tuple(np.array(list(children)).T)] = list(children.values())
     complete = np.zeros(len(steps), bool)
     complete[ends] = True
-    return StringFilter(symbols, steps, complete)
+    return SuffixTrie(symbols, steps, complete)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Grammar:
 
     arcs: tuple[Arc, ...]
     finals: frozenset[int]
-    allowed: StringFilter | None = None
+    allowed: SuffixTrie | None = None
 
     def __post_init__(self) -> None:
         check_size(len(self.arcs))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from asr.search.grammar import Arc, Grammar, string_filter
+from asr.search.grammar import Arc, Grammar, suffix_trie
 from asr.support import limits
 from asr.support.errors import ConfigError
 
@@ -46,5 +46,5 @@ def number_list(numbers: Sequence[str], digits: Sequence[int]) -> Grammar:
     places = {pair for number in numbers for pair in enumerate(number)}
     arcs = [(place, int(character), place + 1) for place, character in sorted(places)]
     strings = (list(map(int, number)) for number in numbers)
-    allowed = string_filter(strings, np.array(digits, np.int32), 10)
+    allowed = suffix_trie(strings, np.array(digits, np.int32), 10)
     return Grammar(spoken(arcs, digits), frozenset(map(len, numbers)), allowed)

@@ -1,7 +1,7 @@
 """The best path through a graph. The search is exact: nothing is pruned.
 
-A `Sweep` is the state of the search, `advance` takes it through some frames, and `trace` reads a
-path back from it. graph.py has a worked example of nodes, chains and cells.
+A `Trellis` is the state of this token-passing search, `advance` takes it through some frames, and
+`trace` reads a path back from it. graph.py has a worked example of nodes, chains and cells.
 """
 
 from typing import Any, NamedTuple
@@ -31,7 +31,7 @@ class StatePath(NamedTuple):
     spans: Array
 
 
-class Sweep(NamedTuple):
+class Trellis(NamedTuple):
     """Tokens carry the frame at which they entered their chain, so only the nodes keep history."""
 
     scores: Array  # (cells,) of each cell's token
@@ -65,7 +65,7 @@ def check_memory(frames: int, bytes_per_frame: int) -> None:
 
 
 @kernel
-def start_sweep(graph: Graph, stay: Array, leave: Array, frames: int) -> Sweep:
+def start_trellis(graph: Graph, stay: Array, leave: Array, frames: int) -> Trellis:
     """The state before the first frame, with room for the history of `frames`."""
     cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
     cells, nodes = len(cell_stay), len(graph.final)
@@ -77,20 +77,25 @@ def start_sweep(graph: Graph, stay: Array, leave: Array, frames: int) -> Sweep:
         if score > node_scores[node]:
             node_scores[node], won[0, node], began[0, node] = score, arc, 0
     scores, entered = np.full(cells, IMPOSSIBLE), np.zeros(cells, np.int32)
-    return Sweep(scores, entered, node_scores, won, began, cell_stay, cell_leave)
+    return Trellis(scores, entered, node_scores, won, began, cell_stay, cell_leave)
 
 
 @kernel
 def advance(
-    graph: Graph, sweep: Sweep, likelihoods: Array, first: int, chain_ends: Array, leaders: Array
+    graph: Graph,
+    trellis: Trellis,
+    likelihoods: Array,
+    first: int,
+    chain_ends: Array,
+    leaders: Array,
 ) -> None:
-    """Take `sweep`, which has seen `first` frames, through `likelihoods` (frames, states).
+    """Take `trellis`, which has seen `first` frames, through `likelihoods` (frames, states).
 
     Two arrays are filled unless they are empty: `chain_ends` (chains, all frames + 1) with the
     score of leaving each chain, and `leaders` (frames, 2) with the best cell and its entry frame.
     """
     use_wide_vectors()
-    scores, entered, node_scores, won, began, cell_stay, cell_leave = sweep
+    scores, entered, node_scores, won, began, cell_stay, cell_leave = trellis
     cells, nodes, chains = len(scores), len(node_scores), len(graph.first_cell) - 1
     source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
     incoming, first_incoming = graph.incoming, graph.first_incoming
@@ -145,14 +150,14 @@ def advance(
 
 
 @kernel
-def trace(graph: Graph, sweep: Sweep, node: int, frames: int) -> list[tuple[int, int, int]]:
+def trace(graph: Graph, trellis: Trellis, node: int, frames: int) -> list[tuple[int, int, int]]:
     """The chains by which `node` was best reached after `frames` frames, from the last back.
 
     Each is its arc, its first frame, and the frame after its last.
     """
     chains, place, t = [(0, 0, 0)][:0], _index(node), frames
-    while sweep.won[t, place] >= 0:
-        arc, start = _index(sweep.won[t, place]), _index(sweep.began[t, place])
+    while trellis.won[t, place] >= 0:
+        arc, start = _index(trellis.won[t, place]), _index(trellis.began[t, place])
         if start < t:
             chains.append((arc, start, t))
         place, t = _index(graph.source[arc]), start
@@ -192,18 +197,18 @@ def _best_path(
     graph: Graph, likelihoods: Array, stay: Array, leave: Array, contexts: bool
 ) -> tuple[float, Array, Array, Array]:
     frames = len(likelihoods)
-    sweep = start_sweep(graph, stay, leave, frames)
-    advance(graph, sweep, likelihoods, 0, np.empty((0, 0)), np.empty((0, 0), np.int64))
+    trellis = start_trellis(graph, stay, leave, frames)
+    advance(graph, trellis, likelihoods, 0, np.empty((0, 0)), np.empty((0, 0), np.int64))
     node, best = 0, IMPOSSIBLE
     for candidate in range(len(graph.final)):
-        if sweep.node_scores[candidate] + graph.final[candidate] > best:
-            node, best = candidate, sweep.node_scores[candidate] + graph.final[candidate]
+        if trellis.node_scores[candidate] + graph.final[candidate] > best:
+            node, best = candidate, trellis.node_scores[candidate] + graph.final[candidate]
 
     states, words = np.zeros(frames, np.int64), np.empty(frames, np.int64)
     spans = np.empty((frames, 2), np.int64)
     place, later_end, wants_head = frames, frames, False
     if best > IMPOSSIBLE / 2:
-        for arc, start, end in trace(graph, sweep, node, frames):
+        for arc, start, end in trace(graph, trellis, node, frames):
             chain = graph.cell_states[graph.first_cell[arc] : graph.first_cell[arc + 1]]
             align_chain(chain, likelihoods[start:end], stay, leave, states[start:end])
             if wants_head:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.features.silence import Sound
+from asr.features.silence import Waveform
 from asr.support.arrays import Array
 
 LONG_SECONDS = 20.0
@@ -19,14 +19,18 @@ ABOVE_FLOOR_DB = 6.0
 _BELOW_PEAK_DB = 30.0
 
 
-def sound_pieces(sound: Sound) -> list[tuple[int, int]]:
+def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
     """`speech_spans`, cut too where a pause of digital silence was taken out."""
-    ends = np.cumsum(sound.spans[:, 1] - sound.spans[:, 0])[:-1] * sound.rate
-    cuts = ends[sound.spans[1:, 0] - sound.spans[:-1, 1] >= PAUSE_SECONDS].astype(int).tolist()
+    ends = np.cumsum(waveform.spans[:, 1] - waveform.spans[:, 0])[:-1] * waveform.rate
+    cuts = (
+        ends[waveform.spans[1:, 0] - waveform.spans[:-1, 1] >= PAUSE_SECONDS].astype(int).tolist()
+    )
     return [
         (first + start, first + end)
-        for first, last in pairwise([0, *cuts, len(sound.samples)])
-        for start, end in speech_spans(sound.samples[first:last], sound.rate, keep_steady=True)
+        for first, last in pairwise([0, *cuts, len(waveform.samples)])
+        for start, end in speech_spans(
+            waveform.samples[first:last], waveform.rate, keep_steady=True
+        )
     ]
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from asr.corpus.utterance import Utterance
 from asr.hmm.acoustic_model import AcousticModel
@@ -14,6 +13,7 @@ from asr.recognizer.base import Recognizer
 from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
 from asr.storage.cache import StageCache
+from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
 from asr.training.adaptation import adapt_means
 from asr.training.config import AugmentConfig
@@ -29,18 +29,20 @@ def adapt_recognizer(
 def _move_means(
     recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path, acoustic: AcousticModel
 ) -> AcousticModel:
-    utterances, lexicon = transcribed_corpus(corpus), recognizer.lexicon
+    utterances, vocabulary = transcribed_corpus(corpus), recognizer.vocabulary
     for each in utterances:
-        unknown = [word for word in lexicon.spell(each.words or ()) if word not in lexicon.words]
+        unknown = [
+            word for word in vocabulary.spell(each.words or ()) if word not in vocabulary.words
+        ]
         if unknown:
             raise DataError(
                 f"'{each.id}': the model has no word '{unknown[0]}'; correct the transcript, or "
                 "train a new model"
             )
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, single_threaded_blas():
+    with temporary_folder() as folder, single_threaded_blas():
         plain, cache = recognizer.front_end.with_projection(None), StageCache(Path(folder))
         features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
-        data = features.training_set(lexicon, acoustic.topology)
+        data = features.training_set(vocabulary, acoustic.topology)
         if not data.examples:
             raise DataError("every recording is too short for its transcript; check the data")
         return adapt_means(acoustic, replace(data, front_end=recognizer.front_end))

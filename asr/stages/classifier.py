@@ -40,7 +40,7 @@ class ClassifierTraining:
         assert isinstance(config.model, ClassifierConfig)
         self.utterances, self.config, self.shape = utterances, config, config.model
         self.cache = cache
-        self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
+        self.vocabulary = find_vocabulary([each.words or () for each in utterances], config.model)
         self._require_single_words()
         shape = self.shape
         augment = config.augment.model_copy(update={"noise_only": 0})  # it has no class
@@ -73,7 +73,7 @@ class ClassifierTraining:
 
     def _require_single_words(self) -> None:
         strings = [
-            each for each in self.utterances if len(self.lexicon.spell(each.words or ())) > 1
+            each for each in self.utterances if len(self.vocabulary.spell(each.words or ())) > 1
         ]
         if not strings:
             return
@@ -102,16 +102,16 @@ class ClassifierTraining:
         scale = cross_validated_scale(classifier, data)
         if scale is None:
             _log.warning("too little data to hold any out, so confidence is not calibrated")
-        return IsolatedWordRecognizer(config, self.lexicon, front_end, classifier, scale or 0.0)
+        return IsolatedWordRecognizer(config, self.vocabulary, front_end, classifier, scale or 0.0)
 
     def _examples(self) -> tuple[list[Features], Array, list[Utterance]]:
         """The features, class and source of each usable recording and of its perturbed copies."""
-        items, store = self.features.items, self.features.store(self.lexicon.words)
-        numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.lexicon.words)}
+        items, store = self.features.items, self.features.store(self.vocabulary.words)
+        numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.vocabulary.words)}
         features, labels, sources, left_out = [], [], [], []
         for place, (utterance, copy, _) in enumerate(items):
             assert utterance is not None
-            words = self.lexicon.spell(utterance.words or ())
+            words = self.vocabulary.spell(utterance.words or ())
             if words in numbers and store.lengths[place]:
                 features.append(store[place])
                 labels.append(numbers[words])
@@ -124,7 +124,7 @@ class ClassifierTraining:
                 + name_some(left_out)
             )
         heard = set(labels)
-        if unheard := [word for n, word in enumerate(self.lexicon.words) if n not in heard]:
+        if unheard := [word for n, word in enumerate(self.vocabulary.words) if n not in heard]:
             raise DataError(
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
                 "record more"
@@ -140,5 +140,5 @@ class ClassifierTraining:
             (lda_input(values, config), np.where(levels > _PADDING_DB, label, -1))
             for (values, levels, _), label in zip(features, labels, strict=True)
         )
-        scatters = scatter_matrices(labelled, len(self.lexicon.words))
+        scatters = scatter_matrices(labelled, len(self.vocabulary.words))
         return discriminant_directions(*scatters, config.lda)

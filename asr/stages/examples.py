@@ -29,7 +29,7 @@ def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utteran
     return utterances
 
 
-def require_sound(
+def require_valid(
     utterances: Sequence[Utterance], workers: Workers, counted_words: Collection[str] = ()
 ) -> None:
     """Check the corpus, passing on its warnings and stopping at its errors.
@@ -50,7 +50,7 @@ def require_sound(
 
 
 def make_examples(
-    items: Sequence[Item], lengths: Array, lexicon: Vocabulary, topology: Topology
+    items: Sequence[Item], lengths: Array, vocabulary: Vocabulary, topology: Topology
 ) -> list[Example]:
     """The items that have a frame for each state. A run of unknown words becomes one OTHER."""
     examples, left_out = [], []
@@ -58,7 +58,7 @@ def make_examples(
         name, tokens = (
             (item.utterance.id, item.utterance.words) if item.utterance else (item.speaker, ())
         )
-        numbers = [topology.index.get(word, OTHER) for word in lexicon.spell(tokens or ())]
+        numbers = [topology.index.get(word, OTHER) for word in vocabulary.spell(tokens or ())]
         if len(numbers) > limits.STRING_WORDS:
             raise DataError(
                 f"'{name}': the transcript is over the limit of {limits.STRING_WORDS} words; cut "

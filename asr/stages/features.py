@@ -10,7 +10,7 @@ from asr.features.settings import PATH_KEYS
 from asr.features.store import FeatureStore
 from asr.hmm.topology import Topology
 from asr.parallel.workers import Workers
-from asr.stages.examples import make_examples, require_sound
+from asr.stages.examples import make_examples, require_valid
 from asr.storage.cache import FEATURE_CODE, StageCache, code_digest, digest
 from asr.support.errors import DataError
 from asr.training.augment import Augmenter, noise_files
@@ -42,7 +42,7 @@ class FeatureStage:
         try:
             recordings = [(each.id, each.speaker, each.audio.fingerprint()) for each in utterances]
         except DataError:
-            require_sound(utterances, workers)  # says how many more there are
+            require_valid(utterances, workers)  # says how many more there are
             raise
         self.key = digest(
             code_digest(*FEATURE_CODE),
@@ -59,14 +59,14 @@ class FeatureStage:
         """The features, before any LDA. Any of `counted_words` that is rare gets a warning."""
         key = digest(self.key, [each.words for each in self.utterances], counted_words)
         self.cache.get(
-            "check", key, lambda _: require_sound(self.utterances, self.workers, counted_words)
+            "check", key, lambda _: require_valid(self.utterances, self.workers, counted_words)
         )
         return FeatureStore(self.cache.get("features", self.key, self._extract))
 
-    def training_set(self, lexicon: Vocabulary, topology: Topology) -> TrainingSet:
+    def training_set(self, vocabulary: Vocabulary, topology: Topology) -> TrainingSet:
         """The examples for a model whose words are settled, so that none is warned of as rare."""
         store = self.store(counted_words=())
-        examples = make_examples(self.items, store.lengths, lexicon, topology)
+        examples = make_examples(self.items, store.lengths, vocabulary, topology)
         return TrainingSet(store, examples, self.front_end, self.workers)
 
     def _extract(self, draft: Path) -> None:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,9 @@ from asr.parallel.workers import Workers
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
 from asr.stages.calibration import calibrate, hold_out
-from asr.stages.examples import make_examples, require_sound
+from asr.stages.examples import make_examples, require_valid
 from asr.stages.features import FeatureStage
-from asr.stages.mse import TRAINING_CODE, cached_model, check_rival_graph, train_mse
+from asr.stages.mse import TRAINING_CODE, cached_model, check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
@@ -49,9 +48,9 @@ class HmmTraining:
         self.config, self.shape = config, config.model
         self.cache = cache
         self.utterances, self.validation = utterances, validation
-        self.lexicon = find_vocabulary([each.words or () for each in utterances], config.model)
-        words = self.lexicon.words
-        transcripts = [self.lexicon.spell(each.words or ()) for each in utterances]
+        self.vocabulary = find_vocabulary([each.words or () for each in utterances], config.model)
+        words = self.vocabulary.words
+        transcripts = [self.vocabulary.spell(each.words or ()) for each in utterances]
         self._check_sizes(len(words), max(map(len, transcripts)))
         has_other = not set(words).issuperset(word for said in transcripts for word in said)
         self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
@@ -78,10 +77,10 @@ class HmmTraining:
 
         everything = [*self.utterances, *self.validation]
         if len({each.id for each in everything if each.words is not None}) < len(everything):
-            require_sound(everything, workers)  # now, and not after an hour's training
+            require_valid(everything, workers)  # now, and not after an hour's training
         corpus = self.utterances, self.validation
         network = pretrain(
-            *corpus, self.lexicon, config.pretraining, config.seed, self.cache, workers
+            *corpus, self.vocabulary, config.pretraining, config.seed, self.cache, workers
         )
         return NetworkExtractor(config.features, network)
 
@@ -99,7 +98,7 @@ class HmmTraining:
                 f"decode.language_model: {words} words are over the limit of "
                 f"{limits.BIGRAM_WORDS} for a bigram; use unigram"
             )
-        check_rival_graph(config, words, longest, contexts > 0)
+        check_competitor_graph(config, words, longest, contexts > 0)
 
     def _train(self, data: TrainingSet) -> dict[str, HmmRecognizer]:
         config = self.config
@@ -108,12 +107,12 @@ class HmmTraining:
             self.features.key,
             code_digest(*TRAINING_CODE),
             transcripts,
-            [self.lexicon.words, list(self.lexicon.numerals.items())],
+            [self.vocabulary.words, list(self.vocabulary.numerals.items())],
             [config.features, config.model, config.mle],
         )
         mle = cached_model(self.cache, "mle", key, config, lambda: self._train_mle(data))
         strings = {example.id: example.string for example in data.examples}.values()
-        size, kind = len(self.lexicon.words), config.decode.language_model
+        size, kind = len(self.vocabulary.words), config.decode.language_model
         language = word_log_probabilities(strings, size, kind)
         stages = {"MLE": mle.changed(language=language)}
         if config.mse.epochs:
@@ -121,10 +120,10 @@ class HmmTraining:
         return stages
 
     def _usable_data(self, workers: Workers) -> TrainingSet:
-        store = self.features.store(self.lexicon.words)
-        examples = make_examples(self.features.items, store.lengths, self.lexicon, self.topology)
+        store = self.features.store(self.vocabulary.words)
+        examples = make_examples(self.features.items, store.lengths, self.vocabulary, self.topology)
         heard = {word for example in examples for word in example.words}
-        if unheard := [word for n, word in enumerate(self.lexicon.words) if n not in heard]:
+        if unheard := [word for n, word in enumerate(self.vocabulary.words) if n not in heard]:
             raise DataError(
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
                 "record more, or lower model.states"
@@ -133,15 +132,13 @@ class HmmTraining:
 
     def _train_mle(self, data: TrainingSet) -> HmmRecognizer:
         config = self.config
-        import_module("asr.hmm.word_hmm")  # hmmlearn loads slowly: once here, not in each worker
-        with data.in_processes() as shared:
-            trainer = MleTrainer(shared, self.shape, config.mle)
-            acoustic = trainer.train(self.topology)
-            if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
-                _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
-        parameters = HmmParameters(acoustic, np.zeros((1, len(self.lexicon.words) + 1)))
+        trainer = MleTrainer(data, self.shape, config.mle)
+        acoustic = trainer.train(self.topology)
+        if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
+            _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
+        parameters = HmmParameters(acoustic, np.zeros((1, len(self.vocabulary.words) + 1)))
         return HmmRecognizer(
-            config, self.lexicon, trainer.data.front_end, trainer.history, parameters
+            config, self.vocabulary, trainer.data.front_end, trainer.history, parameters
         )
 
     def _calibrated(self, stages: dict[str, HmmRecognizer]) -> dict[str, HmmRecognizer]:
@@ -170,4 +167,4 @@ class HmmTraining:
         stage = FeatureStage(
             self.validation, front_end, config.augment, config.seed, self.cache, workers
         )
-        return stage.training_set(self.lexicon, self.topology)
+        return stage.training_set(self.vocabulary, self.topology)

@@ -32,8 +32,8 @@ def cached_model(
     return open_stage(HmmRecognizer, folder / "model.asr", config)
 
 
-def check_rival_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:
-    """Refuse a vocabulary of `words` whose `longest` string would have too many rivals."""
+def check_competitor_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:
+    """Refuse a vocabulary of `words` whose `longest` string would have too many competitors."""
     by_pairs = contexts or config.decode.language_model == "bigram"
     arcs = longest * words * ((words + 3) if by_pairs else 1)
     if config.mse.epochs and config.mse.known_length and arcs > limits.GRAMMAR_ARCS:
@@ -61,7 +61,7 @@ def train_mse(
     # Found only if an epoch is not in the cache, and then only once.
     floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
 
-    def after(model: HmmRecognizer, data: TrainingSet, epoch: int) -> HmmRecognizer:
+    def after(model: HmmRecognizer, epoch: int) -> HmmRecognizer:
         acoustic, loss, errors = run_epoch(
             model.parameters.acoustic, data, criterion, floor(), epoch, config.seed
         )
@@ -70,8 +70,7 @@ def train_mse(
         record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
         return model.changed(record, acoustic=acoustic)
 
-    with data.in_processes(criterion, model.topology) as shared:
-        for epoch in range(config.mse.epochs):
-            train = functools.partial(after, model, shared, epoch)
-            model = cached_model(cache, "mse", digest(key, epoch), config, train)
+    for epoch in range(config.mse.epochs):
+        train = functools.partial(after, model, epoch)
+        model = cached_model(cache, "mse", digest(key, epoch), config, train)
     return model

@@ -16,7 +16,7 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.stages.calibration import calibrate
 from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
-from asr.stages.mse import TRAINING_CODE, check_rival_graph, train_mse
+from asr.stages.mse import TRAINING_CODE, check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.wording import name_some
@@ -63,21 +63,21 @@ def refine(
 ) -> Recognizer:
     """`start` after MSE training under a `refinement_config`. A validation part calibrates it."""
     assert isinstance(start, HmmRecognizer)
-    lexicon, topology = start.lexicon, start.topology
-    model = HmmRecognizer(config, lexicon, start.front_end, start.history, start.parameters)
+    vocabulary, topology = start.vocabulary, start.topology
+    model = HmmRecognizer(config, vocabulary, start.front_end, start.history, start.parameters)
     front_end = start.front_end.with_projection(None)
 
     def examples_of(part: Sequence[Utterance]) -> tuple[TrainingSet, str]:
         stage = FeatureStage(part, front_end, config.augment, config.seed, cache, workers)
-        return stage.training_set(lexicon, topology), stage.key
+        return stage.training_set(vocabulary, topology), stage.key
 
     training, validation = set_validation_aside(transcribed_corpus(utterances))
-    transcripts = [lexicon.spell(each.words or ()) for each in training]
-    unknown = sorted({word for said in transcripts for word in said}.difference(lexicon.words))
+    transcripts = [vocabulary.spell(each.words or ()) for each in training]
+    unknown = sorted({word for said in transcripts for word in said}.difference(vocabulary.words))
     if unknown and not topology.has_other:
         raise DataError(f"the model has no word for {name_some(unknown)}; correct the transcripts")
     contexts = topology.context_states > 0
-    check_rival_graph(config, len(lexicon.words), max(map(len, transcripts)), contexts)
+    check_competitor_graph(config, len(vocabulary.words), max(map(len, transcripts)), contexts)
     with single_threaded_blas():
         if config.mse.epochs:
             data, features_key = examples_of(training)
@@ -95,5 +95,5 @@ def refine(
 def _content(model: HmmRecognizer) -> list[object]:
     arrays = [*model.to_arrays().values(), model.front_end.projection]
     numbers = hashlib.sha256(b"".join(each.tobytes() for each in arrays if each is not None))
-    lexicon = [model.lexicon.words, list(model.lexicon.numerals.items())]
-    return [numbers.hexdigest(), lexicon, model.history, system_of(model).mle]
+    vocabulary = [model.vocabulary.words, list(model.vocabulary.numerals.items())]
+    return [numbers.hexdigest(), vocabulary, model.history, system_of(model).mle]

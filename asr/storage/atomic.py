@@ -2,18 +2,13 @@
 
 import os
 import stat
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from asr.storage.scratch import draft_path, removed_after
 from asr.support.errors import DataError
-
-
-def draft_path(path: Path) -> Path:
-    """A hidden, unique name beside `path`, for work that is not finished."""
-    return path.with_name(f".{path.name[:64]}.{uuid.uuid4().hex[:12]}.part")
 
 
 def write_error(path: Path, error: OSError) -> DataError:
@@ -38,24 +33,21 @@ def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only when the block ends without an error."""
     path = Path(path)
     target = path.resolve()  # write through a symbolic link
-    draft = draft_path(target)
     try:
         if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
             with path.open("wb") as file:
                 yield file
             return
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            copy_access(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
+        with removed_after(draft_path(target)) as draft:
+            with draft.open("wb") as file:
+                copy_access(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
     except OSError as error:
         raise write_error(path, error) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def write_text(path: str | Path, text: str) -> None:

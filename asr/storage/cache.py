@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from asr.storage.atomic import draft_path, write_error
+from asr.storage.atomic import write_error
+from asr.storage.scratch import draft_path, removed_after
 
 # The packages whose code decides what features a training recording gets.
 FEATURE_CODE = ("numerics", "audio", "simulation", "features", "training")
@@ -61,18 +62,16 @@ class StageCache:
         if folder.is_dir():
             _note_use(folder)
             return folder
-        draft = draft_path(folder)
         try:
-            draft.mkdir(parents=True)
-            _remove_abandoned_drafts(folder.parent)
-            build(draft)
-            _flush(draft)
-            draft.rename(folder)
+            with removed_after(draft_path(folder)) as draft:
+                draft.mkdir(parents=True)
+                _remove_abandoned_drafts(folder.parent)
+                build(draft)
+                _flush(draft)
+                draft.rename(folder)
         except OSError as error:
             if not folder.is_dir():  # otherwise another run finished the same stage first
                 raise write_error(folder, error) from None
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
         return folder
 
     def clear(self, unused_seconds: float = 0) -> tuple[int, int]:

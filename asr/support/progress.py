@@ -8,8 +8,6 @@ from typing import Any, TypeVar
 Item = TypeVar("Item")
 Display = Callable[[Iterable[Any], str, int], Iterator[Any]]
 
-DISPLAY_THREAD = "progress display"  # the name of a thread that only draws
-
 _display: Display | None = None
 _prefix = ContextVar("prefix", default="")
 

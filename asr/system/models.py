@@ -34,8 +34,8 @@ def save_recognizer(recognizer: Recognizer, path: Path) -> None:
         "written_by": VERSION,
         "config": _settings_to_share(system_of(recognizer), saved),
         "extractor": saved.record,
-        "vocabulary": recognizer.lexicon.words,
-        "numerals": list(recognizer.lexicon.numerals.items()),
+        "vocabulary": recognizer.vocabulary.words,
+        "numerals": list(recognizer.vocabulary.numerals.items()),
         "history": recognizer.history,
     }
     arrays = recognizer.to_arrays()
@@ -92,12 +92,12 @@ def _assemble(
         record = header["extractor"] if "extractor" in header else _record_of_old(config, arrays)
         extractor = restore_extractor(config.features, Saved(record, arrays))
         front_end = FrontEnd(config.features, arrays.pop("projection", None), extractor)
-        lexicon = Vocabulary(tuple(header["vocabulary"]), dict(header["numerals"]))
-        sound_words = all(isinstance(word, str) for word in lexicon.words)
-        if not (lexicon.words and sound_words and max(lexicon.digits) <= 9):
+        vocabulary = Vocabulary(tuple(header["vocabulary"]), dict(header["numerals"]))
+        sound_words = all(isinstance(word, str) for word in vocabulary.words)
+        if not (vocabulary.words and sound_words and max(vocabulary.digits) <= 9):
             raise ValueError("its vocabulary is unsound")
         history = [dict(record) for record in header["history"]]
-        return kind.from_arrays(config, lexicon, front_end, history, arrays)
+        return kind.from_arrays(config, vocabulary, front_end, history, arrays)
     except MALFORMED as error:
         raise damaged(path, error) from None
 

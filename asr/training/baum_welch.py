@@ -60,7 +60,7 @@ def expect(data: TrainingSet, model: AcousticModel) -> Expectation:
 
 
 @dataclass(eq=False)
-class Record:
+class Convergence:
     """Of one series of passes, which it adds to `history`. `tolerance` is in nats per frame."""
 
     history: list[dict[str, Any]]
@@ -86,11 +86,14 @@ class BaumWelch:
     ) -> AcousticModel:
         """Make `passes` passes, or else go on to convergence. `floor` bounds the variances."""
         most = passes or self.config.iterations
-        record = Record(self.history, self.config.tolerance)
+        convergence = Convergence(self.history, self.config.tolerance)
         for _ in track(range(most), f"MLE, {len(model.mixtures.weights)} Gaussians", most):
             expectation = data.sum(expect, model)
             model = self.maximize(model, expectation.statistics, floor)
-            if record.has_settled(expectation.log_likelihood / expectation.frames) and not passes:
+            if (
+                convergence.has_settled(expectation.log_likelihood / expectation.frames)
+                and not passes
+            ):
                 break
         return model
 

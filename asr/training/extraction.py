@@ -11,7 +11,7 @@ import numpy as np
 from asr.corpus.utterance import Utterance
 from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
-from asr.features.silence import read_sound
+from asr.features.silence import read_waveform
 from asr.features.store import write_store
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
@@ -66,7 +66,7 @@ def extract_items(
 def _extract_group(
     front_end: FrontEnd, augmenter: Augmenter, seed: int, items: Sequence[Item]
 ) -> list[Features | None]:
-    rate, frame = front_end.config.sample_rate, front_end.config.frame_samples
+    frame = front_end.config.frame_samples
 
     def generator(*names: object) -> np.random.Generator:
         return np.random.default_rng(int(digest(seed, *names), 16))
@@ -84,16 +84,16 @@ def _extract_group(
                 if copy and len(samples) >= frame:
                     voice, take = generator(speaker), generator(utterance.id, copy)
                     samples = augmenter.perturb(samples, voice, take)
-            extracted.append(front_end.extract(samples, rate) if len(samples) >= frame else None)
+            extracted.append(front_end.extract(samples) if len(samples) >= frame else None)
     return extracted
 
 
 def _read(utterance: Utterance, front_end: FrontEnd) -> np.ndarray:
     rate = front_end.config.sample_rate
-    sound = read_sound(utterance.audio, rate, whole=front_end.extractor.can_stream)
-    if len(sound.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
+    waveform = read_waveform(utterance.audio, rate, whole=front_end.extractor.can_stream)
+    if len(waveform.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
         raise DataError(
             f"{utterance.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "
             "training utterance; cut it up with a Kaldi 'segments' file"
         )
-    return sound.samples
+    return waveform.samples

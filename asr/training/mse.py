@@ -76,10 +76,10 @@ class StringCriterion:
         config, likelihoods = self.config, model.mixtures.log_likelihoods(frames)
         graph = self._graph(len(reference) if config.known_length else None)
         best = best_strings(graph, likelihoods, model.transitions, config.competitors + 1)
-        rivals = [string for string, _ in best if string != reference][: config.competitors]
-        if not rivals:
+        competitors = [string for string, _ in best if string != reference][: config.competitors]
+        if not competitors:
             return
-        aligned = [self._align(model, likelihoods, string) for string in (reference, *rivals)]
+        aligned = [self._align(model, likelihoods, string) for string in (reference, *competitors)]
         scores, paths = np.array([s for s, _ in aligned]), np.array([p for _, p in aligned])
 
         words = np.maximum(self.topology.state_words[paths], -1)
@@ -114,17 +114,17 @@ class StringCriterion:
 def _add_paths(
     statistics: Statistics, mixtures: Mixtures, frames: Array, paths: Array, pulls: Array
 ) -> None:
-    """Add each rival, `paths[1:]`, at its pull, and take the reference `paths[0]` away.
+    """Add each competitor, `paths[1:]`, at its pull, and take the reference `paths[0]` away.
 
     Where the two are in the same state the terms cancel, so those frames are passed over.
     """
     differs = paths[1:] != paths[0]
-    rival, times = np.nonzero(differs)
+    competitor, times = np.nonzero(differs)
     against = np.flatnonzero(differs.any(axis=0))
     occupancy = Occupancy(
         np.concatenate([times, against]),
-        np.concatenate([paths[rival + 1, times], paths[0, against]]),
-        np.concatenate([pulls[rival], -(pulls @ differs)[against]]),
+        np.concatenate([paths[competitor + 1, times], paths[0, against]]),
+        np.concatenate([pulls[competitor], -(pulls @ differs)[against]]),
     )
     statistics.add(mixtures, frames, occupancy)
     path, times = np.nonzero(np.diff(paths, append=-1))

@@ -14,7 +14,7 @@ from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.parallel.blas import single_threaded_blas
 from asr.support.arrays import Array
 from asr.support.progress import track
-from asr.training.baum_welch import Record, force_align
+from asr.training.baum_welch import Convergence, force_align
 from asr.training.config import MleConfig
 from asr.training.flat_start import even_shares, spread_evenly
 from asr.training.training_set import Example, TrainingSet
@@ -24,7 +24,7 @@ States = tuple[Mixtures, Array]  # one model's Gaussians and self-loops
 
 
 @dataclass(eq=False)
-class Cuts:
+class WordSegments:
     """The segments of each word, and of PAUSE and OTHER, with the log score of their alignment."""
 
     segments: dict[int, list[Segment]] = field(default_factory=lambda: defaultdict(list))
@@ -45,9 +45,9 @@ class Cuts:
         self.log_likelihood += other.log_likelihood
         return self
 
-    def sample(self, topology: Topology, count: int) -> "Cuts":
+    def sample(self, topology: Topology, count: int) -> "WordSegments":
         """At most `count` segments of each word, from across the corpus, and no others."""
-        chosen = Cuts()
+        chosen = WordSegments()
         for word, states in enumerate(topology.word_states):
             usable = _long_enough(self.segments[word], states)
             size = min(count, len(usable))
@@ -55,9 +55,9 @@ class Cuts:
         return chosen
 
 
-def cut_words(data: TrainingSet, model: AcousticModel) -> Cuts:
+def cut_words(data: TrainingSet, model: AcousticModel) -> WordSegments:
     """One shard's segments, by aligning its transcripts."""
-    cuts = Cuts()
+    cuts = WordSegments()
     for example in data.examples:
         path = force_align(model, data.frames(example), example.words)
         cuts.add(example, path.words.tolist(), path.spans, model.topology.state_words[path.states])
@@ -65,9 +65,9 @@ def cut_words(data: TrainingSet, model: AcousticModel) -> Cuts:
     return cuts
 
 
-def cut_evenly(data: TrainingSet, topology: Topology) -> Cuts:
+def cut_evenly(data: TrainingSet, topology: Topology) -> WordSegments:
     """One shard's segments before there is a model to align with."""
-    cuts = Cuts()
+    cuts = WordSegments()
     for example in data.examples:
         owners, spans = np.full(example.length, PAUSE), even_shares(topology, data, example)
         for word, (start, end) in zip(example.words, spans.tolist(), strict=True):
@@ -78,7 +78,7 @@ def cut_evenly(data: TrainingSet, topology: Topology) -> Cuts:
 
 def fit_words(
     model: AcousticModel,
-    cuts: Cuts,
+    cuts: WordSegments,
     data: TrainingSet,
     floor: Array,
     config: MleConfig,
@@ -118,13 +118,13 @@ class WordByWord:
         self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
     ) -> AcousticModel:
         """Enough rounds for `passes` iterations of Baum-Welch, or else go on to convergence."""
-        config, record = self.config, Record(self.history, self.config.tolerance)
+        config, convergence = self.config, Convergence(self.history, self.config.tolerance)
         most = -(-passes // config.word_iterations) if passes else config.iterations
         for _ in track(range(most), f"hmmlearn, {len(model.mixtures.weights)} Gaussians", most):
             cuts = data.sum(cut_words, model)
             model = fit_words(model, cuts, data, floor, config)
             per_frame = cuts.log_likelihood / sum(example.length for example in data.examples)
-            if record.has_settled(per_frame) and not passes:
+            if convergence.has_settled(per_frame) and not passes:
                 break
         return model
 

@@ -3,7 +3,6 @@
 import functools
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,7 +13,6 @@ from asr.features.front_end import FrontEnd
 from asr.features.store import FeatureStore
 from asr.hmm.topology import OTHER, Topology
 from asr.parallel.blas import single_threaded_blas
-from asr.parallel.processes import forked
 from asr.parallel.workers import SERIAL, Workers
 from asr.support.arrays import Array
 
@@ -22,7 +20,6 @@ Outcome = TypeVar("Outcome")
 
 _SHARD_FRAMES = 4000
 _MOST_SHARDS = 64
-_FORK_FRAMES = 20_000
 
 
 class Example(NamedTuple):
@@ -58,7 +55,7 @@ class TrainingSet:
         return self.front_end.project(self.store[example.item].values)
 
     def features(self, example: Example) -> Features:
-        """Those frames with their levels and votes, as a decoder takes them."""
+        """Those frames with their levels and posteriors, as a decoder takes them."""
         return self.store[example.item]._replace(values=self.frames(example))
 
     def moments(self) -> tuple[Array, Array]:
@@ -69,16 +66,6 @@ class TrainingSet:
 
     def subset(self, examples: Sequence[Example]) -> "TrainingSet":
         return replace(self, examples=examples)
-
-    @contextmanager
-    def in_processes(self, *constants: object) -> Iterator["TrainingSet"]:
-        """This set, with forked workers if it is large. They need not be sent the `constants`."""
-        if sum(example.length for example in self.examples) < _FORK_FRAMES:
-            yield self
-            return
-        own = self.store, self.front_end, self.front_end.extractor, *self.examples
-        with forked(self.workers, [*own, *constants]) as workers:
-            yield replace(self, workers=workers)
 
     def map(
         self,

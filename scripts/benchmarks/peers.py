@@ -12,12 +12,10 @@ from harness import Bench, Row, duration, speed, timed
 
 import asr
 from asr.audio.resample import resample
-from asr.cli.inputs import open_model
 from asr.corpus.named.published import DIGIT_WORDS
 from asr.corpus.split import SplitConfig, make_folds
 from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
-from asr.recognizer.batch import decode_corpus
 from asr.scoring.errors import count_errors
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
@@ -84,19 +82,14 @@ def pocketsphinx_accuracy(bench: Bench) -> Iterator[Row]:
 def decoding(bench: Bench) -> Iterator[Row]:
     """From 16 kHz files to words. Both decoders have their grammars built beforehand.
 
-    PocketSphinx is asked for text alone, as the toolkit is by `asr decode`'s text formats.
+    The toolkit also gives times and confidence; PocketSphinx is asked for text alone.
     """
     peer, model = tidigits_decoder(), asr.load(bench.baseline)
-    recognizer = open_model(bench.baseline)
     files = [(each.audio.path, len(each.words)) for each in bench.digits]
     for length in {length for _, length in files}:
         add_digit_grammar(peer, length)
 
-    def text() -> list[str]:
-        found = decode_corpus(recognizer, bench.digits, length="reference", text_only=True)
-        return [result.text for result in found]
-
-    def in_full() -> list[str]:
+    def ours() -> list[str]:
         return [model.decode(path, length=length).text for path, length in files]
 
     def theirs() -> list[object]:
@@ -108,14 +101,11 @@ def decoding(bench: Bench) -> Iterator[Row]:
             heard.append(heard_by(peer, soundfile.read(path, dtype="int16")[0].tobytes()))
         return heard
 
-    if text() != in_full():
-        raise RuntimeError("leaving out times and confidence has changed the words")
-    *times, other = bench.medians(text, in_full, theirs)
+    ours()
+    own, other = bench.medians(ours, theirs)
     audio = duration(bench.digits)
     against = f"PocketSphinx tidigits, {speed(audio, other)}"
-    works = "File to words, known length", "The same with times and confidence, by `model.decode`"
-    for work, own in zip(works, times, strict=True):
-        yield Row(work, speed(audio, own), against, f"{other / own:.1f}")
+    yield Row("File to words, known length", speed(audio, own), against, f"{other / own:.1f}")
 
 
 def front_ends(bench: Bench) -> Iterator[Row]:
@@ -132,7 +122,7 @@ def front_ends(bench: Bench) -> Iterator[Row]:
 
     names = ("lpcc", "le-lpcc", "mfcc")
     ends = [FrontEnd(load_feature_config(name)) for name in names]
-    ours = [lambda end=end: [end.extract(samples, 8000) for samples in signals] for end in ends]
+    ours = [lambda end=end: [end.extract(samples) for samples in signals] for end in ends]
     for work in ours:
         work()
     other, *times = bench.medians(theirs, *ours)

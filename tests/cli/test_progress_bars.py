@@ -35,7 +35,7 @@ def terminal(monkeypatch):
 
 def test_nested_loops_in_several_threads_are_drawn_as_plain_text(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
-    bars = Bars(patience=0)
+    bars = Bars(delay=0)
 
     def work(name):
         wanted = ("outer", "[/b] left", "[red] right", "50%")
@@ -49,7 +49,7 @@ def test_nested_loops_in_several_threads_are_drawn_as_plain_text(terminal, monke
 
 def test_a_message_takes_the_place_of_the_bars(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
-    bars = Bars(patience=0)
+    bars = Bars(delay=0)
     with bars.drawing():
         for _ in bars.track([1], "loop", 2):
             assert terminal.shows("loop")
@@ -60,7 +60,7 @@ def test_a_message_takes_the_place_of_the_bars(terminal, monkeypatch):
 
 def test_quick_work_draws_nothing(terminal, monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
-    bars = Bars(patience=3600)
+    bars = Bars(delay=3600)
     with bars.drawing():
         for _ in bars.track(range(3), "quick", 3):
             bars._draw()

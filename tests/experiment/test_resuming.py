@@ -15,7 +15,6 @@ import pytest
 import soundfile
 
 from asr.experiment.runner import run_recipe
-from asr.storage.cache import StageCache
 from asr.support.errors import DataError
 from tests.audio.signals import ffmpeg, needs_ffmpeg
 from tests.dask_cluster import dask_cluster, wait_until
@@ -94,23 +93,12 @@ def test_two_runs_share_a_cache(recipe, finished):
     assert figures(Path("one")) == figures(Path("two")) == figures(finished.folder)
 
 
-def test_a_new_row_computes_only_what_it_lacks(recipe, monkeypatch):
-    built, get = Path("built.txt"), StageCache.get  # a file, since the workers may be forks
-
-    def noting(cache, stage, key, build):
-        def noted(folder):
-            with built.open("a") as file:
-                print(stage, file=file)
-            build(folder)
-
-        return get(cache, stage, key, noted)
-
+def test_a_new_row_computes_only_what_it_lacks(recipe):
     def stages_built(overrides):
-        built.write_text("")
+        before = cached()
         run_recipe(recipe, overrides, jobs=2)
-        return Counter(built.read_text().split())
+        return Counter(path.parent.name for path, _ in cached().items() - before.items())
 
-    monkeypatch.setattr(StageCache, "get", noting)
     first = stages_built({"features": "lpcc", "grid.decode.length": ["reference", "3"]})
     assert (first["mle"], first["decode"]) == (2, 8)
     second = stages_built({})

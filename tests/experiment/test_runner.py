@@ -6,7 +6,7 @@ import pytest
 
 import asr
 from asr.exchange.transcripts import read_transcripts
-from asr.experiment.measures import MEASURES, Measure, Tally
+from asr.experiment.measures import MEASURES, Measure, RunningMean
 from asr.experiment.runner import run_recipe
 from asr.experiment.tables import main_table, markdown_table
 from asr.scoring.errors import count_errors
@@ -76,7 +76,7 @@ def test_an_undecodable_utterance_counts_as_deletions_and_is_named(recipe, caplo
 def test_measures_are_pooled_over_folds_into_tables(recipe, monkeypatch):
     def share_of_al(model, utterances):
         count = sum(each.speaker == "al" for each in utterances)
-        return {"Share of al": {"all": Tally(count, len(utterances))}}
+        return {"Share of al": {"all": RunningMean(count, len(utterances))}}
 
     monkeypatch.setitem(MEASURES, "share", Measure(share_of_al, ".1%"))
     results = run_recipe(recipe, ONE_MLE_ROW | {"measures": ["share", "confusions", "speakers"]})

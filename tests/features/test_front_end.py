@@ -16,7 +16,7 @@ from asr.features.framing import condition, windowed_frames
 from asr.features.front_end import FrontEnd
 from asr.features.normalization import speech_frames
 from asr.features.settings import load_feature_config
-from asr.features.silence import Sound, drop_digital_silence
+from asr.features.silence import Waveform, drop_digital_silence
 from asr.features.store import FeatureStore, write_store
 from asr.support.errors import DataError
 from tests.toy_speech import RATE, say
@@ -26,7 +26,7 @@ SPEECH = say(["one", "two"], np.random.default_rng(0))[0]
 
 
 def extract(samples, name="lpcc", **changes):
-    return FrontEnd(load_feature_config(name, changes)).extract(samples, RATE).values
+    return FrontEnd(load_feature_config(name, changes)).extract(samples).values
 
 
 def test_framing_equals_plain_numpy():
@@ -80,7 +80,7 @@ def test_cepstra_lose_their_mean_and_energy_is_relative_to_the_peak():
 @pytest.mark.parametrize("frames", ["all", "speech"])
 def test_variance_normalisation_gives_standard_scores_and_leaves_the_energy(frames):
     plain, normalised = extract(SPEECH, cms=False), extract(SPEECH, cvn=True, cms_frames=frames)
-    levels = FrontEnd(FeatureConfig()).extract(SPEECH, RATE).levels
+    levels = FrontEnd(FeatureConfig()).extract(SPEECH).levels
     counted = plain[speech_frames(levels) if frames == "speech" else slice(None), :12]
     assert_allclose(normalised[:, :12], zmap(plain[:, :12], counted), atol=1e-4)
     assert_array_equal(normalised[:, 12], plain[:, 12])
@@ -142,7 +142,7 @@ def test_digital_silence_goes_and_times_are_kept(level):
 
 
 def test_at_a_cut_a_start_falls_after_the_gap_and_an_end_before_it():
-    sound = Sound(np.ones(300), 100, np.array([[1.0, 2.0], [5.0, 6.0], [8.0, 9.0]]), 10.0)
+    sound = Waveform(np.ones(300), 100, np.array([[1.0, 2.0], [5.0, 6.0], [8.0, 9.0]]), 10.0)
     ranges = np.array([[-7, 100], [100, 200], [200, 307], [50, 250]])
     assert_allclose(sound.original_times(ranges), [[1, 2], [5, 6], [8, 9], [1.5, 8.5]])
 

@@ -61,9 +61,9 @@ def test_the_forward_pass_equals_one_written_with_scipys_convolution():
         padded = np.pad(hidden, ((50, 50), (0, 0)))
         seen = np.hstack([padded[50 + tap : 100 + tap] for tap in taps])
         hidden = hidden + np.maximum(affine(seen, f"residual{number}"), 0)
-    features, _, votes = NetworkStream(NETWORK).feed(samples, last=True)
+    features, _, posteriors = NetworkStream(NETWORK).feed(samples, last=True)
     assert features == pytest.approx(affine(hidden, "features").reshape(150, -1), abs=1e-3)
-    assert votes == pytest.approx(
+    assert posteriors == pytest.approx(
         log_softmax(affine(hidden, "votes").reshape(150, -1), 1), abs=1e-3
     )
 
@@ -83,14 +83,14 @@ def test_audio_in_pieces_gives_the_frames_of_the_whole(sizes, count):
 def test_later_audio_changes_no_frame_that_began_300_ms_before_it(change_at):
     front_end, samples = FrontEnd(NEURAL, extractor=NetworkExtractor(NEURAL, NETWORK)), bursts(2)
     changed = np.concatenate([samples[:change_at], 1000 * bursts(1, seed=1) + 5])
-    before, after = (front_end.extract(x, 16000).values[:150] for x in (samples, changed))
+    before, after = (front_end.extract(x).values[:150] for x in (samples, changed))
     first = np.flatnonzero(np.abs(before - after).max(axis=1) > 1e-4)[0]
     assert 0.2 < (change_at - 160 * first) / 16000 <= 0.3
 
 
 def test_level_and_offset_change_nothing():
     front_end, samples = FrontEnd(NEURAL, extractor=NetworkExtractor(NEURAL, NETWORK)), bursts(1)
-    plain, other = (front_end.extract(x, 16000).values for x in (samples, 300 * samples + 20))
+    plain, other = (front_end.extract(x).values for x in (samples, 300 * samples + 20))
     np.testing.assert_allclose(other, plain, atol=0.02)
 
 

@@ -35,7 +35,7 @@ def mine(samples, config):
 
 
 def extract(samples, name, **changes):
-    return FrontEnd(load_feature_config(name, changes)).extract(samples, RATE).values
+    return FrontEnd(load_feature_config(name, changes)).extract(samples).values
 
 
 def run_plugin(path, source):

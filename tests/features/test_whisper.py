@@ -82,7 +82,7 @@ def test_windows_give_every_frame_once_and_with_context(count):
 
 
 def test_a_long_recording_has_no_seams(front_end):
-    values = front_end.extract(np.tile(NOISE[:16000], 40), 16000).values
+    values = front_end.extract(np.tile(NOISE[:16000], 40)).values
     assert values.shape == (2000, 48)
     a_frame_off = np.abs(values[51:101] - values[50:100]).mean()
     seconds = values[50:-50].reshape(38, 50, 48)
@@ -93,19 +93,19 @@ def test_a_click_is_in_the_frame_whose_time_holds_it(front_end):
     for at in 8100, 8220, 24001:
         samples = 1e-3 * NOISE[:32000]
         samples[at] = 1
-        frame = front_end.extract(samples, 16000).levels.argmax()
+        frame = front_end.extract(samples).levels.argmax()
         start, end = front_end.extractor.frame_starts(np.array([frame, frame + 1]))
         assert start <= at < end
 
 
 def test_level_and_offset_change_nothing(front_end):
-    plain, other = (front_end.extract(x, 16000) for x in (NOISE[:9000], 1e-3 * NOISE[:9000] + 0.01))
+    plain, other = (front_end.extract(x) for x in (NOISE[:9000], 1e-3 * NOISE[:9000] + 0.01))
     assert_allclose(other.values, plain.values, atol=2e-3)
 
 
 @pytest.mark.parametrize("samples", [np.zeros(320), np.ones(639), 1e30 * NOISE[:999]])
 def test_degenerate_signals_give_finite_features(front_end, samples):
-    values = front_end.extract(samples.astype(np.float32), 16000).values
+    values = front_end.extract(samples.astype(np.float32)).values
     assert len(values) == len(samples) // 320 and np.isfinite(values).all()
 
 

@@ -15,7 +15,8 @@ from asr.features.live import LiveFeatures
 from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import NetworkStream
 from asr.features.settings import load_feature_config
-from asr.recognizer import listeners
+from asr.features.silence import keep_whole
+from asr.recognizer import online
 from tests.random_models import random_network
 from tests.toy_speech import RATE, say
 
@@ -134,7 +135,7 @@ def test_each_frame_is_computed_once(bundled, call, monkeypatch):
 
 
 def test_a_string_that_never_pauses_is_ended_at_the_limit(bundled, call, monkeypatch):
-    monkeypatch.setattr(listeners, "_ROOM", 250)
+    monkeypatch.setattr(online, "_ROOM", 250)
     results = streamed(bundled, [call[16000]], 16000)
     assert len(results) > 1 and results[0].duration == pytest.approx(2.5, abs=0.02)
 
@@ -174,9 +175,11 @@ def test_live_features_are_those_of_the_whole(sizes, settings):
     samples = rng.random(20000, "f")
     live = LiveFeatures(front_end, 22050)
     parts = [*map(live.feed, cut(samples, sizes)), live.feed(samples[:0], last=True)]
-    whole = front_end.extract(samples, 22050)
+    whole = front_end.extract(keep_whole(samples, 22050, config.sample_rate).samples)
     np.testing.assert_allclose(np.concatenate([p.values for p in parts]), whole.values, atol=2e-3)
-    np.testing.assert_allclose(np.concatenate([p.votes for p in parts]), whole.votes, atol=2e-3)
+    np.testing.assert_allclose(
+        np.concatenate([p.posteriors for p in parts]), whole.posteriors, atol=2e-3
+    )
 
 
 @pytest.mark.parametrize("hertz", [100, 1000, 3400])

@@ -2,23 +2,26 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+
+import asr
 
 KERNELS = {
     "settings.py": "import numpy as np\nGAIN = 1\nTAPS = np.array([10])\nSHIFT = 100\n",
     "inner.py": """
 from asr.numerics.jit import kernel
-from settings import TAPS
+from own.settings import TAPS
 
 @kernel
 def tap():
     return TAPS[0]
 """,
     "outer.py": """
-import settings
+from own import settings
 from asr.numerics.jit import kernel, use_wide_vectors
-from inner import tap
-from settings import GAIN
+from own.inner import tap
+from own.settings import GAIN
 
 @kernel
 def total():
@@ -26,13 +29,13 @@ def total():
     return GAIN + tap() + settings.SHIFT
 """,
 }
-OTHER_NUMBA = "import numba; numba.version_info = numba.version_info._replace(short=(9, 9))\n"
 
 
 @pytest.fixture
 def python(tmp_path):
+    (tmp_path / "own").mkdir()
     for name, text in KERNELS.items():
-        (tmp_path / name).write_text(text)
+        (tmp_path / "own" / name).write_text(text)
 
     def run(code, **variables):
         done = subprocess.run(
@@ -48,22 +51,24 @@ def python(tmp_path):
     return run
 
 
-@pytest.mark.parametrize("prelude", ["", OTHER_NUMBA], ids=["this numba", "another"])
-def test_machine_code_is_reused_until_a_constant_elsewhere_changes(tmp_path, python, prelude):
-    code = prelude + "from outer import total; print(total(), len(total.stats.cache_hits))"
+def test_machine_code_is_reused_until_a_constant_elsewhere_changes(tmp_path, python):
+    code = "from own.outer import total; print(total(), len(total.stats.cache_hits))"
     assert (python(code), python(code)) == (["111", "0"], ["111", "1"])
-    settings = tmp_path / "settings.py"
+    settings = tmp_path / "own/settings.py"
     for old, new, total in (("= 1\n", "= 2\n", "112"), ("[10]", "[20]", "122"), ("100", "0", "22")):
         settings.write_text(settings.read_text().replace(old, new))
         assert python(code) == [total, "0"]
 
 
 def test_kernels_run_as_python_when_numba_is_switched_off(python):
-    assert python("from outer import total; print(total())", NUMBA_DISABLE_JIT="1") == ["111"]
+    assert python("from own.outer import total; print(total())", NUMBA_DISABLE_JIT="1") == ["111"]
 
 
-def test_another_numba_need_not_have_the_same_internals(python):
-    gone = "import numba.core.caching; del numba.core.caching.FunctionCache\n"
-    assert python(OTHER_NUMBA + gone + "from outer import total; print(total.__name__)") == [
-        "total"
-    ]
+@pytest.mark.parametrize("setting", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_ENABLE_AVX": "0"}])
+def test_the_network_runs_when_numba_compiles_for_a_plainer_processor(python, setting):
+    code = (
+        "import asr, numpy as np; audio = np.sin(np.arange(4000.0) ** 1.5), 16000;"
+        "print(*asr.load().features(audio)[-1])"
+    )
+    expected = asr.load().features((np.sin(np.arange(4000.0) ** 1.5), 16000))[-1]
+    assert list(map(float, python(code, **setting))) == pytest.approx(expected, abs=0.01)

@@ -7,7 +7,7 @@ import soundfile
 import asr
 from asr.corpus.vocabulary import Vocabulary
 from asr.parallel.workers import SERIAL
-from asr.pretraining.material import Material, write_alignments, write_recordings
+from asr.pretraining.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
 from tests.toy_speech import RATE, WORDS, say
 
 
@@ -23,8 +23,8 @@ def toy(tmp_path_factory):
         corpus.append(asr.Utterance(f"u{number}", audio / f"{number}.wav", words, f"s{number % 4}"))
         times += spans
     write_recordings(recordings, corpus, SERIAL)
-    transcripts, lexicon = [each.words for each in corpus], Vocabulary(("one", "two"), {})
-    write_alignments(alignments, recordings, transcripts, lexicon, None, SERIAL)
+    transcripts, vocabulary = [each.words for each in corpus], Vocabulary(("one", "two"), {})
+    write_alignments(alignments, recordings, transcripts, vocabulary, None, SERIAL)
     return SimpleNamespace(
-        corpus=corpus, times=np.array(times), material=Material(recordings, alignments)
+        corpus=corpus, times=np.array(times), material=AlignedCorpus(recordings, alignments)
     )

@@ -11,11 +11,11 @@ from asr.features.network.log_mel import LogMel
 from asr.features.network.model import Network, NetworkStream
 from asr.parallel.workers import SERIAL, Threads
 from asr.pretraining import trainer as training
+from asr.pretraining.augment import SceneAugmenter
 from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.optimizer import orthogonalized
 from asr.pretraining.scenes import SceneWriter
-from asr.pretraining.surroundings import Surroundings
 from asr.pretraining.torch_network import TorchNetwork, affine
 from asr.support.errors import DataError
 from tests.toy_speech import RATE, SMALL, say
@@ -36,8 +36,8 @@ def test_numpy_on_single_recordings_equals_pytorch_on_a_packed_batch():
     for layer in layers.values():
         layer.moments = []
     with torch.no_grad():
-        features, (votes, *_) = model(Batch(np.concatenate(padded), None, scenes))
-    heads = {"features": affine(model.features), "votes": affine(model.votes)}
+        features, (posteriors, *_) = model(Batch(np.concatenate(padded), None, scenes))
+    heads = {"features": affine(model.features), "votes": affine(model.posteriors)}
     network = Network({name: each.folded() for name, each in layers.items()} | heads, ("a", "b"))
 
     starts = np.cumsum([0, *map(len, padded)])
@@ -47,7 +47,7 @@ def test_numpy_on_single_recordings_equals_pytorch_on_a_packed_batch():
             slice(start, start + len(bands)),
         )
         np.testing.assert_allclose(ours[0], features[rows], atol=5e-3)
-        np.testing.assert_allclose(ours[1], votes[rows].log_softmax(1), atol=5e-3)
+        np.testing.assert_allclose(ours[1], posteriors[rows].log_softmax(1), atol=5e-3)
 
 
 @pytest.mark.parametrize("shape", [(16, 48), (48, 16)])
@@ -65,7 +65,7 @@ def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(
     monkeypatch.setattr(training, "_SAVE_SECONDS", -1)
     writer = SceneWriter(toy.material, toy.corpus, range(40))
     source = functools.partial(
-        draw_batch, writer, Surroundings([], writer, 2, np.random.default_rng(0))
+        draw_batch, writer, SceneAugmenter([], writer, 2, np.random.default_rng(0))
     )
 
     def run(name, workers, batches):

@@ -11,7 +11,6 @@ from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_allclose
 
 import asr
-from asr.numerics import kernel_cache
 from asr.recognizer.batch import align_corpus, decode_corpus
 from asr.recognizer.confidence import fit_logistic
 from asr.recognizer.result import timed_strings
@@ -32,18 +31,6 @@ def test_words_come_with_their_true_times(toy_model):
         assert result.text == SAID
         assert_allclose(times_of(result), TIMES, atol=0.06)
         assert 0.5 < result.confidence <= 1
-
-
-@pytest.mark.parametrize("nbest", [1, 3])
-def test_text_alone_has_the_same_strings_and_scores(toy_model, toy_data, tmp_path, nbest):
-    soundfile.write(tmp_path / "long.wav", np.tile(np.pad(SPEECH, (0, 2 * RATE), "edge"), 12), RATE)
-    corpus = [*toy_data[:4], asr.Utterance("long", tmp_path / "long.wav")]
-    full, bare = (
-        list(decode_corpus(toy_model._recognizer, corpus, nbest=nbest, text_only=text_only))
-        for text_only in (False, True)
-    )
-    assert [(each.text, each.nbest) for each in bare] == [(each.text, each.nbest) for each in full]
-    assert np.isnan([each.confidence for each in bare]).all() and len(bare[-1].words) == 48
 
 
 @pytest.mark.parametrize(("length", "count"), [(4, 4), (3, 3), ("5-6", 5), ((1, 9), 4), (0, 0)])
@@ -163,9 +150,7 @@ def test_word_models_are_hmmlearn_objects(toy_model):
 
 def test_decoding_loads_no_heavy_library(toy_model, toy_data, english_call, tmp_path):
     toy_model.save(tmp_path / "m.asr")
-    heavy = {"sklearn", "matplotlib", "scipy.signal", "scipy.stats"}
-    if kernel_cache._quick_cache_class():  # or numba loads its whole compiler, and that with it
-        heavy.add("scipy.linalg")
+    heavy = {"sklearn", "matplotlib", "scipy.signal", "scipy.stats", "asr.stages"}
     program = (
         "import asr, sys; _, model, toy, call = sys.argv;"
         "asr.load(model).decode(toy); asr.load().decode(call);"

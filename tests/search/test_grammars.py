@@ -168,7 +168,7 @@ def test_a_list_search_that_gives_up_returns_only_what_is_certain(monkeypatch):
     search, allowed, alone = list_search(1)
     counts = set()
     for endings in range(1, 400, 3):
-        monkeypatch.setattr(limits, "LIST_ENDINGS", endings)
+        monkeypatch.setattr(limits, "LIST_SUFFIXES", endings)
         try:
             found = best_listed(*search, 60, allowed)
         except DataError as error:

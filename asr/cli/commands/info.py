@@ -23,7 +23,7 @@ def _model(name: str) -> dict[str, str]:
     from asr.cli.inputs import open_model
 
     model = open_model(name)
-    by_digit = sorted(model.lexicon.numerals.items(), key=lambda pair: pair[1])
+    by_digit = sorted(model.vocabulary.numerals.items(), key=lambda pair: pair[1])
     digits = " ".join(f"{word}={digit}" for word, digit in by_digit)
     return {"model": name, **model.describe(), "digits": digits or "none"}
 

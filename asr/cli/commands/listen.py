@@ -56,7 +56,7 @@ def listen(
     require_numerals(recognizer, model, digits)
     recognizer.check(request)
     recognizer.warm_up()
-    style = Style(recognizer.lexicon.numerals, digits=digits, named=not digits, ranked=nbest > 1)
+    style = Style(recognizer.vocabulary.numerals, digits=digits, named=not digits, ranked=nbest > 1)
     pipe: Any = sys.stdin and sys.stdin.buffer
     with nullcontext(piped(pipe, raw, channel)) if source else microphone(device, channel) as audio:
         if not source:

@@ -52,5 +52,5 @@ def train(
     cache = StageCache(default_cache_folder())
     model = train_model(corpus, system, first, cache=cache, workers=workers)
     save_recognizer(model, out.expanduser())
-    words = counted(len(model.lexicon.words), "word")
+    words = counted(len(model.vocabulary.words), "word")
     log.info("wrote %s: %s, from %s", out, words, counted(len(corpus), "utterance"))

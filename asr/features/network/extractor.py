@@ -61,10 +61,10 @@ class NetworkExtractor(Extractor[NetworkConfig]):
             stream.feed(samples[first : first + size], last=first + size >= len(samples))
             for first in range(0, len(samples), size)
         ]
-        values, energies, votes = join_features(blocks)
+        values, energies, posteriors = join_features(blocks)
         if not np.isfinite(energies.sum()):
             raise DataError("the samples are too large for the neural front end; scale them to 1")
-        return Features(values, (energies - energies.max()) / NATS_PER_DB, votes)
+        return Features(values, (energies - energies.max()) / NATS_PER_DB, posteriors)
 
     def stream(self) -> ExtractorStream:
         return NetworkStream(self.network, self.config.sample_rate)

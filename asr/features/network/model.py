@@ -2,7 +2,7 @@
 
 Three frames make one step. Two convolutions over time and frequency lead to a stack of residual
 layers, each of which is one matrix product over three steps. Each frame of a step is then read out
-twice: as features for the word models, and as votes for a pause, other speech, or a known word.
+twice: as features for the word models, and as posteriors of a pause, other speech and each word.
 """
 
 import hashlib
@@ -45,8 +45,9 @@ _HEADS = ("features", "votes")
 class Network:
     """`layers` maps a name to float32 (inputs + 1, outputs), whose last row is the bias.
 
-    They are "first", "second", "entry", "residual0" and so on, and "features" and "votes".
-    `words` are those that have a vote of their own.
+    They are "first", "second", "entry", "residual0" and so on, and the heads "features" and
+    "votes", which gives the posteriors. Model files hold these names.
+    `words` are those that have a posterior of their own.
     """
 
     layers: Mapping[str, Array]
@@ -68,7 +69,7 @@ class Network:
 
     @cached_property
     def stack(self) -> Stack:
-        """The layers in order, ready to run. The last gives features and votes side by side."""
+        """The layers in order, ready to run. The last gives both heads side by side."""
         layers = self.layers
         channels, width = layers["first"].shape[1], layers["entry"].shape[1]
         first = (-1, 0, 1, 2, 3), FIRST_PATCH[1], FRAMES_PER_STEP, FIRST_PLACES, 2
@@ -130,8 +131,8 @@ class NetworkStream:
         energies = np.concatenate([self._energies, energies])
         count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]
-        values, votes = _read_out(rows, count, self._dimensions)
-        return Features(values, energies[:count], votes)
+        values, posteriors = _read_out(rows, count, self._dimensions)
+        return Features(values, energies[:count], posteriors)
 
 
 @kernel
@@ -139,7 +140,7 @@ def _read_out(steps: Array, count: int, dimensions: int) -> tuple[Array, Array]:
     """The features of the first `count` frames, and the log softmax of the rest of each."""
     frames = steps.reshape(len(steps) * FRAMES_PER_STEP, steps.shape[1] // FRAMES_PER_STEP)
     features = np.empty((count, dimensions), np.float32)
-    votes = np.empty((count, frames.shape[1] - dimensions), np.float32)
+    posteriors = np.empty((count, frames.shape[1] - dimensions), np.float32)
     for t in range(count):
         for d in range(dimensions):
             features[t, d] = frames[t, d]
@@ -149,5 +150,5 @@ def _read_out(steps: Array, count: int, dimensions: int) -> tuple[Array, Array]:
         for logit in logits:
             total += exp_negative(logit - peak)
         for k in range(len(logits)):
-            votes[t, k] = logits[k] - peak - np.log(total)
-    return features, votes
+            posteriors[t, k] = logits[k] - peak - np.log(total)
+    return features, posteriors

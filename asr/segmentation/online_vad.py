@@ -1,4 +1,4 @@
-"""Finding the stretches between pauses in audio that is still arriving, by its level alone."""
+"""Finding the segments between pauses in audio that is still arriving, by its level alone."""
 
 from collections.abc import Iterator
 
@@ -14,8 +14,8 @@ _MOST_BLOCKS = round(limits.LIVE_STRING_SECONDS / BLOCK_SECONDS)
 _DIGITAL_SILENCE_DB = -150
 
 
-class StretchFinder:
-    """It judges block by block, so the stretches do not depend on how the audio is cut up."""
+class OnlineVad:
+    """It judges block by block, so the segments do not depend on how the audio is cut up."""
 
     def __init__(self, rate: float) -> None:
         self._size = round(BLOCK_SECONDS * rate)
@@ -26,7 +26,7 @@ class StretchFinder:
         self._earlier_peak, self._peak_age = -np.inf, 0
 
     def feed(self, samples: Array, last: bool) -> Iterator[tuple[int, Array]]:
-        """Each stretch that has now ended: the number of its first sample, and its samples."""
+        """Each segment that has now ended: the number of its first sample, and its samples."""
         samples = np.concatenate([self._rest, samples])
         whole = len(samples) // self._size * self._size
         self._rest = samples[whole:]
@@ -61,10 +61,10 @@ class StretchFinder:
     def _take(self, loud: Array) -> tuple[int, Array]:
         start = max(0, int(loud[0]) - MARGIN_BLOCKS)
         end = min(len(self._blocks), int(loud[-1]) + 1 + MARGIN_BLOCKS)
-        stretch = (self._dropped + start) * self._size, np.concatenate(self._blocks[start:end])
+        segment = (self._dropped + start) * self._size, np.concatenate(self._blocks[start:end])
         self._earlier_peak, self._peak_age = max(self._levels), 0
         self._drop(end)
-        return stretch
+        return segment
 
     def _drop(self, count: int) -> None:
         del self._blocks[:count], self._levels[:count]

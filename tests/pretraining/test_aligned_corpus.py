@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from asr.features.network.log_mel import BANDS
+from asr.pretraining.aligned_corpus import WORD_CLASS, WORD_STATE
+from asr.pretraining.augment import SceneAugmenter
 from asr.pretraining.batches import GAP, draw_batch
-from asr.pretraining.material import VOTE, WORD_STATE
 from asr.pretraining.pronunciation import pronounce
 from asr.pretraining.scenes import UNLABELLED, Scene, SceneWriter
-from asr.pretraining.surroundings import Surroundings
 from asr.support.errors import ConfigError
 
 
@@ -17,28 +17,30 @@ def test_words_are_found_where_they_were_said(toy):
     found = (np.column_stack([tokens["start"], tokens["end"]]) - origins[:, None]) / 100
     assert np.median(np.abs(found - toy.times)) < 0.04
     said = [word for each in toy.corpus for word in each.words]
-    assert tokens["vote"].tolist() == [{"one": 2, "two": 3}.get(word, 1) for word in said]
+    assert tokens["word_class"].tolist() == [{"one": 2, "two": 3}.get(word, 1) for word in said]
 
 
 def test_a_known_word_passes_through_each_of_its_own_states(toy):
     expected = {1: [1], 2: list(range(2, 11)), 3: list(range(11, 20))}  # three for each letter
     for token in toy.material.tokens:
         labels = toy.material.labels[token["start"] : token["end"]]
-        assert list(dict.fromkeys(labels[:, WORD_STATE].tolist())) == expected[token["vote"]]
-        assert (labels[:, VOTE] == token["vote"]).all()
+        assert list(dict.fromkeys(labels[:, WORD_STATE].tolist())) == expected[token["word_class"]]
+        assert (labels[:, WORD_CLASS] == token["word_class"]).all()
 
 
 def test_scenes_draw_on_the_chosen_utterances_alone(toy):
     chosen = [n for n, each in enumerate(toy.corpus) if "two" not in each.words]
     writer, rng = SceneWriter(toy.material, toy.corpus, chosen), np.random.default_rng(0)
     scenes = [writer.write(rng) for _ in range(300)]
-    assert {vote for scene in scenes for vote in scene.labels[:, VOTE].tolist()} == {0, 1, 2}
+    assert {
+        word_class for scene in scenes for word_class in scene.labels[:, WORD_CLASS].tolist()
+    } == {0, 1, 2}
     assert all(len(scene.samples) == 160 * len(scene.labels) for scene in scenes)
 
 
 def test_labels_follow_the_sound_through_changes_of_speed_and_tempo(toy):
     rng = np.random.default_rng(0)
-    surroundings = Surroundings([], SceneWriter(toy.material, toy.corpus, range(40)), 3, rng)
+    surroundings = SceneAugmenter([], SceneWriter(toy.material, toy.corpus, range(40)), 3, rng)
     labels = np.zeros((200, 3), np.int32)
     labels[140:170] = 1
     burst = 100 * labels[:, 0].repeat(160) * rng.standard_normal(32000)
@@ -52,7 +54,7 @@ def test_labels_follow_the_sound_through_changes_of_speed_and_tempo(toy):
 
 def test_a_batch_parts_its_scenes_by_empty_steps(toy):
     rng, writer = np.random.default_rng(0), SceneWriter(toy.material, toy.corpus, range(40))
-    batch = draw_batch(writer, Surroundings([], writer, 3, rng), 1500, rng)
+    batch = draw_batch(writer, SceneAugmenter([], writer, 3, rng), 1500, rng)
     assert batch.bands.shape == (4500, BANDS) and np.isfinite(batch.bands).all()
     gaps = batch.scenes == GAP
     assert gaps.sum() > 10 and not batch.bands[gaps.repeat(3)].any()

@@ -1,4 +1,4 @@
-"""The two ways of decoding audio as it arrives: frame by frame, or a stretch at a time."""
+"""The two ways of decoding audio as it arrives: frame by frame, or a segment at a time."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,20 +12,20 @@ from asr.hmm.topology import PAUSE
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, delayed
-from asr.search.following import Follower, Patience, chain_patience
-from asr.segmentation.stretches import StretchFinder
+from asr.search.endpointing import Endpointer, EndpointRule, chain_timeouts
+from asr.segmentation.online_vad import OnlineVad
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 # In frames of 10 ms. The network's look-ahead comes on top of each wait.
-_PATIENCE = Patience(nothing_more=7, more=60, unfinished=250)
+_ENDPOINT_RULE = EndpointRule(nothing_more=7, more=60, unfinished=250)
 _IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
 _SHORTEST_WORD, _LONGEST_WORD = 10, 80
 _ROOM = 100 * limits.LIVE_STRING_SECONDS
 
 
-class Listener(Protocol):
+class OnlineDecoder(Protocol):
     """Results have words, timed from the start of the stream, and its length so far."""
 
     @property
@@ -36,7 +36,7 @@ class Listener(Protocol):
         """The strings that end in these mono float32 samples; with `last`, all that remain."""
 
 
-class FrameListener:
+class FrameSynchronousDecoder:
     """For a causal front end: each frame is computed and scored once.
 
     `result` makes a result of a decoding, its words' times and the stream's length in seconds.
@@ -53,52 +53,53 @@ class FrameListener:
         self._decoder, self._result, self._request = decoder, result, request
         self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
         self._graph = decoder.graph(request)[0]
-        self._patience = chain_patience(
-            self._graph, decoder.acoustic.topology.state_words, _PATIENCE
+        self._timeouts = chain_timeouts(
+            self._graph, decoder.acoustic.topology.state_words, _ENDPOINT_RULE
         )
-        self._follower = self._new_follower()
-        # The string's likelihoods, with any votes beside them, and the frames that came before it.
+        self._endpointer = self._new_endpointer()
+        # The string's likelihoods, with any posteriors, and the frames that came before it.
         self._scores: list[tuple[Array, Array | None]] = []
         self._before, self._has_answered = 0, False
 
     @property
     def partial(self) -> str:
-        names = self._decoder.lexicon.words
-        return " ".join([names[word] for word in self._follower.words.tolist()])
+        names = self._decoder.vocabulary.words
+        return " ".join([names[word] for word in self._endpointer.words.tolist()])
 
     def feed(self, samples: Array, last: bool) -> list[Result]:
         features, results = self._features.feed(samples, last), list[Result]()
         waiting = self._decoder.scores(features) if len(features.values) else None
         while waiting is not None:
             self._scores.append(waiting)
-            follower = self._follower
+            endpointer = self._endpointer
             if not (
-                follower.follow(waiting[0][: _ROOM - follower.frames]) or follower.frames == _ROOM
+                endpointer.advance(waiting[0][: _ROOM - endpointer.frames])
+                or endpointer.frames == _ROOM
             ):
                 break
             waiting = self._end_string(results)
         if last and self._scores:
             results += self._decode(*self._joined())
-            self._scores, self._follower = [], self._new_follower()
+            self._scores, self._endpointer = [], self._new_endpointer()
         return results
 
     def _end_string(self, results: list[Result]) -> tuple[Array, Array | None] | None:
         """Add the string's result, and return the frames with which the next one starts."""
-        scores, end = self._joined(), self._follower.frames
-        if len(self._follower.words):
+        scores, end = self._joined(), self._endpointer.frames
+        if len(self._endpointer.words):
             results += self._decode(*_rows(scores, slice(end)))
         else:  # nothing was said, but a word may just have begun
             end -= _CARRIED_FRAMES
-        self._scores, self._follower = [], self._new_follower()
+        self._scores, self._endpointer = [], self._new_endpointer()
         self._before += end
         return _rows(scores, slice(end, None)) if end < len(scores[0]) else None
 
-    def _decode(self, likelihoods: Array, votes: Array | None) -> list[Result]:
+    def _decode(self, likelihoods: Array, posteriors: Array | None) -> list[Result]:
         decoder, request = self._decoder, self._request
         try:
-            heard = found = decoder.decide(likelihoods, votes, request)
+            heard = found = decoder.decide(likelihoods, posteriors, request)
             if not request.is_free:
-                heard = decoder.decide(likelihoods.copy(), votes, Request(words=request.words))
+                heard = decoder.decide(likelihoods.copy(), posteriors, Request(words=request.words))
         except DataError:  # too short for the grammar
             return []
         # A grammar would make a whole number of a cough, or of one that was broken off.
@@ -115,35 +116,37 @@ class FrameListener:
 
     def _is_unclear_answer(self, found: Decoding) -> bool:
         """Whether one word is asked for, and all that the stream holds is one word of some kind."""
-        if self._has_answered or found.votes is None or len(found.path.words) != 1:
+        if self._has_answered or found.posteriors is None or len(found.path.words) != 1:
             return False
-        return _SHORTEST_WORD <= (found.votes[:, PAUSE] < np.log(0.5)).sum() <= _LONGEST_WORD
+        return _SHORTEST_WORD <= (found.posteriors[:, PAUSE] < np.log(0.5)).sum() <= _LONGEST_WORD
 
     def _joined(self) -> tuple[Array, Array | None]:
-        votes = [each for _, each in self._scores if each is not None]
+        posteriors = [each for _, each in self._scores if each is not None]
         likelihoods = np.concatenate([each for each, _ in self._scores])
-        return likelihoods, np.concatenate(votes) if votes else None
+        return likelihoods, np.concatenate(posteriors) if posteriors else None
 
-    def _new_follower(self) -> Follower:
-        return Follower(self._graph, self._decoder.transitions, self._patience, _IDLE_FRAMES, _ROOM)
+    def _new_endpointer(self) -> Endpointer:
+        return Endpointer(
+            self._graph, self._decoder.transitions, self._timeouts, _IDLE_FRAMES, _ROOM
+        )
 
 
 def _rows(scores: tuple[Array, Array | None], rows: slice) -> tuple[Array, Array | None]:
-    likelihoods, votes = scores
-    return likelihoods[rows], None if votes is None else votes[rows]
+    likelihoods, posteriors = scores
+    return likelihoods[rows], None if posteriors is None else posteriors[rows]
 
 
-class StretchListener:
+class SegmentDecoder:
     """For a front end that needs a whole utterance: `decode` gets each when it has ended."""
 
     partial = ""
 
     def __init__(self, decode: Callable[[Array], Result], rate: float) -> None:
-        self._decode, self._rate, self._finder = decode, rate, StretchFinder(rate)
+        self._decode, self._rate, self._vad = decode, rate, OnlineVad(rate)
 
     def feed(self, samples: Array, last: bool) -> list[Result]:
         results = []
-        for first, stretch in self._finder.feed(samples, last):
+        for first, segment in self._vad.feed(samples, last):
             with suppress(DataError):  # too short for the grammar
-                results.append(delayed(self._decode(stretch), first / self._rate))
+                results.append(delayed(self._decode(segment), first / self._rate))
         return [result for result in results if result.words]

@@ -23,7 +23,7 @@ _NOISE_SPEEDS = (0.6, 0.8, 1, 1.25, 1.6)
 _LEAST_FRAMES = 12
 
 
-class Surroundings:
+class SceneAugmenter:
     """Holds `variety` sounds of each made-up kind, beside the `recorded` noises."""
 
     def __init__(

@@ -10,7 +10,7 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.extractor import OTHER_VOTE, Features
+from asr.features.extractor import OTHER_CLASS, Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.store import FeatureStore, write_store
@@ -27,17 +27,17 @@ from asr.support.progress import track
 from asr.training.training_set import Example, TrainingSet
 
 # The columns of a frame's labels. In each, 0 is a pause; in the first two, 1 is other speech.
-VOTE, WORD_STATE, PHONE_STATE = range(3)
+WORD_CLASS, WORD_STATE, PHONE_STATE = range(3)
 # A spoken word. Its times are frames, and `before` and `after` count the pause on either side.
 TOKEN = np.dtype(
-    [(name, np.int64) for name in ("utterance", "vote", "start", "end", "before", "after")]
+    [(name, np.int64) for name in ("utterance", "word_class", "start", "end", "before", "after")]
 )
 _CENTRE = (FRAME - HOP) // 2  # a frame stands for the hop in its middle
 
 _log = logging.getLogger(__name__)
 
 
-class Material:
+class AlignedCorpus:
     """`samples` is int16 (frames, HOP), `labels` (frames, 3), and `tokens` (words,) of TOKEN.
 
     `classes`, (3,), counts each column's labels. It pickles as its folders.
@@ -52,7 +52,7 @@ class Material:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Material, self.folders
+        return AlignedCorpus, self.folders
 
 
 def write_recordings(folder: Path, utterances: Sequence[Utterance], workers: Workers) -> None:
@@ -83,7 +83,7 @@ def _read_group(utterances: Sequence[Utterance]) -> list[tuple[Array, Features |
             read.append((np.empty(0, np.int16), None))
             continue
         with single_threaded_blas():
-            features = front_end.extract(samples, RATE)
+            features = front_end.extract(samples)
         samples = samples - samples.mean()
         levels = np.rint(samples * (32767 / np.abs(samples).max())).astype(np.int16)
         read.append((levels[_CENTRE:][: HOP * len(features.levels)], features))
@@ -94,7 +94,7 @@ def write_alignments(
     folder: Path,
     recordings: Path,
     transcripts: Sequence[Sequence[str]],
-    lexicon: Vocabulary,
+    vocabulary: Vocabulary,
     language: str | None,
     workers: Workers,
 ) -> None:
@@ -115,9 +115,9 @@ def write_alignments(
         _log.warning(f"the network leaves out {len(examples) - len(usable)} silent or short files")
 
     data = TrainingSet(store, usable, FrontEnd(ALIGNMENT_FEATURES), workers)
-    sizes = [sum(map(state_count, sounds[word])) for word in lexicon.words]
+    sizes = [sum(map(state_count, sounds[word])) for word in vocabulary.words]
     first_states = list(accumulate(sizes, initial=2))
-    known = {word: (2 + n, first_states[n]) for n, word in enumerate(lexicon.words)}
+    known = {word: (2 + n, first_states[n]) for n, word in enumerate(vocabulary.words)}
     offsets = [0, *accumulate(store.lengths.tolist())]
     labels, tokens = np.zeros((offsets[-1], 3), np.int32), []
     for example, path in zip(usable, align_phones(data, topology, word_starts), strict=True):
@@ -126,11 +126,11 @@ def write_alignments(
         own[:, PHONE_STATE] = path.states
         spans = _word_spans(path, word_starts[item])
         for word, (start, end, before, after) in zip(transcripts[item], spans, strict=True):
-            vote, first_state = known.get(word, (OTHER_VOTE, OTHER_VOTE))
-            own[start:end, VOTE], own[start:end, WORD_STATE] = vote, first_state
+            word_class, first_state = known.get(word, (OTHER_CLASS, OTHER_CLASS))
+            own[start:end, WORD_CLASS], own[start:end, WORD_STATE] = word_class, first_state
             if word in known:  # every state of a word is entered, in order
                 own[start + 1 : end, WORD_STATE] += np.cumsum(np.diff(path.states[start:end]) != 0)
-            tokens.append((item, vote, offset + start, offset + end, before, after))
+            tokens.append((item, word_class, offset + start, offset + end, before, after))
     np.save(folder / "labels.npy", labels)
     np.save(folder / "tokens.npy", np.array(tokens, TOKEN))
     np.save(folder / "classes.npy", [2 + len(known), first_states[-1], topology.state_count])

@@ -1,0 +1,221 @@
+"""The backward pass that N-best lists and lists of numbers share: strings grow from their ends.
+
+A suffix has a row for each node that it can start from: the best score from each frame to the end
+of the recording. Only the frames where, with the forward score, a whole path could clear a `floor`
+are computed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.numerics.jit import kernel, use_wide_vectors
+from asr.search.graph import IMPOSSIBLE, Graph
+from asr.search.viterbi import advance, start_trellis
+from asr.support.arrays import Array
+
+_ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
+
+
+class ForwardScores(NamedTuple):
+    """The log scores of single steps, and then those of the forward pass."""
+
+    likelihoods: Array  # (frames, states)
+    stay: Array  # (states,)
+    leave: Array  # (states,)
+    cells: Array  # (frames, cells) being there, about to emit the frame; only for a real floor
+    exits: Array  # (chains, frames + 1) leaving the chain
+    scratch: Array  # (cells + 1,) room for one chain's backward scores
+
+
+class Rows(NamedTuple):
+    """A stack of rows, in which those of one suffix lie together."""
+
+    scores: Array  # (rows, frames + 1) IMPOSSIBLE outside the row's window
+    windows: Array  # (rows, 2) its first frame, and the one after its last
+    nodes: Array  # (rows,)
+
+
+@kernel
+def forward_scores(
+    graph: Graph, likelihoods: Array, stay: Array, leave: Array, with_cells: bool
+) -> ForwardScores:
+    frames = len(likelihoods)
+    cells = np.empty((frames if with_cells else 0, len(graph.cell_states)))
+    exits = np.empty((len(graph.first_cell) - 1, frames + 1))
+    exits[:, 0] = IMPOSSIBLE
+    trellis, step = start_trellis(graph, stay, leave, frames), 1 if with_cells else max(frames, 1)
+    for t in range(0, frames, step):
+        advance(graph, trellis, likelihoods[t : t + step], t, exits, np.empty((0, 0), np.int64))
+        for cell in range(cells.shape[1] if with_cells else 0):
+            cells[t, cell] = trellis.scores[cell] - likelihoods[t, graph.cell_states[cell]]
+    return ForwardScores(likelihoods, stay, leave, cells, exits, np.empty(cells.shape[1] + 1))
+
+
+@kernel
+def empty_rows(count: int, frames: int) -> Rows:
+    windows = np.zeros((count, 2), np.int64)
+    windows[:, 0] = frames + 1
+    return Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
+
+
+@kernel
+def with_room(rows: Rows, count: int, most: int) -> Rows:
+    """A stack of at least `count` rows. It grows by doubling, but not past `most`."""
+    size = len(rows.nodes)
+    if count <= size:
+        return rows
+    more = empty_rows(max(count, min(2 * size, most)), rows.scores.shape[1] - 1)
+    for row in range(size):
+        copy_row(rows, row, more, row)
+    return more
+
+
+@kernel
+def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
+    """Into a `place` that is clear."""
+    first, end = source.windows[row]
+    for t in range(first, end):
+        target.scores[place, t] = source.scores[row, t]
+    target.windows[place, 0], target.windows[place, 1] = first, end
+    target.nodes[place] = source.nodes[row]
+
+
+@kernel
+def clear(rows: Rows, first: int, end: int) -> None:
+    for row in range(first, end):
+        rows.scores[row, rows.windows[row, 0] : rows.windows[row, 1]] = IMPOSSIBLE
+        rows.windows[row, 0], rows.windows[row, 1] = rows.scores.shape[1], 0
+
+
+@kernel
+def grow(
+    graph: Graph,
+    forward: ForwardScores,
+    rows: Rows,
+    parent: tuple[int, int],
+    own: int,
+    word: int,
+    floor: float,
+) -> int:
+    """Make a suffix's rows, from `own` on, out of its `parent`'s range. Returns where they end.
+
+    They go back through `word`, and then through pauses, heads and tails, from later nodes first.
+    The rows from 0 on are those of the empty suffix, which has neither parent nor word.
+    """
+    _, windows, nodes = rows
+    top = own if own else _start_at_finals(graph, rows)
+    (after, parent_end), last_node, label = parent, len(graph.final), word
+    while True:
+        if label < 0 or after >= parent_end:
+            after, label = _latest_before(nodes, own, top, last_node), -1
+            if after < 0:
+                return top
+            last_node = nodes[after]
+        for i in range(graph.first_incoming[nodes[after]], graph.first_incoming[nodes[after] + 1]):
+            arc, before = graph.incoming[i], own
+            if graph.word[arc] != label:
+                continue
+            while before < top and nodes[before] != graph.source[arc]:
+                before += 1
+            first, end = _step_back(graph, forward, arc, rows, after, before, floor)
+            if first < end:
+                nodes[before], top = graph.source[arc], max(top, before + 1)
+                windows[before, 0] = min(windows[before, 0], first)
+                windows[before, 1] = max(windows[before, 1], end)
+        after += 1
+
+
+@kernel
+def look_ahead(
+    graph: Graph, forward: ForwardScores, rows: Rows, own: int, top: int, bounds: Array
+) -> float:
+    """Raise `bounds`, (words,), to the best whole score with each word before a suffix's rows.
+
+    A word that is not wanted has a bound of minus infinity. Returns the suffix's own score as a
+    whole string.
+    """
+    use_wide_vectors()
+    whole = IMPOSSIBLE
+    for row in range(own, top):
+        node, first, end = rows.nodes[row], rows.windows[row, 0], rows.windows[row, 1]
+        whole = rows.scores[row, 0] if node == graph.start else whole
+        for i in range(graph.first_incoming[node], graph.first_incoming[node + 1]):
+            arc = graph.incoming[i]
+            word = graph.word[arc]
+            if word >= 0 and bounds[word] > -np.inf:
+                best = bounds[word]
+                for t in range(np.uint64(first), np.uint64(end)):
+                    score = forward.exits[arc, t] + rows.scores[row, t]
+                    best = score if score > best else best
+                bounds[word] = best
+    return whole
+
+
+@kernel
+def _start_at_finals(graph: Graph, rows: Rows) -> int:
+    top, times = 0, rows.scores.shape[1]
+    for node in range(len(graph.final)):
+        if graph.final[node] > IMPOSSIBLE / 2:
+            rows.nodes[top], rows.scores[top, -1] = node, graph.final[node]
+            rows.windows[top, 0], rows.windows[top, 1] = times - 1, times
+            top += 1
+    return top
+
+
+@kernel
+def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
+    """The row from `first` to `end` with the highest node under `limit`, or -1."""
+    latest = -1
+    for row in range(first, end):
+        if nodes[row] < limit and (latest < 0 or nodes[row] > nodes[latest]):
+            latest = row
+    return latest
+
+
+@kernel
+def _step_back(
+    graph: Graph,
+    forward: ForwardScores,
+    arc: int,
+    rows: Rows,
+    source: int,
+    target: int,
+    floor: float,
+) -> tuple[int, int]:
+    """Carry the row `source` back along an arc into the row `target`. Returns the new window."""
+    (likelihoods, stay, leave, cells, exits, scores), weight = forward, graph.weight[arc]
+    after, before, table = np.uint64(source), np.uint64(target), rows.scores
+    first, end = rows.windows[after, 0], rows.windows[after, 1]
+    if arc >= len(exits):  # a skip
+        for n in range(np.uint64(first), np.uint64(end)):
+            table[before, n] = max(table[before, n], table[after, n] + weight)
+        return first, end
+    while first < end and exits[arc, end - 1] + table[after, end - 1] <= floor:
+        end -= 1
+    while first < end and exits[arc, first] + table[after, first] <= floor:
+        first += 1
+    if first >= end:
+        return first, end
+    cell = np.uint64(graph.first_cell[arc])
+    state, size = np.uint64(graph.cell_states[cell]), np.uint64(graph.first_cell[arc + 1]) - cell
+    for k in range(size):
+        scores[k] = IMPOSSIBLE
+    entry, pruned_before = IMPOSSIBLE, first if len(cells) else 0
+    for frame in range(end - 2, -1, -1):
+        t = np.uint64(frame)
+        scores[size] = table[after, t + _ONE]
+        # The first state's score stays in a register, which makes a pause three times as fast.
+        stayed, moved = entry + stay[state], scores[1] + leave[state]
+        scores[0] = entry = max(stayed, moved) + likelihoods[t, state]
+        for k in range(_ONE, size):
+            stayed, moved = scores[k] + stay[state + k], scores[k + _ONE] + leave[state + k]
+            scores[k] = max(stayed, moved) + likelihoods[t, state + k]
+        if frame < pruned_before and frame % 4 == 0:  # nothing comes in, so it may have died out
+            peak = IMPOSSIBLE
+            for k in range(size):
+                peak = max(peak, scores[k] + cells[t, cell + k])
+            if peak <= floor:
+                return frame + 1, end - 1
+        table[before, t] = max(table[before, t], entry + weight)
+    return 0, end - 1

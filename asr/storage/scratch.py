@@ -1,0 +1,64 @@
+"""Unfinished files and temporary folders, listed so that a program can leave none behind.
+
+Ctrl-C unwinds only the main thread, and a command does not wait for the others.
+"""
+
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_unfinished: set[Path] = set()
+_tag = uuid.uuid4().hex[:6]
+
+
+def draft_path(path: Path) -> Path:
+    """A hidden, unique name beside `path`, for work that is not finished."""
+    return path.with_name(f".{path.name[:64]}.{_tag}{uuid.uuid4().hex[:6]}.part")
+
+
+def tag_drafts(tag: str) -> None:
+    """Mark this process's drafts by six hexadecimal digits, so that another can remove them."""
+    global _tag
+    _tag = tag
+
+
+def remove_tagged(root: Path, tag: str) -> None:
+    """Remove the drafts with this `tag` from the stage cache at `root`."""
+    for path in [*root.glob(f"*/.*.{tag}??????.part"), *root.glob(f"*/*/.*.{tag}??????.part")]:
+        _remove(path)
+
+
+@contextmanager
+def removed_after(path: Path) -> Iterator[Path]:
+    """Whatever is at `path` goes when the block ends, or at `remove_unfinished`."""
+    _unfinished.add(path)
+    try:
+        yield path
+    finally:
+        _remove(path)
+        _unfinished.discard(path)
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """A folder that only its owner can read, since it may hold recordings."""
+    with removed_after(Path(tempfile.gettempdir(), f"asr-{uuid.uuid4().hex}")) as folder:
+        folder.mkdir(0o700)
+        yield folder
+
+
+def remove_unfinished() -> None:
+    """For a process that is about to exit without unwinding its threads."""
+    while _unfinished:
+        with suppress(KeyError):  # its own thread was quicker
+            _remove(_unfinished.pop())
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+    for _ in range(2):  # another thread may add a file during the first try
+        shutil.rmtree(path, ignore_errors=True)

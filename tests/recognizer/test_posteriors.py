@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from asr.hmm.topology import Topology
+from asr.recognizer.posteriors import PosteriorScorer, deletion_cue
+from asr.search.viterbi import StatePath
+
+TOPOLOGY = Topology(("one", "two"), (1, 1), has_other=True)
+SCORER = PosteriorScorer(("two", "one"), TOPOLOGY, 2.0)
+COLUMNS, STATES = (
+    {"one": 0, "two": 1, "talk": 2, "pause": 3},
+    {"pause": 0, "talk": 1, "one": 2, "two": 3},
+)
+
+
+def heard(*stretches):
+    """Posteriors and a path, from (what, frames, its posterior); the rest goes to talk."""
+    posteriors, states, words, spans = [], [], [], []
+    for what, frames, share in stretches:
+        row = np.full(4, 1e-4)
+        row[2], row[COLUMNS[what]] = max(1 - share, 1e-4), share
+        if what in TOPOLOGY.words:
+            words.append(COLUMNS[what])
+            spans.append((len(states), len(states) + frames))
+        posteriors, states = posteriors + [row] * frames, states + [STATES[what]] * frames
+    return np.log(posteriors), StatePath(
+        0, np.array(states), np.array(words), np.array(spans).reshape(-1, 2)
+    )
+
+
+def test_each_state_gets_the_posterior_of_its_own_word():
+    likelihoods, posteriors = np.zeros((1, 4), np.float32), np.log([[0.1, 0.2, 0.3, 0.4]])
+    SCORER.add_scores(posteriors, likelihoods)
+    assert likelihoods[0] == pytest.approx(2 * np.log([0.1, 0.2, 0.4, 0.3]))
+
+
+def test_a_word_that_the_network_lacks_is_other_speech_and_the_background_covers_both():
+    scorer = PosteriorScorer(("one",), Topology(("one", "uno"), (1, 1)), 1.0)
+    likelihoods = np.zeros((1, 3), np.float32)
+    scorer.add_scores(np.log([[0.1, 0.2, 0.7]]), likelihoods)
+    assert likelihoods[0] == pytest.approx(np.log([0.3, 0.7, 0.2]))
+
+
+def test_a_weak_word_is_an_insertion_only_in_talk_and_on_its_own():
+    talk, weak, sure = ("talk", 120, 1), ("two", 20, 0.7), ("one", 30, 0.99)
+    assert SCORER.insertions(*heard(talk, weak, talk)) == [(120, 140)]
+    assert SCORER.insertions(*heard(talk, weak, talk, sure, sure)) == [(120, 140)]
+    assert SCORER.insertions(*heard(talk, weak, ("pause", 30, 1), sure, sure, talk)) == []
+    assert SCORER.insertions(*heard(("pause", 120, 1), weak)) == []
+    assert SCORER.insertions(*heard(talk, ("pause", 200, 1), weak)) == []
+
+
+def test_one_word_needs_a_higher_posterior_inside_talk_than_after_it():
+    talk, fair = ("talk", 120, 1), ("two", 20, 0.8)
+    assert SCORER.insertions(*heard(talk, fair, talk)) == [(120, 140)]
+    assert SCORER.insertions(*heard(talk, fair)) == []
+
+
+def test_the_end_of_a_number_in_talk_must_be_likelier_than_other_speech():
+    talk, sure = ("talk", 120, 1), ("one", 30, 0.99)
+    assert SCORER.insertions(*heard(talk, sure, sure, ("two", 20, 0.4))) == [(180, 200)]
+    assert SCORER.insertions(*heard(talk, sure, ("two", 20, 0.4), sure)) == []
+    assert SCORER.insertions(*heard(sure, sure, ("two", 20, 0.4))) == []
+
+
+def test_a_word_outside_the_path_is_noticed():
+    posteriors, path = heard(("one", 30, 0.9), ("pause", 10, 1), ("two", 20, 0.5))
+    assert deletion_cue(posteriors, path.words, path.spans) < 0.01
+    # Half a word's posteriors, less what ten frames' posteriors for other speech explain.
+    half = 0.5 / (1 + (10 / 30) ** 2)
+    assert deletion_cue(posteriors, path.words[:1], path.spans[:1]) == pytest.approx(half, abs=0.01)
