@@ -15,4 +15,9 @@ grid:
     mfcc: {features: mfcc}
     neural: {features: neural}
     # Its frames are twice as long, so it brings its own system. It gets no speaker information.
-    whisper: {system: whisper, decode: {adaptation_passes: 0, calibrate: false}, augment.copies: 0}
+    whisper:
+      system: whisper
+      features: whisper
+      features.lda.semi_tied: true
+      decode: {adaptation_passes: 0, calibrate: false}
+      augment.copies: 0

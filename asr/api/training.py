@@ -34,7 +34,7 @@ def train(
         such as a CSV file with the columns ``audio``, ``text`` and ``speaker``.
     system : str or path, optional
         A YAML file, or a shipped system: "baseline", the default, is quick, "best" is accurate,
-        and "neural" needs the fewest recordings. ``asr info`` lists them all.
+        and the pretrained "neural" and "whisper" need few recordings. ``asr info`` lists them all.
     overrides : mapping, optional
         Changes to the system, by dotted key, as in ``{"features": "mfcc", "mse.epochs": 0}``.
     jobs : int, optional

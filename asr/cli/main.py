@@ -30,6 +30,8 @@ def main() -> NoReturn:
     interrupted = _watch_for_interrupts()
     # The workers are the parallelism; BLAS's own threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # After Ctrl-C, the pool's helper process would report the semaphores that it clears away.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     status = INTERRUPTED
     try:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+from asr.parallel.blas import single_threaded_blas
 from asr.support.errors import ConfigError
 
 Task = TypeVar("Task")
@@ -38,8 +39,9 @@ class Threads:
             return
         pool, finished = ThreadPoolExecutor(self.count), False
         try:
-            for future in in_order(lambda task: pool.submit(function, task), tasks, self.count):
-                yield future.result()
+            with single_threaded_blas():
+                for future in in_order(lambda task: pool.submit(function, task), tasks, self.count):
+                    yield future.result()
             finished = True
         finally:
             pool.shutdown(wait=finished, cancel_futures=True)

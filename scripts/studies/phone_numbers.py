@@ -15,7 +15,7 @@ def phone_numbers() -> str:
     """Single files, with the length known. They are scored as digits, so oh and zero are one."""
     folder = Path(os.environ.get("ASR_CORPORA", ""), "spoken-numbers")
     if not (folder / "phones.csv").is_file():
-        raise asr.DataError("spoken-numbers: not in ASR_CORPORA; docs/whisper.md says what it is")
+        raise asr.DataError("spoken-numbers: not in ASR_CORPORA; docs/results.md says what it is")
     with (folder / "phones.csv").open(encoding="utf-8") as file:
         said = {row["path"]: tuple(row["digits"]) for row in csv.DictReader(file)}
     rows = [("System", "Digit error", "Strings wrong")]

@@ -21,6 +21,8 @@ import sys, threading, asr
 
 @asr.register_front_end("stuck")
 def stuck(frames, config):
+    if threading.current_thread() is threading.main_thread():
+        return frames
     sys.stdout.write("working\\n")
     sys.stdout.flush()
     threading.Event().wait()

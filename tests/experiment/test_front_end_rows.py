@@ -11,7 +11,11 @@ from asr.support.errors import ConfigError
 
 
 def test_a_whisper_row_says_that_it_was_pretrained(recipe, random_encoder):
-    row = {"features": "whisper", "features.encoder": str(random_encoder)}
+    row = {
+        "features": "whisper",
+        "features.encoder": str(random_encoder),
+        "features.lda.dimensions": 12,
+    }
     results = run_recipe(recipe, {"grid": {"front end": {"lpcc": {}, "whisper": row}}})
     assert "Whisper's encoder in row 2 was pretrained on 680,000 hours" in markdown_table(results)
     assert results.rows[1].stages["MSE"].counts.word_error < 0.1
@@ -41,7 +45,7 @@ def test_a_runs_folder_keeps_its_plugins_as_they_were_run(recipe, monkeypatch, n
     settings = {"features": "spectrum", "mse.epochs": 0}
     first = run_recipe(recipe, settings)
     assert (first.folder / "plugins/spectrum_plugin.py").read_text() == source
-    plugin.write_text("edited, but not run again")
+    plugin.write_text("# edited, but not run again")
     assert (
         run_recipe(recipe, settings).folder / "plugins/spectrum_plugin.py"
     ).read_text() == source

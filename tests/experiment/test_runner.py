@@ -79,7 +79,9 @@ def test_measures_are_pooled_over_folds_into_tables(recipe, monkeypatch):
         return {"Share of al": {"all": RunningMean(count, len(utterances))}}
 
     monkeypatch.setitem(MEASURES, "share", Measure(share_of_al, ".1%"))
-    results = run_recipe(recipe, ONE_MLE_ROW | {"measures": ["share", "confusions", "speakers"]})
+    results = run_recipe(
+        recipe, ONE_MLE_ROW | {"measures": ["share", "confusions", "speakers"]}, jobs=1
+    )
     page = (results.folder / "results.md").read_text()
     assert all(part in page for part in ["Share of al", "25.0%", "said / heard", "4.17% (1/24)"])
 

@@ -81,7 +81,7 @@ def test_weights_are_downloaded_once_and_nothing_else_is(mock_hub, english_call,
 def test_a_model_accepts_only_its_own_weights_wherever_they_are(toy_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_encoder(tmp_path / "mine")
-    settings = {"features": "whisper", "features.encoder": "mine", "mse.epochs": 0}
+    settings = {"features": "whisper", "features.encoder": "mine", "features.lda.dimensions": 12}
     model = asr.train(toy_data, overrides=SMALL | settings)
     model.save("a.asr")
     monkeypatch.chdir(tmp_path / "mine")
@@ -107,7 +107,7 @@ def test_a_model_accepts_only_its_own_weights_wherever_they_are(toy_data, tmp_pa
         ("model.safetensors", b"\x08\0\0\0\0\0\0\0{}      ", "not Whisper's weights"),
         ("model.safetensors", b"cut short", "damaged"),
         ("config.json", b'{"model_type": "bert"}', "not Whisper's weights"),
-        ("config.json", b'{"encoder_layers": 3, "encoder_attention_heads": 2}', "damaged"),
+        ("config.json", b'{"encoder_layers": 4, "encoder_attention_heads": 2}', "damaged"),
         ("config.json", b'{"encoder_layers": 2, "encoder_attention_heads": 5}', "damaged"),
     ],
 )

@@ -13,9 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 import asr
+from asr.parallel import blas
 from asr.parallel.processes import local_processes
+from asr.parallel.workers import Threads
 from asr.storage.cache import StageCache
 from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
@@ -126,3 +129,14 @@ def test_two_cores_train_and_decode_as_one_does(tmp_path, system):
     one, two = (asr.train(corpus, system, overrides=settings, jobs=jobs) for jobs in (1, 2))
     assert one.history == two.history
     assert one.decode_corpus(corpus, jobs=1) == two.decode_corpus(corpus, jobs=2)
+
+
+def test_workers_have_one_blas_thread_and_the_caller_gets_its_own_back(toy_model, toy_data):
+    def counts(_=None):
+        return [each.num_threads for each in blas._blas().lib_controllers]
+
+    with threadpool_limits(2):
+        before = counts()
+        toy_model.decode(toy_data[0])
+        assert {n for each in Threads(2).map(counts, range(4)) for n in each} == {1}
+        assert counts() == before

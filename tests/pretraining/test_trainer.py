@@ -46,8 +46,8 @@ def test_numpy_on_single_recordings_equals_pytorch_on_a_packed_batch():
             NetworkStream(network).feed(samples, last=True),
             slice(start, start + len(bands)),
         )
-        np.testing.assert_allclose(ours[0], features[rows], atol=5e-3)
-        np.testing.assert_allclose(ours[1], posteriors[rows].log_softmax(1), atol=5e-3)
+        np.testing.assert_allclose(ours.values, features[rows], atol=5e-3)
+        np.testing.assert_allclose(ours.posteriors, posteriors[rows].log_softmax(1), atol=5e-3)
 
 
 @pytest.mark.parametrize("shape", [(16, 48), (48, 16)])
