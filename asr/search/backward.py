@@ -103,7 +103,7 @@ def grow(
     They go back through `word`, and then through pauses, heads and tails, from later nodes first.
     The rows from 0 on are those of the empty suffix, which has neither parent nor word.
     """
-    _, windows, nodes = rows
+    (table, windows, nodes), exits = rows, forward.exits
     top = own if own else _start_at_finals(graph, rows)
     (after, parent_end), last_node, label = parent, len(graph.final), word
     while True:
@@ -118,7 +118,21 @@ def grow(
                 continue
             while before < top and nodes[before] != graph.source[arc]:
                 before += 1
-            first, end = _step_back(graph, forward, arc, rows, after, before, floor)
+            first, end, weight = windows[after, 0], windows[after, 1], graph.weight[arc]
+            if arc >= len(exits):  # a skip
+                for t in range(np.uint64(first), np.uint64(end)):
+                    table[before, t] = max(table[before, t], table[after, t] + weight)
+            else:
+                while first < end and exits[arc, end - 1] + table[after, end - 1] <= floor:
+                    end -= 1
+                while first < end and exits[arc, first] + table[after, first] <= floor:
+                    first += 1
+                if first < end:
+                    cell, pair = graph.first_cell[arc], (np.uint64(after), np.uint64(before))
+                    size = np.uint64(graph.first_cell[arc + 1] - cell)
+                    chain = np.uint64(cell), np.uint64(graph.cell_states[cell]), size
+                    first = _step_back(forward, chain, weight, table, pair, (first, end), floor)
+                    end -= 1
             if first < end:
                 nodes[before], top = graph.source[arc], max(top, before + 1)
                 windows[before, 0] = min(windows[before, 0], first)
@@ -175,34 +189,25 @@ def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
 
 @kernel
 def _step_back(
-    graph: Graph,
     forward: ForwardScores,
-    arc: int,
-    rows: Rows,
-    source: int,
-    target: int,
+    chain: tuple[np.uint64, np.uint64, np.uint64],
+    weight: float,
+    table: Array,
+    pair: tuple[np.uint64, np.uint64],
+    window: tuple[int, int],
     floor: float,
-) -> tuple[int, int]:
-    """Carry the row `source` back along an arc into the row `target`. Returns the new window."""
-    (likelihoods, stay, leave, cells, exits, scores), weight = forward, graph.weight[arc]
-    after, before, table = np.uint64(source), np.uint64(target), rows.scores
-    first, end = rows.windows[after, 0], rows.windows[after, 1]
-    if arc >= len(exits):  # a skip
-        for n in range(np.uint64(first), np.uint64(end)):
-            table[before, n] = max(table[before, n], table[after, n] + weight)
-        return first, end
-    while first < end and exits[arc, end - 1] + table[after, end - 1] <= floor:
-        end -= 1
-    while first < end and exits[arc, first] + table[after, first] <= floor:
-        first += 1
-    if first >= end:
-        return first, end
-    cell = np.uint64(graph.first_cell[arc])
-    state, size = np.uint64(graph.cell_states[cell]), np.uint64(graph.first_cell[arc + 1]) - cell
+) -> int:
+    """Viterbi, back from one of a `pair` of rows to the other. Returns the first frame reached.
+
+    `chain` is its first cell, its first state and its size. It is not given the graph, since numba
+    would count a reference to each of its arrays on every call.
+    """
+    (cell, state, size), (after, before) = chain, pair
+    likelihoods, stay, leave, cells, _, scores = forward
     for k in range(size):
         scores[k] = IMPOSSIBLE
-    entry, pruned_before = IMPOSSIBLE, first if len(cells) else 0
-    for frame in range(end - 2, -1, -1):
+    entry, reached, pruned_before = IMPOSSIBLE, 0, window[0] if len(cells) else 0
+    for frame in range(window[1] - 2, -1, -1):
         t = np.uint64(frame)
         scores[size] = table[after, t + _ONE]
         # The first state's score stays in a register, which makes a pause three times as fast.
@@ -216,6 +221,7 @@ def _step_back(
             for k in range(size):
                 peak = max(peak, scores[k] + cells[t, cell + k])
             if peak <= floor:
-                return frame + 1, end - 1
+                reached = frame + 1
+                break
         table[before, t] = max(table[before, t], entry + weight)
-    return 0, end - 1
+    return reached
