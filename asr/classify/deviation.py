@@ -11,10 +11,10 @@ from typing import Self
 
 import numpy as np
 
+from asr.classify.adaptive_filter import lattice_deviations
 from asr.classify.classifier import Classifier, Stored, Token
 from asr.classify.config import DeviationConfig
 from asr.classify.labelled import Labelled
-from asr.classify.lattice import lattice_deviations
 from asr.features.extractor import Features
 from asr.support.arrays import Array
 

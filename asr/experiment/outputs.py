@@ -39,8 +39,8 @@ def write_outputs(results: Results) -> None:
     }
     for row in results.rows:
         for name, text in make_extractor(row.cell.system.features).source_files.items():
-            if files.setdefault(f"plugins/{name}", text) != text:  # another folder's file
-                files[f"plugins/{_slug(row.cell.system.features.kind)}/{name}"] = text
+            if files.setdefault(f"plugins-used/{name}", text) != text:  # another folder's file
+                files[f"plugins-used/{_slug(row.cell.system.features.kind)}/{name}"] = text
         files |= {f"cells/{_slug(row.number, row.name)}/{name}": data for name, data in _cell(row)}
     replace_files(results.folder, files)
 

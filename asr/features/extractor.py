@@ -107,6 +107,11 @@ class Extractor(ABC, Generic[Settings]):
         return ""
 
     @property
+    def source(self) -> str:
+        """For people: where any weights that a model does not hold come from."""
+        return ""
+
+    @property
     def source_files(self) -> Mapping[str, str]:
         """Any code from outside the toolkit that it needs, as each file's name and text."""
         return {}

@@ -14,6 +14,13 @@ from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
 
 PATH_KEYS = ("network", "encoder")  # in a file, these start from its folder
+# Keys of the chain that do nothing unless one of these steps is on.
+_NEEDS = {
+    "cms_frames": ("cms", "cvn"),
+    "cms_prior": ("cms",),
+    "energy_floor_db": ("energy",),
+    "delta_window": ("deltas",),
+}
 
 _log = logging.getLogger(__name__)
 
@@ -59,7 +66,8 @@ def fitted_to_extractor(config: FeatureConfig, chosen: Set[str]) -> FeatureConfi
     ignored = set(chosen) - ChainConfig.model_fields.keys()
     if not extractor.can_stream:
         ignored -= NormalizationConfig.model_fields.keys()
-    for key in sorted(ignored and ignored - extractor.keys):
+    idle = {key for key, steps in _NEEDS.items() if not any(getattr(config, s) for s in steps)}
+    for key in sorted((ignored and ignored - extractor.keys) | (idle & chosen)):
         _log.warning(f"features.{key} is set, but the front end '{config.kind}' ignores it")
     if config.lda and not extractor.has_weights:  # which a config alone should not fetch
         FrontEnd(config, extractor=extractor).check_lda()

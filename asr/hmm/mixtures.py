@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from asr.numerics.jit import kernel, use_wide_vectors
-from asr.numerics.products import COLUMNS, ROWS, aligned_empty, multiply, padded
+from asr.numerics.matrix_product import COLUMNS, ROWS, aligned_empty, multiply, padded
 from asr.numerics.vector_math import exp_negative, log_positive
 from asr.support.arrays import Array
 

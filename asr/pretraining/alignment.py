@@ -16,7 +16,7 @@ from asr.support.progress import track
 from asr.training.baum_welch import BaumWelch
 from asr.training.config import MleConfig
 from asr.training.flat_start import Labeller, even_labels, flat_model, labelled_statistics
-from asr.training.splitting import split_mixtures
+from asr.training.mixture_splitting import split_mixtures
 from asr.training.training_set import Example, TrainingSet
 
 ALIGNMENT_FEATURES = FeatureConfig(

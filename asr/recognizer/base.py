@@ -94,7 +94,10 @@ class Recognizer(ABC):
     def describe(self) -> dict[str, str]:
         """Labelled lines for people to read."""
         features = self.config.features
-        analysis = f"{features.kind} with LDA" if features.lda else features.kind
+        source = self.front_end.extractor.source
+        analysis = (
+            features.kind + (f" ({source})" if source else "") + " with LDA" * bool(features.lda)
+        )
         return {
             "kind": self.config.model.kind,
             "front end": f"{analysis}, {self.front_end.dimensions()} values every "

@@ -15,10 +15,11 @@ from asr.hmm.topology import Topology
 from asr.parallel.workers import Workers
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
+from asr.stages.cached_model import TRAINING_CODE, cached_model
 from asr.stages.calibration import calibrate, hold_out
 from asr.stages.examples import make_examples, require_valid
 from asr.stages.features import FeatureStage
-from asr.stages.mse import TRAINING_CODE, cached_model, check_competitor_graph, train_mse
+from asr.stages.mse import check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
@@ -27,7 +28,7 @@ from asr.support.wording import name_some
 from asr.system.config import SystemConfig
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
-from asr.training.suspects import suspect_transcripts
+from asr.training.suspect_transcripts import suspect_transcripts
 from asr.training.training_set import TrainingSet
 
 _log = logging.getLogger(__name__)

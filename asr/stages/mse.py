@@ -2,34 +2,20 @@
 
 import functools
 import logging
-from collections.abc import Callable
 from dataclasses import replace
 
 from asr.hmm.topology import OTHER
 from asr.recognizer.connected import HmmRecognizer
+from asr.stages.cached_model import cached_model
 from asr.storage.cache import StageCache, digest
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
 from asr.system.config import SystemConfig, system_of
-from asr.system.models import open_stage, save_recognizer
 from asr.training.mse import StringCriterion, run_epoch
 from asr.training.training_set import TrainingSet
 
-TRAINING_CODE = ("hmm", "search", "training", "recognizer", "stages")  # for the cache's keys
 _log = logging.getLogger(__name__)
-
-
-def cached_model(
-    cache: StageCache,
-    stage: str,
-    key: str,
-    config: SystemConfig,
-    train: Callable[[], HmmRecognizer],
-) -> HmmRecognizer:
-    """What `train` gives, or gave under this `key` before."""
-    folder = cache.get(stage, key, lambda new: save_recognizer(train(), new / "model.asr"))
-    return open_stage(HmmRecognizer, folder / "model.asr", config)
 
 
 def check_competitor_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:

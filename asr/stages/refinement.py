@@ -13,10 +13,11 @@ from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
+from asr.stages.cached_model import TRAINING_CODE
 from asr.stages.calibration import calibrate
 from asr.stages.examples import transcribed_corpus
 from asr.stages.features import FeatureStage
-from asr.stages.mse import TRAINING_CODE, check_competitor_graph, train_mse
+from asr.stages.mse import check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError, DataError
 from asr.support.wording import name_some

@@ -11,7 +11,7 @@ from asr.search.viterbi import StatePath, best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
 from asr.training.config import MleConfig
-from asr.training.context import back_off
+from asr.training.head_body_tail import back_off
 from asr.training.training_set import TrainingSet
 
 

@@ -17,7 +17,7 @@ from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
 from asr.storage.cache import digest
 from asr.support import limits
-from asr.support.errors import DataError
+from asr.support.errors import DataError, naming
 from asr.support.progress import track
 from asr.training.augment import Augmenter
 from asr.training.config import AugmentConfig
@@ -84,7 +84,8 @@ def _extract_group(
                 if copy and len(samples) >= frame:
                     voice, take = generator(speaker), generator(utterance.id, copy)
                     samples = augmenter.perturb(samples, voice, take)
-            extracted.append(front_end.extract(samples) if len(samples) >= frame else None)
+            with naming(utterance.audio if utterance else speaker):
+                extracted.append(front_end.extract(samples) if len(samples) >= frame else None)
     return extracted
 
 

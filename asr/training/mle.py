@@ -12,9 +12,10 @@ from asr.hmm.topology import Topology
 from asr.support.arrays import Array
 from asr.training.baum_welch import BaumWelch
 from asr.training.config import MleConfig
-from asr.training.context import add_contexts
 from asr.training.discriminant import aligned_labels, update_semi_tied, with_lda
 from asr.training.flat_start import even_labels, flat_model, labelled_statistics
+from asr.training.head_body_tail import add_contexts
+from asr.training.mixture_splitting import growth_steps, split_mixtures
 from asr.training.per_word import (
     Segment,
     WordByWord,
@@ -23,7 +24,6 @@ from asr.training.per_word import (
     enough_of_each_word,
     fit_words,
 )
-from asr.training.splitting import growth_steps, split_mixtures
 from asr.training.training_set import TrainingSet
 
 

@@ -28,7 +28,7 @@ from asr.search.viterbi import best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
 from asr.training.config import MseConfig
-from asr.training.context import pooled, tied_gaussians
+from asr.training.head_body_tail import pooled, tied_gaussians
 from asr.training.training_set import Example, TrainingSet
 
 _SIGMA_STEP = 0.25  # against the others: its gradient holds z squared, and so is far noisier

@@ -4,6 +4,7 @@ from scipy.linalg import eigh, solve_toeplitz, toeplitz
 from scipy.optimize import minimize
 from scipy.signal import lfilter
 
+from asr.classify.adaptive_filter import lattice_deviations
 from asr.classify.config import DeviationConfig
 from asr.classify.deviation import (
     DeviationModel,
@@ -13,7 +14,6 @@ from asr.classify.deviation import (
     normalised_autocorrelation,
 )
 from asr.classify.labelled import Labelled
-from asr.classify.lattice import lattice_deviations
 
 ORDER = 6
 

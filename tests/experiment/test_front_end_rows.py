@@ -44,9 +44,9 @@ def test_a_runs_folder_keeps_its_plugins_as_they_were_run(recipe, monkeypatch, n
     monkeypatch.setenv("ASR_PLUGINS", str(plugin))
     settings = {"features": "spectrum", "mse.epochs": 0}
     first = run_recipe(recipe, settings)
-    assert (first.folder / "plugins/spectrum_plugin.py").read_text() == source
+    assert (first.folder / "plugins-used/spectrum_plugin.py").read_text() == source
     plugin.write_text("# edited, but not run again")
     assert (
-        run_recipe(recipe, settings).folder / "plugins/spectrum_plugin.py"
+        run_recipe(recipe, settings).folder / "plugins-used/spectrum_plugin.py"
     ).read_text() == source
-    assert not (run_recipe(recipe, {"features": "lpcc"}).folder / "plugins").exists()
+    assert not (run_recipe(recipe, {"features": "lpcc"}).folder / "plugins-used").exists()

@@ -1,6 +1,7 @@
 import json
 import runpy
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,12 +24,13 @@ import numpy as np
 import asr
 
 FLOOR = 1e-6
+LONGEST = 10**7
 
 @asr.register_front_end("mine", whole=True)
-def mine(samples, config):
+def mine(samples, config, longest: int = LONGEST):
     frames = np.lib.stride_tricks.sliding_window_view(samples, 256)[:: config.hop_samples]
     power = np.abs(np.fft.rfft(frames * np.hanning(256)))[:, :128] ** 2
-    if len(samples) > 10**7:
+    if len(samples) > longest:
         power = power + 1
     return np.log(power.reshape(len(frames), 16, -1).sum(axis=2) + FLOOR)
 """
@@ -135,6 +137,8 @@ def test_a_wrong_result_names_the_plugin(result, error, message):
         ("import asr", "import asr\nUNUSED = 1", False),
         ("FLOOR = 1e-6", "FLOOR = 1e-1", True),  # outside the function
         ("power + 1", "power + 2", True),  # where the probe does not reach
+        ("= LONGEST)", "= 10**8)", True),
+        ("10**7", "10**8", True),
         ("np.log(", "-np.log(", True),
     ],
 )
@@ -193,3 +197,23 @@ def test_a_plugin_ignores_the_keys_that_it_does_not_read(caplog):
     asr.register_front_end("some")(lambda frames, c: frames[:, : c.order] + c.noise_floor)
     load_feature_config("some", {"order": 3, "noise_floor_db": 9, "cms": False, "lifter": 0})
     assert caplog.messages == ["features.lifter is set, but the front end 'some' ignores it"]
+    caplog.clear()
+    asr.register_front_end("all")(lambda frames, c: frames[:, : vars(c)["order"]])
+    load_feature_config("all", {"order": 3})
+    assert not caplog.messages
+
+
+def test_a_plugin_that_raises_is_named_with_its_line_and_the_recording(trained, toy_data, tmp_path):
+    run_plugin(tmp_path / "typo.py", SOURCE.replace("rfft", "rftt"))
+    with pytest.raises(DataError, match=r"^the front end 'mine' failed at typo\.py:11: Attribute"):
+        asr.load(trained)
+    fussy = SOURCE.replace("> longest", "< 8000").replace("power + 1", "1 / 0")
+    run_plugin(tmp_path / "fussy.py", fussy)
+    with pytest.raises(DataError, match=r"u\d+\.wav: the front end 'mine' failed.*ZeroDivision"):
+        asr.train(toy_data, overrides={"features": "mine"})
+
+
+def test_a_stored_model_knows_its_plugin_again(tmp_path, caplog):
+    run_plugin(tmp_path / "mine.py", SOURCE)
+    model = asr.load(Path(__file__).parents[1] / "recognizer/fixtures/format-3-plugin.asr")
+    assert model.decode((SPEECH, RATE)).text == "one two" and not caplog.messages

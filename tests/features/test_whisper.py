@@ -1,7 +1,9 @@
 """The encoder's numbers, and models on it. Only the tests that take `hub` use real weights."""
 
+import json
 import pickle
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -98,6 +100,12 @@ def test_a_click_is_in_the_frame_whose_time_holds_it(front_end):
         assert start <= at < end
 
 
+def test_times_do_not_drift_where_a_hop_is_no_whole_number_of_samples():
+    config = load_feature_config("whisper", {"sample_rate": 11025})
+    start = extractor.WhisperExtractor(config).frame_starts(np.array(180_000))
+    assert start / 11025 == pytest.approx(3600 - 0.01, abs=1e-3)
+
+
 def test_level_and_offset_change_nothing(front_end):
     plain, other = (front_end.extract(x) for x in (NOISE[:9000], 1e-3 * NOISE[:9000] + 0.01))
     assert_allclose(other.values, plain.values, atol=2e-3)
@@ -123,6 +131,7 @@ def test_the_whole_toolkit_works_on_it(model, toy_data, tmp_path):
     ):
         assert result.text == "two zero one"
         assert_allclose([(word.start, word.end) for word in result.words], times, atol=0.05)
+    assert ", layer 1) with LDA" in model.describe()["front end"]
     assert model.hmms["one"].means_.shape[2] == model.features(audio).shape[1] == 12
     named = [replace(each, speaker="one voice") for each in toy_data[::4]]
     assert [r.text for r in model.decode_corpus(named)] == [" ".join(e.words) for e in named]
@@ -144,3 +153,11 @@ def test_real_weights_learn_real_digits_from_a_few_strings(hub, corpora, english
     assert model.decode(english_call).text == "four one five five five five zero one two three"
     samples, rate = soundfile.read(english_call)
     assert len(model.decode((np.tile(samples, 3), rate), length=30).words) == 30
+
+
+def test_a_stored_model_decodes_as_it_did(hub):
+    fixtures = Path(__file__).parents[1] / "recognizer/fixtures"
+    result = asr.load(fixtures / "format-3-whisper.asr").decode(fixtures / "two-zero-one.wav")
+    expected = json.loads((fixtures / "format-3.json").read_text())["format-3-whisper"]
+    assert result.text == "two zero one"
+    assert [result.score, result.confidence] == pytest.approx(expected, rel=1e-3)

@@ -89,6 +89,11 @@ def test_any_text_is_plain_data_or_a_clear_error(text):
         ("baseline", {"features": {"unstable": "keep", "layer": 2}}, ["layer", "unstable"]),
         ("neural", {"features.cms": True, "features.deltas": 1}, ["cms"]),
         ("whisper", {"features.cvn": True, "features.preemphasis": 0}, ["preemphasis"]),
+        (
+            "whisper",
+            {"features.cms_prior": 3, "features.delta_window": 4},
+            ["cms_prior", "delta_window"],
+        ),
         ("best", {"features.kind": "lpcc", "features.order": 10}, []),  # its `filters` is shipped
     ],
 )

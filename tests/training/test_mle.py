@@ -12,9 +12,9 @@ from asr.storage.cache import StageCache
 from asr.system.config import load_system
 from asr.training.baum_welch import BaumWelch
 from asr.training.config import MleConfig
-from asr.training.context import add_contexts
+from asr.training.head_body_tail import add_contexts
 from asr.training.language_model import word_log_probabilities
-from asr.training.splitting import split_mixtures
+from asr.training.mixture_splitting import split_mixtures
 from tests.random_models import random_mixtures, random_model
 from tests.toy_speech import SMALL
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.numerics.jit import kernel
-from asr.numerics.products import COLUMNS, ROWS, compact, multiply, padded
+from asr.numerics.matrix_product import COLUMNS, ROWS, compact, multiply, padded
 from asr.support.arrays import Array
 
 LINEAR, RECTIFIED, RESIDUAL = range(3)

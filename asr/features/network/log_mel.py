@@ -5,7 +5,7 @@ import numpy as np
 from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
 from asr.numerics.jit import kernel
-from asr.numerics.products import aligned_zeros, multiply
+from asr.numerics.matrix_product import aligned_zeros, multiply
 from asr.numerics.vector_math import log_positive
 from asr.support.arrays import Array
 

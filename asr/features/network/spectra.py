@@ -7,7 +7,7 @@ Each frame also gets the same arithmetic wherever it falls in a call, which stre
 import numpy as np
 
 from asr.numerics.jit import kernel, use_wide_vectors
-from asr.numerics.products import aligned_zeros
+from asr.numerics.matrix_product import aligned_zeros
 from asr.support.arrays import Array
 
 FFT_SIZE, FRAMES_AT_ONCE = 512, 16

@@ -2,8 +2,10 @@
 
 import hashlib
 import logging
+import traceback
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +17,7 @@ from asr.features.framing import FramewiseExtractor, levels_of
 from asr.features.plugins.registration import Plugin, registered_plugins
 from asr.support.arrays import Array
 from asr.support.config import describe_invalid
-from asr.support.errors import ConfigError, DataError
+from asr.support.errors import AsrError, ConfigError, DataError
 
 _SPARE_FRAMES = 4  # beyond those that centring adds
 _PROBE_FRAMES = 157  # no likely number of coefficients, so that a transposed result shows
@@ -27,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 class PluginExtractor(FramewiseExtractor[FeatureConfig]):
     """Its response to a fixed probe gives its dimensions, and shows the changes that its source
-    does not: a helper's, a constant's or a library's."""
+    does not: another module's, or a closure's."""
 
     config_type = FeatureConfig
 
@@ -65,7 +67,8 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
         class Watched(FeatureConfig):
             def __getattribute__(self, name: str) -> Any:
-                read.update(FeatureConfig.model_fields if name.startswith("model_") else [name])
+                sees_all = name.startswith("model_") or name == "__dict__"
+                read.update(FeatureConfig.model_fields if sees_all else [name])
                 return super().__getattribute__(name)
 
         watched = Watched.model_construct(**dict(self.config))
@@ -133,6 +136,10 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
             result = self._function(given, config, **config.options)
         except ValidationError as error:
             raise ConfigError(f"features.options.{describe_invalid(error)}") from None
+        except AsrError:
+            raise
+        except Exception as error:
+            raise DataError(f"{name} failed{self._line_of(error)}: {error!r:.200}") from error
         wanted = f"{name} must return (frames, {self._width or 'coefficients'})"
         try:
             if result is None or np.iscomplexobj(result):
@@ -155,6 +162,13 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
         if not np.isfinite(values).all():
             raise DataError(f"{name} gave values that are not finite")
         return values
+
+    def _line_of(self, error: Exception) -> str:
+        """Where in the plugin's own files it was raised, or passed through last."""
+        steps = traceback.extract_tb(error.__traceback__)
+        places = [(Path(step.filename).name, step.lineno) for step in steps]
+        own = [f" at {file}:{line}" for file, line in places if file in self._plugin.files]
+        return own[-1] if own else ""
 
 
 def _probe(config: ExtractorConfig) -> Array:

@@ -1,20 +1,18 @@
 """`asr.register_front_end`, and the files that `ASR_PLUGINS` names."""
 
-import ast
 import functools
-import hashlib
 import inspect
 import linecache
 import os
 import runpy
 import sys
-import textwrap
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from asr.features.plugins.source_digest import source_digest
 from asr.support.errors import ConfigError
 
 UserFunction = TypeVar("UserFunction", bound=Callable[..., Any])
@@ -25,7 +23,7 @@ _RESERVED = ("lpc", "lpcc", "le-lpcc", "mfcc")
 
 @dataclass(frozen=True)
 class Plugin:
-    """`code` is a hash of the function's source, if that can be had. `files` are the names and
+    """`code` is the function's `source_digest`. `files` are the names and
     texts of those that define and register it, as they were when they ran."""
 
     function: Callable[..., Any]
@@ -78,7 +76,7 @@ def register_front_end(name: str, *, whole: bool = False) -> Callable[[UserFunct
 
     def register(function: UserFunction) -> UserFunction:
         files = _source_files(name, function, caller)
-        _registered[name] = Plugin(function, whole, _code_digest(function), files)
+        _registered[name] = Plugin(function, whole, source_digest(function), files)
         return function
 
     return register
@@ -97,24 +95,6 @@ def _run_files(paths: str) -> None:
             runpy.run_path(path)
         except OSError as error:
             raise ConfigError(f"ASR_PLUGINS: {path}: {error.strerror}") from None
-
-
-def _code_digest(function: Callable[..., Any]) -> str | None:
-    """Comments, layout and the docstring do not count."""
-    with suppress(OSError, TypeError, SyntaxError):  # typed at a prompt, or no plain function
-        definition = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
-        if isinstance(definition, ast.FunctionDef):
-            body = definition.body[ast.get_docstring(definition) is not None :]
-            # Unlike the text that ast.unparse gives, these are the same in every Python.
-            parts = [
-                (type(node).__name__, *(getattr(node, key, "") for key in ("id", "attr", "arg")))
-                if not isinstance(node, ast.Constant)
-                else node.value
-                for statement in body
-                for node in ast.walk(statement)
-            ]
-            return hashlib.sha256(repr(parts).encode()).hexdigest()
-    return None
 
 
 def _source_files(name: str, function: Callable[..., Any], caller: str) -> dict[str, str]:

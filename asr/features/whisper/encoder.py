@@ -40,14 +40,9 @@ class Encoder:
 
     def __init__(self, tensors: Mapping[str, Array], layers: int, heads: int) -> None:
         self.width, self.bands, _ = tensors["conv1.weight"].shape
-        self._positions, self._heads = tensors["embed_positions.weight"], heads
+        self.layers, self._heads, self._positions = layers, heads, tensors["embed_positions.weight"]
         self._first, self._second = (_convolution(tensors, name) for name in ("conv1", "conv2"))
         self._blocks = [_block(tensors, f"layers.{n}.", self.width // heads) for n in range(layers)]
-
-    @property
-    def most_frames(self) -> int:
-        """Of output, in one call."""
-        return len(self._positions)
 
     def __call__(self, spectrogram: Array) -> Array:
         """(frames, bands) to (frames / STRIDE, width), each row at mean 0 and variance 1."""

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from asr.audio.resample import resample
-from asr.features.config import WhisperConfig
+from asr.features.config import ExtractorConfig, WhisperConfig
 from asr.features.extractor import Extractor, Features, Saved
 from asr.features.framing import levels_of
 from asr.features.whisper.encoder import STRIDE
@@ -23,6 +23,7 @@ _WINDOW = 500  # longer ones are no more accurate, and attention costs their squ
 _CONTEXT = 50  # at each inner end of a window: heard, but not kept
 _SILENCE = 10  # after each window, in place of padding to 30 s
 _PEAK = 0.5
+_LEVEL_FRAMES = ExtractorConfig(sample_rate=RATE, frame_ms=20, hop_ms=20)
 _PREEMPHASIS = 0.95  # for the levels alone, so that hum does not count as speech
 
 
@@ -57,11 +58,15 @@ class WhisperExtractor(Extractor[WhisperConfig]):
     def digest(self) -> str:
         return self.weights.digest
 
+    @property
+    def source(self) -> str:
+        return f"{self.config.encoder}, layer {self.weights.encoder.layers}"
+
     def extract(self, samples: Array) -> Features:
         config, encoder = self.config, self.weights.encoder
-        # The levels' frames start half a frame early, so as to be centred as Whisper's are.
-        levels = levels_of(np.pad(samples, config.frame_samples // 2, "edge"), config, _PREEMPHASIS)
         samples = resample(samples, config.sample_rate, RATE)
+        # The levels' frames start half a frame early, so as to be centred as Whisper's are.
+        levels = levels_of(np.pad(samples, _STEP // 2, "edge"), _LEVEL_FRAMES, _PREEMPHASIS)
         count = max(1, len(samples) // _STEP)
         values = np.empty((count, encoder.width), np.float32)
         for seen, kept in windows(count):
@@ -72,7 +77,7 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         return Features(values, levels.take(np.arange(count), mode="clip"))
 
     def frame_starts(self, frames: Array) -> Array:
-        return frames * self.config.hop_samples - self.config.hop_samples // 2
+        return (frames * _STEP - _STEP // 2) * self.config.sample_rate // RATE
 
     def load(self) -> Self:
         self._expected = self.digest

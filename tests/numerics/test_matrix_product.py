@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from asr.numerics.products import COLUMNS, ROWS, aligned_zeros, compact, multiply
+from asr.numerics.matrix_product import COLUMNS, ROWS, aligned_zeros, compact, multiply
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,49 @@
+"""A hash of what a function's source says, and not of how it is laid out."""
+
+import ast
+import hashlib
+import inspect
+import linecache
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+
+def source_digest(function: Callable[..., Any]) -> str | None:
+    """Of the function, and of the constants and helpers of its file that it uses.
+
+    None if it was typed at a prompt, or is no plain function.
+    """
+    try:
+        own = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
+        file = ast.parse("".join(linecache.getlines(inspect.getfile(inspect.unwrap(function)))))
+    except (OSError, TypeError, SyntaxError):
+        return None
+    if not isinstance(own, ast.FunctionDef):
+        return None
+    definitions = {name: each for each in file.body for name in _defined_by(each)}
+    own.decorator_list, used, parts = [], list[ast.stmt]([own]), list[object]()
+    for statement in used:  # which grows as it is read
+        if isinstance(statement, ast.FunctionDef) and ast.get_docstring(statement) is not None:
+            del statement.body[0]
+        for node in ast.walk(statement):
+            if isinstance(node, ast.Name) and node.id in definitions:
+                used.append(definitions.pop(node.id))
+            parts.append(_meaning(node))
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _defined_by(statement: ast.stmt) -> list[str]:
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        return [statement.name]
+    if isinstance(statement, ast.Assign | ast.AnnAssign):
+        names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+        return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+    return []
+
+
+def _meaning(node: ast.AST) -> object:
+    """Unlike the text of ast.dump or ast.unparse, this is the same in every Python."""
+    if isinstance(node, ast.Constant):
+        return node.value
+    return type(node).__name__, *(getattr(node, key, "") for key in ("id", "attr", "arg"))
