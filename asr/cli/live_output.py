@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable
 
 from asr.cli import console
 from asr.cli.hypotheses import is_rejected
+from asr.corpus.vocabulary import Vocabulary
 from asr.exchange.hypotheses import Hypothesis, Style
 from asr.live.stream import Stream
 from asr.recognizer.result import Result
+from asr.recognizer.transcripts import as_numerals
 from asr.support.arrays import Array
 
 
@@ -18,6 +20,7 @@ def print_strings(
     name: str,
     lines: Callable[[Hypothesis, Style], str],
     style: Style,
+    vocabulary: Vocabulary,
     min_confidence: float,
 ) -> None:
     """Feed `pieces` until they end or Ctrl-C comes. Either way, the last string is printed."""
@@ -34,7 +37,8 @@ def print_strings(
     try:
         for piece in pieces:
             report(stream.feed(piece))
-            partial.show(style.string(stream.partial.split()))
+            said = stream.partial
+            partial.show(as_numerals(said.split(), vocabulary) if style.digits else said)
     except KeyboardInterrupt:
         report(stream.finish())
         raise

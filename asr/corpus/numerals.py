@@ -44,9 +44,3 @@ def spell_out(
             digits = (str(unicodedata.decimal(mark)) for mark in token if mark.isdecimal())
             words += (spellings.get(digit, digit) for digit in digits)
     return tuple(words)
-
-
-def to_digits(words: Iterable[str], numerals: Mapping[str, str]) -> str:
-    """`words` as a run of numerals. A word that has none stays, set off by spaces."""
-    written = (numerals.get(word, word) for word in words)
-    return " ".join("".join(text if text.isdecimal() else f" {text} " for text in written).split())

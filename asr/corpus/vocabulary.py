@@ -1,17 +1,22 @@
 """The words that a model knows, which come from its training transcripts."""
 
+import logging
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from pydantic import Field, field_validator
 
+from asr.corpus.number_rules import Phrases, Rules, expand_rules
 from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.words import clean_text
 from asr.support import limits
 from asr.support.config import Config
-from asr.support.errors import DataError
+from asr.support.errors import ConfigError, DataError
+
+_log = logging.getLogger(__name__)
 
 
 class VocabularyConfig(Config):
@@ -42,10 +47,19 @@ class VocabularyConfig(Config):
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Sorted `words`, and the digit, "0" to "9", of those that have one."""
+    """Sorted `words`, and the digit, "0" to "9", of those that have one.
+
+    With `rules`, words also make numbers in groups, such as "twenty three" and "double five".
+    """
 
     words: tuple[str, ...]
     numerals: dict[str, str]
+    rules: Rules | None = None
+
+    @cached_property
+    def phrases(self) -> Phrases:
+        """Each way of saying some digits. Raises ValueError if the rules give too many."""
+        return expand_rules(self.rules or {}, self.numerals, set(self.words))
 
     def spell(self, tokens: Iterable[str]) -> tuple[str, ...]:
         """A transcript in these words: `012` becomes `zero one two`."""
@@ -77,4 +91,18 @@ def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConf
             f"{limits.VOCABULARY_WORDS}; list the wanted ones in model.vocabulary"
         )
     bare = {word: word for word in words if len(word) == 1 and word in "0123456789"}
-    return Vocabulary(words, {w: digit for w, digit in numerals.items() if w in words} | bare)
+    numerals = {word: digit for word, digit in numerals.items() if word in words} | bare
+    vocabulary = Vocabulary(words, numerals, rules_of(config))
+    try:
+        if vocabulary.rules and not numerals:
+            raise ValueError("they need the words of single digits; give those in model.numerals")
+        if vocabulary.rules and len(vocabulary.phrases) == len(numerals):
+            _log.warning("model.number_rules: no phrase can be said with the transcripts' words")
+    except ValueError as error:
+        raise ConfigError(f"model.number_rules: {error}") from None
+    return vocabulary
+
+
+def rules_of(config: VocabularyConfig) -> Rules | None:
+    """Only a model of connected words can have any."""
+    return getattr(config, "number_rules", None)

@@ -3,14 +3,13 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from asr.audio.source import AudioSource
-from asr.corpus.numerals import to_digits
 from asr.corpus.words import clean_id, trn_id
-from asr.recognizer.result import Result, Word, timed_strings
+from asr.recognizer.result import Result, Word, digits_of, in_numerals, timed_strings
 
 JSON_FORMAT = 1
 
@@ -31,11 +30,6 @@ class Hypothesis:
     channel: str | None = None
 
     @property
-    def texts(self) -> list[str]:
-        """The text of each of `words`."""
-        return [] if self.rejected else [word.text for word in self.result.words]
-
-    @property
     def words(self) -> tuple[Word, ...]:
         """The words, on the recording's clock; none if they were rejected."""
         return tuple(
@@ -48,25 +42,21 @@ class Hypothesis:
 class Style:
     """`digits` writes numerals for words. In text, `named` gives IDs, and `ranked` the N best."""
 
-    numerals: Mapping[str, str]
     digits: bool = False
     named: bool = True
     ranked: bool = False
 
-    def token(self, word: str) -> str:
-        return self.numerals.get(word, word) if self.digits else word
-
-    def string(self, words: Iterable[str]) -> str:
-        return to_digits(words, self.numerals) if self.digits else " ".join(words)
+    def tokens(self, words: Sequence[Word]) -> Sequence[Word]:
+        return in_numerals(words) if self.digits else words
 
 
 def text_lines(hypothesis: Hypothesis, style: Style) -> str:
     """`ID word ...`; the N best are `ID-1 word ...`, `ID-2 word ...`, as Kaldi names them."""
     name = re.sub(r"[\r\n]", " ", hypothesis.id)
-    lines = {name: style.string(hypothesis.texts)}
+    lines = {name: _spelled(hypothesis.words)["digits" if style.digits else "text"]}
     if style.ranked and not hypothesis.rejected:
         # "oh" and "zero" make different strings of words, but the same number.
-        others = (style.string(each.text.split()) for each in hypothesis.result.nbest)
+        others = (each.digits if style.digits else each.text for each in hypothesis.result.nbest)
         strings = dict.fromkeys([lines[name], *others])
         lines = {f"{name}-{rank}": string for rank, string in enumerate(strings, 1)}
     if not style.named:
@@ -76,7 +66,9 @@ def text_lines(hypothesis: Hypothesis, style: Style) -> str:
 
 def trn_line(hypothesis: Hypothesis, style: Style) -> str:
     """`word ... (ID)`."""
-    tokens = map(style.token, hypothesis.texts)
+    tokens: list[str] = []
+    for word in style.tokens(hypothesis.words):  # sclite is to count digits
+        tokens += word.text if style.digits and word.digits else [word.text]
     return " ".join([*tokens, f"({trn_id(hypothesis.id)})"]) + "\n"
 
 
@@ -84,16 +76,15 @@ def ctm_lines(hypothesis: Hypothesis, style: Style) -> str:
     """`ID CHANNEL START DURATION WORD CONFIDENCE` for each word."""
     name = f"{clean_id(hypothesis.recording or hypothesis.id)} {hypothesis.channel or 1}"
     lines = []
-    for word in hypothesis.words:
+    for word in style.tokens(hypothesis.words):
         start, end = round(word.start, 3), round(word.end, 3)  # so that neighbours never overlap
-        token = style.token(word.text)
-        lines.append(f"{name} {start:.3f} {end - start:.3f} {token} {word.confidence:.4f}\n")
+        lines.append(f"{name} {start:.3f} {end - start:.3f} {word.text} {word.confidence:.4f}\n")
     return "".join(lines)
 
 
 def json_line(hypothesis: Hypothesis, style: Style) -> str:
     """One object. A rejected string has no words, but is still the first of `nbest`."""
-    result, words, numerals = hypothesis.result, hypothesis.words, style.numerals
+    result, words = hypothesis.result, hypothesis.words
     record: dict[str, Any] = {"id": hypothesis.id}
     if hypothesis.recording is not None:
         record |= {"recording": hypothesis.recording, "start": round(hypothesis.start, 3)}
@@ -101,7 +92,7 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
         record["channel"] = hypothesis.channel
     strings = timed_strings(replace(result, words=words))
     record |= {
-        **_spelled([word.text for word in words], numerals),
+        **_spelled(words),
         "confidence": result.confidence,
         "rejected": hypothesis.rejected,
         "score": _score(result.score),
@@ -111,13 +102,13 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
             for word in words
         ],
         "nbest": [
-            {**_spelled(each.text.split(), numerals), "score": _score(each.score)}
+            {"text": each.text, "digits": each.digits, "score": _score(each.score)}
             for each in result.nbest
         ],
         "strings": [
             {
                 **_span(string[0], string[-1]),
-                **_spelled([word.text for word in string], numerals),
+                **_spelled(string),
                 "confidence": result.confidence
                 if len(strings) == 1
                 else math.prod(word.confidence for word in string),
@@ -132,8 +123,8 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
     )
 
 
-def _spelled(words: Sequence[str], numerals: Mapping[str, str]) -> dict[str, str]:
-    return {"text": " ".join(words), "digits": to_digits(words, numerals)}
+def _spelled(words: Sequence[Word]) -> dict[str, str]:
+    return {"text": " ".join(word.text for word in words), "digits": digits_of(words)}
 
 
 def _span(first: Word, last: Word) -> dict[str, float]:

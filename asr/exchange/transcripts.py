@@ -1,11 +1,12 @@
 """Reading references and hypotheses from other programs, and pairing them for scoring."""
 
+import json
 import logging
 import re
 import sys
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
@@ -24,11 +25,15 @@ from asr.corpus.layouts.reading import (
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
 from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import clean_id, parse_words, trn_id
+from asr.recognizer.transcripts import digits_in
 from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
+from asr.support.shipped import find_config
 from asr.support.text_files import decode_text, read_text
 from asr.support.wording import name_some
+from asr.support.yaml_files import read_yaml
 
 Transcripts = dict[str, tuple[str, ...]]
 
@@ -42,18 +47,25 @@ _LEADING_PATH = re.compile(
 log = logging.getLogger(__name__)
 
 
-def read_references(name: str, *, encoding: str | None, pattern: str | None) -> Transcripts:
+def read_references(
+    name: str, *, encoding: str | None, pattern: str | None, digits: bool = False
+) -> Transcripts:
     """The transcripts in a file, a corpus or "-", of which there must be some."""
-    if references := _read(name, (), encoding, pattern):
+    if references := _read(name, (), encoding, pattern, digits):
         return references
     raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
 
 
 def read_hypotheses(
-    name: str, references: Transcripts, *, encoding: str | None, pattern: str | None
+    name: str,
+    references: Transcripts,
+    *,
+    encoding: str | None,
+    pattern: str | None,
+    digits: bool = False,
 ) -> Transcripts:
     """The hypotheses that have a reference, under its ID, with a warning for whatever is odd."""
-    found, label = _read(name, references, encoding, pattern), _label(name)
+    found, label = _read(name, references, encoding, pattern, digits), _label(name)
     if len(found) == len(references) == 1:
         ((key, words),) = found.items()
         if key.isdecimal() and not words and key not in references:  # one number, with no ID
@@ -85,6 +97,14 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
             sides = [tuple(numerals.get(token, token) for token in side) for side in sides]
         said[id], heard[id] = sides
     return said, heard
+
+
+def digits_alone(transcripts: Transcripts) -> Transcripts:
+    """Each transcript's digits, from numerals, the built-in digit words and English numbers."""
+    words = {part for said in transcripts.values() for word in said for part in word.split("-")}
+    rules = read_yaml(find_config("language", "english"))
+    vocabulary = Vocabulary(tuple(words), infer_numerals(words), rules)
+    return {id: digits_in(said, vocabulary) for id, said in transcripts.items()}
 
 
 def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
@@ -122,7 +142,7 @@ def _read_table(path: Path, reading: Reading) -> KeyedLines:
 
 
 def _read(
-    name: str, known: Collection[str], encoding: str | None, pattern: str | None
+    name: str, known: Collection[str], encoding: str | None, pattern: str | None, digits: bool
 ) -> Transcripts:
     path, label = Path(name), _label(name)
     if name != "-" and not (name and exists(path)):
@@ -138,6 +158,7 @@ def _read(
         raise DataError(f"{label}: nothing is piped in; pipe transcripts in, or name a file")
     data = sys.stdin.buffer.read() if name == "-" else path.read_bytes()
     lines = decode_text(data, label, encoding).split("\n")
+    lines = list(map(_digits_for_text, lines)) if digits else lines
     if _is_ctm(lines):
         raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
     with _as_file("\n".join(_join_id(line, known) for line in lines), path.suffix, label) as copy:
@@ -154,6 +175,14 @@ def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
             yield path
         except DataError as error:
             raise DataError(str(error).replace(str(path), label)) from None
+
+
+def _digits_for_text(line: str) -> str:
+    """A line of `asr decode`'s JSON with its digits as its text, since its grammar read them."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        record = json.loads(line)
+        return json.dumps({**record, "text": record["digits"]})
+    return line
 
 
 def _is_ctm(lines: Sequence[str]) -> bool:

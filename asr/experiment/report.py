@@ -85,9 +85,8 @@ def _illustrated(example: Misrecognition) -> Misrecognition:
         return example
     said: Sequence[Word] = ()
     with suppress(AsrError):  # a word is not in the vocabulary, or the system cannot align
-        said = (
-            open_recognizer(decoded.model).align((samples, rate), " ".join(decoded.reference)).words
-        )
+        words = decoded.utterance.words if decoded.by_digits else decoded.reference
+        said = open_recognizer(decoded.model).align((samples, rate), words or ()).words
     samples = samples[: _EXAMPLE_SECONDS * rate]
     media = _audio_url(samples, rate), _picture_url(samples, rate)
     return Misrecognition(row, decoded, example.pairs, said, len(samples) / rate, *media)

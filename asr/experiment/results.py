@@ -27,9 +27,12 @@ class Decoded:
     words: tuple[Word, ...]
     failure: str | None
     model: Path
+    by_digits: bool = False
 
     @property
     def hypothesis(self) -> tuple[str, ...]:
+        if self.by_digits:
+            return tuple("".join(word.digits or "" for word in self.words))
         return tuple(word.text for word in self.words)
 
 

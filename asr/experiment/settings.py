@@ -10,7 +10,7 @@ from asr.support.shipped import shipped_names
 
 Settings = dict[str, Any]
 
-_SHIPPED_KINDS = {"system": "system", "features": "front end"}
+_SHIPPED_KINDS = {"system": "system", "features": "front end", "model.number_rules": "language"}
 _PATH_KEYS = {
     *_SHIPPED_KINDS,
     "corpus.path",

@@ -67,6 +67,7 @@ def main_table(results: Results) -> Table:
             *_speech_notes(results),
             *_pretraining_notes(results),
             *_missing_notes(results),
+            *_scoring_notes(results),
             *_failure_notes(results),
         ],
     )
@@ -238,6 +239,13 @@ def _pretraining_notes(results: Results) -> Iterator[str]:
     for caveat, own in by_caveat.items():
         if caveat:
             yield caveat.format(rows=_rows([row.number for row in own]))
+
+
+def _scoring_notes(results: Results) -> Iterator[str]:
+    if numbers := [
+        row.number for row in results.rows if row.cell.system.decode.scoring == "digits"
+    ]:
+        yield f"The errors in {_rows(numbers)} are counted in digits, not in words."
 
 
 def _missing_notes(results: Results) -> Iterator[str]:

@@ -16,6 +16,7 @@ from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
 from asr.recognizer.result import Word
+from asr.recognizer.transcripts import digits_in
 from asr.stages.pipeline import train_stages
 from asr.storage.atomic import write_text
 from asr.storage.cache import StageCache, code_digest, digest
@@ -77,6 +78,7 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
             tuple(Word(**word) for word in hypothesis["words"]),
             hypothesis["failure"],
             folder / _MODEL,
+            model.config.decode.scoring == "digits",
         )
         for utterance, hypothesis in zip(test, stored, strict=True)
     }
@@ -88,6 +90,8 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
     """The words to be found. A system that scores posteriors is to pass over the rest."""
+    if model.config.decode.scoring == "digits":
+        return digits_in(utterance.words or (), model.vocabulary)
     words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
     if model.config.decode.vote_weight and model.config.model.vocabulary:
         return tuple(word for word in words if word in model.vocabulary.words)

@@ -2,8 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from asr.corpus.number_rules import Rules, expand_rules
 from asr.corpus.vocabulary import VocabularyConfig
 
 
@@ -17,6 +18,13 @@ class HmmConfig(VocabularyConfig):
     frames_per_gaussian: float | None = Field(None, ge=1)
     background_mixtures: int = Field(32, ge=1, le=1024)
     context_states: int = Field(0, ge=0, le=20)
+    number_rules: dict[str, tuple[str, ...]] | None = None
+
+    @field_validator("number_rules")
+    @classmethod
+    def _check_rules(cls, rules: Rules | None) -> Rules | None:
+        expand_rules(rules or {}, {}, ())
+        return rules or None
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

@@ -3,12 +3,12 @@
 import json
 from typing import Any
 
-from asr.corpus.numerals import to_digits
 from asr.live.settings import CallSettings
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
-from asr.recognizer.result import Result, delayed, join_results
+from asr.recognizer.result import Alternative, Result, delayed, in_numerals, join_results
+from asr.recognizer.transcripts import as_numerals
 from asr.support.errors import ConfigError
 
 Reply = dict[str, Any]
@@ -62,7 +62,10 @@ class Call:
 
     def reply(self) -> Reply:
         """The answer to an audio message: what has ended since the last one, or else a partial."""
-        return self._final() if self._ended else {"partial": self._spelled(self._stream.partial)}
+        if self._ended:
+            return self._final()
+        said, vocabulary = self._stream.partial, self._recognizer.vocabulary
+        return {"partial": as_numerals(said.split(), vocabulary) if self._settings.digits else said}
 
     def conclude(self) -> Reply:
         """The answer to `eof` or `reset`: all that is still under way. Audio may follow."""
@@ -87,18 +90,18 @@ class Call:
             return nothing | ({"rejected": True} if ended else {})
         result = join_results(kept, self._request.nbest)
         best: Reply = {
-            "text": self._spelled(result.text),
+            "text": self._spelled(result),
             "confidence": round(result.confidence, 6),
         }
         if settings.words:
             best["result"] = [
                 {
-                    "word": self._spelled(word.text),
+                    "word": word.text,
                     "start": round(word.start, 3),
                     "end": round(word.end, 3),
                     "conf": round(word.confidence, 6),
                 }
-                for word in result.words
+                for word in (in_numerals(result.words) if settings.digits else result.words)
             ]
         return (
             {"alternatives": self._alternatives(result, best)}
@@ -110,10 +113,9 @@ class Call:
         """As in Vosk, their "confidence" is a log score."""
         entries = {best["text"]: best | {"confidence": round(result.score, 3)}}
         for each in result.nbest:
-            if text := self._spelled(each.text):
+            if text := self._spelled(each):
                 entries.setdefault(text, {"text": text, "confidence": round(each.score, 3)})
         return list(entries.values())
 
-    def _spelled(self, text: str) -> str:
-        numerals = self._recognizer.vocabulary.numerals
-        return to_digits(text.split(), numerals) if self._settings.digits else text
+    def _spelled(self, string: Result | Alternative) -> str:
+        return string.digits if self._settings.digits else string.text

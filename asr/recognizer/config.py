@@ -19,10 +19,11 @@ _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIF
 
 
 class DecodeConfig(Config):
-    """`length` and `grammar` are what a recipe tests under; the rest belongs to the model."""
+    """`length`, `grammar` and `scoring` are how a recipe tests; the rest belongs to the model."""
 
     length: str | None = None
     grammar: str | None = None
+    scoring: Literal["words", "digits"] = "words"
     language_model: LanguageModelKind = "uniform"
     language_weight: float = Field(10, ge=0, le=1000)
     insertion_penalty: float = Field(0, ge=-1000, le=1000)

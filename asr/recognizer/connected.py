@@ -21,6 +21,7 @@ from asr.recognizer.online import FrameSynchronousDecoder, OnlineDecoder
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
+from asr.search.readings import join_digits
 from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
 from asr.support.arrays import Array
@@ -97,17 +98,22 @@ class HmmRecognizer(Recognizer):
     def describe(self) -> dict[str, str]:
         topology, gaussians = self.topology, len(self.parameters.acoustic.mixtures.weights)
         stages = [record.get("stage") for record in self.history]
-        return super().describe() | {
-            "size": f"{topology.model_count} HMMs, {topology.state_count} states, "
-            f"{gaussians} Gaussians",
-            "training": f"{stages.count('MLE')} MLE passes, {stages.count('MSE')} MSE epochs",
-            "confidence": "calibrated on held-out data"
-            if self.parameters.calibrated
-            else "not calibrated for this model (decode.calibrate does that)",
-        }
+        rules = {"number rules": f"{len(self.vocabulary.phrases)} phrases"}
+        return (
+            super().describe()
+            | (rules if self.vocabulary.rules else {})
+            | {
+                "size": f"{topology.model_count} HMMs, {topology.state_count} states, "
+                f"{gaussians} Gaussians",
+                "training": f"{stages.count('MLE')} MLE passes, {stages.count('MSE')} MSE epochs",
+                "confidence": "calibrated on held-out data"
+                if self.parameters.calibrated
+                else "not calibrated for this model (decode.calibrate does that)",
+            }
+        )
 
     def check(self, request: Request) -> None:
-        self.decoder.graph(request)
+        self.decoder.compiled(request)
 
     def recognize(
         self, waveform: Waveform, request: Request, transform: Array | None = None
@@ -116,7 +122,9 @@ class HmmRecognizer(Recognizer):
         for piece in self._pieces(waveform, request):
             found = self.decoder.search(piece.features, request, transform)
             results.append(self._result(found, waveform, piece))
-        return join_results(results, request.nbest) if results else silent_result(waveform.duration)
+        if not results:
+            return silent_result(waveform.duration)
+        return join_results(results, request.nbest, by_digits=bool(self.vocabulary.rules))
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         waveform, name = self.read_audio(audio)
@@ -152,11 +160,15 @@ class HmmRecognizer(Recognizer):
         """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
         calibration, cues = self.parameters.calibration, self.decoder.cues(found)
         chances = calibration.words(cues)
-        names = self.vocabulary.words
-        texts = [names[word] for word in found.strings[0].words]
-        words = tuple(map(Word, texts, *times.T.tolist(), chances.tolist()))
-        nbest = [Alternative(" ".join([names[w] for w in s.words]), s.score) for s in found.strings]
-        confidence = calibration.whole(chances, cues.deletion)
+        texts = [[self.vocabulary.words[word] for word in each.words] for each in found.strings]
+        nbest = [
+            Alternative(" ".join(text), string.score, join_digits(text, readings[0]))
+            for text, string, readings in zip(texts, found.strings, found.readings, strict=True)
+        ]
+        readings = found.readings[0]
+        words = tuple(map(Word, texts[0], *times.T.tolist(), chances.tolist(), readings[0]))
+        # The right words may still be the wrong number, if they can be read in several ways.
+        confidence = calibration.whole(chances, cues.deletion) / len(readings)
         return Result(words, confidence, nbest[0].score, duration, tuple(nbest))
 
     def to_arrays(self) -> dict[str, Array]:

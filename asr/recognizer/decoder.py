@@ -24,11 +24,13 @@ from asr.recognizer.confidence import Cues, word_cues
 from asr.recognizer.config import DecodeConfig
 from asr.recognizer.posteriors import PosteriorScorer, deletion_cue, posterior_cues
 from asr.recognizer.request import Request
-from asr.search.grammar import SuffixTrie
+from asr.search.grammar import Grammar
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.listed import best_listed
 from asr.search.nbest import ScoredString, best_strings
+from asr.search.readings import NumberReader, WordDigits, join_digits
 from asr.search.viterbi import StatePath, best_path, check_memory
+from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -47,6 +49,15 @@ class Decoding(NamedTuple):
     strings: list[ScoredString]
     likelihoods: Array
     posteriors: Array | None = None
+    readings: Sequence[Sequence[WordDigits]] = ()  # of each string; several if they tie
+
+
+class _Compiled(NamedTuple):
+    """A request, ready for the search. `reader` is for a model with number rules."""
+
+    graph: Graph
+    grammar: Grammar
+    reader: NumberReader | None
 
 
 class Decoder:
@@ -74,21 +85,25 @@ class Decoder:
         self.scorer = None
         if known_words and config.vote_weight:
             self.scorer = PosteriorScorer(known_words, acoustic.topology, config.vote_weight)
-        self._graphs: dict[object, tuple[Graph, SuffixTrie | None]] = {}
+        self._graphs: dict[object, _Compiled] = {}
 
-    def graph(self, request: Request) -> tuple[Graph, SuffixTrie | None]:
+    def compiled(self, request: Request) -> _Compiled:
         key = (request.length, request.grammar, request.words)
         if (found := self._graphs.get(key)) is None:
             if len(self._graphs) >= _GRAPHS_KEPT:
                 self._graphs.clear()
             grammar = request.compile(self.vocabulary)
             graph = compile_graph(grammar, self.acoustic.topology, self.weights)
-            found = self._graphs[key] = graph, grammar.allowed
+            reader = None
+            if self.vocabulary.rules:
+                digits = None if request.is_free else request.over_digits()
+                reader = NumberReader(self.vocabulary.phrases, digits)
+            found = self._graphs[key] = _Compiled(graph, grammar, reader)
         return found
 
     def allows_silence(self, request: Request) -> bool:
         """Whether a string of no words is valid."""
-        return 0 in request.compile(self.vocabulary).finals
+        return 0 in self.compiled(request).grammar.finals
 
     def search(
         self, features: Features, request: Request, transform: Array | None = None
@@ -111,22 +126,49 @@ class Decoder:
         return found
 
     def _best(self, likelihoods: Array, posteriors: Array | None, request: Request) -> Decoding:
-        graph, allowed = self.graph(request)
-        if request.nbest == 1 and allowed is None:
-            if path := self._free_length_path(likelihoods, request) or self._search(
-                graph, likelihoods
-            ):
-                strings = [ScoredString(tuple(path.words.tolist()), path.score)]
-                return Decoding(path, strings, likelihoods, posteriors)
-        else:
-            search = graph, likelihoods, self.transitions, request.nbest
-            if strings := best_listed(*search, allowed) if allowed else best_strings(*search):
-                path = self._path(likelihoods, strings[0].words)
-                return Decoding(path, strings, likelihoods, posteriors)
+        graph, grammar, _ = self.compiled(request)
+        if request.nbest == 1 and grammar.allowed is None:
+            path = self._free_length_path(likelihoods, request) or self._search(graph, likelihoods)
+            if path:
+                words = tuple(path.words.tolist())
+                strings, readings = [ScoredString(words, path.score)], [self._read(words, request)]
+                return Decoding(path, strings, likelihoods, posteriors, readings)
+        elif found := self._distinct_strings(likelihoods, request):
+            strings, readings = [each for each, _ in found], [each for _, each in found]
+            path = self._path(likelihoods, strings[0].words)
+            return Decoding(path, strings, likelihoods, posteriors, readings)
         frames = len(likelihoods)
         raise DataError(
             f"too short, at {frames} frames, for anything that the length or grammar allows"
         )
+
+    def _distinct_strings(
+        self, likelihoods: Array, request: Request
+    ) -> list[tuple[ScoredString, list[WordDigits]]]:
+        """The N best with their readings. Under number rules, no two give the same digits."""
+        graph, grammar, reader = self.compiled(request)
+        count, names = request.nbest, self.vocabulary.words
+        while True:
+            search = graph, likelihoods, self.transitions, count
+            listed = grammar.allowed
+            strings = best_listed(*search, listed) if listed else best_strings(*search)
+            found: dict[object, tuple[ScoredString, list[WordDigits]]] = {}
+            for labels, score in strings:
+                words = tuple(grammar.words[n] for n in labels) if grammar.words else labels
+                readings = self._read(words, request)
+                for place, each in enumerate(readings):
+                    key = join_digits([names[word] for word in words], each) if reader else words
+                    tied = readings[place:] + readings[:place]
+                    found.setdefault(key, (ScoredString(words, score), tied))
+            if len(found) >= request.nbest or len(strings) < count or count >= limits.NBEST:
+                return list(found.values())[: request.nbest]
+            count = min(2 * count, limits.NBEST)
+
+    def _read(self, words: Sequence[int], request: Request) -> list[WordDigits]:
+        names = [self.vocabulary.words[word] for word in words]
+        if self.vocabulary.rules and (reader := self.compiled(request).reader):
+            return reader.read(names)
+        return [tuple(map(self.vocabulary.numerals.get, names))]
 
     def _free_length_path(self, likelihoods: Array, request: Request) -> StatePath | None:
         """The best string of any length, if it has the wanted one: it is then the best of those.
@@ -135,7 +177,9 @@ class Decoder:
         """
         if request.length is None or request.grammar or request.length[1] < _MANY_POSITIONS:
             return None
-        path = self._search(self.graph(Request(words=request.words))[0], likelihoods)
+        path = self._search(self.compiled(Request(words=request.words)).graph, likelihoods)
+        if path and self.vocabulary.rules:
+            return path if self._read(path.words.tolist(), request) else None
         return path if path and request.length[0] <= len(path.words) <= request.length[1] else None
 
     def _search(self, graph: Graph, likelihoods: Array) -> StatePath | None:
@@ -146,7 +190,8 @@ class Decoder:
         """The best path through known words."""
         likelihoods, posteriors = self.scores(features)
         path = self._path(likelihoods, words)
-        return Decoding(path, [ScoredString(words, path.score)], likelihoods, posteriors)
+        strings, readings = [ScoredString(words, path.score)], [self._read(words, Request())]
+        return Decoding(path, strings, likelihoods, posteriors, readings)
 
     def cues(self, found: Decoding) -> Cues:
         """What confidence is judged from."""

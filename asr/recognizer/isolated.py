@@ -106,12 +106,17 @@ class IsolatedWordRecognizer(Recognizer):
         token, span = self.front_end.find(waveform.samples)
         scores = self.classifier.classify(token)[words]
         ranking = np.argsort(-scores, kind="stable")[: request.nbest]
+        names, numerals = (
+            [self.vocabulary.words[words[n]] for n in ranking],
+            self.vocabulary.numerals,
+        )
         nbest = tuple(
-            Alternative(self.vocabulary.words[words[n]], float(scores[n])) for n in ranking
+            Alternative(name, float(scores[n]), numerals.get(name, name))
+            for name, n in zip(names, ranking, strict=True)
         )
         confidence = float(np.exp(log_posteriors(scores, self.scale).max()))
         start, end = waveform.original_times(np.array([span]))[0].tolist()
-        word = Word(nbest[0].text, start, end, confidence)
+        word = Word(nbest[0].text, start, end, confidence, numerals.get(names[0]))
         return Result((word,), confidence, nbest[0].score, waveform.duration, nbest)
 
     def to_arrays(self) -> dict[str, Array]:

@@ -52,7 +52,7 @@ class FrameSynchronousDecoder:
     ) -> None:
         self._decoder, self._result, self._request = decoder, result, request
         self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
-        self._graph = decoder.graph(request)[0]
+        self._graph = decoder.compiled(request).graph
         self._timeouts = chain_timeouts(
             self._graph, decoder.acoustic.topology.state_words, _ENDPOINT_RULE
         )
@@ -63,8 +63,9 @@ class FrameSynchronousDecoder:
 
     @property
     def partial(self) -> str:
-        names = self._decoder.vocabulary.words
-        return " ".join([names[word] for word in self._endpointer.words.tolist()])
+        names, labels = self._decoder.vocabulary.words, self._endpointer.words.tolist()
+        words = self._decoder.compiled(self._request).grammar.words
+        return " ".join([names[words[label] if words else label] for label in labels])
 
     def feed(self, samples: Array, last: bool) -> list[Result]:
         features, results = self._features.feed(samples, last), list[Result]()

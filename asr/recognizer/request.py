@@ -4,6 +4,7 @@ import functools
 import logging
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
@@ -15,6 +16,7 @@ from asr.search.grammar import Grammar, any_length, with_length
 from asr.search.length import Length, parse_length
 from asr.search.numbers import luhn, number_list
 from asr.search.pattern import pattern_grammar
+from asr.search.transducer import build_transducer, compose
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import read_text
@@ -51,15 +53,41 @@ class Request:
 
     def compile(self, vocabulary: Vocabulary) -> Grammar:
         """The automaton over the vocabulary's word numbers."""
+        if vocabulary.rules:
+            return self._with_number_words(vocabulary)
         if self.grammar is None:
             grammar = any_length(len(vocabulary.words))
         else:
-            grammar = _digit_grammar(self.grammar, vocabulary)
+            grammar = _digit_grammar(self.grammar, vocabulary.digits)
         if self.words is not None:
             arcs = tuple(arc for arc in grammar.arcs if vocabulary.words[arc[1]] in self.words)
             if not (grammar := replace(grammar, arcs=arcs)).has_strings():
                 raise ConfigError("nothing in the grammar can be said with the listed words")
         return with_length(grammar, *self.length) if self.length else grammar
+
+    def over_digits(self) -> Grammar:
+        """The automaton whose labels are the digits themselves."""
+        grammar = (
+            any_length(10) if self.grammar is None else _digit_grammar(self.grammar, range(10))
+        )
+        return with_length(grammar, *self.length) if self.length else grammar
+
+    def _with_number_words(self, vocabulary: Vocabulary) -> Grammar:
+        wanted = set(vocabulary.words if self.words is None else self.words)
+        numbers = {word: n for n, word in enumerate(vocabulary.words) if word in wanted}
+        phrases = [
+            (tuple(map(numbers.__getitem__, words)), digits)
+            for words, readings in vocabulary.phrases.items()
+            if wanted.issuperset(words)
+            for digits in readings
+        ]
+        if self.is_free:  # then a word that is in no phrase, such as "yes", may be said too
+            in_phrases = {word for words in vocabulary.phrases for word in words}
+            phrases += [((n,), "") for word, n in numbers.items() if word not in in_phrases]
+        grammar = compose(self.over_digits(), build_transducer(phrases))
+        if not grammar.has_strings():
+            raise ConfigError("nothing of that length or grammar can be said with the words in use")
+        return grammar
 
 
 def make_request(length: Length, grammar: str | Path | None, nbest: int) -> Request:
@@ -124,13 +152,14 @@ def _parse_number(text: str, where: str) -> str:
     raise ConfigError(f"{where}: {text[:40]!r} is not a number; {remedy}")
 
 
-def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
-    if not vocabulary.numerals:
+def _digit_grammar(rule: str | NumberList, digits: Sequence[int]) -> Grammar:
+    """`digits` gives each word's digit, or -1."""
+    known = {str(digit) for digit in digits if digit >= 0}
+    if not known:
         raise ConfigError(
             "a grammar is written in digits, and this model's words have none; train it with "
             "model.numerals"
         )
-    known = set(vocabulary.numerals.values())
     if isinstance(rule, NumberList):
         sayable = sorted(number for number in rule.numbers if known.issuperset(number))
         if sayable and (unsayable := rule.numbers.difference(sayable)):
@@ -139,14 +168,14 @@ def _digit_grammar(rule: str | NumberList, vocabulary: Vocabulary) -> Grammar:
                 min(unsayable),
                 len(unsayable) - 1,
             )
-        grammar = number_list(sayable, vocabulary.digits) if sayable else Grammar((), frozenset())
+        grammar = number_list(sayable, digits) if sayable else Grammar((), frozenset())
     elif rule.lower().startswith("luhn"):
         if not (match := re.fullmatch(r"luhn:(\d{1,9})", rule.lower())):
             raise ConfigError(f"the grammar '{rule:.40}' needs a length, as in luhn:16")
-        grammar = luhn(int(match[1]), vocabulary.digits)
+        grammar = luhn(int(match[1]), digits)
     else:
-        grammar = pattern_grammar(rule, vocabulary.digits)
+        grammar = pattern_grammar(rule, digits)
     if not grammar.has_strings():
-        digits = "".join(sorted(known))
-        raise ConfigError(f"nothing in the grammar can be said with this model's digits, {digits}")
+        listed = "".join(sorted(known))
+        raise ConfigError(f"nothing in the grammar can be said with this model's digits, {listed}")
     return grammar

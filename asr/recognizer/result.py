@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from asr.search.readings import join_digits
 from asr.segmentation.pauses import PAUSE_SECONDS
 
 
@@ -18,6 +19,9 @@ class Word:
         In seconds from the start of the utterance.
     confidence : float
         The estimated probability, from 0 to 1, that the word is right.
+    digits : str or None
+        What it adds to the number, or None if it is no part of one. Of words that go together,
+        as in "twenty three", the first has all the digits and the others have "".
 
     Examples
     --------
@@ -30,6 +34,7 @@ class Word:
     start: float
     end: float
     confidence: float
+    digits: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Alternative:
         The words, separated by spaces.
     score : float
         The log score of its best path. Only differences within one result mean anything.
+    digits : str
+        As `Result.digits`.
 
     Examples
     --------
@@ -52,6 +59,7 @@ class Alternative:
 
     text: str
     score: float
+    digits: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -73,8 +81,8 @@ class Result:
     Examples
     --------
     >>> result = asr.load().decode("call.wav")
-    >>> len(result.words), result.text[:13]
-    (10, 'four one five')
+    >>> result.digits, result.text[:13]
+    ('4155550123', 'four one five')
     """
 
     words: tuple[Word, ...]
@@ -88,6 +96,27 @@ class Result:
         """The words, separated by spaces."""
         return " ".join(word.text for word in self.words)
 
+    @property
+    def digits(self) -> str:
+        """The words as a run of numerals. One that is in no number stays, set off by spaces."""
+        return digits_of(self.words)
+
+
+def digits_of(words: Sequence[Word]) -> str:
+    return join_digits([word.text for word in words], tuple(word.digits for word in words))
+
+
+def in_numerals(words: Sequence[Word]) -> list[Word]:
+    """The words of each phrase as one, whose text is its digits. Other words stay."""
+    tokens: list[Word] = []
+    for word in words:
+        if word.digits == "":
+            confidence = tokens[-1].confidence * word.confidence
+            tokens[-1] = replace(tokens[-1], end=word.end, confidence=confidence)
+        else:
+            tokens.append(replace(word, text=word.digits or word.text))
+    return tokens
+
 
 def silent_result(duration: float) -> Result:
     """The result for digital silence."""
@@ -100,24 +129,33 @@ def delayed(result: Result, seconds: float) -> Result:
     return replace(result, words=tuple(words), duration=seconds + result.duration)
 
 
-def join_results(results: Sequence[Result], nbest: int) -> Result:
-    """The result for a whole recording, from those of its pieces."""
+def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False) -> Result:
+    """The result for a whole recording, from those of its pieces.
+
+    Its N best differ in their words, or else `by_digits`.
+    """
     if len(results) == 1:
         return results[0]
     joined = [Alternative("", 0.0)]
     for result in results:
         pairs = (
-            (before.score + after.score, before.text, after.text)
+            _followed_by(before, after)
             for rank, before in enumerate(joined, 1)
             for after in result.nbest[: nbest // rank]  # no other pair can be among the best
         )
-        best: dict[str, float] = {}
-        for score, first, second in sorted(pairs, key=lambda pair: -pair[0]):
-            best.setdefault(f"{first} {second}".strip(), score)
-        joined = [Alternative(*item) for item in best.items()][:nbest]
+        best: dict[str, Alternative] = {}
+        for each in sorted(pairs, key=lambda each: -each.score):
+            best.setdefault(each.digits if by_digits else each.text, each)
+        joined = list(best.values())[:nbest]
     words = tuple(word for result in results for word in result.words)
     confidence = math.prod(result.confidence for result in results)
     return Result(words, confidence, joined[0].score, results[0].duration, tuple(joined))
+
+
+def _followed_by(first: Alternative, second: Alternative) -> Alternative:
+    gap = "" if first.digits[-1:].isdecimal() and second.digits[:1].isdecimal() else " "
+    text, digits = f"{first.text} {second.text}", first.digits + gap + second.digits
+    return Alternative(text.strip(), first.score + second.score, digits.strip())
 
 
 def timed_strings(result: Result) -> list[tuple[Word, ...]]:

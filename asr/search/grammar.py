@@ -16,16 +16,18 @@ Arc = tuple[int, int, int]  # source state, word, target state
 class SuffixTrie(NamedTuple):
     """A trie of allowed strings, read from the last word back; its root is state 0.
 
-    `steps[state, symbols[word]]` is the next state, or -1, and `complete` is (states,).
+    A word has a symbol, whose row of `spellings` holds its letters from the last back, and then
+    -1. `steps[state, letter]` is the next state, or -1, and `complete` is (states,).
     """
 
     symbols: Array
+    spellings: Array
     steps: Array
     complete: Array
 
 
 def suffix_trie(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> SuffixTrie:
-    """The trie of these `strings` of symbols, which run from 0 to `size` - 1."""
+    """The trie of these `strings` of symbols, from 0 to `size` - 1, which are one letter each."""
     children: dict[tuple[int, int], int] = {}
     ends = []
     for string in strings:
@@ -37,16 +39,21 @@ def suffix_trie(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> 
     steps[tuple(np.array(list(children)).T)] = list(children.values())
     complete = np.zeros(len(steps), bool)
     complete[ends] = True
-    return SuffixTrie(symbols, steps, complete)
+    spellings = np.array([(symbol, -1) for symbol in range(size)], np.int32)
+    return SuffixTrie(symbols, spellings, steps, complete)
 
 
 @dataclass(frozen=True, eq=False)
 class Grammar:
-    """State 0 is the start. With `allowed`, the arcs are a loose cover and the filter decides."""
+    """State 0 is the start. With `allowed`, the arcs are a loose cover and the trie decides.
+
+    With `words`, an arc's label is not a word itself, but a place in that.
+    """
 
     arcs: tuple[Arc, ...]
     finals: frozenset[int]
     allowed: SuffixTrie | None = None
+    words: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         check_size(len(self.arcs))

@@ -23,9 +23,10 @@ the last cells that lead to it, and passes that on along its skips.
 """
 
 import functools
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -96,6 +97,12 @@ def compile_graph(
 
     With `weights`, a pause may also hold other speech, if the topology has a state for it.
     """
+    if grammar.words is not None:  # each label borrows its word's states and weights
+        topology = cast(Topology, _Relabelled(topology, grammar.words))
+        if weights:
+            columns = [*grammar.words, PAUSE]
+            table = weights.words[:, columns]
+            weights = weights._replace(words=table[columns] if len(table) > 1 else table)
     return _Compiler(grammar, topology, weights).compile()
 
 
@@ -137,6 +144,26 @@ def _lay_out(chains: list[range]) -> dict[str, Any]:
         "runs": np.array([0, *breaks, len(cells)]),
         "states": np.bincount(cells).nonzero()[0],
     }
+
+
+@dataclass(frozen=True)
+class _Relabelled:
+    """What the compiler asks of a topology, where a label stands for one of its `words`."""
+
+    topology: Topology
+    words: tuple[int, ...]
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.topology, name)
+
+    def head(self, label: int, before: int) -> range:
+        return self.topology.head(self.words[label], (*self.words, PAUSE)[before])
+
+    def body(self, label: int) -> range:
+        return self.topology.body(self.words[label])
+
+    def tail(self, label: int, after: int) -> range:
+        return self.topology.tail(self.words[label], (*self.words, PAUSE)[after])
 
 
 class _Compiler:

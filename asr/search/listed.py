@@ -37,7 +37,7 @@ def best_listed(
     # Words that share a symbol, as oh and zero do, would multiply the suffixes. So the best strings
     # of symbols are found first, and only those are tried in each of their wordings.
     symbols = np.where(graph.word >= 0, allowed.symbols[graph.word], graph.word)
-    by_symbol = allowed._replace(symbols=np.arange(allowed.steps.shape[1], dtype=np.int32))
+    by_symbol = allowed._replace(symbols=np.arange(len(allowed.spellings), dtype=np.int32))
     found, untried = _best_of(graph._replace(word=symbols), forward, by_symbol, count)
     if found:
         few = suffix_trie([each.words for each in found], allowed.symbols, len(by_symbol.symbols))
@@ -53,7 +53,8 @@ def _best_of(
     graph: Graph, forward: ForwardScores, allowed: SuffixTrie, count: int
 ) -> tuple[list[ScoredString], float]:
     """The best that `_search` finds, in order, and the bound on any that it had to leave."""
-    scores, strings = np.full(count, IMPOSSIBLE / 2), np.full((count, limits.STRING_WORDS + 1), -1)
+    most_words = min(len(forward.likelihoods), limits.STRING_WORDS * limits.PHRASE_WORDS)
+    scores, strings = np.full(count, IMPOSSIBLE / 2), np.full((count, most_words + 1), -1)
     room = limits.LIST_SUFFIXES, limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
     untried = _search(graph, forward, allowed, scores, strings, *room)
     return [
@@ -81,7 +82,7 @@ def _search(
     rows, top, floor = empty_rows(nodes + 64, len(forward.cells)), 0, best[0]
     words = np.zeros(strings.shape[1], np.int64)  # of the suffix in hand, from the last back
     starts = np.zeros(len(words) + 2, np.int64)  # the first row of each of its own suffixes
-    bounds = np.empty(len(allowed.symbols))
+    bounds, onward = np.empty(len(allowed.symbols)), np.empty(len(allowed.symbols), np.int64)
     waiting = [(-IMPOSSIBLE, 0, 0, 0)]  # each suffix's bound, length, first word and trie state
     while waiting and most_suffixes and top + nodes <= most_rows:
         bound, length, word, state = waiting.pop()
@@ -93,8 +94,11 @@ def _search(
         rows = with_room(rows, own + nodes + 1, most_rows)
         top = starts[length + 1] = grow(graph, forward, rows, (parent, own), own, word, floor)
 
-        for label, symbol in enumerate(allowed.symbols):
-            bounds[label] = IMPOSSIBLE if allowed.steps[state, symbol] >= 0 else -np.inf
+        for label in range(len(bounds)):
+            node, symbol, letter = state, allowed.symbols[label], 0
+            while node >= 0 and allowed.spellings[symbol, letter] >= 0:
+                node, letter = allowed.steps[node, allowed.spellings[symbol, letter]], letter + 1
+            onward[label], bounds[label] = node, IMPOSSIBLE if node >= 0 else -np.inf
         whole = look_ahead(graph, forward, rows, own, top, bounds)
         if allowed.complete[state] and whole > floor:
             floor = _keep(whole, words[:length], best, strings)
@@ -102,8 +106,7 @@ def _search(
             label = _least_above(bounds, floor)  # so the best ends on top of the stack
             if label < 0:
                 break
-            onward = int(allowed.steps[state, allowed.symbols[label]])
-            waiting.append((bounds[label], length + 1, label, onward))
+            waiting.append((bounds[label], length + 1, label, onward[label]))
             bounds[label] = IMPOSSIBLE
     untried = IMPOSSIBLE
     for entry in waiting:

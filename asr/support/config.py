@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from asr.support.errors import ConfigError, suggest
 
+BLANKS = ("", "~", "null", "none")  # which switch an optional key off
+
 
 class Config(BaseModel):
     """A frozen section of settings.
@@ -30,7 +32,7 @@ class Config(BaseModel):
             if key not in cls.model_fields:
                 raise ValueError(f"unknown key '{key}'; {suggest(str(key), cls.model_fields)}")
             optional = NoneType in get_args(cls.model_fields[key].annotation)
-            blank = isinstance(value, str) and value.lower() in ("", "~", "null", "none")
+            blank = isinstance(value, str) and value.lower() in BLANKS
             checked[key] = None if optional and blank else value
         return checked
 

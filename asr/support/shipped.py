@@ -8,11 +8,16 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
 BUNDLED_MODEL = ROOT / "models" / "english-digits.asr"
-_FOLDERS = {"recipe": "recipes", "system": "configs/systems", "front end": "configs/features"}
+_FOLDERS = {
+    "language": "configs/numbers",
+    "recipe": "recipes",
+    "system": "configs/systems",
+    "front end": "configs/features",
+}
 
 
 def shipped_names(kind: str) -> list[str]:
-    """The shipped names of a `kind`: "recipe", "system" or "front end"."""
+    """The shipped names of a `kind`: "recipe", "system", "front end" or "language"."""
     return sorted(path.stem for path in (ROOT / _FOLDERS[kind]).glob("*.yaml"))
 
 

@@ -11,7 +11,7 @@ from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, r
 from asr.pretraining.config import PretrainingConfig
 from asr.recognizer.base import Recognizer
 from asr.recognizer.config import RecognizerConfig
-from asr.support.config import merge
+from asr.support.config import BLANKS, merge
 from asr.support.errors import ConfigError
 from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
@@ -103,10 +103,22 @@ def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Dra
         front_end, chosen = read_feature_settings(changes.pop("features"), beside)
         settings = settings | {"features": front_end}
     merged, sections = merge(settings, changes), merge({}, changes)
+    if isinstance(model := sections.get("model"), Mapping) and "number_rules" in model:
+        # Classes follow one another in order, so new rules replace the old and do not merge.
+        merged["model"]["number_rules"] = _number_rules(model["number_rules"], beside)
     for section, key in _PATH_KEYS if beside else ():
         if isinstance(given := sections.get(section), Mapping) and key in given:
             merged = merge(merged, {f"{section}.{key}": _anchored(given[key], beside or Path())})
     return _Draft(merged, chosen | chosen_keys(sections.get("features")))
+
+
+def _number_rules(given: Any, beside: Path | None) -> Any:
+    """The rules themselves, for the model to keep, where a language or a file is named."""
+    if isinstance(given, str | Path) and str(given).lower() not in BLANKS:
+        if not (rules := read_yaml(path := find_config("language", given, beside))):
+            raise ConfigError(f"{path}: there are no rules in it; write as 'number: [ten = 10]'")
+        return rules
+    return given
 
 
 def _anchored(path: Any, beside: Path) -> Any:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, TypeVar
 
-from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.vocabulary import Vocabulary, rules_of
 from asr.features.extractor import Saved
 from asr.features.front_end import FrontEnd
 from asr.features.registry import restore_extractor
@@ -62,7 +62,7 @@ def open_stage(kind: type[Kind], path: Path, config: SystemConfig) -> Kind:
 
 def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
     settings = config.model_dump(mode="json")
-    settings["decode"] |= {"length": None, "grammar": None}  # a recipe's, not the model's
+    settings["decode"] |= {"length": None, "grammar": None, "scoring": "words"}  # a recipe's
     # A shared model should not tell where it was made.
     if config.augment.noise:
         settings["augment"]["noise"] = config.augment.noise.name
@@ -92,10 +92,14 @@ def _assemble(
         record = header["extractor"] if "extractor" in header else _record_of_old(config, arrays)
         extractor = restore_extractor(config.features, Saved(record, arrays))
         front_end = FrontEnd(config.features, arrays.pop("projection", None), extractor)
-        vocabulary = Vocabulary(tuple(header["vocabulary"]), dict(header["numerals"]))
+        vocabulary = Vocabulary(
+            tuple(header["vocabulary"]), dict(header["numerals"]), rules_of(config.model)
+        )
         sound_words = all(isinstance(word, str) for word in vocabulary.words)
         if not (vocabulary.words and sound_words and max(vocabulary.digits) <= 9):
             raise ValueError("its vocabulary is unsound")
+        if vocabulary.rules and not vocabulary.phrases:
+            raise ValueError("its number rules give nothing")
         history = [dict(record) for record in header["history"]]
         return kind.from_arrays(config, vocabulary, front_end, history, arrays)
     except MALFORMED as error:

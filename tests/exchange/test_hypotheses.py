@@ -7,12 +7,19 @@ from asr.exchange.hypotheses import Hypothesis, Style, ctm_lines, json_line, tex
 from asr.recognizer.result import Alternative, Result, Word
 from tests.exchange.sclite import needs_sclite, sclite
 
-STYLE = Style({"oh": "0", "zero": "0", "one": "1", "two": "2"})
+STYLE, NUMERALS = Style(), {"oh": "0", "zero": "0", "one": "1", "two": "2"}
 
 
 def heard(id, text, step=0.5):
-    words = (Word(w, step * at, step * at + 0.4, 0.9) for at, w in enumerate(text.split()))
-    return Hypothesis(id, Result(tuple(words), 0.7, -5.0, 9.0, (Alternative(text, -5.0),)))
+    words = (
+        Word(w, step * at, step * at + 0.4, 0.9, NUMERALS.get(w))
+        for at, w in enumerate(text.split())
+    )
+    return Hypothesis(id, Result(tuple(words), 0.7, -5.0, 9.0, (alternative(text, -5.0),)))
+
+
+def alternative(text, score):
+    return Alternative(text, score, "".join(NUMERALS[word] for word in text.split()))
 
 
 HEARD = [heard("a b/call 1.wav", "one oh two"), heard("c-1", ""), heard("d-1", "two two")]
@@ -36,7 +43,7 @@ def test_sclite_reads_trn(tmp_path):
 
 def test_ranked_numbers_are_not_repeated():
     best = heard("a", "oh one")
-    nbest = tuple(Alternative(text, 0) for text in ("oh one", "zero one", "two one"))
+    nbest = tuple(alternative(text, 0) for text in ("oh one", "zero one", "two one"))
     best = replace(best, result=replace(best.result, nbest=nbest))
     assert text_lines(best, replace(STYLE, digits=True, ranked=True)) == "a-1 01\na-2 21\n"
 

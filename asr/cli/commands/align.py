@@ -78,7 +78,7 @@ def align(
     else:
         if file:
             check_output(file, [data, model])
-        style = Style(aligner.vocabulary.numerals)
+        style = Style()
         found = (Hypothesis(each.id, result, audio=each.audio) for each, result in aligned)
         with text_output(file) as write:
             for text in (

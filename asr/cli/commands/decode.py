@@ -76,7 +76,7 @@ def decode(
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)
-    style = Style(recognizer.vocabulary.numerals, digits=digits, named=not bare, ranked=nbest > 1)
+    style = Style(digits=digits, named=not bare, ranked=nbest > 1)
     mixes_clocks = split and format is DecodeFormat.CTM and not by_recording
     if mixes_clocks and any(each.audio.start for each in utterances):
         logging.getLogger(__name__).warning(

@@ -56,10 +56,18 @@ def listen(
     require_numerals(recognizer, model, digits)
     recognizer.check(request)
     recognizer.warm_up()
-    style = Style(recognizer.vocabulary.numerals, digits=digits, named=not digits, ranked=nbest > 1)
+    style = Style(digits=digits, named=not digits, ranked=nbest > 1)
     pipe: Any = sys.stdin and sys.stdin.buffer
     with nullcontext(piped(pipe, raw, channel)) if source else microphone(device, channel) as audio:
         if not source:
             log.info("listening; Ctrl-C stops")
         stream, name = Stream(recognizer, audio.rate, request), "stdin" if source else "microphone"
-        print_strings(stream, audio.pieces, name, FORMATS[format], style, min_confidence or 0)
+        print_strings(
+            stream,
+            audio.pieces,
+            name,
+            FORMATS[format],
+            style,
+            recognizer.vocabulary,
+            min_confidence or 0,
+        )

@@ -24,22 +24,26 @@ def score(
             "--by-speaker", help="For unseen speakers: take them, not utterances, as the sample."
         ),
     ] = False,
+    digits: Annotated[
+        bool, Option("--digits", help="Count digits alone, so that 'twenty three' equals 23.")
+    ] = False,
     encoding: options.Encoding = None,
     pattern: options.Pattern = None,
 ) -> None:
     """Count errors, and test whether systems differ."""
     from asr.cli.scores import reference_grouping, score_record, score_tables
-    from asr.exchange.transcripts import comparable, read_hypotheses, read_references
+    from asr.exchange.transcripts import comparable, digits_alone, read_hypotheses, read_references
     from asr.scoring.errors import count_errors
 
     if [reference, *hypotheses].count("-") > 1:
         raise ConfigError("'-' is given twice, but standard input can be read only once")
-    said = read_references(reference, encoding=encoding, pattern=pattern)
+    said = read_references(reference, encoding=encoding, pattern=pattern, digits=digits)
     grouping = reference_grouping(reference, said, by_speaker, encoding=encoding, pattern=pattern)
     systems = []
     for name in hypotheses:
-        heard = read_hypotheses(name, said, encoding=encoding, pattern=pattern)
-        counts = count_errors(*comparable(said, heard), grouping)
+        heard = read_hypotheses(name, said, encoding=encoding, pattern=pattern, digits=digits)
+        sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
+        counts = count_errors(*comparable(*sides), grouping)
         systems.append((name, counts, len(said) - len(heard)))
     record = score_record(reference, systems)
     console.write(json.dumps(record, indent=1) + "\n" if as_json else score_tables(record))
