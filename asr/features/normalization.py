@@ -29,6 +29,8 @@ def speech_frames(levels: Array) -> Array:
 
 def normalize(static: Features, config: NormalizationConfig) -> Features:
     """Mean subtraction, variance normalisation and the log energy, as far as `config` has them."""
+    if not (config.cms or config.cvn or config.energy):
+        return static  # an hour of an encoder's frames is too large to copy for nothing
     values, levels = static.values, static.levels
     counted = speech_frames(levels) if config.cms_frames == "speech" else None
     if config.cvn:
