@@ -35,7 +35,8 @@ class Threads:
 
     def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
         if self.count == 1:
-            yield from map(function, tasks)
+            with single_threaded_blas():  # so that one core gives the sums that several do
+                yield from map(function, tasks)
             return
         pool, finished = ThreadPoolExecutor(self.count), False
         try:
