@@ -24,7 +24,7 @@ from asr.parallel.workers import Outcome, Task, in_order
 from asr.storage import scratch
 from asr.support.errors import DataError
 
-_WATCH_SECONDS = 0.2
+_WATCH_SECONDS, _ENDING_SECONDS = 0.2, 5.0
 
 
 @dataclass(frozen=True)
@@ -77,14 +77,21 @@ def _interrupts_held() -> Iterator[None]:
 
 
 def _start_worker(parent: int, folder: Path, tag: str) -> None:
-    def end_with_parent() -> None:
+    def end(*_: object) -> None:
         with scratch.removed_after(folder):
-            while os.getppid() == parent:
-                time.sleep(_WATCH_SECONDS)
-        scratch.remove_unfinished()
+            scratch.remove_unfinished()
         os._exit(1)
 
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        # The main thread clears up, so that it cannot start another draft meanwhile.
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(_ENDING_SECONDS)
+        end()
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, end)
     tempfile.tempdir = str(folder)
     scratch.tag_drafts(tag)
     threading.Thread(target=end_with_parent, daemon=True).start()
