@@ -1,4 +1,5 @@
 import json
+import pickle
 import runpy
 import zipfile
 from pathlib import Path
@@ -217,3 +218,8 @@ def test_a_stored_model_knows_its_plugin_again(tmp_path, caplog):
     run_plugin(tmp_path / "mine.py", SOURCE)
     model = asr.load(Path(__file__).parents[1] / "recognizer/fixtures/format-3-plugin.asr")
     assert model.decode((SPEECH, RATE)).text == "one two" and not caplog.messages
+
+
+def test_a_model_pickles_without_its_plugins_function(trained):
+    copy = pickle.loads(pickle.dumps(asr.load(trained)))
+    assert copy.decode((SPEECH, RATE)).text == "one two"

@@ -40,7 +40,7 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker finds the function by its name."""
-        return {key: each for key, each in vars(self).items() if key != "_function"}
+        return {k: each for k, each in vars(self).items() if k not in ("_function", "_plugin")}
 
     @property
     def dimensions(self) -> int:
