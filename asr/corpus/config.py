@@ -15,15 +15,22 @@ from asr.support.text_files import check_encoding
 CORPUS_NAMES = (
     "an4",
     "an4-digits",
+    "common-voice",
+    "coswara",
     "english-synth",
+    "espeak-numbers",
     "fsdd",
     "fsdd-strings",
     "japanese-synth",
+    "kokoro-numbers",
     "librispeech",
+    "piper-numbers",
     "speech-commands",
     "speechocean762",
+    "spoken-numbers",
     "tamil-synth",
 )
+CALL_CORPORA = ("espeak-numbers", "piper-numbers", "kokoro-numbers")
 _STRING_CORPORA = ("fsdd-strings", "tamil-synth")
 
 Decibels = Annotated[float, Field(ge=-40, le=120)]
@@ -93,16 +100,20 @@ class CorpusConfig(Config):
             raise ValueError("give corpus.name, or corpus.path for your own data")
         if self.name and self.test:
             raise ValueError(f"'{self.name}' has its own test set; drop corpus.test")
-        if self.name and self.name.endswith("-synth") and self.path:
+        synthetic = self.name in CALL_CORPORA or (self.name or "").endswith("-synth")
+        if synthetic and self.path and self.name != "kokoro-numbers":  # whose voices may be there
             raise ValueError(f"'{self.name}' is synthesised, not read; drop corpus.path")
-        if (self.strings or self.length) and self.name not in _STRING_CORPORA:
+        if self.name in CALL_CORPORA:
+            if self.length or self.takes or self.words:
+                raise ValueError(f"{self.name} draws its own words; set corpus.strings or speakers")
+        elif (self.strings or self.length) and self.name not in _STRING_CORPORA:
             raise ValueError(f"strings and length are for {' and '.join(_STRING_CORPORA)} only")
         if self.takes and self.name == "tamil-synth":
             raise ValueError("tamil-synth has no takes; set its size with corpus.strings")
         if self.name == "english-synth" and (self.takes or self.words):
             raise ValueError("english-synth has fixed phrases; set its size with corpus.speakers")
         changed = self.test_every or self.validation_every or self.respell
-        if changed and (self.name or "").endswith(("-synth", "-strings")):
+        if changed and (synthetic or self.name == "fsdd-strings"):
             raise ValueError("test_every, validation_every and respell are for recorded corpora")
         if any(part.test_snr_db is not None for part in self.include):
             raise ValueError("test_snr_db applies to the whole corpus; move it out of include")

@@ -36,6 +36,21 @@ def handset(samples: Array, rng: np.random.Generator) -> Array:
     return np.convolve(samples, taps)[delay : delay + len(samples)].astype(np.float32)
 
 
+def with_echo(samples: Array, delay: int, gain_db: float) -> Array:
+    """`samples`, with a copy of themselves `delay` samples later, as a bad line returns it."""
+    late = np.pad(samples, (delay, 0))[: len(samples)]
+    return samples + late * np.float32(10 ** (gain_db / 20))
+
+
+def with_lost_packets(samples: Array, rate: int, share: float, rng: np.random.Generator) -> Array:
+    """About `share` of the packets of 20 ms as digital silence, in bursts of up to three."""
+    size, longest = rate // 50, 3
+    lost = np.zeros(len(samples) // size + 1, bool)
+    for first in np.flatnonzero(rng.random(len(lost)) < share * 2 / (1 + longest)):
+        lost[first : first + 1 + rng.integers(longest)] = True
+    return samples * ~np.repeat(lost, size)[: len(samples)]
+
+
 @functools.cache
 def _telephone_filter(rate: int) -> Array:
     from scipy.signal import butter

@@ -13,7 +13,8 @@ from typing import Any
 
 _SYNCHRONOUS, _DO_NOT_EXIT, _UTF8, _BY_CHARACTER = 2, 0x8000, 1, 1
 _SPEED, _PITCH = 1, 3
-_SPACED_IPA = ord(" ") << 8 | 2
+_IPA = 2
+_SPACED_IPA = ord(" ") << 8 | _IPA
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
 
 
@@ -29,19 +30,22 @@ def main() -> None:
         sys.exit(f"cannot load the voice {voice}")
     if task == "speak":
         _speak(library, rate, items)
-    else:
-        _pronounce(library, items)
+        return
+    for text in items:  # a line for each: a word's phones apart, or a sentence's words and commas
+        if task == "pronounce":
+            line = _phones(library, text, _SPACED_IPA)
+        else:
+            line = b", ".join(_phones(library, clause, _IPA) for clause in text.split(","))
+        sys.stdout.buffer.write(line + b"\n")
 
 
-def _pronounce(library: ctypes.CDLL, words: list[str]) -> None:
-    """Write a line of phones for each word."""
+def _phones(library: ctypes.CDLL, text: str, mode: int) -> bytes:
     library.espeak_TextToPhonemes.restype = ctypes.c_char_p
-    for word in words:
-        encoded = word.encode()
-        rest, clauses = ctypes.c_char_p(encoded), []
-        while rest.value:
-            clauses.append(library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, _SPACED_IPA))
-        sys.stdout.buffer.write(b" ".join(b" ".join(filter(None, clauses)).split()) + b"\n")
+    encoded = text.encode()
+    rest, clauses = ctypes.c_char_p(encoded), []
+    while rest.value:
+        clauses.append(library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, mode))
+    return b" ".join(b" ".join(filter(None, clauses)).split())
 
 
 def _speak(library: ctypes.CDLL, rate: int, phrases: list[tuple[str, int, int]]) -> None:

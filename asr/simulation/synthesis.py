@@ -68,7 +68,7 @@ def espeak_version() -> str:
 
 
 def run_espeak(task: str, voice: str, items: list[Any]) -> bytes:
-    """The output of espeak.py, whose `task` is "speak" or "pronounce"."""
+    """The output of espeak.py, whose `task` is "speak", "pronounce" or "transcribe"."""
     run = subprocess.run(
         [sys.executable, "-P", Path(__file__).with_name("espeak.py")],
         input=json.dumps([task, voice, items]).encode(),

@@ -1,4 +1,4 @@
-"""What the synthetic voices of `english-synth` say: numbers as callers give them, and talk."""
+"""What the synthetic English voices say: numbers as callers give them, and talk."""
 
 import numpy as np
 
@@ -25,6 +25,15 @@ _TALK = (
     "a cup of tea|they were here|pick up sticks|seldom|this is new|run for your life|several|"
     "your call is important|leave a message after the tone|I live nearby|just a moment|good morning"
 )
+_TEENS = "ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+_LABELS = "flat|apartment|suite|unit|gate|seat|order|box|platform|block|floor|page|number|code"
+_PLACES = "street|road|avenue|lane|drive|way|court|place|close|terrace|boulevard|square|park|hill"
+# What names are made up of, so that no two are alike.
+_ONSETS = "b br c ch cl d dr f fl g gr h j k l m n p pr r s sh sl st t th tr v w"
+_RHYMES = "a ade air al am an ar ay ea el en er est ew ick ill in ine ive ix o old on ood or ow un"
+_ENDINGS = "|||ton|ley|field|ford|wood|ing|er|y|ville|dale|by|ty|teen|more|ia|o|en"
+_HESITATIONS = "um|uh|er|erm|hmm|ah"
 
 
 def draw_phrase(rng: np.random.Generator) -> str:
@@ -39,3 +48,41 @@ def draw_phrase(rng: np.random.Generator) -> str:
         before, after = _BEFORE.split("|"), _AFTER.split("|")
         parts = [rng.choice(before), *parts, *rng.choice(after, rng.integers(2))]
     return "".join(part + rng.choice([" ", " ", ", "]) for part in parts).strip(", ")
+
+
+def draw_call(rng: np.random.Generator) -> str:
+    """About a dozen words: numbers in all the ways of saying them, with some talk among them."""
+    parts: list[str] = []
+    talk = rng.choice([0.05, 0.4])
+    while sum(len(part.split()) for part in parts) < 11:
+        parts.append(_draw_talk(rng) if rng.random() < talk else _draw_group(rng))
+    pauses = rng.choice([0.15, 0.5])
+    return "".join(part + (", " if rng.random() < pauses else " ") for part in parts).strip(", ")
+
+
+def _draw_group(rng: np.random.Generator) -> str:
+    digit, unit = rng.choice([*DIGIT_WORDS, "oh", "oh"]), rng.choice(DIGIT_WORDS[1:])
+    tens = rng.choice(_TENS.split())
+    pair = rng.choice([rng.choice(_TEENS.split()), tens, f"{tens} {rng.choice(DIGIT_WORDS[1:])}"])
+    rest = rng.choice(["", "", f" {pair}", f" and {pair}", f" and {rng.choice(DIGIT_WORDS[1:])}"])
+    groups, chances = zip(
+        (" ".join(rng.choice([*DIGIT_WORDS, "oh"], rng.integers(1, 5))), 0.2),
+        (" ".join([digit] * rng.integers(2, 4)), 0.05),
+        (rng.choice(_TEENS.split()), 0.15),
+        (pair, 0.38),
+        (f"double {digit}", 0.07),
+        (f"triple {digit}", 0.04),
+        (f"{unit} hundred{rest}", 0.07),
+        (f"{unit} thousand{rest}", 0.04),
+        strict=True,
+    )
+    return str(rng.choice(groups, p=chances))
+
+
+def _draw_talk(rng: np.random.Generator) -> str:
+    def one_of(choices: str, separator: str = "|") -> str:
+        return str(rng.choice(choices.split(separator)))
+
+    name = one_of(_ONSETS, " ") + one_of(_RHYMES, " ") + one_of(_ENDINGS)
+    kinds = (f"{name} {one_of(_PLACES)}", name, _LABELS, _HESITATIONS, _BEFORE, _AFTER, _TALK)
+    return one_of(kinds[rng.choice(len(kinds), p=[0.3, 0.12, 0.1, 0.13, 0.12, 0.05, 0.18])])

@@ -46,11 +46,15 @@ _KANA = {
 }
 _JAPANESE_RATE, _JAPANESE_TAKES = 12000, 20
 # None of the Tamil or Japanese voices. The empty name is each accent's own voice.
-_ENGLISH_VOICES = (
+_ENGLISH_VARIANTS = (
     " Alicia Andrea Gene Lee Mike adam anika aunty belinda benjamin caleb david ed edward grandma "
     "iven john klatt klatt2 klatt3 max paul quincy rob shelby steph2 steph3 travis zac"
 )
-_ENGLISH_ACCENTS = ("en-us", "en")
+ENGLISH_VOICES = [
+    f"{accent}+{variant}".rstrip("+")
+    for variant in _ENGLISH_VARIANTS.split(" ")
+    for accent in ("en-us", "en")
+]
 _ENGLISH_RATE, _ENGLISH_PHRASES = 16000, 14
 
 
@@ -106,13 +110,8 @@ def plan_japanese(config: CorpusConfig) -> list[Plan]:
 
 def plan_english(config: CorpusConfig) -> list[Plan]:
     """Numbers, alone and inside sentences, and talk without any. The last two are for testing."""
-    voices = [
-        f"{accent}+{voice}".rstrip("+")
-        for voice in _ENGLISH_VOICES.split(" ")
-        for accent in _ENGLISH_ACCENTS
-    ]
     plans: list[Plan] = []
-    for voice in choose_speakers(voices, config.speakers):
+    for voice in choose_speakers(ENGLISH_VOICES, config.speakers):
         style = _Style(seeded(config.seed, "english-synth", voice))
         phrases = [style.phrase(draw_phrase(style.rng)) for _ in range(_ENGLISH_PHRASES)]
         labels = []

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from asr.corpus.config import CorpusConfig
+from asr.corpus.config import CALL_CORPORA, CorpusConfig
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
+from asr.corpus.named.calls import plan_calls
 from asr.corpus.named.download import Archive
 from asr.corpus.named.generated import Label, Plan
 from asr.corpus.named.unpacked import UNPACKED
@@ -44,7 +45,10 @@ def load_corpus(
 def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
     """One `corpus.path` serves several published corpora that are kept side by side."""
     name = included.name or ""
-    if not name or name.endswith("-synth") or included.path or not (parent.name and parent.path):
+    has_no_files = (
+        not name or name.endswith("-synth") or name in ("espeak-numbers", "piper-numbers")
+    )
+    if has_no_files or included.path or not (parent.name and parent.path):
         return included
     found = _find_beside(parent.path, name if name in UNPACKED else name.partition("-")[0])
     return included.model_copy(update={"path": found}) if found else included
@@ -108,6 +112,8 @@ def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | Non
         return generated.plan_japanese(config)
     if config.name == "english-synth":
         return generated.plan_english(config)
+    if config.name in CALL_CORPORA:
+        return plan_calls(config)
     if config.name == "fsdd-strings":
         folder = _folder(config, published.FSDD, cache)
         takes = published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)

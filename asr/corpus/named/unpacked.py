@@ -3,17 +3,24 @@
 Their audio may have been converted since, to Opus for instance, so any ending will do.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
+from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.layouts.kaldi import read_kaldi
 from asr.corpus.layouts.reading import Reading, named_as_audio
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
 from asr.support.errors import DataError
 from asr.support.text_files import numbered_lines, read_text
+
+_COUNTING = (
+    "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
+    "sixteen seventeen eighteen nineteen twenty"
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,36 @@ def _read_speechocean(folder: Path) -> list[Utterance]:
     return utterances
 
 
+def _read_common_voice(folder: Path) -> list[Utterance]:
+    listing = folder / "validated.tsv"
+    spoken = read_corpus(listing) if listing.is_file() else []
+    return [replace(each, tags={"part": "train"}) for each in spoken]
+
+
+def _read_coswara(folder: Path) -> list[Utterance]:
+    """No transcripts are published, so counting gets the words that were asked for."""
+    found: dict[tuple[str, str], Path] = {}
+    for pattern in ("[0-9]*/*/*", "Extracted_data/[0-9]*/*/*", "sounds/*"):
+        found |= _recordings(folder, pattern)
+    utterances = []
+    for (speaker, stem), path in found.items():
+        if match := re.fullmatch(r"(?:(\w+)-)?(counting|cough|vowel)-(\w+)", stem):
+            speaker, words = match[1] or speaker, _COUNTING if match[2] == "counting" else ()
+            id = f"{speaker}-{match[2]}-{match[3]}"
+            utterances.append(Utterance(id, AudioSource(path), words, speaker, {"part": "train"}))
+    return utterances
+
+
+def _read_spoken_numbers(folder: Path) -> list[Utterance]:
+    listings = [folder / "phones.csv", folder / "addresses.csv"]
+    return [
+        replace(each, id=f"{each.speaker}-{path.stem}", tags={"part": "test", "group": path.stem})
+        for path in listings
+        if path.is_file()
+        for each in read_corpus(path)
+    ]
+
+
 def _recordings(folder: Path, pattern: str) -> dict[tuple[str, str], Path]:
     """The audio files that match, by the name of their folder and their own without its ending."""
     paths = sorted(path for path in folder.glob(pattern) if named_as_audio(path.name))
@@ -104,6 +141,21 @@ UNPACKED = {
         ),
         UnpackedCorpus(
             "speechocean762", "https://www.openslr.org/101", "WAVE and train", _read_speechocean
+        ),
+        UnpackedCorpus(
+            "common-voice", "https://commonvoice.mozilla.org", "validated.tsv", _read_common_voice
+        ),
+        UnpackedCorpus(
+            "coswara",
+            "https://github.com/iiscleap/Coswara-Data",
+            "a folder for each day, such as 20200413",
+            _read_coswara,
+        ),
+        UnpackedCorpus(
+            "spoken-numbers",
+            "https://github.com/Sakshee5/alphanumeric-audio-dataset",
+            "the manifests phones.csv and addresses.csv that docs/data.md describes",
+            _read_spoken_numbers,
         ),
     )
 }

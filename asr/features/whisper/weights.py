@@ -6,25 +6,24 @@ Only two files are ever fetched or read, one of JSON and one of plain tensors, s
 import functools
 import hashlib
 import json
-import logging
 import os
 import re
 import threading
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from asr.features.whisper.encoder import STRIDE, Encoder
-from asr.support.errors import ConfigError, Unavailable
+from asr.storage.hub import fetch_from_hub, import_extra
+from asr.support.errors import ConfigError
 
 _SHAPE, _TENSORS = "config.json", "model.safetensors"
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
 _FILES = f"{_SHAPE} and {_TENSORS}"
 
-_log, _lock = logging.getLogger(__name__), threading.Lock()
+_lock = threading.Lock()
 
 
 class Weights(NamedTuple):
@@ -52,9 +51,9 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
         setting = "ASR_ENCODERS" if digest else "features.encoder"
         remedy = f"name a folder with its {_FILES} in {setting}"
         if not is_folder(name):
-            found = _from_files(
-                _fetch(name, _SHAPE, remedy), _fetch(name, _TENSORS, remedy), layers
-            )
+            _safetensors()  # or the download would be for nothing
+            shape, tensors = (fetch_from_hub(name, file, remedy) for file in (_SHAPE, _TENSORS))
+            found = _from_files(shape, tensors, layers)
         elif Path(name).expanduser().is_dir():
             found = _from_folder(Path(name), layers)
         else:
@@ -70,38 +69,8 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
     return found
 
 
-def _library(name: str) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise Unavailable(
-            "the whisper front end needs the extra 'whisper'; install 'digit-asr[whisper]'"
-        ) from None
-
-
-def _fetch(name: str, file: str, remedy: str) -> Path:
-    """From the hub's cache if it is there, so that only the first use needs a network."""
-    _library("safetensors")  # or the download would be for nothing
-    hub, errors = _library("huggingface_hub"), _library("huggingface_hub.utils")
-    try:
-        if isinstance(cached := hub.try_to_load_from_cache(name, file), str):
-            return Path(cached)
-        if file == _TENSORS:
-            _log.info("downloading %s from the Hugging Face hub; later runs reuse it", name)
-        return Path(hub.hf_hub_download(name, file))
-    except errors.LocalEntryNotFoundError:
-        cause = "the hub cannot be reached, or refuses it"
-    except (errors.RepositoryNotFoundError, errors.EntryNotFoundError, errors.HFValidationError):
-        raise ConfigError(
-            f"the encoder '{name}' is no folder, and the Hugging Face hub has no such model with "
-            f"{_FILES}; check the name, or {remedy}"
-        ) from None
-    except Exception as error:  # the hub's versions raise those of different HTTP libraries
-        cause = f"{type(error).__name__}: {error!s:.100}"
-    raise Unavailable(
-        f"the encoder '{name}' could not be downloaded ({cause}); try again with a network, or "
-        + remedy
-    )
+def _safetensors() -> Any:
+    return import_extra("safetensors", "whisper", "the whisper front end")
 
 
 def _from_folder(folder: Path, layers: int | None) -> Weights:
@@ -112,7 +81,7 @@ def _from_folder(folder: Path, layers: int | None) -> Weights:
 
 
 def _from_files(shape: Path, tensors: Path, layers: int | None) -> Weights:
-    safetensors = _library("safetensors")
+    safetensors = _safetensors()
     try:
         versions = [(each.stat().st_mtime_ns, each.stat().st_size) for each in (shape, tensors)]
         return _read(shape, tensors, layers, *versions)
@@ -130,7 +99,7 @@ def _read(shape_file: Path, tensor_file: Path, layers: int | None, *versions: ob
     if (layers := layers or max(1, 3 * depth // 4)) > depth:
         raise ConfigError(f"features.layer: at most {depth} for this encoder")
     tensors, content = {}, hashlib.sha256(f"{heads} heads".encode())
-    with _library("safetensors").safe_open(tensor_file, "numpy") as file:
+    with _safetensors().safe_open(tensor_file, "numpy") as file:
         for key in sorted(file.keys()):
             used = re.fullmatch(r"(?:model\.)?encoder\.((?:conv|embed|layers\.(\d+)).*)", key)
             if used and int(used[2] or 0) < layers:

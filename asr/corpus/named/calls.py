@@ -1,0 +1,79 @@
+"""Plans for the synthetic corpora of number words, in the voices of eSpeak NG, Piper and Kokoro."""
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.named.english_phrases import draw_call
+from asr.corpus.named.generated import ENGLISH_VOICES, Label, Plan
+from asr.corpus.selection import choose_speakers
+from asr.corpus.words import parse_words
+from asr.simulation.neural_voices import Accent, KokoroSpeech, PiperSpeech
+from asr.simulation.rendering import AudioPlan, seeded
+from asr.simulation.synthesis import Phrase, Speech
+
+_RATE, _EDGE_SECONDS = 16000, 0.2
+_SPEEDS = (150, 235)  # words a minute
+_VALIDATION_EVERY = 9
+
+# Trained on public-domain recordings alone, as most of Piper's voices are not.
+_PIPER_VOICES = "en_US-ljspeech-medium en_US-john-medium"
+# The first letter is the speaker's own language, and the second their sex.
+_KOKORO_VOICES = (
+    "af_alloy af_aoede af_bella af_heart af_jessica af_kore af_nicole af_nova af_river af_sarah "
+    "af_sky am_adam am_echo am_eric am_fenrir am_liam am_michael am_onyx am_puck am_santa bf_alice "
+    "bf_emma bf_isabella bf_lily bm_daniel bm_fable bm_george bm_lewis ef_dora em_alex em_santa "
+    "ff_siwis hf_alpha hf_beta hm_omega hm_psi if_sara im_nicola jf_alpha jf_gongitsune jf_nezumi "
+    "jf_tebukuro jm_kumo pf_dora pm_alex pm_santa zf_xiaobei zf_xiaoni zf_xiaoxiao zf_xiaoyi "
+    "zm_yunjian zm_yunxi zm_yunxia zm_yunyang"
+)
+_AMERICAN, _BRITISH = Accent("en-us"), Accent("en")
+_STOPS_FOR_TH = (("θ", "t"), ("ð", "d"))
+_INDIAN = Accent("en", (*_STOPS_FOR_TH, ("w", "ʋ"), ("eɪ", "eː"), ("əʊ", "oː"), ("ɹ", "ɾ")))
+_ROMANCE = Accent("en", (*_STOPS_FOR_TH, ("ɹ", "ɾ")))
+_EAST_ASIAN = Accent("en", (("θ", "s"), ("ð", "z")))
+# A voice's phrases take these in turn.
+_ACCENTS = {
+    "a": (_AMERICAN,),
+    "b": (_BRITISH,),
+    "h": (_INDIAN, _INDIAN, _BRITISH),
+    **dict.fromkeys("efip", (_ROMANCE, _INDIAN, _AMERICAN)),
+    **dict.fromkeys("jz", (_EAST_ASIAN, _AMERICAN)),
+}
+
+
+def plan_calls(config: CorpusConfig) -> list[Plan]:
+    """`config.strings` phrases in each voice. Every ninth voice is for validation."""
+    voices, usual = {
+        "espeak-numbers": (ENGLISH_VOICES, 10),
+        "piper-numbers": (_PIPER_VOICES.split(), 240),
+        "kokoro-numbers": (_KOKORO_VOICES.split(), 6),
+    }[config.name or ""]
+    plans: list[Plan] = []
+    for voice in choose_speakers(voices, config.speakers):
+        rng = seeded(config.seed, config.name, voice)
+        held_out = voices.index(voice) % _VALIDATION_EVERY == _VALIDATION_EVERY - 1
+        tags = {"speech": "synthetic", "part": "validation" if held_out else "train"}
+        phrases, labels = [], []
+        for number in range(config.strings or usual):
+            text, speed, pitch = draw_call(rng), rng.integers(*_SPEEDS), rng.integers(30, 70)
+            phrases.append(Phrase(text, int(speed), int(pitch), _EDGE_SECONDS, _EDGE_SECONDS))
+            labels.append(Label(f"{voice}-{number:03}", parse_words(text, voice), voice, tags))
+        accents = _accents(config, voice)
+        for turn, accent in enumerate(accents[: len(phrases)]):
+            own = slice(turn, None, len(accents))
+            plans.append((_speech(config, voice, accent, tuple(phrases[own])), labels[own]))
+    return plans
+
+
+def _accents(config: CorpusConfig, voice: str) -> tuple[Accent, ...]:
+    if config.name == "piper-numbers":
+        return _AMERICAN, _AMERICAN, _BRITISH, _ROMANCE
+    return _ACCENTS[voice[0] if config.name == "kokoro-numbers" else "a"]
+
+
+def _speech(
+    config: CorpusConfig, voice: str, accent: Accent, phrases: tuple[Phrase, ...]
+) -> AudioPlan:
+    if config.name == "piper-numbers":
+        return PiperSpeech(voice, accent, phrases, _RATE)
+    if config.name == "kokoro-numbers":
+        return KokoroSpeech(voice, accent, phrases, _RATE, config.path and config.path.expanduser())
+    return Speech(voice, phrases, _RATE)

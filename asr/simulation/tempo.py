@@ -1,0 +1,24 @@
+"""Faster or slower speech at the same pitch, by overlap-add of similar waveforms (WSOLA)."""
+
+import numpy as np
+
+from asr.support.arrays import Array
+
+_HOP_SECONDS = 0.0125  # and twice that for a window; it slides by up to a period of a low voice
+
+
+def change_tempo(samples: Array, rate: int, tempo: float) -> Array:
+    """Float32 `samples`, `tempo` times as fast. Each moment stays within 7 ms of its new place."""
+    hop, count = round(_HOP_SECONDS * rate), int(len(samples) / tempo)
+    window, slack = np.hanning(2 * hop + 1)[:-1].astype(np.float32), hop // 2
+    padded = np.pad(samples, (hop + slack, int((4 + 2 * tempo) * hop)))
+    changed, follows = np.zeros(count + 4 * hop, np.float32), slack
+    for place in range(0, count + hop, hop):
+        first = round(place * tempo)
+        nearby = padded[first : first + 2 * hop + 2 * slack]
+        # The stretch that best continues the last one, so that their periods line up.
+        fit = np.correlate(nearby, padded[follows : follows + hop])[: 2 * slack + 1]
+        first += int(fit.argmax()) if place else slack
+        changed[place : place + 2 * hop] += window * padded[first : first + 2 * hop]
+        follows = first + hop
+    return changed[hop : hop + count]
