@@ -2,9 +2,14 @@ import os
 import shutil
 import signal
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
+import soundfile
 from hypothesis import settings
+
+import asr
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -73,3 +78,28 @@ def random_encoder(tmp_path_factory):
     from tests.random_models import write_encoder
 
     return write_encoder(tmp_path_factory.mktemp("encoder"))
+
+
+@pytest.fixture(scope="session")
+def toy_aligned(tmp_path_factory):
+    """Toy speech whose word times are known. "three" and "zero" count as other speech."""
+    from asr.corpus.vocabulary import Vocabulary
+    from asr.parallel.workers import SERIAL
+    from asr.scenes.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
+    from asr.scenes.config import SourcesConfig
+    from tests.toy_speech import RATE, WORDS, say
+
+    rng, corpus, times = np.random.default_rng(0), [], []
+    audio, recordings, alignments = (tmp_path_factory.mktemp(name) for name in "abc")
+    for number in range(40):
+        words = [str(word) for word in rng.choice(list(WORDS), rng.integers(1, 5))]
+        samples, spans = say(words, rng)
+        soundfile.write(audio / f"{number}.wav", samples, RATE)
+        corpus.append(asr.Utterance(f"u{number}", audio / f"{number}.wav", words, f"s{number % 4}"))
+        times += spans
+    write_recordings(recordings, corpus, SERIAL)
+    transcripts, vocabulary = [each.words for each in corpus], Vocabulary(("one", "two"), {})
+    write_alignments(alignments, recordings, transcripts, vocabulary, SourcesConfig(), SERIAL)
+    return SimpleNamespace(
+        corpus=corpus, times=np.array(times), material=AlignedCorpus(recordings, alignments)
+    )

@@ -365,7 +365,8 @@ def load(path: str | Path | None = None) -> Model:
     ----------
     path : str or path, optional
         A file that `Model.save` or ``asr train`` wrote, in this release or an earlier one. By
-        default, or as "english-digits", the bundled model of English digits.
+        default, or as "english-digits", the bundled model of English digits. "english-numbers" also
+        understands "double five" and "seven thirty", and needs the extra ``whisper``.
 
     Returns
     -------

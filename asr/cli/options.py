@@ -21,7 +21,7 @@ Settings = Annotated[
 ]
 ModelName = Annotated[
     str | None,
-    Option("--model", metavar="MODEL", help="A model file. Default: the bundled English digits."),
+    Option("--model", metavar="MODEL", help="A file, or english-numbers. Default: english-digits."),
 ]
 ModelOut = Annotated[Path, Option("--out", metavar="MODEL", help="The model file to write.")]
 Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. Default: all.")]

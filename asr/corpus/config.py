@@ -36,6 +36,11 @@ _STRING_CORPORA = ("fsdd-strings", "tamil-synth")
 Decibels = Annotated[float, Field(ge=-40, le=120)]
 
 
+def has_files(name: str | None) -> bool:
+    """Whether a corpus has a use for `corpus.path`: for its recordings, or for Kokoro's voices."""
+    return not (str(name).endswith("-synth") or name in ("espeak-numbers", "piper-numbers"))
+
+
 class CorpusConfig(Config):
     """Which utterances to load, and what to do to their audio. docs/data.md explains each key."""
 
@@ -100,8 +105,8 @@ class CorpusConfig(Config):
             raise ValueError("give corpus.name, or corpus.path for your own data")
         if self.name and self.test:
             raise ValueError(f"'{self.name}' has its own test set; drop corpus.test")
-        synthetic = self.name in CALL_CORPORA or (self.name or "").endswith("-synth")
-        if synthetic and self.path and self.name != "kokoro-numbers":  # whose voices may be there
+        synthetic = self.name in CALL_CORPORA or not has_files(self.name)
+        if self.path and not has_files(self.name):
             raise ValueError(f"'{self.name}' is synthesised, not read; drop corpus.path")
         if self.name in CALL_CORPORA:
             if self.length or self.takes or self.words:

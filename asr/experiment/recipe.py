@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError, field_validator
 
-from asr.corpus.config import CorpusConfig
+from asr.corpus.config import CorpusConfig, has_files
 from asr.corpus.split import SplitConfig
 from asr.experiment.grid import Grid, as_section, expand, override_grid, read_grid
 from asr.experiment.measures import MEASURES
@@ -117,7 +117,7 @@ def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> 
 def _cells(grid: Grid, base: Settings) -> list[tuple[dict[str, str], Settings]]:
     """In a grid of recorded and synthetic corpora, `corpus.path` is for the recorded ones."""
     cells = list(expand(grid, base))
-    synthetic = [each for _, each in cells if str(each.get("corpus.name")).endswith("-synth")]
+    synthetic = [each for _, each in cells if not has_files(each.get("corpus.name"))]
     if len(synthetic) < len(cells):
         for settings in synthetic:
             settings.pop("corpus.path", None)
@@ -145,14 +145,11 @@ def _cell(labels: dict[str, str], settings: Settings) -> Cell:
 
 
 def with_noise_from(system: SystemConfig, folder: Path | None) -> SystemConfig:
-    """The system, with the network's noise looked for in or beside the corpus's `folder` too."""
-    if not (system.pretraining and folder):
-        return system
-    folder = folder.expanduser().absolute()
-    noise = tuple(
-        next((each for each in (path, folder / path, folder.parent / path) if each.exists()), path)
-        for path in system.pretraining.noise
-    )
-    return system.model_copy(
-        update={"pretraining": system.pretraining.model_copy(update={"noise": noise})}
-    )
+    """The system, with its scenes' noise looked for in or beside the corpus's `folder` too."""
+    for name, sources in ("pretraining", system.pretraining), ("scenes", system.scenes):
+        if sources and folder:
+            folder = folder.expanduser().absolute()
+            places = ((path, folder / path, folder.parent / path) for path in sources.noise)
+            noise = tuple(next(filter(Path.exists, each), each[0]) for each in places)
+            system = system.model_copy(update={name: sources.model_copy(update={"noise": noise})})
+    return system

@@ -19,6 +19,7 @@ _PATH_KEYS = {
     "augment.noise",
     *(f"features.{key}" for key in PATH_KEYS),
     "pretraining.noise",
+    "scenes.noise",
     "decode.grammar",
 }
 

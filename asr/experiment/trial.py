@@ -89,11 +89,12 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
 
 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
-    """The words to be found. A system that scores posteriors is to pass over the rest."""
+    """The words to be found. A system that tells them from talk is to pass over the rest."""
     if model.config.decode.scoring == "digits":
         return digits_in(utterance.words or (), model.vocabulary)
     words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
-    if model.config.decode.vote_weight and model.config.model.vocabulary:
+    decode = model.config.decode
+    if (decode.vote_weight or decode.switch_penalty) and model.config.model.vocabulary:
         return tuple(word for word in words if word in model.vocabulary.words)
     return words
 

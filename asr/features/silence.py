@@ -27,6 +27,11 @@ class Waveform:
         """Whether less than a `frame` of samples is left of a recording that had enough."""
         return len(self.samples) < frame <= self.duration * self.rate
 
+    @property
+    def cuts(self) -> Array:
+        """The samples, (parts - 1,), before which digital silence was taken out."""
+        return (np.cumsum(self.spans[:-1, 1] - self.spans[:-1, 0]) * self.rate).astype(np.int64)
+
     def original_times(self, ranges: Array) -> Array:
         """Ranges of `samples`, (n, 2), clipped to them and in seconds of the original."""
         return _original_times(ranges, len(self.samples), self.rate, self.spans)

@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from asr.features.network.log_mel import BANDS
 from asr.features.network.model import FRAMES_PER_STEP
-from asr.pretraining.augment import SceneAugmenter
-from asr.pretraining.scenes import UNLABELLED, SceneWriter
+from asr.scenes.augment import SceneAugmenter
+from asr.scenes.writer import UNLABELLED, SceneWriter
 from asr.support.arrays import Array
 
 GAP = -1

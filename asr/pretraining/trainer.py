@@ -20,11 +20,11 @@ from asr.features.lda import discriminant_directions, scatter_matrices
 from asr.features.network.log_mel import HOP, RATE
 from asr.features.network.model import FRAMES_PER_STEP, Network
 from asr.parallel.workers import Workers
-from asr.pretraining.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE
 from asr.pretraining.batches import Batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.optimizer import Optimizer, short_floats
 from asr.pretraining.torch_network import TorchNetwork, affine
+from asr.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE
 from asr.storage.atomic import atomic_file
 from asr.support.arrays import Array
 from asr.support.errors import DataError

@@ -7,14 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.numerics.jit import kernel
+from asr.recognizer.string_cues import StringCues
 from asr.search.graph import IMPOSSIBLE
 from asr.support.arrays import Array
 
 CUES = 4
+# For a model that was not calibrated with these cues.
+USUAL_WEIGHTS = StringCues(forcing=-1.5)
 
 # A dropped word is the commonest error on an unfamiliar corpus, and too rare on a familiar one for
 # its weight to be fitted there.
 _DELETION_NATS = 0.7
+# Nor is this fitted: a word may lie in lost audio, however clear all the rest is.
+_DROPOUT_NATS = 1.0
 
 
 class Cues(NamedTuple):
@@ -22,37 +27,43 @@ class Cues(NamedTuple):
 
     words: Array
     deletion: float | None = None
+    string: StringCues = StringCues()
+    dropout: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Logistic regressions: `word` on a word's cues, and `string` on `string_cue`. `empty` is the
-    chance that a result with no words is right. A cue that has no weight is passed over.
+    """Logistic regressions: `word` on a word's cues, and `string` on `string_row`. `empty` is the
+    chance that a result with no words is right. A word's cue that has no weight is passed over.
 
     The defaults are a fit of the baseline to held-out AN4 speakers, for models without their own.
     """
 
     word: Array = field(default_factory=lambda: np.array([0.41, 0.98, 0.46, 1.04]))
-    string: Array = field(default_factory=lambda: np.array([0.29, 0.96]))
+    string: Array = field(default_factory=lambda: np.array([0.29, 0.96, *USUAL_WEIGHTS]))
     empty: float = 0.5
 
     def words(self, cues: Cues) -> Array:
         """Each word's probability, (words,)."""
         return _chances(cues.words, self.word)
 
-    def whole(self, words: Array, deletion: float | None) -> float:
-        """The string's probability, from its words'."""
+    @property
+    def weighs_rivals(self) -> bool:
+        """Whether the search for the next best digits is of any use."""
+        return bool(StringCues(*self.string[2:]).rival)
+
+    def whole(self, words: Array, cues: Cues) -> float:
+        """The string's probability, given its `words`' own."""
         if not len(words):
-            return self.empty * (1 - (deletion or 0) / 2)
-        constant, slope = self.string.tolist()
-        chance = 0.5 + 0.5 * math.tanh(0.5 * (constant + slope * string_cue(words)))
-        return chance * math.exp(-_DELETION_NATS * (deletion or 0))
+            return self.empty * (1 - (cues.deletion or 0) / 2)
+        chance = 0.5 + 0.5 * math.tanh(0.5 * float(self.string @ string_row(words, cues)))
+        return chance * math.exp(-_DELETION_NATS * (cues.deletion or 0) - _DROPOUT_NATS * cues.dropout)
 
 
-def string_cue(words: Array) -> float:
-    """The log odds of the product of the words' probabilities."""
+def string_row(words: Array, cues: Cues) -> list[float]:
+    """A constant, the log odds of the product of the words' probabilities, and `cues.string`."""
     product = min(max(math.prod(words.tolist()), 1e-12), 1 - 1e-12)
-    return math.log(product / (1 - product))
+    return [1, math.log(product / (1 - product)), *cues.string]
 
 
 def fit_logistic(cues: Array, right: Array, prior: Array) -> Array:

@@ -28,6 +28,7 @@ class DecodeConfig(Config):
     language_weight: float = Field(10, ge=0, le=1000)
     insertion_penalty: float = Field(0, ge=-1000, le=1000)
     other_penalty: float = Field(20, ge=-1000, le=1000)
+    switch_penalty: float = Field(0, ge=0, le=10_000)
     other_frame_penalty: float = Field(0, ge=-100, le=100)
     pause_frame_bonus: float = Field(0, ge=-100, le=100)
     vote_weight: float = Field(0, ge=0, le=1000)

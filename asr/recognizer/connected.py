@@ -15,12 +15,14 @@ from asr.features.front_end import FrontEnd
 from asr.features.silence import Waveform
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
+from asr.recognizer.confidence import Cues
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.online import FrameSynchronousDecoder, OnlineDecoder
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
+from asr.recognizer.string_cues import StringCues, dropout_cue, score_cue, unexplained_cue
 from asr.search.readings import join_digits
 from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
@@ -156,9 +158,25 @@ class HmmRecognizer(Recognizer):
         }
         return SpeakerFit(transform, results)
 
-    def result(self, found: Decoding, times: Array, duration: float) -> Result:
+    def cues(self, found: Decoding, cuts: Sequence[int] = (), with_rival: bool = True) -> Cues:
+        """What confidence is judged from. `cuts` are as in `dropout_cue`."""
+        cues, hop = self.decoder.cues(found), self.config.features.hop_ms / 1000
+        if found.request is None or not len(found.path.words):
+            return cues
+        levels = found.scores.levels
+        string = StringCues(
+            score_cue(self.decoder.lead(found)) if with_rival else 0,
+            score_cue(found.free.score - found.path.score) if found.free else 0,
+            unexplained_cue(levels, found.path.spans, hop),
+        )
+        return cues._replace(string=string, dropout=dropout_cue(levels, cuts, hop))
+
+    def result(
+        self, found: Decoding, times: Array, duration: float, cuts: Sequence[int] = ()
+    ) -> Result:
         """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
-        calibration, cues = self.parameters.calibration, self.decoder.cues(found)
+        calibration = self.parameters.calibration
+        cues = self.cues(found, cuts, calibration.weighs_rivals)
         chances = calibration.words(cues)
         texts = [[self.vocabulary.words[word] for word in each.words] for each in found.strings]
         nbest = [
@@ -168,7 +186,7 @@ class HmmRecognizer(Recognizer):
         readings = found.readings[0]
         words = tuple(map(Word, texts[0], *times.T.tolist(), chances.tolist(), readings[0]))
         # The right words may still be the wrong number, if they can be read in several ways.
-        confidence = calibration.whole(chances, cues.deletion) / len(readings)
+        confidence = calibration.whole(chances, cues) / self.decoder.reading_count(found)
         return Result(words, confidence, nbest[0].score, duration, tuple(nbest))
 
     def to_arrays(self) -> dict[str, Array]:
@@ -222,7 +240,9 @@ class HmmRecognizer(Recognizer):
         if piece.frames < len(piece.features.values):
             spans = spans * piece.frames // len(piece.features.values)
         ranges = piece.first_sample + self.front_end.extractor.frame_starts(spans)
-        return self.result(found, waveform.original_times(ranges), waveform.duration)
+        frames = (waveform.cuts - piece.first_sample) // self.config.features.hop_samples
+        cuts = [frame for frame in frames.tolist() if 0 < frame < piece.frames]
+        return self.result(found, waveform.original_times(ranges), waveform.duration, cuts)
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
         if not isinstance(transcript, Iterable):

@@ -29,27 +29,28 @@ from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_g
 from asr.search.listed import best_listed
 from asr.search.nbest import ScoredString, best_strings
 from asr.search.readings import NumberReader, WordDigits, join_digits
+from asr.search.talk import let_talk_pause
 from asr.search.viterbi import StatePath, best_path, check_memory
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _GRAPHS_KEPT = 256
-_MANY_POSITIONS = 3
 _INSERTION_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
 class Decoding(NamedTuple):
-    """The best path, the N best strings, and the likelihoods (frames, states) behind them.
+    """The best path and the N best strings. `scores` are from `Decoder.scores`.
 
-    `posteriors` are those of each word, other speech and the pause, if the system scores them.
+    An alignment has no `request`.
     """
 
     path: StatePath
     strings: list[ScoredString]
-    likelihoods: Array
-    posteriors: Array | None = None
-    readings: Sequence[Sequence[WordDigits]] = ()  # of each string; several if they tie
+    readings: Sequence[Sequence[WordDigits]]  # of each string; several if they tie
+    scores: Features
+    request: Request | None = None
+    free: StatePath | None = None  # the best path of all, if a length or a grammar was asked for
 
 
 class _Compiled(NamedTuple):
@@ -75,7 +76,7 @@ class Decoder:
         self.acoustic, self.vocabulary, self.config = acoustic, vocabulary, config
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
-        self.weights = LanguageWeights(weights, -config.other_penalty)
+        self.weights = LanguageWeights(weights, -config.other_penalty, -config.switch_penalty)
         stay, leave = acoustic.transitions
         owners = acoustic.topology.state_words
         bias = config.pause_frame_bonus * (owners == PAUSE) - config.other_frame_penalty * (
@@ -111,32 +112,35 @@ class Decoder:
         """Decode `features`, through a speaker's `transform` if there is one."""
         if transform is not None:
             features = features._replace(values=apply_transform(transform, features.values))
-        return self.decide(*self.scores(features), request)
+        return self.decide(self.scores(features), request)
 
-    def decide(self, likelihoods: Array, posteriors: Array | None, request: Request) -> Decoding:
-        """Decode what `scores` gave. It may change `likelihoods`."""
-        found = self._best(likelihoods, posteriors, request)
+    def decide(self, scores: Features, request: Request) -> Decoding:
+        """Decode what `scores` gave. It may change them."""
+        found, posteriors = self._best(scores, request), scores.posteriors
         if self.scorer is None or posteriors is None or not request.is_free:
             return found  # with a length or a grammar, every word is needed
         for _ in range(_INSERTION_ROUNDS):
             if not (insertions := self.scorer.insertions(posteriors, found.path)):
                 break
-            self.scorer.rule_out(insertions, likelihoods)
-            found = self._best(likelihoods, posteriors, request)
+            self.scorer.rule_out(insertions, scores.values)
+            found = self._best(scores, request)
         return found
 
-    def _best(self, likelihoods: Array, posteriors: Array | None, request: Request) -> Decoding:
+    def _best(self, scores: Features, request: Request) -> Decoding:
         graph, grammar, _ = self.compiled(request)
+        likelihoods, free = scores.values, None
+        if not request.is_free:
+            free = self._search(self.compiled(Request(words=request.words)).graph, likelihoods)
         if request.nbest == 1 and grammar.allowed is None:
-            path = self._free_length_path(likelihoods, request) or self._search(graph, likelihoods)
+            path = free if self._has_length(free, request) else self._search(graph, likelihoods)
             if path:
                 words = tuple(path.words.tolist())
                 strings, readings = [ScoredString(words, path.score)], [self._read(words, request)]
-                return Decoding(path, strings, likelihoods, posteriors, readings)
+                return Decoding(path, strings, readings, scores, request, free)
         elif found := self._distinct_strings(likelihoods, request):
             strings, readings = [each for each, _ in found], [each for _, each in found]
             path = self._path(likelihoods, strings[0].words)
-            return Decoding(path, strings, likelihoods, posteriors, readings)
+            return Decoding(path, strings, readings, scores, request, free)
         frames = len(likelihoods)
         raise DataError(
             f"too short, at {frames} frames, for anything that the length or grammar allows"
@@ -170,17 +174,16 @@ class Decoder:
             return reader.read(names)
         return [tuple(map(self.vocabulary.numerals.get, names))]
 
-    def _free_length_path(self, likelihoods: Array, request: Request) -> StatePath | None:
-        """The best string of any length, if it has the wanted one: it is then the best of those.
+    def _has_length(self, free: StatePath | None, request: Request) -> bool:
+        """Whether the best string of all has the wanted length, and so is the best of those too.
 
-        That is usual, and its graph has one copy of the words in place of one for each position.
+        That is usual, and spares the graph with a copy of the words for each position.
         """
-        if request.length is None or request.grammar or request.length[1] < _MANY_POSITIONS:
-            return None
-        path = self._search(self.compiled(Request(words=request.words)).graph, likelihoods)
-        if path and self.vocabulary.rules:
-            return path if self._read(path.words.tolist(), request) else None
-        return path if path and request.length[0] <= len(path.words) <= request.length[1] else None
+        if free is None or request.length is None or request.grammar:
+            return False
+        if self.vocabulary.rules:
+            return bool(self._read(free.words.tolist(), request))
+        return request.length[0] <= len(free.words) <= request.length[1]
 
     def _search(self, graph: Graph, likelihoods: Array) -> StatePath | None:
         contexts = self.acoustic.topology.context_states
@@ -188,20 +191,36 @@ class Decoder:
 
     def align(self, features: Features, words: tuple[int, ...]) -> Decoding:
         """The best path through known words."""
-        likelihoods, posteriors = self.scores(features)
-        path = self._path(likelihoods, words)
+        scores = self.scores(features)
+        path = self._path(scores.values, words)
         strings, readings = [ScoredString(words, path.score)], [self._read(words, Request())]
-        return Decoding(path, strings, likelihoods, posteriors, readings)
+        return Decoding(path, strings, readings, scores)
 
     def cues(self, found: Decoding) -> Cues:
-        """What confidence is judged from."""
+        """What the words' confidence is judged from."""
         stay, leave = self.transitions
-        path, posteriors = found.path, found.posteriors
-        words = word_cues(found.likelihoods, stay, leave, *self._chains, path.words, path.spans)
+        path, (likelihoods, _, posteriors) = found.path, found.scores
+        words = word_cues(likelihoods, stay, leave, *self._chains, path.words, path.spans)
         if posteriors is None:
             return Cues(words)
         spoken = posteriors, path.words, path.spans
         return Cues(np.hstack([words, posterior_cues(*spoken)]), deletion_cue(*spoken))
+
+    def lead(self, found: Decoding) -> float | None:
+        """How far the best string is ahead of any with other words and digits, if there is one."""
+        best, count = found.strings[0], len(found.readings[0]) + 1
+        strings, request = found.strings, found.request
+        if request and request.nbest < count:
+            more = self._distinct_strings(found.scores.values, replace(request, nbest=count))
+            strings = [each for each, _ in more]
+        return next((best.score - each.score for each in strings if each.words != best.words), None)
+
+    def reading_count(self, found: Decoding) -> int:
+        """How many numbers the best words may well mean: those that tie, and their free reading."""
+        readings = found.readings[0]
+        if found.free and self.vocabulary.rules:
+            readings = [*readings, self._read(found.strings[0].words, Request())[0]]
+        return len({"".join(filter(None, each)) for each in readings})
 
     def adapt_to_speaker(
         self, heard: Sequence[tuple[Features, Request]]
@@ -229,18 +248,24 @@ class Decoder:
             transform = (fmllr_statistics(mixtures, frames, shares) + self._prior).solve()
         return transform, {}
 
-    def scores(self, features: Features) -> tuple[Array, Array | None]:
-        """Each state's log score, (frames, states), and the posteriors that are part of it."""
+    def scores(self, features: Features) -> Features:
+        """The frames with each state's log score as their values, (frames, states).
+
+        Any posteriors that are part of those are by label, as `PosteriorScorer` gives them.
+        """
         check_memory(len(features.values), 4 * self.acoustic.topology.state_count)
         likelihoods = self.acoustic.mixtures.log_likelihoods(features.values)
-        if self.scorer is None or features.posteriors is None:
-            return likelihoods, None
-        return likelihoods, self.scorer.add_scores(features.posteriors, likelihoods)
+        config, posteriors = self.config, None
+        if self.scorer and features.posteriors is not None:
+            posteriors = self.scorer.add_scores(features.posteriors, likelihoods)
+        if config.switch_penalty and self.acoustic.topology.has_other:
+            let_talk_pause(likelihoods, config.other_frame_penalty + config.pause_frame_bonus)
+        return Features(likelihoods, features.levels, posteriors)
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> StatePath:
         topology = self.acoustic.topology
         graph = transcript_graph(
-            topology, words, self.weights.other if topology.has_other else None
+            topology, words, self.weights.of_other if topology.has_other else None
         )
         if (path := self._search(graph, likelihoods)) is None:
             raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")

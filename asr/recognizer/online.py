@@ -6,8 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
+from asr.features.extractor import Features, join_features
 from asr.features.front_end import FrontEnd
 from asr.features.live import LiveFeatures
+from asr.features.normalization import NATS_PER_DB
 from asr.hmm.topology import PAUSE
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.request import Request
@@ -57,8 +59,7 @@ class FrameSynchronousDecoder:
             self._graph, decoder.acoustic.topology.state_words, _ENDPOINT_RULE
         )
         self._endpointer = self._new_endpointer()
-        # The string's likelihoods, with any posteriors, and the frames that came before it.
-        self._scores: list[tuple[Array, Array | None]] = []
+        self._scores: list[Features] = []  # of the string so far
         self._before, self._has_answered = 0, False
 
     @property
@@ -74,33 +75,36 @@ class FrameSynchronousDecoder:
             self._scores.append(waiting)
             endpointer = self._endpointer
             if not (
-                endpointer.advance(waiting[0][: _ROOM - endpointer.frames])
+                endpointer.advance(waiting.values[: _ROOM - endpointer.frames])
                 or endpointer.frames == _ROOM
             ):
                 break
             waiting = self._end_string(results)
         if last and self._scores:
-            results += self._decode(*self._joined())
+            results += self._decode(join_features(self._scores))
             self._scores, self._endpointer = [], self._new_endpointer()
         return results
 
-    def _end_string(self, results: list[Result]) -> tuple[Array, Array | None] | None:
+    def _end_string(self, results: list[Result]) -> Features | None:
         """Add the string's result, and return the frames with which the next one starts."""
-        scores, end = self._joined(), self._endpointer.frames
+        scores, end = join_features(self._scores), self._endpointer.frames
         if len(self._endpointer.words):
-            results += self._decode(*_rows(scores, slice(end)))
+            results += self._decode(scores.take(slice(end)))
         else:  # nothing was said, but a word may just have begun
             end -= _CARRIED_FRAMES
         self._scores, self._endpointer = [], self._new_endpointer()
         self._before += end
-        return _rows(scores, slice(end, None)) if end < len(scores[0]) else None
+        return scores.take(slice(end, None)) if end < len(scores.values) else None
 
-    def _decode(self, likelihoods: Array, posteriors: Array | None) -> list[Result]:
+    def _decode(self, scores: Features) -> list[Result]:
         decoder, request = self._decoder, self._request
+        scores = scores._replace(levels=(scores.levels - scores.levels.max()) / NATS_PER_DB)
         try:
-            heard = found = decoder.decide(likelihoods, posteriors, request)
+            heard = found = decoder.decide(scores, request)
             if not request.is_free:
-                heard = decoder.decide(likelihoods.copy(), posteriors, Request(words=request.words))
+                heard = decoder.decide(
+                    scores._replace(values=scores.values.copy()), Request(words=request.words)
+                )
         except DataError:  # too short for the grammar
             return []
         # A grammar would make a whole number of a cough, or of one that was broken off.
@@ -111,30 +115,24 @@ class FrameSynchronousDecoder:
         config = self._config
         times = config.frame_starts(self._before + found.path.spans) / config.sample_rate
         duration = (
-            config.frame_starts(np.array(self._before + len(likelihoods))) / config.sample_rate
+            config.frame_starts(np.array(self._before + len(scores.values))) / config.sample_rate
         )
         return [self._result(found, times, float(duration))]
 
     def _is_unclear_answer(self, found: Decoding) -> bool:
         """Whether one word is asked for, and all that the stream holds is one word of some kind."""
-        if self._has_answered or found.posteriors is None or len(found.path.words) != 1:
+        if self._has_answered or found.scores.posteriors is None or len(found.path.words) != 1:
             return False
-        return _SHORTEST_WORD <= (found.posteriors[:, PAUSE] < np.log(0.5)).sum() <= _LONGEST_WORD
-
-    def _joined(self) -> tuple[Array, Array | None]:
-        posteriors = [each for _, each in self._scores if each is not None]
-        likelihoods = np.concatenate([each for each, _ in self._scores])
-        return likelihoods, np.concatenate(posteriors) if posteriors else None
+        return (
+            _SHORTEST_WORD
+            <= (found.scores.posteriors[:, PAUSE] < np.log(0.5)).sum()
+            <= _LONGEST_WORD
+        )
 
     def _new_endpointer(self) -> Endpointer:
         return Endpointer(
             self._graph, self._decoder.transitions, self._timeouts, _IDLE_FRAMES, _ROOM
         )
-
-
-def _rows(scores: tuple[Array, Array | None], rows: slice) -> tuple[Array, Array | None]:
-    likelihoods, posteriors = scores
-    return likelihoods[rows], None if posteriors is None else posteriors[rows]
 
 
 class SegmentDecoder:

@@ -8,7 +8,7 @@ import numpy as np
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
-from asr.recognizer.confidence import CUES, Calibration
+from asr.recognizer.confidence import CUES, USUAL_WEIGHTS, Calibration
 from asr.recognizer.posteriors import POSTERIOR_CUES
 from asr.support.arrays import Array
 
@@ -66,9 +66,11 @@ class HmmParameters:
         stay = take("stay", topology.state_count, above=0, below=1)
         rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
         with_posteriors = len(arrays["word_confidence"]) > CUES
+        size = 2 + len(USUAL_WEIGHTS)
+        string = take("string_confidence", 2 if len(arrays["string_confidence"]) == 2 else size)
         calibration = Calibration(
             take("word_confidence", CUES + POSTERIOR_CUES if with_posteriors else CUES),
-            take("string_confidence", 2),
+            np.append(string, USUAL_WEIGHTS)[:size],  # older files lack them
             float(take("empty_confidence", above=0, below=1)),
         )
         return cls(

@@ -61,11 +61,17 @@ class Graph(NamedTuple):
 class LanguageWeights(NamedTuple):
     """Log weights: `words[before, word]`, with PAUSE (the last row and column) for the ends.
 
-    A table of one row is a unigram. `other` is the weight of letting other speech into a pause.
+    A table of one row is a unigram. `other` is the weight of letting other speech into a pause,
+    and `switch` that of each change between it and words: see talk.py.
     """
 
     words: Array
     other: float = 0.0
+    switch: float = 0.0
+
+    @property
+    def of_other(self) -> tuple[float, float]:
+        return self.other, self.switch
 
     def score(self, string: tuple[int, ...]) -> float:
         """The weight of a whole string."""
@@ -108,14 +114,15 @@ def compile_graph(
 
 @functools.lru_cache(maxsize=1 << 15)
 def transcript_graph(
-    topology: Topology, words: tuple[int, ...], other: float | None = None
+    topology: Topology, words: tuple[int, ...], other: tuple[float, float] | None = None
 ) -> Graph:
     """The graph of one string, kept because training asks for it on every pass.
 
-    Other speech is either in `words`, as OTHER, or allowed in any pause at the weight `other`.
+    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `other`:
+    those of `LanguageWeights.other` and `switch`.
     """
     if other is not None:
-        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), other)
+        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), *other)
         return compile_graph(exact_string(words), topology, weights)
     if topology.context_states or OTHER in words:
         return compile_graph(exact_string(words), topology)
@@ -174,6 +181,7 @@ class _Compiler:
     ) -> None:
         self.grammar, self.topology, self.weights = grammar, topology, weights
         self.bigram = weights is not None and len(weights.words) > 1
+        self.switch = weights.switch if weights and topology.has_other else 0.0
         self.leaving = arcs_by_source(grammar.arcs)
         self.arcs: list[tuple[_Key, _Key, range, int, float]] = []
         self.finals: dict[_Key, float] = {}
@@ -181,10 +189,14 @@ class _Compiler:
 
     def compile(self) -> Graph:
         start = self._pause(0, PAUSE)
-        if self.topology.context_states:  # the recording may begin with a word
+        if self.topology.context_states or self.switch:
             pause, start = start, (_Node.START, 0)
             self.arcs.append((start, pause, _SKIP, -1, 0.0))
+        if self.topology.context_states:  # the recording may begin with a word
             self.arcs.append((start, (_Node.PAUSE_END, 0, PAUSE), _SKIP, -1, 0.0))
+        if self.weights and self.switch:  # to begin in talk is no change
+            weight = self.weights.other + self.switch
+            self.arcs.append((start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, -1, weight))
         for word, state in dict.fromkeys(arc[1:] for arc in self.grammar.arcs):
             if self.topology.context_states and word != OTHER:
                 self._body_and_tails(word, state)
@@ -217,7 +229,10 @@ class _Compiler:
             self.arcs.append((start, end, _SKIP, -1, 0.0))
         if self.weights and self.topology.has_other:
             first, last = (_Node.OTHER_START, *place), (_Node.OTHER_END, *place)
-            self.arcs.append((first, last, self.topology.other, -1, self.weights.other))
+            weight = self.weights.other + 2 * self.switch
+            self.arcs.append((first, last, self.topology.other, -1, weight))
+            if self.switch and state in self.grammar.finals:  # nor is it one to end in talk
+                self.finals[last] = self._weight(before, PAUSE) - self.switch
             for states in (background, _SKIP):
                 self.arcs += [(start, first, states, -1, 0.0), (last, end, states, -1, 0.0)]
         if state in self.grammar.finals:

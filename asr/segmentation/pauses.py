@@ -21,10 +21,8 @@ _BELOW_PEAK_DB = 30.0
 
 def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
     """`speech_spans`, cut too where a pause of digital silence was taken out."""
-    ends = np.cumsum(waveform.spans[:, 1] - waveform.spans[:, 0])[:-1] * waveform.rate
-    cuts = (
-        ends[waveform.spans[1:, 0] - waveform.spans[:-1, 1] >= PAUSE_SECONDS].astype(int).tolist()
-    )
+    gaps = waveform.spans[1:, 0] - waveform.spans[:-1, 1]
+    cuts = waveform.cuts[gaps >= PAUSE_SECONDS].tolist()
     return [
         (first + start, first + end)
         for first, last in pairwise([0, *cuts, len(waveform.samples)])

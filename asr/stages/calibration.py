@@ -1,6 +1,7 @@
 """Fitting confidence to how often a model is right on data that it was not trained on."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,16 +9,19 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.hmm.topology import OTHER
-from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_cue
+from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_row
 from asr.recognizer.connected import HmmRecognizer
-from asr.recognizer.decoder import Decoder
 from asr.recognizer.request import Request
+from asr.recognizer.transcripts import digits_in
 from asr.scoring.errors import align_words
 from asr.storage.cache import digest
 from asr.support.arrays import Array
+from asr.support.errors import AsrError
 from asr.training.training_set import Example, TrainingSet
 
 _HELD_OUT_ONE_IN = 4
+_LENGTH_ERRORS = (0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 0)  # the examples take these in turn
+_LONGEST = 20
 
 
 def hold_out(
@@ -47,18 +51,22 @@ def hold_out(
 
 
 def calibrate(model: HmmRecognizer, held_out: TrainingSet) -> Calibration:
-    """Decode `held_out` with free length, and regress what was right on the cues."""
+    """Decode `held_out`, and regress what was right on the cues.
+
+    The words' own weights are fitted with free length. The strings' also see each example decoded
+    at a length, which for some is one off, as when a caller adds or drops a digit.
+    """
     data = replace(held_out, front_end=model.front_end)
-    judged = data.sum(_judge, model.decoder)
-    default = Calibration()
-    cues = np.concatenate([each.cues.words for each in judged])
-    right = np.concatenate([each.words_right for each in judged])
+    judged, default = data.sum(_judge, model), Calibration()
+    free = [each for each in judged if each.is_free]
+    cues = np.concatenate([each.cues.words for each in free])
+    right = np.concatenate([each.words_right for each in free])
     calibration = replace(default, word=fit_logistic(cues, right, default.word))
     if spoken := [each for each in judged if len(each.words_right)]:
-        cues = np.array([(1, string_cue(calibration.words(e.cues))) for e in spoken])
+        cues = np.array([string_row(calibration.words(e.cues), e.cues) for e in spoken])
         right = np.array([each.right for each in spoken])
         calibration = replace(calibration, string=fit_logistic(cues, right, default.string))
-    empty = [each.right for each in judged if not len(each.words_right)]
+    empty = [each.right for each in free if not len(each.words_right)]
     return replace(calibration, empty=(sum(empty) + 1) / (len(empty) + 2))
 
 
@@ -66,13 +74,28 @@ class _Judged(NamedTuple):
     cues: Cues
     words_right: Array
     right: bool
+    is_free: bool
 
 
-def _judge(data: TrainingSet, decoder: Decoder) -> list[_Judged]:
-    judged = []
+def _judge(data: TrainingSet, model: HmmRecognizer) -> list[_Judged]:
+    vocabulary, judged = model.vocabulary, []
+
+    def answer(words: Sequence[str]) -> Sequence[str]:
+        if vocabulary.rules:
+            return digits_in(words, vocabulary)
+        return [vocabulary.numerals.get(word, word) for word in words]
+
     for example in data.examples:
-        found = decoder.search(data.features(example), Request())
-        said, heard = list(map(str, example.string)), list(map(str, found.path.words))
-        right = [truth == word for truth, word in align_words(said, heard) if word is not None]
-        judged.append(_Judged(decoder.cues(found), np.array(right, float), said == heard))
+        scores = model.decoder.scores(data.features(example))
+        said = [vocabulary.words[word] for word in example.string]
+        length = len(answer(said)) + _LENGTH_ERRORS[example.item % len(_LENGTH_ERRORS)]
+        for request in Request(), *[Request((length, length))] * (0 < length <= _LONGEST):
+            with suppress(AsrError):  # too short for the length, or too large a graph
+                found = model.decoder.decide(scores, request)
+                heard = [vocabulary.words[word] for word in found.strings[0].words]
+                pairs = [truth == word for truth, word in align_words(said, heard) if word]
+                right = answer(said) == answer(heard)
+                judged.append(
+                    _Judged(model.cues(found), np.array(pairs, float), right, request.is_free)
+                )
     return judged

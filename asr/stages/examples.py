@@ -26,6 +26,11 @@ def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utteran
     utterances = as_utterances(corpus)
     if not any(each.words for each in utterances):
         raise DataError("no utterance has a transcript; training and adaptation need them")
+    if any(each.tags.get("corpus") == "spoken-numbers" for each in utterances):
+        raise DataError(
+            "spoken-numbers is for testing alone, and its labels are not the words that were said; "
+            "train on another corpus, and include it there"
+        )
     return utterances
 
 

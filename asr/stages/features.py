@@ -19,6 +19,12 @@ from asr.training.extraction import extract_items, plan_items
 from asr.training.training_set import TrainingSet
 
 
+def front_end_key(front_end: FrontEnd) -> object:
+    """What its features depend on before any LDA, wherever its weights lie."""
+    settings = front_end.config.model_copy(update=dict.fromkeys(["lda", *PATH_KEYS]))
+    return [front_end.extractor.digest, settings]
+
+
 class FeatureStage:
     """`key` names the features without making them. `items` says what the store holds.
 
@@ -46,8 +52,7 @@ class FeatureStage:
             raise
         self.key = digest(
             code_digest(*FEATURE_CODE),
-            front_end.extractor.digest,
-            front_end.config.model_copy(update=dict.fromkeys(["lda", *PATH_KEYS])),
+            front_end_key(front_end),
             augment.model_copy(update={"noise": None}),
             seed if augment.copies or augment.noise_only else None,
             [fingerprint for _, fingerprint in self._augmenter.files],

@@ -57,10 +57,18 @@ class HmmTraining:
         self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
         front_end = FrontEnd(config.features, extractor=self._pretrained(workers))
         front_end.check_lda()
-        self.features = FeatureStage(
-            utterances, front_end, config.augment, config.seed, cache, workers
-        )
-        self.data = self._usable_data(workers)
+        self.scenes = None
+        if config.scenes:
+            from asr.stages.scenes import SceneStage  # which imports much of SciPy
+
+            corpus = utterances, validation, self.vocabulary
+            self.scenes = SceneStage(*corpus, front_end, config.scenes, config.seed, cache, workers)
+            self.key, self.data = self.scenes.key, self.scenes.training_set()
+        else:
+            features = FeatureStage(
+                utterances, front_end, config.augment, config.seed, cache, workers
+            )
+            self.key, self.data = features.key, self._usable_data(features)
 
     def stages(self) -> dict[str, HmmRecognizer]:
         """The MLE model, and the MSE model that starts from it."""
@@ -105,7 +113,7 @@ class HmmTraining:
         config = self.config
         transcripts = [(each.item, each.words) for each in data.examples]
         key = digest(
-            self.features.key,
+            self.key,
             code_digest(*TRAINING_CODE),
             transcripts,
             [self.vocabulary.words, list(self.vocabulary.numerals.items())],
@@ -120,22 +128,23 @@ class HmmTraining:
             stages["MSE"] = train_mse(stages["MLE"], data, self.cache, key)
         return stages
 
-    def _usable_data(self, workers: Workers) -> TrainingSet:
-        store = self.features.store(self.vocabulary.words)
-        examples = make_examples(self.features.items, store.lengths, self.vocabulary, self.topology)
+    def _usable_data(self, features: FeatureStage) -> TrainingSet:
+        store = features.store(self.vocabulary.words)
+        examples = make_examples(features.items, store.lengths, self.vocabulary, self.topology)
         heard = {word for example in examples for word in example.words}
         if unheard := [word for n, word in enumerate(self.vocabulary.words) if n not in heard]:
             raise DataError(
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
                 "record more, or lower model.states"
             )
-        return TrainingSet(store, examples, self.features.front_end, workers=workers)
+        return TrainingSet(store, examples, features.front_end, features.workers)
 
     def _train_mle(self, data: TrainingSet) -> HmmRecognizer:
         config = self.config
-        trainer = MleTrainer(data, self.shape, config.mle)
+        trainer = (self.scenes.trainer if self.scenes else MleTrainer)(data, self.shape, config.mle)
         acoustic = trainer.train(self.topology)
-        if data is self.data and (suspects := suspect_transcripts(trainer.data, acoustic)):
+        as_recorded = data is self.data and not self.scenes
+        if as_recorded and (suspects := suspect_transcripts(trainer.data, acoustic)):
             _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
         parameters = HmmParameters(acoustic, np.zeros((1, len(self.vocabulary.words) + 1)))
         return HmmRecognizer(
@@ -147,7 +156,9 @@ class HmmTraining:
 
         A corpus without one is trained on again, without some of its speakers.
         """
-        if self.validation:
+        if self.scenes:
+            strangers, held_out = stages, self.scenes.validation_set()
+        elif self.validation:
             strangers, held_out = stages, self._validation_data()
         else:
             kept, held = hold_out(self.data.examples, self.utterances, self.config.seed)
@@ -164,7 +175,7 @@ class HmmTraining:
         }
 
     def _validation_data(self) -> TrainingSet:
-        config, front_end, workers = self.config, self.features.front_end, self.data.workers
+        config, front_end, workers = self.config, self.data.front_end, self.data.workers
         stage = FeatureStage(
             self.validation, front_end, config.augment, config.seed, self.cache, workers
         )

@@ -34,16 +34,17 @@ def train_mse(
 ) -> HmmRecognizer:
     """`model` after its config's epochs. `key` names the model and the data."""
     config, weights = system_of(model), model.decoder.weights
-    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.other)
-    # Other speech holds homophones (the letter O, and oh), which no model can tell apart.
-    examples = [e for e in data.examples if e.fits(model.topology) and OTHER not in e.words]
+    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.of_other)
+    examples = [each for each in data.examples if each.fits(model.topology)]
+    if not config.mse.other_speech:  # whose homophones only a front end with context can tell apart
+        examples = [each for each in examples if OTHER not in each.words]
     if not examples:
         raise DataError(
             "MSE needs utterances made of the words of model.vocabulary alone; add some, or "
-            "set mse.epochs=0"
+            "set mse.other_speech=true or mse.epochs=0"
         )
     data = replace(data, examples=examples, front_end=model.front_end)
-    criterion = StringCriterion(model.topology, weights, config.mse)
+    criterion = StringCriterion(model.topology, weights, config.mse, model.vocabulary)
     # Found only if an epoch is not in the cache, and then only once.
     floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
 

@@ -16,6 +16,11 @@ _FOLDERS = {
 }
 
 
+def shipped_models() -> dict[str, Path]:
+    """Each one's file, by its name."""
+    return {path.stem: path for path in sorted(BUNDLED_MODEL.parent.glob("*.asr"))}
+
+
 def shipped_names(kind: str) -> list[str]:
     """The shipped names of a `kind`: "recipe", "system", "front end" or "language"."""
     return sorted(path.stem for path in (ROOT / _FOLDERS[kind]).glob("*.yaml"))

@@ -11,13 +11,17 @@ from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, r
 from asr.pretraining.config import PretrainingConfig
 from asr.recognizer.base import Recognizer
 from asr.recognizer.config import RecognizerConfig
+from asr.scenes.config import ScenesConfig
 from asr.support.config import BLANKS, merge
 from asr.support.errors import ConfigError
 from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
 from asr.training.config import AugmentConfig, MleConfig, MseConfig
 
-_PATH_KEYS = (("augment", "noise"), ("pretraining", "noise"), *(("features", k) for k in PATH_KEYS))
+_PATH_KEYS = (
+    *((section, "noise") for section in ("augment", "scenes", "pretraining")),
+    *(("features", key) for key in PATH_KEYS),
+)
 
 
 class SystemConfig(RecognizerConfig):
@@ -25,6 +29,7 @@ class SystemConfig(RecognizerConfig):
 
     seed: int = Field(0, ge=0)
     pretraining: PretrainingConfig | None = None
+    scenes: ScenesConfig | None = None
     augment: AugmentConfig = Field(default_factory=AugmentConfig)
     mle: MleConfig = Field(default_factory=MleConfig)
     mse: MseConfig = Field(default_factory=MseConfig)

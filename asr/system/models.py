@@ -12,7 +12,7 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.storage.model_file import MALFORMED, damaged, read_model_file, write_model_file
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
-from asr.support.shipped import BUNDLED_MODEL
+from asr.support.shipped import BUNDLED_MODEL, shipped_models
 from asr.support.version import VERSION
 from asr.system.config import SystemConfig, system_of
 
@@ -20,9 +20,11 @@ Kind = TypeVar("Kind", bound=Recognizer)
 
 
 def model_path(name: str | Path | None) -> Path:
-    """The file that a user means: the bundled model by default, or by its name."""
-    if name is None or (name == BUNDLED_MODEL.stem and not Path(name).is_file()):
+    """The file that a user means: the bundled model by default, or a shipped one by its name."""
+    if name is None:
         return BUNDLED_MODEL
+    if name in shipped_models() and not Path(name).is_file():
+        return shipped_models()[str(name)]
     return Path(name).expanduser()
 
 
@@ -67,8 +69,9 @@ def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
     if config.augment.noise:
         settings["augment"]["noise"] = config.augment.noise.name
     settings["features"] |= saved.settings
-    if config.pretraining:
-        settings["pretraining"]["noise"] = [each.name for each in config.pretraining.noise]
+    for name, sources in ("pretraining", config.pretraining), ("scenes", config.scenes):
+        if sources:
+            settings[name]["noise"] = [each.name for each in sources.noise]
     return settings
 
 

@@ -28,6 +28,7 @@ class MseConfig(Config):
     epochs: int = Field(6, ge=0, le=100)
     competitors: int = Field(4, ge=1, le=100)
     known_length: bool = True
+    other_speech: bool = False
     step: float = Field(15, gt=0, le=1000)
     batch: int = Field(16, ge=1)
     eta: float = Field(0.05, gt=0)

@@ -44,24 +44,11 @@ class MleTrainer:
     def train(self, topology: Topology) -> AcousticModel:
         """Train the whole-word `topology`, which every example must fit."""
         config = self.config
-        model = self._start(topology)
-
-        cuts = self.data.sum(cut_words, model)
-        segments = [cuts.segments[word] for word in range(len(topology.words))]
-        topology = replace(topology, word_states=tuple(map(self._state_count, segments)))
-        if not self._hmmlearn_alone:
-            cuts = cuts.sample(topology, config.word_examples)
-        model = fit_words(model, cuts, self.data, self.floor, config, afresh=topology)
-        self.data = self.data.subset([e for e in self.data.examples if e.fits(topology)])
-        model = self.reestimate(model, config.passes)
-
-        if lda := self.data.front_end.config.lda:
-            earlier = model, self.data
-            self.data = with_lda(self.data, model, lda)
-            model = self._start(topology, earlier)
-
-        sizes = self._mixture_sizes(topology, segments)
-        for step in growth_steps(sizes, sizes[topology.state_words >= 0].max()) or [sizes]:
+        model, sizes = self.first_model(topology)
+        topology, lda, first = model.topology, self.data.front_end.config.lda, model.mixtures.sizes
+        factors = sizes // first
+        for factor in growth_steps(factors, factors[topology.state_words >= 0].max()) or [factors]:
+            step = first * factor
             words_grow = (step > model.mixtures.sizes)[topology.state_words >= 0].any()
             if lda and lda.semi_tied:
                 model, self.data = update_semi_tied(model, self.data)
@@ -80,6 +67,27 @@ class MleTrainer:
             model = add_contexts(model, self.shape.context_states)
             model = self.reestimate(model, config.passes)
         return model
+
+    def first_model(self, topology: Topology) -> tuple[AcousticModel, Array]:
+        """With its final states and projection; and how many Gaussians each state is to get."""
+        config = self.config
+        model = self._start(topology)
+
+        cuts = self.data.sum(cut_words, model)
+        segments = [cuts.segments[word] for word in range(len(topology.words))]
+        topology = replace(topology, word_states=tuple(map(self.state_count, segments)))
+        if not self._hmmlearn_alone:
+            cuts = cuts.sample(topology, config.word_examples)
+        model = fit_words(model, cuts, self.data, self.floor, config, afresh=topology)
+        self.data = self.data.subset([e for e in self.data.examples if e.fits(topology)])
+        model = self.reestimate(model, config.passes)
+
+        if lda := self.data.front_end.config.lda:
+            earlier = model, self.data
+            self.data = with_lda(self.data, model, lda)
+            model = self._start(topology, earlier)
+
+        return model, self._mixture_sizes(topology, segments)
 
     def reestimate(self, model: AcousticModel, passes: int | None = None) -> AcousticModel:
         """Passes over all the present data: as many as given, or else to convergence."""
@@ -106,7 +114,8 @@ class MleTrainer:
             model = self._baum_welch.maximize(model, statistics, self.floor)
         return self.reestimate(model, self.config.passes)
 
-    def _state_count(self, segments: list[Segment]) -> int:
+    def state_count(self, segments: list[Segment]) -> int:
+        """For the word that these are examples of."""
         if self.shape.frames_per_state is None:
             return self.shape.states
         lengths = [end - start for _, start, end in segments]

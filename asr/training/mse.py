@@ -16,14 +16,17 @@ from typing import Self
 
 import numpy as np
 
+from asr.corpus.vocabulary import Vocabulary
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
-from asr.hmm.topology import Topology
+from asr.hmm.topology import OTHER, Topology
 from asr.parallel.workers import batches
-from asr.search.grammar import any_length, with_length
+from asr.recognizer.request import Request
+from asr.recognizer.transcripts import digits_in
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
+from asr.search.talk import let_talk_pause
 from asr.search.viterbi import best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
@@ -63,10 +66,17 @@ class Gradient:
 
 
 class StringCriterion:
-    """The loss, against competitors from the task's grammar."""
+    """The loss, against competitors from the task's grammar, under any rules of `vocabulary`."""
 
-    def __init__(self, topology: Topology, weights: LanguageWeights, config: MseConfig) -> None:
+    def __init__(
+        self,
+        topology: Topology,
+        weights: LanguageWeights,
+        config: MseConfig,
+        vocabulary: Vocabulary | None = None,
+    ) -> None:
         self.topology, self.weights, self.config = topology, weights, config
+        self.vocabulary = vocabulary or Vocabulary(topology.words, {})
         self._graphs: dict[int | None, Graph] = {}
 
     def add_string(
@@ -74,13 +84,17 @@ class StringCriterion:
     ) -> None:
         """Add one utterance, of `frames` (t, dimensions), to `total`."""
         config, likelihoods = self.config, model.mixtures.log_likelihoods(frames)
-        graph = self._graph(len(reference) if config.known_length else None)
+        paused = np.zeros(len(frames), bool)
+        if self.weights.switch and self.topology.has_other:
+            paused = let_talk_pause(likelihoods)
+        graph = self._graph(self._length(reference) if config.known_length else None)
         best = best_strings(graph, likelihoods, model.transitions, config.competitors + 1)
         competitors = [string for string, _ in best if string != reference][: config.competitors]
         if not competitors:
             return
         aligned = [self._align(model, likelihoods, string) for string in (reference, *competitors)]
         scores, paths = np.array([s for s, _ in aligned]), np.array([p for _, p in aligned])
+        paths[(self.topology.state_words[paths] == OTHER) & paused] = self.topology.background.start
 
         words = np.maximum(self.topology.state_words[paths], -1)
         boosted = config.eta * (scores[1:] + config.margin * (words[1:] != words[0]).sum(axis=1))
@@ -93,18 +107,20 @@ class StringCriterion:
         slope = config.gamma * loss * (1 - loss)
         _add_paths(total.statistics, model.mixtures, frames, paths, slope * shares / shares.sum())
 
+    def _length(self, string: tuple[int, ...]) -> int:
+        words = [self.vocabulary.words[word] for word in string]
+        return len(digits_in(words, self.vocabulary) if self.vocabulary.rules else words)
+
     def _graph(self, length: int | None) -> Graph:
         if length not in self._graphs:
-            grammar = any_length(len(self.topology.words))
-            if length is not None:
-                grammar = with_length(grammar, length, length)
+            grammar = Request(None if length is None else (length, length)).compile(self.vocabulary)
             self._graphs[length] = compile_graph(grammar, self.topology, self.weights)
         return self._graphs[length]
 
     def _align(
         self, model: AcousticModel, likelihoods: Array, string: tuple[int, ...]
     ) -> tuple[float, Array]:
-        other = self.weights.other if self.topology.has_other else None
+        other = self.weights.of_other if self.topology.has_other else None
         graph = transcript_graph(self.topology, string, other)
         path = best_path(graph, likelihoods, model.transitions)
         assert path is not None

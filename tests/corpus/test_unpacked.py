@@ -2,8 +2,10 @@ from collections import Counter
 
 import pytest
 
+import asr
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.loading import load_corpus
+from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.split import SplitConfig, make_folds
 from asr.storage.cache import StageCache
 from asr.support.errors import ConfigError, DataError
@@ -67,7 +69,7 @@ def test_development_tests_on_the_validation_part(load, published):
     assert ([e.speaker for e in fold.train], [e.speaker for e in fold.test]) == (["aa"], ["cc"])
 
 
-@pytest.mark.parametrize("name", ["speech-commands", "librispeech", "speechocean762"])
+@pytest.mark.parametrize("name", UNPACKED)
 def test_a_missing_corpus_says_where_to_get_it(name, load, tmp_path):
     for place in ({}, {"path": tmp_path}, {"path": tmp_path / "absent"}):
         with pytest.raises(DataError, match=r"get it from http.*set corpus\.path"):
@@ -82,6 +84,33 @@ def test_the_subsets_in_opus_have_their_sizes(load, corpora):
     assert parts == {"train": 11762, "validation": 1540, "test": 580}
     assert len(load(name="librispeech", path=corpora)) == 1736
     assert len(load(name="speechocean762", path=corpora)) == 1500
+    assert len(load(name="common-voice", path=corpora)) == 4076
+    assert Counter(len(each.words) for each in load(name="coswara", path=corpora)) == {
+        20: 64,
+        0: 130,
+    }
+    groups = Counter(each.tags["group"] for each in load(name="spoken-numbers", path=corpora))
+    assert groups == {"phones": 27, "addresses": 21}
+
+
+def test_coswara_counts_to_twenty_and_its_coughs_and_vowels_say_nothing(load, tmp_path):
+    for name in "counting-fast", "cough-heavy", "vowel-o", "breathing-deep":
+        write_tone(tmp_path / f"Extracted_data/20200413/abc/{name}.wav", 0.1, 300)
+    corpus = load(name="coswara", path=tmp_path)
+    assert [(each.id, each.speaker, each.words[-2:]) for each in corpus] == [
+        ("abc-cough-heavy", "abc", ()),
+        ("abc-counting-fast", "abc", ("nineteen", "twenty")),
+        ("abc-vowel-o", "abc", ()),
+    ]
+
+
+def test_spoken_numbers_is_never_trained_on(load, tmp_path):
+    write_tone(tmp_path / "phones/s0.wav", 0.5, 300)
+    (tmp_path / "phones.csv").write_text("path,digits,speaker\nphones/s0.wav,012,s0\n")
+    (utterance,) = load(name="spoken-numbers", path=tmp_path)
+    assert (utterance.id, utterance.tags["part"]) == ("s0-phones", "test")
+    with pytest.raises(DataError, match="for testing alone"):
+        asr.train([utterance])
 
 
 def test_every_fourth_speaker_of_an4_is_the_first_fold_whatever_else_is_cut(load, corpora):

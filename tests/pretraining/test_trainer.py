@@ -11,12 +11,12 @@ from asr.features.network.log_mel import LogMel
 from asr.features.network.model import Network, NetworkStream
 from asr.parallel.workers import SERIAL, Threads
 from asr.pretraining import trainer as training
-from asr.pretraining.augment import SceneAugmenter
 from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.optimizer import orthogonalized
-from asr.pretraining.scenes import SceneWriter
 from asr.pretraining.torch_network import TorchNetwork, affine
+from asr.scenes.augment import SceneAugmenter
+from asr.scenes.writer import SceneWriter
 from asr.support.errors import DataError
 from tests.toy_speech import RATE, SMALL, say
 
@@ -60,17 +60,17 @@ def test_orthogonalizing_keeps_the_singular_vectors_and_levels_the_values(shape)
 
 
 def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(
-    toy, tmp_path, monkeypatch
+    toy_aligned, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(training, "_SAVE_SECONDS", -1)
-    writer = SceneWriter(toy.material, toy.corpus, range(40))
+    writer = SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40))
     source = functools.partial(
-        draw_batch, writer, SceneAugmenter([], writer, 2, np.random.default_rng(0))
+        draw_batch, writer, SceneAugmenter([], [], writer, 2, np.random.default_rng(0))
     )
 
     def run(name, workers, batches):
         left = list(range(batches))
-        trainer = training.Trainer(TINY, toy.material.classes, 0, tmp_path / name, workers)
+        trainer = training.Trainer(TINY, toy_aligned.material.classes, 0, tmp_path / name, workers)
         trainer.train(lambda *draw: (left.pop(), source(*draw))[1], None)
         return trainer.export(source, ("one", "two")).digest
 
@@ -82,16 +82,16 @@ def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(
         run("killed", SERIAL, 12)
 
 
-def test_a_system_trains_its_own_network_which_others_can_then_use(toy, tmp_path):
+def test_a_system_trains_its_own_network_which_others_can_then_use(toy_aligned, tmp_path):
     network = {"steps": 150, "batch_seconds": 16, "width": 32, "dimensions": 8}
     settings = SMALL | {"features": "neural", "model.vocabulary": ["one", "two"], "mse.epochs": 0}
     own = settings | {"pretraining": network, "decode.vote_weight": 4}
-    asr.train(toy.corpus, overrides=own, jobs=1).save(tmp_path / "own.asr")
+    asr.train(toy_aligned.corpus, overrides=own, jobs=1).save(tmp_path / "own.asr")
     audio = say(["three", "zero", "two", "one", "two", "three"], np.random.default_rng(1))[0], RATE
     model = asr.load(tmp_path / "own.asr")
     assert model.decode(audio).text == "two one two"
 
     borrowed = settings | {"features.network": str(tmp_path / "own.asr")}
-    asr.train(toy.corpus, overrides=borrowed, jobs=1).save(tmp_path / "other.asr")
+    asr.train(toy_aligned.corpus, overrides=borrowed, jobs=1).save(tmp_path / "other.asr")
     (tmp_path / "own.asr").unlink()
     assert np.array_equal(asr.load(tmp_path / "other.asr").features(audio), model.features(audio))

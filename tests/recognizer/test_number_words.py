@@ -49,7 +49,7 @@ def test_tied_readings_share_the_confidence(model):
     tied, plain = (model.decode(audio, length=length, nbest=2) for length in (5, 4))
     assert {each.digits for each in tied.nbest} == {"20122", "21202"}
     assert tied.digits == tied.nbest[0].digits and plain.digits == "2122"
-    assert tied.confidence == pytest.approx(plain.confidence / 2)
+    assert tied.confidence == pytest.approx(plain.confidence / 3)  # the free reading is a third
 
 
 def test_a_stream_a_long_recording_and_a_reference_length_count_digits(model, folder):

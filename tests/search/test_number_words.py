@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from asr.corpus.number_rules import expand_rules
 from asr.corpus.numerals import infer_numerals
 from asr.corpus.vocabulary import Vocabulary
+from asr.features.extractor import Features
 from asr.recognizer.config import DecodeConfig
 from asr.recognizer.decoder import Decoder
 from asr.recognizer.request import NumberList, Request
@@ -164,7 +165,8 @@ def test_the_n_best_numbers_equal_enumeration(request_, is_valid, seed, contexts
             best[number] = max(best.get(number, -np.inf), path.score + decoder.weights.score(words))
 
     for count in 1, 5:
-        found = decoder.decide(likelihoods, None, Request(request_.length, request_.grammar, count))
+        scores = Features(likelihoods, np.zeros(frames))
+        found = decoder.decide(scores, Request(request_.length, request_.grammar, count))
         numbers = ["".join(readings[0]) for readings in found.readings]
         scores = [each.score for each in found.strings]
         assert len(set(numbers)) == len(numbers)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from asr.simulation.channel import add_noise, handset, telephone
+from asr.simulation.channel import add_noise, handset, telephone, with_echo, with_lost_packets
+from asr.simulation.tempo import change_tempo
 from tests.audio.signals import tone
 
 
@@ -37,3 +38,27 @@ def test_handsets_differ_and_colour_mildly():
     )
     assert 1 < np.abs(first).max() < 10
     assert np.abs(first - second).max() > 1
+
+
+def test_an_echo_is_a_late_and_quiet_copy():
+    click = np.zeros(10, np.float32)
+    click[[1, 8]] = 1
+    assert with_echo(click, 3, -20).tolist() == pytest.approx([0, 1, 0, 0, 0.1, 0, 0, 0, 1, 0])
+
+
+def test_whole_packets_are_lost_at_about_the_rate_asked_for():
+    heard = with_lost_packets(np.ones(8000 * 200, np.float32), 8000, 0.05, np.random.default_rng(0))
+    packets = heard.reshape(-1, 160)
+    assert (packets == packets[:, :1]).all() and 1 - packets.mean() == pytest.approx(0.05, abs=0.01)
+
+
+@pytest.mark.parametrize("tempo", [0.7, 1, 1.6])
+def test_a_change_of_tempo_moves_the_times_and_keeps_the_pitch(tempo):
+    seconds = np.arange(32000) / 16000
+    tone = np.float32(np.sin(2 * np.pi * 190 * seconds) * (seconds > 1))
+    changed = change_tempo(tone, 16000, tempo)
+    assert len(changed) == int(32000 / tempo)
+    assert np.argmax(changed > 0.5) / 16000 == pytest.approx(1 / tempo, abs=0.02)
+    steady = changed[-8800:-800]
+    assert 2 * np.abs(np.fft.rfft(steady)).argmax() == 190
+    assert steady.std() == pytest.approx(0.5**0.5, rel=0.02)

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 @options.with_reader_flags
 def adapt(
     model: Annotated[
-        str, Argument(metavar="MODEL", help="A model file, or english-digits for the bundled one.")
+        str, Argument(metavar="MODEL", help="A model file, english-digits or english-numbers.")
     ],
     data: options.Data,
     out: options.ModelOut,

@@ -12,7 +12,7 @@ from asr.support.wording import megabytes
 def info(
     model: Annotated[
         str | None,
-        Argument(metavar="[MODEL]", help="A model file, or english-digits for the bundled one."),
+        Argument(metavar="[MODEL]", help="A model file, english-digits or english-numbers."),
     ] = None,
 ) -> None:
     """Describe a model, or else what is installed."""
@@ -32,7 +32,7 @@ def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
     from asr.storage.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import BUNDLED_MODEL as bundled
-    from asr.support.shipped import shipped_names
+    from asr.support.shipped import shipped_models, shipped_names
 
     cache = default_cache_folder()
     size = megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
@@ -43,6 +43,7 @@ def _installation() -> dict[str, str]:
         "front ends": " ".join(shipped_names("front end")),
         "corpora": " ".join(CORPUS_NAMES),
         "bundled model": f"{bundled.stem} ({bundled}, {size})",
+        "models": " ".join(shipped_models()),
         "cache": f"{cache} ({megabytes(size_in_bytes(cache))}; set ASR_CACHE to move it, "
         "or run 'asr clear-cache')",
     }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from asr.corpus.config import CALL_CORPORA, CorpusConfig
+from asr.corpus.config import CALL_CORPORA, CorpusConfig, has_files
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
 from asr.corpus.named.calls import plan_calls
@@ -45,10 +45,7 @@ def load_corpus(
 def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
     """One `corpus.path` serves several published corpora that are kept side by side."""
     name = included.name or ""
-    has_no_files = (
-        not name or name.endswith("-synth") or name in ("espeak-numbers", "piper-numbers")
-    )
-    if has_no_files or included.path or not (parent.name and parent.path):
+    if not (name and has_files(name) and parent.name and parent.path) or included.path:
         return included
     found = _find_beside(parent.path, name if name in UNPACKED else name.partition("-")[0])
     return included.model_copy(update={"path": found}) if found else included

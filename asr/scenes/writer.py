@@ -1,7 +1,7 @@
 """What is said in a training scene: words and sentences, whole or spliced anew each time.
 
-Most examples of a word come from one corpus, so a network could learn the microphone in place of
-the word. Splicing puts every kind of speech beside every other, and surroundings.py does the rest.
+Most examples of a word come from one corpus, so a model could learn the microphone in place of
+the word. Splicing puts every kind of speech beside every other, and augment.py does the rest.
 """
 
 from collections import Counter
@@ -14,7 +14,7 @@ from numpy.random import Generator
 from asr.corpus.utterance import Utterance
 from asr.features.extractor import OTHER_CLASS
 from asr.features.network.log_mel import HOP
-from asr.pretraining.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE, AlignedCorpus
+from asr.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE, AlignedCorpus
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -23,6 +23,7 @@ Count = int | np.integer
 UNLABELLED = -100  # PyTorch's losses pass over it
 _CLEAR_FRAMES = 18  # a shorter word is too reduced to stand alone
 _SYNTHETIC_WEIGHT = 0.25
+_STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
 _TIGHT, _HARSH = 0, -1  # in place of a margin
 _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
@@ -91,20 +92,22 @@ class SceneWriter:
         usable = np.isin(tokens["utterance"], chosen)
         if not usable.any():
             raise DataError("no recording is long enough for its transcript; check the data")
-        known, clear = (
-            tokens["word_class"] != OTHER_CLASS,
-            tokens["end"] - tokens["start"] >= _CLEAR_FRAMES,
-        )
+        known, other = tokens["word_class"] > OTHER_CLASS, tokens["word_class"] == OTHER_CLASS
+        clear = tokens["end"] - tokens["start"] >= _CLEAR_FRAMES
+        readers = Counter(each.words for each in utterances)
+        stock = np.array([readers[each.words] > _STOCK_READERS for each in utterances])
         followed = np.append(known[1:] & (np.diff(tokens["utterance"]) == 0), False)
+        self._runs_on = followed & ~stock[tokens["utterance"]]
 
         def pool(*preferences: Array) -> _Pool:
             kept = next(each & usable for each in (*preferences, usable) if (each & usable).any())
             return _Pool(np.flatnonzero(kept), tokens, utterances)
 
         self._words = pool(known & clear, known)
-        self._other_words = pool(~known & clear)
-        self._strings = pool(known & followed, known)
-        self._talk = pool(~known & (np.bincount(tokens["utterance"])[tokens["utterance"]] > 1))
+        self._other_words = pool(other & clear)
+        self._hesitations = np.flatnonzero(usable & ~known & ~other)
+        self._strings = pool(known & self._runs_on, known)
+        self._talk = pool(other & (np.bincount(tokens["utterance"])[tokens["utterance"]] > 1))
 
     def write(self, rng: Generator) -> Scene:
         """A scene of any kind. Some have a long wait, so that none is taken to mean no speech."""
@@ -114,15 +117,15 @@ class SceneWriter:
 
     def _spoken(self, rng: Generator) -> Scene:
         kind = rng.random()
-        if kind < 0.33:
+        if kind < 0.24:
             return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.38))
-        if kind < 0.45:
+        if kind < 0.32:
             return self._other_word(rng, None, _margin(rng))
-        if kind < 0.67:
+        if kind < 0.6:
             return self._spliced(rng)
-        if kind < 0.78:
-            return self._around(self._strings.draw(rng), rng.integers(3, 8), rng)
-        if kind < 0.94:
+        if kind < 0.77:
+            return self._around(self._strings.draw(rng), rng.integers(3, 15), rng)
+        if kind < 0.95:
             return self.talk(rng)
         silence = pause(rng.integers(50, 400))
         silence.labels[:, PHONE_STATE] = UNLABELLED  # music may well sound like a vowel
@@ -130,31 +133,37 @@ class SceneWriter:
 
     def talk(self, rng: Generator) -> Scene:
         """Part of a sentence, as it was said."""
-        return self._around(self._talk.draw(rng), rng.integers(3, 12), rng)
+        return self._around(self._talk.draw(rng), rng.integers(3, 20), rng)
 
     def _spliced(self, rng: Generator) -> Scene:
-        """A string of known words, which other words or scraps of talk may surround."""
+        """Known words in groups, with other words or scraps of talk around and among them."""
         first = self._words.draw(rng)
-        voice = self._utterances[self._tokens["utterance"][first]]
-        like = voice if rng.random() < 0.7 else None
-        margin, gap = _margin(rng), rng.choice([0, 6, 35, 90], p=[0.45, 0.27, 0.23, 0.05])
-        words = [first]
-        for _ in range(rng.integers(1, 5)):
+        like = self._utterances[self._tokens["utterance"][first]] if rng.random() < 0.7 else None
+        margin, gap = _margin(rng), rng.choice([0, 6, 35], p=[0.45, 0.3, 0.25])
+        words, classes = [first], self._tokens["word_class"]
+        for _ in range(rng.integers(1, 5) + rng.integers(8) * (rng.random() < 0.35)):
             word = self._words.draw(rng, like)
-            # A speaker of few recordings would teach the network to expect a repeat.
-            repeated = self._tokens["word_class"][word] in self._tokens["word_class"][words]
-            words.append(self._words.draw(rng) if repeated and rng.random() < 0.8 else word)
-        parts = [self._cut(word, 1, rng, margin) for word in words]
-        for at_start, chance in ((True, 0.45), (False, 0.3)):
+            # A speaker of few recordings would teach a model to expect a repeat.
+            if classes[word] in classes[words] and rng.random() < 0.6:
+                word = self._words.draw(rng)
+            words.append(words[-1] if rng.random() < 0.08 else word)
+        parts = [self._cut(w, 1 + self._runs_on[w] * rng.integers(2), rng, margin) for w in words]
+        inside = rng.integers(1, len(parts))
+        for place, chance in ((len(parts), 0.25), (inside, 0.3), (0, 0.3)):
             if rng.random() < chance:
-                if rng.random() < 0.5:
-                    other = self._other_word(rng, like, margin)
-                else:
-                    other = self._cut(self._talk.draw(rng, like), rng.integers(2, 5), rng, margin)
-                parts.insert(0 if at_start else len(parts), other)
-        spaced = [each for part in parts for each in (pause(rng.integers(gap + 1)), part)]
+                parts.insert(place, self._aside(rng, like, margin))
+        gaps = [rng.integers(110 if rng.random() < 0.12 else gap + 1) for _ in parts]
+        spaced = [each for n, part in zip(gaps, parts, strict=True) for each in (pause(n), part)]
         # Words that were said alone are slower than those of a string.
         return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.3))
+
+    def _aside(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+        kind = rng.random()
+        if kind < 0.15 and len(self._hesitations):
+            return self._cut(rng.choice(self._hesitations), 1, rng, margin)
+        if kind < 0.45:
+            return self._other_word(rng, like, margin)
+        return self._cut(self._talk.draw(rng, like), rng.integers(2, 5), rng, margin)
 
     def _other_word(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
         if rng.random() > 0.12:
@@ -179,9 +188,15 @@ class SceneWriter:
     def _cut(self, first: int, count: Count, rng: Generator, margin: int) -> Scene:
         """Up to `count` words from the token `first` on, with up to `margin` frames of pause.
 
-        `_TIGHT` clips their quiet ends, as a neighbour would, and `_HARSH` as an end-pointer may.
+        Phrases are kept whole. `_TIGHT` clips their quiet ends, as a neighbour would, and `_HARSH`
+        as an end-pointer may.
         """
-        run = self._tokens[first : first + count]
+        bound, last = self._tokens["bound"], first + int(count)
+        while bound[first]:
+            first -= 1
+        while last < len(bound) and bound[last]:
+            last += 1
+        run = self._tokens[first:last]
         run = run[run["utterance"] == run["utterance"][0]]
         start, end = int(run["start"][0]), int(run["end"][-1])
         spoken = self._material.samples[start:end].astype(np.float32)
@@ -189,7 +204,7 @@ class SceneWriter:
             start -= min(int(rng.integers(margin + 1)), run["before"][0])
             end += min(int(rng.integers(margin + 1)), run["after"][-1])
         else:
-            start, end = start + _end_points(spoken, margin == _HARSH, rng)
+            start, end = start + _end_points(spoken, margin == _HARSH and len(run) == 1, rng)
         loudness = np.sqrt(np.vdot(spoken, spoken) / spoken.size) + 1
         gain = np.float32(10 ** (rng.normal(0, 3) / 20) / loudness)
         samples = self._material.samples[start:end].ravel() * gain
@@ -214,5 +229,5 @@ def _end_points(spoken: Array, harsh: bool, rng: Generator) -> Array:
         return np.array(
             [first[0], min(len(powers), max(last[-1] + rng.integers(1, 8), first[0] + 14))]
         )
-    most = len(powers) // 3
+    most = min(len(powers) // 3, _CLEAR_FRAMES)
     return np.array([min(first[0], most // 2), max(last[-1] + 1, len(powers) - most)])

@@ -1,4 +1,4 @@
-"""The sounds that each word is made of, which the network learns to tell apart."""
+"""The sounds that each word is made of, by which recordings are aligned."""
 
 import unicodedata
 from collections.abc import Iterable
@@ -9,7 +9,9 @@ from asr.support.errors import ConfigError, DataError
 _STRESS = str.maketrans("", "", "ˈˌ")
 
 
-def pronounce(words: Iterable[str], language: str | None) -> dict[str, tuple[str, ...]]:
+def pronounce(
+    words: Iterable[str], language: str | None, section: str = "scenes"
+) -> dict[str, tuple[str, ...]]:
     """Each word's phones by the eSpeak NG voice `language`, or else its letters."""
     distinct = sorted(set(words))
     lines = [""] * len(distinct)
@@ -19,7 +21,7 @@ def pronounce(words: Iterable[str], language: str | None) -> dict[str, tuple[str
             lines = run_espeak("pronounce", language, distinct).decode().split("\n")
         except (ConfigError, DataError):
             raise ConfigError(
-                f"pretraining.language: eSpeak NG gives no phones for '{language}'; name one of "
+                f"{section}.language: eSpeak NG gives no phones for '{language}'; name one of "
                 "its voices, such as en-us, and install the extra 'synth', or leave the key out"
             ) from None
     return {

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import soxr
 from numpy.random import Generator
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.signal import fftconvolve
 
 from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.network import log_mel
 from asr.features.network.log_mel import BANDS, FFT_SIZE, FRAME, HOP, RATE
-from asr.pretraining.scenes import Scene, SceneWriter, join, pause
+from asr.scenes.writer import Scene, SceneWriter, join, pause
+from asr.simulation.channel import with_echo, with_lost_packets
+from asr.simulation.tempo import change_tempo
 from asr.simulation.tones import telephone_tones, tune
 from asr.support.arrays import Array
 from asr.training.augment import Augmenter
@@ -19,15 +22,24 @@ from asr.training.config import AugmentConfig
 _WARPS = np.geomspace(0.9, 1.12, 11)  # of the spectrum, as by a longer or shorter throat
 _BIN_HZ = np.fft.rfftfreq(FFT_SIZE, 1 / RATE) + 1
 _RIPPLES = np.cos(np.outer(np.arange(1, 9), np.linspace(0, np.pi, BANDS)))
+_BAND_PLACES = np.log(np.geomspace(700, 700 + RATE / 2, BANDS))  # on the mel scale
 _NOISE_SPEEDS = (0.6, 0.8, 1, 1.25, 1.6)
 _LEAST_FRAMES = 12
 
 
 class SceneAugmenter:
-    """Holds `variety` sounds of each made-up kind, beside the `recorded` noises."""
+    """Holds `variety` sounds of each made-up kind, beside the `recorded` noises.
+
+    `wordless` are the corpus's recordings in which nothing is said, such as coughs and vowels.
+    """
 
     def __init__(
-        self, recorded: Sequence[Array], writer: SceneWriter, variety: int, rng: Generator
+        self,
+        recorded: Sequence[Array],
+        wordless: Sequence[Array],
+        writer: SceneWriter,
+        variety: int,
+        rng: Generator,
     ) -> None:
         augmenter = Augmenter(AugmentConfig(), RATE)
         self._white = rng.standard_normal(20 * RATE, np.float32)
@@ -39,6 +51,7 @@ class SceneAugmenter:
             for sound in recorded
             for speed in _NOISE_SPEEDS
         ] or self._noises
+        self._wordless = list(wordless) or self._recorded
         self._crowds = [
             sum(
                 _excerpt(writer.talk(rng).samples, 3 * RATE, rng) for _ in range(rng.integers(4, 9))
@@ -50,21 +63,35 @@ class SceneAugmenter:
             for warp in _WARPS
         ]
 
+    def record(self, scene: Scene, rng: Generator) -> Scene:
+        """The scene as a recording, for any front end."""
+        samples, speed = self._performed(scene := self._framed(scene, rng), rng)
+        tempo = scene.pace * _log_uniform(rng, 0.8, 1.4) / speed if rng.random() < 0.5 else 1
+        if tempo != 1:
+            samples = change_tempo(samples, RATE, tempo)
+        samples = self._on_the_line(samples, not scene.samples.any(), rng)
+        size = next_fast_len(len(samples) + FRAME, real=True)
+        hz = np.fft.rfftfreq(size, 1 / RATE)
+        powers = np.interp(hz, _BIN_HZ, _band_limit(_BIN_HZ, rng))
+        powers *= np.interp(np.log(hz + 700), _BAND_PLACES, _ripple(rng))
+        samples = irfft(rfft(samples, size) * np.sqrt(powers, dtype=np.float32), size)[
+            : len(samples)
+        ]
+        samples = samples[: len(samples) // HOP * HOP]
+        if rng.random() < 0.06:
+            samples = with_lost_packets(samples, RATE, rng.uniform(0.01, 0.08), rng)
+        places = ((np.arange(len(samples) // HOP) + 0.5) * speed * tempo).astype(np.int64)
+        return Scene(samples, scene.labels.take(places, axis=0, mode="clip"))
+
     def hear(self, scene: Scene, rng: Generator) -> tuple[Array, Array]:
-        """What the network would be given, (frames, BANDS), and its labels, (frames, 3)."""
-        silent = not scene.samples.any()
-        if rng.random() < (0.2 if silent else 0.1):
-            scene = self._with_interruption(scene, rng)
-        if len(scene.labels) < _LEAST_FRAMES:
-            scene = join([scene, pause(_LEAST_FRAMES)])
-        speed = (
-            _log_uniform(rng, 1.1, 1.35) if rng.random() < 0.15 else _log_uniform(rng, 0.86, 1.15)
-        )
-        samples = soxr.resample(scene.samples, speed * RATE, RATE, "QQ")
-        if rng.random() < 0.3:
-            samples = self._in_room(samples, rng)
-        samples = self._with_noise(samples, silent, rng)
-        samples = self._distorted(samples, rng)
+        """What the network would be given, (frames, BANDS), and its labels, (frames, 3).
+
+        It is quicker than `record`, since the tempo and the microphone act on the spectra.
+        """
+        samples, speed = self._performed(scene := self._framed(scene, rng), rng)
+        samples = self._on_the_line(samples, not scene.samples.any(), rng)
+        if rng.random() < 0.06:
+            samples = with_lost_packets(samples, RATE, rng.uniform(0.01, 0.08), rng)
 
         # The tempo changes by taking the frames closer together or further apart.
         tempo = scene.pace * _log_uniform(rng, 0.75, 1.5) / speed
@@ -81,17 +108,35 @@ class SceneAugmenter:
         places = ((starts + FRAME // 2) * speed / HOP).astype(np.int64)
         return _masked(bands, rng), scene.labels.take(places, axis=0, mode="clip")
 
+    def _framed(self, scene: Scene, rng: Generator) -> Scene:
+        if rng.random() < (0.15 if scene.samples.any() else 0.4):
+            scene = self._with_interruption(scene, rng)
+        return join([scene, pause(_LEAST_FRAMES)]) if len(scene.labels) < _LEAST_FRAMES else scene
+
+    def _performed(self, scene: Scene, rng: Generator) -> tuple[Array, float]:
+        """In a higher or lower voice, and how much faster that makes it."""
+        speed = _log_uniform(rng, *((1.1, 1.35) if rng.random() < 0.15 else (0.86, 1.15)))
+        return soxr.resample(scene.samples, speed * RATE, RATE, "LQ"), speed
+
+    def _on_the_line(self, samples: Array, silent: bool, rng: Generator) -> Array:
+        if rng.random() < 0.3:
+            samples = self._in_room(samples, rng)
+        if rng.random() < 0.07:
+            samples = with_echo(samples, int(rng.uniform(0.08, 0.6) * RATE), rng.uniform(-36, -16))
+        return self._distorted(self._with_noise(samples, silent, rng), rng)
+
     def _with_interruption(self, scene: Scene, rng: Generator) -> Scene:
-        """Tones, a tune or a clatter before or after the speech, and perhaps far louder than it."""
-        sounds = (self._tones, self._tones, self._tones, self._tunes, self._recorded)[
-            rng.integers(5)
-        ]
+        """Tones, a tune, a clatter or a cough before or after the speech, perhaps far louder."""
+        kinds = [self._tones] * 3 + [self._tunes, self._recorded] + [self._wordless] * 3
+        sounds = kinds[rng.integers(len(kinds))]
         sound = sounds[rng.integers(len(sounds))]
-        frames = min(len(sound) // HOP, int(rng.integers(10, 150)))
+        # A short vowel may well be a word.
+        shortest, loudest_db = (70, 8) if sounds is self._wordless else (10, 38)
+        frames = min(len(sound) // HOP, int(rng.integers(shortest, 150)))
         if sounds is not self._tones:
             sound = _excerpt(sound, frames * HOP, rng)
         sound = sound[: frames * HOP]
-        gain = np.float32(10 ** (rng.uniform(-12, 38) / 20) / (sound.std() + 1e-9))
+        gain = np.float32(10 ** (rng.uniform(-12, loudest_db) / 20) / (sound.std() + 1e-9))
         parts = [Scene(sound * gain, pause(frames).labels), pause(rng.integers(40)), scene]
         return join(parts if rng.random() < 0.75 else parts[::-1], scene.pace)
 
@@ -106,8 +151,8 @@ class SceneAugmenter:
 
     def _with_noise(self, samples: Array, silent: bool, rng: Generator) -> Array:
         kinds = [self._recorded] * 4 + [self._noises] * 3 + [self._tunes] + [[self._white]] * 2
-        kinds += [self._tunes] * 2 if silent else [self._crowds]
-        for chance, lowest_db in ((1 if silent else 0.7, 1), (0.25, 18)):
+        kinds += [self._tunes, self._wordless] * 2 if silent else [self._crowds]
+        for chance, lowest_db in ((1 if silent else 0.6, 3), (0.25, 18), (1, 45)):
             if rng.random() < chance:
                 sounds = kinds[rng.integers(len(kinds))]
                 noise = _excerpt(sounds[rng.integers(len(sounds))], len(samples), rng)
@@ -130,15 +175,25 @@ class SceneAugmenter:
 
     def _microphone(self, rng: Generator) -> Array:
         """The mel filters, (bins, BANDS), after a warp, a band limit and an uneven response."""
-        choice, kind = rng.integers(len(_WARPS)), rng.random()
-        hz, gains = _BIN_HZ * _WARPS[choice], np.ones(len(_BIN_HZ))
-        if kind < 0.5:
-            edge = rng.uniform(3300, 4000) if kind < 0.42 else rng.uniform(4000, 7500)
-            gains /= 1 + (hz / edge) ** _log_uniform(rng, 25, 150)
-        if kind < 0.18 or rng.random() < 0.15:
-            gains /= 1 + (rng.uniform(100, 380) / hz) ** rng.uniform(3, 10)
-        ripple_db = rng.normal(0, rng.uniform(0, 5.5), 8) / np.arange(1, 9) ** 0.6 @ _RIPPLES
-        return self._banks[choice] * np.outer(gains, 10 ** (ripple_db / 10)).astype(np.float32)
+        choice = rng.integers(len(_WARPS))
+        gains = np.outer(_band_limit(_BIN_HZ * _WARPS[choice], rng), _ripple(rng))
+        return self._banks[choice] * gains.astype(np.float32)
+
+
+def _band_limit(hz: Array, rng: Generator) -> Array:
+    """The power that a line or a microphone lets through at each frequency."""
+    kind, gains = rng.random(), np.ones(len(hz))
+    if kind < 0.5:
+        edge = rng.uniform(3300, 4000) if kind < 0.42 else rng.uniform(4000, 7500)
+        gains /= 1 + (hz / edge) ** _log_uniform(rng, 25, 150)
+    if kind < 0.18 or rng.random() < 0.15:
+        gains /= 1 + (rng.uniform(100, 380) / hz) ** rng.uniform(3, 10)
+    return gains
+
+
+def _ripple(rng: Generator) -> Array:
+    """An uneven response, as a gain in power for each mel band."""
+    return 10 ** (rng.normal(0, rng.uniform(0, 5.5), 8) / np.arange(1, 9) ** 0.6 @ _RIPPLES / 10)
 
 
 def _log_uniform(rng: Generator, low: float, high: float) -> float:

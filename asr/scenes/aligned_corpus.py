@@ -1,8 +1,8 @@
-"""A corpus as the network's training draws on it: one long recording, labelled frame by frame."""
+"""A corpus as scenes draw on it: one long recording, labelled frame by frame."""
 
 import logging
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,17 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.extractor import OTHER_CLASS, Features
+from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS, Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.store import FeatureStore, write_store
 from asr.hmm.topology import Topology
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
-from asr.pretraining.alignment import ALIGNMENT_FEATURES, align_phones
-from asr.pretraining.pronunciation import pronounce, state_count
+from asr.scenes.alignment import ALIGNMENT_FEATURES, align_phones
+from asr.scenes.config import SourcesConfig
+from asr.scenes.pronunciation import pronounce, state_count
+from asr.search.readings import NumberReader
 from asr.search.viterbi import StatePath
 from asr.support import limits
 from asr.support.arrays import Array
@@ -28,10 +30,10 @@ from asr.training.training_set import Example, TrainingSet
 
 # The columns of a frame's labels. In each, 0 is a pause; in the first two, 1 is other speech.
 WORD_CLASS, WORD_STATE, PHONE_STATE = range(3)
-# A spoken word. Its times are frames, and `before` and `after` count the pause on either side.
-TOKEN = np.dtype(
-    [(name, np.int64) for name in ("utterance", "word_class", "start", "end", "before", "after")]
-)
+# A spoken word. Its times are frames, and `before` and `after` count the pause on either side. One
+# that is `bound` goes on with the phrase of the last, as "five" does after "double".
+_FIELDS = ("utterance", "word_class", "bound", "start", "end", "before", "after")
+TOKEN = np.dtype([(name, np.int64) for name in _FIELDS])
 _CENTRE = (FRAME - HOP) // 2  # a frame stands for the hop in its middle
 
 _log = logging.getLogger(__name__)
@@ -95,29 +97,30 @@ def write_alignments(
     recordings: Path,
     transcripts: Sequence[Sequence[str]],
     vocabulary: Vocabulary,
-    language: str | None,
+    config: SourcesConfig,
     workers: Workers,
 ) -> None:
     """Align the `transcripts` with the stored recordings, and store the labels and the tokens."""
-    sounds = pronounce((word for words in transcripts for word in words), language)
+    sounds = pronounce((word for words in transcripts for word in words), config.language)
     phones = tuple(sorted({phone for word in sounds.values() for phone in word}))
     topology = Topology(phones, tuple(map(state_count, phones)))
     store = FeatureStore(recordings)
     examples, word_starts = [], []
     for item, words in enumerate(transcripts):
-        said = tuple(topology.index[phone] for word in words for phone in sounds[word])
-        examples.append(Example(item, str(item), said, int(store.lengths[item])))
+        spelt = tuple(topology.index[phone] for word in words for phone in sounds[word])
+        examples.append(Example(item, str(item), spelt, int(store.lengths[item])))
         word_starts.append([0, *accumulate(len(sounds[word]) for word in words)][:-1])
     usable = [example for example in examples if example.fits(topology)]
     if not any(example.words for example in usable):
         raise DataError("every recording is too short for its transcript; check the data")
     if len(usable) < len(examples):
-        _log.warning(f"the network leaves out {len(examples) - len(usable)} silent or short files")
+        _log.warning(f"the scenes leave out {len(examples) - len(usable)} silent or short files")
 
     data = TrainingSet(store, usable, FrontEnd(ALIGNMENT_FEATURES), workers)
     sizes = [sum(map(state_count, sounds[word])) for word in vocabulary.words]
     first_states = list(accumulate(sizes, initial=2))
     known = {word: (2 + n, first_states[n]) for n, word in enumerate(vocabulary.words)}
+    reader, in_phrases = NumberReader(vocabulary.phrases), set(chain(*vocabulary.phrases))
     offsets = [0, *accumulate(store.lengths.tolist())]
     labels, tokens = np.zeros((offsets[-1], 3), np.int32), []
     for example, path in zip(usable, align_phones(data, topology, word_starts), strict=True):
@@ -125,12 +128,18 @@ def write_alignments(
         own = labels[offset : offsets[item + 1]]
         own[:, PHONE_STATE] = path.states
         spans = _word_spans(path, word_starts[item])
-        for word, (start, end, before, after) in zip(transcripts[item], spans, strict=True):
-            word_class, first_state = known.get(word, (OTHER_CLASS, OTHER_CLASS))
+        said = transcripts[item]
+        for word, digits, span in zip(said, reader.read(said)[0], spans, strict=True):
+            start, end, before, after = span
+            word_class = first_state = PAUSE_CLASS if word in config.hesitations else OTHER_CLASS
+            # "and" is other speech, unless a number holds it.
+            if word in known and (digits is not None or word not in in_phrases):
+                word_class, first_state = known[word]
             own[start:end, WORD_CLASS], own[start:end, WORD_STATE] = word_class, first_state
-            if word in known:  # every state of a word is entered, in order
+            if word_class > OTHER_CLASS:  # every state of a word is entered, in order
                 own[start + 1 : end, WORD_STATE] += np.cumsum(np.diff(path.states[start:end]) != 0)
-            tokens.append((item, word_class, offset + start, offset + end, before, after))
+            times = offset + start, offset + end, before, after
+            tokens.append((item, word_class, digits == "", *times))
     np.save(folder / "labels.npy", labels)
     np.save(folder / "tokens.npy", np.array(tokens, TOKEN))
     np.save(folder / "classes.npy", [2 + len(known), first_states[-1], topology.state_count])

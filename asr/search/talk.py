@@ -1,0 +1,22 @@
+"""One rule for numbers and talk: inside a number other speech is rare, and inside talk, digits are.
+
+A path is in a number or in talk, may start and end in either, and pays `LanguageWeights.switch` for
+each change. graph.py puts that on the arcs. A pause belongs to both, which is what this adds.
+"""
+
+from asr.support.arrays import Array
+
+_PAUSE, _OTHER = 0, 1  # their states
+_TIE_BREAK = 0.02  # nats a frame, so that a pause beside talk stays a pause
+
+
+def let_talk_pause(likelihoods: Array, bias: float = 0.0) -> Array:
+    """Give other speech the pause's score where that is higher, in `likelihoods` (frames, states).
+
+    `bias` is how much more the search charges for a frame of it than for one of a pause. Returns
+    which frames, (frames,), were changed.
+    """
+    pause = likelihoods[:, _PAUSE] + (bias - _TIE_BREAK)
+    paused = pause > likelihoods[:, _OTHER]
+    likelihoods[paused, _OTHER] = pause[paused]
+    return paused

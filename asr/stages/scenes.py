@@ -1,0 +1,78 @@
+"""In place of the first stage, for a system with `scenes`: make them, and store their features."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.hmm.config import HmmConfig
+from asr.parallel.workers import Threads, Workers, local_workers
+from asr.scenes.config import ScenesConfig
+from asr.scenes.labelled_start import LabelledMleTrainer
+from asr.scenes.sources import SceneSources
+from asr.scenes.stored import StoredScenes, write_scenes
+from asr.scenes.writer import SceneWriter
+from asr.stages.examples import require_valid
+from asr.stages.features import front_end_key
+from asr.storage.cache import StageCache, digest
+from asr.training.config import MleConfig
+from asr.training.training_set import TrainingSet
+
+_VALIDATION_SHARE = 0.15  # of `scenes.hours`, and on top of them
+_SOUNDS_AN_HOUR, _MOST_SOUNDS = 200, 400  # of each made-up kind
+
+
+class SceneStage:
+    """`key` names the training scenes without making them."""
+
+    def __init__(
+        self,
+        training: Sequence[Utterance],
+        validation: Sequence[Utterance],
+        vocabulary: Vocabulary,
+        front_end: FrontEnd,
+        config: ScenesConfig,
+        seed: int,
+        cache: StageCache,
+        workers: Workers,
+    ) -> None:
+        self._front_end, self._hours, self._seed = front_end, config.hours, seed
+        self._cache, self._workers = cache, workers
+        everything = [*training, *validation]
+        if len({each.id for each in everything if each.words is not None}) < len(everything):
+            require_valid(everything, workers)
+        corpus = training, validation, vocabulary
+        self._sources = SceneSources(*corpus, config, "scenes", cache, workers)
+        self.key = digest(self._sources.key, front_end_key(front_end), config.hours, seed)
+
+    def training_set(self) -> TrainingSet:
+        return self._as_set(self._training)
+
+    def validation_set(self) -> TrainingSet:
+        """Scenes of the validation speakers, which has no examples if there are none."""
+        if (writer := self._sources.validation_writer) is None:
+            return self.training_set().subset([])
+        return self._as_set(self._stored("validation", _VALIDATION_SHARE, writer))
+
+    def trainer(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> LabelledMleTrainer:
+        return LabelledMleTrainer(data, shape, config, self._training.labels)
+
+    @cached_property
+    def _training(self) -> StoredScenes:
+        return self._stored("training", 1, None)
+
+    def _stored(self, part: str, share: float, writer: SceneWriter | None) -> StoredScenes:
+        def build(draft: Path) -> None:
+            variety = min(_MOST_SOUNDS, 1 + int(_SOUNDS_AN_HOUR * self._hours))
+            augmenter = self._sources.augmenter(variety, self._seed)
+            # The sounds are too many to send to a cluster with each task.
+            threads = self._workers if isinstance(self._workers, Threads) else local_workers(None)
+            makers = writer or self._sources.writer, augmenter, self._front_end
+            write_scenes(draft, *makers, share * self._hours, (self._seed, part), threads)
+
+        return StoredScenes(self._cache.get("scenes", digest(self.key, part), build))
+
+    def _as_set(self, scenes: StoredScenes) -> TrainingSet:
+        return TrainingSet(scenes.store, scenes.examples(), self._front_end, self._workers)
