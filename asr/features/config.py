@@ -77,6 +77,7 @@ class NetworkConfig(ExtractorConfig):
 class WhisperConfig(ExtractorConfig):
     encoder: str = Field("openai/whisper-tiny", min_length=1)
     layer: int | None = Field(None, ge=1)
+    virtual_padding: bool = False
 
 
 class PluginConfig(ExtractorConfig):

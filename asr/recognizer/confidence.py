@@ -57,7 +57,9 @@ class Calibration:
         if not len(words):
             return self.empty * (1 - (cues.deletion or 0) / 2)
         chance = 0.5 + 0.5 * math.tanh(0.5 * float(self.string @ string_row(words, cues)))
-        return chance * math.exp(-_DELETION_NATS * (cues.deletion or 0) - _DROPOUT_NATS * cues.dropout)
+        return chance * math.exp(
+            -_DELETION_NATS * (cues.deletion or 0) - _DROPOUT_NATS * cues.dropout
+        )
 
 
 def string_row(words: Array, cues: Cues) -> list[float]:

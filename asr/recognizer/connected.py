@@ -64,6 +64,7 @@ class HmmRecognizer(Recognizer):
             parameters.language,
             config.decode,
             front_end.extractor.words,
+            config.features.hop_ms / 1000,
         )
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
 
@@ -160,7 +161,7 @@ class HmmRecognizer(Recognizer):
 
     def cues(self, found: Decoding, cuts: Sequence[int] = (), with_rival: bool = True) -> Cues:
         """What confidence is judged from. `cuts` are as in `dropout_cue`."""
-        cues, hop = self.decoder.cues(found), self.config.features.hop_ms / 1000
+        cues, hop = self.decoder.cues(found), self.decoder.hop_seconds
         if found.request is None or not len(found.path.words):
             return cues
         levels = found.scores.levels

@@ -36,6 +36,8 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _GRAPHS_KEPT = 256
+# A gap between "sixty" and "eight" probably parts two numbers, and a longer one surely does.
+_LIKELY_BREAK_SECONDS, _SURE_BREAK_SECONDS = 0.45, 0.9
 _INSERTION_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
@@ -72,8 +74,10 @@ class Decoder:
         log_probabilities: Array,
         config: DecodeConfig,
         known_words: Sequence[str] = (),
+        hop_seconds: float = 0.01,
     ) -> None:
         self.acoustic, self.vocabulary, self.config = acoustic, vocabulary, config
+        self.hop_seconds = hop_seconds
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
         self.weights = LanguageWeights(weights, -config.other_penalty, -config.switch_penalty)
@@ -135,7 +139,7 @@ class Decoder:
             path = free if self._has_length(free, request) else self._search(graph, likelihoods)
             if path:
                 words = tuple(path.words.tolist())
-                strings, readings = [ScoredString(words, path.score)], [self._read(words, request)]
+                strings, readings = [ScoredString(words, path.score)], [self._read(path, request)]
                 return Decoding(path, strings, readings, scores, request, free)
         elif found := self._distinct_strings(likelihoods, request):
             strings, readings = [each for each, _ in found], [each for _, each in found]
@@ -159,7 +163,8 @@ class Decoder:
             found: dict[object, tuple[ScoredString, list[WordDigits]]] = {}
             for labels, score in strings:
                 words = tuple(grammar.words[n] for n in labels) if grammar.words else labels
-                readings = self._read(words, request)
+                timed = self._path(likelihoods, words) if reader else words
+                readings = self._read(timed, request)
                 for place, each in enumerate(readings):
                     key = join_digits([names[word] for word in words], each) if reader else words
                     tied = readings[place:] + readings[:place]
@@ -168,10 +173,16 @@ class Decoder:
                 return list(found.values())[: request.nbest]
             count = min(2 * count, limits.NBEST)
 
-    def _read(self, words: Sequence[int], request: Request) -> list[WordDigits]:
+    def _read(
+        self, said: StatePath | Sequence[int], request: Request, gap: float = _LIKELY_BREAK_SECONDS
+    ) -> list[WordDigits]:
+        """Under number rules `said` is a path, since a `gap` in seconds between words counts."""
+        words = said.words.tolist() if isinstance(said, StatePath) else said
         names = [self.vocabulary.words[word] for word in words]
-        if self.vocabulary.rules and (reader := self.compiled(request).reader):
-            return reader.read(names)
+        reader = self.compiled(request).reader if self.vocabulary.rules else None
+        if reader and isinstance(said, StatePath):
+            gaps = (said.spans[1:, 0] - said.spans[:-1, 1]) * self.hop_seconds
+            return reader.read(names, (np.flatnonzero(gaps >= gap) + 1).tolist())
         return [tuple(map(self.vocabulary.numerals.get, names))]
 
     def _has_length(self, free: StatePath | None, request: Request) -> bool:
@@ -182,7 +193,7 @@ class Decoder:
         if free is None or request.length is None or request.grammar:
             return False
         if self.vocabulary.rules:
-            return bool(self._read(free.words.tolist(), request))
+            return bool(self._read(free, request))
         return request.length[0] <= len(free.words) <= request.length[1]
 
     def _search(self, graph: Graph, likelihoods: Array) -> StatePath | None:
@@ -193,7 +204,7 @@ class Decoder:
         """The best path through known words."""
         scores = self.scores(features)
         path = self._path(scores.values, words)
-        strings, readings = [ScoredString(words, path.score)], [self._read(words, Request())]
+        strings, readings = [ScoredString(words, path.score)], [self._read(path, Request())]
         return Decoding(path, strings, readings, scores)
 
     def cues(self, found: Decoding) -> Cues:
@@ -216,10 +227,14 @@ class Decoder:
         return next((best.score - each.score for each in strings if each.words != best.words), None)
 
     def reading_count(self, found: Decoding) -> int:
-        """How many numbers the best words may well mean: those that tie, and their free reading."""
-        readings = found.readings[0]
-        if found.free and self.vocabulary.rules:
-            readings = [*readings, self._read(found.strings[0].words, Request())[0]]
+        """How many numbers the best words may well mean.
+
+        They are those that tie, that without the length or grammar, and that across short gaps.
+        """
+        readings = list(found.readings[0])
+        if self.vocabulary.rules and found.request:
+            readings += self._read(found.path, Request())[:1]
+            readings += self._read(found.path, found.request, _SURE_BREAK_SECONDS)[:1]
         return len({"".join(filter(None, each)) for each in readings})
 
     def adapt_to_speaker(

@@ -66,7 +66,7 @@ class SceneAugmenter:
     def record(self, scene: Scene, rng: Generator) -> Scene:
         """The scene as a recording, for any front end."""
         samples, speed = self._performed(scene := self._framed(scene, rng), rng)
-        tempo = scene.pace * _log_uniform(rng, 0.8, 1.4) / speed if rng.random() < 0.5 else 1
+        tempo = scene.pace * _log_uniform(rng, 0.75, 1.3) / speed if rng.random() < 0.5 else 1
         if tempo != 1:
             samples = change_tempo(samples, RATE, tempo)
         samples = self._on_the_line(samples, not scene.samples.any(), rng)

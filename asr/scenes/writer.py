@@ -21,7 +21,7 @@ from asr.support.errors import DataError
 Count = int | np.integer
 
 UNLABELLED = -100  # PyTorch's losses pass over it
-_CLEAR_FRAMES = 18  # a shorter word is too reduced to stand alone
+_CLEAR_FRAMES, _CLEAR_STATE_FRAMES = 18, 1.7  # a quicker word is too reduced to stand alone
 _SYNTHETIC_WEIGHT = 0.25
 _STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
 _TIGHT, _HARSH = 0, -1  # in place of a margin
@@ -58,7 +58,7 @@ class _Pool:
         sizes = Counter(each.tags.get("corpus") for each in sources)
         weights = np.array(
             [
-                sizes[each.tags.get("corpus")] ** -0.5
+                sizes[each.tags.get("corpus")] ** -0.45
                 * (_SYNTHETIC_WEIGHT if each.tags.get("speech") == "synthetic" else 1)
                 for each in sources
             ]
@@ -93,7 +93,11 @@ class SceneWriter:
         if not usable.any():
             raise DataError("no recording is long enough for its transcript; check the data")
         known, other = tokens["word_class"] > OTHER_CLASS, tokens["word_class"] == OTHER_CLASS
-        clear = tokens["end"] - tokens["start"] >= _CLEAR_FRAMES
+        first, last = (
+            material.labels[at, WORD_STATE] for at in (tokens["start"], tokens["end"] - 1)
+        )
+        least = np.maximum(_CLEAR_FRAMES, _CLEAR_STATE_FRAMES * (last - first + 1))
+        clear = tokens["end"] - tokens["start"] >= least
         readers = Counter(each.words for each in utterances)
         stock = np.array([readers[each.words] > _STOCK_READERS for each in utterances])
         followed = np.append(known[1:] & (np.diff(tokens["utterance"]) == 0), False)
@@ -117,15 +121,15 @@ class SceneWriter:
 
     def _spoken(self, rng: Generator) -> Scene:
         kind = rng.random()
-        if kind < 0.24:
+        if kind < 0.26:
             return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.38))
-        if kind < 0.32:
+        if kind < 0.34:
             return self._other_word(rng, None, _margin(rng))
-        if kind < 0.6:
+        if kind < 0.58:
             return self._spliced(rng)
-        if kind < 0.77:
+        if kind < 0.74:
             return self._around(self._strings.draw(rng), rng.integers(3, 15), rng)
-        if kind < 0.95:
+        if kind < 0.96:
             return self.talk(rng)
         silence = pause(rng.integers(50, 400))
         silence.labels[:, PHONE_STATE] = UNLABELLED  # music may well sound like a vowel
@@ -155,7 +159,7 @@ class SceneWriter:
         gaps = [rng.integers(110 if rng.random() < 0.12 else gap + 1) for _ in parts]
         spaced = [each for n, part in zip(gaps, parts, strict=True) for each in (pause(n), part)]
         # Words that were said alone are slower than those of a string.
-        return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.3))
+        return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.2))
 
     def _aside(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
         kind = rng.random()
@@ -204,7 +208,13 @@ class SceneWriter:
             start -= min(int(rng.integers(margin + 1)), run["before"][0])
             end += min(int(rng.integers(margin + 1)), run["after"][-1])
         else:
-            start, end = start + _end_points(spoken, margin == _HARSH and len(run) == 1, rng)
+            # Only the outermost phones may go, or "sixteen" would become "six".
+            changes = np.flatnonzero(np.diff(self._material.labels[start:end, PHONE_STATE])) + 1
+            first, last = _end_points(spoken, margin == _HARSH, rng)
+            latest, earliest = (
+                changes[[2, -2 - (margin == _HARSH)]] if len(changes) > 6 else (0, end - start)
+            )
+            start, end = start + min(first, latest), start + max(last, earliest)
         loudness = np.sqrt(np.vdot(spoken, spoken) / spoken.size) + 1
         gain = np.float32(10 ** (rng.normal(0, 3) / 20) / loudness)
         samples = self._material.samples[start:end].ravel() * gain
@@ -218,16 +228,11 @@ def _margin(rng: Generator, harsh: float = 0.12) -> int:
     return _HARSH if rng.random() < harsh else (_TIGHT, 4, 15, 45)[rng.integers(4)]
 
 
-def _end_points(spoken: Array, harsh: bool, rng: Generator) -> Array:
+def _end_points(spoken: Array, harsh: bool, rng: Generator) -> tuple[int, int]:
     """The first of the frames `spoken` (frames, HOP) to keep, and the one after the last."""
     if harsh:  # it listens below 1 kHz, and so loses whole consonants
         spoken = spoken.reshape(len(spoken), -1, 8).sum(axis=2)
     powers = np.square(spoken).sum(axis=1)
     drops_db = rng.uniform(6, 30, 2) if harsh else rng.uniform(15, 45, 2)
     first, last = (np.flatnonzero(powers >= powers.max() / 10 ** (db / 10)) for db in drops_db)
-    if harsh:
-        return np.array(
-            [first[0], min(len(powers), max(last[-1] + rng.integers(1, 8), first[0] + 14))]
-        )
-    most = min(len(powers) // 3, _CLEAR_FRAMES)
-    return np.array([min(first[0], most // 2), max(last[-1] + 1, len(powers) - most)])
+    return int(first[0]), min(len(powers), int(last[-1] + rng.integers(1, 8 if harsh else 2)))

@@ -1,6 +1,6 @@
 """Which digits some words mean: "twenty three" is 23, or 203 where three digits are asked for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from asr.search.grammar import Grammar, arcs_by_source
 from asr.support import limits
@@ -10,7 +10,7 @@ from asr.support import limits
 WordDigits = tuple[str | None, ...]
 _State = tuple[int, int]  # the grammar's, and that of its list's trie
 
-_UNREAD_COST = 10
+_BREAK_COST, _UNREAD_COST = 4, 10
 _MOST_TIES = 16
 
 
@@ -27,14 +27,18 @@ class NumberReader:
         arcs = digits.arcs if digits else ()
         self._arriving = arcs_by_source((target, digit, source) for source, digit, target in arcs)
 
-    def read(self, words: Sequence[str]) -> list[WordDigits]:
-        """The cheapest readings that differ in digits. It works backwards, as a list's trie."""
+    def read(self, words: Sequence[str], breaks: Collection[int] = ()) -> list[WordDigits]:
+        """The cheapest readings that differ in digits. It works backwards, as a list's trie.
+
+        A phrase runs on into a word whose place is in `breaks` only if nothing else will do.
+        """
         grammar, words = self._digits, tuple(words)
         # From each place on, for each state: the least cost, and its readings by their digits.
         best: list[dict[_State, tuple[int, dict[str, WordDigits]]]] = [{} for _ in (0, *words)]
         best[-1] = {(final, 0): (0, {"": ()}) for final in (grammar.finals if grammar else [0])}
         for end in range(len(words), 0, -1):
             for start, digits, cost in self._phrases_before(words, end):
+                cost += _BREAK_COST * any(start < place < end for place in breaks)
                 own = (digits, *[""] * (end - start - 1))
                 for state, (later_cost, later) in best[end].items():
                     for earlier in self._back(state, digits or ""):

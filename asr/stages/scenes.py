@@ -20,7 +20,7 @@ from asr.storage.cache import StageCache, digest
 from asr.training.config import MleConfig
 from asr.training.training_set import TrainingSet
 
-_VALIDATION_SHARE = 0.15  # of `scenes.hours`, and on top of them
+_VALIDATION_SHARE = 0.12  # of `scenes.hours`, and on top of them
 _SOUNDS_AN_HOUR, _MOST_SOUNDS = 200, 400  # of each made-up kind
 
 

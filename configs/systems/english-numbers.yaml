@@ -1,8 +1,9 @@
 # The shipped model of numbers as people say them, which passes over other speech.
 extends: whisper
+features: {encoder: openai/whisper-base, layer: 6, virtual_padding: true}
 augment: {copies: 0}  # the scenes are disturbed already
 scenes:
-  hours: 10
+  hours: 8
   language: en-us
   hesitations: [um, uh, er, erm, hmm, ah]
 model:

@@ -4,6 +4,7 @@ BLAS does the products, and kernels do what lies between them in one pass over t
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from asr.numerics.vector_math import exp_negative, f32
 from asr.support.arrays import Array
 
 STRIDE = 2  # frames of the spectrogram for each of the output
+_SILENCE_STEP = 8  # one position in so many stands for the padding
+_SILENT_LEVEL = -0.65  # the spectrogram's floor, for speech at the extractor's peak
 
 
 class Affine(NamedTuple):
@@ -44,24 +47,47 @@ class Encoder:
         self._first, self._second = (_convolution(tensors, name) for name in ("conv1", "conv2"))
         self._blocks = [_block(tensors, f"layers.{n}.", self.width // heads) for n in range(layers)]
 
-    def __call__(self, spectrogram: Array) -> Array:
-        """(frames, bands) to (frames / STRIDE, width), each row at mean 0 and variance 1."""
-        rows = gelu(self._first(_neighbours(spectrogram, 1)))
-        rows = gelu(self._second(_neighbours(rows, STRIDE)))
+    def __call__(self, spectrogram: Array, padded: bool = False) -> Array:
+        """(frames, bands) to (frames / STRIDE, width), each row at mean 0 and variance 1.
+
+        If `padded`, the rows also attend to the silence that would fill Whisper's 30 s after them.
+        """
+        rows = self._convolved(spectrogram)
         rows += self._positions[: len(rows)]
-        for block in self._blocks:
-            rows += block.merge(self._attention(block.attend(layer_norm(rows))))
-            rows += block.contract(gelu(block.expand(layer_norm(rows))))
+        for number, block in enumerate(self._blocks):
+            later = self._silence[number][len(rows) // _SILENCE_STEP :] if padded else None
+            self._add_layer(block, rows, block.attend(layer_norm(rows)), later)
         return layer_norm(rows)
 
-    def _attention(self, joined: Array) -> Array:
-        queries, keys, values = joined.reshape(len(joined), 3, self._heads, -1).transpose(
-            1, 2, 0, 3
-        )
-        mixed = np.empty((len(joined), self._heads, values.shape[2]), np.float32)
+    @cached_property
+    def _silence(self) -> list[Array]:
+        """Each layer's queries, keys and values at some positions of a window that is all silence.
+
+        Speech earlier in the window would hardly change them, so they are computed once.
+        """
+        steady = self._convolved(np.full((4 * STRIDE, self.bands), _SILENT_LEVEL, np.float32))[2]
+        rows, layers = steady + self._positions[_SILENCE_STEP // 2 :: _SILENCE_STEP], []
+        for block in self._blocks:
+            layers.append(block.attend(layer_norm(rows)))
+            self._add_layer(block, rows, layers[-1], None)
+        return layers
+
+    def _convolved(self, spectrogram: Array) -> Array:
+        rows = gelu(self._first(_neighbours(spectrogram, 1)))
+        return gelu(self._second(_neighbours(rows, STRIDE)))
+
+    def _add_layer(self, block: Block, rows: Array, joined: Array, later: Array | None) -> None:
+        count = len(rows)
+        joined = joined if later is None else np.concatenate([joined, later])
+        by_head = joined.reshape(len(joined), 3, self._heads, -1)
+        queries, keys, values = by_head.transpose(1, 2, 0, 3)
+        mixed = np.empty((count, self._heads, values.shape[2]), np.float32)
         for head in range(self._heads):  # one at a time, so that its scores stay in cache
-            np.matmul(softmax(queries[head] @ keys[head].T), values[head], out=mixed[:, head])
-        return mixed.reshape(len(joined), -1)
+            scores = queries[head, :count] @ keys[head].T
+            scores[:, count:] += np.float32(np.log(_SILENCE_STEP))  # each stands for that many
+            np.matmul(softmax(scores), values[head], out=mixed[:, head])
+        rows += block.merge(mixed.reshape(count, -1))
+        rows += block.contract(gelu(block.expand(layer_norm(rows))))
 
 
 def _neighbours(rows: Array, stride: int) -> Array:

@@ -72,7 +72,8 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         for seen, kept in windows(count):
             end = None if seen.stop == count else seen.stop * _STEP
             audio = _levelled(samples[seen.start * _STEP : end])
-            rows = encoder(log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands))
+            spectrogram = log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands)
+            rows = encoder(spectrogram, config.virtual_padding)
             values[kept.start : kept.stop] = rows[kept.start - seen.start :][: len(kept)]
         return Features(values, levels.take(np.arange(count), mode="clip"))
 
