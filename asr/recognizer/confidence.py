@@ -48,8 +48,8 @@ class Calibration:
         return _chances(cues.words, self.word)
 
     @property
-    def weighs_rivals(self) -> bool:
-        """Whether the search for the next best digits is of any use."""
+    def weighs_all_cues(self) -> bool:
+        """Whether it was fitted with them. If not, a search for the next best is of no use."""
         return bool(StringCues(*self.string[2:]).rival)
 
     def whole(self, words: Array, cues: Cues) -> float:

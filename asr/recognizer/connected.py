@@ -159,16 +159,19 @@ class HmmRecognizer(Recognizer):
         }
         return SpeakerFit(transform, results)
 
-    def cues(self, found: Decoding, cuts: Sequence[int] = (), with_rival: bool = True) -> Cues:
-        """What confidence is judged from. `cuts` are as in `dropout_cue`."""
+    def cues(self, found: Decoding, cuts: Sequence[int] = (), in_full: bool = True) -> Cues:
+        """What confidence is judged from. `cuts` are as in `dropout_cue`.
+
+        Unless `in_full`, those that only a calibrated model weighs are left out.
+        """
         cues, hop = self.decoder.cues(found), self.decoder.hop_seconds
         if found.request is None or not len(found.path.words):
             return cues
         levels = found.scores.levels
         string = StringCues(
-            score_cue(self.decoder.lead(found)) if with_rival else 0,
+            score_cue(self.decoder.lead(found)) if in_full else 0,
             score_cue(found.free.score - found.path.score) if found.free else 0,
-            unexplained_cue(levels, found.path.spans, hop),
+            unexplained_cue(levels, found.path.spans, hop) if in_full else 0,
         )
         return cues._replace(string=string, dropout=dropout_cue(levels, cuts, hop))
 
@@ -177,7 +180,7 @@ class HmmRecognizer(Recognizer):
     ) -> Result:
         """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
         calibration = self.parameters.calibration
-        cues = self.cues(found, cuts, calibration.weighs_rivals)
+        cues = self.cues(found, cuts, calibration.weighs_all_cues)
         chances = calibration.words(cues)
         texts = [[self.vocabulary.words[word] for word in each.words] for each in found.strings]
         nbest = [

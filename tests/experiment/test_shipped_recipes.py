@@ -15,7 +15,11 @@ SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {
     "an4": {"speakers": 6},
     "an4-digits": {"speakers": 12},
+    "common-voice": {"words": ["yes", "i", "know", "the", "boy", "said", "was", "he", "it"]},
+    "coswara": {"speakers": ["s01", "s02"]},
     "english-synth": {"speakers": 2},
+    "espeak-numbers": {"speakers": 9},
+    "piper-numbers": {"speakers": 1, "strings": 4},
     "librispeech": {"speakers": 1},
     "speech-commands": {"speakers": 20},
     "speechocean762": {"speakers": 2},
@@ -27,7 +31,8 @@ CUTS = {
 
 
 def cut_corpus(corpus, request):
-    parts = tuple(cut_corpus(part, request) for part in corpus.include)
+    quick = (part for part in corpus.include if part.name != "kokoro-numbers")
+    parts = tuple(cut_corpus(part, request) for part in quick)
     corpus = corpus.model_copy(update=CUTS.get(corpus.name, {}) | {"include": parts})
     if corpus.name and corpus.name.endswith("-synth"):
         pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
@@ -47,6 +52,11 @@ def cut(cell, request):
     if cell.system.pretraining:
         pytest.importorskip("torch", reason="needs the extra 'neural'")
         lighter["pretraining"] = {"steps": 250, "batch_seconds": 20, "width": 48, "noise": []}
+    if cell.system.scenes:
+        request.getfixturevalue("hub")
+        lighter["scenes"] = {"hours": 0.25, "noise": []}
+        lighter["features"] = {"encoder": "openai/whisper-tiny", "layer": 3}
+        lighter["mle"] = {"passes": 1, "iterations": 1}
     return replace(
         cell,
         corpus=cut_corpus(cell.corpus, request),

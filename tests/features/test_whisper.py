@@ -161,3 +161,12 @@ def test_a_stored_model_decodes_as_it_did(hub):
     expected = json.loads((fixtures / "format-3.json").read_text())["format-3-whisper"]
     assert result.text == "two zero one"
     assert [result.score, result.confidence] == pytest.approx(expected, rel=1e-3)
+
+
+def test_virtual_padding_comes_close_to_30_seconds_of_the_real_one(hub, english_call):
+    word = asr.Utterance("call", english_call).audio.read(16000)[0][:12800]
+    word, own = word * (0.5 / np.abs(word).max()), open_weights("openai/whisper-tiny", 4).encoder
+    real = own(log_mel(np.pad(word, (0, 480_000 - len(word))), 80))[:40]
+    short = log_mel(np.pad(word, (0, 3200)), 80)
+    plain, padded = ((own(short, each)[:40] * real).mean() for each in (False, True))
+    assert plain < 0.92 and padded > 0.97  # correlations, since each row has variance 1

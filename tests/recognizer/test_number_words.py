@@ -100,3 +100,17 @@ def test_a_recipe_scores_by_digits(toy_data, folder, tmp_path):
 def test_a_model_without_rules_gives_digits_too(toy_model):
     result = toy_model.decode((SPEECH, RATE), nbest=2)
     assert result.digits == result.nbest[0].digits == "310"
+
+
+@pytest.mark.parametrize(
+    ("seconds", "digits", "share"), [(0.1, "21", 1), (0.6, "201", 0.5), (1.2, "201", 1)]
+)
+def test_a_gap_parts_two_numbers_unless_the_length_forbids_it(model, seconds, digits, share):
+    rng = np.random.default_rng(0)
+    first, second = (say([word], rng, pause=0)[0] for word in ("three", "one"))
+    gap = 0.002 * rng.standard_normal(int(seconds * RATE))
+    audio = np.concatenate([first[:-1600], gap, second[1600:]]), RATE
+    free = model.decode(audio, nbest=3)
+    assert free.digits == free.nbest[0].digits == digits
+    assert free.confidence == pytest.approx(share, abs=0.1)
+    assert model.decode(audio, length=2).digits == "21"

@@ -1,13 +1,19 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+import asr
 from asr.features.network.log_mel import BANDS
+from asr.hmm.topology import OTHER
 from asr.pretraining.batches import GAP, draw_batch
 from asr.scenes.aligned_corpus import WORD_CLASS, WORD_STATE
 from asr.scenes.augment import SceneAugmenter
 from asr.scenes.pronunciation import pronounce
+from asr.scenes.stored import spoken
 from asr.scenes.writer import UNLABELLED, Scene, SceneWriter
 from asr.support.errors import ConfigError
+from tests.toy_speech import RATE, say
 
 
 def test_words_are_found_where_they_were_said(toy_aligned):
@@ -77,3 +83,48 @@ def test_words_have_phones_or_else_letters():
     assert sounds["one"] == sounds["won"] and sounds["six"] == ("s", "ɪ", "k", "s")
     with pytest.raises(ConfigError, match=r"scenes\.language.*'nowhere'"):
         pronounce(["one"], "nowhere")
+
+
+def test_a_recording_keeps_its_labels_in_step_too(toy_aligned):
+    rng = np.random.default_rng(0)
+    writer = SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40))
+    labels = np.zeros((200, 3), np.int32)
+    labels[140:170] = 1
+    burst = np.float32(1e4 * labels[:, 0].repeat(160) * rng.standard_normal(32000))
+    augmenter, offsets = SceneAugmenter([], [], writer, 3, rng), []
+    for _ in range(30):
+        samples, heard, _ = augmenter.record(Scene(burst, labels), rng)
+        powers = samples.reshape(len(heard), 160).var(axis=1)
+        offsets.append(np.argmax(powers > 0.1 * powers.max()) - heard[:, 0].argmax())
+    assert abs(np.median(offsets)) <= 1
+
+
+def test_labels_give_a_repeated_word_twice_and_a_run_of_other_speech_once():
+    classes, states = [0, 2, 2, 2, 2, 1, 1, 0, 3], [0, 2, 4, 2, 3, 1, 1, 0, 9]
+    labels = np.column_stack([classes, states, states])
+    assert spoken(labels) == [(0, 1, 3), (0, 3, 5), (OTHER, 5, 7), (1, 8, 9)]
+
+
+def test_a_model_trained_on_scenes_passes_over_talk_and_is_calibrated(toy_aligned, tmp_path):
+    """Here "three" is other speech, and "zero" a hesitation."""
+    corpus = [
+        replace(each, tags={"part": "validation"}) if each.speaker == "s3" else each
+        for each in toy_aligned.corpus
+    ]
+    settings = {
+        "features": "mfcc",
+        "features.lda": {"dimensions": 16},
+        "scenes": {"hours": 0.2, "hesitations": ["zero"]},
+        "model": {"vocabulary": ["one", "two"], "states": 4, "mixtures": 2},
+        "mle": {"trainer": "embedded", "passes": 1, "iterations": 2},
+        "mse": {"epochs": 1, "known_length": False, "other_speech": True},
+        "decode": {"switch_penalty": 5, "insertion_penalty": 10, "calibrate": True},
+    }
+    one, two = (asr.train(corpus, overrides=settings, jobs=jobs) for jobs in (1, 2))
+    assert one.history == two.history
+    one.save(tmp_path / "a.asr")
+    model, rng = asr.load(tmp_path / "a.asr"), np.random.default_rng(1)
+    assert model.describe()["confidence"].startswith("calibrated")
+    for said in "one two", "three three two one", "one zero one", "three zero three":
+        heard = model.decode((say(said.split(), rng)[0], RATE)).text.split()
+        assert heard == [word for word in said.split() if word in ("one", "two")]

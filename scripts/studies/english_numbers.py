@@ -1,0 +1,119 @@
+"""The shipped `english-numbers`, on single files by speakers that it has never heard."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+from held_out import Clip, HeldOut, corpus, share, table, through_mu_law
+
+import asr
+from asr.corpus.selection import group_by
+from asr.parallel.workers import local_workers
+from asr.recognizer.transcripts import digits_in
+from asr.scoring.errors import align_words
+from asr.system.models import model_path, open_recognizer
+
+TEST = HeldOut("test")
+NAME = "english-numbers"
+_GLUE = {"and", "double", "triple"}  # words that are no number on their own
+_SETS = {
+    "an4": {"test_every": 4},
+    "coswara": {"test_every": 4},
+    "librispeech": {"test_every": 10},
+    "speechocean762": {"test_every": 10},
+    "spoken-numbers": {},
+}
+
+model = functools.cache(lambda: asr.load(NAME))
+vocabulary = functools.cache(lambda: open_recognizer(model_path(NAME)).vocabulary)
+
+
+@functools.cache
+def _tested(name: str) -> list[asr.Utterance]:
+    return [each for each in corpus(name, **_SETS[name]) if each.tags["part"] == "test"]
+
+
+def _clips(utterances: Sequence[asr.Utterance]) -> list[Clip]:
+    return [Clip(*each.audio.read(), each.words or ()) for each in utterances]
+
+
+def _decoded(clips: Sequence[Clip], length_error: int | None = None) -> list[asr.Result]:
+    def decode(clip: Clip) -> asr.Result:
+        length = None if length_error is None else len(_digits(clip)) + length_error
+        return model().decode((clip.samples, clip.rate), length=length)
+
+    model()
+    return list(local_workers(None).map(decode, clips))
+
+
+def _digits(clip: Clip) -> str:
+    return "".join(digits_in(clip.words, vocabulary()))
+
+
+def _wrong(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
+    return np.array([r.digits != _digits(c) for c, r in zip(clips, results, strict=True)])
+
+
+@functools.cache
+def _strings() -> dict[str, tuple[list[Clip], list[asr.Result]]]:
+    """Real strings of numbers, with their results at free length."""
+    spoken = group_by(_tested("spoken-numbers"), lambda each: each.tags["group"])
+    words = set(vocabulary().words)
+    sets = {name: _clips(own) for name, own in spoken.items()}
+    for name in "an4", "coswara", "speechocean762":
+        sets[name] = _clips([e for e in _tested(name) if e.words and words.issuperset(e.words)])
+    return {name: (clips, _decoded(clips)) for name, clips in sets.items()}
+
+
+def _teens_and_tens(clips: Sequence[Clip], results: Sequence[asr.Result]) -> str:
+    phrases = vocabulary().phrases
+    own = {said[0] for said in phrases if len(said) == 1 and len(min(phrases[said])) == 2}
+    wrong = [
+        said != heard
+        for clip, result in zip(clips, results, strict=True)
+        for said, heard in align_words(clip.words, result.text.split())
+        if said in own or (said is None and heard in own)
+    ]
+    return share(sum(wrong), sum(word in own for clip in clips for word in clip.words))
+
+
+def numbers_accuracy() -> str:
+    rows, strings = [("Test", "Wrong")], _strings()
+    for name, label in ("phones", "Phone numbers"), ("addresses", "Addresses"):
+        clips, results = strings[name]
+        coded = _decoded([through_mu_law(clip) for clip in clips])
+        for suffix, heard in ("", results), (", through mu-law", coded):
+            rows.append((label + suffix, share(_wrong(clips, heard).sum(), len(clips))))
+    for name, label in ("an4", "AN4's numbers"), ("speechocean762", "Learners' strings"):
+        rows.append((label, share(_wrong(*strings[name]).sum(), len(strings[name][0]))))
+    for name, label in ("an4", "AN4's numbers"), ("coswara", "Coswara's counting"):
+        rows.append((f"Teens and tens in {label}, by word", _teens_and_tens(*strings[name])))
+    commands = [clip for clip in TEST.commands if clip.words]
+    for label, clips in ("Speech Commands' digits", commands), ("FSDD", TEST.fsdd):
+        wrong = _wrong(clips, _decoded(clips, length_error=0))
+        rows.append((f"{label}, known length", share(wrong.sum(), len(clips))))
+    numbers = set(vocabulary().words) - _GLUE
+    read = [*_tested("librispeech"), *_tested("speechocean762")]
+    for label, clips in (
+        (
+            "Sentences with no number",
+            _clips([e for e in read if numbers.isdisjoint(e.words or ())]),
+        ),
+        ("Noise and music, five seconds each", [c for own in TEST.noises.values() for c in own]),
+        ("Coughs and held vowels", _clips([e for e in _tested("coswara") if not e.words])),
+    ):
+        rows.append((label, share(_wrong(clips, _decoded(clips)).sum(), len(clips))))
+    return table(*rows)
+
+
+def numbers_confidence() -> str:
+    strings = _strings()
+    wrong = np.concatenate([_wrong(*each) for each in strings.values()])
+    confidence = np.array([r.confidence for _, results in strings.values() for r in results])
+    rows = [("`--min-confidence`", "Kept", "Wrong among them", "Kept at a length that is one off")]
+    off = [r.confidence for error in (-1, 1) for r in _decoded(strings["phones"][0], error)]
+    for threshold in (0, 0.5, 0.8, 0.9):
+        kept = confidence >= threshold
+        counts = share(kept.sum(), len(kept)), share(wrong[kept].sum(), kept.sum())
+        rows.append((str(threshold), *counts, share(sum(c >= threshold for c in off), len(off))))
+    return table(*rows)
