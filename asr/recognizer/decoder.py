@@ -279,9 +279,8 @@ class Decoder:
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> StatePath:
         topology = self.acoustic.topology
-        graph = transcript_graph(
-            topology, words, self.weights.of_other if topology.has_other else None
-        )
+        other = self.weights.other if topology.has_other else None
+        graph = transcript_graph(topology, words, other, self.weights.switch)
         if (path := self._search(graph, likelihoods)) is None:
             raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")
         return path._replace(score=path.score + self.weights.score(words))

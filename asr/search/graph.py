@@ -69,10 +69,6 @@ class LanguageWeights(NamedTuple):
     other: float = 0.0
     switch: float = 0.0
 
-    @property
-    def of_other(self) -> tuple[float, float]:
-        return self.other, self.switch
-
     def score(self, string: tuple[int, ...]) -> float:
         """The weight of a whole string."""
         before = (PAUSE, *string) if len(self.words) > 1 else 0
@@ -114,15 +110,15 @@ def compile_graph(
 
 @functools.lru_cache(maxsize=1 << 15)
 def transcript_graph(
-    topology: Topology, words: tuple[int, ...], other: tuple[float, float] | None = None
+    topology: Topology, words: tuple[int, ...], other: float | None = None, switch: float = 0.0
 ) -> Graph:
     """The graph of one string, kept because training asks for it on every pass.
 
-    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `other`:
-    those of `LanguageWeights.other` and `switch`.
+    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `other` and
+    `switch`, as in `LanguageWeights`.
     """
     if other is not None:
-        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), *other)
+        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), other, switch)
         return compile_graph(exact_string(words), topology, weights)
     if topology.context_states or OTHER in words:
         return compile_graph(exact_string(words), topology)

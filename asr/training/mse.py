@@ -120,8 +120,8 @@ class StringCriterion:
     def _align(
         self, model: AcousticModel, likelihoods: Array, string: tuple[int, ...]
     ) -> tuple[float, Array]:
-        other = self.weights.of_other if self.topology.has_other else None
-        graph = transcript_graph(self.topology, string, other)
+        other = self.weights.other if self.topology.has_other else None
+        graph = transcript_graph(self.topology, string, other, self.weights.switch)
         path = best_path(graph, likelihoods, model.transitions)
         assert path is not None
         return path.score + self.weights.score(string), path.states

@@ -51,6 +51,7 @@ def home(prepared, tmp_path, monkeypatch):
 def asr(home, prepared, monkeypatch, capsys):
     """Runs a command in this process, where the small model stands in for the bundled one."""
     monkeypatch.setattr(models, "BUNDLED_MODEL", prepared / "m.asr")
+    monkeypatch.setattr(models, "shipped_models", lambda: {"m": prepared / "m.asr"})
 
     def run(*arguments, stdin=b""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))

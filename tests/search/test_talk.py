@@ -46,7 +46,7 @@ def test_each_change_between_words_and_talk_is_paid_for_once(seed, lengths):
     found = best_strings(graph, likelihoods, model.transitions, 4)
     assert [each.score for each in found] == pytest.approx(sorted(expected.values())[:-5:-1])
     for words, score in found:
-        alone = transcript_graph(model.topology, words, weights.of_other)
+        alone = transcript_graph(model.topology, words, ENTRY, -1.5)
         assert best_path(alone, likelihoods, model.transitions).score == pytest.approx(score)
         assert score == pytest.approx(expected[words])
 
