@@ -50,14 +50,14 @@ def hold_out(
     return kept, held
 
 
-def calibrate(model: HmmRecognizer, held_out: TrainingSet) -> Calibration:
+def calibrate(model: HmmRecognizer, held_out: Sequence[TrainingSet]) -> Calibration:
     """Decode `held_out`, and regress what was right on the cues.
 
     The words' own weights are fitted with free length. The strings' also see each example decoded
     at a length, which for some is one off, as when a caller adds or drops a digit.
     """
-    data = replace(held_out, front_end=model.front_end)
-    judged, default = data.sum(_judge, model), Calibration()
+    parts = (replace(part, front_end=model.front_end) for part in held_out if part.examples)
+    judged, default = [each for part in parts for each in part.sum(_judge, model)], Calibration()
     free = [each for each in judged if each.is_free]
     cues = np.concatenate([each.cues.words for each in free])
     right = np.concatenate([each.words_right for each in free])

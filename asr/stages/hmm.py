@@ -154,19 +154,19 @@ class HmmTraining:
     def _calibrated(self, stages: dict[str, HmmRecognizer]) -> dict[str, HmmRecognizer]:
         """See how often words are right on the validation part.
 
-        A corpus without one is trained on again, without some of its speakers.
+        A corpus without one is trained on again, without some of its speakers. Scenes cannot be
+        parted so, since they mix the speakers.
         """
-        if self.scenes:
-            strangers, held_out = stages, self.scenes.validation_set()
-        elif self.validation:
-            strangers, held_out = stages, self._validation_data()
-        else:
+        strangers, held_out = stages, []
+        if self.validation:
+            held_out.append(self._validation_data())
+            if self.scenes:  # which add harder ones
+                held_out.append(self.scenes.validation_set())
+        elif not self.scenes:
             kept, held = hold_out(self.data.examples, self.utterances, self.config.seed)
-            strangers, held_out = (
-                self._train(self.data.subset(kept)) if held else {},
-                self.data.subset(held),
-            )
-        if not held_out.examples:
+            strangers = self._train(self.data.subset(kept)) if held else {}
+            held_out.append(self.data.subset(held))
+        if not any(part.examples for part in held_out):
             _log.warning("too little data to hold any out, so confidence is not calibrated")
             return stages
         return {

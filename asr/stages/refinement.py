@@ -82,14 +82,15 @@ def refine(
     with single_threaded_blas():
         if config.mse.epochs:
             data, features_key = examples_of(training)
-            if left_out := {each.id for each in data.examples if OTHER in each.words}:
+            left_out = {each.id for each in data.examples if OTHER in each.words}
+            if left_out and not config.mse.other_speech:
                 _log.warning(f"left out, holding other speech: {name_some(sorted(left_out))}")
             code = code_digest(*TRAINING_CODE)
             key = digest(features_key, transcripts, code, _content(model))
             model = train_mse(model.changed(calibrated=False), data, cache, key)
         if validation and config.decode.calibrate:
             held_out = examples_of(validation)[0]
-            model = model.changed(calibration=calibrate(model, held_out), calibrated=True)
+            model = model.changed(calibration=calibrate(model, [held_out]), calibrated=True)
     return model
 
 

@@ -1,7 +1,9 @@
 # The shipped model of numbers as people say them, which passes over other speech.
-extends: whisper
-features: {encoder: openai/whisper-base, layer: 6, virtual_padding: true}
-augment: {copies: 0}  # the scenes are disturbed already
+features: whisper
+features.encoder: openai/whisper-base
+features.layer: 6  # the last knows most about whole words
+features.virtual_padding: true
+features.lda.shrinkage: 0.02
 scenes:
   hours: 8
   language: en-us
@@ -13,3 +15,21 @@ model:
      twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety,
      hundred, thousand, and, double, triple]
   number_rules: english
+  states: 3  # the fewest
+  frames_per_state: 3
+  mixtures: 1
+  background_mixtures: 16
+mle:
+  passes: 1
+  iterations: 1
+  variance_floor: 0.01
+  variance_smoothing: 1000000  # so that all the Gaussians have nearly the same
+mse:
+  epochs: 2
+  known_length: false
+  other_speech: true
+  update: [means, weights]
+decode:
+  other_penalty: 0
+  switch_penalty: 200
+  calibrate: true

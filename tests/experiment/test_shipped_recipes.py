@@ -15,7 +15,6 @@ SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {
     "an4": {"speakers": 6},
     "an4-digits": {"speakers": 12},
-    "common-voice": {"words": ["yes", "i", "know", "the", "boy", "said", "was", "he", "it"]},
     "coswara": {"speakers": ["s01", "s02"]},
     "english-synth": {"speakers": 2},
     "espeak-numbers": {"speakers": 9},
@@ -28,10 +27,11 @@ CUTS = {
     "japanese-synth": {"speakers": 2, "takes": 4},
     "tamil-synth": {"speakers": 2, "strings": 12, "length": 4},
 }
+TOO_SLOW = ("kokoro-numbers", "common-voice")  # the second has no speakers to cut it by
 
 
 def cut_corpus(corpus, request):
-    quick = (part for part in corpus.include if part.name != "kokoro-numbers")
+    quick = (part for part in corpus.include if part.name not in TOO_SLOW)
     parts = tuple(cut_corpus(part, request) for part in quick)
     corpus = corpus.model_copy(update=CUTS.get(corpus.name, {}) | {"include": parts})
     if corpus.name and corpus.name.endswith("-synth"):

@@ -1,0 +1,53 @@
+"""The shipped model of number words. The voices here are synthetic."""
+
+import numpy as np
+import pytest
+import soundfile
+
+import asr
+from asr.cli.main import execute
+from asr.simulation.synthesis import Phrase, Speech
+from asr.support.shipped import shipped_models
+from asr.system.config import load_system
+
+
+@pytest.fixture(scope="module")
+def model(hub):
+    return asr.load("english-numbers")
+
+
+def spoken(text, rate=16000):
+    pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
+    ((samples, _),) = Speech("en-us+m3", (Phrase(text, 160, 50, 0.3, 0.3),), rate).render()
+    return samples + 1e-3 * np.random.default_rng(0).standard_normal(len(samples)), rate
+
+
+def test_it_is_small_calibrated_and_made_by_its_system(model):
+    assert shipped_models()["english-numbers"].stat().st_size < 3_000_000
+    noise = [str(each) for each in model.config.scenes.noise]
+    assert model.config == load_system("english-numbers", {"scenes.noise": noise})
+    assert model.describe()["confidence"].startswith("calibrated")
+
+
+def test_numbers_are_understood_and_talk_is_passed_over(model):
+    """In wideband. By telephone this voice's "four" passes for "oh", so one may be wrong there."""
+    said = {
+        "double five, seven thirty, fifteen": "5573015",
+        "my number is eight hundred and twelve, sixty four, thank you": "81264",
+        "we went to the market for some bread and milk": "",
+    }
+    assert {text: model.decode(spoken(text)).digits for text in said} == said
+    assert sum(model.decode(spoken(text, 8000)).digits != said[text] for text in said) <= 1
+
+
+def test_it_is_named_on_the_command_line(hub, tmp_path, capfd):
+    soundfile.write(tmp_path / "call.wav", *spoken("triple nine, forty two"))
+    flags = ["--model", "english-numbers", "--digits"]
+    assert execute(["decode", str(tmp_path / "call.wav"), *flags]) == 0
+    assert capfd.readouterr().out == "99942\n"
+
+
+def test_a_wrong_length_lowers_its_confidence(model, english_call):
+    right, short, long = (model.decode(english_call, length=n) for n in (10, 9, 11))
+    assert right.digits == "4155550123"
+    assert right.confidence > 1.5 * max(short.confidence, long.confidence)
