@@ -93,9 +93,8 @@ def open_stream(content: Excerpt, stream: CodedStream, name: object) -> AudioFil
     head = file.peek(0, 1024)
     layout = parse_raw(stream.raw) if stream.raw else {}
     if not (layout or stream.demuxer) and mp3.SYNC.match(head):
-        raise LibsndfileRefusal(
-            name, "no MPEG frames"
-        )  # libsndfile would take quiet samples for them
+        # libsndfile would take quiet samples for them.
+        raise LibsndfileRefusal(name, "no MPEG frames")
     try:
         sound = AudioFile(file if stream.states_length else _Endless(file), **layout)
     except soundfile.LibsndfileError as error:

@@ -1,6 +1,7 @@
 """Digital silence, which no microphone gives and which would drag every normalisation."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -28,9 +29,10 @@ class Waveform:
         return len(self.samples) < frame <= self.duration * self.rate
 
     @property
-    def cuts(self) -> Array:
-        """The samples, (parts - 1,), before which digital silence was taken out."""
-        return (np.cumsum(self.spans[:-1, 1] - self.spans[:-1, 0]) * self.rate).astype(np.int64)
+    def cuts(self) -> list[int]:
+        """The samples before which digital silence was taken out."""
+        kept = accumulate(end - start for start, end in self.spans[:-1].tolist())
+        return [int(seconds * self.rate) for seconds in kept]
 
     def original_times(self, ranges: Array) -> Array:
         """Ranges of `samples`, (n, 2), clipped to them and in seconds of the original."""

@@ -244,8 +244,10 @@ class HmmRecognizer(Recognizer):
         if piece.frames < len(piece.features.values):
             spans = spans * piece.frames // len(piece.features.values)
         ranges = piece.first_sample + self.front_end.extractor.frame_starts(spans)
-        frames = (waveform.cuts - piece.first_sample) // self.config.features.hop_samples
-        cuts = [frame for frame in frames.tolist() if 0 < frame < piece.frames]
+        frames = (
+            (at - piece.first_sample) // self.config.features.hop_samples for at in waveform.cuts
+        )
+        cuts = [frame for frame in frames if 0 < frame < piece.frames]
         return self.result(found, waveform.original_times(ranges), waveform.duration, cuts)
 
     def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:

@@ -231,8 +231,10 @@ class Decoder:
 
         They are those that tie, that without the length or grammar, and that across short gaps.
         """
+        if not self.vocabulary.rules:
+            return 1
         readings = list(found.readings[0])
-        if self.vocabulary.rules and found.request:
+        if found.request:
             readings += self._read(found.path, Request())[:1]
             readings += self._read(found.path, found.request, _SURE_BREAK_SECONDS)[:1]
         return len({"".join(filter(None, each)) for each in readings})

@@ -22,7 +22,7 @@ _BELOW_PEAK_DB = 30.0
 def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
     """`speech_spans`, cut too where a pause of digital silence was taken out."""
     gaps = waveform.spans[1:, 0] - waveform.spans[:-1, 1]
-    cuts = waveform.cuts[gaps >= PAUSE_SECONDS].tolist()
+    cuts = [cut for cut, gap in zip(waveform.cuts, gaps, strict=True) if gap >= PAUSE_SECONDS]
     return [
         (first + start, first + end)
         for first, last in pairwise([0, *cuts, len(waveform.samples)])

@@ -94,6 +94,7 @@ def test_any_text_is_plain_data_or_a_clear_error(text):
             {"features.cms_prior": 3, "features.delta_window": 4},
             ["cms_prior", "delta_window"],
         ),
+        ("whisper", {"features.frame_ms": 40, "features.virtual_padding": True}, ["frame_ms"]),
         ("best", {"features.kind": "lpcc", "features.order": 10}, []),  # its `filters` is shipped
     ],
 )

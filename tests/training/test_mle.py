@@ -56,6 +56,6 @@ def test_rare_contexts_stay_close_to_the_pooled_model_and_unseen_ones_equal_it()
 def test_the_bigram_is_witten_bell():
     table = np.exp(word_log_probabilities([(0, 1), (0, 1), (0,)], 3, "bigram"))
     assert_allclose(table.sum(axis=1), 1)
-    # Word 0 came three times, with two kinds of endpointer; word 1 is 3 of 12 after adding one.
+    # Word 0 came three times, with two kinds of follower; word 1 is 3 of 12 after adding one.
     assert table[0, 1] == pytest.approx((2 + 2 * 3 / 12) / (3 + 2))
     assert table.min() > 0

@@ -55,6 +55,10 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         return self.weights.encoder.width
 
     @property
+    def keys(self) -> frozenset[str]:
+        return super().keys - {"frame_ms"}
+
+    @property
     def digest(self) -> str:
         return self.weights.digest
 
