@@ -1,7 +1,12 @@
-"""The system `whisper` on one core: beside all of Whisper, and beside the machine's own limit."""
+"""Models on Whisper's encoder, on one core: beside all of Whisper, and the machine's own limit."""
 
+import functools
 import os
-from collections.abc import Iterator
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +17,11 @@ from scale import long_recording
 
 import asr
 from asr.audio.source import AudioSource
+from asr.exchange.transcripts import digits_alone
 from asr.storage.cache import StageCache, default_cache_folder, digest
 
 _NAME, _BANDS, _WIDTH, _LAYERS = "openai/whisper-tiny", 80, 384, 3
+_GREEDY = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
 _SQUARE, _PRODUCTS = 2048, 5
 
 
@@ -51,13 +58,12 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
         raise asr.DataError("spoken-numbers is not in ASR_CORPORA")
     model, peer = asr.load(bench.whisper), faster_whisper(_NAME)
     square = np.random.default_rng(0).standard_normal((_SQUARE, _SQUARE), np.float32)
-    options = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
 
     def ours() -> list[object]:
         return [model.decode(path) for path in phones]
 
     def theirs() -> list[object]:
-        return [list(peer.transcribe(str(path), **options)[0]) for path in phones]
+        return [list(peer.transcribe(str(path), **_GREEDY)[0]) for path in phones]
 
     def products() -> list[object]:
         return [square @ square for _ in range(_PRODUCTS)]
@@ -70,6 +76,40 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
     rate, most = operations(audio) / own / 1e9, _PRODUCTS * 2 * _SQUARE**3 / product / 1e9
     against = f"a large float32 product, {most:.0f} GFLOP/s"
     yield Row("The same, as arithmetic", f"{rate:.0f} GFLOP/s", against, f"{rate / most:.2f}")
+
+
+def english_numbers(bench: Bench) -> Iterator[Row]:
+    """One pass over `spoken-numbers`. Whisper's text is turned into digits by the same rules."""
+    spoken, model = bench.corpus("spoken-numbers"), asr.load("english-numbers")
+    audio, said = sum(each.audio.duration() for each in spoken), digits_alone(_by_id(spoken))
+
+    def measure(hear: Callable[[Path], str]) -> tuple[str, float]:
+        start = time.perf_counter()
+        texts = [replace(each, words=hear(each.audio.path)) for each in spoken]
+        seconds, heard = time.perf_counter() - start, digits_alone(_by_id(texts))
+        wrong = Counter(each.tags["group"] for each in spoken if heard[each.id] != said[each.id])
+        return (
+            f"{wrong['phones']} and {wrong['addresses']}; {audio / seconds:.1f}× real time",
+            seconds,
+        )
+
+    model.decode(spoken[0])
+    ours, own = measure(lambda path: model.decode(path).digits)
+    work = "`english-numbers`: phone numbers and addresses wrong, of 27 and 21"
+    for size in "tiny", "small":
+        peer = faster_whisper(f"openai/whisper-{size}")
+        theirs, other = measure(functools.partial(_transcribe, peer))
+        yield Row(work, ours, f"faster-whisper {size}, {theirs}", f"{other / own:.1f}")
+
+
+def _by_id(utterances: Sequence[asr.Utterance]) -> dict[str, tuple[str, ...]]:
+    return {each.id: each.words or () for each in utterances}
+
+
+def _transcribe(peer: Any, path: Path) -> str:
+    """With spaces for all marks, so that "1,2-3" is three digits."""
+    text = " ".join(each.text for each in peer.transcribe(str(path), **_GREEDY)[0])
+    return " ".join(re.findall(r"[0-9]+|[^\W\d]+", text))
 
 
 def one_hour(bench: Bench) -> Iterator[Row]:

@@ -60,7 +60,9 @@ class Bench:
 
     @cached_property
     def whisper(self) -> Path:
-        settings = {"decode.calibrate": False}  # it changes no words, nor the time that they take
+        settings = {
+            "decode.calibrate": False
+        }  # it changes no words, and adds little to the encoder
         model = asr.train(self.digits, "whisper", overrides=settings, cache=default_cache_folder())
         model.save(self.folder / "whisper.asr")
         return self.folder / "whisper.asr"

@@ -36,6 +36,7 @@ BENCHMARKS = {
     "bundled": systems.bundled,
     "whisper": encoder.against_whisper,
     "whisper-hour": encoder.one_hour,
+    "numbers": encoder.english_numbers,
     "grammars": systems.grammars,
     "live-accuracy": live.accuracy,
     "latency": live.latency,
