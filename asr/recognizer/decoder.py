@@ -222,7 +222,10 @@ class Decoder:
         best, count = found.strings[0], len(found.readings[0]) + 1
         strings, request = found.strings, found.request
         if request and request.nbest < count:
-            more = self._distinct_strings(found.scores.values, replace(request, nbest=count))
+            try:
+                more = self._distinct_strings(found.scores.values, replace(request, nbest=count))
+            except DataError:  # too large a search, so no lead is known
+                return 0.0
             strings = [each for each, _ in more]
         return next((best.score - each.score for each in strings if each.words != best.words), None)
 

@@ -29,7 +29,7 @@ def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utteran
     if any(each.tags.get("corpus") == "spoken-numbers" for each in utterances):
         raise DataError(
             "spoken-numbers is for testing alone, and its labels are not the words that were said; "
-            "train on another corpus, and include it there"
+            "train on another corpus"
         )
     return utterances
 

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import asr
+from asr.recognizer import decoder
 from asr.recognizer.string_cues import StringCues, dropout_cue, unexplained_cue
+from asr.search.nbest import out_of_room
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
 SPEECH, TIMES = say(["two", "zero", "one", "three"], np.random.default_rng(0))
@@ -51,3 +53,14 @@ def test_calibration_learns_that_a_forced_length_is_a_bad_sign(tmp_path):
     assert weights.forcing < -1 and weights.rival > 0
     right, wrong = (asr.load(tmp_path / "a.asr").decode((SPEECH, RATE), length=n) for n in (4, 3))
     assert right.confidence > 0.95 and wrong.confidence < 0.2
+
+
+def test_a_search_for_rivals_that_runs_out_of_room_only_lowers_it(tmp_path, monkeypatch):
+    def no_room(*_):
+        raise out_of_room()
+
+    model = asr.train(toy_corpus(tmp_path, 120), overrides=SMALL | {"decode.calibrate": True})
+    usual = model.decode((SPEECH, RATE))
+    monkeypatch.setattr(decoder, "best_strings", no_room)
+    cramped = model.decode((SPEECH, RATE))
+    assert cramped.text == usual.text and cramped.confidence < usual.confidence
