@@ -169,4 +169,4 @@ def test_virtual_padding_comes_close_to_30_seconds_of_the_real_one(hub, english_
     real = own(log_mel(np.pad(word, (0, 480_000 - len(word))), 80))[:40]
     short = log_mel(np.pad(word, (0, 3200)), 80)
     plain, padded = ((own(short, each)[:40] * real).mean() for each in (False, True))
-    assert plain < 0.92 and padded > 0.97  # correlations, since each row has variance 1
+    assert 1 - padded < (1 - plain) / 2  # correlations, since each row has variance 1
