@@ -54,6 +54,12 @@ def require_valid(
         raise DataError(report.errors[0])
 
 
+def require_transcripts(utterances: Sequence[Utterance], workers: Workers) -> None:
+    """Stop at a missing transcript or a repeated ID now, and not after an hour's work on scenes."""
+    if len({each.id for each in utterances if each.words is not None}) < len(utterances):
+        require_valid(utterances, workers)
+
+
 def make_examples(
     items: Sequence[Item], lengths: Array, vocabulary: Vocabulary, topology: Topology
 ) -> list[Example]:

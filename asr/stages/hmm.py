@@ -17,7 +17,7 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
 from asr.stages.cached_model import TRAINING_CODE, cached_model
 from asr.stages.calibration import calibrate, hold_out
-from asr.stages.examples import make_examples, require_valid
+from asr.stages.examples import make_examples, require_transcripts
 from asr.stages.features import FeatureStage
 from asr.stages.mse import check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
@@ -84,9 +84,7 @@ class HmmTraining:
         from asr.features.network.extractor import NetworkExtractor
         from asr.pretraining.stages import pretrain  # which imports much of SciPy
 
-        everything = [*self.utterances, *self.validation]
-        if len({each.id for each in everything if each.words is not None}) < len(everything):
-            require_valid(everything, workers)  # now, and not after an hour's training
+        require_transcripts([*self.utterances, *self.validation], workers)
         corpus = self.utterances, self.validation
         network = pretrain(
             *corpus, self.vocabulary, config.pretraining, config.seed, self.cache, workers

@@ -14,7 +14,7 @@ from asr.scenes.labelled_start import LabelledMleTrainer
 from asr.scenes.sources import SceneSources
 from asr.scenes.stored import StoredScenes, write_scenes
 from asr.scenes.writer import SceneWriter
-from asr.stages.examples import require_valid
+from asr.stages.examples import require_transcripts
 from asr.stages.features import front_end_key
 from asr.storage.cache import StageCache, digest
 from asr.training.config import MleConfig
@@ -40,9 +40,7 @@ class SceneStage:
     ) -> None:
         self._front_end, self._hours, self._seed = front_end, config.hours, seed
         self._cache, self._workers = cache, workers
-        everything = [*training, *validation]
-        if len({each.id for each in everything if each.words is not None}) < len(everything):
-            require_valid(everything, workers)
+        require_transcripts([*training, *validation], workers)
         corpus = training, validation, vocabulary
         self._sources = SceneSources(*corpus, config, "scenes", cache, workers)
         self.key = digest(self._sources.key, front_end_key(front_end), config.hours, seed)
