@@ -15,7 +15,7 @@ GAP = -1
 
 
 class Batch(NamedTuple):
-    """`bands` is (frames, BANDS) and `labels` (frames, 3).
+    """`bands` is (frames, BANDS) and `labels` (frames, 4).
 
     `scenes`, (steps,), numbers the scene that each step is in. An empty step, GAP, follows each.
     """
@@ -30,7 +30,7 @@ def draw_batch(
 ) -> Batch:
     """New scenes, of which the last is cut short to fill exactly `steps` steps."""
     bands = np.zeros((steps * FRAMES_PER_STEP, BANDS), np.float32)
-    labels, scenes = np.full((len(bands), 3), UNLABELLED), np.full(steps, GAP)
+    labels, scenes = np.full((len(bands), 4), UNLABELLED), np.full(steps, GAP)
     step = 0
     while step < steps:
         first = step * FRAMES_PER_STEP

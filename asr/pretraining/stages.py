@@ -8,10 +8,12 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
 from asr.features.network.model import Network
 from asr.parallel.workers import Threads, Workers, local_workers
 from asr.pretraining.batches import draw_batch
 from asr.pretraining.config import PretrainingConfig
+from asr.pretraining.teacher import read_targets, teacher_key, write_targets
 from asr.scenes.sources import SceneSources
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError
@@ -24,6 +26,7 @@ def pretrain(
     validation: Sequence[Utterance],
     vocabulary: Vocabulary,
     config: PretrainingConfig,
+    teacher: FrontEnd | None,
     seed: int,
     cache: StageCache,
     workers: Workers,
@@ -39,8 +42,9 @@ def pretrain(
             "(digit-asr[neural]), or use the shipped network by leaving this section out"
         ) from None
     sources = SceneSources(training, validation, vocabulary, config, "pretraining", cache, workers)
-    settings = config.model_copy(update={"noise": ()})
-    key = digest(sources.key, code_digest("pretraining"), settings, seed)
+    settings = config.model_copy(update={"noise": (), "teacher": None})
+    targets_key = digest(sources.key, code_digest("pretraining"), teacher and teacher_key(teacher))
+    key = digest(targets_key, settings, seed)
     progress = cache.root / "network" / f"{key}.progress"
 
     def build(draft: Path) -> None:
@@ -50,7 +54,12 @@ def pretrain(
             held_out = functools.partial(draw_batch, sources.validation_writer, augmenter)
         # Its steps are too short to send to a cluster.
         threads = workers if isinstance(workers, Threads) else local_workers(None)
-        trainer = Trainer(config, sources.corpus.classes, seed, progress, threads)
+        targets = None
+        if teacher:
+            given = sources.corpus, teacher, workers
+            folder = cache.get("teacher", targets_key, lambda new: write_targets(new, *given))
+            targets = read_targets(folder)
+        trainer = Trainer(config, sources.corpus.classes, seed, progress, threads, targets)
         trainer.train(source, held_out)
         arrays = trainer.export(source, vocabulary.words).to_arrays()
         np.savez(draft / "network.npz", allow_pickle=False, **arrays)

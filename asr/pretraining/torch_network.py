@@ -1,6 +1,7 @@
 """The network of features/network in PyTorch, with the extra outputs that training needs."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -15,6 +16,12 @@ from asr.support.arrays import Array
 
 _FIRST_CHANNELS, _SECOND_CHANNELS = 16, 32
 _EPSILON = 1e-5
+
+
+class Outputs(NamedTuple):
+    features: Tensor  # (frames, dimensions)
+    logits: list[Tensor]  # for each kind of label, (frames, classes)
+    imitation: Tensor  # of the teacher's features in the middle of each step, (steps, taught)
 
 
 class Normalized(nn.Module):
@@ -49,9 +56,12 @@ class Normalized(nn.Module):
 
 
 class TorchNetwork(nn.Module):
-    """`classes` counts the word classes, the known words' states, and the phones' states."""
+    """`classes` counts the word classes, the known words' states, and the phones' states.
 
-    def __init__(self, config: PretrainingConfig, classes: Sequence[int]) -> None:
+    `taught` is the length of a teacher's feature vector.
+    """
+
+    def __init__(self, config: PretrainingConfig, classes: Sequence[int], taught: int = 1) -> None:
         super().__init__()
         width = config.width
         self.first = Normalized(FIRST_PATCH[0] * FIRST_PATCH[1], _FIRST_CHANNELS)
@@ -64,18 +74,19 @@ class TorchNetwork(nn.Module):
         self.posteriors = nn.Linear(width, FRAMES_PER_STEP * classes[0])
         self.word_states = nn.Linear(config.dimensions, classes[1])
         self.phone_states = nn.Linear(config.dimensions, classes[2])
-        for head in self.posteriors, self.word_states, self.phone_states:
+        self.imitation = nn.Linear(width, taught)
+        for head in self.posteriors, self.word_states, self.phone_states, self.imitation:
             nn.init.zeros_(head.weight)
 
-    def forward(self, batch: Batch) -> tuple[Tensor, list[Tensor]]:
-        """The features, (frames, dimensions), and the logits for each column of the labels."""
+    def forward(self, batch: Batch) -> Outputs:
         bands, scenes = torch.from_numpy(batch.bands), torch.from_numpy(batch.scenes)
         hidden = self.entry(self._convolved(bands, scenes))
         for layer, taps in zip(self.residual, LAYER_TAPS, strict=True):
             hidden = hidden + layer(torch.cat([_shifted(hidden, scenes, tap) for tap in taps], 1))
         features = self.features(hidden).reshape(len(bands), -1)
         posteriors = self.posteriors(hidden).reshape(len(bands), -1)
-        return features, [posteriors, self.word_states(features), self.phone_states(features)]
+        logits = [posteriors, self.word_states(features), self.phone_states(features)]
+        return Outputs(features, logits, self.imitation(hidden))
 
     def hidden_layers(self) -> dict[str, Normalized]:
         """By their names in a `Network`."""

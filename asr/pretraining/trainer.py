@@ -24,7 +24,7 @@ from asr.pretraining.batches import Batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.optimizer import Optimizer, short_floats
 from asr.pretraining.torch_network import TorchNetwork, affine
-from asr.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE
+from asr.scenes.aligned_corpus import PHONE_STATE, SOURCE, WORD_CLASS, WORD_STATE
 from asr.storage.atomic import atomic_file
 from asr.support.arrays import Array
 from asr.support.errors import DataError
@@ -34,6 +34,7 @@ BatchSource = Callable[[int, Generator], Batch]  # given a number of steps
 
 _SHARDS = 2  # of a batch, whatever the number of cores, so that they do not change the result
 _LOSS_WEIGHTS = (0.6, 1.0, 0.8)  # of the posteriors, the words' states and the phones' states
+_TEACHER_WEIGHT = 3.0
 _WARM_UP_STEPS = 260
 _STEADY = 0.5  # of the steps: after them the rate falls to zero in a line
 _SAVE_SECONDS = 30
@@ -44,16 +45,25 @@ _log = logging.getLogger(__name__)
 
 
 class Trainer:
-    """`classes` counts the labels of each column. `progress` is a file to resume from."""
+    """`classes` counts the labels of each column. `progress` is a file to resume from.
+
+    `targets` are a teacher's, (frames of the corpus, dimensions).
+    """
 
     def __init__(
-        self, config: PretrainingConfig, classes: Array, seed: int, progress: Path, workers: Workers
+        self,
+        config: PretrainingConfig,
+        classes: Array,
+        seed: int,
+        progress: Path,
+        workers: Workers,
+        targets: Array | None = None,
     ) -> None:
         self.config, self.classes, self.seed = config, classes.tolist(), seed
-        self.progress, self.workers = progress, workers
+        self.progress, self.workers, self._targets = progress, workers, targets
         with torch.random.fork_rng():
             torch.manual_seed(seed)
-            self.model = TorchNetwork(config, self.classes)
+            self.model = TorchNetwork(config, self.classes, 1 if targets is None else targets.shape[1])
         self._parameters = list(self.model.parameters())
         matrices = [layer.matrix for layer in self.model.hidden_layers().values()]
         self._optimizer = Optimizer(self._parameters, matrices)
@@ -120,15 +130,21 @@ class Trainer:
         torch.set_num_threads(1)  # a new thread starts with the default
         with short_floats():
             loss, _ = self._loss(source(self._shard_steps, self._generator(step, shard)))
-        return loss.item(), torch.autograd.grad(loss, self._parameters)
+        return loss.item(), torch.autograd.grad(loss, self._parameters, materialize_grads=True)
 
     def _loss(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        """The cross-entropy per frame, and which frames of known words got the wrong class."""
-        labels, (_, logits) = torch.from_numpy(batch.labels).T, self.model(batch)
+        """The loss per frame, and which frames of known words got the wrong class."""
+        labels, (_, logits, imitation) = torch.from_numpy(batch.labels).T, self.model(batch)
         losses = [
             weight * functional.cross_entropy(scores, truth, reduction="sum")
-            for weight, scores, truth in zip(_LOSS_WEIGHTS, logits, labels, strict=True)
+            for weight, scores, truth in zip(_LOSS_WEIGHTS, logits, labels[:SOURCE], strict=True)
         ]
+        if self._targets is not None:
+            middles = batch.labels[FRAMES_PER_STEP // 2 :: FRAMES_PER_STEP]
+            spoken = np.flatnonzero((middles[:, PHONE_STATE] > 0) & (middles[:, SOURCE] > 0))
+            wanted = torch.from_numpy(self._targets[middles[spoken, SOURCE]].astype(np.float32))
+            errors = (imitation[spoken] - wanted).square().mean(1)
+            losses.append(_TEACHER_WEIGHT * FRAMES_PER_STEP * errors.sum())
         wrong = logits[WORD_CLASS].argmax(1) != labels[WORD_CLASS]
         return torch.stack(losses).sum() / len(wrong), wrong[labels[WORD_CLASS] > OTHER_CLASS]
 
@@ -145,7 +161,7 @@ class Trainer:
 
     def _finest_labels(self, batch: Batch) -> Array:
         """A known word's own state, and elsewhere the phone's."""
-        _, word_states, phone_states = batch.labels.T
+        _, word_states, phone_states, _ = batch.labels.T
         return np.where(
             word_states > OTHER_CLASS, word_states + self.classes[PHONE_STATE], phone_states
         )

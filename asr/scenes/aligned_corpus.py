@@ -29,7 +29,8 @@ from asr.support.progress import track
 from asr.training.training_set import Example, TrainingSet
 
 # The columns of a frame's labels. In each, 0 is a pause; in the first two, 1 is other speech.
-WORD_CLASS, WORD_STATE, PHONE_STATE = range(3)
+# A scene's labels have one more: the frame of the corpus that was said there, or 0 for none.
+WORD_CLASS, WORD_STATE, PHONE_STATE, SOURCE = range(4)
 # A spoken word. Its times are frames, and `before` and `after` count the pause on either side. One
 # that is `bound` goes on with the phrase of the last, as "five" does after "double".
 _FIELDS = ("utterance", "word_class", "bound", "start", "end", "before", "after")

@@ -84,7 +84,7 @@ class SceneAugmenter:
         return Scene(samples, scene.labels.take(places, axis=0, mode="clip"))
 
     def hear(self, scene: Scene, rng: Generator) -> tuple[Array, Array]:
-        """What the network would be given, (frames, BANDS), and its labels, (frames, 3).
+        """What the network would be given, (frames, BANDS), and its labels, (frames, 4).
 
         It is quicker than `record`, since the tempo and the microphone act on the spectra.
         """

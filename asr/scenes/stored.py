@@ -16,7 +16,7 @@ from asr.features.store import FeatureStore, write_store
 from asr.hmm.topology import OTHER
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers
-from asr.scenes.aligned_corpus import WORD_CLASS, WORD_STATE
+from asr.scenes.aligned_corpus import SOURCE, WORD_CLASS, WORD_STATE
 from asr.scenes.augment import SceneAugmenter
 from asr.scenes.writer import SceneWriter
 from asr.simulation.rendering import seeded
@@ -96,5 +96,6 @@ def _make_group(
                 features = front_end.extract(samples / np.abs(samples).max())
                 starts = front_end.extractor.frame_starts(np.arange(len(features.levels)))
                 centres = (starts + config.hop_samples // 2) * RATE // config.sample_rate
-                made.append((features, labels.take(centres // HOP, axis=0, mode="clip")))
+                own = labels[:, :SOURCE].take(centres // HOP, axis=0, mode="clip")
+                made.append((features, own))
     return made

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from asr.corpus.utterance import Utterance
 from asr.features.extractor import OTHER_CLASS
 from asr.features.network.log_mel import HOP
-from asr.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS, WORD_STATE, AlignedCorpus
+from asr.scenes.aligned_corpus import PHONE_STATE, SOURCE, WORD_CLASS, WORD_STATE, AlignedCorpus
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -29,7 +29,7 @@ _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
 
 class Scene(NamedTuple):
-    """`samples` (frames * HOP,), whose speech has about unit power, and `labels` (frames, 3).
+    """`samples` (frames * HOP,), whose speech has about unit power, and `labels` (frames, 4).
 
     `pace` is how much faster it should be spoken.
     """
@@ -41,7 +41,7 @@ class Scene(NamedTuple):
 
 def pause(frames: Count) -> Scene:
     """Digital silence."""
-    return Scene(np.zeros(frames * HOP, np.float32), np.zeros((frames, 3), np.int32))
+    return Scene(np.zeros(frames * HOP, np.float32), np.zeros((frames, 4), np.int32))
 
 
 def join(parts: Sequence[Scene], pace: float = 1.0) -> Scene:
@@ -178,7 +178,7 @@ class SceneWriter:
         labels[:, [WORD_CLASS, WORD_STATE]] = np.minimum(
             labels[:, [WORD_CLASS, WORD_STATE]], OTHER_CLASS
         )
-        labels[:, PHONE_STATE] = UNLABELLED
+        labels[:, PHONE_STATE], labels[:, SOURCE] = UNLABELLED, 0
         return Scene(samples[::-1].copy(), labels)
 
     def _around(self, token: int, count: Count, rng: Generator) -> Scene:
@@ -221,7 +221,8 @@ class SceneWriter:
         if rng.random() < 0.7:
             samples[: len(_FADE)] *= _FADE
             samples[-len(_FADE) :] *= _FADE[::-1]
-        return Scene(samples, self._material.labels[start:end])
+        frames = np.arange(start, end, dtype=np.int32)
+        return Scene(samples, np.column_stack([self._material.labels[start:end], frames]))
 
 
 def _margin(rng: Generator, harsh: float = 0.12) -> int:

@@ -26,6 +26,7 @@ from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
 from asr.support.wording import name_some
 from asr.system.config import SystemConfig
+from asr.system.models import model_path, open_recognizer
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
 from asr.training.suspect_transcripts import suspect_transcripts
@@ -85,10 +86,10 @@ class HmmTraining:
         from asr.pretraining.stages import pretrain  # which imports much of SciPy
 
         require_transcripts([*self.utterances, *self.validation], workers)
-        corpus = self.utterances, self.validation
-        network = pretrain(
-            *corpus, self.vocabulary, config.pretraining, config.seed, self.cache, workers
-        )
+        name = config.pretraining.teacher
+        teacher = open_recognizer(model_path(name)).front_end if name else None
+        corpus = self.utterances, self.validation, self.vocabulary
+        network = pretrain(*corpus, config.pretraining, teacher, config.seed, self.cache, workers)
         return NetworkExtractor(config.features, network)
 
     def _check_sizes(self, words: int, longest: int) -> None:

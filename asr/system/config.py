@@ -20,6 +20,7 @@ from asr.training.config import AugmentConfig, MleConfig, MseConfig
 
 _PATH_KEYS = (
     *((section, "noise") for section in ("augment", "scenes", "pretraining")),
+    ("pretraining", "teacher"),
     *(("features", key) for key in PATH_KEYS),
 )
 

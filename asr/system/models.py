@@ -72,6 +72,8 @@ def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
     for name, sources in ("pretraining", config.pretraining), ("scenes", config.scenes):
         if sources:
             settings[name]["noise"] = [each.name for each in sources.noise]
+    if config.pretraining and config.pretraining.teacher:
+        settings["pretraining"]["teacher"] = Path(config.pretraining.teacher).name
     return settings
 
 
