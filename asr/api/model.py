@@ -249,6 +249,7 @@ class Model:
         length: Length = None,
         grammar: str | Path | None = None,
         nbest: int = 1,
+        pause: float | None = None,
     ) -> Stream:
         r"""Start recognising audio that is still arriving.
 
@@ -258,6 +259,9 @@ class Model:
             Of the audio that will be fed, in Hz.
         length, grammar, nbest
             As for `decode`. They apply to each string.
+        pause : float, optional
+            The seconds of silence that end a string which could go on: by default about 0.6. One
+            that the length or grammar says is unfinished gets at least 2.5.
 
         Returns
         -------
@@ -272,7 +276,7 @@ class Model:
         >>> [len(result.words) for result in stream.feed(samples) + stream.finish()]
         [10]
         """
-        return Stream(self._recognizer, sample_rate, make_request(length, grammar, nbest))
+        return Stream(self._recognizer, sample_rate, make_request(length, grammar, nbest), pause)
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         """Find when each word of a known transcript is said.

@@ -11,6 +11,7 @@ from asr.cli.commands.align import align
 from asr.cli.commands.check import check
 from asr.cli.commands.clear_cache import clear_cache
 from asr.cli.commands.decode import decode
+from asr.cli.commands.eagi import eagi, report_usage_error
 from asr.cli.commands.features import features
 from asr.cli.commands.info import info
 from asr.cli.commands.listen import listen
@@ -37,6 +38,14 @@ class _Command(TyperCommand):
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return [*(each.metavar for each in self._of_kind("argument", ctx)), "[OPTIONS]"]
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except Exception as error:
+            if self.name == "eagi" and not isinstance(error, typer.Exit):
+                report_usage_error()
+            raise
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         arguments, options = self._of_kind("argument", ctx), self._of_kind("option", ctx)
@@ -82,6 +91,7 @@ for command in (
     decode,
     listen,
     serve,
+    eagi,
     align,
     score,
     features,

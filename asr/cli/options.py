@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from asr.support import limits
 from asr.support.errors import ConfigError
 
 Data = Annotated[
@@ -29,6 +30,15 @@ Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. D
 LiveLength = Annotated[
     str | None,
     Option("--length", metavar="N|MIN-MAX", help="The words in each string. Default: any number."),
+]
+Pause = Annotated[
+    float | None,
+    Option(
+        metavar="S",
+        min=limits.PAUSE_SECONDS[0],
+        max=limits.PAUSE_SECONDS[1],
+        help="The seconds of silence that end a string which could go on.",
+    ),
 ]
 GrammarRule = Annotated[
     str | None,

@@ -1,13 +1,16 @@
 """One client's conversation in Vosk's protocol: messages in, replies out, and no network."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
+from asr.live.listener import Listener
+from asr.live.pcm import SAMPLE_BYTES
 from asr.live.settings import CallSettings
-from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
+from asr.recognizer.online.base import Ended, Task
 from asr.recognizer.request import Request
-from asr.recognizer.result import Alternative, Result, delayed, in_numerals, join_results
+from asr.recognizer.result import Alternative, Result, in_numerals, join_results
 from asr.recognizer.transcripts import as_numerals
 from asr.support.errors import ConfigError
 
@@ -30,64 +33,69 @@ def parse_command(text: str) -> tuple[str, Any]:
 
 
 class Call:
-    """`served` holds the server's own length and grammar.
+    """`served` holds the server's own length and grammar. Tasks are as a `Listener`'s.
 
     FreeSWITCH passes over any reply that holds an empty string, and takes one that mentions
     "partial" as unfinished. So a result has no empty field.
     """
 
     def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
-        self._recognizer, self._served, self._settings = recognizer, served, settings
+        self._recognizer, self._served, self.settings = recognizer, served, settings
         self._request = settings.request(recognizer.vocabulary, served)
-        self._stream = Stream(recognizer, settings.sample_rate, self._request)
-        self._ended: list[Result] = []
-        self._stream_start = self._seconds = 0.0
+        self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
+        self._ended: list[Ended] = []
 
     @property
     def bytes_a_second(self) -> int:
-        return 2 * int(self._settings.sample_rate)
+        layout = self.listener.reader.layout or self.settings.layout
+        size = SAMPLE_BYTES.get(layout["subtype"], 1) * layout["channels"]
+        return size * int(layout["samplerate"])
 
-    def configure(self, changes: dict[str, Any]) -> None:
+    @property
+    def has_ended(self) -> bool:
+        """Whether the next reply is about a string that has."""
+        self._ended += self.listener.take()
+        return bool(self._ended)
+
+    def configure(self, changes: dict[str, Any]) -> Iterator[Task]:
         """Change some settings. That ends any string under way, which the next reply gives."""
-        settings = self._settings.changed(changes)
-        if settings != self._settings:
+        settings = self.settings.changed(changes)
+        if settings != self.settings:
             self._request = settings.request(self._recognizer.vocabulary, self._served)
-            self._settings = settings
-            self._restart()
+            self._recognizer.check(self._request)
+            self.settings = settings
+            yield from self.restart()
 
-    def hear(self, audio: bytes) -> None:
-        """Take 16-bit PCM."""
-        self._keep(self._stream.feed(audio))
-        self._seconds += len(audio) / (2 * self._settings.sample_rate)
+    def restart(self) -> Iterator[Task]:
+        """End any string that is under way. Audio may follow, with a header or without."""
+        yield from self.listener.finish()
+        self._ended += self.listener.take()
+        asked = self.settings.layout, self._request, self.settings.pause
+        self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
 
     def reply(self) -> Reply:
         """The answer to an audio message: what has ended since the last one, or else a partial."""
-        if self._ended:
-            return self._final()
-        said, vocabulary = self._stream.partial, self._recognizer.vocabulary
-        return {"partial": as_numerals(said.split(), vocabulary) if self._settings.digits else said}
+        if self.has_ended:
+            return self.final()
+        decoder, vocabulary = self.listener.decoder, self._recognizer.vocabulary
+        if said := decoder.partial:
+            spelled = as_numerals(said.split(), vocabulary) if self.settings.digits else said
+            return {"partial": spelled}
+        return {"partial": ""} | ({"speaking": True} if decoder.is_open else {})
 
-    def conclude(self) -> Reply:
-        """The answer to `eof` or `reset`: all that is still under way. Audio may follow."""
-        self._restart()
-        return self._final()
+    def final(self) -> Reply:
+        """The strings that have ended, as one. It says if any was left out, or was cut."""
+        ended, self._ended = self._ended + self.listener.take(), []
+        least = self.settings.min_confidence
+        kept = [each for each, _ in ended if each and each.confidence >= least]
+        flags = {"rejected": len(kept) < len(ended), "truncated": any(cut for _, cut in ended)}
+        return self._joined(kept) | {name: True for name, is_so in flags.items() if is_so}
 
-    def _restart(self) -> None:
-        self._keep(self._stream.finish())
-        self._stream = Stream(self._recognizer, self._settings.sample_rate, self._request)
-        self._stream_start = self._seconds
-
-    def _keep(self, results: list[Result]) -> None:
-        self._ended += [delayed(result, self._stream_start) for result in results]
-
-    def _final(self) -> Reply:
-        settings, ended, self._ended = self._settings, self._ended, []
-        kept = [each for each in ended if each.confidence >= settings.min_confidence]
+    def _joined(self, kept: list[Result]) -> Reply:
+        settings = self.settings
         if not kept:
-            nothing: Reply = {"text": ""}
-            if settings.max_alternatives:
-                nothing = {"alternatives": [{"confidence": 1.0, "text": ""}]}
-            return nothing | ({"rejected": True} if ended else {})
+            nothing = {"alternatives": [{"confidence": 1.0, "text": ""}]}
+            return nothing if settings.max_alternatives else {"text": ""}
         result = join_results(kept, self._request.nbest)
         best: Reply = {
             "text": self._spelled(result),
@@ -118,4 +126,4 @@ class Call:
         return list(entries.values())
 
     def _spelled(self, string: Result | Alternative) -> str:
-        return string.digits if self._settings.digits else string.text
+        return string.digits if self.settings.digits else string.text

@@ -1,7 +1,7 @@
 """The WebSocket server, and its one page. Neither audio nor words are ever logged or stored.
 
-Every call is decoded on the event loop, a second of audio at a time at most. A piece of 100 ms
-takes a fraction of a millisecond, which is less than handing it to a thread would.
+A call's frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond,
+which is less than handing it to a thread would. All that can take longer goes to lanes.py.
 """
 
 import asyncio
@@ -19,10 +19,13 @@ from websockets import http11
 from websockets.asyncio.server import ServerConnection, serve
 from websockets.exceptions import ConnectionClosed
 from websockets.frames import CloseCode
+from websockets.protocol import State
 from websockets.typing import Subprotocol
 
 from asr.live.access import Access
 from asr.live.call import Call, Reply, parse_command
+from asr.live.gaps import GapClock
+from asr.live.lanes import Lanes
 from asr.live.settings import CallSettings
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -57,7 +60,8 @@ class Server:
     idle_seconds: float = limits.IDLE_SECONDS
 
     def __post_init__(self) -> None:
-        self._calls = 0
+        self._calls: dict[ServerConnection, Call | None] = {}  # None, while it is being set up
+        self._lanes = Lanes()
         self._waits: set[asyncio.Timeout] = set()
         self._stopped = asyncio.Event()
         self._deadline = 0.0
@@ -95,6 +99,7 @@ class Server:
         server.close(close_connections=False)
         with suppress(TimeoutError):
             await asyncio.wait_for(server.wait_closed(), 3 * _CLOSING_SECONDS)
+        self._lanes.close()
 
     def stop(self) -> None:
         """Take no more calls, and end each with its result so far."""
@@ -105,7 +110,7 @@ class Server:
             with suppress(RuntimeError):  # it has just run out
                 wait.reschedule(now + _LAST_AUDIO_SECONDS)
 
-    def _admit(
+    async def _admit(
         self, connection: ServerConnection, request: http11.Request
     ) -> http11.Response | None:
         def header(name: str) -> str | None:
@@ -119,10 +124,27 @@ class Server:
         bearer = (header("Authorization") or "").removeprefix("Bearer ")
         if not self.access.has_token(_query(request).get("token", bearer)):
             return connection.respond(HTTPStatus.UNAUTHORIZED, "add ?token=... to the address\n")
+        return await self._set_up(connection, _query(request))
+
+    async def _set_up(
+        self, connection: ServerConnection, query: dict[str, str]
+    ) -> http11.Response | None:
+        """Refuse in the handshake, since a proxy or Asterisk can tell nothing from a message."""
+        for failed in [each for each in self._calls if each.state is State.CLOSED]:
+            del self._calls[failed]  # its handshake, so it was never answered
+        if len(self._calls) >= self.most_calls:
+            cause = f"the server is at its limit of {self.most_calls} calls; try again later\n"
+            return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE, cause)
+        self._calls[connection] = None
+        try:
+            asked = self.recognizer, self.served, self.settings.changed(query)
+            self._calls[connection] = await self._lanes.compile(lambda: Call(*asked))
+        except AsrError as error:
+            self._calls.pop(connection, None)
+            return connection.respond(HTTPStatus.BAD_REQUEST, f"{error}\n")
         return None
 
     async def _answer(self, connection: ServerConnection) -> None:
-        self._calls += 1
         try:
             await self._attend(connection)
         except ConnectionClosed:
@@ -133,48 +155,68 @@ class Server:
             log.error("a call failed with %s", type(error).__name__)  # the text might hold words
             await connection.close(CloseCode.INTERNAL_ERROR)
         finally:
-            self._calls -= 1
+            self._calls.pop(connection, None)
 
     async def _attend(self, connection: ServerConnection) -> None:
-        if self._calls > self.most_calls:
-            cause = f"the server is at its limit of {self.most_calls} calls; try again later"
-            return await _refuse(connection, CloseCode.TRY_AGAIN_LATER, cause)
         try:
-            assert connection.request is not None
-            settings = self.settings.changed(_query(connection.request))
-            # Compiling a grammar can take long enough to hold the other calls up.
-            call = await asyncio.to_thread(Call, self.recognizer, self.served, settings)
-            await self._converse(connection, call)
+            if call := self._calls.get(connection):
+                await self._converse(connection, call)
         except AsrError as error:
             await _refuse(connection, CloseCode.POLICY_VIOLATION, str(error))
 
     async def _converse(self, connection: ServerConnection, call: Call) -> None:
-        while (message := await self._receive(connection)) is not None:
+        gaps = GapClock()
+        while (message := await self._next_message(connection, call, gaps)) is not None:
             if isinstance(message, bytes):
-                for start in range(0, len(message), call.bytes_a_second):
-                    call.hear(message[start : start + call.bytes_a_second])
-                    await asyncio.sleep(0)  # the other calls' turn
+                await self._hear(call, message)
+                gaps.arrived(len(message) / call.bytes_a_second)
                 await _send(connection, call.reply())
                 continue
             kind, value = parse_command(message)
             if kind == "config":
-                await asyncio.to_thread(call.configure, value)
+                await self._lanes.run_compiling(call.configure(value))
                 continue
-            await _send(connection, await asyncio.to_thread(call.conclude))
+            await self._lanes.run_apart(call.restart())
+            await _send(connection, call.final())
             if kind == "eof":
                 return
-        await _send(connection, call.conclude())
+        await self._lanes.run_apart(call.restart())
+        await _send(connection, call.final())
         if self._stopped.is_set():
             await connection.close(CloseCode.GOING_AWAY, "the server is stopping")
         else:
             raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
 
-    async def _receive(self, connection: ServerConnection) -> str | bytes | None:
-        """The next message, or None if the client is idle or the server is stopping."""
+    async def _hear(self, call: Call, audio: bytes) -> None:
+        if len(audio) <= (second := call.bytes_a_second):
+            await self._lanes.run(call.listener.hear_bytes(audio))
+            await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
+            return
+        for start in range(0, len(audio), second):
+            await self._lanes.run_apart(call.listener.hear_bytes(audio[start : start + second]))
+
+    async def _next_message(
+        self, connection: ServerConnection, call: Call, gaps: GapClock
+    ) -> str | bytes | None:
+        """As `_receive`, with the limit on idle time. Meanwhile a gap may end a string."""
+        if not call.settings.realtime:
+            return await self._receive(connection, self.idle_seconds)
+        clock = asyncio.get_running_loop().time
+        idle_at = clock() + self.idle_seconds
+        while (message := await self._receive(connection, gaps.timeout())) is None:
+            if self._stopped.is_set() or clock() > idle_at:
+                break
+            await self._lanes.run(call.listener.hear_silence(gaps.silence()))
+            if call.has_ended:
+                await _send(connection, call.final())
+        return message
+
+    async def _receive(self, connection: ServerConnection, seconds: float) -> str | bytes | None:
+        """The next message, or None if it takes over `seconds` or the server is stopping."""
         stopped = self._stopped.is_set()
         if stopped and asyncio.get_running_loop().time() > self._deadline:
             return None
-        wait = asyncio.timeout(_LAST_AUDIO_SECONDS if stopped else self.idle_seconds)
+        wait = asyncio.timeout(_LAST_AUDIO_SECONDS if stopped else seconds)
         self._waits.add(wait)
         try:
             async with wait:

@@ -1,17 +1,29 @@
-"""What a client of the server may ask for: Vosk's config keys, and four of our own."""
+"""What a client of the server may ask for: Vosk's config keys, and some of our own."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from asr.audio.headerless import parse_raw
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
+from asr.live.pcm import SAMPLE_BYTES
 from asr.recognizer.request import Request
 from asr.search.length import parse_length
 from asr.support import limits
 from asr.support.config import describe_invalid
 from asr.support.errors import ConfigError
+
+# As other servers call them, less any "pcm" in front.
+_OTHER_NAMES = {
+    **dict.fromkeys(("", "16", "linear16", "slin"), "s16le"),
+    **dict.fromkeys(("u", "ulaw"), "mulaw"),
+    **dict.fromkeys(("float", "float32"), "f32le"),
+    "a": "alaw",
+}
 
 
 class CallSettings(BaseModel):
@@ -28,6 +40,24 @@ class CallSettings(BaseModel):
     pattern: str | None = Field(None, max_length=limits.CLIENT_PATTERN_CHARACTERS)
     min_confidence: float = Field(0, ge=0, le=1)
     digits: bool = False
+    pause: float | None = Field(None, ge=limits.PAUSE_SECONDS[0], le=limits.PAUSE_SECONDS[1])
+    realtime: bool = False
+    encoding: str = Field("s16le", max_length=20)
+
+    @field_validator("encoding")
+    @classmethod
+    def _of_single_samples(cls, name: str) -> str:
+        plain = re.sub("[-_]", "", name.lower()).removeprefix("pcm")
+        known = _OTHER_NAMES.get(plain, plain)
+        with suppress(ConfigError):
+            if parse_raw(f"{known}:8000")["subtype"] in SAMPLE_BYTES:
+                return known
+        raise ValueError(f"'{name}' is not taken; use s16le, mulaw, alaw or f32le")
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """soundfile's arguments for audio that has no header."""
+        return parse_raw(f"{self.encoding}:8000") | {"samplerate": self.sample_rate}
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         try:
@@ -40,10 +70,12 @@ class CallSettings(BaseModel):
         if self.digits and not vocabulary.numerals:
             raise ConfigError("config: digits: none of this model's words has a digit")
         words, nbest = self._listed_words(vocabulary), max(1, self.max_alternatives)
+        limited = nbest, words, limits.CLIENT_SEARCH_BYTES
         if not (self.length or self.pattern):
-            return Request(served.length, served.grammar, nbest, words)
-        request = Request(parse_length(self.length or None), self.pattern or None, nbest, words)
-        arcs = request.compile(vocabulary).arcs
+            return Request(served.length, served.grammar, *limited)
+        request = Request(parse_length(self.length or None), self.pattern or None, *limited)
+        # Number words make a graph some times larger, but their front ends have fewer frames.
+        arcs = (request.over_digits() if vocabulary.rules else request.compile(vocabulary)).arcs
         places = len({target for _, _, target in arcs})
         if len(arcs) > limits.CLIENT_GRAMMAR_ARCS or places > limits.CLIENT_GRAMMAR_STATES:
             raise ConfigError(

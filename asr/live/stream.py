@@ -1,19 +1,23 @@
 """`asr.Stream`."""
 
+import logging
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from asr.audio.libsndfile import PCM16_STEP
 from asr.audio.source import to_mono
+from asr.live.listener import Listener, run_all
+from asr.live.pcm import PCM16
 from asr.recognizer.base import Recognizer
+from asr.recognizer.online.base import Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
+from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, DataError
+from asr.support.errors import ConfigError
 
-_LARGEST_SAMPLE = 1e12  # the power of a larger one could overflow
-_NOTHING = np.empty(0, np.float32)
+_log = logging.getLogger(__name__)
 
 
 class Stream:
@@ -33,21 +37,26 @@ class Stream:
     ['four one five five five five zero one two three']
     """
 
-    def __init__(self, recognizer: Recognizer, sample_rate: float, request: Request) -> None:
-        if not (
-            isinstance(sample_rate, int | float | np.number) and 1000 <= sample_rate <= 1_000_000
-        ):
+    def __init__(
+        self,
+        recognizer: Recognizer,
+        sample_rate: float,
+        request: Request,
+        pause: float | None = None,
+    ) -> None:
+        if not _is_within(sample_rate, 1000, 1_000_000):
             raise ConfigError(f"the sample rate is in Hz, as in 8000, not {sample_rate!r:.40}")
-        recognizer.check(request)
-        self._decoder = recognizer.online_decoder(float(sample_rate), request)
-        self._second = int(sample_rate)
-        self._odd_byte, self._finished = b"", False
+        if pause is not None and not _is_within(pause, *limits.PAUSE_SECONDS):
+            least, most = limits.PAUSE_SECONDS
+            raise ConfigError(f"the pause is in seconds, from {least} to {most}, not {pause!r:.40}")
+        self._listener = Listener(recognizer, PCM16 | {"samplerate": sample_rate}, request, pause)
+        self._finished = False
 
     @property
     def partial(self) -> str:
         """The words so far of the string that has not ended yet. Later audio may change them.
 
-        It stays empty for a model whose front end is not the neural one.
+        For a model whose front end is not the neural one, it grows only at pauses.
 
         Examples
         --------
@@ -57,7 +66,7 @@ class Stream:
         >>> stream.feed(samples[: 2 * rate]), stream.partial[:13]
         ([], 'four one five')
         """
-        return self._decoder.partial
+        return self._listener.decoder.partial
 
     def feed(self, chunk: Any) -> list[Result]:
         """Take the next piece of audio, of any size.
@@ -66,13 +75,15 @@ class Stream:
         ----------
         chunk : numpy.ndarray or bytes
             Samples shaped (samples,) or (samples, channels), whose channels are averaged; or mono
-            16-bit little-endian PCM, which may be cut in the middle of a sample.
+            16-bit little-endian PCM, which may be cut in the middle of a sample. Bytes that start
+            with a WAV header are read as that says.
 
         Returns
         -------
         list of Result
             The strings that have just ended, which is usually none. Each has words, and its
-            `duration` is how much of the stream had been searched by then.
+            `duration` is how much of the stream had been searched by then. One that was cut at the
+            limit of a minute has a confidence of 0.
 
         Examples
         --------
@@ -81,10 +92,9 @@ class Stream:
         """
         if self._finished:
             raise ConfigError("this stream has finished; start another with model.stream")
-        samples, results = self._samples(chunk), []
-        for start in range(0, len(samples), self._second):  # so that memory stays bounded
-            results += self._decoder.feed(samples[start : start + self._second], False)
-        return results
+        if isinstance(chunk, bytes | bytearray | memoryview):
+            return self._results(self._listener.hear_bytes(bytes(chunk)))
+        return self._results(self._listener.hear(_mixed_down(chunk))) if np.size(chunk) else []
 
     def finish(self) -> list[Result]:
         """End the stream.
@@ -100,20 +110,26 @@ class Stream:
         []
         """
         finished, self._finished = self._finished, True
-        return [] if finished else self._decoder.feed(_NOTHING, True)
+        return [] if finished else self._results(self._listener.finish())
 
-    def _samples(self, chunk: Any) -> Array:
-        if isinstance(chunk, bytes | bytearray | memoryview):
-            data = self._odd_byte + bytes(chunk)
-            self._odd_byte = data[len(data) & ~1 :]
-            return np.frombuffer(data, "<i2", len(data) // 2) * PCM16_STEP
-        if not np.size(chunk):
-            return _NOTHING
-        first = to_mono(chunk, "the chunk", 0)
-        if np.abs(np.asarray(chunk, np.float64)).max() > _LARGEST_SAMPLE:
-            raise DataError("the chunk: its samples are too large; scale them to 1")
-        if np.ndim(chunk) == 1:
-            return first
-        # Unlike a file's, the channels cannot be weighed by what the whole recording holds.
-        others = (to_mono(chunk, "the chunk", n) for n in range(1, np.shape(chunk)[1]))
-        return sum(others, first) / np.shape(chunk)[1]
+    def _results(self, tasks: Iterable[Task]) -> list[Result]:
+        run_all(tasks)
+        ended = self._listener.take()
+        if any(each.truncated for each in ended):
+            _log.warning("a string was too long to be searched whole, so it is cut up or left out")
+        return [each.result for each in ended if each.result]
+
+
+def _is_within(value: object, least: float, most: float) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating) and bool(
+        least <= value <= most
+    )
+
+
+def _mixed_down(chunk: Any) -> Array:
+    first = to_mono(chunk, "the chunk", 0)
+    if np.ndim(chunk) == 1:
+        return first
+    # Unlike a file's, the channels cannot be weighed by what the whole recording holds.
+    others = (to_mono(chunk, "the chunk", n) for n in range(1, np.shape(chunk)[1]))
+    return sum(others, first) / np.shape(chunk)[1]

@@ -63,7 +63,9 @@ class Trainer:
         self.progress, self.workers, self._targets = progress, workers, targets
         with torch.random.fork_rng():
             torch.manual_seed(seed)
-            self.model = TorchNetwork(config, self.classes, 1 if targets is None else targets.shape[1])
+            self.model = TorchNetwork(
+                config, self.classes, 1 if targets is None else targets.shape[1]
+            )
         self._parameters = list(self.model.parameters())
         matrices = [layer.matrix for layer in self.model.hidden_layers().values()]
         self._optimizer = Optimizer(self._parameters, matrices)

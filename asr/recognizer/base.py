@@ -16,9 +16,11 @@ from asr.features.front_end import FrontEnd
 from asr.features.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.config import RecognizerConfig
-from asr.recognizer.online import OnlineDecoder, SegmentDecoder
+from asr.recognizer.online.base import OnlineDecoder
+from asr.recognizer.online.segments import SegmentDecoder
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
+from asr.segmentation.online_vad import Segment
 from asr.support.arrays import Array
 from asr.support.errors import AsrError, ConfigError, naming
 
@@ -115,14 +117,19 @@ class Recognizer(ABC):
     ) -> Result:
         """The best string. `transform` is from `fit_speaker`."""
 
-    def online_decoder(self, rate: float, request: Request) -> OnlineDecoder:
-        """Something to decode audio at `rate` Hz as it arrives."""
-        return SegmentDecoder(lambda samples: self.decode((samples, round(rate)), request), rate)
+    def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
+        """Something to decode audio at `rate` Hz as it arrives. `pause` seconds end a string."""
+
+        def decode(segment: Segment, asked: Request) -> Result:
+            return self.decode((segment.samples, round(rate)), asked)
+
+        return SegmentDecoder(decode, rate, request, pause)
 
     def warm_up(self) -> None:
         """Load the kernels of live decoding, or compile them, before a speaker has to wait."""
         noise = np.random.default_rng(0).standard_normal(16000, np.float32)
-        self.online_decoder(8000, Request()).feed(noise, True)
+        for task in self.online_decoder(8000, Request(), None).feed(noise, True):
+            task.run()
         for nbest in (1, 2):
             with suppress(AsrError):
                 self.decode((noise, 8000), Request((1, 1), None, nbest))

@@ -18,11 +18,20 @@ from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.confidence import Cues
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoder import Decoder, Decoding
-from asr.recognizer.online import FrameSynchronousDecoder, OnlineDecoder
+from asr.recognizer.online.base import OnlineDecoder
+from asr.recognizer.online.frames import FrameSynchronousDecoder
+from asr.recognizer.online.segments import SegmentDecoder
+from asr.recognizer.online.stretches import StretchDecoder
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
-from asr.recognizer.string_cues import StringCues, dropout_cue, score_cue, unexplained_cue
+from asr.recognizer.string_cues import (
+    StringCues,
+    dropout_cue,
+    restart_place,
+    score_cue,
+    unexplained_cue,
+)
 from asr.search.readings import join_digits
 from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
@@ -139,10 +148,13 @@ class HmmRecognizer(Recognizer):
             piece = self._piece(waveform, 0, len(waveform.samples), longest)
             return self._result(self.decoder.align(piece.features, words), waveform, piece)
 
-    def online_decoder(self, rate: float, request: Request) -> OnlineDecoder:
-        if not self.front_end.extractor.can_stream:
-            return super().online_decoder(rate, request)
-        return FrameSynchronousDecoder(self.front_end, self.decoder, self.result, rate, request)
+    def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
+        extractor, parts = self.front_end.extractor, (self.front_end, self.decoder, self.result)
+        if extractor.can_stream:
+            return FrameSynchronousDecoder(*parts, rate, request, pause)
+        if extractor.has_weights:  # too costly to encode a whole number again at each pause
+            return SegmentDecoder(StretchDecoder(*parts, rate), rate, request, pause)
+        return super().online_decoder(rate, request, pause)
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
         taken, frames = [], 0
@@ -191,7 +203,21 @@ class HmmRecognizer(Recognizer):
         words = tuple(map(Word, texts[0], *times.T.tolist(), chances.tolist(), readings[0]))
         # The right words may still be the wrong number, if they can be read in several ways.
         confidence = calibration.whole(chances, cues) / self.decoder.reading_count(found)
+        if self._may_be_restarted(found, words):
+            confidence /= 2
         return Result(words, confidence, nbest[0].score, duration, tuple(nbest))
+
+    def _may_be_restarted(self, found: Decoding, words: Sequence[Word]) -> bool:
+        """Whether the words from a seeming fresh start on would be a whole answer too."""
+        place = restart_place(words)
+        if not (found.request and 0 < place <= len(words) / 2):
+            return False
+        scores = found.scores.take(slice(found.path.spans[place - 1, 1], None))
+        try:
+            rest = self.decoder.decide(scores, replace(found.request, nbest=1))
+        except DataError:  # too short for the length or grammar
+            return False
+        return np.array_equal(rest.path.words, found.path.words[place:])
 
     def to_arrays(self) -> dict[str, Array]:
         return self.parameters.to_arrays()

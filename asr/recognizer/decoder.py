@@ -159,7 +159,8 @@ class Decoder:
         while True:
             search = graph, likelihoods, self.transitions, count
             listed = grammar.allowed
-            strings = best_listed(*search, listed) if listed else best_strings(*search)
+            most = request.most_bytes
+            strings = best_listed(*search, listed) if listed else best_strings(*search, most)
             found: dict[object, tuple[ScoredString, list[WordDigits]]] = {}
             for labels, score in strings:
                 words = tuple(grammar.words[n] for n in labels) if grammar.words else labels
@@ -184,6 +185,11 @@ class Decoder:
             gaps = (said.spans[1:, 0] - said.spans[:-1, 1]) * self.hop_seconds
             return reader.read(names, (np.flatnonzero(gaps >= gap) + 1).tolist())
         return [tuple(map(self.vocabulary.numerals.get, names))]
+
+    def digits_of(self, names: Sequence[str]) -> WordDigits:
+        """What each of these words most likely adds to a number."""
+        reader = self.compiled(Request()).reader
+        return reader.read(names)[0] if reader else tuple(map(self.vocabulary.numerals.get, names))
 
     def _has_length(self, free: StatePath | None, request: Request) -> bool:
         """Whether the best string of all has the wanted length, and so is the best of those too.

@@ -39,13 +39,15 @@ class NumberList:
 class Request:
     """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept.
 
-    `words`, if given, are the only ones that may be heard.
+    `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on an
+    N-best search.
     """
 
     length: tuple[int, int] | None = None
     grammar: str | NumberList | None = None
     nbest: int = 1
     words: frozenset[str] | None = None
+    most_bytes: int | None = None
 
     @property
     def is_free(self) -> bool:

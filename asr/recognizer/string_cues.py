@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.recognizer.result import Word
 from asr.support.arrays import Array
 
 _NATS = 20  # score differences count in proportion up to this, and by their logarithm beyond it
@@ -14,6 +15,7 @@ _NEARBY_SECONDS, _WORD_SECONDS = 0.4, 0.2
 _AS_LOUD_DB = 10
 _DIGITAL_SILENCE_DB, _PAUSE_DB, _ABRUPT_DB = -70, -35, -25
 _SHORTEST_LOSS_SECONDS = 0.07
+_RESTART_SECONDS, _RESTART_WORDS = 0.2, 3
 
 
 class StringCues(NamedTuple):
@@ -61,3 +63,14 @@ def dropout_cue(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float
     room_noise = ((levels < _PAUSE_DB) & ~silent).sum()
     others = max(0.0, silent.sum() - longest / hop_seconds)
     return float(lost * (1 + room_noise) / (1 + room_noise + 2 * others))
+
+
+def restart_place(words: Sequence[Word]) -> int:
+    """Where the speaker seems to have broken off and begun the string again, or else 0."""
+    texts = [word.text for word in words]
+    for place in range(len(words) - _RESTART_WORDS, 1, -1):
+        count = min(place, _RESTART_WORDS)
+        has_gap = words[place].start - words[place - 1].end >= _RESTART_SECONDS
+        if has_gap and texts[place : place + count] == texts[:count]:
+            return place
+    return 0

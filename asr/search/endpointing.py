@@ -1,88 +1,149 @@
-"""End-pointing: the words so far of a string that is being said, and whether it has ended."""
+"""End-pointing: the words so far of a string that is being said, and whether it has ended.
 
-from typing import NamedTuple
+The search is free of the grammar, so that it costs every stream the same and can hear a digit too
+many. The grammar only says how long a silence must be after those words.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.hmm.topology import OTHER
 from asr.numerics.jit import kernel
-from asr.search.graph import IMPOSSIBLE, Graph
+from asr.search.grammar import Grammar
+from asr.search.graph import Graph
 from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
 from asr.support.arrays import Array
 
+# A caller who has a digit still to say seldom leaves more than this between those of a group.
+_NOTHING_MORE_SECONDS, _UNFINISHED_SECONDS = 0.35, 2.5
+# "Um" is about as loud as the words, and an echo or a breath is not. In dB, and frames of 10 ms.
+_BELOW_WORDS_DB, _ABOVE_NOISE_DB = 15.0, 10.0
+_SOUND_FRAMES, _LEVEL_FRAMES = 5, 200
+_LONGEST_HOLD = 400  # so that a television does not keep a string open
+
 
 class EndpointRule(NamedTuple):
-    """The trailing frames without a word that end a string, by what the grammar allows after it."""
+    """The seconds of silence that end a string, by what the grammar allows after its words."""
 
-    nothing_more: int
-    more: int
-    unfinished: int
+    nothing_more: float
+    more: float
+    unfinished: float
 
+    @classmethod
+    def of(cls, pause: float) -> Self:
+        return cls(min(pause, _NOTHING_MORE_SECONDS), pause, max(pause, _UNFINISHED_SECONDS))
 
-@kernel
-def chain_timeouts(graph: Graph, state_words: Array, rule: EndpointRule) -> Array:
-    """For each chain, (chains,), the frames after which a path in it has ended; 0 inside a word."""
-    may_end, may_go_on = graph.final > IMPOSSIBLE / 2, np.zeros(len(graph.final), np.bool_)
-    # Arcs without a word lead to higher nodes, so one pass from the highest settles every node.
-    for arc in np.argsort(-graph.source.astype(np.int64)):
-        source, target = graph.source[arc], graph.target[arc]
-        may_end[source] |= graph.word[arc] < 0 and may_end[target]
-        may_go_on[source] |= graph.word[arc] >= 0 or may_go_on[target]
-    waits = np.zeros(len(graph.first_cell) - 1, np.int64)
-    for chain in range(len(waits)):
-        if state_words[graph.cell_states[graph.first_cell[chain]]] < 0:
-            node = graph.target[chain]
-            wait = rule.more if may_go_on[node] else rule.nothing_more
-            waits[chain] = wait if may_end[node] else rule.unfinished
-    return waits
+    def wait(self, grammar: Grammar, digits: Sequence[int]) -> float:
+        """`grammar` is over digits. One that it forbids is taken to be any other, misheard."""
+        leaving, states = grammar.leaving, {0}
+        for digit in digits:
+            arcs = [arc for state in states for arc in leaving.get(state, ())]
+            states = {to for label, to in arcs if label == digit} or {to for _, to in arcs}
+        if not states:  # too many, and there may be yet more
+            return self.more
+        if states.isdisjoint(grammar.finals):
+            return self.unfinished
+        return self.nothing_more if states.isdisjoint(leaving) else self.more
 
 
 class Endpointer:
-    """A trellis of at most `room` frames. `timeouts` is from `chain_timeouts`.
+    """A trellis of at most `room` frames. `said` is (n, 3): each word of the leading path, or OTHER
+    for other speech, with its first frame and its end.
 
-    It judges frame by frame, so the end does not depend on how many frames come at once.
+    `wait` gives the frames of silence that end a string after what is `said`, and is never under
+    `shortest`. Each frame is judged, so the end does not depend on how many come at once.
     """
 
     def __init__(
-        self, graph: Graph, transitions: Transitions, timeouts: Array, idle: int, room: int
+        self,
+        graph: Graph,
+        transitions: Transitions,
+        state_words: Array,
+        wait: Callable[[Array], float],
+        shortest: float,
+        room: int,
     ) -> None:
         check_memory(room, 8 * len(graph.final))
-        self.frames = 0
-        self._graph, self._timeouts, self._idle = graph, timeouts, idle
-        self._trellis = start_trellis(graph, *transitions, room)
-        self.words: Array = np.empty(0, np.int64)  # on the leading path
+        self.frames, self.said = 0, np.empty((0, 3), np.int64)
+        self._search = graph, start_trellis(graph, *transitions, room), state_words
+        self._levels, self._wait, self._shortest = np.empty(room), wait, shortest
+        self._judged, self._needed = -1, 0.0
 
-    def advance(self, likelihoods: Array) -> bool:
-        """Take frames (frames, states) until the string ends, and say whether it did.
-
-        `idle` frames without any word end it too. After its end an endpointer is of no more use.
-        """
-        self.frames, ended, self.words = _advance(
-            self._graph, self._trellis, likelihoods, self.frames, self._timeouts, self._idle
-        )
-        return ended
+    def advance(self, likelihoods: Array, levels: Array) -> bool:
+        """Take (frames, states), and levels in dB, until the string ends. Says whether it has."""
+        first, self.frames = self.frames, self.frames + len(levels)
+        if not len(levels):
+            return False
+        self._levels[first : self.frames] = levels
+        leaders, self.said = _advance(*self._search, likelihoods, self._levels, first)
+        for row, (cell, entered, silence, version) in enumerate(leaders.tolist()):
+            if silence < self._shortest:
+                continue
+            if version != self._judged:
+                self._judged = version
+                self._needed = self._wait(_said(*self._search, cell, entered, first + row + 1))
+            if silence >= self._needed:
+                self.frames = first + row + 1
+                self.said = _said(*self._search, cell, entered, self.frames)
+                return True
+        return False
 
 
 @kernel
 def _advance(
-    graph: Graph, trellis: Trellis, likelihoods: Array, first: int, timeouts: Array, idle: int
-) -> tuple[int, bool, Array]:
-    leaders = np.empty((len(likelihoods), 2), np.int64)
+    graph: Graph,
+    trellis: Trellis,
+    state_words: Array,
+    likelihoods: Array,
+    levels: Array,
+    first: int,
+) -> tuple[Array, Array]:
+    """For each frame, (frames, 4): the leading cell, its entry frame, the frames of silence so far
+    and a hash of the words. Also what has been said at the last."""
+    leaders = np.zeros((len(likelihoods), 4), np.int64)
     advance(graph, trellis, likelihoods, first, np.empty((0, 0)), leaders)
-    frames, ended, words = first, False, [0][:0]
+    said = np.empty((0, 3), np.int64)
     for row in range(len(leaders)):
-        frames, chain = frames + 1, 0
-        while graph.first_cell[chain + 1] <= leaders[row, 0]:
-            chain += 1
-        words, last_end = [0][:0], 0
-        for arc, _, end in trace(graph, trellis, graph.source[chain], leaders[row, 1]):
-            if graph.word[arc] >= 0:
-                words.append(graph.word[arc])
-                last_end = max(last_end, end)
-        if timeouts[chain] and frames - last_end >= (timeouts[chain] if words else idle):
-            ended = True
-            break
-    said = np.empty(len(words), np.int64)
-    for place in range(len(words)):
-        said[place] = words[len(words) - 1 - place]
-    return frames, ended, said
+        now, start, end = first + row + 1, -1, 0
+        said = _said(graph, trellis, state_words, leaders[row, 0], leaders[row, 1], now)
+        for n in range(len(said)):
+            if said[n, 0] >= 0:
+                start, end = said[n, 1] if start < 0 else start, said[n, 2]
+                leaders[row, 3] = (31 * leaders[row, 3] + said[n, 0] + 1) % (1 << 50)
+        leaders[row, 2] = now - (_last_sound(levels[:now], start, end) if 0 < end < now else end)
+    return leaders, said
+
+
+@kernel
+def _said(
+    graph: Graph, trellis: Trellis, state_words: Array, cell: int, entered: int, now: int
+) -> Array:
+    chain = 0
+    while graph.first_cell[chain + 1] <= cell:
+        chain += 1
+    steps = trace(graph, trellis, graph.source[chain], entered)
+    steps.insert(0, (chain, entered, now))
+    said, place = np.empty((len(steps), 3), np.int64), len(steps)
+    for arc, start, end in steps:
+        owner = state_words[graph.cell_states[graph.first_cell[arc]]]
+        if graph.word[arc] >= 0 or owner == OTHER:
+            place -= 1
+            said[place, 0] = OTHER if owner == OTHER else graph.word[arc]
+            said[place, 1], said[place, 2] = start, end
+    return said[place:]
+
+
+@kernel
+def _last_sound(levels: Array, start: int, end: int) -> int:
+    """The frame after the words from `start` to `end`, or after a later sound that is as loud."""
+    words = levels[max(start, end - _LEVEL_FRAMES) : end].max()
+    loud = max(words - _BELOW_WORDS_DB, levels[-_LEVEL_FRAMES:].min() + _ABOVE_NOISE_DB)
+    last, run = end, 0
+    for t in range(end, min(len(levels), end + _LONGEST_HOLD)):
+        run = run + 1 if levels[t] > loud else 0
+        # A sound that is still going on may yet last long enough.
+        last = t + 1 if run >= _SOUND_FRAMES or (run and t + 1 == len(levels)) else last
+    return last

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -57,6 +58,10 @@ class Grammar:
 
     def __post_init__(self) -> None:
         check_size(len(self.arcs))
+
+    @cached_property
+    def leaving(self) -> dict[int, list[tuple[int, int]]]:
+        return arcs_by_source(self.arcs)
 
     def has_strings(self) -> bool:
         """Whether any final state can be reached."""

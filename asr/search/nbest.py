@@ -22,10 +22,9 @@ from asr.search.backward import (
     with_room,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
-from asr.search.viterbi import check_memory
+from asr.search.viterbi import OutOfRoom, check_memory
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.errors import DataError
 
 _FINISHED = -1  # in place of a word: the suffix is a whole string
 _ROUNDING = 1e-6
@@ -37,12 +36,19 @@ class ScoredString(NamedTuple):
 
 
 def best_strings(
-    graph: Graph, likelihoods: Array, transitions: Transitions, count: int
+    graph: Graph,
+    likelihoods: Array,
+    transitions: Transitions,
+    count: int,
+    most_bytes: int | None = None,
 ) -> list[ScoredString]:
-    """Up to `count` strings, best first, each with the score of its best path."""
-    check_memory(len(likelihoods), 8 * (len(graph.final) + len(graph.first_cell)))
+    """Up to `count` strings, best first, each with the score of its best path.
+
+    There are fewer if the search would take over `most_bytes`, or the usual limit.
+    """
+    check_memory(len(likelihoods), 8 * (len(graph.final) + len(graph.first_cell)), most_bytes)
     forward = forward_scores(graph, likelihoods, *transitions, False)
-    room = limits.SEARCH_BYTES // (8 * (len(likelihoods) + 1))
+    room = (most_bytes or limits.SEARCH_BYTES) // (8 * (len(likelihoods) + 1))
     found, words, parents, gave_up = _search(graph, forward, count, room)
     if gave_up:
         raise out_of_room()
@@ -56,8 +62,8 @@ def best_strings(
     return strings
 
 
-def out_of_room() -> DataError:
-    return DataError(
+def out_of_room() -> OutOfRoom:
+    return OutOfRoom(
         "the search ran out of room before it found a valid string: the recording is too "
         "long for it, or far from anything that the grammar allows"
     )

@@ -19,6 +19,10 @@ from asr.support.errors import DataError
 _index: Any = np.int64  # numba needs one type for each variable, and `int` would not widen it
 
 
+class OutOfRoom(DataError):
+    """A search would take more memory than it may."""
+
+
 class StatePath(NamedTuple):
     """A log score; each frame's HMM state, (frames,); and the words, (words,), with their frames.
 
@@ -55,12 +59,12 @@ def best_path(
     return StatePath(score, states, words, spans) if score > IMPOSSIBLE / 2 else None
 
 
-def check_memory(frames: int, bytes_per_frame: int) -> None:
-    """Refuse a search whose history would not fit."""
-    if frames * bytes_per_frame > limits.SEARCH_BYTES:
-        raise DataError(
+def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> None:
+    """Refuse a search whose history would not fit in the usual limit, or in `most` bytes."""
+    if frames * bytes_per_frame > (most := most or limits.SEARCH_BYTES):
+        raise OutOfRoom(
             f"searching {frames} frames under this grammar would take over "
-            f"{limits.SEARCH_BYTES >> 20} MB; cut the recording into parts"
+            f"{most >> 20} MB; cut the recording into parts"
         )
 
 

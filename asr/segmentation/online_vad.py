@@ -1,6 +1,7 @@
 """Finding the segments between pauses in audio that is still arriving, by its level alone."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +9,14 @@ from asr.segmentation.pauses import ABOVE_FLOOR_DB, BLOCK_SECONDS, MARGIN_BLOCKS
 from asr.support import limits
 from asr.support.arrays import Array
 
-_PAUSE_BLOCKS = 14
 _MEMORY_BLOCKS = 60  # of quiet, kept to say how quiet the line is
 _MOST_BLOCKS = round(limits.LIVE_STRING_SECONDS / BLOCK_SECONDS)
 _DIGITAL_SILENCE_DB = -150
+
+
+class Segment(NamedTuple):
+    first: int  # the number of its first sample in the stream
+    samples: Array
 
 
 class OnlineVad:
@@ -24,23 +29,48 @@ class OnlineVad:
         self._levels: list[float] = []
         self._dropped = 0  # blocks before those
         self._earlier_peak, self._peak_age = -np.inf, 0
+        self._loud = np.empty(0, np.int64)  # those of the blocks that are
 
-    def feed(self, samples: Array, last: bool) -> Iterator[tuple[int, Array]]:
-        """Each segment that has now ended: the number of its first sample, and its samples."""
+    @property
+    def is_open(self) -> bool:
+        """Whether there is a segment."""
+        return bool(len(self._loud))
+
+    def feed(self, samples: Array, last: bool) -> Iterator[tuple[float, bool]]:
+        """For each block while a segment is open: the seconds of silence, and whether it is full.
+
+        After the `last` samples the silence is endless.
+        """
         samples = np.concatenate([self._rest, samples])
         whole = len(samples) // self._size * self._size
         self._rest = samples[whole:]
         for block in samples[:whole].reshape(-1, self._size):
             self._add(block)
-            loud, count = self._loud_blocks(), len(self._blocks)
-            if not len(loud):
+            self._loud, count = self._loud_blocks(), len(self._blocks)
+            if self.is_open:
+                yield round((count - 1 - self._loud[-1]) * BLOCK_SECONDS, 6), count >= _MOST_BLOCKS
+            else:
                 self._drop(max(0, count - _MEMORY_BLOCKS))
-            elif count - 1 - loud[-1] >= _PAUSE_BLOCKS or count >= _MOST_BLOCKS:
-                yield self._take(loud)
-        if last and len(self._rest):
+        if last:
             self._blocks.append(self._rest)  # too short for its level to mean much
-        if last and len(loud := self._loud_blocks()):
-            yield self._take(loud)
+            self._loud = self._loud_blocks()
+            if self.is_open:
+                yield np.inf, False
+
+    def segment(self) -> Segment:
+        """The open one so far, with its margins."""
+        start = max(0, int(self._loud[0]) - MARGIN_BLOCKS)
+        samples = np.concatenate(self._blocks[start : self._end()])
+        return Segment((self._dropped + start) * self._size, samples)
+
+    def close(self) -> None:
+        """End the open segment."""
+        self._earlier_peak, self._peak_age = max(self._levels), 0
+        self._drop(self._end())
+        self._loud = self._loud[:0]
+
+    def _end(self) -> int:
+        return min(len(self._blocks), int(self._loud[-1]) + 1 + MARGIN_BLOCKS)
 
     def _add(self, block: Array) -> None:
         self._blocks.append(block.copy())
@@ -57,14 +87,6 @@ class OnlineVad:
             sounding.max(), self._earlier_peak if self._peak_age < _MEMORY_BLOCKS else -np.inf
         )
         return np.flatnonzero(levels > loud_threshold(sounding.min(), peak))
-
-    def _take(self, loud: Array) -> tuple[int, Array]:
-        start = max(0, int(loud[0]) - MARGIN_BLOCKS)
-        end = min(len(self._blocks), int(loud[-1]) + 1 + MARGIN_BLOCKS)
-        segment = (self._dropped + start) * self._size, np.concatenate(self._blocks[start:end])
-        self._earlier_peak, self._peak_age = max(self._levels), 0
-        self._drop(end)
-        return segment
 
     def _drop(self, count: int) -> None:
         del self._blocks[:count], self._levels[:count]

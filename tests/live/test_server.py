@@ -1,3 +1,4 @@
+import io
 import json
 import logging
 import re
@@ -5,9 +6,13 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+from contextlib import ExitStack
 from urllib.request import ProxyHandler, build_opener
 
+import numpy as np
 import pytest
+import soundfile
 
 pytest.importorskip("websockets", reason="needs the extra 'live'")
 
@@ -15,6 +20,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync import client
 
 from asr.live.access import Access
+from asr.recognizer.decoder import Decoder
 from asr.support import limits
 from asr.support.errors import ConfigError
 
@@ -56,6 +62,12 @@ def refusal(address, *messages):
         while True:
             link.recv(60)
     return closed.value.rcvd.code, closed.value.rcvd.reason
+
+
+def refused_handshake(address):
+    with pytest.raises(InvalidStatus) as refused, connect(address):
+        pass
+    return refused.value.response.status_code, refused.value.response.body.decode()
 
 
 def test_vosks_plain_client(address, call):
@@ -128,8 +140,8 @@ def test_our_own_keys(address, call):
     assert re.fullmatch(r"515\d{7}", final["text"]) and final["confidence"] < 0.5
     doubtful = converse(address, call[8000], {"pattern": r"515\d{7}", "min_confidence": 0.5})
     assert not finals(doubtful) and {"text": "", "rejected": True} in doubtful
-    first, *_ = finals(converse(address, call[8000], {"length": 3}))
-    assert len(first["result"]) == 3
+    (forced,) = finals(converse(address, call[8000], {"length": 3}))
+    assert len(forced["result"]) == 3 and forced["confidence"] < 0.5
 
 
 def test_a_client_cannot_name_a_file_or_a_model(address, call, tmp_path, monkeypatch):
@@ -164,10 +176,130 @@ def test_a_bad_client_is_told_why_and_others_go_on(address, call, message, code,
         assert ask(other, call[8000][16000:].tobytes())["text"] == NUMBER
 
 
+def test_a_bad_address_is_refused_in_the_handshake_and_takes_no_place(serving):
+    with serving(most_calls=1) as address:
+        for query, cause in (
+            ("length=ten", "not understood"),
+            ("pattern=%281", "never closed"),
+            ("pause=0", "pause"),
+            ("encoding=opus", "'opus' is not taken"),
+        ):
+            status, said = refused_handshake(f"{address}/?{query}")
+            assert status == 400 and cause in said
+        with connect(address) as link:
+            assert ask(link, EOF) == {"text": ""}
+
+
+def test_an_unsure_string_beside_a_sure_one_is_said_to_be_rejected(address, call):
+    short = call[8000][6000:]  # without its first word, so a long pause must end it
+    config = {"length": 10, "min_confidence": 0.5}
+    audio = np.concatenate([call[8000], short, *[short[-8000:]] * 2])
+    (final,) = finals(converse(address, audio, config, size=1 << 20))
+    assert final["text"] == NUMBER and final["rejected"] is True
+    assert "rejected" not in finals(converse(address, call[8000], config, size=1 << 20))[0]
+
+
+def test_a_string_that_is_cut_at_the_limit_is_said_to_be(address, call, monkeypatch):
+    monkeypatch.setattr(limits, "LIVE_STRING_SECONDS", 2.5)
+    first, *_ = finals(converse(address, call[8000]))
+    assert first["truncated"] is True and first["confidence"] == 0
+
+
+def test_alternatives_that_would_take_too_much_memory_are_left_out(address, call, monkeypatch):
+    monkeypatch.setattr(limits, "CLIENT_SEARCH_BYTES", 100_000)
+    final, _ = finals(converse(address, call[8000], {"max_alternatives": 50, "length": "1-200"}))
+    assert [each["text"] for each in final["alternatives"]] == [NUMBER]
+
+
+def test_a_gap_in_real_time_is_a_pause_only_if_that_is_asked_for(address, call):
+    spoken = call[8000][:-12000].tobytes()
+    with connect(address) as plain, connect(f"{address}/?realtime=1") as realtime:
+        assert "partial" in ask(plain, spoken) and "partial" in ask(realtime, spoken)
+        assert json.loads(realtime.recv(60))["text"] == NUMBER
+        assert "partial" in ask(plain, b"")
+
+
+def test_a_search_that_takes_long_holds_up_no_other_call(address, call, monkeypatch):
+    begun, others_done, decide = threading.Event(), threading.Event(), Decoder.decide
+
+    def held(decoder, scores, request):
+        if request.nbest == 50:
+            begun.set()
+            assert others_done.wait(60)
+        return decide(decoder, scores, request)
+
+    monkeypatch.setattr(Decoder, "decide", held)
+    with ExitStack() as stack:
+        costly = [stack.enter_context(connect(f"{address}/?max_alternatives=50")) for _ in range(9)]
+        for link in costly:
+            link.send(call[8000].tobytes())
+        assert begun.wait(60)
+        assert finals(converse(address, call[8000]))[0]["text"] == NUMBER
+        others_done.set()
+        assert all(json.loads(link.recv(60))["alternatives"] for link in costly)
+
+
+def encoded(samples, rate, format, subtype):
+    file = io.BytesIO()
+    soundfile.write(file, samples / 32768, rate, subtype, format=format)
+    return np.frombuffer(file.getvalue(), np.uint8)
+
+
+@pytest.mark.parametrize(
+    ("format", "subtype", "size"),
+    [
+        ("WAV", "PCM_16", 1 << 20),
+        ("WAV", "ULAW", 777),
+        ("WAV", "FLOAT", 3200),
+        ("WAVEX", "PCM_24", 50),
+    ],
+)
+def test_a_wav_header_gives_the_rate_channels_and_encoding(address, call, format, subtype, size):
+    stereo = np.column_stack([0 * call[16000], call[16000]])[:-16000]
+    (final,) = finals(converse(address, encoded(stereo, 16000, format, subtype), size=size))
+    assert final["text"] == NUMBER
+
+
+def test_one_call_may_send_several_wav_files(address, call):
+    with connect(address) as link:
+        replies = [ask(link, encoded(call[r], r, "WAV", "PCM_16").tobytes()) for r in (16000, 8000)]
+    assert [each["text"] for each in replies] == [NUMBER] * 2
+    first, second = (each["result"][0]["start"] for each in replies)
+    assert second - first == pytest.approx(len(call[8000]) / 8000, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("name", "subtype"),
+    [("mulaw", "ULAW"), ("PCMA", "ALAW"), ("f32le", "FLOAT"), ("LINEAR16", "PCM_16")],
+)
+def test_a_config_names_the_encoding(address, call, name, subtype):
+    audio = encoded(call[8000], 8000, "RAW", subtype)
+    assert finals(converse(address, audio, {"encoding": name}, 799))[0]["text"] == NUMBER
+
+
+@pytest.mark.parametrize(
+    ("format", "subtype", "name"),
+    [
+        ("OGG", "VORBIS", "Ogg"),
+        ("FLAC", "PCM_16", "FLAC"),
+        ("MP3", "MPEG_LAYER_III", "MP3"),
+        ("WAV", "GSM610", "WAV with GSM610"),
+        (None, None, "WebM"),
+    ],
+)
+def test_other_formats_are_refused_by_name(address, call, format, subtype, name):
+    webm = bytes.fromhex("1a45dfa39f4286810142f7810142f2810442f381084282847765626d")
+    audio = encoded(call[8000], 8000, format, subtype).tobytes() if format else webm
+    with connect(address) as link:
+        replies = (ask(link, audio[start : start + 10]) for start in range(0, 4000, 10))
+        assert f"is {name}, " in next(each["error"] for each in replies if "error" in each)
+
+
 def test_the_limits_on_calls_and_on_idle_time(serving, call):
     with serving(most_calls=1, idle_seconds=2) as address, connect(address) as first:
         ask(first, call[8000][:-12000].tobytes())
-        assert refusal(address) == (1013, "the server is at its limit of 1 calls; try again later")
+        status, cause = refused_handshake(address)
+        assert status == 503 and "limit of 1 calls" in cause
         assert json.loads(first.recv(60))["text"] == NUMBER
         assert "nothing came for 2 s" in json.loads(first.recv(60))["error"]
 

@@ -16,7 +16,7 @@ from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import NetworkStream
 from asr.features.settings import load_feature_config
 from asr.features.silence import keep_whole
-from asr.recognizer import online
+from asr.support import limits
 from tests.random_models import random_network
 from tests.toy_speech import RATE, say
 
@@ -87,7 +87,7 @@ def test_a_stream_gives_what_decode_gives_on_the_streams_clock(bundled, call):
 
 
 def test_a_string_ends_at_a_pause_and_sooner_if_the_grammar_allows_no_more(bundled, call):
-    for options, most in (({}, 1), ({"length": (4, 12)}, 1), ({"grammar": r"415\d{7}"}, 0.45)):
+    for options, most in (({}, 1), ({"length": (4, 12)}, 1), ({"grammar": r"415\d{7}"}, 0.75)):
         result, wait = ended_after(bundled, call[16000], **options)
         assert result.text == NUMBER and most - 0.2 < wait < most
 
@@ -134,10 +134,26 @@ def test_each_frame_is_computed_once(bundled, call, monkeypatch):
     assert sum(fed) == len(call[16000])
 
 
-def test_a_string_that_never_pauses_is_ended_at_the_limit(bundled, call, monkeypatch):
-    monkeypatch.setattr(online, "_ROOM", 250)
-    results = streamed(bundled, [call[16000]], 16000)
-    assert len(results) > 1 and results[0].duration == pytest.approx(2.5, abs=0.02)
+def test_a_string_that_never_pauses_is_cut_at_the_limit_and_says_so(
+    bundled, call, monkeypatch, caplog
+):
+    monkeypatch.setattr(limits, "LIVE_STRING_SECONDS", 2.5)
+    first, second, *_ = streamed(bundled, [call[16000]], 16000)
+    assert first.duration == pytest.approx(2.5, abs=0.02)
+    assert first.confidence == second.confidence == 0 and "too long" in caplog.text
+
+
+def test_a_search_that_has_no_room_is_not_passed_over_in_silence(
+    bundled, call, monkeypatch, caplog
+):
+    stream = bundled.stream(16000, grammar=r"\d{4,150}")
+    monkeypatch.setattr(limits, "SEARCH_BYTES", 1_000_000)
+    assert stream.feed(call[16000]) == [] and "too long" in caplog.text
+
+
+def test_a_wav_header_among_the_bytes_sets_the_rate(bundled, english_call):
+    pieces = cut(Path(english_call).read_bytes(), [5, 11, 20, 3000])
+    assert [result.text for result in streamed(bundled, pieces, 8000)] == [NUMBER]
 
 
 @pytest.mark.parametrize("name", ["bundled", "toy_model"])
@@ -158,6 +174,9 @@ def test_wrong_use_is_named(bundled):
             bundled.stream(rate)
     with pytest.raises(asr.ConfigError, match="no string of that length"):
         bundled.stream(8000, length=3, grammar="1234")
+    for pause in (0, "1", float("nan"), 1000):
+        with pytest.raises(asr.ConfigError, match="pause is in seconds"):
+            bundled.stream(8000, pause=pause)
     stream = bundled.stream(8000)
     for chunk, cause in (([np.nan], "non-finite"), ("text", "real numbers"), ([1e30], "too large")):
         with pytest.raises(asr.DataError, match=cause):

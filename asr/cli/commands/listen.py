@@ -33,6 +33,7 @@ def listen(
     ] = None,
     channel: options.Channel = None,
     raw: options.Raw = None,
+    pause: options.Pause = None,
 ) -> None:
     """Recognise numbers from the microphone or a pipe, as they are said."""
     options.check_reporting(format, nbest, min_confidence)
@@ -61,11 +62,11 @@ def listen(
     with nullcontext(piped(pipe, raw, channel)) if source else microphone(device, channel) as audio:
         if not source:
             log.info("listening; Ctrl-C stops")
-        stream, name = Stream(recognizer, audio.rate, request), "stdin" if source else "microphone"
+        stream = Stream(recognizer, audio.rate, request, pause)
         print_strings(
             stream,
             audio.pieces,
-            name,
+            "stdin" if source else "microphone",
             FORMATS[format],
             style,
             recognizer.vocabulary,

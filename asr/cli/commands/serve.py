@@ -1,6 +1,7 @@
 """`asr serve`."""
 
 import logging
+import sys
 from importlib.util import find_spec
 from typing import Annotated
 
@@ -9,6 +10,9 @@ from typer import Option
 from asr.cli import options
 from asr.support import limits
 from asr.support.errors import ConfigError
+
+# The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
+_SWITCH_SECONDS = 0.0005
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +25,10 @@ def serve(
     grammar: options.GrammarRule = None,
     digits: options.Digits = False,
     min_confidence: options.MinConfidence = None,
+    pause: options.Pause = None,
+    realtime: Annotated[
+        bool, Option("--realtime", help="Count the time in which no audio comes as a pause.")
+    ] = False,
     token: Annotated[
         str | None,
         Option(metavar="SECRET", envvar="ASR_TOKEN", help="Clients must give it as ?token=SECRET."),
@@ -38,7 +46,7 @@ def serve(
 ) -> None:
     """Serve Vosk's WebSocket protocol, and a page to try it on.
 
-    The length, grammar, --digits and --min-confidence hold for clients that do not set their own.
+    The flags from --length to --realtime hold for clients that do not set their own.
     """
     options.check_reporting(options.DecodeFormat.JSON, 1, min_confidence)
     if find_spec("websockets") is None:
@@ -58,12 +66,14 @@ def serve(
 
     recognizer = open_model(model)
     require_numerals(recognizer, model, digits)
+    settings = {"digits": digits, "min_confidence": min_confidence or 0}
     server = Server(
         recognizer,
         make_request(length, grammar, 1),
-        CallSettings(digits=digits, min_confidence=min_confidence or 0),
+        CallSettings().changed(settings | {"pause": pause, "realtime": realtime}),
         Access(token, tuple(allow_origin or ())),
         max_calls,
         idle_seconds,
     )
+    sys.setswitchinterval(_SWITCH_SECONDS)
     asyncio.run(server.run(host, port, announce))

@@ -1,0 +1,1 @@
+"""Asking an Asterisk caller for one number, over EAGI."""

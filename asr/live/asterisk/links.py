@@ -1,0 +1,69 @@
+"""The two ways to a recogniser: a model in this process, or a server. Both give Vosk's replies."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Protocol
+from urllib.parse import quote, urlencode
+
+from asr.support import limits
+from asr.support.errors import ConfigError, DataError
+
+if TYPE_CHECKING:
+    from asr.live.call import Call
+
+_CONNECTING_SECONDS = 5
+
+
+class Link(Protocol):
+    def __call__(self, audio: bytes | None) -> dict[str, Any]:
+        """The reply to a piece of audio. None ends the string that is under way."""
+
+
+def local_link(call: "Call") -> Link:
+    from asr.live.listener import run_all
+
+    def exchange(audio: bytes | None) -> dict[str, Any]:
+        run_all(call.restart() if audio is None else call.listener.hear_bytes(audio))
+        return call.final() if audio is None else call.reply()
+
+    return exchange
+
+
+@contextmanager
+def server_link(address: str, settings: dict[str, Any], token: str | None) -> Iterator[Link]:
+    """To `asr serve` at `address`. It imports no numeric library, and so starts quickly."""
+    try:
+        from websockets.exceptions import InvalidStatus, InvalidURI, WebSocketException
+        from websockets.sync.client import connect
+    except ImportError:
+        raise ConfigError(
+            "--server needs websockets; install the extra 'live' (digit-asr[live])"
+        ) from None
+
+    def exchange(audio: bytes | None) -> dict[str, Any]:
+        connection.send('{"reset": 1}' if audio is None else audio)
+        reply: dict[str, Any] = json.loads(connection.recv(limits.STALLED_SECONDS))
+        if "error" in reply:
+            raise DataError(f"the server says: {reply['error']}")
+        return reply
+
+    query = urlencode(settings, quote_via=quote)
+    place = address.partition("?")[0]  # the rest may hold the token
+    try:
+        with connect(
+            address + ("&" if "?" in address else "?") + query,
+            additional_headers={"Authorization": f"Bearer {token}"} if token else None,
+            compression=None,
+            open_timeout=_CONNECTING_SECONDS,
+            close_timeout=1,
+            proxy=None,
+        ) as connection:
+            yield exchange
+    except InvalidStatus as error:
+        cause = bytes(error.response.body or b"").decode(errors="replace").strip()
+        raise DataError(f"{place}: {error.response.status_code}, {cause:.200}") from None
+    except (InvalidURI, ValueError):
+        raise ConfigError(f"--server {place}: write it as in ws://127.0.0.1:2700") from None
+    except (OSError, WebSocketException) as error:
+        raise DataError(f"{place}: no answer ({error}); is 'asr serve' running?") from None

@@ -1,0 +1,84 @@
+"""One speaker's audio on its way to an online decoder. `Stream` and the server both use it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from asr.audio.containers.signatures import WAV
+from asr.live.pcm import PcmReader
+from asr.recognizer.base import Recognizer
+from asr.recognizer.online.base import Ended, Task
+from asr.recognizer.request import Request
+from asr.recognizer.result import delayed
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+_LARGEST_SAMPLE = 1e12  # the power of a larger one could overflow
+_NAME = "the audio"
+_NOTHING = np.empty(0, np.float32)
+
+
+def run_all(tasks: Iterable[Task]) -> None:
+    for task in tasks:
+        task.run()
+
+
+class Listener:
+    """`layout` is soundfile's, for bytes without a header. Its clock starts at `seconds`.
+
+    Whoever calls a method that gives tasks must run each before taking the next.
+    """
+
+    def __init__(
+        self,
+        recognizer: Recognizer,
+        layout: dict[str, Any],
+        request: Request,
+        pause: float | None,
+        seconds: float = 0.0,
+    ) -> None:
+        recognizer.check(request)
+        self._recognizer, self._request, self._pause = recognizer, request, pause
+        self.reader, self.seconds = PcmReader(layout, _NAME), seconds
+        self._ended: list[Ended] = []
+        self._start(layout["samplerate"])
+
+    def hear_bytes(self, data: bytes, last: bool = False) -> Iterator[Task]:
+        if self.reader.has_begun and WAV.signature.match(data):  # another file
+            self.reader = PcmReader(None, _NAME)
+        samples = self.reader.feed(data, last)
+        if self.reader.layout and self.reader.layout["samplerate"] != self._rate:
+            yield from self.decoder.feed(_NOTHING, True)
+            self._ended = self.take()
+            self._start(self.reader.layout["samplerate"])
+        yield from self.hear(samples)
+
+    def hear(self, samples: Array) -> Iterator[Task]:
+        """Take mono float32 samples."""
+        if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
+            raise DataError(f"{_NAME}: its samples are too large, or not finite; scale them to 1")
+        second = int(self._rate)  # at a time, so that memory stays bounded
+        for start in range(0, len(samples), second):
+            yield from self.decoder.feed(samples[start : start + second], False)
+        self.seconds += len(samples) / self._rate
+
+    def hear_silence(self, seconds: float) -> Iterator[Task]:
+        return self.hear(np.zeros(round(seconds * self._rate), np.float32))
+
+    def finish(self) -> Iterator[Task]:
+        """End any string that is under way. No audio may follow."""
+        yield from self.hear_bytes(b"", last=True)
+        yield from self.decoder.feed(_NOTHING, True)
+
+    def take(self) -> list[Ended]:
+        """The strings that have ended since the last call."""
+        new, self.decoder.ended = self.decoder.ended, []
+        earlier, self._ended = self._ended, []
+        return earlier + [
+            Ended(result and delayed(result, self._began), truncated) for result, truncated in new
+        ]
+
+    def _start(self, rate: float) -> None:
+        self._rate, self._began = float(rate), self.seconds
+        self.decoder = self._recognizer.online_decoder(self._rate, self._request, self._pause)

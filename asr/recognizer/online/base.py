@@ -1,0 +1,83 @@
+"""What the two online decoders share: how long to wait after a string, and what to say of it."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result, Word
+from asr.recognizer.string_cues import restart_place
+from asr.search.endpointing import EndpointRule
+from asr.search.viterbi import OutOfRoom
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+_over_digits = functools.lru_cache(maxsize=32)(Request.over_digits)
+
+
+class Task(NamedTuple):
+    """Work that a server should keep off its event loop. `size` is seconds times strings sought."""
+
+    run: Callable[[], None]
+    size: float
+
+
+class Ended(NamedTuple):
+    """A string that has ended. It has no `result` if its words cannot be what was asked for.
+
+    One that is `truncated` was too long to be searched whole.
+    """
+
+    result: Result | None
+    truncated: bool = False
+
+
+class OnlineDecoder(ABC):
+    """`ended` collects the strings, whose times count from the start of the stream."""
+
+    def __init__(self, request: Request, pause: float) -> None:
+        self.ended: list[Ended] = []
+        self._request, self._free = request, Request(words=request.words)
+        self._rule = EndpointRule.of(pause)
+        self._grammar = _over_digits(Request(request.length, request.grammar))
+        self._was_cut = False
+
+    @property
+    @abstractmethod
+    def partial(self) -> str:
+        """The words so far of the string that has not ended."""
+
+    @property
+    @abstractmethod
+    def is_open(self) -> bool:
+        """Whether a string may be under way, though it has no words yet."""
+
+    @abstractmethod
+    def feed(self, samples: Array, last: bool) -> Iterator[Task]:
+        """Take mono float32 samples; with `last`, end every string. Run each task as it comes."""
+
+    def _wait(self, words: Sequence[Word]) -> float:
+        """The seconds of silence that end a string of these words."""
+        spoken = words[restart_place(words) :]
+        numerals = "".join("?" if word.digits is None else word.digits for word in spoken)
+        return self._rule.wait(self._grammar, [*map("0123456789".find, numerals)])
+
+    def _conclude(self, decode: Callable[[Request], Result], heard: int, is_cut: bool) -> None:
+        """End a string in which the free search has `heard` so many words."""
+        truncated, self._was_cut = is_cut or self._was_cut, is_cut  # both halves are fragments
+        try:
+            try:
+                result = decode(self._request)
+            except OutOfRoom:
+                result = decode(replace(self._request, nbest=1))
+        except DataError as error:  # or else it is too short for the grammar
+            self.ended.append(Ended(None, truncated or isinstance(error, OutOfRoom)))
+            return
+        # A grammar would make a whole number of one that was broken off.
+        if len(result.words) > 2 * heard and not self._request.is_free:
+            self.ended.append(Ended(None, truncated))
+        elif result.words:
+            sure = replace(result, confidence=0.0) if truncated else result
+            self.ended.append(Ended(sure, truncated))

@@ -1,0 +1,112 @@
+"""Online decoding with a causal front end: each frame is computed and scored once."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from asr.features.extractor import Features, join_features
+from asr.features.front_end import FrontEnd
+from asr.features.live import LiveFeatures
+from asr.features.normalization import NATS_PER_DB
+from asr.recognizer.decoder import Decoder, Decoding
+from asr.recognizer.online.base import OnlineDecoder, Task
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result, Word
+from asr.search.endpointing import Endpointer
+from asr.support import limits
+from asr.support.arrays import Array
+
+_PAUSE_SECONDS = 0.6  # the network's look-ahead comes on top
+_IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
+
+
+class FrameSynchronousDecoder(OnlineDecoder):
+    """`result` makes a result of a decoding, its words' times, and the stream's seconds so far."""
+
+    def __init__(
+        self,
+        front_end: FrontEnd,
+        decoder: Decoder,
+        result: Callable[[Decoding, Array, float], Result],
+        rate: float,
+        request: Request,
+        pause: float | None,
+    ) -> None:
+        super().__init__(request, pause or _PAUSE_SECONDS)
+        self._decoder, self._result = decoder, result
+        self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
+        self._loop, self._hop = decoder.compiled(self._free), decoder.hop_seconds
+        self._room = round(limits.LIVE_STRING_SECONDS / self._hop)
+        self._before, self._has_answered = 0, False
+        self._start_string()
+
+    @property
+    def partial(self) -> str:
+        now = self._endpointer.frames
+        said = self._endpointer.said.tolist()
+        return " ".join([self._name(label) for label, _, end in said if label >= 0 and end < now])
+
+    @property
+    def is_open(self) -> bool:
+        return bool((self._endpointer.said[:, 0] >= 0).any())
+
+    def feed(self, samples: Array, last: bool) -> Iterator[Task]:
+        features = self._features.feed(samples, last)
+        waiting = self._decoder.scores(features) if len(features.values) else None
+        while waiting is not None:
+            self._scores.append(waiting)
+            endpointer, fitting = self._endpointer, self._room - self._endpointer.frames
+            levels = waiting.levels[:fitting] / NATS_PER_DB
+            has_ended = endpointer.advance(waiting.values[:fitting], levels)
+            if not has_ended and endpointer.frames < self._room:
+                break
+            scores, end = join_features(self._scores), endpointer.frames
+            if heard := self._heard():
+                yield self._final_search(scores.take(slice(end)), heard, not has_ended)
+            else:  # nothing was said, but a word may just have begun
+                end, self._was_cut = max(1, end - _CARRIED_FRAMES), False
+            self._before += end
+            self._start_string()
+            waiting = scores.take(slice(end, None)) if end < len(scores.values) else None
+        if last and self._scores:
+            # As in a file, the only speech of all is the answer, however unclear.
+            only = len(self._endpointer.said) and not self._has_answered
+            if heard := self._heard() or int(only):
+                yield self._final_search(join_features(self._scores), heard, False)
+            self._start_string()
+
+    def _start_string(self) -> None:
+        self._scores: list[Features] = []
+        search = self._loop.graph, self._decoder.transitions
+        owners, shortest = self._decoder.acoustic.topology.state_words, min(self._rule) / self._hop
+        self._endpointer = Endpointer(*search, owners, self._frames_to_wait, shortest, self._room)
+
+    def _frames_to_wait(self, said: Array) -> float:
+        labels, starts, ends = said[said[:, 0] >= 0].T
+        if not len(labels):
+            return _IDLE_FRAMES
+        names = [*map(self._name, labels.tolist())]
+        digits = self._decoder.digits_of(names)
+        words = map(Word, names, starts * self._hop, ends * self._hop, np.ones(len(names)), digits)
+        return round(self._wait([*words]) / self._hop)
+
+    def _heard(self) -> int:
+        return int((self._endpointer.said[:, 0] >= 0).sum())
+
+    def _name(self, label: int) -> str:
+        words = self._loop.grammar.words
+        return self._decoder.vocabulary.words[words[label] if words else label]
+
+    def _final_search(self, scores: Features, heard: int, is_cut: bool) -> Task:
+        self._has_answered = True
+        decode = functools.partial(self._decode, scores, self._before)
+        size = len(scores.values) * self._hop * self._request.nbest
+        return Task(functools.partial(self._conclude, decode, heard, is_cut), size)
+
+    def _decode(self, scores: Features, before: int, request: Request) -> Result:
+        levels, config = (scores.levels - scores.levels.max()) / NATS_PER_DB, self._config
+        found = self._decoder.decide(scores._replace(levels=levels), request)
+        times = config.frame_starts(before + found.path.spans) / config.sample_rate
+        duration = config.frame_starts(np.array(before + len(levels))) / config.sample_rate
+        return self._result(found, times, float(duration))

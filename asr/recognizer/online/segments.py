@@ -1,0 +1,63 @@
+"""Online decoding with a front end that needs whole words: what was said is decoded at pauses."""
+
+import functools
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from asr.recognizer.online.base import OnlineDecoder, Task
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result, Word, delayed
+from asr.segmentation.online_vad import OnlineVad, Segment
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+_PAUSE_SECONDS = 0.7
+
+
+class SegmentDecoder(OnlineDecoder):
+    """`decode` gets a segment again each time that it has grown, with times from its own start."""
+
+    def __init__(
+        self,
+        decode: Callable[[Segment, Request], Result],
+        rate: float,
+        request: Request,
+        pause: float | None,
+    ) -> None:
+        super().__init__(request, pause or _PAUSE_SECONDS)
+        self._decode, self._rate, self._vad = decode, rate, OnlineVad(rate)
+        self._words: tuple[Word, ...] = ()
+        self._decoded: tuple[int, int] | None = None  # the samples that gave those
+
+    @property
+    def partial(self) -> str:
+        return " ".join(word.text for word in self._words)
+
+    @property
+    def is_open(self) -> bool:
+        return self._vad.is_open
+
+    def feed(self, samples: Array, last: bool) -> Iterator[Task]:
+        for silence, is_full in self._vad.feed(samples, last):
+            if silence < min(self._rule) and not is_full:
+                continue
+            segment = self._vad.segment()
+            seconds = len(segment.samples) / self._rate
+            if self._decoded != (segment.first, len(segment.samples)):
+                yield Task(functools.partial(self._listen, segment), seconds)
+            has_ended = silence >= (self._wait(self._words) if self._words else self._rule.more)
+            if has_ended or is_full:
+                if self._words:
+                    ending = functools.partial(self._result, segment), len(self._words)
+                    conclude = functools.partial(self._conclude, *ending, not has_ended)
+                    yield Task(conclude, seconds * self._request.nbest)
+                self._vad.close()
+                self._words, self._decoded = (), None
+
+    def _listen(self, segment: Segment) -> None:
+        self._words, self._decoded = (), (segment.first, len(segment.samples))
+        with suppress(DataError):  # too short for any word
+            self._words = self._decode(segment, self._free).words
+
+    def _result(self, segment: Segment, request: Request) -> Result:
+        return delayed(self._decode(segment, request), segment.first / self._rate)

@@ -1,0 +1,106 @@
+import re
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from asr.live.access import Access
+from tests.live.asterisk import answer, launched, run_eagi, run_speech_vosk
+
+MANUAL = (Path(__file__).parents[2] / "docs/telephony.md").read_text("utf-8")
+
+
+@pytest.fixture
+def ask(address):
+    return lambda audio, *flags, **more: run_eagi(audio, "--server", address, *flags, **more)[0]
+
+
+@pytest.fixture(scope="module")
+def in_groups(bundled, call):
+    """4155550123 with two seconds of quiet after its third digit, and four at its end."""
+    samples, quiet = call[8000], call[8000][-8000:]
+    cut = round(8000 * bundled.decode((samples, 8000)).words[2].end)
+    return np.concatenate([samples[:cut], quiet, quiet, samples[cut:], *[quiet] * 3]).tobytes()
+
+
+def test_a_model_of_its_own_hears_a_number_in_groups(in_groups):
+    variables, errors = run_eagi(in_groups, "--min-confidence", "0.5")
+    assert float(variables.pop("ASR_CONFIDENCE")) > 0.5 and "error" not in errors
+    assert variables == {"ASR_DIGITS": "4155550123", "ASR_STATUS": "OK", "AGISTATUS": "SUCCESS"}
+
+
+def test_the_manuals_settings_cut_no_number_short(address, ask, in_groups):
+    (query,) = re.findall(r"^url = ws://[\d.:]+(.*)", MANUAL, re.MULTILINE)
+    assert run_speech_vosk(address + query, in_groups) == "4155550123"
+    assert run_speech_vosk(f"{address}/?digits=1", in_groups) == "415"
+    (flags,) = re.findall(r"same => n,EAGI\(.*?,eagi,(.*),--server.*\)", MANUAL)
+    assert ask(in_groups, *flags.split(","))["ASR_DIGITS"] == "4155550123"
+
+
+def test_a_line_that_goes_quiet_still_ends_the_number_and_the_timeout_does_not_cut_it(ask, call):
+    variables = ask(call[8000][:-12000].tobytes(), "--grammar", "4[0-9]{9}", "--timeout", "1.5")
+    assert (variables["ASR_STATUS"], variables["ASR_DIGITS"]) == ("OK", "4155550123")
+
+
+def test_a_wrong_length_and_a_number_that_is_broken_off_are_unsure(ask, call):
+    assert ask(call[8000].tobytes(), "--length", "9")["ASR_STATUS"] == "UNSURE"
+    broken = ask(call[8000][:8000].tobytes() + bytes(64000), "--length", "10")
+    assert (broken["ASR_STATUS"], broken["ASR_DIGITS"]) == ("UNSURE", "")
+
+
+def test_silence_is_no_input_and_clears_the_last_answer(ask):
+    variables = ask(b"", "--timeout", "0.5", ASR_DIGITS="123", ASR_STATUS="OK")
+    assert (variables["ASR_STATUS"], variables["ASR_DIGITS"]) == ("NOINPUT", "")
+
+
+def test_the_dialplan_may_choose_wideband_audio(ask, call):
+    variables = ask(call[16000].tobytes(), "--length", "10", EAGI_AUDIO_FORMAT="slin16")
+    assert variables["ASR_DIGITS"] == "4155550123"
+
+
+def test_every_fault_sets_error_and_names_its_cause(address, serving, tmp_path):
+    (tmp_path / "list.txt").write_text("12\n")
+    with socket.socket() as closed, serving(access=Access("s3cret")) as guarded:
+        closed.bind(("127.0.0.1", 0))
+        for flags, more, cause in (
+            (["--server", f"ws://127.0.0.1:{closed.getsockname()[1]}"], {}, "no answer"),
+            (["--server", f"{guarded}/?token=wrong"], {}, "401"),
+            (["--server", "localhost"], {}, "write it as"),
+            (["--server", address, "--length", "ten"], {}, "400"),
+            (
+                ["--server", address, "--grammar", str(tmp_path / "list.txt")],
+                {},
+                "no client's file",
+            ),
+            (["--server", address, "--model", "english-digits"], {}, "its own model"),
+            (["--server", address], {"EAGI_AUDIO_FORMAT": "g729"}, "EAGI_AUDIO_FORMAT"),
+            (["--model", str(tmp_path / "absent.asr")], {}, "absent.asr"),
+            (["--lenght", "4"], {}, "--lenght"),
+            ([], {"enhanced": False}, "not AGI()"),
+        ):
+            variables, errors = run_eagi(b"", *flags, ASR_DIGITS="123", ASR_STATUS="OK", **more)
+            assert (variables["ASR_STATUS"], variables["ASR_DIGITS"]) == ("ERROR", "")
+            assert cause in errors and "Traceback" not in errors and "wrong" not in errors
+
+
+@pytest.mark.parametrize("signalled", [True, False])
+def test_a_hang_up_ends_it_quietly(address, signalled):
+    with launched("--server", address) as (program, line):
+        answer(program, program.stdout.readline(), {})
+        if signalled:
+            program.send_signal(signal.SIGHUP)
+        else:
+            program.stdin.close()
+            line.close()
+        assert (program.wait(60), program.stderr.read()) == (0, "")
+
+
+def test_asking_a_server_needs_no_numeric_library():
+    code = "import sys, asr.cli.app, websockets.sync.client; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "asr.live.asterisk.links" in loaded.split()
+    assert not {"numpy", "pydantic", "numba"} & set(loaded.split())

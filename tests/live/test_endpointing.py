@@ -1,0 +1,95 @@
+"""Where a string ends, for both kinds of online decoder."""
+
+import numpy as np
+import pytest
+
+from asr.recognizer.request import Request
+from asr.recognizer.result import Word
+from asr.recognizer.string_cues import restart_place
+from asr.search.endpointing import EndpointRule
+from tests.live.test_stream import NUMBER, cut, streamed
+from tests.toy_speech import RATE, say
+
+
+@pytest.fixture(scope="module")
+def said(bundled, call):
+    """The call's words `first` to `end`, and then some seconds of quiet."""
+    samples = call[16000]
+    words = bundled.decode((samples, 16000)).words
+
+    def part(first, end, quiet):
+        spoken = samples[round(16000 * words[first].start) : round(16000 * words[end - 1].end)]
+        return np.concatenate([spoken, np.resize(samples[-16000:], round(16000 * quiet))])
+
+    return part
+
+
+@pytest.mark.parametrize(
+    ("asked", "digits", "wait"),
+    [
+        (Request(), [4, 1], "more"),
+        (Request((3, 3)), [4, 1], "unfinished"),
+        (Request((3, 3)), [4, 1, -1], "nothing_more"),
+        (Request((3, 3)), [4, 1, 5, 5], "more"),
+        (Request((2, 3)), [4, 1], "more"),
+        (Request(grammar=r"911|4\d{9}"), [9, 1, 1], "nothing_more"),
+        (Request(grammar=r"911|4\d{9}"), [4, 1, 1], "unfinished"),
+        (Request(grammar="luhn:3"), [1, 1, 1], "nothing_more"),
+    ],
+)
+def test_the_grammar_says_how_long_to_wait(asked, digits, wait):
+    rule = EndpointRule.of(1.0)
+    assert rule.wait(asked.over_digits(), digits) == getattr(rule, wait)
+    assert rule == (0.35, 1.0, 2.5) and EndpointRule.of(4).unfinished == 4
+
+
+def test_the_pause_is_a_setting(bundled, said):
+    audio = [said(0, 3, 1.5), said(3, 10, 1)]
+    assert len(streamed(bundled, audio, 16000)) == 2
+    assert [each.text for each in streamed(bundled, audio, 16000, pause=2)] == [NUMBER]
+
+
+def test_a_sound_as_loud_as_the_words_holds_a_string_open_but_not_for_ever(bundled, said):
+    seconds = np.arange(160_000) / 16000
+    hum = sum(np.sin(2 * np.pi * 120 * n * seconds) for n in range(1, 9)) * said(0, 3, 0).std()
+
+    def count(sound):
+        audio = [said(0, 3, 0.3), np.int16(sound), said(0, 1, 0.3)[-4800:], said(3, 10, 1)]
+        return len(streamed(bundled, audio, 16000))
+
+    assert (count(hum[:16000] / 2), count(hum[:16000] / 100), count(hum / 2)) == (1, 2, 2)
+
+
+def test_a_digit_too_many_is_heard_and_lowers_the_confidence(bundled, said):
+    (exact,) = streamed(bundled, [said(0, 10, 1)], 16000, length=10)
+    (surplus,) = streamed(bundled, [said(1, 2, 0), said(0, 10, 1)], 16000, length=10)
+    assert exact.confidence > 0.8 and surplus.confidence < 0.5
+
+
+@pytest.mark.parametrize("length", [None, 10, (7, 13)])
+def test_a_fresh_start_gives_no_sure_number_but_the_second(bundled, said, length):
+    # After ten digits in all, this caller pauses between groups.
+    audio = [said(0, 3, 0.4), said(0, 7, 0.5), said(7, 10, 3)]
+    (result,) = streamed(bundled, audio, 16000, length=length)
+    assert result.text == NUMBER or result.confidence <= 0.5
+
+
+@pytest.mark.parametrize(
+    ("digits", "place"),
+    [("683 6833075", 3), ("68 6833", 2), ("6831 683 3075", 4), ("6836833075", 0), ("12 12", 0)],
+)
+def test_a_fresh_start_follows_a_gap_and_repeats_the_beginning(digits, place):
+    words = [Word(digit, at, at + 1, 1) for at, digit in enumerate(digits) if digit != " "]
+    assert restart_place(words) == place
+
+
+def test_a_model_that_decodes_at_pauses_waits_for_the_length(toy_model):
+    rng = np.random.default_rng(0)
+    quiet = np.float32(rng.normal(0, 0.002, RATE))
+    parts = [say(["one", "two"], rng)[0], quiet, say(["three", "zero"], rng)[0], quiet]
+    stream = toy_model.stream(RATE, length=4)
+    assert stream.feed(np.concatenate(parts[:2])) == [] and stream.partial == "one two"
+    (result,) = stream.feed(np.concatenate(parts[2:]))
+    assert result.text == "one two three zero" and stream.partial == ""
+    (whole,) = streamed(toy_model, cut(np.concatenate(parts), [333] * 20), RATE, pause=2)
+    assert whole.text == result.text
