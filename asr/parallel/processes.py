@@ -11,6 +11,7 @@ import tempfile
 import threading
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
@@ -49,6 +50,8 @@ def local_processes(count: int, cache: Path) -> Iterator[Processes]:
     """However the block ends, they leave no process, temporary file or draft in the `cache`."""
     from loky import ProcessPoolExecutor
 
+    # It renews a worker that has grown, as one does by a large cell, and takes that for a leak.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while", UserWarning)
     tag = uuid.uuid4().hex[:6]
     with scratch.temporary_folder() as folder:
         arguments = os.getpid(), folder, tag

@@ -1,11 +1,5 @@
-"""The bundled model on audio that arrives in pieces of 100 ms: alone, and through the server."""
+"""The bundled model on audio that arrives in pieces of 100 ms."""
 
-import asyncio
-import json
-import re
-import subprocess
-import sys
-import time
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 
@@ -15,8 +9,6 @@ from peers import add_digit_grammar, tidigits_decoder
 
 import asr
 from asr.scoring.errors import count_errors
-
-_CALLS, _CALL_SECONDS = 100, 20
 
 
 def pieces(utterance: asr.Utterance, rate: int, pause_seconds: float = 0) -> list[bytes]:
@@ -95,48 +87,6 @@ def one_stream(bench: Bench) -> Iterator[Row]:
     seconds = sum(len(piece) for audio in calls for piece in audio) / 32000
     against = f"PocketSphinx tidigits, {speed(seconds, other)}"
     yield Row("One stream", speed(seconds, own), against, f"{other / own:.1f}")
-
-
-def many_calls(bench: Bench) -> Iterator[Row]:
-    """Telephone audio in real time. A reply's delay counts from when its piece was due."""
-    spoken = [pieces(each, 8000, 1) for each in bench.digits]
-    endless = (
-        (p for audio in islice(cycle(spoken), n, None) for p in audio) for n in range(_CALLS)
-    )
-    calls = [list(islice(audio, 10 * _CALL_SECONDS)) for audio in endless]
-    command = [sys.executable, "-m", "asr", "serve", "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            address = next(filter(None, (re.search(r"ws://[\d.:]+", n) for n in server.stderr)))[0]
-            delays, heard = asyncio.run(_call_all(address, calls))
-        finally:
-            server.terminate()
-    model = asr.load()
-    same = sum(
-        texts == streamed(model, audio, 8000) for texts, audio in zip(heard, calls, strict=True)
-    )
-    slow = f"95% of replies within {1000 * np.quantile(delays, 0.95):.0f} ms"
-    yield Row(f"{_CALLS} calls at once, clients on the same cores", slow, f"{same} as when alone")
-
-
-async def _call_all(address: str, calls: list[list[bytes]]) -> tuple[list[float], list[list[str]]]:
-    from websockets.asyncio.client import connect
-
-    delays, start = [], time.perf_counter() + 2
-
-    async def call(number: int) -> list[str]:
-        texts = []
-        async with connect(address, proxy=None) as link:
-            for place, message in enumerate([*calls[number], '{"eof" : 1}']):
-                due = start + (place + number / len(calls)) / 10
-                await asyncio.sleep(due - time.perf_counter())
-                await link.send(message)
-                texts.append(json.loads(await link.recv()).get("text"))
-                delays.append(time.perf_counter() - due)
-        return [text for text in texts if text]
-
-    async with asyncio.timeout(5 * _CALL_SECONDS):
-        return delays, await asyncio.gather(*map(call, range(len(calls))))
 
 
 def four_hours(bench: Bench) -> Iterator[Row]:

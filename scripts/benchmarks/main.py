@@ -17,6 +17,7 @@ import live
 import peers
 import scale
 import systems
+import telephone
 from harness import Bench, Row
 
 import asr
@@ -41,8 +42,12 @@ BENCHMARKS = {
     "live-accuracy": live.accuracy,
     "latency": live.latency,
     "stream": live.one_stream,
-    "calls": live.many_calls,
     "four-hours": live.four_hours,
+    "asterisk": telephone.asterisk,
+    "eagi-start": telephone.eagi_start,
+    "pauses": telephone.pauses,
+    "calls": telephone.many_calls,
+    "neighbour": telephone.costly_neighbour,
 }
 
 

@@ -39,7 +39,9 @@ def eagi(
     It sets ASR_DIGITS, ASR_CONFIDENCE and ASR_STATUS: OK, UNSURE, NOINPUT or ERROR.
     """
     if sys.stdin is None or sys.stdin.isatty():
-        raise ConfigError("Asterisk starts this command; docs/telephony.md has the dialplan")
+        raise ConfigError(
+            "Asterisk starts this command; the manual's page on telephony has the dialplan"
+        )
     audio = CallerAudio() if has_audio() else None
     # Asterisk signals a hang-up so. Nothing is being written that would need finishing.
     signal.signal(signal.SIGHUP, lambda *_: os._exit(0))

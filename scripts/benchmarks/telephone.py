@@ -1,0 +1,169 @@
+"""The server and `asr eagi`, on loopback, with real callers' numbers at 8 kHz."""
+
+import asyncio
+import json
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from harness import Bench, Row
+from live import pieces, streamed
+
+import asr
+from tests.live.asterisk import launched, run_eagi, run_speech_vosk
+
+_CALL_SECONDS = 30
+_MODELS = {"english-digits": 200, "english-numbers": 25}  # and their calls at once
+_EOF = '{"eof" : 1}'
+
+
+class Heard(NamedTuple):
+    """Seconds count from when a piece, or the end of a result's last word, was due."""
+
+    texts: list[str]
+    reply_delays: list[float]
+    result_delays: list[float]
+
+
+@contextmanager
+def serving(*flags: str) -> Iterator[tuple[str, int]]:
+    """A server's address, and its process's number."""
+    command = [sys.executable, "-m", "asr", "serve", "--port", "0", *flags]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            found = (re.search(r"ws://[\d.:]+", line) for line in server.stderr)
+            yield next(filter(None, found))[0], server.pid
+        finally:
+            server.terminate()
+
+
+def phone_numbers(bench: Bench) -> list[asr.Utterance]:
+    return [each for each in bench.corpus("spoken-numbers") if each.tags["group"] == "phones"]
+
+
+def asterisk(bench: Bench) -> Iterator[Row]:
+    """Both of Asterisk's ways are replayed faster than real time, with no least confidence."""
+    corpus = phone_numbers(bench)
+    for name in _MODELS:
+        model, wrong = asr.load(name), np.zeros(3, int)
+        with serving("--model", name) as (address, _):
+            for each in corpus:
+                audio = b"".join(pieces(each, 8000, 4))
+                heard = [
+                    run_eagi(audio, "--server", address, "--length", "10")[0]["ASR_DIGITS"],
+                    run_speech_vosk(f"{address}/?digits=1&length=10", audio),
+                    model.decode(each.audio.read(8000), length=10).digits,
+                ]
+                wrong += np.array(heard) != "".join(each.words)
+        ours = f"`asr eagi`, {wrong[0]}; `res_speech_vosk`, {wrong[1]}"
+        yield Row(f"`{name}`: phone numbers wrong, of {len(corpus)}", ours, f"files, {wrong[2]}")
+
+
+def eagi_start(bench: Bench) -> Iterator[Row]:
+    """Until its first command, by when it is reading the audio, and until it has left a server."""
+
+    def first_command() -> None:
+        with launched("--server", address) as (program, _):
+            program.stdout.readline()
+
+    def whole() -> None:
+        run_eagi(bytes(3200), "--server", address, "--timeout", "0.1")
+
+    with serving() as (address, _):
+        first, all_of_it = bench.medians(first_command, whole)
+    against = f"a whole question of 0.1 s, {all_of_it:.2f} s"
+    yield Row("`asr eagi --server` starts to listen", f"{first:.2f} s", against)
+
+
+def pauses(bench: Bench) -> Iterator[Row]:
+    """AN4's strings of seven digits or more, with a pause spliced in after the third."""
+    model, strings = asr.load(), [each for each in bench.digits if len(each.words) >= 7]
+    with serving() as (address, _):
+        for seconds in (0.8, 2):
+            short = np.zeros(2, int)
+            for each in strings:
+                audio = b"".join(pieces(each, 8000, 4))
+                cut = 2 * round(8000 * model.align(each, each.words).words[2].end)
+                audio = audio[:cut] + audio[-round(16000 * seconds) :] + audio[cut:]
+                queries = "pause=2.5", f"length={len(each.words)}"
+                texts = (run_speech_vosk(f"{address}/?digits=1&{q}", audio) for q in queries)
+                short += [len(text) < len(each.words) - 2 for text in texts]
+            work = f"Cut short by a spliced pause of {seconds} s, of {len(strings)}"
+            yield Row(work, f"with `pause=2.5`, {short[0]}; with the length, {short[1]}")
+
+
+def many_calls(bench: Bench) -> Iterator[Row]:
+    """In real time, each caller reads one phone number after another, three seconds apart."""
+    spoken = [pieces(each, 8000, 3) for each in phone_numbers(bench)]
+    for name, count in _MODELS.items():
+        endless = [piece for audio in spoken for piece in audio]
+        starts = [sum(map(len, spoken[: n % len(spoken)])) for n in range(count)]
+        calls = [list(islice(cycle(endless), at, at + 10 * _CALL_SECONDS)) for at in starts]
+        with serving("--model", name) as (address, _):
+            heard = asyncio.run(_call_all(f"{address}/?length=10", calls))
+        model = asr.load(name)
+        alone = [streamed(model, audio, 8000, 10) for audio in calls[: len(spoken)]]
+        same = sum(each.texts == texts for each, texts in zip(heard, cycle(alone)))
+        replies = np.quantile([delay for each in heard for delay in each.reply_delays], 0.95)
+        results = [delay for each in heard for delay in each.result_delays]
+        delays = f"last digit to result, median {np.median(results):.2f} s"
+        ours = f"95% of replies within {1000 * replies:.0f} ms; {delays}"
+        yield Row(f"`{name}`: {count} calls at once", ours, f"{same} as when alone")
+
+
+def costly_neighbour(bench: Bench) -> Iterator[Row]:
+    """One call's longest wait, while another sends the costliest message that is allowed."""
+    from websockets.asyncio.client import connect
+
+    audio = [piece for each in bench.digits for piece in pieces(each, 8000)]
+    config = {"max_alternatives": 50, "length": "1-200", "pause": 30}
+
+    async def both(address: str) -> Heard:
+        call = asyncio.create_task(_call_all(address, [audio[:150]]))
+        await asyncio.sleep(3)
+        while not call.done():
+            async with connect(address, proxy=None) as link:
+                for message in json.dumps({"config": config}), b"".join(audio[:550]), _EOF:
+                    await link.send(message)
+                assert "alternatives" in [json.loads(reply) async for reply in link][-1]
+        return (await call)[0]
+
+    with serving() as (address, process):
+        longest = max(asyncio.run(both(address)).reply_delays)
+        status = Path(f"/proc/{process}/status")
+        peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    memory = f"; the server's peak, {int(peak[1]) / 1024:.0f} MB" if peak else ""
+    work = "A call beside messages of 55 s with 50 alternatives and `length=1-200`"
+    yield Row(work, f"longest wait, {1000 * longest:.0f} ms{memory}")
+
+
+async def _call_all(address: str, calls: Sequence[Sequence[bytes]]) -> list[Heard]:
+    """The calls begin over five seconds, or all their numbers would end together."""
+    from websockets.asyncio.client import connect
+
+    first = time.perf_counter() + 2
+
+    async def call(number: int) -> Heard:
+        heard, start = Heard([], [], []), first + number * 5.1 / len(calls)
+        async with connect(address, proxy=None) as link:
+            for place, message in enumerate([*calls[number], _EOF], 1):
+                await asyncio.sleep(start + place / 10 - time.perf_counter())
+                await link.send(message)
+                reply: dict[str, Any] = json.loads(await link.recv())
+                elapsed = time.perf_counter() - start
+                heard.reply_delays.append(elapsed - place / 10)
+                if reply.get("text"):
+                    heard.texts.append(reply["text"])
+                    if message != _EOF:
+                        heard.result_delays.append(elapsed - reply["result"][-1]["end"])
+        return heard
+
+    async with asyncio.timeout(5 * _CALL_SECONDS):
+        return await asyncio.gather(*map(call, range(len(calls))))
