@@ -35,7 +35,7 @@ from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
-_GRAPHS_KEPT = 256
+_GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
 # A gap between "sixty" and "eight" probably parts two numbers, and a longer one surely does.
 _LIKELY_BREAK_SECONDS, _SURE_BREAK_SECONDS = 0.45, 0.9
 _INSERTION_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
@@ -95,7 +95,8 @@ class Decoder:
     def compiled(self, request: Request) -> _Compiled:
         key = (request.length, request.grammar, request.words)
         if (found := self._graphs.get(key)) is None:
-            if len(self._graphs) >= _GRAPHS_KEPT:
+            sizes = [len(each.graph.cell_states) for each in [*self._graphs.values()]]
+            if len(sizes) >= _GRAPHS_KEPT or sum(sizes) > _CELLS_KEPT:
                 self._graphs.clear()
             grammar = request.compile(self.vocabulary)
             graph = compile_graph(grammar, self.acoustic.topology, self.weights)
@@ -136,7 +137,12 @@ class Decoder:
         if not request.is_free:
             free = self._search(self.compiled(Request(words=request.words)).graph, likelihoods)
         if request.nbest == 1 and grammar.allowed is None:
-            path = free if self._has_length(free, request) else self._search(graph, likelihoods)
+            path = free
+            if not self._has_length(free, request):
+                # N-best searches keep two tables of this size.
+                most = request.most_bytes and 2 * request.most_bytes
+                check_memory(len(likelihoods), 8 * len(graph.final), most)
+                path = self._search(graph, likelihoods)
             if path:
                 words = tuple(path.words.tolist())
                 strings, readings = [ScoredString(words, path.score)], [self._read(path, request)]
@@ -230,8 +236,11 @@ class Decoder:
         if request and request.nbest < count:
             try:
                 more = self._distinct_strings(found.scores.values, replace(request, nbest=count))
-            except DataError:  # too large a search, so no lead is known
-                return 0.0
+            except DataError:  # too large a search; the lead over all strings is no greater
+                free = Request(words=request.words, most_bytes=request.most_bytes)
+                if found.free is None or tuple(found.free.words) != best.words:
+                    return 0.0
+                return self.lead(found._replace(request=free, strings=[best], free=None))
             strings = [each for each, _ in more]
         return next((best.score - each.score for each in strings if each.words != best.words), None)
 

@@ -39,8 +39,8 @@ class NumberList:
 class Request:
     """`grammar` is a pattern, `luhn:N` or a list. A request is hashable, so graphs can be kept.
 
-    `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on an
-    N-best search.
+    `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on a
+    search's memory.
     """
 
     length: tuple[int, int] | None = None
