@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 from asr.support.version import VERSION
 
 if TYPE_CHECKING:
+    from asr.api.corpora import read_corpus
     from asr.api.model import Model, load
+    from asr.api.recipes import Tables, run
+    from asr.api.scoring import Score, score
     from asr.api.training import train
-    from asr.corpus.layouts.detection import read_corpus
     from asr.corpus.utterance import Utterance
     from asr.features.plugins.registration import register_front_end
     from asr.live.stream import Stream
@@ -28,12 +30,16 @@ __all__ = [
     "DataError",
     "Model",
     "Result",
+    "Score",
     "Stream",
+    "Tables",
     "Utterance",
     "Word",
     "load",
     "read_corpus",
     "register_front_end",
+    "run",
+    "score",
     "train",
 ]
 
@@ -44,12 +50,16 @@ _HOMES = {
     "DataError": "support.errors",
     "Model": "api.model",
     "Result": "recognizer.result",
+    "Score": "api.scoring",
     "Stream": "live.stream",
+    "Tables": "api.recipes",
     "Utterance": "corpus.utterance",
     "Word": "recognizer.result",
     "load": "api.model",
-    "read_corpus": "corpus.layouts.detection",
+    "read_corpus": "api.corpora",
     "register_front_end": "features.plugins.registration",
+    "run": "api.recipes",
+    "score": "api.scoring",
     "train": "api.training",
 }
 

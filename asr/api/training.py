@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.api.model import Model, recognizer_of
+from asr.api.notebook import progress_in_notebook
 from asr.corpus.utterance import Utterance
 from asr.parallel.workers import local_workers
 from asr.stages.examples import transcribed_corpus
@@ -72,7 +73,7 @@ def train(
     first = None if start is None else recognizer_of(start)
     config, workers = training_config(system, overrides, first), local_workers(jobs)
     utterances = transcribed_corpus(corpus)
-    with ExitStack() as stack:
+    with progress_in_notebook(), ExitStack() as stack:
         folder = cache or stack.enter_context(temporary_folder())
         stages = StageCache(Path(folder).expanduser())
         return Model(train_model(utterances, config, first, cache=stages, workers=workers))

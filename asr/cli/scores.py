@@ -15,7 +15,7 @@ from asr.corpus.layouts.kaldi import TAGS_FILE
 from asr.corpus.utterance import takes_of
 from asr.scoring.errors import ErrorCounts
 from asr.scoring.groups import Grouping, find_grouping
-from asr.scoring.significance import compare_many, compare_two
+from asr.scoring.significance import PERMUTATION_TEST, compare_many, compare_two
 from asr.support.errors import AsrError, ConfigError
 
 FORMAT = 1
@@ -66,16 +66,19 @@ def score_tables(record: dict[str, Any]) -> str:
     interval = "95% interval"
     header = ["system", "word error", interval, "sub", "del", "ins", "string accuracy", interval]
     parts = [_columns([header, *map(_system_row, record["systems"])], labels=1)]
+    is_grouped = record["grouped_by"] != "utterance"
     if record["mcnemar"]:
-        header = ["first", "second", "only first right", "only second right", "McNemar p"]
+        test = "permutation p" if is_grouped else "McNemar p"
+        header = ["first", "second", "only first right", "only second right", test]
         parts.append(_columns([header, *map(_pair_row, record["mcnemar"])], labels=2))
     if test := record["cochran_q"]:
         parts.append(
             f"Cochran's Q: {test['statistic']:.2f} with {test['degrees']} degrees of freedom, "
             f"p = {test['p_value']:.3g}\n"
         )
-    if record["grouped_by"] != "utterance":
-        parts.append(f"Intervals and tests go by {record['grouped_by']}.\n")
+    if is_grouped:
+        tested = f" Each p is from {PERMUTATION_TEST}." if record["mcnemar"] else ""
+        parts.append(f"Intervals and tests go by {record['grouped_by']}.{tested}\n")
     return "\n".join(parts)
 
 

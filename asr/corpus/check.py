@@ -65,7 +65,7 @@ def check_path(
     with reading.noting():
         utterances = read_layout(Path(path), reading)
     report = check_corpus(utterances, workers=workers) if utterances else CorpusReport()
-    report.errors[:0] = reading.problems
+    report.errors[:0], report.warnings[:0] = reading.problems, reading.warnings
     return report
 
 

@@ -1,12 +1,17 @@
 """The record that every corpus is a list of."""
 
+import io
+import math
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from asr.audio.source import AudioSource
+from asr.audio.source import AudioSource, to_mono
 from asr.corpus.words import parse_words
+from asr.support.errors import ConfigError
 
 
 @dataclass(frozen=True, init=False)
@@ -17,8 +22,9 @@ class Utterance:
     ----------
     id : str
         A name that no other utterance of the corpus has.
-    audio : str or path
-        The recording. It is not read until it is needed.
+    audio : path or (samples, sample_rate)
+        The recording. A file is not read until it is needed. Samples are shaped (samples,) or
+        (samples, channels), and are copied.
     words : str or list of str, optional
         What is said, as text or word by word. They are kept as a tuple, in lower case; ``()``
         means that nothing is said, and None that there is no transcript.
@@ -42,21 +48,49 @@ class Utterance:
     def __init__(
         self,
         id: str,
-        audio: AudioSource | str | os.PathLike[str],
+        audio: AudioSource | str | os.PathLike[str] | tuple[Any, int],
         words: str | Iterable[str] | None = None,
         speaker: str | None = None,
         tags: Mapping[str, str] | None = None,
     ) -> None:
         if isinstance(audio, str | os.PathLike):
             audio = AudioSource(Path(audio))
+        elif not isinstance(audio, AudioSource):
+            audio = _in_memory(audio, id)
+        # pandas has NaN for an empty cell.
+        words, speaker = None if _is_nan(words) else words, None if _is_nan(speaker) else speaker
         if isinstance(words, str):
             words = parse_words(words, id)
-        elif words is not None:
+        elif isinstance(words, Iterable):
             words = tuple(str(word).lower() for word in words)
+        elif words is not None:
+            raise ConfigError(f"'{id}': the words are text, so put {words} in quotes")
         vars(self).update(id=id, audio=audio, words=words, speaker=speaker, tags=tags or {})
 
     def __hash__(self) -> int:
         return hash((self.id, self.audio))
+
+
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)
+
+
+def _in_memory(audio: object, id: str) -> AudioSource:
+    from scipy.io import wavfile  # libsndfile would stamp the time on it, and so miss the cache
+
+    samples, rate = split_rate(audio)
+    file = io.BytesIO()
+    wavfile.write(file, round(rate), to_mono(samples, f"the samples of '{id}'"))
+    return AudioSource(Path(str(id)), data=file.getvalue())
+
+
+def split_rate(audio: Any) -> tuple[Any, int]:
+    """A caller's (samples, sample_rate), once it is seen to be that."""
+    with suppress(ValueError, TypeError):
+        samples, rate = audio if isinstance(audio, tuple | list) else ()
+        if 1000 <= rate <= 1_000_000:
+            return samples, rate
+    raise ConfigError("audio is a path, or (samples, sample_rate) with the rate in Hz")
 
 
 def takes_of(utterance: Utterance) -> list[str]:

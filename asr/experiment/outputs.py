@@ -30,7 +30,7 @@ def write_outputs(results: Results) -> None:
     files: dict[str, str | Path] = {
         "results.json": json.dumps(results.as_json(), indent=1, ensure_ascii=False) + "\n",
         "results.md": f"{description}\n\n{markdown_table(results)}".lstrip(),
-        "results.csv": csv_text(list(_records(results))),
+        "results.csv": csv_text(list(records(results))),
         "results.tex": "\n".join(map(latex, all_tables(results))),
         "report.html": report_html(results),
         "config.yaml": _yaml({**recipe.resolved, "system": "system.yaml"}),
@@ -57,7 +57,8 @@ def _cell(row: Row) -> Iterator[tuple[str, str | Path]]:
             yield f"{stem}.asr", model.path
 
 
-def _records(results: Results) -> Iterator[dict[str, Any]]:
+def records(results: Results) -> Iterator[dict[str, Any]]:
+    """The lines of results.csv."""
     for row in results.rows:
         for name, stage in row.stages.items():
             record: dict[str, Any] = {"stage": name, "speech": row.speech}

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,24 @@ class Misrecognition:
 
 def report_html(results: Results) -> str:
     """The whole report."""
+    return _template("report.html").render(
+        results=results,
+        charts=charts,
+        tables=tables,
+        examples=[_illustrated(example) for example in _worst(results)],
+        matrix_words=_MATRIX_WORDS,
+        listed_confusions=_LISTED_CONFUSIONS,
+        listed_speakers=_LISTED_SPEAKERS,
+    )
+
+
+def tables_html(results: Results) -> str:
+    """The tables alone, with no style, for a notebook."""
+    render = _template("parts.html").module.table
+    return "".join(render(table) for table in tables.all_tables(results))
+
+
+def _template(name: str) -> Any:
     import jinja2
 
     environment = jinja2.Environment(
@@ -50,15 +69,7 @@ def report_html(results: Results) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template("report.html").render(
-        results=results,
-        charts=charts,
-        tables=tables,
-        examples=[_illustrated(example) for example in _worst(results)],
-        matrix_words=_MATRIX_WORDS,
-        listed_confusions=_LISTED_CONFUSIONS,
-        listed_speakers=_LISTED_SPEAKERS,
-    )
+    return environment.get_template(name)
 
 
 def _worst(results: Results) -> Iterator[Misrecognition]:

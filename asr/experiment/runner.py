@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.corpus.config import CorpusConfig
+from asr.corpus.layouts.reading import suggesting_check
 from asr.corpus.named.loading import add_test_noise, load_corpus
 from asr.corpus.selection import group_by
 from asr.corpus.split import Fold, make_folds
@@ -22,11 +23,11 @@ from asr.experiment.results import Results, Row, Stage, pool
 from asr.experiment.trial import Trial, data_digest, run_trial
 from asr.features.plugins.registration import registered_plugins
 from asr.features.registry import make_extractor
-from asr.parallel.cluster import connect
+from asr.parallel.cluster import Cluster, connect
 from asr.parallel.processes import local_processes
 from asr.parallel.workers import SERIAL, Threads, Workers, local_workers
 from asr.storage.cache import StageCache, default_cache_folder, digest
-from asr.support.errors import DataError, Unavailable
+from asr.support.errors import ConfigError, DataError, Unavailable
 from asr.support.progress import track
 from asr.support.wording import only_if
 
@@ -62,6 +63,8 @@ def run_cells(
     local = local_workers(jobs)
     with connect(scheduler, cache.root) if scheduler else nullcontext(local) as workers:
         claim(folder, RUN_FILES)  # a folder that cannot be used is refused before the work
+        if isinstance(workers, Cluster):
+            _require_plugins(recipe, workers)
         missing = _missing_rows(recipe)
         cells = {n: cell for n, cell in enumerate(recipe.cells, 1) if n not in missing}
         trials = _plan(replace(recipe, cells=tuple(cells.values())), cache, workers)
@@ -78,6 +81,20 @@ def run_cells(
     for id, cause in results.failures.items():
         log.warning("'%s' was not decoded, and counts as deletions: %s", id, cause)
     return results
+
+
+def _require_plugins(recipe: Recipe, cluster: Cluster) -> None:
+    wanted = {cell.system.features.kind for cell in recipe.cells} & registered_plugins().keys()
+    for worker, names in cluster.ask_each(_plugin_names).items() if wanted else ():
+        if lacking := sorted(wanted.difference(names)):
+            raise ConfigError(
+                f"{worker}: this worker lacks the front end '{lacking[0]}'; save its code in a "
+                "file that it can read, and start it with 'ASR_PLUGINS=FILE dask worker ADDRESS'"
+            )
+
+
+def _plugin_names() -> list[str]:
+    return list(registered_plugins())
 
 
 def _missing_rows(recipe: Recipe) -> dict[int, str]:
@@ -107,7 +124,8 @@ def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Tria
         for fold in make_folds(corpora[key], cell.split):
             for each in fold.test:
                 if each.words is None:
-                    raise DataError(f"{each.audio}: '{each.id}' has no transcript; give it one")
+                    with suggesting_check():
+                        raise DataError(f"{each.audio}: '{each.id}' has no transcript; give it one")
             noisy = add_test_noise(fold.test, cell.corpus, cache=cache, workers=workers)
             yield replace(fold, test=noisy)
 

@@ -1,8 +1,9 @@
 """The tables that results make, as plain text that any format can show."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from asr.corpus.numerals import infer_numerals
 from asr.corpus.selection import group_by
 from asr.experiment.formats import Table, markdown
 from asr.experiment.measures import MEASURES
@@ -12,6 +13,7 @@ from asr.features.registry import extractor_type
 from asr.scoring.errors import ErrorCounts
 from asr.scoring.groups import Pair
 from asr.scoring.intervals import Interval
+from asr.scoring.significance import MCNEMAR_TEST, PERMUTATION_TEST
 from asr.support.wording import only_if
 
 _ABSENT = "-"
@@ -89,14 +91,16 @@ def detail_table(results: Results) -> Table:
             tests = _comparison(results, row, name) if compared else []
             body.append([*_labels(row), name, *words * (not results.isolated), strings, *tests])
     header = ["accuracy"] if results.isolated else header
+    grouped = {row.number for row in results.rows if _unit(row) != "utterance"}
     notes = [
         f"Cochran's Q over {_rows(group.rows)}, {group.stage}: "
         f"{group.test.statistic:.2f} with {group.test.degrees} degrees of freedom, "
-        f"p {_p_clause(group.test.p_value)}."
+        f"p {_p_clause(group.test.p_value)}"
+        + (" by a permutation test." if grouped.intersection(group.rows) else ".")
         for group in results.group_tests
     ]
     if compared or any(row.mle_against_mse for row in results.rows):
-        notes.insert(0, _MCNEMAR + _WON_AND_LOST if compared else _MCNEMAR)
+        notes.insert(0, _test_note(results, grouped) + _WON_AND_LOST * compared)
     return Table(
         "95% intervals and significance" + speech_label(results.rows),
         ["#", *results.axes, "stage", *header, *only_if(compared, "vs", "won/lost", "p")],
@@ -106,7 +110,17 @@ def detail_table(results: Results) -> Table:
     )
 
 
-_MCNEMAR = "Each p is from McNemar's test, which counts an utterance as right or wrong."
+def _unit(row: Row) -> str:
+    return row.stages[row.last_stage].counts.grouping.unit
+
+
+def _test_note(results: Results, grouped: set[int]) -> str:
+    test = PERMUTATION_TEST if grouped else MCNEMAR_TEST
+    if 0 < len(grouped) < len(results.rows):
+        test += f" in {_rows(sorted(grouped))}, and otherwise from {MCNEMAR_TEST}"
+    return f"Each p is from {test}, which counts an utterance as right or wrong."
+
+
 _WON_AND_LOST = " Won/lost: those that only this row, or only the other, got right."
 
 
@@ -151,9 +165,13 @@ def _by_line(results: Results, title: str, columns: list[str], body: list[list[s
     return Table(title + speech_label(results.rows), [*labels, *columns], body, len(labels))
 
 
-def confusion_matrix(confusions: Counter[Pair]) -> Table:
-    """Words said (rows) against words heard (columns), with gaps last where there are any."""
-    words: list[str | None] = [*sorted({word for pair in confusions for word in pair if word})]
+def confusion_matrix(confusions: Counter[Pair], numerals: Mapping[str, str] | None = None) -> Table:
+    """Words said (rows) against words heard (columns): digits in order, other words, and gaps."""
+    found = {word for pair in confusions for word in pair if word}
+    digits = {word: word for word in found if word.isdecimal()} | dict(
+        numerals or infer_numerals(found)
+    )
+    words: list[str | None] = [*sorted(found, key=lambda w: (w not in digits, digits.get(w), w))]
     said = [*words, None] if any(pair[0] is None for pair in confusions) else words
     heard = [*words, None] if any(pair[1] is None for pair in confusions) else words
     header = ["said / heard", *(word or "(deleted)" for word in heard)]
@@ -167,7 +185,8 @@ def commonest_errors(confusions: Counter[Pair]) -> list[tuple[Pair, int]]:
 
 
 def _confusion_table(row: Row) -> Table:
-    matrix = confusion_matrix(row.stages[row.last_stage].counts.confusions)
+    confusions = row.stages[row.last_stage].counts.confusions
+    matrix = confusion_matrix(confusions, row.cell.system.model.numerals)
     title = f"Confusions of row {row.number} ({row.name}), {row.last_stage}{speech_label([row])}"
     return Table(title, matrix.header, matrix.body, matrix.label_columns)
 
@@ -227,7 +246,7 @@ def _speech_notes(results: Results) -> Iterator[str]:
 
 def _grouping_notes(results: Results) -> Iterator[str]:
     for unit, note in _GROUPING_NOTES.items():
-        rows = [r for r in results.rows if r.stages[r.last_stage].counts.grouping.unit == unit]
+        rows = [r for r in results.rows if _unit(r) == unit]
         if rows:
             where = f" in {_rows([row.number for row in rows])}"
             yield f"Intervals and tests{'' if len(rows) == len(results.rows) else where} {note}."

@@ -39,6 +39,11 @@ class Cluster:
         futures = in_order(lambda t: self._submit(_run_task, t, shared, level), tasks, self.count)
         return map(self._result, futures)
 
+    def ask_each(self, question: Callable[[], Outcome]) -> dict[str, Outcome]:
+        """Each worker's answer, by its address."""
+        with self._losses_explained():
+            return dict(self.client.run(question))
+
     def _submit(self, function: Callable[..., Any], payload: Any, *others: Any) -> Any:
         """The payload goes as bytes, since Dask would search it for tasks and copy dataclasses."""
         import cloudpickle

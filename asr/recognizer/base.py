@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 
 from asr.audio.source import AudioSource, check_length, to_mono
-from asr.corpus.utterance import Utterance
+from asr.corpus.utterance import Utterance, split_rate
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
@@ -69,13 +69,7 @@ class Recognizer(ABC):
         if isinstance(audio, AudioSource):
             return read_waveform(audio, rate, whole), str(audio)
         name = "the samples"
-        try:
-            samples, given_rate = audio if isinstance(audio, tuple | list) else ()
-            valid = 1000 <= given_rate <= 1_000_000
-        except (ValueError, TypeError):
-            valid = False
-        if not valid:
-            raise ConfigError("audio is a path, or (samples, sample_rate) with the rate in Hz")
+        samples, given_rate = split_rate(audio)
         samples = to_mono(samples, name)
         check_length(len(samples), given_rate, name)
         prepare = keep_whole if whole else drop_digital_silence

@@ -15,6 +15,9 @@ from asr.scoring.errors import ErrorCounts
 from asr.scoring.groups import culprits
 from asr.support.arrays import Array
 
+# What `compare_two` is called without groups, and with them.
+MCNEMAR_TEST, PERMUTATION_TEST = "McNemar's exact test", "a paired permutation test"
+
 _DRAWS, _DRAWS_AT_ONCE = 20_000, 500
 _MOST_ENUMERATED = 16  # groups
 
@@ -42,7 +45,7 @@ def compare_two(first: ErrorCounts, second: ErrorCounts) -> McNemar:
     test, failures = mcnemar(first.correct, second.correct), _failures_by_group([first, second])
     if failures is None:
         return test
-    return McNemar(test.only_first, test.only_second, exchange_test(failures))
+    return McNemar(test.only_first, test.only_second, permutation_test(failures))
 
 
 def compare_many(systems: Sequence[ErrorCounts]) -> CochranQ:
@@ -50,7 +53,7 @@ def compare_many(systems: Sequence[ErrorCounts]) -> CochranQ:
     test, failures = cochran_q([each.correct for each in systems]), _failures_by_group(systems)
     if failures is None:
         return test
-    return CochranQ(test.statistic, test.degrees, exchange_test(failures))
+    return CochranQ(test.statistic, test.degrees, permutation_test(failures))
 
 
 def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> McNemar:
@@ -78,7 +81,7 @@ def cochran_q(systems: Sequence[Sequence[bool]]) -> CochranQ:
     return CochranQ(statistic, count - 1, float(chdtrc(count - 1, statistic)))
 
 
-def exchange_test(failures: Array) -> float:
+def permutation_test(failures: Array) -> float:
     """How often the systems' totals of `failures`, (groups, systems), would be as far apart if
     each group's were shuffled among them. Exact for two systems and few groups."""
     telling = failures[np.ptp(failures, axis=1) > 1e-9]

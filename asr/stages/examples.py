@@ -7,6 +7,7 @@ from pathlib import Path
 
 from asr.corpus.check import check_corpus
 from asr.corpus.layouts.detection import as_utterances
+from asr.corpus.layouts.reading import suggesting_check
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.hmm.topology import OTHER, Topology
@@ -25,7 +26,10 @@ def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utteran
     """A caller's corpus for training, which may be the path of one."""
     utterances = as_utterances(corpus)
     if not any(each.words for each in utterances):
-        raise DataError("no utterance has a transcript; training and adaptation need them")
+        raise DataError(
+            "no utterance has a transcript; training and adaptation need them, and 'asr check' "
+            "shows what was read"
+        )
     if any(each.tags.get("corpus") == "spoken-numbers" for each in utterances):
         raise DataError(
             "spoken-numbers is for testing alone, and its labels are not the words that were said; "
@@ -51,7 +55,8 @@ def require_valid(
     if len(report.errors) > 1:
         raise DataError(f"{report.errors[0]} (and {len(report.errors) - 1} more: see asr check)")
     if report.errors:
-        raise DataError(report.errors[0])
+        with suggesting_check():
+            raise DataError(report.errors[0])
 
 
 def require_transcripts(utterances: Sequence[Utterance], workers: Workers) -> None:

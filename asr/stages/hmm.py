@@ -10,6 +10,7 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.extractor import Extractor
 from asr.features.front_end import FrontEnd
+from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.config import HmmConfig
 from asr.hmm.topology import Topology
 from asr.parallel.workers import Workers
@@ -29,7 +30,7 @@ from asr.system.config import SystemConfig
 from asr.system.models import model_path, open_recognizer
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
-from asr.training.suspect_transcripts import suspect_transcripts
+from asr.training.suspect_transcripts import suspect_speakers, suspect_transcripts
 from asr.training.training_set import TrainingSet
 
 _log = logging.getLogger(__name__)
@@ -134,7 +135,7 @@ class HmmTraining:
         if unheard := [word for n, word in enumerate(self.vocabulary.words) if n not in heard]:
             raise DataError(
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
-                "record more, or lower model.states"
+                "see 'asr check', and record more or lower model.states"
             )
         return TrainingSet(store, examples, features.front_end, features.workers)
 
@@ -142,13 +143,21 @@ class HmmTraining:
         config = self.config
         trainer = (self.scenes.trainer if self.scenes else MleTrainer)(data, self.shape, config.mle)
         acoustic = trainer.train(self.topology)
-        as_recorded = data is self.data and not self.scenes
-        if as_recorded and (suspects := suspect_transcripts(trainer.data, acoustic)):
-            _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
+        if data is self.data and not self.scenes:
+            self._warn_of_labels(trainer.data, acoustic)
         parameters = HmmParameters(acoustic, np.zeros((1, len(self.vocabulary.words) + 1)))
         return HmmRecognizer(
             config, self.vocabulary, trainer.data.front_end, trainer.history, parameters
         )
+
+    def _warn_of_labels(self, data: TrainingSet, acoustic: AcousticModel) -> None:
+        if suspects := suspect_transcripts(data, acoustic):
+            _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
+        speakers = {each.id: each.speaker for each in self.utterances}
+        for name, (share, usual) in suspect_speakers(data, acoustic, speakers).items():
+            fit = f"{share:.0%} of their words are not heard, against {usual:.0%} of the others'"
+            cause = "usually their labels are shifted by a row, or belong to other recordings"
+            _log.warning(named(f"speaker '{name}' fits far worse than the rest: {fit}; {cause}"))
 
     def _calibrated(self, stages: dict[str, HmmRecognizer]) -> dict[str, HmmRecognizer]:
         """See how often words are right on the validation part.

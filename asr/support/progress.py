@@ -1,4 +1,4 @@
-"""Long loops report here. Nothing is shown unless the command line installs a display."""
+"""Long loops report here. Only the command line and a notebook install a display."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager

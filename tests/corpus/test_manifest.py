@@ -101,7 +101,10 @@ def test_segments(folder):
         ("audio,text\n,one", ":2: no audio path"),
         ("audio,text,Text\na.wav,one,two", ":1: two columns"),
         ("audio,start\na.wav,soon", ":2: 'soon' is not a time"),
-        ('{"audio": "a.wav"}\n{"audio": \n{"audio": "c.wav"}', r":2: not JSON.* paths$"),
+        (
+            '{"audio": "a.wav"}\n{"audio": \n{"audio": "c.wav"}',
+            r":2: not JSON.* paths \(.asr check",
+        ),
         ('{"audio": {"path": "a.wav"}}', ":1: 'audio' should be text"),
         ("name,age\nann,30", ": neither audio nor a manifest"),
         ("audio,text\n", ": no recordings"),

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 import soundfile
 
+import asr
 from asr.experiment.runner import run_recipe
 from asr.support.errors import DataError
 from tests.audio.signals import ffmpeg, needs_ffmpeg
@@ -41,6 +42,13 @@ def start_run(out="out"):
 @pytest.mark.parametrize("jobs", [2, 5], ids=["whole trials", "shards"])
 def test_any_number_of_cores(recipe, finished, jobs):
     assert figures(run_recipe(recipe, jobs=jobs).folder) == figures(finished.folder)
+
+
+def test_a_plugin_that_a_worker_lacks_is_named_with_its_remedy(recipe, tmp_path, no_plugins):
+    asr.register_front_end("mine")(lambda frames, config: frames[:, :3])
+    cause = "lacks the front end 'mine'.*ASR_PLUGINS=FILE dask worker"
+    with dask_cluster(tmp_path) as cluster, pytest.raises(asr.ConfigError, match=cause):
+        run_recipe(recipe, {"features": "mine"}, scheduler=cluster.address)
 
 
 def test_a_cluster_takes_shards_or_trials_and_may_lose_a_worker(recipe, finished, tmp_path):

@@ -8,7 +8,7 @@ from scipy.stats import binomtest
 
 from asr.scoring.errors import ErrorCounts, count_errors
 from asr.scoring.groups import Grouping, find_grouping
-from asr.scoring.significance import compare_many, compare_two, exchange_test
+from asr.scoring.significance import compare_many, compare_two, permutation_test
 
 RUNS = 300
 
@@ -110,7 +110,7 @@ def test_a_real_difference_is_still_found():
 def test_groups_of_one_give_the_sign_test(first, second):
     failures = np.repeat([[1.0, 0], [0, 1]], [first, second], axis=0)
     expected = binomtest(first, first + second).pvalue
-    assert exchange_test(failures) == pytest.approx(expected, rel=1e-9 if first < 9 else 0.1)
+    assert permutation_test(failures) == pytest.approx(expected, rel=1e-9 if first < 9 else 0.1)
 
 
 def test_three_systems_agree_with_trying_every_exchange():
@@ -121,7 +121,7 @@ def test_three_systems_agree_with_trying_every_exchange():
         for chosen in product(orders, repeat=4)
     ]
     expected = np.mean(np.array(spreads) >= failures.sum(axis=0).var() - 1e-9)
-    assert exchange_test(failures) == pytest.approx(expected, abs=0.01)
+    assert permutation_test(failures) == pytest.approx(expected, abs=0.01)
 
 
 def test_errors_are_laid_to_the_take_in_which_they_were_made():

@@ -9,7 +9,7 @@ from asr.audio.source import AudioSource
 from asr.corpus.layouts.folders import read_folder
 from asr.corpus.layouts.kaldi import read_kaldi
 from asr.corpus.layouts.manifest import read_manifest
-from asr.corpus.layouts.reading import Reading, exists, is_audio
+from asr.corpus.layouts.reading import Reading, exists, is_audio, suggesting_check
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, read_sphinx
 from asr.corpus.utterance import Utterance
@@ -30,43 +30,12 @@ def read_corpus(
     raw: str | None = None,
     allow_commands: bool = False,
 ) -> list[Utterance]:
-    """List the utterances of a corpus. No audio is read yet.
-
-    Parameters
-    ----------
-    path : str or path
-        A Kaldi data directory, a folder of recordings, or a manifest: CSV, TSV or JSON lines with
-        the columns ``audio``, ``text`` and perhaps ``speaker``.
-    pattern : str, optional
-        Labels a folder's files by their names, as in ``"{words}_{speaker}_{take}.wav"``.
-    encoding : str, optional
-        The code page of text that is not Unicode, such as "cp1251".
-    channel : int, optional
-        Read only this channel, counting from 0. By default the channels are mixed.
-    raw : str, optional
-        Describes headerless audio as ``ENCODING:RATE``, such as "s16le:8000".
-    allow_commands : bool
-        Whether to run the shell commands in a ``wav.scp``.
-
-    Returns
-    -------
-    list of Utterance
-
-    Raises
-    ------
-    DataError
-        At the first bad line. ``asr check`` lists them all.
-
-    Examples
-    --------
-    >>> import asr
-    >>> first = asr.read_corpus("recordings.csv")[0]
-    >>> first.id, first.speaker
-    ('u0', 's0')
-    """
+    """The utterances at `path`, as `asr.read_corpus` describes. It raises at a bad line."""
     reading = Reading(pattern, encoding, channel, raw, allow_commands)
     utterances = read_layout(Path(path), reading)
-    reading.raise_problems()
+    reading.give_warnings()
+    with suggesting_check():
+        reading.raise_problems()
     return utterances
 
 
@@ -103,6 +72,7 @@ def read_inputs(
                 utterances += read_layout(path, reading)
             else:
                 utterances.append(Utterance(name, reading.source(path)))
+        reading.give_warnings()
         utterances += [
             Utterance(name, AudioSource(path, problem=problem)) for problem in reading.problems
         ]

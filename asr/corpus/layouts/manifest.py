@@ -5,11 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from asr.corpus.layouts.reading import Reading, check_span, parse_seconds, path_id, repeated_id
+from asr.corpus.layouts.reading import (
+    Reading,
+    check_span,
+    exists,
+    parse_seconds,
+    path_id,
+    repeated_id,
+)
 from asr.corpus.layouts.rows import Row
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError
+from asr.support.wording import name_some
 
 
 def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
@@ -31,6 +39,11 @@ def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
 def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utterance]:
     """The utterances that the `rows` of the manifest at `path` describe."""
     utterances = []
+    if ignored := reading.ignored_columns:
+        hints = [f"; is '{name}' meant to be '{near}'?" for name, near in ignored.items() if near]
+        reading.warnings.append(
+            f"{path}: ignored the columns {name_some(ignored, 12)}{''.join(hints)}"
+        )
     for key, (where, cells) in identify_rows(rows, reading).items():
         with reading.noting():
             # Common Voice keeps its recordings in "clips".
@@ -39,6 +52,10 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
             audio = replace(
                 reading.source(file, seconds=_whole_length(where, cells)), start=start, end=end
             )
+            if not exists(file) and (folder := reading.find_below(cells["audio"], path.parent)):
+                below = folder.relative_to(path.parent.absolute())
+                remedy = f"the folder '{below}' has one of that name, so correct the paths"
+                audio = replace(audio, problem=f"{where}: {file}: no such audio file; {remedy}")
             if "channel" in cells and reading.channel is None:
                 audio = replace(audio, channel=_channel(where, cells["channel"]))
             words = parse_words(cells["text"], where) if "text" in cells else None

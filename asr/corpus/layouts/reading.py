@@ -1,5 +1,6 @@
 """What the readers of every corpus layout share: options, paths and a list of problems."""
 
+import logging
 import math
 import os
 import unicodedata
@@ -24,6 +25,8 @@ _SUFFIXES = (
 )
 AUDIO_SUFFIXES = (*_SUFFIXES.split(), *ENDINGS)
 
+_FOLDERS_SEARCHED = 200  # for a recording that is missing
+
 # An ID, mapped to the place of its line and to the rest of that line.
 KeyedLines = dict[str, tuple[str, str]]
 
@@ -38,8 +41,11 @@ class Reading:
     raw: str | None = None
     allow_commands: bool = False
     problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    ignored_columns: dict[str, str | None] = field(default_factory=dict)  # and what each is near
     _run: str = field(default_factory=lambda: uuid.uuid4().hex)
     _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict)
+    _below: dict[Path, list[Path]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.raw is not None:
@@ -63,6 +69,10 @@ class Reading:
             more = len(self.problems) - 1
             others = f" (and {more} more, which 'asr check' lists)" if more else ""
             raise DataError(self.problems[0] + others)
+
+    def give_warnings(self) -> None:
+        for warning in self.warnings:
+            logging.getLogger(__name__).warning("%s", warning)
 
     def source(self, path: Path, **listed: Any) -> AudioSource:
         """The recording at `path`, to be read with these options. `listed` is of its `Listing`."""
@@ -88,6 +98,23 @@ class Reading:
                 return found
         return Path(written) if PureWindowsPath(written).drive else candidates[0]
 
+    def find_below(self, written: str, folder: Path) -> Path | None:
+        """The nearest folder under `folder` that has the file that a manifest names, if any."""
+        name = PureWindowsPath(written).name
+        level, seen = [folder.absolute()], 0
+        while level and seen < _FOLDERS_SEARCHED:
+            level = [sub for each in level for sub in self._subfolders(each)][:_FOLDERS_SEARCHED]
+            seen += len(level)
+            if found := next((each for each in level if _fold(name) in self._listing(each)), None):
+                return found
+        return None
+
+    def _subfolders(self, folder: Path) -> list[Path]:
+        if folder not in self._below:
+            _, names, _ = next(os.walk(folder), ("", [], []))
+            self._below[folder] = [folder / name for name in sorted(names) if name[0] != "."]
+        return self._below[folder]
+
     def _match_loosely(self, path: Path) -> Path | None:
         found = Path(path.anchor)
         for part in path.parts[1:]:
@@ -106,6 +133,17 @@ class Reading:
             except OSError:
                 pass  # the file is then reported as missing
         return self._listings[folder]
+
+
+@contextmanager
+def suggesting_check() -> Iterator[None]:
+    """Add to an error about a corpus that a command lists them all."""
+    try:
+        yield
+    except DataError as error:
+        if "asr check" in str(error):
+            raise
+        raise DataError(f"{error} ('asr check' lists every problem of a corpus)") from None
 
 
 def exists(path: Path) -> bool:

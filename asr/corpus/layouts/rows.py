@@ -5,6 +5,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,8 @@ _COLUMNS = {
     "take": "take",
 }
 _DELIMITERS = "\t,;|"
+# How pandas, spreadsheets and people write an empty cell. NA and null are words in some languages.
+_EMPTY = frozenset({"NaN", "nan", "NAN", "n/a", "N/A", "N/a", "#N/A", "<NA>"})
 _TITLE_LINES = 50
 _NOTES = ("# ", "```")
 
@@ -67,6 +70,14 @@ def _find_columns(header: list[str]) -> dict[str, int]:
     return columns
 
 
+def _note_ignored(header: list[str], columns: dict[str, int], reading: Reading) -> None:
+    for at, name in enumerate(header):
+        is_index = not name or name.startswith("Unnamed: ")  # as pandas writes one
+        if not (is_index or at in columns.values() or name in reading.ignored_columns):
+            near = get_close_matches(_plain(name), _COLUMNS.keys() - columns.keys(), 1, 0.7)
+            reading.ignored_columns[name] = near[0] if near else None
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -97,6 +108,7 @@ def _table_rows(
     if header_line:  # untrimmed, since a tab at its start is an empty column
         header = _cells(text.split("\n", header_line)[header_line - 1], delimiter)
     columns = _find_columns(header)
+    _note_ignored(header, columns, reading)
     rows = []
     for number, cells in _records(text, header_line, delimiter):
         where = f"{path}:{number}"
@@ -111,7 +123,7 @@ def _table_rows(
                 f"put quotation marks round a cell that holds {delimiter!r}"
             )
         else:
-            cells += [""] * len(header)
+            cells = ["" if cell in _EMPTY else cell for cell in cells] + [""] * len(header)
             rows.append((where, {name: cells[at] for name, at in columns.items() if cells[at]}))
     return rows
 
@@ -142,7 +154,7 @@ def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
         try:
             record, position = decoder.raw_decode(text, start)
             with reading.noting():
-                rows.append((where, _json_cells(record, where)))
+                rows.append((where, _json_cells(record, where, reading)))
         except (json.JSONDecodeError, RecursionError) as error:
             cause = getattr(error, "msg", "nested too deeply")
             reading.problems.append(
@@ -154,16 +166,22 @@ def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
     return rows
 
 
-def _json_cells(record: Any, where: str) -> dict[str, str]:
+def _json_cells(record: Any, where: str, reading: Reading) -> dict[str, str]:
     if not isinstance(record, dict):
         raise DataError(f'{where}: not an object; write {{"audio_filepath": ..., "text": ...}}')
     keys, cells = list(record), {}
-    for column, at in _find_columns(keys).items():
+    columns = _find_columns(keys)
+    _note_ignored(keys, columns, reading)
+    for column, at in columns.items():
         value = record[keys[at]]
         if column == "text" and isinstance(value, list) and all(type(w) is str for w in value):
             value = " ".join(value)
         if not isinstance(value, str | None):
             raise DataError(f"{where}: '{keys[at]}' should be text or a number; correct it")
-        if value is not None and (value.strip() or column == "text"):
+        if (
+            value is not None
+            and value.strip() not in _EMPTY
+            and (value.strip() or column == "text")
+        ):
             cells[column] = value.strip()
     return cells

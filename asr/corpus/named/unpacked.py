@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.layouts.detection import read_layout
 from asr.corpus.layouts.kaldi import read_kaldi
 from asr.corpus.layouts.reading import Reading, named_as_audio
 from asr.corpus.utterance import Utterance
@@ -88,9 +88,16 @@ def _read_speechocean(folder: Path) -> list[Utterance]:
     return utterances
 
 
+def _read_listing(path: Path) -> list[Utterance]:
+    """A publisher's manifest, whose other columns are no mistake."""
+    utterances = read_layout(path, reading := Reading())
+    reading.raise_problems()
+    return utterances
+
+
 def _read_common_voice(folder: Path) -> list[Utterance]:
     listing = folder / "validated.tsv"
-    spoken = read_corpus(listing) if listing.is_file() else []
+    spoken = _read_listing(listing) if listing.is_file() else []
     return [replace(each, tags={"part": "train"}) for each in spoken]
 
 
@@ -114,7 +121,7 @@ def _read_spoken_numbers(folder: Path) -> list[Utterance]:
         replace(each, id=f"{each.speaker}-{path.stem}", tags={"part": "test", "group": path.stem})
         for path in listings
         if path.is_file()
-        for each in read_corpus(path)
+        for each in _read_listing(path)
     ]
 
 

@@ -1,0 +1,107 @@
+"""`asr.score`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from asr.corpus.utterance import Utterance
+from asr.corpus.words import parse_words
+from asr.exchange.transcripts import Transcripts, comparable, digits_alone
+from asr.recognizer.result import Result
+from asr.scoring.errors import count_errors
+from asr.support.errors import ConfigError, DataError
+
+Transcript = Utterance | Result | str
+Side = Transcript | Iterable[Transcript] | Mapping[Any, Transcript]
+
+
+@dataclass(frozen=True)
+class Score:
+    """What `score` counts. Rates are fractions.
+
+    Attributes
+    ----------
+    errors : int
+        The sum of `substitutions`, `deletions` and `insertions`.
+    words, strings : int
+        Of the references.
+    correct_strings : int
+    word_error, string_accuracy : float
+        `errors` over `words`, and `correct_strings` over `strings`.
+
+    Examples
+    --------
+    >>> asr.score("four one five", "four five").deletions
+    1
+    """
+
+    errors: int
+    words: int
+    substitutions: int
+    deletions: int
+    insertions: int
+    word_error: float
+    strings: int
+    correct_strings: int
+    string_accuracy: float
+
+
+def score(references: Side, results: Side, *, digits: bool = False) -> Score:
+    """Count the errors of recognised strings, as ``asr score`` does.
+
+    Where either of a pair has numerals, they are compared as digits: 0 equals both zero and oh.
+
+    Parameters
+    ----------
+    references, results : Utterance, Result or str, or a list or a mapping of them
+        What was said, and what was heard. Lists are paired in order. Two mappings are paired by
+        key, and a reference that has no result counts as deletions.
+    digits : bool
+        Count digits alone, so that "twenty three" equals 23.
+
+    Returns
+    -------
+    Score
+
+    Examples
+    --------
+    >>> import asr
+    >>> found = asr.score(["4155550123", "one two"], [asr.load().decode("call.wav"), "one"])
+    >>> found.errors, found.words, found.string_accuracy
+    (1, 12, 0.5)
+    """
+    if isinstance(references, Mapping) != isinstance(results, Mapping):
+        raise ConfigError("give the references and the results both as lists, or both as mappings")
+    said, heard = (
+        _transcripts(references, "references", digits),
+        _transcripts(results, "results", digits),
+    )
+    if not isinstance(references, Mapping) and len(said) != len(heard):
+        raise ConfigError(f"{len(said)} references but {len(heard)} results; give one for each")
+    if not said:
+        raise ConfigError("there are no references to score against")
+    if extra := next((key for key in heard if key not in said), None):
+        raise ConfigError(f"the result '{extra}' has no reference; use the same keys for both")
+    sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
+    counts = count_errors(*comparable(*sides))
+    return Score(*(getattr(counts, field.name) for field in fields(Score)))
+
+
+def _transcripts(side: Any, name: str, digits: bool) -> Transcripts:
+    if not isinstance(side, Mapping):
+        is_one = isinstance(side, Transcript) or not isinstance(side, Iterable)
+        side = dict(enumerate([side] if is_one else side))
+    return {str(key): _words(each, f"{name}[{key!r}]", digits) for key, each in side.items()}
+
+
+def _words(transcript: object, where: str, digits: bool) -> tuple[str, ...]:
+    if isinstance(transcript, Utterance):
+        if transcript.words is None:
+            raise DataError(f"{where}: '{transcript.id}' has no transcript; give it one")
+        return transcript.words
+    if isinstance(transcript, Result):
+        transcript = transcript.digits if digits else transcript.text
+    if not isinstance(transcript, str):
+        kind = type(transcript).__name__
+        raise ConfigError(f"{where}: give an Utterance, a Result or text in quotes, not {kind}")
+    return parse_words(transcript, where)
