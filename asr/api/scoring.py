@@ -54,8 +54,8 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
     Parameters
     ----------
     references, results : Utterance, Result or str, or a list or a mapping of them
-        What was said, and what was heard. Lists are paired in order. Two mappings are paired by
-        key, and a reference that has no result counts as deletions.
+        What was said, and what was heard. Lists are paired in order. Two mappings, or columns of
+        pandas, are paired by key, and a reference that has no result counts as deletions.
     digits : bool
         Count digits alone, so that "twenty three" equals 23.
 
@@ -70,14 +70,20 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
     >>> found.errors, found.words, found.string_accuracy
     (1, 12, 0.5)
     """
-    if isinstance(references, Mapping) != isinstance(results, Mapping):
+    is_keyed = hasattr(references, "items") and hasattr(results, "items")
+    if not is_keyed and (isinstance(references, Mapping) or isinstance(results, Mapping)):
         raise ConfigError("give the references and the results both as lists, or both as mappings")
+    references = _entries(references, "references", is_keyed)
+    results = _entries(results, "results", is_keyed)
     said, heard = (
         _transcripts(references, "references", digits),
         _transcripts(results, "results", digits),
     )
-    if not isinstance(references, Mapping) and len(said) != len(heard):
+    if not is_keyed and len(said) != len(heard):
         raise ConfigError(f"{len(said)} references but {len(heard)} results; give one for each")
+    for one, other in () if is_keyed else zip(references, results, strict=True):
+        if isinstance(one, Utterance) and isinstance(other, Utterance) and one.id != other.id:
+            raise ConfigError(f"'{one.id}' is paired with '{other.id}'; put both in one order")
     if not said:
         raise ConfigError("there are no references to score against")
     if extra := next((key for key in heard if key not in said), None):
@@ -87,10 +93,18 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
     return Score(*(getattr(counts, field.name) for field in fields(Score)))
 
 
+def _entries(side: Any, name: str, is_keyed: bool) -> list[Any] | Mapping[Any, Any]:
+    if isinstance(side, set | frozenset) or hasattr(side, "columns"):
+        raise ConfigError(f"the {name} are a {type(side).__name__}; give a list, or one column")
+    if is_keyed:  # a mapping, or a column of pandas with its index
+        if len(keyed := dict(side.items())) < len(side):
+            raise ConfigError(f"the index of the {name} repeats; give a list")
+        return keyed
+    return [side] if isinstance(side, Transcript) or not isinstance(side, Iterable) else list(side)
+
+
 def _transcripts(side: Any, name: str, digits: bool) -> Transcripts:
-    if not isinstance(side, Mapping):
-        is_one = isinstance(side, Transcript) or not isinstance(side, Iterable)
-        side = dict(enumerate([side] if is_one else side))
+    side = side if isinstance(side, Mapping) else dict(enumerate(side))
     return {str(key): _words(each, f"{name}[{key!r}]", digits) for key, each in side.items()}
 
 

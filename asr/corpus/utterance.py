@@ -1,7 +1,6 @@
 """The record that every corpus is a list of."""
 
 import io
-import math
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.audio.source import AudioSource, to_mono
-from asr.corpus.words import parse_words
+from asr.corpus.words import EMPTY_CELLS, parse_words
 from asr.support.errors import ConfigError
 
 
@@ -57,8 +56,10 @@ class Utterance:
             audio = AudioSource(Path(audio))
         elif not isinstance(audio, AudioSource):
             audio = _in_memory(audio, id)
-        # pandas has NaN for an empty cell.
-        words, speaker = None if _is_nan(words) else words, None if _is_nan(speaker) else speaker
+        if not isinstance(words, tuple) and str(words) in EMPTY_CELLS:
+            words = None
+        if not isinstance(speaker, str) and str(speaker) in EMPTY_CELLS:  # Nan is also a name
+            speaker = None
         if isinstance(words, str):
             words = parse_words(words, id)
         elif isinstance(words, Iterable):
@@ -69,10 +70,6 @@ class Utterance:
 
     def __hash__(self) -> int:
         return hash((self.id, self.audio))
-
-
-def _is_nan(value: object) -> bool:
-    return isinstance(value, float) and math.isnan(value)
 
 
 def _in_memory(audio: object, id: str) -> AudioSource:

@@ -9,6 +9,9 @@ from urllib.parse import quote
 from asr.corpus.numerals import infer_numerals
 from asr.support.errors import DataError
 
+# How pandas, spreadsheets and people write an empty cell. NA and null are words in some languages.
+EMPTY_CELLS = frozenset({"NaN", "nan", "NAN", "n/a", "N/A", "N/a", "#N/A", "<NA>"})
+
 _MARKERS = {"<s>", "</s>", "<sil>"}
 # Terminal colours, control characters that are not white space, and marks of text direction.
 _INVISIBLE = re.compile(

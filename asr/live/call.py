@@ -47,7 +47,7 @@ class Call:
 
     @property
     def bytes_a_second(self) -> int:
-        layout = self.listener.reader.layout or self.settings.layout
+        layout = self.listener.layout
         size = SAMPLE_BYTES.get(layout["subtype"], 1) * layout["channels"]
         return size * int(layout["samplerate"])
 
@@ -63,14 +63,15 @@ class Call:
         if settings != self.settings:
             self._request = settings.request(self._recognizer.vocabulary, self._served)
             self._recognizer.check(self._request)
+            is_new = settings.layout != self.settings.layout
             self.settings = settings
-            yield from self.restart()
+            yield from self.restart(settings.layout if is_new else None)
 
-    def restart(self) -> Iterator[Task]:
-        """End any string that is under way. Audio may follow, with a header or without."""
+    def restart(self, layout: dict[str, Any] | None = None) -> Iterator[Task]:
+        """End any string that is under way. Audio may follow as before, or in a new `layout`."""
         yield from self.listener.finish()
         self._ended += self.listener.take()
-        asked = self.settings.layout, self._request, self.settings.pause
+        asked = layout or self.listener.layout, self._request, self.settings.pause
         self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
 
     def reply(self) -> Reply:

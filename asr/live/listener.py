@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from asr.audio.containers.signatures import WAV
 from asr.live.pcm import PcmReader
 from asr.recognizer.base import Recognizer
 from asr.recognizer.online.base import Ended, Task
@@ -40,19 +39,23 @@ class Listener:
     ) -> None:
         recognizer.check(request)
         self._recognizer, self._request, self._pause = recognizer, request, pause
-        self.reader, self.seconds = PcmReader(layout, _NAME), seconds
+        self._reader, self.seconds = PcmReader(layout, _NAME), seconds
         self._ended: list[Ended] = []
         self._start(layout["samplerate"])
 
+    @property
+    def layout(self) -> dict[str, Any]:
+        """As it was given, or as the last WAV header had it."""
+        assert self._reader.layout is not None
+        return self._reader.layout
+
     def hear_bytes(self, data: bytes, last: bool = False) -> Iterator[Task]:
-        if self.reader.has_begun and WAV.signature.match(data):  # another file
-            self.reader = PcmReader(None, _NAME)
-        samples = self.reader.feed(data, last)
-        if self.reader.layout and self.reader.layout["samplerate"] != self._rate:
-            yield from self.decoder.feed(_NOTHING, True)
-            self._ended = self.take()
-            self._start(self.reader.layout["samplerate"])
-        yield from self.hear(samples)
+        for samples in self._reader.feed(data, last):
+            if self.layout["samplerate"] != self._rate:
+                yield from self.decoder.feed(_NOTHING, True)
+                self._ended = self.take()
+                self._start(self.layout["samplerate"])
+            yield from self.hear(samples)
 
     def hear(self, samples: Array) -> Iterator[Task]:
         """Take mono float32 samples."""

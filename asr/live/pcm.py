@@ -1,7 +1,9 @@
 """Bytes that arrive in any pieces, as samples. A WAV header is obeyed, and other formats named."""
 
 import io
+import re
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,68 +27,103 @@ PCM16 = {"format": "RAW", "subtype": "PCM_16", "endian": "LITTLE", "channels": 1
 
 _SIGNATURE_BYTES, _HEADER_BYTES = 12, 1 << 20
 _RATES = range(4000, 384_001)
-_NOTHING = np.empty(0, np.float32)
+_METADATA = re.compile(rb"LIST|id3 |ID3 |cue |smpl|bext|iXML|_PMX|PEAK|JUNK|fact")
+_ENDLESS = 1 << 62
 
 
 class PcmReader:
     """`layout` is soundfile's for audio without a header, or None if that is not expected.
 
-    It is replaced by that of a WAV header, whatever length that states. `name` is for errors.
+    A WAV header replaces it, at the start of the bytes, of a piece, or of what follows a WAV file.
+    If other bytes follow one, it understated its length. `name` is for errors.
     """
 
     def __init__(
         self, layout: dict[str, Any] | None, name: str, channel: int | None = None
     ) -> None:
         self.layout, self._name, self._channel = layout, name, channel
-        self.has_begun = False  # until then, the layout may be about to change
         self._pending = bytearray()
+        self._audio_bytes, self._skipped_bytes = 0, 0  # still to come, before the next header
         self._head: bytes | None = b""  # kept, since MP3 is known only by its third frame
 
-    def feed(self, data: bytes, last: bool = False) -> Array:
-        """The mono float32 samples that `data` completes."""
+    def feed(self, data: bytes, last: bool = False) -> Iterator[Array]:
+        """The mono float32 samples that `data` completes, each run at the rate of `layout` then."""
+        if WAV.signature.match(data):
+            self._pending, self._audio_bytes, self._skipped_bytes = bytearray(), 0, 0
         self._pending += data
-        if not self.has_begun:
-            if not self._begin(last):
-                return _NOTHING
-            data = bytes(self._pending)
-        if self._head is not None:
-            self._refuse_container(self._head + data[:HEAD_BYTES])
+        while True:
+            self._skipped_bytes -= len(self._take(self._skipped_bytes))
+            if not self._audio_bytes:
+                if not (self._pending and self._read_header(last)):
+                    return
+                continue
+            layout = self._checked_layout()
+            frame = SAMPLE_BYTES[layout["subtype"]] * layout["channels"]
+            if self._audio_bytes < frame:  # it ends inside one
+                self._skipped_bytes, self._audio_bytes = self._audio_bytes, 0
+                continue
+            whole = self._take(min(len(self._pending), self._audio_bytes) // frame * frame)
+            if not whole:
+                return
+            self._audio_bytes -= len(whole)
+            if self._head is not None:
+                self._refuse_container(self._head + whole[:HEAD_BYTES])
+            yield self._samples(whole, layout)
+
+    def _take(self, count: int) -> bytes:
+        taken = bytes(self._pending[:count])
+        del self._pending[:count]
+        return taken
+
+    def _checked_layout(self) -> dict[str, Any]:
         layout = self.layout
+        if layout is None:
+            self._refuse_container(bytes(self._pending))
         if layout is None or layout["subtype"] not in SAMPLE_BYTES:
             found = f"WAV with {layout['subtype']}" if layout and self._head is None else None
             raise self._not_pcm(found)
         check_channel(self._channel or 0, layout["channels"], self._name)
-        frame = SAMPLE_BYTES[layout["subtype"]] * layout["channels"]
-        whole = bytes(self._pending[: len(self._pending) // frame * frame])
-        del self._pending[: len(whole)]
-        if not whole or layout.items() >= PCM16.items():
-            return np.frombuffer(whole, "<i2") * PCM16_STEP
+        return layout
+
+    def _samples(self, data: bytes, layout: dict[str, Any]) -> Array:
+        if layout.items() >= PCM16.items():
+            return np.frombuffer(data, "<i2") * PCM16_STEP
         described = layout | {"samplerate": 1}  # which may be a fraction, and does not matter here
-        block, _ = soundfile.read(io.BytesIO(whole), dtype="float32", always_2d=True, **described)
+        block, _ = soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, **described)
         return block.mean(axis=1) if self._channel is None else block[:, self._channel]
 
-    def _begin(self, last: bool) -> bool:
-        """Take any header off the pending bytes. Says whether enough have come to tell."""
-        if not WAV.signature.match(self._pending):
-            self.has_begun = last or len(self._pending) >= _SIGNATURE_BYTES
-            return self.has_begun
+    def _read_header(self, last: bool) -> bool:
+        """Find what the pending bytes start with. Says whether enough have come to tell."""
+        pending = self._pending
+        if len(pending) <= _SIGNATURE_BYTES and not last:
+            return False
+        padding = int(pending[0] == 0)  # after a chunk of odd length
+        if WAV.signature.match(pending, padding):
+            self._take(padding)
+            return self._read_wav_header(last)
+        if self._head is None and _METADATA.match(pending, padding):
+            self._skipped_bytes = padding + 8 + _chunk_size(pending[padding:][:8])
+        else:
+            self._audio_bytes = _ENDLESS
+        return True
+
+    def _read_wav_header(self, last: bool) -> bool:
         start = _SIGNATURE_BYTES
         while len(chunk := self._pending[start : start + 8]) == 8 and chunk[:4] != b"data":
-            size = int.from_bytes(chunk[4:], "little")
-            start += 8 + max(size + size % 2, _HEADER_BYTES * (chunk[0] < ord(" ")))
+            size = _chunk_size(chunk) if chunk[:4].isascii() and chunk[0] else _HEADER_BYTES
+            start += 8 + size + size % 2
         if len(chunk) < 8 and start < _HEADER_BYTES and not last:
             return False
-        header = bytes(self._pending[:start]) + b"data" + struct.pack("<I", 512) + bytes(512)
+        header = self._take(start) + b"data" + struct.pack("<I", 512) + bytes(512)
         try:
-            about = soundfile.info(io.BytesIO(header)) if len(chunk) == 8 else None
+            about = soundfile.info(io.BytesIO(header)) if len(self._take(8)) == 8 else None
         except soundfile.LibsndfileError:
             about = None
         if about is None or about.samplerate not in _RATES:
             raise DataError(f"{self._name}: its WAV header is damaged, or is not of PCM")
         described = {"channels": about.channels, "subtype": about.subtype}
         self.layout = PCM16 | described | {"samplerate": about.samplerate}
-        del self._pending[: start + 8]
-        self.has_begun, self._head = True, None
+        self._audio_bytes, self._head = _chunk_size(chunk) or _ENDLESS, None
         return True
 
     def _refuse_container(self, head: bytes) -> None:
@@ -103,3 +140,7 @@ class PcmReader:
             + ("" if found or self.layout else "give --raw s16le:8000 or the like, or ")
             + "convert it with 'ffmpeg -i INPUT -f wav -'"
         )
+
+
+def _chunk_size(start: bytearray) -> int:
+    return int.from_bytes(start[4:8], "little")

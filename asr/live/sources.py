@@ -60,15 +60,18 @@ def _recorded(stream: Any, size: int) -> Iterator[Array]:
 def piped(pipe: io.BufferedReader, raw: str | None, channel: int | None) -> LiveAudio:
     """WAV, whatever length its header states, or else headerless audio as `raw` describes it."""
     reader = PcmReader(parse_raw(raw) if raw else None, _PIPE, channel)
-    if not pipe.peek(1):
-        raise DataError(f"{_PIPE}: ended without any audio; check the program that feeds it")
     pieces = _decoded(pipe, reader)
-    first = next(samples for samples in pieces if reader.has_begun)
-    assert reader.layout is not None
+    if (first := next(pieces, None)) is None or reader.layout is None:
+        raise DataError(f"{_PIPE}: ended without any audio; check the program that feeds it")
     return LiveAudio(reader.layout["samplerate"], chain([first], pieces))
 
 
 def _decoded(pipe: io.BufferedReader, reader: PcmReader) -> Iterator[Array]:
-    while more := pipe.read1(1 << 16):  # whatever has arrived, without waiting for more
-        yield reader.feed(more)
-    yield reader.feed(b"", last=True)
+    rates, more = set(), b"?"
+    while more:
+        more = pipe.read1(1 << 16)  # whatever has arrived, without waiting for more
+        for samples in reader.feed(more, last=not more):
+            rates.add(reader.layout and reader.layout["samplerate"])
+            if len(rates) > 1:
+                raise DataError(f"{_PIPE}: a second WAV file has another rate; pipe one at a time")
+            yield samples

@@ -65,11 +65,14 @@ def dropout_cue(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float
     return float(lost * (1 + room_noise) / (1 + room_noise + 2 * others))
 
 
-def restart_place(words: Sequence[Word]) -> int:
-    """Where the speaker seems to have broken off and begun the string again, or else 0."""
+def restart_place(words: Sequence[Word], least: int = _RESTART_WORDS) -> int:
+    """Where the speaker seems to have broken off and begun the string again, or else 0.
+
+    The second attempt has at `least` so many words.
+    """
     texts = [word.text for word in words]
-    for place in range(len(words) - _RESTART_WORDS, 1, -1):
-        count = min(place, _RESTART_WORDS)
+    for place in range(len(words) - least, 1, -1):
+        count = min(place, len(words) - place, _RESTART_WORDS)
         has_gap = words[place].start - words[place - 1].end >= _RESTART_SECONDS
         if has_gap and texts[place : place + count] == texts[:count]:
             return place

@@ -17,8 +17,9 @@ from asr.search.graph import Graph
 from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
 from asr.support.arrays import Array
 
-# A caller who has a digit still to say seldom leaves more than this between those of a group.
-_NOTHING_MORE_SECONDS, _UNFINISHED_SECONDS = 0.35, 2.5
+_UNFINISHED_SECONDS = 2.5
+# A caller who leaves gaps between digits may have one more to say after as long a gap.
+_TIMES_THE_GAP, _LONGEST_GAP_SECONDS = 1.5, 1.0
 # "Um" is about as loud as the words, and an echo or a breath is not. In dB, and frames of 10 ms.
 _BELOW_WORDS_DB, _ABOVE_NOISE_DB = 15.0, 10.0
 _SOUND_FRAMES, _LEVEL_FRAMES = 5, 200
@@ -33,10 +34,10 @@ class EndpointRule(NamedTuple):
     unfinished: float
 
     @classmethod
-    def of(cls, pause: float) -> Self:
-        return cls(min(pause, _NOTHING_MORE_SECONDS), pause, max(pause, _UNFINISHED_SECONDS))
+    def of(cls, nothing_more: float, pause: float) -> Self:
+        return cls(min(pause, nothing_more), pause, max(pause, _UNFINISHED_SECONDS))
 
-    def wait(self, grammar: Grammar, digits: Sequence[int]) -> float:
+    def wait(self, grammar: Grammar, digits: Sequence[int], usual_gap: float = 0) -> float:
         """`grammar` is over digits. One that it forbids is taken to be any other, misheard."""
         leaving, states = grammar.leaving, {0}
         for digit in digits:
@@ -46,15 +47,17 @@ class EndpointRule(NamedTuple):
             return self.more
         if states.isdisjoint(grammar.finals):
             return self.unfinished
-        return self.nothing_more if states.isdisjoint(leaving) else self.more
+        if not states.isdisjoint(leaving):
+            return self.more
+        return max(self.nothing_more, min(_TIMES_THE_GAP * usual_gap, _LONGEST_GAP_SECONDS))
 
 
 class Endpointer:
     """A trellis of at most `room` frames. `said` is (n, 3): each word of the leading path, or OTHER
     for other speech, with its first frame and its end.
 
-    `wait` gives the frames of silence that end a string after what is `said`, and is never under
-    `shortest`. Each frame is judged, so the end does not depend on how many come at once.
+    No silence of under `shortest` frames ends a string. Each frame is judged, so the end does not
+    depend on how many come at once.
     """
 
     def __init__(
@@ -62,18 +65,20 @@ class Endpointer:
         graph: Graph,
         transitions: Transitions,
         state_words: Array,
-        wait: Callable[[Array], float],
         shortest: float,
         room: int,
     ) -> None:
         check_memory(room, 8 * len(graph.final))
         self.frames, self.said = 0, np.empty((0, 3), np.int64)
         self._search = graph, start_trellis(graph, *transitions, room), state_words
-        self._levels, self._wait, self._shortest = np.empty(room), wait, shortest
+        self._levels, self._shortest = np.empty(room), shortest
         self._judged, self._needed = -1, 0.0
 
-    def advance(self, likelihoods: Array, levels: Array) -> bool:
-        """Take (frames, states), and levels in dB, until the string ends. Says whether it has."""
+    def advance(self, likelihoods: Array, levels: Array, wait: Callable[[Array], float]) -> bool:
+        """Take (frames, states), and levels in dB, until the string ends. Says whether it has.
+
+        `wait` gives the frames of silence that end it, after what has been `said`.
+        """
         first, self.frames = self.frames, self.frames + len(levels)
         if not len(levels):
             return False
@@ -84,7 +89,7 @@ class Endpointer:
                 continue
             if version != self._judged:
                 self._judged = version
-                self._needed = self._wait(_said(*self._search, cell, entered, first + row + 1))
+                self._needed = wait(_said(*self._search, cell, entered, first + row + 1))
             if silence >= self._needed:
                 self.frames = first + row + 1
                 self.said = _said(*self._search, cell, entered, self.frames)

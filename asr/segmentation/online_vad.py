@@ -12,6 +12,7 @@ from asr.support.arrays import Array
 _MEMORY_BLOCKS = 60  # of quiet, kept to say how quiet the line is
 _MOST_BLOCKS = round(limits.LIVE_STRING_SECONDS / BLOCK_SECONDS)
 _DIGITAL_SILENCE_DB = -150
+_HOLD_BLOCKS, _AS_LOUD_DB = 40, 12
 
 
 class Segment(NamedTuple):
@@ -86,7 +87,12 @@ class OnlineVad:
         peak = max(
             sounding.max(), self._earlier_peak if self._peak_age < _MEMORY_BLOCKS else -np.inf
         )
-        return np.flatnonzero(levels > loud_threshold(sounding.min(), peak))
+        loud = np.flatnonzero(levels > loud_threshold(sounding.min(), peak))
+        # A noise that began after the line's quietest moment must not hold a segment open.
+        floor = levels[-_HOLD_BLOCKS:].min()
+        strong = np.flatnonzero(levels > sounding.max() - _AS_LOUD_DB)[-1]
+        holds = (levels[loud] > floor + ABOVE_FLOOR_DB) & (loud <= strong + _HOLD_BLOCKS)
+        return loud[: 1 + np.flatnonzero(holds).max(initial=0)]
 
     def _drop(self, count: int) -> None:
         del self._blocks[:count], self._levels[:count]

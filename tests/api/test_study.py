@@ -37,6 +37,8 @@ def test_utterances_and_results_are_paired_in_order(toy_data, toy_model):
         (["one", "two"], ["one"], "2 references but 1 results"),
         ({"a": "one"}, {"b": "one"}, "'b' has no reference"),
         ({"a": "one"}, ["one"], "both as lists"),
+        ({"one", "two"}, ["one", "two"], "a set"),
+        (asr.Utterance("a", "a.wav", "one"), asr.Utterance("b", "b.wav", "one"), "paired with"),
         ([], [], "no references"),
         ([123], ["123"], r"references\[0\].*not int"),
         (asr.Utterance("a", "a.wav"), "one", "no transcript"),
@@ -45,6 +47,16 @@ def test_utterances_and_results_are_paired_in_order(toy_data, toy_model):
 def test_what_cannot_be_scored_is_named(references, results, cause):
     with pytest.raises(asr.AsrError, match=cause):
         asr.score(references, results)
+
+
+def test_columns_of_pandas_are_paired_by_their_index():
+    pandas = pytest.importorskip("pandas", reason="needs the extra 'dev'")
+    frame = pandas.DataFrame({"text": ["one", "two"]})
+    assert asr.score(frame.text, frame.text[::-1]).errors == 0
+    assert asr.score(frame.text[::-1], ["one", "two"]).errors == 2
+    with pytest.raises(asr.ConfigError, match="one column"):
+        asr.score(frame, frame)
+    assert asr.Utterance("a", "a.wav", pandas.NA).words is None
 
 
 def test_samples_in_memory_train_the_model_that_their_files_do(toy_data, toy_model):

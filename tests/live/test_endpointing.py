@@ -1,5 +1,8 @@
 """Where a string ends, for both kinds of online decoder."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
@@ -7,6 +10,7 @@ from asr.recognizer.request import Request
 from asr.recognizer.result import Word
 from asr.recognizer.string_cues import restart_place
 from asr.search.endpointing import EndpointRule
+from asr.segmentation.online_vad import OnlineVad
 from tests.live.test_stream import NUMBER, cut, streamed
 from tests.toy_speech import RATE, say
 
@@ -38,9 +42,15 @@ def said(bundled, call):
     ],
 )
 def test_the_grammar_says_how_long_to_wait(asked, digits, wait):
-    rule = EndpointRule.of(1.0)
+    rule = EndpointRule.of(0.35, 1.0)
     assert rule.wait(asked.over_digits(), digits) == getattr(rule, wait)
-    assert rule == (0.35, 1.0, 2.5) and EndpointRule.of(4).unfinished == 4
+    assert rule == (0.35, 1.0, 2.5) and EndpointRule.of(0.35, 4).unfinished == 4
+
+
+def test_a_caller_who_leaves_gaps_is_given_time_for_a_digit_too_many(bundled, said):
+    audio = [said(n, n + 1, 0.5) for n in range(10)]
+    (result,) = streamed(bundled, audio, 16000, length=9)
+    assert result.confidence < 0.5
 
 
 def test_the_pause_is_a_setting(bundled, said):
@@ -74,6 +84,12 @@ def test_a_fresh_start_gives_no_sure_number_but_the_second(bundled, said, length
     assert result.text == NUMBER or result.confidence <= 0.5
 
 
+def test_two_words_of_a_fresh_start_do_not_complete_the_first_attempt(bundled, said):
+    audio = [said(0, 8, 0.6), said(0, 2, 0.6), said(2, 10, 3)]
+    (result,) = streamed(bundled, audio, 16000, length=10)
+    assert result.text == NUMBER or result.confidence <= 0.5
+
+
 @pytest.mark.parametrize(
     ("digits", "place"),
     [("683 6833075", 3), ("68 6833", 2), ("6831 683 3075", 4), ("6836833075", 0), ("12 12", 0)],
@@ -93,3 +109,27 @@ def test_a_model_that_decodes_at_pauses_waits_for_the_length(toy_model):
     assert result.text == "one two three zero" and stream.partial == ""
     (whole,) = streamed(toy_model, cut(np.concatenate(parts), [333] * 20), RATE, pause=2)
     assert whole.text == result.text
+
+
+@pytest.mark.parametrize("swell", [0, 0.8])
+def test_noise_that_begins_after_a_quiet_start_does_not_hold_a_segment_open(swell):
+    rng, seconds = np.random.default_rng(0), np.arange(20 * RATE) / RATE
+    noise = 0.01 * rng.standard_normal(len(seconds)) * (1 + swell * np.sin(20 * seconds))
+    noise[: RATE // 5] /= 1000
+    noise[RATE : 3 * RATE] += 0.1 * rng.standard_normal(2 * RATE)
+    silences = [
+        silence for silence, _ in OnlineVad(RATE).feed(np.float32(noise[: 6 * RATE]), False)
+    ]
+    assert silences[-1] >= 0.9
+
+
+def test_a_stream_is_freed_without_the_garbage_collector(bundled, call):
+    stream = bundled.stream(8000)
+    stream.feed(call[8000])
+    decoder = weakref.ref(stream._listener.decoder)
+    gc.disable()
+    try:
+        del stream
+        assert decoder() is None
+    finally:
+        gc.enable()

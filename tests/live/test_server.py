@@ -260,6 +260,28 @@ def test_a_wav_header_gives_the_rate_channels_and_encoding(address, call, format
     assert final["text"] == NUMBER
 
 
+def test_a_wav_header_outlasts_a_reset_and_other_settings(address, call):
+    with connect(address) as link:
+        ask(link, encoded(call[16000], 16000, "WAV", "PCM_16").tobytes())
+        ask(link, '{"reset": 1}')
+        link.send('{"config": {"pause": 0.8}}')
+        assert ask(link, call[16000].tobytes())["text"] == NUMBER
+
+
+def test_what_follows_a_wav_files_audio_is_its_tags_or_the_next_file(address, call):
+    tags = np.frombuffer(b"LIST\x09\0\0\0INFOzzzzz\0", np.uint8)
+    odd = encoded(call[8000][: len(call[8000]) - 1 | 1], 8000, "WAV", "ULAW")
+    files = [encoded(call[16000], 16000, "WAV", "FLOAT"), tags, odd, odd, tags]
+    replies = converse(address, np.concatenate(files), size=3001)
+    assert [each["text"] for each in finals(replies)] == [NUMBER] * 3
+
+
+def test_a_wav_file_may_understate_its_length(address, call):
+    start = encoded(call[16000][:100], 16000, "WAV", "PCM_16")
+    audio = np.concatenate([start, call[16000][100:].view(np.uint8)])
+    assert finals(converse(address, audio))[0]["text"] == NUMBER
+
+
 def test_one_call_may_send_several_wav_files(address, call):
     with connect(address) as link:
         replies = [ask(link, encoded(call[r], r, "WAV", "PCM_16").tobytes()) for r in (16000, 8000)]

@@ -1,5 +1,6 @@
 """`asr serve`."""
 
+import gc
 import logging
 import sys
 from importlib.util import find_spec
@@ -13,6 +14,7 @@ from asr.support.errors import ConfigError
 
 # The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
 _SWITCH_SECONDS = 0.0005
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 
 log = logging.getLogger(__name__)
 
@@ -75,5 +77,7 @@ def serve(
         max_calls,
         idle_seconds,
     )
+    gc.freeze()  # a command collects seldom, but each connection leaves cycles behind
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     sys.setswitchinterval(_SWITCH_SECONDS)
     asyncio.run(server.run(host, port, announce))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.corpus.layouts.reading import Reading, named_as_audio
-from asr.corpus.words import clean_text
+from asr.corpus.words import EMPTY_CELLS, clean_text
 from asr.support.errors import DataError
 from asr.support.text_files import numbered_lines
 
@@ -28,8 +28,6 @@ _COLUMNS = {
     "take": "take",
 }
 _DELIMITERS = "\t,;|"
-# How pandas, spreadsheets and people write an empty cell. NA and null are words in some languages.
-_EMPTY = frozenset({"NaN", "nan", "NAN", "n/a", "N/A", "N/a", "#N/A", "<NA>"})
 _TITLE_LINES = 50
 _NOTES = ("# ", "```")
 
@@ -123,7 +121,7 @@ def _table_rows(
                 f"put quotation marks round a cell that holds {delimiter!r}"
             )
         else:
-            cells = ["" if cell in _EMPTY else cell for cell in cells] + [""] * len(header)
+            cells = ["" if cell in EMPTY_CELLS else cell for cell in cells] + [""] * len(header)
             rows.append((where, {name: cells[at] for name, at in columns.items() if cells[at]}))
     return rows
 
@@ -180,7 +178,7 @@ def _json_cells(record: Any, where: str, reading: Reading) -> dict[str, str]:
             raise DataError(f"{where}: '{keys[at]}' should be text or a number; correct it")
         if (
             value is not None
-            and value.strip() not in _EMPTY
+            and value.strip() not in EMPTY_CELLS
             and (value.strip() or column == "text")
         ):
             cells[column] = value.strip()

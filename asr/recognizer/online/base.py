@@ -4,6 +4,8 @@ import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from asr.recognizer.request import Request
@@ -37,10 +39,10 @@ class Ended(NamedTuple):
 class OnlineDecoder(ABC):
     """`ended` collects the strings, whose times count from the start of the stream."""
 
-    def __init__(self, request: Request, pause: float) -> None:
+    def __init__(self, request: Request, rule: EndpointRule) -> None:
         self.ended: list[Ended] = []
         self._request, self._free = request, Request(words=request.words)
-        self._rule = EndpointRule.of(pause)
+        self._rule = rule
         self._grammar = _over_digits(Request(request.length, request.grammar))
         self._was_cut = False
 
@@ -60,9 +62,10 @@ class OnlineDecoder(ABC):
 
     def _wait(self, words: Sequence[Word]) -> float:
         """The seconds of silence that end a string of these words."""
-        spoken = words[restart_place(words) :]
+        spoken = words[restart_place(words, least=2) :]
         numerals = "".join("?" if word.digits is None else word.digits for word in spoken)
-        return self._rule.wait(self._grammar, [*map("0123456789".find, numerals)])
+        gap = median([after.start - before.end for before, after in pairwise(words)] or [0])
+        return self._rule.wait(self._grammar, [*map("0123456789".find, numerals)], gap)
 
     def _conclude(self, decode: Callable[[Request], Result], heard: int, is_cut: bool) -> None:
         """End a string in which the free search has `heard` so many words."""

@@ -13,11 +13,11 @@ from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.online.base import OnlineDecoder, Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
-from asr.search.endpointing import Endpointer
+from asr.search.endpointing import Endpointer, EndpointRule
 from asr.support import limits
 from asr.support.arrays import Array
 
-_PAUSE_SECONDS = 0.6  # the network's look-ahead comes on top
+_NOTHING_MORE_SECONDS, _PAUSE_SECONDS = 0.35, 0.6  # the network's look-ahead comes on top
 _IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
 
 
@@ -33,7 +33,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
         request: Request,
         pause: float | None,
     ) -> None:
-        super().__init__(request, pause or _PAUSE_SECONDS)
+        super().__init__(request, EndpointRule.of(_NOTHING_MORE_SECONDS, pause or _PAUSE_SECONDS))
         self._decoder, self._result = decoder, result
         self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
         self._loop, self._hop = decoder.compiled(self._free), decoder.hop_seconds
@@ -58,7 +58,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
             self._scores.append(waiting)
             endpointer, fitting = self._endpointer, self._room - self._endpointer.frames
             levels = waiting.levels[:fitting] / NATS_PER_DB
-            has_ended = endpointer.advance(waiting.values[:fitting], levels)
+            has_ended = endpointer.advance(waiting.values[:fitting], levels, self._frames_to_wait)
             if not has_ended and endpointer.frames < self._room:
                 break
             scores, end = join_features(self._scores), endpointer.frames
@@ -80,7 +80,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
         self._scores: list[Features] = []
         search = self._loop.graph, self._decoder.transitions
         owners, shortest = self._decoder.acoustic.topology.state_words, min(self._rule) / self._hop
-        self._endpointer = Endpointer(*search, owners, self._frames_to_wait, shortest, self._room)
+        self._endpointer = Endpointer(*search, owners, shortest, self._room)
 
     def _frames_to_wait(self, said: Array) -> float:
         labels, starts, ends = said[said[:, 0] >= 0].T

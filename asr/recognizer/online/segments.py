@@ -7,11 +7,13 @@ from contextlib import suppress
 from asr.recognizer.online.base import OnlineDecoder, Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word, delayed
+from asr.search.endpointing import EndpointRule
 from asr.segmentation.online_vad import OnlineVad, Segment
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _PAUSE_SECONDS = 0.7
+_DECODING_SECONDS = 0.35  # of silence: the words are then ready when the wait is over
 
 
 class SegmentDecoder(OnlineDecoder):
@@ -24,7 +26,7 @@ class SegmentDecoder(OnlineDecoder):
         request: Request,
         pause: float | None,
     ) -> None:
-        super().__init__(request, pause or _PAUSE_SECONDS)
+        super().__init__(request, EndpointRule.of(_PAUSE_SECONDS, pause or _PAUSE_SECONDS))
         self._decode, self._rate, self._vad = decode, rate, OnlineVad(rate)
         self._words: tuple[Word, ...] = ()
         self._decoded: tuple[int, int] | None = None  # the samples that gave those
@@ -39,7 +41,7 @@ class SegmentDecoder(OnlineDecoder):
 
     def feed(self, samples: Array, last: bool) -> Iterator[Task]:
         for silence, is_full in self._vad.feed(samples, last):
-            if silence < min(self._rule) and not is_full:
+            if silence < min(_DECODING_SECONDS, *self._rule) and not is_full:
                 continue
             segment = self._vad.segment()
             seconds = len(segment.samples) / self._rate
