@@ -14,7 +14,9 @@ from asr.pretraining import trainer as training
 from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.optimizer import orthogonalized
+from asr.pretraining.teacher import read_targets, write_targets
 from asr.pretraining.torch_network import TorchNetwork, affine
+from asr.scenes.aligned_corpus import PHONE_STATE, SOURCE
 from asr.scenes.augment import SceneAugmenter
 from asr.scenes.writer import SceneWriter
 from asr.support.errors import DataError
@@ -36,7 +38,7 @@ def test_numpy_on_single_recordings_equals_pytorch_on_a_packed_batch():
     for layer in layers.values():
         layer.moments = []
     with torch.no_grad():
-        features, (posteriors, *_) = model(Batch(np.concatenate(padded), None, scenes))
+        features, (posteriors, *_), _ = model(Batch(np.concatenate(padded), None, scenes))
     heads = {"features": affine(model.features), "votes": affine(model.posteriors)}
     network = Network({name: each.folded() for name, each in layers.items()} | heads, ("a", "b"))
 
@@ -82,16 +84,45 @@ def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(
         run("killed", SERIAL, 12)
 
 
-def test_a_system_trains_its_own_network_which_others_can_then_use(toy_aligned, tmp_path):
+def test_a_system_trains_its_own_network_which_others_can_then_use(
+    toy_aligned, toy_model, tmp_path
+):
+    toy_model.save(tmp_path / "teacher.asr")
     network = {"steps": 150, "batch_seconds": 16, "width": 32, "dimensions": 8}
+    network["teacher"] = str(tmp_path / "teacher.asr")
     settings = SMALL | {"features": "neural", "model.vocabulary": ["one", "two"], "mse.epochs": 0}
     own = settings | {"pretraining": network, "decode.vote_weight": 4}
     asr.train(toy_aligned.corpus, overrides=own, jobs=1).save(tmp_path / "own.asr")
     audio = say(["three", "zero", "two", "one", "two", "three"], np.random.default_rng(1))[0], RATE
     model = asr.load(tmp_path / "own.asr")
     assert model.decode(audio).text == "two one two"
+    assert model.config.pretraining.teacher == "teacher.asr"
 
     borrowed = settings | {"features.network": str(tmp_path / "own.asr")}
     asr.train(toy_aligned.corpus, overrides=borrowed, jobs=1).save(tmp_path / "other.asr")
     (tmp_path / "own.asr").unlink()
     assert np.array_equal(asr.load(tmp_path / "other.asr").features(audio), model.features(audio))
+
+
+def test_the_network_learns_what_its_teacher_hears_in_the_same_frames(
+    toy_aligned, toy_model, tmp_path
+):
+    corpus, teacher = toy_aligned.material, toy_model._recognizer.front_end
+    write_targets(tmp_path, corpus, teacher, SERIAL)
+    targets = read_targets(tmp_path)
+    heard = targets[targets.any(axis=1)].astype(float)
+    assert np.abs(heard.mean(axis=0)).max() < 0.01 and heard.std() == pytest.approx(1, abs=0.01)
+
+    writer = SceneWriter(corpus, toy_aligned.corpus, range(40))
+    augmenter = SceneAugmenter([], [], writer, 2, np.random.default_rng(0))
+    source = functools.partial(draw_batch, writer, augmenter)
+    config = PretrainingConfig(steps=100, batch_seconds=16, width=32, dimensions=8)
+    trainer = training.Trainer(config, corpus.classes, 0, tmp_path / "saved", SERIAL, targets)
+    trainer.train(source, None)
+    batch = source(2000, np.random.default_rng(1))
+    middles = batch.labels[1::3]
+    spoken = (middles[:, PHONE_STATE] > 0) & (middles[:, SOURCE] > 0)
+    assert (corpus.labels[middles[spoken, SOURCE]] == middles[spoken, :SOURCE]).all()
+    wanted = targets[middles[spoken, SOURCE]].astype(float)
+    imitation = trainer.model(batch).imitation.detach().numpy()[spoken]
+    assert np.square(imitation - wanted).mean() < 0.8 * wanted.var(axis=0).mean()

@@ -52,7 +52,7 @@ def test_labels_follow_the_sound_through_changes_of_speed_and_tempo(toy_aligned)
     surroundings = SceneAugmenter(
         [], [], SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40)), 3, rng
     )
-    labels = np.zeros((200, 3), np.int32)
+    labels = np.zeros((200, 4), np.int32)
     labels[140:170] = 1
     burst = 100 * labels[:, 0].repeat(160) * rng.standard_normal(32000)
     offsets = []
@@ -88,7 +88,7 @@ def test_words_have_phones_or_else_letters():
 def test_a_recording_keeps_its_labels_in_step_too(toy_aligned):
     rng = np.random.default_rng(0)
     writer = SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40))
-    labels = np.zeros((200, 3), np.int32)
+    labels = np.zeros((200, 4), np.int32)
     labels[140:170] = 1
     burst = np.float32(1e4 * labels[:, 0].repeat(160) * rng.standard_normal(32000))
     augmenter, offsets = SceneAugmenter([], [], writer, 3, rng), []
