@@ -1,21 +1,38 @@
 description: >
-  Trains the network of the neural front end, which needs the extras "neural" and "synth", and then
-  rough word models on it. The table is of the digits among all that the held-out speakers say.
+  Trains the network of the neural front end, which needs the extras "neural" and "voices", and then
+  rough word models on it. The table is of the digits in all that the held-out speakers say.
 corpus:
   name: an4
   test_every: 4  # the first fold of an4-digits
   respell: {o: oh}  # the letter sounds the same
   include:
+    - {name: coswara, test_every: 4, validation_every: 8}
     # Its other words are kept back, to see how the network does on words that it never met.
     - name: speech-commands
       words: [zero, one, two, three, four, five, six, seven, eight, nine, down, go, left, right, up]
     - {name: librispeech, test_every: 10, validation_every: 10}
     - {name: speechocean762, test_every: 10, validation_every: 10}
+    - {name: common-voice}
     - {name: english-synth}
-system: english-digits
+    - {name: espeak-numbers}
+    - {name: piper-numbers}
+    - {name: kokoro-numbers}
+system: neural
 seed: 0
+model:
+  # It learns number words too, so that a model of digits can tell when it has missed one.
+  vocabulary:
+    [zero, one, two, three, four, five, six, seven, eight, nine, oh,
+     ten, eleven, twelve, thirteen, fourteen, fifteen, sixteen, seventeen, eighteen, nineteen,
+     twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety,
+     hundred, thousand, double, triple]
+  mixtures: 2
+  background_mixtures: 8
 pretraining:
+  teacher: english-numbers
+  width: 192
   language: en-us
+  hesitations: [um, uh, er, erm, hmm, ah]
   noise:
     - ambience/birds.opus
     - ambience/boat.opus
@@ -31,7 +48,6 @@ pretraining:
     - noise/doing_the_dishes.flac
     - noise/exercise_bike.flac
 augment: {copies: 0}
-model: {mixtures: 2, background_mixtures: 8}
 mle: {iterations: 1}
 mse: {epochs: 0}
 decode: {calibrate: false, adaptation_passes: 0}

@@ -23,12 +23,16 @@ _DROPOUT_NATS = 1.0
 
 
 class Cues(NamedTuple):
-    """`words` is (words, CUES). The network's posteriors add columns to it, and give `deletion`."""
+    """`words` is (words, CUES). The network's posteriors add columns to it, and give `deletion`.
+
+    `unknown_word` is the chance that a word was said which the network knows and the model lacks.
+    """
 
     words: Array
     deletion: float | None = None
     string: StringCues = StringCues()
     dropout: float = 0.0
+    unknown_word: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +59,9 @@ class Calibration:
     def whole(self, words: Array, cues: Cues) -> float:
         """The string's probability, given its `words`' own."""
         if not len(words):
-            return self.empty * (1 - (cues.deletion or 0) / 2)
+            return self.empty * (1 - (cues.deletion or 0) / 2) * (1 - cues.unknown_word)
         chance = 0.5 + 0.5 * math.tanh(0.5 * float(self.string @ string_row(words, cues)))
+        chance *= 1 - cues.unknown_word
         return chance * math.exp(
             -_DELETION_NATS * (cues.deletion or 0) - _DROPOUT_NATS * cues.dropout
         )

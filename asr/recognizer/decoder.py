@@ -22,7 +22,12 @@ from asr.hmm.transforms import (
 )
 from asr.recognizer.confidence import Cues, word_cues
 from asr.recognizer.config import DecodeConfig
-from asr.recognizer.posteriors import PosteriorScorer, deletion_cue, posterior_cues
+from asr.recognizer.posteriors import (
+    PosteriorScorer,
+    deletion_cue,
+    posterior_cues,
+    unknown_word_cue,
+)
 from asr.recognizer.request import Request
 from asr.search.grammar import Grammar
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
@@ -38,7 +43,6 @@ from asr.support.errors import DataError
 _GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
 # A gap between "sixty" and "eight" probably parts two numbers, and a longer one surely does.
 _LIKELY_BREAK_SECONDS, _SURE_BREAK_SECONDS = 0.45, 0.9
-_INSERTION_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
 
 
 class Decoding(NamedTuple):
@@ -120,18 +124,7 @@ class Decoder:
         return self.decide(self.scores(features), request)
 
     def decide(self, scores: Features, request: Request) -> Decoding:
-        """Decode what `scores` gave. It may change them."""
-        found, posteriors = self._best(scores, request), scores.posteriors
-        if self.scorer is None or posteriors is None or not request.is_free:
-            return found  # with a length or a grammar, every word is needed
-        for _ in range(_INSERTION_ROUNDS):
-            if not (insertions := self.scorer.insertions(posteriors, found.path)):
-                break
-            self.scorer.rule_out(insertions, scores.values)
-            found = self._best(scores, request)
-        return found
-
-    def _best(self, scores: Features, request: Request) -> Decoding:
+        """Decode what `scores` gave."""
         graph, grammar, _ = self.compiled(request)
         likelihoods, free = scores.values, None
         if not request.is_free:
@@ -227,7 +220,8 @@ class Decoder:
         if posteriors is None:
             return Cues(words)
         spoken = posteriors, path.words, path.spans
-        return Cues(np.hstack([words, posterior_cues(*spoken)]), deletion_cue(*spoken))
+        words = np.hstack([words, posterior_cues(*spoken)])
+        return Cues(words, deletion_cue(*spoken), unknown_word=unknown_word_cue(posteriors))
 
     def lead(self, found: Decoding) -> float | None:
         """How far the best string is ahead of any with other words and digits, if there is one."""
