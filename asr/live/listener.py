@@ -40,6 +40,8 @@ class Listener:
         recognizer.check(request)
         self._recognizer, self._request, self._pause = recognizer, request, pause
         self._reader, self.seconds = PcmReader(layout, _NAME), seconds
+        self.batch_seconds = 0.0  # audio is held back until there is so much
+        self._held = _NOTHING
         self._ended: list[Ended] = []
         self._start(layout["samplerate"])
 
@@ -52,7 +54,7 @@ class Listener:
     def hear_bytes(self, data: bytes, last: bool = False) -> Iterator[Task]:
         for samples in self._reader.feed(data, last):
             if self.layout["samplerate"] != self._rate:
-                yield from self.decoder.feed(_NOTHING, True)
+                yield from self._pass_on(last=True)
                 self._ended = self.take()
                 self._start(self.layout["samplerate"])
             yield from self.hear(samples)
@@ -61,10 +63,10 @@ class Listener:
         """Take mono float32 samples."""
         if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
             raise DataError(f"{_NAME}: its samples are too large, or not finite; scale them to 1")
-        second = int(self._rate)  # at a time, so that memory stays bounded
-        for start in range(0, len(samples), second):
-            yield from self.decoder.feed(samples[start : start + second], False)
         self.seconds += len(samples) / self._rate
+        self._held = np.concatenate([self._held, samples]) if len(self._held) else samples
+        if len(self._held) >= round(self.batch_seconds * self._rate):
+            yield from self._pass_on(last=False)
 
     def hear_silence(self, seconds: float) -> Iterator[Task]:
         return self.hear(np.zeros(round(seconds * self._rate), np.float32))
@@ -72,7 +74,7 @@ class Listener:
     def finish(self) -> Iterator[Task]:
         """End any string that is under way. No audio may follow."""
         yield from self.hear_bytes(b"", last=True)
-        yield from self.decoder.feed(_NOTHING, True)
+        yield from self._pass_on(last=True)
 
     def take(self) -> list[Ended]:
         """The strings that have ended since the last call."""
@@ -81,6 +83,14 @@ class Listener:
         return earlier + [
             Ended(result and delayed(result, self._began), truncated) for result, truncated in new
         ]
+
+    def _pass_on(self, last: bool) -> Iterator[Task]:
+        samples, self._held = self._held, _NOTHING
+        second = int(self._rate)  # at a time, so that memory stays bounded
+        for start in range(0, len(samples), second):
+            yield from self.decoder.feed(samples[start : start + second], False)
+        if last:
+            yield from self.decoder.feed(_NOTHING, True)
 
     def _start(self, rate: float) -> None:
         self._rate, self._began = float(rate), self.seconds

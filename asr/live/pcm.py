@@ -52,9 +52,12 @@ class PcmReader:
             self._pending, self._audio_bytes, self._skipped_bytes = bytearray(), 0, 0
         self._pending += data
         while True:
-            self._skipped_bytes -= len(self._take(self._skipped_bytes))
+            if self._skipped_bytes:
+                self._skipped_bytes -= len(self._take(self._skipped_bytes))
+            if not self._pending:
+                return
             if not self._audio_bytes:
-                if not (self._pending and self._read_header(last)):
+                if not self._read_header(last):
                     return
                 continue
             layout = self._checked_layout()

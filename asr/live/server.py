@@ -35,6 +35,8 @@ from asr.support.errors import AsrError, ConfigError
 _SUBPROTOCOL = Subprotocol("ws")  # Asterisk asks for it; other clients ask for none
 _CLOSING_SECONDS = 2.0
 _LAST_AUDIO_SECONDS = 0.05
+# Three pieces of 100 ms cost little more together than one does, so a busy server gathers them.
+_BUSY_CALLS, _BATCH_SECONDS = 100, 0.3
 _PAGE_HEADERS = {
     "Content-Type": "text/html; charset=utf-8",
     "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
@@ -188,6 +190,7 @@ class Server:
             raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
 
     async def _hear(self, call: Call, audio: bytes) -> None:
+        call.listener.batch_seconds = _BATCH_SECONDS * (len(self._calls) > _BUSY_CALLS)
         if len(audio) <= (second := call.bytes_a_second):
             await self._lanes.run(call.listener.hear_bytes(audio))
             await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
