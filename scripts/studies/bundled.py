@@ -50,6 +50,34 @@ def strangers() -> str:
     return table(*rows)
 
 
+@functools.cache
+def _phone_numbers() -> list[Clip]:
+    """Their labels are numerals, so they are scored as digits."""
+    read = (each for each in corpus("spoken-numbers") if each.tags["group"] == "phones")
+    return [Clip(*e.audio.read(), tuple(DIGIT_WORDS[int(d)] for d in e.words[0])) for e in read]
+
+
+def _have_wrong_digits(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
+    said = ("".join(map(bundled().numerals.get, clip.words)) for clip in clips)
+    return np.array([r.digits != digits for digits, r in zip(said, results, strict=True)])
+
+
+def callers() -> str:
+    clips = _phone_numbers()
+    wrong = (
+        share(_have_wrong_digits(version, decoded(version, known)).sum(), len(clips))
+        for version in (clips, [through_mu_law(clip) for clip in clips])
+        for known in (True, False)
+    )
+    header = ("Strings wrong", "Known length", "Free length", "Mu-law, known", "Mu-law, free")
+    return table(header, ("Strangers' phone numbers", *wrong))
+
+
+def callers_confidence() -> str:
+    strings = [*_phone_numbers(), *TEST.an4, *TEST.learners]
+    return _kept_and_wrong("real strings", strings)
+
+
 def no_digits() -> str:
     noises = TEST.noises
     rows = [("Recordings with no digit", "That give one")]
@@ -58,10 +86,6 @@ def no_digits() -> str:
         ("speechocean762 sentences", TEST.sentences("speechocean762")),
         ("Speech Commands' other words, one each", [c for c in TEST.commands if not c.words]),
         ("Noise and music, five seconds each", [c for own in noises.values() for c in own]),
-        *(
-            (f"Of those, {name.replace('_', ' ').replace('-', ' ')}", own)
-            for name, own in noises.items()
-        ),
     ):
         rows.append((name, share(sum(bool(each.words) for each in decoded(clips)), len(clips))))
     return table(*rows)
@@ -77,11 +101,15 @@ def among_words() -> str:
 
 
 def rejection() -> str:
-    strings = TEST.fsdd_strings()
+    return _kept_and_wrong("spliced speech", TEST.fsdd_strings())
+
+
+def _kept_and_wrong(kind: str, strings: Sequence[Clip]) -> str:
     results = decoded(strings)
-    confidence, wrong = np.array([r.confidence for r in results]), ~are_right(strings, results)
-    rows = [("`--min-confidence` (spliced speech)", "Kept", "Wrong among them", "As predicted")]
-    for threshold in (0, 0.5, 0.8, 0.9, 0.95):
+    confidence = np.array([result.confidence for result in results])
+    wrong = _have_wrong_digits(strings, results)
+    rows = [(f"`--min-confidence` ({kind})", "Kept", "Wrong among them", "As predicted")]
+    for threshold in (0, 0.5, 0.9):
         kept = confidence >= threshold
         counts = share(kept.sum(), len(kept)), share(wrong[kept].sum(), kept.sum())
         rows.append((str(threshold), *counts, f"{1 - confidence[kept].mean():.1%}"))

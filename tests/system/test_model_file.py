@@ -36,7 +36,16 @@ def array_change(change):
 
 
 @pytest.mark.parametrize(
-    "name", ["format-1", "format-1-full", "format-2-neural", "format-2-hmmlearn", "format-2-edited"]
+    "name",
+    [
+        "format-1",
+        "format-1-full",
+        "format-2-neural",
+        "format-2-hmmlearn",
+        "format-2-edited",
+        "format-3-numbers",
+        "format-3-plp",
+    ],
 )
 def test_stored_models_open_and_decode_as_they_did(name):
     """These files stand for what users have stored. Never write them again."""
