@@ -35,7 +35,7 @@ from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
-_GRAPHS_KEPT = 256
+_GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
 # A gap between "sixty" and "eight" probably parts two numbers, and a longer one surely does.
 _LIKELY_BREAK_SECONDS, _SURE_BREAK_SECONDS = 0.45, 0.9
 _INSERTION_ROUNDS = 3  # a word that is ruled out makes its neighbours more doubtful
@@ -95,7 +95,8 @@ class Decoder:
     def compiled(self, request: Request) -> _Compiled:
         key = (request.length, request.grammar, request.words)
         if (found := self._graphs.get(key)) is None:
-            if len(self._graphs) >= _GRAPHS_KEPT:
+            sizes = [len(each.graph.cell_states) for each in [*self._graphs.values()]]
+            if len(sizes) >= _GRAPHS_KEPT or sum(sizes) > _CELLS_KEPT:
                 self._graphs.clear()
             grammar = request.compile(self.vocabulary)
             graph = compile_graph(grammar, self.acoustic.topology, self.weights)
@@ -136,7 +137,12 @@ class Decoder:
         if not request.is_free:
             free = self._search(self.compiled(Request(words=request.words)).graph, likelihoods)
         if request.nbest == 1 and grammar.allowed is None:
-            path = free if self._has_length(free, request) else self._search(graph, likelihoods)
+            path = free
+            if not self._has_length(free, request):
+                # N-best searches keep two tables of this size.
+                most = request.most_bytes and 2 * request.most_bytes
+                check_memory(len(likelihoods), 8 * len(graph.final), most)
+                path = self._search(graph, likelihoods)
             if path:
                 words = tuple(path.words.tolist())
                 strings, readings = [ScoredString(words, path.score)], [self._read(path, request)]
@@ -159,7 +165,8 @@ class Decoder:
         while True:
             search = graph, likelihoods, self.transitions, count
             listed = grammar.allowed
-            strings = best_listed(*search, listed) if listed else best_strings(*search)
+            most = request.most_bytes
+            strings = best_listed(*search, listed) if listed else best_strings(*search, most)
             found: dict[object, tuple[ScoredString, list[WordDigits]]] = {}
             for labels, score in strings:
                 words = tuple(grammar.words[n] for n in labels) if grammar.words else labels
@@ -184,6 +191,11 @@ class Decoder:
             gaps = (said.spans[1:, 0] - said.spans[:-1, 1]) * self.hop_seconds
             return reader.read(names, (np.flatnonzero(gaps >= gap) + 1).tolist())
         return [tuple(map(self.vocabulary.numerals.get, names))]
+
+    def digits_of(self, names: Sequence[str]) -> WordDigits:
+        """What each of these words most likely adds to a number."""
+        reader = self.compiled(Request()).reader
+        return reader.read(names)[0] if reader else tuple(map(self.vocabulary.numerals.get, names))
 
     def _has_length(self, free: StatePath | None, request: Request) -> bool:
         """Whether the best string of all has the wanted length, and so is the best of those too.
@@ -224,8 +236,11 @@ class Decoder:
         if request and request.nbest < count:
             try:
                 more = self._distinct_strings(found.scores.values, replace(request, nbest=count))
-            except DataError:  # too large a search, so no lead is known
-                return 0.0
+            except DataError:  # too large a search; the lead over all strings is no greater
+                free = Request(words=request.words, most_bytes=request.most_bytes)
+                if found.free is None or tuple(found.free.words) != best.words:
+                    return 0.0
+                return self.lead(found._replace(request=free, strings=[best], free=None))
             strings = [each for each, _ in more]
         return next((best.score - each.score for each in strings if each.words != best.words), None)
 

@@ -1,0 +1,97 @@
+"""One speaker's audio on its way to an online decoder. `Stream` and the server both use it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from asr.live.pcm import PcmReader
+from asr.recognizer.base import Recognizer
+from asr.recognizer.online.base import Ended, Task
+from asr.recognizer.request import Request
+from asr.recognizer.result import delayed
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+_LARGEST_SAMPLE = 1e12  # the power of a larger one could overflow
+_NAME = "the audio"
+_NOTHING = np.empty(0, np.float32)
+
+
+def run_all(tasks: Iterable[Task]) -> None:
+    for task in tasks:
+        task.run()
+
+
+class Listener:
+    """`layout` is soundfile's, for bytes without a header. Its clock starts at `seconds`.
+
+    Whoever calls a method that gives tasks must run each before taking the next.
+    """
+
+    def __init__(
+        self,
+        recognizer: Recognizer,
+        layout: dict[str, Any],
+        request: Request,
+        pause: float | None,
+        seconds: float = 0.0,
+    ) -> None:
+        recognizer.check(request)
+        self._recognizer, self._request, self._pause = recognizer, request, pause
+        self._reader, self.seconds = PcmReader(layout, _NAME), seconds
+        self.batch_seconds = 0.0  # audio is held back until there is so much
+        self._held = _NOTHING
+        self._ended: list[Ended] = []
+        self._start(layout["samplerate"])
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """As it was given, or as the last WAV header had it."""
+        assert self._reader.layout is not None
+        return self._reader.layout
+
+    def hear_bytes(self, data: bytes, last: bool = False) -> Iterator[Task]:
+        for samples in self._reader.feed(data, last):
+            if self.layout["samplerate"] != self._rate:
+                yield from self._pass_on(last=True)
+                self._ended = self.take()
+                self._start(self.layout["samplerate"])
+            yield from self.hear(samples)
+
+    def hear(self, samples: Array) -> Iterator[Task]:
+        """Take mono float32 samples."""
+        if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
+            raise DataError(f"{_NAME}: its samples are too large, or not finite; scale them to 1")
+        self.seconds += len(samples) / self._rate
+        self._held = np.concatenate([self._held, samples]) if len(self._held) else samples
+        if len(self._held) >= round(self.batch_seconds * self._rate):
+            yield from self._pass_on(last=False)
+
+    def hear_silence(self, seconds: float) -> Iterator[Task]:
+        return self.hear(np.zeros(round(seconds * self._rate), np.float32))
+
+    def finish(self) -> Iterator[Task]:
+        """End any string that is under way. No audio may follow."""
+        yield from self.hear_bytes(b"", last=True)
+        yield from self._pass_on(last=True)
+
+    def take(self) -> list[Ended]:
+        """The strings that have ended since the last call."""
+        new, self.decoder.ended = self.decoder.ended, []
+        earlier, self._ended = self._ended, []
+        return earlier + [
+            Ended(result and delayed(result, self._began), truncated) for result, truncated in new
+        ]
+
+    def _pass_on(self, last: bool) -> Iterator[Task]:
+        samples, self._held = self._held, _NOTHING
+        second = int(self._rate)  # at a time, so that memory stays bounded
+        for start in range(0, len(samples), second):
+            yield from self.decoder.feed(samples[start : start + second], False)
+        if last:
+            yield from self.decoder.feed(_NOTHING, True)
+
+    def _start(self, rate: float) -> None:
+        self._rate, self._began = float(rate), self.seconds
+        self.decoder = self._recognizer.online_decoder(self._rate, self._request, self._pause)
