@@ -39,9 +39,19 @@ def find_hypotheses(
         pieces = list(_cut_all(utterances, failures, workers))
     outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
     for (piece, recording), result in failures.sift(pieces, outcomes):
+        advise(model, result)
         rejected = is_rejected(piece.id, result, min_confidence)
         start = 0.0 if recording is None else piece.audio.start
         yield Hypothesis(piece.id, result, rejected, recording, start, piece.audio)
+
+
+def advise(model: Recognizer, result: Result) -> None:
+    """Name the model that understands a number word which this one could only notice."""
+    if result.lacks_word and "double" in model.front_end.extractor.words:
+        log.warning(
+            "a number word such as 'fifteen' or 'double' was heard, and this model knows only "
+            "single digits; --model english-numbers understands it"
+        )
 
 
 def is_rejected(id: str, result: Result, min_confidence: float) -> bool:

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Callable, Iterable
 
 from asr.cli import console
-from asr.cli.hypotheses import is_rejected
-from asr.corpus.vocabulary import Vocabulary
+from asr.cli.hypotheses import advise, is_rejected
 from asr.exchange.hypotheses import Hypothesis, Style
 from asr.live.stream import Stream
+from asr.recognizer.base import Recognizer
 from asr.recognizer.result import Result
 from asr.recognizer.transcripts import as_numerals
 from asr.support.arrays import Array
@@ -20,7 +20,7 @@ def print_strings(
     name: str,
     lines: Callable[[Hypothesis, Style], str],
     style: Style,
-    vocabulary: Vocabulary,
+    model: Recognizer,
     min_confidence: float,
 ) -> None:
     """Feed `pieces` until they end or Ctrl-C comes. Either way, the last string is printed."""
@@ -31,6 +31,7 @@ def print_strings(
             first, last = round(100 * result.words[0].start), round(100 * result.words[-1].end)
             id = f"{name}-{first:07d}-{last:07d}"
             partial.show("")
+            advise(model, result)
             rejected = is_rejected(id, result, min_confidence)
             console.write(lines(Hypothesis(id, result, rejected, name), style))
 
@@ -38,7 +39,7 @@ def print_strings(
         for piece in pieces:
             report(stream.feed(piece))
             said = stream.partial
-            partial.show(as_numerals(said.split(), vocabulary) if style.digits else said)
+            partial.show(as_numerals(said.split(), model.vocabulary) if style.digits else said)
     except KeyboardInterrupt:
         report(stream.finish())
         raise

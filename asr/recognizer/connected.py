@@ -205,7 +205,9 @@ class HmmRecognizer(Recognizer):
         confidence = calibration.whole(chances, cues) / self.decoder.reading_count(found)
         if self._may_be_restarted(found, words):
             confidence /= 2
-        return Result(words, confidence, nbest[0].score, duration, tuple(nbest))
+        return Result(
+            words, confidence, nbest[0].score, duration, tuple(nbest), cues.unknown_word > 0.5
+        )
 
     def _may_be_restarted(self, found: Decoding, words: Sequence[Word]) -> bool:
         """Whether the words from a seeming fresh start on would be a whole answer too."""

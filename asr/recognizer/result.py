@@ -90,6 +90,8 @@ class Result:
     score: float
     duration: float
     nbest: tuple[Alternative, ...] = ()
+    # For the commands' advice: the network heard a word that it knows and the model does not.
+    lacks_word: bool = field(default=False, compare=False, repr=False)
 
     @property
     def text(self) -> str:
@@ -149,7 +151,10 @@ def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False)
         joined = list(best.values())[:nbest]
     words = tuple(word for result in results for word in result.words)
     confidence = math.prod(result.confidence for result in results)
-    return Result(words, confidence, joined[0].score, results[0].duration, tuple(joined))
+    lacks_word = any(result.lacks_word for result in results)
+    return Result(
+        words, confidence, joined[0].score, results[0].duration, tuple(joined), lacks_word
+    )
 
 
 def _followed_by(first: Alternative, second: Alternative) -> Alternative:

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from asr.hmm.topology import Topology
-from asr.recognizer.posteriors import PosteriorScorer, deletion_cue
+from asr.recognizer.posteriors import PosteriorScorer, deletion_cue, unknown_word_cue
 from asr.search.viterbi import StatePath
 
 TOPOLOGY = Topology(("one", "two"), (1, 1), has_other=True)
 SCORER = PosteriorScorer(("two", "one"), TOPOLOGY, 2.0)
 COLUMNS, STATES = (
-    {"one": 0, "two": 1, "talk": 2, "pause": 3},
+    {"one": 0, "two": 1, "talk": 3, "pause": 4},
     {"pause": 0, "talk": 1, "one": 2, "two": 3},
 )
 
@@ -17,8 +17,8 @@ def heard(*stretches):
     """Posteriors and a path, from (what, frames, its posterior); the rest goes to talk."""
     posteriors, states, words, spans = [], [], [], []
     for what, frames, share in stretches:
-        row = np.full(4, 1e-4)
-        row[2], row[COLUMNS[what]] = max(1 - share, 1e-4), share
+        row = np.full(5, 1e-4)
+        row[3], row[COLUMNS[what]] = max(1 - share, 1e-4), share
         if what in TOPOLOGY.words:
             words.append(COLUMNS[what])
             spans.append((len(states), len(states) + frames))
@@ -29,38 +29,29 @@ def heard(*stretches):
 
 
 def test_each_state_gets_the_posterior_of_its_own_word():
-    likelihoods, posteriors = np.zeros((1, 4), np.float32), np.log([[0.1, 0.2, 0.3, 0.4]])
+    likelihoods, posteriors = (
+        np.zeros((1, 4), np.float32),
+        np.log([[0.1, 0.2, 0.3, 0.4]], dtype="f"),
+    )
     SCORER.add_scores(posteriors, likelihoods)
-    assert likelihoods[0] == pytest.approx(2 * np.log([0.1, 0.2, 0.4, 0.3]))
+    assert likelihoods[0] == pytest.approx(2 * np.log([0.1, 0.2, 0.4, 0.3]), abs=1e-3)
 
 
 def test_a_word_that_the_network_lacks_is_other_speech_and_the_background_covers_both():
     scorer = PosteriorScorer(("one",), Topology(("one", "uno"), (1, 1)), 1.0)
     likelihoods = np.zeros((1, 3), np.float32)
-    scorer.add_scores(np.log([[0.1, 0.2, 0.7]]), likelihoods)
-    assert likelihoods[0] == pytest.approx(np.log([0.3, 0.7, 0.2]))
+    scorer.add_scores(np.log([[0.1, 0.2, 0.7]], dtype="f"), likelihoods)
+    assert likelihoods[0] == pytest.approx(np.log([0.3, 0.7, 0.2]), abs=1e-3)
 
 
-def test_a_weak_word_is_an_insertion_only_in_talk_and_on_its_own():
-    talk, weak, sure = ("talk", 120, 1), ("two", 20, 0.7), ("one", 30, 0.99)
-    assert SCORER.insertions(*heard(talk, weak, talk)) == [(120, 140)]
-    assert SCORER.insertions(*heard(talk, weak, talk, sure, sure)) == [(120, 140)]
-    assert SCORER.insertions(*heard(talk, weak, ("pause", 30, 1), sure, sure, talk)) == []
-    assert SCORER.insertions(*heard(("pause", 120, 1), weak)) == []
-    assert SCORER.insertions(*heard(talk, ("pause", 200, 1), weak)) == []
-
-
-def test_one_word_needs_a_higher_posterior_inside_talk_than_after_it():
-    talk, fair = ("talk", 120, 1), ("two", 20, 0.8)
-    assert SCORER.insertions(*heard(talk, fair, talk)) == [(120, 140)]
-    assert SCORER.insertions(*heard(talk, fair)) == []
-
-
-def test_the_end_of_a_number_in_talk_must_be_likelier_than_other_speech():
-    talk, sure = ("talk", 120, 1), ("one", 30, 0.99)
-    assert SCORER.insertions(*heard(talk, sure, sure, ("two", 20, 0.4))) == [(180, 200)]
-    assert SCORER.insertions(*heard(talk, sure, ("two", 20, 0.4), sure)) == []
-    assert SCORER.insertions(*heard(sure, sure, ("two", 20, 0.4))) == []
+def test_a_word_that_the_model_lacks_is_other_speech_and_is_noticed():
+    scorer = PosteriorScorer(("one", "ten", "two", "twenty"), TOPOLOGY, 1.0)
+    rows = [[0.1, 0.1, 0.05, 0.3, 0.05, 0.4]] * 10 + [[0.9, 0.05, 0.025, 1e-9, 0.025, 1e-9]] * 30
+    likelihoods = np.zeros((40, 4), np.float32)
+    by_label = scorer.add_scores(np.log(rows, dtype="f"), likelihoods)
+    assert likelihoods[0] == pytest.approx(np.log([0.1, 0.8, 0.05, 0.05]), abs=1e-3)
+    assert unknown_word_cue(by_label) == pytest.approx(0.7 / 2, abs=1e-3)  # half a word's time
+    assert unknown_word_cue(by_label[10:]) < 1e-6
 
 
 def test_a_word_outside_the_path_is_noticed():

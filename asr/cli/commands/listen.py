@@ -69,6 +69,6 @@ def listen(
             "stdin" if source else "microphone",
             FORMATS[format],
             style,
-            recognizer.vocabulary,
+            recognizer,
             min_confidence or 0,
         )
