@@ -12,7 +12,7 @@ from asr.support.arrays import Array
 _MEMORY_BLOCKS = 60  # of quiet, kept to say how quiet the line is
 _MOST_BLOCKS = round(limits.LIVE_STRING_SECONDS / BLOCK_SECONDS)
 _DIGITAL_SILENCE_DB = -150
-_HOLD_BLOCKS, _AS_LOUD_DB = 40, 12
+_HOLD_BLOCKS, _FAINT_DB = 40, 20
 
 
 class Segment(NamedTuple):
@@ -28,6 +28,7 @@ class OnlineVad:
         self._rest = np.empty(0, np.float32)
         self._blocks: list[Array] = []
         self._levels: list[float] = []
+        self._floors: list[float] = []  # the lowest level shortly before each block
         self._dropped = 0  # blocks before those
         self._earlier_peak, self._peak_age = -np.inf, 0
         self._loud = np.empty(0, np.int64)  # those of the blocks that are
@@ -76,6 +77,7 @@ class OnlineVad:
     def _add(self, block: Array) -> None:
         self._blocks.append(block.copy())
         self._levels.append(10 * np.log10(block.var(dtype=np.float64) + 1e-30))
+        self._floors.append(min(self._levels[-_HOLD_BLOCKS:]))
         self._peak_age += 1
 
     def _loud_blocks(self) -> Array:
@@ -88,12 +90,13 @@ class OnlineVad:
             sounding.max(), self._earlier_peak if self._peak_age < _MEMORY_BLOCKS else -np.inf
         )
         loud = np.flatnonzero(levels > loud_threshold(sounding.min(), peak))
-        # A noise that began after the line's quietest moment must not hold a segment open.
-        floor = levels[-_HOLD_BLOCKS:].min()
-        strong = np.flatnonzero(levels > sounding.max() - _AS_LOUD_DB)[-1]
-        holds = (levels[loud] > floor + ABOVE_FLOOR_DB) & (loud <= strong + _HOLD_BLOCKS)
+        # A noise that began after the line's quietest moment holds a segment open only for a while,
+        # if it is steady or faint.
+        floors = np.minimum(self._floors, self._floors[-1])[loud]
+        strong = np.flatnonzero(levels > sounding.max() - _FAINT_DB)[-1]
+        holds = (levels[loud] > floors + ABOVE_FLOOR_DB) & (loud <= strong + _HOLD_BLOCKS)
         return loud[: 1 + np.flatnonzero(holds).max(initial=0)]
 
     def _drop(self, count: int) -> None:
-        del self._blocks[:count], self._levels[:count]
+        del self._blocks[:count], self._levels[:count], self._floors[:count]
         self._dropped += count

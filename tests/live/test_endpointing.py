@@ -116,11 +116,22 @@ def test_noise_that_begins_after_a_quiet_start_does_not_hold_a_segment_open(swel
     rng, seconds = np.random.default_rng(0), np.arange(20 * RATE) / RATE
     noise = 0.01 * rng.standard_normal(len(seconds)) * (1 + swell * np.sin(20 * seconds))
     noise[: RATE // 5] /= 1000
-    noise[RATE : 3 * RATE] += 0.1 * rng.standard_normal(2 * RATE)
+    noise[RATE : 3 * RATE] += (0.3 if swell else 0.05) * rng.standard_normal(2 * RATE)
     silences = [
         silence for silence, _ in OnlineVad(RATE).feed(np.float32(noise[: 6 * RATE]), False)
     ]
     assert silences[-1] >= 0.9
+
+
+def test_speech_after_a_louder_beep_is_one_segment():
+    rng, seconds = np.random.default_rng(0), np.arange(7 * RATE) / RATE
+    loudness = np.select([seconds < 0.2, seconds < 1, seconds < 6], [1e-4, 0.5, 0.08], 1e-4)
+    loudness[(seconds > 1) & (seconds % 0.4 < 0.1)] = 1e-3
+    vad = OnlineVad(RATE)
+    heard = vad.feed(np.float32(loudness * rng.standard_normal(len(seconds))), False)
+    assert (
+        max([silence for silence, _ in heard][:-20]) < 0.2 and len(vad.segment().samples) > 6 * RATE
+    )
 
 
 def test_a_stream_is_freed_without_the_garbage_collector(bundled, call):
