@@ -4,14 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from asr.corpus.config import CORPUS_NAMES, CorpusConfig
+from asr.corpus.config import CORPUS_NAMES, lone_corpus
 from asr.corpus.layouts import detection
 from asr.corpus.layouts.reading import exists
 from asr.corpus.utterance import Utterance
 from asr.parallel.workers import local_workers
 from asr.storage.cache import StageCache, default_cache_folder
-from asr.support.config import merge
-from asr.support.errors import ConfigError
 
 
 def read_corpus(
@@ -63,18 +61,13 @@ def read_corpus(
     ('u0', 's0')
     """
     options: dict[str, Any] = {"pattern": pattern, "encoding": encoding, "raw": raw}
-    options["allow_commands"] = allow_commands
+    options |= {"channel": channel, "allow_commands": allow_commands}
     has_settings = overrides is not None and "path" in overrides
     is_named = path in CORPUS_NAMES and (has_settings or not exists(Path(path)))
     if not (is_named or overrides):
-        return detection.read_corpus(path, channel=channel, **options)
-    if has_settings and not is_named:
-        raise ConfigError(f"'{path}' is already the path; drop the override, or name a corpus")
+        return detection.read_corpus(path, **options)
     from asr.corpus.named.loading import load_corpus  # which imports much of SciPy
 
-    given = {"name" if is_named else "path": path, "audio_channel": channel, **options}
-    config = CorpusConfig.parse(merge(given, overrides or {}), str(path))
-    if config.test_snr_db is not None:
-        raise ConfigError("test_snr_db is applied by a recipe to its folds; use snr_db")
+    config = lone_corpus(path, is_named, options, overrides or {})
     cache = StageCache(default_cache_folder())
     return load_corpus(config, cache=cache, workers=local_workers(None))

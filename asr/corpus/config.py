@@ -1,5 +1,6 @@
 """A recipe's `corpus:` section."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -8,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from asr.audio.headerless import parse_raw
 from asr.corpus.words import clean_text
 from asr.support import limits
-from asr.support.config import Config
+from asr.support.config import Config, merge
 from asr.support.errors import ConfigError, suggest
 from asr.support.text_files import check_encoding
 
@@ -130,3 +131,16 @@ class CorpusConfig(Config):
         except ConfigError as error:
             raise ValueError(str(error)) from None
         return self
+
+
+def lone_corpus(
+    source: str | Path, is_named: bool, reader: Mapping[str, Any], changes: Mapping[str, Any]
+) -> CorpusConfig:
+    """A name or a path outside any recipe, with the options of its `reader` and further keys."""
+    if not is_named and "path" in changes:
+        raise ConfigError(f"'{source}' is already the path; drop the setting, or name a corpus")
+    if "test_snr_db" in changes:
+        raise ConfigError("test_snr_db is applied by a recipe to its folds; use snr_db")
+    given = {"name" if is_named else "path": source, **reader}
+    given["audio_channel"] = given.pop("channel")  # a corpus's `channel` is clean or telephone
+    return CorpusConfig.parse(merge(given, changes), str(source))

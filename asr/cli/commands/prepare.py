@@ -60,19 +60,12 @@ def prepare(
 
 
 def _corpus_config(corpus: str, settings: list[str], flags: dict[str, Any]) -> "CorpusConfig":
-    from asr.corpus.config import CORPUS_NAMES, CorpusConfig
-    from asr.support.config import merge, parse_overrides
+    from asr.corpus.config import CORPUS_NAMES, lone_corpus
+    from asr.support.config import parse_overrides
 
     named = corpus in CORPUS_NAMES
     if not named and not os.path.lexists(corpus):
         remedy = suggest(corpus, CORPUS_NAMES)
         raise ConfigError(f"'{corpus}' is neither a named corpus nor a path; {remedy}")
     changes = parse_overrides(each.removeprefix("corpus.") for each in settings)
-    if not named and "path" in changes:
-        raise ConfigError(f"'{corpus}' is already the path; drop the setting, or name a corpus")
-    if "test_snr_db" in changes:
-        raise ConfigError("test_snr_db is applied by a recipe to its folds; use snr_db")
-    flags["audio_channel"] = flags.pop("channel")  # a corpus's `channel` is clean or telephone
-    return CorpusConfig.parse(
-        merge({"name" if named else "path": corpus, **flags}, changes), corpus
-    )
+    return lone_corpus(corpus, named, flags, changes)

@@ -1,0 +1,37 @@
+"""A client of Vosk's protocol, for the tests of the server."""
+
+import json
+
+import pytest
+from websockets.exceptions import ConnectionClosed
+from websockets.sync import client
+
+NUMBER = "four one five five five five zero one two three"
+EOF = '{"eof" : 1}'
+
+
+def connect(address, **options):
+    return client.connect(address, proxy=None, **options)
+
+
+def ask(link, message):
+    link.send(message)
+    return json.loads(link.recv(60))
+
+
+def converse(address, samples, config=None, size=3200):
+    """As Vosk's sample clients do: a config, then a reply to each piece, and to the end."""
+    audio = samples.tobytes()
+    with connect(address) as link:
+        if config:
+            link.send(json.dumps({"config": config}))
+        replies = [ask(link, audio[start : start + size]) for start in range(0, len(audio), size)]
+        replies.append(ask(link, EOF))
+        with pytest.raises(ConnectionClosed) as closed:
+            link.recv(60)
+        assert closed.value.rcvd.code == 1000
+    return replies
+
+
+def finals(replies):
+    return [reply for reply in replies if reply.get("text") or "alternatives" in reply]
