@@ -10,12 +10,14 @@ from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig
 from asr.hmm.config import HmmConfig
 from asr.search.length import parse_length
+from asr.search.talk import TalkWeights
 from asr.support.config import Config
 from asr.support.errors import ConfigError, suggest
 
 LanguageModelKind = Literal["uniform", "unigram", "bigram"]
 
 _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
+_SWITCH_VOTES = 100  # about half the evidence of one clear word
 
 
 class DecodeConfig(Config):
@@ -28,7 +30,8 @@ class DecodeConfig(Config):
     language_weight: float = Field(10, ge=0, le=1000)
     insertion_penalty: float = Field(0, ge=-1000, le=1000)
     other_penalty: float = Field(20, ge=-1000, le=1000)
-    switch_penalty: float = Field(0, ge=0, le=10_000)
+    switch_penalty: float | None = Field(None, ge=0, le=10_000)
+    aside_penalty: float | None = Field(None, gt=0, le=100)
     other_frame_penalty: float = Field(0, ge=-100, le=100)
     pause_frame_bonus: float = Field(0, ge=-100, le=100)
     vote_weight: float = Field(0, ge=0, le=1000)
@@ -45,6 +48,18 @@ class DecodeConfig(Config):
         except ConfigError as error:
             raise ValueError(str(error)) from None
         return length
+
+    def talk_weights(self, has_posteriors: bool) -> TalkWeights:
+        """`has_posteriors` is whether the front end has one for each word.
+
+        If so, and `switch_penalty` is not set, as in model format 2, the penalties follow from
+        `vote_weight`.
+        """
+        entry, switch, aside = self.other_penalty, self.switch_penalty, self.aside_penalty
+        if switch is None and has_posteriors and self.vote_weight:
+            switch = _SWITCH_VOTES * self.vote_weight
+            entry, aside = entry + switch, aside or self.vote_weight
+        return TalkWeights(-entry, -(switch or 0.0), aside and -aside)
 
 
 class RecognizerConfig(Config):

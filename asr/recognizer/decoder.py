@@ -84,7 +84,8 @@ class Decoder:
         self.hop_seconds = hop_seconds
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
-        self.weights = LanguageWeights(weights, -config.other_penalty, -config.switch_penalty)
+        has_posteriors = set(known_words).issuperset(vocabulary.words)
+        self.weights = LanguageWeights(weights, config.talk_weights(has_posteriors))
         stay, leave = acoustic.transitions
         owners = acoustic.topology.state_words
         bias = config.pause_frame_bonus * (owners == PAUSE) - config.other_frame_penalty * (
@@ -287,14 +288,12 @@ class Decoder:
         config, posteriors = self.config, None
         if self.scorer and features.posteriors is not None:
             posteriors = self.scorer.add_scores(features.posteriors, likelihoods)
-        if config.switch_penalty and self.acoustic.topology.has_other:
+        if self.acoustic.topology.has_other and (self.scorer or self.weights.talk.is_two_modes):
             let_talk_pause(likelihoods, config.other_frame_penalty + config.pause_frame_bonus)
         return Features(likelihoods, features.levels, posteriors)
 
     def _path(self, likelihoods: Array, words: tuple[int, ...]) -> StatePath:
-        topology = self.acoustic.topology
-        other = self.weights.other if topology.has_other else None
-        graph = transcript_graph(topology, words, other, self.weights.switch)
+        graph = transcript_graph(self.acoustic.topology, words, self.weights.talk)
         if (path := self._search(graph, likelihoods)) is None:
             raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")
         return path._replace(score=path.score + self.weights.score(words))

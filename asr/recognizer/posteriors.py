@@ -19,6 +19,7 @@ POSTERIOR_CUES = 3
 UNKNOWN = -3  # the label of words that the network knows and the model does not
 
 _LOG_FLOOR = np.float32(-9)  # so that no few frames can rule a word out
+_LIKE_A_WORD = np.float32(4)  # the most nats a frame by which talk's Gaussians trail a word's
 _MAJORITY = np.log(0.5)
 _NEARBY_FRAMES = 150
 _TALK_FRAMES = 100  # this much other speech nearby makes a sentence
@@ -59,6 +60,7 @@ def _add_scores(
     likelihoods: Array,
 ) -> Array:
     by_label = np.empty((len(posteriors), len(columns) + 3), np.float32)
+    knows_all = (columns != OTHER_CLASS).all()
     for t in range(len(posteriors)):
         own, scores = by_label[t], likelihoods[t]
         share = np.float32(1e-20)
@@ -72,6 +74,9 @@ def _add_scores(
             )
         if not has_other:  # then the background stands for both
             own[PAUSE] = np.logaddexp(own[PAUSE], own[OTHER])
+        elif knows_all:  # talk can sound like any word, and then only the posteriors can tell
+            for state in range(2, len(owners)):
+                scores[1] = max(scores[1], scores[state] - _LIKE_A_WORD)
         for state in range(len(owners)):
             scores[state] += weight * own[owners[state]]
     return by_label

@@ -131,7 +131,8 @@ def grow(
                     cell, pair = graph.first_cell[arc], (np.uint64(after), np.uint64(before))
                     size = np.uint64(graph.first_cell[arc + 1] - cell)
                     chain = np.uint64(cell), np.uint64(graph.cell_states[cell]), size
-                    first = _step_back(forward, chain, weight, table, pair, (first, end), floor)
+                    weights = weight, graph.frame_weight[arc]
+                    first = _step_back(forward, chain, weights, table, pair, (first, end), floor)
                     end -= 1
             if first < end:
                 nodes[before], top = graph.source[arc], max(top, before + 1)
@@ -191,7 +192,7 @@ def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
 def _step_back(
     forward: ForwardScores,
     chain: tuple[np.uint64, np.uint64, np.uint64],
-    weight: float,
+    weights: tuple[float, float],
     table: Array,
     pair: tuple[np.uint64, np.uint64],
     window: tuple[int, int],
@@ -199,10 +200,11 @@ def _step_back(
 ) -> int:
     """Viterbi, back from one of a `pair` of rows to the other. Returns the first frame reached.
 
-    `chain` is its first cell, its first state and its size. It is not given the graph, since numba
-    would count a reference to each of its arrays on every call.
+    `chain` is its first cell, its first state and its size, and `weights` are its own and that of
+    each frame. It is not given the graph, since numba would count a reference to each of its arrays
+    on every call.
     """
-    (cell, state, size), (after, before) = chain, pair
+    (cell, state, size), (after, before), (weight, per_frame) = chain, pair, weights
     likelihoods, stay, leave, cells, _, scores = forward
     for k in range(size):
         scores[k] = IMPOSSIBLE
@@ -212,10 +214,10 @@ def _step_back(
         scores[size] = table[after, t + _ONE]
         # The first state's score stays in a register, which makes a pause three times as fast.
         stayed, moved = entry + stay[state], scores[1] + leave[state]
-        scores[0] = entry = max(stayed, moved) + likelihoods[t, state]
+        scores[0] = entry = max(stayed, moved) + (likelihoods[t, state] + per_frame)
         for k in range(_ONE, size):
             stayed, moved = scores[k] + stay[state + k], scores[k + _ONE] + leave[state + k]
-            scores[k] = max(stayed, moved) + likelihoods[t, state + k]
+            scores[k] = max(stayed, moved) + (likelihoods[t, state + k] + per_frame)
         if frame < pruned_before and frame % 4 == 0:  # nothing comes in, so it may have died out
             peak = IMPOSSIBLE
             for k in range(size):

@@ -9,10 +9,11 @@ from asr.support.arrays import Array
 
 @kernel
 def cell_values(graph: Graph, per_state: Array) -> Array:
-    """Each cell's value, padded with zeros to a whole number of vectors."""
+    """Each cell's log weight of a transition, padded with zeros to a whole number of vectors."""
     values = np.zeros((len(graph.cell_states) + 15) // 16 * 16)
-    for cell, state in enumerate(graph.cell_states):
-        values[cell] = per_state[state]
+    for chain, weight in enumerate(graph.frame_weight):
+        for cell in range(graph.first_cell[chain], graph.first_cell[chain + 1]):
+            values[cell] = per_state[graph.cell_states[cell]] + weight
     return values
 
 

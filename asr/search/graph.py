@@ -32,6 +32,7 @@ import numpy as np
 
 from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.search.grammar import Grammar, arcs_by_source, check_size, exact_string
+from asr.search.talk import TalkWeights
 from asr.support.arrays import Array
 
 IMPOSSIBLE = -1e30  # stands in for log 0, and can be subtracted from itself
@@ -51,6 +52,7 @@ class Graph(NamedTuple):
     incoming: Array  # (arcs,) in the order of their targets
     first_incoming: Array  # (nodes + 1,) bounds in `incoming`
     first_cell: Array  # (chains + 1,)
+    frame_weight: Array  # (chains,) log weights of each frame that is spent in them
     cell_states: Array  # (cells,) HMM states
     runs: Array  # (runs + 1,) bounds of the stretches of cells whose states are consecutive
     states: Array  # the distinct states: all that need scoring
@@ -61,13 +63,11 @@ class Graph(NamedTuple):
 class LanguageWeights(NamedTuple):
     """Log weights: `words[before, word]`, with PAUSE (the last row and column) for the ends.
 
-    A table of one row is a unigram. `other` is the weight of letting other speech into a pause,
-    and `switch` that of each change between it and words: see talk.py.
+    A table of one row is a unigram.
     """
 
     words: Array
-    other: float = 0.0
-    switch: float = 0.0
+    talk: TalkWeights = TalkWeights()
 
     def score(self, string: tuple[int, ...]) -> float:
         """The weight of a whole string."""
@@ -84,8 +84,11 @@ class _Node(IntEnum):
     PAUSE_START = 2
     OTHER_START = 3
     OTHER_END = 4
-    PAUSE_END = 5
-    BODY_START = 6
+    ASIDE_END = 5
+    PAUSE_END = 6
+    WORD_START = 7
+    BODY_START = 8
+    END = 9
 
 
 _Key = tuple[int, ...]
@@ -110,15 +113,14 @@ def compile_graph(
 
 @functools.lru_cache(maxsize=1 << 15)
 def transcript_graph(
-    topology: Topology, words: tuple[int, ...], other: float | None = None, switch: float = 0.0
+    topology: Topology, words: tuple[int, ...], talk: TalkWeights | None = None
 ) -> Graph:
     """The graph of one string, kept because training asks for it on every pass.
 
-    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `other` and
-    `switch`, as in `LanguageWeights`.
+    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `talk`.
     """
-    if other is not None:
-        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), other, switch)
+    if talk is not None and topology.has_other:
+        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), talk)
         return compile_graph(exact_string(words), topology, weights)
     if topology.context_states or OTHER in words:
         return compile_graph(exact_string(words), topology)
@@ -177,22 +179,15 @@ class _Compiler:
     ) -> None:
         self.grammar, self.topology, self.weights = grammar, topology, weights
         self.bigram = weights is not None and len(weights.words) > 1
-        self.switch = weights.switch if weights and topology.has_other else 0.0
+        self.talk = weights.talk if weights and topology.has_other else None
+        self.aside = self.talk and self.talk.aside
         self.leaving = arcs_by_source(grammar.arcs)
         self.arcs: list[tuple[_Key, _Key, range, int, float]] = []
         self.finals: dict[_Key, float] = {}
         self.pauses: set[tuple[int, int]] = set()
 
     def compile(self) -> Graph:
-        start = self._pause(0, PAUSE)
-        if self.topology.context_states or self.switch:
-            pause, start = start, (_Node.START, 0)
-            self.arcs.append((start, pause, _SKIP, -1, 0.0))
-        if self.topology.context_states:  # the recording may begin with a word
-            self.arcs.append((start, (_Node.PAUSE_END, 0, PAUSE), _SKIP, -1, 0.0))
-        if self.weights and self.switch:  # to begin in talk is no change
-            weight = self.weights.other + self.switch
-            self.arcs.append((start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, -1, weight))
+        start = self._opening(self._pause(0, PAUSE))
         for word, state in dict.fromkeys(arc[1:] for arc in self.grammar.arcs):
             if self.topology.context_states and word != OTHER:
                 self._body_and_tails(word, state)
@@ -202,6 +197,35 @@ class _Compiler:
                     self._body((_Node.BODY_START, state, word), word, state)
             check_size(len(self.arcs) // 4)
         return self._number(start)
+
+    def _opening(self, pause: _Key) -> _Key:
+        """Add the ways to begin a recording, beside its first `pause`. Returns the first node."""
+        talk, contexts = self.talk, self.topology.context_states
+        if not (contexts or (talk and talk.is_two_modes)):
+            return pause
+        start, first_word = (_Node.START, 0), (_Node.PAUSE_END, 0, PAUSE)
+        if self.aside is None:
+            self.arcs.append((start, pause, _SKIP, -1, 0.0))
+        else:  # apart from that pause, so that an aside always has a word beside it
+            self._optional_pause(start, first_word)
+            self._optional_pause(start, (_Node.OTHER_START, 0))
+            self._aside((_Node.OTHER_START, 0), (_Node.WORD_START, 0, PAUSE))
+        if contexts:  # the recording may begin with a word
+            self.arcs.append((start, first_word, _SKIP, -1, 0.0))
+        if talk and talk.is_two_modes:  # to begin in talk is no change
+            weight = talk.entry + talk.switch
+            self.arcs.append((start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, -1, weight))
+        return start
+
+    def _optional_pause(self, source: _Key, target: _Key) -> None:
+        self.arcs += [
+            (source, target, states, -1, 0.0) for states in (self.topology.background, _SKIP)
+        ]
+
+    def _aside(self, source: _Key, target: _Key) -> None:
+        end = (_Node.ASIDE_END, *source[1:])
+        self.arcs.append((source, end, self.topology.other, -1, 0.0))
+        self._optional_pause(end, target)
 
     def _weight(self, before: int, word: int) -> float:
         return self.weights.words[before if self.bigram else 0, word] if self.weights else 0.0
@@ -223,16 +247,13 @@ class _Compiler:
         # Between words with contexts, the pause's own heads and tails need a real pause.
         if not contexts or before == OTHER or (state and OTHER in dict(onward)):
             self.arcs.append((start, end, _SKIP, -1, 0.0))
-        if self.weights and self.topology.has_other:
-            first, last = (_Node.OTHER_START, *place), (_Node.OTHER_END, *place)
-            weight = self.weights.other + 2 * self.switch
-            self.arcs.append((first, last, self.topology.other, -1, weight))
-            if self.switch and state in self.grammar.finals:  # nor is it one to end in talk
-                self.finals[last] = self._weight(before, PAUSE) - self.switch
-            for states in (background, _SKIP):
-                self.arcs += [(start, first, states, -1, 0.0), (last, end, states, -1, 0.0)]
+        if self.talk:
+            self._talk(self.talk, start, end, before)
         if state in self.grammar.finals:
             self.finals[end] = self._weight(before, PAUSE)
+        if self.aside is not None and place == (0, PAUSE):  # where an opening aside comes in
+            self.arcs.append((end, (_Node.WORD_START, *place), _SKIP, -1, 0.0))
+            end = (_Node.WORD_START, *place)
         for word, target in onward:
             weight = self._weight(before, word)
             if word != OTHER and (contexts or self.bigram):
@@ -241,6 +262,19 @@ class _Compiler:
             else:
                 self._body(end, word, target, weight)
         return start
+
+    def _talk(self, talk: TalkWeights, start: _Key, end: _Key, before: int) -> None:
+        """Add other speech to the pause between two nodes, and the ways to end in it."""
+        place = start[1:]
+        first, last = (_Node.OTHER_START, *place), (_Node.OTHER_END, *place)
+        self.arcs.append((first, last, self.topology.other, -1, talk.entry + 2 * talk.switch))
+        self._optional_pause(start, first)
+        self._optional_pause(last, end)
+        if talk.is_two_modes and place[0] in self.grammar.finals:  # to end in talk is no change
+            self.finals[last] = self._weight(before, PAUSE) - talk.switch
+            if self.aside is not None:
+                self._aside(first, (_Node.END, *place))
+                self.finals[_Node.END, *place] = self._weight(before, PAUSE)
 
     def _body(self, source: _Key, word: int, state: int, weight: float = 0.0) -> None:
         states = self.topology.other if word == OTHER else self.topology.body(word)
@@ -279,6 +313,9 @@ class _Compiler:
             first_incoming=target[incoming].searchsorted(range(len(nodes) + 1)).astype(np.uint32),
             word=np.array([arc[3] for arc in arcs]),
             weight=np.array([arc[4] for arc in arcs], np.float64),
+            frame_weight=np.array(
+                [self.aside if a[1][0] == _Node.ASIDE_END else 0.0 for a in chains]
+            ),
             final=final,
             start=nodes[start],
             **_lay_out([arc[2] for arc in chains]),

@@ -1,13 +1,29 @@
 """One rule for numbers and talk: inside a number other speech is rare, and inside talk, digits are.
 
-A path is in a number or in talk, may start and end in either, and pays `LanguageWeights.switch` for
-each change. graph.py puts that on the arcs. A pause belongs to both, which is what this adds.
+A path is in a number or in talk, may start and end in either, and pays for each change. Brief
+speech at either end, an aside such as "it's" or "please", may pay by the frame instead.
+graph.py puts that on the arcs. A pause belongs to both modes, which `let_talk_pause` sees to.
 """
+
+from typing import NamedTuple
 
 from asr.support.arrays import Array
 
 _PAUSE, _OTHER = 0, 1  # their states
 _TIE_BREAK = 0.02  # nats a frame, so that a pause beside talk stays a pause
+
+
+class TalkWeights(NamedTuple):
+    """Log weights of a stretch of talk, a change between it and words, and an aside's frame."""
+
+    entry: float = 0.0
+    switch: float = 0.0
+    aside: float | None = None
+
+    @property
+    def is_two_modes(self) -> bool:
+        """If not, other speech is merely allowed in any pause."""
+        return bool(self.switch) or self.aside is not None
 
 
 def let_talk_pause(likelihoods: Array, bias: float = 0.0) -> Array:

@@ -85,7 +85,7 @@ class StringCriterion:
         """Add one utterance, of `frames` (t, dimensions), to `total`."""
         config, likelihoods = self.config, model.mixtures.log_likelihoods(frames)
         paused = np.zeros(len(frames), bool)
-        if self.weights.switch and self.topology.has_other:
+        if self.weights.talk.is_two_modes and self.topology.has_other:
             paused = let_talk_pause(likelihoods)
         graph = self._graph(self._length(reference) if config.known_length else None)
         best = best_strings(graph, likelihoods, model.transitions, config.competitors + 1)
@@ -120,8 +120,7 @@ class StringCriterion:
     def _align(
         self, model: AcousticModel, likelihoods: Array, string: tuple[int, ...]
     ) -> tuple[float, Array]:
-        other = self.weights.other if self.topology.has_other else None
-        graph = transcript_graph(self.topology, string, other, self.weights.switch)
+        graph = transcript_graph(self.topology, string, self.weights.talk)
         path = best_path(graph, likelihoods, model.transitions)
         assert path is not None
         return path.score + self.weights.score(string), path.states

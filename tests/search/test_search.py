@@ -14,6 +14,7 @@ from asr.search.forward_backward import forward_backward
 from asr.search.grammar import any_length, with_length
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
+from asr.search.talk import TalkWeights
 from asr.search.viterbi import best_path
 from asr.support import limits
 from asr.support.errors import DataError
@@ -101,9 +102,11 @@ def test_other_speech_is_passed_over(contexts):
     topology = model.topology
     states = [1, *topology.chain(1), 0, 1, 1, *topology.chain(0), 1, 0]
     likelihoods = np.where(np.eye(topology.state_count)[states], 0, -50).astype(np.float32)
-    free = compile_graph(any_length(2), topology, LanguageWeights(np.zeros((1, 3)), -5.0))
+    free = compile_graph(
+        any_length(2), topology, LanguageWeights(np.zeros((1, 3)), TalkWeights(-5.0))
+    )
     given_other = transcript_graph(topology, (OTHER, 1, OTHER, 0, OTHER))
-    for graph in (free, given_other, transcript_graph(topology, (1, 0), -5.0)):
+    for graph in (free, given_other, transcript_graph(topology, (1, 0), TalkWeights(-5.0))):
         path = best_path(graph, likelihoods, model.transitions, contexts)
         assert (list(path.words), list(path.states)) == ([1, 0], states)
     assert best_strings(free, likelihoods, model.transitions, 2)[0].words == (1, 0)

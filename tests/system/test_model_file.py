@@ -52,7 +52,9 @@ def test_stored_models_open_and_decode_as_they_did(name):
     expected = json.loads((FIXTURES / f"{name[:8]}.json").read_text())[name]
     result = asr.load(FIXTURES / f"{name}.asr").decode(FIXTURES / "two-zero-one.wav")
     assert result.text == "two zero one"
-    assert [result.score, result.confidence] == pytest.approx(expected, rel=1e-3)
+    assert result.score == pytest.approx(expected[0], rel=1e-3)
+    # The rule for talk scores other speech anew, and a word's confidence is its lead over that too.
+    assert result.confidence == pytest.approx(expected[1], rel=0.01 if "neural" in name else 1e-3)
 
 
 def test_saving_loses_nothing(toy_model, tmp_path):
