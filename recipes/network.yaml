@@ -1,6 +1,6 @@
 description: >
   Trains the network of the neural front end, which needs the extras "neural" and "voices", and then
-  rough word models on it. The table is of the digits in all that the held-out speakers say.
+  rough word models on it. The table is of the number words in all that the held-out speakers say.
 corpus:
   name: an4
   test_every: 4  # the first fold of an4-digits
@@ -50,4 +50,4 @@ pretraining:
 augment: {copies: 0}
 mle: {iterations: 1}
 mse: {epochs: 0}
-decode: {calibrate: false, adaptation_passes: 0}
+decode: {vote_weight: 4, calibrate: false, adaptation_passes: 0}

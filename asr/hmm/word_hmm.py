@@ -31,6 +31,7 @@ class WordHMM(GMMHMM):
     @classmethod
     def from_states(cls, mixtures: Mixtures, stay: Array, **options: Any) -> Self:
         """Build from a word's states, in order. `options` are those of `GMMHMM`."""
+        mixtures = _evened(mixtures)
         states, size = len(stay), int(mixtures.sizes[0])
         hmm = cls(states, size, covariance_type="diag", init_params="", params="tmcw", **options)
         hmm.n_features = mixtures.means.shape[1]
@@ -107,6 +108,17 @@ class WordHMM(GMMHMM):
             sums.estimate_mixtures(mixtures, self.min_covar, self.variance_smoothing),
             sums.estimate_stay(mixtures, stay),
         )
+
+
+def _evened(mixtures: Mixtures) -> Mixtures:
+    """The same densities with as many Gaussians in every state, as hmmlearn needs: some repeat."""
+    sizes = mixtures.sizes
+    if (most := sizes.max()) == sizes.min():
+        return mixtures
+    rows = (mixtures.offsets[:-1, None] + np.arange(most) % sizes[:, None]).ravel()
+    weights = mixtures.weights[rows] / np.bincount(rows)[rows]
+    offsets = offsets_of(np.full(len(sizes), most))
+    return Mixtures(mixtures.means[rows], mixtures.variances[rows], weights, offsets)
 
 
 class _Monitor(ConvergenceMonitor):

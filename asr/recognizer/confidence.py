@@ -18,8 +18,8 @@ USUAL_WEIGHTS = StringCues(forcing=-1.5)
 # A dropped word is the commonest error on an unfamiliar corpus, and too rare on a familiar one for
 # its weight to be fitted there.
 _DELETION_NATS = 0.7
-# Nor is this fitted: a word may lie in lost audio, however clear all the rest is.
-_DROPOUT_NATS = 1.0
+# Nor is this fitted: a word may lie in lost audio, or be an echo, however clear all the rest is.
+_LINE_FAULT_NATS = 1.0
 
 
 class Cues(NamedTuple):
@@ -31,7 +31,7 @@ class Cues(NamedTuple):
     words: Array
     deletion: float | None = None
     string: StringCues = StringCues()
-    dropout: float = 0.0
+    line_fault: float = 0.0
     unknown_word: float = 0.0
 
 
@@ -63,7 +63,7 @@ class Calibration:
         chance = 0.5 + 0.5 * math.tanh(0.5 * float(self.string @ string_row(words, cues)))
         chance *= 1 - cues.unknown_word
         return chance * math.exp(
-            -_DELETION_NATS * (cues.deletion or 0) - _DROPOUT_NATS * cues.dropout
+            -_DELETION_NATS * (cues.deletion or 0) - _LINE_FAULT_NATS * cues.line_fault
         )
 
 

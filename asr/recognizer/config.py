@@ -17,7 +17,7 @@ from asr.support.errors import ConfigError, suggest
 LanguageModelKind = Literal["uniform", "unigram", "bigram"]
 
 _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
-_SWITCH_VOTES = 100  # about half the evidence of one clear word
+_SWITCH_VOTES = 80  # about the evidence of one quick, clear word
 
 
 class DecodeConfig(Config):

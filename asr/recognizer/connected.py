@@ -28,6 +28,7 @@ from asr.recognizer.result import Alternative, Result, Word, join_results, silen
 from asr.recognizer.string_cues import (
     StringCues,
     dropout_cue,
+    echo_cue,
     restart_place,
     score_cue,
     unexplained_cue,
@@ -103,7 +104,10 @@ class HmmRecognizer(Recognizer):
         from asr.hmm.from_hmmlearn import with_words
 
         changed = self.changed(acoustic=with_words(self.parameters.acoustic, hmms))
-        pairs = zip(self.to_arrays().values(), changed.to_arrays().values(), strict=True)
+        # These are set against each other, since `hmms` may repeat Gaussians.
+        own = {word: hmm for word, hmm in self.hmms().items() if word in hmms}
+        unchanged = self.changed(acoustic=with_words(self.parameters.acoustic, own))
+        pairs = zip(unchanged.to_arrays().values(), changed.to_arrays().values(), strict=True)
         same = all(old.shape == new.shape and np.allclose(old, new, 1e-12, 0) for old, new in pairs)
         return self if same else changed.changed(calibrated=False)
 
@@ -185,7 +189,8 @@ class HmmRecognizer(Recognizer):
             score_cue(found.free.score - found.path.score) if found.free else 0,
             unexplained_cue(levels, found.path.spans, hop) if in_full else 0,
         )
-        return cues._replace(string=string, dropout=dropout_cue(levels, cuts, hop))
+        line_fault = max(dropout_cue(levels, cuts, hop), echo_cue(levels, found.path.spans))
+        return cues._replace(string=string, line_fault=line_fault)
 
     def result(
         self, found: Decoding, times: Array, duration: float, cuts: Sequence[int] = ()

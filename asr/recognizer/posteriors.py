@@ -19,15 +19,16 @@ POSTERIOR_CUES = 3
 UNKNOWN = -3  # the label of words that the network knows and the model does not
 
 _LOG_FLOOR = np.float32(-9)  # so that no few frames can rule a word out
-_LIKE_A_WORD = np.float32(4)  # the most nats a frame by which talk's Gaussians trail a word's
+_TALK_WEIGHT = 3  # of a difference in probability, against the weight of a log probability
 _MAJORITY = np.log(0.5)
 _NEARBY_FRAMES = 150
 _TALK_FRAMES = 100  # this much other speech nearby makes a sentence
 _WORD_FRAMES = 20
+_UNKNOWN_MEANS = 0.4, 0.8  # "six" is partly "sixteen" until its end is heard, so less says nothing
 
 
 class PosteriorScorer:
-    """Matches the network's words with a model's. A word that either lacks is other speech."""
+    """Matches the network's words with a model's. A word that it does not know is other speech."""
 
     def __init__(self, known: Sequence[str], topology: Topology, weight: float) -> None:
         own = {word: 2 + number for number, word in enumerate(known)}
@@ -63,22 +64,26 @@ def _add_scores(
     knows_all = (columns != OTHER_CLASS).all()
     for t in range(len(posteriors)):
         own, scores = by_label[t], likelihoods[t]
-        share = np.float32(1e-20)
-        for column in unknown:
-            share += exp_negative(posteriors[t, column])
-        own[UNKNOWN], own[PAUSE] = np.log(share), max(posteriors[t, PAUSE_CLASS], _LOG_FLOOR)
-        own[OTHER] = max(np.log(share + exp_negative(posteriors[t, OTHER_CLASS])), _LOG_FLOOR)
+        any_word, any_unknown = np.float32(0), np.float32(1e-20)
         for label, column in enumerate(columns):
-            own[label] = (
-                own[OTHER] if column == OTHER_CLASS else max(posteriors[t, column], _LOG_FLOOR)
-            )
+            own[label] = max(posteriors[t, column], _LOG_FLOOR)
+            any_word += exp_negative(posteriors[t, column])
+        for column in unknown:
+            any_unknown += exp_negative(posteriors[t, column])
+        own[UNKNOWN] = np.log(any_unknown)
+        own[OTHER] = max(posteriors[t, OTHER_CLASS], _LOG_FLOOR)
+        own[PAUSE] = max(posteriors[t, PAUSE_CLASS], _LOG_FLOOR)
         if not has_other:  # then the background stands for both
             own[PAUSE] = np.logaddexp(own[PAUSE], own[OTHER])
-        elif knows_all:  # talk can sound like any word, and then only the posteriors can tell
-            for state in range(2, len(owners)):
-                scores[1] = max(scores[1], scores[state] - _LIKE_A_WORD)
+        best_word = np.float32(-np.inf)
         for state in range(len(owners)):
             scores[state] += weight * own[owners[state]]
+            best_word = max(best_word, scores[state]) if owners[state] >= 0 else best_word
+        if has_other and knows_all:
+            # Talk can sound like any word, so the network alone tells them apart. Its logarithms
+            # would make an accent as sure a sign of talk as a whole sentence.
+            lead = exp_negative(own[OTHER]) - any_word
+            scores[1] = best_word + _TALK_WEIGHT * weight * lead
     return by_label
 
 
@@ -121,9 +126,10 @@ def deletion_cue(by_label: Array, words: Array, spans: Array) -> float:
 
 
 def unknown_word_cue(by_label: Array) -> float:
-    """The chance that a word which the model lacks was said: their peak mean over 0.2 s."""
-    totals = np.cumsum(np.pad(np.exp(by_label[:, UNKNOWN]), (_WORD_FRAMES, 0)))
-    return float((totals[_WORD_FRAMES:] - totals[:-_WORD_FRAMES]).max()) / _WORD_FRAMES
+    """The chance that a word which the model lacks was said, from their peak mean over 0.2 s."""
+    totals = np.cumsum(np.exp(by_label[:, UNKNOWN]))
+    totals[_WORD_FRAMES:] -= totals[:-_WORD_FRAMES].copy()
+    return float(np.interp(totals.max() / _WORD_FRAMES, _UNKNOWN_MEANS, (0, 1)))
 
 
 @kernel

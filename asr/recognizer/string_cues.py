@@ -15,6 +15,7 @@ _NEARBY_SECONDS, _WORD_SECONDS = 0.4, 0.2
 _AS_LOUD_DB = 10
 _DIGITAL_SILENCE_DB, _PAUSE_DB, _ABRUPT_DB = -70, -35, -25
 _SHORTEST_LOSS_SECONDS = 0.07
+_FAINT_DB = 14, 20  # one speaker's words are seldom 10 dB apart
 _RESTART_SECONDS, _RESTART_WORDS = 0.2, 3
 
 
@@ -63,6 +64,12 @@ def dropout_cue(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float
     room_noise = ((levels < _PAUSE_DB) & ~silent).sum()
     others = max(0.0, silent.sum() - longest / hop_seconds)
     return float(lost * (1 + room_noise) / (1 + room_noise + 2 * others))
+
+
+def echo_cue(levels: Array, spans: Array) -> float:
+    """From 0 to 1: whether a word is so much fainter than the rest that it may be their echo."""
+    peaks = sorted(levels[start:end].max() for start, end in spans.tolist())
+    return float(np.interp(peaks[len(peaks) // 2] - peaks[0], _FAINT_DB, (0, 1)))
 
 
 def restart_place(words: Sequence[Word], least: int = _RESTART_WORDS) -> int:

@@ -58,7 +58,8 @@ def calibrate(model: HmmRecognizer, held_out: Sequence[TrainingSet]) -> Calibrat
     """
     parts = (replace(part, front_end=model.front_end) for part in held_out if part.examples)
     judged, default = [each for part in parts for each in part.sum(_judge, model)], Calibration()
-    free = [each for each in judged if each.is_free]
+    if not (free := [each for each in judged if each.is_free]):
+        return default
     cues = np.concatenate([each.cues.words for each in free])
     right = np.concatenate([each.words_right for each in free])
     calibration = replace(default, word=fit_logistic(cues, right, default.word))
@@ -95,7 +96,7 @@ def _judge(data: TrainingSet, model: HmmRecognizer) -> list[_Judged]:
                 heard = [vocabulary.words[word] for word in found.strings[0].words]
                 pairs = [truth == word for truth, word in align_words(said, heard) if word]
                 right = answer(said) == answer(heard)
-                judged.append(
-                    _Judged(model.cues(found), np.array(pairs, float), right, request.is_free)
-                )
+                cues = model.cues(found)
+                if not cues.unknown_word:  # which is weighed apart, and would blur the other cues
+                    judged.append(_Judged(cues, np.array(pairs, float), right, request.is_free))
     return judged

@@ -1,6 +1,6 @@
 # The bundled model: `neural`, for strangers' microphones and rooms, and for sounds that are no digit.
 extends: neural
-features.lda: {dimensions: 32}
+features.lda: {dimensions: 48, semi_tied: false}
 augment:
   copies: 1
   channel: 0.8
@@ -11,13 +11,22 @@ augment:
   noise_only: 0.03
 model:
   vocabulary: [zero, one, two, three, four, five, six, seven, eight, nine, oh]
-  frames_per_state: 6.5
-  mixtures: 5
-  background_mixtures: 32
-mse:
-  epochs: 2
+  frames_per_state: 4
+  mixtures: 1
+  background_mixtures: 24
+mle:
+  passes: 1
+  iterations: 2
+  variance_smoothing: 1000000  # so that all the Gaussians have nearly the same
+mse:  # more of it fits the training voices at the cost of other accents
+  epochs: 1
+  step: 4
+  known_length: true
+  update: [means, weights]
 decode:
-  insertion_penalty: 20
-  other_penalty: 30
-  other_frame_penalty: 4
   vote_weight: 4
+  insertion_penalty: 35
+  other_penalty: 250
+  switch_penalty: 400
+  aside_penalty: 6
+  other_frame_penalty: 2

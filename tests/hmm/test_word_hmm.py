@@ -3,6 +3,7 @@ import pytest
 from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_allclose, assert_array_equal
 
+from asr.hmm.mixtures import Mixtures
 from asr.hmm.word_hmm import WordHMM
 from asr.search.forward_backward import forward_backward
 from asr.search.graph import transcript_graph
@@ -62,3 +63,12 @@ def test_fit_stays_finite_and_left_to_right_with_empty_gaussians_and_constant_da
     assert_array_equal(hmm.transmat_ > 0, np.eye(3) + np.eye(3, k=1))
     with pytest.raises(DataError, match="3 frames"):
         hmm.fit(np.ones((2, 3)))
+
+
+def test_states_of_unequal_size_keep_their_densities():
+    rng = np.random.default_rng(0)
+    weights, offsets = np.array([0.2, 0.3, 0.5, 1, 0.4, 0.6]), np.array([0, 3, 4, 6])
+    uneven = Mixtures(rng.normal(size=(6, 2)), rng.uniform(1, 2, (6, 2)), weights, offsets)
+    hmm, frames = WordHMM.from_states(uneven, np.full(3, 0.5)), rng.normal(size=(5, 2))
+    expected = uneven.log_likelihoods(frames.astype(np.float32))
+    assert hmm._compute_log_likelihood(frames) == pytest.approx(expected, abs=1e-4)

@@ -8,9 +8,9 @@ import soundfile
 
 import asr
 from asr.cli.main import execute
+from asr.experiment.recipe import load_recipe
 from asr.simulation.synthesis import Phrase, Speech
 from asr.support.shipped import BUNDLED_MODEL
-from asr.system.config import load_system
 
 SECONDS = np.arange(6 * 8000) / 8000
 
@@ -62,9 +62,12 @@ def test_a_call_is_decoded_with_no_training(number, tmp_path, capfd):
     assert capfd.readouterr().out == "4155550123\n"
 
 
-def test_it_is_small_calibrated_and_made_by_its_system(model):
+def test_it_is_small_calibrated_and_made_by_its_recipe(model):
     assert BUNDLED_MODEL.stat().st_size < 4_000_000
-    assert model.config == load_system("english-digits")
+    made, written = model.config, load_recipe("english-digits", {}).cells[0].system
+    for section in "augment", "model", "mle", "mse", "decode", "seed":
+        assert getattr(made, section) == getattr(written, section)
+    assert (made.features.lda, made.scenes.hours) == (written.features.lda, written.scenes.hours)
     assert model.describe()["confidence"].startswith("calibrated")
     assert sorted(model.numerals.values()) == list("00123456789")
 
@@ -86,32 +89,55 @@ def test_tones_give_no_words_and_change_none(model, number, name, speech_level):
     assert after.text == model.decode((speech, 8000)).text != ""
 
 
-def test_a_number_is_found_in_a_sentence_and_none_where_there_is_none(model):
-    """Synthetic speech, in sentences that the network was not trained on.
-
-    The synthesiser stresses "for", "to" and "far" as people do not, so a few are misheard.
-    """
+def in_six_voices(model, text):
+    """Synthetic speech. The network was trained on none of these sentences."""
     pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
-    numbers = {
-        "the figures on the label are six two nine four, as far as I can see": "six two nine four",
-        "her locker was number three eight five last year": "three eight five",
-        "write down seven zero one nine before you leave": "seven zero one nine",
-    }
-    talk = [
-        "we went to the market for some bread and milk",
-        "no, I would like to pay for it tomorrow",
-        "my flight leaves on Tuesday evening",
-    ]
-    for said in (numbers, dict.fromkeys(talk, "")):
-        phrases = tuple(Phrase(text, 150, 50, 0.2, 0.2) for text in said)
-        right = [
-            model.decode(audio).text == words
-            for voice in ("en-us", "en-us+m3", "en-us+f2", "en", "en+f4", "en+m2")
-            for audio, words in zip(
-                Speech(voice, phrases, 16000).render(), said.values(), strict=True
-            )
-        ]
-        assert np.mean(right) > 0.6
+    phrases = (Phrase(text, 150, 50, 0.2, 0.2),)
+    voices = "en-us", "en-us+m3", "en-us+f2", "en", "en+f4", "en+m2"
+    return [model.decode(*Speech(voice, phrases, 16000).render()) for voice in voices]
+
+
+@pytest.mark.parametrize(
+    ("text", "digits"),
+    [
+        ("her locker was number three eight five last year", "385"),
+        ("we went to the market for some bread and milk", ""),
+        ("no, I would like to pay for it tomorrow", ""),
+        ("my flight leaves on Tuesday evening", ""),
+    ],
+)
+def test_a_number_is_found_in_a_sentence_and_none_where_there_is_none(model, text, digits):
+    assert sum(each.digits == digits for each in in_six_voices(model, text)) >= 5
+
+
+@pytest.mark.parametrize(
+    ("text", "digits"),
+    [
+        ("the figures on the label are six two nine four, as far as I can see", "6294"),
+        ("write down seven zero one nine before you leave", "7019"),
+    ],
+)
+def test_beside_a_word_that_sounds_like_a_digit_none_is_lost_and_none_added_surely(
+    model, text, digits
+):
+    for each in in_six_voices(model, text):
+        assert digits in each.digits and (each.digits == digits or each.confidence < 0.8)
+
+
+@pytest.mark.parametrize(
+    ("said", "is_unknown"),
+    [("six double five one", True), ("two fifteen", True), ("six five five one", False)],
+)
+def test_a_number_word_gives_low_confidence_and_names_the_model_that_knows_it(
+    model, said, is_unknown, tmp_path, capfd
+):
+    """Synthetic speech."""
+    pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
+    (audio,) = Speech("en-us", (Phrase(said, 160, 50, 0.2, 0.2),), 16000).render()
+    soundfile.write(tmp_path / "call.wav", *audio)
+    assert execute(["decode", str(tmp_path / "call.wav")]) == 0
+    assert ("--model english-numbers" in capfd.readouterr().err) == is_unknown
+    assert (model.decode(audio).confidence < 0.5) == is_unknown
 
 
 def test_it_adapts_aligns_pickles_and_hands_out_hmms(model, english_call, tmp_path):
@@ -122,6 +148,7 @@ def test_it_adapts_aligns_pickles_and_hands_out_hmms(model, english_call, tmp_pa
     first = model.align(call, call.words).words[0]
     frames = model.features(call)[round(100 * first.start) : round(100 * first.end)]
     assert max(model.hmms, key=lambda word: model.hmms[word].score(frames)) == "four"
+    assert model.with_hmms(model.hmms).describe()["confidence"].startswith("calibrated")
 
 
 def test_decoding_and_training_on_the_network_need_no_pytorch(toy_data, english_call, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 import asr
 from asr.recognizer import decoder
-from asr.recognizer.string_cues import StringCues, dropout_cue, unexplained_cue
+from asr.recognizer.string_cues import StringCues, dropout_cue, echo_cue, unexplained_cue
 from asr.search.nbest import out_of_room
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
@@ -28,6 +28,13 @@ def test_lost_packets_lower_it_whether_or_not_the_silence_is_cut_out(toy_model, 
     start, damaged = round(RATE * (TIMES[1][0] + 0.03)), SPEECH.copy()
     damaged[start : start + round(RATE * seconds)] = 0
     assert toy_model.decode((damaged, RATE)).confidence < 0.6
+
+
+def test_only_a_word_far_fainter_than_the_rest_may_be_an_echo():
+    spans = np.array([[0, 30], [30, 60], [60, 90]])
+    assert echo_cue(levels((0, 30), (-4, 30), (-28, 30)), spans) == 1
+    assert echo_cue(levels((0, 30), (-4, 30), (-14, 30)), spans) == 0
+    assert echo_cue(levels((0, 30), (-25, 30), (-28, 30)), spans) == 0  # one is loud, none faint
 
 
 def test_only_silence_that_cuts_into_speech_is_a_dropout():

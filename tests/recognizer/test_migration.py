@@ -29,7 +29,7 @@ def released(tmp_path_factory):
 
 def test_the_penalties_follow_from_the_posteriors_weight_unless_they_are_set():
     old = DecodeConfig(vote_weight=2, other_penalty=30)
-    assert old.talk_weights(has_posteriors=True) == TalkWeights(-230, -200, -2)
+    assert old.talk_weights(has_posteriors=True) == TalkWeights(-190, -160, -2)
     assert old.talk_weights(has_posteriors=False) == TalkWeights(-30, 0, None)
     assert not DecodeConfig().talk_weights(has_posteriors=True).is_two_modes
     own = DecodeConfig(vote_weight=2, other_penalty=30, switch_penalty=0)
@@ -39,7 +39,7 @@ def test_the_penalties_follow_from_the_posteriors_weight_unless_they_are_set():
 def test_a_stored_model_gets_the_rule_and_keeps_it_when_it_is_saved_again(tmp_path):
     asr.load(FIXTURES / "format-2-neural.asr").save(tmp_path / "again.asr")
     for path in FIXTURES / "format-2-neural.asr", tmp_path / "again.asr":
-        assert asr.load(path)._recognizer.decoder.weights.talk == TalkWeights(-420, -400, -4)
+        assert asr.load(path)._recognizer.decoder.weights.talk == TalkWeights(-340, -320, -4)
 
 
 def test_at_a_known_length_the_released_model_is_right_wherever_it_was(released, corpora):

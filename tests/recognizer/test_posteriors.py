@@ -28,13 +28,14 @@ def heard(*stretches):
     )
 
 
-def test_each_state_gets_the_posterior_of_its_own_word():
+def test_each_state_gets_its_words_posterior_and_talk_is_set_against_the_best_word():
     likelihoods, posteriors = (
         np.zeros((1, 4), np.float32),
         np.log([[0.1, 0.2, 0.3, 0.4]], dtype="f"),
     )
     SCORER.add_scores(posteriors, likelihoods)
-    assert likelihoods[0] == pytest.approx(2 * np.log([0.1, 0.2, 0.4, 0.3]), abs=1e-3)
+    pause, one, two = 2 * np.log([0.1, 0.4, 0.3])
+    assert likelihoods[0] == pytest.approx([pause, one + 6 * (0.2 - 0.7), one, two], abs=1e-3)
 
 
 def test_a_word_that_the_network_lacks_is_other_speech_and_the_background_covers_both():
@@ -44,14 +45,14 @@ def test_a_word_that_the_network_lacks_is_other_speech_and_the_background_covers
     assert likelihoods[0] == pytest.approx(np.log([0.3, 0.7, 0.2]), abs=1e-3)
 
 
-def test_a_word_that_the_model_lacks_is_other_speech_and_is_noticed():
+def test_a_word_that_the_model_lacks_is_noticed():
     scorer = PosteriorScorer(("one", "ten", "two", "twenty"), TOPOLOGY, 1.0)
     rows = [[0.1, 0.1, 0.05, 0.3, 0.05, 0.4]] * 10 + [[0.9, 0.05, 0.025, 1e-9, 0.025, 1e-9]] * 30
     likelihoods = np.zeros((40, 4), np.float32)
     by_label = scorer.add_scores(np.log(rows, dtype="f"), likelihoods)
-    assert likelihoods[0] == pytest.approx(np.log([0.1, 0.8, 0.05, 0.05]), abs=1e-3)
-    assert unknown_word_cue(by_label) == pytest.approx(0.7 / 2, abs=1e-3)  # half a word's time
-    assert unknown_word_cue(by_label[10:]) < 1e-6
+    assert likelihoods[0] == pytest.approx(np.log([0.1, 0.05, 0.05, 0.05]), abs=1e-3)
+    assert unknown_word_cue(by_label) == 0  # it lasts for half a word
+    assert unknown_word_cue(by_label.repeat(2, axis=0)) == pytest.approx(0.75, abs=1e-2)
 
 
 def test_a_word_outside_the_path_is_noticed():
