@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from http import HTTPStatus
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qsl
 
 from websockets import http11
@@ -52,7 +53,10 @@ _library_log = logging.Logger("websockets", logging.CRITICAL + 1)
 
 @dataclass(eq=False)
 class Server:
-    """`served` and `settings` hold for a client that asks for nothing else."""
+    """`served` and `settings` hold for a client that asks for nothing else.
+
+    `counts` has the calls of each process that shares the port, and this one's at `place`.
+    """
 
     recognizer: Recognizer
     served: Request = field(default_factory=Request)
@@ -60,19 +64,26 @@ class Server:
     access: Access = field(default_factory=Access)
     most_calls: int = limits.CALLS
     idle_seconds: float = limits.IDLE_SECONDS
+    counts: Any = field(default_factory=lambda: [0])
+    place: int = 0
 
     def __post_init__(self) -> None:
+        self.on_stop: Callable[[], object] = lambda: None
         self._calls: dict[ServerConnection, Call | None] = {}  # None, while it is being set up
         self._lanes = Lanes()
         self._waits: set[asyncio.Timeout] = set()
         self._stopped = asyncio.Event()
         self._deadline = 0.0
 
+    def prepare(self, host: str) -> None:
+        """Refuse wrong settings, and load the kernels."""
+        self.access.check_host(host)
+        Call(self.recognizer, self.served, self.settings)
+        self.recognizer.warm_up()
+
     async def run(self, host: str, port: int, ready: Callable[[int], object]) -> None:
         """Serve until `stop`, SIGTERM or Ctrl-C. `ready` gets the port once clients can connect."""
-        self.access.check_host(host)
-        Call(self.recognizer, self.served, self.settings)  # refuses wrong settings now
-        self.recognizer.warm_up()
+        self.prepare(host)
         try:
             server = await serve(
                 self._answer,
@@ -89,10 +100,10 @@ class Server:
                 server_header=None,
                 logger=_library_log,
                 backlog=max(100, self.most_calls),
+                reuse_port=len(self.counts) > 1,
             )
         except OSError as error:
-            cause = error.strerror or error
-            raise ConfigError(f"cannot listen on {host}:{port} ({cause}); change --port") from None
+            raise cannot_listen(host, port, error) from None
         for number in (signal.SIGTERM, signal.SIGINT):
             with suppress(NotImplementedError, RuntimeError):  # Windows, or not the main thread
                 asyncio.get_running_loop().add_signal_handler(number, self.stop)
@@ -108,6 +119,7 @@ class Server:
         now = asyncio.get_running_loop().time()
         self._deadline = now + _CLOSING_SECONDS
         self._stopped.set()
+        self.on_stop()
         for wait in self._waits:
             with suppress(RuntimeError):  # it has just run out
                 wait.reschedule(now + _LAST_AUDIO_SECONDS)
@@ -133,18 +145,24 @@ class Server:
     ) -> http11.Response | None:
         """Refuse in the handshake, since a proxy or Asterisk can tell nothing from a message."""
         for failed in [each for each in self._calls if each.state is State.CLOSED]:
-            del self._calls[failed]  # its handshake, so it was never answered
-        if len(self._calls) >= self.most_calls:
+            self._forget(failed)  # its handshake, so it was never answered
+        self._calls[connection] = None
+        self.counts[self.place] = len(self._calls)  # first, or two processes might take one place
+        if sum(self.counts) > self.most_calls:
+            self._forget(connection)
             cause = f"the server is at its limit of {self.most_calls} calls; try again later\n"
             return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE, cause)
-        self._calls[connection] = None
         try:
             asked = self.recognizer, self.served, self.settings.changed(query)
             self._calls[connection] = await self._lanes.compile(lambda: Call(*asked))
         except AsrError as error:
-            self._calls.pop(connection, None)
+            self._forget(connection)
             return connection.respond(HTTPStatus.BAD_REQUEST, f"{error}\n")
         return None
+
+    def _forget(self, connection: ServerConnection) -> None:
+        self._calls.pop(connection, None)
+        self.counts[self.place] = len(self._calls)
 
     async def _answer(self, connection: ServerConnection) -> None:
         try:
@@ -157,7 +175,7 @@ class Server:
             log.error("a call failed with %s", type(error).__name__)  # the text might hold words
             await connection.close(CloseCode.INTERNAL_ERROR)
         finally:
-            self._calls.pop(connection, None)
+            self._forget(connection)
 
     async def _attend(self, connection: ServerConnection) -> None:
         try:
@@ -190,7 +208,7 @@ class Server:
             raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
 
     async def _hear(self, call: Call, audio: bytes) -> None:
-        call.listener.batch_seconds = _BATCH_SECONDS * (len(self._calls) > _BUSY_CALLS)
+        call.listener.batch_seconds = _BATCH_SECONDS * (sum(self.counts) > _BUSY_CALLS)
         if len(audio) <= (second := call.bytes_a_second):
             await self._lanes.run(call.listener.hear_bytes(audio))
             await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
@@ -228,6 +246,10 @@ class Server:
             return None
         finally:
             self._waits.discard(wait)
+
+
+def cannot_listen(host: str, port: int, error: OSError) -> ConfigError:
+    return ConfigError(f"cannot listen on {host}:{port} ({error.strerror or error}); change --port")
 
 
 def _query(request: http11.Request) -> dict[str, str]:

@@ -57,7 +57,7 @@ def local_processes(count: int, cache: Path) -> Iterator[Processes]:
         arguments = os.getpid(), folder, tag
         pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=arguments)
         try:
-            with _interrupts_held():
+            with interrupts_held():
                 pool.submit(int)  # which starts the workers
             yield Processes(pool, count)
         finally:
@@ -66,7 +66,7 @@ def local_processes(count: int, cache: Path) -> Iterator[Processes]:
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
+def interrupts_held() -> Iterator[None]:
     """Children inherit this, so that Ctrl-C finds none half started. The parent deals with it."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

@@ -137,11 +137,17 @@ def costly_neighbour(bench: Bench) -> Iterator[Row]:
 
     with serving() as (address, process):
         longest = max(asyncio.run(both(address)).reply_delays)
-        status = Path(f"/proc/{process}/status")
-        peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    memory = f"; the server's peak, {int(peak[1]) / 1024:.0f} MB" if peak else ""
+        peak = _peak_megabytes(process) if Path("/proc").exists() else None
+    memory = f"; the peak of all the server's processes, {peak:.0f} MB" if peak else ""
     work = "A call beside messages of 55 s with 50 alternatives and `length=1-200`"
     yield Row(work, f"longest wait, {1000 * longest:.0f} ms{memory}")
+
+
+def _peak_megabytes(process: int) -> float:
+    """With its children's. The libraries that they share are counted in each."""
+    own = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
+    return int(own[0]) / 1024 + sum(_peak_megabytes(int(each)) for each in children)
 
 
 async def _call_all(address: str, calls: Sequence[Sequence[bytes]]) -> list[Heard]:

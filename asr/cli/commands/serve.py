@@ -1,8 +1,6 @@
 """`asr serve`."""
 
-import gc
 import logging
-import sys
 from importlib.util import find_spec
 from typing import Annotated
 
@@ -11,10 +9,6 @@ from typer import Option
 from asr.cli import options
 from asr.support import limits
 from asr.support.errors import ConfigError
-
-# The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
-_SWITCH_SECONDS = 0.0005
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +39,7 @@ def serve(
     idle_seconds: Annotated[
         float, Option(metavar="S", min=0.1, help="End a call that sends nothing for this long.")
     ] = limits.IDLE_SECONDS,
+    jobs: options.Jobs = None,
 ) -> None:
     """Serve Vosk's WebSocket protocol, and a page to try it on.
 
@@ -54,12 +49,11 @@ def serve(
     if find_spec("websockets") is None:
         raise ConfigError("the server needs websockets; install the extra 'live' (digit-asr[live])")
 
-    import asyncio
-
     from asr.cli.inputs import open_model, require_numerals
     from asr.live.access import Access
     from asr.live.server import Server
     from asr.live.settings import CallSettings
+    from asr.live.siblings import serve_in_processes
     from asr.recognizer.request import make_request
 
     def announce(actual_port: int) -> None:
@@ -77,7 +71,4 @@ def serve(
         max_calls,
         idle_seconds,
     )
-    gc.freeze()  # a command collects seldom, but each connection leaves cycles behind
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    asyncio.run(server.run(host, port, announce))
+    serve_in_processes(server, host, port, announce, jobs)

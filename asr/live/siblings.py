@@ -1,0 +1,115 @@
+"""Several processes that serve one port, since an event loop has only one core.
+
+Linux shares the connections out among them. All that they have in common is the count of calls.
+"""
+
+import asyncio
+import gc
+import logging
+import math
+import multiprocessing
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import fields, replace
+from multiprocessing.connection import Connection
+from typing import Any
+
+from asr.live.server import Server, cannot_listen
+from asr.parallel.processes import interrupts_held
+from asr.parallel.workers import local_workers
+
+_CALLS_A_PROCESS = 100
+# The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
+_SWITCH_SECONDS = 0.0005
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
+
+_log = logging.getLogger(__name__)
+
+
+def serve_in_processes(
+    server: Server, host: str, port: int, ready: Callable[[int], object], jobs: int | None
+) -> None:
+    """`Server.run` in this process and in copies of it, of which there are at most `jobs`."""
+    if (count := _process_count(server, jobs)) == 1:
+        _run(server, host, port, ready)
+        return
+    server.prepare(host)  # so that only this process reports a mistake, or compiles
+    port = asyncio.run(_unused_port(host, port))
+    context = multiprocessing.get_context("spawn")
+    counts = context.RawArray("i", count)
+    server = replace(server, counts=counts)
+    given = {each.name: getattr(server, each.name) for each in fields(server)}
+    links, siblings = {}, []
+    for place in range(1, count):
+        links[place], theirs = context.Pipe()
+        arguments = given | {"place": place}, host, port, theirs
+        siblings.append(context.Process(target=_run_sibling, args=arguments, daemon=True))
+        with interrupts_held(), theirs:
+            siblings[-1].start()
+    for link in links.values():
+        with suppress(EOFError):  # which `lose` reports
+            link.recv()
+
+    def lose(place: int) -> None:
+        asyncio.get_running_loop().remove_reader(links[place].fileno())
+        counts[place] = 0
+        _log.error("one of the server's processes ended, and its calls with it; the rest go on")
+
+    def watch(port: int) -> None:
+        for place, link in links.items():
+            asyncio.get_running_loop().add_reader(link.fileno(), lose, place)
+        ready(port)
+
+    def stop_siblings() -> None:
+        while links:
+            _, link = links.popitem()
+            asyncio.get_running_loop().remove_reader(link.fileno())
+            link.close()
+
+    server.on_stop = stop_siblings
+    _run(server, host, port, watch)
+    for sibling in siblings:
+        sibling.join()
+
+
+def _process_count(server: Server, jobs: int | None) -> int:
+    cores = local_workers(jobs).count
+    # Any other front end works in threads, and would only double the memory.
+    if sys.platform != "linux" or not server.recognizer.front_end.extractor.can_stream:
+        return 1
+    return min(cores, math.ceil(server.most_calls / _CALLS_A_PROCESS))
+
+
+async def _unused_port(host: str, port: int) -> int:
+    """Sockets that share a port would not notice that another server has it."""
+    try:
+        loop = asyncio.get_running_loop()
+        probe = await loop.create_server(asyncio.Protocol, host, port, start_serving=False)
+    except OSError as error:
+        raise cannot_listen(host, port, error) from None
+    async with probe:
+        return int(probe.sockets[0].getsockname()[1])
+
+
+def _run_sibling(given: dict[str, Any], host: str, port: int, link: Connection) -> None:
+    """It stops when the first process closes `link`, or dies."""
+    server = Server(**given)
+
+    def stop() -> None:
+        asyncio.get_running_loop().remove_reader(link.fileno())
+        server.stop()
+
+    def ready(_: int) -> None:
+        asyncio.get_running_loop().add_reader(link.fileno(), stop)
+        with suppress(OSError):
+            link.send(None)
+
+    _run(server, host, port, ready)
+
+
+def _run(server: Server, host: str, port: int, ready: Callable[[int], object]) -> None:
+    gc.freeze()  # a command collects seldom, but each connection leaves cycles behind
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    asyncio.run(server.run(host, port, ready))
