@@ -61,6 +61,11 @@ def local_workers(jobs: int | None) -> Threads:
     return Threads(jobs)
 
 
+def local_threads(workers: Workers) -> Threads:
+    """For work that must stay in this process: `workers` if they are threads, or else all cores."""
+    return workers if isinstance(workers, Threads) else local_workers(None)
+
+
 def in_order(submit: Callable[[Task], Any], tasks: Iterable[Task], workers: int) -> Iterator[Any]:
     """Each task's future, once a few more are under way."""
     pending: deque[Any] = deque()

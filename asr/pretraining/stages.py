@@ -10,7 +10,7 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.network.model import Network
-from asr.parallel.workers import Threads, Workers, local_workers
+from asr.parallel.workers import Workers, local_threads
 from asr.pretraining.batches import draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.teacher import read_targets, teacher_key, write_targets
@@ -53,7 +53,7 @@ def pretrain(
         if sources.validation_writer:
             held_out = functools.partial(draw_batch, sources.validation_writer, augmenter)
         # Its steps are too short to send to a cluster.
-        threads = workers if isinstance(workers, Threads) else local_workers(None)
+        threads = local_threads(workers)
         targets = None
         if teacher:
             given = sources.corpus, teacher, workers

@@ -16,7 +16,7 @@ from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
 from asr.recognizer.result import Result
-from asr.recognizer.transcripts import digits_in
+from asr.recognizer.transcripts import length_of
 from asr.search.length import Length
 from asr.support import limits
 from asr.support.arrays import Array
@@ -105,8 +105,7 @@ def _request_for(
 ) -> Request:
     if not by_reference:
         return request
-    vocabulary, said = recognizer.vocabulary, _transcript(utterance)
-    count = len(digits_in(said, vocabulary) if vocabulary.rules else vocabulary.spell(said))
+    count = length_of(_transcript(utterance), recognizer.vocabulary)
     own = replace(request, length=(count, count))
     try:
         if count > limits.STRING_WORDS:

@@ -26,6 +26,7 @@ from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
 from asr.recognizer.string_cues import (
+    NO_RIVAL_NATS,
     StringCues,
     dropout_cue,
     echo_cue,
@@ -185,7 +186,7 @@ class HmmRecognizer(Recognizer):
             return cues
         levels = found.scores.levels
         string = StringCues(
-            score_cue(self.decoder.lead(found)) if in_full else 0,
+            score_cue(self.decoder.lead(found, NO_RIVAL_NATS)) if in_full else 0,
             score_cue(found.free.score - found.path.score) if found.free else 0,
             unexplained_cue(levels, found.path.spans, hop) if in_full else 0,
         )

@@ -151,16 +151,19 @@ class Decoder:
         )
 
     def _distinct_strings(
-        self, likelihoods: Array, request: Request
+        self, likelihoods: Array, request: Request, floor: float = -np.inf
     ) -> list[tuple[ScoredString, list[WordDigits]]]:
-        """The N best with their readings. Under number rules, no two give the same digits."""
+        """The N best with their readings. Under number rules, no two give the same digits.
+
+        Those that score under `floor` may be left out.
+        """
         graph, grammar, reader = self.compiled(request)
         count, names = request.nbest, self.vocabulary.words
         while True:
             search = graph, likelihoods, self.transitions, count
             listed = grammar.allowed
             most = request.most_bytes
-            strings = best_listed(*search, listed) if listed else best_strings(*search, most)
+            strings = best_listed(*search, listed, floor) if listed else best_strings(*search, most)
             found: dict[object, tuple[ScoredString, list[WordDigits]]] = {}
             for labels, score in strings:
                 words = tuple(grammar.words[n] for n in labels) if grammar.words else labels
@@ -224,18 +227,22 @@ class Decoder:
         words = np.hstack([words, posterior_cues(*spoken)])
         return Cues(words, deletion_cue(*spoken), unknown_word=unknown_word_cue(posteriors))
 
-    def lead(self, found: Decoding) -> float | None:
-        """How far the best string is ahead of any with other words and digits, if there is one."""
+    def lead(self, found: Decoding, enough: float) -> float | None:
+        """How far the best string is ahead of any with other words and digits.
+
+        It is None if there is no other, and may be if the lead is over `enough`.
+        """
         best, count = found.strings[0], len(found.readings[0]) + 1
         strings, request = found.strings, found.request
         if request and request.nbest < count:
+            wider = replace(request, nbest=count)
             try:
-                more = self._distinct_strings(found.scores.values, replace(request, nbest=count))
+                more = self._distinct_strings(found.scores.values, wider, best.score - enough)
             except DataError:  # too large a search; the lead over all strings is no greater
                 free = Request(words=request.words, most_bytes=request.most_bytes)
                 if found.free is None or tuple(found.free.words) != best.words:
                     return 0.0
-                return self.lead(found._replace(request=free, strings=[best], free=None))
+                return self.lead(found._replace(request=free, strings=[best], free=None), enough)
             strings = [each for each, _ in more]
         return next((best.score - each.score for each in strings if each.words != best.words), None)
 
@@ -284,9 +291,11 @@ class Decoder:
         Any posteriors that are part of those are by label, as `PosteriorScorer` gives them.
         """
         check_memory(len(features.values), 4 * self.acoustic.topology.state_count)
-        likelihoods = self.acoustic.mixtures.log_likelihoods(features.values)
-        config, posteriors = self.config, None
-        if self.scorer and features.posteriors is not None:
+        config, mixtures = self.config, self.acoustic.mixtures
+        if self.scorer is None or features.posteriors is None:
+            likelihoods, posteriors = mixtures.log_likelihoods(features.values), None
+        else:
+            likelihoods = mixtures.log_likelihoods(features.values, self.scorer.gaussian_states)
             posteriors = self.scorer.add_scores(features.posteriors, likelihoods)
         if self.acoustic.topology.has_other and (self.scorer or self.weights.talk.is_two_modes):
             let_talk_pause(likelihoods, config.other_frame_penalty + config.pause_frame_bonus)

@@ -28,7 +28,10 @@ _UNKNOWN_MEANS = 0.4, 0.8  # "six" is partly "sixteen" until its end is heard, s
 
 
 class PosteriorScorer:
-    """Matches the network's words with a model's. A word that it does not know is other speech."""
+    """Matches the network's words with a model's. A word that it does not know is other speech.
+
+    `gaussian_states` are those whose own likelihoods it needs.
+    """
 
     def __init__(self, known: Sequence[str], topology: Topology, weight: float) -> None:
         own = {word: 2 + number for number, word in enumerate(known)}
@@ -39,6 +42,8 @@ class PosteriorScorer:
         )
         self._owners, self._has_other = topology.state_words, topology.has_other
         self._weight = float(weight)
+        self._scores_talk = topology.has_other and OTHER_CLASS not in columns
+        self.gaussian_states = np.flatnonzero((self._owners != OTHER) | (not self._scores_talk))
 
     def add_scores(self, posteriors: Array, likelihoods: Array) -> Array:
         """Add to each state of `likelihoods` (frames, states) its word's weighted posterior.
@@ -47,7 +52,8 @@ class PosteriorScorer:
         label is its own column, since UNKNOWN, OTHER and PAUSE count from the end.
         """
         words = self._columns, self._unknown, self._owners
-        return _add_scores(posteriors, *words, self._weight, self._has_other, likelihoods)
+        talk = self._has_other, self._scores_talk
+        return _add_scores(posteriors, *words, self._weight, *talk, likelihoods)
 
 
 @kernel
@@ -58,10 +64,10 @@ def _add_scores(
     owners: Array,
     weight: float,
     has_other: bool,
+    scores_talk: bool,
     likelihoods: Array,
 ) -> Array:
     by_label = np.empty((len(posteriors), len(columns) + 3), np.float32)
-    knows_all = (columns != OTHER_CLASS).all()
     for t in range(len(posteriors)):
         own, scores = by_label[t], likelihoods[t]
         any_word, any_unknown = np.float32(0), np.float32(1e-20)
@@ -79,7 +85,7 @@ def _add_scores(
         for state in range(len(owners)):
             scores[state] += weight * own[owners[state]]
             best_word = max(best_word, scores[state]) if owners[state] >= 0 else best_word
-        if has_other and knows_all:
+        if scores_talk:
             # Talk can sound like any word, so the network alone tells them apart. Its logarithms
             # would make an accent as sure a sign of talk as a whole sentence.
             lead = exp_negative(own[OTHER]) - any_word

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from asr.recognizer.result import Word
 from asr.support.arrays import Array
 
+NO_RIVAL_NATS = 500  # a greater lead says no more
+
 _NATS = 20  # score differences count in proportion up to this, and by their logarithm beyond it
-_NO_RIVAL_NATS = 500
 _NEARBY_SECONDS, _WORD_SECONDS = 0.4, 0.2
 _AS_LOUD_DB = 10
 _DIGITAL_SILENCE_DB, _PAUSE_DB, _ABRUPT_DB = -70, -35, -25
@@ -29,14 +31,14 @@ class StringCues(NamedTuple):
 
 def score_cue(nats: float | None) -> float:
     """Of a lead in score. None is a lead over nothing."""
-    return math.asinh(max(0, _NO_RIVAL_NATS if nats is None else min(nats, _NO_RIVAL_NATS)) / _NATS)
+    return math.asinh(max(0, NO_RIVAL_NATS if nats is None else min(nats, NO_RIVAL_NATS)) / _NATS)
 
 
 def unexplained_cue(levels: Array, spans: Array, hop_seconds: float) -> float:
     """From 0 to 1: the most sound, about as loud as the words' `spans`, in one gap beside them."""
     if not len(spans):
         return 0.0
-    loud = levels > np.median([levels[start:end].max() for start, end in spans]) - _AS_LOUD_DB
+    loud = levels > median(_peaks(levels, spans)) - _AS_LOUD_DB
     reach = round(_NEARBY_SECONDS / hop_seconds)
     edges = [max(0, spans[0, 0] - reach), *spans.ravel(), spans[-1, 1] + reach]
     most = max(loud[start:end].sum() for start, end in zip(edges[::2], edges[1::2], strict=True))
@@ -68,7 +70,7 @@ def dropout_cue(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float
 
 def echo_cue(levels: Array, spans: Array) -> float:
     """From 0 to 1: whether a word is so much fainter than the rest that it may be their echo."""
-    peaks = sorted(levels[start:end].max() for start, end in spans.tolist())
+    peaks = sorted(_peaks(levels, spans))
     return float(np.interp(peaks[len(peaks) // 2] - peaks[0], _FAINT_DB, (0, 1)))
 
 
@@ -84,3 +86,7 @@ def restart_place(words: Sequence[Word], least: int = _RESTART_WORDS) -> int:
         if has_gap and texts[place : place + count] == texts[:count]:
             return place
     return 0
+
+
+def _peaks(levels: Array, spans: Array) -> list[float]:
+    return [levels[start:end].max() for start, end in spans.tolist()]

@@ -65,7 +65,7 @@ class Grammar:
 
     def has_strings(self) -> bool:
         """Whether any final state can be reached."""
-        leaving, reached, frontier = arcs_by_source(self.arcs), {0}, [0]
+        leaving, reached, frontier = self.leaving, {0}, [0]
         while frontier:
             targets = {target for _, target in leaving.get(frontier.pop(), ())}
             frontier += targets - reached
@@ -95,7 +95,7 @@ def exact_string(words: Sequence[int]) -> Grammar:
 
 def with_length(grammar: Grammar, shortest: int, longest: int) -> Grammar:
     """The strings of `grammar` that have from `shortest` to `longest` words."""
-    leaving = arcs_by_source(grammar.arcs)
+    leaving = grammar.leaving
     numbers = {(0, 0): 0}
     layer, arcs = [0], []
     for said in range(longest):

@@ -31,7 +31,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from asr.hmm.topology import OTHER, PAUSE, Topology
-from asr.search.grammar import Grammar, arcs_by_source, check_size, exact_string
+from asr.search.grammar import Grammar, check_size, exact_string
 from asr.search.talk import TalkWeights
 from asr.support.arrays import Array
 
@@ -181,7 +181,7 @@ class _Compiler:
         self.bigram = weights is not None and len(weights.words) > 1
         self.talk = weights.talk if weights and topology.has_other else None
         self.aside = self.talk and self.talk.aside
-        self.leaving = arcs_by_source(grammar.arcs)
+        self.leaving = grammar.leaving
         self.arcs: list[tuple[_Key, _Key, range, int, float]] = []
         self.finals: dict[_Key, float] = {}
         self.pauses: set[tuple[int, int]] = set()

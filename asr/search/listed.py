@@ -28,20 +28,28 @@ from asr.support.arrays import Array
 
 
 def best_listed(
-    graph: Graph, likelihoods: Array, transitions: Transitions, count: int, allowed: SuffixTrie
+    graph: Graph,
+    likelihoods: Array,
+    transitions: Transitions,
+    count: int,
+    allowed: SuffixTrie,
+    floor: float = -np.inf,
 ) -> list[ScoredString]:
-    """Up to `count` strings that are `allowed`, best first, each with its best path's score."""
-    frames = len(likelihoods)
+    """Up to `count` strings that are `allowed`, best first, each with its best path's score.
+
+    All score over `floor`, and the higher that is, the fewer are tried.
+    """
+    frames, floor = len(likelihoods), max(floor, IMPOSSIBLE / 2)
     check_memory(frames, 8 * (len(graph.cell_states) + len(graph.first_cell)))
     forward = forward_scores(graph, likelihoods, *transitions, True)
     # Words that share a symbol, as oh and zero do, would multiply the suffixes. So the best strings
     # of symbols are found first, and only those are tried in each of their wordings.
     symbols = np.where(graph.word >= 0, allowed.symbols[graph.word], graph.word)
     by_symbol = allowed._replace(symbols=np.arange(len(allowed.spellings), dtype=np.int32))
-    found, untried = _best_of(graph._replace(word=symbols), forward, by_symbol, count)
+    found, untried = _best_of(graph._replace(word=symbols), forward, by_symbol, count, floor)
     if found:
         few = suffix_trie([each.words for each in found], allowed.symbols, len(by_symbol.symbols))
-        found, untried_wording = _best_of(graph, forward, few, count)
+        found, untried_wording = _best_of(graph, forward, few, count, floor)
         untried = max(untried, untried_wording)
     certain = [each for each in found if each.score >= untried]
     if untried > IMPOSSIBLE and not certain:
@@ -50,17 +58,17 @@ def best_listed(
 
 
 def _best_of(
-    graph: Graph, forward: ForwardScores, allowed: SuffixTrie, count: int
+    graph: Graph, forward: ForwardScores, allowed: SuffixTrie, count: int, floor: float
 ) -> tuple[list[ScoredString], float]:
     """The best that `_search` finds, in order, and the bound on any that it had to leave."""
     most_words = min(len(forward.likelihoods), limits.STRING_WORDS * limits.PHRASE_WORDS)
-    scores, strings = np.full(count, IMPOSSIBLE / 2), np.full((count, most_words + 1), -1)
+    scores, strings = np.full(count, floor), np.full((count, most_words + 1), -1)
     room = limits.LIST_SUFFIXES, limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
     untried = _search(graph, forward, allowed, scores, strings, *room)
     return [
         ScoredString(tuple(strings[n][strings[n] >= 0][::-1].tolist()), float(scores[n]))
         for n in np.argsort(-scores, kind="stable")
-        if scores[n] > IMPOSSIBLE / 2
+        if scores[n] > floor
     ], untried
 
 

@@ -43,7 +43,7 @@ def compose(digits: Grammar, transducer: Transducer) -> Grammar:
     A list's trie must know what each arc writes. So there, an arc's label is a word with its
     digits, and the grammar's `words` gives each label's word.
     """
-    leaving = arcs_by_source(digits.arcs)
+    leaving = digits.leaving
 
     def after(state: int, written: str) -> set[int]:
         states = {state}

@@ -8,7 +8,7 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.hmm.config import HmmConfig
-from asr.parallel.workers import Threads, Workers, local_workers
+from asr.parallel.workers import Workers, local_threads
 from asr.scenes.config import ScenesConfig
 from asr.scenes.labelled_start import LabelledMleTrainer
 from asr.scenes.sources import SceneSources
@@ -66,7 +66,7 @@ class SceneStage:
             variety = min(_MOST_SOUNDS, 1 + int(_SOUNDS_AN_HOUR * self._hours))
             augmenter = self._sources.augmenter(variety, self._seed)
             # The sounds are too many to send to a cluster with each task.
-            threads = self._workers if isinstance(self._workers, Threads) else local_workers(None)
+            threads = local_threads(self._workers)
             makers = writer or self._sources.writer, augmenter, self._front_end
             write_scenes(draft, *makers, share * self._hours, (self._seed, part), threads)
 

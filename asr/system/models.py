@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from asr.corpus.vocabulary import Vocabulary, rules_of
 from asr.features.extractor import Saved
 from asr.features.front_end import FrontEnd
+from asr.features.plugins.registration import RESERVED_NAMES
 from asr.features.registry import restore_extractor
 from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
@@ -114,5 +115,5 @@ def _assemble(
 def _record_of_old(config: SystemConfig, arrays: dict[str, Array]) -> dict[str, Any]:
     """Formats 1 and 2 do not say that a front end was a plugin, even if its name is now taken."""
     has_network = any(name.startswith("network.") for name in arrays)
-    was_built_in = has_network or config.features.kind in ("lpc", "lpcc", "le-lpcc", "mfcc")
+    was_built_in = has_network or config.features.kind in RESERVED_NAMES
     return {} if was_built_in else {"plugin": None}

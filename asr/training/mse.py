@@ -23,7 +23,7 @@ from asr.hmm.statistics import Occupancy, Statistics
 from asr.hmm.topology import OTHER, Topology
 from asr.parallel.workers import batches
 from asr.recognizer.request import Request
-from asr.recognizer.transcripts import digits_in
+from asr.recognizer.transcripts import length_of
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
 from asr.search.talk import let_talk_pause
@@ -108,8 +108,7 @@ class StringCriterion:
         _add_paths(total.statistics, model.mixtures, frames, paths, slope * shares / shares.sum())
 
     def _length(self, string: tuple[int, ...]) -> int:
-        words = [self.vocabulary.words[word] for word in string]
-        return len(digits_in(words, self.vocabulary) if self.vocabulary.rules else words)
+        return length_of([self.vocabulary.words[word] for word in string], self.vocabulary)
 
     def _graph(self, length: int | None) -> Graph:
         if length not in self._graphs:

@@ -83,15 +83,19 @@ def eagi_start(bench: Bench) -> Iterator[Row]:
 
 
 def pauses(bench: Bench) -> Iterator[Row]:
-    """AN4's strings of seven digits or more, with a pause spliced in after the third."""
+    """AN4's strings of seven digits or more, with a pause spliced in after the third.
+
+    It takes the place of the speaker's own, so that it has the stated length.
+    """
     model, strings = asr.load(), [each for each in bench.digits if len(each.words) >= 7]
     with serving() as (address, _):
         for seconds in (0.8, 2):
             short = np.zeros(2, int)
             for each in strings:
                 audio = b"".join(pieces(each, 8000, 4))
-                cut = 2 * round(8000 * model.align(each, each.words).words[2].end)
-                audio = audio[:cut] + audio[-round(16000 * seconds) :] + audio[cut:]
+                third, fourth = model.align(each, each.words).words[2:4]
+                end, start = 2 * round(8000 * third.end), 2 * round(8000 * fourth.start)
+                audio = audio[:end] + audio[-round(16000 * seconds) :] + audio[start:]
                 queries = "pause=2.5", f"length={len(each.words)}"
                 texts = (run_speech_vosk(f"{address}/?digits=1&{q}", audio) for q in queries)
                 short += [len(text) < len(each.words) - 2 for text in texts]

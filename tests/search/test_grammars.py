@@ -160,6 +160,14 @@ def test_a_list_gives_the_best_wordings_of_its_numbers(seed, kinds, count):
     )
 
 
+@given(st.integers(0, 10**6), st.tuples(*[st.booleans()] * 3), st.floats(-1, 30))
+def test_a_list_search_gives_just_what_is_above_its_floor(seed, kinds, margin):
+    search, allowed, alone = list_search(seed, *kinds)
+    floor = alone[0][1].expected - margin + 0.0123 if alone else 0
+    above = [each for each in alone[:5] if each[1].expected > floor]
+    assert best_listed(*search, 5, allowed, floor) == above
+
+
 def test_a_list_of_long_numbers():
     search, allowed, alone = list_search(0, other=True, lengths=(30, 45))
     assert best_listed(*search, 2, allowed) == alone[:2]

@@ -18,7 +18,7 @@ from asr.support.errors import ConfigError
 UserFunction = TypeVar("UserFunction", bound=Callable[..., Any])
 
 # The names of later built-in extractors stay free, since programs had taken them already.
-_RESERVED = ("lpc", "lpcc", "le-lpcc", "mfcc")
+RESERVED_NAMES = ("lpc", "lpcc", "le-lpcc", "mfcc")
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def register_front_end(name: str, *, whole: bool = False) -> Callable[[UserFunct
     """
     if not isinstance(name, str):
         raise ConfigError('give the front end a name: @asr.register_front_end("name")')
-    if name in _RESERVED:
+    if name in RESERVED_NAMES:
         raise ConfigError(f"'{name}' is a built-in front end; choose another name")
     caller = sys._getframe(1).f_code.co_filename  # noqa: SLF001 (documented, despite its name)
 
