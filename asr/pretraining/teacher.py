@@ -1,18 +1,24 @@
-"""What a larger model hears in the clean corpus, for the network to imitate in every scene."""
+"""What a larger model hears in the clean corpus.
+
+The network imitates it in every scene. It also aligns the corpus far better than cepstra do, so
+that words are cut where they begin and end.
+"""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from asr.audio.resample import resample
+from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import HOP, RATE
+from asr.features.store import FeatureStore
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
-from asr.scenes.aligned_corpus import AlignedCorpus
+from asr.scenes.aligned_corpus import PHONE_STATE, AlignedCorpus
 from asr.support.arrays import Array
 from asr.support.progress import track
 
@@ -53,6 +59,16 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
 def read_targets(folder: Path) -> Array:
     """float16 (frames of the corpus, dimensions)."""
     return np.load(folder / _FILE, mmap_mode="r")
+
+
+def aligning_features(corpus: AlignedCorpus, targets: Array) -> Iterator[Features]:
+    """The `targets` of each recording, with the teacher's usual pause where it did not listen."""
+    pauses = targets[(corpus.labels[:, PHONE_STATE] == 0) & targets.any(axis=1)]
+    quiet = pauses.sum(axis=0, dtype=np.float32) / max(1, len(pauses))
+    bounds = np.cumsum(FeatureStore(corpus.folders[0]).lengths)
+    for values in np.split(targets, bounds[:-1]):
+        heard = values.any(axis=1, keepdims=True)
+        yield Features(np.where(heard, values, quiet), np.zeros(len(values)))
 
 
 def _spoken_spans(tokens: Array) -> list[tuple[int, int]]:

@@ -148,10 +148,15 @@ def costly_neighbour(bench: Bench) -> Iterator[Row]:
 
 
 def _peak_megabytes(process: int) -> float:
-    """With its children's. The libraries that they share are counted in each."""
-    own = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
+    """The sum of its peak and its children's, with the libraries that they share counted once."""
+
+    def megabytes(number: int | str, key: str) -> float:
+        status = Path(f"/proc/{number}/status").read_text()
+        return int(re.findall(rf"{key}:\s*(\d+)", status)[0]) / 1024
+
     children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
-    return int(own[0]) / 1024 + sum(_peak_megabytes(int(each)) for each in children)
+    own = (megabytes(each, "VmHWM") - megabytes(each, "RssFile") for each in children)
+    return megabytes(process, "VmHWM") + sum(own)
 
 
 async def _call_all(address: str, calls: Sequence[Sequence[bytes]]) -> list[Heard]:
