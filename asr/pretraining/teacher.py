@@ -62,13 +62,15 @@ def read_targets(folder: Path) -> Array:
 
 
 def aligning_features(corpus: AlignedCorpus, targets: Array) -> Iterator[Features]:
-    """The `targets` of each recording, with the teacher's usual pause where it did not listen."""
-    pauses = targets[(corpus.labels[:, PHONE_STATE] == 0) & targets.any(axis=1)]
-    quiet = pauses.sum(axis=0, dtype=np.float32) / max(1, len(pauses))
-    bounds = np.cumsum(FeatureStore(corpus.folders[0]).lengths)
-    for values in np.split(targets, bounds[:-1]):
-        heard = values.any(axis=1, keepdims=True)
-        yield Features(np.where(heard, values, quiet), np.zeros(len(values)))
+    """The `targets` of each recording, with one vector for all its pauses.
+
+    A teacher hears a word in the silence round it too, so the words would spread into the pauses.
+    """
+    pauses = corpus.labels[:, PHONE_STATE] == 0
+    quiet = targets[pauses].sum(axis=0, dtype=np.float32) / max(1, pauses.sum())
+    bounds = np.cumsum(FeatureStore(corpus.folders[0]).lengths)[:-1]
+    for values, paused in zip(np.split(targets, bounds), np.split(pauses, bounds), strict=True):
+        yield Features(np.where(paused[:, None], quiet, values), np.zeros(len(values)))
 
 
 def _spoken_spans(tokens: Array) -> list[tuple[int, int]]:
