@@ -84,7 +84,6 @@ def random_encoder(tmp_path_factory):
 def toy_aligned(tmp_path_factory):
     """Toy speech whose word times are known. "three" and "zero" count as other speech."""
     from asr.corpus.vocabulary import Vocabulary
-    from asr.features.store import FeatureStore
     from asr.parallel.workers import SERIAL
     from asr.scenes.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
     from asr.scenes.config import SourcesConfig
@@ -100,8 +99,7 @@ def toy_aligned(tmp_path_factory):
         times += spans
     write_recordings(recordings, corpus, SERIAL)
     transcripts, vocabulary = [each.words for each in corpus], Vocabulary(("one", "two"), {})
-    store = FeatureStore(recordings)
-    write_alignments(alignments, store, transcripts, vocabulary, SourcesConfig(), SERIAL)
+    write_alignments(alignments, recordings, transcripts, vocabulary, SourcesConfig(), SERIAL)
     return SimpleNamespace(
         corpus=corpus, times=np.array(times), material=AlignedCorpus(recordings, alignments)
     )

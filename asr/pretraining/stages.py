@@ -13,7 +13,7 @@ from asr.features.network.model import Network
 from asr.parallel.workers import Workers, local_threads
 from asr.pretraining.batches import draw_batch
 from asr.pretraining.config import PretrainingConfig
-from asr.pretraining.teacher import aligning_features, read_targets, teacher_key, write_targets
+from asr.pretraining.teacher import read_targets, teacher_key, write_targets
 from asr.scenes.sources import SceneSources
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.errors import ConfigError
@@ -48,18 +48,17 @@ def pretrain(
     progress = cache.root / "network" / f"{key}.progress"
 
     def build(draft: Path) -> None:
-        targets = None
-        if teacher:
-            given = sources.corpus, teacher, workers
-            folder = cache.get("teacher", targets_key, lambda new: write_targets(new, *given))
-            targets = read_targets(folder)
-            sources.realign(targets_key, aligning_features(sources.corpus, targets))
         augmenter = sources.augmenter(min(_MOST_VARIETY, config.steps), seed)
         source, held_out = functools.partial(draw_batch, sources.writer, augmenter), None
         if sources.validation_writer:
             held_out = functools.partial(draw_batch, sources.validation_writer, augmenter)
         # Its steps are too short to send to a cluster.
         threads = local_threads(workers)
+        targets = None
+        if teacher:
+            given = sources.corpus, teacher, workers
+            folder = cache.get("teacher", targets_key, lambda new: write_targets(new, *given))
+            targets = read_targets(folder)
         trainer = Trainer(config, sources.corpus.classes, seed, progress, threads, targets)
         trainer.train(source, held_out)
         arrays = trainer.export(source, vocabulary.words).to_arrays()

@@ -1,24 +1,18 @@
-"""What a larger model hears in the clean corpus.
-
-The network imitates it in every scene. It also aligns the corpus far better than cepstra do, so
-that words are cut where they begin and end.
-"""
+"""What a larger model hears in the clean corpus, for the network to imitate in every scene."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from asr.audio.resample import resample
-from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import HOP, RATE
-from asr.features.store import FeatureStore
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
-from asr.scenes.aligned_corpus import PHONE_STATE, AlignedCorpus
+from asr.scenes.aligned_corpus import AlignedCorpus
 from asr.support.arrays import Array
 from asr.support.progress import track
 
@@ -59,18 +53,6 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
 def read_targets(folder: Path) -> Array:
     """float16 (frames of the corpus, dimensions)."""
     return np.load(folder / _FILE, mmap_mode="r")
-
-
-def aligning_features(corpus: AlignedCorpus, targets: Array) -> Iterator[Features]:
-    """The `targets` of each recording, with one vector for all its pauses.
-
-    A teacher hears a word in the silence round it too, so the words would spread into the pauses.
-    """
-    pauses = corpus.labels[:, PHONE_STATE] == 0
-    quiet = targets[pauses].sum(axis=0, dtype=np.float32) / max(1, pauses.sum())
-    bounds = np.cumsum(FeatureStore(corpus.folders[0]).lengths)[:-1]
-    for values, paused in zip(np.split(targets, bounds), np.split(pauses, bounds), strict=True):
-        yield Features(np.where(paused[:, None], quiet, values), np.zeros(len(values)))
 
 
 def _spoken_spans(tokens: Array) -> list[tuple[int, int]]:

@@ -34,7 +34,7 @@ BatchSource = Callable[[int, Generator], Batch]  # given a number of steps
 
 _SHARDS = 2  # of a batch, whatever the number of cores, so that they do not change the result
 _LOSS_WEIGHTS = (0.6, 1.0, 0.8)  # of the posteriors, the words' states and the phones' states
-_TEACHER_WEIGHT = 10.0
+_TEACHER_WEIGHT = 3.0
 _WARM_UP_STEPS = 260
 _STEADY = 0.5  # of the steps: after them the rate falls to zero in a line
 _SAVE_SECONDS = 30

@@ -95,16 +95,17 @@ def _read_group(utterances: Sequence[Utterance]) -> list[tuple[Array, Features |
 
 def write_alignments(
     folder: Path,
-    store: FeatureStore,
+    recordings: Path,
     transcripts: Sequence[Sequence[str]],
     vocabulary: Vocabulary,
     config: SourcesConfig,
     workers: Workers,
 ) -> None:
-    """Align the `transcripts` with the recordings' features, and store the labels and tokens."""
+    """Align the `transcripts` with the stored recordings, and store the labels and the tokens."""
     sounds = pronounce((word for words in transcripts for word in words), config.language)
     phones = tuple(sorted({phone for word in sounds.values() for phone in word}))
     topology = Topology(phones, tuple(map(state_count, phones)))
+    store = FeatureStore(recordings)
     examples, word_starts = [], []
     for item, words in enumerate(transcripts):
         spelt = tuple(topology.index[phone] for word in words for phone in sounds[word])

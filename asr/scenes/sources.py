@@ -1,9 +1,7 @@
 """From a corpus and some noise to what scenes are drawn from, by cached stages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -11,9 +9,7 @@ from asr.audio.source import AudioSource
 from asr.corpus.layouts.detection import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.extractor import Features
 from asr.features.network.log_mel import FRAME, RATE
-from asr.features.store import FeatureStore, write_store
 from asr.parallel.workers import Workers
 from asr.scenes.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
 from asr.scenes.augment import SceneAugmenter
@@ -68,23 +64,11 @@ class SceneSources:
             self._audio_key,
             lambda new: write_recordings(new, self._utterances, workers),
         )
-        cepstra = FeatureStore(recordings)
-        labels = cache.get("alignments", self._labels_key, lambda new: self._align(new, cepstra))
+        given = recordings, self._transcripts, self._vocabulary, self._config, workers
+        labels = cache.get(
+            "alignments", self._labels_key, lambda new: write_alignments(new, *given)
+        )
         return AlignedCorpus(recordings, labels)
-
-    def realign(self, key: str, features: Iterable[Features]) -> None:
-        """Label `corpus` again, by `features` that hear better than cepstra and that `key` names.
-
-        There is one item for each recording, with its number of frames. Call it before `writer`.
-        """
-
-        def build(draft: Path) -> None:
-            with TemporaryDirectory(dir=draft) as scratch:
-                write_store(Path(scratch), features)
-                self._align(draft, FeatureStore(Path(scratch)))
-
-        labels = self._cache.get("alignments", digest(self._labels_key, key), build)
-        self.corpus = AlignedCorpus(self.corpus.folders[0], labels)
 
     @cached_property
     def writer(self) -> SceneWriter:
@@ -101,10 +85,6 @@ class SceneSources:
         """With `variety` sounds of each made-up kind."""
         noises, sounds = _read_noise(self._noises), _read_noise(self._sounds)
         return SceneAugmenter(noises, sounds, self.writer, variety, np.random.default_rng(seed))
-
-    def _align(self, folder: Path, store: FeatureStore) -> None:
-        given = self._transcripts, self._vocabulary, self._config, self._workers
-        write_alignments(folder, store, *given)
 
 
 def _read_noise(sources: Sequence[AudioSource]) -> list[Array]:

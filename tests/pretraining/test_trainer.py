@@ -7,7 +7,6 @@ import pytest
 torch = pytest.importorskip("torch", reason="needs the extra 'neural'")
 
 import asr
-from asr.corpus.vocabulary import Vocabulary
 from asr.features.network.log_mel import LogMel
 from asr.features.network.model import Network, NetworkStream
 from asr.parallel.workers import SERIAL, Threads
@@ -15,13 +14,11 @@ from asr.pretraining import trainer as training
 from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.optimizer import orthogonalized
-from asr.pretraining.teacher import aligning_features, read_targets, write_targets
+from asr.pretraining.teacher import read_targets, write_targets
 from asr.pretraining.torch_network import TorchNetwork, affine
 from asr.scenes.aligned_corpus import PHONE_STATE, SOURCE
 from asr.scenes.augment import SceneAugmenter
-from asr.scenes.sources import SceneSources
 from asr.scenes.writer import SceneWriter
-from asr.storage.cache import StageCache
 from asr.support.errors import DataError
 from tests.toy_speech import RATE, SMALL, say
 
@@ -129,15 +126,3 @@ def test_the_network_learns_what_its_teacher_hears_in_the_same_frames(
     wanted = targets[middles[spoken, SOURCE]].astype(float)
     imitation = trainer.model(batch).imitation.detach().numpy()[spoken]
     assert np.square(imitation - wanted).mean() < 0.8 * wanted.var(axis=0).mean()
-
-
-def test_the_labels_follow_what_the_teacher_hears(toy_aligned, toy_model, tmp_path):
-    vocabulary, cache = Vocabulary(("one", "two"), {}), StageCache(tmp_path / "cache")
-    sources = SceneSources(toy_aligned.corpus, [], vocabulary, TINY, "pretraining", cache, SERIAL)
-    by_cepstra = sources.corpus
-    write_targets(tmp_path, by_cepstra, toy_model._recognizer.front_end, SERIAL)
-    for late in (0, 6):  # frames
-        targets = np.roll(read_targets(tmp_path), late, axis=0)
-        sources.realign(str(late), aligning_features(by_cepstra, targets))
-        moved = [sources.corpus.tokens[edge] - by_cepstra.tokens[edge] for edge in ("start", "end")]
-        assert np.median(moved) == pytest.approx(late, abs=2)
