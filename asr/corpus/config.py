@@ -23,6 +23,7 @@ CORPUS_NAMES = (
     "fsdd",
     "fsdd-strings",
     "japanese-synth",
+    "kokoro-digits",
     "kokoro-numbers",
     "librispeech",
     "piper-numbers",
@@ -31,7 +32,7 @@ CORPUS_NAMES = (
     "spoken-numbers",
     "tamil-synth",
 )
-CALL_CORPORA = ("espeak-numbers", "piper-numbers", "kokoro-numbers")
+CALL_CORPORA = ("espeak-numbers", "piper-numbers", "kokoro-numbers", "kokoro-digits")
 _STRING_CORPORA = ("fsdd-strings", "tamil-synth")
 
 Decibels = Annotated[float, Field(ge=-40, le=120)]

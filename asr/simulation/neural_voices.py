@@ -71,7 +71,10 @@ class PiperSpeech:
 
 @dataclass(frozen=True)
 class KokoroSpeech:
-    """Phrases in a `voice` such as af_heart, whose file is in `folder` or else on the hub."""
+    """Phrases in a `voice` such as af_heart, whose file is in `folder` or else on the hub.
+
+    The voice af_heart+hf_alpha is halfway between those two.
+    """
 
     voice: str
     accent: Accent
@@ -83,7 +86,8 @@ class KokoroSpeech:
         return espeak_version(), astuple(self)[:-1]
 
     def render(self) -> Iterator[tuple[Array, int]]:
-        session, styles = _session(_KOKORO, "onnx/model.onnx"), self._styles()
+        session = _session(_KOKORO, "onnx/model.onnx")
+        styles = np.mean([self._styles(voice) for voice in self.voice.split("+")], axis=0)
         numbers = _json(_KOKORO, "tokenizer.json")["model"]["vocab"]
         for phrase, phones in zip(self.phrases, self.accent.phones(self.phrases), strict=True):
             ids = [numbers[mark] for mark in phones if mark in numbers]
@@ -95,9 +99,9 @@ class KokoroSpeech:
             spoken = session.run(None, inputs)[0].ravel()
             yield _padded(spoken, _KOKORO_RATE, phrase, self.rate), self.rate
 
-    def _styles(self) -> Array:
+    def _styles(self, voice: str) -> Array:
         remedy = "set corpus.path to a folder of Kokoro's voices, as in the npm package kokoro-js"
-        name = f"{self.voice}.bin"
+        name = f"{voice}.bin"
         path = (
             self.folder / name if self.folder else fetch_from_hub(_KOKORO, f"voices/{name}", remedy)
         )

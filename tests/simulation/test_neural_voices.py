@@ -1,11 +1,15 @@
 """Piper and Kokoro, judged by a recogniser that has heard neither."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.calls import plan_calls
+from asr.corpus.named.calls import plan_calls, plan_digits
+from asr.corpus.named.published import DIGIT_WORDS
+from asr.simulation import neural_voices
 from asr.simulation.neural_voices import Accent, KokoroSpeech, PiperSpeech
 from asr.simulation.synthesis import Phrase
 
@@ -31,6 +35,29 @@ def test_kokoro_takes_its_voices_from_a_folder(hub, tmp_path):
     np.zeros((4, 256), "<f4").tofile(tmp_path / "mine.bin")
     ((samples, rate),) = speech.render()
     assert rate == 16000 and 1 < len(samples) / rate < 5 and samples.std() > 1e-3
+
+
+def test_a_blend_of_voices_has_the_mean_of_their_styles(tmp_path, monkeypatch):
+    given = []
+    session = SimpleNamespace(run=lambda _, inputs: (given.append(inputs), np.zeros(2400))[1:])
+    monkeypatch.setattr(neural_voices, "_session", lambda *_: session)
+    monkeypatch.setattr(neural_voices, "_json", lambda *_: {"model": {"vocab": {"s": 1}}})
+    for name, value in ("low", 1), ("high", 4):
+        np.full((4, 256), value, "<f4").tofile(tmp_path / f"{name}.bin")
+    next(KokoroSpeech("low+high", Accent("en-us"), (FAST,), 16000, tmp_path).render())
+    assert given[0]["style"].dtype == np.float32 and (given[0]["style"] == 2.5).all()
+
+
+def test_the_blends_say_ten_digits_and_hold_no_voice_that_is_kept_for_validation():
+    plans = plan_digits(CorpusConfig(name="kokoro-digits"))
+    calls = (label for _, own in plan_calls(CorpusConfig(name="kokoro-numbers")) for label in own)
+    held_out = {label.speaker for label in calls if label.tags["part"] == "validation"}
+    assert len({speech.voice for speech, _ in plans}) == 100 and held_out
+    for speech, labels in plans:
+        assert held_out.isdisjoint(speech.voice.split("+"))
+        for phrase, label in zip(speech.phrases, labels, strict=True):
+            assert tuple(phrase.text.replace(",", "").split()) == label.words
+            assert len(label.words) == 10 and set(label.words) <= {*DIGIT_WORDS, "oh"}
 
 
 @pytest.mark.parametrize("name", ["espeak-numbers", "piper-numbers", "kokoro-numbers"])

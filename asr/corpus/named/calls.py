@@ -1,7 +1,11 @@
-"""Plans for the synthetic corpora of number words, in the voices of eSpeak NG, Piper and Kokoro."""
+"""Plans for the synthetic corpora of numbers, in the voices of eSpeak NG, Piper and Kokoro."""
+
+from collections.abc import Sequence
+
+from numpy.random import Generator
 
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.english_phrases import draw_call
+from asr.corpus.named.english_phrases import draw_call, draw_digits
 from asr.corpus.named.generated import ENGLISH_VOICES, Label, Plan
 from asr.corpus.selection import choose_speakers
 from asr.corpus.words import parse_words
@@ -38,6 +42,30 @@ _ACCENTS = {
     **dict.fromkeys("jz", (_EAST_ASIAN, _AMERICAN)),
 }
 
+# Stronger ones, for the digits alone.
+_SOUTH_ASIAN = (
+    ("t", "ʈ"),
+    ("w", "ʋ"),
+    ("ɒ", "ʌ"),
+    ("eɪ", "eː"),
+    ("əʊ", "oː"),
+    ("iə", "iː"),
+    ("ɹ", "ɾ"),
+)
+_HINDI = Accent("en", (*_SOUTH_ASIAN, ("θ", "tʰ"), ("ɔː", "oːɾ"), ("v", "ʋ")))
+_TAMIL = Accent("en", (*_SOUTH_ASIAN, ("θ", "t"), ("ɔː", "oː"), ("z", "ʤ"), ("ˈeː", "jˈeɪ")))
+_MANDARIN = Accent("en-us", (("θ", "s"), ("aɪv", "aɪf"), ("v", "w"), ("ˈɪ", "ˈi"), ("ʌ", "a")))
+_OPEN_SYLLABLES = Accent("en", (("θɹ", "sɯɾ"), ("ɪt", "ɪtə"), ("aɪv", "aɪfu"), ("iəɹ", "iːl")))
+_SCOTTISH = Accent("en-gb-scotland", (("ʉ", "u"),))
+# The languages of a blend's first voice, the number of such blends, and their accents.
+_BLENDS = (
+    ("h", 44, (_HINDI, _INDIAN, _TAMIL, _HINDI, _BRITISH)),
+    ("jz", 28, (_MANDARIN, _OPEN_SYLLABLES, _EAST_ASIAN, _AMERICAN)),
+    ("efip", 16, (_ROMANCE, _HINDI, _AMERICAN)),
+    ("ab", 12, (_AMERICAN, _BRITISH, _SCOTTISH)),
+)
+_DIGIT_SPEEDS = (160, 270)
+
 
 def plan_calls(config: CorpusConfig) -> list[Plan]:
     """`config.strings` phrases in each voice. Every ninth voice is for validation."""
@@ -50,17 +78,48 @@ def plan_calls(config: CorpusConfig) -> list[Plan]:
     for voice in choose_speakers(voices, config.speakers):
         rng = seeded(config.seed, config.name, voice)
         held_out = voices.index(voice) % _VALIDATION_EVERY == _VALIDATION_EVERY - 1
-        tags = {"speech": "synthetic", "part": "validation" if held_out else "train"}
-        phrases, labels = [], []
-        for number in range(config.strings or usual):
-            text, speed, pitch = draw_call(rng), rng.integers(*_SPEEDS), rng.integers(30, 70)
-            phrases.append(Phrase(text, int(speed), int(pitch), _EDGE_SECONDS, _EDGE_SECONDS))
-            labels.append(Label(f"{voice}-{number:03}", parse_words(text, voice), voice, tags))
+        phrases = [_phrase(draw_call(rng), _SPEEDS, rng) for _ in range(config.strings or usual)]
+        labels = _labels(voice, phrases, "validation" if held_out else "train")
         accents = _accents(config, voice)
         for turn, accent in enumerate(accents[: len(phrases)]):
             own = slice(turn, None, len(accents))
             plans.append((_speech(config, voice, accent, tuple(phrases[own])), labels[own]))
     return plans
+
+
+def plan_digits(config: CorpusConfig) -> list[Plan]:
+    """`config.strings` quick strings of digits in each of a hundred blends of Kokoro's voices.
+
+    None holds a voice that `plan_calls` keeps for validation.
+    """
+    voices, accents = _KOKORO_VOICES.split(), dict[str, Accent]()
+    del voices[_VALIDATION_EVERY - 1 :: _VALIDATION_EVERY]
+    for languages, count, own in _BLENDS:
+        pairs = [f"{a}+{b}" for a in voices if a[0] in languages for b in voices if a != b]
+        chosen = seeded(languages).choice(pairs, count, replace=False).tolist()
+        accents |= {voice: own[number % len(own)] for number, voice in enumerate(chosen)}
+    plans: list[Plan] = []
+    for voice in choose_speakers(list(accents), config.speakers):
+        rng = seeded(config.seed, config.name, voice)
+        phrases = [
+            _phrase(draw_digits(rng), _DIGIT_SPEEDS, rng) for _ in range(config.strings or 3)
+        ]
+        speech = _speech(config, voice, accents[voice], tuple(phrases))
+        plans.append((speech, _labels(voice, phrases, "train")))
+    return plans
+
+
+def _phrase(text: str, speeds: tuple[int, int], rng: Generator) -> Phrase:
+    speed, pitch = int(rng.integers(*speeds)), int(rng.integers(30, 70))
+    return Phrase(text, speed, pitch, _EDGE_SECONDS, _EDGE_SECONDS)
+
+
+def _labels(voice: str, phrases: Sequence[Phrase], part: str) -> list[Label]:
+    tags = {"speech": "synthetic", "part": part}
+    return [
+        Label(f"{voice}-{number:03}", parse_words(phrase.text, voice), voice, tags)
+        for number, phrase in enumerate(phrases)
+    ]
 
 
 def _accents(config: CorpusConfig, voice: str) -> tuple[Accent, ...]:
@@ -74,6 +133,6 @@ def _speech(
 ) -> AudioPlan:
     if config.name == "piper-numbers":
         return PiperSpeech(voice, accent, phrases, _RATE)
-    if config.name == "kokoro-numbers":
-        return KokoroSpeech(voice, accent, phrases, _RATE, config.path and config.path.expanduser())
-    return Speech(voice, phrases, _RATE)
+    if config.name == "espeak-numbers":
+        return Speech(voice, phrases, _RATE)
+    return KokoroSpeech(voice, accent, phrases, _RATE, config.path and config.path.expanduser())

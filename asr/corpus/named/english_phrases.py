@@ -60,6 +60,15 @@ def draw_call(rng: np.random.Generator) -> str:
     return "".join(part + (", " if rng.random() < pauses else " ") for part in parts).strip(", ")
 
 
+def draw_digits(rng: np.random.Generator) -> str:
+    """Ten digits, in groups or in one breath, of which some repeat the last."""
+    words = [str(word) for word in rng.choice([*DIGIT_WORDS, "oh"], 10)]
+    for place in np.flatnonzero(rng.random(9) < 0.12):
+        words[place + 1] = words[place]
+    commas = ((), (5,), (3, 6), (2, 4, 6, 8), (4, 7))[rng.integers(5)]
+    return " ".join(word + "," * (place in commas) for place, word in enumerate(words, 1))
+
+
 def _draw_group(rng: np.random.Generator) -> str:
     digit, unit = rng.choice([*DIGIT_WORDS, "oh", "oh"]), rng.choice(DIGIT_WORDS[1:])
     tens = rng.choice(_TENS.split())

@@ -8,7 +8,7 @@ from pathlib import Path
 from asr.corpus.config import CALL_CORPORA, CorpusConfig, has_files
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
-from asr.corpus.named.calls import plan_calls
+from asr.corpus.named.calls import plan_calls, plan_digits
 from asr.corpus.named.download import Archive
 from asr.corpus.named.generated import Label, Plan
 from asr.corpus.named.unpacked import UNPACKED
@@ -109,6 +109,8 @@ def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | Non
         return generated.plan_japanese(config)
     if config.name == "english-synth":
         return generated.plan_english(config)
+    if config.name == "kokoro-digits":
+        return plan_digits(config)
     if config.name in CALL_CORPORA:
         return plan_calls(config)
     if config.name == "fsdd-strings":
