@@ -14,7 +14,7 @@ from asr.features.network.log_mel import BANDS, FFT_SIZE, FRAME, HOP, RATE
 from asr.scenes.writer import Scene, SceneWriter, join, pause
 from asr.simulation.channel import with_echo, with_lost_packets
 from asr.simulation.tempo import change_tempo
-from asr.simulation.tones import telephone_tones, tune
+from asr.simulation.tones import song, telephone_tones, tune
 from asr.support.arrays import Array
 from asr.training.augment import Augmenter
 from asr.training.config import AugmentConfig
@@ -45,6 +45,7 @@ class SceneAugmenter:
         self._white = rng.standard_normal(20 * RATE, np.float32)
         self._tones = [telephone_tones(rng, RATE) for _ in range(variety)]
         self._tunes = [tune(rng, RATE) for _ in range(variety)]
+        self._songs = [song(rng, RATE) for _ in range(variety // 2 + 1)]
         self._noises = [augmenter.noise_alone(rng) for _ in range(variety)]
         self._recorded = [
             soxr.resample(sound, speed * RATE, RATE)
@@ -109,6 +110,12 @@ class SceneAugmenter:
         return _masked(bands, rng), scene.labels.take(places, axis=0, mode="clip")
 
     def _framed(self, scene: Scene, rng: Generator) -> Scene:
+        if rng.random() < 0.08:
+            delay = int(rng.integers(8, 60))  # frames
+            # The last word's echo is the one that falls in silence, and so passes for a word.
+            scene = join([scene, pause(delay + rng.integers(20))], scene.pace)
+            echoed = with_echo(scene.samples, delay * HOP, rng.uniform(-36, -16))
+            scene = scene._replace(samples=echoed)
         if rng.random() < (0.15 if scene.samples.any() else 0.4):
             scene = self._with_interruption(scene, rng)
         return join([scene, pause(_LEAST_FRAMES)]) if len(scene.labels) < _LEAST_FRAMES else scene
@@ -121,17 +128,18 @@ class SceneAugmenter:
     def _on_the_line(self, samples: Array, silent: bool, rng: Generator) -> Array:
         if rng.random() < 0.3:
             samples = self._in_room(samples, rng)
-        if rng.random() < 0.07:
-            samples = with_echo(samples, int(rng.uniform(0.08, 0.6) * RATE), rng.uniform(-36, -16))
         return self._distorted(self._with_noise(samples, silent, rng), rng)
 
     def _with_interruption(self, scene: Scene, rng: Generator) -> Scene:
         """Tones, a tune, a clatter or a cough before or after the speech, perhaps far louder."""
-        kinds = [self._tones] * 3 + [self._tunes, self._recorded] + [self._wordless] * 3
+        kinds = (
+            [self._tones] * 3 + [self._tunes, self._recorded, self._songs] + [self._wordless] * 3
+        )
         sounds = kinds[rng.integers(len(kinds))]
         sound = sounds[rng.integers(len(sounds))]
+        is_voice = sounds is self._wordless or sounds is self._songs
         # A short vowel may well be a word.
-        shortest, loudest_db = (70, 8) if sounds is self._wordless else (10, 38)
+        shortest, loudest_db = (70, 8) if is_voice else (10, 38)
         frames = min(len(sound) // HOP, int(rng.integers(shortest, 150)))
         if sounds is not self._tones:
             sound = _excerpt(sound, frames * HOP, rng)
@@ -151,7 +159,7 @@ class SceneAugmenter:
 
     def _with_noise(self, samples: Array, silent: bool, rng: Generator) -> Array:
         kinds = [self._recorded] * 4 + [self._noises] * 3 + [self._tunes] + [[self._white]] * 2
-        kinds += [self._tunes, self._wordless] * 2 if silent else [self._crowds]
+        kinds += [self._tunes, self._wordless, self._songs] * 2 if silent else [self._crowds]
         for chance, lowest_db in ((1 if silent else 0.6, 3), (0.25, 18), (1, 45)):
             if rng.random() < chance:
                 sounds = kinds[rng.integers(len(kinds))]

@@ -1,4 +1,4 @@
-"""Sounds with a pitch that are not speech: what telephones play, and tunes."""
+"""Sounds with a pitch that are not speech: what telephones play, tunes and songs."""
 
 import numpy as np
 from numpy.random import Generator
@@ -9,6 +9,8 @@ from asr.support.arrays import Array
 _CALL_TONES = ((425,), (400,), (450,), (440, 480), (400, 450), (350, 440), (480, 620), (1000,))
 _KEY_ROWS, _KEY_COLUMNS = (697, 770, 852, 941), (1209, 1336, 1477, 1633)
 _OUT_OF_SERVICE = (950, 1400, 1800)
+# The lowest and highest frequency of each, and its bandwidth, in Hz.
+_FORMANTS = ((280, 900, 130), (900, 2400, 160), (2400, 3100, 220), (3400, 3900, 300))
 
 
 def telephone_tones(rng: Generator, rate: int) -> Array:
@@ -60,4 +62,27 @@ def tune(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
         note *= np.minimum(1, np.minimum(time / attack, time[::-1] / 0.03)) * np.exp(-decay * time)
         room = sound[rng.integers(len(sound) * 3 // 4) :][: len(note)]
         room += note[: len(room)]
+    return sound / np.abs(sound).max()
+
+
+def song(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
+    """Long notes whose vowels glide, as of a singer without words, a baby or a cat."""
+    sound = np.zeros(round(seconds * rate), np.float32)
+    lowest, throat = np.exp(rng.uniform(np.log([140, 0.9]), np.log([600, 1.4])))
+    slide, vibrato, start = rng.choice([0.02, 0.2]), rng.choice([0, 0.01, 0.04]), 0
+    while start < len(sound):
+        time = np.arange(round(rng.uniform(0.5, 1.5) * rate)) / rate
+        turns = np.linspace(0, time[-1], 4)
+        bend = np.interp(time, turns, rng.normal(0, slide, 4)) + rng.uniform(0, 0.5)
+        pitch = lowest * np.exp(bend + vibrato * np.sin(2 * np.pi * rng.uniform(4, 8) * time))
+        harmonics = np.arange(1, int(0.45 * rate / pitch.max()), dtype=np.float32)[:, None]
+        hz, gains = harmonics * pitch.astype(np.float32), 1 / harmonics
+        for low, high, bandwidth in _FORMANTS:
+            formant = throat * np.interp(time, turns, rng.uniform(low, high, 4)).astype(np.float32)
+            gains = gains * formant**2 / np.hypot(formant**2 - hz**2, bandwidth * hz)
+        phase = (2 * np.pi * (np.cumsum(pitch / rate) % 1)).astype(np.float32)
+        note = (gains * np.sin(harmonics * phase)).sum(axis=0)
+        note *= np.minimum(1, np.minimum(time, time[::-1]) / rng.uniform(0.03, 0.3)) / note.std()
+        sound[start:][: len(note)] = note[: len(sound) - start]
+        start += len(note) + round(rng.choice([0, 0.2, 0.8]) * rate)
     return sound / np.abs(sound).max()

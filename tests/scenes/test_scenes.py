@@ -99,6 +99,19 @@ def test_a_recording_keeps_its_labels_in_step_too(toy_aligned):
     assert abs(np.median(offsets)) <= 1
 
 
+def test_the_echo_of_a_last_word_is_heard_whole_and_labelled_as_a_pause(toy_aligned):
+    rng = np.random.default_rng(0)
+    writer = SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40))
+    augmenter = SceneAugmenter([], [], writer, 1, rng)
+    augmenter._with_interruption = lambda scene, _: scene
+    word = Scene(np.ones(20 * 160, np.float32), np.ones((20, 4), np.int32))
+    echoed = [each for _ in range(200) if len((each := augmenter._framed(word, rng)).labels) > 20]
+    assert len(echoed) > 5
+    for samples, labels, _ in echoed:
+        echo = samples - np.pad(word.samples, (0, len(samples) - len(word.samples)))
+        assert np.count_nonzero(echo) == len(word.samples) and not labels[20:].any()
+
+
 def test_labels_give_a_repeated_word_twice_and_a_run_of_other_speech_once():
     classes, states = [0, 2, 2, 2, 2, 1, 1, 0, 3], [0, 2, 4, 2, 3, 1, 1, 0, 9]
     labels = np.column_stack([classes, states, states])
