@@ -17,7 +17,8 @@ corpus:
     - {name: english-synth}
     - {name: espeak-numbers}
     - {name: piper-numbers}
-    - {name: kokoro-numbers}
+    - {name: kokoro-numbers, strings: 4}
+    - {name: kokoro-digits}
 system: english-digits
 seed: 0
 scenes:

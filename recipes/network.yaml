@@ -16,7 +16,8 @@ corpus:
     - {name: english-synth}
     - {name: espeak-numbers}
     - {name: piper-numbers}
-    - {name: kokoro-numbers}
+    - {name: kokoro-numbers, strings: 4}
+    - {name: kokoro-digits}
 system: neural
 seed: 0
 model:
@@ -30,6 +31,7 @@ model:
   background_mixtures: 8
 pretraining:
   teacher: english-numbers
+  steps: 25000
   width: 192
   language: en-us
   hesitations: [um, uh, er, erm, hmm, ah]

@@ -33,10 +33,10 @@ from asr.support.progress import named, track
 BatchSource = Callable[[int, Generator], Batch]  # given a number of steps
 
 _SHARDS = 2  # of a batch, whatever the number of cores, so that they do not change the result
-_LOSS_WEIGHTS = (0.6, 1.0, 0.8)  # of the posteriors, the words' states and the phones' states
-_TEACHER_WEIGHT = 3.0
+_LOSS_WEIGHTS = (2.0, 1.0, 0.8)  # of the posteriors, the words' states and the phones' states
+_TEACHER_WEIGHT = 10.0
 _WARM_UP_STEPS = 260
-_STEADY = 0.5  # of the steps: after them the rate falls to zero in a line
+_STEADY = 0.25  # of the steps: after them the rate falls to zero in a line
 _SAVE_SECONDS = 30
 _REPORTS = 40
 _EXPORT_BATCHES, _VALIDATION_BATCHES = 40, 6

@@ -24,7 +24,7 @@ _MAJORITY = np.log(0.5)
 _NEARBY_FRAMES = 150
 _TALK_FRAMES = 100  # this much other speech nearby makes a sentence
 _WORD_FRAMES = 20
-_UNKNOWN_MEANS = 0.4, 0.8  # "six" is partly "sixteen" until its end is heard, so less says nothing
+_UNKNOWN_MEANS = 0.5, 0.8  # "six" is partly "sixteen" until its end is heard, so less says nothing
 
 
 class PosteriorScorer:
@@ -90,6 +90,9 @@ def _add_scores(
             # would make an accent as sure a sign of talk as a whole sentence.
             lead = exp_negative(own[OTHER]) - any_word
             scores[1] = best_word + _TALK_WEIGHT * weight * lead
+            # It can sound like a noisy pause too, in which it could otherwise hide for nothing.
+            lead -= exp_negative(own[PAUSE])
+            scores[1] = max(scores[1], scores[0] + _TALK_WEIGHT * weight * lead)
     return by_label
 
 

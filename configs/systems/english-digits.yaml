@@ -19,9 +19,9 @@ mle:
   iterations: 2
   variance_smoothing: 1000000  # so that all the Gaussians have nearly the same
 mse:  # more of it fits the training voices at the cost of other accents
-  epochs: 1
+  epochs: 2
   step: 4
-  known_length: true
+  known_length: false
   update: [means, weights]
 decode:
   vote_weight: 4

@@ -38,6 +38,12 @@ def test_each_state_gets_its_words_posterior_and_talk_is_set_against_the_best_wo
     assert likelihoods[0] == pytest.approx([pause, one + 6 * (0.2 - 0.7), one, two], abs=1e-3)
 
 
+def test_talk_beats_a_pause_that_fits_it_far_better_than_any_word_does():
+    likelihoods = np.array([[0, 0, -50, -50]], np.float32)
+    SCORER.add_scores(np.log([[0.05, 0.9, 0.025, 0.025]], dtype="f"), likelihoods)
+    assert likelihoods[0, 1] - likelihoods[0, 0] == pytest.approx(6 * (0.9 - 0.1), abs=1e-3)
+
+
 def test_a_word_that_the_network_lacks_is_other_speech_and_the_background_covers_both():
     scorer = PosteriorScorer(("one",), Topology(("one", "uno"), (1, 1)), 1.0)
     likelihoods = np.zeros((1, 3), np.float32)
@@ -50,9 +56,10 @@ def test_a_word_that_the_model_lacks_is_noticed():
     rows = [[0.1, 0.1, 0.05, 0.3, 0.05, 0.4]] * 10 + [[0.9, 0.05, 0.025, 1e-9, 0.025, 1e-9]] * 30
     likelihoods = np.zeros((40, 4), np.float32)
     by_label = scorer.add_scores(np.log(rows, dtype="f"), likelihoods)
-    assert likelihoods[0] == pytest.approx(np.log([0.1, 0.05, 0.05, 0.05]), abs=1e-3)
+    pause, word = np.log([0.1, 0.05])
+    assert likelihoods[0] == pytest.approx([pause, pause + 3 * (0.1 - 0.2), word, word], abs=1e-3)
     assert unknown_word_cue(by_label) == 0  # it lasts for half a word
-    assert unknown_word_cue(by_label.repeat(2, axis=0)) == pytest.approx(0.75, abs=1e-2)
+    assert unknown_word_cue(by_label.repeat(2, axis=0)) == pytest.approx(2 / 3, abs=1e-2)
 
 
 def test_a_word_outside_the_path_is_noticed():
