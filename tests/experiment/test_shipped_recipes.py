@@ -27,11 +27,8 @@ CUTS = {
     "japanese-synth": {"speakers": 2, "takes": 4},
     "tamil-synth": {"speakers": 2, "strings": 12, "length": 4},
 }
-TOO_SLOW = (
-    "kokoro-digits",
-    "kokoro-numbers",
-    "common-voice",
-)  # the last has no speakers to cut it by
+# Common Voice has no speakers to cut it by.
+TOO_SLOW = ("kokoro-digits", "kokoro-numbers", "common-voice")
 
 
 def cut_corpus(corpus, request):
