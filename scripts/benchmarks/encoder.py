@@ -1,7 +1,6 @@
 """Models on Whisper's encoder, on one core: beside all of Whisper, and the machine's own limit."""
 
 import functools
-import os
 import re
 import time
 from collections import Counter
@@ -11,12 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from harness import Bench, Row, speed
+from harness import Bench, Row, duration, speed
 from peers import MissingPeer
 from scale import long_recording
 
 import asr
-from asr.audio.source import AudioSource
 from asr.exchange.transcripts import digits_alone
 from asr.storage.cache import StageCache, default_cache_folder, digest
 
@@ -53,9 +51,7 @@ def operations(seconds: float) -> float:
 
 def against_whisper(bench: Bench) -> Iterator[Row]:
     """From files to words, with free length. The peer is greedy, and gives no times."""
-    phones = sorted(Path(os.environ.get("ASR_CORPORA", "")).glob("spoken-numbers/phones/*"))
-    if not phones:
-        raise asr.DataError("spoken-numbers is not in ASR_CORPORA")
+    phones = [each.audio.path for each in bench.phones]
     model, peer = asr.load(bench.whisper), faster_whisper(_NAME)
     square = np.random.default_rng(0).standard_normal((_SQUARE, _SQUARE), np.float32)
 
@@ -70,7 +66,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
 
     model.decode(phones[0])
     own, other, product = bench.medians(ours, theirs, products, repeats=3)
-    audio = sum(AudioSource(path).duration() for path in phones)
+    audio = duration(bench.phones)
     work, against = "`whisper`: file to words, phone numbers", "faster-whisper tiny"
     yield Row(work, speed(audio, own), f"{against}, {speed(audio, other)}", f"{other / own:.1f}")
     rate, most = operations(audio) / own / 1e9, _PRODUCTS * 2 * _SQUARE**3 / product / 1e9
@@ -81,7 +77,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
 def english_numbers(bench: Bench) -> Iterator[Row]:
     """One pass over `spoken-numbers`. Whisper's text is turned into digits by the same rules."""
     spoken, model = bench.corpus("spoken-numbers"), asr.load("english-numbers")
-    audio, said = sum(each.audio.duration() for each in spoken), digits_alone(_by_id(spoken))
+    audio, said = duration(spoken), digits_alone(_by_id(spoken))
 
     def measure(hear: Callable[[Path], str]) -> tuple[str, float]:
         start = time.perf_counter()

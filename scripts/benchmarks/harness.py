@@ -50,6 +50,10 @@ class Bench:
         return self.corpus("an4-digits")
 
     @cached_property
+    def phones(self) -> list[asr.Utterance]:
+        return [each for each in self.corpus("spoken-numbers") if each.tags["group"] == "phones"]
+
+    @cached_property
     def fold(self) -> Fold:
         return make_folds(self.digits, SplitConfig(kind="speaker-folds"))[0]
 
@@ -60,9 +64,7 @@ class Bench:
 
     @cached_property
     def whisper(self) -> Path:
-        settings = {
-            "decode.calibrate": False
-        }  # it changes no words, and adds little to the encoder
+        settings = {"decode.calibrate": False}  # it changes no words, and adds little time
         model = asr.train(self.digits, "whisper", overrides=settings, cache=default_cache_folder())
         model.save(self.folder / "whisper.asr")
         return self.folder / "whisper.asr"

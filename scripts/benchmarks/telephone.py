@@ -44,13 +44,9 @@ def serving(*flags: str) -> Iterator[tuple[str, int]]:
             server.terminate()
 
 
-def phone_numbers(bench: Bench) -> list[asr.Utterance]:
-    return [each for each in bench.corpus("spoken-numbers") if each.tags["group"] == "phones"]
-
-
 def asterisk(bench: Bench) -> Iterator[Row]:
     """Both of Asterisk's ways are replayed faster than real time, with no least confidence."""
-    corpus = phone_numbers(bench)
+    corpus = bench.phones
     for name in _MODELS:
         model, wrong = asr.load(name), np.zeros(3, int)
         with serving("--model", name) as (address, _):
@@ -105,7 +101,7 @@ def pauses(bench: Bench) -> Iterator[Row]:
 
 def many_calls(bench: Bench) -> Iterator[Row]:
     """In real time, each caller reads one phone number after another, three seconds apart."""
-    spoken = [pieces(each, 8000, 3) for each in phone_numbers(bench)]
+    spoken = [pieces(each, 8000, 3) for each in bench.phones]
     for name, count in _MODELS.items():
         endless = [piece for audio in spoken for piece in audio]
         starts = [sum(map(len, spoken[: n % len(spoken)])) for n in range(count)]

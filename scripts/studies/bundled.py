@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 
 import numpy as np
-from held_out import Clip, HeldOut, corpus, draw, share, splice, table, through_mu_law
+from held_out import Clip, HeldOut, corpus, draw, phones, share, splice, table, through_mu_law
 
 import asr
 from asr.corpus.named.published import DIGIT_WORDS
@@ -53,8 +53,7 @@ def strangers() -> str:
 @functools.cache
 def _phone_numbers() -> list[Clip]:
     """Their labels are numerals, so they are scored as digits."""
-    read = (each for each in corpus("spoken-numbers") if each.tags["group"] == "phones")
-    return [Clip(*e.audio.read(), tuple(DIGIT_WORDS[int(d)] for d in e.words[0])) for e in read]
+    return [Clip(*e.audio.read(), tuple(DIGIT_WORDS[int(d)] for d in e.words[0])) for e in phones()]
 
 
 def _have_wrong_digits(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:

@@ -158,5 +158,10 @@ def table(*rows: Sequence[object]) -> str:
     return "\n".join([lines[0], "|---" + "|---:" * (len(rows[0]) - 1) + "|", *lines[1:]]) + "\n"
 
 
+def phones() -> list[asr.Utterance]:
+    """Strangers' phone numbers. Each one's label is a single word of numerals."""
+    return [each for each in corpus("spoken-numbers") if each.tags["group"] == "phones"]
+
+
 def share(count: int, total: int) -> str:
     return f"{count / total:.1%} ({count}/{total})" if total else "-"
