@@ -78,9 +78,7 @@ class SceneAugmenter:
         samples = irfft(rfft(samples, size) * np.sqrt(powers, dtype=np.float32), size)[
             : len(samples)
         ]
-        samples = samples[: len(samples) // HOP * HOP]
-        if rng.random() < 0.06:
-            samples = with_lost_packets(samples, RATE, rng.uniform(0.01, 0.08), rng)
+        samples = _over_packets(samples[: len(samples) // HOP * HOP], rng)
         places = ((np.arange(len(samples) // HOP) + 0.5) * speed * tempo).astype(np.int64)
         return Scene(samples, scene.labels.take(places, axis=0, mode="clip"))
 
@@ -90,9 +88,7 @@ class SceneAugmenter:
         It is quicker than `record`, since the tempo and the microphone act on the spectra.
         """
         samples, speed = self._performed(scene := self._framed(scene, rng), rng)
-        samples = self._on_the_line(samples, not scene.samples.any(), rng)
-        if rng.random() < 0.06:
-            samples = with_lost_packets(samples, RATE, rng.uniform(0.01, 0.08), rng)
+        samples = _over_packets(self._on_the_line(samples, not scene.samples.any(), rng), rng)
 
         # The tempo changes by taking the frames closer together or further apart.
         tempo = scene.pace * _log_uniform(rng, 0.75, 1.5) / speed
@@ -186,6 +182,13 @@ class SceneAugmenter:
         choice = rng.integers(len(_WARPS))
         gains = np.outer(_band_limit(_BIN_HZ * _WARPS[choice], rng), _ripple(rng))
         return self._banks[choice] * gains.astype(np.float32)
+
+
+def _over_packets(samples: Array, rng: Generator) -> Array:
+    """Now and then, with some of them lost."""
+    if rng.random() < 0.06:
+        return with_lost_packets(samples, RATE, rng.uniform(0.01, 0.08), rng)
+    return samples
 
 
 def _band_limit(hz: Array, rng: Generator) -> Array:

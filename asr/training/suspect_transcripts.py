@@ -50,6 +50,7 @@ def suspect_speakers(
     if len(voices) < 3:  # of two that disagree, either may be wrong
         return {}
     free = compile_graph(any_length(len(model.topology.words)), model.topology)
+    # Each voice is aligned twice, so that memory does not grow with their number.
     total = sum((_moments(own, model) for own in voices.values()), np.zeros(()))
     missed = {}
     for speaker, voice in voices.items():
