@@ -9,6 +9,7 @@ from asr.features.network.model import Network
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import PAUSE, Topology
+from asr.search.word_graph import WordGraph
 
 
 def random_mixtures(rng, sizes, dimensions=3):
@@ -58,6 +59,12 @@ def ranked_strings(model, likelihoods, strings, weight=lambda string: 0.0):
         if scores := [score for score, *_ in all_paths(model, likelihoods, string)]:
             ranked.append((max(scores) + weight(string), string))
     return sorted(ranked, reverse=True)
+
+
+def of_length(vocabulary, shortest, longest):
+    """The graph of any words, from `shortest` to `longest` of them."""
+    arcs = tuple((n, word, n + 1, 0.0) for n in range(longest) for word in range(vocabulary))
+    return WordGraph(arcs, frozenset(range(shortest, longest + 1)))
 
 
 def all_strings(vocabulary, shortest, longest):

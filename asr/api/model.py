@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.utterance import Utterance
+from asr.grammar.constraints.constraint import GrammarOption
+from asr.grammar.constraints.length import Length
 from asr.live.stream import Stream
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import local_workers
@@ -16,7 +18,6 @@ from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
 from asr.recognizer.request import make_request
 from asr.recognizer.result import Result
-from asr.search.length import Length
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.system.config import system_of
@@ -154,7 +155,7 @@ class Model:
         audio: Audio,
         *,
         length: Length = None,
-        grammar: str | Path | None = None,
+        grammar: GrammarOption = None,
         nbest: int = 1,
     ) -> Result:
         r"""Recognise one recording.
@@ -163,10 +164,10 @@ class Model:
         ----------
         audio : path, Utterance or (samples, sample_rate)
         length : int or (fewest, most), optional
-            How many words are said. By default any number will do, none included.
-        grammar : str or path, optional
-            A pattern of digits such as ``r"0[67]\d{8}"``, ``"luhn:16"`` for card numbers, or a
-            file with an allowed number on each line.
+            How many digits or other symbols the answer has. By default any number, none included.
+        grammar : str or path, or a list of them, optional
+            A pattern such as ``r"0[67]\d{8}"`` or ``"yes|no"``, ``"luhn:13-19"`` for card numbers,
+            or a file with an allowed answer on each line. All those of a list must hold.
         nbest : int
             How many different strings `Result.nbest` is to hold, at most.
 
@@ -196,7 +197,7 @@ class Model:
         corpus: Iterable[Utterance] | str | Path,
         *,
         length: Length = None,
-        grammar: str | Path | None = None,
+        grammar: GrammarOption = None,
         nbest: int = 1,
         jobs: int | None = None,
     ) -> list[Result]:
@@ -247,7 +248,7 @@ class Model:
         sample_rate: float,
         *,
         length: Length = None,
-        grammar: str | Path | None = None,
+        grammar: GrammarOption = None,
         nbest: int = 1,
         pause: float | None = None,
     ) -> Stream:
@@ -285,7 +286,8 @@ class Model:
         ----------
         audio : path, Utterance or (samples, sample_rate)
         transcript : str or list of str
-            Words of the vocabulary, or numerals.
+            Words of the vocabulary, or numerals. Under number rules, a numeral stands for any way
+            to say it.
 
         Returns
         -------

@@ -32,7 +32,7 @@ def open_model(name: str | None) -> Recognizer:
 
 def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> None:
     """Refuse `--digits` for a model whose words have none."""
-    if digits and not recognizer.vocabulary.numerals:
+    if digits and not recognizer.grammar.written_symbols:
         raise ConfigError(
             f"{name}: none of its words has a digit; drop --digits, or train with model.numerals"
         )

@@ -10,7 +10,6 @@ from asr.exchange.hypotheses import Hypothesis, Style
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
 from asr.recognizer.result import Result
-from asr.recognizer.transcripts import as_numerals
 from asr.support.arrays import Array
 
 
@@ -39,7 +38,7 @@ def print_strings(
         for piece in pieces:
             report(stream.feed(piece))
             said = stream.partial
-            partial.show(as_numerals(said.split(), model.vocabulary) if style.digits else said)
+            partial.show(model.grammar.read(said.split())[0].answer if style.digits else said)
     except KeyboardInterrupt:
         report(stream.finish())
         raise

@@ -29,7 +29,7 @@ Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. D
 
 LiveLength = Annotated[
     str | None,
-    Option("--length", metavar="N|MIN-MAX", help="The words in each string. Default: any number."),
+    Option("--length", metavar="N|MIN-MAX", help="The digits in each string. Default: any number."),
 ]
 Pause = Annotated[
     float | None,
@@ -41,11 +41,12 @@ Pause = Annotated[
     ),
 ]
 GrammarRule = Annotated[
-    str | None,
+    list[str] | None,
     Option(
         "--grammar",
         metavar="G",
-        help=r"A pattern such as '0[67]\d{8}', luhn:16, or a file of allowed numbers.",
+        help=r"A pattern such as '0[67]\d{8}', luhn:16, or a file of allowed answers. If it is "
+        "repeated, all must hold.",
     ),
 ]
 Nbest = Annotated[int, Option("--nbest", metavar="N", help="Give the N best strings (text, json).")]

@@ -17,6 +17,7 @@ _SPELLINGS = (
     "சுழி",
 )
 _NUMERALS = {word: str(value) for line in _SPELLINGS for value, word in enumerate(line.split())}
+KNOWN_DIGIT_WORDS = frozenset(_NUMERALS)
 # Digits of any script, grouped as in a telephone number. A lone full stop that has a lone digit on
 # either side, as in 3.14 or 12.5, is a decimal point.
 _NUMBER = re.compile(r"(?!\d\.\d+$|\d+\.\d$)\+?\d+(?:[-‐‑–—/().·!?]+\d+)*")
@@ -26,6 +27,12 @@ def infer_numerals(words: Iterable[str]) -> dict[str, str]:
     """The numeral, "0" to "9", of each English or Tamil digit word among `words`."""
     present = set(words)
     return {word: numeral for word, numeral in _NUMERALS.items() if word in present}
+
+
+def numeral_digits(token: str) -> str:
+    """The ASCII digits of a numeral such as `555-0123`, or "" if the token is not one."""
+    marks = token if _NUMBER.fullmatch(token) else ""
+    return "".join(str(unicodedata.decimal(mark)) for mark in marks if mark.isdecimal())
 
 
 def spell_out(
@@ -38,9 +45,8 @@ def spell_out(
     spellings = {numeral: word for word, numeral in reversed(list(numerals.items()))}
     words: list[str] = []
     for token in tokens:
-        if token in keep or not _NUMBER.fullmatch(token):
+        if token in keep or not (digits := numeral_digits(token)):
             words.append(token)
         else:
-            digits = (str(unicodedata.decimal(mark)) for mark in token if mark.isdecimal())
             words += (spellings.get(digit, digit) for digit in digits)
     return tuple(words)

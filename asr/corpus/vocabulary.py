@@ -1,22 +1,19 @@
 """The words that a model knows, which come from its training transcripts."""
 
-import logging
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import Field, field_validator
 
-from asr.corpus.number_rules import Phrases, Rules, expand_rules
 from asr.corpus.numerals import infer_numerals, spell_out
-from asr.corpus.words import clean_text
+from asr.corpus.words import ascii_digits, clean_text
 from asr.support import limits
 from asr.support.config import Config
-from asr.support.errors import ConfigError, DataError
+from asr.support.errors import DataError
 
-_log = logging.getLogger(__name__)
+Rules = Mapping[str, Sequence[str]]  # each class's lines; grammar/rules.py parses them
 
 
 class VocabularyConfig(Config):
@@ -25,6 +22,7 @@ class VocabularyConfig(Config):
     kind: str
     vocabulary: tuple[str, ...] | None = Field(None, min_length=1)
     numerals: dict[str, str] | None = None
+    written: dict[str, str] | None = None
 
     @field_validator("vocabulary")
     @classmethod
@@ -44,31 +42,34 @@ class VocabularyConfig(Config):
             for word, digit in numerals.items()
         }
 
+    @field_validator("written")
+    @classmethod
+    def _tidy_forms(cls, written: dict[str, str] | None) -> dict[str, str] | None:
+        forms = {
+            clean_text(word.lower()): ascii_digits(clean_text(form))
+            for word, form in (written or {}).items()
+        }
+        if blank := [word for word, form in forms.items() if not form]:
+            raise ValueError(f"'{blank[0]}' needs a written form, as in 'alpha: A'")
+        return forms or None
+
 
 @dataclass(frozen=True)
 class Vocabulary:
     """Sorted `words`, and the digit, "0" to "9", of those that have one.
 
-    With `rules`, words also make numbers in groups, such as "twenty three" and "double five".
+    `written` gives other words their written forms. With `rules`, words also make numbers in
+    groups, such as "twenty three" and "double five".
     """
 
     words: tuple[str, ...]
     numerals: dict[str, str]
     rules: Rules | None = None
-
-    @cached_property
-    def phrases(self) -> Phrases:
-        """Each way of saying some digits. Raises ValueError if the rules give too many."""
-        return expand_rules(self.rules or {}, self.numerals, set(self.words))
+    written: Mapping[str, str] = field(default_factory=dict)
 
     def spell(self, tokens: Iterable[str]) -> tuple[str, ...]:
         """A transcript in these words: `012` becomes `zero one two`."""
         return spell_out(tokens, self.numerals, keep=self.words)
-
-    @property
-    def digits(self) -> list[int]:
-        """Each word's digit, or -1."""
-        return [int(self.numerals.get(word, -1)) for word in self.words]
 
 
 def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConfig) -> Vocabulary:
@@ -92,17 +93,12 @@ def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConf
         )
     bare = {word: word for word in words if len(word) == 1 and word in "0123456789"}
     numerals = {word: digit for word, digit in numerals.items() if word in words} | bare
-    vocabulary = Vocabulary(words, numerals, rules_of(config))
-    try:
-        if vocabulary.rules and not numerals:
-            raise ValueError("they need the words of single digits; give those in model.numerals")
-        if vocabulary.rules and len(vocabulary.phrases) == len(numerals):
-            _log.warning("model.number_rules: no phrase can be said with the transcripts' words")
-    except ValueError as error:
-        raise ConfigError(f"model.number_rules: {error}") from None
-    return vocabulary
+    return make_vocabulary(words, numerals, config)
 
 
-def rules_of(config: VocabularyConfig) -> Rules | None:
-    """Only a model of connected words can have any."""
-    return getattr(config, "number_rules", None)
+def make_vocabulary(
+    words: tuple[str, ...], numerals: dict[str, str], config: VocabularyConfig
+) -> Vocabulary:
+    """Give `words` the written forms and the rules of a config. Only HMMs can have rules."""
+    written = {word: form for word, form in (config.written or {}).items() if word in words}
+    return Vocabulary(words, numerals, getattr(config, "number_rules", None), written)

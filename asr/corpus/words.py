@@ -34,6 +34,11 @@ def clean_text(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).translate(_FULL_WIDTH)).strip()
 
 
+def ascii_digits(text: str) -> str:
+    """Write the digits of any script in `text` as 0 to 9."""
+    return re.sub(r"(?![0-9])\d", lambda digit: str(unicodedata.decimal(digit[0])), text)
+
+
 def parse_words(text: str, where: str) -> tuple[str, ...]:
     """Lower-case words, without the punctuation round them. An error starts with `where`."""
     text = clean_text(text)

@@ -9,6 +9,7 @@ from typing import Any
 
 from asr.audio.source import AudioSource
 from asr.corpus.words import clean_id, trn_id
+from asr.grammar.symbols import split_symbols
 from asr.recognizer.result import Result, Word, digits_of, in_numerals, timed_strings
 
 JSON_FORMAT = 1
@@ -68,7 +69,7 @@ def trn_line(hypothesis: Hypothesis, style: Style) -> str:
     """`word ... (ID)`."""
     tokens: list[str] = []
     for word in style.tokens(hypothesis.words):  # sclite is to count digits
-        tokens += word.text if style.digits and word.digits else [word.text]
+        tokens += split_symbols(word.text) if style.digits and word.digits else [word.text]
     return " ".join([*tokens, f"({trn_id(hypothesis.id)})"]) + "\n"
 
 

@@ -1,5 +1,6 @@
 """Reading references and hypotheses from other programs, and pairing them for scoring."""
 
+import functools
 import json
 import logging
 import re
@@ -24,10 +25,12 @@ from asr.corpus.layouts.reading import (
 )
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
-from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.numerals import KNOWN_DIGIT_WORDS, infer_numerals, spell_out
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import clean_id, parse_words, trn_id
-from asr.recognizer.transcripts import digits_in
+from asr.grammar.grammar import Grammar
+from asr.grammar.rules import parse_rules, words_of
+from asr.grammar.transcripts import digits_in
 from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
 from asr.support.shipped import find_config
@@ -101,10 +104,15 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
 
 def digits_alone(transcripts: Transcripts) -> Transcripts:
     """Each transcript's digits, from numerals, the built-in digit words and English numbers."""
-    words = {part for said in transcripts.values() for word in said for part in word.split("-")}
+    grammar = _english()
+    return {id: digits_in(said, grammar) for id, said in transcripts.items()}
+
+
+@functools.cache
+def _english() -> Grammar:
     rules = read_yaml(find_config("language", "english"))
-    vocabulary = Vocabulary(tuple(words), infer_numerals(words), rules)
-    return {id: digits_in(said, vocabulary) for id, said in transcripts.items()}
+    words = sorted({*KNOWN_DIGIT_WORDS, *words_of(parse_rules(rules))})
+    return Grammar(Vocabulary(tuple(words), infer_numerals(words), rules))
 
 
 def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:

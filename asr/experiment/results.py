@@ -32,7 +32,7 @@ class Decoded:
     @property
     def hypothesis(self) -> tuple[str, ...]:
         if self.by_digits:
-            return tuple("".join(word.digits or "" for word in self.words))
+            return tuple(filter(str.isdecimal, "".join(word.digits or "" for word in self.words)))
         return tuple(word.text for word in self.words)
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,11 @@ from asr.corpus.split import Fold
 from asr.corpus.utterance import Utterance
 from asr.experiment.measures import MEASURES
 from asr.experiment.results import Decoded, Stage, Trained
+from asr.grammar.transcripts import digits_in
 from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
 from asr.recognizer.result import Word
-from asr.recognizer.transcripts import digits_in
 from asr.stages.pipeline import train_stages
 from asr.storage.atomic import write_text
 from asr.storage.cache import StageCache, code_digest, digest
@@ -30,6 +31,7 @@ _MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
 _DECODING_CODE = (
     "audio",
     "classify",
+    "grammar",
     "corpus",
     "features",
     "hmm",
@@ -91,7 +93,7 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
     """The words to be found. A system that tells them from talk is to pass over the rest."""
     if model.config.decode.scoring == "digits":
-        return digits_in(utterance.words or (), model.vocabulary)
+        return digits_in(utterance.words or (), model.grammar)
     words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
     decode = model.config.decode
     if (decode.vote_weight or decode.switch_penalty) and model.config.model.vocabulary:
@@ -105,7 +107,7 @@ def _store_model(model: Recognizer, trial: Trial, cache: StageCache) -> Path:
         save_recognizer(model, Path(scratch, _MODEL))
         saved = Path(scratch, _MODEL).read_bytes()
     decode = trial.system.decode
-    contents = hashlib.sha256(saved + _grammar_file(decode.grammar)).hexdigest()
+    contents = hashlib.sha256(saved + _grammar_files(decode.grammar)).hexdigest()
     key = digest(contents, decode, trial.test_digests, code_digest(*_DECODING_CODE))
     return cache.get("decode", key, lambda folder: (folder / _MODEL).write_bytes(saved))
 
@@ -133,6 +135,7 @@ def _hypotheses(
     return json.loads(text)
 
 
-def _grammar_file(grammar: str | None) -> bytes:
+def _grammar_files(grammar: str | Sequence[str] | None) -> bytes:
+    names = [grammar] if isinstance(grammar, str) else grammar or ()
     # Unlike Path.is_file, this accepts a pattern that is too long to be a file's name.
-    return Path(grammar).read_bytes() if grammar and os.path.isfile(grammar) else b""  # noqa: PTH113
+    return b"\0".join(Path(name).read_bytes() for name in names if os.path.isfile(name))  # noqa: PTH113

@@ -4,8 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from asr.corpus.number_rules import Rules, expand_rules
-from asr.corpus.vocabulary import VocabularyConfig
+from asr.corpus.vocabulary import Rules, VocabularyConfig
 
 
 class HmmConfig(VocabularyConfig):
@@ -22,8 +21,7 @@ class HmmConfig(VocabularyConfig):
 
     @field_validator("number_rules")
     @classmethod
-    def _check_rules(cls, rules: Rules | None) -> Rules | None:
-        expand_rules(rules or {}, {}, ())
+    def _none_if_empty(cls, rules: Rules | None) -> Rules | None:
         return rules or None
 
     @model_validator(mode="after")

@@ -11,7 +11,6 @@ from asr.recognizer.base import Recognizer
 from asr.recognizer.online.base import Ended, Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, in_numerals, join_results
-from asr.recognizer.transcripts import as_numerals
 from asr.support.errors import ConfigError
 
 Reply = dict[str, Any]
@@ -41,7 +40,7 @@ class Call:
 
     def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
         self._recognizer, self._served, self.settings = recognizer, served, settings
-        self._request = settings.request(recognizer.vocabulary, served)
+        self._request = settings.request(recognizer.grammar, served)
         self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
         self._ended: list[Ended] = []
 
@@ -61,7 +60,7 @@ class Call:
         """Change some settings. That ends any string under way, which the next reply gives."""
         settings = self.settings.changed(changes)
         if settings != self.settings:
-            self._request = settings.request(self._recognizer.vocabulary, self._served)
+            self._request = settings.request(self._recognizer.grammar, self._served)
             self._recognizer.check(self._request)
             is_new = settings.layout != self.settings.layout
             self.settings = settings
@@ -78,9 +77,9 @@ class Call:
         """The answer to an audio message: what has ended since the last one, or else a partial."""
         if self.has_ended:
             return self.final()
-        decoder, vocabulary = self.listener.decoder, self._recognizer.vocabulary
+        decoder, grammar = self.listener.decoder, self._recognizer.grammar
         if said := decoder.partial:
-            spelled = as_numerals(said.split(), vocabulary) if self.settings.digits else said
+            spelled = grammar.read(said.split())[0].answer if self.settings.digits else said
             return {"partial": spelled}
         return {"partial": ""} | ({"speaking": True} if decoder.is_open else {})
 

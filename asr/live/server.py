@@ -27,7 +27,7 @@ from asr.live.access import Access
 from asr.live.call import Call, Reply, parse_command
 from asr.live.gaps import GapClock
 from asr.live.lanes import Lanes
-from asr.live.settings import CallSettings
+from asr.live.settings import PATTERN_KEYS, CallSettings
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
 from asr.support import limits
@@ -141,7 +141,7 @@ class Server:
         return await self._set_up(connection, _query(request))
 
     async def _set_up(
-        self, connection: ServerConnection, query: dict[str, str]
+        self, connection: ServerConnection, query: dict[str, Any]
     ) -> http11.Response | None:
         """Refuse in the handshake, since a proxy or Asterisk can tell nothing from a message."""
         for failed in [each for each in self._calls if each.state is State.CLOSED]:
@@ -252,16 +252,18 @@ def cannot_listen(host: str, port: int, error: OSError) -> ConfigError:
     return ConfigError(f"cannot listen on {host}:{port} ({error.strerror or error}); change --port")
 
 
-def _query(request: http11.Request) -> dict[str, str]:
+def _query(request: http11.Request) -> dict[str, Any]:
     """Settings in the address, for clients that send no config. A + is a pattern's, not a space."""
-    return dict(parse_qsl(request.path.partition("?")[2].replace("+", "%2B")))
+    pairs = parse_qsl(request.path.partition("?")[2].replace("+", "%2B"))
+    repeated = {key: [value for own, value in pairs if own == key] for key in PATTERN_KEYS}
+    return {key: repeated.get(key, value) for key, value in pairs}
 
 
 def _page(connection: ServerConnection, path: str, recognizer: Recognizer) -> http11.Response:
     if path != "/":
         return connection.respond(HTTPStatus.NOT_FOUND, "there is only the page at /\n")
     page = Path(__file__).with_name("page.html").read_text("utf-8")
-    page = page.replace("NUMERALS", json.dumps(bool(recognizer.vocabulary.numerals)))
+    page = page.replace("NUMERALS", json.dumps(bool(recognizer.grammar.written_symbols)))
     response = connection.respond(HTTPStatus.OK, page)
     del response.headers["Content-Type"]
     response.headers.update(_PAGE_HEADERS)

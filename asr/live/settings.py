@@ -10,13 +10,15 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from asr.audio.headerless import parse_raw
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
+from asr.grammar.constraints.length import parse_length
+from asr.grammar.grammar import Grammar
 from asr.live.pcm import SAMPLE_BYTES
 from asr.recognizer.request import Request
-from asr.search.length import parse_length
 from asr.support import limits
 from asr.support.config import describe_invalid
 from asr.support.errors import ConfigError
 
+PATTERN_KEYS = "pattern", "grammar"  # the second as the command line spells it
 # As other servers call them, less any "pcm" in front.
 _OTHER_NAMES = {
     **dict.fromkeys(("", "16", "linear16", "slin"), "s16le"),
@@ -37,12 +39,19 @@ class CallSettings(BaseModel):
     phrase_list: tuple[str, ...] | None = None
 
     length: str | None = Field(None, max_length=20)
-    pattern: str | None = Field(None, max_length=limits.CLIENT_PATTERN_CHARACTERS)
+    pattern: tuple[str, ...] = ()
     min_confidence: float = Field(0, ge=0, le=1)
     digits: bool = False
     pause: float | None = Field(None, ge=limits.PAUSE_SECONDS[0], le=limits.PAUSE_SECONDS[1])
     realtime: bool = False
     encoding: str = Field("s16le", max_length=20)
+
+    @field_validator("pattern")
+    @classmethod
+    def _short(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
+        if sum(map(len, patterns)) > limits.CLIENT_PATTERN_CHARACTERS:
+            raise ValueError(f"should have at most {limits.CLIENT_PATTERN_CHARACTERS} characters")
+        return patterns
 
     @field_validator("encoding")
     @classmethod
@@ -60,24 +69,29 @@ class CallSettings(BaseModel):
         return parse_raw(f"{self.encoding}:8000") | {"samplerate": self.sample_rate}
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
+        named = dict(changes)
+        if given := [named[key] for key in PATTERN_KEYS if key in named]:
+            listed = (each if isinstance(each, list) else [each] for each in given)
+            named["pattern"] = [pattern for each in listed for pattern in each if pattern]
         try:
-            return self.model_validate(self.model_dump() | dict(changes))
+            return self.model_validate(self.model_dump() | named)
         except ValidationError as error:
             raise ConfigError(f"config: {describe_invalid(error)}") from None
 
-    def request(self, vocabulary: Vocabulary, served: Request) -> Request:
+    def request(self, grammar: Grammar, served: Request) -> Request:
         """What to decode. A client that gives no length or pattern has those that are `served`."""
-        if self.digits and not vocabulary.numerals:
+        if self.digits and not (grammar.written_symbols or self.pattern or served.conditions):
             raise ConfigError("config: digits: none of this model's words has a digit")
-        words, nbest = self._listed_words(vocabulary), max(1, self.max_alternatives)
+        words, nbest = self._listed_words(grammar.vocabulary), max(1, self.max_alternatives)
         limited = nbest, words, limits.CLIENT_SEARCH_BYTES
         if not (self.length or self.pattern):
-            return Request(served.length, served.grammar, *limited)
-        request = Request(parse_length(self.length or None), self.pattern or None, *limited)
+            return Request(served.length, served.conditions, *limited)
+        request = Request(parse_length(self.length or None), self.pattern, *limited)
         # Number words make a graph some times larger, but their front ends have fewer frames.
-        arcs = (request.over_digits() if vocabulary.rules else request.compile(vocabulary)).arcs
-        places = len({target for _, _, target in arcs})
-        if len(arcs) > limits.CLIENT_GRAMMAR_ARCS or places > limits.CLIENT_GRAMMAR_STATES:
+        acceptor = grammar.constraint(request.length, request.conditions).acceptor
+        assert acceptor is not None
+        arcs, states = acceptor.arc_count, len(acceptor.arcs) - 1
+        if arcs > limits.CLIENT_GRAMMAR_ARCS or states > limits.CLIENT_GRAMMAR_STATES:
             raise ConfigError(
                 f"config: the grammar is over the limit of {limits.CLIENT_GRAMMAR_ARCS} word arcs "
                 f"or {limits.CLIENT_GRAMMAR_STATES} states; simplify the length or the pattern"

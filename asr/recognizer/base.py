@@ -14,6 +14,7 @@ from asr.corpus.utterance import Utterance, split_rate
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
+from asr.grammar.grammar import Grammar
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.online.base import OnlineDecoder
@@ -57,7 +58,7 @@ class Recognizer(ABC):
         history: History = (),
     ) -> None:
         self.config, self.vocabulary, self.front_end = config, vocabulary, front_end
-        self.history = list(history)
+        self.history, self.grammar = list(history), Grammar(vocabulary)
 
     def read_audio(self, audio: Audio | AudioSource) -> tuple[Waveform, str]:
         """The waveform as the front end wants it, and the name that errors give it."""
@@ -117,7 +118,7 @@ class Recognizer(ABC):
         def decode(segment: Segment, asked: Request) -> Result:
             return self.decode((segment.samples, round(rate)), asked)
 
-        return SegmentDecoder(decode, rate, request, pause)
+        return SegmentDecoder(decode, rate, self.grammar, request, pause)
 
     def warm_up(self) -> None:
         """Load the kernels of live decoding, or compile them, before a speaker has to wait."""
@@ -126,7 +127,7 @@ class Recognizer(ABC):
             task.run()
         for nbest in (1, 2):
             with suppress(AsrError):
-                self.decode((noise, 8000), Request((1, 1), None, nbest))
+                self.decode((noise, 8000), Request((1, 1), (), nbest))
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
         """Adapt to one speaker's numbered recordings, taking only as many as are of use."""
@@ -135,6 +136,10 @@ class Recognizer(ABC):
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         """When each word of a known transcript is said."""
         raise self._cannot("align")
+
+    def words_said(self, utterance: Utterance) -> tuple[str, ...]:
+        """An utterance's transcript in words. Where rules allow, the audio decides a numeral's."""
+        return self.vocabulary.spell(utterance.words or ())
 
     def hmms(self) -> Mapping[str, "GMMHMM"]:
         """A copy of each word's model, for hmmlearn."""

@@ -4,20 +4,20 @@ import functools
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.features.silence import Waveform
+from asr.grammar.constraints.constraint import GrammarOption
+from asr.grammar.constraints.length import Length
+from asr.grammar.transcripts import length_of
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, make_request
 from asr.recognizer.result import Result
-from asr.recognizer.transcripts import length_of
-from asr.search.length import Length
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
@@ -39,7 +39,7 @@ def decode_corpus(
     utterances: Sequence[Utterance],
     *,
     length: Length = None,
-    grammar: str | Path | None = None,
+    grammar: GrammarOption = None,
     nbest: int = 1,
     workers: Workers = SERIAL,
 ) -> Generator[Result | DataError, None, None]:
@@ -105,7 +105,7 @@ def _request_for(
 ) -> Request:
     if not by_reference:
         return request
-    count = length_of(_transcript(utterance), recognizer.vocabulary)
+    count = length_of(_transcript(utterance), recognizer.grammar)
     own = replace(request, length=(count, count))
     try:
         if count > limits.STRING_WORDS:

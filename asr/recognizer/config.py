@@ -8,8 +8,9 @@ from pydantic import Field, SerializeAsAny, field_validator
 from asr.classify.config import CLASSIFIER_CONFIGS
 from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig
+from asr.grammar.constraints.length import parse_length
+from asr.grammar.rules import parse_rules
 from asr.hmm.config import HmmConfig
-from asr.search.length import parse_length
 from asr.search.talk import TalkWeights
 from asr.support.config import Config
 from asr.support.errors import ConfigError, suggest
@@ -24,7 +25,7 @@ class DecodeConfig(Config):
     """`length`, `grammar` and `scoring` are how a recipe tests; the rest belongs to the model."""
 
     length: str | None = None
-    grammar: str | None = None
+    grammar: str | tuple[str, ...] | None = None
     scoring: Literal["words", "digits"] = "words"
     language_model: LanguageModelKind = "uniform"
     language_weight: float = Field(10, ge=0, le=1000)
@@ -75,4 +76,9 @@ class RecognizerConfig(Config):
         kind = str(section.get("kind", "hmm"))
         if kind not in _MODEL_CONFIGS:
             raise ValueError(f"unknown kind '{kind}'; {suggest(kind, _MODEL_CONFIGS)}")
-        return _MODEL_CONFIGS[kind].model_validate(section)
+        model = _MODEL_CONFIGS[kind].model_validate(section)
+        try:
+            parse_rules(getattr(model, "number_rules", None) or {})
+        except ValueError as error:
+            raise ValueError(f"number_rules: {error}") from None
+        return model

@@ -1,6 +1,7 @@
 """A recogniser of connected words, made of HMMs."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,11 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
 from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
 from asr.features.silence import Waveform
+from asr.grammar.symbols import split_symbols
+from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.confidence import Cues
@@ -34,7 +38,6 @@ from asr.recognizer.string_cues import (
     score_cue,
     unexplained_cue,
 )
-from asr.search.readings import join_digits
 from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
 from asr.support.arrays import Array
@@ -71,7 +74,7 @@ class HmmRecognizer(Recognizer):
         self.parameters, self.topology = parameters, parameters.acoustic.topology
         self.decoder = Decoder(
             parameters.acoustic,
-            vocabulary,
+            self.grammar,
             parameters.language,
             config.decode,
             front_end.extractor.words,
@@ -115,7 +118,7 @@ class HmmRecognizer(Recognizer):
     def describe(self) -> dict[str, str]:
         topology, gaussians = self.topology, len(self.parameters.acoustic.mixtures.weights)
         stages = [record.get("stage") for record in self.history]
-        rules = {"number rules": f"{len(self.vocabulary.phrases)} phrases"}
+        rules = {"number rules": f"a transducer of {len(self.grammar.transducer.arcs)} states"}
         return (
             super().describe()
             | (rules if self.vocabulary.rules else {})
@@ -148,17 +151,34 @@ class HmmRecognizer(Recognizer):
         with naming(name):
             if not len(waveform.samples):
                 raise DataError("silent, so there is nothing to align")
-            words = self._word_numbers(transcript)
+            tokens = self._tokens(transcript)
+            words = tuple(self.topology.index[word] for word in self.vocabulary.spell(tokens))
             longest = max((self.topology.word_states[word] for word in words), default=0)
             piece = self._piece(waveform, 0, len(waveform.samples), longest)
-            return self._result(self.decoder.align(piece.features, words), waveform, piece)
+            if has_numerals(tokens, self.grammar):
+                words = self.decoder.choose_words(
+                    piece.features, spoken_forms(tokens, self.grammar)
+                )
+            found = self.decoder.align(piece.features, words)
+            written = symbols_in(tokens, self.grammar) if has_numerals(tokens, self.grammar) else ()
+            answer = max(found.answers, key=lambda e: split_symbols(e.reading.answer) == written)
+            return self._result(found._replace(answers=[answer]), waveform, piece)
+
+    def words_said(self, utterance: Utterance) -> tuple[str, ...]:
+        spelt = super().words_said(utterance)
+        if has_numerals(utterance.words or (), self.grammar) and set(spelt) <= {
+            *self.topology.index
+        }:
+            with suppress(DataError):  # reported when its features are computed
+                return tuple(self.align(utterance, utterance.words or ()).text.split())
+        return spelt
 
     def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
         extractor, parts = self.front_end.extractor, (self.front_end, self.decoder, self.result)
         if extractor.can_stream:
             return FrameSynchronousDecoder(*parts, rate, request, pause)
         if extractor.has_weights:  # too costly to encode a whole number again at each pause
-            return SegmentDecoder(StretchDecoder(*parts, rate), rate, request, pause)
+            return SegmentDecoder(StretchDecoder(*parts, rate), rate, self.grammar, request, pause)
         return super().online_decoder(rate, request, pause)
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
@@ -200,15 +220,15 @@ class HmmRecognizer(Recognizer):
         calibration = self.parameters.calibration
         cues = self.cues(found, cuts, calibration.weighs_all_cues)
         chances = calibration.words(cues)
-        texts = [[self.vocabulary.words[word] for word in each.words] for each in found.strings]
+        texts = [[self.vocabulary.words[word] for word in each.words] for each in found.answers]
         nbest = [
-            Alternative(" ".join(text), string.score, join_digits(text, readings[0]))
-            for text, string, readings in zip(texts, found.strings, found.readings, strict=True)
+            Alternative(" ".join(text), each.score, each.reading.answer)
+            for text, each in zip(texts, found.answers, strict=True)
         ]
-        readings = found.readings[0]
-        words = tuple(map(Word, texts[0], *times.T.tolist(), chances.tolist(), readings[0]))
+        reading = found.answers[0].reading
+        words = tuple(map(Word, texts[0], *times.T.tolist(), chances.tolist(), reading.forms))
         # The right words may still be the wrong number, if they can be read in several ways.
-        confidence = calibration.whole(chances, cues) / self.decoder.reading_count(found)
+        confidence = calibration.whole(chances, cues) * math.exp(reading.log_share)
         if self._may_be_restarted(found, words):
             confidence /= 2
         return Result(
@@ -260,7 +280,7 @@ class HmmRecognizer(Recognizer):
             spans = []
         elif request.is_free and waveform.duration > LONG_SECONDS and len(waveform.spans):
             spans = [span for span in speech_segments(waveform) if span[1] - span[0] >= frame]
-        elif request.grammar and len(waveform.samples) > 3 * LONG_SECONDS * waveform.rate:
+        elif request.conditions and len(waveform.samples) > 3 * LONG_SECONDS * waveform.rate:
             _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
         for start, end in spans:
             yield self._piece(waveform, start, end, max(self.topology.word_states))
@@ -284,16 +304,14 @@ class HmmRecognizer(Recognizer):
         cuts = [frame for frame in frames if 0 < frame < piece.frames]
         return self.result(found, waveform.original_times(ranges), waveform.duration, cuts)
 
-    def _word_numbers(self, transcript: str | Sequence[str]) -> tuple[int, ...]:
+    def _tokens(self, transcript: str | Sequence[str]) -> tuple[str, ...]:
+        """A transcript's words and numerals, all of which the model can say."""
         if not isinstance(transcript, Iterable):
             raise ConfigError(f"a transcript is text, so put {transcript} in quotes")
         text = transcript if isinstance(transcript, str) else " ".join(transcript)
-        words, index = (
-            self.vocabulary.spell(parse_words(text, "the transcript")),
-            self.topology.index,
-        )
-        if unknown := [word for word in words if word not in index]:
+        words = self.vocabulary.spell(tokens := parse_words(text, "the transcript"))
+        if unknown := [word for word in words if word not in self.topology.index]:
             raise DataError(f"the model has no word '{unknown[0]}'; correct the transcript")
         if len(words) > limits.STRING_WORDS:
             raise DataError(f"the transcript is over the limit of {limits.STRING_WORDS} words")
-        return tuple(index[word] for word in words)
+        return tokens

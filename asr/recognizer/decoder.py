@@ -1,6 +1,7 @@
 """Feature vectors to strings, under one acoustic model."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -8,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.vocabulary import Vocabulary
 from asr.features.extractor import Features
+from asr.grammar.constraints.constraint import FREE, Constraint
+from asr.grammar.grammar import Grammar
+from asr.grammar.readings import Reading
 from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.mixtures import offsets_of
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
@@ -29,42 +32,46 @@ from asr.recognizer.posteriors import (
     unknown_word_cue,
 )
 from asr.recognizer.request import Request
-from asr.search.grammar import Grammar
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.listed import best_listed
-from asr.search.nbest import ScoredString, best_strings
-from asr.search.readings import NumberReader, WordDigits, join_digits
+from asr.search.nbest import best_strings
 from asr.search.talk import let_talk_pause
 from asr.search.viterbi import StatePath, best_path, check_memory
+from asr.search.word_graph import WordGraph
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
-# A gap between "sixty" and "eight" probably parts two numbers, and a longer one surely does.
-_LIKELY_BREAK_SECONDS, _SURE_BREAK_SECONDS = 0.45, 0.9
+
+
+class Answer(NamedTuple):
+    """A string of word numbers, one way to write it, and the log score of the two."""
+
+    words: tuple[int, ...]
+    reading: Reading
+    score: float
 
 
 class Decoding(NamedTuple):
-    """The best path and the N best strings. `scores` are from `Decoder.scores`.
+    """The best path and the N best answers. `scores` are from `Decoder.scores`.
 
     An alignment has no `request`.
     """
 
     path: StatePath
-    strings: list[ScoredString]
-    readings: Sequence[Sequence[WordDigits]]  # of each string; several if they tie
+    answers: list[Answer]
     scores: Features
     request: Request | None = None
     free: StatePath | None = None  # the best path of all, if a length or a grammar was asked for
 
 
 class _Compiled(NamedTuple):
-    """A request, ready for the search. `reader` is for a model with number rules."""
+    """A request, ready for the search."""
 
     graph: Graph
-    grammar: Grammar
-    reader: NumberReader | None
+    words: WordGraph
+    constraint: Constraint
 
 
 class Decoder:
@@ -74,13 +81,14 @@ class Decoder:
     def __init__(
         self,
         acoustic: AcousticModel,
-        vocabulary: Vocabulary,
+        grammar: Grammar,
         log_probabilities: Array,
         config: DecodeConfig,
         known_words: Sequence[str] = (),
         hop_seconds: float = 0.01,
     ) -> None:
-        self.acoustic, self.vocabulary, self.config = acoustic, vocabulary, config
+        self.acoustic, self.grammar, self.config = acoustic, grammar, config
+        self.vocabulary = vocabulary = grammar.vocabulary
         self.hop_seconds = hop_seconds
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
@@ -98,23 +106,20 @@ class Decoder:
         self._graphs: dict[object, _Compiled] = {}
 
     def compiled(self, request: Request) -> _Compiled:
-        key = (request.length, request.grammar, request.words)
+        key = (request.length, request.conditions, request.words)
         if (found := self._graphs.get(key)) is None:
             sizes = [len(each.graph.cell_states) for each in [*self._graphs.values()]]
             if len(sizes) >= _GRAPHS_KEPT or sum(sizes) > _CELLS_KEPT:
                 self._graphs.clear()
-            grammar = request.compile(self.vocabulary)
-            graph = compile_graph(grammar, self.acoustic.topology, self.weights)
-            reader = None
-            if self.vocabulary.rules:
-                digits = None if request.is_free else request.over_digits()
-                reader = NumberReader(self.vocabulary.phrases, digits)
-            found = self._graphs[key] = _Compiled(graph, grammar, reader)
+            constraint = self.grammar.constraint(request.length, request.conditions)
+            words = self.grammar.word_graph(constraint, request.words, self.config.language_weight)
+            graph = compile_graph(words, self.acoustic.topology, self.weights)
+            found = self._graphs[key] = _Compiled(graph, words, constraint)
         return found
 
     def allows_silence(self, request: Request) -> bool:
         """Whether a string of no words is valid."""
-        return 0 in self.compiled(request).grammar.finals
+        return 0 in self.compiled(request).words.finals
 
     def search(
         self, features: Features, request: Request, transform: Array | None = None
@@ -126,95 +131,99 @@ class Decoder:
 
     def decide(self, scores: Features, request: Request) -> Decoding:
         """Decode what `scores` gave."""
-        graph, grammar, _ = self.compiled(request)
+        graph, words, constraint = self.compiled(request)
         likelihoods, free = scores.values, None
         if not request.is_free:
             free = self._search(self.compiled(Request(words=request.words)).graph, likelihoods)
-        if request.nbest == 1 and grammar.allowed is None:
+        if request.nbest == 1 and words.allowed is None:
             path = free
-            if not self._has_length(free, request):
+            if not self._is_allowed(free, request):
                 # N-best searches keep two tables of this size.
                 most = request.most_bytes and 2 * request.most_bytes
                 check_memory(len(likelihoods), 8 * len(graph.final), most)
                 path = self._search(graph, likelihoods)
             if path:
-                words = tuple(path.words.tolist())
-                strings, readings = [ScoredString(words, path.score)], [self._read(path, request)]
-                return Decoding(path, strings, readings, scores, request, free)
-        elif found := self._distinct_strings(likelihoods, request):
-            strings, readings = [each for each, _ in found], [each for _, each in found]
-            path = self._path(likelihoods, strings[0].words)
-            return Decoding(path, strings, readings, scores, request, free)
+                return Decoding(
+                    path, [next(self._answers(path, constraint))], scores, request, free
+                )
+        elif answers := self._best_answers(likelihoods, request):
+            path = self._path(likelihoods, answers[0].words)._replace(score=answers[0].score)
+            return Decoding(path, answers, scores, request, free)
         frames = len(likelihoods)
         raise DataError(
             f"too short, at {frames} frames, for anything that the length or grammar allows"
         )
 
-    def _distinct_strings(
+    def _best_answers(
         self, likelihoods: Array, request: Request, floor: float = -np.inf
-    ) -> list[tuple[ScoredString, list[WordDigits]]]:
-        """The N best with their readings. Under number rules, no two give the same digits.
+    ) -> list[Answer]:
+        """The N best. Under number rules, no two are written alike.
 
         Those that score under `floor` may be left out.
         """
-        graph, grammar, reader = self.compiled(request)
-        count, names = request.nbest, self.vocabulary.words
+        graph, words, constraint = self.compiled(request)
+        count, listed, most = request.nbest, words.allowed, request.most_bytes
         while True:
             search = graph, likelihoods, self.transitions, count
-            listed = grammar.allowed
-            most = request.most_bytes
             strings = best_listed(*search, listed, floor) if listed else best_strings(*search, most)
-            found: dict[object, tuple[ScoredString, list[WordDigits]]] = {}
+            answers: list[Answer] = []
             for labels, score in strings:
-                words = tuple(grammar.words[n] for n in labels) if grammar.words else labels
-                timed = self._path(likelihoods, words) if reader else words
-                readings = self._read(timed, request)
-                for place, each in enumerate(readings):
-                    key = join_digits([names[word] for word in words], each) if reader else words
-                    tied = readings[place:] + readings[:place]
-                    found.setdefault(key, (ScoredString(words, score), tied))
-            if len(found) >= request.nbest or len(strings) < count or count >= limits.NBEST:
-                return list(found.values())[: request.nbest]
+                said = tuple(words.words[n] for n in labels) if words.words else labels
+                timed = self._path(likelihoods, said) if self.vocabulary.rules else said
+                answers += self._answers(timed, constraint, score)
+            distinct: dict[object, Answer] = {}
+            for each in sorted(answers, key=lambda each: -each.score):
+                distinct.setdefault(
+                    each.reading.answer if self.vocabulary.rules else each.words, each
+                )
+            best = list(distinct.values())[: request.nbest]
+            if len(strings) < count or count >= limits.NBEST:
+                return best
+            if len(best) == request.nbest and best[-1].score >= strings[-1].score:
+                return best
             count = min(2 * count, limits.NBEST)
 
-    def _read(
-        self, said: StatePath | Sequence[int], request: Request, gap: float = _LIKELY_BREAK_SECONDS
-    ) -> list[WordDigits]:
-        """Under number rules `said` is a path, since a `gap` in seconds between words counts."""
-        words = said.words.tolist() if isinstance(said, StatePath) else said
+    def _answers(
+        self, said: StatePath | tuple[int, ...], constraint: Constraint, score: float | None = None
+    ) -> Iterator[Answer]:
+        """Each way to write some words. The best has their `score`, by default the path's."""
+        if not isinstance(said, StatePath):
+            words, pauses = said, []
+        else:
+            words, score = tuple(said.words.tolist()), said.score if score is None else score
+            pauses = ((said.spans[1:, 0] - said.spans[:-1, 1]) * self.hop_seconds).tolist()
         names = [self.vocabulary.words[word] for word in words]
-        reader = self.compiled(request).reader if self.vocabulary.rules else None
-        if reader and isinstance(said, StatePath):
-            gaps = (said.spans[1:, 0] - said.spans[:-1, 1]) * self.hop_seconds
-            return reader.read(names, (np.flatnonzero(gaps >= gap) + 1).tolist())
-        return [tuple(map(self.vocabulary.numerals.get, names))]
+        readings = self.grammar.read(names, pauses, constraint)
+        for each in readings:
+            behind = self.config.language_weight * (each.log_share - readings[0].log_share)
+            yield Answer(words, each, (score or 0.0) + behind)
 
-    def digits_of(self, names: Sequence[str]) -> WordDigits:
-        """What each of these words most likely adds to a number."""
-        reader = self.compiled(Request()).reader
-        return reader.read(names)[0] if reader else tuple(map(self.vocabulary.numerals.get, names))
-
-    def _has_length(self, free: StatePath | None, request: Request) -> bool:
-        """Whether the best string of all has the wanted length, and so is the best of those too.
+    def _is_allowed(self, free: StatePath | None, request: Request) -> bool:
+        """Whether the best string of all is allowed at the same weight, and so is best there.
 
         That is usual, and spares the graph with a copy of the words for each position.
         """
-        if free is None or request.length is None or request.grammar:
+        if free is None:
             return False
-        if self.vocabulary.rules:
-            return bool(self._read(free, request))
-        return request.length[0] <= len(free.words) <= request.length[1]
+        said, anything = free.words.tolist(), self.compiled(Request(words=request.words)).words
+        return math.isclose(self.compiled(request).words.weight_of(said), anything.weight_of(said))
 
     def _search(self, graph: Graph, likelihoods: Array) -> StatePath | None:
         contexts = self.acoustic.topology.context_states
         return best_path(graph, likelihoods, self.transitions, contexts)
 
     def align(self, features: Features, words: tuple[int, ...]) -> Decoding:
-        """The best path through known words."""
+        """The best path through known words, with each way to write them."""
         scores = self.scores(features)
         path = self._path(scores.values, words)
-        strings, readings = [ScoredString(words, path.score)], [self._read(path, Request())]
-        return Decoding(path, strings, readings, scores)
+        return Decoding(path, list(self._answers(path, FREE)), scores)
+
+    def choose_words(self, features: Features, choices: WordGraph) -> tuple[int, ...]:
+        """Find which of the strings of `choices` was said."""
+        graph = compile_graph(choices, self.acoustic.topology, self.weights)
+        if (path := self._search(graph, self.scores(features).values)) is None:
+            raise DataError(f"too short, at {len(features.values)} frames, for its transcript")
+        return tuple(path.words.tolist())
 
     def cues(self, found: Decoding) -> Cues:
         """What the words' confidence is judged from."""
@@ -232,32 +241,35 @@ class Decoder:
 
         It is None if there is no other, and may be if the lead is over `enough`.
         """
-        best, count = found.strings[0], len(found.readings[0]) + 1
-        strings, request = found.strings, found.request
-        if request and request.nbest < count:
-            wider = replace(request, nbest=count)
-            try:
-                more = self._distinct_strings(found.scores.values, wider, best.score - enough)
-            except DataError:  # too large a search; the lead over all strings is no greater
-                free = Request(words=request.words, most_bytes=request.most_bytes)
-                if found.free is None or tuple(found.free.words) != best.words:
-                    return 0.0
-                return self.lead(found._replace(request=free, strings=[best], free=None), enough)
-            strings = [each for each, _ in more]
-        return next((best.score - each.score for each in strings if each.words != best.words), None)
-
-    def reading_count(self, found: Decoding) -> int:
-        """How many numbers the best words may well mean.
-
-        They are those that tie, that without the length or grammar, and that across short gaps.
-        """
-        if not self.vocabulary.rules:
-            return 1
-        readings = list(found.readings[0])
-        if found.request:
-            readings += self._read(found.path, Request())[:1]
-            readings += self._read(found.path, found.request, _SURE_BREAK_SECONDS)[:1]
-        return len({"".join(filter(None, each)) for each in readings})
+        best, request = found.answers[0], found.request
+        if request is None:
+            return None
+        graph, words, constraint = self.compiled(request)
+        own = {each.reading.answer for each in found.answers if each.words == best.words}
+        count, likelihoods = 2, found.scores.values
+        try:
+            while count <= limits.NBEST:
+                search = graph, likelihoods, self.transitions, count
+                if words.allowed:
+                    strings = best_listed(*search, words.allowed, best.score - enough)
+                else:
+                    strings = best_strings(*search, request.most_bytes)
+                for labels, score in strings:
+                    said = tuple(words.words[n] for n in labels) if words.words else labels
+                    if said != best.words and not (
+                        self.vocabulary.rules
+                        and next(self._answers(said, constraint)).reading.answer in own
+                    ):
+                        return best.score - score
+                if len(strings) < count:
+                    break
+                count *= 2
+        except DataError:  # too large a search; the lead over all strings is no greater
+            if found.free is None or tuple(found.free.words) != best.words:
+                return 0.0
+            free = Request(words=request.words, most_bytes=request.most_bytes)
+            return self.lead(found._replace(request=free, free=None), enough)
+        return None
 
     def adapt_to_speaker(
         self, heard: Sequence[tuple[Features, Request]]

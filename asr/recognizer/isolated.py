@@ -1,7 +1,6 @@
 """A recogniser of one word per recording, made of a classifier."""
 
 import functools
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -84,13 +83,14 @@ class IsolatedWordRecognizer(Recognizer):
         if not fewest <= 1 <= most:
             asked = fewest if fewest == most else f"{fewest} to {most}"
             raise ConfigError(f"{limit}, not {asked}; use an HMM system for strings of words")
-        grammar = replace(request, length=None).compile(self.vocabulary)
-        words = {word for start, word, end in grammar.arcs if start == 0 and end in grammar.finals}
-        empty = fewest == 0 and 0 in grammar.finals
-        if listed := grammar.allowed:
-            steps = {word: listed.steps[0, listed.symbols[word]] for word in words}
-            words = {word for word, step in steps.items() if step >= 0 and listed.complete[step]}
-            empty = empty and bool(listed.complete[0])
+        constraint = self.grammar.constraint(None, request.conditions)
+        words = {
+            number
+            for number, word in enumerate(self.vocabulary.words)
+            if (request.words is None or word in request.words)
+            and self.grammar.read([word], (), constraint)
+        }
+        empty = fewest == 0 and constraint.accepts(constraint.start)
         if not words:
             raise ConfigError(f"{limit}, and the grammar allows no single word; use an HMM system")
         return np.array(sorted(words)), empty
@@ -106,17 +106,16 @@ class IsolatedWordRecognizer(Recognizer):
         token, span = self.front_end.find(waveform.samples)
         scores = self.classifier.classify(token)[words]
         ranking = np.argsort(-scores, kind="stable")[: request.nbest]
-        names, numerals = (
-            [self.vocabulary.words[words[n]] for n in ranking],
-            self.vocabulary.numerals,
-        )
+        names = [self.vocabulary.words[words[n]] for n in ranking]
+        constraint = self.grammar.constraint(None, request.conditions)
+        readings = [self.grammar.read([name], (), constraint)[0] for name in names]
         nbest = tuple(
-            Alternative(name, float(scores[n]), numerals.get(name, name))
-            for name, n in zip(names, ranking, strict=True)
+            Alternative(name, float(scores[n]), reading.answer)
+            for name, n, reading in zip(names, ranking, readings, strict=True)
         )
         confidence = float(np.exp(log_posteriors(scores, self.scale).max()))
         start, end = waveform.original_times(np.array([span]))[0].tolist()
-        word = Word(nbest[0].text, start, end, confidence, numerals.get(names[0]))
+        word = Word(nbest[0].text, start, end, confidence, readings[0].forms[0])
         return Result((word,), confidence, nbest[0].score, waveform.duration, nbest)
 
     def to_arrays(self) -> dict[str, Array]:

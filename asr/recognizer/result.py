@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from asr.search.readings import join_digits
+from asr.grammar.symbols import join_forms, join_symbols
 from asr.segmentation.pauses import PAUSE_SECONDS
 
 
@@ -20,8 +20,8 @@ class Word:
     confidence : float
         The estimated probability, from 0 to 1, that the word is right.
     digits : str or None
-        What it adds to the number, or None if it is no part of one. Of words that go together,
-        as in "twenty three", the first has all the digits and the others have "".
+        What it adds to the written answer, or None if it has no written form. Of words that go
+        together, as in "twenty three", the first has all the digits and the others have "".
 
     Examples
     --------
@@ -100,12 +100,12 @@ class Result:
 
     @property
     def digits(self) -> str:
-        """The words as a run of numerals. One that is in no number stays, set off by spaces."""
+        """The written answer, such as 4155550123 or AB1234. Any other word is set off by spaces."""
         return digits_of(self.words)
 
 
 def digits_of(words: Sequence[Word]) -> str:
-    return join_digits([word.text for word in words], tuple(word.digits for word in words))
+    return join_forms([word.text for word in words], tuple(word.digits for word in words))
 
 
 def in_numerals(words: Sequence[Word]) -> list[Word]:
@@ -158,9 +158,8 @@ def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False)
 
 
 def _followed_by(first: Alternative, second: Alternative) -> Alternative:
-    gap = "" if first.digits[-1:].isdecimal() and second.digits[:1].isdecimal() else " "
-    text, digits = f"{first.text} {second.text}", first.digits + gap + second.digits
-    return Alternative(text.strip(), first.score + second.score, digits.strip())
+    text, digits = f"{first.text} {second.text}", join_symbols([first.digits, second.digits])
+    return Alternative(text.strip(), first.score + second.score, digits)
 
 
 def timed_strings(result: Result) -> list[tuple[Word, ...]]:

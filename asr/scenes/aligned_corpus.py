@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,13 @@ from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS, Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.store import FeatureStore, write_store
+from asr.grammar.grammar import Grammar
 from asr.hmm.topology import Topology
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
 from asr.scenes.alignment import ALIGNMENT_FEATURES, align_phones
 from asr.scenes.config import SourcesConfig
 from asr.scenes.pronunciation import pronounce, state_count
-from asr.search.readings import NumberReader
 from asr.search.viterbi import StatePath
 from asr.support import limits
 from asr.support.arrays import Array
@@ -121,7 +121,7 @@ def write_alignments(
     sizes = [sum(map(state_count, sounds[word])) for word in vocabulary.words]
     first_states = list(accumulate(sizes, initial=2))
     known = {word: (2 + n, first_states[n]) for n, word in enumerate(vocabulary.words)}
-    reader, in_phrases = NumberReader(vocabulary.phrases), set(chain(*vocabulary.phrases))
+    grammar = Grammar(vocabulary)
     offsets = [0, *accumulate(store.lengths.tolist())]
     labels, tokens = np.zeros((offsets[-1], 3), np.int32), []
     for example, path in zip(usable, align_phones(data, topology, word_starts), strict=True):
@@ -130,11 +130,11 @@ def write_alignments(
         own[:, PHONE_STATE] = path.states
         spans = _word_spans(path, word_starts[item])
         said = transcripts[item]
-        for word, digits, span in zip(said, reader.read(said)[0], spans, strict=True):
+        for word, digits, span in zip(said, grammar.read(said)[0].forms, spans, strict=True):
             start, end, before, after = span
             word_class = first_state = PAUSE_CLASS if word in config.hesitations else OTHER_CLASS
             # "and" is other speech, unless a number holds it.
-            if word in known and (digits is not None or word not in in_phrases):
+            if word in known and (digits is not None or word in grammar.transducer.bare):
                 word_class, first_state = known[word]
             own[start:end, WORD_CLASS], own[start:end, WORD_STATE] = word_class, first_state
             if word_class > OTHER_CLASS:  # every state of a word is entered, in order

@@ -49,7 +49,7 @@ class SceneSources:
         self._noises = [each.audio for each in read_inputs(p.expanduser() for p in config.noise)]
         self._sounds = [each.audio for each in training if each.words == ()]
 
-        code = code_digest(*FEATURE_CODE, "hmm", "search", "scenes")
+        code = code_digest(*FEATURE_CODE, "hmm", "search", "grammar", "scenes")
         self._audio_key = digest(code, [each.audio.fingerprint() for each in self._utterances])
         words = vocabulary.words, vocabulary.rules, config.language, config.hesitations
         self._labels_key = digest(self._audio_key, self._transcripts, words)

@@ -1,1 +1,1 @@
-"""State likelihoods to paths: grammars, graphs, Viterbi, N-best and forward-backward."""
+"""Weighted graphs of words, compiled with the HMMs, and the searches through them."""

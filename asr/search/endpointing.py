@@ -4,7 +4,7 @@ The search is free of the grammar, so that it costs every stream the same and ca
 many. The grammar only says how long a silence must be after those words.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -12,7 +12,6 @@ import numpy as np
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.topology import OTHER
 from asr.numerics.jit import kernel
-from asr.search.grammar import Grammar
 from asr.search.graph import Graph
 from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
 from asr.support.arrays import Array
@@ -37,17 +36,11 @@ class EndpointRule(NamedTuple):
     def of(cls, nothing_more: float, pause: float) -> Self:
         return cls(min(pause, nothing_more), pause, max(pause, _UNFINISHED_SECONDS))
 
-    def wait(self, grammar: Grammar, digits: Sequence[int], usual_gap: float = 0) -> float:
-        """`grammar` is over digits. One that it forbids is taken to be any other, misheard."""
-        leaving, states = grammar.leaving, {0}
-        for digit in digits:
-            arcs = [arc for state in states for arc in leaving.get(state, ())]
-            states = {to for label, to in arcs if label == digit} or {to for _, to in arcs}
-        if not states:  # too many, and there may be yet more
-            return self.more
-        if states.isdisjoint(grammar.finals):
+    def wait(self, may_end: bool, may_go_on: bool, usual_gap: float = 0) -> float:
+        """The seconds to wait, given the speaker's `usual_gap` between words."""
+        if not may_end:
             return self.unfinished
-        if not states.isdisjoint(leaving):
+        if may_go_on:
             return self.more
         return max(self.nothing_more, min(_TIMES_THE_GAP * usual_gap, _LONGEST_GAP_SECONDS))
 

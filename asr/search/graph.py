@@ -1,4 +1,4 @@
-"""A grammar and a topology, compiled into the one structure that every search runs on.
+"""A graph of words and a topology, compiled into the one structure that every search runs on.
 
 Take the one word "two", of three HMM states 4, 5 and 6, with an optional pause (state 0) on each
 side. Nodes are the points between models, and take no time:
@@ -23,6 +23,7 @@ the last cells that lead to it, and passes that on along its skips.
 """
 
 import functools
+from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import accumulate
@@ -31,8 +32,9 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from asr.hmm.topology import OTHER, PAUSE, Topology
-from asr.search.grammar import Grammar, check_size, exact_string
 from asr.search.talk import TalkWeights
+from asr.search.word_graph import WordGraph, check_size, exact_string
+from asr.support import limits
 from asr.support.arrays import Array
 
 IMPOSSIBLE = -1e30  # stands in for log 0, and can be subtracted from itself
@@ -96,9 +98,9 @@ _SKIP = range(0)
 
 
 def compile_graph(
-    grammar: Grammar, topology: Topology, weights: LanguageWeights | None = None
+    grammar: WordGraph, topology: Topology, weights: LanguageWeights | None = None
 ) -> Graph:
-    """The grammar's strings, with an optional pause before, between and after words.
+    """Give a graph's words their HMMs, with an optional pause before, between and after words.
 
     With `weights`, a pause may also hold other speech, if the topology has a state for it.
     """
@@ -175,28 +177,33 @@ class _Compiler:
     """Names nodes by (kind, grammar state, words), and numbers them at the end."""
 
     def __init__(
-        self, grammar: Grammar, topology: Topology, weights: LanguageWeights | None
+        self, grammar: WordGraph, topology: Topology, weights: LanguageWeights | None
     ) -> None:
         self.grammar, self.topology, self.weights = grammar, topology, weights
         self.bigram = weights is not None and len(weights.words) > 1
         self.talk = weights.talk if weights and topology.has_other else None
         self.aside = self.talk and self.talk.aside
         self.leaving = grammar.leaving
+        # Arcs with the same word and target share one copy of the word's states.
+        self.uses = Counter(arc[1:3] for arc in grammar.arcs)
         self.arcs: list[tuple[_Key, _Key, range, int, float]] = []
         self.finals: dict[_Key, float] = {}
         self.pauses: set[tuple[int, int]] = set()
 
     def compile(self) -> Graph:
         start = self._opening(self._pause(0, PAUSE))
-        for word, state in dict.fromkeys(arc[1:] for arc in self.grammar.arcs):
+        for word, state in self.uses:
             if self.topology.context_states and word != OTHER:
                 self._body_and_tails(word, state)
             else:
                 self._pause(state, word)
-                if self.bigram:
+                if self._is_shared(word, state):
                     self._body((_Node.BODY_START, state, word), word, state)
-            check_size(len(self.arcs) // 4)
+            check_size(len(self.arcs), 2 * limits.COMPOSED_ARCS)
         return self._number(start)
+
+    def _is_shared(self, word: int, target: int) -> bool:
+        return word != OTHER and (self.bigram or self.uses[word, target] > 1)
 
     def _opening(self, pause: _Key) -> _Key:
         """Add the ways to begin a recording, beside its first `pause`. Returns the first node."""
@@ -245,7 +252,7 @@ class _Compiler:
         self.arcs.append((start, end, background, -1, 0.0))
         onward = self.leaving.get(state, [])
         # Between words with contexts, the pause's own heads and tails need a real pause.
-        if not contexts or before == OTHER or (state and OTHER in dict(onward)):
+        if not contexts or before == OTHER or (state and any(arc[0] == OTHER for arc in onward)):
             self.arcs.append((start, end, _SKIP, -1, 0.0))
         if self.talk:
             self._talk(self.talk, start, end, before)
@@ -254,9 +261,9 @@ class _Compiler:
         if self.aside is not None and place == (0, PAUSE):  # where an opening aside comes in
             self.arcs.append((end, (_Node.WORD_START, *place), _SKIP, -1, 0.0))
             end = (_Node.WORD_START, *place)
-        for word, target in onward:
-            weight = self._weight(before, word)
-            if word != OTHER and (contexts or self.bigram):
+        for word, target, own in onward:
+            weight = own + self._weight(before, word)
+            if (contexts and word != OTHER) or self._is_shared(word, target):
                 head = self.topology.head(word, PAUSE)
                 self.arcs.append((end, (_Node.BODY_START, target, word), head, -1, weight))
             else:
@@ -290,10 +297,10 @@ class _Compiler:
             last = (_Node.JUNCTION, state, word, PAUSE, 0)
             self.arcs.append((end, last, tail, -1, 0.0))
             self.finals[last] = self._weight(word, PAUSE)
-        for after, target in self.leaving.get(state, ()):
+        for after, target, own in self.leaving.get(state, ()):
             if after != OTHER:
                 junction = (_Node.JUNCTION, state, word, after, target)
-                body, weight = (_Node.BODY_START, target, after), self._weight(word, after)
+                body, weight = (_Node.BODY_START, target, after), own + self._weight(word, after)
                 self.arcs.append((end, junction, topology.tail(word, after), -1, 0.0))
                 self.arcs.append((junction, body, topology.head(after, word), -1, weight))
 

@@ -19,10 +19,10 @@ from asr.search.backward import (
     look_ahead,
     with_room,
 )
-from asr.search.grammar import SuffixTrie, suffix_trie
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.nbest import ScoredString, out_of_room
 from asr.search.viterbi import check_memory
+from asr.search.word_graph import SuffixTrie, suffix_trie
 from asr.support import limits
 from asr.support.arrays import Array
 
@@ -61,7 +61,7 @@ def _best_of(
     graph: Graph, forward: ForwardScores, allowed: SuffixTrie, count: int, floor: float
 ) -> tuple[list[ScoredString], float]:
     """The best that `_search` finds, in order, and the bound on any that it had to leave."""
-    most_words = min(len(forward.likelihoods), limits.STRING_WORDS * limits.PHRASE_WORDS)
+    most_words = min(len(forward.likelihoods), len(graph.final))  # a list's graph has no loop
     scores, strings = np.full(count, floor), np.full((count, most_words + 1), -1)
     room = limits.LIST_SUFFIXES, limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
     untried = _search(graph, forward, allowed, scores, strings, *room)

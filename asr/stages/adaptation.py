@@ -10,7 +10,12 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import SERIAL
 from asr.recognizer.base import Recognizer
-from asr.stages.examples import transcribed_corpus
+from asr.stages.examples import (
+    note_numerals,
+    transcribed_corpus,
+    warn_of_transcripts,
+    with_words_said,
+)
 from asr.stages.features import FeatureStage
 from asr.storage.cache import StageCache
 from asr.storage.scratch import temporary_folder
@@ -40,9 +45,14 @@ def _move_means(
                 "train a new model"
             )
     with temporary_folder() as folder, single_threaded_blas():
+        utterances = with_words_said(utterances, recognizer, SERIAL)
+        note_numerals(utterances, vocabulary)
         plain, cache = recognizer.front_end.with_projection(None), StageCache(Path(folder))
         features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
         data = features.training_set(vocabulary, acoustic.topology)
         if not data.examples:
             raise DataError("every recording is too short for its transcript; check the data")
-        return adapt_means(acoustic, replace(data, front_end=recognizer.front_end))
+        data = replace(data, front_end=recognizer.front_end)
+        adapted = adapt_means(acoustic, data)
+        warn_of_transcripts(data, adapted)
+        return adapted

@@ -7,7 +7,7 @@ from asr.storage.cache import StageCache
 from asr.system.config import SystemConfig
 from asr.system.models import open_stage, save_recognizer
 
-TRAINING_CODE = ("hmm", "search", "training", "recognizer", "stages")  # for the cache's keys
+TRAINING_CODE = ("hmm", "search", "grammar", "training", "recognizer", "stages")  # for cache keys
 
 
 def cached_model(

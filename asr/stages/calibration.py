@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.grammar.transcripts import symbols_in
 from asr.hmm.topology import OTHER
 from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_row
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.request import Request
-from asr.recognizer.transcripts import digits_in
 from asr.scoring.errors import align_words
 from asr.storage.cache import digest
 from asr.support.arrays import Array
@@ -83,7 +83,7 @@ def _judge(data: TrainingSet, model: HmmRecognizer) -> list[_Judged]:
 
     def answer(words: Sequence[str]) -> Sequence[str]:
         if vocabulary.rules:
-            return digits_in(words, vocabulary)
+            return symbols_in(words, model.grammar)
         return [vocabulary.numerals.get(word, word) for word in words]
 
     for example in data.examples:
@@ -93,7 +93,7 @@ def _judge(data: TrainingSet, model: HmmRecognizer) -> list[_Judged]:
         for request in Request(), *[Request((length, length))] * (0 < length <= _LONGEST):
             with suppress(AsrError):  # too short for the length, or too large a graph
                 found = model.decoder.decide(scores, request)
-                heard = [vocabulary.words[word] for word in found.strings[0].words]
+                heard = [vocabulary.words[word] for word in found.answers[0].words]
                 pairs = [truth == word for truth, word in align_words(said, heard) if word]
                 right = answer(said) == answer(heard)
                 cues = model.cues(found)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -10,14 +11,18 @@ from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.layouts.reading import suggesting_check
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
+from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.topology import OTHER, Topology
 from asr.parallel.workers import Workers
+from asr.recognizer.base import Recognizer
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
+from asr.support.progress import named, track
 from asr.support.wording import MOST_NAMED, name_some
 from asr.training.extraction import Item
-from asr.training.training_set import Example
+from asr.training.suspect_transcripts import suspect_transcripts
+from asr.training.training_set import Example, TrainingSet
 
 _log = logging.getLogger(__name__)
 
@@ -63,6 +68,46 @@ def require_transcripts(utterances: Sequence[Utterance], workers: Workers) -> No
     """Stop at a missing transcript or a repeated ID now, and not after an hour's work on scenes."""
     if len({each.id for each in utterances if each.words is not None}) < len(utterances):
         require_valid(utterances, workers)
+
+
+def with_words_said(
+    utterances: Sequence[Utterance], recognizer: Recognizer, workers: Workers
+) -> list[Utterance]:
+    """Replace the transcripts' numerals by the words that a trained model hears for them."""
+    if not recognizer.vocabulary.rules:
+        return list(utterances)
+    said = workers.map(recognizer.words_said, utterances)
+    pairs = zip(utterances, track(said, "aligning numerals", len(utterances)), strict=True)
+    return [each if each.words is None else replace(each, words=words) for each, words in pairs]
+
+
+def note_numerals(utterances: Sequence[Utterance], vocabulary: Vocabulary) -> None:
+    """Name the rows with numerals of several digits, which no rules can be aligned for.
+
+    If all such labels are wrong alike, a model learns them, and no check of their fit would tell.
+    """
+    rows = {
+        each.id: token
+        for each in utterances
+        for token in each.words or ()
+        if len(vocabulary.spell([token])) > 1
+    }
+    if rows:
+        numeral = next(iter(rows.values()))
+        _log.log(
+            logging.WARNING if vocabulary.rules else logging.INFO,
+            named(
+                f"numerals are taken one digit at a time, such as {numeral} for "
+                f"'{' '.join(vocabulary.spell([numeral]))}'; if other words were said, write them "
+                f"in {name_some(rows, 3)}"
+            ),
+        )
+
+
+def warn_of_transcripts(data: TrainingSet, acoustic: AcousticModel) -> None:
+    """Name the utterances that fit some other string far better than their transcripts."""
+    if suspects := suspect_transcripts(data, acoustic):
+        _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
 
 
 def make_examples(

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,22 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.extractor import Extractor
 from asr.features.front_end import FrontEnd
+from asr.grammar.grammar import checked_grammar
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.config import HmmConfig
 from asr.hmm.topology import Topology
 from asr.parallel.workers import Workers
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
+from asr.search.graph import LanguageWeights, compile_graph
 from asr.stages.cached_model import TRAINING_CODE, cached_model
 from asr.stages.calibration import calibrate, hold_out
-from asr.stages.examples import make_examples, require_transcripts
+from asr.stages.examples import (
+    make_examples,
+    note_numerals,
+    require_transcripts,
+    warn_of_transcripts,
+)
 from asr.stages.features import FeatureStage
 from asr.stages.mse import check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
@@ -30,7 +38,7 @@ from asr.system.config import SystemConfig
 from asr.system.models import model_path, open_recognizer
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
-from asr.training.suspect_transcripts import suspect_speakers, suspect_transcripts
+from asr.training.suspect_transcripts import suspect_speakers
 from asr.training.training_set import TrainingSet
 
 _log = logging.getLogger(__name__)
@@ -57,6 +65,8 @@ class HmmTraining:
         self._check_sizes(len(words), max(map(len, transcripts)))
         has_other = not set(words).issuperset(word for said in transcripts for word in said)
         self.topology = Topology(words, (self.shape.states,) * len(words), has_other=has_other)
+        self._check_rules()
+        note_numerals(utterances, self.vocabulary)
         front_end = FrontEnd(config.features, extractor=self._pretrained(workers))
         front_end.check_lda()
         self.scenes = None
@@ -109,6 +119,17 @@ class HmmTraining:
             )
         check_competitor_graph(config, words, longest, contexts > 0)
 
+    def _check_rules(self) -> None:
+        """Refuse number rules with which the trained model could not decode."""
+        if not self.vocabulary.rules:
+            return
+        grammar, words = checked_grammar(self.vocabulary), len(self.vocabulary.words)
+        if all(arc.word in self.vocabulary.numerals for arc in grammar.transducer.all_arcs()):
+            _log.warning("model.number_rules: no phrase can be said with the transcripts' words")
+        rows = words + 1 if self.config.decode.language_model == "bigram" else 1
+        topology = replace(self.topology, context_states=self.shape.context_states)
+        compile_graph(grammar.word_graph(), topology, LanguageWeights(np.zeros((rows, words + 1))))
+
     def _train(self, data: TrainingSet) -> dict[str, HmmRecognizer]:
         config = self.config
         transcripts = [(each.item, each.words) for each in data.examples]
@@ -151,8 +172,7 @@ class HmmTraining:
         )
 
     def _warn_of_labels(self, data: TrainingSet, acoustic: AcousticModel) -> None:
-        if suspects := suspect_transcripts(data, acoustic):
-            _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
+        warn_of_transcripts(data, acoustic)
         speakers = {each.id: each.speaker for each in self.utterances}
         for name, (share, usual) in suspect_speakers(data, acoustic, speakers).items():
             fit = f"{share:.0%} of their words are not heard, against {usual:.0%} of the others'"

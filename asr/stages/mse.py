@@ -44,7 +44,7 @@ def train_mse(
             "set mse.other_speech=true or mse.epochs=0"
         )
     data = replace(data, examples=examples, front_end=model.front_end)
-    criterion = StringCriterion(model.topology, weights, config.mse, model.vocabulary)
+    criterion = StringCriterion(model.topology, weights, config.mse, model.grammar)
     # Found only if an epoch is not in the cache, and then only once.
     floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
 

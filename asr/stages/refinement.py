@@ -15,7 +15,7 @@ from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
 from asr.stages.cached_model import TRAINING_CODE
 from asr.stages.calibration import calibrate
-from asr.stages.examples import transcribed_corpus
+from asr.stages.examples import transcribed_corpus, with_words_said
 from asr.stages.features import FeatureStage
 from asr.stages.mse import check_competitor_graph, train_mse
 from asr.storage.cache import StageCache, code_digest, digest
@@ -72,7 +72,9 @@ def refine(
         stage = FeatureStage(part, front_end, config.augment, config.seed, cache, workers)
         return stage.training_set(vocabulary, topology), stage.key
 
-    training, validation = set_validation_aside(transcribed_corpus(utterances))
+    with single_threaded_blas():
+        utterances = with_words_said(transcribed_corpus(utterances), model, workers)
+    training, validation = set_validation_aside(utterances)
     transcripts = [vocabulary.spell(each.words or ()) for each in training]
     unknown = sorted({word for said in transcripts for word in said}.difference(vocabulary.words))
     if unknown and not topology.has_other:

@@ -19,7 +19,7 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 FORMAT_NAME = "digit-asr model"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _HEADER = "model.json"
 
 

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from asr.corpus.vocabulary import VocabularyConfig, make_vocabulary
 from asr.features.registry import can_be_pretrained
 from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
+from asr.grammar.grammar import checked_grammar
+from asr.grammar.rules import parse_rules, words_of
 from asr.pretraining.config import PretrainingConfig
 from asr.recognizer.base import Recognizer
 from asr.recognizer.config import RecognizerConfig
@@ -69,6 +72,7 @@ def load_system(
     for layer in layers:
         draft = _apply(draft, layer or {}, beside)
     config = SystemConfig.parse(draft.settings, str(name))
+    _check_size_of_rules(config.model)
     return config.model_copy(
         update={"features": fitted_to_extractor(config.features, draft.chosen)}
     )
@@ -78,6 +82,14 @@ def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> System
     """`config` with overrides applied."""
     draft = _apply(_Draft(config.model_dump(), set()), overrides, None)
     return SystemConfig.parse(draft.settings, "the overrides")
+
+
+def _check_size_of_rules(model: VocabularyConfig) -> None:
+    """Compile the rules with all their words, so that any that are too large are refused now."""
+    if rules := getattr(model, "number_rules", None):
+        numerals = model.numerals or {digit: digit for digit in "0123456789"}
+        words = model.vocabulary or sorted({*numerals, *words_of(parse_rules(rules))})
+        checked_grammar(make_vocabulary(tuple(words), numerals, model))
 
 
 class _Draft(NamedTuple):

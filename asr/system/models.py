@@ -1,9 +1,12 @@
 """Saving a recogniser, and opening a model file as the right kind of one."""
 
+import hashlib
+import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from asr.corpus.vocabulary import Vocabulary, rules_of
+from asr.corpus.vocabulary import make_vocabulary
 from asr.features.extractor import Saved
 from asr.features.front_end import FrontEnd
 from asr.features.plugins.registration import RESERVED_NAMES
@@ -13,11 +16,14 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.storage.model_file import MALFORMED, damaged, read_model_file, write_model_file
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
-from asr.support.shipped import BUNDLED_MODEL, shipped_models
+from asr.support.shipped import BUNDLED_MODEL, find_config, shipped_models
 from asr.support.version import VERSION
+from asr.support.yaml_files import read_yaml
 from asr.system.config import SystemConfig, system_of
 
 Kind = TypeVar("Kind", bound=Recognizer)
+
+_FORMAT_3_ENGLISH = "0ae186dcfa6daf1f"
 
 
 def model_path(name: str | Path | None) -> Path:
@@ -80,11 +86,24 @@ def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
 
 def _stored_config(path: Path, header: dict[str, Any]) -> SystemConfig:
     try:
-        return SystemConfig.parse(header["config"], "its config")
+        return SystemConfig.parse(_with_corrected_rules(header["config"]), "its config")
     except (ConfigError, KeyError) as error:
         if (writer := header.get("written_by")) != VERSION and "unknown" in str(error):
             raise DataError(f"{path}: written by digit-asr {writer}; upgrade ({error})") from None
         raise damaged(path, error) from None
+
+
+def _with_corrected_rules(config: Any) -> Any:
+    """Give today's English rules to a model with an unedited copy of those of format 3.
+
+    They could not nest, and read "ten thousand five hundred" as 10000500.
+    """
+    with suppress(KeyError, TypeError):
+        rules = json.dumps(config["model"]["number_rules"]).encode()
+        if hashlib.sha256(rules).hexdigest().startswith(_FORMAT_3_ENGLISH):
+            english = read_yaml(find_config("language", "english"))
+            return config | {"model": config["model"] | {"number_rules": english}}
+    return config
 
 
 def _assemble(
@@ -98,14 +117,11 @@ def _assemble(
         record = header["extractor"] if "extractor" in header else _record_of_old(config, arrays)
         extractor = restore_extractor(config.features, Saved(record, arrays))
         front_end = FrontEnd(config.features, arrays.pop("projection", None), extractor)
-        vocabulary = Vocabulary(
-            tuple(header["vocabulary"]), dict(header["numerals"]), rules_of(config.model)
-        )
-        sound_words = all(isinstance(word, str) for word in vocabulary.words)
-        if not (vocabulary.words and sound_words and max(vocabulary.digits) <= 9):
+        words, numerals = tuple(header["vocabulary"]), dict(header["numerals"])
+        sound_words = all(isinstance(word, str) for word in words)
+        if not (words and sound_words and set(numerals.values()) <= set("0123456789")):
             raise ValueError("its vocabulary is unsound")
-        if vocabulary.rules and not vocabulary.phrases:
-            raise ValueError("its number rules give nothing")
+        vocabulary = make_vocabulary(words, numerals, config.model)
         history = [dict(record) for record in header["history"]]
         return kind.from_arrays(config, vocabulary, front_end, history, arrays)
     except MALFORMED as error:

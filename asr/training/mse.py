@@ -17,13 +17,13 @@ from typing import Self
 import numpy as np
 
 from asr.corpus.vocabulary import Vocabulary
+from asr.grammar.grammar import Grammar
+from asr.grammar.transcripts import length_of
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
 from asr.hmm.topology import OTHER, Topology
 from asr.parallel.workers import batches
-from asr.recognizer.request import Request
-from asr.recognizer.transcripts import length_of
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
 from asr.search.talk import let_talk_pause
@@ -66,17 +66,17 @@ class Gradient:
 
 
 class StringCriterion:
-    """The loss, against competitors from the task's grammar, under any rules of `vocabulary`."""
+    """The loss, against competitors from the task's `grammar`: by default, any of the words."""
 
     def __init__(
         self,
         topology: Topology,
         weights: LanguageWeights,
         config: MseConfig,
-        vocabulary: Vocabulary | None = None,
+        grammar: Grammar | None = None,
     ) -> None:
         self.topology, self.weights, self.config = topology, weights, config
-        self.vocabulary = vocabulary or Vocabulary(topology.words, {})
+        self.grammar = grammar or Grammar(Vocabulary(topology.words, {}))
         self._graphs: dict[int | None, Graph] = {}
 
     def add_string(
@@ -108,12 +108,13 @@ class StringCriterion:
         _add_paths(total.statistics, model.mixtures, frames, paths, slope * shares / shares.sum())
 
     def _length(self, string: tuple[int, ...]) -> int:
-        return length_of([self.vocabulary.words[word] for word in string], self.vocabulary)
+        return length_of([self.topology.words[word] for word in string], self.grammar)
 
     def _graph(self, length: int | None) -> Graph:
         if length not in self._graphs:
-            grammar = Request(None if length is None else (length, length)).compile(self.vocabulary)
-            self._graphs[length] = compile_graph(grammar, self.topology, self.weights)
+            constraint = self.grammar.constraint(None if length is None else (length, length))
+            words = self.grammar.word_graph(constraint, scale=0)  # as `_align` scores the strings
+            self._graphs[length] = compile_graph(words, self.topology, self.weights)
         return self._graphs[length]
 
     def _align(

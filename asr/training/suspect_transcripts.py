@@ -10,9 +10,9 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.topology import OTHER
 from asr.scoring.errors import align_words
-from asr.search.grammar import any_length
 from asr.search.graph import Graph, compile_graph, transcript_graph
 from asr.search.viterbi import best_path
+from asr.search.word_graph import word_loop
 from asr.support.arrays import Array
 from asr.training.training_set import Example, TrainingSet
 
@@ -29,7 +29,7 @@ def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
     """The IDs whose transcripts fit far worse than some other string does, the worst first."""
     if not (usable := _as_recorded(data)):
         return []
-    free = compile_graph(any_length(len(model.topology.words)), model.topology)
+    free = compile_graph(word_loop(len(model.topology.words)), model.topology)
     gaps = data.subset(usable).sum(_gaps, model, free)
     return [name for _, name in sorted(gaps, reverse=True)]
 
@@ -49,7 +49,7 @@ def suspect_speakers(
             voices[speaker] = data.subset([own[n] for n in rng.permutation(len(own))[:count]])
     if len(voices) < 3:  # of two that disagree, either may be wrong
         return {}
-    free = compile_graph(any_length(len(model.topology.words)), model.topology)
+    free = compile_graph(word_loop(len(model.topology.words)), model.topology)
     # Each voice is aligned twice, so that memory does not grow with their number.
     total = sum((_moments(own, model) for own in voices.values()), np.zeros(()))
     missed = {}

@@ -8,8 +8,8 @@ from held_out import Clip, HeldOut, corpus, share, table, through_mu_law
 
 import asr
 from asr.corpus.selection import group_by
+from asr.grammar.transcripts import digits_in
 from asr.parallel.workers import local_workers
-from asr.recognizer.transcripts import digits_in
 from asr.scoring.errors import align_words
 from asr.system.models import model_path, open_recognizer
 
@@ -25,7 +25,7 @@ _SETS = {
 }
 
 model = functools.cache(lambda: asr.load(NAME))
-vocabulary = functools.cache(lambda: open_recognizer(model_path(NAME)).vocabulary)
+grammar = functools.cache(lambda: open_recognizer(model_path(NAME)).grammar)
 
 
 @functools.cache
@@ -47,7 +47,7 @@ def _decoded(clips: Sequence[Clip], length_error: int | None = None) -> list[asr
 
 
 def _digits(clip: Clip) -> str:
-    return "".join(digits_in(clip.words, vocabulary()))
+    return "".join(digits_in(clip.words, grammar()))
 
 
 def _wrong(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
@@ -58,7 +58,7 @@ def _wrong(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
 def _strings() -> dict[str, tuple[list[Clip], list[asr.Result]]]:
     """Real strings of numbers, with their results at free length."""
     spoken = group_by(_tested("spoken-numbers"), lambda each: each.tags["group"])
-    words = set(vocabulary().words)
+    words = set(model().vocabulary)
     sets = {name: _clips(own) for name, own in spoken.items()}
     for name in "an4", "coswara", "speechocean762":
         sets[name] = _clips([e for e in _tested(name) if e.words and words.issuperset(e.words)])
@@ -66,8 +66,7 @@ def _strings() -> dict[str, tuple[list[Clip], list[asr.Result]]]:
 
 
 def _teens_and_tens(clips: Sequence[Clip], results: Sequence[asr.Result]) -> str:
-    phrases = vocabulary().phrases
-    own = {said[0] for said in phrases if len(said) == 1 and len(min(phrases[said])) == 2}
+    own = {word for word in model().vocabulary if len(digits_in([word], grammar())) == 2}
     wrong = [
         said != heard
         for clip, result in zip(clips, results, strict=True)
@@ -92,7 +91,7 @@ def numbers_accuracy() -> str:
     for label, clips in ("Speech Commands' digits", commands), ("FSDD", TEST.fsdd):
         wrong = _wrong(clips, _decoded(clips, length_error=0))
         rows.append((f"{label}, known length", share(wrong.sum(), len(clips))))
-    numbers = set(vocabulary().words) - _GLUE
+    numbers = set(model().vocabulary) - _GLUE
     read = [*_tested("librispeech"), *_tested("speechocean762")]
     for label, clips in (
         (

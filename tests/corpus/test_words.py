@@ -10,7 +10,7 @@ from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
-from asr.recognizer.transcripts import as_numerals
+from asr.grammar.transcripts import as_numerals
 from asr.support.errors import DataError
 
 WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]

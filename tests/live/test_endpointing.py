@@ -6,6 +6,7 @@ import weakref
 import numpy as np
 import pytest
 
+from asr.grammar.constraints.constraint import combine
 from asr.recognizer.request import Request
 from asr.recognizer.result import Word
 from asr.recognizer.string_cues import restart_place
@@ -36,14 +37,15 @@ def said(bundled, call):
         (Request((3, 3)), [4, 1, -1], "nothing_more"),
         (Request((3, 3)), [4, 1, 5, 5], "more"),
         (Request((2, 3)), [4, 1], "more"),
-        (Request(grammar=r"911|4\d{9}"), [9, 1, 1], "nothing_more"),
-        (Request(grammar=r"911|4\d{9}"), [4, 1, 1], "unfinished"),
-        (Request(grammar="luhn:3"), [1, 1, 1], "nothing_more"),
+        (Request(None, (r"911|4\d{9}",)), [9, 1, 1], "nothing_more"),
+        (Request(None, (r"911|4\d{9}",)), [4, 1, 1], "unfinished"),
+        (Request(None, ("luhn:3",)), [1, 1, 1], "nothing_more"),
     ],
 )
 def test_the_grammar_says_how_long_to_wait(asked, digits, wait):
     rule = EndpointRule.of(0.35, 1.0)
-    assert rule.wait(asked.over_digits(), digits) == getattr(rule, wait)
+    constraint = combine(asked.length, asked.conditions, "0123456789")
+    assert rule.wait(*constraint.outlook(map(str, digits))) == getattr(rule, wait)
     assert rule == (0.35, 1.0, 2.5) and EndpointRule.of(0.35, 4).unfinished == 4
 
 

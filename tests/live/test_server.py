@@ -112,6 +112,16 @@ def test_our_own_keys(address, call):
     assert len(forced["result"]) == 3 and forced["confidence"] < 0.5
 
 
+def test_all_of_a_clients_patterns_hold(address, call):
+    for query, config in (
+        ("", {"pattern": [r"5\d{9}", r"\d*9"]}),
+        ("", {"pattern": r"5\d{9}", "grammar": r"\d*9"}),
+        (r"/?pattern=5\d{9}&pattern=\d*9", {}),
+    ):
+        (final,) = finals(converse(address + query, call[8000], config | {"digits": True}))
+        assert re.fullmatch(r"5\d{8}9", final["text"])
+
+
 def test_a_client_cannot_name_a_file_or_a_model(address, call, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "4155550123").write_text("999\n")

@@ -70,7 +70,7 @@ def test_a_file_of_numbers(toy_model, tmp_path):
     path.write_text("0123\n1.23E+09\n")
     with pytest.raises(ConfigError, match=r"numbers.txt:2: .*spreadsheet"):
         toy_model.decode((SPEECH, RATE), grammar=str(path))
-    with pytest.raises(ConfigError, match="this model's digits, 0123"):
+    with pytest.raises(ConfigError, match="written '9'; its symbols are 0, 1, 2, 3"):
         toy_model.decode((SPEECH, RATE), grammar="9")
 
 

@@ -51,3 +51,16 @@ def test_a_wrong_length_lowers_its_confidence(model, english_call):
     right, short, long = (model.decode(english_call, length=n) for n in (10, 9, 11))
     assert right.digits == "4155550123"
     assert right.confidence > 1.5 * max(short.confidence, long.confidence)
+
+
+@pytest.mark.parametrize(
+    ("said", "amount"),
+    [
+        ("ten thousand five hundred", "10500"),
+        ("two hundred thousand", "200000"),
+        ("nineteen hundred and eighty four", "1984"),
+    ],
+)
+def test_an_amount_is_read_as_that_amount(model, said, amount):
+    audio = spoken(said)
+    assert model.decode(audio).digits == model.decode(audio, length=len(amount)).digits == amount

@@ -12,19 +12,22 @@ from asr.recognizer.config import DecodeConfig
 from asr.search.talk import TalkWeights
 
 FIXTURES = Path(__file__).parent / "fixtures"
-RELEASE = "4a832be"
+
+
+def from_history(release, name, folder):
+    """The file of a model as it was released, which is too large to keep twice."""
+    command = ["git", "show", f"{release}:models/{name}.asr"]
+    shown = subprocess.run(command, cwd=FIXTURES, capture_output=True)
+    if shown.returncode:
+        pytest.skip("needs the repository's history")
+    (folder / f"{name}.asr").write_bytes(shown.stdout)
+    return folder / f"{name}.asr"
 
 
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
-    """The bundled model of format 2, which is too large to keep twice."""
-    command = ["git", "show", f"{RELEASE}:models/english-digits.asr"]
-    shown = subprocess.run(command, cwd=FIXTURES, capture_output=True)
-    if shown.returncode:
-        pytest.skip("needs the repository's history")
-    path = tmp_path_factory.mktemp("released") / "english-digits.asr"
-    path.write_bytes(shown.stdout)
-    return asr.load(path)
+    """The bundled model of format 2."""
+    return asr.load(from_history("4a832be", "english-digits", tmp_path_factory.mktemp("released")))
 
 
 def test_the_penalties_follow_from_the_posteriors_weight_unless_they_are_set():
@@ -58,3 +61,9 @@ def test_it_still_passes_over_talk_and_finds_a_number_after_it(released, corpora
     assert released.decode((number, 8000)).digits == "4155550123"
     assert released.decode((talk, 8000)).digits == ""
     assert released.decode((np.concatenate([talk, number]), 8000)).digits == "4155550123"
+
+
+def test_an_unedited_copy_of_the_first_english_rules_is_corrected(hub, tmp_path):
+    path = from_history("062f32d", "english-numbers", tmp_path)
+    grammar = asr.load(path)._recognizer.grammar
+    assert grammar.read(["ten", "thousand", "five", "hundred"])[0].answer == "10500"

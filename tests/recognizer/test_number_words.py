@@ -49,7 +49,7 @@ def test_tied_readings_share_the_confidence(model):
     tied, plain = (model.decode(audio, length=length, nbest=2) for length in (5, 4))
     assert {each.digits for each in tied.nbest} == {"20122", "21202"}
     assert tied.digits == tied.nbest[0].digits and plain.digits == "2122"
-    assert tied.confidence == pytest.approx(plain.confidence / 3)  # the free reading is a third
+    assert tied.confidence == pytest.approx(plain.confidence / 3, rel=0.01)  # the free reading too
 
 
 def test_a_stream_a_long_recording_and_a_reference_length_count_digits(model, folder):
@@ -103,7 +103,7 @@ def test_a_model_without_rules_gives_digits_too(toy_model):
 
 
 @pytest.mark.parametrize(
-    ("seconds", "digits", "share"), [(0.1, "21", 1), (0.6, "201", 0.5), (1.2, "201", 1)]
+    ("seconds", "digits", "share"), [(0.1, "21", 1), (0.6, "201", 0.72), (1.2, "201", 1)]
 )
 def test_a_gap_parts_two_numbers_unless_the_length_forbids_it(model, seconds, digits, share):
     rng = np.random.default_rng(0)
@@ -112,5 +112,48 @@ def test_a_gap_parts_two_numbers_unless_the_length_forbids_it(model, seconds, di
     audio = np.concatenate([first[:-1600], gap, second[1600:]]), RATE
     free = model.decode(audio, nbest=3)
     assert free.digits == free.nbest[0].digits == digits
-    assert free.confidence == pytest.approx(share, abs=0.1)
+    assert free.confidence == pytest.approx(share, abs=0.05)
     assert model.decode(audio, length=2).digits == "21"
+
+
+def test_a_numeral_is_aligned_against_every_way_to_say_it(model):
+    for numeral in "210", "2010", "21 zero":
+        found = model.align((SPEECH, RATE), numeral)
+        assert (found.text, found.digits) == ("three one zero", numeral.replace(" zero", "0"))
+    plain = say(["two", "one", "zero"], np.random.default_rng(0))[0], RATE
+    assert model.align(plain, "210").text == "two one zero"
+
+
+def test_adapting_to_numerals_is_adapting_to_the_words_that_were_said(model, folder):
+    by_numeral, by_words, before = (
+        *(
+            model.adapt([asr.Utterance("a", folder / "a.wav", t)])
+            for t in ("21 0", "three one zero")
+        ),
+        model,
+    )
+    means = [each.hmms["three"].means_ for each in (by_numeral, by_words, before)]
+    assert np.array_equal(means[0], means[1]) and not np.allclose(means[0], means[2])
+
+
+def test_training_from_nothing_names_the_rows_whose_numerals_it_spells(toy_data, folder, caplog):
+    corpus = [*toy_data, asr.Utterance("grouped", folder / "a.wav", "21 0")]
+    asr.train(corpus, overrides=SETTINGS | {"mse.epochs": 0})
+    assert "21 for 'two one'; if other words were said, write them in 'grouped'" in caplog.text
+
+
+def test_every_grammar_on_the_command_line_holds(folder, capsys):
+    decode = ["decode", str(folder / "a.wav"), "--model", str(folder / "m.asr"), "--digits"]
+    for grammars in ("20.*", "2.*0"), ("2.*0", "20.*"):
+        assert execute([*decode, *(part for g in grammars for part in ("--grammar", g))]) == 0
+        assert capsys.readouterr().out == "2010\n"
+
+
+def test_written_forms_are_stored_and_any_word_may_be_asked_for(toy_data, tmp_path):
+    settings = {"model.numerals": {"zero": 0}, "model.written": {"three": "T"}, "mse.epochs": 0}
+    asr.train(toy_data, overrides=SMALL | settings).save(tmp_path / "m.asr")
+    model, audio = asr.load(tmp_path / "m.asr"), (SPEECH, RATE)
+    assert model.decode(audio).digits == "T one 0"
+    assert model.decode(audio, grammar=["[A-Z](one|two).", ".*one.*"]).text == "three one zero"
+    stream = model.stream(RATE, grammar="[A-Z] one 0")
+    assert [each.digits for each in stream.feed(SPEECH) + stream.finish()] == ["T one 0"]

@@ -1,5 +1,7 @@
 """Loose bounds on recorded speech, which catch a broken system; docs/results.md has the figures."""
 
+import re
+
 import pytest
 
 import asr
@@ -41,3 +43,18 @@ def test_adaptation_helps_a_left_out_speaker(first_fold):
     given = [each for each in fold.test if each.tags["take"] in ("5", "6")]
     test = [each for each in fold.test if each not in given]
     assert errors(model.adapt(given), test).errors < errors(model, test).errors / 2
+
+
+def test_a_model_of_all_an4_takes_patterns_of_letters_and_words(corpora):
+    corpus = asr.read_corpus("an4", overrides={"path": corpora})
+    train, test = ([each for each in corpus if each.tags["part"] == p] for p in ("train", "test"))
+    model = asr.train(train, overrides={"features": "mfcc", "model.mixtures": 2, "mse.epochs": 0})
+
+    spelt = [each for each in test if all(len(word) == 1 for word in each.words)]
+    heard = [model.decode(each, grammar=f"[A-Z]{{{len(each.words)}}}").digits for each in spelt]
+    assert all(re.fullmatch("[A-Z]+", each) for each in heard)
+    assert asr.score(spelt, [" ".join(each) for each in heard]).word_error < 0.3
+
+    replies = [each for each in corpus if each.words in (("yes",), ("no",))]
+    heard = [model.decode(each, grammar="yes|no").digits for each in replies]
+    assert len(replies) > 5 and heard == [each.words[0] for each in replies]

@@ -11,14 +11,14 @@ from scipy.special import logsumexp
 
 from asr.hmm.topology import OTHER
 from asr.search.forward_backward import forward_backward
-from asr.search.grammar import any_length, with_length
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
 from asr.search.talk import TalkWeights
 from asr.search.viterbi import best_path
+from asr.search.word_graph import word_loop
 from asr.support import limits
 from asr.support.errors import DataError
-from tests.random_models import all_paths, all_strings, random_model, ranked_strings
+from tests.random_models import all_paths, all_strings, of_length, random_model, ranked_strings
 
 seeds = st.integers(0, 10**6)
 
@@ -43,7 +43,7 @@ def test_best_path_and_n_best_equal_enumeration(seed, contexts, length, history)
         pairs = zip((-1, *string), (*string, -1), strict=True)
         return sum(table[before if history == 2 else 0, word] for before, word in pairs)
 
-    grammar = with_length(any_length(size), *length) if length else any_length(size)
+    grammar = of_length(size, *length) if length else word_loop(size)
     graph = compile_graph(grammar, model.topology, LanguageWeights(table))
     expected = ranked_strings(model, likelihoods, all_strings(size, *length or (0, 3)), weight)
 
@@ -83,7 +83,7 @@ def test_posteriors_equal_enumeration(seed, contexts, string):
 
 def test_too_few_frames_give_no_path():
     model, likelihoods = problem(0, False, frames=5)
-    graph = compile_graph(with_length(any_length(3), 3, 3), model.topology)
+    graph = compile_graph(of_length(3, 3, 3), model.topology)
     assert best_path(graph, likelihoods, model.transitions) is None
     assert best_strings(graph, likelihoods, model.transitions, 3) == []
 
@@ -91,7 +91,7 @@ def test_too_few_frames_give_no_path():
 def test_a_million_tied_strings_do_not_stall_the_search():
     model = random_model(np.random.default_rng(0), (2,) * 4)
     model = replace(model, stay=np.full(9, 0.5))
-    graph = compile_graph(with_length(any_length(4), 10, 10), model.topology)
+    graph = compile_graph(of_length(4, 10, 10), model.topology)
     found = best_strings(graph, np.full((60, 9), -0.1, np.float32), model.transitions, 5)
     assert len({each.words for each in found}) == 5
 
@@ -103,7 +103,7 @@ def test_other_speech_is_passed_over(contexts):
     states = [1, *topology.chain(1), 0, 1, 1, *topology.chain(0), 1, 0]
     likelihoods = np.where(np.eye(topology.state_count)[states], 0, -50).astype(np.float32)
     free = compile_graph(
-        any_length(2), topology, LanguageWeights(np.zeros((1, 3)), TalkWeights(-5.0))
+        word_loop(2), topology, LanguageWeights(np.zeros((1, 3)), TalkWeights(-5.0))
     )
     given_other = transcript_graph(topology, (OTHER, 1, OTHER, 0, OTHER))
     for graph in (free, given_other, transcript_graph(topology, (1, 0), TalkWeights(-5.0))):
@@ -116,4 +116,4 @@ def test_a_search_too_large_for_memory_is_refused(monkeypatch):
     model, likelihoods = problem(0, False)
     monkeypatch.setattr(limits, "SEARCH_BYTES", 50)
     with pytest.raises(DataError, match="cut the recording"):
-        best_path(compile_graph(any_length(3), model.topology), likelihoods, model.transitions)
+        best_path(compile_graph(word_loop(3), model.topology), likelihoods, model.transitions)

@@ -5,12 +5,12 @@ from itertools import combinations, pairwise, product
 import numpy as np
 import pytest
 
-from asr.search.grammar import any_length, with_length
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
 from asr.search.talk import TalkWeights, let_talk_pause
 from asr.search.viterbi import best_path
-from tests.random_models import all_strings, random_model
+from asr.search.word_graph import word_loop
+from tests.random_models import all_strings, of_length, random_model
 
 FRAMES = 6
 GAPS = [(), (0,), (1,), (0, 1), (1, 0), (0, 1, 0)]  # the states that may lie between two words
@@ -51,7 +51,7 @@ def test_each_change_and_each_frame_of_an_aside_is_paid_for_once(seed, lengths, 
     rng = np.random.default_rng(seed)
     model = random_model(rng, (2, 2), has_other=True)
     likelihoods = rng.normal([0, 2, 0, 0, 0, 0], 2, (FRAMES, 6)).astype(np.float32)
-    grammar = any_length(2) if lengths[0] == 0 else with_length(any_length(2), *lengths)
+    grammar = word_loop(2) if lengths[0] == 0 else of_length(2, *lengths)
     graph = compile_graph(grammar, model.topology, LanguageWeights(np.zeros((1, 3)), talk))
     expected = {s: by_enumeration(model, likelihoods, s, talk) for s in all_strings(2, *lengths)}
     found = best_strings(graph, likelihoods, model.transitions, 4)
@@ -73,7 +73,7 @@ def words_heard(*stretches, switch=-30, aside=None):
         rows += [row] * frames
     let_talk_pause(likelihoods := np.array(rows))
     graph = compile_graph(
-        any_length(1),
+        word_loop(1),
         model.topology,
         LanguageWeights(-np.ones((1, 2)), TalkWeights(0, switch, aside)),
     )

@@ -69,9 +69,9 @@ def test_saving_loses_nothing(toy_model, tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     newer = rewritten(
-        tmp_path, "model.json", lambda c: json.dumps(json.loads(c) | {"format_version": 4})
+        tmp_path, "model.json", lambda c: json.dumps(json.loads(c) | {"format_version": 99})
     )
-    with pytest.raises(DataError, match=r"format 4, newer.*upgrade"):
+    with pytest.raises(DataError, match=r"format 99, newer.*upgrade"):
         asr.load(newer)
 
 

@@ -29,7 +29,7 @@ def decode(
         str | None,
         Option(
             metavar="N|MIN-MAX|reference",
-            help="The number of words; 'reference' takes it from each transcript. Default: any.",
+            help="The number of digits; 'reference' takes it from each transcript. Default: any.",
         ),
     ] = None,
     grammar: options.GrammarRule = None,
@@ -70,9 +70,9 @@ def decode(
 
     workers = local_workers(jobs)
     if out := named_file(out):
-        check_output(out, [*inputs, model, grammar])
+        check_output(out, [*inputs, model, *(grammar or ())])
     recognizer = open_model(model)
-    require_numerals(recognizer, model, digits)
+    require_numerals(recognizer, model, digits and not grammar)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)

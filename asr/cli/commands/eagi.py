@@ -69,7 +69,7 @@ def _open_link(
     model: str | None,
     server: str | None,
     length: str | None,
-    grammar: str | None,
+    grammar: list[str] | None,
     settings: dict[str, Any],
 ) -> AbstractContextManager[Link]:
     if server is None:
@@ -82,7 +82,7 @@ def _open_link(
         return nullcontext(local_link(Call(open_model(model), *asked)))
     if model:
         raise ConfigError("the server has its own model; drop --model, or --server")
-    if grammar and len(grammar) < 255 and Path(grammar).is_file():
+    if any(len(each) < 255 and Path(each).is_file() for each in grammar or ()):
         raise ConfigError("a server reads no client's file; give that --grammar to 'asr serve'")
     own = {"min_confidence": 0, "realtime": 0, "max_alternatives": 0, "words": 0}
     given = {key: value for key, value in (("length", length), ("pattern", grammar)) if value}

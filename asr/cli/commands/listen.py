@@ -54,7 +54,7 @@ def listen(
     from asr.recognizer.request import make_request
 
     recognizer, request = open_model(model), make_request(length, grammar, nbest)
-    require_numerals(recognizer, model, digits)
+    require_numerals(recognizer, model, digits and not grammar)
     recognizer.check(request)
     recognizer.warm_up()
     style = Style(digits=digits, named=not digits, ranked=nbest > 1)

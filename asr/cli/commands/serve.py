@@ -61,7 +61,7 @@ def serve(
         log.info("listening on ws://%s, with a page at http://%s", place, place)
 
     recognizer = open_model(model)
-    require_numerals(recognizer, model, digits)
+    require_numerals(recognizer, model, digits and not grammar)
     settings = {"digits": digits, "min_confidence": min_confidence or 0}
     server = Server(
         recognizer,

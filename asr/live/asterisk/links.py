@@ -48,7 +48,7 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
             raise DataError(f"the server says: {reply['error']}")
         return reply
 
-    query = urlencode(settings, quote_via=quote)
+    query = urlencode(settings, doseq=True, quote_via=quote)
     place = address.partition("?")[0]  # the rest may hold the token
     try:
         with connect(

@@ -1,13 +1,14 @@
 """What the two online decoders share: how long to wait after a string, and what to say of it."""
 
-import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from statistics import median
 from typing import NamedTuple
 
+from asr.grammar.grammar import Grammar
+from asr.grammar.symbols import own_symbol, split_symbols
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
 from asr.recognizer.string_cues import restart_place
@@ -15,8 +16,6 @@ from asr.search.endpointing import EndpointRule
 from asr.search.viterbi import OutOfRoom
 from asr.support.arrays import Array
 from asr.support.errors import DataError
-
-_over_digits = functools.lru_cache(maxsize=32)(Request.over_digits)
 
 
 class Task(NamedTuple):
@@ -39,11 +38,11 @@ class Ended(NamedTuple):
 class OnlineDecoder(ABC):
     """`ended` collects the strings, whose times count from the start of the stream."""
 
-    def __init__(self, request: Request, rule: EndpointRule) -> None:
+    def __init__(self, grammar: Grammar, request: Request, rule: EndpointRule) -> None:
         self.ended: list[Ended] = []
         self._request, self._free = request, Request(words=request.words)
         self._rule = rule
-        self._grammar = _over_digits(Request(request.length, request.grammar))
+        self._constraint = grammar.constraint(request.length, request.conditions)
         self._was_cut = False
 
     @property
@@ -63,9 +62,11 @@ class OnlineDecoder(ABC):
     def _wait(self, words: Sequence[Word]) -> float:
         """The seconds of silence that end a string of these words."""
         spoken = words[restart_place(words, least=2) :]
-        numerals = "".join("?" if word.digits is None else word.digits for word in spoken)
+        forms = (
+            [own_symbol(w.text)] if w.digits is None else split_symbols(w.digits) for w in spoken
+        )
         gap = median([after.start - before.end for before, after in pairwise(words)] or [0])
-        return self._rule.wait(self._grammar, [*map("0123456789".find, numerals)], gap)
+        return self._rule.wait(*self._constraint.outlook(chain(*forms)), gap)
 
     def _conclude(self, decode: Callable[[Request], Result], heard: int, is_cut: bool) -> None:
         """End a string in which the free search has `heard` so many words."""

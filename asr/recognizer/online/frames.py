@@ -33,7 +33,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
         request: Request,
         pause: float | None,
     ) -> None:
-        super().__init__(request, EndpointRule.of(_NOTHING_MORE_SECONDS, pause or _PAUSE_SECONDS))
+        rule = EndpointRule.of(_NOTHING_MORE_SECONDS, pause or _PAUSE_SECONDS)
+        super().__init__(decoder.grammar, request, rule)
         self._decoder, self._result = decoder, result
         self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
         self._loop, self._hop = decoder.compiled(self._free), decoder.hop_seconds
@@ -87,7 +88,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
         if not len(labels):
             return _IDLE_FRAMES
         names = [*map(self._name, labels.tolist())]
-        digits = self._decoder.digits_of(names)
+        digits = self._decoder.grammar.read(names)[0].forms
         words = map(Word, names, starts * self._hop, ends * self._hop, np.ones(len(names)), digits)
         return round(self._wait([*words]) / self._hop)
 
@@ -95,8 +96,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
         return int((self._endpointer.said[:, 0] >= 0).sum())
 
     def _name(self, label: int) -> str:
-        words = self._loop.grammar.words
-        return self._decoder.vocabulary.words[words[label] if words else label]
+        return self._decoder.vocabulary.words[label]
 
     def _final_search(self, scores: Features, heard: int, is_cut: bool) -> Task:
         self._has_answered = True

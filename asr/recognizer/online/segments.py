@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from asr.grammar.grammar import Grammar
 from asr.recognizer.online.base import OnlineDecoder, Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word, delayed
@@ -23,10 +24,11 @@ class SegmentDecoder(OnlineDecoder):
         self,
         decode: Callable[[Segment, Request], Result],
         rate: float,
+        grammar: Grammar,
         request: Request,
         pause: float | None,
     ) -> None:
-        super().__init__(request, EndpointRule.of(_PAUSE_SECONDS, pause or _PAUSE_SECONDS))
+        super().__init__(grammar, request, EndpointRule.of(_PAUSE_SECONDS, pause or _PAUSE_SECONDS))
         self._decode, self._rate, self._vad = decode, rate, OnlineVad(rate)
         self._words: tuple[Word, ...] = ()
         self._decoded: tuple[int, int] | None = None  # the samples that gave those

@@ -3,14 +3,18 @@ import re
 
 import pytest
 
-from asr.corpus.vocabulary import Vocabulary
+from asr.grammar.constraints.constraint import combine
 from asr.recognizer.request import make_request
 from asr.support.errors import ConfigError
 
 
-def listed(folder, text):
+def answers(grammar, alphabet="0123456789"):
+    return set(combine(None, make_request(None, grammar, 1).conditions, alphabet).listed)
+
+
+def listed(folder, text, alphabet="0123456789"):
     (folder / "numbers.csv").write_text(text)
-    return make_request(None, str(folder / "numbers.csv"), 1)
+    return answers(str(folder / "numbers.csv"), alphabet)
 
 
 @pytest.mark.parametrize(
@@ -24,7 +28,7 @@ def listed(folder, text):
     ],
 )
 def test_a_spreadsheets_column_is_a_list(tmp_path, text):
-    assert listed(tmp_path, text).grammar.numbers == {"007", "415"}
+    assert listed(tmp_path, text) == {"007", "415"}
 
 
 @pytest.mark.parametrize(
@@ -34,6 +38,7 @@ def test_a_spreadsheets_column_is_a_list(tmp_path, text):
         ("007\n415,17\n", ":2: .*only the column"),
         ("415.0\n", ":1: .*spreadsheet"),
         ("four one five\n007\n", ":1: .*in digits"),
+        ("007\n41O5\n", ":2: .*written 'O'"),
         ("007\nunknown\n", ":2: .*in digits"),
         ("Phone number\n", "no numbers"),
     ],
@@ -49,16 +54,25 @@ def test_a_list_may_come_from_a_pipe():
     os.write(writer, b"415\n")
     os.close(writer)
     with os.fdopen(reader):
-        assert make_request(None, f"/dev/fd/{reader}", 1).grammar.numbers == {"415"}
+        assert answers(f"/dev/fd/{reader}") == {"415"}
 
 
-@pytest.mark.parametrize("grammar", [["415"], 4155550123, re.compile("4.+")])
+@pytest.mark.parametrize("grammar", [[415], {"415"}, 4155550123, re.compile("4.+")])
 def test_a_grammar_of_another_type_is_refused(grammar):
     with pytest.raises(ConfigError, match="a pattern as text"):
         make_request(None, grammar, 1)
 
 
 def test_numbers_that_the_model_cannot_say_are_named(tmp_path, caplog):
-    vocabulary = Vocabulary(("one", "two"), {"one": "1", "two": "2"})
-    listed(tmp_path, "12\n19\n91\n").compile(vocabulary)
+    assert listed(tmp_path, "12\n19\n91\n", "12") == {"12"}
     assert "lacks: 19, and 1 more" in caplog.text
+
+
+def test_a_list_may_hold_codes_under_a_heading(tmp_path):
+    alphabet = [*"0123456789ABCELPT", "yes"]
+    assert listed(tmp_path, "Plate\nABC\nab-12\nAB 34\nYes\n", alphabet) == {
+        "ABC",
+        "AB12",
+        "AB34",
+        "yes",
+    }

@@ -1,5 +1,8 @@
-"""How many words a string may have, as users write it."""
+"""Constraints on how many symbols an answer has."""
 
+from collections.abc import Sequence
+
+from asr.grammar.automaton import Acceptor
 from asr.support import limits
 from asr.support.errors import ConfigError
 
@@ -7,7 +10,7 @@ Length = int | str | tuple[int, int] | None
 
 
 def parse_length(length: Length) -> tuple[int, int] | None:
-    """`10`, `"7-11"` or `(7, 11)` as (shortest, longest); None where any length will do."""
+    """Read `10`, `"7-11"` or `(7, 11)` as (shortest, longest); None where any length will do."""
     if length is None:
         return None
     if type(length) is int and 0 <= length <= limits.STRING_WORDS:
@@ -22,3 +25,12 @@ def parse_length(length: Length) -> tuple[int, int] | None:
     if longest > limits.STRING_WORDS:
         raise ConfigError(f"the length '{length}' is over the limit of {limits.STRING_WORDS} words")
     return shortest, longest
+
+
+def length_acceptor(shortest: int, longest: int, alphabet: Sequence[str]) -> Acceptor:
+    """Accept from `shortest` to `longest` symbols. A state is the number so far."""
+    return Acceptor.explore(
+        0,
+        lambda count: [(symbol, count + 1) for symbol in alphabet if count < longest],
+        lambda count: count >= shortest,
+    )

@@ -1,0 +1,97 @@
+"""Finite automata, built by following arcs from a start. Products and compositions are all that."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from asr.search.word_graph import check_size
+
+State = TypeVar("State", bound=Hashable)
+Label = TypeVar("Label")
+States = frozenset[int]
+
+
+def explore(
+    start: State,
+    leaving: Callable[[State], Iterable[tuple[Label, State]]],
+    is_final: Callable[[State], bool],
+    most_arcs: int | None = None,
+) -> tuple[list[tuple[int, Label, int]], States]:
+    """Number the states on the paths from `start`, which is 0, to a final state.
+
+    Returns those paths' arcs, as (source, label, target), and the final states.
+    """
+    numbers, states = {start: 0}, [start]
+    arcs: list[tuple[int, Label, int]] = []
+    sources: list[list[int]] = [[]]
+    for source, state in enumerate(states):  # which grows as it is read
+        for label, onward in leaving(state):
+            if (target := numbers.setdefault(onward, len(states))) == len(states):
+                states.append(onward)
+                sources.append([])
+            arcs.append((source, label, target))
+            sources[target].append(source)
+        check_size(len(arcs), most_arcs)
+    finals = [number for number, state in enumerate(states) if is_final(state)]
+    alive, frontier = set(finals), list(finals)
+    while frontier:
+        new = set(sources[frontier.pop()]) - alive
+        alive |= new
+        frontier += new
+    kept = {old: new for new, old in enumerate(sorted(alive))}
+    useful = [(kept[source], label, kept[to]) for source, label, to in arcs if to in kept]
+    return useful, frozenset(kept[final] for final in finals)
+
+
+@dataclass(frozen=True, eq=False)
+class Acceptor:
+    """A set of written answers. `arcs[state][symbol]` are the next states, and 0 is the start."""
+
+    arcs: Sequence[Mapping[str, Sequence[int]]]
+    finals: States
+    _steps: dict[tuple[States, str], States] = field(default_factory=dict)
+
+    @classmethod
+    def explore(
+        cls,
+        start: State,
+        leaving: Callable[[State], Iterable[tuple[str, State]]],
+        is_final: Callable[[State], bool],
+    ) -> "Acceptor":
+        """Build an acceptor as the function `explore` does."""
+        arcs, finals = explore(start, leaving, is_final)
+        last = max((target for _, _, target in arcs), default=0)
+        by_state: list[dict[str, list[int]]] = [{} for _ in range(last + 1)]
+        for source, symbol, target in arcs:
+            by_state[source].setdefault(symbol, []).append(target)
+        return cls(by_state, finals)
+
+    @property
+    def arc_count(self) -> int:
+        return sum(len(targets) for own in self.arcs for targets in own.values())
+
+    def after(self, states: States, symbols: Iterable[str]) -> States:
+        """The states that `symbols` lead to from any of `states`."""
+        for symbol in symbols:
+            if (reached := self._steps.get((states, symbol))) is None:
+                reached = frozenset(to for s in states for to in self.arcs[s].get(symbol, ()))
+                if len(states) == 1:  # there may be very many larger sets
+                    self._steps[states, symbol] = reached
+            states = reached
+        return states
+
+    def accepts(self, symbols: Iterable[str]) -> bool:
+        return not self.after(frozenset({0}), symbols).isdisjoint(self.finals)
+
+    def __and__(self, other: "Acceptor") -> "Acceptor":
+        """The answers that both accept."""
+
+        def leaving(pair: tuple[int, int]) -> Iterator[tuple[str, tuple[int, int]]]:
+            for symbol, targets in self.arcs[pair[0]].items():
+                for second in other.arcs[pair[1]].get(symbol, ()):
+                    yield from ((symbol, (first, second)) for first in targets)
+
+        def is_final(pair: tuple[int, int]) -> bool:
+            return pair[0] in self.finals and pair[1] in other.finals
+
+        return Acceptor.explore((0, 0), leaving, is_final)

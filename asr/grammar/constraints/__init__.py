@@ -1,0 +1,1 @@
+"""What a caller allows the written answer to be: lengths, patterns, check digits and lists."""

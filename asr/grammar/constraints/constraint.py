@@ -1,0 +1,136 @@
+"""All of a caller's constraints as one, which an answer can be checked against as it grows."""
+
+import functools
+import operator
+import os
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from asr.grammar.automaton import Acceptor, States
+from asr.grammar.constraints.answer_list import AnswerList, read_answer_list
+from asr.grammar.constraints.length import length_acceptor
+from asr.grammar.constraints.luhn import luhn_acceptor
+from asr.grammar.constraints.pattern import pattern_acceptor
+from asr.grammar.symbols import Symbols
+from asr.support.errors import ConfigError
+
+GrammarOption = str | Path | Sequence[str | Path] | None  # as a caller gives it
+Condition = str | AnswerList  # a pattern, luhn:N, or a file's list
+# The acceptor's states, and the text so far if there is a list. None: no allowed answer starts so.
+Progress = tuple[States, str] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Constraint:
+    """A set of written answers: those of `acceptor`, or any if there is none.
+
+    With `listed`, which is sorted and has no spaces, the acceptor is only a loose cover of them.
+    With `spells_words`, a word that has no written form is written as its own symbol.
+    """
+
+    acceptor: Acceptor | None = None
+    listed: Sequence[str] | None = None
+    spells_words: bool = False
+
+    start = frozenset({0}), ""
+
+    def after(self, progress: Progress, symbols: Symbols) -> Progress:
+        """Where an answer stands after some more `symbols`."""
+        if progress is None or self.acceptor is None:
+            return progress
+        states, text = self.acceptor.after(progress[0], symbols), ""
+        if self.listed and not self._listed_from(text := progress[1] + "".join(symbols)).startswith(
+            text
+        ):
+            return None
+        return (states, text) if states else None
+
+    def accepts(self, progress: Progress) -> bool:
+        """Whether the answer may end there."""
+        if progress is None or self.acceptor is None:
+            return progress is not None
+        states, text = progress
+        is_listed = not self.listed or self._listed_from(text) == text
+        return is_listed and not states.isdisjoint(self.acceptor.finals)
+
+    def outlook(self, symbols: Iterable[str]) -> tuple[bool, bool]:
+        """Whether an answer may end after `symbols`, and whether it may go on, for end-pointing.
+
+        A forbidden symbol is taken to be another, misheard. After too many, there may be yet more.
+        """
+        if (acceptor := self.acceptor) is None:
+            return True, True
+        states = self.start[0]
+        for symbol in symbols:
+            every = (to for s in states for targets in acceptor.arcs[s].values() for to in targets)
+            if not (states := acceptor.after(states, [symbol]) or frozenset(every)):
+                return True, True
+        return not states.isdisjoint(acceptor.finals), any(acceptor.arcs[s] for s in states)
+
+    def _listed_from(self, text: str) -> str:
+        """The first listed answer that does not sort before `text`, or else the last of all."""
+        assert self.listed
+        return self.listed[bisect_left(self.listed, text, hi=len(self.listed) - 1)]
+
+
+FREE = Constraint()
+
+
+def read_conditions(option: GrammarOption) -> tuple[Condition, ...]:
+    """Check a caller's `grammar`, which may be several, and read the files that it names."""
+    conditions: list[Condition] = []
+    for each in option if isinstance(option, list | tuple) else [option] * (option is not None):
+        if not isinstance(each, str | Path):
+            raise ConfigError(
+                "a grammar is a pattern as text, 'luhn:N' or the path of a file of answers, or a "
+                f"list of those, not {type(each).__name__}"
+            )
+        # Unlike pathlib, these take a pattern that is too long to be a file's name. A pipe counts.
+        if isinstance(each, Path) or (os.path.exists(each) and not os.path.isdir(each)):  # noqa: PTH110, PTH112
+            conditions.append(read_answer_list(Path(each)))
+        else:
+            conditions.append(each)
+    return tuple(conditions)
+
+
+def combine(
+    length: tuple[int, int] | None, conditions: Sequence[Condition], alphabet: Sequence[str]
+) -> Constraint:
+    """Build the constraint that a length and `conditions` all hold, over a model's `alphabet`."""
+    acceptors = [
+        (luhn_acceptor if each.lower().startswith("luhn") else pattern_acceptor)(each, alphabet)
+        for each in conditions
+        if isinstance(each, str)
+    ]
+    if length:
+        used = {symbol for each in acceptors[:1] for own in each.arcs for symbol in own}
+        acceptors.append(length_acceptor(*length, sorted(used) or alphabet))
+    acceptor = functools.reduce(operator.and_, acceptors) if acceptors else None
+    listed = None
+    if lists := [each.answers(alphabet) for each in conditions if isinstance(each, AnswerList)]:
+        answers = {"".join(e): e for e in lists[0] if acceptor is None or acceptor.accepts(e)}
+        listed = sorted(set(answers).intersection(*(map("".join, each) for each in lists[1:])))
+        acceptor = _cover([answers[text] for text in listed])
+    if acceptor and not acceptor.finals:
+        if len(conditions) > 1:
+            raise ConfigError(
+                "no answer satisfies all the grammars" + " at that length" * bool(length)
+            )
+        if length:
+            raise ConfigError("the grammar has no string of that length; change one of the two")
+        raise ConfigError("nothing in the list can be said with this model's digits")
+    return Constraint(acceptor, listed, bool(conditions))
+
+
+def _cover(answers: Sequence[Sequence[str]]) -> Acceptor:
+    """Accept any symbol that some answer has at each place.
+
+    A graph of thousands of answers would be slow to sweep, so the search walks a trie over this.
+    """
+    at_place: dict[int, list[tuple[str, int]]] = {}
+    for place, symbol in sorted({pair for answer in answers for pair in enumerate(answer)}):
+        at_place.setdefault(place, []).append((symbol, place + 1))
+    lengths = set(map(len, answers))
+    return Acceptor.explore(0, lambda place: at_place.get(place, ()), lengths.__contains__)

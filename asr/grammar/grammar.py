@@ -1,0 +1,79 @@
+"""A model's grammar: which strings of its words may be said, and how each is written."""
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.grammar.composition import compose
+from asr.grammar.constraints.constraint import FREE, Condition, Constraint, combine
+from asr.grammar.readings import Reading, read_words
+from asr.grammar.transducer import Transducer, compile_transducer
+from asr.search.word_graph import WordGraph
+from asr.support.errors import ConfigError
+
+_CONSTRAINTS_KEPT = 32
+
+
+def checked_grammar(vocabulary: Vocabulary) -> "Grammar":
+    """Compile a grammar whose rules come from a config, which any error then names."""
+    try:
+        if vocabulary.rules and not (vocabulary.numerals or vocabulary.written):
+            raise ValueError("they need the words of single digits; give those in model.numerals")
+        return Grammar(vocabulary)
+    except ValueError as error:
+        raise ConfigError(f"model.number_rules: {error}") from None
+
+
+class Grammar:
+    """Compiles a vocabulary's written forms and rules. Raises ValueError if they are unsound."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary, self.transducer = vocabulary, compile_transducer(vocabulary)
+        self._constraints: dict[object, Constraint] = {}
+
+    @cached_property
+    def written_symbols(self) -> list[str]:
+        """The symbols that the written forms and the rules can give, sorted."""
+        return sorted({symbol for arc in self.transducer.all_arcs() for symbol in arc.written})
+
+    @cached_property
+    def _for_constraints(self) -> Transducer:
+        # A constrained answer is one number. Billions at each of its places would slow the search.
+        return compile_transducer(self.vocabulary, amounts_alone=True)
+
+    def constraint(
+        self, length: tuple[int, int] | None = None, conditions: tuple[Condition, ...] = ()
+    ) -> Constraint:
+        """Combine a caller's length and conditions. Raises ConfigError if no answer meets them."""
+        if length is None and not conditions:
+            return FREE
+        if (found := self._constraints.get((length, conditions))) is None:
+            if len(self._constraints) >= _CONSTRAINTS_KEPT:
+                self._constraints.clear()
+            # Under number rules, a length alone asks for a number, and not for words such as yes.
+            bare = self.transducer.bare.values() if conditions or not self.vocabulary.rules else ()
+            found = combine(length, conditions, sorted({*self.written_symbols, *bare}))
+            self._constraints[length, conditions] = found
+        return found
+
+    def word_graph(
+        self, constraint: Constraint = FREE, words: Collection[str] | None = None, scale: float = 1
+    ) -> WordGraph:
+        """Build the graph of the strings that `constraint` allows, of these `words` or of any.
+
+        `scale` multiplies the rules' log weights.
+        """
+        numbered = enumerate(self.vocabulary.words)
+        numbers = {word: n for n, word in numbered if words is None or word in words}
+        transducer = self.transducer if constraint is FREE else self._for_constraints
+        graph = compose(transducer, constraint, numbers, scale)
+        if not graph.finals:
+            which = "this model's words" if words is None else "the listed words"
+            raise ConfigError(f"nothing of that length or grammar can be said with {which}")
+        return graph
+
+    def read(
+        self, words: Sequence[str], pauses: Sequence[float] = (), constraint: Constraint = FREE
+    ) -> list[Reading]:
+        """Find the ways to write `words`, best first, given the seconds of pause between them."""
+        return read_words(self.transducer, words, pauses, constraint)

@@ -1,0 +1,134 @@
+"""Sets of phrases as acyclic transducers, with the operations that rules are built from.
+
+A set is the number of its first state. Equal states are stored once, so a class costs its arcs
+once for each thing that can follow it, however many phrases it holds.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from asr.grammar.symbols import Symbols
+from asr.support import limits
+
+END, NOTHING = 0, 1  # the state after a phrase's last word, and the empty set
+
+
+class Arc(NamedTuple):
+    """A word, the symbols that it settles, a log weight and the next state."""
+
+    word: str
+    written: Symbols
+    weight: float
+    target: int
+
+
+class PhraseSets:
+    """A store of states. Its operations raise ValueError once a limit on their size is passed."""
+
+    def __init__(self) -> None:
+        self.arcs: list[tuple[Arc, ...]] = [(), ()]
+        self._numbers: dict[frozenset[Arc], int] = {frozenset(): NOTHING}
+        self._longest = [0, 0]  # in words or in symbols, from each state to the end
+        self._unions: dict[frozenset[int], int] = {}
+        self._work = 0
+
+    def state(self, arcs: Iterable[Arc]) -> int:
+        """The state with these arcs. Those that begin alike are merged, so phrases share starts."""
+        targets: dict[tuple[str, Symbols, float, bool], list[int]] = {}
+        for word, written, weight, target in arcs:
+            self._work += 1
+            if target != NOTHING:
+                targets.setdefault((word, written, weight, target == END), []).append(target)
+        merged = tuple(Arc(*key[:3], self.union(own)) for key, own in targets.items())
+        if (number := self._numbers.setdefault(frozenset(merged), len(self.arcs))) == len(
+            self.arcs
+        ):
+            self.arcs.append(merged)
+            self._longest.append(
+                max((len(a.written) or 1) + self._longest[a.target] for a in merged)
+            )
+        if self._longest[number] > limits.PHRASE_LENGTH:
+            raise ValueError(f"has a phrase of over {limits.PHRASE_LENGTH} words or symbols")
+        if self._work > limits.RULE_STEPS:
+            raise ValueError(
+                "is too large; a class that is written twice or out of order must be a small one"
+            )
+        return number
+
+    def union(self, sets: list[int]) -> int:
+        """The phrases of any of `sets`."""
+        if len(key := frozenset(sets)) == 1:
+            return sets[0]
+        if key not in self._unions:
+            self._unions[key] = self.state([arc for each in sets for arc in self.arcs[each]])
+        return self._unions[key]
+
+    def word(self, word: str, written: Symbols = ()) -> int:
+        """The set of one phrase of one word."""
+        return self.state([Arc(word, written, 0.0, END)])
+
+    def followed_by(self, first: int, second: int) -> int:
+        """Each phrase of `first`, and then each of `second`."""
+        return self._rewritten(first, lambda a: a if a.target else Arc(*a[:3], second))
+
+    def starting_with(self, written: Symbols, phrases: int) -> int:
+        """`phrases`, each of which first writes these symbols."""
+        if not written:
+            return phrases
+        return self.state([a._replace(written=written + a.written) for a in self.arcs[phrases]])
+
+    def ending_with(self, phrases: int, written: Symbols, weight: float) -> int:
+        """`phrases`, each of which last writes these symbols and takes on a log `weight`."""
+
+        def extend(arc: Arc) -> Arc:
+            last = Arc(arc.word, arc.written + written, arc.weight + weight, END)
+            return last if arc.target == END else arc
+
+        return self._rewritten(phrases, extend) if written or weight else phrases
+
+    def unwritten(self, phrases: int) -> int:
+        """`phrases`, writing nothing."""
+        return self._rewritten(phrases, lambda arc: arc._replace(written=()))
+
+    def unweighted(self, phrases: int) -> int:
+        """`phrases`, with no weights."""
+        return self._rewritten(phrases, lambda arc: arc._replace(weight=0.0))
+
+    def that_write(self, phrases: int) -> int:
+        """Those of `phrases` that write something."""
+        done = {END: NOTHING}
+
+        def keep(state: int) -> int:
+            if state not in done:
+                arcs = self.arcs[state]
+                kept = [a if a.written else a._replace(target=keep(a.target)) for a in arcs]
+                done[state] = self.state(kept)
+            return done[state]
+
+        return keep(phrases)
+
+    def by_written(self, phrases: int) -> dict[Symbols, int]:
+        """For each text that `phrases` write, the set of the ways to say it, writing nothing."""
+        done: dict[int, dict[Symbols, int]] = {END: {(): END}}
+
+        def split(state: int) -> dict[Symbols, int]:
+            if state not in done:
+                arcs: dict[Symbols, list[Arc]] = {}
+                for word, written, weight, target in self.arcs[state]:
+                    for rest, onward in split(target).items():
+                        arcs.setdefault(written + rest, []).append(Arc(word, (), weight, onward))
+                done[state] = {text: self.state(own) for text, own in arcs.items()}
+            return done[state]
+
+        return split(phrases)
+
+    def _rewritten(self, phrases: int, change: Callable[[Arc], Arc]) -> int:
+        done = {END: END}
+
+        def rewrite(state: int) -> int:
+            if state not in done:
+                arcs = [change(Arc(*arc[:3], rewrite(arc.target))) for arc in self.arcs[state]]
+                done[state] = self.state(arcs)
+            return done[state]
+
+        return rewrite(phrases)

@@ -1,0 +1,150 @@
+"""Transcripts of words and numerals: what they write, and how they may have been said."""
+
+import functools
+import math
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from asr.corpus.numerals import numeral_digits
+from asr.grammar.automaton import explore
+from asr.grammar.grammar import Grammar
+from asr.grammar.phrase_sets import Arc
+from asr.grammar.readings import read_words
+from asr.grammar.rules import PHRASE_WEIGHT
+from asr.grammar.symbols import Symbols, split_symbols
+from asr.grammar.transducer import START, Transducer
+from asr.search.word_graph import WordGraph
+from asr.support import limits
+
+_CODE = re.compile(r"(?!\d+(st|nd|rd|th|s)$)[^\W_]+")  # letters and digits, but not 21st or 80s
+_SPLIT_WEIGHT = 1.5 * PHRASE_WEIGHT  # so that "twenty 34" is 2034, although "double 34" is 334
+
+
+def symbols_in(tokens: Sequence[str], grammar: Grammar) -> Symbols:
+    """Read a transcript of words, numerals or both, such as "2 thousand", as written symbols.
+
+    Words that write nothing are dropped.
+    """
+    words = _words_and_numerals(tokens)
+    if all(map(str.isdecimal, words)):
+        return tuple("".join(words))
+    # Numerals side by side are written out already, so they never join as "sixty eight" does.
+    pauses = [math.inf if (a + b).isdecimal() else 0.0 for a, b in pairwise(words)]
+    arcs_of = functools.cache(functools.partial(_arcs, grammar.transducer))
+    best = read_words(grammar.transducer, words, pauses, beam=1, arcs_of=arcs_of)[0]
+    return split_symbols(" ".join(filter(None, best.forms)))
+
+
+def digits_in(tokens: Sequence[str], grammar: Grammar) -> Symbols:
+    """Read a transcript as `symbols_in` does, and keep its digits alone."""
+    return tuple(filter(str.isdecimal, symbols_in(tokens, grammar)))
+
+
+def length_of(tokens: Sequence[str], grammar: Grammar) -> int:
+    """Count a transcript's symbols as a known length does."""
+    vocabulary = grammar.vocabulary
+    if vocabulary.rules:
+        return len(symbols_in(tokens, grammar))
+    forms = (vocabulary.written.get(word) for word in vocabulary.spell(tokens))
+    return sum(len(split_symbols(form)) if form else 1 for form in forms)
+
+
+def has_numerals(tokens: Sequence[str], grammar: Grammar) -> bool:
+    """Whether a transcript has numerals that the rules give more than one way to say."""
+    vocabulary = grammar.vocabulary
+    return bool(vocabulary.rules) and vocabulary.spell(tokens) != tuple(tokens)
+
+
+def spoken_forms(tokens: Sequence[str], grammar: Grammar) -> WordGraph:
+    """Build the graph of all the ways to say a transcript, for alignment.
+
+    A word stands for itself. A run of numerals stands for any words that can be written so: `51 56`
+    may be "fifty one fifty six" or "five one five six".
+    """
+    transducer = grammar.transducer
+    numbers = {word: n for n, word in enumerate(grammar.vocabulary.words)}
+    parts: list[str | int] = []  # runs of digits, and the numbers of words
+    for is_word, group in groupby(tokens, numbers.__contains__):
+        run = list(group)
+        parts += map(numbers.__getitem__, run) if is_word else ["".join(map(numeral_digits, run))]
+
+    def leaving(at: tuple[int, int, int]) -> Iterator[tuple[int, tuple[int, int, int]]]:
+        place, done, state = at
+        if place == len(parts):
+            return
+        if isinstance(part := parts[place], int):
+            yield part, (place + 1, 0, START)
+            return
+        for arc, end in _writing(transducer, state, part, done):
+            yield numbers[arc.word], (place, end, arc.target)
+            if end == len(part) and transducer.is_boundary(arc.target):
+                yield numbers[arc.word], (place + 1, 0, START)
+
+    arcs, finals = explore(
+        (0, 0, START), leaving, lambda at: at[0] == len(parts), limits.COMPOSED_ARCS
+    )
+    return WordGraph(tuple(dict.fromkeys((*arc, 0.0) for arc in arcs)), finals)
+
+
+def _words_and_numerals(tokens: Sequence[str]) -> list[str]:
+    """Part "twenty-one", "$5" and "ab12", and join the groups of 50,000 again."""
+    words: list[str] = []
+    for token in tokens:
+        bare = "".join(mark for mark in token if unicodedata.category(mark) != "Sc")
+        for part in [bare] if numeral_digits(bare) else filter(None, bare.split("-")):
+            is_code = _CODE.fullmatch(part) and re.search(r"\d", part)
+            for piece in re.findall(r"\d+|\D+", part) if is_code else [part]:
+                digits = numeral_digits(piece)
+                if len(digits) == 3 and words and words[-1].isdecimal():
+                    words[-1] += digits
+                else:
+                    words.append(digits or piece)
+    return words
+
+
+def _arcs(transducer: Transducer, state: int, token: str) -> Sequence[Arc]:
+    """The arcs of a word. A numeral's stand for each phrase that it could have been said as."""
+    if not token.isdecimal():
+        return transducer.arcs[state].get(token, ())
+    between, best = transducer.between, {}
+    if state in (START, between):
+        best[tuple(token), between] = 0.0
+    for written, target, weight in _as_phrase(transducer, state, token):
+        best[written, target] = max(weight, best.get((written, target), weight))
+    for written, target, weight in _as_phrase(transducer, state, token[0]):
+        if target == between:
+            best.setdefault((written + tuple(token[1:]), target), weight + _SPLIT_WEIGHT)
+    return [Arc(token, written, weight, target) for (written, target), weight in best.items()]
+
+
+def _as_phrase(
+    transducer: Transducer, state: int, numeral: str
+) -> Iterator[tuple[Symbols, int, float]]:
+    """Follow, from `state`, the words of each single phrase that writes `numeral`.
+
+    Gives what is written there, such as 025 for 25 after "thousand", the target and the weight.
+    """
+    waiting = {(transducer.between, 0, state, Symbols(), 0.0): None}
+    while waiting:
+        before, waiting = waiting, {}
+        for own_state, done, at, so_far, weight in before:
+            for own, end in _writing(transducer, own_state, numeral, done):
+                for arc in transducer.arcs[at].get(own.word, ()):
+                    written, total = so_far + arc.written, weight + arc.weight
+                    if own.target != transducer.between:
+                        if not transducer.is_boundary(arc.target):
+                            waiting[own.target, end, arc.target, written, total] = None
+                    elif end == len(numeral) and (not written or numeral in "".join(written)):
+                        yield written, arc.target, total
+
+
+def _writing(
+    transducer: Transducer, state: int, digits: str, done: int
+) -> Iterator[tuple[Arc, int]]:
+    """The arcs from a state that write on in `digits` from `done`, each with where it stops."""
+    for arcs in transducer.arcs[state].values():
+        for arc in arcs:
+            if digits.startswith(text := "".join(arc.written), done):
+                yield arc, done + len(text)

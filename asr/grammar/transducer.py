@@ -1,0 +1,134 @@
+"""The weighted transducer from spoken words to written symbols, compiled from number rules.
+
+A string is any sequence of phrases. One that is a single amount also has a path of its own:
+
+    start --a phrase--> between --a phrase--> between ...
+          --an amount, without its weights--> alone
+"""
+
+import functools
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import cast
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.grammar.phrase_sets import END, NOTHING, Arc, PhraseSets
+from asr.grammar.rules import DIGIT_CLASS, Line, class_of, parse_rules
+from asr.grammar.symbols import Symbols, own_symbol, split_symbols
+from asr.support import limits
+
+START = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Transducer:
+    """`arcs[state][word]` are a word's arcs from a state. Phrases end in `between` or `alone`.
+
+    `bare` gives the symbol of each word that has no written form and that no phrase needs. Such a
+    word may stand between phrases, and leads back to START.
+    """
+
+    arcs: Sequence[Mapping[str, Sequence[Arc]]]
+    between: int
+    alone: int
+    bare: Mapping[str, str]
+
+    def is_boundary(self, state: int) -> bool:
+        """Whether a state is outside any phrase, so that a string may end there."""
+        return state in (START, self.between, self.alone)
+
+    def all_arcs(self) -> Iterator[Arc]:
+        return (arc for by_word in self.arcs for arcs in by_word.values() for arc in arcs)
+
+
+def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> Transducer:
+    """Build the transducer of a vocabulary's written forms and rules.
+
+    A rule that needs another word is passed over. With `amounts_alone`, so is an amount among other
+    phrases. Raises ValueError, naming the line or the class, if the rules are unsound or too large.
+    """
+    classes = parse_rules(vocabulary.rules or {})
+    compiler = _RuleCompiler(vocabulary.numerals, frozenset(vocabulary.words))
+    sets, phrases, amounts = compiler.sets, NOTHING, NOTHING
+    for name, lines in classes.items():
+        try:
+            phrases = compiler.classes[name] = compiler.lines([e for e in lines if not e.is_amount])
+            amounts = compiler.lines([each for each in lines if each.is_amount])
+        except ValueError as error:
+            raise ValueError(f"'{name}' {error}") from None
+    forms = {**vocabulary.numerals, **vocabulary.written}
+    singles = [Arc(w, split_symbols(forms[w]), 0.0, END) for w in vocabulary.words if w in forms]
+    phrases = sets.union([sets.state(singles), phrases, NOTHING if amounts_alone else amounts])
+    alone = sets.unweighted(amounts)
+    arcs, between, last = _loop(sets, sets.that_write(phrases), sets.that_write(alone))
+    if sum(len(each) for own in arcs for each in own.values()) > limits.RULE_ARCS:
+        raise ValueError(f"they need over {limits.RULE_ARCS} arcs; simplify them")
+    required = {token for lines in classes.values() for line in lines for token in line.said}
+    needed = {word for by_word in arcs for word in by_word if word in required or word in forms}
+    bare = {word: own_symbol(word) for word in vocabulary.words if word not in needed}
+    return Transducer(arcs, between, last, bare)
+
+
+def _loop(
+    sets: PhraseSets, phrases: int, alone: int
+) -> tuple[list[dict[str, list[Arc]]], int, int]:
+    """Join the ends of `phrases` to their start. Returns the arcs, `between` and `alone`."""
+    between = START if alone == NOTHING else 1
+    last = between + 1
+    # A state is a list of (a state of `sets`, where its phrases end).
+    parts = [[(phrases, between), (alone, last)], *[[(phrases, between)]] * between, []]
+    numbers = {(END, between): between, (END, last): last}
+    arcs: list[dict[str, list[Arc]]] = []
+    for own in parts:  # which grows as it is read
+        arcs.append({})
+        for state, end in own:
+            for arc in sets.arcs[state]:
+                if (target := numbers.setdefault((arc.target, end), len(parts))) == len(parts):
+                    parts.append([(arc.target, end)])
+                arcs[-1].setdefault(arc.word, []).append(Arc(*arc[:3], target))
+    return arcs, between, last
+
+
+class _RuleCompiler:
+    """Turns lines into sets of phrases. `classes` holds the sets of those that are done."""
+
+    def __init__(self, numerals: Mapping[str, str], words: Collection[str]) -> None:
+        self.sets, self._words = PhraseSets(), words
+        digits = [Arc(word, (digit,), 0.0, END) for word, digit in numerals.items()]
+        self.classes = {DIGIT_CLASS: self.sets.state(digits)}
+        self._by_written = functools.cache(self.sets.by_written)
+        self._rest = functools.cache(self._compile_rest)
+
+    def lines(self, lines: Sequence[Line]) -> int:
+        """The phrases of any of `lines`."""
+        return self.sets.union([NOTHING, *(self._rest(line, 0, line.written) for line in lines)])
+
+    def _compile_rest(self, line: Line, place: int, written: tuple[str | int, ...]) -> int:
+        """The phrases of `line.said[place:]`, which have still to write `written`."""
+        sets, token = self.sets, line.said[place]
+        settled = cast(Symbols, tuple(takewhile(lambda part: isinstance(part, str), written)))
+        written, choices = written[len(settled) :], [NOTHING]
+        for part, rest in self._choices(token.removesuffix("?"), place, written):
+            if place + 1 < len(line.said):
+                choices.append(sets.followed_by(part, self._rest(line, place + 1, rest)))
+            else:
+                choices.append(sets.ending_with(part, cast(Symbols, rest), line.weight))
+        if token.endswith("?"):
+            choices.append(self._rest(line, place + 1, written))
+        return sets.starting_with(settled, sets.union(choices))
+
+    def _choices(
+        self, token: str, place: int, written: tuple[str | int, ...]
+    ) -> Iterator[tuple[int, tuple[str | int, ...]]]:
+        """The ways to say a token, each with what is then left to write."""
+        if (name := class_of(token)) is None:
+            if token in self._words:
+                yield self.sets.word(token), written
+        elif place not in written:
+            yield self.sets.unwritten(self.classes[name]), written
+        elif place not in written[1:]:
+            yield self.classes[name], written[1:]
+        else:  # as in "drei und zwanzig" or "double five": the states must remember what was said
+            for text, part in self._by_written(self.classes[name]).items():
+                yield part, tuple(s for e in written for s in (text if e == place else (e,)))

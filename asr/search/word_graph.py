@@ -1,0 +1,94 @@
+"""The strings that the search may give: a weighted finite automaton over word numbers."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.support import limits
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError
+
+Arc = tuple[int, int, int, float]  # source state, word, target state, log weight
+
+
+class SuffixTrie(NamedTuple):
+    """A trie of allowed strings, read from the last word back; its root is state 0.
+
+    A word has a symbol, whose row of `spellings` holds its letters from the last back, and then
+    -1. `steps[state, letter]` is the next state, or -1, and `complete` is (states,).
+    """
+
+    symbols: Array
+    spellings: Array
+    steps: Array
+    complete: Array
+
+
+def suffix_trie(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> SuffixTrie:
+    """Build the trie of `strings` of symbols, from 0 to `size` - 1, which are one letter each."""
+    children: dict[tuple[int, int], int] = {}
+    ends = []
+    for string in strings:
+        state = 0
+        for symbol in reversed(string):
+            state = children.setdefault((state, symbol), len(children) + 1)
+        ends.append(state)
+    steps = np.full((len(children) + 1, size), -1, np.int32)
+    steps[tuple(np.array(list(children)).T)] = list(children.values())
+    complete = np.zeros(len(steps), bool)
+    complete[ends] = True
+    spellings = np.array([(symbol, -1) for symbol in range(size)], np.int32)
+    return SuffixTrie(symbols, spellings, steps, complete)
+
+
+@dataclass(frozen=True, eq=False)
+class WordGraph:
+    """Arcs that carry words, from state 0 to the `finals`.
+
+    With `allowed`, the arcs are a loose cover and the trie decides. With `words`, an arc's label is
+    not a word itself, but a place in that.
+    """
+
+    arcs: tuple[Arc, ...]
+    finals: frozenset[int]
+    allowed: SuffixTrie | None = None
+    words: tuple[int, ...] | None = None
+
+    @cached_property
+    def leaving(self) -> dict[int, list[tuple[int, int, float]]]:
+        """The word, target and weight of the arcs that leave each state."""
+        leaving: dict[int, list[tuple[int, int, float]]] = {}
+        for source, word, target, weight in self.arcs:
+            leaving.setdefault(source, []).append((word, target, weight))
+        return leaving
+
+    def weight_of(self, string: Iterable[int]) -> float:
+        """The log weight of the best path with these labels; minus infinity if there is none."""
+        reached = {0: 0.0}
+        for label in string:
+            before, reached = reached, {}
+            for state, so_far in before.items():
+                for own, target, weight in self.leaving.get(state, ()):
+                    if own == label:
+                        reached[target] = max(so_far + weight, reached.get(target, -np.inf))
+        return max((reached[state] for state in self.finals & reached.keys()), default=-np.inf)
+
+
+def check_size(arcs: int, most: int | None = None) -> None:
+    """Refuse a grammar that would be too slow to search."""
+    if arcs > (most := most or limits.GRAMMAR_ARCS):
+        raise ConfigError(f"the grammar needs over {most} arcs; simplify it, or allow fewer words")
+
+
+def word_loop(vocabulary: int) -> WordGraph:
+    """The graph of any number of words, none included."""
+    return WordGraph(tuple((0, word, 0, 0.0) for word in range(vocabulary)), frozenset({0}))
+
+
+def exact_string(words: Sequence[int]) -> WordGraph:
+    """The graph of one string, for forced alignment."""
+    arcs = tuple((place, word, place + 1, 0.0) for place, word in enumerate(words))
+    return WordGraph(arcs, frozenset({len(words)}))
