@@ -6,7 +6,7 @@ from functools import cached_property
 from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.composition import compose
 from asr.grammar.constraints.constraint import FREE, Condition, Constraint, combine
-from asr.grammar.readings import Reading, read_words
+from asr.grammar.readings import WrittenForm, read_words
 from asr.grammar.transducer import Transducer, compile_transducer
 from asr.search.word_graph import WordGraph
 from asr.support.errors import ConfigError
@@ -74,6 +74,6 @@ class Grammar:
 
     def read(
         self, words: Sequence[str], pauses: Sequence[float] = (), constraint: Constraint = FREE
-    ) -> list[Reading]:
+    ) -> list[WrittenForm]:
         """Find the ways to write `words`, best first, given the seconds of pause between them."""
         return read_words(self.transducer, words, pauses, constraint)

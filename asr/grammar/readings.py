@@ -20,7 +20,7 @@ _Step = tuple[Symbols | None, bool]  # what a word writes, and whether it starts
 _Paths = dict[str, tuple[float, tuple[_Step, ...]]]  # by the text so far: a log weight, and steps
 
 
-class Reading(NamedTuple):
+class WrittenForm(NamedTuple):
     """A written answer, what each word adds to it, and its log probability given the words."""
 
     answer: str
@@ -35,7 +35,7 @@ def read_words(
     constraint: Constraint = FREE,
     beam: int = 16,
     arcs_of: Callable[[int, str], Sequence[Arc]] | None = None,
-) -> list[Reading]:
+) -> list[WrittenForm]:
     """Find the likeliest readings of `words` that `constraint` allows, best first.
 
     `pauses` are the seconds between each word and the next. Readings that are forbidden keep a
@@ -72,7 +72,7 @@ def read_words(
     whole = most + math.log(sum(math.exp(each - most) for each in weights) or 1)
     ranked = sorted(allowed.values(), key=lambda path: -path[0])
     forms = ((_forms(steps), total - whole) for total, steps in ranked)
-    return [Reading(join_forms(words, own), own, share) for own, share in forms]
+    return [WrittenForm(join_forms(words, own), own, share) for own, share in forms]
 
 
 def _steps(

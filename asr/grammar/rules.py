@@ -21,7 +21,7 @@ _WEIGHT = re.compile(r"weight\s+(\d*\.?\d+(?:e-?\d+)?)")
 _MOST_TOKENS = 24
 
 
-class Line(NamedTuple):
+class Rule(NamedTuple):
     """One rule. `said` holds words and <classes>, and a word that ends in ? may be left out.
 
     `written` holds symbols, and places in `said` that stand for what the class there writes.
@@ -33,9 +33,9 @@ class Line(NamedTuple):
     is_amount: bool = False
 
 
-def parse_rules(rules: Rules) -> dict[str, list[Line]]:
+def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
     """Parse each class's lines. Raises ValueError, naming the line or the class at fault."""
-    classes: dict[str, list[Line]] = {}
+    classes: dict[str, list[Rule]] = {}
     for name, lines in rules.items():
         if name == DIGIT_CLASS:
             raise ValueError(
@@ -52,7 +52,7 @@ def parse_rules(rules: Rules) -> dict[str, list[Line]]:
     return classes
 
 
-def words_of(classes: Mapping[str, Sequence[Line]]) -> set[str]:
+def words_of(classes: Mapping[str, Sequence[Rule]]) -> set[str]:
     """All the words that parsed rules mention."""
     tokens = (token for lines in classes.values() for line in lines for token in line.said)
     return {token.removesuffix("?") for token in tokens if class_of(token) is None}
@@ -63,7 +63,7 @@ def class_of(token: str) -> str | None:
     return token.strip("<>") if token.startswith("<") else None
 
 
-def _parse(line: str, known: Collection[str], is_last_class: bool) -> Line:
+def _parse(line: str, known: Collection[str], is_last_class: bool) -> Rule:
     if not (match := _LINE.fullmatch(line)):
         raise ValueError("is no rule; write as in '<tens> <unit> = $1 $2'")
     said = tuple(each if each.startswith("<") else each.lower() for each in match[1].split())
@@ -89,7 +89,7 @@ def _parse(line: str, known: Collection[str], is_last_class: bool) -> Line:
     weight, is_amount = _parse_options(match[3])
     if is_amount and not is_last_class:
         raise ValueError("is marked (amount), which only a line of the last class can be")
-    return Line(said, tuple(written), weight, is_amount)
+    return Rule(said, tuple(written), weight, is_amount)
 
 
 def _parse_options(text: str | None) -> tuple[float, bool]:

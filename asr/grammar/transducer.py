@@ -14,7 +14,7 @@ from typing import cast
 
 from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.phrase_sets import END, NOTHING, Arc, PhraseSets
-from asr.grammar.rules import DIGIT_CLASS, Line, class_of, parse_rules
+from asr.grammar.rules import DIGIT_CLASS, Rule, class_of, parse_rules
 from asr.grammar.symbols import Symbols, own_symbol, split_symbols
 from asr.support import limits
 
@@ -100,11 +100,11 @@ class _RuleCompiler:
         self._by_written = functools.cache(self.sets.by_written)
         self._rest = functools.cache(self._compile_rest)
 
-    def lines(self, lines: Sequence[Line]) -> int:
+    def lines(self, lines: Sequence[Rule]) -> int:
         """The phrases of any of `lines`."""
         return self.sets.union([NOTHING, *(self._rest(line, 0, line.written) for line in lines)])
 
-    def _compile_rest(self, line: Line, place: int, written: tuple[str | int, ...]) -> int:
+    def _compile_rest(self, line: Rule, place: int, written: tuple[str | int, ...]) -> int:
         """The phrases of `line.said[place:]`, which have still to write `written`."""
         sets, token = self.sets, line.said[place]
         settled = cast(Symbols, tuple(takewhile(lambda part: isinstance(part, str), written)))

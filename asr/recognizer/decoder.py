@@ -12,7 +12,7 @@ import numpy as np
 from asr.features.extractor import Features
 from asr.grammar.constraints.constraint import FREE, Constraint
 from asr.grammar.grammar import Grammar
-from asr.grammar.readings import Reading
+from asr.grammar.readings import WrittenForm
 from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.mixtures import offsets_of
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
@@ -45,11 +45,11 @@ from asr.support.errors import DataError
 _GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
 
 
-class Answer(NamedTuple):
+class ScoredAnswer(NamedTuple):
     """A string of word numbers, one way to write it, and the log score of the two."""
 
     words: tuple[int, ...]
-    reading: Reading
+    reading: WrittenForm
     score: float
 
 
@@ -60,7 +60,7 @@ class Decoding(NamedTuple):
     """
 
     path: StatePath
-    answers: list[Answer]
+    answers: list[ScoredAnswer]
     scores: Features
     request: Request | None = None
     free: StatePath | None = None  # the best path of all, if a length or a grammar was asked for
@@ -156,7 +156,7 @@ class Decoder:
 
     def _best_answers(
         self, likelihoods: Array, request: Request, floor: float = -np.inf
-    ) -> list[Answer]:
+    ) -> list[ScoredAnswer]:
         """The N best. Under number rules, no two are written alike.
 
         Those that score under `floor` may be left out.
@@ -166,12 +166,12 @@ class Decoder:
         while True:
             search = graph, likelihoods, self.transitions, count
             strings = best_listed(*search, listed, floor) if listed else best_strings(*search, most)
-            answers: list[Answer] = []
+            answers: list[ScoredAnswer] = []
             for labels, score in strings:
                 said = tuple(words.words[n] for n in labels) if words.words else labels
                 timed = self._path(likelihoods, said) if self.vocabulary.rules else said
                 answers += self._answers(timed, constraint, score)
-            distinct: dict[object, Answer] = {}
+            distinct: dict[object, ScoredAnswer] = {}
             for each in sorted(answers, key=lambda each: -each.score):
                 distinct.setdefault(
                     each.reading.answer if self.vocabulary.rules else each.words, each
@@ -185,7 +185,7 @@ class Decoder:
 
     def _answers(
         self, said: StatePath | tuple[int, ...], constraint: Constraint, score: float | None = None
-    ) -> Iterator[Answer]:
+    ) -> Iterator[ScoredAnswer]:
         """Each way to write some words. The best has their `score`, by default the path's."""
         if not isinstance(said, StatePath):
             words, pauses = said, []
@@ -196,7 +196,7 @@ class Decoder:
         readings = self.grammar.read(names, pauses, constraint)
         for each in readings:
             behind = self.config.language_weight * (each.log_share - readings[0].log_share)
-            yield Answer(words, each, (score or 0.0) + behind)
+            yield ScoredAnswer(words, each, (score or 0.0) + behind)
 
     def _is_allowed(self, free: StatePath | None, request: Request) -> bool:
         """Whether the best string of all is allowed at the same weight, and so is best there.

@@ -10,7 +10,7 @@ from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
-from asr.grammar.transcripts import as_numerals
+from asr.grammar.grammar import Grammar
 from asr.support.errors import DataError
 
 WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
@@ -59,8 +59,12 @@ def test_numbers_without_words_and_numbers_that_are_words():
     )
 
 
+def as_numerals(words):
+    return Grammar(Vocabulary(tuple(ENGLISH), ENGLISH)).read(words)[0].answer
+
+
 def test_words_without_a_numeral_are_kept_among_digits():
-    assert as_numerals(["oh", "one", "dash", "7", "two"], Vocabulary((), ENGLISH)) == "01 dash 72"
+    assert as_numerals(["oh", "one", "dash", "seven", "two"]) == "01 dash 72"
 
 
 @pytest.mark.parametrize("number", ["1.23E+09", "1,23E+09", "4E+09", "1.2e9", "123.0", "123.00"])
@@ -78,9 +82,7 @@ def test_an_utterance_takes_a_plain_path_and_text():
 
 @given(st.text("0123456789", min_size=1))
 def test_digits_survive_being_spelled(number):
-    assert (
-        as_numerals(spell_out(parse_words(number, "x"), ENGLISH), Vocabulary((), ENGLISH)) == number
-    )
+    assert as_numerals(spell_out(parse_words(number, "x"), ENGLISH)) == number
 
 
 @given(st.text())

@@ -146,7 +146,7 @@ def test_a_string_that_never_pauses_is_cut_at_the_limit_and_says_so(
 def test_a_search_that_has_no_room_is_not_passed_over_in_silence(
     bundled, call, monkeypatch, caplog
 ):
-    stream = bundled.stream(16000, grammar=r"\d{4,150}")
+    stream = bundled.stream(16000, grammar=r"9\d{3,150}")  # which the free search cannot answer
     monkeypatch.setattr(limits, "SEARCH_BYTES", 1_000_000)
     assert stream.feed(call[16000]) == [] and "too long" in caplog.text
 
