@@ -5,7 +5,7 @@ from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from asr.corpus.layouts.detection import as_utterances
 from asr.corpus.utterance import Utterance
@@ -16,8 +16,8 @@ from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import local_workers
 from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
-from asr.recognizer.request import make_request
-from asr.recognizer.result import Result
+from asr.recognizer.request import check_pause, is_within, make_request
+from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.system.config import system_of
@@ -150,6 +150,31 @@ class Model:
         """
         return self._recognizer.features(audio)
 
+    @overload
+    def decode(
+        self,
+        audio: Audio,
+        *,
+        length: Length = ...,
+        grammar: GrammarOption = ...,
+        nbest: int = ...,
+        min_confidence: float = ...,
+        split: Literal[False] = ...,
+    ) -> Result: ...
+
+    @overload
+    def decode(
+        self,
+        audio: Audio,
+        *,
+        length: Length = ...,
+        grammar: GrammarOption = ...,
+        nbest: int = ...,
+        min_confidence: float = ...,
+        split: Literal[True],
+        pause: float | None = ...,
+    ) -> list[Result]: ...
+
     def decode(
         self,
         audio: Audio,
@@ -157,7 +182,10 @@ class Model:
         length: Length = None,
         grammar: GrammarOption = None,
         nbest: int = 1,
-    ) -> Result:
+        min_confidence: float = 0,
+        split: bool = False,
+        pause: float | None = None,
+    ) -> Result | list[Result]:
         r"""Recognise one recording.
 
         Parameters
@@ -170,11 +198,19 @@ class Model:
             or a file with an allowed answer on each line. All those of a list must hold.
         nbest : int
             How many different strings `Result.nbest` is to hold, at most.
+        min_confidence : float
+            From 0 to 1. A result with less is `Result.rejected`, and has no words.
+        split : bool
+            Cut the recording at its pauses, and decode each piece. With a length or a grammar,
+            pieces that plainly hold something else are left out.
+        pause : float, optional
+            The seconds of silence at which `split` cuts: by default 0.8.
 
         Returns
         -------
-        Result
-            The best string that the length and the grammar allow, with times and confidence.
+        Result, or with `split` a list of Result
+            The most probable answer that the length and the grammar allow, with its confidence.
+            Times count from the start of the recording.
 
         Raises
         ------
@@ -189,8 +225,18 @@ class Model:
         'four one five five five five zero one two three'
         """
         request = make_request(length, grammar, nbest)
+        if not is_within(min_confidence, 0, 1):
+            raise ConfigError(f"min_confidence is from 0 to 1, not {min_confidence!r:.40}")
+        check_pause(pause)
+        if pause and not split:
+            raise ConfigError("pause says where split cuts; add split=True")
         with single_threaded_blas():
-            return self._recognizer.decode(audio, request)
+            if not split:
+                return screened(self._recognizer.decode(audio, request), min_confidence)
+            self._recognizer.check(request)
+            recording = audio if isinstance(audio, Utterance) else Utterance("audio", audio)
+            pieces = batch.decode_pieces(self._recognizer, recording, request, pause)
+            return [screened(each, min_confidence) for each in pieces]
 
     def decode_corpus(
         self,
@@ -309,12 +355,14 @@ class Model:
         Parameters
         ----------
         corpus : list of Utterance, or path
-            A few transcribed recordings, such as two of each word. Other words move too.
+            A few transcribed recordings, such as two of each word. Words that were not recorded
+            move too, and those outside the vocabulary count as other speech.
 
         Returns
         -------
         Model
-            A new model. This one stays as it is.
+            A new model, with this one's calibration. This one stays as it is. The errors before
+            and after, on held-out recordings, go to the logger ``asr``.
 
         Examples
         --------

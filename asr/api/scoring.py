@@ -1,7 +1,8 @@
 """`asr.score`."""
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from asr.corpus.utterance import Utterance
@@ -9,6 +10,7 @@ from asr.corpus.words import parse_words
 from asr.exchange.transcripts import Transcripts, comparable, digits_alone
 from asr.recognizer.result import Result
 from asr.scoring.errors import count_errors
+from asr.scoring.thresholds import threshold_table
 from asr.support.errors import ConfigError, DataError
 
 Transcript = Utterance | Result | str
@@ -28,6 +30,10 @@ class Score:
     correct_strings : int
     word_error, string_accuracy : float
         `errors` over `words`, and `correct_strings` over `strings`.
+    thresholds : tuple of dict
+        For choosing a `min_confidence`, if the results are `Result`s. Each row has its
+        ``threshold``; the strings that it keeps, as ``kept`` and ``kept_share``; and the wrong ones
+        among those, as ``wrong`` and ``wrong_share``.
 
     Examples
     --------
@@ -44,6 +50,7 @@ class Score:
     strings: int
     correct_strings: int
     string_accuracy: float
+    thresholds: tuple[dict[str, float], ...] = field(default=(), compare=False, repr=False)
 
 
 def score(references: Side, results: Side, *, digits: bool = False) -> Score:
@@ -89,8 +96,19 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
     if extra := next((key for key in heard if key not in said), None):
         raise ConfigError(f"the result '{extra}' has no reference; use the same keys for both")
     sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
-    counts = count_errors(*comparable(*sides))
-    return Score(*(getattr(counts, field.name) for field in fields(Score)))
+    sides = comparable(*sides)
+    counts, given = (
+        count_errors(*sides),
+        results.values() if isinstance(results, Mapping) else results,
+    )
+    confidences = {
+        key: -math.inf if each.rejected else each.confidence
+        for key, each in zip(heard, given, strict=True)
+        if isinstance(each, Result)
+    }
+    thresholds = threshold_table(*sides, confidences) if len(confidences) == len(heard) > 0 else []
+    figures = {each.name: getattr(counts, each.name) for each in fields(Score)[:-1]}
+    return Score(**figures, thresholds=tuple(thresholds))
 
 
 def _entries(side: Any, name: str, is_keyed: bool) -> list[Any] | Mapping[Any, Any]:

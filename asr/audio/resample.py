@@ -15,7 +15,7 @@ import soxr
 from asr.numerics.jit import kernel, use_wide_vectors
 from asr.support.arrays import Array
 
-# A windowed sinc: flat to 88% of the new band, and 60 dB down from 112% on. Every other tap is
+# A windowed sinc: flat to 88% of the new band, and 59 dB down from 112% on. Every other tap is
 # zero, so only the odd ones are kept.
 _REACH = 31
 _TAPS = (np.sinc(np.arange(-_REACH, _REACH + 1) / 2) * np.kaiser(2 * _REACH + 1, 5.7))[::2]

@@ -1,20 +1,21 @@
 """A batch's hypotheses as `asr decode` reports them: cut at pauses, and rejected where unsure."""
 
+import functools
 import logging
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from asr.cli.advice import Adviser
 from asr.cli.inputs import Failures
 from asr.corpus.utterance import Utterance
 from asr.exchange.hypotheses import Hypothesis
 from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
-from asr.recognizer.batch import decode_corpus
-from asr.recognizer.result import Result
+from asr.recognizer.batch import decode_corpus, holds_no_answer
 from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import DataError
 from asr.support.progress import track
+from asr.support.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +29,7 @@ def find_hypotheses(
     failures: Failures,
     *,
     split: bool,
+    pause: float | None,
     min_confidence: float,
     workers: Workers,
     **request: Any,
@@ -36,44 +38,38 @@ def find_hypotheses(
     pieces: list[_Piece] = [(each, None) for each in utterances]
     if split:
         decode_corpus(model, [], **request)  # refuses a wrong request before hours of audio are cut
-        pieces = list(_cut_all(utterances, failures, workers))
+        pieces = list(_cut_all(utterances, pause, failures, workers))
     outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
-    for (piece, recording), result in failures.sift(pieces, outcomes):
-        advise(model, result)
-        rejected = is_rejected(piece.id, result, min_confidence)
+    is_free = not (request["length"] or request["grammar"])
+    adviser, left_out = Adviser(model, is_free, min_confidence, len(pieces)), 0
+    sifted = (None if split and holds_no_answer(each) else each for each in outcomes)
+    for (piece, recording), result in failures.sift(pieces, sifted):
+        if result is None:
+            left_out += 1
+            continue
+        adviser.note(piece.id, result)
         start = 0.0 if recording is None else piece.audio.start
+        rejected = result.confidence < min_confidence
         yield Hypothesis(piece.id, result, rejected, recording, start, piece.audio)
-
-
-def advise(model: Recognizer, result: Result) -> None:
-    """Name the model that understands a number word which this one could only notice."""
-    if result.lacks_word and "double" in model.front_end.extractor.words:
-        log.warning(
-            "a number word such as 'fifteen' or 'double' was heard, and this model knows only "
-            "single digits; --model english-numbers understands it"
-        )
-
-
-def is_rejected(id: str, result: Result, min_confidence: float) -> bool:
-    """Whether a result is too unsure, which is then noted."""
-    if rejected := result.confidence < min_confidence:
-        shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
-        log.info("%s: rejected: its confidence, %g, is below %g", id, shown, min_confidence)
-    return rejected
+    if left_out:
+        log.info("left out %s that the length or grammar does not fit", counted(left_out, "piece"))
+    adviser.summarize()
 
 
 def _cut_all(
-    utterances: Sequence[Utterance], failures: Failures, workers: Workers
+    utterances: Sequence[Utterance], pause: float | None, failures: Failures, workers: Workers
 ) -> Iterator[_Piece]:
-    cuts = track(workers.map(_cut, utterances), "finding pauses", len(utterances))
+    cuts = track(
+        workers.map(functools.partial(_cut, pause), utterances), "finding pauses", len(utterances)
+    )
     for whole, pieces in failures.sift(utterances, cuts):
         if not pieces:
             log.info("%s: no speech stands out from the background", whole.id)
         yield from ((piece, whole.id) for piece in pieces)
 
 
-def _cut(utterance: Utterance) -> list[Utterance] | DataError:
+def _cut(pause: float | None, utterance: Utterance) -> list[Utterance] | DataError:
     try:
-        return split_at_pauses(utterance)
+        return split_at_pauses(utterance, pause)
     except DataError as error:
         return error

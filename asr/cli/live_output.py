@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable
 
 from asr.cli import console
-from asr.cli.hypotheses import advise, is_rejected
+from asr.cli.advice import Adviser
 from asr.exchange.hypotheses import Hypothesis, Style
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
@@ -21,17 +21,18 @@ def print_strings(
     style: Style,
     model: Recognizer,
     min_confidence: float,
+    is_free: bool,
 ) -> None:
     """Feed `pieces` until they end or Ctrl-C comes. Either way, the last string is printed."""
-    partial = _PartialLine()
+    partial, adviser = _PartialLine(), Adviser(model, is_free, min_confidence)
 
     def report(results: list[Result]) -> None:
         for result in results:
             first, last = round(100 * result.words[0].start), round(100 * result.words[-1].end)
             id = f"{name}-{first:07d}-{last:07d}"
             partial.show("")
-            advise(model, result)
-            rejected = is_rejected(id, result, min_confidence)
+            adviser.note(id, result)
+            rejected = result.confidence < min_confidence
             console.write(lines(Hypothesis(id, result, rejected, name), style))
 
     try:

@@ -41,18 +41,17 @@ def reference_grouping(
     return grouping
 
 
-def score_record(reference: str, systems: Sequence[tuple[str, ErrorCounts, int]]) -> dict[str, Any]:
-    """The figures of systems, each given as its name, its errors and its missing hypotheses."""
+def score_record(
+    reference: str, systems: Sequence[tuple[str, ErrorCounts, dict[str, Any]]]
+) -> dict[str, Any]:
+    """The figures of systems, each given as its name, its errors and any further figures."""
     outcomes = [(name, counts) for name, counts, _ in systems]
     together = compare_many([counts for _, counts in outcomes]) if len(systems) > 2 else None
     return {
         "format": FORMAT,
         "reference": reference,
         "grouped_by": systems[0][1].grouping.unit,
-        "systems": [
-            {"name": name, **counts.summary(), "missing": missing}
-            for name, counts, missing in systems
-        ],
+        "systems": [{"name": name, **counts.summary(), **extra} for name, counts, extra in systems],
         "mcnemar": [
             {"first": first, "second": second, **asdict(compare_two(one, other))}
             for (first, one), (second, other) in combinations(outcomes, 2)
@@ -76,6 +75,11 @@ def score_tables(record: dict[str, Any]) -> str:
             f"Cochran's Q: {test['statistic']:.2f} with {test['degrees']} degrees of freedom, "
             f"p = {test['p_value']:.3g}\n"
         )
+    if rows := [
+        _threshold_row(s, row) for s in record["systems"] for row in s.get("thresholds", ())
+    ]:
+        header = ["system", "--min-confidence", "kept", "wrong among them"]
+        parts.append(_columns([header, *rows], labels=1))
     if is_grouped:
         tested = f" Each p is from {PERMUTATION_TEST}." if record["mcnemar"] else ""
         parts.append(f"Intervals and tests go by {record['grouped_by']}.{tested}\n")
@@ -90,6 +94,15 @@ def _system_row(system: dict[str, Any]) -> list[str]:
         *(str(system[kind]) for kind in ("substitutions", "deletions", "insertions")),
         "{string_accuracy:.2%} ({correct_strings}/{strings})".format_map(system),
         _interval(*system["string_accuracy_interval"]),
+    ]
+
+
+def _threshold_row(system: dict[str, Any], row: dict[str, Any]) -> list[str]:
+    return [
+        printable(system["name"]),
+        f"{row['threshold']:g}",
+        f"{row['kept_share']:.1%} ({row['kept']}/{system['strings']})",
+        "{wrong_share:.1%} ({wrong}/{kept})".format_map(row) if row["kept"] else "-",
     ]
 
 

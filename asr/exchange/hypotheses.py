@@ -110,11 +110,13 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
             {
                 **_span(string[0], string[-1]),
                 **_spelled(string),
-                "confidence": result.confidence
-                if len(strings) == 1
-                else math.prod(word.confidence for word in string),
+                "confidence": result.confidence if len(strings) == 1 else confidence,
             }
-            for string in strings
+            for string, confidence in strings
+        ],
+        "other_speech": [
+            {"start": round(hypothesis.start + start, 3), "end": round(hypothesis.start + end, 3)}
+            for start, end in result.other_speech
         ],
         "format": JSON_FORMAT,
     }

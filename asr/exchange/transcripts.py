@@ -3,6 +3,7 @@
 import functools
 import json
 import logging
+import math
 import re
 import sys
 from collections import Counter
@@ -54,7 +55,7 @@ def read_references(
     name: str, *, encoding: str | None, pattern: str | None, digits: bool = False
 ) -> Transcripts:
     """The transcripts in a file, a corpus or "-", of which there must be some."""
-    if references := _read(name, (), encoding, pattern, digits):
+    if references := _read(name, (), encoding, pattern, digits)[0]:
         return references
     raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
 
@@ -66,13 +67,16 @@ def read_hypotheses(
     encoding: str | None,
     pattern: str | None,
     digits: bool = False,
-) -> Transcripts:
-    """The hypotheses that have a reference, under its ID, with a warning for whatever is odd."""
-    found, label = _read(name, references, encoding, pattern, digits), _label(name)
+) -> tuple[Transcripts, dict[str, float]]:
+    """Read the hypotheses that have a reference, under its ID, with a warning for whatever is odd.
+
+    Their confidences come too, if they are in the JSON of `asr decode`.
+    """
+    (found, confidences), label = _read(name, references, encoding, pattern, digits), _label(name)
     if len(found) == len(references) == 1:
         ((key, words),) = found.items()
         if key.isdecimal() and not words and key not in references:  # one number, with no ID
-            return dict.fromkeys(references, (key,))
+            return dict.fromkeys(references, (key,)), {}
     ids = _reference_ids(found, references)
     if found and not ids:
         raise DataError(
@@ -84,7 +88,7 @@ def read_hypotheses(
     hypotheses = {id: found[key] for key, id in ids.items()}
     if missing := [id for id in references if id not in hypotheses]:
         log.warning("%s: no hypothesis, so counted as deletions: %s", label, name_some(missing, 1))
-    return hypotheses
+    return hypotheses, {id: confidences[key] for key, id in ids.items() if key in confidences}
 
 
 def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transcripts, Transcripts]:
@@ -151,15 +155,15 @@ def _read_table(path: Path, reading: Reading) -> KeyedLines:
 
 def _read(
     name: str, known: Collection[str], encoding: str | None, pattern: str | None, digits: bool
-) -> Transcripts:
+) -> tuple[Transcripts, dict[str, float]]:
     path, label = Path(name), _label(name)
     if name != "-" and not (name and exists(path)):
         raise DataError(f"{name or repr(name)}: no such file or folder; check the path")
     if name != "-" and path.is_dir():
         if pattern is None or (path / "wav.scp").is_file():
-            return read_transcripts(path, encoding)
+            return read_transcripts(path, encoding), {}
         corpus = read_corpus(path, pattern=pattern, encoding=encoding)
-        return {each.id: each.words for each in corpus if each.words is not None}
+        return {each.id: each.words for each in corpus if each.words is not None}, {}
     if path.is_file() and is_audio(path):
         raise DataError(f"{name}: a recording; give its transcript, as 'asr decode' prints it")
     if name == "-" and (sys.stdin is None or sys.stdin.isatty()):
@@ -170,7 +174,10 @@ def _read(
     if _is_ctm(lines):
         raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
     with _as_file("\n".join(_join_id(line, known) for line in lines), path.suffix, label) as copy:
-        return read_transcripts(copy)
+        transcripts = read_transcripts(copy)
+    confidences = [each for each in map(_confidence, lines) if each is not None]
+    is_whole = len(confidences) == len(transcripts)
+    return transcripts, dict(zip(transcripts, confidences, strict=True)) if is_whole else {}
 
 
 @contextmanager
@@ -191,6 +198,14 @@ def _digits_for_text(line: str) -> str:
         record = json.loads(line)
         return json.dumps({**record, "text": record["digits"]})
     return line
+
+
+def _confidence(line: str) -> float | None:
+    """That of a line of `asr decode`'s JSON. A rejected string is under every threshold."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        record = json.loads(line)
+        return -math.inf if record["rejected"] else float(record["confidence"])
+    return None
 
 
 def _is_ctm(lines: Sequence[str]) -> bool:

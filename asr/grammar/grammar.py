@@ -7,6 +7,7 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.composition import compose
 from asr.grammar.constraints.constraint import FREE, Condition, Constraint, combine
 from asr.grammar.readings import WrittenForm, read_words
+from asr.grammar.symbols import Symbols, join_forms, join_symbols
 from asr.grammar.transducer import Transducer, compile_transducer
 from asr.search.word_graph import WordGraph
 from asr.support.errors import ConfigError
@@ -76,4 +77,23 @@ class Grammar:
         self, words: Sequence[str], pauses: Sequence[float] = (), constraint: Constraint = FREE
     ) -> list[WrittenForm]:
         """Find the ways to write `words`, best first, given the seconds of pause between them."""
-        return read_words(self.transducer, words, pauses, constraint)
+        if self.vocabulary.rules:
+            return read_words(self.transducer, words, pauses, constraint)
+        # Each word has just one form, and every decoding reads several strings, so this is quicker.
+        if constraint.acceptor:
+            symbols = tuple(symbol for word in words for symbol in self._symbols[word])
+            if not constraint.accepts(constraint.after(constraint.start, symbols)):
+                return []
+        forms = tuple(map(self._forms[constraint.spells_words].get, words))
+        return [WrittenForm(join_forms(words, forms), forms, 0.0)]
+
+    @cached_property
+    def _symbols(self) -> dict[str, Symbols]:
+        bare = {word: (symbol,) for word, symbol in self.transducer.bare.items()}
+        return {arc.word: arc.written for arc in self.transducer.all_arcs()} | bare
+
+    @cached_property
+    def _forms(self) -> tuple[dict[str, str], dict[str, str]]:
+        """Each word's written form: without those that are their own symbols, and with them."""
+        forms = {word: join_symbols(symbols) for word, symbols in self._symbols.items()}
+        return {w: form for w, form in forms.items() if w not in self.transducer.bare}, forms

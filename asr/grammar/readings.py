@@ -14,7 +14,6 @@ from asr.grammar.transducer import START, Transducer
 # At a pause this long, "sixty eight" is as likely 608 as 68. The odds go with its fourth power.
 _EVEN_PAUSE_SECONDS, _PAUSE_POWER = 0.45, 4
 _UNREAD_WEIGHT = 10 * PHRASE_WEIGHT  # of leaving a word such as "double" out of every phrase
-_OUTSIDE_WEIGHT = PHRASE_WEIGHT  # of a reading that the constraint forbids, as a rival
 
 _Step = tuple[Symbols | None, bool]  # what a word writes, and whether it starts a phrase
 _Paths = dict[str, tuple[float, tuple[_Step, ...]]]  # by the text so far: a log weight, and steps
@@ -38,8 +37,8 @@ def read_words(
 ) -> list[WrittenForm]:
     """Find the likeliest readings of `words` that `constraint` allows, best first.
 
-    `pauses` are the seconds between each word and the next. Readings that are forbidden keep a
-    share, so the shares add up to less than 1 where the words would rather mean something else.
+    `pauses` are the seconds between each word and the next. Readings that are forbidden keep
+    their shares, so those that are returned may add up to less than 1.
     Each state keeps `beam` readings. `arcs_of` stands in for the transducer's arcs of a word.
     """
     cells: dict[tuple[int, Progress], _Paths] = {(START, constraint.start): {"": (0.0, ())}}
@@ -63,7 +62,7 @@ def read_words(
     for (state, progress), paths in cells.items():
         is_allowed = constraint.accepts(progress)
         # A whole string that is one well-formed amount is as sure as one with a phrase fewer.
-        own = -PHRASE_WEIGHT * (state == transducer.alone) + _OUTSIDE_WEIGHT * (not is_allowed)
+        own = -PHRASE_WEIGHT * (state == transducer.alone)
         for text, (total, steps) in paths.items() if transducer.is_boundary(state) else ():
             weights.append(total + own)
             if is_allowed:

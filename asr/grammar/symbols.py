@@ -21,6 +21,8 @@ def join_symbols(parts: Iterable[str]) -> str:
 
 def join_forms(words: Sequence[str], forms: WordForms) -> str:
     """Write a string of words as its answer. A word with no form stays, set off by spaces."""
+    if None not in forms and (number := "".join(map(str, forms))).isdecimal():
+        return number
     parts = (
         f" {word} " if form is None else f" {form} " if _is_word(form) else form
         for word, form in zip(words, forms, strict=True)

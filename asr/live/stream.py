@@ -11,9 +11,8 @@ from asr.live.listener import Listener, run_all
 from asr.live.pcm import PCM16
 from asr.recognizer.base import Recognizer
 from asr.recognizer.online.base import Task
-from asr.recognizer.request import Request
+from asr.recognizer.request import Request, check_pause, is_within
 from asr.recognizer.result import Result
-from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
 
@@ -44,11 +43,9 @@ class Stream:
         request: Request,
         pause: float | None = None,
     ) -> None:
-        if not _is_within(sample_rate, 1000, 1_000_000):
+        if not is_within(sample_rate, 1000, 1_000_000):
             raise ConfigError(f"the sample rate is in Hz, as in 8000, not {sample_rate!r:.40}")
-        if pause is not None and not _is_within(pause, *limits.PAUSE_SECONDS):
-            least, most = limits.PAUSE_SECONDS
-            raise ConfigError(f"the pause is in seconds, from {least} to {most}, not {pause!r:.40}")
+        check_pause(pause)
         self._listener = Listener(recognizer, PCM16 | {"samplerate": sample_rate}, request, pause)
         self._finished = False
 
@@ -118,12 +115,6 @@ class Stream:
         if any(each.truncated for each in ended):
             _log.warning("a string was too long to be searched whole, so it is cut up or left out")
         return [each.result for each in ended if each.result]
-
-
-def _is_within(value: object, least: float, most: float) -> bool:
-    return isinstance(value, int | float | np.integer | np.floating) and bool(
-        least <= value <= most
-    )
 
 
 def _mixed_down(chunk: Any) -> Array:

@@ -16,8 +16,9 @@ from asr.grammar.transcripts import length_of
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
-from asr.recognizer.request import Request, make_request
-from asr.recognizer.result import Result
+from asr.recognizer.request import NoAnswer, Request, make_request
+from asr.recognizer.result import Result, delayed
+from asr.segmentation.pauses import split_at_pauses
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
@@ -63,6 +64,24 @@ def decode_corpus(
         yield from _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", workers)
 
     return outcomes()
+
+
+def decode_pieces(
+    recognizer: Recognizer, recording: Utterance, request: Request, pause: float | None
+) -> Iterator[Result]:
+    """Cut a recording at its pauses, and decode each piece that holds what `request` asks for.
+
+    Times count from the start of the recording.
+    """
+    for piece in split_at_pauses(recording, pause):
+        with suppress(NoAnswer):
+            if not holds_no_answer(result := recognizer.decode(piece, request)):
+                yield delayed(result, piece.audio.start - recording.audio.start)
+
+
+def holds_no_answer(outcome: Result | DataError) -> bool:
+    """Whether a piece of a long recording is plainly not what the length or grammar asks for."""
+    return isinstance(outcome, NoAnswer) if isinstance(outcome, DataError) else outcome.is_forced
 
 
 def align_corpus(

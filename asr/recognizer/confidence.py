@@ -1,148 +1,163 @@
-"""How likely a word, or a whole string, is to be right."""
+"""How likely an answer is to be right.
+
+It starts from the answer's posterior (posterior.py). The HMMs cannot know of echo, lost packets or
+a fresh start, and are too sure on strangers. So one logistic regression, fitted on held-out
+speakers, maps the posterior and a few named features to the probability. Nothing changes it later.
+"""
 
 import math
-from dataclasses import dataclass, field
+import operator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from asr.numerics.jit import kernel
-from asr.recognizer.string_cues import StringCues
-from asr.search.graph import IMPOSSIBLE
+from asr.features.extractor import Features
+from asr.hmm.topology import Topology
+from asr.recognizer.decoder import Decoding
+from asr.recognizer.other_speech import other_speech_spans, runs, unexplained_speech
+from asr.recognizer.posterior import AnswerPosterior, PosteriorWeights
+from asr.recognizer.state_scores import UNKNOWN
 from asr.support.arrays import Array
 
-CUES = 4
-# For a model that was not calibrated with these cues.
-USUAL_WEIGHTS = StringCues(forcing=-1.5)
-
-# A dropped word is the commonest error on an unfamiliar corpus, and too rare on a familiar one for
-# its weight to be fitted there.
-_DELETION_NATS = 0.7
-# Nor is this fitted: a word may lie in lost audio, or be an echo, however clear all the rest is.
-_LINE_FAULT_NATS = 1.0
+_WORD_SECONDS = 0.2  # about the shortest
+_AS_LOUD_DB = 12  # the words of one number are seldom further apart
+_DIGITAL_SILENCE_DB, _SPEECH_DB = -70, -25  # against the loudest frame
+_RESTART_WORDS = 3
 
 
-class Cues(NamedTuple):
-    """`words` is (words, CUES). The network's posteriors add columns to it, and give `deletion`.
+class Evidence(NamedTuple):
+    """The features of an answer, or else their weights. Those of words are 0 if it has none."""
 
-    `unknown_word` is the chance that a word was said which the network knows and the model lacks.
+    constant: float = 1.0
+    posterior: float = 0.0  # its log odds
+    substitution_lead: float = 0.0  # over any rival with as many words
+    other_reading: float = 0.0  # the chance that the same words mean something else
+    empty: float = 0.0
+    lone_sound: float = 0.0  # an empty answer passed over a word or two, and not a sentence
+    weakest_word: float = 0.0  # its lead over a pause or other speech on the same frames
+    shortest_word: float = 0.0  # log frames for each state
+    stray_word: float = 0.0  # loud other speech that lasts about as long as a word
+    loud_gap: float = 0.0  # sound before, between or after the words that is as loud as they are
+    faint_word: float = 0.0  # as an echo is
+    dropout: float = 0.0  # digital silence that cuts into speech
+    restart: float = 0.0
+
+
+class Calibration(NamedTuple):
+    """What is fitted: the posterior's own weights, and those of the `Evidence`."""
+
+    posterior: PosteriorWeights
+    weights: Evidence
+
+    def confidence(self, evidence: Evidence) -> float:
+        """The probability that an answer is right."""
+        return 0.5 + 0.5 * math.tanh(0.5 * sum(map(operator.mul, self.weights, evidence)))
+
+
+def usual_calibration(topology: Topology) -> Calibration:
+    """The fit for a model that has none of its own."""
+    if topology.has_other:  # the mean of the shipped models' fits
+        weights = Evidence(-1.7, 0.19, 0.37, -6, 2.5, -3.4, 0.8, 0.9, -1.4, -0.8, -2.8, -1.6, -5.1)
+        return Calibration(PosteriorWeights(0.02, 0.003), weights)
+    # Of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
+    weights = Evidence(-1.5, 0.39, 0.46, -2.5, -2.5, 0, 0.4, 0.16, 0, -0.82, -1.4, -3.5, -4.5)
+    return Calibration(PosteriorWeights(0.04, 0.01), weights)
+
+
+def word_confidences(found: Decoding, confidence: float) -> list[float]:
+    """Share the doubt about an answer among its words, as the posterior's rivals dispute them."""
+    return [1 - (1 - confidence) * blame for blame in found.posterior.blame(found.answers[0])]
+
+
+def gather_evidence(
+    found: Decoding, topology: Topology, hop_seconds: float, cuts: Sequence[int] = ()
+) -> Evidence:
+    """Compute the answer's features. Digital silence was taken out before the frames `cuts`."""
+    path, (scores, levels, _), best = found.path, found.scores, found.answers[0]
+    unknown_word = unknown_word_chance(found.scores, hop_seconds)
+    posterior = answer_odds(found.posterior, best.form.answer, unknown_word)
+    if not len(path.words):
+        seconds = float(unexplained_speech(found, topology).sum()) * hop_seconds
+        lone_sound = min(1.0, seconds / _WORD_SECONDS) * math.exp(-seconds)
+        return Evidence(posterior=posterior, empty=1.0, lone_sound=lone_sound)
+
+    def totals(per_frame: Array) -> Array:
+        """Sum over the gaps and the words, which come in turn."""
+        edges = np.concatenate([[0], path.spans.ravel(), [len(levels)]])
+        return np.diff(np.concatenate([[0], np.cumsum(per_frame, dtype=float)])[edges])
+
+    substitutions = [
+        each.score
+        for each in found.candidates.found
+        if len(each.words) == len(path.words)
+        and each.forms
+        and each.forms[0].answer != best.form.answer
+    ]
+    lead = best.score - max([found.candidates.unseen, *substitutions])
+    no_word = scores[:, : 1 + topology.has_other].max(axis=1)
+    leads = totals(scores[np.arange(len(scores)), path.states] - no_word)[1::2]
+    paces = np.diff(path.spans)[:, 0] / np.take(topology.word_states, path.words)
+    peaks = sorted(float(levels[start:end].max()) for start, end in path.spans.tolist())
+    loud = peaks[len(peaks) // 2] - _AS_LOUD_DB
+    strays = [
+        float(np.interp((end - start) * hop_seconds, (0.1, 0.25, 0.8, 1.5), (0, 1, 1, 0)))
+        for start, end in other_speech_spans(found, topology, hop_seconds).tolist()
+        if levels[start:end].max() > loud
+    ]
+    # Each is bounded, so that no single one can outvote the rest.
+    return Evidence(
+        posterior=posterior,
+        substitution_lead=min(5.0, lead / 100),
+        other_reading=1 - found.posterior.of_reading(best),
+        weakest_word=min(2.0, max(-1.0, float(leads.min()) / 300)),
+        shortest_word=math.log(paces.min()),
+        stray_word=max(strays, default=0.0),
+        loud_gap=min(1.0, float(totals(levels > loud)[::2].max()) * hop_seconds / _WORD_SECONDS),
+        faint_word=min(2.0, max(0.0, (loud - peaks[0]) / _AS_LOUD_DB + 0.5)),
+        dropout=min(1.0, _longest_dropout(levels, cuts, hop_seconds) / _WORD_SECONDS) ** 2,
+        restart=float(restart_place(path.words.tolist(), (path.spans * hop_seconds).tolist()) > 0),
+    )
+
+
+def answer_odds(posterior: AnswerPosterior, answer: str, unknown_word: float) -> float:
+    """The log odds of an answer, against its rivals and against a word that the model lacks."""
+    probability = min(max(posterior.of_answer(answer) * (1 - unknown_word), 1e-6), 1 - 1e-6)
+    return math.log(probability / (1 - probability))
+
+
+def unknown_word_chance(scores: Features, hop_seconds: float) -> float:
+    """The probability that a word was said which the front end knows and the model does not."""
+    if scores.posteriors is None:
+        return 0.0
+    totals, frames = (
+        np.cumsum(np.exp(scores.posteriors[:, UNKNOWN])),
+        round(_WORD_SECONDS / hop_seconds),
+    )
+    totals[frames:] -= totals[:-frames].copy()
+    # "Six" is partly "sixteen" until its end is heard, so a mean of under a half says nothing.
+    return min(1.0, max(0.0, (float(totals.max()) / frames - 0.5) / 0.3))
+
+
+def restart_place(
+    words: Sequence[object], times: Sequence[Sequence[float]], least: int = _RESTART_WORDS
+) -> int:
+    """Find the word at which the speaker seems to begin the string again, or else 0.
+
+    `times` are each word's start and end in seconds. The second attempt has at `least` so many.
     """
-
-    words: Array
-    deletion: float | None = None
-    string: StringCues = StringCues()
-    line_fault: float = 0.0
-    unknown_word: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    """Logistic regressions: `word` on a word's cues, and `string` on `string_row`. `empty` is the
-    chance that a result with no words is right. A word's cue that has no weight is passed over.
-
-    The defaults are a fit of the baseline to held-out AN4 speakers, for models without their own.
-    """
-
-    word: Array = field(default_factory=lambda: np.array([0.41, 0.98, 0.46, 1.04]))
-    string: Array = field(default_factory=lambda: np.array([0.29, 0.96, *USUAL_WEIGHTS]))
-    empty: float = 0.5
-
-    def words(self, cues: Cues) -> Array:
-        """Each word's probability, (words,)."""
-        return _chances(cues.words, self.word)
-
-    @property
-    def weighs_all_cues(self) -> bool:
-        """Whether it was fitted with them. If not, a search for the next best is of no use."""
-        return bool(StringCues(*self.string[2:]).rival)
-
-    def whole(self, words: Array, cues: Cues) -> float:
-        """The string's probability, given its `words`' own."""
-        if not len(words):
-            return self.empty * (1 - (cues.deletion or 0) / 2) * (1 - cues.unknown_word)
-        chance = 0.5 + 0.5 * math.tanh(0.5 * float(self.string @ string_row(words, cues)))
-        chance *= 1 - cues.unknown_word
-        return chance * math.exp(
-            -_DELETION_NATS * (cues.deletion or 0) - _LINE_FAULT_NATS * cues.line_fault
-        )
+    for place in range(len(words) - least, 1, -1):
+        count = min(place, len(words) - place, _RESTART_WORDS)
+        has_gap = times[place][0] - times[place - 1][1] >= _WORD_SECONDS
+        if has_gap and words[place : place + count] == words[:count]:
+            return place
+    return 0
 
 
-def string_row(words: Array, cues: Cues) -> list[float]:
-    """A constant, the log odds of the product of the words' probabilities, and `cues.string`."""
-    product = min(max(math.prod(words.tolist()), 1e-12), 1 - 1e-12)
-    return [1, math.log(product / (1 - product)), *cues.string]
-
-
-def fit_logistic(cues: Array, right: Array, prior: Array) -> Array:
-    """Coefficients for `cues` (n, k) and outcomes (n,). With few errors they stay near `prior`."""
-    from scipy.optimize import minimize
-
-    prior = np.append(prior, np.zeros(cues.shape[1]))[: cues.shape[1]]
-
-    def cost(weights: Array) -> tuple[float, Array]:
-        odds, offset = cues @ weights, weights - prior
-        value = np.sum(np.logaddexp(0, odds) - right * odds) + offset @ offset / 2
-        return value, cues.T @ (_chances(cues, weights) - right) + offset
-
-    return minimize(cost, prior, jac=True).x
-
-
-@kernel
-def _chances(cues: Array, weights: Array) -> Array:
-    chances = np.empty(len(cues))
-    for n in range(len(cues)):
-        odds = 0.0
-        for k in range(min(cues.shape[1], len(weights))):
-            odds += cues[n, k] * weights[k]
-        chances[n] = 0.5 + 0.5 * np.tanh(0.5 * odds)
-    return chances
-
-
-@kernel
-def word_cues(
-    likelihoods: Array,
-    stay: Array,
-    leave: Array,
-    chains: Array,
-    bounds: Array,
-    words: Array,
-    spans: Array,
-) -> Array:
-    """For each word of a path, (words, CUES): a constant; its lead over the best other model on
-    the same frames; its shortfall per frame from the best state of any model; and its length.
-
-    Model m, a word or a pause, has the states chains[bounds[m] : bounds[m + 1]].
-    """
-    cues = np.ones((len(words), CUES))
-    # All the models are aligned at once, in cells as the search has them.
-    cell_stay, cell_leave = np.empty(len(chains)), np.empty(len(chains))
-    for c, state in enumerate(chains):
-        cell_stay[c], cell_leave[c] = stay[state], leave[state]
-    scores, offers = np.empty(len(chains)), np.empty(len(chains) + 1)
-    emitted = np.empty(len(chains), np.float32)
-    for i in range(len(words)):
-        frames, ceiling = likelihoods[spans[i, 0] : spans[i, 1]], 0.0
-        scores[:] = offers[:] = IMPOSSIBLE
-        for t in range(len(frames)):
-            for first in bounds[:-1]:
-                offers[first] = 0.0 if t == 0 else IMPOSSIBLE
-            for c in range(len(chains)):
-                emitted[c] = frames[t, np.uint64(chains[c])]
-            for c in range(len(chains)):
-                stayed = scores[c] + cell_stay[c]
-                scores[c] = (offers[c] if offers[c] > stayed else stayed) + emitted[c]
-            for c in range(len(chains)):
-                offers[c + 1] = scores[c] + cell_leave[c]
-            best = np.float32(-np.inf)
-            for state in range(frames.shape[1]):
-                best = frames[t, state] if frames[t, state] > best else best
-            ceiling += float(best)
-        own, competitor = offers[bounds[words[i] + 1]], IMPOSSIBLE
-        for model in range(len(bounds) - 1):
-            competitor = (
-                competitor if model == words[i] else max(competitor, offers[bounds[model + 1]])
-            )
-        cues[i, 1] = np.arcsinh((own - competitor) / 20)
-        cues[i, 2] = max((own - ceiling) / len(frames), -10.0) + 2
-        cues[i, 3] = np.log(len(frames) / 10)
-    return cues
+def _longest_dropout(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float:
+    """The seconds of the longest digital silence that has speech right beside it."""
+    inner = [(a, b) for a, b in runs(levels < _DIGITAL_SILENCE_DB) if a > 0 and b < len(levels)]
+    gaps = [(a, b, (b - a) * hop_seconds) for a, b in inner] + [(c, c, _WORD_SECONDS) for c in cuts]
+    # The frames at its edges are partly silent, so a neighbour of each is heard too.
+    abrupt = (seconds for a, b, seconds in gaps if levels[max(0, a - 2) : b + 2].max() > _SPEECH_DB)
+    return max(abrupt, default=0.0)

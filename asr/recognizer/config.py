@@ -33,6 +33,8 @@ class DecodeConfig(Config):
     other_penalty: float = Field(20, ge=-1000, le=1000)
     switch_penalty: float | None = Field(None, ge=0, le=10_000)
     aside_penalty: float | None = Field(None, gt=0, le=100)
+    aside_entry_penalty: float = Field(0, ge=0, le=10_000)
+    hesitation_penalty: float | None = Field(None, gt=0, le=1000)
     other_frame_penalty: float = Field(0, ge=-100, le=100)
     pause_frame_bonus: float = Field(0, ge=-100, le=100)
     vote_weight: float = Field(0, ge=0, le=1000)
@@ -60,7 +62,7 @@ class DecodeConfig(Config):
         if switch is None and has_posteriors and self.vote_weight:
             switch = _SWITCH_VOTES * self.vote_weight
             entry, aside = entry + switch, aside or self.vote_weight
-        return TalkWeights(-entry, -(switch or 0.0), aside and -aside)
+        return TalkWeights(-entry, -(switch or 0.0), aside and -aside, -self.aside_entry_penalty)
 
 
 class RecognizerConfig(Config):

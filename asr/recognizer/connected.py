@@ -1,7 +1,6 @@
 """A recogniser of connected words, made of HMMs."""
 
 import logging
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -19,25 +18,18 @@ from asr.grammar.symbols import split_symbols
 from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
-from asr.recognizer.confidence import Cues
+from asr.recognizer.confidence import gather_evidence, unknown_word_chance, word_confidences
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.online.base import OnlineDecoder
 from asr.recognizer.online.frames import FrameSynchronousDecoder
 from asr.recognizer.online.segments import SegmentDecoder
 from asr.recognizer.online.stretches import StretchDecoder
+from asr.recognizer.other_speech import other_speech_spans
 from asr.recognizer.parameters import HmmParameters
-from asr.recognizer.request import Request
+from asr.recognizer.request import NoAnswer, Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
-from asr.recognizer.string_cues import (
-    NO_RIVAL_NATS,
-    StringCues,
-    dropout_cue,
-    echo_cue,
-    restart_place,
-    score_cue,
-    unexplained_cue,
-)
+from asr.recognizer.speaker_adaptation import fit_transform, transformed
 from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
 from asr.support.arrays import Array
@@ -77,6 +69,7 @@ class HmmRecognizer(Recognizer):
             self.grammar,
             parameters.language,
             config.decode,
+            parameters.calibration.posterior,
             front_end.extractor.words,
             config.features.hop_ms / 1000,
         )
@@ -92,7 +85,7 @@ class HmmRecognizer(Recognizer):
         return type(self)(self.config, self.vocabulary, self.front_end, history, new)
 
     def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
-        return self.changed(acoustic=move(self.parameters.acoustic), calibrated=False)
+        return self.changed(acoustic=move(self.parameters.acoustic))
 
     def hmms(self) -> Mapping[str, "GMMHMM"]:
         from asr.hmm.word_hmm import WordHMM
@@ -128,7 +121,7 @@ class HmmRecognizer(Recognizer):
                 "training": f"{stages.count('MLE')} MLE passes, {stages.count('MSE')} MSE epochs",
                 "confidence": "calibrated on held-out data"
                 if self.parameters.calibrated
-                else "not calibrated for this model (decode.calibrate does that)",
+                else "not calibrated for this model (train it with decode.calibrate=true)",
             }
         )
 
@@ -140,7 +133,8 @@ class HmmRecognizer(Recognizer):
     ) -> Result:
         results = []
         for piece in self._pieces(waveform, request):
-            found = self.decoder.search(piece.features, request, transform)
+            scores = self.decoder.scores(transformed(piece.features, transform))
+            found = self.decoder.decide(scores, request)
             results.append(self._result(found, waveform, piece))
         if not results:
             return silent_result(waveform.duration)
@@ -155,13 +149,12 @@ class HmmRecognizer(Recognizer):
             words = tuple(self.topology.index[word] for word in self.vocabulary.spell(tokens))
             longest = max((self.topology.word_states[word] for word in words), default=0)
             piece = self._piece(waveform, 0, len(waveform.samples), longest)
+            scores = self.decoder.scores(piece.features)
             if has_numerals(tokens, self.grammar):
-                words = self.decoder.choose_words(
-                    piece.features, spoken_forms(tokens, self.grammar)
-                )
-            found = self.decoder.align(piece.features, words)
+                words = self.decoder.choose_words(scores, spoken_forms(tokens, self.grammar))
+            found = self.decoder.align(scores, words)
             written = symbols_in(tokens, self.grammar) if has_numerals(tokens, self.grammar) else ()
-            answer = max(found.answers, key=lambda e: split_symbols(e.reading.answer) == written)
+            answer = max(found.answers, key=lambda e: split_symbols(e.form.answer) == written)
             return self._result(found._replace(answers=[answer]), waveform, piece)
 
     def words_said(self, utterance: Utterance) -> tuple[str, ...]:
@@ -188,7 +181,7 @@ class HmmRecognizer(Recognizer):
             if (frames := frames + len(piece.features.values)) >= _ADAPTATION_FRAMES:
                 break
         asked = [(piece.features, request) for _, _, request, piece in taken]
-        transform, settled = self.decoder.adapt_to_speaker(asked)
+        transform, settled = fit_transform(self.decoder, asked)
         results = {
             number: self._result(settled[place], waveform, piece)
             for place, (number, waveform, request, piece) in enumerate(taken)
@@ -196,56 +189,41 @@ class HmmRecognizer(Recognizer):
         }
         return SpeakerFit(transform, results)
 
-    def cues(self, found: Decoding, cuts: Sequence[int] = (), in_full: bool = True) -> Cues:
-        """What confidence is judged from. `cuts` are as in `dropout_cue`.
-
-        Unless `in_full`, those that only a calibrated model weighs are left out.
-        """
-        cues, hop = self.decoder.cues(found), self.decoder.hop_seconds
-        if found.request is None or not len(found.path.words):
-            return cues
-        levels = found.scores.levels
-        string = StringCues(
-            score_cue(self.decoder.lead(found, NO_RIVAL_NATS)) if in_full else 0,
-            score_cue(found.free.score - found.path.score) if found.free else 0,
-            unexplained_cue(levels, found.path.spans, hop) if in_full else 0,
-        )
-        line_fault = max(dropout_cue(levels, cuts, hop), echo_cue(levels, found.path.spans))
-        return cues._replace(string=string, line_fault=line_fault)
+    def as_one_piece(self, audio: Audio) -> tuple[Features, list[int]]:
+        """Compute a recording's features, and the frames before which silence was cut out."""
+        waveform, _ = self.read_audio(audio)
+        piece = self._piece(waveform, 0, len(waveform.samples), max(self.topology.word_states))
+        return piece.features, self._cuts(waveform, piece)
 
     def result(
-        self, found: Decoding, times: Array, duration: float, cuts: Sequence[int] = ()
+        self,
+        found: Decoding,
+        in_seconds: Callable[[Array], Array],
+        duration: float,
+        cuts: Sequence[int] = (),
     ) -> Result:
-        """The words of `found`, with their `times` (words, 2) in seconds, and their confidence."""
-        calibration = self.parameters.calibration
-        cues = self.cues(found, cuts, calibration.weighs_all_cues)
-        chances = calibration.words(cues)
+        """Give a decoding its times and confidence. `in_seconds` converts spans of frames."""
+        topology, hop = self.topology, self.decoder.hop_seconds
+        evidence = gather_evidence(found, topology, hop, cuts)
+        confidence = self.parameters.calibration.confidence(evidence)
         texts = [[self.vocabulary.words[word] for word in each.words] for each in found.answers]
-        nbest = [
-            Alternative(" ".join(text), each.score, each.reading.answer)
+        nbest = tuple(
+            Alternative(" ".join(text), each.score, each.form.answer)
             for text, each in zip(texts, found.answers, strict=True)
-        ]
-        reading = found.answers[0].reading
-        words = tuple(map(Word, texts[0], *times.T.tolist(), chances.tolist(), reading.forms))
-        # The right words may still be the wrong number, if they can be read in several ways.
-        confidence = calibration.whole(chances, cues) * math.exp(reading.log_share)
-        if self._may_be_restarted(found, words):
-            confidence /= 2
-        return Result(
-            words, confidence, nbest[0].score, duration, tuple(nbest), cues.unknown_word > 0.5
         )
-
-    def _may_be_restarted(self, found: Decoding, words: Sequence[Word]) -> bool:
-        """Whether the words from a seeming fresh start on would be a whole answer too."""
-        place = restart_place(words)
-        if not (found.request and 0 < place <= len(words) / 2):
-            return False
-        scores = found.scores.take(slice(found.path.spans[place - 1, 1], None))
-        try:
-            rest = self.decoder.decide(scores, replace(found.request, nbest=1))
-        except DataError:  # too short for the length or grammar
-            return False
-        return np.array_equal(rest.path.words, found.path.words[place:])
+        spans = np.concatenate([found.path.spans, other_speech_spans(found, topology, hop)])
+        times, count = in_seconds(spans).tolist(), len(texts[0])
+        own = texts[0], times, word_confidences(found, confidence), found.answers[0].form.forms
+        return Result(
+            tuple(Word(text, *span, *rest) for text, span, *rest in zip(*own, strict=False)),
+            confidence,
+            nbest[0].score,
+            duration,
+            nbest,
+            lacks_word=unknown_word_chance(found.scores, hop) > 0.5,
+            other_speech=tuple(map(tuple, times[count:])),
+            is_forced=found.is_forced,
+        )
 
     def to_arrays(self) -> dict[str, Array]:
         return self.parameters.to_arrays()
@@ -275,13 +253,15 @@ class HmmRecognizer(Recognizer):
         spans = [(0, len(waveform.samples))]
         frame = self.config.features.frame_samples
         if waveform.is_silent(frame):
-            if not self.decoder.allows_silence(request):
-                raise DataError("silent, but the length or grammar asks for words")
+            if 0 not in self.decoder.compiled(request).words.finals:
+                raise NoAnswer("silent, but the length or grammar asks for words")
             spans = []
         elif request.is_free and waveform.duration > LONG_SECONDS and len(waveform.spans):
             spans = [span for span in speech_segments(waveform) if span[1] - span[0] >= frame]
-        elif request.conditions and len(waveform.samples) > 3 * LONG_SECONDS * waveform.rate:
-            _log.warning("over a minute is decoded as one string; --split would cut it at pauses")
+        elif not request.is_free and waveform.duration > 1.5 * LONG_SECONDS:
+            _log.warning(
+                "over half a minute is decoded as one string; --split would cut it at pauses"
+            )
         for start, end in spans:
             yield self._piece(waveform, start, end, max(self.topology.word_states))
 
@@ -294,15 +274,17 @@ class HmmRecognizer(Recognizer):
         return _Piece(features, frames, start)
 
     def _result(self, found: Decoding, waveform: Waveform, piece: _Piece) -> Result:
-        spans = found.path.spans
-        if piece.frames < len(piece.features.values):
-            spans = spans * piece.frames // len(piece.features.values)
-        ranges = piece.first_sample + self.front_end.extractor.frame_starts(spans)
-        frames = (
-            (at - piece.first_sample) // self.config.features.hop_samples for at in waveform.cuts
-        )
-        cuts = [frame for frame in frames if 0 < frame < piece.frames]
-        return self.result(found, waveform.original_times(ranges), waveform.duration, cuts)
+        def in_seconds(spans: Array) -> Array:
+            frames = spans * piece.frames // len(piece.features.values)  # which may be stretched
+            ranges = piece.first_sample + self.front_end.extractor.frame_starts(frames)
+            return waveform.original_times(ranges)
+
+        return self.result(found, in_seconds, waveform.duration, self._cuts(waveform, piece))
+
+    def _cuts(self, waveform: Waveform, piece: _Piece) -> list[int]:
+        hop = self.config.features.hop_samples
+        frames = ((at - piece.first_sample) // hop for at in waveform.cuts)
+        return [frame for frame in frames if 0 < frame < piece.frames]
 
     def _tokens(self, transcript: str | Sequence[str]) -> tuple[str, ...]:
         """A transcript's words and numerals, all of which the model can say."""

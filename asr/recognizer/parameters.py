@@ -1,6 +1,6 @@
 """All that training learns for a system of HMMs, and its layout in the model file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
-from asr.recognizer.confidence import CUES, USUAL_WEIGHTS, Calibration
-from asr.recognizer.posteriors import POSTERIOR_CUES
+from asr.recognizer.confidence import Calibration, Evidence, usual_calibration
+from asr.recognizer.posterior import PosteriorWeights
 from asr.support.arrays import Array
 
 
@@ -19,7 +19,7 @@ class HmmParameters:
 
     acoustic: AcousticModel
     language: Array
-    calibration: Calibration = field(default_factory=Calibration)
+    calibration: Calibration
     calibrated: bool = False
 
     def to_arrays(self) -> dict[str, Array]:
@@ -34,9 +34,8 @@ class HmmParameters:
             "weights": mixtures.weights,
             "stay": self.acoustic.stay,
             "language": self.language,
-            "word_confidence": self.calibration.word,
-            "string_confidence": self.calibration.string,
-            "empty_confidence": np.array(self.calibration.empty),
+            "posterior_weights": np.array(self.calibration.posterior),
+            "confidence_weights": np.array(self.calibration.weights, float),
             "calibrated": np.array(self.calibrated),
         }
 
@@ -65,17 +64,16 @@ class HmmParameters:
         )
         stay = take("stay", topology.state_count, above=0, below=1)
         rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
-        with_posteriors = len(arrays["word_confidence"]) > CUES
-        size = 2 + len(USUAL_WEIGHTS)
-        string = take("string_confidence", 2 if len(arrays["string_confidence"]) == 2 else size)
-        calibration = Calibration(
-            take("word_confidence", CUES + POSTERIOR_CUES if with_posteriors else CUES),
-            np.append(string, USUAL_WEIGHTS)[:size],  # older files lack them
-            float(take("empty_confidence", above=0, below=1)),
-        )
+        calibration, calibrated = usual_calibration(topology), False
+        if "word_confidence" not in arrays:  # which formats 1 to 3 fitted to other features
+            calibration = Calibration(
+                PosteriorWeights(*take("posterior_weights", 2, above=0, below=1.001).tolist()),
+                Evidence(*take("confidence_weights", len(Evidence._fields)).tolist()),
+            )
+            calibrated = bool(take("calibrated"))
         return cls(
             AcousticModel(topology, mixtures, stay),
             take("language", rows, len(words) + 1),
             calibration,
-            bool(take("calibrated")),
+            calibrated,
         )

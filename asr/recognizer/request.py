@@ -1,12 +1,16 @@
 """What a caller asks a decoder for: a length, grammars and a number of answers."""
 
 from dataclasses import dataclass
-from numbers import Integral
+from numbers import Integral, Real
 
 from asr.grammar.constraints.constraint import Condition, GrammarOption, read_conditions
 from asr.grammar.constraints.length import Length, parse_length
 from asr.support import limits
-from asr.support.errors import ConfigError
+from asr.support.errors import ConfigError, DataError
+
+
+class NoAnswer(DataError):
+    """A recording is too short, or too silent, for anything that a request allows."""
 
 
 @dataclass(frozen=True)
@@ -36,3 +40,15 @@ def make_request(length: Length, grammar: GrammarOption, nbest: int) -> Request:
     if length == "reference":
         raise ConfigError("the length 'reference' needs transcripts; use decode_corpus")
     return Request(parse_length(length), read_conditions(grammar), int(nbest))
+
+
+def check_pause(pause: float | None) -> None:
+    """Refuse a caller's seconds of silence if they are out of range."""
+    least, most = limits.PAUSE_SECONDS
+    if pause is not None and not is_within(pause, least, most):
+        raise ConfigError(f"the pause is in seconds, from {least} to {most}, not {pause!r:.40}")
+
+
+def is_within(value: object, least: float, most: float) -> bool:
+    """Whether a caller's value is a number in that range."""
+    return isinstance(value, Real) and least <= float(value) <= most

@@ -76,7 +76,13 @@ class Result:
     duration : float
         The utterance's length in seconds.
     nbest : tuple of Alternative
-        The best strings in order, starting with this one.
+        This string, and then the next best in the order of their scores.
+    other_speech : tuple of (start, end)
+        The seconds of each stretch of speech that was passed over. One that is in or beside the
+        number may have been a digit.
+    rejected : bool
+        Whether the confidence was under a caller's `min_confidence`. If so there are no `words`,
+        and the string is still the first of `nbest`.
 
     Examples
     --------
@@ -92,6 +98,12 @@ class Result:
     nbest: tuple[Alternative, ...] = ()
     # For the commands' advice: the network heard a word that it knows and the model does not.
     lacks_word: bool = field(default=False, compare=False, repr=False)
+    other_speech: tuple[tuple[float, float], ...] = field(default=(), compare=False)
+    rejected: bool = False
+    # For splitting: a length or a grammar made this answer of something that was plainly none.
+    is_forced: bool = field(default=False, compare=False, repr=False)
+    # Of a long recording: the confidence of the piece that each word is from.
+    piece_confidences: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def text(self) -> str:
@@ -128,7 +140,17 @@ def silent_result(duration: float) -> Result:
 def delayed(result: Result, seconds: float) -> Result:
     """The result on a clock that started `seconds` before its audio did."""
     words = (replace(w, start=seconds + w.start, end=seconds + w.end) for w in result.words)
-    return replace(result, words=tuple(words), duration=seconds + result.duration)
+    other = tuple((seconds + start, seconds + end) for start, end in result.other_speech)
+    return replace(
+        result, words=tuple(words), other_speech=other, duration=seconds + result.duration
+    )
+
+
+def screened(result: Result, min_confidence: float) -> Result:
+    """Reject a result whose confidence is too low."""
+    return (
+        result if result.confidence >= min_confidence else replace(result, words=(), rejected=True)
+    )
 
 
 def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False) -> Result:
@@ -150,10 +172,15 @@ def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False)
             best.setdefault(each.digits if by_digits else each.text, each)
         joined = list(best.values())[:nbest]
     words = tuple(word for result in results for word in result.words)
-    confidence = math.prod(result.confidence for result in results)
-    lacks_word = any(result.lacks_word for result in results)
     return Result(
-        words, confidence, joined[0].score, results[0].duration, tuple(joined), lacks_word
+        words,
+        math.prod(result.confidence for result in results),
+        joined[0].score,
+        results[0].duration,
+        tuple(joined),
+        lacks_word=any(result.lacks_word for result in results),
+        other_speech=tuple(span for result in results for span in result.other_speech),
+        piece_confidences=tuple(result.confidence for result in results for _ in result.words),
     )
 
 
@@ -162,11 +189,13 @@ def _followed_by(first: Alternative, second: Alternative) -> Alternative:
     return Alternative(text.strip(), first.score + second.score, digits)
 
 
-def timed_strings(result: Result) -> list[tuple[Word, ...]]:
-    """A result's words, grouped wherever there is a long pause."""
-    strings: list[list[Word]] = []
-    for word in result.words:
-        if not strings or word.start - strings[-1][-1].end >= PAUSE_SECONDS:
-            strings.append([])
-        strings[-1].append(word)
-    return [tuple(string) for string in strings]
+def timed_strings(result: Result) -> list[tuple[tuple[Word, ...], float]]:
+    """Group a result's words wherever there is a long pause, and give each group's confidence."""
+    strings: list[tuple[list[Word], set[float]]] = []
+    confidences = result.piece_confidences or [result.confidence] * len(result.words)
+    for word, confidence in zip(result.words, confidences, strict=False):
+        if not strings or word.start - strings[-1][0][-1].end >= PAUSE_SECONDS:
+            strings.append(([], set()))
+        strings[-1][0].append(word)
+        strings[-1][1].add(confidence)
+    return [(tuple(words), math.prod(pieces)) for words, pieces in strings]

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.hmm.acoustic_model import Transitions
 from asr.numerics.jit import kernel, use_wide_vectors
 from asr.search.graph import IMPOSSIBLE, Graph
-from asr.search.viterbi import advance, start_trellis
+from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
 from asr.support.arrays import Array
 
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
@@ -36,20 +37,18 @@ class Rows(NamedTuple):
     nodes: Array  # (rows,)
 
 
-@kernel
 def forward_scores(
-    graph: Graph, likelihoods: Array, stay: Array, leave: Array, with_cells: bool
-) -> ForwardScores:
+    graph: Graph, likelihoods: Array, transitions: Transitions, with_cells: bool
+) -> tuple[ForwardScores, Trellis]:
+    """Run the forward pass, and keep what the backward pass needs of it."""
     frames = len(likelihoods)
     cells = np.empty((frames if with_cells else 0, len(graph.cell_states)))
     exits = np.empty((len(graph.first_cell) - 1, frames + 1))
     exits[:, 0] = IMPOSSIBLE
-    trellis, step = start_trellis(graph, stay, leave, frames), 1 if with_cells else max(frames, 1)
-    for t in range(0, frames, step):
-        advance(graph, trellis, likelihoods[t : t + step], t, exits, np.empty((0, 0), np.int64))
-        for cell in range(cells.shape[1] if with_cells else 0):
-            cells[t, cell] = trellis.scores[cell] - likelihoods[t, graph.cell_states[cell]]
-    return ForwardScores(likelihoods, stay, leave, cells, exits, np.empty(cells.shape[1] + 1))
+    trellis = start_trellis(graph, *transitions, frames)
+    advance(graph, trellis, likelihoods, 0, exits, cells, UNWANTED)
+    scratch = np.empty(cells.shape[1] + 1)
+    return ForwardScores(likelihoods, *transitions, cells, exits, scratch), trellis
 
 
 @kernel

@@ -101,8 +101,9 @@ def _advance(
 ) -> tuple[Array, Array]:
     """For each frame, (frames, 4): the leading cell, its entry frame, the frames of silence so far
     and a hash of the words. Also what has been said at the last."""
-    leaders = np.zeros((len(likelihoods), 4), np.int64)
-    advance(graph, trellis, likelihoods, first, np.empty((0, 0)), leaders)
+    tokens, unwanted = np.zeros((len(likelihoods), 4)), np.empty((0, 0))
+    advance(graph, trellis, likelihoods, first, unwanted, unwanted, tokens)
+    leaders = tokens.astype(np.int64)
     said = np.empty((0, 3), np.int64)
     for row in range(len(leaders)):
         now, start, end = first + row + 1, -1, 0

@@ -231,7 +231,8 @@ class _Compiler:
 
     def _aside(self, source: _Key, target: _Key) -> None:
         end = (_Node.ASIDE_END, *source[1:])
-        self.arcs.append((source, end, self.topology.other, -1, 0.0))
+        assert self.talk
+        self.arcs.append((source, end, self.topology.other, -1, self.talk.aside_entry))
         self._optional_pause(end, target)
 
     def _weight(self, before: int, word: int) -> float:

@@ -41,7 +41,7 @@ def best_listed(
     """
     frames, floor = len(likelihoods), max(floor, IMPOSSIBLE / 2)
     check_memory(frames, 8 * (len(graph.cell_states) + len(graph.first_cell)))
-    forward = forward_scores(graph, likelihoods, *transitions, True)
+    forward, _ = forward_scores(graph, likelihoods, transitions, True)
     # Words that share a symbol, as oh and zero do, would multiply the suffixes. So the best strings
     # of symbols are found first, and only those are tried in each of their wordings.
     symbols = np.where(graph.word >= 0, allowed.symbols[graph.word], graph.word)

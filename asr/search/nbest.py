@@ -5,6 +5,7 @@ how well any suffix can be completed, so strings finish in the order of their sc
 """
 
 import heapq
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,13 @@ from asr.search.backward import (
     with_room,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
-from asr.search.viterbi import OutOfRoom, check_memory
+from asr.search.viterbi import OutOfRoom, StatePath, best_path, check_memory, path_of
 from asr.support import limits
 from asr.support.arrays import Array
 
 _FINISHED = -1  # in place of a word: the suffix is a whole string
 _ROUNDING = 1e-6
+_PRUNING_BYTES = 16 << 20  # past this, every cell's forward score costs more than it saves
 
 
 class ScoredString(NamedTuple):
@@ -47,9 +49,40 @@ def best_strings(
     There are fewer if the search would take over `most_bytes`, or the usual limit.
     """
     check_memory(len(likelihoods), 8 * (len(graph.final) + len(graph.first_cell)), most_bytes)
-    forward = forward_scores(graph, likelihoods, *transitions, False)
-    room = (most_bytes or limits.SEARCH_BYTES) // (8 * (len(likelihoods) + 1))
-    found, words, parents, gave_up = _search(graph, forward, count, room)
+    forward, _ = forward_scores(graph, likelihoods, transitions, False)
+    return _strings(graph, forward, count, IMPOSSIBLE / 2, most_bytes)
+
+
+def best_path_and_rivals(
+    graph: Graph,
+    likelihoods: Array,
+    transitions: Transitions,
+    context_states: int,
+    count: int,
+    beam: float,
+    most_bytes: int | None = None,
+) -> tuple[StatePath | None, list[ScoredString]]:
+    """Find the best path, and up to `count` strings within `beam` of it, in one forward pass.
+
+    The path's own string comes first. There are none if the search for them has no room.
+    """
+    frames, most = len(likelihoods), most_bytes or limits.SEARCH_BYTES
+    if count > 1 and 8 * frames * (2 * len(graph.final) + len(graph.first_cell)) <= 2 * most:
+        prunes = 8 * frames * len(graph.cell_states) <= _PRUNING_BYTES
+        forward, trellis = forward_scores(graph, likelihoods, transitions, prunes)
+        path = path_of(graph, trellis, likelihoods, transitions, context_states)
+        with suppress(OutOfRoom):
+            return path, _strings(graph, forward, count, path.score - beam, most) if path else []
+        return path, []
+    check_memory(frames, 8 * len(graph.final), 2 * most)  # N-best searches keep two such tables
+    return best_path(graph, likelihoods, transitions, context_states), []
+
+
+def _strings(
+    graph: Graph, forward: ForwardScores, count: int, floor: float, most_bytes: int | None
+) -> list[ScoredString]:
+    room = (most_bytes or limits.SEARCH_BYTES) // (8 * (len(forward.likelihoods) + 1))
+    found, words, parents, gave_up = _search(graph, forward, count, floor, room)
     if gave_up:
         raise out_of_room()
     strings = []
@@ -71,10 +104,10 @@ def out_of_room() -> OutOfRoom:
 
 @kernel
 def _search(
-    graph: Graph, forward: ForwardScores, count: int, room: int
+    graph: Graph, forward: ForwardScores, count: int, floor: float, room: int
 ) -> tuple[list[tuple[int, float]], list[int], list[int], bool]:
     """A suffix is its first word, its parent, and its rows. It also says whether `room` ran out."""
-    nodes, floor = len(graph.final), IMPOSSIBLE / 2
+    nodes = len(graph.final)
     after_word = np.zeros(nodes, np.bool_)
     for arc in range(len(graph.word)):
         after_word[graph.target[arc]] |= graph.word[arc] >= 0

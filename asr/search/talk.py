@@ -1,11 +1,13 @@
 """One rule for numbers and talk: inside a number other speech is rare, and inside talk, digits are.
 
 A path is in a number or in talk, may start and end in either, and pays for each change. Brief
-speech at either end, an aside such as "it's" or "please", may pay by the frame instead.
+speech at either end, an aside such as "it's" or "please", may pay to begin and by the frame.
 graph.py puts that on the arcs. A pause belongs to both modes, which `let_talk_pause` sees to.
 """
 
 from typing import NamedTuple
+
+import numpy as np
 
 from asr.support.arrays import Array
 
@@ -14,11 +16,12 @@ _TIE_BREAK = 0.02  # nats a frame, so that a pause beside talk stays a pause
 
 
 class TalkWeights(NamedTuple):
-    """Log weights of a stretch of talk, a change between it and words, and an aside's frame."""
+    """Log weights of a stretch of talk, a change to or from it, an aside's frame, and an aside."""
 
     entry: float = 0.0
     switch: float = 0.0
     aside: float | None = None
+    aside_entry: float = 0.0
 
     @property
     def is_two_modes(self) -> bool:
@@ -36,3 +39,11 @@ def let_talk_pause(likelihoods: Array, bias: float = 0.0) -> Array:
     paused = pause > likelihoods[:, _OTHER]
     likelihoods[paused, _OTHER] = pause[paused]
     return paused
+
+
+def let_pause_hesitate(likelihoods: Array, penalty: float) -> None:
+    """Give a pause the score of other speech less `penalty`, where that is higher.
+
+    A sound that is too brief for a word, such as "uh", can then pay by the frame.
+    """
+    np.maximum(likelihoods[:, _PAUSE], likelihoods[:, _OTHER] - penalty, out=likelihoods[:, _PAUSE])

@@ -17,6 +17,7 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 _index: Any = np.int64  # numba needs one type for each variable, and `int` would not widen it
+UNWANTED = np.empty((0, 0))  # in place of an array that `advance` would fill
 
 
 class OutOfRoom(DataError):
@@ -55,7 +56,22 @@ def best_path(
     With `context_states`, a word's span takes in the head and the tail round its body.
     """
     check_memory(len(likelihoods), 8 * len(graph.final))
-    score, states, words, spans = _best_path(graph, likelihoods, *transitions, context_states > 0)
+    trellis = start_trellis(graph, *transitions, len(likelihoods))
+    advance(graph, trellis, likelihoods, 0, UNWANTED, UNWANTED, UNWANTED)
+    return path_of(graph, trellis, likelihoods, transitions, context_states)
+
+
+def path_of(
+    graph: Graph,
+    trellis: Trellis,
+    likelihoods: Array,
+    transitions: Transitions,
+    context_states: int,
+) -> StatePath | None:
+    """Read the best path back from a trellis that has been through all of `likelihoods`."""
+    score, states, words, spans = _path_of(
+        graph, trellis, likelihoods, *transitions, context_states > 0
+    )
     return StatePath(score, states, words, spans) if score > IMPOSSIBLE / 2 else None
 
 
@@ -91,12 +107,14 @@ def advance(
     likelihoods: Array,
     first: int,
     chain_ends: Array,
+    cell_scores: Array,
     leaders: Array,
 ) -> None:
     """Take `trellis`, which has seen `first` frames, through `likelihoods` (frames, states).
 
-    Two arrays are filled unless they are empty: `chain_ends` (chains, all frames + 1) with the
-    score of leaving each chain, and `leaders` (frames, 2) with the best cell and its entry frame.
+    Three arrays are filled unless they are empty: `chain_ends` (chains, all frames + 1) with the
+    score of leaving each chain, `cell_scores` (frames, cells) with that of being about to emit the
+    frame, and `leaders` (frames, 2) with the best cell and its entry frame.
     """
     use_wide_vectors()
     scores, entered, node_scores, won, began, cell_stay, cell_leave = trellis
@@ -146,6 +164,9 @@ def advance(
         if len(chain_ends):
             for arc in range(chains):
                 chain_ends[arc, t + 1] = offers[first_cell[arc + 1]]
+        if len(cell_scores):
+            for c in range(cell_scores.shape[1]):
+                cell_scores[row, c] = scores[c] - emitted[c]
         if len(leaders):
             leader, lead = 0, scores[0]
             for c in range(len(graph.cell_states)):
@@ -197,12 +218,10 @@ def align_chain(
 
 
 @kernel
-def _best_path(
-    graph: Graph, likelihoods: Array, stay: Array, leave: Array, contexts: bool
+def _path_of(
+    graph: Graph, trellis: Trellis, likelihoods: Array, stay: Array, leave: Array, contexts: bool
 ) -> tuple[float, Array, Array, Array]:
     frames = len(likelihoods)
-    trellis = start_trellis(graph, stay, leave, frames)
-    advance(graph, trellis, likelihoods, 0, np.empty((0, 0)), np.empty((0, 0), np.int64))
     node, best = 0, IMPOSSIBLE
     for candidate in range(len(graph.final)):
         if trellis.node_scores[candidate] + graph.final[candidate] > best:

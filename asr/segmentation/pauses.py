@@ -32,8 +32,10 @@ def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
     ]
 
 
-def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[tuple[int, int]]:
-    """The stretches between pauses, as ranges of samples, with a margin and none too long.
+def speech_spans(
+    samples: Array, rate: int, keep_steady: bool = False, pause: float = PAUSE_SECONDS
+) -> list[tuple[int, int]]:
+    """The stretches between pauses of over `pause` seconds, as ranges of samples, none too long.
 
     A pause is quiet beside what is round it. Where the level never changes there is no telling
     noise from speech in heavy noise, and `keep_steady` leaves that to the decoder.
@@ -55,9 +57,9 @@ def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[t
     loud = np.flatnonzero(np.where(steady, audible, levels > threshold))
     if not len(loud):
         return []
-    spans = []
-    for run in np.split(loud, np.flatnonzero(np.diff(loud) > PAUSE_SECONDS / BLOCK_SECONDS) + 1):
-        start, end = max(0, run[0] - MARGIN_BLOCKS), min(len(levels), run[-1] + 1 + MARGIN_BLOCKS)
+    spans, margin = [], min(MARGIN_BLOCKS, int(pause / BLOCK_SECONDS / 2))
+    for run in np.split(loud, np.flatnonzero(np.diff(loud) > pause / BLOCK_SECONDS) + 1):
+        start, end = max(0, run[0] - margin), min(len(levels), run[-1] + 1 + margin)
         longest = round(LONG_SECONDS / BLOCK_SECONDS)
         while end - start > longest:  # no pause for a long time: cut where it is quietest
             window = power[start + longest // 2 : min(start + longest, end - longest // 4)]
@@ -73,11 +75,11 @@ def loud_threshold(floor: Array | float, peak: Array | float) -> Array:
     return np.maximum(floor + np.minimum(ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB)
 
 
-def split_at_pauses(utterance: Utterance) -> list[Utterance]:
+def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
     """An utterance for each string of a recording, named by its times in centiseconds."""
     samples, rate = utterance.audio.read(8000)
     pieces = []
-    for first, last in speech_spans(samples, rate):
+    for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):
         start, end = (utterance.audio.start + sample / rate for sample in (first, last))
         name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
         audio = replace(utterance.audio, start=start, end=end)

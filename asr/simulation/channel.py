@@ -1,8 +1,10 @@
 """Simulated noise, handsets and the telephone line."""
 
 import functools
+import io
 
 import numpy as np
+import soundfile
 
 from asr.support.arrays import Array
 
@@ -34,6 +36,28 @@ def handset(samples: Array, rng: np.random.Generator) -> Array:
     taps = np.fft.fftshift(np.fft.irfft(10 ** (gains_db / 20)))
     delay = len(taps) // 2
     return np.convolve(samples, taps)[delay : delay + len(samples)].astype(np.float32)
+
+
+def in_room(
+    samples: Array, rate: int, decay_seconds: float, direct_db: float, rng: np.random.Generator
+) -> Array:
+    """`samples`, and `direct_db` below them a tail of echoes that dies by 60 dB in that time."""
+    from scipy.signal import fftconvolve
+
+    seconds = np.arange(int(decay_seconds * rate)) / rate
+    envelope = 10 ** (-3 * seconds / decay_seconds) * (seconds > 0.002)
+    tail = rng.standard_normal(len(seconds)) * envelope
+    response = tail * 10 ** (-direct_db / 20) / np.linalg.norm(tail)
+    response[0] = 1
+    return fftconvolve(samples, response)[: len(samples)] / np.linalg.norm(response)
+
+
+def through_codec(samples: Array, codec: str) -> Array:
+    """`samples` at 8 kHz, coded at half of full scale as libsndfile's "ULAW" or "GSM610"."""
+    coded, peak = io.BytesIO(), 2 * np.abs(samples).max() + 1e-9
+    soundfile.write(coded, samples / peak, TELEPHONE_RATE, codec, format="WAV")
+    coded.seek(0)
+    return soundfile.read(coded, len(samples), dtype="float32")[0] * np.float32(peak)
 
 
 def with_echo(samples: Array, delay: int, gain_db: float) -> Array:

@@ -1,15 +1,19 @@
 """Fitting a trained recogniser to a user's own recordings."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from asr.corpus.utterance import Utterance
+from asr.grammar.symbols import split_symbols
 from asr.hmm.acoustic_model import AcousticModel
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import SERIAL
 from asr.recognizer.base import Recognizer
+from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.request import Request
 from asr.stages.examples import (
     note_numerals,
     transcribed_corpus,
@@ -20,30 +24,28 @@ from asr.stages.features import FeatureStage
 from asr.storage.cache import StageCache
 from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
+from asr.support.wording import name_some
 from asr.training.adaptation import adapt_means
 from asr.training.config import AugmentConfig
+from asr.training.training_set import Example, TrainingSet
+
+_FOLDS, _MOST_TESTED = 4, 200
+
+_log = logging.getLogger(__name__)
 
 
 def adapt_recognizer(
     recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path
 ) -> Recognizer:
-    """A recogniser whose means have moved toward the transcribed `corpus`."""
+    """Move a recogniser's means toward a transcribed `corpus`. It keeps its calibration."""
     return recognizer.adapted(partial(_move_means, recognizer, corpus))
 
 
 def _move_means(
     recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path, acoustic: AcousticModel
 ) -> AcousticModel:
-    utterances, vocabulary = transcribed_corpus(corpus), recognizer.vocabulary
-    for each in utterances:
-        unknown = [
-            word for word in vocabulary.spell(each.words or ()) if word not in vocabulary.words
-        ]
-        if unknown:
-            raise DataError(
-                f"'{each.id}': the model has no word '{unknown[0]}'; correct the transcript, or "
-                "train a new model"
-            )
+    assert isinstance(recognizer, HmmRecognizer)
+    utterances, vocabulary = _usable(transcribed_corpus(corpus), recognizer), recognizer.vocabulary
     with temporary_folder() as folder, single_threaded_blas():
         utterances = with_words_said(utterances, recognizer, SERIAL)
         note_numerals(utterances, vocabulary)
@@ -55,4 +57,53 @@ def _move_means(
         data = replace(data, front_end=recognizer.front_end)
         adapted = adapt_means(acoustic, data)
         warn_of_transcripts(data, adapted)
+        _report_gain(recognizer, data)
         return adapted
+
+
+def _usable(utterances: Sequence[Utterance], model: HmmRecognizer) -> Sequence[Utterance]:
+    """Name the words outside the vocabulary. A model with no other speech leaves their rows out."""
+    known = model.topology.index
+    unknown = {
+        each.id: [word for word in model.vocabulary.spell(each.words or ()) if word not in known]
+        for each in utterances
+    }
+    if not (words := name_some(word for own in unknown.values() for word in own)):
+        return utterances
+    if model.topology.has_other:
+        _log.warning(f"taken as other speech, being outside the vocabulary: {words}")
+        return utterances
+    rows = name_some(id for id, own in unknown.items() if own)
+    if not (kept := [each for each in utterances if not unknown[each.id]]):
+        raise DataError(
+            f"{rows}: the model has no word {words}; correct the transcript, or train a new model"
+        )
+    _log.warning(f"left out, since the model has no word {words} and no other speech: {rows}")
+    return kept
+
+
+def _report_gain(model: HmmRecognizer, data: TrainingSet) -> None:
+    """Log the errors before and after, each recording's under a model adapted to the others."""
+    if (folds := min(_FOLDS, len(data.examples))) < 2:
+        return
+    before = after = tested = 0
+    for fold in range(folds):
+        held = data.examples[fold::folds]
+        rest = data.subset([each for n, each in enumerate(data.examples) if n % folds != fold])
+        adapted = model.changed(acoustic=adapt_means(model.parameters.acoustic, rest))
+        before += sum(_is_wrong(model, data, each) for each in held)
+        after += sum(_is_wrong(adapted, data, each) for each in held)
+        if (tested := tested + len(held)) >= _MOST_TESTED:
+            break
+    figures = f"held-out strings wrong: {before} of {tested} before adapting, and {after} after"
+    if after > before:
+        _log.warning(f"{figures}; check the transcripts, or record more")
+    else:
+        _log.info(figures)
+
+
+def _is_wrong(model: HmmRecognizer, data: TrainingSet, example: Example) -> bool:
+    said = model.grammar.read([model.vocabulary.words[word] for word in example.string])[0]
+    best = model.decoder.decide(model.decoder.scores(data.features(example)), Request()).answers[0]
+    is_alike = split_symbols(best.form.answer) == split_symbols(said.answer)
+    return best.words != example.string and not is_alike

@@ -1,35 +1,62 @@
-"""Fitting confidence to how often a model is right on data that it was not trained on."""
+"""Fitting confidence to how often a model is right on speakers that it was not trained on."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
+from asr.corpus.utterance import Utterance, speech_kind
+from asr.features.extractor import Features
+from asr.grammar.symbols import Symbols, split_symbols
 from asr.grammar.transcripts import symbols_in
-from asr.hmm.topology import OTHER
-from asr.recognizer.confidence import Calibration, Cues, fit_logistic, string_row
+from asr.hmm.topology import Topology
+from asr.parallel.blas import single_threaded_blas
+from asr.parallel.workers import Workers, batches
+from asr.recognizer.confidence import (
+    Calibration,
+    Evidence,
+    answer_odds,
+    gather_evidence,
+    unknown_word_chance,
+    usual_calibration,
+)
 from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.posterior import AnswerPosterior, Candidates, PosteriorWeights
 from asr.recognizer.request import Request
-from asr.scoring.errors import align_words
+from asr.simulation.rendering import seeded
+from asr.stages.calibration_cases import RATE, Case, CaseMaker
 from asr.storage.cache import digest
 from asr.support.arrays import Array
-from asr.support.errors import AsrError
-from asr.training.training_set import Example, TrainingSet
+from asr.support.errors import AsrError, DataError
+from asr.support.progress import track
+from asr.training.training_set import Example
 
 _HELD_OUT_ONE_IN = 4
-_LENGTH_ERRORS = (0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 0)  # the examples take these in turn
-_LONGEST = 20
+_CASES_A_RECORDING, _MOST_CASES, _GROUP = 10, 3000, 50
+_LENGTH_ERRORS = (0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 0)  # the cases take these in turn
+_LONGEST, _SENTENCE_WORDS = 20, 5
+_TRIED = [PosteriorWeights(*each) for each in product((0.01, 0.02, 0.04), (0.1, 0.03, 0.01, 0.003))]
+
+
+class Judged(NamedTuple):
+    """A decoded case: its answer, what that was among, and whether it was right."""
+
+    answer: str
+    candidates: Candidates
+    unknown_word: float
+    evidence: Evidence
+    right: bool
 
 
 def hold_out(
     examples: Sequence[Example], utterances: Sequence[Utterance], seed: int
-) -> tuple[list[Example], list[Example]]:
-    """Examples to train on, and those of a quarter of the speakers (or else of the utterances).
+) -> tuple[list[Example], list[Utterance]]:
+    """Part examples to train on from the utterances of a quarter of the speakers.
 
-    A recording's perturbed copies go with it, and every word keeps an example for training.
+    With few speakers, a quarter of the utterances are held. Every word is still trained on.
     """
     speakers = {each.id: each.speaker for each in utterances}
     by_speaker = len(set(speakers.values()) - {None}) >= _HELD_OUT_ONE_IN
@@ -40,63 +67,118 @@ def hold_out(
     units = sorted({unit(example) for example in examples}, key=lambda name: digest(seed, name))
     held_units = set(units[_HELD_OUT_ONE_IN - 1 :: _HELD_OUT_ONE_IN])
     trained = {word for each in examples if unit(each) not in held_units for word in each.words}
-    kept: list[Example] = []
-    held: list[Example] = []
-    for each in examples:
-        if unit(each) not in held_units or not trained.issuperset(each.words):
-            kept.append(each)
-        elif OTHER not in each.words:
-            held.append(each)
-    return kept, held
+    held = {e.id for e in examples if unit(e) in held_units and trained.issuperset(e.words)}
+    held &= speakers.keys()
+    return [e for e in examples if e.id not in held], [e for e in utterances if e.id in held]
 
 
-def calibrate(model: HmmRecognizer, held_out: Sequence[TrainingSet]) -> Calibration:
-    """Decode `held_out`, and regress what was right on the cues.
+def calibrate(
+    models: Sequence[HmmRecognizer], held_out: Sequence[Utterance], seed: int, workers: Workers
+) -> list[Calibration]:
+    """Fit the confidence of `models`, which share a front end, on cases made of `held_out`."""
+    judged = judge_cases(models, held_out, seed, workers)
+    return [fit_calibration(own, models[0].topology) for own in judged]
 
-    The words' own weights are fitted with free length. The strings' also see each example decoded
-    at a length, which for some is one off, as when a caller adds or drops a digit.
+
+def judge_cases(
+    models: Sequence[HmmRecognizer], held_out: Sequence[Utterance], seed: int, workers: Workers
+) -> list[list[Judged]]:
+    """Make cases of the held-out recordings, and decode them with each model."""
+    # A synthetic voice says little of how often people are misheard.
+    held_out = [each for each in held_out if speech_kind([each]) != "synthetic"] or held_out
+    judge = functools.partial(_judge_group, models, CaseMaker(held_out, models[0].vocabulary), seed)
+    groups = batches(list(range(min(_MOST_CASES, _CASES_A_RECORDING * len(held_out)))), _GROUP)
+    done = list(track(workers.map(judge, groups), "calibrating", len(groups)))
+    return [[each for group in done for each in group[n]] for n in range(len(models))]
+
+
+def fit_calibration(judged: Sequence[Judged], topology: Topology) -> Calibration:
+    """Choose the posterior's weights, and fit those of the evidence, for the least log loss."""
+    prior = np.array(usual_calibration(topology).weights)
+    fits = {weights: fit_logistic(*design(judged, weights), prior) for weights in _TRIED}
+    best = min(fits, key=lambda weights: fits[weights][1])
+    return Calibration(best, Evidence(*fits[best][0].tolist()))
+
+
+def design(judged: Sequence[Judged], weights: PosteriorWeights) -> tuple[Array, Array]:
+    """The evidence, (cases, features), with the posterior at these `weights`, and the outcomes."""
+    rows = [
+        each.evidence._replace(
+            posterior=answer_odds(
+                AnswerPosterior(each.candidates, weights), each.answer, each.unknown_word
+            )
+        )
+        for each in judged
+    ]
+    return np.reshape(rows, (-1, len(Evidence._fields))), np.array([e.right for e in judged], float)
+
+
+def fit_logistic(features: Array, right: Array, prior: Array) -> tuple[Array, float]:
+    """Fit weights to `features` (n, k) and outcomes (n,). Returns them and their cost in nats.
+
+    Each weight has a Gaussian prior of unit variance, so with few errors they stay near `prior`.
     """
-    parts = (replace(part, front_end=model.front_end) for part in held_out if part.examples)
-    judged, default = [each for part in parts for each in part.sum(_judge, model)], Calibration()
-    if not (free := [each for each in judged if each.is_free]):
-        return default
-    cues = np.concatenate([each.cues.words for each in free])
-    right = np.concatenate([each.words_right for each in free])
-    calibration = replace(default, word=fit_logistic(cues, right, default.word))
-    if spoken := [each for each in judged if len(each.words_right)]:
-        cues = np.array([string_row(calibration.words(e.cues), e.cues) for e in spoken])
-        right = np.array([each.right for each in spoken])
-        calibration = replace(calibration, string=fit_logistic(cues, right, default.string))
-    empty = [each.right for each in free if not len(each.words_right)]
-    return replace(calibration, empty=(sum(empty) + 1) / (len(empty) + 2))
+    from scipy.optimize import minimize
+    from scipy.special import expit
+
+    def cost(weights: Array) -> tuple[float, Array]:
+        odds, offset = features @ weights, weights - prior
+        value = np.sum(np.logaddexp(0, odds) - right * odds) + offset @ offset / 2
+        return value, features.T @ (expit(odds) - right) + offset
+
+    found = minimize(cost, prior.astype(float), jac=True)
+    return found.x, float(found.fun)
 
 
-class _Judged(NamedTuple):
-    cues: Cues
-    words_right: Array
-    right: bool
-    is_free: bool
-
-
-def _judge(data: TrainingSet, model: HmmRecognizer) -> list[_Judged]:
-    vocabulary, judged = model.vocabulary, []
-
-    def answer(words: Sequence[str]) -> Sequence[str]:
-        if vocabulary.rules:
-            return symbols_in(words, model.grammar)
-        return [vocabulary.numerals.get(word, word) for word in words]
-
-    for example in data.examples:
-        scores = model.decoder.scores(data.features(example))
-        said = [vocabulary.words[word] for word in example.string]
-        length = len(answer(said)) + _LENGTH_ERRORS[example.item % len(_LENGTH_ERRORS)]
-        for request in Request(), *[Request((length, length))] * (0 < length <= _LONGEST):
-            with suppress(AsrError):  # too short for the length, or too large a graph
-                found = model.decoder.decide(scores, request)
-                heard = [vocabulary.words[word] for word in found.answers[0].words]
-                pairs = [truth == word for truth, word in align_words(said, heard) if word]
-                right = answer(said) == answer(heard)
-                cues = model.cues(found)
-                if not cues.unknown_word:  # which is weighed apart, and would blur the other cues
-                    judged.append(_Judged(cues, np.array(pairs, float), right, request.is_free))
+def _judge_group(
+    models: Sequence[HmmRecognizer], maker: CaseMaker, seed: int, numbers: Sequence[int]
+) -> list[list[Judged]]:
+    judged: list[list[Judged]] = [[] for _ in models]
+    for number in numbers:
+        with single_threaded_blas(), suppress(DataError):  # silent, or too short
+            case = maker.make(seeded(seed, "calibration", number))
+            features, cuts = models[0].as_one_piece((case.samples, RATE))
+            for model, own in zip(models, judged, strict=True):
+                own += _judge(model, features, cuts, _wanted(model, case), number)
     return judged
+
+
+def _judge(
+    model: HmmRecognizer,
+    features: Features,
+    cuts: Sequence[int],
+    wanted: Sequence[Symbols],
+    number: int,
+) -> Iterator[Judged]:
+    """Decode a case with free length, and every other one at a length too.
+
+    That is now and then one off, as when a caller adds or drops a digit.
+    """
+    scores, hop = model.decoder.scores(features), model.decoder.hop_seconds
+    length = len(wanted[0] if wanted else ()) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
+    at_length = number % 2 == 1 and 0 < length <= _LONGEST
+    for request in Request(), *[Request((length, length))] * at_length:
+        with suppress(AsrError):  # too short for the length, or too large a graph
+            found = model.decoder.decide(scores, request)
+            answer, unknown = found.answers[0].form.answer, unknown_word_chance(scores, hop)
+            evidence = gather_evidence(found, model.topology, hop, cuts)
+            yield Judged(
+                answer, found.candidates, unknown, evidence, split_symbols(answer) in wanted
+            )
+
+
+def _wanted(model: HmmRecognizer, case: Case) -> list[Symbols]:
+    """The right answers, of which there are none if the model lacks a word of the number."""
+    own, grammar = model.topology.index, model.grammar
+    lacking = set(model.front_end.extractor.words) - {*own, "and"}  # such as "fifteen"
+    if case.words is None:
+        return []
+    if model.vocabulary.rules:
+        symbols = symbols_in(case.words, grammar)
+    else:
+        known = [word for word in case.words if word in own]
+        symbols = split_symbols(grammar.read(known)[0].answer)
+    # The "one" of "no one came" may as well be passed over.
+    is_long = len(case.words) >= _SENTENCE_WORDS * max(1, len(symbols))
+    in_passing = case.content == "other" and is_long
+    return [symbols] * lacking.isdisjoint(case.words) + [()] * in_passing

@@ -1,5 +1,6 @@
 """The stages of training a system of HMMs: features, MLE, each MSE epoch, and calibration."""
 
+import functools
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,6 +17,7 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.config import HmmConfig
 from asr.hmm.topology import Topology
 from asr.parallel.workers import Workers
+from asr.recognizer.confidence import Calibration, usual_calibration
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.parameters import HmmParameters
 from asr.search.graph import LanguageWeights, compile_graph
@@ -166,7 +168,8 @@ class HmmTraining:
         acoustic = trainer.train(self.topology)
         if data is self.data and not self.scenes:
             self._warn_of_labels(trainer.data, acoustic)
-        parameters = HmmParameters(acoustic, np.zeros((1, len(self.vocabulary.words) + 1)))
+        language = np.zeros((1, len(self.vocabulary.words) + 1))
+        parameters = HmmParameters(acoustic, language, usual_calibration(acoustic.topology))
         return HmmRecognizer(
             config, self.vocabulary, trainer.data.front_end, trainer.history, parameters
         )
@@ -185,26 +188,34 @@ class HmmTraining:
         A corpus without one is trained on again, without some of its speakers. Scenes cannot be
         parted so, since they mix the speakers.
         """
-        strangers, held_out = stages, []
-        if self.validation:
-            held_out.append(self._validation_data())
-            if self.scenes:  # which add harder ones
-                held_out.append(self.scenes.validation_set())
-        elif not self.scenes:
-            kept, held = hold_out(self.data.examples, self.utterances, self.config.seed)
-            strangers = self._train(self.data.subset(kept)) if held else {}
-            held_out.append(self.data.subset(held))
-        if not any(part.examples for part in held_out):
+        config, held_out, kept = self.config, self.validation, None
+        if not (held_out or self.scenes):
+            kept, held_out = hold_out(self.data.examples, self.utterances, config.seed)
+        if not held_out:
             _log.warning("too little data to hold any out, so confidence is not calibrated")
             return stages
-        return {
-            name: model.changed(calibration=calibrate(strangers[name], held_out), calibrated=True)
-            for name, model in stages.items()
-        }
 
-    def _validation_data(self) -> TrainingSet:
-        config, front_end, workers = self.config, self.data.front_end, self.data.workers
-        stage = FeatureStage(
-            self.validation, front_end, config.augment, config.seed, self.cache, workers
-        )
-        return stage.training_set(self.vocabulary, self.topology)
+        @functools.cache
+        def fitted() -> dict[str, Calibration]:
+            strangers = stages if kept is None else self._train(self.data.subset(kept))
+            fits = calibrate(list(strangers.values()), held_out, config.seed, self.data.workers)
+            return dict(zip(strangers, fits, strict=True))
+
+        def with_fit(name: str) -> HmmRecognizer:
+            return stages[name].changed(calibration=fitted()[name], calibrated=True)
+
+        heard = [(each.audio.fingerprint(), each.words, each.speaker) for each in held_out]
+        decode = config.decode.model_dump(exclude={"length", "grammar", "scoring"})
+        settings = [config.features, config.model, config.mle, config.mse, decode, config.seed]
+        said = [each.words for each in self.utterances]
+        key = digest(self.key, code_digest(*TRAINING_CODE), said, heard, settings)
+        return {
+            name: cached_model(
+                self.cache,
+                "calibration",
+                digest(key, name),
+                config,
+                functools.partial(with_fit, name),
+            )
+            for name in stages
+        }

@@ -91,8 +91,10 @@ def refine(
             key = digest(features_key, transcripts, code, _content(model))
             model = train_mse(model.changed(calibrated=False), data, cache, key)
         if validation and config.decode.calibrate:
-            held_out = examples_of(validation)[0]
-            model = model.changed(calibration=calibrate(model, [held_out]), calibrated=True)
+            (calibration,) = calibrate([model], validation, config.seed, workers)
+            model = model.changed(calibration=calibration, calibrated=True)
+        elif config.decode.calibrate and not model.parameters.calibrated:
+            _log.warning("the corpus has no validation part, so confidence keeps its earlier fit")
     return model
 
 

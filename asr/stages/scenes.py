@@ -13,14 +13,12 @@ from asr.scenes.config import ScenesConfig
 from asr.scenes.labelled_start import LabelledMleTrainer
 from asr.scenes.sources import SceneSources
 from asr.scenes.stored import StoredScenes, write_scenes
-from asr.scenes.writer import SceneWriter
 from asr.stages.examples import require_transcripts
 from asr.stages.features import front_end_key
 from asr.storage.cache import StageCache, digest
 from asr.training.config import MleConfig
 from asr.training.training_set import TrainingSet
 
-_VALIDATION_SHARE = 0.12  # of `scenes.hours`, and on top of them
 _SOUNDS_AN_HOUR, _MOST_SOUNDS = 200, 400  # of each made-up kind
 
 
@@ -48,29 +46,20 @@ class SceneStage:
     def training_set(self) -> TrainingSet:
         return self._as_set(self._training)
 
-    def validation_set(self) -> TrainingSet:
-        """Scenes of the validation speakers, which has no examples if there are none."""
-        if (writer := self._sources.validation_writer) is None:
-            return self.training_set().subset([])
-        return self._as_set(self._stored("validation", _VALIDATION_SHARE, writer))
-
     def trainer(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> LabelledMleTrainer:
         return LabelledMleTrainer(data, shape, config, self._training.labels)
 
     @cached_property
     def _training(self) -> StoredScenes:
-        return self._stored("training", 1, None)
-
-    def _stored(self, part: str, share: float, writer: SceneWriter | None) -> StoredScenes:
         def build(draft: Path) -> None:
             variety = min(_MOST_SOUNDS, 1 + int(_SOUNDS_AN_HOUR * self._hours))
             augmenter = self._sources.augmenter(variety, self._seed)
             # The sounds are too many to send to a cluster with each task.
             threads = local_threads(self._workers)
-            makers = writer or self._sources.writer, augmenter, self._front_end
-            write_scenes(draft, *makers, share * self._hours, (self._seed, part), threads)
+            makers = self._sources.writer, augmenter, self._front_end
+            write_scenes(draft, *makers, self._hours, (self._seed, "training"), threads)
 
-        return StoredScenes(self._cache.get("scenes", digest(self.key, part), build))
+        return StoredScenes(self._cache.get("scenes", digest(self.key, "training"), build))
 
     def _as_set(self, scenes: StoredScenes) -> TrainingSet:
         return TrainingSet(scenes.store, scenes.examples(), self._front_end, self._workers)

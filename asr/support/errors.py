@@ -47,7 +47,7 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        raise DataError(f"{source}: {error}") from None
+        raise type(error)(f"{source}: {error}") from None
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:

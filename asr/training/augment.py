@@ -9,7 +9,7 @@ from numpy.random import Generator
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
 from asr.corpus.layouts.detection import read_inputs
-from asr.simulation.channel import handset
+from asr.simulation.channel import handset, in_room
 from asr.support.arrays import Array
 from asr.training.config import AugmentConfig
 
@@ -48,7 +48,7 @@ class Augmenter:
         power = np.mean(np.square(samples, dtype=np.float64))
         samples = np.pad(samples, (take.uniform(0, config.pause_seconds, 2) * rate).astype(int))
         if voice.random() < config.room:
-            samples = self._reverberate(samples, voice)
+            samples = in_room(samples, rate, voice.uniform(0.15, 0.7), voice.uniform(0, 18), voice)
 
         noisy, snr_db = voice.random() < config.noisy, voice.uniform(*config.snr_db)
         if noisy or config.pause_seconds:  # an added pause must not be digital silence
@@ -96,18 +96,6 @@ class Augmenter:
         low, high = rng.uniform(50, 350), rng.uniform(0.8, 1) * self.rate / 2
         hz = np.array([low / 3, low, high, 1.15 * high])
         return self._shape_spectrum(handset(samples, rng), hz, np.array([-25, 0, 0, -25]))
-
-    def _reverberate(self, samples: Array, rng: Generator) -> Array:
-        """The direct sound, and a tail of decaying noise as in an ordinary room."""
-        from scipy.signal import fftconvolve
-
-        decay_seconds, direct_db = rng.uniform(0.15, 0.7), rng.uniform(0, 18)
-        seconds = np.arange(int(decay_seconds * self.rate)) / self.rate
-        envelope = 10 ** (-3 * seconds / decay_seconds) * (seconds > 0.002)
-        tail = rng.standard_normal(len(seconds)) * envelope
-        response = tail * 10 ** (-direct_db / 20) / np.linalg.norm(tail)
-        response[0] = 1
-        return fftconvolve(samples, response)[: len(samples)] / np.linalg.norm(response)
 
     def _shape_spectrum(self, samples: Array, hz: Array, gains_db: Array) -> Array:
         from scipy.fft import next_fast_len

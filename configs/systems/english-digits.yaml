@@ -26,7 +26,8 @@ mse:  # more of it fits the training voices at the cost of other accents
 decode:
   vote_weight: 4
   insertion_penalty: 35
-  other_penalty: 250
+  other_penalty: 350
   switch_penalty: 400
-  aside_penalty: 6
+  aside_entry_penalty: 250  # a stray word beside a number is rarer than an unclear digit
+  aside_penalty: 4
   other_frame_penalty: 2

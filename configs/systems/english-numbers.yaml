@@ -30,6 +30,7 @@ mse:
   other_speech: true
   update: [means, weights]
 decode:
-  other_penalty: 0
+  other_penalty: 300  # a stray word in a number is rarer than an unclear digit
+  hesitation_penalty: 35
   switch_penalty: 200
   calibrate: true

@@ -72,11 +72,6 @@ def callers() -> str:
     return table(header, ("Strangers' phone numbers", *wrong))
 
 
-def callers_confidence() -> str:
-    strings = [*_phone_numbers(), *TEST.an4, *TEST.learners]
-    return _kept_and_wrong("real strings", strings)
-
-
 def no_digits() -> str:
     noises = TEST.noises
     rows = [("Recordings with no digit", "That give one")]
@@ -97,22 +92,6 @@ def among_words() -> str:
     )
     header = ("Strings right (spliced speech)", "Free length", "Known length")
     return table(header, ("Four digits between two other words", *right))
-
-
-def rejection() -> str:
-    return _kept_and_wrong("spliced speech", TEST.fsdd_strings())
-
-
-def _kept_and_wrong(kind: str, strings: Sequence[Clip]) -> str:
-    results = decoded(strings)
-    confidence = np.array([result.confidence for result in results])
-    wrong = _have_wrong_digits(strings, results)
-    rows = [(f"`--min-confidence` ({kind})", "Kept", "Wrong among them", "As predicted")]
-    for threshold in (0, 0.5, 0.9):
-        kept = confidence >= threshold
-        counts = share(kept.sum(), len(kept)), share(wrong[kept].sum(), kept.sum())
-        rows.append((str(threshold), *counts, f"{1 - confidence[kept].mean():.1%}"))
-    return table(*rows)
 
 
 def check_digit() -> str:

@@ -39,29 +39,41 @@ def _clips(utterances: Sequence[asr.Utterance]) -> list[Clip]:
 
 def _decoded(clips: Sequence[Clip], length_error: int | None = None) -> list[asr.Result]:
     def decode(clip: Clip) -> asr.Result:
-        length = None if length_error is None else len(_digits(clip)) + length_error
+        length = None if length_error is None else len(right_digits(clip)) + length_error
         return model().decode((clip.samples, clip.rate), length=length)
 
     model()
     return list(local_workers(None).map(decode, clips))
 
 
-def _digits(clip: Clip) -> str:
+def right_digits(clip: Clip) -> str:
     return "".join(digits_in(clip.words, grammar()))
 
 
 def _wrong(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
-    return np.array([r.digits != _digits(c) for c, r in zip(clips, results, strict=True)])
+    return np.array([r.digits != right_digits(c) for c, r in zip(clips, results, strict=True)])
+
+
+def real_strings(words: set[str]) -> dict[str, list[Clip]]:
+    """The test strings that a model with these words could get right, by corpus."""
+    spoken = group_by(_tested("spoken-numbers"), lambda each: each.tags["group"])
+    groups = ("phones", "addresses") if "hundred" in words else ("phones",)
+    sets = {name: _clips(spoken[name]) for name in groups}
+    for name in "an4", "coswara", "speechocean762":
+        sets[name] = _clips([e for e in _tested(name) if e.words and words.issuperset(e.words)])
+    return sets
+
+
+def sentences_without_numbers() -> list[Clip]:
+    numbers = set(model().vocabulary) - _GLUE
+    read = [*_tested("librispeech"), *_tested("speechocean762")]
+    return _clips([each for each in read if numbers.isdisjoint(each.words or ())])
 
 
 @functools.cache
 def _strings() -> dict[str, tuple[list[Clip], list[asr.Result]]]:
     """Real strings of numbers, with their results at free length."""
-    spoken = group_by(_tested("spoken-numbers"), lambda each: each.tags["group"])
-    words = set(model().vocabulary)
-    sets = {name: _clips(own) for name, own in spoken.items()}
-    for name in "an4", "coswara", "speechocean762":
-        sets[name] = _clips([e for e in _tested(name) if e.words and words.issuperset(e.words)])
+    sets = real_strings(set(model().vocabulary))
     return {name: (clips, _decoded(clips)) for name, clips in sets.items()}
 
 
@@ -91,13 +103,8 @@ def numbers_accuracy() -> str:
     for label, clips in ("Speech Commands' digits", commands), ("FSDD", TEST.fsdd):
         wrong = _wrong(clips, _decoded(clips, length_error=0))
         rows.append((f"{label}, known length", share(wrong.sum(), len(clips))))
-    numbers = set(model().vocabulary) - _GLUE
-    read = [*_tested("librispeech"), *_tested("speechocean762")]
     for label, clips in (
-        (
-            "Sentences with no number",
-            _clips([e for e in read if numbers.isdisjoint(e.words or ())]),
-        ),
+        ("Sentences with no number", sentences_without_numbers()),
         ("Noise and music, five seconds each", [c for own in TEST.noises.values() for c in own]),
         ("Coughs and held vowels", _clips([e for e in _tested("coswara") if not e.words])),
     ):

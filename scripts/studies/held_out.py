@@ -108,12 +108,6 @@ class HeldOut:
             strings.append(splice([trimmed(part) for part in parts], rng))
         return strings
 
-    def fsdd_strings(self, count: int = 600) -> list[Clip]:
-        """Four digits by one speaker."""
-        rng = np.random.default_rng(0)
-        voices = list(group_by(self.fsdd, lambda clip: clip.speaker).values())
-        return [splice(draw(voices[n % len(voices)], 4, rng), rng) for n in range(count)]
-
     def _read(self, utterances: Sequence[asr.Utterance]) -> list[Clip]:
         return [_clip(each) for each in utterances if each.tags["part"] == self.part]
 

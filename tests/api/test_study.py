@@ -20,7 +20,8 @@ def test_scores_are_those_of_the_command(tmp_path, capfd):
     for flags in [], ["--digits"]:
         execute(["score", str(tmp_path / "ref"), str(tmp_path / "hyp"), "--json", *flags])
         (printed,) = json.loads(capfd.readouterr().out)["systems"]
-        assert asdict(asr.score(said, heard, digits=bool(flags))).items() <= printed.items()
+        figures = asdict(asr.score(said, heard, digits=bool(flags)))
+        assert figures.pop("thresholds") == () and figures.items() <= printed.items()
     assert (printed["errors"], printed["words"], printed["correct_strings"]) == (4, 11, 2)
 
 

@@ -4,6 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 import soundfile
+from scipy.signal import firwin, resample_poly
 
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource, to_mono
@@ -26,9 +27,18 @@ def test_any_rate_gives_the_same_tone(tmp_path, rate, subtype):
 
 
 def test_resampling_keeps_the_band_and_does_not_alias():
-    kept, lost = (resample(tone(1, 16000, hz), 16000, 8000)[500:-500] for hz in (3500, 4500))
-    assert kept.std() == pytest.approx(0.4 / 2**0.5, rel=0.01)
-    assert lost.std() < 1e-3 * kept.std()
+    def gain_db(hz):
+        given = tone(1, 16000, hz)
+        return 20 * np.log10(resample(given, 16000, 8000)[500:-500].std() / given.std())
+
+    assert max(abs(gain_db(hz)) for hz in range(100, 3501, 200)) < 0.02
+    assert max(map(gain_db, range(4480, 8000, 10))) < -59  # the filter's first side lobe
+
+
+def test_halving_the_rate_is_scipys_polyphase_filter():
+    noise = np.random.default_rng(0).normal(0, 0.1, 4000)
+    expected = resample_poly(noise, 1, 2, window=firwin(63, 0.5, window=("kaiser", 5.7)))
+    np.testing.assert_allclose(resample(noise, 16000, 8000), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (1, 0), (0, 1), (1, -1), (0, 0, 1, -1, 1, 0)])

@@ -51,8 +51,8 @@ def test_ranked_numbers_are_not_repeated():
 def test_json_groups_words_into_strings_at_pauses():
     record = json.loads(json_line(replace(heard("a", "one two", step=3), start=10), STYLE))
     assert record["strings"] == [
-        {"start": 10, "end": 10.4, "text": "one", "digits": "1", "confidence": 0.9},
-        {"start": 13, "end": 13.4, "text": "two", "digits": "2", "confidence": 0.9},
+        {"start": 10, "end": 10.4, "text": "one", "digits": "1", "confidence": 0.7},
+        {"start": 13, "end": 13.4, "text": "two", "digits": "2", "confidence": 0.7},
     ]
 
 

@@ -10,7 +10,7 @@ PLAIN = {"encoding": None, "pattern": None}
 def read(tmp_path):
     def read(text, *ids):
         (tmp_path / "hyp").write_text(text)
-        return read_hypotheses(str(tmp_path / "hyp"), dict.fromkeys(ids, ("one",)), **PLAIN)
+        return read_hypotheses(str(tmp_path / "hyp"), dict.fromkeys(ids, ("one",)), **PLAIN)[0]
 
     return read
 

@@ -20,6 +20,7 @@ from asr.grammar.rules import parse_rules, words_of
 from asr.grammar.transcripts import digits_in, spoken_forms
 from asr.recognizer.config import DecodeConfig
 from asr.recognizer.decoder import Decoder
+from asr.recognizer.posterior import PosteriorWeights
 from asr.recognizer.request import Request
 from asr.search.graph import transcript_graph
 from asr.search.viterbi import best_path
@@ -97,9 +98,9 @@ def test_a_pattern_or_a_list_chooses_the_reading():
 
 def test_rival_readings_share_the_probability():
     assert read("twenty three") == pytest.approx({"23": 100 / 101, "203": 1 / 101})
-    # Each has a phrase more than 2345, which the length forbids and which counts a hundredth.
+    # Each has a phrase more than 2345, which the length forbids, and which keeps its share.
     tied = read("twenty three forty five", length=(5, 5))
-    assert tied == pytest.approx({"20345": 1 / 3, "23405": 1 / 3}, abs=1e-3)
+    assert tied == pytest.approx({"20345": 100 / 101**2, "23405": 100 / 101**2})
 
 
 def test_a_pause_parts_two_numbers_but_an_amount_bears_a_longer_one():
@@ -274,20 +275,25 @@ def test_a_composed_graph_has_the_strings_with_a_valid_reading_at_its_weight(req
 @pytest.mark.parametrize(
     ("seed", "contexts", "bigram"), [(0, 0, 0), (1, 0, 1), (2, 1, 1), (3, 0, 0)]
 )
-def test_the_n_best_numbers_equal_enumeration(request_, is_valid, seed, contexts, bigram):
+def test_the_n_best_numbers_equal_enumeration(
+    request_, is_valid, seed, contexts, bigram, monkeypatch
+):
     rng = np.random.default_rng(seed)
     model = random_model(rng, (3 if contexts else 2,) * 4, contexts)
     language = rng.normal(0, 0.1, (5 if bigram else 1, 5))
-    decoder = Decoder(model, TOY, language, DecodeConfig(language_weight=2))
+    decoder = Decoder(
+        model, TOY, language, DecodeConfig(language_weight=2), PosteriorWeights(0.5, 1)
+    )
     frames = 17 if contexts else 11  # too few for six words
     likelihoods = rng.normal(0, 2, (frames, model.topology.state_count)).astype(np.float32)
 
-    expected = {}
+    expected, masses = {}, {}
     for text in (each for each in STRINGS if toy_weight(each, is_valid) > -math.inf):
         words = tuple(map("abcd".index, text))
         graph = transcript_graph(model.topology, words)
         path = best_path(graph, likelihoods, model.transitions, contexts)
         score = path.score + decoder.weights.score(words) + 2 * toy_weight(text, is_valid)
+        free_score = score + 2 * (toy_weight(text, bool) - toy_weight(text, is_valid))
         pauses = (path.spans[1:, 0] - path.spans[:-1, 1]) / 100
         asked = {"length": request_.length, "grammar": TOY, "pauses": pauses}
         shares = read(" ".join(text), *request_.conditions, **asked)
@@ -296,14 +302,18 @@ def test_the_n_best_numbers_equal_enumeration(request_, is_valid, seed, contexts
         for number, share in shares.items():
             own = score + 2 * math.log(share / max(shares.values()))
             expected[number] = max(own, expected.get(number, own))
+            masses[number] = masses.get(number, 0) + share * math.exp(free_score / 2)
 
+    monkeypatch.setattr("asr.recognizer.decoder._STRINGS", 1000)
     for count in 1, 5:
         asked = Request(request_.length, request_.conditions, count)
         found = decoder.decide(Features(likelihoods, np.zeros(frames)), asked)
-        numbers = [each.reading.answer for each in found.answers]
-        scores = [each.score for each in found.answers]
+        first, *numbers = (each.form.answer for each in found.answers)
+        assert first == max(masses, key=masses.get)
+        others = sorted(expected.keys() - {first}, key=expected.get, reverse=True)[: count - 1]
+        scores = [each.score for each in found.answers[1:]]
         assert len(set(numbers)) == len(numbers)
-        assert scores == pytest.approx(sorted(expected.values(), reverse=True)[:count], abs=1e-4)
+        assert scores == pytest.approx([expected[number] for number in others], abs=1e-4)
         assert scores == pytest.approx([expected[number] for number in numbers], abs=1e-4)
 
 

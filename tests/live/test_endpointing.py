@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from asr.grammar.constraints.constraint import combine
+from asr.recognizer.confidence import restart_place
 from asr.recognizer.request import Request
-from asr.recognizer.result import Word
-from asr.recognizer.string_cues import restart_place
 from asr.search.endpointing import EndpointRule
 from asr.segmentation.online_vad import OnlineVad
 from tests.live.test_stream import NUMBER, cut, streamed
@@ -79,17 +78,21 @@ def test_a_digit_too_many_is_heard_and_lowers_the_confidence(bundled, said):
 
 
 @pytest.mark.parametrize("length", [None, 10, (7, 13)])
-def test_a_fresh_start_gives_no_sure_number_but_the_second(bundled, said, length):
+def test_a_fresh_start_gives_one_unsure_number(bundled, said, length):
     # After ten digits in all, this caller pauses between groups.
     audio = [said(0, 3, 0.4), said(0, 7, 0.5), said(7, 10, 3)]
     (result,) = streamed(bundled, audio, 16000, length=length)
-    assert result.text == NUMBER or result.confidence <= 0.5
+    (plain,) = streamed(bundled, audio[1:], 16000, length=length)
+    assert plain.text == NUMBER and plain.confidence > 0.8
+    assert result.confidence < 0.1
+    assert result.text == " ".join(f"four one five {NUMBER}".split()[: 10 if length == 10 else 13])
 
 
 def test_two_words_of_a_fresh_start_do_not_complete_the_first_attempt(bundled, said):
     audio = [said(0, 8, 0.6), said(0, 2, 0.6), said(2, 10, 3)]
     (result,) = streamed(bundled, audio, 16000, length=10)
-    assert result.text == NUMBER or result.confidence <= 0.5
+    assert result.words[-1].end > sum(map(len, audio)) / 16000 - 3.1  # it waited for the last
+    assert result.text == NUMBER and result.confidence < 0.2
 
 
 @pytest.mark.parametrize(
@@ -97,8 +100,8 @@ def test_two_words_of_a_fresh_start_do_not_complete_the_first_attempt(bundled, s
     [("683 6833075", 3), ("68 6833", 2), ("6831 683 3075", 4), ("6836833075", 0), ("12 12", 0)],
 )
 def test_a_fresh_start_follows_a_gap_and_repeats_the_beginning(digits, place):
-    words = [Word(digit, at, at + 1, 1) for at, digit in enumerate(digits) if digit != " "]
-    assert restart_place(words) == place
+    times = [(at, at + 1) for at, digit in enumerate(digits) if digit != " "]
+    assert restart_place(digits.replace(" ", ""), times) == place
 
 
 def test_a_model_that_decodes_at_pauses_waits_for_the_length(toy_model):
@@ -113,16 +116,23 @@ def test_a_model_that_decodes_at_pauses_waits_for_the_length(toy_model):
     assert whole.text == result.text
 
 
-@pytest.mark.parametrize("swell", [0, 0.8])
-def test_noise_that_begins_after_a_quiet_start_does_not_hold_a_segment_open(swell):
-    rng, seconds = np.random.default_rng(0), np.arange(20 * RATE) / RATE
+@pytest.mark.parametrize(
+    ("swell", "level", "ends"),
+    [(0, 0.03, 1), (0, 0.6, 1), (0.4, 0.2, 3), (0.8, 0.2, 3), (0.8, 0.6, 1), (0.8, 0.05, np.inf)],
+)
+def test_noise_after_a_quiet_start_holds_a_segment_only_if_it_swells_as_loud_as_speech(
+    swell, level, ends
+):
+    """`ends` is the seconds after the speech. By level alone, the last case cannot be told."""
+    rng, seconds = np.random.default_rng(0), np.arange(10 * RATE) / RATE
     noise = 0.01 * rng.standard_normal(len(seconds)) * (1 + swell * np.sin(20 * seconds))
     noise[: RATE // 5] /= 1000
-    noise[RATE : 3 * RATE] += (0.3 if swell else 0.05) * rng.standard_normal(2 * RATE)
-    silences = [
-        silence for silence, _ in OnlineVad(RATE).feed(np.float32(noise[: 6 * RATE]), False)
-    ]
-    assert silences[-1] >= 0.9
+    noise[RATE : 3 * RATE] += level * rng.standard_normal(2 * RATE)
+    vad, ended = OnlineVad(RATE), np.inf
+    for tenth, block in enumerate(np.split(np.float32(noise), 100), 1):
+        if any(silence >= 0.9 for silence, _ in vad.feed(block, False)) and tenth > 30:
+            ended = min(ended, tenth / 10 - 3)
+    assert ended == pytest.approx(ends, abs=0.3)
 
 
 def test_speech_after_a_louder_beep_is_one_segment():

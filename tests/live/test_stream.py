@@ -86,6 +86,16 @@ def test_a_stream_gives_what_decode_gives_on_the_streams_clock(bundled, call):
     assert second.words[0].start == pytest.approx(later, abs=0.1)
 
 
+@pytest.mark.parametrize("length", [None, 9, 10])
+@pytest.mark.parametrize("noise", [0, 300, 1000])
+def test_a_stream_is_as_sure_as_a_file(bundled, call, length, noise):
+    heard = np.int16(call[8000] + np.random.default_rng(0).normal(0, noise, len(call[8000])))
+    whole = bundled.decode((heard, 8000), length=length)
+    (live,) = streamed(bundled, cut(heard, [160] * 400), 8000, length=length)
+    assert live.text == whole.text
+    assert live.confidence == pytest.approx(whole.confidence, abs=0.05)
+
+
 def test_a_string_ends_at_a_pause_and_sooner_if_the_grammar_allows_no_more(bundled, call):
     for options, most in (({}, 1), ({"length": (4, 12)}, 1), ({"grammar": r"415\d{7}"}, 0.75)):
         result, wait = ended_after(bundled, call[16000], **options)

@@ -1,6 +1,7 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,11 +64,13 @@ def test_a_call_is_decoded_with_no_training(number, tmp_path, capfd):
 
 
 def test_it_is_small_calibrated_and_made_by_its_recipe(model):
-    assert BUNDLED_MODEL.stat().st_size < 4_000_000
-    made, written = model.config, load_recipe("english-digits", {}).cells[0].system
-    for section in "augment", "model", "mle", "mse", "decode", "seed":
-        assert getattr(made, section) == getattr(written, section)
-    assert (made.features.lda, made.scenes.hours) == (written.features.lda, written.scenes.hours)
+    assert BUNDLED_MODEL.stat().st_size < 2_000_000
+    made, written = model.config.model_dump(), load_recipe("english-digits", {}).cells[0].system
+    # A model stores the names of files without their folders, and names the run's own network.
+    expected = written.model_dump()
+    expected["scenes"]["noise"] = tuple(Path(each.name) for each in written.scenes.noise)
+    expected["features"]["network"] = Path("mle.asr")
+    assert made == expected
     assert model.describe()["confidence"].startswith("calibrated")
     assert sorted(model.numerals.values()) == list("00123456789")
 

@@ -1,73 +1,106 @@
-"""What lowers a string's confidence, although its words sound right."""
+"""The features of an answer's confidence, and their calibration."""
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 import asr
-from asr.recognizer import decoder
-from asr.recognizer.string_cues import StringCues, dropout_cue, echo_cue, unexplained_cue
-from asr.search.nbest import out_of_room
+from asr.recognizer.confidence import Evidence, gather_evidence, usual_calibration
+from asr.recognizer.request import Request
+from asr.search import nbest
+from asr.stages.calibration import fit_logistic
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
 SPEECH, TIMES = say(["two", "zero", "one", "three"], np.random.default_rng(0))
 
 
-def levels(*stretches):
-    return np.concatenate([np.full(frames, float(db)) for db, frames in stretches])
+@pytest.fixture(scope="module")
+def calibrated(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("calibrated")
+    model = asr.train(toy_corpus(folder, 120), overrides=SMALL | {"decode.calibrate": True})
+    model.save(folder / "a.asr")
+    return asr.load(folder / "a.asr")
 
 
-def test_a_length_that_is_one_off_has_low_confidence(toy_model):
-    free, right, short, long = (toy_model.decode((SPEECH, RATE), length=n) for n in (None, 4, 3, 5))
-    assert right.confidence == free.confidence > 0.8
-    assert max(short.confidence, long.confidence) < 0.2
-    assert min(word.confidence for word in short.words) > 0.5  # so the words alone do not show it
+def evidence(model, samples, request=None):
+    recognizer = model._recognizer
+    features, cuts = recognizer.as_one_piece((samples, RATE))
+    found = recognizer.decoder.decide(recognizer.decoder.scores(features), request or Request())
+    return gather_evidence(found, recognizer.topology, 0.01, cuts)
+
+
+def scaled(word, gain):
+    samples, (start, end) = SPEECH.copy(), np.int64(RATE * np.array(TIMES[word]))
+    samples[start:end] *= gain
+    return samples
+
+
+def test_a_length_that_is_one_off_has_low_confidence(toy_model, calibrated):
+    for model in toy_model, calibrated:
+        free, right, short, long = (model.decode((SPEECH, RATE), length=n) for n in (None, 4, 3, 5))
+        assert min(right.confidence, free.confidence) > 0.95
+        assert short.confidence < 0.2 and long.confidence < 0.25  # "zero zero" fits fairly well
 
 
 @pytest.mark.parametrize("seconds", [0.18, 0.3])
 def test_lost_packets_lower_it_whether_or_not_the_silence_is_cut_out(toy_model, seconds):
     start, damaged = round(RATE * (TIMES[1][0] + 0.03)), SPEECH.copy()
     damaged[start : start + round(RATE * seconds)] = 0
+    assert evidence(toy_model, damaged).dropout > 0.5
     assert toy_model.decode((damaged, RATE)).confidence < 0.6
 
 
-def test_only_a_word_far_fainter_than_the_rest_may_be_an_echo():
-    spans = np.array([[0, 30], [30, 60], [60, 90]])
-    assert echo_cue(levels((0, 30), (-4, 30), (-28, 30)), spans) == 1
-    assert echo_cue(levels((0, 30), (-4, 30), (-14, 30)), spans) == 0
-    assert echo_cue(levels((0, 30), (-25, 30), (-28, 30)), spans) == 0  # one is loud, none faint
+def test_clean_speech_has_no_sign_of_a_fault_even_beside_digital_silence(toy_model):
+    for samples in SPEECH, np.concatenate([np.pad(SPEECH, RATE // 6), SPEECH[::-1][:800]]):
+        found = evidence(toy_model, samples)
+        assert found.dropout == found.restart == found.stray_word == 0
 
 
-def test_only_silence_that_cuts_into_speech_is_a_dropout():
-    room, word, nothing = (-45, 30), (-5, 30), (-150, 20)
-    assert dropout_cue(levels(room, word, nothing, word, room), [], 0.01) == 1
-    assert dropout_cue(levels(room, word, word, room), [60], 0.01) == 1
-    assert dropout_cue(levels(room, word, room, nothing, room, word), [], 0.01) == 0
-    assert dropout_cue(levels(nothing, word, room, word, nothing), [], 0.01) == 0
-    assert dropout_cue(levels(room, word, (-150, 4), word, room), [], 0.01) == 0
-    assert dropout_cue(levels(*[word, nothing] * 4, word), [], 0.01) < 0.05  # spliced
+def test_a_word_far_fainter_than_the_rest_may_be_an_echo(toy_model):
+    def faintness(gain_db):
+        return evidence(toy_model, scaled(3, 10 ** (gain_db / 20)), Request((4, 4))).faint_word
+
+    assert faintness(0) < 0.3
+    assert faintness(-24) - faintness(-18) == pytest.approx(6 / 12, abs=0.1)
 
 
-def test_sound_is_unexplained_if_it_is_loud_and_near_the_words():
-    heard = levels((0, 20), (-40, 10), (-3, 10), (-40, 10), (0, 20), (-40, 60), (0, 20))
-    assert unexplained_cue(heard, np.array([[0, 20], [50, 70]]), 0.01) == 0.5
-    assert unexplained_cue(heard, np.array([[0, 20], [30, 40], [50, 70]]), 0.01) == 0
+def test_a_word_that_the_length_leaves_out_is_a_loud_gap_and_other_speech(toy_model):
+    assert evidence(toy_model, SPEECH).loud_gap < 0.3
+    result = toy_model.decode((SPEECH, RATE), grammar="201")
+    assert evidence(toy_model, SPEECH, Request(None, ("201",))).loud_gap == 1
+    ((start, end),) = result.other_speech
+    assert start == pytest.approx(TIMES[3][0], abs=0.03) and start + 0.12 < end <= TIMES[3][1]
+    assert toy_model.decode((SPEECH, RATE)).other_speech == ()
 
 
-def test_calibration_learns_that_a_forced_length_is_a_bad_sign(tmp_path):
-    model = asr.train(toy_corpus(tmp_path, 120), overrides=SMALL | {"decode.calibrate": True})
-    model.save(tmp_path / "a.asr")
-    weights = StringCues(*np.load(tmp_path / "a.asr")["string_confidence"][2:])
-    assert weights.forcing < -1 and weights.rival > 0
-    right, wrong = (asr.load(tmp_path / "a.asr").decode((SPEECH, RATE), length=n) for n in (4, 3))
-    assert right.confidence > 0.95 and wrong.confidence < 0.2
+def test_it_is_the_stored_regression_and_nothing_else(calibrated, tmp_path):
+    calibrated.save(tmp_path / "a.asr")
+    weights = np.load(tmp_path / "a.asr")["confidence_weights"]
+    assert calibrated.describe()["confidence"].startswith("calibrated")
+    assert Evidence(*weights) != usual_calibration(calibrated._recognizer.topology).weights
+    for samples in SPEECH, scaled(3, 0.1), scaled(1, 0), np.concatenate([SPEECH, SPEECH]):
+        expected = expit(weights @ evidence(calibrated, samples))
+        assert calibrated.decode((samples, RATE)).confidence == pytest.approx(expected)
 
 
-def test_a_search_for_rivals_that_runs_out_of_room_only_lowers_it(tmp_path, monkeypatch):
+def test_no_word_is_less_sure_than_its_string(calibrated):
+    result = calibrated.decode((SPEECH, RATE), grammar="2001")
+    sure = [word.confidence for word in result.words]
+    assert result.confidence <= min(sure) == sure[2] < 0.5 and sure[0] > 0.9  # the third is forced
+
+
+def test_the_regression_recovers_known_weights():
+    rng = np.random.default_rng(0)
+    features = np.column_stack([np.ones(20_000), rng.normal(size=20_000)])
+    right = rng.random(20_000) < expit(features @ [1.0, -2.0])
+    assert fit_logistic(features, right, np.zeros(2))[0] == pytest.approx([1, -2], abs=0.08)
+
+
+def test_a_search_for_rivals_that_runs_out_of_room_only_lowers_it(calibrated, monkeypatch):
     def no_room(*_):
-        raise out_of_room()
+        raise nbest.out_of_room()
 
-    model = asr.train(toy_corpus(tmp_path, 120), overrides=SMALL | {"decode.calibrate": True})
-    usual = model.decode((SPEECH, RATE))
-    monkeypatch.setattr(decoder, "best_strings", no_room)
-    cramped = model.decode((SPEECH, RATE))
+    usual = calibrated.decode((SPEECH, RATE))
+    monkeypatch.setattr(nbest, "_strings", no_room)
+    cramped = calibrated.decode((SPEECH, RATE))
     assert cramped.text == usual.text and cramped.confidence < usual.confidence

@@ -12,7 +12,6 @@ from numpy.testing import assert_allclose
 
 import asr
 from asr.recognizer.batch import align_corpus, decode_corpus
-from asr.recognizer.confidence import fit_logistic
 from asr.recognizer.result import timed_strings
 from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import ConfigError, DataError
@@ -112,7 +111,7 @@ def test_a_long_recording_comes_out_as_timed_strings(toy_model, tmp_path):
     period = np.append(SPEECH, 0.002 * rng.standard_normal(7 * RATE - len(SPEECH)))
     soundfile.write(tmp_path / "long.wav", np.tile(period, 5), RATE)
     result = toy_model.decode(tmp_path / "long.wav", nbest=3)
-    strings = timed_strings(result)
+    strings = [words for words, _ in timed_strings(result)]
     assert [" ".join(word.text for word in string) for string in strings] == [SAID] * 5
     assert_allclose([string[0].start for string in strings], 0.2 + 7 * np.arange(5), atol=0.06)
     assert len(result.nbest) == 3
@@ -159,13 +158,6 @@ def test_decoding_loads_no_heavy_library(toy_model, toy_data, english_call, tmp_
     files = [tmp_path / "m.asr", toy_data[0].audio.path, english_call]
     subprocess.check_output([sys.executable, "-c", program, *files])  # compiling does load SciPy
     assert subprocess.check_output([sys.executable, "-c", program, *files]).strip() == b"set()"
-
-
-def test_calibration_recovers_known_odds():
-    rng = np.random.default_rng(0)
-    cues = np.column_stack([np.ones(20_000), rng.normal(size=20_000)])
-    right = rng.random(20_000) < 1 / (1 + np.exp(-cues @ [1.0, -2.0]))
-    assert_allclose(fit_logistic(cues, right, np.zeros(2)), [1, -2], atol=0.08)
 
 
 def test_long_speech_in_heavy_noise_is_still_searched(toy_model):

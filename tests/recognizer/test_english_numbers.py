@@ -30,14 +30,16 @@ def test_it_is_small_calibrated_and_made_by_its_system(model):
 
 
 def test_numbers_are_understood_and_talk_is_passed_over(model):
-    """In wideband. By telephone this voice's "four" passes for "oh", so one may be wrong there."""
     said = {
         "double five, seven thirty, fifteen": "5573015",
         "my number is eight hundred and twelve, sixty four, thank you": "81264",
         "we went to the market for some bread and milk": "",
     }
     assert {text: model.decode(spoken(text)).digits for text in said} == said
-    assert sum(model.decode(spoken(text, 8000)).digits != said[text] for text in said) <= 1
+    by_telephone = [model.decode(spoken(text, 8000)) for text in said]
+    # There this voice's "four" is not heard, and the confidence says so.
+    assert [each.digits for each in by_telephone] == ["5573015", "81260", ""]
+    assert [each.confidence > 0.8 for each in by_telephone] == [True, False, True]
 
 
 def test_it_is_named_on_the_command_line(hub, tmp_path, capfd):

@@ -10,6 +10,7 @@ import asr
 from asr.cli.main import execute
 from asr.experiment.runner import run_recipe
 from asr.experiment.tables import markdown_table
+from tests.recognizer.test_confidence import evidence
 from tests.toy_speech import RATE, SMALL, say
 
 SETTINGS = SMALL | {
@@ -49,7 +50,7 @@ def test_tied_readings_share_the_confidence(model):
     tied, plain = (model.decode(audio, length=length, nbest=2) for length in (5, 4))
     assert {each.digits for each in tied.nbest} == {"20122", "21202"}
     assert tied.digits == tied.nbest[0].digits and plain.digits == "2122"
-    assert tied.confidence == pytest.approx(plain.confidence / 3, rel=0.01)  # the free reading too
+    assert tied.confidence < 1 / 3 and plain.confidence > 0.95  # the free reading is a third rival
 
 
 def test_a_stream_a_long_recording_and_a_reference_length_count_digits(model, folder):
@@ -112,7 +113,8 @@ def test_a_gap_parts_two_numbers_unless_the_length_forbids_it(model, seconds, di
     audio = np.concatenate([first[:-1600], gap, second[1600:]]), RATE
     free = model.decode(audio, nbest=3)
     assert free.digits == free.nbest[0].digits == digits
-    assert free.confidence == pytest.approx(share, abs=0.05)
+    assert 1 - evidence(model, audio[0]).other_reading == pytest.approx(share, abs=0.05)
+    assert share - 0.1 < free.confidence < share
     assert model.decode(audio, length=2).digits == "21"
 
 

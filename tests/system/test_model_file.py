@@ -45,6 +45,7 @@ def array_change(change):
         "format-2-edited",
         "format-3-numbers",
         "format-3-plp",
+        "format-4-letters",
     ],
 )
 def test_stored_models_open_and_decode_as_they_did(name):
@@ -53,8 +54,10 @@ def test_stored_models_open_and_decode_as_they_did(name):
     result = asr.load(FIXTURES / f"{name}.asr").decode(FIXTURES / "two-zero-one.wav")
     assert result.text == "two zero one"
     assert result.score == pytest.approx(expected[0], rel=1e-3)
-    # The rule for talk scores other speech anew, and a word's confidence is its lead over that too.
-    assert result.confidence == pytest.approx(expected[1], rel=0.05 if "neural" in name else 1e-3)
+    if name < "format-4":  # their confidence was fitted to features that are gone
+        assert result.confidence > 0.8
+    else:
+        assert result.confidence == pytest.approx(expected[1], abs=1e-3)
 
 
 def test_saving_loses_nothing(toy_model, tmp_path):

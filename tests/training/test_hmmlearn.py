@@ -132,7 +132,7 @@ def test_stock_models_decode_save_and_are_refined(toy_model, toy_data, strangers
     assert [hmm.n_components for hmm in model.hmms.values()] == [3, 6, 3, 6]
     frames = model.features(strangers[0])
     assert model.hmms["one"].score(frames) == pytest.approx(stock["one"].score(frames))
-    assert kind == "spherical" or is_right(model, strangers)
+    assert is_right(model, strangers)
 
     settings = {"mse.epochs": 3, "mse.margin": 30}
     refined = asr.train(toy_data, start=tmp_path / "m.asr", overrides=settings, jobs=1)

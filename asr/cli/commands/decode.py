@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from asr.cli import options
 from asr.cli.options import DecodeFormat
+from asr.support import limits
 from asr.support.errors import ConfigError
 
 _ENDINGS = {
@@ -43,6 +44,15 @@ def decode(
     split: Annotated[
         bool, Option("--split", help="Cut each recording at its pauses, and decode each piece.")
     ] = False,
+    pause: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            min=limits.PAUSE_SECONDS[0],
+            max=limits.PAUSE_SECONDS[1],
+            help="The seconds of silence at which --split cuts. Default: 0.8.",
+        ),
+    ] = None,
     timebase: options.Timebase = options.Clock.UTTERANCE,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write here, and not to standard output.")
@@ -58,6 +68,8 @@ def decode(
     if by_recording and format not in (DecodeFormat.CTM, DecodeFormat.JSON):
         raise ConfigError(f"{format} holds no times; use --timebase with ctm or json")
     options.check_reporting(format, nbest, min_confidence)
+    if pause and not split:
+        raise ConfigError("--pause says where --split cuts; add --split")
     if split and length == "reference":
         raise ConfigError("the pieces of --split have no transcripts; give --length N or MIN-MAX")
 
@@ -88,6 +100,7 @@ def decode(
         utterances,
         failures,
         split=split,
+        pause=pause,
         min_confidence=min_confidence or 0,
         workers=workers,
         length=length,

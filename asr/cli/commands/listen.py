@@ -71,4 +71,5 @@ def listen(
             style,
             recognizer,
             min_confidence or 0,
+            request.is_free,
         )

@@ -34,6 +34,7 @@ def score(
     from asr.cli.scores import reference_grouping, score_record, score_tables
     from asr.exchange.transcripts import comparable, digits_alone, read_hypotheses, read_references
     from asr.scoring.errors import count_errors
+    from asr.scoring.thresholds import threshold_table
 
     if [reference, *hypotheses].count("-") > 1:
         raise ConfigError("'-' is given twice, but standard input can be read only once")
@@ -41,9 +42,14 @@ def score(
     grouping = reference_grouping(reference, said, by_speaker, encoding=encoding, pattern=pattern)
     systems = []
     for name in hypotheses:
-        heard = read_hypotheses(name, said, encoding=encoding, pattern=pattern, digits=digits)
+        heard, confidences = read_hypotheses(
+            name, said, encoding=encoding, pattern=pattern, digits=digits
+        )
         sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
-        counts = count_errors(*comparable(*sides), grouping)
-        systems.append((name, counts, len(said) - len(heard)))
+        sides = comparable(*sides)
+        extra = {"missing": len(said) - len(heard)} | (
+            {"thresholds": threshold_table(*sides, confidences)} if confidences else {}
+        )
+        systems.append((name, count_errors(*sides, grouping), extra))
     record = score_record(reference, systems)
     console.write(json.dumps(record, indent=1) + "\n" if as_json else score_tables(record))

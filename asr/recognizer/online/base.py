@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from asr.grammar.grammar import Grammar
 from asr.grammar.symbols import own_symbol, split_symbols
+from asr.recognizer.confidence import restart_place
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
-from asr.recognizer.string_cues import restart_place
 from asr.search.endpointing import EndpointRule
 from asr.search.viterbi import OutOfRoom
 from asr.support.arrays import Array
@@ -61,7 +61,8 @@ class OnlineDecoder(ABC):
 
     def _wait(self, words: Sequence[Word]) -> float:
         """The seconds of silence that end a string of these words."""
-        spoken = words[restart_place(words, least=2) :]
+        times = [(word.start, word.end) for word in words]
+        spoken = words[restart_place([word.text for word in words], times, least=2) :]
         forms = (
             [own_symbol(w.text)] if w.digits is None else split_symbols(w.digits) for w in spoken
         )

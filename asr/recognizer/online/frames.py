@@ -22,13 +22,13 @@ _IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
 
 
 class FrameSynchronousDecoder(OnlineDecoder):
-    """`result` makes a result of a decoding, its words' times, and the stream's seconds so far."""
+    """`result` is `HmmRecognizer.result`."""
 
     def __init__(
         self,
         front_end: FrontEnd,
         decoder: Decoder,
-        result: Callable[[Decoding, Array, float], Result],
+        result: Callable[[Decoding, Callable[[Array], Array], float], Result],
         rate: float,
         request: Request,
         pause: float | None,
@@ -79,7 +79,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
 
     def _start_string(self) -> None:
         self._scores: list[Features] = []
-        search = self._loop.graph, self._decoder.transitions
+        search = self._loop.graph, self._decoder.scores.transitions
         owners, shortest = self._decoder.acoustic.topology.state_words, min(self._rule) / self._hop
         self._endpointer = Endpointer(*search, owners, shortest, self._room)
 
@@ -96,7 +96,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
         return int((self._endpointer.said[:, 0] >= 0).sum())
 
     def _name(self, label: int) -> str:
-        return self._decoder.vocabulary.words[label]
+        return self._decoder.grammar.vocabulary.words[label]
 
     def _final_search(self, scores: Features, heard: int, is_cut: bool) -> Task:
         self._has_answered = True
@@ -107,6 +107,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
     def _decode(self, scores: Features, before: int, request: Request) -> Result:
         levels, config = (scores.levels - scores.levels.max()) / NATS_PER_DB, self._config
         found = self._decoder.decide(scores._replace(levels=levels), request)
-        times = config.frame_starts(before + found.path.spans) / config.sample_rate
-        duration = config.frame_starts(np.array(before + len(levels))) / config.sample_rate
-        return self._result(found, times, float(duration))
+
+        def in_seconds(frames: Array) -> Array:
+            return config.frame_starts(before + frames) / config.sample_rate
+
+        return self._result(found, in_seconds, float(in_seconds(np.array(len(levels)))))

@@ -22,7 +22,7 @@ class StretchDecoder:
         self,
         front_end: FrontEnd,
         decoder: Decoder,
-        result: Callable[[Decoding, Array, float, Sequence[int]], Result],
+        result: Callable[[Decoding, Callable[[Array], Array], float, Sequence[int]], Result],
         rate: float,
     ) -> None:
         self._front_end, self._decoder, self._result, self._rate = front_end, decoder, result, rate
@@ -38,9 +38,11 @@ class StretchDecoder:
         scores, times = join_features(self._scores), np.concatenate(self._times)
         scores = scores._replace(levels=scores.levels - scores.levels.max())
         found = self._decoder.decide(scores, request)
-        starts, ends = found.path.spans.T
-        spans = np.column_stack([times[starts, 0], times[ends - 1, 1]])
-        return self._result(found, spans, self._taken / self._rate, self._cuts)
+
+        def in_seconds(spans: Array) -> Array:
+            return np.column_stack([times[spans[:, 0], 0], times[spans[:, 1] - 1, 1]])
+
+        return self._result(found, in_seconds, self._taken / self._rate, self._cuts)
 
     def _start(self, first: int) -> None:
         self._first, self._taken = first, 0

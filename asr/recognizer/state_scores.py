@@ -1,4 +1,4 @@
-"""An extractor's own posteriors for each frame, scored beside the Gaussians' likelihoods.
+"""Each HMM state's score on each frame: its Gaussians' log likelihood, and a network's posteriors.
 
 A mixture that must cover all other speech loses to any word that fits roughly, so Gaussians alone
 hear digits in every sentence. The network was trained to tell the two apart. Its posteriors are
@@ -9,22 +9,61 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS
+from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS, Features
+from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.numerics.jit import kernel
 from asr.numerics.vector_math import exp_negative
+from asr.recognizer.config import DecodeConfig
+from asr.search.talk import let_pause_hesitate, let_talk_pause
+from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
 
-POSTERIOR_CUES = 3
 UNKNOWN = -3  # the label of words that the network knows and the model does not
 
 _LOG_FLOOR = np.float32(-9)  # so that no few frames can rule a word out
 _TALK_WEIGHT = 3  # of a difference in probability, against the weight of a log probability
-_MAJORITY = np.log(0.5)
-_NEARBY_FRAMES = 150
-_TALK_FRAMES = 100  # this much other speech nearby makes a sentence
-_WORD_FRAMES = 20
-_UNKNOWN_MEANS = 0.5, 0.8  # "six" is partly "sixteen" until its end is heard, so less says nothing
+
+
+class StateScorer:
+    """Scores frames under an acoustic model. The front end has posteriors for `known_words`.
+
+    `transitions` include what the config adds to a frame of a pause or of other speech.
+    """
+
+    def __init__(
+        self, acoustic: AcousticModel, config: DecodeConfig, known_words: Sequence[str] = ()
+    ) -> None:
+        topology, owners = acoustic.topology, acoustic.topology.state_words
+        self.talk = config.talk_weights(set(known_words).issuperset(topology.words))
+        bonuses = config.pause_frame_bonus, -config.other_frame_penalty
+        bias = np.select([owners == PAUSE, owners == OTHER], bonuses)
+        self.transitions = Transitions(*(each + bias for each in acoustic.transitions))
+        self._acoustic, self._talk_bias = (
+            acoustic,
+            config.other_frame_penalty + config.pause_frame_bonus,
+        )
+        self._hesitation_penalty, self._network = config.hesitation_penalty, None
+        if known_words and config.vote_weight:
+            self._network = PosteriorScorer(known_words, topology, config.vote_weight)
+
+    def __call__(self, features: Features) -> Features:
+        """Return the frames with each state's log score as their values, (frames, states).
+
+        Any posteriors that are part of those are by label, as `PosteriorScorer` gives them.
+        """
+        topology, mixtures = self._acoustic.topology, self._acoustic.mixtures
+        check_memory(len(features.values), 4 * topology.state_count)
+        if self._network is None or features.posteriors is None:
+            likelihoods, posteriors = mixtures.log_likelihoods(features.values), None
+        else:
+            likelihoods = mixtures.log_likelihoods(features.values, self._network.gaussian_states)
+            posteriors = self._network.add_scores(features.posteriors, likelihoods)
+        if topology.has_other and self._hesitation_penalty:
+            let_pause_hesitate(likelihoods, self._hesitation_penalty)
+        if topology.has_other and (self._network or self.talk.is_two_modes):
+            let_talk_pause(likelihoods, self._talk_bias)
+        return Features(likelihoods, features.levels, posteriors)
 
 
 class PosteriorScorer:
@@ -94,57 +133,3 @@ def _add_scores(
             lead -= exp_negative(own[PAUSE])
             scores[1] = max(scores[1], scores[0] + _TALK_WEIGHT * weight * lead)
     return by_label
-
-
-@kernel
-def posterior_cues(by_label: Array, words: Array, spans: Array) -> Array:
-    """For confidence, (words, POSTERIOR_CUES): the log odds of each word's mean posterior, its
-    lead in mean log posteriors, and how much other speech is near it."""
-    cues, means = np.empty((len(words), POSTERIOR_CUES)), _mean_posteriors(by_label, words, spans)
-    for place in range(len(words)):
-        start, end = spans[place]
-        mean, own, competitor = min(max(means[place], 0.01), 0.99), 0.0, float(_LOG_FLOOR)
-        for label in range(by_label.shape[1] - 1):
-            score = sum(by_label[start:end, label]) / (end - start)
-            own, competitor = (
-                (score, competitor) if label == words[place] else (own, max(competitor, score))
-            )
-        nearby = by_label[max(0, start - _NEARBY_FRAMES) : end + _NEARBY_FRAMES, OTHER]
-        talk = min(1.0, sum(nearby > _MAJORITY) / _TALK_FRAMES)
-        cues[place] = np.log(mean / (1 - mean)), (own - competitor) / 2, talk
-    return cues
-
-
-@kernel
-def deletion_cue(by_label: Array, words: Array, spans: Array) -> float:
-    """From 0 to 1: how much of a word the network heard in the frames where the path has none.
-
-    A word's own fringes do not count, and much other speech explains some of its posteriors.
-    """
-    posteriors, outside = np.exp(by_label), np.ones(len(by_label))
-    for place in range(len(words)):
-        start, end = spans[place]
-        outside[max(0, start - 3) : end + 3] = 0
-        posteriors[max(0, start - _WORD_FRAMES) : end + _WORD_FRAMES, words[place]] = 0
-    totals = np.zeros(posteriors.shape[1])
-    for t in range(len(posteriors)):
-        for label in range(len(totals)):
-            totals[label] += outside[t] * posteriors[t, label]
-    talk = totals[OTHER] / (1.5 * _WORD_FRAMES)
-    return min(1.0, max(totals[:UNKNOWN]) / _WORD_FRAMES / (1 + talk * talk))
-
-
-def unknown_word_cue(by_label: Array) -> float:
-    """The chance that a word which the model lacks was said, from their peak mean over 0.2 s."""
-    totals = np.cumsum(np.exp(by_label[:, UNKNOWN]))
-    totals[_WORD_FRAMES:] -= totals[:-_WORD_FRAMES].copy()
-    return float(np.interp(totals.max() / _WORD_FRAMES, _UNKNOWN_MEANS, (0, 1)))
-
-
-@kernel
-def _mean_posteriors(by_label: Array, words: Array, spans: Array) -> Array:
-    means = np.empty(len(words))
-    for place in range(len(words)):
-        start, end = spans[place]
-        means[place] = sum(np.exp(by_label[start:end, words[place]])) / (end - start)
-    return means

@@ -1,31 +1,13 @@
 import numpy as np
 import pytest
 
+from asr.features.extractor import Features
 from asr.hmm.topology import Topology
-from asr.recognizer.posteriors import PosteriorScorer, deletion_cue, unknown_word_cue
-from asr.search.viterbi import StatePath
+from asr.recognizer.confidence import unknown_word_chance
+from asr.recognizer.state_scores import PosteriorScorer
 
 TOPOLOGY = Topology(("one", "two"), (1, 1), has_other=True)
 SCORER = PosteriorScorer(("two", "one"), TOPOLOGY, 2.0)
-COLUMNS, STATES = (
-    {"one": 0, "two": 1, "talk": 3, "pause": 4},
-    {"pause": 0, "talk": 1, "one": 2, "two": 3},
-)
-
-
-def heard(*stretches):
-    """Posteriors and a path, from (what, frames, its posterior); the rest goes to talk."""
-    posteriors, states, words, spans = [], [], [], []
-    for what, frames, share in stretches:
-        row = np.full(5, 1e-4)
-        row[3], row[COLUMNS[what]] = max(1 - share, 1e-4), share
-        if what in TOPOLOGY.words:
-            words.append(COLUMNS[what])
-            spans.append((len(states), len(states) + frames))
-        posteriors, states = posteriors + [row] * frames, states + [STATES[what]] * frames
-    return np.log(posteriors), StatePath(
-        0, np.array(states), np.array(words), np.array(spans).reshape(-1, 2)
-    )
 
 
 def test_each_state_gets_its_words_posterior_and_talk_is_set_against_the_best_word():
@@ -58,13 +40,6 @@ def test_a_word_that_the_model_lacks_is_noticed():
     by_label = scorer.add_scores(np.log(rows, dtype="f"), likelihoods)
     pause, word = np.log([0.1, 0.05])
     assert likelihoods[0] == pytest.approx([pause, pause + 3 * (0.1 - 0.2), word, word], abs=1e-3)
-    assert unknown_word_cue(by_label) == 0  # it lasts for half a word
-    assert unknown_word_cue(by_label.repeat(2, axis=0)) == pytest.approx(2 / 3, abs=1e-2)
-
-
-def test_a_word_outside_the_path_is_noticed():
-    posteriors, path = heard(("one", 30, 0.9), ("pause", 10, 1), ("two", 20, 0.5))
-    assert deletion_cue(posteriors, path.words, path.spans) < 0.01
-    # Half a word's posteriors, less what ten frames' posteriors for other speech explain.
-    half = 0.5 / (1 + (10 / 30) ** 2)
-    assert deletion_cue(posteriors, path.words[:1], path.spans[:1]) == pytest.approx(half, abs=0.01)
+    short, long = (Features(None, None, each) for each in (by_label, by_label.repeat(2, axis=0)))
+    assert unknown_word_chance(short, 0.01) == 0  # it lasts for half a word
+    assert unknown_word_chance(long, 0.01) == pytest.approx(2 / 3, abs=1e-2)

@@ -1,0 +1,83 @@
+"""What the commands say on standard error about doubtful answers, and what to try."""
+
+import logging
+import math
+from collections import Counter
+
+from asr.recognizer.base import Recognizer
+from asr.recognizer.result import Result
+from asr.segmentation.pauses import LONG_SECONDS, PAUSE_SECONDS
+from asr.support.wording import name_some
+
+log = logging.getLogger(__name__)
+
+_SURE = 0.8
+_MOST_LINES = 10  # a larger batch gets one summary
+
+
+class Adviser:
+    """Gives a line for each doubtful result of a batch of `count`, or else one for them all.
+
+    `is_free` is whether they were decoded with no length or grammar.
+    """
+
+    def __init__(self, model: Recognizer, is_free: bool, min_confidence: float, count: int = 1):
+        self._is_free, self._min_confidence, self._count = is_free, min_confidence, count
+        self._names_numbers = "double" in model.front_end.extractor.words
+        self._kinds: Counter[str] = Counter()
+        self._ids: list[str] = []
+        self._remedies: Counter[str] = Counter()
+
+    def note(self, id: str, result: Result) -> None:
+        """Say what is doubtful about a result, or count it for the summary."""
+        if not (doubts := self._doubts(result)):
+            return
+        remedy = self._remedy(result)
+        if self._count <= _MOST_LINES:
+            log.info("%s: %s; %s", id, ", and ".join(doubts.values()), remedy)
+        self._kinds.update(doubts.keys())
+        self._ids.append(id)
+        self._remedies[remedy] += 1
+
+    def summarize(self) -> None:
+        """Give a large batch its one line."""
+        if self._count > _MOST_LINES and self._ids:
+            kinds = ", ".join(f"{count} {kind}" for kind, count in self._kinds.items())
+            log.info(
+                f"{len(self._ids)} of {self._count} answers are doubtful ({kinds}): "
+                f"{name_some(self._ids, 3)}; --format json has the details; "
+                + self._remedies.most_common(1)[0][0]
+            )
+
+    def _doubts(self, result: Result) -> dict[str, str]:
+        """Each doubt in full, by its name in a summary."""
+        doubts, words = {}, result.words
+        shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
+        if result.confidence < self._min_confidence:
+            cause = f"its confidence, {shown:g}, is below {self._min_confidence:g}"
+            doubts["rejected"] = f"rejected: {cause}"
+        elif result.confidence < _SURE:
+            doubts["unsure"] = f"unsure, at a confidence of {shown:g}"
+        near = [
+            f"{start:.1f} to {end:.1f} s"
+            for start, end in result.other_speech
+            if not words or any(max(w.start - end, start - w.end) < PAUSE_SECONDS for w in words)
+        ]
+        where = name_some(near, 2).replace("'", "")
+        if near and words:
+            doubts["beside other speech"] = f"speech in or beside it was passed over ({where})"
+        elif near:
+            doubts["empty in spite of speech"] = f"no word was found in the speech ({where})"
+        return doubts
+
+    def _remedy(self, result: Result) -> str:
+        if result.lacks_word and self._names_numbers:
+            return (
+                "a number word such as 'fifteen' or 'double' was heard, and this model knows only "
+                "single digits; --model english-numbers understands it"
+            )
+        if self._is_free:
+            return "if a digit may be lost, give --length or --grammar, or ask again"
+        if result.other_speech and result.duration > LONG_SECONDS:
+            return "--split would find the number in a long recording"
+        return "check the length or grammar, or ask again"

@@ -1,0 +1,44 @@
+"""The search graph of each request, compiled once and kept."""
+
+from typing import NamedTuple
+
+from asr.grammar.constraints.constraint import Constraint
+from asr.grammar.grammar import Grammar
+from asr.hmm.topology import Topology
+from asr.recognizer.request import Request
+from asr.search.graph import Graph, LanguageWeights, compile_graph
+from asr.search.word_graph import WordGraph
+
+_GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
+
+
+class CompiledRequest(NamedTuple):
+    """A request, ready for the search."""
+
+    graph: Graph
+    words: WordGraph
+    constraint: Constraint
+
+
+class GraphCache:
+    """Compiles requests for one model. `rule_scale` multiplies the log weights of its rules."""
+
+    def __init__(
+        self, grammar: Grammar, topology: Topology, weights: LanguageWeights, rule_scale: float
+    ) -> None:
+        self._grammar, self._topology, self._weights = grammar, topology, weights
+        self._rule_scale = rule_scale
+        self._kept: dict[object, CompiledRequest] = {}
+
+    def __call__(self, request: Request) -> CompiledRequest:
+        """Return a request's graph. Raises ConfigError if no answer could satisfy it."""
+        key = (request.length, request.conditions, request.words)
+        if (found := self._kept.get(key)) is None:
+            sizes = [len(each.graph.cell_states) for each in [*self._kept.values()]]
+            if len(sizes) >= _GRAPHS_KEPT or sum(sizes) > _CELLS_KEPT:
+                self._kept.clear()
+            constraint = self._grammar.constraint(request.length, request.conditions)
+            words = self._grammar.word_graph(constraint, request.words, self._rule_scale)
+            graph = compile_graph(words, self._topology, self._weights)
+            found = self._kept[key] = CompiledRequest(graph, words, constraint)
+        return found

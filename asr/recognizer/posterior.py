@@ -1,0 +1,98 @@
+"""The posterior probability of each written answer, given the strings that the search found.
+
+A string of words, at its best alignment, has the weight exp(scale * score). Frames are not
+independent, so the scale is far below 1. The string divides its weight among the ways to write it,
+and an answer sums what it gets from all strings. The empty string is one of them, and so are those
+that explain other speech as words. What the grammar forbids is a rival too, at a lower prior.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from asr.grammar.readings import WrittenForm
+
+
+class Candidate(NamedTuple):
+    """A string of word numbers, its best path's log score, and the allowed ways to write it."""
+
+    words: tuple[int, ...]
+    score: float
+    forms: Sequence[WrittenForm]
+
+
+class Candidates(NamedTuple):
+    """The strings that the search `found`, and the best score that any other could have."""
+
+    found: Sequence[Candidate]
+    unseen: float
+
+
+class PosteriorWeights(NamedTuple):
+    """The acoustic `scale`, and the prior of an answer `outside` the grammar against one in it."""
+
+    scale: float
+    outside: float
+
+
+class ScoredAnswer(NamedTuple):
+    """A string of word numbers, one way to write it, and the log score of the two."""
+
+    words: tuple[int, ...]
+    form: WrittenForm
+    score: float
+
+
+class AnswerPosterior:
+    """The distribution over written answers. `best` is the likeliest wording of the likeliest."""
+
+    def __init__(self, candidates: Candidates, weights: PosteriorWeights) -> None:
+        top = max(each.score for each in candidates.found)
+        self._unseen = math.exp(weights.scale * (candidates.unseen - top))
+        # Each string's weight for each of its answers, and for None: those outside the grammar.
+        self._masses: list[tuple[tuple[int, ...], str | None, float]] = []
+        self._by_answer: dict[str | None, float] = defaultdict(float)
+        allowed = []
+        for words, score, forms in candidates.found:
+            mass, outside = math.exp(max(-600, weights.scale * (score - top))), 1.0
+            for form in forms:
+                outside -= (share := math.exp(form.log_share))
+                self._masses.append((words, form.answer, mass * share))
+                allowed.append((mass * share, ScoredAnswer(words, form, score)))
+            self._masses.append((words, None, mass * max(0, outside) * weights.outside))
+        for _, answer, mass in self._masses:
+            self._by_answer[answer] += mass
+        self._total = self._unseen + sum(self._by_answer.values())
+        _, self.best = max(allowed, key=lambda e: (self._by_answer[e[1].form.answer], e[0]))
+
+    def of_answer(self, answer: str) -> float:
+        """The probability of a written answer."""
+        return self._by_answer.get(answer, 0.0) / self._total
+
+    def of_outside(self) -> float:
+        """The probability that what was said is not allowed at all."""
+        return self._by_answer[None] / self._total
+
+    def of_reading(self, said: ScoredAnswer) -> float:
+        """The probability of a written answer, given its words."""
+        own = [(answer, mass) for words, answer, mass in self._masses if words == said.words]
+        return dict(own)[said.form.answer] / sum(mass for _, mass in own)
+
+    def blame(self, said: ScoredAnswer) -> list[float]:
+        """For each word of an answer, the probability that it is wrong if the answer is."""
+        count = len(said.words)
+        doubts, total = [self._unseen / max(count, 1)] * count, self._unseen + 1e-300
+        for words, answer, mass in self._masses:
+            if answer != said.form.answer:
+                first = _shared(said.words, words)
+                last = count - _shared(said.words[first:][::-1], words[first:][::-1])
+                doubts[first:last] = [doubt + mass for doubt in doubts[first:last]]
+                total += mass
+        return [doubt / total for doubt in doubts]
+
+
+def _shared(one: Sequence[int], other: Sequence[int]) -> int:
+    """How many words two strings have in common at the start."""
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((place for place, (a, b) in pairs if a != b), min(len(one), len(other)))
