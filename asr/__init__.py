@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from asr.support.version import VERSION
 
 if TYPE_CHECKING:
+    from asr.api.building import build
     from asr.api.corpora import read_corpus
     from asr.api.model import Model, load
     from asr.api.recipes import Tables, run
@@ -35,6 +36,7 @@ __all__ = [
     "Tables",
     "Utterance",
     "Word",
+    "build",
     "load",
     "read_corpus",
     "register_front_end",
@@ -55,6 +57,7 @@ _HOMES = {
     "Tables": "api.recipes",
     "Utterance": "corpus.utterance",
     "Word": "recognizer.result",
+    "build": "api.building",
     "load": "api.model",
     "read_corpus": "api.corpora",
     "register_front_end": "features.plugins.registration",

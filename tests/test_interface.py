@@ -19,8 +19,10 @@ for owner in asr.Model, asr.Stream:
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_everything_public_explains_its_parameters_and_has_an_example_that_runs(
-    name, toy_data, english_call, tmp_path, monkeypatch, no_plugins
+    name, toy_data, english_call, tmp_path, monkeypatch, no_plugins, request
 ):
+    if name == "build":
+        request.getfixturevalue("hub")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "call.wav").write_bytes(english_call.read_bytes())
     rows = [f"{e.id},{e.audio.path},{' '.join(e.words)},{e.speaker}\n" for e in toy_data]

@@ -87,6 +87,7 @@ class Model:
 
         They are copies: `with_hmms` makes a model of changed ones. hmmlearn has no way out of a
         last state, so that state's self-loop is 1, and ``exit_prob_`` holds the toolkit's value.
+        Of a word with several pronunciations, this is the first one's.
 
         Examples
         --------

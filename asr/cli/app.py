@@ -8,6 +8,7 @@ from typer.core import TyperCommand
 from asr.cli import console
 from asr.cli.commands.adapt import adapt
 from asr.cli.commands.align import align
+from asr.cli.commands.build import build
 from asr.cli.commands.check import check
 from asr.cli.commands.clear_cache import clear_cache
 from asr.cli.commands.decode import decode
@@ -87,6 +88,7 @@ def _asr(
 for command in (
     run,
     train,
+    build,
     adapt,
     decode,
     listen,

@@ -20,8 +20,20 @@ Outcome = TypeVar("Outcome")
 log = logging.getLogger(__name__)
 
 
-def open_model(name: str | None) -> Recognizer:
-    """A model file, or the bundled model: by default, or by its name."""
+def open_model(
+    name: str | None, language: str | None = None, words: Sequence[str] | None = None
+) -> Recognizer:
+    """Open a model file, a shipped model, the bundled one, or one that is built for a language."""
+    if language is not None:
+        if name is not None:
+            raise ConfigError("--language builds a model of its own; drop it, or --model")
+        from asr.lexicon.config import lexicon_section
+        from asr.storage.cache import StageCache, default_cache_folder
+        from asr.system.building import built_once
+
+        return built_once(lexicon_section(language, words), StageCache(default_cache_folder()))
+    if words:
+        raise ConfigError("--words needs the language that they are in; add --language CODE")
     path = model_path(name)
     if path.is_dir():
         raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
@@ -35,6 +47,8 @@ def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> 
     if digits and not recognizer.grammar.written_symbols:
         raise ConfigError(
             f"{name}: none of its words has a digit; drop --digits, or train with model.numerals"
+            if name
+            else "none of the words has a written form; drop --digits, or write as in 'uno = 1'"
         )
 
 

@@ -24,6 +24,20 @@ ModelName = Annotated[
     str | None,
     Option("--model", metavar="MODEL", help="A file, or english-numbers. Default: english-digits."),
 ]
+Language = Annotated[
+    str | None,
+    Option(
+        metavar="CODE", help="In place of --model, use what 'asr build' makes, as for de or ta."
+    ),
+]
+Words = Annotated[
+    list[str] | None,
+    Option(
+        metavar="SET|FILE",
+        help="The language's digits (the default), numbers, letters or yes-no, or a file of words. "
+        "It may be repeated.",
+    ),
+]
 ModelOut = Annotated[Path, Option("--out", metavar="MODEL", help="The model file to write.")]
 Jobs = Annotated[int | None, Option("--jobs", metavar="N", help="Cores to use. Default: all.")]
 

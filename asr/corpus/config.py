@@ -17,6 +17,7 @@ CORPUS_NAMES = (
     "an4",
     "an4-digits",
     "common-voice",
+    "common-voice-languages",
     "coswara",
     "english-synth",
     "espeak-numbers",

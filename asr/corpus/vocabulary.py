@@ -59,13 +59,20 @@ class Vocabulary:
     """Sorted `words`, and the digit, "0" to "9", of those that have one.
 
     `written` gives other words their written forms. With `rules`, words also make numbers in
-    groups, such as "twenty three" and "double five".
+    groups, such as "twenty three" and "double five". Those `on_request` are heard only where a
+    grammar or a list of words asks for them.
     """
 
     words: tuple[str, ...]
     numerals: dict[str, str]
     rules: Rules | None = None
     written: Mapping[str, str] = field(default_factory=dict)
+    on_request: frozenset[str] = frozenset()
+
+    @property
+    def usual_words(self) -> tuple[str, ...]:
+        """The words that are heard unasked."""
+        return tuple(word for word in self.words if word not in self.on_request)
 
     def spell(self, tokens: Iterable[str]) -> tuple[str, ...]:
         """A transcript in these words: `012` becomes `zero one two`."""
@@ -99,6 +106,7 @@ def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConf
 def make_vocabulary(
     words: tuple[str, ...], numerals: dict[str, str], config: VocabularyConfig
 ) -> Vocabulary:
-    """Give `words` the written forms and the rules of a config. Only HMMs can have rules."""
+    """Give `words` a config's written forms, rules and requests. Only HMMs have the last two."""
     written = {word: form for word, form in (config.written or {}).items() if word in words}
-    return Vocabulary(words, numerals, getattr(config, "number_rules", None), written)
+    on_request = frozenset(words).intersection(getattr(config, "on_request", ()))
+    return Vocabulary(words, numerals, getattr(config, "number_rules", None), written, on_request)

@@ -97,7 +97,7 @@ def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
     words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
     decode = model.config.decode
     if (decode.vote_weight or decode.switch_penalty) and model.config.model.vocabulary:
-        return tuple(word for word in words if word in model.vocabulary.words)
+        return tuple(word for word in words if word in model.vocabulary.usual_words)
     return words
 
 

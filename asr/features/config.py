@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from asr.support.arrays import Array
 from asr.support.config import Config
@@ -77,6 +77,7 @@ class NetworkConfig(ExtractorConfig):
 class WhisperConfig(ExtractorConfig):
     encoder: str = Field("openai/whisper-tiny", min_length=1)
     layer: int | None = Field(None, ge=1)
+    earlier_layers: tuple[PositiveInt, ...] = ()
     virtual_padding: bool = False
 
 

@@ -1,11 +1,13 @@
 """A model's grammar: which strings of its words may be said, and how each is written."""
 
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
 
 from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.composition import compose
-from asr.grammar.constraints.constraint import FREE, Condition, Constraint, combine
+from asr.grammar.constraints.constraint import FREE, Condition, Constraint, asks_for, combine
 from asr.grammar.readings import WrittenForm, read_words
 from asr.grammar.symbols import Symbols, join_forms, join_symbols
 from asr.grammar.transducer import Transducer, compile_transducer
@@ -26,11 +28,18 @@ def checked_grammar(vocabulary: Vocabulary) -> "Grammar":
 
 
 class Grammar:
-    """Compiles a vocabulary's written forms and rules. Raises ValueError if they are unsound."""
+    """Compiles a vocabulary's written forms and rules. Raises ValueError if they are unsound.
+
+    It leaves out the words on request, and hands whatever needs them to a grammar of all the words.
+    """
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.transducer = vocabulary, compile_transducer(vocabulary)
         self._constraints: dict[object, Constraint] = {}
+        self._asks = lru_cache(_CONSTRAINTS_KEPT)(self._asks_for_more)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Grammar, (self.vocabulary,)
 
     @cached_property
     def written_symbols(self) -> list[str]:
@@ -42,12 +51,36 @@ class Grammar:
         # A constrained answer is one number. Billions at each of its places would slow the search.
         return compile_transducer(self.vocabulary, amounts_alone=True)
 
+    def words_heard(
+        self, conditions: tuple[Condition, ...], listed: frozenset[str] | None = None
+    ) -> frozenset[str] | None:
+        """Those `listed`, or all the words if a condition asks for more, or None for the usual."""
+        if listed is None and self.vocabulary.on_request and any(map(self._asks, conditions)):
+            return frozenset(self.vocabulary.words)
+        return listed
+
+    def with_words(self, words: Collection[str] | None) -> "Grammar":
+        """This grammar, or that of all the words if one of `words` is on request."""
+        return self if self.vocabulary.on_request.isdisjoint(words or ()) else self._of_all_words
+
+    @cached_property
+    def _of_all_words(self) -> "Grammar":
+        return Grammar(replace(self.vocabulary, on_request=frozenset()))
+
+    def _asks_for_more(self, condition: Condition) -> bool:
+        whole = self._of_all_words
+        symbols = {*whole.written_symbols, *whole.transducer.bare.values()}
+        usual = {*self.written_symbols, *self.transducer.bare.values()}
+        return asks_for(condition, symbols - usual)
+
     def constraint(
         self, length: tuple[int, int] | None = None, conditions: tuple[Condition, ...] = ()
     ) -> Constraint:
         """Combine a caller's length and conditions. Raises ConfigError if no answer meets them."""
         if length is None and not conditions:
             return FREE
+        if (wider := self.with_words(self.words_heard(conditions))) is not self:
+            return wider.constraint(length, conditions)
         if (found := self._constraints.get((length, conditions))) is None:
             if len(self._constraints) >= _CONSTRAINTS_KEPT:
                 self._constraints.clear()
@@ -60,10 +93,12 @@ class Grammar:
     def word_graph(
         self, constraint: Constraint = FREE, words: Collection[str] | None = None, scale: float = 1
     ) -> WordGraph:
-        """Build the graph of the strings that `constraint` allows, of these `words` or of any.
+        """Build the graph of the strings that `constraint` allows, of `words` or the usual ones.
 
         `scale` multiplies the rules' log weights.
         """
+        if (wider := self.with_words(words)) is not self:
+            return wider.word_graph(constraint, words, scale)
         numbered = enumerate(self.vocabulary.words)
         numbers = {word: n for n, word in numbered if words is None or word in words}
         transducer = self.transducer if constraint is FREE else self._for_constraints
@@ -77,6 +112,8 @@ class Grammar:
         self, words: Sequence[str], pauses: Sequence[float] = (), constraint: Constraint = FREE
     ) -> list[WrittenForm]:
         """Find the ways to write `words`, best first, given the seconds of pause between them."""
+        if (wider := self.with_words(words)) is not self:
+            return wider.read(words, pauses, constraint)
         if self.vocabulary.rules:
             return read_words(self.transducer, words, pauses, constraint)
         # Each word has just one form, and every decoding reads several strings, so this is quicker.

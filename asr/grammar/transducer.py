@@ -45,11 +45,14 @@ class Transducer:
 def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> Transducer:
     """Build the transducer of a vocabulary's written forms and rules.
 
-    A rule that needs another word is passed over. With `amounts_alone`, so is an amount among other
-    phrases. Raises ValueError, naming the line or the class, if the rules are unsound or too large.
+    Words on request are passed over, with any rule that needs a word which it lacks. With
+    `amounts_alone`, so is an amount among other phrases.
+    Raises ValueError, naming the line or the class, if the rules are unsound or too large.
     """
     classes = parse_rules(vocabulary.rules or {})
-    compiler = _RuleCompiler(vocabulary.numerals, frozenset(vocabulary.words))
+    words = vocabulary.usual_words
+    numerals = {word: digit for word, digit in vocabulary.numerals.items() if word in words}
+    compiler = _RuleCompiler(numerals, frozenset(words))
     sets, phrases, amounts = compiler.sets, NOTHING, NOTHING
     for name, lines in classes.items():
         try:
@@ -58,7 +61,7 @@ def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> T
         except ValueError as error:
             raise ValueError(f"'{name}' {error}") from None
     forms = {**vocabulary.numerals, **vocabulary.written}
-    singles = [Arc(w, split_symbols(forms[w]), 0.0, END) for w in vocabulary.words if w in forms]
+    singles = [Arc(w, split_symbols(forms[w]), 0.0, END) for w in words if w in forms]
     phrases = sets.union([sets.state(singles), phrases, NOTHING if amounts_alone else amounts])
     alone = sets.unweighted(amounts)
     arcs, between, last = _loop(sets, sets.that_write(phrases), sets.that_write(alone))
@@ -66,7 +69,7 @@ def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> T
         raise ValueError(f"they need over {limits.RULE_ARCS} arcs; simplify them")
     required = {token for lines in classes.values() for line in lines for token in line.said}
     needed = {word for by_word in arcs for word in by_word if word in required or word in forms}
-    bare = {word: own_symbol(word) for word in vocabulary.words if word not in needed}
+    bare = {word: own_symbol(word) for word in words if word not in needed}
     return Transducer(arcs, between, last, bare)
 
 

@@ -10,6 +10,8 @@ from asr.hmm.mixtures import Mixtures
 from asr.hmm.topology import Topology
 from asr.support.arrays import Array
 
+_LEAD_WEIGHT = 3  # recorded words win or lose by wider margins. Stored models depend on it.
+
 
 class Transitions(NamedTuple):
     """Log probabilities, (states,), of staying in a state and of moving on from it."""
@@ -25,6 +27,20 @@ class AcousticModel:
     topology: Topology
     mixtures: Mixtures
     stay: Array
+
+    def log_likelihoods(self, frames: Array, states: Array | None = None) -> Array:
+        """Score `frames` (t, dimensions) in each state, or at least in `states`: (t, all states).
+
+        Borrowed words have dimensions of their own, so their likelihoods cannot be set against the
+        rest. In the others such a word may look like any state, as "million" looks like "thousand".
+        So it gets the best of those, and its own lead over the lender's filler.
+        """
+        if not self.topology.borrowed:
+            return self.mixtures.log_likelihoods(frames, states)
+        scores, borrowed = self.mixtures.log_likelihoods(frames), self.topology.borrowed_states
+        best_own = np.delete(scores[:, :-1], borrowed, axis=1).max(axis=1, keepdims=True)
+        scores[:, borrowed] = best_own + _LEAD_WEIGHT * (scores[:, borrowed] - scores[:, -1:])
+        return scores
 
     @cached_property
     def transitions(self) -> Transitions:

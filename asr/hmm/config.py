@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from asr.corpus.vocabulary import Rules, VocabularyConfig
+from asr.corpus.words import clean_text
 
 
 class HmmConfig(VocabularyConfig):
@@ -18,6 +19,12 @@ class HmmConfig(VocabularyConfig):
     background_mixtures: int = Field(32, ge=1, le=1024)
     context_states: int = Field(0, ge=0, le=20)
     number_rules: dict[str, tuple[str, ...]] | None = None
+    on_request: tuple[str, ...] = ()
+
+    @field_validator("on_request")
+    @classmethod
+    def _tidy_requests(cls, words: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(clean_text(word.lower()) for word in words)
 
     @field_validator("number_rules")
     @classmethod

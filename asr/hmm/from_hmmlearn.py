@@ -19,7 +19,10 @@ _NEEDED = ("startprob_", "transmat_", "weights_", "means_", "covars_")
 
 
 def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
-    """`model` with these words' HMMs. With heads and tails, they are the words between pauses."""
+    """`model` with these words' HMMs. With heads and tails, they are the words between pauses.
+
+    A word's further pronunciations stay as they are.
+    """
     old, mixtures, stay = model.topology, [model.mixtures], [model.stay]
     if not isinstance(hmms, Mapping):
         raise ConfigError("with_hmms takes a mapping from words to their GMMHMMs")
@@ -44,8 +47,11 @@ def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
     # Each new state is a row of the old table, or of a word's that is joined on to it.
     new = replace(old, word_states=tuple(sizes))
     sources = np.arange(new.state_count)
+    sources[-1] = old.state_count - 1  # which is no word's, if some are borrowed
     for number in range(len(sizes)):
         sources[new.chain(number)] = rows.get(number, old.chain(number))
+        for target, source in zip(new.bodies(number)[1:], old.bodies(number)[1:], strict=True):
+            sources[target] = source
     return AcousticModel(
         new, join_mixtures(mixtures).select(sources), np.concatenate(stay)[sources]
     )

@@ -18,13 +18,18 @@ class Topology:
     """The background comes first, then the state for other speech if there is one, then words.
 
     With `context_states`, that many states at each end of a word (its head and its tail) exist
-    once for each neighbour: every word, and PAUSE.
+    once for each neighbour: every word, and PAUSE. Without them, a word may have further
+    pronunciations. Each is a (word, states) of `variants`, and their chains come last.
+
+    If some words are `borrowed` from another model, the very last state is that model's filler.
     """
 
     words: tuple[str, ...]
     word_states: tuple[int, ...]
     context_states: int = 0
     has_other: bool = False
+    variants: tuple[tuple[int, int], ...] = ()
+    borrowed: tuple[int, ...] = ()
 
     background = range(0, 1)
     other = range(1, 2)
@@ -36,13 +41,14 @@ class Topology:
 
     @property
     def state_count(self) -> int:
-        return self._starts[-1]
+        later = sum(states for _, states in self.variants) + bool(self.borrowed)
+        return self._starts[-1] + later
 
     @property
     def model_count(self) -> int:
         """How many chains there are, the background included."""
         per_word = 1 + 2 * (len(self.words) + 1) if self.context_states else 1
-        return 1 + self.has_other + per_word * len(self.words)
+        return 1 + self.has_other + per_word * len(self.words) + len(self.variants)
 
     def head(self, word: int, before: int) -> range:
         """The states that start `word` after the word (or PAUSE) `before`."""
@@ -51,7 +57,11 @@ class Topology:
 
     def body(self, word: int) -> range:
         """The states that are the same in every context: all of them, in a whole-word model."""
-        return range(self._starts[word] + self._variants, self._starts[word + 1] - self._variants)
+        return range(self._starts[word] + self._contexts, self._starts[word + 1] - self._contexts)
+
+    def bodies(self, word: int) -> list[range]:
+        """The states of each of a word's pronunciations, of which `body` is the first."""
+        return [self.body(word), *self._variant_states.get(word, ())]
 
     def tail(self, word: int, after: int) -> range:
         """The states that end `word` before the word (or PAUSE) `after`."""
@@ -66,11 +76,19 @@ class Topology:
     def state_words(self) -> Array:
         """The word that owns each state, or PAUSE or OTHER: (states,)."""
         owners = np.repeat(np.arange(len(self.words)), np.diff(self._starts))
-        return np.concatenate([[PAUSE, OTHER][: self._starts[0]], owners])
+        later = [word for word, states in self.variants for _ in range(states)]
+        return np.array(
+            [*[PAUSE, OTHER][: self._starts[0]], *owners, *later, *[OTHER] * bool(self.borrowed)]
+        )
+
+    @cached_property
+    def borrowed_states(self) -> Array:
+        """The states of the `borrowed` words."""
+        return np.flatnonzero(np.isin(self.state_words, self.borrowed))
 
     @cached_property
     def tied_states(self) -> Array:
-        """For each state, the state of the whole-word topology that it is a variant of."""
+        """For each state, the state of the whole-word topology that it stands for."""
         tied = np.arange(self.state_count)
         first = self._starts[0]
         for word, count in enumerate(self.word_states):
@@ -80,11 +98,19 @@ class Topology:
         return tied
 
     @cached_property
-    def _variants(self) -> int:
+    def _variant_states(self) -> dict[int, list[range]]:
+        chains, first = dict[int, list[range]](), self._starts[-1]
+        for word, states in self.variants:
+            chains.setdefault(word, []).append(range(first, first + states))
+            first += states
+        return chains
+
+    @cached_property
+    def _contexts(self) -> int:
         return self.context_states * (len(self.words) + 1)
 
     @cached_property
     def _starts(self) -> list[int]:
-        extra = 2 * (self._variants - self.context_states)
+        extra = 2 * (self._contexts - self.context_states)
         sizes = (count + extra for count in self.word_states)
         return list(accumulate(sizes, initial=1 + self.has_other))

@@ -91,7 +91,7 @@ class Recognizer(ABC):
     def describe(self) -> dict[str, str]:
         """Labelled lines for people to read."""
         features = self.config.features
-        source = self.front_end.extractor.source
+        source, asked = self.front_end.extractor.source, sorted(self.vocabulary.on_request)
         analysis = (
             features.kind + (f" ({source})" if source else "") + " with LDA" * bool(features.lda)
         )
@@ -99,8 +99,8 @@ class Recognizer(ABC):
             "kind": self.config.model.kind,
             "front end": f"{analysis}, {self.front_end.dimensions()} values every "
             f"{features.hop_ms:g} ms, at {features.sample_rate} Hz",
-            "vocabulary": " ".join(self.vocabulary.words),
-        }
+            "vocabulary": " ".join(self.vocabulary.usual_words),
+        } | ({"on request": " ".join(asked)} if asked else {})
 
     @abstractmethod
     def check(self, request: Request) -> None:

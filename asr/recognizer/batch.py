@@ -124,7 +124,10 @@ def _request_for(
 ) -> Request:
     if not by_reference:
         return request
-    count = length_of(_transcript(utterance), recognizer.grammar)
+    grammar = recognizer.grammar
+    count = length_of(
+        _transcript(utterance), grammar.with_words(grammar.words_heard(request.conditions))
+    )
     own = replace(request, length=(count, count))
     try:
         if count > limits.STRING_WORDS:

@@ -74,6 +74,8 @@ class HmmRecognizer(Recognizer):
             config.features.hop_ms / 1000,
         )
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
+        usual = (self.topology.index[word] for word in vocabulary.usual_words)
+        self._longest_word = max((self.topology.word_states[word] for word in usual), default=0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.config, self.vocabulary, self.front_end, self.history, self.parameters)
@@ -192,7 +194,7 @@ class HmmRecognizer(Recognizer):
     def as_one_piece(self, audio: Audio) -> tuple[Features, list[int]]:
         """Compute a recording's features, and the frames before which silence was cut out."""
         waveform, _ = self.read_audio(audio)
-        piece = self._piece(waveform, 0, len(waveform.samples), max(self.topology.word_states))
+        piece = self._piece(waveform, 0, len(waveform.samples), self._longest_word)
         return piece.features, self._cuts(waveform, piece)
 
     def result(
@@ -263,7 +265,7 @@ class HmmRecognizer(Recognizer):
                 "over half a minute is decoded as one string; --split would cut it at pauses"
             )
         for start, end in spans:
-            yield self._piece(waveform, start, end, max(self.topology.word_states))
+            yield self._piece(waveform, start, end, self._longest_word)
 
     def _piece(self, waveform: Waveform, start: int, end: int, longest_word: int) -> _Piece:
         features = self.front_end.extract(waveform.samples[start:end])

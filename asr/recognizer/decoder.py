@@ -77,7 +77,8 @@ class Decoder:
         likelihoods, compiled = scores.values, self.compiled(request)
         paths: dict[tuple[int, ...], StatePath] = {}
         # The free search gives the rivals outside the grammar, and usually the answer too.
-        strings, unseen = self._rivals(likelihoods, Request(words=request.words), request, paths)
+        free = request.unconstrained(self.grammar)
+        strings, unseen = self._rivals(likelihoods, free, request, paths)
         found = self._candidates(strings, likelihoods, compiled.constraint, paths)
         if not request.is_free and not self._is_settled(found, unseen):
             strings, unseen = self._rivals(likelihoods, request, request, paths)

@@ -37,8 +37,10 @@ class GraphCache:
             sizes = [len(each.graph.cell_states) for each in [*self._kept.values()]]
             if len(sizes) >= _GRAPHS_KEPT or sum(sizes) > _CELLS_KEPT:
                 self._kept.clear()
-            constraint = self._grammar.constraint(request.length, request.conditions)
-            words = self._grammar.word_graph(constraint, request.words, self._rule_scale)
+            heard = self._grammar.words_heard(request.conditions, request.words)
+            grammar = self._grammar.with_words(heard)
+            constraint = grammar.constraint(request.length, request.conditions)
+            words = grammar.word_graph(constraint, heard, self._rule_scale)
             graph = compile_graph(words, self._topology, self._weights)
             found = self._kept[key] = CompiledRequest(graph, words, constraint)
         return found

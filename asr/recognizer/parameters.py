@@ -8,6 +8,7 @@ import numpy as np
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
+from asr.lexicon.phone_models import PhoneModels
 from asr.recognizer.confidence import Calibration, Evidence, usual_calibration
 from asr.recognizer.posterior import PosteriorWeights
 from asr.support.arrays import Array
@@ -15,12 +16,13 @@ from asr.support.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class HmmParameters:
-    """`language` is the table of `word_log_probabilities`."""
+    """`language` is the table of `word_log_probabilities`. With `phones`, words can be made."""
 
     acoustic: AcousticModel
     language: Array
     calibration: Calibration
     calibrated: bool = False
+    phones: PhoneModels | None = None
 
     def to_arrays(self) -> dict[str, Array]:
         topology, mixtures = self.acoustic.topology, self.acoustic.mixtures
@@ -28,6 +30,8 @@ class HmmParameters:
             "word_states": np.array(topology.word_states),
             "context_states": np.array(topology.context_states),
             "has_other": np.array(topology.has_other),
+            "variants": np.array(topology.variants, np.int64).reshape(-1, 2),
+            "borrowed": np.array(topology.borrowed, np.int64),
             "mixture_sizes": mixtures.sizes,
             "means": mixtures.means,
             "variances": mixtures.variances,
@@ -37,7 +41,7 @@ class HmmParameters:
             "posterior_weights": np.array(self.calibration.posterior),
             "confidence_weights": np.array(self.calibration.weights, float),
             "calibrated": np.array(self.calibrated),
-        }
+        } | (self.phones.to_arrays() if self.phones else {})
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, Array], words: tuple[str, ...], width: int) -> Self:
@@ -54,7 +58,15 @@ class HmmParameters:
 
         contexts = int(counts("context_states", least=0))
         word_states = counts("word_states", len(words), least=2 * contexts + 1)
-        topology = Topology(words, tuple(word_states.tolist()), contexts, bool(take("has_other")))
+        arrays = {"variants": np.zeros((0, 2)), "borrowed": np.zeros(0)} | arrays  # new in format 4
+        variants = counts("variants", 0 if contexts else len(arrays["variants"]), 2, least=0)
+        borrowed = counts("borrowed", len(arrays["borrowed"]), least=0)
+        if max([0, *variants[:, 0], *borrowed]) >= len(words) or not variants[:, 1].all():
+            raise ValueError("'variants' or 'borrowed' has values out of range")
+        shape = tuple(word_states.tolist()), contexts, bool(take("has_other"))
+        topology = Topology(
+            words, *shape, tuple(map(tuple, variants.tolist())), tuple(borrowed.tolist())
+        )
         sizes = counts("mixture_sizes", topology.state_count, least=1)
         mixtures = Mixtures(
             take("means", sizes.sum(), width),
@@ -76,4 +88,5 @@ class HmmParameters:
             take("language", rows, len(words) + 1),
             calibration,
             calibrated,
+            PhoneModels.from_arrays(arrays),
         )

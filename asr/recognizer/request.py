@@ -5,6 +5,7 @@ from numbers import Integral, Real
 
 from asr.grammar.constraints.constraint import Condition, GrammarOption, read_conditions
 from asr.grammar.constraints.length import Length, parse_length
+from asr.grammar.grammar import Grammar
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
 
@@ -31,6 +32,10 @@ class Request:
     @property
     def is_free(self) -> bool:
         return self.length is None and not self.conditions
+
+    def unconstrained(self, grammar: Grammar) -> "Request":
+        """The request for any string of the words that this one lets be heard."""
+        return Request(words=grammar.words_heard(self.conditions, self.words))
 
 
 def make_request(length: Length, grammar: GrammarOption, nbest: int) -> Request:

@@ -52,12 +52,12 @@ class StateScorer:
 
         Any posteriors that are part of those are by label, as `PosteriorScorer` gives them.
         """
-        topology, mixtures = self._acoustic.topology, self._acoustic.mixtures
+        topology, acoustic = self._acoustic.topology, self._acoustic
         check_memory(len(features.values), 4 * topology.state_count)
         if self._network is None or features.posteriors is None:
-            likelihoods, posteriors = mixtures.log_likelihoods(features.values), None
+            likelihoods, posteriors = acoustic.log_likelihoods(features.values), None
         else:
-            likelihoods = mixtures.log_likelihoods(features.values, self._network.gaussian_states)
+            likelihoods = acoustic.log_likelihoods(features.values, self._network.gaussian_states)
             posteriors = self._network.add_scores(features.posteriors, likelihoods)
         if topology.has_other and self._hesitation_penalty:
             let_pause_hesitate(likelihoods, self._hesitation_penalty)

@@ -15,12 +15,11 @@ from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.store import FeatureStore, write_store
 from asr.grammar.grammar import Grammar
-from asr.hmm.topology import Topology
 from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers, batches
 from asr.scenes.alignment import ALIGNMENT_FEATURES, align_phones
 from asr.scenes.config import SourcesConfig
-from asr.scenes.pronunciation import pronounce, state_count
+from asr.scenes.pronunciation import in_own_phones, in_shared_phones, pronounce, state_count
 from asr.search.viterbi import StatePath
 from asr.support import limits
 from asr.support.arrays import Array
@@ -100,25 +99,36 @@ def write_alignments(
     vocabulary: Vocabulary,
     config: SourcesConfig,
     workers: Workers,
+    voices: Sequence[str] | None = None,
 ) -> None:
-    """Align the `transcripts` with the stored recordings, and store the labels and the tokens."""
-    sounds = pronounce((word for words in transcripts for word in words), config.language)
-    phones = tuple(sorted({phone for word in sounds.values() for phone in word}))
-    topology = Topology(phones, tuple(map(state_count, phones)))
+    """Align the `transcripts` with the stored recordings, and store the labels and the tokens.
+
+    Given each one's eSpeak NG voice, the phones are those that all languages share.
+    """
+    topology, sounds = (
+        in_shared_phones(transcripts, voices)
+        if voices
+        else in_own_phones(transcripts, config.language)
+    )
     store = FeatureStore(recordings)
     examples, word_starts = [], []
-    for item, words in enumerate(transcripts):
-        spelt = tuple(topology.index[phone] for word in words for phone in sounds[word])
+    for item, words in enumerate(sounds):
+        spelt = tuple(topology.index[phone] for word in words for phone in word)
         examples.append(Example(item, str(item), spelt, int(store.lengths[item])))
-        word_starts.append([0, *accumulate(len(sounds[word]) for word in words)][:-1])
-    usable = [example for example in examples if example.fits(topology)]
+        word_starts.append([0, *accumulate(map(len, words))][:-1])
+    usable = [
+        example for example in examples if example.fits(topology) and all(sounds[example.item])
+    ]
     if not any(example.words for example in usable):
         raise DataError("every recording is too short for its transcript; check the data")
     if len(usable) < len(examples):
-        _log.warning(f"the scenes leave out {len(examples) - len(usable)} silent or short files")
+        _log.warning(
+            f"the scenes leave out {len(examples) - len(usable)} files: silent, short or unsayable"
+        )
 
     data = TrainingSet(store, usable, FrontEnd(ALIGNMENT_FEATURES), workers)
-    sizes = [sum(map(state_count, sounds[word])) for word in vocabulary.words]
+    spellings = pronounce(vocabulary.words, config.language)
+    sizes = [sum(map(state_count, spellings[word])) for word in vocabulary.words]
     first_states = list(accumulate(sizes, initial=2))
     known = {word: (2 + n, first_states[n]) for n, word in enumerate(vocabulary.words)}
     grammar = Grammar(vocabulary)

@@ -47,7 +47,7 @@ class PhoneAligner:
         pauses = np.flatnonzero(graph.word[: len(graph.first_cell) - 1] < 0)
         weight = graph.weight.copy()
         weight[np.delete(pauses[:-1], list(self.word_starts[example.item]))] = IMPOSSIBLE
-        likelihoods = self.model.mixtures.log_likelihoods(data.frames(example), graph.states)
+        likelihoods = self.model.log_likelihoods(data.frames(example), graph.states)
         path = best_path(graph._replace(weight=weight), likelihoods, self.model.transitions)
         assert path is not None
         return path

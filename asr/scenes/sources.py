@@ -10,6 +10,7 @@ from asr.corpus.layouts.detection import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.network.log_mel import FRAME, RATE
+from asr.lexicon.tables import table
 from asr.parallel.workers import Workers
 from asr.scenes.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
 from asr.scenes.augment import SceneAugmenter
@@ -24,7 +25,10 @@ _NOISE_PIECE = 40 * RATE
 
 
 class SceneSources:
-    """`key` names them without making them. `section` is the config's, for messages."""
+    """`key` names them without making them. `section` is the config's, for messages.
+
+    Given the `voices` of the training and the validation utterances, phones are shared by them all.
+    """
 
     def __init__(
         self,
@@ -35,6 +39,7 @@ class SceneSources:
         section: str,
         cache: StageCache,
         workers: Workers,
+        voices: Sequence[str] | None = None,
     ) -> None:
         if missing := [path for path in config.noise if not path.expanduser().exists()]:
             raise ConfigError(
@@ -43,18 +48,21 @@ class SceneSources:
             )
         pronounce([], config.language, section)  # a wrong one is refused before the work
         self._utterances, self._trained = [*training, *validation], len(training)
-        self._vocabulary, self._config = vocabulary, config
+        self._vocabulary, self._config, self._voices = vocabulary, config, voices
         self._cache, self._workers = cache, workers
         self._transcripts = [vocabulary.spell(each.words or ()) for each in self._utterances]
         self._noises = [each.audio for each in read_inputs(p.expanduser() for p in config.noise)]
         self._sounds = [each.audio for each in training if each.words == ()]
 
-        code = code_digest(*FEATURE_CODE, "hmm", "search", "grammar", "scenes")
+        code = code_digest(*FEATURE_CODE, "hmm", "search", "grammar", "lexicon", "scenes")
         self._audio_key = digest(code, [each.audio.fingerprint() for each in self._utterances])
         words = vocabulary.words, vocabulary.rules, config.language, config.hesitations
-        self._labels_key = digest(self._audio_key, self._transcripts, words)
-        voices = [(e.speaker, e.tags.get("corpus"), e.tags.get("speech")) for e in training]
-        self.key = digest(self._labels_key, voices, [each.fingerprint() for each in self._noises])
+        shared = [voices, table("phones")] if voices else None
+        self._labels_key = digest(self._audio_key, self._transcripts, words, shared)
+        speakers = [
+            (e.speaker, *map(e.tags.get, ("corpus", "speech", "language"))) for e in training
+        ]
+        self.key = digest(self._labels_key, speakers, [each.fingerprint() for each in self._noises])
 
     @cached_property
     def corpus(self) -> AlignedCorpus:
@@ -66,7 +74,7 @@ class SceneSources:
         )
         given = recordings, self._transcripts, self._vocabulary, self._config, workers
         labels = cache.get(
-            "alignments", self._labels_key, lambda new: write_alignments(new, *given)
+            "alignments", self._labels_key, lambda new: write_alignments(new, *given, self._voices)
         )
         return AlignedCorpus(recordings, labels)
 

@@ -50,15 +50,15 @@ def join(parts: Sequence[Scene], pace: float = 1.0) -> Scene:
 
 
 class _Pool:
-    """Some of the tokens, drawn so that a small corpus or a rare word gets more than its share."""
+    """Some of the tokens, drawn so that a small corpus or language, or a rare word, gets extra."""
 
     def __init__(self, members: Array, tokens: Array, utterances: Sequence[Utterance]) -> None:
         self.members = members
         sources = [utterances[number] for number in tokens["utterance"][members].tolist()]
-        sizes = Counter(each.tags.get("corpus") for each in sources)
+        sizes = Counter(map(_collection, sources))
         weights = np.array(
             [
-                sizes[each.tags.get("corpus")] ** -0.45
+                sizes[_collection(each)] ** -0.45
                 * (_SYNTHETIC_WEIGHT if each.tags.get("speech") == "synthetic" else 1)
                 for each in sources
             ]
@@ -75,6 +75,10 @@ class _Pool:
         if like and (own := self._by_speaker.get(_voice(like))):
             return own[rng.integers(len(own))]
         return self.members[min(self._bounds.searchsorted(rng.random()), len(self.members) - 1)]
+
+
+def _collection(utterance: Utterance) -> object:
+    return utterance.tags.get("corpus"), utterance.tags.get("language")
 
 
 def _voice(utterance: Utterance) -> object:
@@ -107,7 +111,7 @@ class SceneWriter:
             kept = next(each & usable for each in (*preferences, usable) if (each & usable).any())
             return _Pool(np.flatnonzero(kept), tokens, utterances)
 
-        self._words = pool(known & clear, known)
+        self._words = pool(known & clear, known, clear)
         self._other_words = pool(other & clear)
         self._hesitations = np.flatnonzero(usable & ~known & ~other)
         self._strings = pool(known & self._runs_on, known)

@@ -124,7 +124,7 @@ def transcript_graph(
     if talk is not None and topology.has_other:
         weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), talk)
         return compile_graph(exact_string(words), topology, weights)
-    if topology.context_states or OTHER in words:
+    if topology.context_states or topology.variants or OTHER in words:
         return compile_graph(exact_string(words), topology)
     # MSE aligns thousands of new strings, and all those of one length have the same arcs.
     shape = _string_shape(len(words))
@@ -168,6 +168,9 @@ class _Relabelled:
 
     def body(self, label: int) -> range:
         return self.topology.body(self.words[label])
+
+    def bodies(self, label: int) -> list[range]:
+        return self.topology.bodies(self.words[label])
 
     def tail(self, label: int, after: int) -> range:
         return self.topology.tail(self.words[label], (*self.words, PAUSE)[after])
@@ -285,8 +288,9 @@ class _Compiler:
                 self.finals[_Node.END, *place] = self._weight(before, PAUSE)
 
     def _body(self, source: _Key, word: int, state: int, weight: float = 0.0) -> None:
-        states = self.topology.other if word == OTHER else self.topology.body(word)
-        self.arcs.append((source, self._pause_start(state, word), states, max(word, -1), weight))
+        target = self._pause_start(state, word)
+        for states in [self.topology.other] if word == OTHER else self.topology.bodies(word):
+            self.arcs.append((source, target, states, max(word, -1), weight))
 
     def _body_and_tails(self, word: int, state: int) -> None:
         topology = self.topology

@@ -1,10 +1,11 @@
 """What every stage that trains HMMs shares."""
 
+import hashlib
 from collections.abc import Callable
 
 from asr.recognizer.connected import HmmRecognizer
 from asr.storage.cache import StageCache
-from asr.system.config import SystemConfig
+from asr.system.config import SystemConfig, system_of
 from asr.system.models import open_stage, save_recognizer
 
 TRAINING_CODE = ("hmm", "search", "grammar", "training", "recognizer", "stages")  # for cache keys
@@ -20,3 +21,11 @@ def cached_model(
     """What `train` gives, or gave under this `key` before."""
     folder = cache.get(stage, key, lambda new: save_recognizer(train(), new / "model.asr"))
     return open_stage(HmmRecognizer, folder / "model.asr", config)
+
+
+def content_key(model: HmmRecognizer) -> list[object]:
+    """All that a model has learned, for the key of a stage that starts from it."""
+    arrays = [*model.to_arrays().values(), model.front_end.projection]
+    numbers = hashlib.sha256(b"".join(each.tobytes() for each in arrays if each is not None))
+    vocabulary = [model.vocabulary.words, list(model.vocabulary.numerals.items())]
+    return [numbers.hexdigest(), vocabulary, model.history, system_of(model).mle]

@@ -35,7 +35,7 @@ from asr.support.progress import track
 from asr.training.training_set import Example
 
 _HELD_OUT_ONE_IN = 4
-_CASES_A_RECORDING, _MOST_CASES, _GROUP = 10, 3000, 50
+_CASES_A_RECORDING, MOST_CASES, _GROUP = 10, 3000, 50
 _LENGTH_ERRORS = (0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 0)  # the cases take these in turn
 _LONGEST, _SENTENCE_WORDS = 20, 5
 _TRIED = [PosteriorWeights(*each) for each in product((0.01, 0.02, 0.04), (0.1, 0.03, 0.01, 0.003))]
@@ -86,8 +86,8 @@ def judge_cases(
     """Make cases of the held-out recordings, and decode them with each model."""
     # A synthetic voice says little of how often people are misheard.
     held_out = [each for each in held_out if speech_kind([each]) != "synthetic"] or held_out
-    judge = functools.partial(_judge_group, models, CaseMaker(held_out, models[0].vocabulary), seed)
-    groups = batches(list(range(min(_MOST_CASES, _CASES_A_RECORDING * len(held_out)))), _GROUP)
+    judge = functools.partial(judge_group, models, CaseMaker(held_out, models[0].vocabulary), seed)
+    groups = batches(list(range(min(MOST_CASES, _CASES_A_RECORDING * len(held_out)))), _GROUP)
     done = list(track(workers.map(judge, groups), "calibrating", len(groups)))
     return [[each for group in done for each in group[n]] for n in range(len(models))]
 
@@ -130,9 +130,10 @@ def fit_logistic(features: Array, right: Array, prior: Array) -> tuple[Array, fl
     return found.x, float(found.fun)
 
 
-def _judge_group(
+def judge_group(
     models: Sequence[HmmRecognizer], maker: CaseMaker, seed: int, numbers: Sequence[int]
 ) -> list[list[Judged]]:
+    """Make the cases that have these `numbers`, and decode them with each model."""
     judged: list[list[Judged]] = [[] for _ in models]
     for number in numbers:
         with single_threaded_blas(), suppress(DataError):  # silent, or too short
@@ -169,7 +170,7 @@ def _judge(
 
 def _wanted(model: HmmRecognizer, case: Case) -> list[Symbols]:
     """The right answers, of which there are none if the model lacks a word of the number."""
-    own, grammar = model.topology.index, model.grammar
+    own, grammar = set(model.vocabulary.usual_words), model.grammar
     lacking = set(model.front_end.extractor.words) - {*own, "and"}  # such as "fifteen"
     if case.words is None:
         return []

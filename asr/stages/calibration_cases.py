@@ -54,7 +54,7 @@ class CaseMaker:
     """Draws cases from `utterances`, which the model has not been trained on."""
 
     def __init__(self, utterances: Sequence[Utterance], vocabulary: Vocabulary) -> None:
-        self._spell, self._known = vocabulary.spell, (known := set(vocabulary.words))
+        self._spell, self._known = vocabulary.spell, (known := set(vocabulary.usual_words))
         kinds = group_by(utterances, lambda e: bool(e.words) and known.issuperset(self._words(e)))
         self._numbers, self._others = kinds.get(True, []), kinds.get(False, [])
         self._by_speaker = group_by(self._numbers, lambda each: each.speaker)

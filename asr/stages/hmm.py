@@ -31,12 +31,13 @@ from asr.stages.examples import (
 )
 from asr.stages.features import FeatureStage
 from asr.stages.mse import check_competitor_graph, train_mse
+from asr.stages.unrecorded import UnrecordedWords
 from asr.storage.cache import StageCache, code_digest, digest
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
 from asr.support.wording import name_some
-from asr.system.config import SystemConfig
+from asr.system.config import SystemConfig, system_of
 from asr.system.models import model_path, open_recognizer
 from asr.training.language_model import word_log_probabilities
 from asr.training.mle import MleTrainer
@@ -71,6 +72,7 @@ class HmmTraining:
         note_numerals(utterances, self.vocabulary)
         front_end = FrontEnd(config.features, extractor=self._pretrained(workers))
         front_end.check_lda()
+        self.unrecorded = config.lexicon and UnrecordedWords(config.lexicon, front_end)
         self.scenes = None
         if config.scenes:
             from asr.stages.scenes import SceneStage  # which imports much of SciPy
@@ -149,6 +151,8 @@ class HmmTraining:
         stages = {"MLE": mle.changed(language=language)}
         if config.mse.epochs:
             stages["MSE"] = train_mse(stages["MLE"], data, self.cache, key)
+        if self.unrecorded:
+            return {name: self.unrecorded.added_to(model) for name, model in stages.items()}
         return stages
 
     def _usable_data(self, features: FeatureStage) -> TrainingSet:
@@ -208,13 +212,14 @@ class HmmTraining:
         decode = config.decode.model_dump(exclude={"length", "grammar", "scoring"})
         settings = [config.features, config.model, config.mle, config.mse, decode, config.seed]
         said = [each.words for each in self.utterances]
-        key = digest(self.key, code_digest(*TRAINING_CODE), said, heard, settings)
+        unrecorded = self.unrecorded and self.unrecorded.key
+        key = digest(self.key, code_digest(*TRAINING_CODE), said, heard, settings, unrecorded)
         return {
             name: cached_model(
                 self.cache,
                 "calibration",
                 digest(key, name),
-                config,
+                system_of(stages[name]),
                 functools.partial(with_fit, name),
             )
             for name in stages

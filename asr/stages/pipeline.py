@@ -45,6 +45,10 @@ def train_stages(
     """The recogniser after each kind of training, in order: MLE and MSE, for a system of HMMs."""
     training, validation = set_validation_aside(transcribed_corpus(utterances))
     with single_threaded_blas():
+        if config.lexicon and config.lexicon.train_phones:
+            from asr.stages.phones import train_phones  # which imports much of SciPy
+
+            return {"MLE": train_phones(training, validation, config, cache, workers)}
         if config.model.kind == "hmm":
             return dict(HmmTraining(training, config, cache, workers, validation).stages())
         from asr.stages.classifier import ClassifierTraining  # it brings its own kernels

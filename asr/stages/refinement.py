@@ -1,6 +1,5 @@
 """MSE training that starts from a finished model, in place of MLE."""
 
-import hashlib
 import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
-from asr.stages.cached_model import TRAINING_CODE
+from asr.stages.cached_model import TRAINING_CODE, content_key
 from asr.stages.calibration import calibrate
 from asr.stages.examples import transcribed_corpus, with_words_said
 from asr.stages.features import FeatureStage
@@ -25,7 +24,7 @@ from asr.system.config import SystemConfig, changed_system, load_system, system_
 from asr.training.config import MseConfig
 from asr.training.training_set import TrainingSet
 
-_SETTLED = ("features", "pretraining", "model", "mle")  # sections that made the start what it is
+_SETTLED = ("features", "pretraining", "lexicon", "model", "mle")  # these made the start
 
 _log = logging.getLogger(__name__)
 
@@ -88,7 +87,7 @@ def refine(
             if left_out and not config.mse.other_speech:
                 _log.warning(f"left out, holding other speech: {name_some(sorted(left_out))}")
             code = code_digest(*TRAINING_CODE)
-            key = digest(features_key, transcripts, code, _content(model))
+            key = digest(features_key, transcripts, code, content_key(model))
             model = train_mse(model.changed(calibrated=False), data, cache, key)
         if validation and config.decode.calibrate:
             (calibration,) = calibrate([model], validation, config.seed, workers)
@@ -96,10 +95,3 @@ def refine(
         elif config.decode.calibrate and not model.parameters.calibrated:
             _log.warning("the corpus has no validation part, so confidence keeps its earlier fit")
     return model
-
-
-def _content(model: HmmRecognizer) -> list[object]:
-    arrays = [*model.to_arrays().values(), model.front_end.projection]
-    numbers = hashlib.sha256(b"".join(each.tobytes() for each in arrays if each is not None))
-    vocabulary = [model.vocabulary.words, list(model.vocabulary.numerals.items())]
-    return [numbers.hexdigest(), vocabulary, model.history, system_of(model).mle]

@@ -9,6 +9,7 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.hmm.config import HmmConfig
 from asr.parallel.workers import Workers, local_threads
+from asr.scenes.aligned_corpus import AlignedCorpus
 from asr.scenes.config import ScenesConfig
 from asr.scenes.labelled_start import LabelledMleTrainer
 from asr.scenes.sources import SceneSources
@@ -23,7 +24,7 @@ _SOUNDS_AN_HOUR, _MOST_SOUNDS = 200, 400  # of each made-up kind
 
 
 class SceneStage:
-    """`key` names the training scenes without making them."""
+    """`key` names the training scenes without making them. `voices` are as for `SceneSources`."""
 
     def __init__(
         self,
@@ -35,22 +36,26 @@ class SceneStage:
         seed: int,
         cache: StageCache,
         workers: Workers,
+        voices: Sequence[str] | None = None,
     ) -> None:
         self._front_end, self._hours, self._seed = front_end, config.hours, seed
         self._cache, self._workers = cache, workers
         require_transcripts([*training, *validation], workers)
         corpus = training, validation, vocabulary
-        self._sources = SceneSources(*corpus, config, "scenes", cache, workers)
+        self._sources = SceneSources(*corpus, config, "scenes", cache, workers, voices)
         self.key = digest(self._sources.key, front_end_key(front_end), config.hours, seed)
 
     def training_set(self) -> TrainingSet:
-        return self._as_set(self._training)
+        return self._as_set(self.stored)
 
     def trainer(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> LabelledMleTrainer:
-        return LabelledMleTrainer(data, shape, config, self._training.labels)
+        return LabelledMleTrainer(data, shape, config, self.stored.labels)
+
+    def aligned_corpus(self) -> AlignedCorpus:
+        return self._sources.corpus
 
     @cached_property
-    def _training(self) -> StoredScenes:
+    def stored(self) -> StoredScenes:
         def build(draft: Path) -> None:
             variety = min(_MOST_SOUNDS, 1 + int(_SOUNDS_AN_HOUR * self._hours))
             augmenter = self._sources.augmenter(variety, self._seed)

@@ -8,6 +8,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
 BUNDLED_MODEL = ROOT / "models" / "english-digits.asr"
+PHONE_MODELS = ROOT / "models" / "phones.asr"
 _FOLDERS = {
     "language": "configs/numbers",
     "recipe": "recipes",
@@ -17,8 +18,9 @@ _FOLDERS = {
 
 
 def shipped_models() -> dict[str, Path]:
-    """Each one's file, by its name."""
-    return {path.stem: path for path in sorted(BUNDLED_MODEL.parent.glob("*.asr"))}
+    """Each one's file, by its name. The phone models are only what others are built from."""
+    paths = sorted(BUNDLED_MODEL.parent.glob("*.asr"))
+    return {path.stem: path for path in paths if path != PHONE_MODELS}
 
 
 def shipped_names(kind: str) -> list[str]:

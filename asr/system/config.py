@@ -11,6 +11,7 @@ from asr.features.registry import can_be_pretrained
 from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
 from asr.grammar.grammar import checked_grammar
 from asr.grammar.rules import parse_rules, words_of
+from asr.lexicon.config import LexiconConfig
 from asr.pretraining.config import PretrainingConfig
 from asr.recognizer.base import Recognizer
 from asr.recognizer.config import RecognizerConfig
@@ -24,6 +25,7 @@ from asr.training.config import AugmentConfig, MleConfig, MseConfig
 _PATH_KEYS = (
     *((section, "noise") for section in ("augment", "scenes", "pretraining")),
     ("pretraining", "teacher"),
+    *(("lexicon", key) for key in ("words", "on_request", "phones")),
     *(("features", key) for key in PATH_KEYS),
 )
 
@@ -34,6 +36,7 @@ class SystemConfig(RecognizerConfig):
     seed: int = Field(0, ge=0)
     pretraining: PretrainingConfig | None = None
     scenes: ScenesConfig | None = None
+    lexicon: LexiconConfig | None = None
     augment: AugmentConfig = Field(default_factory=AugmentConfig)
     mle: MleConfig = Field(default_factory=MleConfig)
     mse: MseConfig = Field(default_factory=MseConfig)
@@ -52,6 +55,14 @@ class SystemConfig(RecognizerConfig):
             )
         if self.pretraining and features.network:
             raise ValueError("pretraining makes a new network; drop it, or features.network")
+        if self.lexicon and (self.model.kind != "hmm" or dict(self.model)["context_states"]):
+            raise ValueError("lexicon is for HMMs with no heads and tails; drop one of the two")
+        if self.lexicon and features.lda and features.lda.context:
+            raise ValueError("lexicon: a phone's mean is of one frame; set features.lda.context=0")
+        if self.lexicon and self.decode.language_model != "uniform":
+            raise ValueError("lexicon: its words have no counts; set decode.language_model=uniform")
+        if self.lexicon and self.lexicon.train_phones and not self.scenes:
+            raise ValueError("lexicon.train_phones needs scenes; start from the system phones")
         return self
 
 

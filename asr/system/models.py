@@ -81,6 +81,12 @@ def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
             settings[name]["noise"] = [each.name for each in sources.noise]
     if config.pretraining and config.pretraining.teacher:
         settings["pretraining"]["teacher"] = Path(config.pretraining.teacher).name
+    if lexicon := config.lexicon:
+        settings["lexicon"] |= {
+            "words": [Path(each).name for each in lexicon.words],
+            "on_request": [Path(each).name for each in lexicon.on_request],
+            "phones": lexicon.phones and lexicon.phones.name,
+        }
     return settings
 
 

@@ -18,14 +18,14 @@ from asr.training.training_set import TrainingSet
 def posteriors(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> Posteriors:
     """Forward-backward over a transcript. Only its own states are scored."""
     graph = transcript_graph(model.topology, words)
-    likelihoods = model.mixtures.log_likelihoods(frames, graph.states)
+    likelihoods = model.log_likelihoods(frames, graph.states)
     return forward_backward(graph, likelihoods, model.transitions)
 
 
 def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> StatePath:
     """The best path through a transcript that is known to fit the frames."""
     graph = transcript_graph(model.topology, words)
-    likelihoods = model.mixtures.log_likelihoods(frames, graph.states)
+    likelihoods = model.log_likelihoods(frames, graph.states)
     path = best_path(graph, likelihoods, model.transitions, model.topology.context_states)
     assert path is not None
     return path

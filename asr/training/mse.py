@@ -83,7 +83,7 @@ class StringCriterion:
         self, total: Loss, model: AcousticModel, frames: Array, reference: tuple[int, ...]
     ) -> None:
         """Add one utterance, of `frames` (t, dimensions), to `total`."""
-        config, likelihoods = self.config, model.mixtures.log_likelihoods(frames)
+        config, likelihoods = self.config, model.log_likelihoods(frames)
         paused = np.zeros(len(frames), bool)
         if self.weights.talk.is_two_modes and self.topology.has_other:
             paused = let_talk_pause(likelihoods)

@@ -74,7 +74,7 @@ def _moments(data: TrainingSet, model: AcousticModel) -> Array:
     moments = np.zeros((3, model.topology.state_count, model.mixtures.means.shape[1]))
     for example in data.examples:
         frames, graph = data.frames(example), transcript_graph(model.topology, example.words)
-        likelihoods = model.mixtures.log_likelihoods(frames, graph.states)
+        likelihoods = model.log_likelihoods(frames, graph.states)
         if path := best_path(graph, likelihoods, model.transitions):
             members = (np.arange(model.topology.state_count)[:, None] == path.states).astype("f")
             moments += [members @ frames**power for power in range(3)]
@@ -94,7 +94,7 @@ def _missed_words(data: TrainingSet, model: AcousticModel, free: Graph) -> Array
     """(2,): the transcripts' words that the free search does not find, and all of them."""
     counts = np.zeros(2)
     for example in data.examples:
-        likelihoods = model.mixtures.log_likelihoods(data.frames(example))
+        likelihoods = model.log_likelihoods(data.frames(example))
         best = best_path(free, likelihoods, model.transitions)
         pairs = align_words([*map(str, example.string)], [*map(str, best.words)] if best else [])
         counts += sum(said not in (None, heard) for said, heard in pairs), len(example.string)
@@ -104,7 +104,7 @@ def _missed_words(data: TrainingSet, model: AcousticModel, free: Graph) -> Array
 def _gaps(data: TrainingSet, model: AcousticModel, free: Graph) -> list[tuple[float, str]]:
     gaps = []
     for example in data.examples:
-        likelihoods = model.mixtures.log_likelihoods(data.frames(example))
+        likelihoods = model.log_likelihoods(data.frames(example))
         best = best_path(free, likelihoods, model.transitions)
         forced = best_path(
             transcript_graph(model.topology, example.words), likelihoods, model.transitions

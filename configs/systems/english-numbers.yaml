@@ -19,6 +19,11 @@ model:
   frames_per_state: 3
   mixtures: 1
   background_mixtures: 16
+lexicon:  # the words that the corpus lacks come from the phone models
+  language: en
+  words: numbers
+  penalty: 500  # they are rare, and more often a stray word that sounds a little like one
+  on_request: [letters, yes-no, ../lexicon/english-point.txt]
 mle:
   passes: 1
   iterations: 1

@@ -19,7 +19,7 @@ from asr.exchange.transcripts import digits_alone
 from asr.storage.cache import StageCache, default_cache_folder, digest
 
 _NAME, _BANDS, _WIDTH, _LAYERS = "openai/whisper-tiny", 80, 384, 3
-_GREEDY = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
+GREEDY = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
 _SQUARE, _PRODUCTS = 2048, 5
 
 
@@ -59,7 +59,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
         return [model.decode(path) for path in phones]
 
     def theirs() -> list[object]:
-        return [list(peer.transcribe(str(path), **_GREEDY)[0]) for path in phones]
+        return [list(peer.transcribe(str(path), **GREEDY)[0]) for path in phones]
 
     def products() -> list[object]:
         return [square @ square for _ in range(_PRODUCTS)]
@@ -104,7 +104,7 @@ def _by_id(utterances: Sequence[asr.Utterance]) -> dict[str, tuple[str, ...]]:
 
 def _transcribe(peer: Any, path: Path) -> str:
     """With spaces for all marks, so that "1,2-3" is three digits."""
-    text = " ".join(each.text for each in peer.transcribe(str(path), **_GREEDY)[0])
+    text = " ".join(each.text for each in peer.transcribe(str(path), **GREEDY)[0])
     return " ".join(re.findall(r"[0-9]+|[^\W\d]+", text))
 
 

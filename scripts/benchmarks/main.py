@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import built
 import encoder
 import live
 import peers
@@ -38,6 +39,8 @@ BENCHMARKS = {
     "whisper": encoder.against_whisper,
     "whisper-hour": encoder.one_hour,
     "numbers": encoder.english_numbers,
+    "languages": built.against_whisper,
+    "build": built.building,
     "grammars": systems.grammars,
     "live-accuracy": live.accuracy,
     "latency": live.latency,

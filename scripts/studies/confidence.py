@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from english_numbers import real_strings, right_digits, sentences_without_numbers
+from english_numbers import real_strings, recorded_words, right_digits, sentences_without_numbers
 from held_out import Clip, HeldOut, corpus, draw, share, splice, table
 
 import asr
@@ -84,7 +84,7 @@ def _column(name: str) -> dict[str, object]:
         "The same with free length: wrong at 0.8 or more": sure_and_wrong(free),
         "Speech Commands' 580 testing digits: wrong at 0.8 or more": sure_and_wrong(commands),
     }
-    words, everything = set(load(name).vocabulary), [free, commands]
+    words, everything = recorded_words(load(name)), [free, commands]
     strings = [clip for own in real_strings(words).values() for clip in own]
     for condition, clips in _conditions(strings).items():
         everything.append(found := _outcomes(name, clips))

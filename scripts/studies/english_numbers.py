@@ -28,6 +28,11 @@ model = functools.cache(lambda: asr.load(NAME))
 grammar = functools.cache(lambda: open_recognizer(model_path(NAME)).grammar)
 
 
+def recorded_words(of: asr.Model) -> set[str]:
+    """Those that it was trained on. They alone choose the test sets."""
+    return set(of.config.model.vocabulary or of.vocabulary)
+
+
 @functools.cache
 def _tested(name: str) -> list[asr.Utterance]:
     return [each for each in corpus(name, **_SETS[name]) if each.tags["part"] == "test"]
@@ -65,7 +70,7 @@ def real_strings(words: set[str]) -> dict[str, list[Clip]]:
 
 
 def sentences_without_numbers() -> list[Clip]:
-    numbers = set(model().vocabulary) - _GLUE
+    numbers = recorded_words(model()) - _GLUE
     read = [*_tested("librispeech"), *_tested("speechocean762")]
     return _clips([each for each in read if numbers.isdisjoint(each.words or ())])
 
@@ -73,7 +78,7 @@ def sentences_without_numbers() -> list[Clip]:
 @functools.cache
 def _strings() -> dict[str, tuple[list[Clip], list[asr.Result]]]:
     """Real strings of numbers, with their results at free length."""
-    sets = real_strings(set(model().vocabulary))
+    sets = real_strings(recorded_words(model()))
     return {name: (clips, _decoded(clips)) for name, clips in sets.items()}
 
 

@@ -6,8 +6,10 @@ import soundfile
 
 import asr
 from asr.cli.main import execute
+from asr.lexicon.lexicon import make_lexicon
 from asr.simulation.synthesis import Phrase, Speech
 from asr.support.shipped import shipped_models
+from asr.system.building import with_lexicon
 from asr.system.config import load_system
 
 
@@ -22,10 +24,34 @@ def spoken(text, rate=16000):
     return samples + 1e-3 * np.random.default_rng(0).standard_normal(len(samples)), rate
 
 
+@pytest.mark.parametrize(
+    ("said", "grammar", "answer"),
+    [
+        ("two million three hundred", None, "2000300"),
+        ("sixty lakh", None, "6000000"),
+        ("seven, nought, five", None, "705"),
+        ("kay, double-you, seven five nine two", r"[A-Z]{2}\d{4}", "KW7592"),
+        ("tango, romeo, niner, two", r"[A-Z]+\d+", "TR92"),
+        ("seven point five", r"\d+(\.\d+)?", "7.5"),
+        ("yes", r"yes|no|\d", "yes"),
+        ("yes", None, ""),
+    ],
+)
+def test_words_that_were_never_recorded_come_from_phones(model, said, grammar, answer):
+    assert model.decode(spoken(said), grammar=grammar).digits == answer
+
+
 def test_it_is_small_calibrated_and_made_by_its_system(model):
     assert shipped_models()["english-numbers"].stat().st_size < 3_000_000
     noise = [str(each) for each in model.config.scenes.noise]
-    assert model.config == load_system("english-numbers", {"scenes.noise": noise})
+    lexicon = {"lexicon.on_request": ["letters", "yes-no", "english-point.txt"]}
+    system = load_system("english-numbers", {"scenes.noise": noise}, lexicon)
+    # The lexicon gives it one more layer, and the written forms of its words.
+    features = system.features.model_copy(update={"earlier_layers": (4,)})
+    assert model.config == with_lexicon(
+        system.model_copy(update={"features": features}),
+        make_lexicon(load_system("english-numbers").lexicon),
+    )
     assert model.describe()["confidence"].startswith("calibrated")
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import logsumexp
 
-from asr.hmm.topology import OTHER
+from asr.hmm.topology import OTHER, Topology
 from asr.search.forward_backward import forward_backward
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
@@ -79,6 +79,24 @@ def test_posteriors_equal_enumeration(seed, contexts, string):
     assert found.log_likelihood == pytest.approx(total, abs=1e-4)
     assert_allclose(dense, occupancy, atol=4e-4)  # each cell drops what is under 1e-4
     assert_allclose(found.exits, exits, atol=1e-4)
+
+
+@given(seeds, st.sampled_from([None, (1, 1), (2, 2)]))
+def test_a_word_scores_as_its_best_pronunciation(seed, length):
+    apart, likelihoods = problem(seed, False)  # whose third word is another way to say the first
+    topology = Topology(("a", "b"), (2, 2), variants=((0, 3),))
+    expected = {}
+    for score, string in ranked_strings(apart, likelihoods, all_strings(3, *length or (0, 3))):
+        expected.setdefault(tuple(word % 2 for word in string), score)
+
+    graph = compile_graph(of_length(2, *length) if length else word_loop(2), topology)
+    found = best_strings(graph, likelihoods, apart.transitions, 100)
+    assert [each.words for each in found] == list(expected)
+    assert_allclose([each.score for each in found], list(expected.values()), atol=1e-5)
+    for string, score in expected.items():
+        path = best_path(transcript_graph(topology, string), likelihoods, apart.transitions)
+        assert path.score == pytest.approx(score, abs=1e-5)
+        assert {*topology.state_words[path.states]} <= {-1, *string}
 
 
 def test_too_few_frames_give_no_path():

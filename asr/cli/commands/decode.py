@@ -26,6 +26,8 @@ def decode(
         Argument(metavar="INPUT...", help="Audio files, corpora, or - for standard input."),
     ],
     model: options.ModelName = None,
+    language: options.Language = None,
+    words: options.Words = None,
     length: Annotated[
         str | None,
         Option(
@@ -82,8 +84,8 @@ def decode(
 
     workers = local_workers(jobs)
     if out := named_file(out):
-        check_output(out, [*inputs, model, *(grammar or ())])
-    recognizer = open_model(model)
+        check_output(out, [*inputs, model, *(grammar or ()), *(words or ())])
+    recognizer = open_model(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)

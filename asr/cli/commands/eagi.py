@@ -29,6 +29,8 @@ def eagi(
     ] = 8,
     pause: options.Pause = _PAUSE_SECONDS,
     model: options.ModelName = None,
+    language: options.Language = None,
+    words: options.Words = None,
     server: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Ask 'asr serve' there, as in ws://127.0.0.1:2700."),
@@ -52,7 +54,7 @@ def eagi(
                 raise ConfigError("there is no audio on descriptor 3; use EAGI(), not AGI()")
             encoding, rate = channel.audio_format()
             settings = {"encoding": encoding, "sample_rate": rate, "pause": pause, "digits": 1}
-            with _open_link(model, server, length, grammar, settings) as link:
+            with _open_link((model, language, words), server, length, grammar, settings) as link:
                 answer = await_number(link, audio.pieces(encoding, rate), timeout, min_confidence)
         finally:
             answer.report(channel)
@@ -66,7 +68,7 @@ def report_usage_error() -> None:
 
 
 def _open_link(
-    model: str | None,
+    model: tuple[str | None, str | None, list[str] | None],
     server: str | None,
     length: str | None,
     grammar: list[str] | None,
@@ -79,9 +81,11 @@ def _open_link(
         from asr.recognizer.request import make_request
 
         asked = make_request(length, grammar, 1), CallSettings().changed(settings)
-        return nullcontext(local_link(Call(open_model(model), *asked)))
-    if model:
-        raise ConfigError("the server has its own model; drop --model, or --server")
+        return nullcontext(local_link(Call(open_model(*model), *asked)))
+    if any(model):
+        raise ConfigError(
+            "the server has its own model; drop --model or --language, or else --server"
+        )
     if any(len(each) < 255 and Path(each).is_file() for each in grammar or ()):
         raise ConfigError("a server reads no client's file; give that --grammar to 'asr serve'")
     own = {"min_confidence": 0, "realtime": 0, "max_alternatives": 0, "words": 0}

@@ -30,9 +30,14 @@ def _model(name: str) -> dict[str, str]:
 
 def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
+    from asr.lexicon.languages import all_languages
     from asr.storage.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import BUNDLED_MODEL as bundled
     from asr.support.shipped import shipped_models, shipped_names
+
+    def languages(measured: bool) -> str:
+        own = (each for each in all_languages() if each.is_measured == measured)
+        return ", ".join(f"{each.code} ({each.name})" for each in own)
 
     cache = default_cache_folder()
     size = megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
@@ -44,6 +49,8 @@ def _installation() -> dict[str, str]:
         "corpora": " ".join(CORPUS_NAMES),
         "bundled model": f"{bundled.stem} ({bundled}, {size})",
         "models": " ".join(shipped_models()),
+        "languages": f"measured on real speech: {languages(True)}",
+        "more languages": f"not measured: {languages(False)}",
         "cache": f"{cache} ({megabytes(size_in_bytes(cache))}; set ASR_CACHE to move it, "
         "or run 'asr clear-cache')",
     }

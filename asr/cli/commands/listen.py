@@ -20,6 +20,8 @@ def listen(
         Argument(metavar="[-]", help="With -, read WAV or --raw audio from standard input."),
     ] = None,
     model: options.ModelName = None,
+    language: options.Language = None,
+    words: options.Words = None,
     length: options.LiveLength = None,
     grammar: options.GrammarRule = None,
     nbest: options.Nbest = 1,
@@ -53,7 +55,7 @@ def listen(
     from asr.live.stream import Stream
     from asr.recognizer.request import make_request
 
-    recognizer, request = open_model(model), make_request(length, grammar, nbest)
+    recognizer, request = open_model(model, language, words), make_request(length, grammar, nbest)
     require_numerals(recognizer, model, digits and not grammar)
     recognizer.check(request)
     recognizer.warm_up()

@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 def serve(
     model: options.ModelName = None,
+    language: options.Language = None,
+    words: options.Words = None,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 2700,
     length: options.LiveLength = None,
@@ -60,7 +62,7 @@ def serve(
         place = f"[{host}]:{actual_port}" if ":" in host else f"{host}:{actual_port}"
         log.info("listening on ws://%s, with a page at http://%s", place, place)
 
-    recognizer = open_model(model)
+    recognizer = open_model(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
     settings = {"digits": digits, "min_confidence": min_confidence or 0}
     server = Server(

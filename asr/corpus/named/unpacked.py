@@ -21,6 +21,7 @@ _COUNTING = (
     "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
     "sixteen seventeen eighteen nineteen twenty"
 )
+_HAN_OR_WORD = re.compile(r"[\u3400-\u9fff]|[^\s\u3400-\u9fff]+")
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,19 @@ def _read_common_voice(folder: Path) -> list[Utterance]:
     return [replace(each, tags={"part": "train"}) for each in spoken]
 
 
+def _read_common_voice_languages(folder: Path) -> list[Utterance]:
+    """Each locale's folder names its language. A Chinese character counts as a word."""
+    return [
+        replace(
+            each,
+            words=each.words and tuple(_HAN_OR_WORD.findall(" ".join(each.words))),
+            tags={**each.tags, "language": listing.parent.name},
+        )
+        for listing in sorted(folder.glob("*/validated.tsv"))
+        for each in _read_common_voice(listing.parent)
+    ]
+
+
 def _read_coswara(folder: Path) -> list[Utterance]:
     """No transcripts are published, so counting gets the words that were asked for."""
     found: dict[tuple[str, str], Path] = {}
@@ -151,6 +165,12 @@ UNPACKED = {
         ),
         UnpackedCorpus(
             "common-voice", "https://commonvoice.mozilla.org", "validated.tsv", _read_common_voice
+        ),
+        UnpackedCorpus(
+            "common-voice-languages",
+            "https://commonvoice.mozilla.org",
+            "a folder for each locale, such as de",
+            _read_common_voice_languages,
         ),
         UnpackedCorpus(
             "coswara",

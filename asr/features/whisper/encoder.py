@@ -3,7 +3,7 @@
 BLAS does the products, and kernels do what lies between them in one pass over the memory.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,17 +47,22 @@ class Encoder:
         self._first, self._second = (_convolution(tensors, name) for name in ("conv1", "conv2"))
         self._blocks = [_block(tensors, f"layers.{n}.", self.width // heads) for n in range(layers)]
 
-    def __call__(self, spectrogram: Array, padded: bool = False) -> Array:
-        """(frames, bands) to (frames / STRIDE, width), each row at mean 0 and variance 1.
+    def __call__(
+        self, spectrogram: Array, padded: bool = False, earlier: Collection[int] = ()
+    ) -> Array:
+        """Encode (frames, bands) as (frames / STRIDE, width), each row at mean 0 and variance 1.
 
         If `padded`, the rows also attend to the silence that would fill Whisper's 30 s after them.
+        The outputs of any `earlier` layers, counted from 1, stand to the left of the last one's.
         """
-        rows = self._convolved(spectrogram)
+        rows, outputs = self._convolved(spectrogram), []
         rows += self._positions[: len(rows)]
         for number, block in enumerate(self._blocks):
             later = self._silence[number][len(rows) // _SILENCE_STEP :] if padded else None
             self._add_layer(block, rows, block.attend(layer_norm(rows)), later)
-        return layer_norm(rows)
+            if number + 1 in (*earlier, self.layers):
+                outputs.append(layer_norm(rows))
+        return np.hstack(outputs)
 
     @cached_property
     def _silence(self) -> list[Array]:

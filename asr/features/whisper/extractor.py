@@ -16,6 +16,7 @@ from asr.features.whisper.encoder import STRIDE
 from asr.features.whisper.log_mel import HOP, RATE, log_mel
 from asr.features.whisper.weights import Weights, is_folder, open_weights
 from asr.support.arrays import Array
+from asr.support.errors import ConfigError
 
 _STEP = STRIDE * HOP  # samples for each frame
 # In frames of 20 ms. Stored models depend on these.
@@ -48,11 +49,14 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
     @cached_property
     def weights(self) -> Weights:
-        return open_weights(self.config.encoder, self.config.layer, self._expected)
+        weights = open_weights(self.config.encoder, self.config.layer, self._expected)
+        if max(self.config.earlier_layers, default=0) >= (last := weights.encoder.layers):
+            raise ConfigError(f"features.earlier_layers: each must be below features.layer, {last}")
+        return weights
 
     @property
     def dimensions(self) -> int:
-        return self.weights.encoder.width
+        return self.weights.encoder.width * (1 + len(set(self.config.earlier_layers)))
 
     @property
     def keys(self) -> frozenset[str]:
@@ -64,7 +68,8 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
     @property
     def source(self) -> str:
-        return f"{self.config.encoder}, layer {self.weights.encoder.layers}"
+        layers = [*sorted(set(self.config.earlier_layers)), self.weights.encoder.layers]
+        return f"{self.config.encoder}, layer {' and '.join(map(str, layers))}"
 
     def extract(self, samples: Array) -> Features:
         config, encoder = self.config, self.weights.encoder
@@ -72,12 +77,12 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         # The levels' frames start half a frame early, so as to be centred as Whisper's are.
         levels = levels_of(np.pad(samples, _STEP // 2, "edge"), _LEVEL_FRAMES, _PREEMPHASIS)
         count = max(1, len(samples) // _STEP)
-        values = np.empty((count, encoder.width), np.float32)
+        values = np.empty((count, self.dimensions), np.float32)
         for seen, kept in windows(count):
             end = None if seen.stop == count else seen.stop * _STEP
             audio = _levelled(samples[seen.start * _STEP : end])
             spectrogram = log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands)
-            rows = encoder(spectrogram, config.virtual_padding)
+            rows = encoder(spectrogram, config.virtual_padding, config.earlier_layers)
             values[kept.start : kept.stop] = rows[kept.start - seen.start :][: len(kept)]
         return Features(values, levels.take(np.arange(count), mode="clip"))
 

@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 
 from asr.corpus.numerals import infer_numerals, spell_out
@@ -35,6 +36,12 @@ class AnswerList:
     def __eq__(self, other: object) -> bool:
         # By value, so that a worker process keeps one graph for all the copies that it is sent.
         return self is other or (isinstance(other, AnswerList) and vars(self) == vars(other))
+
+    @property
+    def has_more_than_numbers(self) -> bool:
+        """Whether it has an entry, other than the headings above its numbers, that is none."""
+        entries = list(dropwhile(lambda entry: not re.search(r"\d", entry), self.lines))
+        return not (entries and all(map(str.isdecimal, entries)))
 
     def answers(self, alphabet: Collection[str]) -> Iterator[Symbols | str]:
         """Each entry as a sequence of symbols of `alphabet`. Headings are passed over.

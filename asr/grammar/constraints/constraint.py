@@ -4,7 +4,7 @@ import functools
 import operator
 import os
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from asr.grammar.automaton import Acceptor, States
 from asr.grammar.constraints.answer_list import AnswerList, read_answer_list
 from asr.grammar.constraints.length import length_acceptor
 from asr.grammar.constraints.luhn import luhn_acceptor
-from asr.grammar.constraints.pattern import pattern_acceptor
+from asr.grammar.constraints.pattern import names_any, pattern_acceptor
 from asr.grammar.symbols import Symbols
 from asr.support.errors import ConfigError
 
@@ -95,12 +95,23 @@ def read_conditions(option: GrammarOption) -> tuple[Condition, ...]:
     return tuple(conditions)
 
 
+def asks_for(condition: Condition, symbols: Collection[str]) -> bool:
+    """Whether a condition may need any of `symbols`, none of which is a digit."""
+    if isinstance(condition, AnswerList):
+        return condition.has_more_than_numbers
+    return not _is_luhn(condition) and names_any(condition, symbols)
+
+
+def _is_luhn(condition: str) -> bool:
+    return condition.lower().startswith("luhn")
+
+
 def combine(
     length: tuple[int, int] | None, conditions: Sequence[Condition], alphabet: Sequence[str]
 ) -> Constraint:
     """Build the constraint that a length and `conditions` all hold, over a model's `alphabet`."""
     acceptors = [
-        (luhn_acceptor if each.lower().startswith("luhn") else pattern_acceptor)(each, alphabet)
+        (luhn_acceptor if _is_luhn(each) else pattern_acceptor)(each, alphabet)
         for each in conditions
         if isinstance(each, str)
     ]

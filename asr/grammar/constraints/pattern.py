@@ -9,7 +9,7 @@ import functools
 import logging
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -93,6 +93,19 @@ def pattern_acceptor(pattern: str, alphabet: Sequence[str]) -> Acceptor:
             "left out of the pattern, since no word of this model is written so: %s", missing
         )
     return acceptor
+
+
+def names_any(pattern: str, symbols: Collection[str]) -> bool:
+    """Whether a pattern has one of `symbols`, other than by a wildcard such as `.` or `[^0]`."""
+    positions = _Positions(_Parser(pattern).parse())
+
+    def starts(symbol: str, position: int) -> bool:
+        text, is_class, _ = positions.atoms[position]
+        if not is_class:
+            return symbol[0] == text and bool(positions.spelling(symbol, position))
+        return not text.startswith((".", "[^")) and bool(re.fullmatch(text, symbol))
+
+    return any(starts(each, place) for place in range(len(positions.atoms)) for each in symbols)
 
 
 def _runs(atoms: Sequence[_Atom]) -> list[str]:

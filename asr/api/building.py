@@ -1,0 +1,55 @@
+"""`asr.build`."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from asr.api.model import Model
+from asr.lexicon.config import lexicon_section
+from asr.system.building import build_recognizer
+
+_log = logging.getLogger(__name__)
+
+
+def build(
+    language: str,
+    words: str | Path | Sequence[str | Path] = "digits",
+    *,
+    phones: str | Path | None = None,
+) -> Model:
+    """Make a recogniser of words in any language, with no recordings of them.
+
+    It needs the extras ``synth`` and ``whisper``. Each word's pronunciations go to the logger
+    ``asr``, at the level INFO.
+
+    Parameters
+    ----------
+    language : str
+        A BCP 47 code, such as "ta" or "pt-BR". ``asr info`` lists them.
+    words : str, path, or a list of those
+        The built-in sets "digits", "numbers", "letters" and "yes-no", or files of lines such as
+        ``uno = 1 /uno/``, in which the written form and the IPA may be left out. A file's lines
+        correct a set's.
+    phones : path, optional
+        A model that the system "phones" trained, in place of the shipped phone models.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    ConfigError
+        If the language is unknown or lacks a set, or a file of words cannot be read.
+
+    Examples
+    --------
+    >>> import asr
+    >>> model = asr.build("it", ["digits", "yes-no"])
+    >>> model.numerals["sette"]
+    '7'
+    """
+    recognizer, lexicon = build_recognizer(lexicon_section(language, words, phones))
+    for line in lexicon.lines():
+        _log.info("%s", line)
+    return Model(recognizer)

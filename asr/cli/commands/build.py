@@ -1,0 +1,39 @@
+"""`asr build`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from asr.cli import console, options
+from asr.support.wording import counted
+
+log = logging.getLogger(__name__)
+
+
+def build(
+    language: Annotated[
+        str, Option(metavar="CODE", help="A BCP 47 code, such as ta. 'asr info' lists them.")
+    ],
+    out: options.ModelOut,
+    words: options.Words = None,
+    phones: Annotated[
+        Path | None,
+        Option(metavar="MODEL", help="Your own phone models, in place of the shipped ones."),
+    ] = None,
+) -> None:
+    """Make a model of words in any language, with no recordings.
+
+    It prints each word's pronunciations as a file of words, which you can correct and give back.
+    """
+    from asr.cli.outputs import check_model_output
+    from asr.lexicon.config import lexicon_section
+    from asr.system.building import build_recognizer
+    from asr.system.models import save_recognizer
+
+    check_model_output(out)
+    model, lexicon = build_recognizer(lexicon_section(language, words, phones))
+    save_recognizer(model, out.expanduser())
+    console.write("".join(f"{line}\n" for line in lexicon.lines()))
+    log.info("wrote %s, with %s", out, counted(len(model.vocabulary.words), "word"))

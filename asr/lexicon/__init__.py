@@ -1,0 +1,1 @@
+"""Words that were never recorded: their pronunciations, and their HMMs from those of phones."""

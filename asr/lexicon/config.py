@@ -1,0 +1,37 @@
+"""The `lexicon` section of a system: words that are made of phone models."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, field_validator
+
+from asr.support.config import Config
+
+
+class LexiconConfig(Config):
+    """Each of `words` and `on_request` names a built-in set or a file of words.
+
+    The phone models are the shipped ones, those of the model file `phones`, or else new ones.
+    """
+
+    language: str
+    words: tuple[str, ...] = Field(("digits",), min_length=1)
+    on_request: tuple[str, ...] = ()
+    penalty: float = Field(0, ge=0, le=10_000)
+    phones: Path | None = None
+    train_phones: bool = False
+
+    @field_validator("words", "on_request", mode="before")
+    @classmethod
+    def _one_or_many(cls, sources: Any) -> Any:
+        listed = [sources] if isinstance(sources, str | Path) else sources
+        if not isinstance(listed, list | tuple):
+            return listed
+        # A Path is a file, though it may be called "digits".
+        return [str(each.absolute()) if isinstance(each, Path) else each for each in listed]
+
+
+def lexicon_section(language: object, words: object = None, phones: object = None) -> LexiconConfig:
+    """Check a caller's arguments. Raises ConfigError, naming the one at fault."""
+    given = {"language": language, "phones": phones} | ({} if words is None else {"words": words})
+    return LexiconConfig.parse(given, "build")

@@ -1,0 +1,111 @@
+"""A lexicon: the words that a user asks for, how each is written, and how each may be said."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from asr.corpus.vocabulary import Rules
+from asr.lexicon.config import LexiconConfig
+from asr.lexicon.languages import Language, find_language
+from asr.lexicon.phones import Pronunciation, fold
+from asr.lexicon.pronunciation import pronounce
+from asr.lexicon.word_file import Entry, read_word_file
+from asr.lexicon.word_sets import SETS, WordSet, merged, word_set
+from asr.support import limits
+from asr.support.errors import ConfigError, suggest
+from asr.support.wording import name_some
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """Each word's `pronunciations`, the `written` forms of those that have one, and any `rules`.
+
+    The words `on_request` are heard only where a grammar asks for them.
+    """
+
+    pronunciations: Mapping[str, tuple[Pronunciation, ...]]
+    written: Mapping[str, str]
+    rules: Rules | None = None
+    on_request: frozenset[str] = frozenset()
+
+    @property
+    def key(self) -> object:
+        """All of it, for a cache's key."""
+        return self.lines(), self.rules, sorted(self.on_request)
+
+    def lines(self) -> list[str]:
+        """Write it as a file of words, which a user may correct and give back."""
+        return [
+            f"{word}{f' = {self.written[word]}' if word in self.written else ''} "
+            + " ".join(f"/{' '.join(phones)}/" for phones in own)
+            for word, own in self.pronunciations.items()
+        ]
+
+
+def make_lexicon(config: LexiconConfig) -> Lexicon:
+    """Gather the words of sets and files, and pronounce those that come without IPA.
+
+    A file's lines outrank a set's, so that they can correct it.
+    """
+    language = find_language(config.language)
+    sources = [*config.words, *config.on_request]
+    in_order = sorted(sources, key=lambda each: (each not in SETS, each != "letters"))
+    sets = {source: _read(source, language) for source in in_order}
+    entries = merged(entry for each in sets.values() for entry in each.entries)
+    if len(entries) > limits.VOCABULARY_WORDS:
+        raise ConfigError(f"{len(entries)} words are over the limit of {limits.VOCABULARY_WORDS}")
+    usual = {entry.word for source in config.words for entry in sets[source].entries}
+    lexicon = Lexicon(
+        _pronunciations(entries, language),
+        {each.word: each.written for each in entries if each.written},
+        next((each.rules for each in sets.values() if each.rules), None),
+        frozenset(each.word for each in entries) - usual,
+    )
+    _warn_of_homophones(lexicon)
+    return lexicon
+
+
+def _read(source: str, language: Language) -> WordSet:
+    if source in SETS:
+        return word_set(source, language)
+    if not (path := Path(source).expanduser()).exists():
+        remedy = suggest(source, SETS)
+        raise ConfigError(f"'{source}' is neither a set of words nor a file; {remedy}")
+    return WordSet(read_word_file(path))
+
+
+def _pronunciations(
+    entries: Sequence[Entry], language: Language
+) -> dict[str, tuple[Pronunciation, ...]]:
+    found = {each.word: [fold(ipa) for ipa in each.ipa] for each in entries}
+    unknown = [word for word, own in found.items() if not own]
+    for voice in language.voices if unknown else ():
+        for word, ipa in pronounce(unknown, voice).items():
+            found[word].append(fold(ipa, voice))
+    if mute := [word for word, own in found.items() if not any(own)]:
+        raise ConfigError(
+            f"eSpeak NG cannot say {name_some(mute)} in {language.name}; give each one's sounds "
+            f"in a file of words, as in '{mute[0]} /IPA/'"
+        )
+    return {word: tuple(dict.fromkeys(filter(None, own))) for word, own in found.items()}
+
+
+def _warn_of_homophones(lexicon: Lexicon) -> None:
+    """Name the words that have the same phones, and are not known to be written alike."""
+    first: dict[Pronunciation, str] = {}
+    pairs = []
+
+    def form(word: str) -> str | None:
+        return lexicon.written.get(word, None if lexicon.rules else word)
+
+    for word, own in lexicon.pronunciations.items():
+        if word not in lexicon.on_request:  # which a grammar is there to part from the rest
+            others = {first.setdefault(phones, word) for phones in own}
+            pairs += [
+                f"{other}' and '{word}" for other in sorted(others) if form(other) != form(word)
+            ]
+    if pairs:
+        _log.warning(f"these sound alike, so only a grammar can part them: {name_some(pairs)}")

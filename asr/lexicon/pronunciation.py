@@ -1,0 +1,15 @@
+"""Pronunciations from eSpeak NG, as IPA."""
+
+from collections.abc import Iterable
+
+from asr.simulation.synthesis import espeak_version, run_espeak
+
+_STRESS = str.maketrans("", "", "ˈˌ")
+
+
+def pronounce(words: Iterable[str], voice: str) -> dict[str, str]:
+    """Give each word's IPA by an eSpeak NG voice, with a space between phones and no stress."""
+    espeak_version()
+    distinct = sorted(set(words))
+    lines = run_espeak("pronounce", voice, [word.replace("_", " ") for word in distinct])
+    return dict(zip(distinct, lines.decode().translate(_STRESS).split("\n"), strict=False))

@@ -1,0 +1,91 @@
+"""Making words' HMMs from their phones' states, and lending them to a model of recorded words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import Mixtures, join_mixtures
+from asr.hmm.topology import Topology
+from asr.support.arrays import Array
+
+_STAY = 0.6  # so a phone of two states lasts 100 ms, at Whisper's 20 ms a frame
+_DEAF_VARIANCE = 1e6  # of a dimension that makes no difference to a Gaussian
+
+
+class _Chain(NamedTuple):
+    """Some consecutive states."""
+
+    mixtures: Mixtures
+    stay: Array
+
+
+def with_words_made(model: AcousticModel, means: Mapping[str, Sequence[Array]]) -> AcousticModel:
+    """Keep a model's pause and other speech, and give it new words in place of its own.
+
+    A word's `means` are (states, dimensions) for each pronunciation. A state is one Gaussian, with
+    the model's mean variance: a phone's own would describe the training languages, not the next.
+    """
+    variance = model.mixtures.variances.mean(axis=0)
+
+    def made(own: Array) -> _Chain:
+        count = len(own)
+        variances, offsets = np.tile(variance, (count, 1)), np.arange(count + 1)
+        return _Chain(Mixtures(own, variances, np.ones(count), offsets), np.full(count, _STAY))
+
+    return _laid_out(model, {word: [*map(made, own)] for word, own in means.items()})
+
+
+def with_words_borrowed(model: AcousticModel, lender: AcousticModel) -> AcousticModel:
+    """Add the words of `lender`. The new model's frames are those of the two, side by side.
+
+    Each word keeps to its own model's dimensions. Those that LDA finds for recorded words tell just
+    those apart, and words that are made of phones fit them worse than other speech does.
+    """
+    own, lent = (each.mixtures.means.shape[1] for each in (model, lender))
+    model, lender = _widened(model, 0, lent), _widened(lender, own, 0)
+    joined = _laid_out(model, _words(model) | _words(lender))
+    # The lender's pause and other speech, as one state.
+    no_word = lender.mixtures.select(np.arange(2))
+    no_word = replace(no_word, weights=no_word.weights / 2, offsets=no_word.offsets[::2])
+    borrowed = tuple(sorted(joined.topology.index[word] for word in lender.topology.words))
+    return AcousticModel(
+        replace(joined.topology, borrowed=borrowed),
+        join_mixtures([joined.mixtures, no_word]),
+        np.append(joined.stay, _STAY),
+    )
+
+
+def _widened(model: AcousticModel, before: int, after: int) -> AcousticModel:
+    """With some more dimensions on either side, which make no difference to any state."""
+    mixtures, sides = model.mixtures, ((0, 0), (before, after))
+    variances = np.pad(mixtures.variances, sides, constant_values=_DEAF_VARIANCE)
+    wider = replace(mixtures, means=np.pad(mixtures.means, sides), variances=variances)
+    return replace(model, mixtures=wider)
+
+
+def _chain(model: AcousticModel, states: range) -> _Chain:
+    return _Chain(model.mixtures.select(np.array(states)), model.stay[states])
+
+
+def _words(model: AcousticModel) -> dict[str, list[_Chain]]:
+    bodies = model.topology.bodies
+    return {w: [_chain(model, each) for each in bodies(n)] for w, n in model.topology.index.items()}
+
+
+def _laid_out(model: AcousticModel, chains: Mapping[str, Sequence[_Chain]]) -> AcousticModel:
+    """The model's pause and other speech, and then each word's pronunciations."""
+    words, has_other = tuple(sorted(chains)), model.topology.has_other
+    firsts = [chains[word][0] for word in words]
+    further = [(n, chain) for n, word in enumerate(words) for chain in chains[word][1:]]
+    topology = Topology(
+        words,
+        tuple(len(chain.stay) for chain in firsts),
+        has_other=has_other,
+        variants=tuple((n, len(chain.stay)) for n, chain in further),
+    )
+    in_order = [_chain(model, range(1 + has_other)), *firsts, *(chain for _, chain in further)]
+    mixtures, stays = zip(*in_order, strict=True)
+    return AcousticModel(topology, join_mixtures(list(mixtures)), np.concatenate(stays))

@@ -1,0 +1,99 @@
+"""The built-in sets of words: `digits`, `numbers`, `letters` and `yes-no`."""
+
+import re
+import string
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from asr.corpus.vocabulary import Rules
+from asr.grammar.rules import parse_rules, words_of
+from asr.lexicon.languages import Language
+from asr.lexicon.tables import table
+from asr.lexicon.word_file import Entry, as_word, parse_entries
+from asr.support.errors import ConfigError
+from asr.support.shipped import find_config
+from asr.support.yaml_files import read_yaml
+
+# Words are parted by spaces or hyphens, and each Chinese character is one.
+_WORD = re.compile(r"[\u3007\u3400-\u9fff]|[^\s\u200b-]+")
+_EXAMPLES = {
+    "digits": "'WORD = 0' to 'WORD = 9'",
+    "numbers": "'WORD = 0' to 'WORD = 99'",
+    "yes-no": "'WORD = yes' and 'WORD = no'",
+}
+
+
+class WordSet(NamedTuple):
+    """Some words, and any number rules that join them."""
+
+    entries: list[Entry]
+    rules: Rules | None = None
+
+
+def word_set(name: str, language: Language) -> WordSet:
+    """Make one of `SETS`. If the language lacks it, ConfigError shows the file to write."""
+    if found := SETS[name](language):
+        return found
+    raise ConfigError(
+        f"there is no set '{name}' for {language.name}; write a file with the lines "
+        f"{_EXAMPLES[name]}, each with the language's own word, and give it to --words"
+    )
+
+
+def merged(entries: Iterable[Entry]) -> list[Entry]:
+    """Join the entries of each word. A later written form, or pronunciations, replace earlier."""
+    words: dict[str, Entry] = {}
+    for word, written, ipa in entries:
+        earlier = words.get(word, Entry(word))
+        words[word] = Entry(word, written or earlier.written, ipa or earlier.ipa)
+    return list(words.values())
+
+
+def _digits(language: Language) -> WordSet | None:
+    spelt = [Entry(as_word(text), str(n)) for n, text in enumerate(_spell(language, range(10)))]
+    entries = merged([*spelt, *_listed(language, "digits")])
+    return WordSet(entries) if entries else None
+
+
+def _numbers(language: Language) -> WordSet | None:
+    own = table("words").get(language.code, {})
+    if name := own.get("rules"):
+        rules = read_yaml(find_config("language", name))
+    else:
+        spelt = enumerate(_spell(language, range(10, 100)), 10)
+        lines = [f"{' '.join(map(as_word, _WORD.findall(text)))} = {n}" for n, text in spelt]
+        rules = {"number": lines} if lines else {}
+    if not (rules and (digits := _digits(language))):
+        return None
+    words = sorted(words_of(parse_rules(rules)).difference(own.get("unsaid", ())))
+    corrections = (each for each in _listed(language, "numbers") if each.word in words)
+    return WordSet(merged([*digits.entries, *map(Entry, words), *corrections]), rules)
+
+
+def _letters(language: Language) -> WordSet:
+    """The Latin alphabet as the language names it, and any spelling alphabet."""
+    letters = [Entry(letter, letter.upper()) for letter in string.ascii_lowercase]
+    return WordSet(merged([*letters, *_listed(language, "letters")]))
+
+
+def _yes_no(language: Language) -> WordSet | None:
+    return WordSet(entries) if (entries := _listed(language, "yes-no")) else None
+
+
+SETS = {"digits": _digits, "numbers": _numbers, "letters": _letters, "yes-no": _yes_no}
+
+
+def _listed(language: Language, name: str) -> list[Entry]:
+    """What the toolkit's own table adds to a set."""
+    lines = table("words").get(language.code, {}).get(name, [])
+    return parse_entries(enumerate(lines, 1), f"the {name} of {language.name}")
+
+
+def _spell(language: Language, numbers: range) -> list[str]:
+    """Spell numbers by CLDR's rules. There are none if it lacks the language."""
+    from unicode_rbnf import RbnfEngine
+
+    if language.cldr not in RbnfEngine.get_supported_languages():
+        return []
+    engine = RbnfEngine.for_language(language.cldr)
+    return [engine.format_number(number).text for number in numbers]

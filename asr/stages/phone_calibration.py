@@ -1,0 +1,128 @@
+"""Fitting the confidence of models that are yet to be built, in languages that are not yet known.
+
+There are no recordings of their digits. So words that are cut from held-out speakers' sentences
+stand in: each speaker's make a vocabulary of ten, whose model is built and tried as any other is.
+"""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import SequenceMatcher
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.corpus.selection import group_by
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.network.log_mel import HOP, RATE
+from asr.lexicon.lexicon import Lexicon
+from asr.lexicon.phones import fold
+from asr.lexicon.pronunciation import pronounce
+from asr.parallel.workers import Workers
+from asr.recognizer.confidence import Calibration
+from asr.recognizer.connected import HmmRecognizer
+from asr.scenes.aligned_corpus import AlignedCorpus
+from asr.simulation.rendering import seeded
+from asr.stages.calibration import MOST_CASES, Judged, fit_calibration, judge_group
+from asr.stages.calibration_cases import CaseMaker
+from asr.support.progress import track
+from asr.system.building import from_phones
+from asr.system.config import system_of
+
+_WORD_FRAMES = range(33, 80)  # of 10 ms: about as long as a digit
+_VOCABULARY, _STRAYS, _SENTENCES = 10, 16, 8
+_LEAST_WORDS = 4  # of a speaker
+_MOST_CASES = 20  # of a speaker, whose few words they repeat
+_MARGIN, _HISS = RATE // 5, 1e-3
+
+
+class _Task(NamedTuple):
+    """A vocabulary, and the recordings to try it on."""
+
+    lexicon: Lexicon
+    recordings: list[Utterance]
+    cases: range
+
+
+def words_alone(
+    corpus: AlignedCorpus, utterances: Sequence[Utterance], first: int
+) -> dict[Utterance, list[Utterance]]:
+    """Cut the words of a digit's length out of `utterances`: the corpus's from `first` on."""
+    found: dict[Utterance, list[Utterance]] = {}
+    for number, sentence in enumerate(utterances, first):
+        tokens, rng = corpus.tokens[corpus.tokens["utterance"] == number], seeded(sentence.id)
+        for word, token in zip(
+            Vocabulary((), {}).spell(sentence.words or ()), tokens, strict=False
+        ):
+            if token["end"] - token["start"] in _WORD_FRAMES:
+                before, after = (min(_MARGIN // HOP, token[side]) for side in ("before", "after"))
+                cut = corpus.samples[token["start"] - before : token["end"] + after].ravel()
+                samples = np.pad(cut / 32768, (_MARGIN - HOP * before, _MARGIN - HOP * after))
+                samples += _HISS * rng.standard_normal(len(samples))
+                alone = Utterance(sentence.id, (samples, RATE), [word], sentence.speaker)
+                found.setdefault(sentence, []).append(alone)
+    return found
+
+
+def calibrate_phones(
+    model: HmmRecognizer,
+    words: Mapping[Utterance, Sequence[Utterance]],
+    voices: Mapping[Utterance, str],
+    workers: Workers,
+) -> Calibration:
+    """Fit a model of phones on the `words` of sentences that have these eSpeak NG `voices`."""
+    by_voice = group_by(words, voices.__getitem__)
+    # A speaker of each language in turn, so that none of them outweighs the rest.
+    ranked = [
+        (rank, lexicon, recordings)
+        for voice, sentences in by_voice.items()
+        for rank, (lexicon, recordings) in enumerate(_vocabularies(sentences, words, voice))
+    ]
+    ranked = sorted(ranked, key=lambda each: each[0])[: MOST_CASES // _MOST_CASES]
+    tasks = [
+        _Task(lexicon, recordings, range(n * _MOST_CASES, (n + 1) * _MOST_CASES))
+        for n, (_, lexicon, recordings) in enumerate(ranked)
+    ]
+    judged = track(workers.map(functools.partial(_judge, model), tasks), "calibrating", len(tasks))
+    return fit_calibration([*chain(*judged)], model.topology)
+
+
+def _vocabularies(
+    sentences: Sequence[Utterance], words: Mapping[Utterance, Sequence[Utterance]], voice: str
+) -> Iterator[tuple[Lexicon, list[Utterance]]]:
+    """For each speaker of a language, a lexicon, and their words with others' sentences."""
+    alone = [each for sentence in sentences for each in words[sentence]]
+    said = {word: fold(ipa, voice) for word, ipa in pronounce(map(_word, alone), voice).items()}
+    for speaker, own in group_by(alone, lambda each: each.speaker).items():
+        spoken = [*{said[_word(each)]: each for each in own}.items()][:_VOCABULARY]
+        others = {said[_word(each)]: each for each in alone if each.speaker != speaker}
+        rest = [pair for pair in others.items() if pair[0] not in dict(spoken)]
+        chosen = [*spoken, *rest[::-1]][:_VOCABULARY]
+        if len(spoken) >= _LEAST_WORDS:
+            # The hard stray words are those most like a known one, as "no" is like "oh".
+            strays = sorted(
+                rest[: len(rest) + len(spoken) - len(chosen)],
+                key=lambda pair: (
+                    -max(SequenceMatcher(None, pair[0], sounds).ratio() for sounds, _ in chosen)
+                ),
+            )
+            lexicon = Lexicon(
+                {_word(each): (sounds,) for sounds, each in chosen},
+                {_word(each): str(digit) for digit, (_, each) in enumerate(chosen)},
+            )
+            talk = [each for each in sentences if each.speaker != speaker][:_SENTENCES]
+            untagged = [Utterance(each.id, each.audio, each.words, each.speaker) for each in talk]
+            yield lexicon, [each for _, each in (*spoken, *strays[:_STRAYS])] + untagged
+
+
+def _word(utterance: Utterance) -> str:
+    return "".join(utterance.words or ())
+
+
+def _judge(model: HmmRecognizer, task: _Task) -> list[Judged]:
+    config = system_of(model)
+    assert config.lexicon
+    built = from_phones(model, config.lexicon, task.lexicon)
+    maker = CaseMaker(task.recordings, built.vocabulary)
+    return judge_group([built], maker, config.seed, task.cases)[0]

@@ -1,0 +1,100 @@
+"""The stages of training phone models on many languages: scenes, MLE and calibration."""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from asr.corpus.selection import group_by
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.features.lda import discriminant_directions
+from asr.hmm.config import HmmConfig
+from asr.lexicon.languages import find_language
+from asr.lexicon.lexicon import make_lexicon
+from asr.parallel.workers import Workers
+from asr.recognizer.confidence import usual_calibration
+from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.parameters import HmmParameters
+from asr.scenes.phone_estimation import cluster_fillers, estimate_phones
+from asr.stages.cached_model import TRAINING_CODE, cached_model
+from asr.stages.phone_calibration import calibrate_phones, words_alone
+from asr.stages.scenes import SceneStage
+from asr.storage.cache import StageCache, code_digest, digest
+from asr.support.errors import ConfigError, DataError
+from asr.support.wording import name_some
+from asr.system.building import from_phones, with_lexicon
+from asr.system.config import SystemConfig
+
+_log = logging.getLogger(__name__)
+
+
+def train_phones(
+    training: Sequence[Utterance],
+    validation: Sequence[Utterance],
+    config: SystemConfig,
+    cache: StageCache,
+    workers: Workers,
+) -> HmmRecognizer:
+    """Train a model that holds phone models, and the words of its `lexicon` as made from them.
+
+    An utterance's language is its tag `language`, or else the lexicon's.
+    """
+    assert config.lexicon and config.scenes and isinstance(config.model, HmmConfig)
+    section, shape, no_words = config.lexicon, config.model, Vocabulary((), {})
+    lexicon = make_lexicon(section)
+    voices = _voices([*training, *validation], section.language)
+    training, validation = ([e for e in part if e in voices] for part in (training, validation))
+    if not training:
+        raise DataError("eSpeak NG has none of the corpus's languages; see 'asr info'")
+    front_end = FrontEnd(config.features)
+    front_end.check_lda()
+    corpus, in_order = (
+        (training, validation, no_words),
+        [*map(voices.__getitem__, [*training, *validation])],
+    )
+    scenes = SceneStage(*corpus, front_end, config.scenes, config.seed, cache, workers, in_order)
+
+    def estimate() -> HmmRecognizer:
+        (phones, within, between), lda = estimate_phones(scenes.stored), config.features.lda
+        projection = discriminant_directions(within, between, lda) if lda else None
+        projected = front_end.with_projection(projection)
+        acoustic = cluster_fillers(scenes.stored, projected, within, shape.background_mixtures)
+        usual = usual_calibration(acoustic.topology)
+        parameters = HmmParameters(acoustic, np.zeros((1, 1)), usual, phones=phones)
+        blank = HmmRecognizer(config, no_words, projected, [], parameters)
+        return from_phones(blank, section, lexicon).changed(phones=phones)
+
+    settings = config.features, shape, lexicon.key
+    key, whole = (
+        digest(scenes.key, code_digest(*TRAINING_CODE), settings),
+        with_lexicon(config, lexicon),
+    )
+    model = cached_model(cache, "mle", key, whole, estimate)
+    if not config.decode.calibrate:
+        return model
+    if not validation:
+        _log.warning("the corpus has no validation part, so confidence is not calibrated")
+        return model
+
+    def calibrated() -> HmmRecognizer:
+        words = words_alone(scenes.aligned_corpus(), validation, len(training))
+        calibration = calibrate_phones(model, words, voices, workers)
+        return model.changed(calibration=calibration, calibrated=True)
+
+    decode = config.decode.model_dump(exclude={"length", "grammar", "scoring"})
+    return cached_model(cache, "calibration", digest(key, decode), whole, calibrated)
+
+
+def _voices(utterances: Sequence[Utterance], usual: str) -> dict[Utterance, str]:
+    """The eSpeak NG voice of each utterance whose language has one."""
+    voices: dict[Utterance, str] = {}
+    languages = group_by(utterances, lambda each: each.tags.get("language", usual))
+    for code, own in languages.items():
+        with suppress(ConfigError):
+            voices |= dict.fromkeys(own, find_language(code).voices[0])
+    if mute := [code for code, own in languages.items() if own[0] not in voices]:
+        _log.warning(f"left out, since eSpeak NG lacks the language: {name_some(mute)}")
+    return voices

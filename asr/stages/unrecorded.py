@@ -1,0 +1,35 @@
+"""The stage that gives a trained model the words of its `lexicon` which nobody recorded."""
+
+from asr.features.front_end import FrontEnd
+from asr.lexicon.config import LexiconConfig
+from asr.lexicon.lexicon import make_lexicon
+from asr.recognizer.connected import HmmRecognizer
+from asr.stages.cached_model import content_key
+from asr.stages.features import front_end_key
+from asr.storage.cache import digest
+from asr.support.errors import ConfigError
+from asr.system.building import add_words, open_phones
+
+
+class UnrecordedWords:
+    """It is made before any training, so that a wrong section is refused at once."""
+
+    def __init__(self, section: LexiconConfig, front_end: FrontEnd) -> None:
+        self._source, self._lexicon = open_phones(section.phones), make_lexicon(section)
+        if not _is_within(front_end, self._source.front_end):
+            raise ConfigError(
+                "lexicon: the phone models have another front end; give this system the features "
+                "of the system phones, or name others in lexicon.phones"
+            )
+        self.key = digest(content_key(self._source), self._lexicon.key, section.penalty)
+
+    def added_to(self, model: HmmRecognizer) -> HmmRecognizer:
+        return add_words(model, self._source, self._lexicon)
+
+
+def _is_within(own: FrontEnd, wider: FrontEnd) -> bool:
+    """Whether a front end's values before LDA are another's, or those of its last layer alone."""
+    layers = wider.config.earlier_layers
+    config = own.config.model_copy(update={"earlier_layers": own.config.earlier_layers or layers})
+    keys = (front_end_key(each) for each in (FrontEnd(config, None, own.extractor), wider))
+    return len(set(map(digest, keys))) == 1

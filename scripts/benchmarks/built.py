@@ -1,0 +1,54 @@
+"""Models that are built from phones: beside all of Whisper, and how long building takes."""
+
+import os
+import re
+import time
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from pathlib import Path
+from typing import Any
+
+from encoder import GREEDY, faster_whisper
+from harness import Bench, Row
+
+import asr
+from asr.support.shipped import ROOT
+
+
+def _nearest_digit(peer: Any, path: Path, language: str, numerals: dict[str, str]) -> str:
+    """Whisper's text, taken as its first numeral or else the digit that is spelt most like it."""
+    settings = GREEDY | {"language": language, "max_new_tokens": 10}
+    text = "".join(each.text for each in peer.transcribe(str(path), **settings)[0]).lower()
+    if numeral := re.search(r"[0-9]", text):
+        return numeral[0]
+    letters = re.sub(r"\W", "", text)
+    return numerals[max(numerals, key=lambda word: SequenceMatcher(None, word, letters).ratio())]
+
+
+def against_whisper(bench: Bench) -> Iterator[Row]:
+    """Both are told the language, and that the answer is one digit."""
+    peer, folder = faster_whisper("openai/whisper-small"), Path(os.environ["ASR_CORPORA"])
+    for name, code in ("German", "de"), ("Spanish", "es"):
+        spoken = asr.read_corpus(folder / "other-languages" / f"{name.lower()}.csv")
+        (model := asr.build(code)).decode(spoken[0])
+        start = time.perf_counter()
+        ours = sum((model.decode(e, length=1).digits,) != e.words for e in spoken)
+        middle, numerals = time.perf_counter(), model.numerals
+        theirs = sum(
+            (_nearest_digit(peer, e.audio.path, code, numerals),) != e.words for e in spoken
+        )
+        ratio = (time.perf_counter() - middle) / (middle - start)
+        work = f"Built from phones: {name} digits wrong, of {len(spoken)}"
+        yield Row(work, str(ours), f"faster-whisper small, {theirs}", f"{ratio:.0f}")
+
+
+def building(bench: Bench) -> Iterator[Row]:
+    model = bench.folder / "built.asr"
+    commands = (
+        lambda: bench.command("build", "--language", "ta", "--words", "digits", "--out", model),
+        lambda: bench.command("decode", ROOT / "docs" / "call.wav", "--model", model),
+    )
+    bench.medians(*commands, repeats=1)
+    build, decode = bench.medians(*commands)
+    against = f"decoding one file with it, {decode:.2f} s"
+    yield Row("`asr build --words digits`", f"{build:.2f} s", against, f"{build / decode:.2f}")
