@@ -15,6 +15,7 @@ SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {
     "an4": {"speakers": 6},
     "an4-digits": {"speakers": 12},
+    "common-voice-languages": {"speakers": 60},
     "coswara": {"speakers": ["s01", "s02"]},
     "english-synth": {"speakers": 2},
     "espeak-numbers": {"speakers": 9},
@@ -56,7 +57,8 @@ def cut(cell, request):
     if cell.system.scenes:
         request.getfixturevalue("hub")
         lighter["scenes"] = {"hours": 0.25, "noise": []}
-        lighter["features"] = {"encoder": "openai/whisper-tiny", "layer": 3}
+        if not cell.system.lexicon:  # whose phone models need their own encoder
+            lighter["features"] = {"encoder": "openai/whisper-tiny", "layer": 3}
         lighter["mle"] = {"passes": 1, "iterations": 1}
     return replace(
         cell,
