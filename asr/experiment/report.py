@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,12 @@ class Misrecognition:
     seconds: float = 0
     audio: str = ""
     picture: str = ""
+
+    def faults(self, words: Sequence[Word], side: int) -> list[bool]:
+        """Mark the wrong `words` of one side of the pairs, in which a word may be many digits."""
+        marks = (pair[0] != pair[1] for pair in self.pairs if pair[side])
+        digits = (sum(map(str.isdecimal, word.digits or "")) for word in words)
+        return [any([*islice(marks, n if self.decoded.by_digits else 1)]) for n in digits]
 
 
 def report_html(results: Results) -> str:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import pytest
 
+import asr
 from asr.experiment import charts
 from asr.experiment.report import report_html
 
@@ -87,3 +88,14 @@ def test_only_values_with_an_order_are_joined_by_lines(finished):
     assert [chart.joined for chart in charts.grid_charts(finished)] == [False]
     rows = [replace(r, cell=replace(r.cell, labels={"n": str(r.number)})) for r in finished.rows]
     assert [chart.joined for chart in charts.grid_charts(replace(finished, rows=rows))] == [True]
+
+
+def test_where_digits_are_scored_a_word_is_wrong_if_one_of_its_digits_is():
+    from asr.experiment.report import Misrecognition
+    from asr.experiment.results import Decoded
+
+    forms = {"yes": None, "twenty": "23", "three": "", "five": "5"}
+    words = tuple(asr.Word(text, 0, 1, 1, digits) for text, digits in forms.items())
+    decoded = Decoded(None, ("2", "4", "5"), words, None, None, by_digits=True)
+    example = Misrecognition(None, decoded, [("2", "2"), ("4", "3"), ("5", "5")])
+    assert example.faults(words, 1) == [False, True, False, False]

@@ -57,8 +57,9 @@ def cut(cell, request):
     if cell.system.scenes:
         request.getfixturevalue("hub")
         lighter["scenes"] = {"hours": 0.25, "noise": []}
-        if not cell.system.lexicon:  # whose phone models need their own encoder
-            lighter["features"] = {"encoder": "openai/whisper-tiny", "layer": 3}
+        lighter["features"] = {"encoder": "openai/whisper-tiny", "layer": 3, "earlier_layers": []}
+        if not (cell.system.lexicon and cell.system.lexicon.train_phones):
+            lighter["lexicon"] = None  # the shipped phone models need their own encoder
         lighter["mle"] = {"passes": 1, "iterations": 1}
     return replace(
         cell,

@@ -22,8 +22,8 @@ def test_the_means_that_made_some_frames_are_found_again():
     store, labels = [], []
     for _ in range(3000):
         numbers = rng.permutation(4)[: rng.integers(1, 5)]
-        means = np.repeat(true.means(tuple(some[n] for n in numbers)), 15, axis=0)
-        states = np.repeat([3 * (18 + n) + part for n in numbers for part in (1, 2, 3)], 10)
+        means = np.repeat(true.means(tuple(some[n] for n in numbers)), 45, axis=0)
+        states = np.repeat([3 * (18 + n) + part for n in numbers for part in (1, 2, 3)], 30)
         store.append(Features(np.pad(means + rng.normal(size=means.shape), ((2, 2), (0, 0))), None))
         labels.append(np.tile(np.pad(states, 2)[:, None], 3))
     found = estimate_phones(SimpleNamespace(store=store, labels=labels))

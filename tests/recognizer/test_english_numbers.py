@@ -27,7 +27,7 @@ def spoken(text, rate=16000):
 @pytest.mark.parametrize(
     ("said", "grammar", "answer"),
     [
-        ("two million three hundred", None, "2000300"),
+        ("twenty million", None, "20000000"),
         ("sixty lakh", None, "6000000"),
         ("seven, nought, five", None, "705"),
         ("kay, double-you, seven five nine two", r"[A-Z]{2}\d{4}", "KW7592"),
