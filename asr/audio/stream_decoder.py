@@ -64,7 +64,11 @@ class StreamDecoder:
             yield block
 
 
+class TooLong(DataError):
+    """A recording is over the limit."""
+
+
 def too_long(name: object) -> DataError:
     """The error for a recording that is over the limit."""
     hours = limits.RECORDING_SECONDS / 3600
-    return DataError(f"{name}: longer than the limit of {hours:g} hours; cut it into parts")
+    return TooLong(f"{name}: longer than the limit of {hours:g} hours; cut it into parts")

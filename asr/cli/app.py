@@ -22,6 +22,7 @@ from asr.cli.commands.run import run
 from asr.cli.commands.score import score
 from asr.cli.commands.serve import serve
 from asr.cli.commands.train import train
+from asr.cli.commands.warm_up import warm_up
 from asr.support.version import VERSION
 
 # Plain help loads in a fraction of the time, and never takes a user's brackets for markup.
@@ -45,7 +46,7 @@ class _Command(TyperCommand):
             return super().parse_args(ctx, args)
         except Exception as error:
             if self.name == "eagi" and not isinstance(error, typer.Exit):
-                report_usage_error()
+                report_usage_error(getattr(error, "format_message", error.__str__)())
             raise
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
@@ -101,6 +102,7 @@ for command in (
     check,
     plot,
     info,
+    warm_up,
     clear_cache,
 ):
     app.command(cls=_Command)(command)

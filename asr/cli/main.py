@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 def main() -> NoReturn:
     """Run the process's command line, and exit."""
-    interrupted = _watch_for_interrupts()
+    signalled = _watch_for_signals()
     # The workers are the parallelism; BLAS's own threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # After Ctrl-C, the pool's helper process would report the semaphores that it clears away.
@@ -38,10 +38,10 @@ def main() -> NoReturn:
         status = execute(sys.argv[1:])
     except BaseException:
         # Inside compiled code or an import, Ctrl-C can come out as any exception.
-        if not interrupted.is_set():
+        if not signalled:
             raise
-    if interrupted.is_set():
-        _leave(INTERRUPTED)
+    if signalled:
+        _leave(signalled[0])
     if status == PIPE_CLOSED:
         _leave(status)
     gc.freeze()  # collecting the compiler's objects at exit takes longer than a short decode
@@ -71,22 +71,31 @@ def execute(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _watch_for_interrupts() -> threading.Event:
-    """Ctrl-C unwinds the main thread, which removes its drafts, but may not take long over it."""
-    interrupted = threading.Event()
+class _Terminated(BaseException):
+    """SIGTERM or SIGHUP came. Unlike Ctrl-C, neither asks for the result so far."""
 
-    def interrupt(*_: object) -> None:
-        if interrupted.is_set():
-            _leave(INTERRUPTED)
-        interrupted.set()
+
+def _watch_for_signals() -> list[int]:
+    """A signal unwinds the main thread, which removes its drafts, but may not take long over it.
+
+    Returns a list that gets the exit status once one has come.
+    """
+    statuses: list[int] = []
+
+    def interrupt(number: int, _: object) -> None:
+        statuses.append(128 + number)
+        if len(statuses) > 1:
+            _leave(statuses[0])
         # A callback from C can swallow the exception; then it is the timer that ends the process.
         sys.unraisablehook = lambda _: None
-        threading.Timer(_UNWINDING_SECONDS, _leave, [INTERRUPTED]).start()
-        raise KeyboardInterrupt
+        threading.Timer(_UNWINDING_SECONDS, _leave, statuses[:1]).start()
+        raise KeyboardInterrupt if number == signal.SIGINT else _Terminated("stopped by a signal")
 
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job ignores it
-        signal.signal(signal.SIGINT, interrupt)
-    return interrupted
+    for name in "SIGINT", "SIGTERM", "SIGHUP":
+        # A background job ignores the first, and one under nohup the last.
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, interrupt)
+    return statuses
 
 
 def _leave(status: int) -> NoReturn:

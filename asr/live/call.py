@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from asr.live.listener import Listener
 from asr.live.pcm import SAMPLE_BYTES
@@ -11,13 +12,24 @@ from asr.recognizer.base import Recognizer
 from asr.recognizer.online.base import Ended, Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, in_numerals, join_results
+from asr.support import limits
 from asr.support.errors import ConfigError
 
 Reply = dict[str, Any]
 
+_LARGEST_ORDINARY_ARCS = 600  # of a length or a pattern: sixty digits
+
+
+class Verdict(NamedTuple):
+    """All that may be counted or logged of a result."""
+
+    confidence: float
+    rejected: bool
+    truncated: bool = False
+
 
 def parse_command(text: str) -> tuple[str, Any]:
-    """The kind of a text message, "config", "eof" or "reset", and its value."""
+    """The kind of a text message, "config", "keys", "eof" or "reset", and its value."""
     try:
         message = json.loads(text)
     except (ValueError, RecursionError):
@@ -25,6 +37,8 @@ def parse_command(text: str) -> tuple[str, Any]:
     if isinstance(message, dict):
         if isinstance(message.get("config"), dict):
             return "config", message["config"]
+        if isinstance(message.get("keys"), str):
+            return "keys", message["keys"][: limits.STRING_WORDS + 1]
         for kind in ("eof", "reset"):
             if kind in message:
                 return kind, None
@@ -40,9 +54,18 @@ class Call:
 
     def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
         self._recognizer, self._served, self.settings = recognizer, served, settings
-        self._request = settings.request(recognizer.grammar, served)
+        self._ask(settings.request(recognizer.grammar, served))
         self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
         self._ended: list[Ended] = []
+        self._verdicts: list[Verdict] = []
+
+    def _ask(self, request: Request) -> None:
+        self._recognizer.check(request)
+        self._request = request
+        self._constraint = self._recognizer.grammar.constraint(request.length, request.conditions)
+        acceptor, is_own = self._constraint.acceptor, request.conditions != self._served.conditions
+        is_own = is_own or request.length != self._served.length
+        self.is_large = bool(is_own and acceptor and acceptor.arc_count > _LARGEST_ORDINARY_ARCS)
 
     @property
     def bytes_a_second(self) -> int:
@@ -60,16 +83,21 @@ class Call:
         """Change some settings. That ends any string under way, which the next reply gives."""
         settings = self.settings.changed(changes)
         if settings != self.settings:
-            self._request = settings.request(self._recognizer.grammar, self._served)
-            self._recognizer.check(self._request)
+            self._ask(settings.request(self._recognizer.grammar, self._served))
             is_new = settings.layout != self.settings.layout
             self.settings = settings
             yield from self.restart(settings.layout if is_new else None)
 
-    def restart(self, layout: dict[str, Any] | None = None) -> Iterator[Task]:
-        """End any string that is under way. Audio may follow as before, or in a new `layout`."""
-        yield from self.listener.finish()
+    def restart(self, layout: dict[str, Any] | None = None, is_cut: bool = False) -> Iterator[Task]:
+        """End any string that is under way. Audio may follow as before, or in a new `layout`.
+
+        If it `is_cut`, and not ended by the client, the string may be a fragment.
+        """
         self._ended += self.listener.take()
+        yield from self.listener.finish()
+        for result, truncated in self.listener.take():
+            unsure = result and is_cut and replace(result, confidence=0.0)
+            self._ended.append(Ended(unsure or result, truncated or is_cut))
         asked = layout or self.listener.layout, self._request, self.settings.pause
         self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
 
@@ -89,7 +117,27 @@ class Call:
         least = self.settings.min_confidence
         kept = [each for each, _ in ended if each and each.confidence >= least]
         flags = {"rejected": len(kept) < len(ended), "truncated": any(cut for _, cut in ended)}
+        self._verdicts += [
+            Verdict(each.confidence if each else 0.0, each not in kept, cut) for each, cut in ended
+        ]
         return self._joined(kept) | {name: True for name, is_so in flags.items() if is_so}
+
+    def abandon(self) -> Reply:
+        """The last reply of a call that is cut off. Vosk's clients would take any text as good."""
+        self._verdicts.append(Verdict(0.0, rejected=True, truncated=True))
+        return self._joined([]) | {"rejected": True, "truncated": True}
+
+    def check_keys(self, keys: str) -> Reply:
+        """Say whether the length and the grammar allow keyed digits, and no more after them."""
+        constraint = self._constraint
+        is_allowed = constraint.accepts(constraint.after(constraint.start, tuple(keys)))
+        is_allowed = is_allowed and bool(constraint.acceptor or keys.isdecimal())
+        return {"allowed": is_allowed, "complete": not constraint.outlook(keys)[1]}
+
+    def take_verdicts(self) -> list[Verdict]:
+        """Those of the strings that replies have told of since the last call."""
+        verdicts, self._verdicts = self._verdicts, []
+        return verdicts
 
     def _joined(self, kept: list[Result]) -> Reply:
         settings = self.settings

@@ -1,51 +1,97 @@
 """The server's threads. Costly work has lanes of its own, so that it holds up no ordinary call."""
 
 import asyncio
+import threading
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import TypeVar
 
 from asr.parallel.workers import local_workers
 from asr.recognizer.online.base import Task
+from asr.support.pacing import paced
 
 Outcome = TypeVar("Outcome")
 
 _LARGEST_ORDINARY = 100  # as `Task.size`: twenty seconds with five alternatives
+# Of a thread's own time: that between rests, and that after which a grammar waits for its turn.
+_SLICE_SECONDS, _QUICK_SECONDS = 0.002, 0.25
+_BUSY_SHARE = 0.1  # of the time, for the quick grammars together, and again for the slow one
 
 
 class Lanes:
-    """One large search runs at a time, which also bounds their memory."""
+    """One large search runs at a time, and one large grammar is built. That bounds their memory.
 
-    def __init__(self) -> None:
+    Building is Python, which holds the GIL. So while `is_busy` it rests for most of the time.
+    """
+
+    def __init__(self, most_calls: int, is_busy: Callable[[], bool]) -> None:
         self._ordinary = ThreadPoolExecutor(local_workers(None).count + 1)
-        self._large, self._grammars = ThreadPoolExecutor(1), ThreadPoolExecutor(2)
+        self._large, self._grammars = ThreadPoolExecutor(1), ThreadPoolExecutor(most_calls)
+        self.is_busy, self.slow_turn = is_busy, threading.Lock()
+        self.quick: set[_Pace] = set()
 
-    async def run(self, tasks: Iterator[Task]) -> None:
+    async def run(self, tasks: Iterator[Task], is_large: bool) -> None:
         """Run the tasks in their lanes, and the little work between them on the event loop."""
         for task in tasks:
-            await self._run(task)
+            await self._run(task, is_large)
 
-    async def run_apart(self, tasks: Iterator[Task]) -> None:
-        """`run`, with nothing on the event loop."""
-        while task := await _in(self._ordinary, lambda: next(tasks, None)):
-            await self._run(task)
-
-    async def run_compiling(self, tasks: Iterator[Task]) -> None:
-        """`run`, where the work between the tasks may `compile`."""
+    async def run_apart(self, tasks: Iterator[Task], is_large: bool) -> None:
+        """`run`, with nothing on the event loop. The work between the tasks may build a graph."""
         while task := await self.compile(lambda: next(tasks, None)):
-            await self._run(task)
+            await self._run(task, is_large)
 
     async def compile(self, work: Callable[[], Outcome]) -> Outcome:
-        """Do work that may build a grammar's graph."""
-        return await _in(self._grammars, work)
+        """Do work that may build a grammar's graph. It stops soon after this is cancelled."""
+        return await self._paced(self._grammars, work)
 
     def close(self) -> None:
         for lane in self._ordinary, self._large, self._grammars:
             lane.shutdown(wait=False, cancel_futures=True)
 
-    async def _run(self, task: Task) -> None:
-        await _in(self._large if task.size > _LARGEST_ORDINARY else self._ordinary, task.run)
+    async def _run(self, task: Task, is_large: bool) -> None:
+        if is_large or task.size > _LARGEST_ORDINARY:
+            await self._paced(self._large, task.run)  # its graph may have to be built again
+        else:
+            await asyncio.get_running_loop().run_in_executor(self._ordinary, task.run)
+
+    async def _paced(self, lane: Executor, work: Callable[[], Outcome]) -> Outcome:
+        pace = _Pace(self)
+        try:
+            return await asyncio.get_running_loop().run_in_executor(lane, pace.run, work)
+        finally:
+            pace.is_abandoned = True
 
 
-async def _in(lane: Executor, work: Callable[[], Outcome]) -> Outcome:
-    return await asyncio.get_running_loop().run_in_executor(lane, work)
+class _Pace:
+    """One piece of work. Quick ones share the time evenly, so none waits for a slow one."""
+
+    def __init__(self, lanes: Lanes) -> None:
+        self._lanes, self.is_abandoned, self._has_turn = lanes, False, False
+        self._began = self._rested = 0.0
+
+    def run(self, work: Callable[[], Outcome]) -> Outcome:
+        self._began = self._rested = time.thread_time()
+        try:
+            with paced(self._rest):
+                return work()
+        finally:
+            self._lanes.quick.discard(self)
+            if self._has_turn:
+                self._lanes.slow_turn.release()
+
+    def _rest(self) -> None:
+        lanes, now = self._lanes, time.thread_time()
+        if (worked := now - self._rested) < _SLICE_SECONDS:
+            return
+        if is_slow := now - self._began > _QUICK_SECONDS:
+            lanes.quick.discard(self)
+        else:
+            lanes.quick.add(self)
+        while is_slow and not (self._has_turn or self.is_abandoned):
+            self._has_turn = lanes.slow_turn.acquire(timeout=0.2)
+        if self.is_abandoned:
+            raise CancelledError
+        share = (_BUSY_SHARE if lanes.is_busy() else 1) / (1 if is_slow else len(lanes.quick))
+        time.sleep(min(worked, 5 * _SLICE_SECONDS) * (1 / share - 1))
+        self._rested = time.thread_time()

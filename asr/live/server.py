@@ -1,62 +1,55 @@
-"""The WebSocket server, and its one page. Neither audio nor words are ever logged or stored.
-
-A call's frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond,
-which is less than handing it to a thread would. All that can take longer goes to lanes.py.
-"""
+"""The server's routes, who may use them, and its start and stop. No audio or word is logged."""
 
 import asyncio
 import json
 import logging
 import signal
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, field
-from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl
 
-from websockets import http11
-from websockets.asyncio.server import ServerConnection, serve
-from websockets.exceptions import ConnectionClosed
-from websockets.frames import CloseCode
-from websockets.protocol import State
-from websockets.typing import Subprotocol
+from aiohttp import WSCloseCode, web
+from prometheus_client import CollectorRegistry, generate_latest
 
 from asr.live.access import Access
-from asr.live.call import Call, Reply, parse_command
-from asr.live.gaps import GapClock
+from asr.live.call import Call
+from asr.live.conversation import Conversation
 from asr.live.lanes import Lanes
-from asr.live.settings import PATTERN_KEYS, CallSettings
+from asr.live.refusal import Refusal
+from asr.live.settings import KNOWN_KEYS, CallSettings, gathered
+from asr.live.tally import Route, Tally
+from asr.live.uploads.transcriptions import Transcriptions
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
 from asr.support import limits
 from asr.support.errors import AsrError, ConfigError
 
-_SUBPROTOCOL = Subprotocol("ws")  # Asterisk asks for it; other clients ask for none
-_CLOSING_SECONDS = 2.0
-_LAST_AUDIO_SECONDS = 0.05
+_UPLOAD_PATH = "/v1/audio/transcriptions"
+_SUBPROTOCOL = "ws"  # Asterisk asks for it; other clients ask for none
+_HANDSHAKE_SECONDS, _CLOSING_SECONDS = 0.4, 2.0
 # Three pieces of 100 ms cost little more together than one does, so a busy server gathers them.
 _BUSY_CALLS, _BATCH_SECONDS = 100, 0.3
+_CALLS_THAT_GRAMMARS_YIELD_TO = 20
 _PAGE_HEADERS = {
-    "Content-Type": "text/html; charset=utf-8",
     "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
     "style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-store",
 }
+_STOPPING = "the server is stopping; try again later"
 
 log = logging.getLogger(__name__)
-# At its finest level the library would log the messages themselves.
-_library_log = logging.Logger("websockets", logging.CRITICAL + 1)
+# The library's lines would quote what clients send.
+_library_log = logging.Logger("aiohttp", logging.CRITICAL + 1)
+logging.getLogger("aiohttp.websocket").disabled = True
 
 
 @dataclass(eq=False)
 class Server:
-    """`served` and `settings` hold for a client that asks for nothing else.
-
-    `counts` has the calls of each process that shares the port, and this one's at `place`.
-    """
+    """`served` and `settings` hold for a client that asks for nothing else."""
 
     recognizer: Recognizer
     served: Request = field(default_factory=Request)
@@ -64,16 +57,20 @@ class Server:
     access: Access = field(default_factory=Access)
     most_calls: int = limits.CALLS
     idle_seconds: float = limits.IDLE_SECONDS
-    counts: Any = field(default_factory=lambda: [0])
-    place: int = 0
+    grace_seconds: float = limits.GRACE_SECONDS
+    upload_workers: int = 1
+    tally: Tally = field(default_factory=Tally)
 
     def __post_init__(self) -> None:
         self.on_stop: Callable[[], object] = lambda: None
-        self._calls: dict[ServerConnection, Call | None] = {}  # None, while it is being set up
-        self._lanes = Lanes()
-        self._waits: set[asyncio.Timeout] = set()
-        self._stopped = asyncio.Event()
-        self._deadline = 0.0
+        self._lanes = Lanes(self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO)
+        asked = self.recognizer, self.served, self.settings
+        self._uploads = Transcriptions(*asked, self.tally, self.upload_workers)
+        self._open = 0  # calls and uploads of this process
+        self._graces: set[asyncio.Timeout] = set()
+        self._unheard: dict[object, asyncio.TimerHandle] = {}
+        self._deadline: float | None = None
+        self._finished, self._was_signalled = asyncio.Event(), False
 
     def prepare(self, host: str) -> None:
         """Refuse wrong settings, and load the kernels."""
@@ -82,201 +79,213 @@ class Server:
         self.recognizer.warm_up()
 
     async def run(self, host: str, port: int, ready: Callable[[int], object]) -> None:
-        """Serve until `stop`, SIGTERM or Ctrl-C. `ready` gets the port once clients can connect."""
+        """Serve until `stop` or a signal. `ready` gets the port once clients can connect."""
         self.prepare(host)
+        loop = asyncio.get_running_loop()
+        quiet: dict[str, Any] = {"logger": _library_log, "access_log": None}
+        handlers = web.Server(
+            self._respond, handler_cancellation=True, auto_decompress=False, **quiet
+        )
+
+        def accept() -> asyncio.BaseProtocol:
+            protocol = handlers()
+            self._unheard[protocol] = loop.call_later(limits.STALLED_SECONDS, drop, protocol)
+            return protocol
+
+        def drop(protocol: web.RequestHandler) -> None:
+            del self._unheard[protocol]
+            protocol.force_close()
+
+        shared, backlog = self.tally.processes > 1, max(100, self.most_calls)
         try:
-            server = await serve(
-                self._answer,
-                host,
-                port,
-                process_request=self._admit,
-                select_subprotocol=lambda _, asked: _SUBPROTOCOL if _SUBPROTOCOL in asked else None,
-                compression=None,
-                ping_interval=None,  # telephone clients read only while they send
-                close_timeout=_CLOSING_SECONDS,
-                open_timeout=limits.STALLED_SECONDS,
-                max_size=limits.MESSAGE_BYTES,
-                max_queue=4,
-                server_header=None,
-                logger=_library_log,
-                backlog=max(100, self.most_calls),
-                reuse_port=len(self.counts) > 1,
+            port_server = await loop.create_server(
+                accept, host, port, backlog=backlog, reuse_port=shared
             )
         except OSError as error:
             raise cannot_listen(host, port, error) from None
-        for number in (signal.SIGTERM, signal.SIGINT):
-            with suppress(NotImplementedError, RuntimeError):  # Windows, or not the main thread
-                asyncio.get_running_loop().add_signal_handler(number, self.stop)
-        ready(next(iter(server.sockets)).getsockname()[1])
-        await self._stopped.wait()
-        server.close(close_connections=False)
-        with suppress(TimeoutError):
-            await asyncio.wait_for(server.wait_closed(), 3 * _CLOSING_SECONDS)
-        self._lanes.close()
+        for name in "SIGTERM", "SIGINT", "SIGHUP":
+            # Windows, not the main thread, or under nohup.
+            with suppress(AttributeError, NotImplementedError, RuntimeError):
+                if name != "SIGHUP" or signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+                    loop.add_signal_handler(getattr(signal, name), self._on_signal)
+        try:
+            ready(port_server.sockets[0].getsockname()[1])
+            await self._finished.wait()
+        finally:
+            port_server.close()
+            handlers.pre_shutdown()
+            await handlers.shutdown(_CLOSING_SECONDS)
+            self._lanes.close()
+            self._uploads.close()
 
-    def stop(self) -> None:
-        """Take no more calls, and end each with its result so far."""
-        now = asyncio.get_running_loop().time()
-        self._deadline = now + _CLOSING_SECONDS
-        self._stopped.set()
+    def stop(self, grace_seconds: float | None = None) -> None:
+        """Take nothing new, and give what is under way so long to end. Then the rest are told."""
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + (self.grace_seconds if grace_seconds is None else grace_seconds)
+        self._deadline = min(deadline, self._deadline or deadline)
         self.on_stop()
-        for wait in self._waits:
+        for grace in self._graces:
             with suppress(RuntimeError):  # it has just run out
-                wait.reschedule(now + _LAST_AUDIO_SECONDS)
+                grace.reschedule(self._deadline)
+        loop.call_at(self._deadline + _CLOSING_SECONDS * bool(self._open), self._finished.set)
+        if not self._open:
+            self._finished.set()
 
-    async def _admit(
-        self, connection: ServerConnection, request: http11.Request
-    ) -> http11.Response | None:
-        def header(name: str) -> str | None:
-            return ", ".join(request.headers.get_all(name)) or None
+    def _on_signal(self) -> None:
+        self.stop(0 if self._was_signalled else None)
+        self._was_signalled = True
 
-        if header("Upgrade") is None:
-            return _page(connection, request.path.partition("?")[0], self.recognizer)
-        if not self.access.allows_origin(header("Origin"), header("Host") or ""):
-            cause = "pages from this origin may not connect; see --allow-origin\n"
-            return connection.respond(HTTPStatus.FORBIDDEN, cause)
-        bearer = (header("Authorization") or "").removeprefix("Bearer ")
-        if not self.access.has_token(_query(request).get("token", bearer)):
-            return connection.respond(HTTPStatus.UNAUTHORIZED, "add ?token=... to the address\n")
-        return await self._set_up(connection, _query(request))
+    @property
+    def _calls(self) -> float:
+        return self.tally.total("call", "open")
 
-    async def _set_up(
-        self, connection: ServerConnection, query: dict[str, Any]
-    ) -> http11.Response | None:
-        """Refuse in the handshake, since a proxy or Asterisk can tell nothing from a message."""
-        for failed in [each for each in self._calls if each.state is State.CLOSED]:
-            self._forget(failed)  # its handshake, so it was never answered
-        self._calls[connection] = None
-        self.counts[self.place] = len(self._calls)  # first, or two processes might take one place
-        if sum(self.counts) > self.most_calls:
-            self._forget(connection)
-            cause = f"the server is at its limit of {self.most_calls} calls; try again later\n"
-            return connection.respond(HTTPStatus.SERVICE_UNAVAILABLE, cause)
+    async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
+        if timer := self._unheard.pop(request.protocol, None):
+            timer.cancel()
+        is_call, origin = "Upgrade" in request.headers, request.headers.get("Origin")
+        is_call = is_call and request.headers["Upgrade"].lower() == "websocket"
         try:
-            asked = self.recognizer, self.served, self.settings.changed(query)
-            self._calls[connection] = await self._lanes.compile(lambda: Call(*asked))
-        except AsrError as error:
-            self._forget(connection)
-            return connection.respond(HTTPStatus.BAD_REQUEST, f"{error}\n")
-        return None
+            response = await (self._call(request) if is_call else self._route(request))
+        except Refusal as refusal:
+            if is_call or request.path == _UPLOAD_PATH:
+                self.tally.add("call" if is_call else "upload", "refusals")
+            response = refusal.as_json() if request.path.startswith("/v1/") else refusal.as_text()
+        if origin and not is_call and self.access.allows_origin(origin, request.host):
+            response.headers.update({"Access-Control-Allow-Origin": origin, "Vary": "Origin"})
+        return response
 
-    def _forget(self, connection: ServerConnection) -> None:
-        self._calls.pop(connection, None)
-        self.counts[self.place] = len(self._calls)
+    async def _route(self, request: web.BaseRequest) -> web.StreamResponse:
+        routes: dict[str, tuple[str, Callable[[web.BaseRequest], Awaitable[web.Response]]]] = {
+            "/": ("GET", self._page),
+            "/health": ("GET", self._health),
+            "/metrics": ("GET", self._metrics),
+            _UPLOAD_PATH: ("POST", self._upload),
+        }
+        if request.path not in routes:
+            raise Refusal(404, f"there is only {', '.join(routes)}")
+        method, handler = routes[request.path]
+        if request.method == "OPTIONS":  # a browser asks so before it posts from another site
+            allowed = {"Access-Control-Allow-Headers": "Authorization, *", "Allow": method}
+            return web.Response(status=204, headers=allowed)
+        if request.method.replace("HEAD", "GET") != method:
+            raise Refusal(405, f"{request.path} takes {method}")
+        return await handler(request)
 
-    async def _answer(self, connection: ServerConnection) -> None:
+    async def _page(self, _: web.BaseRequest) -> web.Response:
+        page = Path(__file__).with_name("page.html").read_text("utf-8")
+        page = page.replace("NUMERALS", json.dumps(bool(self.recognizer.grammar.written_symbols)))
+        return web.Response(text=page, content_type="text/html", headers=_PAGE_HEADERS)
+
+    async def _health(self, _: web.BaseRequest) -> web.Response:
+        """The port opens only once the model is warm."""
+        if self._deadline:
+            raise Refusal(503, _STOPPING)
+        return web.Response(text="ok\n")
+
+    async def _metrics(self, request: web.BaseRequest) -> web.Response:
+        self._check_access(request)
+        (registry := CollectorRegistry()).register(self.tally)
+        kind = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
+        return web.Response(body=generate_latest(registry), headers=kind)
+
+    async def _upload(self, request: web.BaseRequest) -> web.Response:
+        self._check_access(request)
+        with self._place("upload", limits.UPLOADS, 429):
+            if request.headers.get("Expect", "").lower() == "100-continue":  # as curl sends
+                await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+                request.writer.output_size = 0
+            with suppress(TimeoutError):
+                async with self._grace():
+                    return await self._uploads.answer(request, _query(request))
+            raise Refusal(503, _STOPPING)
+
+    async def _call(self, request: web.BaseRequest) -> web.StreamResponse:
+        self._check_access(request)
+        socket = web.WebSocketResponse(
+            timeout=_CLOSING_SECONDS,
+            protocols=[_SUBPROTOCOL],
+            compress=False,
+            max_msg_size=2 * limits.MESSAGE_BYTES,  # up to which the client is told why
+        )
+        if not socket.can_prepare(request).ok:
+            raise Refusal(400, "the WebSocket handshake is incomplete")
+        with self._place("call", self.most_calls, 503):
+            self.tally.note_unknown(query := _query(request), KNOWN_KEYS)
+            asked = self.recognizer, self.served
+            call = asyncio.ensure_future(
+                self._lanes.compile(lambda: Call(*asked, self.settings.changed(query)))
+            )
+            try:
+                # Refuse in the handshake if it can be: a message tells Asterisk nothing.
+                await asyncio.wait([call], timeout=_HANDSHAKE_SECONDS)
+                if call.done() and isinstance(error := call.exception(), AsrError):
+                    raise Refusal(400, str(error))
+                await socket.prepare(request)
+                await self._converse(socket, call)
+            except (TimeoutError, ConnectionError):  # it has gone, or does not read
+                if request.transport:
+                    request.transport.abort()
+            finally:
+                call.cancel()
+        return socket
+
+    async def _converse(self, socket: web.WebSocketResponse, call: Awaitable[Call]) -> None:
+        def batch_seconds() -> float:
+            return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
+
+        talk = Conversation(socket, self._lanes, self.tally, batch_seconds, self.idle_seconds)
         try:
-            await self._attend(connection)
-        except ConnectionClosed:
-            pass
-        except TimeoutError:  # it does not read, so it cannot be told
-            connection.transport.abort()
+            async with self._grace() as grace:
+                await talk.hold(call)
+        except (TimeoutError, ConnectionError):
+            if not grace.expired():
+                raise
+            await talk.cut_off()
         except Exception as error:
             log.error("a call failed with %s", type(error).__name__)  # the text might hold words
-            await connection.close(CloseCode.INTERNAL_ERROR)
-        finally:
-            self._forget(connection)
+            await socket.close(code=WSCloseCode.INTERNAL_ERROR)
 
-    async def _attend(self, connection: ServerConnection) -> None:
+    def _check_access(self, request: web.BaseRequest) -> None:
+        if not self.access.allows_origin(request.headers.get("Origin"), request.host):
+            raise Refusal(403, "pages from this origin may not connect; see --allow-origin")
+        bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
+        if not self.access.has_token(_query(request).get("token", bearer)):
+            raise Refusal(401, "add ?token=... to the address, or send it as a bearer token")
+
+    @contextmanager
+    def _place(self, route: Route, most: int, status_if_full: int) -> Iterator[None]:
+        """Count a call or an upload as open, or else refuse it."""
+        if self._deadline:
+            raise Refusal(503, _STOPPING)
+        self.tally.add(route, "open")  # first, or two processes might take one place
+        self._open += 1
         try:
-            if call := self._calls.get(connection):
-                await self._converse(connection, call)
-        except AsrError as error:
-            await _refuse(connection, CloseCode.POLICY_VIOLATION, str(error))
-
-    async def _converse(self, connection: ServerConnection, call: Call) -> None:
-        gaps = GapClock()
-        while (message := await self._next_message(connection, call, gaps)) is not None:
-            if isinstance(message, bytes):
-                await self._hear(call, message)
-                gaps.arrived(len(message) / call.bytes_a_second)
-                await _send(connection, call.reply())
-                continue
-            kind, value = parse_command(message)
-            if kind == "config":
-                await self._lanes.run_compiling(call.configure(value))
-                continue
-            await self._lanes.run_apart(call.restart())
-            await _send(connection, call.final())
-            if kind == "eof":
-                return
-        await self._lanes.run_apart(call.restart())
-        await _send(connection, call.final())
-        if self._stopped.is_set():
-            await connection.close(CloseCode.GOING_AWAY, "the server is stopping")
-        else:
-            raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
-
-    async def _hear(self, call: Call, audio: bytes) -> None:
-        call.listener.batch_seconds = _BATCH_SECONDS * (sum(self.counts) > _BUSY_CALLS)
-        if len(audio) <= (second := call.bytes_a_second):
-            await self._lanes.run(call.listener.hear_bytes(audio))
-            await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
-            return
-        for start in range(0, len(audio), second):
-            await self._lanes.run_apart(call.listener.hear_bytes(audio[start : start + second]))
-
-    async def _next_message(
-        self, connection: ServerConnection, call: Call, gaps: GapClock
-    ) -> str | bytes | None:
-        """As `_receive`, with the limit on idle time. Meanwhile a gap may end a string."""
-        if not call.settings.realtime:
-            return await self._receive(connection, self.idle_seconds)
-        clock = asyncio.get_running_loop().time
-        idle_at = clock() + self.idle_seconds
-        while (message := await self._receive(connection, gaps.timeout())) is None:
-            if self._stopped.is_set() or clock() > idle_at:
-                break
-            await self._lanes.run(call.listener.hear_silence(gaps.silence()))
-            if call.has_ended:
-                await _send(connection, call.final())
-        return message
-
-    async def _receive(self, connection: ServerConnection, seconds: float) -> str | bytes | None:
-        """The next message, or None if it takes over `seconds` or the server is stopping."""
-        stopped = self._stopped.is_set()
-        if stopped and asyncio.get_running_loop().time() > self._deadline:
-            return None
-        wait = asyncio.timeout(_LAST_AUDIO_SECONDS if stopped else seconds)
-        self._waits.add(wait)
-        try:
-            async with wait:
-                return await connection.recv()
-        except TimeoutError:
-            return None
+            if self.tally.total(route, "open") > most:
+                cause = f"the server is at its limit of {most} {route}s; try again later"
+                raise Refusal(status_if_full, cause)
+            self.tally.add(route, "calls")
+            yield
         finally:
-            self._waits.discard(wait)
+            self.tally.add(route, "open", -1)
+            self._open -= 1
+            if self._deadline and not self._open:
+                self._finished.set()
+
+    @asynccontextmanager
+    async def _grace(self) -> AsyncIterator[asyncio.Timeout]:
+        """Raise TimeoutError in the block if a stop's grace period ends."""
+        async with asyncio.timeout_at(self._deadline) as grace:
+            self._graces.add(grace)
+            try:
+                yield grace
+            finally:
+                self._graces.discard(grace)
 
 
 def cannot_listen(host: str, port: int, error: OSError) -> ConfigError:
     return ConfigError(f"cannot listen on {host}:{port} ({error.strerror or error}); change --port")
 
 
-def _query(request: http11.Request) -> dict[str, Any]:
+def _query(request: web.BaseRequest) -> dict[str, Any]:
     """Settings in the address, for clients that send no config. A + is a pattern's, not a space."""
-    pairs = parse_qsl(request.path.partition("?")[2].replace("+", "%2B"))
-    repeated = {key: [value for own, value in pairs if own == key] for key in PATTERN_KEYS}
-    return {key: repeated.get(key, value) for key, value in pairs}
-
-
-def _page(connection: ServerConnection, path: str, recognizer: Recognizer) -> http11.Response:
-    if path != "/":
-        return connection.respond(HTTPStatus.NOT_FOUND, "there is only the page at /\n")
-    page = Path(__file__).with_name("page.html").read_text("utf-8")
-    page = page.replace("NUMERALS", json.dumps(bool(recognizer.grammar.written_symbols)))
-    response = connection.respond(HTTPStatus.OK, page)
-    del response.headers["Content-Type"]
-    response.headers.update(_PAGE_HEADERS)
-    return response
-
-
-async def _send(connection: ServerConnection, reply: Reply) -> None:
-    async with asyncio.timeout(limits.STALLED_SECONDS):
-        await connection.send(
-            json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
-        )
-
-
-async def _refuse(connection: ServerConnection, code: CloseCode, cause: str) -> None:
-    await _send(connection, {"error": cause})
-    await connection.close(code, cause.encode(errors="replace")[:120].decode(errors="ignore"))
+    return gathered(parse_qsl(request.raw_path.partition("?")[2].replace("+", "%2B")))

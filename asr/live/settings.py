@@ -1,7 +1,7 @@
 """What a client of the server may ask for: Vosk's config keys, and some of our own."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, Self
 
@@ -69,7 +69,7 @@ class CallSettings(BaseModel):
         return parse_raw(f"{self.encoding}:8000") | {"samplerate": self.sample_rate}
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        named = dict(changes)
+        named = {key.replace("-", "_"): value for key, value in changes.items()}
         if given := [named[key] for key in PATTERN_KEYS if key in named]:
             listed = (each if isinstance(each, list) else [each] for each in given)
             named["pattern"] = [pattern for each in listed for pattern in each if pattern]
@@ -105,3 +105,20 @@ class CallSettings(BaseModel):
         if not (known := frozenset(listed) & set(vocabulary.words)):
             raise ConfigError("config: phrase_list: the model knows none of these words")
         return known
+
+
+# Vosk's `model` is passed over on purpose. The command line spells keys with hyphens.
+KNOWN_KEYS = frozenset(
+    key.replace("_", mark)
+    for key in (*CallSettings.model_fields, *PATTERN_KEYS, "model", "token")
+    for mark in "_-"
+)
+
+
+def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
+    """Read the keys of an address or a form. Only a pattern may be repeated, and gives a list."""
+    found: dict[str, Any] = {}
+    for spelt, value in pairs:
+        key = spelt.replace("-", "_")
+        found[key] = [*found.get(key, ()), value] if key in PATTERN_KEYS else value
+    return found

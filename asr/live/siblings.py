@@ -1,6 +1,6 @@
 """Several processes that serve one port, since an event loop has only one core.
 
-Linux shares the connections out among them. All that they have in common is the count of calls.
+Linux shares the connections out among them. All that they have in common is their tally.
 """
 
 import asyncio
@@ -16,10 +16,11 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from asr.live.server import Server, cannot_listen
+from asr.live.tally import Tally
 from asr.parallel.processes import interrupts_held
 from asr.parallel.workers import local_workers
 
-_CALLS_A_PROCESS = 100
+_CALLS_A_PROCESS, _MOST_UPLOAD_WORKERS = 100, 4
 # The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
 _SWITCH_SECONDS = 0.0005
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
@@ -31,20 +32,21 @@ def serve_in_processes(
     server: Server, host: str, port: int, ready: Callable[[int], object], jobs: int | None
 ) -> None:
     """`Server.run` in this process and in copies of it, of which there are at most `jobs`."""
-    if (count := _process_count(server, jobs)) == 1:
+    count = _process_count(server, jobs)
+    tally, workers = Tally(count, server.tally.log_file), local_workers(jobs).count // count
+    server = replace(server, tally=tally, upload_workers=min(workers, _MOST_UPLOAD_WORKERS))
+    if count == 1:
         _run(server, host, port, ready)
         return
     server.prepare(host)  # so that only this process reports a mistake, or compiles
     port = asyncio.run(_unused_port(host, port))
     context = multiprocessing.get_context("spawn")
-    counts = context.RawArray("i", count)
-    server = replace(server, counts=counts)
     given = {each.name: getattr(server, each.name) for each in fields(server)}
     links, siblings = {}, []
     for place in range(1, count):
         links[place], theirs = context.Pipe()
-        arguments = given | {"place": place}, host, port, theirs
-        siblings.append(context.Process(target=_run_sibling, args=arguments, daemon=True))
+        arguments = given, place, host, port, theirs
+        siblings.append(context.Process(target=_run_sibling, args=arguments))
         with interrupts_held(), theirs:
             siblings[-1].start()
     for link in links.values():
@@ -53,7 +55,7 @@ def serve_in_processes(
 
     def lose(place: int) -> None:
         asyncio.get_running_loop().remove_reader(links[place].fileno())
-        counts[place] = 0
+        tally.close_row(place)
         _log.error("one of the server's processes ended, and its calls with it; the rest go on")
 
     def watch(port: int) -> None:
@@ -68,9 +70,13 @@ def serve_in_processes(
             link.close()
 
     server.on_stop = stop_siblings
-    _run(server, host, port, watch)
-    for sibling in siblings:
-        sibling.join()
+    try:
+        _run(server, host, port, watch)
+    finally:
+        for link in links.values():
+            link.close()
+        for sibling in siblings:
+            sibling.join()
 
 
 def _process_count(server: Server, jobs: int | None) -> int:
@@ -92,9 +98,10 @@ async def _unused_port(host: str, port: int) -> int:
         return int(probe.sockets[0].getsockname()[1])
 
 
-def _run_sibling(given: dict[str, Any], host: str, port: int, link: Connection) -> None:
+def _run_sibling(given: dict[str, Any], place: int, host: str, port: int, link: Connection) -> None:
     """It stops when the first process closes `link`, or dies."""
     server = Server(**given)
+    server.tally.place = place
 
     def stop() -> None:
         asyncio.get_running_loop().remove_reader(link.fileno())

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,6 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # a kernel must never be given NaN.
 _FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
+NO_CACHE = "their cache cannot be written; set NUMBA_CACHE_DIR to a folder that can"
 COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
 
 
@@ -25,9 +25,16 @@ def kernel(function: Function) -> Function:
     if not COMPILES:
         return function
     dispatcher = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # nowhere to write: it is compiled in every run
+    try:
         enable_disk_cache(dispatcher)
+    except RuntimeError:  # nowhere to write
+        _notice.are_kept = False
     return cast(Function, dispatcher)
+
+
+def kernels_are_kept() -> bool:
+    """Whether the machine code of the kernels so far can be stored for later runs."""
+    return _notice.are_kept
 
 
 @intrinsic
@@ -47,11 +54,15 @@ use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors if COMPILES els
 class _CompilationNotice(event.Listener):
     """Says once why the first run is slow. As a filter, it also passes on only one worker's."""
 
-    said = False
+    said, are_kept = False, True
 
     def on_start(self, started: event.Event) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("asr."):
+        if not started.data["dispatcher"].py_func.__module__.startswith("asr."):
+            return
+        if self.are_kept:
             _log.info("compiling the numeric kernels for this machine; later runs reuse them")
+        else:
+            _log.warning("compiling the numeric kernels, as every run will: %s", NO_CACHE)
 
     def on_end(self, ended: event.Event) -> None:
         pass

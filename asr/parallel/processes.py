@@ -46,15 +46,20 @@ class Processes:
 
 
 @contextmanager
-def local_processes(count: int, cache: Path) -> Iterator[Processes]:
-    """However the block ends, they leave no process, temporary file or draft in the `cache`."""
+def local_processes(
+    count: int, cache: Path | None = None, start: Callable[[], object] = int
+) -> Iterator[Processes]:
+    """However the block ends, they leave no process, temporary file or draft in the `cache`.
+
+    Each calls `start` before its first task.
+    """
     from loky import ProcessPoolExecutor
 
     # It renews a worker that has grown, as one does by a large cell, and takes that for a leak.
     warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while", UserWarning)
     tag = uuid.uuid4().hex[:6]
     with scratch.temporary_folder() as folder:
-        arguments = os.getpid(), folder, tag
+        arguments = os.getpid(), folder, tag, start
         pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=arguments)
         try:
             with interrupts_held():
@@ -62,7 +67,8 @@ def local_processes(count: int, cache: Path) -> Iterator[Processes]:
             yield Processes(pool, count)
         finally:
             pool.shutdown(kill_workers=True)
-            scratch.remove_tagged(cache, tag)
+            if cache:
+                scratch.remove_tagged(cache, tag)
 
 
 @contextmanager
@@ -79,7 +85,7 @@ def interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(parent: int, folder: Path, tag: str) -> None:
+def _start_worker(parent: int, folder: Path, tag: str, start: Callable[[], object]) -> None:
     def end(*_: object) -> None:
         with scratch.removed_after(folder):
             scratch.remove_unfinished()
@@ -98,3 +104,4 @@ def _start_worker(parent: int, folder: Path, tag: str) -> None:
     tempfile.tempdir = str(folder)
     scratch.tag_drafts(tag)
     threading.Thread(target=end_with_parent, daemon=True).start()
+    start()

@@ -34,13 +34,19 @@ class GraphCache:
         """Return a request's graph. Raises ConfigError if no answer could satisfy it."""
         key = (request.length, request.conditions, request.words)
         if (found := self._kept.get(key)) is None:
-            sizes = [len(each.graph.cell_states) for each in [*self._kept.values()]]
-            if len(sizes) >= _GRAPHS_KEPT or sum(sizes) > _CELLS_KEPT:
-                self._kept.clear()
             heard = self._grammar.words_heard(request.conditions, request.words)
             grammar = self._grammar.with_words(heard)
             constraint = grammar.constraint(request.length, request.conditions)
             words = grammar.word_graph(constraint, heard, self._rule_scale)
             graph = compile_graph(words, self._topology, self._weights)
-            found = self._kept[key] = CompiledRequest(graph, words, constraint)
+            self._keep(key, found := CompiledRequest(graph, words, constraint))
         return found
+
+    def _keep(self, key: object, compiled: CompiledRequest) -> None:
+        """The largest of the others make room, so that costly requests drive out no usual one."""
+        kept, cells = {key: compiled}, len(compiled.graph.cell_states)
+        for own, each in sorted(self._kept.items(), key=lambda e: len(e[1].graph.cell_states)):
+            cells += len(each.graph.cell_states)
+            if len(kept) < _GRAPHS_KEPT and cells <= _CELLS_KEPT + len(compiled.graph.cell_states):
+                kept[own] = each
+        self._kept = kept  # in one step, since threads share it

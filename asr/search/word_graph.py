@@ -10,6 +10,7 @@ import numpy as np
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
+from asr.support.pacing import breathe
 
 Arc = tuple[int, int, int, float]  # source state, word, target state, log weight
 
@@ -78,7 +79,8 @@ class WordGraph:
 
 
 def check_size(arcs: int, most: int | None = None) -> None:
-    """Refuse a grammar that would be too slow to search."""
+    """Refuse a grammar that would be too slow to search. Every loop that builds one calls this."""
+    breathe()
     if arcs > (most := most or limits.GRAMMAR_ARCS):
         raise ConfigError(f"the grammar needs over {most} arcs; simplify it, or allow fewer words")
 

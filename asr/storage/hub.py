@@ -1,6 +1,8 @@
 """Other people's weights, from the Hugging Face hub and into its usual cache."""
 
+import functools
 import logging
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -20,25 +22,66 @@ def import_extra(library: str, extra: str, user: str) -> Any:
         ) from None
 
 
-def fetch_from_hub(model: str, file: str, remedy: str) -> Path:
-    """From the cache if it is there, so that only the first use needs a network."""
+class NotOnHub(ConfigError):
+    """The hub has no such model, or the model has no such file."""
+
+
+def fetch_from_hub(
+    model: str, file: str, remedy: str, revision: str | None = None, afresh: bool = False
+) -> Path:
+    """Find a file in the cache, so that only the first use needs a network, or else download it.
+
+    It is that of `revision` if the hub offers that, and else the latest, as a mirror may have.
+    With `afresh`, the cached copy is replaced.
+    """
     hub = import_extra("huggingface_hub", "whisper", f"downloading {model}")
-    errors = import_module("huggingface_hub.utils")
+    revisions = [revision, None] if revision else [None]
     try:
-        if isinstance(cached := hub.try_to_load_from_cache(model, file), str):
-            return Path(cached)
+        for each in () if afresh else revisions:
+            if isinstance(cached := hub.try_to_load_from_cache(model, file, revision=each), str):
+                return Path(cached)
         if file.endswith((".safetensors", ".onnx")):
             _log.info("downloading %s from the Hugging Face hub; later runs reuse it", model)
-        return Path(hub.hf_hub_download(model, file))
-    except errors.LocalEntryNotFoundError:
+        download = functools.partial(hub.hf_hub_download, model, file, force_download=afresh)
+        with suppress(Exception):  # whatever else is wrong will be so again
+            if revision:
+                return Path(download(revision=revision))
+        return Path(download())
+    except Exception as error:  # the hub's versions raise those of different HTTP libraries
+        raise _explained(error, model, file, remedy) from None
+
+
+def is_cached(model: str, file: str) -> bool:
+    """Whether a file of a model's latest revision has been downloaded."""
+    hub = import_extra("huggingface_hub", "whisper", f"downloading {model}")
+    with suppress(ValueError):
+        return isinstance(hub.try_to_load_from_cache(model, file), str)
+    return False
+
+
+def _explained(error: Exception, model: str, file: str, remedy: str) -> ConfigError:
+    hub, errors = import_module("huggingface_hub"), import_module("huggingface_hub.utils")
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    if isinstance(error, errors.GatedRepoError):
+        return Unavailable(
+            f"'{model}' is gated; accept its terms on the Hugging Face hub and set HF_TOKEN to a "
+            f"token of that account, or {remedy}"
+        )
+    if status == 401 and hub.get_token():
+        return Unavailable(
+            f"the Hugging Face hub refuses your token, so '{model}' was not downloaded; correct or "
+            "unset HF_TOKEN, or log in to the hub again"
+        )
+    missing = errors.RepositoryNotFoundError, errors.EntryNotFoundError, errors.HFValidationError
+    if isinstance(error, errors.LocalEntryNotFoundError):
         cause = "the hub cannot be reached, or refuses it"
-    except (errors.RepositoryNotFoundError, errors.EntryNotFoundError, errors.HFValidationError):
-        raise ConfigError(
+    elif isinstance(error, missing):
+        return NotOnHub(
             f"'{model}' is no folder, and the Hugging Face hub has no such model with {file}; "
             f"check the name, or {remedy}"
-        ) from None
-    except Exception as error:  # the hub's versions raise those of different HTTP libraries
+        )
+    else:
         cause = f"{type(error).__name__}: {error!s:.100}"
-    raise Unavailable(
+    return Unavailable(
         f"'{model}' could not be downloaded ({cause}); try again with a network, or {remedy}"
     )

@@ -16,6 +16,7 @@ import built
 import encoder
 import live
 import peers
+import production
 import scale
 import systems
 import telephone
@@ -51,6 +52,10 @@ BENCHMARKS = {
     "pauses": telephone.pauses,
     "calls": telephone.many_calls,
     "neighbour": telephone.costly_neighbour,
+    "uploads": production.uploads,
+    "costly-clients": production.beside_costly_clients,
+    "stop": production.stop,
+    "prompt": production.prompt_and_keys,
 }
 
 

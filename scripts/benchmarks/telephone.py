@@ -30,6 +30,7 @@ class Heard(NamedTuple):
     texts: list[str]
     reply_delays: list[float]
     result_delays: list[float]
+    handshake: float
 
 
 @contextmanager
@@ -99,17 +100,22 @@ def pauses(bench: Bench) -> Iterator[Row]:
             yield Row(work, f"with `pause=2.5`, {short[0]}; with the length, {short[1]}")
 
 
-def many_calls(bench: Bench) -> Iterator[Row]:
-    """In real time, each caller reads one phone number after another, three seconds apart."""
+def endless_calls(bench: Bench, count: int) -> list[list[bytes]]:
+    """Each caller reads one phone number after another, three seconds apart."""
     spoken = [pieces(each, 8000, 3) for each in bench.phones]
+    endless = [piece for audio in spoken for piece in audio]
+    starts = [sum(map(len, spoken[: n % len(spoken)])) for n in range(count)]
+    return [list(islice(cycle(endless), at, at + 10 * _CALL_SECONDS)) for at in starts]
+
+
+def many_calls(bench: Bench) -> Iterator[Row]:
+    """In real time."""
     for name, count in _MODELS.items():
-        endless = [piece for audio in spoken for piece in audio]
-        starts = [sum(map(len, spoken[: n % len(spoken)])) for n in range(count)]
-        calls = [list(islice(cycle(endless), at, at + 10 * _CALL_SECONDS)) for at in starts]
+        calls = endless_calls(bench, count)
         with serving("--model", name) as (address, _):
-            heard = asyncio.run(_call_all(f"{address}/?length=10", calls))
+            heard = asyncio.run(call_all(f"{address}/?length=10", calls))
         model = asr.load(name)
-        alone = [streamed(model, audio, 8000, 10) for audio in calls[: len(spoken)]]
+        alone = [streamed(model, audio, 8000, 10) for audio in calls[: len(bench.phones)]]
         same = sum(each.texts == texts for each, texts in zip(heard, cycle(alone)))
         replies = np.quantile([delay for each in heard for delay in each.reply_delays], 0.95)
         results = [delay for each in heard for delay in each.result_delays]
@@ -126,7 +132,7 @@ def costly_neighbour(bench: Bench) -> Iterator[Row]:
     config = {"max_alternatives": 50, "length": "1-200", "pause": 30}
 
     async def both(address: str) -> Heard:
-        call = asyncio.create_task(_call_all(address, [audio[:150]]))
+        call = asyncio.create_task(call_all(address, [audio[:150]]))
         await asyncio.sleep(3)
         while not call.done():
             async with connect(address, proxy=None) as link:
@@ -155,15 +161,18 @@ def _peak_megabytes(process: int) -> float:
     return megabytes(process, "VmHWM") + sum(own)
 
 
-async def _call_all(address: str, calls: Sequence[Sequence[bytes]]) -> list[Heard]:
+async def call_all(address: str, calls: Sequence[Sequence[bytes]]) -> list[Heard]:
     """The calls begin over five seconds, or all their numbers would end together."""
     from websockets.asyncio.client import connect
 
     first = time.perf_counter() + 2
 
     async def call(number: int) -> Heard:
-        heard, start = Heard([], [], []), first + number * 5.1 / len(calls)
+        start = first + number * 5.1 / len(calls)
+        await asyncio.sleep(start - 1 - time.perf_counter())
+        asked = time.perf_counter()
         async with connect(address, proxy=None) as link:
+            heard = Heard([], [], [], time.perf_counter() - asked)
             for place, message in enumerate([*calls[number], _EOF], 1):
                 await asyncio.sleep(start + place / 10 - time.perf_counter())
                 await link.send(message)

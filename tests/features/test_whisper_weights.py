@@ -27,9 +27,20 @@ class Hub(BaseHTTPRequestHandler):
             self.send_response(404)
             self.send_header("X-Error-Code", "RepoNotFound")
             return self.end_headers()
-        content = (self.server.folder / self.path.rpartition("/")[2]).read_bytes()
+        revision, name = self.path.split("/")[-2:]
+        refusal = self.server.refusal
+        if revision not in self.server.revisions:
+            refusal = 404, {"X-Error-Code": "RevisionNotFound"}
+        elif not (self.server.folder / name).exists():
+            refusal = 404, {"X-Error-Code": "EntryNotFound"}
+        if refusal:
+            self.send_response(refusal[0])
+            for header in refusal[1].items():
+                self.send_header(*header)
+            return self.end_headers()
+        content = (self.server.folder / name).read_bytes()
         self.send_response(200)
-        self.send_header("X-Repo-Commit", "a" * 40)
+        self.send_header("X-Repo-Commit", self.server.revisions[revision])
         self.send_header("ETag", f'"{hashlib.sha256(content).hexdigest()}"')
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
@@ -45,6 +56,7 @@ class Hub(BaseHTTPRequestHandler):
 def mock_hub(random_encoder):
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
         server.folder, server.asked = random_encoder, []
+        server.refusal, server.revisions = None, {"main": "a" * 40}
         thread = threading.Thread(target=server.serve_forever)
         thread.start()
         yield server
@@ -76,6 +88,75 @@ def test_weights_are_downloaded_once_and_nothing_else_is(mock_hub, english_call,
     assert [name for name in fetched if "." in name] == ["config.json", "model.safetensors"]
     mock_hub.asked.clear()
     assert features("someone/whisper").returncode == 0 and not mock_hub.asked
+
+
+@pytest.fixture
+def opened(mock_hub, tmp_path):
+    """Opens the mock's model in a process of its own. Gives its digest, or else the error."""
+
+    def run(revision=None, **environment):
+        code = (
+            "import asr; from asr.features.whisper import weights\n"
+            f"weights.REVISIONS['someone/whisper'] = {revision!r}\n"
+            "try: print(weights.open_weights('someone/whisper', None).digest)\n"
+            "except asr.ConfigError as error: print(error)"
+        )
+        settings = {"HF_HOME": str(tmp_path), "HF_HUB_CACHE": str(tmp_path / "hub")}
+        settings |= {"HF_HUB_OFFLINE": "0", "HF_TOKEN": ""}
+        settings["HF_ENDPOINT"] = f"http://127.0.0.1:{mock_hub.server_port}"
+        command, given = [sys.executable, "-c", code], os.environ | settings | environment
+        return subprocess.check_output(command, env=given, text=True, timeout=300).strip()
+
+    return run
+
+
+@pytest.mark.parametrize("is_offered", [True, False])
+def test_a_pinned_revision_is_fetched_where_the_hub_offers_it(
+    mock_hub, opened, random_encoder, tmp_path, is_offered
+):
+    mock_hub.revisions |= {"b" * 40: "b" * 40} if is_offered else {}
+    assert opened("b" * 40) == open_weights(str(random_encoder), None).digest
+    (fetched,) = tmp_path.glob("hub/*/snapshots/*/model.safetensors")
+    assert fetched.parent.name == "ab"[is_offered] * 40
+
+
+def test_a_cached_file_that_is_cut_short_is_fetched_again_or_else_named(opened, tmp_path):
+    digest = opened()
+    (blob,) = (each.resolve() for each in tmp_path.glob("hub/*/snapshots/*/model.safetensors"))
+    blob.write_bytes(blob.read_bytes()[:-1000])
+    assert opened(HF_HUB_OFFLINE="1").startswith(f"{blob}: damaged")
+    assert opened() == opened(HF_HUB_OFFLINE="1") == digest
+
+
+def test_a_gated_model_and_a_bad_token_are_named(mock_hub, opened):
+    mock_hub.refusal = 401, {"X-Error-Code": "GatedRepo"}
+    assert "is gated; accept its terms" in opened()
+    mock_hub.refusal = 401, {"X-Error-Message": "Invalid credentials in Authorization header"}
+    assert "refuses your token" in opened(HF_TOKEN="hf_made_up")
+
+
+def test_shards_and_bfloat16_are_read_and_float8_is_named(mock_hub, opened, tmp_path):
+    import ml_dtypes
+    from safetensors.numpy import load_file, save_file
+
+    whole, shards = write_encoder(tmp_path / "whole"), write_encoder(tmp_path / "shards")
+    tensors = load_file(whole / "model.safetensors")
+    short = {name: each.astype(ml_dtypes.bfloat16) for name, each in tensors.items()}
+    save_file({n: each.astype("f4") for n, each in short.items()}, whole / "model.safetensors")
+    places = {name: f"part{n % 2}.safetensors" for n, name in enumerate(short)}
+    for part in set(places.values()):
+        save_file({name: short[name] for name in short if places[name] == part}, shards / part)
+    index = {"weight_map": places | {"model.decoder.any": "never-fetched.safetensors"}}
+    (shards / "model.safetensors.index.json").write_text(json.dumps(index))
+    (shards / "model.safetensors").unlink()
+    mock_hub.folder, digest = shards, open_weights(str(whole), None).digest
+    assert open_weights(str(shards), None).digest == opened() == opened(HF_HUB_OFFLINE="1") == digest
+
+    header = {"encoder.conv1.bias": {"dtype": "F8_E4M3", "shape": [1], "data_offsets": [0, 1]}}
+    text = json.dumps(header).encode()
+    (whole / "model.safetensors").write_bytes(len(text).to_bytes(8, "little") + text + b"\0")
+    with pytest.raises(ConfigError, match="quantised, to float8"):
+        open_weights(str(whole), None)
 
 
 def test_a_model_accepts_only_its_own_weights_wherever_they_are(toy_data, tmp_path, monkeypatch):

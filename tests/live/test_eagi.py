@@ -3,13 +3,15 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from asr.live.access import Access
-from tests.live.asterisk import answer, launched, run_eagi, run_speech_vosk
+from tests.live.asterisk import Caller, answer, launched, run_eagi, run_speech_vosk
 
 MANUAL = (Path(__file__).parents[2] / "docs/telephony.md").read_text("utf-8")
 
@@ -30,6 +32,7 @@ def in_groups(bundled, call):
 def test_a_model_of_its_own_hears_a_number_in_groups(in_groups):
     variables, errors = run_eagi(in_groups, "--min-confidence", "0.5")
     assert float(variables.pop("ASR_CONFIDENCE")) > 0.5 and "error" not in errors
+    assert variables.pop("ASR_INPUT") == "speech"
     assert variables == {"ASR_DIGITS": "4155550123", "ASR_STATUS": "OK", "AGISTATUS": "SUCCESS"}
 
 
@@ -50,6 +53,71 @@ def test_a_wrong_length_and_a_number_that_is_broken_off_are_unsure(ask, call):
     assert ask(call[8000].tobytes(), "--length", "9")["ASR_STATUS"] == "UNSURE"
     broken = ask(call[8000][:8000].tobytes() + bytes(64000), "--length", "10")
     assert (broken["ASR_STATUS"], broken["ASR_DIGITS"]) == ("UNSURE", "")
+
+
+def told(variables):
+    return tuple(variables[f"ASR_{name}"] for name in ("STATUS", "DIGITS", "INPUT"))
+
+
+def test_a_number_whose_audio_is_cut_off_is_unsure(ask, call):
+    status, digits, _ = told(ask(Caller(call[8000][:16000].tobytes(), closes=True)))
+    assert status == "UNSURE" and digits.startswith("415")
+
+
+def test_a_number_that_the_servers_stop_cuts_off_is_unsure(serving, call):
+    with serving(grace_seconds=0) as address:
+        caller, heard = Caller(call[8000].tobytes(), pace=0.2), []
+        asking = threading.Thread(
+            target=lambda: heard.extend(run_eagi(caller, "--server", address))
+        )
+        asking.start()
+        while caller.sent < 16000:
+            time.sleep(0.05)
+    asking.join()
+    assert told(heard[0])[:2] == ("UNSURE", "")
+
+
+@pytest.mark.parametrize("prompt_seconds", [1.5, 60])
+def test_a_number_is_heard_over_the_prompt_and_the_timeout_counts_from_its_end(
+    ask, call, prompt_seconds
+):
+    audio = call[8000][-8000:].tobytes() + call[8000].tobytes()
+    caller = Caller(audio, prompt_bytes=round(16000 * prompt_seconds), pace=3)
+    variables = ask(caller, "--prompt", "enter-number", "--length", "10", "--timeout", "0.9")
+    assert told(variables) == ("OK", "4155550123", "speech")
+    assert ("prompt" in variables) == (prompt_seconds == 60)
+
+
+@pytest.mark.parametrize(
+    ("keys", "flags", "status", "digits"),
+    [
+        ("4155#", [], "OK", "4155"),
+        ("4155", ["--pause", "0.5"], "OK", "4155"),
+        ("4155", ["--length", "4", "--pause", "30"], "OK", "4155"),
+        ("4155", ["--length", "4", "--prompt", "enter-number"], "OK", "4155"),
+        ("415#", ["--length", "4"], "UNSURE", "415"),
+        ("18", ["--grammar", "luhn:2"], "OK", "18"),
+        ("19", ["--grammar", "luhn:2"], "UNSURE", "19"),
+        ("4*5#", [], "UNSURE", "4*5"),
+    ],
+)
+def test_a_number_may_be_keyed_and_is_checked_by_the_grammar(ask, keys, flags, status, digits):
+    caller = Caller(keys=tuple((0, key) for key in keys), prompt_bytes=10**7)
+    assert told(ask(caller, *flags)) == (status, digits, "keys")
+
+
+def test_keys_are_kept_while_a_model_loads_and_outrank_speech(call, tmp_path):
+    (tmp_path / "list.txt").write_text("12\n4155550123\n")
+    caller = Caller(call[8000].tobytes(), ((0, "1"), (0, "2"), (0, "#")))
+    variables, _ = run_eagi(caller, "--grammar", str(tmp_path / "list.txt"))
+    assert told(variables) == ("OK", "12", "keys")
+
+
+def test_a_lone_hash_ends_a_spoken_number(ask, call):
+    spoken = call[8000].tobytes()
+    caller = Caller(spoken, ((len(spoken), "#"),), pace=3)
+    variables = ask(caller, "--pause", "30", "--min-confidence", "0.5")
+    assert told(variables) == ("OK", "4155550123", "speech")
 
 
 def test_silence_is_no_input_and_clears_the_last_answer(ask):
@@ -78,6 +146,8 @@ def test_every_fault_sets_error_and_names_its_cause(address, serving, tmp_path):
             ),
             (["--server", address, "--model", "english-digits"], {}, "its own model"),
             (["--server", address], {"EAGI_AUDIO_FORMAT": "g729"}, "EAGI_AUDIO_FORMAT"),
+            (["--server", address], {"EAGI_AUDIO_FORMAT": "sln16"}, "slin16"),
+            (["--server", address, "--prompt", "beep&absent"], {}, "cannot play 'absent'"),
             (["--model", str(tmp_path / "absent.asr")], {}, "absent.asr"),
             (["--lenght", "4"], {}, "--lenght"),
             ([], {"enhanced": False}, "not AGI()"),
@@ -85,6 +155,7 @@ def test_every_fault_sets_error_and_names_its_cause(address, serving, tmp_path):
             variables, errors = run_eagi(b"", *flags, ASR_DIGITS="123", ASR_STATUS="OK", **more)
             assert (variables["ASR_STATUS"], variables["ASR_DIGITS"]) == ("ERROR", "")
             assert cause in errors and "Traceback" not in errors and "wrong" not in errors
+            assert cause in variables["log"]
 
 
 @pytest.mark.parametrize("signalled", [True, False])

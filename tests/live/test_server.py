@@ -16,11 +16,14 @@ pytest.importorskip("websockets", reason="needs the extra 'live'")
 
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from asr.grammar.constraints.constraint import FREE
+from asr.grammar.grammar import Grammar
 from asr.live.access import Access
 from asr.recognizer.decoder import Decoder
+from asr.search.word_graph import check_size
 from asr.support import limits
 from asr.support.errors import ConfigError
-from tests.live.vosk_client import EOF, NUMBER, ask, connect, converse, finals
+from tests.live.vosk_client import CUT_OFF, EOF, NUMBER, ask, connect, converse, finals, get
 
 
 def refusal(address, *messages):
@@ -226,12 +229,54 @@ def test_a_search_that_takes_long_holds_up_no_other_call(address, call, monkeypa
         assert all(json.loads(link.recv(60))["alternatives"] for link in costly)
 
 
+def test_a_costly_grammar_holds_up_no_handshake_and_stops_with_its_call(serving, call, monkeypatch):
+    word_graph, building, ended = Grammar.word_graph, threading.Semaphore(0), threading.Semaphore(0)
+
+    def endless(grammar, constraint=FREE, *rest):
+        if constraint.acceptor and len(constraint.acceptor.arcs) > 100:
+            building.release()
+            try:
+                while True:
+                    check_size(0)
+            finally:
+                ended.release()
+        return word_graph(grammar, constraint, *rest)
+
+    monkeypatch.setattr(Grammar, "word_graph", endless)
+    with serving() as address:
+        with ExitStack() as stack:
+            for length in range(195, 201):
+                stack.enter_context(connect(f"{address}/?length={length}", close_timeout=0))
+                assert building.acquire(timeout=60)
+            (final,) = finals(converse(f"{address}/?grammar=41[0-9]{{8}}", call[8000]))
+            assert final["text"] == NUMBER and not ended.acquire(blocking=False)
+        assert all(ended.acquire(timeout=60) for _ in range(6))
+
+
+def test_keys_are_spelt_as_flags_too_and_an_unknown_one_is_logged_once(serving, call, caplog):
+    with serving() as address:
+        replies = converse(rf"{address}/?grammar=515\d{{7}}&min-confidence=0.5", call[8000])
+        assert {"text": "", "rejected": True} in replies
+        for _ in range(2):
+            converse(f"{address}/?lenght=4", call[8000][:800], {"lenght": 4, "model": "any"})
+    assert caplog.messages == ["a client's key 'lenght' is passed over; the nearest is 'length'"]
+
+
+def test_a_connection_that_asks_for_nothing_is_dropped(serving, monkeypatch):
+    monkeypatch.setattr(limits, "STALLED_SECONDS", 0.2)
+    with serving() as address:
+        port = int(address.rpartition(":")[2])
+        with socket.create_connection(("127.0.0.1", port), 60) as mute:
+            assert mute.recv(1) == b""
+
+
 def test_the_limits_on_calls_and_on_idle_time(serving, call):
     with serving(most_calls=1, idle_seconds=2) as address, connect(address) as first:
         ask(first, call[8000][:-12000].tobytes())
         status, cause = refused_handshake(address)
         assert status == 503 and "limit of 1 calls" in cause
-        assert json.loads(first.recv(60))["text"] == NUMBER
+        last = json.loads(first.recv(60))
+        assert (last["text"], last["confidence"], last["truncated"]) == (NUMBER, 0, True)
         assert "nothing came for 2 s" in json.loads(first.recv(60))["error"]
 
 
@@ -298,17 +343,23 @@ def test_nothing_that_was_said_is_logged(address, call, caplog):
     assert [r.getMessage() for r in caplog.records if r.name != "websockets.client"] == []
 
 
-def test_sigterm_delivers_the_result_in_progress(call):
-    command = [sys.executable, "-m", "asr", "serve", "--port", "0", "--digits"]
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGHUP])
+def test_a_stop_lets_a_number_end_and_gives_no_part_of_one(call, stop):
+    flags = ["--port", "0", "--digits", "--grace-seconds", "3", "--jobs", "1"]
+    command, cut = [sys.executable, "-m", "asr", "serve", *flags], 16000
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             address = next(filter(None, (re.search(r"ws://[\d.:]+", n) for n in server.stderr)))[0]
-            with connect(address) as link:
-                assert ask(link, call[8000][:-12000].tobytes())["partial"]
-                server.send_signal(signal.SIGTERM)
-                assert json.loads(link.recv(60))["text"] == "4155550123"
+            with connect(address) as whole, connect(address) as broken:
+                assert all(ask(e, call[8000][:cut].tobytes())["partial"] for e in (whole, broken))
+                assert get(f"{address}/health") == (200, "ok\n")
+                server.send_signal(stop)
+                assert any(get(f"{address}/health")[0] == 503 for _ in range(500))
+                assert refused_handshake(address)[0] == 503
+                assert ask(whole, call[8000][cut:].tobytes())["text"] == "4155550123"
+                assert json.loads(broken.recv(60)) == CUT_OFF
                 with pytest.raises(ConnectionClosed, match="1001"):
-                    link.recv(60)
+                    broken.recv(60)
             assert server.wait(60) == 0 and server.stderr.read() == ""
         finally:
             server.kill()

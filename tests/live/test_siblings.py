@@ -1,6 +1,5 @@
 """`asr serve` as two processes on one port."""
 
-import json
 import os
 import re
 import signal
@@ -17,7 +16,7 @@ pytest.importorskip("websockets", reason="needs the extra 'live'")
 from websockets.exceptions import InvalidStatus
 
 from asr.cli.main import execute
-from tests.live.vosk_client import NUMBER, ask, connect, converse, finals
+from tests.live.vosk_client import NUMBER, ask, connect, converse, finals, get
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shares a port out")
 
@@ -66,8 +65,11 @@ def test_they_share_the_calls_the_limit_and_the_end(running, call, capfd):
             with pytest.raises(InvalidStatus, match="503"), connect(address):
                 pass
         assert all(ask(link, call[8000][:-12000].tobytes())["partial"] for link in links[:12])
+        for _ in range(10):
+            assert 'asr_open_calls{route="call"} 101.0' in get(f"{address}/metrics")[1]
         first.send_signal(signal.SIGTERM)
-        assert [json.loads(link.recv(60))["text"] for link in links[:12]] == [NUMBER] * 12
+        rest = call[8000][-12000:].tobytes()
+        assert [ask(link, rest)["text"] for link in links[:12]] == [NUMBER] * 12
     assert first.wait(60) == 0 and first.stderr.read() == "" and has_ended(second)
 
 

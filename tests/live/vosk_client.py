@@ -1,6 +1,8 @@
 """A client of Vosk's protocol, for the tests of the server."""
 
 import json
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 from websockets.exceptions import ConnectionClosed
@@ -8,6 +10,17 @@ from websockets.sync import client
 
 NUMBER = "four one five five five five zero one two three"
 EOF = '{"eof" : 1}'
+CUT_OFF = {"text": "", "rejected": True, "truncated": True}
+
+
+def get(address, **options):
+    """The status and the text of an HTTP request to a ws:// address."""
+    request = Request(address.replace("ws", "http", 1), **options)
+    try:
+        with build_opener(ProxyHandler({})).open(request, timeout=120) as response:
+            return response.status, response.read().decode()
+    except HTTPError as error:
+        return error.code, error.read().decode()
 
 
 def connect(address, **options):

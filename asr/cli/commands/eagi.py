@@ -3,7 +3,7 @@
 import os
 import signal
 import sys
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,21 +11,28 @@ from typer import Option
 
 from asr.cli import options
 from asr.live.asterisk.agi import CallerAudio, Channel, HungUp, has_audio
+from asr.live.asterisk.keypad import Keypad
 from asr.live.asterisk.links import Link, local_link, server_link
 from asr.live.asterisk.question import Answer, await_number
+from asr.storage.scratch import remove_unfinished
 from asr.support.errors import ConfigError
 
 _PAUSE_SECONDS = 2.5  # one number is asked for, so there is no next one to run into
+_SWITCH_SECONDS = 0.0002  # the keypad's thread must not wait long for the GIL
 
 
 def eagi(
+    prompt: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Play this, named as for Playback(), and listen meanwhile."),
+    ] = None,
     length: options.LiveLength = None,
     grammar: options.GrammarRule = None,
     min_confidence: Annotated[
         float, Option(metavar="P", min=0, max=1, help="Below this the status is UNSURE.")
     ] = 0.8,
     timeout: Annotated[
-        float, Option(metavar="S", min=0.1, max=3600, help="The seconds in which to begin.")
+        float, Option(metavar="S", min=0.1, max=3600, help="Seconds to begin in, after any prompt.")
     ] = 8,
     pause: options.Pause = _PAUSE_SECONDS,
     model: options.ModelName = None,
@@ -36,17 +43,17 @@ def eagi(
         Option(metavar="ADDRESS", help="Ask 'asr serve' there, as in ws://127.0.0.1:2700."),
     ] = None,
 ) -> None:
-    """Ask an Asterisk caller for one number, as the program of EAGI().
+    """Ask an Asterisk caller for one number, said or keyed, as the program of EAGI().
 
-    It sets ASR_DIGITS, ASR_CONFIDENCE and ASR_STATUS: OK, UNSURE, NOINPUT or ERROR.
+    It sets ASR_DIGITS, ASR_CONFIDENCE, ASR_INPUT and ASR_STATUS: OK, UNSURE, NOINPUT or ERROR.
     """
     if sys.stdin is None or sys.stdin.isatty():
         raise ConfigError(
             "Asterisk starts this command; the manual's page on telephony has the dialplan"
         )
     audio = CallerAudio() if has_audio() else None
-    # Asterisk signals a hang-up so. Nothing is being written that would need finishing.
-    signal.signal(signal.SIGHUP, lambda *_: os._exit(0))
+    signal.signal(signal.SIGHUP, _hang_up)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     with suppress(HungUp):
         channel, answer = Channel(sys.stdin.buffer, sys.stdout.fileno()), Answer("ERROR")
         try:
@@ -54,17 +61,34 @@ def eagi(
                 raise ConfigError("there is no audio on descriptor 3; use EAGI(), not AGI()")
             encoding, rate = channel.audio_format()
             settings = {"encoding": encoding, "sample_rate": rate, "pause": pause, "digits": 1}
-            with _open_link((model, language, words), server, length, grammar, settings) as link:
-                answer = await_number(link, audio.pieces(encoding, rate), timeout, min_confidence)
+            prompts = [name for name in (prompt or "").split("&") if name]
+            with (
+                closing(Keypad(channel, prompts, pause or _PAUSE_SECONDS)) as keypad,
+                _open_link((model, language, words), server, length, grammar, settings) as link,
+            ):
+                pieces = audio.pieces(encoding, rate)
+                answer = await_number(link, pieces, keypad, timeout, min_confidence)
+        except HungUp:
+            raise
+        except BaseException as error:
+            channel.log(str(error) or type(error).__name__)
+            raise
         finally:
             answer.report(channel)
 
 
-def report_usage_error() -> None:
+def report_usage_error(cause: str) -> None:
     """Tell Asterisk of a wrong flag, or the last question's answer would stand."""
     if has_audio() and sys.stdin and not sys.stdin.isatty():
         with suppress(HungUp):
-            Answer("ERROR").report(Channel(sys.stdin.buffer, sys.stdout.fileno()))
+            (channel := Channel(sys.stdin.buffer, sys.stdout.fileno())).log(cause)
+            Answer("ERROR").report(channel)
+
+
+def _hang_up(*_: object) -> None:
+    """Asterisk signals one so. There is nobody left to tell."""
+    remove_unfinished()
+    os._exit(0)
 
 
 def _open_link(

@@ -2,6 +2,7 @@
 
 import logging
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -41,21 +42,34 @@ def serve(
     idle_seconds: Annotated[
         float, Option(metavar="S", min=0.1, help="End a call that sends nothing for this long.")
     ] = limits.IDLE_SECONDS,
+    grace_seconds: Annotated[
+        float,
+        Option(
+            metavar="S", min=0, max=3600, help="On a stop, how long calls have in which to end."
+        ),
+    ] = limits.GRACE_SECONDS,
+    log_file: Annotated[
+        Path | None,
+        Option("--log", metavar="FILE", help="Add a line for each result, without its digits."),
+    ] = None,
     jobs: options.Jobs = None,
 ) -> None:
-    """Serve Vosk's WebSocket protocol, and a page to try it on.
+    """Serve Vosk's WebSocket protocol, OpenAI's for files, and a page to try it on.
 
     The flags from --length to --realtime hold for clients that do not set their own.
     """
     options.check_reporting(options.DecodeFormat.JSON, 1, min_confidence)
-    if find_spec("websockets") is None:
-        raise ConfigError("the server needs websockets; install the extra 'live' (digit-asr[live])")
+    if not all(map(find_spec, ("aiohttp", "prometheus_client"))):
+        raise ConfigError("the server needs the extra 'live'; install 'digit-asr[live]'")
+    if log_file:
+        (log_file := log_file.expanduser()).open("a").close()  # so that a wrong path is told now
 
     from asr.cli.inputs import open_model, require_numerals
     from asr.live.access import Access
     from asr.live.server import Server
     from asr.live.settings import CallSettings
     from asr.live.siblings import serve_in_processes
+    from asr.live.tally import Tally
     from asr.recognizer.request import make_request
 
     def announce(actual_port: int) -> None:
@@ -72,5 +86,7 @@ def serve(
         Access(token, tuple(allow_origin or ())),
         max_calls,
         idle_seconds,
+        grace_seconds,
+        tally=Tally(log_file=log_file),
     )
     serve_in_processes(server, host, port, announce, jobs)

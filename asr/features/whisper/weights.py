@@ -1,29 +1,40 @@
-"""Finding an encoder's weights, in a folder or on the Hugging Face hub.
-
-Only two files are ever fetched or read, one of JSON and one of plain tensors, so no code can run.
-"""
+"""Finding an encoder's weights, in a folder or on the Hugging Face hub."""
 
 import functools
 import hashlib
-import json
+import logging
 import os
 import re
 import threading
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from asr.features.whisper.checkpoint import (
+    INDEX,
+    SHAPE,
+    TENSORS,
+    Checkpoint,
+    DamagedFile,
+    read_json,
+    read_tensors,
+)
 from asr.features.whisper.encoder import STRIDE, Encoder
-from asr.storage.hub import fetch_from_hub, import_extra
-from asr.support.errors import ConfigError
+from asr.storage.hub import NotOnHub, fetch_from_hub, import_extra, is_cached
+from asr.support.errors import ConfigError, Unavailable
 
-_SHAPE, _TENSORS = "config.json", "model.safetensors"
+# The commits that the shipped systems and models were made with.
+REVISIONS = {
+    "openai/whisper-tiny": "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+    "openai/whisper-base": "e37978b90ca9030d5170a5c07aadb050351a65bb",
+}
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
-_FILES = f"{_SHAPE} and {_TENSORS}"
+_FILES = f"{SHAPE} and {TENSORS}"
 
-_lock = threading.Lock()
+_lock, _log = threading.Lock(), logging.getLogger(__name__)
 
 
 class Weights(NamedTuple):
@@ -51,9 +62,7 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
         setting = "ASR_ENCODERS" if digest else "features.encoder"
         remedy = f"name a folder with its {_FILES} in {setting}"
         if not is_folder(name):
-            _safetensors()  # or the download would be for nothing
-            shape, tensors = (fetch_from_hub(name, file, remedy) for file in (_SHAPE, _TENSORS))
-            found = _from_files(shape, tensors, layers)
+            found = _from_hub(name, layers, digest, remedy)
         elif Path(name).expanduser().is_dir():
             found = _from_folder(Path(name), layers)
         else:
@@ -69,44 +78,68 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
     return found
 
 
-def _safetensors() -> Any:
-    return import_extra("safetensors", "whisper", "the whisper front end")
+def _from_hub(name: str, layers: int | None, digest: str | None, remedy: str) -> Weights:
+    """A cached file that is damaged, or is not the pinned one, is downloaded once more."""
+    import_extra("safetensors", "whisper", "the whisper front end")  # or it would be for nothing
+
+    def read(afresh: Collection[str] = ()) -> Weights:
+        def file(own: str) -> Path:
+            return fetch_from_hub(name, own, remedy, REVISIONS.get(name), own in afresh)
+
+        try:
+            return _opened(Checkpoint.find(file, is_cached(name, INDEX)), layers)
+        except NotOnHub as error:
+            with suppress(NotOnHub):
+                return _opened(Checkpoint.find(file, is_sharded=True), layers)
+            raise error
+
+    try:
+        found = read()
+    except DamagedFile as damage:
+        _log.warning("%s is damaged, so it is downloaded again", damage.path)
+        with suppress(Unavailable):
+            return read(afresh=[damage.path.name])
+        raise
+    if name in REVISIONS and digest not in (None, found.digest):
+        with suppress(Unavailable):
+            return read(afresh=[SHAPE, TENSORS])
+    return found
 
 
 def _from_folder(folder: Path, layers: int | None) -> Weights:
     folder = folder.expanduser().absolute()
-    if not ((folder / _SHAPE).is_file() and (folder / _TENSORS).is_file()):
-        raise ConfigError(f"{folder}: an encoder's folder needs {_FILES}, as on the hub")
-    return _from_files(folder / _SHAPE, folder / _TENSORS, layers)
+
+    def file(name: str) -> Path:
+        if not (folder / name).is_file():
+            needed = _FILES if name in (SHAPE, TENSORS) else name
+            raise ConfigError(f"{folder}: an encoder's folder needs {needed}, as on the hub")
+        return folder / name
+
+    is_sharded = (folder / INDEX).is_file() and not (folder / TENSORS).is_file()
+    return _opened(Checkpoint.find(file, is_sharded), layers)
 
 
-def _from_files(shape: Path, tensors: Path, layers: int | None) -> Weights:
-    safetensors = _safetensors()
+def _opened(checkpoint: Checkpoint, layers: int | None) -> Weights:
     try:
-        versions = [(each.stat().st_mtime_ns, each.stat().st_size) for each in (shape, tensors)]
-        return _read(shape, tensors, layers, *versions)
-    except (safetensors.SafetensorError, OSError, ValueError, LookupError, TypeError) as error:
+        states = (path.stat() for path in (checkpoint.shape, *checkpoint.shards))
+        return _read(checkpoint, layers, *((each.st_mtime_ns, each.st_size) for each in states))
+    except (OSError, ValueError, LookupError, TypeError) as error:
         raise ConfigError(
-            f"{tensors.parent}: not Whisper's weights in float32 or float16, or damaged ones "
-            f"({type(error).__name__}: {error!s:.100}); delete them, and get them again"
+            f"{checkpoint.shape.parent}: not Whisper's weights, or damaged ones "
+            f"({type(error).__name__}: {error!s:.100})"
         ) from None
 
 
 @functools.lru_cache(maxsize=2)
-def _read(shape_file: Path, tensor_file: Path, layers: int | None, *versions: object) -> Weights:
-    shape = json.loads(shape_file.read_bytes())
+def _read(checkpoint: Checkpoint, layers: int | None, *versions: object) -> Weights:
+    shape = read_json(checkpoint.shape)
     depth, heads = int(shape["encoder_layers"]), max(1, int(shape["encoder_attention_heads"]))
     if (layers := layers or max(1, 3 * depth // 4)) > depth:
         raise ConfigError(f"features.layer: at most {depth} for this encoder")
-    tensors, content = {}, hashlib.sha256(f"{heads} heads".encode())
-    with _safetensors().safe_open(tensor_file, "numpy") as file:
-        for key in sorted(file.keys()):
-            used = re.fullmatch(r"(?:model\.)?encoder\.((?:conv|embed|layers\.(\d+)).*)", key)
-            if used and int(used[2] or 0) < layers:
-                tensors[used[1]] = tensor = file.get_tensor(key).astype("<f4", copy=False)
-                content.update(tensor)
-                if not np.isfinite(tensor).all():
-                    raise ValueError(f"{key} is not finite")
+    tensors = read_tensors(checkpoint.shards, layers)
+    content = hashlib.sha256(f"{heads} heads".encode())
+    for tensor in tensors.values():
+        content.update(tensor.data)
     encoder = Encoder(tensors, layers, heads)
     encoder(np.zeros((STRIDE, encoder.bands), np.float32))  # fails if the shapes do not fit
     return Weights(encoder, content.hexdigest())

@@ -12,12 +12,19 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
-from asr.audio.headerless import ENDINGS
 from asr.live.gaps import GapClock
 from asr.support.errors import ConfigError
 
 AUDIO_DESCRIPTOR = 3
 _PIECE_SECONDS = 0.1
+# By Asterisk's own names. Given any other, it would send "slin" without a word.
+_FORMATS = {
+    "slin": ("s16le", 8000),
+    **{f"slin{khz}": ("s16le", 1000 * khz) for khz in (12, 16, 24, 32, 48, 96, 192)},
+    "slin44": ("s16le", 44100),
+    "ulaw": ("mulaw", 8000),
+    "alaw": ("alaw", 8000),
+}
 _SAMPLE_BYTES = {"s16le": 2, "mulaw": 1, "alaw": 1}
 _SILENCE = {"s16le": b"\0", "mulaw": b"\xff", "alaw": b"\xd5"}
 
@@ -33,6 +40,16 @@ def has_audio() -> bool:
     return False
 
 
+def quoted(text: str) -> str:
+    """Make one argument of a command, on one line."""
+    return '"' + re.sub(r'["\\]', r"\\\g<0>", " ".join(text.split())) + '"'
+
+
+def result_of(reply: str) -> int | None:
+    """The number in a reply, or None if Asterisk refused the command."""
+    return int(found[1]) if (found := re.match(r"200 result=(-?\d+)", reply)) else None
+
+
 class Channel:
     """Making one reads the header that Asterisk sends first."""
 
@@ -42,23 +59,31 @@ class Channel:
             pass
 
     def set_variable(self, name: str, value: str) -> None:
-        quoted = re.sub(r'["\\]', r"\\\g<0>", " ".join(value.split()))
-        self._command(f'SET VARIABLE {name} "{quoted}"')
+        self.command(f"SET VARIABLE {name} {quoted(value)}")
+
+    def log(self, cause: object) -> None:
+        """Write to Asterisk's log, since its standard error leads nowhere."""
+        self.command(f"VERBOSE {quoted(f'asr eagi: {cause!s:.500}')} 1")
 
     def audio_format(self) -> tuple[str, int]:
         """The encoding and the rate in Hz, which the dialplan may have changed."""
-        given = re.match(r"200 result=1 \((.+)\)", self._command("GET VARIABLE EAGI_AUDIO_FORMAT"))
-        name = given[1].lower() if given else "slin"
-        encoding, _, rate = ENDINGS.get("." + name.replace("slin", "sln"), "").partition(":")
-        if encoding not in _SAMPLE_BYTES:
-            raise ConfigError(f"EAGI_AUDIO_FORMAT is {name}; set it to slin or slin16, or unset it")
-        return encoding, int(rate)
+        given = re.match(r"200 result=1 \((.+)\)", self.command("GET VARIABLE EAGI_AUDIO_FORMAT"))
+        if (name := given[1] if given else "slin").lower() not in _FORMATS:
+            raise ConfigError(f"EAGI_AUDIO_FORMAT is {name}; set it to one of {' '.join(_FORMATS)}")
+        return _FORMATS[name.lower()]
 
-    def _command(self, command: str) -> str:
+    def command(self, command: str) -> str:
+        """Send a command, and wait for its reply."""
+        self.send(command)
+        return self.reply()
+
+    def send(self, command: str) -> None:
         try:
-            os.write(self._commands, f"{command}\n".encode())
+            os.write(self._commands, f"{command}\n".encode(errors="replace"))
         except OSError:
             raise HungUp from None
+
+    def reply(self) -> str:
         if (reply := self._line()).startswith(("HANGUP", "511")):
             raise HungUp
         return reply

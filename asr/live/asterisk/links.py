@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, Protocol
 from urllib.parse import quote, urlencode
 
@@ -16,16 +16,21 @@ _CONNECTING_SECONDS = 5
 
 
 class Link(Protocol):
-    def __call__(self, audio: bytes | None) -> dict[str, Any]:
-        """The reply to a piece of audio. None ends the string that is under way."""
+    def __call__(self, message: bytes | dict[str, Any]) -> dict[str, Any]:
+        """The reply to a piece of audio, to {"keys": ...} or to {"reset": 1}."""
 
 
 def local_link(call: "Call") -> Link:
     from asr.live.listener import run_all
 
-    def exchange(audio: bytes | None) -> dict[str, Any]:
-        run_all(call.restart() if audio is None else call.listener.hear_bytes(audio))
-        return call.final() if audio is None else call.reply()
+    def exchange(message: bytes | dict[str, Any]) -> dict[str, Any]:
+        if isinstance(message, bytes):
+            run_all(call.listener.hear_bytes(message))
+            return call.reply()
+        if "keys" in message:
+            return call.check_keys(message["keys"])
+        run_all(call.restart())
+        return call.final()
 
     return exchange
 
@@ -34,15 +39,21 @@ def local_link(call: "Call") -> Link:
 def server_link(address: str, settings: dict[str, Any], token: str | None) -> Iterator[Link]:
     """To `asr serve` at `address`. It imports no numeric library, and so starts quickly."""
     try:
-        from websockets.exceptions import InvalidStatus, InvalidURI, WebSocketException
+        from websockets.exceptions import (
+            ConnectionClosed,
+            InvalidStatus,
+            InvalidURI,
+            WebSocketException,
+        )
         from websockets.sync.client import connect
     except ImportError:
         raise ConfigError(
             "--server needs websockets; install the extra 'live' (digit-asr[live])"
         ) from None
 
-    def exchange(audio: bytes | None) -> dict[str, Any]:
-        connection.send('{"reset": 1}' if audio is None else audio)
+    def exchange(message: bytes | dict[str, Any]) -> dict[str, Any]:
+        with suppress(ConnectionClosed):  # its last reply may still be waiting
+            connection.send(message if isinstance(message, bytes) else json.dumps(message))
         reply: dict[str, Any] = json.loads(connection.recv(limits.STALLED_SECONDS))
         if "error" in reply:
             raise DataError(f"the server says: {reply['error']}")

@@ -1,45 +1,74 @@
-"""Listening for one number, and what the dialplan is told of it."""
+"""Listening for one number, said or keyed, and what the dialplan is told of it."""
 
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 from asr.live.asterisk.agi import Channel
+from asr.live.asterisk.keypad import Keypad
 from asr.live.asterisk.links import Link
 from asr.support import limits
 
+_END_THE_STRING = {"reset": 1}
+
 
 class Answer(NamedTuple):
+    """What the channel's variables are set to."""
+
     status: Literal["OK", "UNSURE", "NOINPUT", "ERROR"]
     digits: str = ""
     confidence: float = 0.0
+    input: Literal["speech", "keys", ""] = ""
 
     def report(self, channel: Channel) -> None:
         channel.set_variable("ASR_DIGITS", self.digits)
         channel.set_variable("ASR_CONFIDENCE", f"{self.confidence:.3f}")
+        channel.set_variable("ASR_INPUT", self.input)
         channel.set_variable("ASR_STATUS", self.status)
 
 
 def await_number(
-    link: Link, pieces: Iterable[tuple[bytes, float]], timeout: float, min_confidence: float
+    link: Link,
+    pieces: Iterable[tuple[bytes, float]],
+    keypad: Keypad,
+    timeout: float,
+    min_confidence: float,
 ) -> Answer:
-    """The first string. A caller has `timeout` seconds of audio to begin it, and is not cut off."""
+    """Wait for the first string. A caller has `timeout` seconds after the prompt to begin it."""
     elapsed = 0.0
     for audio, seconds in pieces:
-        reply, elapsed = link(audio), elapsed + seconds
+        keypad.check()
+        reply = {"partial": ""} if keypad.is_keyed else link(audio)
+        if keypad.is_keyed:  # a lone # says that the caller has finished speaking
+            return _keyed(link, keypad) or _spoken(link(_END_THE_STRING), min_confidence)
         if "partial" not in reply:
-            return _answer(reply, min_confidence)
-        has_begun = reply["partial"] or reply.get("speaking")
-        if elapsed >= timeout + limits.LIVE_STRING_SECONDS * bool(has_begun):
-            # Whatever is found now had only just begun, or will never end.
-            late = _answer(link(None), min_confidence)
-            return late if late.status == "NOINPUT" else Answer("UNSURE", late.digits)
-    return _answer(link(None), min_confidence)
+            # What has no digits may have been the prompt's own echo.
+            if reply.get("text") or reply.get("truncated") or not keypad.is_prompting:
+                return _spoken(reply, min_confidence)
+            continue
+        keypad.is_speaking = bool(reply["partial"] or reply.get("speaking"))
+        elapsed += 0 if keypad.is_prompting else seconds
+        if elapsed >= timeout + limits.LIVE_STRING_SECONDS * keypad.is_speaking:
+            break
+    # Whatever is found now had only just begun, or will never end, or has lost its audio.
+    late = _spoken(link(_END_THE_STRING), min_confidence)
+    return late if late.status == "NOINPUT" else Answer("UNSURE", late.digits, 0.0, "speech")
 
 
-def _answer(reply: dict[str, Any], min_confidence: float) -> Answer:
+def _keyed(link: Link, keypad: Keypad) -> Answer | None:
+    for entry in keypad.entries():
+        if not entry:
+            return None
+        verdict = link({"keys": entry})
+        if verdict.get("complete") or len(entry) >= limits.STRING_WORDS:
+            break
+    is_allowed = verdict.get("allowed", False)
+    return Answer("OK" if is_allowed else "UNSURE", entry, float(is_allowed), "keys")
+
+
+def _spoken(reply: dict[str, Any], min_confidence: float) -> Answer:
     digits, confidence = reply.get("text", ""), reply.get("confidence", 0.0)
     if reply.get("rejected") or reply.get("truncated"):
-        return Answer("UNSURE", digits)
+        return Answer("UNSURE", digits, 0.0, "speech")
     if not digits:
         return Answer("NOINPUT")
-    return Answer("OK" if confidence >= min_confidence else "UNSURE", digits, confidence)
+    return Answer("OK" if confidence >= min_confidence else "UNSURE", digits, confidence, "speech")

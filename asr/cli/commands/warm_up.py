@@ -1,0 +1,34 @@
+"""`asr warm-up`."""
+
+import logging
+from typing import Annotated
+
+from typer import Argument
+
+from asr.cli import options
+from asr.support.errors import DataError
+
+log = logging.getLogger(__name__)
+
+
+def warm_up(
+    models: Annotated[
+        list[str] | None,
+        Argument(metavar="[MODEL]...", help="Files, or english-numbers. Default: english-digits."),
+    ] = None,
+    model: options.ModelName = None,
+    language: options.Language = None,
+    words: options.Words = None,
+) -> None:
+    """Fetch what a model needs, and compile every kernel.
+
+    After it this user's commands need no network, and none waits for the compiler.
+    """
+    from asr.cli.inputs import open_model
+    from asr.numerics.jit import NO_CACHE, kernels_are_kept
+    from asr.stages.warm_up import compile_everything
+
+    if not kernels_are_kept():
+        raise DataError(f"compiling the kernels would be for nothing, since {NO_CACHE}")
+    compile_everything([open_model(model, language, words), *map(open_model, models or ())])
+    log.info("ready: later commands need no network, and compile nothing")

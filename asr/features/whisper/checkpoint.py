@@ -1,0 +1,87 @@
+"""Reading an encoder's tensors from a checkpoint, whole or in shards.
+
+Only JSON and plain tensors are ever read, so no code can run.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.storage.hub import import_extra
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError
+
+SHAPE, TENSORS, INDEX = "config.json", "model.safetensors", "model.safetensors.index.json"
+_ENCODER_KEY = re.compile(r"(?:model\.)?encoder\.((?:conv|embed|layers\.(\d+)).*)")
+_TYPES = {"F64", "F32", "F16", "BF16"}
+
+
+class DamagedFile(ConfigError):
+    """A file of a checkpoint cannot be parsed, as when it was cut short."""
+
+    def __init__(self, path: Path, cause: object = "") -> None:
+        super().__init__(path, cause)
+        self.path = path
+
+    def __str__(self) -> str:
+        # In the hub's cache the name is a link, and deleting that would leave the file.
+        return f"{self.path.resolve()}: damaged ({self.args[1]!s:.80}); delete it, and get it again"
+
+
+class Checkpoint(NamedTuple):
+    """Its `config.json`, and the files that hold the encoder's tensors."""
+
+    shape: Path
+    shards: tuple[Path, ...]
+
+    @classmethod
+    def find(cls, file: Callable[[str], Path], is_sharded: bool) -> "Checkpoint":
+        """`file` gives the path of one of its files, by name."""
+        if not is_sharded:
+            return cls(file(SHAPE), (file(TENSORS),))
+        places = read_json(index := file(INDEX)).get("weight_map")
+        if not isinstance(places, dict):
+            raise DamagedFile(index, "it has no weight_map")
+        names = {
+            Path(str(name)).name for key, name in places.items() if _ENCODER_KEY.fullmatch(key)
+        }
+        return cls(file(SHAPE), tuple(map(file, sorted(names))))
+
+
+def read_json(path: Path) -> dict:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (ValueError, TypeError) as error:
+        raise DamagedFile(path, error) from None
+
+
+def read_tensors(shards: Iterable[Path], layers: int) -> dict[str, Array]:
+    """Read the tensors of the first `layers` layers as float32, in the order of their names."""
+    safetensors, tensors = import_extra("safetensors", "whisper", "the whisper front end"), {}
+    for shard in shards:
+        try:
+            with safetensors.safe_open(shard, "numpy") as file:
+                for key in file.keys():  # noqa: SIM118
+                    if (used := _ENCODER_KEY.fullmatch(key)) and int(used[2] or 0) < layers:
+                        _check_type(shard, file.get_slice(key).get_dtype())
+                        tensors[used[1]] = file.get_tensor(key).astype("<f4", copy=False)
+        except safetensors.SafetensorError as error:
+            raise DamagedFile(shard, error) from None
+    if unsound := [name for name, tensor in tensors.items() if not np.isfinite(tensor).all()]:
+        raise ValueError(f"{unsound[0]} is not finite")
+    return dict(sorted(tensors.items()))
+
+
+def _check_type(shard: Path, name: str) -> None:
+    if name not in _TYPES:
+        kind = name.lower().replace("f8", "float8").replace("i8", "int8")
+        raise ConfigError(
+            f"{shard}: its weights are quantised, to {kind}; use the checkpoint that they were "
+            "made from, in float32, float16 or bfloat16"
+        )
+    if name == "BF16":
+        import_extra("ml_dtypes", "whisper", "reading bfloat16")  # which teaches NumPy that type

@@ -1,0 +1,99 @@
+"""Playing a prompt, and hearing keys, while the caller's audio goes on arriving.
+
+Asterisk drops a key that comes between two commands. So a thread keeps one running all the time.
+"""
+
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from queue import SimpleQueue
+
+from asr.live.asterisk.agi import Channel, quoted, result_of
+from asr.support.errors import DataError
+
+_KEYS, END_KEY = "0123456789*#", "#"
+# A wait cannot be ended early without a warning in Asterisk's log, so it is short near an answer.
+_IDLE_SECONDS, _SPEAKING_SECONDS = 0.5, 0.1
+_JUDGING_SECONDS = 0.03  # after a key, in which the number may be found to be whole
+_SETTLING_SECONDS = 0.2  # Asterisk would read two commands that come together, and run only one
+
+
+class Keypad:
+    """It has the channel from when it is made until `close`. `pause` seconds end the keys."""
+
+    def __init__(self, channel: Channel, prompts: Sequence[str], pause: float) -> None:
+        self.is_prompting, self.is_speaking, self.is_keyed = bool(prompts), False, False
+        self._channel, self._pause = channel, pause
+        self._keys: SimpleQueue[str] = SimpleQueue()
+        self._lock, self._closed = threading.Lock(), threading.Event()
+        self._playing_since: float | None = None
+        self._error: Exception | None = None
+        self._thread = threading.Thread(target=self._attend, args=[prompts], daemon=True)
+        self._thread.start()
+
+    def check(self) -> None:
+        """Raise whatever has ended the thread."""
+        if self._error:
+            raise self._error
+
+    def entries(self) -> Iterator[str]:
+        """Give all that has been keyed, each time that there is more, until # or a pause."""
+        entry = ""
+        while key := self._keys.get():
+            entry += key
+            if self._keys.empty():
+                yield entry
+        self.check()
+        yield entry
+
+    def close(self) -> None:
+        """Cut any prompt short, and wait until the channel is free."""
+        if since := self._playing_since:
+            time.sleep(max(0.0, since + _SETTLING_SECONDS - time.monotonic()))
+        with self._lock:
+            self._closed.set()
+            if self._playing_since:
+                self._channel.send("NOOP")  # any command ends a prompt, which then gets no reply
+        self._thread.join()
+
+    def _attend(self, prompts: Sequence[str]) -> None:
+        try:
+            key: str | None = next(filter(None, map(self._play, prompts)), "")
+            self.is_prompting = False
+            while key == "" and not self._closed.is_set():
+                key = self._wait(_SPEAKING_SECONDS if self.is_speaking else _IDLE_SECONDS)
+            self.is_keyed = bool(key)
+            while key and key != END_KEY:
+                self._keys.put(key)
+                key = "" if self._closed.wait(_JUDGING_SECONDS) else self._wait(self._pause)
+        except Exception as error:
+            self._error = error
+        finally:
+            self._keys.put("")
+
+    def _play(self, prompt: str) -> str:
+        with self._lock:
+            if self._closed.is_set():
+                return ""
+            self._channel.send(f"STREAM FILE {quoted(prompt)} {quoted(_KEYS)}")
+            self._playing_since = time.monotonic()
+        reply = self._channel.reply()
+        with self._lock:
+            self._playing_since = None
+            if self._closed.is_set():
+                if "endpos" in reply:  # it ended just then, so there are two replies
+                    self._channel.reply()
+                return ""
+        code = result_of(reply)
+        if code is None or code < 0 or (code == 0 and reply.endswith("endpos=0")):
+            raise DataError(f"Asterisk cannot play '{prompt}'; name it as for Playback()")
+        return _key(code)
+
+    def _wait(self, seconds: float) -> str | None:
+        """A key, or "" if none came, or None if keys cannot be had."""
+        code = result_of(self._channel.command(f"WAIT FOR DIGIT {round(1000 * seconds)}"))
+        return None if code is None or code < 0 else _key(code)
+
+
+def _key(code: int) -> str:
+    return chr(code) if code > ord(" ") else ""

@@ -1,0 +1,129 @@
+"""One call on its WebSocket.
+
+Its frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond,
+which is less than handing it to a thread would. All that can take longer goes to lanes.py.
+"""
+
+import asyncio
+import json
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from asr.live.call import Call, Reply, parse_command
+from asr.live.gaps import GapClock
+from asr.live.lanes import Lanes
+from asr.live.settings import KNOWN_KEYS
+from asr.live.tally import Tally
+from asr.support import limits
+from asr.support.errors import AsrError, ConfigError
+
+
+class _Oversized(ConfigError):
+    """A message is over the limit."""
+
+
+@dataclass(eq=False)
+class Conversation:
+    """`batch_seconds` says how much audio to gather before it is scored."""
+
+    socket: web.WebSocketResponse
+    lanes: Lanes
+    tally: Tally
+    batch_seconds: Callable[[], float]
+    idle_seconds: float
+    _arrived: float = field(default_factory=time.monotonic)
+    _call: Call | None = None
+
+    async def hold(self, call: Awaitable[Call]) -> None:
+        """Answer until either side ends. Raises ConnectionError if the client has gone."""
+        try:
+            self._call = await call
+            await self._converse(self._call)
+            await self.socket.close()
+        except AsrError as error:
+            is_oversized = isinstance(error, _Oversized)
+            await self._send({"error": str(error)})
+            code = WSCloseCode.MESSAGE_TOO_BIG if is_oversized else WSCloseCode.POLICY_VIOLATION
+            await self._close(code, str(error))
+
+    async def cut_off(self) -> None:
+        """Tell the client that the server stops, and that whatever it was saying is lost."""
+        if self._call:
+            self._arrived = time.monotonic()
+            await self._send(self._call.abandon())
+        await self._close(WSCloseCode.GOING_AWAY, "the server is stopping")
+
+    async def _converse(self, call: Call) -> None:
+        gaps = GapClock()
+        while (message := await self._next_message(call, gaps)) is not None:
+            if isinstance(message, bytes):
+                await self._hear(call, message)
+                gaps.arrived(len(message) / call.bytes_a_second)
+                await self._send(call.reply())
+                continue
+            kind, value = parse_command(message)
+            if kind == "config":
+                self.tally.note_unknown(value, KNOWN_KEYS)
+                await self.lanes.run_apart(call.configure(value), call.is_large)
+            elif kind == "keys":
+                await self._send(call.check_keys(value))
+            else:
+                await self.lanes.run_apart(call.restart(), call.is_large)
+                await self._send(call.final())
+                if kind == "eof":
+                    return
+        await self.lanes.run_apart(call.restart(is_cut=True), call.is_large)
+        await self._send(call.final())
+        raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
+
+    async def _hear(self, call: Call, audio: bytes) -> None:
+        call.listener.batch_seconds = self.batch_seconds()
+        if len(audio) <= (second := call.bytes_a_second):
+            await self.lanes.run(call.listener.hear_bytes(audio), call.is_large)
+            await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
+            return
+        for start in range(0, len(audio), second):
+            piece = audio[start : start + second]
+            await self.lanes.run_apart(call.listener.hear_bytes(piece), call.is_large)
+
+    async def _next_message(self, call: Call, gaps: GapClock) -> str | bytes | None:
+        """As `_receive`, with the limit on idle time. Meanwhile a gap may end a string."""
+        if not call.settings.realtime:
+            return await self._receive(self.idle_seconds)
+        idle_at = time.monotonic() + self.idle_seconds
+        while (message := await self._receive(gaps.timeout())) is None:
+            if time.monotonic() > idle_at:
+                break
+            await self.lanes.run(call.listener.hear_silence(gaps.silence()), call.is_large)
+            if call.has_ended:
+                await self._send(call.final())
+        return message
+
+    async def _receive(self, seconds: float) -> str | bytes | None:
+        """The next message, or None if it takes over `seconds`."""
+        try:
+            async with asyncio.timeout(seconds):  # the socket's own would count from each ping
+                message = await self.socket.receive()
+        except TimeoutError:
+            return None
+        finally:
+            self._arrived = time.monotonic()
+        if message.type not in (WSMsgType.BINARY, WSMsgType.TEXT):
+            raise ConnectionResetError
+        if len(message.data) > limits.MESSAGE_BYTES:
+            raise _Oversized(f"a message exceeds limit of {limits.MESSAGE_BYTES} bytes; cut it up")
+        return message.data
+
+    async def _send(self, reply: Reply) -> None:
+        for verdict in self._call.take_verdicts() if self._call else ():
+            self.tally.note("call", verdict, time.monotonic() - self._arrived)
+        text = json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
+        async with asyncio.timeout(limits.STALLED_SECONDS):
+            await self.socket.send_str(text)
+
+    async def _close(self, code: WSCloseCode, cause: str) -> None:
+        reason = cause.encode(errors="replace")[:120].decode(errors="ignore")
+        await self.socket.close(code=code, message=reason.encode())

@@ -1,0 +1,1 @@
+"""Whole recordings that are posted over HTTP, as in the transcription API of OpenAI."""

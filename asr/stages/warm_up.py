@@ -1,0 +1,86 @@
+"""Compiling every kernel, by training and using a tiny model of each kind on made-up words."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from asr.corpus.utterance import Utterance
+from asr.features.whisper.encoder import gelu, layer_norm, softmax
+from asr.grammar.constraints.answer_list import AnswerList
+from asr.parallel.workers import SERIAL
+from asr.recognizer.base import Recognizer
+from asr.recognizer.batch import decode_corpus, decode_pieces
+from asr.recognizer.request import Request
+from asr.stages.pipeline import train_model
+from asr.storage.cache import StageCache
+from asr.storage.scratch import temporary_folder
+from asr.support.errors import AsrError
+from asr.support.progress import track
+from asr.system.config import load_system
+
+_PITCHES = {"one": 400, "two": 1100, "three": 2300}  # Hz
+_SMALL = {"model.mixtures": 2, "model.background_mixtures": 2, "mse.epochs": 1}
+_QUICK = _SMALL | {"augment.copies": 1, "decode.calibrate": False}
+_SYSTEMS: list[tuple[str, Mapping[str, object]]] = [
+    *(("baseline", _SMALL | {"features": name}) for name in ("lpcc", "le-lpcc", "plp")),
+    *((name, _QUICK) for name in ("best", "neural")),
+    *((name, {}) for name in ("template", "bayes", "deviation")),
+]
+
+
+def compile_everything(models: Sequence[Recognizer]) -> None:
+    """Leave no kernel uncompiled that `models`, or any shipped system, may need."""
+    with temporary_folder() as folder:
+        corpus = _whistled(folder)
+        for model in models:
+            _use(model, corpus)
+        for kernel in gelu, layer_norm, softmax:  # Whisper's, without its download
+            kernel(np.zeros((1, 2), np.float32))
+        with _quiet():
+            for name, settings in track(_SYSTEMS, "compiling", len(_SYSTEMS)):
+                config, cache = load_system(name, settings), StageCache(folder / "cache")
+                _use(train_model(corpus, config, None, cache=cache, workers=SERIAL), corpus)
+
+
+def _whistled(folder: Path) -> list[Utterance]:
+    """Single words, as files of both usual rates."""
+    rng, corpus = np.random.default_rng(0), []
+    for number, word in enumerate([*_PITCHES] * 12):
+        rate, path = 8000 << number % 2, folder / f"{number}.wav"
+        times = np.arange(round(rate * rng.uniform(0.4, 0.5))) / rate
+        samples = np.pad(
+            0.3 * np.sin(2 * np.pi * _PITCHES[word] * times * (1 + times / 4)), rate // 4
+        )
+        soundfile.write(path, samples + rng.normal(0, 0.003, len(samples)), rate)
+        corpus.append(Utterance(str(number), path, [word], f"speaker {number % 4}"))
+    return corpus
+
+
+def _use(model: Recognizer, corpus: Sequence[Utterance]) -> None:
+    """Ask for all that a model can do. What this kind cannot do is refused before any kernel."""
+    model.warm_up()
+    list(decode_corpus(model, corpus[:8]))
+    listed = AnswerList("", dict.fromkeys(model.grammar.written_symbols[:2], 1))
+    for each in corpus[:2]:
+        for request in Request(nbest=2), Request(conditions=(listed,), nbest=2):
+            with suppress(AsrError):
+                model.decode(each, request)
+        with suppress(AsrError):
+            list(decode_pieces(model, each, Request(), None))
+            model.align(each, model.vocabulary.words[:1])
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Warnings about the made-up corpus are of no use to anyone."""
+    log = logging.getLogger("asr")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)

@@ -1,0 +1,125 @@
+"""Files that are posted over HTTP, with OpenAI's own client; and what an operator sees."""
+
+import io
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import soundfile
+
+from asr.live.access import Access
+from asr.support import limits
+
+openai = pytest.importorskip("openai", reason="needs the extra 'dev'")
+
+from prometheus_client.parser import text_string_to_metric_families  # noqa: E402
+
+from asr.live.tally import Tally  # noqa: E402
+from tests.live.vosk_client import NUMBER, converse, get  # noqa: E402
+
+PATH = "/v1/audio/transcriptions"
+
+
+def client(address, key="any"):
+    plain = openai.DefaultHttpxClient(trust_env=False)
+    url = address.replace("ws", "http") + "/v1"
+    return openai.OpenAI(base_url=url, api_key=key, max_retries=0, http_client=plain)
+
+
+def post(address, file, key="any", **options):
+    return client(address, key).audio.transcriptions.create(model="whisper-1", file=file, **options)
+
+
+def coded(samples, rate, format="WAV"):
+    soundfile.write(file := io.BytesIO(), samples, rate, format=format)
+    return file.getvalue()
+
+
+@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
+@pytest.mark.parametrize("ending", ["wav", "mp3", "m4a", "webm", "g722"])
+def test_a_file_gives_what_decoding_it_does(address, bundled, english_call, tmp_path, ending):
+    path = tmp_path / f"call.{ending}"
+    subprocess.run(["ffmpeg", "-v", "error", "-i", english_call, path], check=True)
+    reply, result = post(address, path), bundled.decode(path)
+    assert (reply.text, reply.digits) == (NUMBER, "4155550123")
+    assert reply.confidence == pytest.approx(result.confidence, abs=1e-5)
+
+
+def test_the_formats_and_our_own_fields(address, bundled, english_call):
+    assert post(address, english_call, response_format="text").strip() == NUMBER
+    options = {"timestamp_granularities": ["word"], "extra_body": {"digits": True, "length": 10}}
+    full = post(address, english_call, response_format="verbose_json", **options)
+    result = bundled.decode(english_call, length=10)
+    assert full.text == full.segments[0].text == "4155550123"
+    assert [(w.word, w.start) for w in full.words] == [
+        (w.digits, round(w.start, 3)) for w in result.words
+    ]
+    assert full.duration == pytest.approx(result.duration, abs=1e-3)
+    asked = {"pattern": [r"5\d+", r"\d{10}"]}
+    assert post(address, english_call, extra_body=asked).digits[0] == "5"
+    unsure = post(address, english_call, extra_body=asked | {"min_confidence": 0.5})
+    assert (unsure.text, unsure.digits, unsure.rejected) == ("", "", True)
+
+
+def test_a_bad_upload_gets_a_clear_error_and_the_next_is_served(address, english_call, tmp_path):
+    whole, flac = english_call.read_bytes(), coded(*soundfile.read(english_call), "FLAC")
+    playlist = f"ffconcat version 1.0\nfile '{english_call}'\n".encode()
+    (tmp_path / "list.txt").write_text("4155550123\n")
+    too_long = np.zeros(8000 * (limits.UPLOAD_SECONDS + 1), np.int16)
+    for file, fields, status, cause in (
+        (("a.wav", b""), {}, 400, "a.wav: the file is empty"),
+        (("a.flac", flac[: len(flac) // 2]), {}, 400, "a.flac"),
+        (("a.txt", b"no audio at all, but text"), {}, 400, "not audio"),
+        (("a.m4a", playlist), {}, 400, "not audio"),
+        ((str(english_call), b"x" * 100), {}, 400, "not audio"),
+        (("a.flac", coded(too_long, 8000, "FLAC")), {}, 413, "limit of 300 s"),
+        (("a.wav", bytes(limits.UPLOAD_BYTES + 1)), {}, 413, "25 MB"),
+        (("a.wav", bytes(2 * limits.UPLOAD_BYTES)), {}, 413, "25 MB"),
+        (("a.wav", whole), {"length": "ten"}, 400, "not understood"),
+        (("a.wav", whole), {"grammar": str(tmp_path / "list.txt")}, 400, "cannot be said"),
+        (("a.wav", whole), {"response_format": "srt"}, 400, "verbose_json"),
+        (("a.wav", whole), {"raw": "opus"}, 400, "ENCODING:RATE"),
+    ):
+        with pytest.raises(openai.APIStatusError) as refused:
+            post(address, file, extra_body=fields)
+        assert refused.value.status_code == status and cause in refused.value.body["message"]
+        assert refused.value.body["type"] == "invalid_request_error"
+    for kind in "application/json", "multipart/form-data", "multipart/form-data; boundary=x":
+        status, text = get(address + PATH, data=b"--x\r\n", headers={"Content-Type": kind})
+        assert status == 400 and "curl -F" in json.loads(text)["error"]["message"]
+    assert post(address, english_call).digits == "4155550123"
+
+
+def test_the_token_and_the_origins_hold_for_uploads_and_metrics(serving, english_call):
+    with serving(access=Access("s3cret", ("https://shop.example",))) as address:
+        with pytest.raises(openai.AuthenticationError):
+            post(address, english_call, "wrong")
+        with pytest.raises(openai.PermissionDeniedError):
+            post(address, english_call, "s3cret", extra_headers={"Origin": "https://other.example"})
+        reply = client(address, "s3cret").audio.transcriptions.with_raw_response.create(
+            model="any", file=english_call, extra_headers={"Origin": "https://shop.example"}
+        )
+        assert reply.headers["Access-Control-Allow-Origin"] == "https://shop.example"
+        paths = "/health", "/metrics", "/metrics?token=s3cret", "/absent", PATH
+        assert [get(address + path)[0] for path in paths] == [200, 401, 200, 404, 405]
+
+
+def test_metrics_and_the_log_count_results_and_hold_no_digits(
+    serving, call, english_call, tmp_path
+):
+    with serving(tally=Tally(log_file=tmp_path / "log")) as address:
+        converse(address, call[8000])
+        converse(address, call[8000], {"pattern": r"515\d{7}", "min_confidence": 0.5})
+        confidence = post(address, english_call).confidence
+        families = text_string_to_metric_families(get(f"{address}/metrics")[1])
+    found = {(s.name, *s.labels.values()): s.value for each in families for s in each.samples}
+    names = "calls_total", "results_total", "rejections_total", "delay_seconds_count"
+    assert [found[f"asr_{name}", "call"] for name in names] == [2, 2, 1, 2]
+    assert [found[f"asr_{name}", "upload"] for name in names] == [1, 1, 0, 1]
+    assert found["asr_confidence_sum", "upload"] == pytest.approx(confidence, abs=1e-5)
+    assert found["asr_confidence_bucket", "0.5", "call"] == 1
+    lines = [json.loads(line) for line in (tmp_path / "log").read_text().splitlines()]
+    assert [each["rejected"] for each in lines] == [False, True, False]
+    assert set(lines[0]) == {"time", "route", "confidence", "rejected", "truncated", "delay"}
