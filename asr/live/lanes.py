@@ -16,7 +16,7 @@ Outcome = TypeVar("Outcome")
 _LARGEST_ORDINARY = 100  # as `Task.size`: twenty seconds with five alternatives
 # Of a thread's own time: that between rests, and that after which a grammar waits for its turn.
 _SLICE_SECONDS, _QUICK_SECONDS = 0.002, 0.25
-_BUSY_SHARE = 0.1  # of the time, for the quick grammars together, and again for the slow one
+_BUSY_SHARE = 0.05  # of the time, for the quick grammars together, and again for the slow one
 
 
 class Lanes:
@@ -74,7 +74,9 @@ class _Pace:
         self._began = self._rested = time.thread_time()
         try:
             with paced(self._rest):
-                return work()
+                outcome = work()
+            self._rest()  # for all since its last loop
+            return outcome
         finally:
             self._lanes.quick.discard(self)
             if self._has_turn:

@@ -50,7 +50,10 @@ def uploads(bench: Bench) -> Iterator[Row]:
         total = len(endings) * len(bench.phones)
         yield Row(f"Uploads as WAV, MP3, M4A and WebM, of {total}", f"{same} as `asr decode`")
 
-        whole, noise = (bench.folder / "0.m4a").read_bytes(), np.random.default_rng(0).bytes(1 << 20)
+        whole, noise = (
+            (bench.folder / "0.m4a").read_bytes(),
+            np.random.default_rng(0).bytes(1 << 20),
+        )
         bad = b"", whole[: len(whole) // 2], noise, _coded(np.zeros(8000 * 3600, np.int16), 8000)
         statuses, megabytes = Counter[int](), []
         for _ in range(2):
@@ -68,7 +71,9 @@ def uploads(bench: Bench) -> Iterator[Row]:
 def _resident_megabytes(process: int | str) -> float:
     """Of a process and all its descendants, without the libraries that they share."""
     own = int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0])
-    children = "".join(each.read_text() for each in Path(f"/proc/{process}").glob("task/*/children"))
+    children = "".join(
+        each.read_text() for each in Path(f"/proc/{process}").glob("task/*/children")
+    )
     return own / 1024 + sum(map(_resident_megabytes, children.split()))
 
 

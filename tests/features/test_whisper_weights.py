@@ -150,7 +150,9 @@ def test_shards_and_bfloat16_are_read_and_float8_is_named(mock_hub, opened, tmp_
     (shards / "model.safetensors.index.json").write_text(json.dumps(index))
     (shards / "model.safetensors").unlink()
     mock_hub.folder, digest = shards, open_weights(str(whole), None).digest
-    assert open_weights(str(shards), None).digest == opened() == opened(HF_HUB_OFFLINE="1") == digest
+    assert (
+        open_weights(str(shards), None).digest == opened() == opened(HF_HUB_OFFLINE="1") == digest
+    )
 
     header = {"encoder.conv1.bias": {"dtype": "F8_E4M3", "shape": [1], "data_offsets": [0, 1]}}
     text = json.dumps(header).encode()

@@ -3,6 +3,7 @@
 Asterisk drops a key that comes between two commands. So a thread keeps one running all the time.
 """
 
+import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -58,14 +59,14 @@ class Keypad:
 
     def _attend(self, prompts: Sequence[str]) -> None:
         try:
-            key: str | None = next(filter(None, map(self._play, prompts)), "")
+            key = next(filter(None, map(self._play, prompts)), "")
             self.is_prompting = False
-            while key == "" and not self._closed.is_set():
-                key = self._wait(_SPEAKING_SECONDS if self.is_speaking else _IDLE_SECONDS)
+            key = key or self._next_key(math.inf)
             self.is_keyed = bool(key)
             while key and key != END_KEY:
                 self._keys.put(key)
-                key = "" if self._closed.wait(_JUDGING_SECONDS) else self._wait(self._pause)
+                self._closed.wait(_JUDGING_SECONDS)
+                key = self._next_key(time.monotonic() + self._pause)
         except Exception as error:
             self._error = error
         finally:
@@ -89,10 +90,14 @@ class Keypad:
             raise DataError(f"Asterisk cannot play '{prompt}'; name it as for Playback()")
         return _key(code)
 
-    def _wait(self, seconds: float) -> str | None:
-        """A key, or "" if none came, or None if keys cannot be had."""
-        code = result_of(self._channel.command(f"WAIT FOR DIGIT {round(1000 * seconds)}"))
-        return None if code is None or code < 0 else _key(code)
+    def _next_key(self, deadline: float) -> str:
+        """Wait for a key. Gives "" at the deadline, on `close`, or if keys cannot be had."""
+        while not self._closed.is_set() and (left := deadline - time.monotonic()) > 0:
+            seconds = min(left, _SPEAKING_SECONDS if self.is_speaking else _IDLE_SECONDS)
+            code = result_of(self._channel.command(f"WAIT FOR DIGIT {math.ceil(1000 * seconds)}"))
+            if code != 0:
+                return _key(code or 0)
+        return ""
 
 
 def _key(code: int) -> str:

@@ -3,6 +3,7 @@
 import asyncio
 import functools
 import logging
+import threading
 import time
 from concurrent.futures import BrokenExecutor, Executor
 from contextlib import ExitStack
@@ -49,7 +50,7 @@ class Transcriptions:
     ) -> None:
         self._start = functools.partial(worker.start, recognizer, served)
         self._settings, self._tally, self._workers = settings, tally, workers
-        self._processes = ExitStack()
+        self._processes, self._lock = ExitStack(), threading.Lock()
         self._pool: Executor | None = None
 
     async def answer(self, request: web.BaseRequest, query: dict[str, Any]) -> web.Response:
@@ -72,8 +73,9 @@ class Transcriptions:
         return _reply(result, form.fields.get("response_format", "json"), upload.settings.digits)
 
     def close(self) -> None:
-        self._pool = None
-        self._processes.close()
+        with self._lock:
+            self._pool = None
+            self._processes.close()
 
     def _upload(self, file: Path, form: Form) -> worker.Upload:
         fields = form.fields
@@ -99,15 +101,20 @@ class Transcriptions:
         )
 
     async def _decoded(self, upload: worker.Upload) -> Result:
-        if (pool := self._pool) is None:
-            processes = local_processes(self._workers, start=self._start)
-            pool = self._pool = self._processes.enter_context(processes).pool
+        pool = self._pool or await asyncio.to_thread(self._started)  # which takes a second
         try:
             return await asyncio.wrap_future(pool.submit(worker.decode, upload))
         except BrokenExecutor:
             if pool is self._pool:
                 self.close()  # the next upload starts new ones
             raise
+
+    def _started(self) -> Executor:
+        with self._lock:
+            if self._pool is None:
+                processes = local_processes(self._workers, start=self._start)
+                self._pool = self._processes.enter_context(processes).pool
+            return self._pool
 
 
 def _reply(result: Result, format: str, in_digits: bool) -> web.Response:
