@@ -27,7 +27,7 @@ ModelName = Annotated[
 Language = Annotated[
     str | None,
     Option(
-        metavar="CODE", help="In place of --model, use what 'asr build' makes, as for de or ta."
+        metavar="CODE", help="In place of a model, use what 'asr build' makes, as for de or ta."
     ),
 ]
 Words = Annotated[

@@ -1,7 +1,7 @@
 """The sections of a system that recognition reads."""
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field, SerializeAsAny, field_validator
 
@@ -51,6 +51,10 @@ class DecodeConfig(Config):
         except ConfigError as error:
             raise ValueError(str(error)) from None
         return length
+
+    def without_test_keys(self) -> Self:
+        """Return the keys that belong to a model, with a recipe's at their defaults."""
+        return self.model_copy(update={"length": None, "grammar": None, "scoring": "words"})
 
     def talk_weights(self, has_posteriors: bool) -> TalkWeights:
         """`has_posteriors` is whether the front end has one for each word.

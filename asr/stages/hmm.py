@@ -209,7 +209,7 @@ class HmmTraining:
             return stages[name].changed(calibration=fitted()[name], calibrated=True)
 
         heard = [(each.audio.fingerprint(), each.words, each.speaker) for each in held_out]
-        decode = config.decode.model_dump(exclude={"length", "grammar", "scoring"})
+        decode = config.decode.without_test_keys()
         settings = [config.features, config.model, config.mle, config.mse, decode, config.seed]
         said = [each.words for each in self.utterances]
         unrecorded = self.unrecorded and self.unrecorded.key

@@ -17,7 +17,7 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.network.log_mel import HOP, RATE
 from asr.lexicon.lexicon import Lexicon
-from asr.lexicon.phones import fold
+from asr.lexicon.phones import Pronunciation, fold
 from asr.lexicon.pronunciation import pronounce
 from asr.parallel.workers import Workers
 from asr.recognizer.confidence import Calibration
@@ -33,7 +33,7 @@ from asr.system.config import system_of
 _WORD_FRAMES = range(33, 80)  # of 10 ms: about as long as a digit
 _VOCABULARY, _STRAYS, _SENTENCES = 10, 16, 8
 _LEAST_WORDS = 4  # of a speaker
-_MOST_CASES = 20  # of a speaker, whose few words they repeat
+_CASES_A_SPEAKER = 20  # more would only repeat their few words
 _MARGIN, _HISS = RATE // 5, 1e-3
 
 
@@ -79,9 +79,9 @@ def calibrate_phones(
         for voice, sentences in by_voice.items()
         for rank, (lexicon, recordings) in enumerate(_vocabularies(sentences, words, voice))
     ]
-    ranked = sorted(ranked, key=lambda each: each[0])[: MOST_CASES // _MOST_CASES]
+    ranked = sorted(ranked, key=lambda each: each[0])[: MOST_CASES // _CASES_A_SPEAKER]
     tasks = [
-        _Task(lexicon, recordings, range(n * _MOST_CASES, (n + 1) * _MOST_CASES))
+        _Task(lexicon, recordings, range(n * _CASES_A_SPEAKER, (n + 1) * _CASES_A_SPEAKER))
         for n, (_, lexicon, recordings) in enumerate(ranked)
     ]
     judged = track(workers.map(functools.partial(_judge, model), tasks), "calibrating", len(tasks))
@@ -99,21 +99,28 @@ def _vocabularies(
         others = {said[_word(each)]: each for each in alone if each.speaker != speaker}
         rest = [pair for pair in others.items() if pair[0] not in dict(spoken)]
         chosen = [*spoken, *rest[::-1]][:_VOCABULARY]
-        if len(spoken) >= _LEAST_WORDS:
-            # The hard stray words are those most like a known one, as "no" is like "oh".
-            strays = sorted(
-                rest[: len(rest) + len(spoken) - len(chosen)],
-                key=lambda pair: (
-                    -max(SequenceMatcher(None, pair[0], sounds).ratio() for sounds, _ in chosen)
-                ),
-            )
-            lexicon = Lexicon(
-                {_word(each): (sounds,) for sounds, each in chosen},
-                {_word(each): str(digit) for digit, (_, each) in enumerate(chosen)},
-            )
-            talk = [each for each in sentences if each.speaker != speaker][:_SENTENCES]
-            untagged = [Utterance(each.id, each.audio, each.words, each.speaker) for each in talk]
-            yield lexicon, [each for _, each in (*spoken, *strays[:_STRAYS])] + untagged
+        if len(spoken) < _LEAST_WORDS:
+            continue
+        lexicon = Lexicon(
+            {_word(each): (sounds,) for sounds, each in chosen},
+            {_word(each): str(digit) for digit, (_, each) in enumerate(chosen)},
+        )
+        strays = _most_alike(rest[: len(rest) + len(spoken) - len(chosen)], lexicon)
+        talk = [each for each in sentences if each.speaker != speaker][:_SENTENCES]
+        untagged = [Utterance(each.id, each.audio, each.words, each.speaker) for each in talk]
+        yield lexicon, [each for _, each in spoken] + strays + untagged
+
+
+def _most_alike(
+    words: Sequence[tuple[Pronunciation, Utterance]], lexicon: Lexicon
+) -> list[Utterance]:
+    """Choose the hard stray words: those most like a known one, as "no" is like "oh"."""
+    known = [own[0] for own in lexicon.pronunciations.values()]
+
+    def likeness(word: tuple[Pronunciation, Utterance]) -> float:
+        return max(SequenceMatcher(None, word[0], sounds).ratio() for sounds in known)
+
+    return [each for _, each in sorted(words, key=likeness, reverse=True)[:_STRAYS]]
 
 
 def _word(utterance: Utterance) -> str:

@@ -51,10 +51,8 @@ def train_phones(
         raise DataError("eSpeak NG has none of the corpus's languages; see 'asr info'")
     front_end = FrontEnd(config.features)
     front_end.check_lda()
-    corpus, in_order = (
-        (training, validation, no_words),
-        [*map(voices.__getitem__, [*training, *validation])],
-    )
+    corpus = training, validation, no_words
+    in_order = [voices[each] for each in (*training, *validation)]
     scenes = SceneStage(*corpus, front_end, config.scenes, config.seed, cache, workers, in_order)
 
     def estimate() -> HmmRecognizer:
@@ -65,13 +63,10 @@ def train_phones(
         usual = usual_calibration(acoustic.topology)
         parameters = HmmParameters(acoustic, np.zeros((1, 1)), usual, phones=phones)
         blank = HmmRecognizer(config, no_words, projected, [], parameters)
-        return from_phones(blank, section, lexicon).changed(phones=phones)
+        return from_phones(blank, section, lexicon).changed(phones=phones)  # which that drops
 
-    settings = config.features, shape, lexicon.key
-    key, whole = (
-        digest(scenes.key, code_digest(*TRAINING_CODE), settings),
-        with_lexicon(config, lexicon),
-    )
+    key = digest(scenes.key, code_digest(*TRAINING_CODE), config.features, shape, lexicon.key)
+    whole = with_lexicon(config, lexicon)
     model = cached_model(cache, "mle", key, whole, estimate)
     if not config.decode.calibrate:
         return model
@@ -84,8 +79,8 @@ def train_phones(
         calibration = calibrate_phones(model, words, voices, workers)
         return model.changed(calibration=calibration, calibrated=True)
 
-    decode = config.decode.model_dump(exclude={"length", "grammar", "scoring"})
-    return cached_model(cache, "calibration", digest(key, decode), whole, calibrated)
+    key = digest(key, config.decode.without_test_keys())
+    return cached_model(cache, "calibration", key, whole, calibrated)
 
 
 def _voices(utterances: Sequence[Utterance], usual: str) -> dict[Utterance, str]:

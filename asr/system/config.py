@@ -61,6 +61,8 @@ class SystemConfig(RecognizerConfig):
             raise ValueError("lexicon: a phone's mean is of one frame; set features.lda.context=0")
         if self.lexicon and self.decode.language_model != "uniform":
             raise ValueError("lexicon: its words have no counts; set decode.language_model=uniform")
+        if self.lexicon and self.lexicon.penalty and not self.decode.language_weight:
+            raise ValueError("lexicon.penalty is a weight of words; raise decode.language_weight")
         if self.lexicon and self.lexicon.train_phones and not self.scenes:
             raise ValueError("lexicon.train_phones needs scenes; start from the system phones")
         return self

@@ -71,7 +71,7 @@ def open_stage(kind: type[Kind], path: Path, config: SystemConfig) -> Kind:
 
 def _settings_to_share(config: SystemConfig, saved: Saved) -> dict[str, Any]:
     settings = config.model_dump(mode="json")
-    settings["decode"] |= {"length": None, "grammar": None, "scoring": "words"}  # a recipe's
+    settings["decode"] = config.decode.without_test_keys().model_dump(mode="json")
     # A shared model should not tell where it was made.
     if config.augment.noise:
         settings["augment"]["noise"] = config.augment.noise.name

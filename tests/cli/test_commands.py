@@ -167,6 +167,9 @@ def test_info_describes_the_installation_or_a_model(asr, monkeypatch):
     Path("cache/stage/file").write_bytes(bytes(1_200_000))
     out = asr("info").out
     assert all(text in out for text in ("baseline", "demo", "le-lpcc", "english-digits.asr", " MB"))
+    measured, rest = out.split("not measured")
+    assert "de (German)" in measured
+    assert "gu (Gujarati)" in rest
     assert "one=1 two=2 three=3" in asr("info", "m.asr").out
     assert "one three two" in asr("info", "m").out  # the bundled model's name, here
 

@@ -71,23 +71,24 @@ def test_a_full_disk_gets_one_line():
     assert re.fullmatch(r"asr: error: standard output: .*\n", done.stderr)
 
 
-def test_ctrl_c_does_not_wait_for_workers_and_leaves_no_draft(home):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_does_not_wait_for_workers_and_leaves_no_draft(home, number):
     Path("stuck.py").write_text(STUCK_FRONT_END)
     with subprocess.Popen(
         [*ASR, "features", "data", "--config", "stuck", "--jobs", "2", "--out", "out/f.npz"],
         env=os.environ | {"ASR_PLUGINS": "stuck.py"},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         try:
             assert process.stdout.readline() == b"working\n"
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             _, err = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert process.returncode == 130
-    assert err.endswith(b"asr: interrupted\n")
+    assert process.returncode == 128 + number
+    assert err.endswith(b"asr: interrupted\n") == (number == signal.SIGINT)
     assert b"Traceback" not in err
     assert not list(Path("out").iterdir())
 

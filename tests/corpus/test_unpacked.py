@@ -104,6 +104,18 @@ def test_coswara_counts_to_twenty_and_its_coughs_and_vowels_say_nothing(load, tm
     ]
 
 
+def test_a_locale_of_common_voice_names_its_language(load, tmp_path):
+    for locale, sentence in ("de", "Guten Tag!"), ("zh-CN", "你好。"):
+        write_tone(tmp_path / locale / "clips" / f"{locale}.wav", 0.1, 300)
+        rows = f"client_id\tpath\tsentence\n{locale}1\t{locale}.wav\t{sentence}\n"
+        (tmp_path / locale / "validated.tsv").write_text(rows, "utf-8")
+    corpus = load(name="common-voice-languages", path=tmp_path)
+    assert [(each.tags["language"], each.words) for each in corpus] == [
+        ("de", ("guten", "tag")),
+        ("zh-CN", ("你", "好")),
+    ]
+
+
 def test_spoken_numbers_is_never_trained_on(load, tmp_path):
     write_tone(tmp_path / "phones/s0.wav", 0.5, 300)
     (tmp_path / "phones.csv").write_text("path,digits,speaker\nphones/s0.wav,012,s0\n")

@@ -63,6 +63,9 @@ def test_padded_to_30_seconds_it_equals_transformers(size, hub, english_call):
     assert np.abs(last - output.last_hidden_state[0].numpy()).max() < 0.02 * last.std()
     second = stats.zscore(output.hidden_states[2][0].numpy(), axis=1)
     assert_allclose(open_weights(name, 2).encoder(own_mel), second, atol=5e-3)
+    both = open_weights(name, 3).encoder(own_mel, earlier=[2])
+    third = stats.zscore(output.hidden_states[3][0].numpy(), axis=1)
+    assert_allclose(both, np.hstack([second, third]), atol=2e-2)
 
 
 def test_a_folder_that_transformers_saved_opens_in_half_precision(hub, tmp_path):

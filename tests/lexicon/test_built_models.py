@@ -5,10 +5,12 @@ import pytest
 import soundfile
 
 import asr
+from asr.audio.resample import resample
 from asr.cli.main import execute
 from asr.simulation.synthesis import Phrase, Speech
 from asr.support.shipped import PHONE_MODELS
 from asr.system.config import load_system
+from tests.live.asterisk import run_eagi
 
 pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
 pytestmark = pytest.mark.usefixtures("hub")
@@ -74,3 +76,22 @@ def test_a_language_is_built_on_first_use_and_then_cached(tmp_path, capfd, monke
     assert capfd.readouterr().out == "795\n795\n"
     assert execute([*command, "--model", "english-numbers"]) == 2
     assert execute([*command[:2], "--words", "letters"]) == 2
+
+
+def test_the_live_commands_take_a_language(tmp_path, capfd, monkeypatch):
+    samples, rate = spoken("de", "sieben, neun, fünf")
+    samples = np.concatenate([samples, np.random.default_rng(1).normal(0, 1e-3, 2 * rate)])
+    soundfile.write(tmp_path / "anruf.wav", samples, rate)
+    with (tmp_path / "anruf.wav").open() as piped:
+        monkeypatch.setattr("sys.stdin", piped)
+        assert execute(["listen", "-", "--language", "de", "--digits"]) == 0
+    assert capfd.readouterr().out == "795\n"
+
+    audio = np.int16(20000 * resample(samples, rate, 8000)).tobytes()
+    assert run_eagi(audio, "--language", "de", "--length", "3")[0]["ASR_DIGITS"] == "795"
+
+    served = []
+    pytest.importorskip("aiohttp", reason="needs the extra 'live'")
+    monkeypatch.setattr("asr.live.siblings.serve_in_processes", lambda one, *_: served.append(one))
+    assert execute(["serve", "--language", "de"]) == 0
+    assert "zwo" in served[0].recognizer.vocabulary.words

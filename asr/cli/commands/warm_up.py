@@ -14,9 +14,8 @@ log = logging.getLogger(__name__)
 def warm_up(
     models: Annotated[
         list[str] | None,
-        Argument(metavar="[MODEL]...", help="Files, or english-numbers. Default: english-digits."),
+        Argument(metavar="[MODEL]...", help="Files, or english-numbers."),
     ] = None,
-    model: options.ModelName = None,
     language: options.Language = None,
     words: options.Words = None,
 ) -> None:
@@ -30,5 +29,5 @@ def warm_up(
 
     if not kernels_are_kept():
         raise DataError(f"compiling the kernels would be for nothing, since {NO_CACHE}")
-    compile_everything([open_model(model, language, words), *map(open_model, models or ())])
+    compile_everything([open_model(None, language, words), *map(open_model, models or ())])
     log.info("ready: later commands need no network, and compile nothing")
