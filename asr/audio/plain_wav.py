@@ -9,7 +9,6 @@ import numpy as np
 from asr.audio.containers.wav import is_as_declared, wav_layout
 from asr.audio.excerpt import Excerpt
 from asr.audio.libsndfile import PCM16_STEP
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
 
 _MOST_BYTES = 1 << 21
@@ -28,12 +27,4 @@ def read_plain_wav(path: Path) -> tuple[Array, int] | None:
     if not (layout and layout.declared and layout.mono_pcm16 and is_as_declared(content, layout)):
         return None
     samples = np.frombuffer(data, "<i2", layout.declared // 2, layout.offset)
-    return _scaled(samples), layout.rate
-
-
-@kernel
-def _scaled(levels: Array) -> Array:
-    samples = np.empty(len(levels), np.float32)
-    for n in range(len(levels)):
-        samples[n] = levels[n] * PCM16_STEP
-    return samples
+    return samples * PCM16_STEP, layout.rate

@@ -12,6 +12,7 @@ from asr.numerics.jit import kernel
 from asr.support.arrays import Array
 
 _GAP_SECONDS = 0.2  # longer than the closure of a stop, which synthetic speech leaves at zero
+_NUDGES = np.array([1e-6, -1e-6])
 _TOLERANCE = 3e-4  # of the recording's range: dither and codec residue, but not room noise
 
 
@@ -36,7 +37,11 @@ class Waveform:
 
     def original_times(self, ranges: Array) -> Array:
         """Ranges of `samples`, (n, 2), clipped to them and in seconds of the original."""
-        return _original_times(ranges, len(self.samples), self.rate, self.spans)
+        seconds = np.minimum(np.maximum(ranges, 0), len(self.samples)) / self.rate
+        kept = (self.spans[:, 1] - self.spans[:, 0]).cumsum()
+        # At a cut, a start belongs after the gap and an end before it.
+        parts = kept[:-1].searchsorted(seconds + _NUDGES)
+        return seconds + (self.spans[:, 1] - kept)[parts]
 
 
 def read_waveform(source: AudioSource, rate: int, whole: bool = False) -> Waveform:
@@ -68,19 +73,6 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
         offset = np.float32(kept.mean(dtype=np.float64))  # it would ring as a step at each end
         kept = resample(kept - offset, rate, target_rate or rate)
     return Waveform(kept, target_rate or rate, spans / rate, len(samples) / rate)
-
-
-@kernel
-def _original_times(ranges: Array, samples: int, rate: int, spans: Array) -> Array:
-    times = np.empty(ranges.shape)
-    for n in range(len(ranges)):
-        # At a cut, a start belongs after the gap and an end before it.
-        for side, nudge in enumerate((1e-6, -1e-6)):
-            part, seconds = 0, min(max(ranges[n, side], 0), samples) / rate
-            while part < len(spans) - 1 and spans[part, 0] + seconds + nudge > spans[part, 1]:
-                part, seconds = part + 1, seconds - (spans[part, 1] - spans[part, 0])
-            times[n, side] = spans[part, 0] + seconds
-    return times
 
 
 @kernel

@@ -53,9 +53,21 @@ class Mixtures:
 
         Given `states`, in rising order, only their columns are filled.
         """
-        frames = np.ascontiguousarray(frames, np.float32)
+        frames, (centre, table) = np.ascontiguousarray(frames, np.float32), self.quadratic_form
+        result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
         states = self._all_states if states is None else states
-        return state_likelihoods(frames, states, *self.quadratic_form, self.offsets)
+        for first in range(0, len(frames), _BLOCK_FRAMES):
+            block = slice(first, first + _BLOCK_FRAMES)
+            columns = padded(len(result[block]), COLUMNS)
+            room = aligned_empty(table.shape[1] + self._most_rows + 2, columns)
+            terms, scores = room[: table.shape[1]], room[table.shape[1] :]
+            _fill_terms(frames[block], centre, terms)
+            _score_states(terms, states, table, self.offsets, scores, result[block])
+        return result
+
+    @cached_property
+    def _most_rows(self) -> int:
+        return padded(max(_BLOCK_GAUSSIANS, int(self.sizes.max())), ROWS)
 
     @cached_property
     def _all_states(self) -> Array:
@@ -93,82 +105,52 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
 
 
 @kernel
-def state_likelihoods(
-    frames: Array, states: Array, centre: Array, table: Array, offsets: Array
-) -> Array:
-    """The work of `Mixtures.log_likelihoods`.
-
-    Frames lie along the rows throughout, so every loop is SIMD whatever the size of a mixture.
-    """
-    result = np.empty((len(frames), len(offsets) - 1), np.float32)
-    chosen, bounds = table, offsets
-    if len(states) < len(offsets) - 1:
-        chosen, bounds = _rows_of(table, offsets, states)
-    widest = max(_BLOCK_GAUSSIANS, max(bounds[1:] - bounds[:-1]))
-    for first in range(0, len(frames), _BLOCK_FRAMES):
-        block = result[first : first + _BLOCK_FRAMES]
-        terms = _terms(frames[first : first + _BLOCK_FRAMES], centre)
-        scores = aligned_empty(padded(widest, ROWS), terms.shape[1])
-        totals = aligned_empty(len(states), terms.shape[1])
-        low = high = 0  # `scores` holds these rows of `chosen`
-        for i in range(len(states)):
-            if bounds[i + 1] > high:
-                low, high = bounds[i], bounds[i] + padded(min(widest, bounds[-1] - bounds[i]), ROWS)
-                multiply(chosen[low:high], terms, scores)
-            _log_sum_exp(scores[bounds[i] - low : bounds[i + 1] - low], totals[i])
-        for t in range(len(block)):
-            for i in range(len(states)):
-                block[t, np.uint64(states[i])] = totals[i, t]
-    return result
-
-
-@kernel
-def _terms(frames: Array, centre: Array) -> Array:
-    """A column [y, y * y, 1] for each frame, padded to whole vectors."""
+def _fill_terms(frames: Array, centre: Array, terms: Array) -> None:
+    """Give each frame a column [y, y * y, 1]. The columns that are left over get y = 0."""
     count, width = frames.shape
-    terms = aligned_empty(2 * width + 1, padded(count, COLUMNS))
     for d in range(width):
-        y, squares = terms[d], terms[width + d]
-        y[count:] = 0
         for t in range(count):
-            y[t] = frames[t, d] - centre[d]
-        for t in range(len(y)):
-            squares[t] = y[t] * y[t]
-    terms[2 * width, :] = 1
-    return terms
+            terms[d, t] = frames[t, d] - centre[d]
+        for t in range(count, terms.shape[1]):
+            terms[d, t] = 0
+        for t in range(terms.shape[1]):
+            terms[width + d, t] = terms[d, t] * terms[d, t]
+    for t in range(terms.shape[1]):
+        terms[2 * width, t] = 1
 
 
 @kernel
-def _rows_of(table: Array, offsets: Array, states: Array) -> tuple[Array, Array]:
-    """The rows of `states` with some padding, and where each state's start, (states + 1,)."""
-    bounds = np.zeros(len(states) + 1, np.int64)
-    for i, state in enumerate(states):
-        bounds[i + 1] = bounds[i] + offsets[state + 1] - offsets[state]
-    chosen = np.zeros((bounds[-1] + ROWS, table.shape[1]), np.float32)
-    for i, state in enumerate(states):
-        source = table[offsets[state] : offsets[state + 1]].ravel()
-        target = chosen[bounds[i] : bounds[i + 1]].ravel()
-        for n in range(len(source)):
-            target[n] = source[n]
-    return chosen, bounds
+def _score_states(
+    terms: Array, states: Array, table: Array, offsets: Array, scores: Array, result: Array
+) -> None:
+    """Fill the columns `states` of `result`. `scores` is room for some Gaussians, and two sums.
 
-
-@kernel
-def _log_sum_exp(scores: Array, totals: Array) -> None:
-    """Reduce one state's `scores`, (gaussians, frames), into `totals`. It spoils the scores."""
+    Frames lie along its rows, so every loop is SIMD whatever the size of a mixture.
+    """
     use_wide_vectors()
-    for t in range(len(totals)):
-        totals[t] = scores[0, t]
-    if len(scores) == 1:
-        return
-    for g in range(1, len(scores)):
-        for t in range(len(totals)):
-            totals[t] = scores[g, t] if scores[g, t] > totals[t] else totals[t]
-    for t in range(len(totals)):
-        scores[0, t] = exp_negative(scores[0, t] - totals[t])
-    sums = scores[0]
-    for g in range(1, len(scores)):
-        for t in range(len(totals)):
-            sums[t] += exp_negative(scores[g, t] - totals[t])
-    for t in range(len(totals)):
-        totals[t] += log_positive(sums[t])
+    peaks, sums, frames = scores[-2], scores[-1], scores.shape[1]
+    low = high = 0  # `scores` holds these rows of the table
+    for i in range(len(states)):
+        first, end = offsets[states[i]], offsets[states[i] + 1]
+        if end > high:  # take as many of the next states as lie together and fit
+            low, high = first, end
+            for later in range(i + 1, len(states)):
+                start, stop = offsets[states[later]], offsets[states[later] + 1]
+                if start > high or stop - low > len(scores) - 2:
+                    break
+                high = stop
+            multiply(table[low : low + padded(high - low, ROWS)], terms, scores)
+        for t in range(frames):
+            peaks[t], sums[t] = -np.inf, 0
+        for g in range(np.uint64(first - low), np.uint64(end - low)):
+            for t in range(frames):
+                peaks[t] = scores[g, t] if scores[g, t] > peaks[t] else peaks[t]
+        if end - first > 1:
+            for g in range(np.uint64(first - low), np.uint64(end - low)):
+                for t in range(frames):
+                    sums[t] += exp_negative(scores[g, t] - peaks[t])
+            for t in range(frames):
+                peaks[t] += log_positive(sums[t])
+        state = np.uint64(states[i])
+        for t in range(len(result)):
+            result[t, state] = peaks[t]

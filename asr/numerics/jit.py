@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import intrinsic, is_jitted
+from numba.extending import intrinsic, is_jitted, register_jitable
 
 from asr.numerics.kernel_cache import enable_disk_cache
 
@@ -30,6 +30,14 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # nowhere to write
         _notice.are_kept = False
     return cast(Function, dispatcher)
+
+
+def inner_kernel(function: Function) -> Function:
+    """Compile `function` into the kernels that call it. Called from Python, it is not compiled.
+
+    It needs no wrapper for Python's objects, which would take as long to compile as most loops.
+    """
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def kernels_are_kept() -> bool:

@@ -4,6 +4,7 @@ BLAS repacks both matrices on every call, which at these sizes costs as much as 
 a tile of the result stays in vector registers while both matrices are read as they lie.
 """
 
+import math
 from typing import Any
 
 import numba
@@ -12,7 +13,7 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from asr.numerics.jit import COMPILES, kernel, use_wide_vectors
+from asr.numerics.jit import COMPILES, inner_kernel, use_wide_vectors
 from asr.support.arrays import Array
 
 ROWS, COLUMNS = 4, 16  # the left matrix has a multiple of ROWS, and the right one of COLUMNS
@@ -31,7 +32,7 @@ _FEATURES = _target_features()
 _LANES = 16 if "avx512f" in _FEATURES else 8 if "avx" in _FEATURES else 4
 
 
-@kernel
+@inner_kernel
 def multiply(left: Array, right: Array, result: Array) -> None:
     """result = left @ right. All three are float32 in C order, padded to ROWS and COLUMNS.
 
@@ -56,27 +57,18 @@ def compact(values: Array) -> Array:
     halves = values.astype(np.float16)
     if COMPILES and "f16c" in _FEATURES and np.array_equal(halves, values):
         values = halves.view(np.uint16)
-    aligned = aligned_zeros(1, len(values)).ravel().view(values.dtype)[: len(values)]
+    aligned = aligned_empty(len(values)).view(values.dtype)[: len(values)]
     aligned[:] = values
     return aligned
 
 
-@kernel
-def aligned_empty(rows: int, columns: int) -> Array:
-    """float32 room that starts on a cache line, which makes the product a third faster."""
-    room = np.empty(rows * columns + 16, np.float32)
-    first = (64 - np.int64(room.ctypes.data) % 64) % 64 // 4
-    return room[first : first + rows * columns].reshape(rows, columns)
+def aligned_empty(*shape: int) -> Array:
+    """Make float32 room that starts on a cache line, which makes the product a third faster."""
+    room = np.empty(math.prod(shape) + 16, np.float32)
+    return np.ndarray(shape, np.float32, room, -room.ctypes.data % 64)
 
 
-@kernel
-def aligned_zeros(rows: int, columns: int) -> Array:
-    room = aligned_empty(rows, columns)
-    room[:] = 0
-    return room
-
-
-@kernel
+@inner_kernel
 def padded(count: int, multiple: int) -> int:
     return (count + multiple - 1) // multiple * multiple
 

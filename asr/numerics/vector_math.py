@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel
 
 f32 = np.float32
 
 
-@kernel
+@inner_kernel
 def exp_negative(x: np.float32) -> np.float32:
     """exp(x) for x <= 0, to six digits. It levels off at exp(-60), clear of denormal numbers."""
     y = (x if x > f32(-60) else f32(-60)) * f32(1.4426950409)
@@ -18,7 +18,7 @@ def exp_negative(x: np.float32) -> np.float32:
     return series * np.int32((whole + np.int32(127)) << np.int32(23)).view(np.float32)
 
 
-@kernel
+@inner_kernel
 def log_positive(x: np.float32) -> np.float32:
     """log(x) for a normal x > 0, from its exponent bits and the series of 2 atanh."""
     bits = f32(x).view(np.int32)

@@ -92,7 +92,9 @@ class PosteriorScorer:
         """
         words = self._columns, self._unknown, self._owners
         talk = self._has_other, self._scores_talk
-        return _add_scores(posteriors, *words, self._weight, *talk, likelihoods)
+        by_label = np.empty((len(posteriors), len(self._columns) + 3), np.float32)
+        _add_scores(posteriors, *words, self._weight, *talk, likelihoods, by_label)
+        return by_label
 
 
 @kernel
@@ -105,21 +107,22 @@ def _add_scores(
     has_other: bool,
     scores_talk: bool,
     likelihoods: Array,
-) -> Array:
-    by_label = np.empty((len(posteriors), len(columns) + 3), np.float32)
+    by_label: Array,
+) -> None:
     for t in range(len(posteriors)):
         own, scores = by_label[t], likelihoods[t]
         any_word, any_unknown = np.float32(0), np.float32(1e-20)
-        for label, column in enumerate(columns):
+        for label in range(len(columns)):
+            column = columns[label]
             own[label] = max(posteriors[t, column], _LOG_FLOOR)
             any_word += exp_negative(posteriors[t, column])
-        for column in unknown:
-            any_unknown += exp_negative(posteriors[t, column])
+        for n in range(len(unknown)):
+            any_unknown += exp_negative(posteriors[t, unknown[n]])
         own[UNKNOWN] = np.log(any_unknown)
         own[OTHER] = max(posteriors[t, OTHER_CLASS], _LOG_FLOOR)
         own[PAUSE] = max(posteriors[t, PAUSE_CLASS], _LOG_FLOOR)
         if not has_other:  # then the background stands for both
-            own[PAUSE] = np.logaddexp(own[PAUSE], own[OTHER])
+            own[PAUSE] = np.log(np.exp(own[PAUSE]) + np.exp(own[OTHER]))
         best_word = np.float32(-np.inf)
         for state in range(len(owners)):
             scores[state] += weight * own[owners[state]]
@@ -132,4 +135,3 @@ def _add_scores(
             # It can sound like a noisy pause too, in which it could otherwise hide for nothing.
             lead -= exp_negative(own[PAUSE])
             scores[1] = max(scores[1], scores[0] + _TALK_WEIGHT * weight * lead)
-    return by_label

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import kernel, use_wide_vectors
+from asr.numerics.jit import inner_kernel, use_wide_vectors
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
 from asr.support.arrays import Array
@@ -45,20 +45,20 @@ def forward_scores(
     cells = np.empty((frames if with_cells else 0, len(graph.cell_states)))
     exits = np.empty((len(graph.first_cell) - 1, frames + 1))
     exits[:, 0] = IMPOSSIBLE
-    trellis = start_trellis(graph, *transitions, frames)
+    trellis = start_trellis(graph, transitions, frames)
     advance(graph, trellis, likelihoods, 0, exits, cells, UNWANTED)
     scratch = np.empty(cells.shape[1] + 1)
     return ForwardScores(likelihoods, *transitions, cells, exits, scratch), trellis
 
 
-@kernel
+@inner_kernel
 def empty_rows(count: int, frames: int) -> Rows:
     windows = np.zeros((count, 2), np.int64)
     windows[:, 0] = frames + 1
     return Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
 
 
-@kernel
+@inner_kernel
 def with_room(rows: Rows, count: int, most: int) -> Rows:
     """A stack of at least `count` rows. It grows by doubling, but not past `most`."""
     size = len(rows.nodes)
@@ -70,24 +70,25 @@ def with_room(rows: Rows, count: int, most: int) -> Rows:
     return more
 
 
-@kernel
+@inner_kernel
 def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
     """Into a `place` that is clear."""
-    first, end = source.windows[row]
+    first, end = source.windows[row, 0], source.windows[row, 1]
     for t in range(first, end):
         target.scores[place, t] = source.scores[row, t]
     target.windows[place, 0], target.windows[place, 1] = first, end
     target.nodes[place] = source.nodes[row]
 
 
-@kernel
+@inner_kernel
 def clear(rows: Rows, first: int, end: int) -> None:
     for row in range(first, end):
-        rows.scores[row, rows.windows[row, 0] : rows.windows[row, 1]] = IMPOSSIBLE
+        for t in range(np.uint64(rows.windows[row, 0]), np.uint64(rows.windows[row, 1])):
+            rows.scores[row, t] = IMPOSSIBLE
         rows.windows[row, 0], rows.windows[row, 1] = rows.scores.shape[1], 0
 
 
-@kernel
+@inner_kernel
 def grow(
     graph: Graph,
     forward: ForwardScores,
@@ -140,7 +141,7 @@ def grow(
         after += 1
 
 
-@kernel
+@inner_kernel
 def look_ahead(
     graph: Graph, forward: ForwardScores, rows: Rows, own: int, top: int, bounds: Array
 ) -> float:
@@ -166,7 +167,7 @@ def look_ahead(
     return whole
 
 
-@kernel
+@inner_kernel
 def _start_at_finals(graph: Graph, rows: Rows) -> int:
     top, times = 0, rows.scores.shape[1]
     for node in range(len(graph.final)):
@@ -177,7 +178,7 @@ def _start_at_finals(graph: Graph, rows: Rows) -> int:
     return top
 
 
-@kernel
+@inner_kernel
 def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
     """The row from `first` to `end` with the highest node under `limit`, or -1."""
     latest = -1
@@ -187,7 +188,7 @@ def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
     return latest
 
 
-@kernel
+@inner_kernel
 def _step_back(
     forward: ForwardScores,
     chain: tuple[np.uint64, np.uint64, np.uint64],

@@ -2,22 +2,36 @@
 
 import numpy as np
 
-from asr.numerics.jit import kernel
+from asr.hmm.acoustic_model import Transitions
+from asr.numerics.jit import inner_kernel, kernel
 from asr.search.graph import Graph
 from asr.support.arrays import Array
 
 
-@kernel
-def cell_values(graph: Graph, per_state: Array) -> Array:
-    """Each cell's log weight of a transition, padded with zeros to a whole number of vectors."""
-    values = np.zeros((len(graph.cell_states) + 15) // 16 * 16)
-    for chain, weight in enumerate(graph.frame_weight):
-        for cell in range(graph.first_cell[chain], graph.first_cell[chain + 1]):
-            values[cell] = per_state[graph.cell_states[cell]] + weight
-    return values
+def cell_transitions(graph: Graph, transitions: Transitions) -> tuple[Array, Array]:
+    """Give each cell its log weights of staying and leaving, padded to whole vectors with zeros."""
+    stay, leave = np.zeros((2, (len(graph.cell_states) + 15) // 16 * 16))
+    _fill(graph.first_cell, graph.cell_states, graph.frame_weight, *transitions, stay, leave)
+    return stay, leave
 
 
 @kernel
+def _fill(
+    first_cell: Array,
+    cell_states: Array,
+    frame_weight: Array,
+    state_stay: Array,
+    state_leave: Array,
+    stay: Array,
+    leave: Array,
+) -> None:
+    for chain in range(len(frame_weight)):
+        for cell in range(first_cell[chain], first_cell[chain + 1]):
+            stay[cell] = state_stay[cell_states[cell]] + frame_weight[chain]
+            leave[cell] = state_leave[cell_states[cell]] + frame_weight[chain]
+
+
+@inner_kernel
 def spread_likelihoods(
     runs: Array, cell_states: Array, likelihoods: Array, frame: int, emitted: Array
 ) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.topology import OTHER
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel, kernel
 from asr.search.graph import Graph
 from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
 from asr.support.arrays import Array
@@ -63,7 +63,7 @@ class Endpointer:
     ) -> None:
         check_memory(room, 8 * len(graph.final))
         self.frames, self.said = 0, np.empty((0, 3), np.int64)
-        self._search = graph, start_trellis(graph, *transitions, room), state_words
+        self._search = graph, start_trellis(graph, transitions, room), state_words
         self._levels, self._shortest = np.empty(room), shortest
         self._judged, self._needed = -1, 0.0
 
@@ -123,7 +123,7 @@ def _said(
     chain = 0
     while graph.first_cell[chain + 1] <= cell:
         chain += 1
-    steps = trace(graph, trellis, graph.source[chain], entered)
+    steps = trace(graph.source, trellis.won, trellis.began, graph.source[chain], entered)
     steps.insert(0, (chain, entered, now))
     said, place = np.empty((len(steps), 3), np.int64), len(steps)
     for arc, start, end in steps:
@@ -135,7 +135,7 @@ def _said(
     return said[place:]
 
 
-@kernel
+@inner_kernel
 def _last_sound(levels: Array, start: int, end: int) -> int:
     """The frame after the words from `start` to `end`, or after a later sound that is as loud."""
     words = levels[max(start, end - _LEVEL_FRAMES) : end].max()

@@ -6,9 +6,9 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.statistics import NEGLIGIBLE, Occupancy
-from asr.numerics.jit import kernel, use_wide_vectors
+from asr.numerics.jit import inner_kernel, kernel, use_wide_vectors
 from asr.numerics.vector_math import exp_negative, log_positive
-from asr.search.cells import cell_values, spread_likelihoods
+from asr.search.cells import cell_transitions, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
@@ -29,13 +29,14 @@ def forward_backward(graph: Graph, likelihoods: Array, transitions: Transitions)
     The backward pass then only hands posteriors back along those shares, with no logarithms.
     """
     check_memory(len(likelihoods), 4 * len(graph.cell_states) + 16 * len(graph.source))
-    total, stayed, arc_scores, node_scores = _forward(graph, likelihoods, *transitions)
+    steps = cell_transitions(graph, transitions)
+    total, stayed, arc_scores, node_scores = _forward(graph, likelihoods, *steps)
     exits = np.zeros(likelihoods.shape[1])
     occupancy = _backward(graph, total, stayed, arc_scores, node_scores, exits)
     return Posteriors(total, Occupancy(*occupancy), exits)
 
 
-@kernel
+@inner_kernel
 def _log_add(a: float, b: float) -> float:
     high, gap = max(a, b), abs(a - b)
     if gap > 20 or high < IMPOSSIBLE / 2:
@@ -45,12 +46,11 @@ def _log_add(a: float, b: float) -> float:
 
 @kernel
 def _forward(
-    graph: Graph, likelihoods: Array, stay: Array, leave: Array
+    graph: Graph, likelihoods: Array, cell_stay: Array, cell_leave: Array
 ) -> tuple[float, Array, Array, Array]:
     use_wide_vectors()
     frames, chains = len(likelihoods), len(graph.first_cell) - 1
     source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
-    cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
     cells = len(cell_stay)
     stayed = np.empty((frames, cells), np.float32)
     arc_scores = np.empty((frames + 1, len(source)))

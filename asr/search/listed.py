@@ -9,7 +9,7 @@ suffixes and frames that cannot clear it are passed over.
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel, kernel
 from asr.search.backward import (
     ForwardScores,
     clear,
@@ -122,7 +122,7 @@ def _search(
     return untried
 
 
-@kernel
+@inner_kernel
 def _keep(score: float, words: Array, best: Array, strings: Array) -> float:
     """Let a string replace the worst that is kept. Returns the worst score that is left."""
     worst = _least_above(best, IMPOSSIBLE)
@@ -132,7 +132,7 @@ def _keep(score: float, words: Array, best: Array, strings: Array) -> float:
     return min(best)
 
 
-@kernel
+@inner_kernel
 def _least_above(scores: Array, floor: float) -> int:
     """The place of the lowest score above `floor`, or -1."""
     least = -1

@@ -108,15 +108,16 @@ def _search(
 ) -> tuple[list[tuple[int, float]], list[int], list[int], bool]:
     """A suffix is its first word, its parent, and its rows. It also says whether `room` ran out."""
     nodes = len(graph.final)
-    after_word = np.zeros(nodes, np.bool_)
+    after_word, last_word = np.zeros(nodes, np.int64), 0
     for arc in range(len(graph.word)):
         after_word[graph.target[arc]] |= graph.word[arc] >= 0
+        last_word = max(last_word, graph.word[arc])
     rows = empty_rows(nodes + 32, len(forward.likelihoods))
-    words, parents, first_rows = [0][:0], [0][:0], [0]
-    found, bounds = [(0, 0.0)][:0], np.empty(max(max(graph.word), 0) + 1)
+    words, parents, first_rows = [0 for _ in range(0)], [0 for _ in range(0)], [0]
+    found, bounds = [(0, 0.0) for _ in range(0)], np.empty(last_word + 1)
     # Entries are (-score, -parent, word): ties go to the newest, so depth first.
     heap = [(IMPOSSIBLE, 0, 0)]
-    while heap and len(found) < count and first_rows[-1] <= room:
+    while len(heap) > 0 and len(found) < count and first_rows[-1] <= room:
         cost, parent, word = heapq.heappop(heap)
         parent, suffix, own = -parent, len(words), first_rows[-1]
         if word == _FINISHED:
@@ -128,7 +129,8 @@ def _search(
         inherited = first_rows[parent], first_rows[min(parent + 1, suffix)]
         top = grow(graph, forward, rows, inherited, own, word, floor)
 
-        bounds[:] = IMPOSSIBLE
+        for label in range(len(bounds)):
+            bounds[label] = IMPOSSIBLE
         whole = look_ahead(graph, forward, rows, own, top, bounds)
         for label in range(_FINISHED, len(bounds)):
             score = whole if label == _FINISHED else bounds[label]

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import kernel, use_wide_vectors
-from asr.search.cells import cell_values, spread_likelihoods
+from asr.numerics.jit import inner_kernel, kernel, use_wide_vectors
+from asr.search.cells import cell_transitions, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.support import limits
 from asr.support.arrays import Array
@@ -56,7 +56,7 @@ def best_path(
     With `context_states`, a word's span takes in the head and the tail round its body.
     """
     check_memory(len(likelihoods), 8 * len(graph.final))
-    trellis = start_trellis(graph, *transitions, len(likelihoods))
+    trellis = start_trellis(graph, transitions, len(likelihoods))
     advance(graph, trellis, likelihoods, 0, UNWANTED, UNWANTED, UNWANTED)
     return path_of(graph, trellis, likelihoods, transitions, context_states)
 
@@ -69,10 +69,15 @@ def path_of(
     context_states: int,
 ) -> StatePath | None:
     """Read the best path back from a trellis that has been through all of `likelihoods`."""
-    score, states, words, spans = _path_of(
-        graph, trellis, likelihoods, *transitions, context_states > 0
-    )
-    return StatePath(score, states, words, spans) if score > IMPOSSIBLE / 2 else None
+    ends = trellis.node_scores + graph.final
+    if (score := float(ends[node := int(ends.argmax())])) <= IMPOSSIBLE / 2:
+        return None
+    states, words = np.empty((2, len(likelihoods)), np.int64)
+    spans = np.empty((len(likelihoods), 2), np.int64)
+    history = graph.source, trellis.won, trellis.began, node
+    layout = graph.word, graph.first_cell, graph.cell_states, context_states > 0
+    first = _read_path(*history, *layout, likelihoods, *transitions, states, words, spans)
+    return StatePath(score, states, words[first:], spans[first:])
 
 
 def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> None:
@@ -84,20 +89,37 @@ def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> 
         )
 
 
+def start_trellis(graph: Graph, transitions: Transitions, frames: int) -> Trellis:
+    """Make the state before the first frame, with room for the history of `frames`."""
+    stay, leave = cell_transitions(graph, transitions)
+    cells, nodes = len(stay), len(graph.final)
+    won, began = np.empty((2, frames + 1, nodes), np.int32)
+    scores = np.full(cells + nodes, IMPOSSIBLE)
+    trellis = Trellis(
+        scores[:cells], np.zeros(cells, np.int32), scores[cells:], won, began, stay, leave
+    )
+    trellis.node_scores[graph.start], won[0, graph.start] = 0.0, -1
+    arcs = graph.source, graph.target, graph.weight
+    _follow_skips(len(graph.frame_weight), *arcs, trellis.node_scores, won, began, 0)
+    return trellis
+
+
 @kernel
-def start_trellis(graph: Graph, stay: Array, leave: Array, frames: int) -> Trellis:
-    """The state before the first frame, with room for the history of `frames`."""
-    cell_stay, cell_leave = cell_values(graph, stay), cell_values(graph, leave)
-    cells, nodes = len(cell_stay), len(graph.final)
-    won, began = np.empty((frames + 1, nodes), np.int32), np.empty((frames + 1, nodes), np.int32)
-    node_scores = np.full(nodes, IMPOSSIBLE)
-    node_scores[graph.start], won[0, graph.start] = 0.0, -1
-    for arc in range(len(graph.first_cell) - 1, len(graph.source)):
-        score, node = node_scores[graph.source[arc]] + graph.weight[arc], graph.target[arc]
+def _follow_skips(
+    chains: int,
+    source: Array,
+    target: Array,
+    weight: Array,
+    node_scores: Array,
+    won: Array,
+    began: Array,
+    t: int,
+) -> None:
+    """Pass the nodes' scores along the arcs that take no time, after `t` frames."""
+    for arc in range(chains, len(source)):
+        score, node = node_scores[source[arc]] + weight[arc], target[arc]
         if score > node_scores[node]:
-            node_scores[node], won[0, node], began[0, node] = score, arc, 0
-    scores, entered = np.full(cells, IMPOSSIBLE), np.zeros(cells, np.int32)
-    return Trellis(scores, entered, node_scores, won, began, cell_stay, cell_leave)
+            node_scores[node], won[t, node], began[t, node] = score, arc, t
 
 
 @kernel
@@ -122,8 +144,8 @@ def advance(
     source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
     incoming, first_incoming = graph.incoming, graph.first_incoming
     exit_slots = np.zeros(len(incoming), np.uint32)  # a skip's is slot 0, which offers nothing
-    for i, arc in enumerate(incoming):
-        exit_slots[i] = first_cell[arc + 1] if arc < chains else 0
+    for i in range(len(incoming)):
+        exit_slots[i] = first_cell[incoming[i] + 1] if incoming[i] < chains else 0
 
     # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
     # last cell goes to its node, and the slot is reused for the entry to the next chain.
@@ -155,12 +177,7 @@ def advance(
                 best = offer if offer > best else best
             node_scores[node] = best
             won[t + 1, node], began[t + 1, node] = incoming[winner], offered[exit_slots[winner]]
-        for arc in range(chains, len(source)):
-            score, node = node_scores[source[arc]] + weight[arc], target[arc]
-            if score > node_scores[node]:
-                node_scores[node] = score
-                won[t + 1, node], began[t + 1, node] = arc, t + 1
-
+        _follow_skips(chains, source, target, weight, node_scores, won, began, t + 1)
         if len(chain_ends):
             for arc in range(chains):
                 chain_ends[arc, t + 1] = offers[first_cell[arc + 1]]
@@ -174,32 +191,29 @@ def advance(
             leaders[row, 0], leaders[row, 1] = leader, entered[leader]
 
 
-@kernel
-def trace(graph: Graph, trellis: Trellis, node: int, frames: int) -> list[tuple[int, int, int]]:
+@inner_kernel
+def trace(
+    source: Array, won: Array, began: Array, node: int, frames: int
+) -> list[tuple[int, int, int]]:
     """The chains by which `node` was best reached after `frames` frames, from the last back.
 
     Each is its arc, its first frame, and the frame after its last.
     """
-    chains, place, t = [(0, 0, 0)][:0], _index(node), frames
-    while trellis.won[t, place] >= 0:
-        arc, start = _index(trellis.won[t, place]), _index(trellis.began[t, place])
+    chains, place, t = [(0, 0, 0) for _ in range(0)], _index(node), frames
+    while won[t, place] >= 0:
+        arc, start = _index(won[t, place]), _index(began[t, place])
         if start < t:
             chains.append((arc, start, t))
-        place, t = _index(graph.source[arc]), start
+        place, t = _index(source[arc]), start
     return chains
 
 
-@kernel
-def align_chain(
+@inner_kernel
+def _align_chain(
     chain: Array, likelihoods: Array, stay: Array, leave: Array, states: Array
-) -> float:
-    """The best score of passing through the states `chain` in exactly these frames.
-
-    Unless it is empty, `states` (frames,) gets the path.
-    """
+) -> None:
+    """Fill `states` with the best path through the states `chain` in exactly these frames."""
     frames, size = len(likelihoods), len(chain)
-    if frames < size:
-        return IMPOSSIBLE
     scores = np.full(size, IMPOSSIBLE)
     moved = np.empty((frames, size), np.bool_)
     for t in range(frames):
@@ -214,31 +228,36 @@ def align_chain(
     for t in range(len(states) - 1, -1, -1):
         states[t] = chain[k]
         k -= moved[t, k]
-    return scores[size - 1] + leave[chain[size - 1]]
 
 
 @kernel
-def _path_of(
-    graph: Graph, trellis: Trellis, likelihoods: Array, stay: Array, leave: Array, contexts: bool
-) -> tuple[float, Array, Array, Array]:
-    frames = len(likelihoods)
-    node, best = 0, IMPOSSIBLE
-    for candidate in range(len(graph.final)):
-        if trellis.node_scores[candidate] + graph.final[candidate] > best:
-            node, best = candidate, trellis.node_scores[candidate] + graph.final[candidate]
-
-    states, words = np.zeros(frames, np.int64), np.empty(frames, np.int64)
-    spans = np.empty((frames, 2), np.int64)
-    place, later_end, wants_head = frames, frames, False
-    if best > IMPOSSIBLE / 2:
-        for arc, start, end in trace(graph, trellis, node, frames):
-            chain = graph.cell_states[graph.first_cell[arc] : graph.first_cell[arc + 1]]
-            align_chain(chain, likelihoods[start:end], stay, leave, states[start:end])
-            if wants_head:
-                spans[place, 0], wants_head = start, False
-            if graph.word[arc] >= 0:
-                place -= 1
-                words[place], wants_head = graph.word[arc], contexts
-                spans[place, 0], spans[place, 1] = start, later_end if contexts else end
-            later_end = end
-    return best, states, words[place:].copy(), spans[place:].copy()
+def _read_path(
+    source: Array,
+    won: Array,
+    began: Array,
+    node: int,
+    arc_words: Array,
+    first_cell: Array,
+    cell_states: Array,
+    contexts: bool,
+    likelihoods: Array,
+    stay: Array,
+    leave: Array,
+    states: Array,
+    words: Array,
+    spans: Array,
+) -> int:
+    """Fill `states`, and the last rows of `words` and `spans`. Returns the first of those rows."""
+    place = later_end = len(likelihoods)
+    wants_head = False
+    for arc, start, end in trace(source, won, began, node, len(likelihoods)):
+        chain = cell_states[first_cell[arc] : first_cell[arc + 1]]
+        _align_chain(chain, likelihoods[start:end], stay, leave, states[start:end])
+        if wants_head:
+            spans[place, 0], wants_head = start, False
+        if arc_words[arc] >= 0:
+            place -= 1
+            words[place], wants_head = arc_words[arc], contexts
+            spans[place, 0], spans[place, 1] = start, later_end if contexts else end
+        later_end = end
+    return place

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from asr.audio.resample import resample
+from asr.numerics.onnx_session import open_session
 from asr.simulation.splicing import silence
 from asr.simulation.synthesis import Phrase, espeak_version, run_espeak
-from asr.storage.hub import fetch_from_hub, import_extra
+from asr.storage.hub import fetch_from_hub
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -129,8 +130,4 @@ def _json(model: str, file: str) -> Any:
 
 @functools.lru_cache(maxsize=1)
 def _session(model: str, file: str) -> Any:
-    """On one thread, since the workers share the cores."""
-    onnxruntime = import_extra("onnxruntime", "voices", "a neural voice")
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1
-    return onnxruntime.InferenceSession(_fetch(model, file), options, ["CPUExecutionProvider"])
+    return open_session(_fetch(model, file))

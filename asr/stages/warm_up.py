@@ -9,7 +9,6 @@ import numpy as np
 import soundfile
 
 from asr.corpus.utterance import Utterance
-from asr.features.whisper.encoder import gelu, layer_norm, softmax
 from asr.grammar.constraints.answer_list import AnswerList
 from asr.parallel.workers import SERIAL
 from asr.recognizer.base import Recognizer
@@ -29,6 +28,7 @@ _SYSTEMS: list[tuple[str, Mapping[str, object]]] = [
     *(("baseline", _SMALL | {"features": name}) for name in ("lpcc", "le-lpcc", "plp")),
     *((name, _QUICK) for name in ("best", "neural")),
     *((name, {}) for name in ("template", "bayes", "deviation")),
+    ("deviation", {"model.lattice": True}),
 ]
 
 
@@ -38,8 +38,6 @@ def compile_everything(models: Sequence[Recognizer]) -> None:
         corpus = _whistled(folder)
         for model in models:
             _use(model, corpus)
-        for kernel in gelu, layer_norm, softmax:  # Whisper's, without its download
-            kernel(np.zeros((1, 2), np.float32))
         with _quiet():
             for name, settings in track(_SYSTEMS, "compiling", len(_SYSTEMS)):
                 config, cache = load_system(name, settings), StageCache(folder / "cache")

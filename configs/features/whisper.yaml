@@ -1,6 +1,7 @@
 # A layer of Whisper's pretrained encoder, every 20 ms. It needs the extra "whisper".
 kind: whisper
 encoder: openai/whisper-tiny
+precision: int8
 sample_rate: 16000
 frame_ms: 20
 hop_ms: 20

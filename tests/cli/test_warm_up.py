@@ -6,7 +6,7 @@ import sys
 
 # Prints each kernel that has no machine code, and is built into none that has.
 UNCOMPILED = """
-import gc, importlib, pkgutil, numba, asr
+import gc, importlib, inspect, pkgutil, numba, asr
 from asr.cli.main import execute
 
 assert execute(["warm-up"]) == 0
@@ -16,10 +16,13 @@ for module in pkgutil.walk_packages(asr.__path__, "asr."):
 kernels = [e for e in gc.get_objects() if type(e) is numba.core.registry.CPUDispatcher]
 kernels = {e for e in kernels if e.py_func.__module__.startswith("asr.")}
 ready = [each for each in kernels if each.signatures]
-for each in ready:
-    called = map(each.py_func.__globals__.get, each.py_func.__code__.co_names)
-    ready += [e for e in called if numba.extending.is_jitted(e) and e not in ready]
-print(len(kernels) > 30, *sorted(each.__name__ for each in kernels.difference(ready)))
+callers = [each.py_func for each in ready]
+for each in callers:
+    for called in map(each.__globals__.get, each.__code__.co_names):
+        ready.append(called)
+        called = getattr(called, "py_func", called)
+        callers += [called] * (inspect.isfunction(called) and called not in callers)
+print(len(kernels) > 20, *sorted(e.__name__ for e in kernels if not any(e is r for r in ready)))
 """
 
 

@@ -1,7 +1,16 @@
+import numba
 import numpy as np
 import pytest
 
-from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers
+from asr.features.network import spectra
+from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE
+
+compiled = numba.njit(spectra.side_by_side_powers)  # as the kernels have it
+
+
+def side_by_side_powers(frames):
+    (room := spectra.spectra_room())[0] = frames
+    return compiled(room)
 
 
 def test_powers_equal_numpys():

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,13 +11,17 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import asr
+from asr.features.config import WhisperConfig
 from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
-from asr.features.whisper import encoder, extractor
+from asr.features.whisper import extractor
+from asr.features.whisper.checkpoint import read_tensors
+from asr.features.whisper.encoder import open_encoder
 from asr.features.whisper.log_mel import log_mel
 from asr.features.whisper.weights import open_weights
 from tests.toy_speech import RATE, SMALL, say
@@ -35,12 +40,75 @@ def model(random_encoder, toy_data):
     return asr.train(toy_data, "whisper", overrides=SMALL | settings | {"augment.copies": 0})
 
 
-def test_the_kernels_equal_scipy():
-    rows = np.random.default_rng(0).normal(1, 4, (7, 45)).astype(np.float32)
-    rows[0, :2] = -300, 300
-    assert_allclose(encoder.gelu(rows.copy()), rows * stats.norm.cdf(rows), atol=2e-6, rtol=1e-6)
-    assert_allclose(encoder.softmax(rows.copy()), special.softmax(rows, axis=1), atol=1e-5)
-    assert_allclose(encoder.layer_norm(rows), stats.zscore(rows, axis=1), atol=1e-5)
+def encoder_of(name, layer, **settings):
+    return open_encoder(WhisperConfig(encoder=str(name), layer=layer, **settings))
+
+
+def plain_encoder(tensors, spectrogram, heads):
+    """The first layer's output, straight from the paper's definitions."""
+
+    def linear(name, rows):
+        return rows @ tensors[f"{name}.weight"].T + tensors.get(f"{name}.bias", 0)
+
+    def normed(name, rows):
+        return stats.zscore(rows, axis=1) * tensors[f"{name}.weight"] + tensors[f"{name}.bias"]
+
+    rows = spectrogram.astype(float)
+    for name, stride in ("conv1", 1), ("conv2", 2):
+        windows = sliding_window_view(np.pad(rows, ((1, 1), (0, 0))), 3, axis=0)[::stride]
+        rows = (
+            np.einsum("tik,oik->to", windows, tensors[f"{name}.weight"]) + tensors[f"{name}.bias"]
+        )
+        rows *= stats.norm.cdf(rows)
+    rows += tensors["embed_positions.weight"][: len(rows)]
+    given = normed("layers.0.self_attn_layer_norm", rows)
+    q, k, v = (np.hsplit(linear(f"layers.0.self_attn.{n}_proj", given), heads) for n in "qkv")
+    mixed = [
+        special.softmax(a @ b.T / a.shape[1] ** 0.5, 1) @ c for a, b, c in zip(q, k, v, strict=True)
+    ]
+    rows += linear("layers.0.self_attn.out_proj", np.hstack(mixed))
+    hidden = linear("layers.0.fc1", normed("layers.0.final_layer_norm", rows))
+    return stats.zscore(rows + linear("layers.0.fc2", hidden * stats.norm.cdf(hidden)), axis=1)
+
+
+@pytest.mark.parametrize(
+    ("precision", "least", "most"), [("float32", 0, 1e-3), ("int8", 1e-3, 0.03)]
+)
+def test_the_graph_equals_the_definition(random_encoder, precision, least, most):
+    spectrogram = NOISE[: 41 * 80].reshape(41, 80)
+    expected = plain_encoder(
+        read_tensors([random_encoder / "model.safetensors"], 1), spectrogram, 2
+    )
+    error = encoder_of(random_encoder, 1, precision=precision)(spectrogram) - expected
+    assert least <= error.std() < most
+
+
+def test_int8_stays_close_to_float32_on_real_weights(hub, english_call):
+    spectrogram = log_mel(asr.Utterance("call", english_call).audio.read(16000)[0], 80)
+    exact, rounded = (
+        encoder_of("openai/whisper-base", 6, precision=each, virtual_padding=True)(spectrogram)
+        for each in ("float32", "int8")
+    )
+    assert (exact * rounded).mean(axis=1).min() > 0.98  # each frame's correlation
+
+
+def test_the_graph_is_cached_if_it_can_be_and_damage_is_named(
+    random_encoder, tmp_path, monkeypatch
+):
+    def encoded(cache):
+        monkeypatch.setenv("ASR_CACHE", str(tmp_path / cache))
+        return encoder_of(random_encoder, 1, precision="int8")(NOISE[:800].reshape(10, 80))
+
+    (tmp_path / "file").touch()
+    first = encoded("cache")
+    assert np.array_equal(encoded("file/cannot be made"), first)
+    for copy in "copy", "damaged":
+        shutil.copytree(tmp_path / "cache", tmp_path / copy)
+    monkeypatch.delattr("asr.features.whisper.encoder.write_encoder")
+    assert np.array_equal(encoded("copy"), first)
+    next(tmp_path.glob("damaged/encoders/*/weights.bin")).write_bytes(b"")
+    with pytest.raises(asr.DataError, match=r"damaged.*delete the folder"):
+        encoded("damaged")
 
 
 def transformers_encoder(name):
@@ -59,11 +127,11 @@ def test_padded_to_30_seconds_it_equals_transformers(size, hub, english_call):
 
     output = theirs.requires_grad_(False)(mel.input_features, output_hidden_states=True)
     gain, bias = (each.numpy() for each in theirs.layer_norm.parameters())
-    last = open_weights(name, len(theirs.layers)).encoder(own_mel) * gain + bias
+    last = encoder_of(name, len(theirs.layers))(own_mel) * gain + bias
     assert np.abs(last - output.last_hidden_state[0].numpy()).max() < 0.02 * last.std()
     second = stats.zscore(output.hidden_states[2][0].numpy(), axis=1)
-    assert_allclose(open_weights(name, 2).encoder(own_mel), second, atol=5e-3)
-    both = open_weights(name, 3).encoder(own_mel, earlier=[2])
+    assert_allclose(encoder_of(name, 2)(own_mel), second, atol=5e-3)
+    both = encoder_of(name, 3, earlier_layers=[2])(own_mel)
     third = stats.zscore(output.hidden_states[3][0].numpy(), axis=1)
     assert_allclose(both, np.hstack([second, third]), atol=2e-2)
 
@@ -109,7 +177,9 @@ def test_times_do_not_drift_where_a_hop_is_no_whole_number_of_samples():
     assert start / 11025 == pytest.approx(3600 - 0.01, abs=1e-3)
 
 
-def test_level_and_offset_change_nothing(front_end):
+def test_level_and_offset_change_nothing(random_encoder):
+    settings = {"encoder": str(random_encoder), "precision": "float32"}  # int8 may round either way
+    front_end = FrontEnd(load_feature_config("whisper", settings))
     plain, other = (front_end.extract(x) for x in (NOISE[:9000], 1e-3 * NOISE[:9000] + 0.01))
     assert_allclose(other.values, plain.values, atol=2e-3)
 
@@ -134,7 +204,7 @@ def test_the_whole_toolkit_works_on_it(model, toy_data, tmp_path):
     ):
         assert result.text == "two zero one"
         assert_allclose([(word.start, word.end) for word in result.words], times, atol=0.05)
-    assert ", layer 1) with LDA" in model.describe()["front end"]
+    assert " in int8, layer 1) with LDA" in model.describe()["front end"]
     assert model.hmms["one"].means_.shape[2] == model.features(audio).shape[1] == 12
     named = [replace(each, speaker="one voice") for each in toy_data[::4]]
     assert [r.text for r in model.decode_corpus(named)] == [" ".join(e.words) for e in named]
@@ -168,8 +238,9 @@ def test_a_stored_model_decodes_as_it_did(hub):
 
 def test_virtual_padding_comes_close_to_30_seconds_of_the_real_one(hub, english_call):
     word = asr.Utterance("call", english_call).audio.read(16000)[0][:12800]
-    word, own = word * (0.5 / np.abs(word).max()), open_weights("openai/whisper-tiny", 4).encoder
-    real = own(log_mel(np.pad(word, (0, 480_000 - len(word))), 80))[:40]
+    word = word * (0.5 / np.abs(word).max())
+    own = [encoder_of("openai/whisper-tiny", 4, virtual_padding=each) for each in (False, True)]
+    real = own[0](log_mel(np.pad(word, (0, 480_000 - len(word))), 80))[:40]
     short = log_mel(np.pad(word, (0, 3200)), 80)
-    plain, padded = ((own(short, each)[:40] * real).mean() for each in (False, True))
+    plain, padded = ((each(short)[:40] * real).mean() for each in own)
     assert 1 - padded < (1 - plain) / 2  # correlations, since each row has variance 1

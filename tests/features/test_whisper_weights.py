@@ -206,7 +206,7 @@ def test_code_beside_the_weights_is_not_run(tmp_path):
     shape["auto_map"] = {"AutoModel": "custom.Model"}
     (tmp_path / "config.json").write_text(json.dumps(shape))
     (tmp_path / "custom.py").write_text("raise SystemExit")
-    assert open_weights(str(tmp_path), 1).encoder.width == 48
+    assert open_weights(str(tmp_path), 1).layers == 1
 
 
 def test_a_layer_that_is_not_there_is_refused(random_encoder):

@@ -1,8 +1,12 @@
+import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from asr.numerics.matrix_product import COLUMNS, ROWS, aligned_zeros, compact, multiply
+from asr.numerics import matrix_product
+from asr.numerics.matrix_product import COLUMNS, ROWS, aligned_empty, compact
+
+multiply = numba.njit(matrix_product.multiply)  # as the kernels have it
 
 
 @pytest.mark.parametrize(
@@ -12,7 +16,8 @@ def test_the_product_equals_numpys_and_touches_nothing_else(rows, inner, columns
     rng = np.random.default_rng(0)
     left = rng.standard_normal((rows * ROWS, inner), np.float32)
     right = rng.standard_normal((inner, columns * COLUMNS), np.float32)
-    result = aligned_zeros(len(left) + 1, right.shape[1])
+    result = aligned_empty(len(left) + 1, right.shape[1])
+    result[:] = 0
     multiply(left, right, result)
     assert_allclose(result[:-1], left.astype(float) @ right, atol=1e-4)
     assert not result[-1].any() and result.ctypes.data % 64 == 0
@@ -23,7 +28,7 @@ def test_compact_weights_give_the_same_product(precision):
     rng = np.random.default_rng(0)
     left = rng.standard_normal((ROWS, 9), np.float32)
     right = rng.standard_normal((9, 4 * COLUMNS)).astype(precision).astype(np.float32)
-    plain, packed = (aligned_zeros(ROWS, 4 * COLUMNS) for _ in range(2))
+    plain, packed = (aligned_empty(ROWS, 4 * COLUMNS) for _ in range(2))
     multiply(left, right, plain)
     multiply(left, compact(right.ravel()).reshape(right.shape), packed)
     assert plain.any() and np.array_equal(plain, packed)

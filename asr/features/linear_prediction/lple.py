@@ -10,7 +10,7 @@ from asr.features.cepstrum import CepstralExtractor, filter_cepstra, lifter
 from asr.features.config import LeLpccConfig
 from asr.features.linear_prediction.lpc import autocorrelation
 from asr.features.linear_prediction.poles import reflect_unstable
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel, kernel
 from asr.support.arrays import Array
 
 
@@ -49,7 +49,7 @@ def lple_filters(r: Array) -> Array:
     return alpha
 
 
-@kernel
+@inner_kernel
 def _solve_symmetric(upper: Array, vector: Array) -> None:
     """Solve in place, given the upper triangle. It is positive definite, so needs no pivoting."""
     size = len(vector)

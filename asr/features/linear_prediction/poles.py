@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel, kernel
 from asr.support.arrays import Array
 
 
@@ -32,7 +32,7 @@ def reflect_unstable(alpha: Array) -> Array:
     return stable
 
 
-@kernel
+@inner_kernel
 def _is_stable(alpha: Array, lower: Array) -> bool:
     """The step-down test: every reflection coefficient lies inside (-1, 1)."""
     for k in range(len(alpha)):
@@ -49,7 +49,7 @@ def _is_stable(alpha: Array, lower: Array) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _find_roots(alpha: Array, real: Array, imaginary: Array) -> None:
     """The roots of z^p + alpha_1 z^(p-1) + ..., all at once, by the Aberth-Ehrlich iteration."""
     order = len(alpha)
@@ -83,6 +83,6 @@ def _find_roots(alpha: Array, real: Array, imaginary: Array) -> None:
             return
 
 
-@kernel
+@inner_kernel
 def _norm(z: complex) -> float:
     return z.real * z.real + z.imag * z.imag

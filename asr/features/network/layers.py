@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel, kernel
 from asr.numerics.matrix_product import COLUMNS, ROWS, compact, multiply, padded
 from asr.support.arrays import Array
 
@@ -86,7 +86,7 @@ def _run_all(
     return rows
 
 
-@kernel
+@inner_kernel
 def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
     taps, width, span = plan["taps"][: plan["tap_count"]], plan["outputs"], int(plan["span"])
     stride, places, back = plan["stride"], plan["places"], -taps[0]
@@ -115,7 +115,7 @@ def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
     return outputs
 
 
-@kernel
+@inner_kernel
 def _copy(source: Array, target: Array, count: int) -> None:
     """Several times faster than numba's assignment to a slice."""
     for n in range(count):

@@ -131,24 +131,20 @@ class NetworkStream:
         energies = np.concatenate([self._energies, energies])
         count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]
-        values, posteriors = _read_out(rows, count, self._dimensions)
-        return Features(values, energies[:count], posteriors)
+        frames = rows.reshape(FRAMES_PER_STEP * len(rows), rows.shape[1] // FRAMES_PER_STEP)[:count]
+        values, logits = frames[:, : self._dimensions].copy(), frames[:, self._dimensions :].copy()
+        _log_softmax(logits)
+        return Features(values, energies[:count], logits)
 
 
 @kernel
-def _read_out(steps: Array, count: int, dimensions: int) -> tuple[Array, Array]:
-    """The features of the first `count` frames, and the log softmax of the rest of each."""
-    frames = steps.reshape(len(steps) * FRAMES_PER_STEP, steps.shape[1] // FRAMES_PER_STEP)
-    features = np.empty((count, dimensions), np.float32)
-    posteriors = np.empty((count, frames.shape[1] - dimensions), np.float32)
-    for t in range(count):
-        for d in range(dimensions):
-            features[t, d] = frames[t, d]
-        logits, peak, total = frames[t, dimensions:], np.float32(-np.inf), np.float32(0)
-        for logit in logits:
-            peak = max(peak, logit)
-        for logit in logits:
-            total += exp_negative(logit - peak)
-        for k in range(len(logits)):
-            posteriors[t, k] = logits[k] - peak - np.log(total)
-    return features, posteriors
+def _log_softmax(logits: Array) -> None:
+    """Turn each row into log probabilities, in place."""
+    for t in range(len(logits)):
+        peak, total = np.float32(-np.inf), np.float32(0)
+        for k in range(logits.shape[1]):
+            peak = max(peak, logits[t, k])
+        for k in range(logits.shape[1]):
+            total += exp_negative(logits[t, k] - peak)
+        for k in range(logits.shape[1]):
+            logits[t, k] = logits[t, k] - peak - np.log(total)

@@ -6,8 +6,8 @@ Each frame also gets the same arithmetic wherever it falls in a call, which stre
 
 import numpy as np
 
-from asr.numerics.jit import kernel, use_wide_vectors
-from asr.numerics.matrix_product import aligned_zeros
+from asr.numerics.jit import inner_kernel, use_wide_vectors
+from asr.numerics.matrix_product import aligned_empty
 from asr.support.arrays import Array
 
 FFT_SIZE, FRAMES_AT_ONCE = 512, 16
@@ -20,22 +20,24 @@ _COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np
 _BITS_REVERSED = np.array([int(f"{k % _POINTS:0{_STAGES}b}"[::-1], 2) for k in range(_POINTS + 1)])
 
 
-@kernel
-def side_by_side_powers(frames: Array) -> Array:
-    """|DFT|² of each column of float32 `frames` (FFT_SIZE, FRAMES_AT_ONCE), which it spoils.
+def spectra_room() -> Array:
+    """Make the room that `side_by_side_powers` works in."""
+    return aligned_empty(2, FFT_SIZE, FRAMES_AT_ONCE)
 
-    Returns (FFT_SIZE // 2 + 1, FRAMES_AT_ONCE).
+
+@inner_kernel
+def side_by_side_powers(room: Array) -> Array:
+    """Compute |DFT|² of each column of `room[0]`, which it spoils.
+
+    Returns a part of `room`, (FFT_SIZE // 2 + 1, FRAMES_AT_ONCE).
     """
-    points, spare = frames.ravel(), aligned_zeros(FFT_SIZE, FRAMES_AT_ONCE).ravel()
-    for stage in range(_STAGES):
-        _butterflies(points, spare, stage)
-        points, spare = spare, points
-    powers = aligned_zeros(_POINTS + 1, FRAMES_AT_ONCE)
-    _untangle(points, powers.ravel())
-    return powers
+    for stage in range(_STAGES):  # of which there are an even number
+        _butterflies(room[stage % 2].ravel(), room[1 - stage % 2].ravel(), stage)
+    _untangle(room[0].ravel(), room[1].ravel())
+    return room[1][: _POINTS + 1]
 
 
-@kernel
+@inner_kernel
 def _butterflies(source: Array, target: Array, stage: int) -> None:
     """One stage of Pease's FFT, which pairs the same places in every stage."""
     use_wide_vectors()
@@ -50,7 +52,7 @@ def _butterflies(source: Array, target: Array, stage: int) -> None:
             target[_place(4 * pair + 3, lane)] = (a - c) * sine + (b - d) * cosine
 
 
-@kernel
+@inner_kernel
 def _untangle(points: Array, powers: Array) -> None:
     """Bins k and N - k of the complex transform together give bin k of the real one."""
     use_wide_vectors()
@@ -64,12 +66,12 @@ def _untangle(points: Array, powers: Array) -> None:
             powers[_place(k, lane)] = np.float32(0.25) * (real * real + imaginary * imaginary)
 
 
-@kernel
+@inner_kernel
 def _point(points: Array, number: int, lane: int) -> tuple[float, float]:
     return points[_place(2 * number, lane)], points[_place(2 * number + 1, lane)]
 
 
-@kernel
+@inner_kernel
 def _place(row: int, lane: int) -> np.uint64:
     """Unsigned, so that numba need not allow for an index from the end."""
     return np.uint64(row * FRAMES_AT_ONCE + lane)

@@ -5,7 +5,7 @@ Only JSON and plain tensors are ever read, so no code can run.
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,6 +74,24 @@ def read_tensors(shards: Iterable[Path], layers: int) -> dict[str, Array]:
     if unsound := [name for name, tensor in tensors.items() if not np.isfinite(tensor).all()]:
         raise ValueError(f"{unsound[0]} is not finite")
     return dict(sorted(tensors.items()))
+
+
+def check_shapes(tensors: Mapping[str, Array], layers: int, heads: int) -> None:
+    """Raise ValueError or KeyError unless the tensors make an encoder of this size."""
+    width, bands, _ = tensors["conv1.weight"].shape
+    shapes: dict[str, tuple[int, ...]] = {"conv1": (width, bands, 3), "conv2": (width, width, 3)}
+    for layer in range(layers):
+        hidden = len(tensors[f"layers.{layer}.fc1.weight"])
+        own = {f"self_attn.{name}_proj": (width, width) for name in ("q", "k", "v", "out")}
+        own |= {"fc1": (hidden, width), "fc2": (width, hidden)}
+        norms = dict.fromkeys(["self_attn_layer_norm", "final_layer_norm"], (width,))
+        shapes |= {f"layers.{layer}.{name}": shape for name, shape in (own | norms).items()}
+    for name, shape in shapes.items():
+        bias = shape[:1] if name.endswith("k_proj") else tensors[f"{name}.bias"].shape
+        if (tensors[f"{name}.weight"].shape, bias) != (shape, shape[:1]):
+            raise ValueError(f"{name} has the wrong shape")
+    if width % heads or tensors["embed_positions.weight"].shape[1:] != (width,):
+        raise ValueError(f"its heads or positions do not fit a width of {width}")
 
 
 def _check_type(shard: Path, name: str) -> None:

@@ -12,11 +12,11 @@ from asr.audio.resample import resample
 from asr.features.config import ExtractorConfig, WhisperConfig
 from asr.features.extractor import Extractor, Features, Saved
 from asr.features.framing import levels_of
-from asr.features.whisper.encoder import STRIDE
+from asr.features.whisper.encoder import Encoder, open_encoder
 from asr.features.whisper.log_mel import HOP, RATE, log_mel
-from asr.features.whisper.weights import Weights, is_folder, open_weights
+from asr.features.whisper.transformer import STRIDE
+from asr.features.whisper.weights import is_folder
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError
 
 _STEP = STRIDE * HOP  # samples for each frame
 # In frames of 20 ms. Stored models depend on these.
@@ -48,15 +48,12 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         return WhisperExtractor, (self.config, self.digest)
 
     @cached_property
-    def weights(self) -> Weights:
-        weights = open_weights(self.config.encoder, self.config.layer, self._expected)
-        if max(self.config.earlier_layers, default=0) >= (last := weights.encoder.layers):
-            raise ConfigError(f"features.earlier_layers: each must be below features.layer, {last}")
-        return weights
+    def encoder(self) -> Encoder:
+        return open_encoder(self.config, self._expected)
 
     @property
     def dimensions(self) -> int:
-        return self.weights.encoder.width * (1 + len(set(self.config.earlier_layers)))
+        return self.encoder.width * (1 + len(set(self.config.earlier_layers)))
 
     @property
     def keys(self) -> frozenset[str]:
@@ -64,15 +61,16 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
     @property
     def digest(self) -> str:
-        return self.weights.digest
+        return self.encoder.digest
 
     @property
     def source(self) -> str:
-        layers = [*sorted(set(self.config.earlier_layers)), self.weights.encoder.layers]
-        return f"{self.config.encoder}, layer {' and '.join(map(str, layers))}"
+        layers = [*sorted(set(self.config.earlier_layers)), self.encoder.layers]
+        precision = " in int8" * (self.config.precision == "int8")
+        return f"{self.config.encoder}{precision}, layer {' and '.join(map(str, layers))}"
 
     def extract(self, samples: Array) -> Features:
-        config, encoder = self.config, self.weights.encoder
+        config, encoder = self.config, self.encoder
         samples = resample(samples, config.sample_rate, RATE)
         # The levels' frames start half a frame early, so as to be centred as Whisper's are.
         levels = levels_of(np.pad(samples, _STEP // 2, "edge"), _LEVEL_FRAMES, _PREEMPHASIS)
@@ -82,7 +80,7 @@ class WhisperExtractor(Extractor[WhisperConfig]):
             end = None if seen.stop == count else seen.stop * _STEP
             audio = _levelled(samples[seen.start * _STEP : end])
             spectrogram = log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands)
-            rows = encoder(spectrogram, config.virtual_padding, config.earlier_layers)
+            rows = encoder(spectrogram)
             values[kept.start : kept.stop] = rows[kept.start - seen.start :][: len(kept)]
         return Features(values, levels.take(np.arange(count), mode="clip"))
 

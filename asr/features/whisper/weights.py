@@ -11,18 +11,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from asr.features.whisper.checkpoint import (
     INDEX,
     SHAPE,
     TENSORS,
     Checkpoint,
     DamagedFile,
+    check_shapes,
     read_json,
     read_tensors,
 )
-from asr.features.whisper.encoder import STRIDE, Encoder
 from asr.storage.hub import NotOnHub, fetch_from_hub, import_extra, is_cached
 from asr.support.errors import ConfigError, Unavailable
 
@@ -38,9 +36,11 @@ _lock, _log = threading.Lock(), logging.getLogger(__name__)
 
 
 class Weights(NamedTuple):
-    """`digest` is a hash of the tensors that `encoder` uses."""
+    """The files of an encoder, its size, and a hash of the tensors of so many `layers`."""
 
-    encoder: Encoder
+    shards: tuple[Path, ...]
+    layers: int
+    heads: int
     digest: str
 
 
@@ -54,7 +54,7 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
 
     Given a `digest` they must match it, and a folder in `ASR_ENCODERS` may stand in for `name`.
     """
-    with _lock:  # threads share one download, and one copy
+    with _lock:  # threads share one download
         for copy in os.environ.get("ASR_ENCODERS", "").split(os.pathsep) if digest else ():
             with suppress(ConfigError):
                 if copy and (found := _from_folder(Path(copy), layers)).digest == digest:
@@ -140,6 +140,5 @@ def _read(checkpoint: Checkpoint, layers: int | None, *versions: object) -> Weig
     content = hashlib.sha256(f"{heads} heads".encode())
     for tensor in tensors.values():
         content.update(tensor.data)
-    encoder = Encoder(tensors, layers, heads)
-    encoder(np.zeros((STRIDE, encoder.bands), np.float32))  # fails if the shapes do not fit
-    return Weights(encoder, content.hexdigest())
+    check_shapes(tensors, layers, heads)
+    return Weights(checkpoint.shards, layers, heads, content.hexdigest())

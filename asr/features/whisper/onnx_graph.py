@@ -1,0 +1,82 @@
+"""Writing an ONNX graph one operator at a time, with its weights in a file beside it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asr.numerics.onnx_session import open_session
+from asr.storage.hub import import_extra
+from asr.support.arrays import Array
+
+Value = str  # the name of an operator's output
+MODEL, INPUT = "model.onnx", "input"
+_WEIGHTS, _PAGE = "weights.bin", 4096
+_OPSETS, _IR_VERSION = {"": 20, "com.microsoft": 1}, 9
+
+
+class OnnxGraph:
+    """A graph under construction in `folder`. Its one input, INPUT, is a float32 matrix."""
+
+    def __init__(self, folder: Path) -> None:
+        self._onnx, self._folder = import_extra("onnx", "whisper", "the whisper front end"), folder
+        self._nodes: list[Any] = []
+        self._constants: list[Any] = []
+
+    def __call__(self, operator: str, *inputs: Value | Array, **attributes: Any) -> Value:
+        """Add an operator, and return its output. An array among the inputs becomes a constant."""
+        return self._add(operator, inputs, 1, attributes)[0]
+
+    def split(self, matrix: Value, parts: int) -> list[Value]:
+        """Cut a matrix into equal blocks of columns."""
+        return self._add("Split", [matrix], parts, {"axis": 1, "num_outputs": parts})
+
+    def constant(self, array: Array) -> Value:
+        """Store an array. A large one goes to the file at once, so memory holds no second copy."""
+        tensor = self._onnx.numpy_helper.from_array(array, f"constant{len(self._constants)}")
+        if array.nbytes >= _PAGE:
+            with (self._folder / _WEIGHTS).open("ab") as file:
+                file.write(bytes(-file.tell() % _PAGE))
+                place = {"location": _WEIGHTS, "offset": file.tell(), "length": array.nbytes}
+                file.write(tensor.raw_data)
+            tensor = self._onnx.TensorProto(
+                name=tensor.name,
+                dims=tensor.dims,
+                data_type=tensor.data_type,
+                data_location=tensor.EXTERNAL,
+                external_data=[{"key": key, "value": str(value)} for key, value in place.items()],
+            )
+        self._constants.append(tensor)
+        return tensor.name
+
+    def evaluate(self, outputs: Sequence[Value], given: Array) -> list[Array]:
+        """Run the operators so far on the input `given`, and drop them. The constants stay."""
+        self.save(outputs, {})
+        self._nodes = []
+        return open_session(self._folder / MODEL).run(None, {INPUT: given})
+
+    def save(self, outputs: Sequence[Value], metadata: Mapping[str, object]) -> None:
+        """Write the graph as MODEL."""
+        helper, kind = self._onnx.helper, self._onnx.TensorProto.FLOAT
+        matrices = [
+            helper.make_tensor_value_info(name, kind, [None, None]) for name in (INPUT, *outputs)
+        ]
+        graph = helper.make_graph(self._nodes, "graph", matrices[:1], matrices[1:], self._constants)
+        opsets = [helper.make_opsetid(*each) for each in _OPSETS.items()]
+        model = helper.make_model(graph, ir_version=_IR_VERSION, opset_imports=opsets)
+        helper.set_model_props(model, {key: str(value) for key, value in metadata.items()})
+        (self._folder / MODEL).write_bytes(model.SerializeToString())
+
+    def _add(
+        self, operator: str, inputs: Sequence[Value | Array], count: int, attributes: dict[str, Any]
+    ) -> list[Value]:
+        names = [each if isinstance(each, str) else self.constant(each) for each in inputs]
+        outputs = [f"{operator}{len(self._nodes)}.{n}" for n in range(count)]
+        self._nodes.append(self._onnx.helper.make_node(operator, names, outputs, **attributes))
+        return outputs
+
+
+def integers(*values: int) -> Array:
+    """Make the list of integers that operators take for places and axes."""
+    return np.array(values, np.int64)

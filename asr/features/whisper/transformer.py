@@ -1,0 +1,188 @@
+"""The encoder's arithmetic, as an ONNX graph: two convolutions, and pre-norm transformer layers."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.features.config import WhisperConfig
+from asr.features.whisper.onnx_graph import INPUT, OnnxGraph, Value, integers
+from asr.support.arrays import Array
+
+STRIDE = 2  # frames of the spectrogram for each of the output
+_PADDING_STEP = 8  # one position in so many stands for the padding
+_SILENT_LEVEL = -0.65  # the spectrogram's floor, for speech at the extractor's peak
+_GELU_DIP = np.array(0.17, np.float32)  # how far below zero GELU goes
+_END = 1 << 30
+
+
+class Affine(NamedTuple):
+    """A stored matrix, (inputs, outputs), and its bias. An int8 one has a scale for each column."""
+
+    matrix: Value
+    bias: Value
+    scales: Value | None
+
+
+class Layer(NamedTuple):
+    """One layer. Its two norms' gains and biases are folded into the products that follow them."""
+
+    attend: Affine  # gives the queries, keys and values side by side
+    merge: Affine
+    expand: Affine
+    contract: Affine
+
+
+class Padding(NamedTuple):
+    """The padding that one layer attends to: each head's keys and values, and the scores' bias."""
+
+    keys: Sequence[Value]
+    values: Sequence[Value]
+    bias: Value
+
+
+def write_encoder(
+    folder: Path, tensors: Mapping[str, Array], layers: int, heads: int, config: WhisperConfig
+) -> None:
+    """Write the graph of the first `layers` layers, from `tensors` as `transformers` names them."""
+    _Writer(OnnxGraph(folder), tensors, layers, heads, config).write()
+
+
+class _Writer:
+    def __init__(
+        self,
+        graph: OnnxGraph,
+        tensors: Mapping[str, Array],
+        layers: int,
+        heads: int,
+        config: WhisperConfig,
+    ) -> None:
+        self.op, self.tensors, self.heads, self.config = graph, tensors, heads, config
+        self.width, self.bands, _ = tensors["conv1.weight"].shape
+        self.positions = tensors["embed_positions.weight"]
+        # The first convolution is small, and the most easily upset.
+        self.first = self._convolution("conv1", "float32")
+        self.second = self._convolution("conv2", config.precision)
+        self.layers = [self._layer(f"layers.{n}.") for n in range(layers)]
+
+    def write(self) -> None:
+        """The outputs of any earlier layers stand to the left of the last one's."""
+        op, outputs = self.op, []
+        silence = self._silence() if self.config.virtual_padding else None
+        rows = self._convolved()
+        count = op("Shape", rows, end=1)
+        rows = op("Add", rows, op("Slice", self.positions, integers(0), count))
+        for number, layer in enumerate(self.layers, 1):
+            padding = self._padding(silence[number - 1], count) if silence else None
+            rows, _ = self._transformed(layer, rows, padding)
+            if number in (*self.config.earlier_layers, len(self.layers)):
+                outputs.append(self._normed(rows))
+        shape = {"width": self.width, "bands": self.bands, "layers": len(self.layers)}
+        op.save([op("Concat", *outputs, axis=1)], shape)
+
+    def _silence(self) -> list[Array]:
+        """Compute each layer's queries, keys and values in a window that is all silence.
+
+        Speech earlier in the window would hardly change them, so they become constants.
+        """
+        op, projections = self.op, []
+        steady = op("Slice", self._convolved(), integers(2), integers(3))
+        rows = op("Add", steady, self.positions[_PADDING_STEP // 2 :: _PADDING_STEP])
+        for layer in self.layers:
+            rows, projected = self._transformed(layer, rows, None)
+            projections.append(projected)
+        return op.evaluate(projections, np.full((4 * STRIDE, self.bands), _SILENT_LEVEL, "f4"))
+
+    def _padding(self, silence: Array, count: Value) -> Padding:
+        """Take the part of a silent window that would follow `count` rows."""
+        op = self.op
+        after = op("Div", count, integers(_PADDING_STEP)), integers(_END)
+        parts = [
+            op("Slice", each, *after) for each in np.hsplit(silence, 3 * self.heads)[self.heads :]
+        ]
+        repeats = np.full(len(silence), np.log(_PADDING_STEP), "f4")  # each stands for that many
+        bias = op("Concat", op("ConstantOfShape", count), op("Slice", repeats, *after), axis=0)
+        return Padding(parts[: self.heads], parts[self.heads :], bias)
+
+    def _convolved(self) -> Value:
+        rows = self.op("Gelu", self._product(self.first, self._neighbours(INPUT, 1)))
+        return self.op("Gelu", self._product(self.second, self._neighbours(rows, STRIDE)))
+
+    def _neighbours(self, rows: Value, stride: int) -> Value:
+        """Put every `stride`-th row between the one before and the one after, or else zeros."""
+        padded = self.op("Pad", rows, integers(1, 0, 1, 0))
+        bounds = (0, -2), (1, -1), (2, _END)
+        taps = (self.op("Slice", padded, *map(integers, (*each, 0, stride))) for each in bounds)
+        return self.op("Concat", *taps, axis=1)
+
+    def _transformed(
+        self, layer: Layer, rows: Value, padding: Padding | None
+    ) -> tuple[Value, Value]:
+        """Return a layer's output, and its queries, keys and values."""
+        op, projected = self.op, self._product(layer.attend, self._normed(rows))
+        rows = op("Add", rows, self._product(layer.merge, self._attention(projected, padding)))
+        hidden = op("Gelu", self._product(layer.expand, self._normed(rows)))
+        return op("Add", rows, self._product_by_rows(layer.contract, hidden)), projected
+
+    def _attention(self, projected: Value, padding: Padding | None) -> Value:
+        op, parts, mixed = self.op, self.op.split(projected, 3 * self.heads), []
+        for head in range(self.heads):  # one at a time, so that its scores stay in cache
+            queries, keys, values = parts[head :: self.heads]
+            if padding:
+                keys = op("Concat", keys, padding.keys[head], axis=0)
+                values = op("Concat", values, padding.values[head], axis=0)
+            scores = op("Gemm", queries, keys, padding.bias if padding else "", transB=1)
+            mixed.append(op("MatMul", op("Softmax", scores), values))
+        return op("Concat", *mixed, axis=1)
+
+    def _normed(self, rows: Value) -> Value:
+        return self.op("LayerNormalization", rows, np.ones(self.width, np.float32))
+
+    def _product(self, affine: Affine, rows: Value) -> Value:
+        """In int8, all the rows are rounded on one scale, which is found as they come."""
+        matrix, bias, scales = affine
+        if scales is None:
+            return self.op("Gemm", rows, matrix, bias)
+        return self.op(
+            "DynamicQuantizeMatMul", rows, matrix, scales, "", bias, domain="com.microsoft"
+        )
+
+    def _product_by_rows(self, affine: Affine, rows: Value) -> Value:
+        """Give each row of GELU's output a scale of its own, since a few hold huge values."""
+        if affine.scales is None:
+            return self._product(affine, rows)
+        op = self.op
+        peaks = op("Max", op("ReduceMax", rows, integers(1)), _GELU_DIP)
+        product = self._product(affine._replace(bias=""), op("Div", rows, peaks))
+        return op("Add", op("Mul", product, peaks), affine.bias)
+
+    def _convolution(self, name: str, precision: str) -> Affine:
+        weight = self.tensors[f"{name}.weight"]  # (outputs, inputs, taps)
+        matrix = weight.transpose(2, 1, 0).reshape(-1, len(weight))
+        return self._stored(matrix, self.tensors[f"{name}.bias"], precision)
+
+    def _layer(self, prefix: str) -> Layer:
+        def folded(name: str, norm: str | None = None, scale: float = 1.0) -> tuple[Array, Array]:
+            matrix = self.tensors[f"{prefix}{name}.weight"].T
+            bias = self.tensors.get(f"{prefix}{name}.bias", np.zeros(matrix.shape[1], np.float32))
+            if norm:
+                bias = bias + self.tensors[f"{prefix}{norm}.bias"] @ matrix
+                matrix = self.tensors[f"{prefix}{norm}.weight"][:, None] * matrix
+            return scale * matrix, scale * bias
+
+        parts = [
+            folded(f"self_attn.{name}_proj", "self_attn_layer_norm", scale)
+            for name, scale in (("q", (self.width // self.heads) ** -0.5), ("k", 1.0), ("v", 1.0))
+        ]
+        matrices, biases = zip(*parts, strict=True)
+        attend, merge = (np.hstack(matrices), np.hstack(biases)), folded("self_attn.out_proj")
+        products = attend, merge, folded("fc1", "final_layer_norm"), folded("fc2")
+        return Layer(*(self._stored(m, bias, self.config.precision) for m, bias in products))
+
+    def _stored(self, matrix: Array, bias: Array, precision: str) -> Affine:
+        store = self.op.constant
+        if precision == "float32":
+            return Affine(store(matrix), store(bias), None)
+        scales = np.maximum(np.abs(matrix).max(axis=0), 1e-20) / 127
+        return Affine(store(np.round(matrix / scales).astype(np.int8)), store(bias), store(scales))
