@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from asr.support.progress import DISPLAY_THREAD
+
 if TYPE_CHECKING:
     from rich.live import Live
     from rich.table import Table
@@ -57,7 +59,7 @@ class Bars:
                 while not finished.wait(_TICK_SECONDS):
                     self._draw()
 
-        thread = threading.Thread(target=draw, daemon=True)
+        thread = threading.Thread(target=draw, name=DISPLAY_THREAD, daemon=True)
         thread.start()
         try:
             yield

@@ -38,9 +38,13 @@ class AcousticModel:
         if not self.topology.borrowed:
             return self.mixtures.log_likelihoods(frames, states)
         scores, borrowed = self.mixtures.log_likelihoods(frames), self.topology.borrowed_states
-        best_own = np.delete(scores[:, :-1], borrowed, axis=1).max(axis=1, keepdims=True)
+        best_own = scores.take(self._own_states, axis=1).max(axis=1, keepdims=True)
         scores[:, borrowed] = best_own + _LEAD_WEIGHT * (scores[:, borrowed] - scores[:, -1:])
         return scores
+
+    @cached_property
+    def _own_states(self) -> Array:
+        return np.delete(np.arange(self.topology.state_count - 1), self.topology.borrowed_states)
 
     @cached_property
     def transitions(self) -> Transitions:

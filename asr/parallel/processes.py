@@ -17,6 +17,7 @@ from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from multiprocessing import resource_tracker
+from multiprocessing.context import BaseContext
 from pathlib import Path
 from typing import Any
 
@@ -47,11 +48,14 @@ class Processes:
 
 @contextmanager
 def local_processes(
-    count: int, cache: Path | None = None, start: Callable[[], object] = int
+    count: int,
+    cache: Path | None = None,
+    start: Callable[[], object] = int,
+    context: BaseContext | None = None,
 ) -> Iterator[Processes]:
     """However the block ends, they leave no process, temporary file or draft in the `cache`.
 
-    Each calls `start` before its first task.
+    Each calls `start` before its first task. They start afresh, unless `context` is another way.
     """
     from loky import ProcessPoolExecutor
 
@@ -60,7 +64,9 @@ def local_processes(
     tag = uuid.uuid4().hex[:6]
     with scratch.temporary_folder() as folder:
         arguments = os.getpid(), folder, tag, start
-        pool = ProcessPoolExecutor(count, initializer=_start_worker, initargs=arguments)
+        pool = ProcessPoolExecutor(
+            count, context=context, initializer=_start_worker, initargs=arguments
+        )
         try:
             with interrupts_held():
                 pool.submit(int)  # which starts the workers

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from asr.parallel.workers import Outcome, Task
 
-Lines = list[tuple[int, str]]  # each one's level and text
+Lines = list[tuple[str, int, str]]  # each one's logger, level and text
 
 _toolkit = logging.getLogger("asr")
 
@@ -20,7 +20,7 @@ class _Collector(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self.thread:
-            self.lines.append((record.levelno, record.getMessage()))
+            self.lines.append((record.name, record.levelno, record.getMessage()))
 
 
 def log_level() -> int:
@@ -43,6 +43,6 @@ def keeping_log(
 
 def replayed(outcome: Outcome, lines: Lines) -> Outcome:
     """In the caller: `outcome`, once its `lines` are logged here."""
-    for level, text in lines:
-        _toolkit.log(level, "%s", text)
+    for name, level, text in lines:
+        logging.getLogger(name).log(level, "%s", text)
     return outcome

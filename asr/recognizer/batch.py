@@ -14,6 +14,7 @@ from asr.grammar.constraints.constraint import GrammarOption
 from asr.grammar.constraints.length import Length
 from asr.grammar.transcripts import length_of
 from asr.parallel.blas import single_threaded_blas
+from asr.parallel.forks import as_forks
 from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import NoAnswer, Request, make_request
@@ -26,7 +27,7 @@ from asr.support.progress import track
 
 Task = TypeVar("Task")
 
-_GROUP = 16
+_GROUP, _MANY_FILES = 32, 200
 
 
 class _Job(NamedTuple):
@@ -54,6 +55,9 @@ def decode_corpus(
     recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
+    # Segments are left to threads, which decode the recording that they share only once.
+    if sum(each.audio.is_whole_file for each in utterances) == len(utterances) >= _MANY_FILES:
+        workers = as_forks(workers)
     ask = functools.partial(_request_for, recognizer, request, by_reference)
 
     def outcomes() -> Generator[Result | DataError, None, None]:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+DISPLAY_THREAD = "asr progress"  # the name of any thread that only draws
 Item = TypeVar("Item")
 Display = Callable[[Iterable[Any], str, int], Iterator[Any]]
 
