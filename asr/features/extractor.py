@@ -66,7 +66,10 @@ class Extractor(ABC, Generic[Settings]):
     config_type: ClassVar[type[ExtractorConfig]]
     fixed_hop_ms: ClassVar[float | None] = None  # where the config may not choose it
     can_stream: ClassVar[bool] = False  # whether a frame is free of all but the audio just ahead
-    has_weights: ClassVar[bool] = False
+    keeps_silence: ClassVar[bool] = False  # whether digital silence may stay in its audio
+    is_normalized: ClassVar[bool] = False  # if so, the chain adds no energy and subtracts no mean
+    is_slow: ClassVar[bool] = False  # too slow to extract a stream's audio again at each pause
+    needs_loading: ClassVar[bool] = False  # whether `dimensions` reads or fetches weights
     can_be_pretrained: ClassVar[bool] = False  # by a system's `pretraining` section
     # For a table's footnote: what it has heard beside the training data. {rows} is filled in.
     caveat: ClassVar[str | None] = None

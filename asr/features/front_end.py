@@ -40,7 +40,7 @@ class FrontEnd:
         if len(samples) < config.frame_samples:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
         static = extractor.extract(np.ascontiguousarray(samples, np.float32))
-        return self.finish(static if extractor.can_stream else normalize(static, config))
+        return self.finish(static if extractor.is_normalized else normalize(static, config))
 
     def finish(self, static: Features) -> Features:
         """The steps that look at a few frames on each side: derivatives, and the projection."""
@@ -72,5 +72,7 @@ class FrontEnd:
             raise ConfigError(f"features.lda.dimensions: at most {given} for this front end")
 
     def _static_frame(self) -> Features:
-        width = self.extractor.dimensions + (self.config.energy and not self.extractor.can_stream)
+        width = self.extractor.dimensions + (
+            self.config.energy and not self.extractor.is_normalized
+        )
         return Features(np.zeros((1, width), np.float32), np.zeros(1))

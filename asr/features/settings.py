@@ -64,11 +64,11 @@ def fitted_to_extractor(config: FeatureConfig, chosen: Set[str]) -> FeatureConfi
         config = config.model_copy(update={"hop_ms": hop_ms})
     extractor = make_extractor(config)
     ignored = set(chosen) - ChainConfig.model_fields.keys()
-    if not extractor.can_stream:
+    if not extractor.is_normalized:
         ignored -= NormalizationConfig.model_fields.keys()
     idle = {key for key, steps in _NEEDS.items() if not any(getattr(config, s) for s in steps)}
     for key in sorted((ignored and ignored - extractor.keys) | (idle & chosen)):
         _log.warning(f"features.{key} is set, but the front end '{config.kind}' ignores it")
-    if config.lda and not extractor.has_weights:  # which a config alone should not fetch
+    if config.lda and not extractor.needs_loading:  # a config alone should fetch nothing
         FrontEnd(config, extractor=extractor).check_lda()
     return config

@@ -70,7 +70,7 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
     parts = [samples[start:end] for start, end in spans.tolist()]
     kept = parts[0] if len(parts) == 1 else np.concatenate([samples[:0], *parts])
     if target_rate not in (None, rate) and len(kept):
-        offset = np.float32(kept.mean(dtype=np.float64))  # it would ring as a step at each end
+        offset = kept.sum() / len(kept)  # it would ring as a step at each end
         kept = resample(kept - offset, rate, target_rate or rate)
     return Waveform(kept, target_rate or rate, spans / rate, len(samples) / rate)
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any
 
 from asr.corpus.vocabulary import Vocabulary
@@ -118,7 +119,7 @@ class Grammar:
             return read_words(self.transducer, words, pauses, constraint)
         # Each word has just one form, and every decoding reads several strings, so this is quicker.
         if constraint.acceptor:
-            symbols = tuple(symbol for word in words for symbol in self._symbols[word])
+            symbols = tuple(chain.from_iterable(map(self._symbols.__getitem__, words)))
             if not constraint.accepts(constraint.after(constraint.start, symbols)):
                 return []
         forms = tuple(map(self._forms[constraint.spells_words].get, words))

@@ -81,7 +81,8 @@ def serve_in_processes(
 
 def _process_count(server: Server, jobs: int | None) -> int:
     cores = local_workers(jobs).count
-    # Any other front end works in threads, and would only double the memory.
+    # Only streamed frames are decoded in the event loop. Other work is in threads, which use all
+    # the cores already.
     if sys.platform != "linux" or not server.recognizer.front_end.extractor.can_stream:
         return 1
     return min(cores, math.ceil(server.most_calls / _CALLS_A_PROCESS))

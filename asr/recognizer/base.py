@@ -62,7 +62,7 @@ class Recognizer(ABC):
 
     def read_audio(self, audio: Audio | AudioSource) -> tuple[Waveform, str]:
         """The waveform as the front end wants it, and the name that errors give it."""
-        rate, whole = self.config.features.sample_rate, self.front_end.extractor.can_stream
+        rate, whole = self.config.features.sample_rate, self.front_end.extractor.keeps_silence
         if isinstance(audio, Utterance):
             audio = audio.audio
         if isinstance(audio, str | PathLike):

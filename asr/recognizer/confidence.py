@@ -12,16 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.features.extractor import Features
 from asr.hmm.topology import Topology
 from asr.recognizer.decoder import Decoding
-from asr.recognizer.other_speech import other_speech_spans, runs, unexplained_speech
+from asr.recognizer.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
 from asr.recognizer.posterior import AnswerPosterior, PosteriorWeights
-from asr.recognizer.state_scores import UNKNOWN
 from asr.support.arrays import Array
 
-_WORD_SECONDS = 0.2  # about the shortest
-_AS_LOUD_DB = 12  # the words of one number are seldom further apart
 _DIGITAL_SILENCE_DB, _SPEECH_DB = -70, -25  # against the loudest frame
 _RESTART_WORDS = 3
 
@@ -71,38 +67,41 @@ def word_confidences(found: Decoding, confidence: float) -> list[float]:
 
 
 def gather_evidence(
-    found: Decoding, topology: Topology, hop_seconds: float, cuts: Sequence[int] = ()
+    found: Decoding,
+    other: OtherSpeech,
+    topology: Topology,
+    hop_seconds: float,
+    cuts: Sequence[int] = (),
 ) -> Evidence:
     """Compute the answer's features. Digital silence was taken out before the frames `cuts`."""
     path, (scores, levels, _), best = found.path, found.scores, found.answers[0]
-    unknown_word = unknown_word_chance(found.scores, hop_seconds)
-    posterior = answer_odds(found.posterior, best.form.answer, unknown_word)
-    if not len(path.words):
-        seconds = float(unexplained_speech(found, topology).sum()) * hop_seconds
-        lone_sound = min(1.0, seconds / _WORD_SECONDS) * math.exp(-seconds)
+    posterior = answer_odds(found.posterior, best.form.answer, other.unknown_word)
+    if not (words := path.words.tolist()):
+        lone_sound = min(1.0, other.seconds / WORD_SECONDS) * math.exp(-other.seconds)
         return Evidence(posterior=posterior, empty=1.0, lone_sound=lone_sound)
-
-    def totals(per_frame: Array) -> Array:
-        """Sum over the gaps and the words, which come in turn."""
-        edges = np.concatenate([[0], path.spans.ravel(), [len(levels)]])
-        return np.diff(np.concatenate([[0], np.cumsum(per_frame, dtype=float)])[edges])
 
     substitutions = [
         each.score
         for each in found.candidates.found
-        if len(each.words) == len(path.words)
-        and each.forms
-        and each.forms[0].answer != best.form.answer
+        if len(each.words) == len(words) and each.forms and each.forms[0].answer != best.form.answer
     ]
     lead = best.score - max([found.candidates.unseen, *substitutions])
-    no_word = scores[:, : 1 + topology.has_other].max(axis=1)
-    leads = totals(scores[np.arange(len(scores)), path.states] - no_word)[1::2]
-    paces = np.diff(path.spans)[:, 0] / np.take(topology.word_states, path.words)
-    peaks = sorted(float(levels[start:end].max()) for start, end in path.spans.tolist())
-    loud = peaks[len(peaks) // 2] - _AS_LOUD_DB
+    no_word = np.maximum(scores[:, 0], scores[:, int(topology.has_other)])
+    margins = scores[np.arange(len(scores)), path.states] - no_word
+    spans, edges = path.spans.tolist(), path.spans.ravel()
+    parts = edges[edges < len(levels)]  # words and gaps come in turn
+    leads = np.add.reduceat(margins, parts)[::2].tolist()
+    peaks = sorted(np.maximum.reduceat(levels, parts)[::2].tolist())
+    paces = (
+        (b - a) / topology.word_states[word] for word, (a, b) in zip(words, spans, strict=True)
+    )
+    loud = peaks[len(peaks) // 2] - AS_LOUD_DB
+    loud_frames = (levels > loud).nonzero()[0]
+    loud_before = [0, *loud_frames.searchsorted(edges).tolist(), len(loud_frames)]
+    loud_gap = max(map(operator.sub, loud_before[1::2], loud_before[::2])) * hop_seconds
     strays = [
         float(np.interp((end - start) * hop_seconds, (0.1, 0.25, 0.8, 1.5), (0, 1, 1, 0)))
-        for start, end in other_speech_spans(found, topology, hop_seconds).tolist()
+        for start, end in other.spans
         if levels[start:end].max() > loud
     ]
     # Each is bounded, so that no single one can outvote the rest.
@@ -110,13 +109,13 @@ def gather_evidence(
         posterior=posterior,
         substitution_lead=min(5.0, lead / 100),
         other_reading=1 - found.posterior.of_reading(best),
-        weakest_word=min(2.0, max(-1.0, float(leads.min()) / 300)),
-        shortest_word=math.log(paces.min()),
+        weakest_word=min(2.0, max(-1.0, min(leads) / 300)),
+        shortest_word=math.log(min(paces)),
         stray_word=max(strays, default=0.0),
-        loud_gap=min(1.0, float(totals(levels > loud)[::2].max()) * hop_seconds / _WORD_SECONDS),
-        faint_word=min(2.0, max(0.0, (loud - peaks[0]) / _AS_LOUD_DB + 0.5)),
-        dropout=min(1.0, _longest_dropout(levels, cuts, hop_seconds) / _WORD_SECONDS) ** 2,
-        restart=float(restart_place(path.words.tolist(), (path.spans * hop_seconds).tolist()) > 0),
+        loud_gap=min(1.0, loud_gap / WORD_SECONDS),
+        faint_word=min(2.0, max(0.0, (loud - peaks[0]) / AS_LOUD_DB + 0.5)),
+        dropout=min(1.0, _longest_dropout(levels, cuts, hop_seconds) / WORD_SECONDS) ** 2,
+        restart=float(restart_place(words, (path.spans * hop_seconds).tolist()) > 0),
     )
 
 
@@ -124,19 +123,6 @@ def answer_odds(posterior: AnswerPosterior, answer: str, unknown_word: float) ->
     """The log odds of an answer, against its rivals and against a word that the model lacks."""
     probability = min(max(posterior.of_answer(answer) * (1 - unknown_word), 1e-6), 1 - 1e-6)
     return math.log(probability / (1 - probability))
-
-
-def unknown_word_chance(scores: Features, hop_seconds: float) -> float:
-    """The probability that a word was said which the front end knows and the model does not."""
-    if scores.posteriors is None:
-        return 0.0
-    totals, frames = (
-        np.cumsum(np.exp(scores.posteriors[:, UNKNOWN])),
-        round(_WORD_SECONDS / hop_seconds),
-    )
-    totals[frames:] -= totals[:-frames].copy()
-    # "Six" is partly "sixteen" until its end is heard, so a mean of under a half says nothing.
-    return min(1.0, max(0.0, (float(totals.max()) / frames - 0.5) / 0.3))
 
 
 def restart_place(
@@ -148,7 +134,7 @@ def restart_place(
     """
     for place in range(len(words) - least, 1, -1):
         count = min(place, len(words) - place, _RESTART_WORDS)
-        has_gap = times[place][0] - times[place - 1][1] >= _WORD_SECONDS
+        has_gap = times[place][0] - times[place - 1][1] >= WORD_SECONDS
         if has_gap and words[place : place + count] == words[:count]:
             return place
     return 0
@@ -157,7 +143,7 @@ def restart_place(
 def _longest_dropout(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float:
     """The seconds of the longest digital silence that has speech right beside it."""
     inner = [(a, b) for a, b in runs(levels < _DIGITAL_SILENCE_DB) if a > 0 and b < len(levels)]
-    gaps = [(a, b, (b - a) * hop_seconds) for a, b in inner] + [(c, c, _WORD_SECONDS) for c in cuts]
+    gaps = [(a, b, (b - a) * hop_seconds) for a, b in inner] + [(c, c, WORD_SECONDS) for c in cuts]
     # The frames at its edges are partly silent, so a neighbour of each is heard too.
     abrupt = (seconds for a, b, seconds in gaps if levels[max(0, a - 2) : b + 2].max() > _SPEECH_DB)
     return max(abrupt, default=0.0)

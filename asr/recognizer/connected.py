@@ -18,14 +18,14 @@ from asr.grammar.symbols import split_symbols
 from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
 from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
-from asr.recognizer.confidence import gather_evidence, unknown_word_chance, word_confidences
+from asr.recognizer.confidence import gather_evidence, word_confidences
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoder import Decoder, Decoding
 from asr.recognizer.online.base import OnlineDecoder
 from asr.recognizer.online.frames import FrameSynchronousDecoder
 from asr.recognizer.online.segments import SegmentDecoder
 from asr.recognizer.online.stretches import StretchDecoder
-from asr.recognizer.other_speech import other_speech_spans
+from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import NoAnswer, Request
 from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
@@ -172,7 +172,7 @@ class HmmRecognizer(Recognizer):
         extractor, parts = self.front_end.extractor, (self.front_end, self.decoder, self.result)
         if extractor.can_stream:
             return FrameSynchronousDecoder(*parts, rate, request, pause)
-        if extractor.has_weights:  # too costly to encode a whole number again at each pause
+        if extractor.is_slow:
             return SegmentDecoder(StretchDecoder(*parts, rate), rate, self.grammar, request, pause)
         return super().online_decoder(rate, request, pause)
 
@@ -206,14 +206,15 @@ class HmmRecognizer(Recognizer):
     ) -> Result:
         """Give a decoding its times and confidence. `in_seconds` converts spans of frames."""
         topology, hop = self.topology, self.decoder.hop_seconds
-        evidence = gather_evidence(found, topology, hop, cuts)
+        other = find_other_speech(found, topology, hop)
+        evidence = gather_evidence(found, other, topology, hop, cuts)
         confidence = self.parameters.calibration.confidence(evidence)
         texts = [[self.vocabulary.words[word] for word in each.words] for each in found.answers]
         nbest = tuple(
             Alternative(" ".join(text), each.score, each.form.answer)
             for text, each in zip(texts, found.answers, strict=True)
         )
-        spans = np.concatenate([found.path.spans, other_speech_spans(found, topology, hop)])
+        spans = np.concatenate([found.path.spans, other.spans]) if other.spans else found.path.spans
         times, count = in_seconds(spans).tolist(), len(texts[0])
         own = texts[0], times, word_confidences(found, confidence), found.answers[0].form.forms
         return Result(
@@ -222,7 +223,7 @@ class HmmRecognizer(Recognizer):
             nbest[0].score,
             duration,
             nbest,
-            lacks_word=unknown_word_chance(found.scores, hop) > 0.5,
+            lacks_word=other.unknown_word > 0.5,
             other_speech=tuple(map(tuple, times[count:])),
             is_forced=found.is_forced,
         )

@@ -1,46 +1,71 @@
 """Finding the speech that an answer passes over."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from asr.features.extractor import Features
 from asr.hmm.topology import Topology
 from asr.recognizer.decoder import Decoding
+from asr.recognizer.state_scores import UNKNOWN
 from asr.support.arrays import Array
 
+WORD_SECONDS = 0.2  # about the shortest
+AS_LOUD_DB = 12  # the words of one number are seldom further apart
 _LEAD_NATS = 2.5  # over a pause, whose score other speech may have been given
-_AS_LOUD_DB = 12
 _SHORTEST_SECONDS, _BRIDGED_SECONDS = 0.12, 0.25
 
 
-def unexplained_speech(found: Decoding, topology: Topology) -> Array:
-    """Mark the frames, (frames,), that hold speech but are in no word of the path.
+class OtherSpeech(NamedTuple):
+    """The speech that is in no word of an answer."""
 
-    They fit other speech better than a pause. A model with no state for that has only their level.
-    """
-    scores, levels, _ = found.scores
-    in_words = topology.state_words[found.path.states] >= 0
-    if topology.has_other:
-        return ~in_words & (scores[:, 1] > scores[:, 0] + _LEAD_NATS)
-    return (
-        ~in_words & (levels > levels[in_words].max(initial=-np.inf) - _AS_LOUD_DB) & in_words.any()
-    )
+    spans: list[list[int]]  # the first frame and the end of each stretch that is long enough
+    seconds: float  # in all
+    unknown_word: float  # see `unknown_word_chance`
 
 
-def other_speech_spans(found: Decoding, topology: Topology, hop_seconds: float) -> Array:
-    """The stretches of unexplained speech, (spans, 2): each one's first frame, and its end."""
-    speech, spans = unexplained_speech(found, topology), list[list[int]]()
-    starts = found.path.spans[:, 0].tolist()
-    for start, end in runs(speech):
+def find_other_speech(found: Decoding, topology: Topology, hop_seconds: float) -> OtherSpeech:
+    """Find the stretches of speech outside the best path's words, bridging short gaps in them."""
+    spans, starts = list[list[int]](), found.path.spans[:, 0].tolist()
+    for start, end in runs(_unexplained_speech(found, topology)):
         is_near = spans and (start - spans[-1][1]) * hop_seconds < _BRIDGED_SECONDS
         if is_near and not any(spans[-1][1] <= word < start for word in starts):
             spans[-1][1:] = end, spans[-1][2] + end - start
         else:
             spans.append([start, end, end - start])
-    kept = [span[:2] for span in spans if span[2] * hop_seconds >= _SHORTEST_SECONDS]
-    return np.array(kept, np.int64).reshape(-1, 2)
+    return OtherSpeech(
+        [span[:2] for span in spans if span[2] * hop_seconds >= _SHORTEST_SECONDS],
+        sum(span[2] for span in spans) * hop_seconds,
+        unknown_word_chance(found.scores, hop_seconds),
+    )
+
+
+def unknown_word_chance(scores: Features, hop_seconds: float) -> float:
+    """The probability that a word was said which the front end knows and the model does not."""
+    if scores.posteriors is None:
+        return 0.0
+    totals = np.exp(scores.posteriors[:, UNKNOWN]).cumsum()
+    frames = round(WORD_SECONDS / hop_seconds)
+    totals[frames:] -= totals[:-frames].copy()
+    # "Six" is partly "sixteen" until its end is heard, so a mean of under a half says nothing.
+    return min(1.0, max(0.0, (float(totals.max()) / frames - 0.5) / 0.3))
 
 
 def runs(marked: Array) -> list[list[int]]:
-    """The first frame and the end of each run of marked frames."""
-    if not marked.any():
-        return []
-    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).tolist()
+    """Find the first frame and the end of each run of marked frames."""
+    padded = np.zeros(len(marked) + 2, bool)
+    padded[1:-1] = marked
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
+
+
+def _unexplained_speech(found: Decoding, topology: Topology) -> Array:
+    """Mark the frames, (frames,), that hold speech but are in no word of the path.
+
+    They fit other speech better than a pause. A model with no state for that has only their level.
+    """
+    scores, levels, _ = found.scores
+    outside = topology.state_words[found.path.states] < 0
+    if topology.has_other:
+        return outside & (scores[:, 1] > scores[:, 0] + _LEAD_NATS)
+    loudest = levels[~outside].max() if len(found.path.words) else np.inf
+    return outside & (levels > loudest - AS_LOUD_DB)

@@ -59,12 +59,15 @@ class AnswerPosterior:
             for form in forms:
                 outside -= (share := math.exp(form.log_share))
                 self._masses.append((words, form.answer, mass * share))
-                allowed.append((mass * share, ScoredAnswer(words, form, score)))
-            self._masses.append((words, None, mass * max(0, outside) * weights.outside))
+                allowed.append((mass * share, words, form, score))
+            if outside > 0:
+                self._masses.append((words, None, mass * outside * weights.outside))
         for _, answer, mass in self._masses:
             self._by_answer[answer] += mass
         self._total = self._unseen + sum(self._by_answer.values())
-        _, self.best = max(allowed, key=lambda e: (self._by_answer[e[1].form.answer], e[0]))
+        self.best = ScoredAnswer(
+            *max(allowed, key=lambda e: (self._by_answer[e[2].answer], e[0]))[1:]
+        )
 
     def of_answer(self, answer: str) -> float:
         """The probability of a written answer."""
@@ -85,14 +88,17 @@ class AnswerPosterior:
         doubts, total = [self._unseen / max(count, 1)] * count, self._unseen + 1e-300
         for words, answer, mass in self._masses:
             if answer != said.form.answer:
-                first = _shared(said.words, words)
-                last = count - _shared(said.words[first:][::-1], words[first:][::-1])
-                doubts[first:last] = [doubt + mass for doubt in doubts[first:last]]
+                for place in _disputed(said.words, words):
+                    doubts[place] += mass
                 total += mass
         return [doubt / total for doubt in doubts]
 
 
-def _shared(one: Sequence[int], other: Sequence[int]) -> int:
-    """How many words two strings have in common at the start."""
-    pairs = enumerate(zip(one, other, strict=False))
-    return next((place for place, (a, b) in pairs if a != b), min(len(one), len(other)))
+def _disputed(words: Sequence[int], rival: Sequence[int]) -> range:
+    """The places in `words` between the start and the end that it shares with `rival`."""
+    first, last, most = 0, 0, min(len(words), len(rival))
+    while first < most and words[first] == rival[first]:
+        first += 1
+    while first + last < most and words[-1 - last] == rival[-1 - last]:
+        last += 1
+    return range(first, len(words) - last)

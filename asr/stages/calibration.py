@@ -20,10 +20,10 @@ from asr.recognizer.confidence import (
     Evidence,
     answer_odds,
     gather_evidence,
-    unknown_word_chance,
     usual_calibration,
 )
 from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.posterior import AnswerPosterior, Candidates, PosteriorWeights
 from asr.recognizer.request import Request
 from asr.simulation.rendering import seeded
@@ -161,8 +161,9 @@ def _judge(
     for request in Request(), *[Request((length, length))] * at_length:
         with suppress(AsrError):  # too short for the length, or too large a graph
             found = model.decoder.decide(scores, request)
-            answer, unknown = found.answers[0].form.answer, unknown_word_chance(scores, hop)
-            evidence = gather_evidence(found, model.topology, hop, cuts)
+            other = find_other_speech(found, model.topology, hop)
+            answer, unknown = found.answers[0].form.answer, other.unknown_word
+            evidence = gather_evidence(found, other, model.topology, hop, cuts)
             yield Judged(
                 answer, found.candidates, unknown, evidence, split_symbols(answer) in wanted
             )

@@ -91,7 +91,7 @@ def _extract_group(
 
 def _read(utterance: Utterance, front_end: FrontEnd) -> np.ndarray:
     rate = front_end.config.sample_rate
-    waveform = read_waveform(utterance.audio, rate, whole=front_end.extractor.can_stream)
+    waveform = read_waveform(utterance.audio, rate, whole=front_end.extractor.keeps_silence)
     if len(waveform.samples) > limits.TRAINING_UTTERANCE_SECONDS * rate:
         raise DataError(
             f"{utterance.audio}: over {limits.TRAINING_UTTERANCE_SECONDS} s, the limit for one "

@@ -16,9 +16,12 @@ from scale import long_recording
 
 import asr
 from asr.exchange.transcripts import digits_alone
+from asr.features.front_end import FrontEnd
+from asr.recognizer.connected import HmmRecognizer
 from asr.storage.cache import StageCache, default_cache_folder, digest
+from asr.system.models import model_path, open_recognizer, save_recognizer
 
-_NAME, _BANDS, _WIDTH, _LAYERS = "openai/whisper-tiny", 80, 384, 3
+_GFLOP_A_SECOND = 2.1  # of audio, in the products with Whisper base's weights alone
 GREEDY = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
 _SQUARE, _PRODUCTS = 2048, 5
 
@@ -40,20 +43,10 @@ def faster_whisper(name: str) -> Any:
     return WhisperModel(str(folder / "model"), "cpu", compute_type="int8", cpu_threads=1)
 
 
-def operations(seconds: float) -> float:
-    """The multiplications and additions of the encoder's weights alone.
-
-    Attention, the silence after a window and the overlap of windows are not counted.
-    """
-    weights = 2 * 3 * _BANDS * _WIDTH + 3 * _WIDTH**2 + _LAYERS * 12 * _WIDTH**2
-    return 2 * weights * 50 * seconds
-
-
 def against_whisper(bench: Bench) -> Iterator[Row]:
     """From files to words, with free length. The peer is greedy, and gives no times."""
     phones = [each.audio.path for each in bench.phones]
-    model, peer = asr.load(bench.whisper), faster_whisper(_NAME)
-    square = np.random.default_rng(0).standard_normal((_SQUARE, _SQUARE), np.float32)
+    model, peer = asr.load(bench.whisper), faster_whisper("openai/whisper-tiny")
 
     def ours() -> list[object]:
         return [model.decode(path) for path in phones]
@@ -61,15 +54,30 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
     def theirs() -> list[object]:
         return [list(peer.transcribe(str(path), **GREEDY)[0]) for path in phones]
 
-    def products() -> list[object]:
-        return [square @ square for _ in range(_PRODUCTS)]
-
     model.decode(phones[0])
-    own, other, product = bench.medians(ours, theirs, products, repeats=3)
+    own, other = bench.medians(ours, theirs, repeats=3)
     audio = duration(bench.phones)
     work, against = "`whisper`: file to words, phone numbers", "faster-whisper tiny"
     yield Row(work, speed(audio, own), f"{against}, {speed(audio, other)}", f"{other / own:.1f}")
-    rate, most = operations(audio) / own / 1e9, _PRODUCTS * 2 * _SQUARE**3 / product / 1e9
+
+
+def integer_products(bench: Bench) -> Iterator[Row]:
+    """`english-numbers` against itself with its encoder in float32, and a product by BLAS."""
+    quick, path = open_recognizer(model_path("english-numbers")), bench.folder / "float32.asr"
+    features = quick.config.features.model_copy(update={"precision": "float32"})
+    config = quick.config.model_copy(update={"features": features})
+    front_end = FrontEnd(features, quick.front_end.projection)
+    save_recognizer(HmmRecognizer(config, quick.vocabulary, front_end, [], quick.parameters), path)
+    works = [
+        lambda model=model: [model.decode(each.audio.path) for each in bench.phones]
+        for model in map(asr.load, ("english-numbers", path))
+    ]
+    square = np.random.default_rng(0).standard_normal((_SQUARE, _SQUARE), np.float32)
+    bench.medians(*works, repeats=1)
+    own, exact, product = bench.medians(*works, lambda: [square @ square for _ in range(_PRODUCTS)])
+    audio, work = duration(bench.phones), "`english-numbers`: file to answer, phone numbers"
+    yield Row(work, speed(audio, own), f"in float32, {speed(audio, exact)}", f"{exact / own:.2f}")
+    rate, most = _GFLOP_A_SECOND * audio / own, _PRODUCTS * 2 * _SQUARE**3 / product / 1e9
     against = f"a large float32 product, {most:.0f} GFLOP/s"
     yield Row("The same, as arithmetic", f"{rate:.0f} GFLOP/s", against, f"{rate / most:.2f}")
 
@@ -109,9 +117,10 @@ def _transcribe(peer: Any, path: Path) -> str:
 
 
 def one_hour(bench: Bench) -> Iterator[Row]:
-    flags = "--model", bench.whisper, "--jobs", 1
+    flags = "--model", "english-numbers", "--jobs", 1
+    bench.command("decode", bench.phones[0].audio.path, *flags)  # which makes the encoder
     (tenth, _), (hour, peak) = (
         bench.command("decode", long_recording(bench, minutes), *flags) for minutes in (6, 60)
     )
     toolkit, against = f"{hour:.0f} s, {peak:.0f} MB", f"six minutes, {tenth:.1f} s"
-    yield Row("`whisper`: a one-hour recording", toolkit, against, f"{hour / tenth:.1f}")
+    yield Row("`english-numbers`: a one-hour recording", toolkit, against, f"{hour / tenth:.1f}")

@@ -43,7 +43,8 @@ class Bench:
         path = None if name.endswith("-synth") else os.environ.get("ASR_CORPORA")
         config = CorpusConfig(name=name, path=path, **settings)
         cache = StageCache(default_cache_folder())
-        return load_corpus(config, cache=cache, workers=local_workers(None))
+        loaded = load_corpus(config, cache=cache, workers=local_workers(None))
+        return [each for each in loaded if "unreported" not in each.tags]
 
     @cached_property
     def digits(self) -> list[asr.Utterance]:

@@ -45,6 +45,21 @@ def two_cores(bench: Bench) -> Iterator[Row]:
         yield Row(name, f"{two:.1f} s", f"one core, {one:.1f} s", ratios)
 
 
+def short_files(bench: Bench) -> Iterator[Row]:
+    """FSDD's files, from reading them to their results."""
+    files = [replace(each, speaker=None) for each in bench.corpus("fsdd")]
+    for name, corpus in ("english-digits", files), ("english-numbers", files[::5]):
+        decode = partial((model := asr.load(name)).decode_corpus, corpus)
+        model.decode(corpus[0])
+        alone = partial(decode, jobs=1)
+        one, two, twice = bench.medians(
+            alone, partial(decode, jobs=2), partial(_twice_at_once, alone)
+        )
+        ratios = f"{one / two:.2f} (the machine's limit, {2 * one / twice:.2f})"
+        work = f"`{name}`: {len(corpus):,} short files, two cores"
+        yield Row(work, f"{two:.1f} s", f"one core, {one:.1f} s", ratios)
+
+
 def _one_row_of_a_recipe(corpus: Path, jobs: int) -> None:
     """Its four folds, from an empty cache."""
     row = {
@@ -74,6 +89,16 @@ def start_up(bench: Bench) -> Iterator[Row]:
         runs = [bench.command(*arguments) for _ in range(1 + bench.repeats)][1:]
         seconds, peak = map(statistics.median, zip(*runs, strict=True))
         yield Row(name, f"{seconds:.2f} s, {peak:.0f} MB")
+
+
+def first_run(bench: Bench) -> Iterator[Row]:
+    """The bundled model on one file, before its kernels are compiled and after."""
+    with patch.dict(os.environ, NUMBA_CACHE_DIR=str(bench.folder / "kernels")):
+        path = bench.digits[0].audio.path
+        first, *later = (bench.command("decode", path)[0] for _ in range(1 + bench.repeats))
+    usual = statistics.median(later)
+    against = f"a later one, {usual:.2f} s"
+    yield Row("The first `asr decode`", f"{first:.1f} s", against, f"{first / usual:.1f}")
 
 
 def growth(bench: Bench) -> Iterator[Row]:

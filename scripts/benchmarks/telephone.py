@@ -20,7 +20,7 @@ import asr
 from tests.live.asterisk import launched, run_eagi, run_speech_vosk
 
 _CALL_SECONDS = 30
-_MODELS = {"english-digits": 200, "english-numbers": 25}  # and their calls at once
+_MODELS = {"english-digits": 200, "english-numbers": 50}  # and their calls at once
 _EOF = '{"eof" : 1}'
 
 

@@ -1,6 +1,7 @@
 import json
 import pickle
 import runpy
+import sys
 import zipfile
 from pathlib import Path
 
@@ -80,6 +81,14 @@ def test_a_plugin_file_registers_for_the_command_line(tmp_path, monkeypatch):
         extract(SPEECH, "test-flat")
 
 
+@pytest.mark.parametrize("code", ["raise SystemExit(0)", "import absent_module", "def f(:"])
+def test_a_plugin_file_that_fails_is_named(code, tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text(code)
+    monkeypatch.setenv("ASR_PLUGINS", str(tmp_path / "mine.py"))
+    with pytest.raises(ConfigError, match=r"ASR_PLUGINS: .*mine\.py failed"):
+        extract(SPEECH, "mine")
+
+
 def test_a_whole_plugin_gets_the_recording_and_the_rest_of_the_chain_follows():
     @asr.register_front_end("whole", whole=True)
     def whole(samples, config, columns: int = 3):
@@ -123,6 +132,8 @@ def test_frames_that_are_a_few_off_keep_their_times(window, centred):
         (lambda n: np.ones((n, 2), complex), ConfigError, "complex"),
         (lambda n: np.full((n, 2), np.nan), DataError, "not finite"),
         (lambda n: np.full((n, 2), 1e300), DataError, "not finite"),
+        (lambda n: np.full((n, 2), -1e25), DataError, r"as large as 1.0e\+25"),
+        (lambda n: sys.exit(3), DataError, r"SystemExit\(3\)"),
     ],
 )
 def test_a_wrong_result_names_the_plugin(result, error, message):

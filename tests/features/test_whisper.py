@@ -83,6 +83,17 @@ def test_the_graph_equals_the_definition(random_encoder, precision, least, most)
     assert least <= error.std() < most
 
 
+def test_two_neighbouring_int8_products_fit_in_16_bits(random_encoder, tmp_path, monkeypatch):
+    import onnx
+
+    monkeypatch.setenv("ASR_CACHE", str(tmp_path))
+    encoder_of(random_encoder, 1, precision="int8")
+    constants = onnx.load(next(tmp_path.glob("encoders/*/model.onnx"))).graph.initializer
+    weights = [w.astype(int) for w in map(onnx.numpy_helper.to_array, constants) if w.dtype == "i1"]
+    largest = [255 * np.abs(each[1:] + each[:-1]).max() for each in weights]
+    assert len(largest) == 5 and min(largest) > 2**14 and max(largest) < 2**15
+
+
 def test_int8_stays_close_to_float32_on_real_weights(hub, english_call):
     spectrogram = log_mel(asr.Utterance("call", english_call).audio.read(16000)[0], 80)
     exact, rounded = (

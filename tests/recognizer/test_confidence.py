@@ -6,6 +6,7 @@ from scipy.special import expit
 
 import asr
 from asr.recognizer.confidence import Evidence, gather_evidence, usual_calibration
+from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.request import Request
 from asr.search import nbest
 from asr.stages.calibration import fit_logistic
@@ -26,7 +27,8 @@ def evidence(model, samples, request=None):
     recognizer = model._recognizer
     features, cuts = recognizer.as_one_piece((samples, RATE))
     found = recognizer.decoder.decide(recognizer.decoder.scores(features), request or Request())
-    return gather_evidence(found, recognizer.topology, 0.01, cuts)
+    other = find_other_speech(found, recognizer.topology, 0.01)
+    return gather_evidence(found, other, recognizer.topology, 0.01, cuts)
 
 
 def scaled(word, gain):

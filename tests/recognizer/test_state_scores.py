@@ -3,7 +3,7 @@ import pytest
 
 from asr.features.extractor import Features
 from asr.hmm.topology import Topology
-from asr.recognizer.confidence import unknown_word_chance
+from asr.recognizer.other_speech import unknown_word_chance
 from asr.recognizer.state_scores import PosteriorScorer
 
 TOPOLOGY = Topology(("one", "two"), (1, 1), has_other=True)

@@ -25,7 +25,7 @@ class NetworkExtractor(Extractor[NetworkConfig]):
 
     config_type = NetworkConfig
     fixed_hop_ms = 1000 * HOP / RATE
-    can_stream = has_weights = can_be_pretrained = True
+    can_stream = keeps_silence = is_normalized = needs_loading = can_be_pretrained = True
     caveat = (
         "The network in {rows} was pretrained on other speech, and the figures hold only if that "
         "had none of the test speakers."

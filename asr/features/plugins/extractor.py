@@ -23,6 +23,7 @@ _SPARE_FRAMES = 4  # beyond those that centring adds
 _PROBE_FRAMES = 157  # no likely number of coefficients, so that a transposed result shows
 _RESPONSE, _RESPONSE_STEP = "plugin_response", 13
 _TOLERANCE = 0.01  # of a coefficient's spread: above another machine's rounding
+_LARGEST = 1e15  # a Gaussian squares them, in float32
 
 _log = logging.getLogger(__name__)
 
@@ -138,7 +139,7 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
             raise ConfigError(f"features.options.{describe_invalid(error)}") from None
         except AsrError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise DataError(f"{name} failed{self._line_of(error)}: {error!r:.200}") from error
         wanted = f"{name} must return (frames, {self._width or 'coefficients'})"
         try:
@@ -161,9 +162,11 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
             raise DataError(f"the audio is too short for {name}, which gave no frames")
         if not np.isfinite(values).all():
             raise DataError(f"{name} gave values that are not finite")
+        if (peak := np.abs(values).max()) > _LARGEST:
+            raise DataError(f"{name} gave values as large as {peak:.1e}; take logs, or scale them")
         return values
 
-    def _line_of(self, error: Exception) -> str:
+    def _line_of(self, error: BaseException) -> str:
         """Where in the plugin's own files it was raised, or passed through last."""
         steps = traceback.extract_tb(error.__traceback__)
         places = [(Path(step.filename).name, step.lineno) for step in steps]

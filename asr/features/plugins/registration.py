@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from asr.features.plugins.source_digest import source_digest
-from asr.support.errors import ConfigError
+from asr.support.errors import AsrError, ConfigError
 
 UserFunction = TypeVar("UserFunction", bound=Callable[..., Any])
 
@@ -95,6 +95,10 @@ def _run_files(paths: str) -> None:
             runpy.run_path(path)
         except OSError as error:
             raise ConfigError(f"ASR_PLUGINS: {path}: {error.strerror}") from None
+        except AsrError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise ConfigError(f"ASR_PLUGINS: {path} failed: {error!r:.200}") from error
 
 
 def _source_files(name: str, function: Callable[..., Any], caller: str) -> dict[str, str]:

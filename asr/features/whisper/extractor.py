@@ -33,7 +33,7 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
     config_type = WhisperConfig
     fixed_hop_ms = 1000 * _STEP / RATE
-    has_weights = True
+    is_slow = needs_loading = True
     caveat = (
         "Whisper's encoder in {rows} was pretrained on 680,000 hours of audio from the web, which "
         "may include these corpora."

@@ -184,5 +184,8 @@ class _Writer:
         store = self.op.constant
         if precision == "float32":
             return Affine(store(matrix), store(bias), None)
-        scales = np.maximum(np.abs(matrix).max(axis=0), 1e-20) / 127
+        # Without VNNI, x86 adds each two products in 16 bits. They cannot saturate if the sum of
+        # two neighbouring weights fits in 8 bits too.
+        largest = np.maximum(*(np.abs(m).max(axis=0) for m in (matrix, matrix[1:] + matrix[:-1])))
+        scales = np.maximum(largest, 1e-20) / 127
         return Affine(store(np.round(matrix / scales).astype(np.int8)), store(bias), store(scales))
