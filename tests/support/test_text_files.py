@@ -19,25 +19,34 @@ def test_unicode_is_recognised(tmp_path, codec, end):
 
 def test_a_western_code_page_is_read_with_a_warning(caplog):
     assert decode_text("a un\nb zéro\n".encode("cp1252"), "text") == "a un\nb zéro\n"
-    assert all(part in caplog.text for part in ("text:2", "'zéro'", "--encoding"))
+    assert all(part in caplog.text for part in ("text: read as cp1252", "'zéro'", "--encoding"))
 
 
-@pytest.mark.parametrize(("word", "codec"), [("ноль", "cp1251"), ("ゼロ", "cp932")])
+@pytest.mark.parametrize(("word", "codec"), [("ноль один два", "cp1251"), ("ゼロ", "cp932")])
 def test_other_code_pages_must_be_named(word, codec, caplog):
-    data = f"a 1\nb {word}".encode(codec)
+    data = (text := f"audio,text\ntake-1.wav,{word}\ntake-2.wav,{word}\n").encode(codec)
     with pytest.raises(DataError, match=r"text:2: not UTF-8.*--encoding"):
         decode_text(data, "text")
-    assert decode_text(data, "text", codec) == f"a 1\nb {word}"
+    assert decode_text(data, "text", codec) == text
     assert not caplog.text
+
+
+def test_a_code_page_that_passes_for_the_western_one_is_shown_as_it_was_read(caplog):
+    decode_text("audio,text\ntake-1.wav,ноль\ntake-2.wav,ноль\n".encode("cp1251"), "text")
+    assert "íîëü' is wrong" in caplog.text and "--encoding" in caplog.text
 
 
 def test_a_mark_outranks_the_named_encoding():
     assert decode_text(TEXT.encode("utf-16"), "text", "cp1252") == TEXT
 
 
-def test_damaged_utf8_is_not_taken_for_a_code_page():
-    with pytest.raises(DataError, match="text:2"):
-        decode_text("zéro\n".encode() + b"z\xe9ro", "text")
+def test_the_named_encoding_outranks_the_guess():
+    assert decode_text("zéro".encode(), "text", "cp1252") == "zÃ©ro"
+
+
+def test_damaged_utf8_is_shown_as_it_was_read(caplog):
+    decode_text("a zéro\nb ".encode() + b"z\xe9ro", "text")
+    assert "if 'zÃ©ro' is wrong" in caplog.text
 
 
 def test_wrong_files_and_encodings_are_named(tmp_path):
@@ -57,10 +66,10 @@ def test_any_bytes_give_clean_text_or_one_line(data, encoding):
         assert str(error).startswith("text") and "\n" not in str(error)
 
 
-@pytest.mark.parametrize("text", ["a one\nb two\n", "a one two\n", "a 12\n", "ab", "a zéro\nb 1\n"])
+@pytest.mark.parametrize("word", ["one", "12", "zéro"])
 @pytest.mark.parametrize("zeros", [1, 2])
-def test_a_stray_zero_does_not_make_utf16(text, zeros):
-    data = text.encode()
+def test_a_stray_zero_does_not_make_utf16(word, zeros):
+    data = (text := "".join(f"take-{number}.wav,{word}\n" for number in range(4))).encode()
     assert decode_text(data + bytes(zeros), "text") == text
     assert decode_text(data + b" " + bytes(zeros), "text") == text + " "
     for padding in (b"", b" "):
