@@ -1,3 +1,4 @@
+# What each part of best is worth. Downloads AN4.
 description: >
   The best system with each ingredient switched off in turn, on the digit strings of AN4 over the
   telephone channel, where there are enough errors to count. Two speaker folds; free length.

@@ -1,3 +1,4 @@
+# MLE against MSE for each front end, on real digit strings. Downloads AN4.
 description: >
   The 204 digit strings of AN4, clean and over a simulated telephone line. Four folds keep each
   test speaker out of training. The length is known. The whisper rows are of the system "whisper",

@@ -1,3 +1,4 @@
+# baseline and best on all of AN4's words. Downloads AN4.
 description: >
   All of AN4 (letters, digits, dates and commands) on its own split, with free length. "best" runs
   at 16 kHz with a language model from the training transcripts, and adapts to each test speaker

@@ -1,3 +1,4 @@
+# best against baseline on digit strings. Downloads AN4.
 description: >
   The best system against the baseline on the digit strings of AN4, at 8 kHz, in four speaker
   folds. "best" adapts to each test speaker, without transcripts; "best, single files" does not.

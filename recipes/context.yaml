@@ -1,3 +1,4 @@
+# Head-body-tail against whole-word models. Downloads AN4; needs the extra synth.
 description: >
   Head-body-tail models against whole-word models, on the digit strings of AN4 and on synthetic
   Tamil. The length is known.

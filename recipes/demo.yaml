@@ -1,3 +1,4 @@
+# A quick first table, on synthetic Tamil. Needs the extra synth, and no data.
 description: >
   A first run that needs no data: six-digit Tamil strings in four synthetic voices over a
   simulated telephone line. The length is known.

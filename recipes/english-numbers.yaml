@@ -1,3 +1,4 @@
+# Trains english-numbers. Needs its corpora in corpus.path, and the extra voices.
 description: >
   Trains the shipped model of numbers as people say them, which needs the extra "voices". The table
   is of the digits in all that the held-out speakers say, with free length.

@@ -1,3 +1,4 @@
+# MLE against MSE on strings spliced from single digits. Downloads FSDD.
 description: >
   Ten-digit strings spliced from the single digits of FSDD, over a simulated telephone line.
   Training and test share the six speakers, but no recording. The length is known. The whisper row

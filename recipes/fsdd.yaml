@@ -1,3 +1,4 @@
+# Isolated digits, by known and by unseen speakers. Downloads FSDD.
 description: >
   FSDD's isolated digits, on its own split and with one speaker left out at a time. "best" adapts
   to each test speaker, without transcripts; "best, single files" does not.

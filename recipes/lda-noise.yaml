@@ -1,3 +1,4 @@
+# LDA of prediction coefficients in white noise. Downloads FSDD.
 description: >
   Prediction coefficients with and without LDA in five-state HMMs, on FSDD's own split. White
   noise is added to the test takes, and in the "matched" rows to the training takes too. "LDA" is

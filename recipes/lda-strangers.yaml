@@ -1,3 +1,4 @@
+# LDA on unseen speakers. Needs Speech Commands in corpus.path.
 description: >
   The system lpc-lda on one-second clips by 400 speakers of Speech Commands, with one thing changed
   in each row. The test speakers are unseen. The corpus is not downloaded, so give corpus.path.

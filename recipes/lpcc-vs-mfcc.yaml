@@ -1,3 +1,4 @@
+# Compressed LPCC against MFCC under a Bayes rule. Downloads FSDD.
 description: >
   Compressed LPCC and MFCC under a Bayes rule on FSDD, with both endpoint detectors and both
   compression criteria: first leaving one speaker out at a time, as the study did, and then on

@@ -1,3 +1,4 @@
+# Trains the small network. Needs its corpora in corpus.path, and the extras neural and voices.
 description: >
   Trains the network of the neural front end, which needs the extras "neural" and "voices", and then
   rough word models on it. The table is of the number words in all that the held-out speakers say.

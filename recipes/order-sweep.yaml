@@ -1,3 +1,4 @@
+# LPCC against LE-LPCC as the prediction order grows. Downloads AN4.
 description: >
   LPCC against LE-LPCC as the prediction order grows, with and without pre-emphasis and the
   reflection of unstable poles, on the digit strings of AN4. MLE only; the length is known.

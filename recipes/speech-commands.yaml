@@ -1,3 +1,4 @@
+# Single digits by unseen speakers. Needs Speech Commands in corpus.path.
 description: >
   The single digits of Speech Commands, on the publisher's split of speakers. Its validation
   speakers are used for nothing. The corpus is not downloaded, so give corpus.path. The whisper row

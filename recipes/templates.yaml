@@ -1,3 +1,4 @@
+# Cepstral templates on isolated digits. Downloads FSDD.
 description: >
   Cepstral templates on FSDD: first the study's protocol (digits 1 to 5, three speakers, ten takes,
   tested on the training data), then five of those takes held out, then all ten digits and six

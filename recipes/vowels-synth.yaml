@@ -1,3 +1,4 @@
+# The LPC deviation model on synthetic Japanese vowels. Needs the extra synth.
 description: >
   The shape of the deviation model's study in synthetic speech: 100 Japanese consonant-vowel
   syllables from each of 11 male voices, at 12 kHz in frames of 256 samples every 128. Each voice

@@ -1,3 +1,4 @@
+# The LPC deviation model on real vowels. Downloads FSDD.
 description: >
   The LPC deviation model on the loud frames of FSDD's five, three, two, eight and four, which
   stand in for five vowels. Each speaker has his own model. The first tables count recordings;

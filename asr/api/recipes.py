@@ -10,6 +10,7 @@ from asr.experiment.report import tables_html
 from asr.experiment.results import Results
 from asr.experiment.runner import run_recipe
 from asr.experiment.tables import markdown_table
+from asr.support.config import Overrides
 
 
 class Tables:
@@ -50,8 +51,8 @@ class Tables:
 
 
 def run(
-    recipe: str | Path,
-    overrides: Mapping[str, Any] | None = None,
+    recipe: str | Path | Mapping[str, Any],
+    overrides: Overrides = None,
     *,
     out: str | Path | None = None,
     jobs: int | None = None,
@@ -62,10 +63,11 @@ def run(
 
     Parameters
     ----------
-    recipe : str or path
-        A shipped recipe, which ``asr info`` lists, or a YAML file.
-    overrides : mapping, optional
-        Changes to it, by dotted key, as in ``{"grid.features": ["lpcc", "mfcc"], "seed": 2}``.
+    recipe : str, path or mapping
+        A shipped recipe, which ``asr info`` lists, a YAML file, or what such a file would hold.
+    overrides : mapping or list of str, optional
+        Changes to it, by dotted key, as in ``{"grid.features": ["lpcc", "mfcc"], "seed": 2}`` or
+        ``["seed=2"]``. An array or a range stands for a list.
     out : path, optional
         The folder for the tables, the models and the report; by default ``runs/NAME``.
     jobs : int, optional

@@ -27,6 +27,7 @@ CORPUS_NAMES = (
     "kokoro-digits",
     "kokoro-numbers",
     "librispeech",
+    "own-strings",
     "piper-numbers",
     "speech-commands",
     "speechocean762",
@@ -34,7 +35,7 @@ CORPUS_NAMES = (
     "tamil-synth",
 )
 CALL_CORPORA = ("espeak-numbers", "piper-numbers", "kokoro-numbers", "kokoro-digits")
-_STRING_CORPORA = ("fsdd-strings", "tamil-synth")
+_STRING_CORPORA = ("fsdd-strings", "own-strings", "tamil-synth")
 
 Decibels = Annotated[float, Field(ge=-40, le=120)]
 
@@ -106,6 +107,8 @@ class CorpusConfig(Config):
     def _consistent(self) -> Self:
         if self.name is None and self.path is None and not self.include:
             raise ValueError("give corpus.name, or corpus.path for your own data")
+        if self.name == "own-strings" and (self.test_every or self.validation_every or self.test):
+            raise ValueError("own-strings makes its own folds; change them with split.kind")
         if self.name and self.test:
             raise ValueError(f"'{self.name}' has its own test set; drop corpus.test")
         synthetic = self.name in CALL_CORPORA or not has_files(self.name)
@@ -115,7 +118,7 @@ class CorpusConfig(Config):
             if self.length or self.takes or self.words:
                 raise ValueError(f"{self.name} draws its own words; set corpus.strings or speakers")
         elif (self.strings or self.length) and self.name not in _STRING_CORPORA:
-            raise ValueError(f"strings and length are for {' and '.join(_STRING_CORPORA)} only")
+            raise ValueError(f"strings and length are for {', '.join(_STRING_CORPORA)} only")
         if self.takes and self.name == "tamil-synth":
             raise ValueError("tamil-synth has no takes; set its size with corpus.strings")
         if self.name == "english-synth" and (self.takes or self.words):

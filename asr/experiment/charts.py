@@ -1,17 +1,17 @@
-"""The report's charts, laid out for the template to draw as SVG."""
+"""What a run's charts show. svg_charts.py lays them out for the report, figures.py for papers."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import NamedTuple
 
+from asr.corpus.selection import group_by
 from asr.experiment.results import Results, Row
 from asr.experiment.tables import speech_label
+from asr.scoring.errors import ErrorCounts
 from asr.support.wording import only_if
 
-WIDTH, HEIGHT = 380, 236
-LEFT, RIGHT, TOP, BOTTOM = 48, 368, 10, 194
 COLOURS = 8  # as many as report.css defines
 
 
@@ -33,18 +33,33 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines and ticks in the picture's coordinates. Values with no order are not `joined`."""
+    """Lines of points. Values of x that have no order are not `joined`.
 
-    title: str
+    `subject` says which speech and rows it is of. Without `x_ticks`, round numbers are marked.
+    """
+
+    y_label: str
+    subject: str
     x_label: str
     lines: Sequence[Line]
-    x_ticks: Mapping[float, str]
-    y_ticks: Mapping[float, str]
-    joined: bool
+    x_ticks: Mapping[float, str] | None = None
+    from_zero: bool = True
+    joined: bool = True
 
 
-def grid_charts(results: Results) -> Iterator[Chart]:
-    """Error along each axis, with a line for each setting of the others and each stage."""
+class Rate(NamedTuple):
+    """A rate that can be drawn: its name, and its attribute of `ErrorCounts`."""
+
+    label: str
+    attribute: str
+
+
+WORD_ERROR = Rate("Word error (%)", "word_error")
+STRING_ACCURACY = Rate("String accuracy (%)", "string_accuracy")
+
+
+def grid_charts(results: Results, rate: Rate = WORD_ERROR) -> Iterator[Chart]:
+    """Chart a rate along each axis, with a line for each setting of the others and each stage."""
     axes = [axis for axis in results.axes if len(_values(results.rows, axis)) > 1]
     numeric = [axis for axis in axes if sum(map(_is_number, _values(results.rows, axis))) > 2]
     for axis in numeric or axes:
@@ -54,8 +69,28 @@ def grid_charts(results: Results) -> Iterator[Chart]:
         panel_axes, line_axes = (others[1:], others[:1]) if crowded else ([], others)
         for panel, rows in _grouped(results.rows, panel_axes).items():
             where = "".join(f", {name} {at}" for name, at in zip(panel_axes, panel, strict=True))
-            title = f"Word error (%){where}{speech_label(rows)}"
-            yield _error_chart(title, axis, _grouped(rows, line_axes), results.stages)
+            groups = _grouped(rows, line_axes)
+            yield _rate_chart(rate, where + speech_label(rows), axis, groups, results.stages)
+
+
+def stage_chart(row: Row, rate: Rate) -> Chart:
+    """Chart one row's rate after each stage of training."""
+    points = [_point(at, stage.counts, rate) for at, stage in enumerate(row.stages.values())]
+    lines, ticks = [Line("", 0, False, points)], {float(n): s for n, s in enumerate(row.stages)}
+    return Chart(rate.label, speech_label([row]), "stage", lines, ticks, rate is WORD_ERROR, False)
+
+
+def mse_chart(rows: Sequence[Row]) -> Iterator[Chart]:
+    """Chart MSE's loss by epoch, with a line for each row: the mean of its folds."""
+    lines = []
+    for colour, row in enumerate(rows):
+        steps = (step for model in row.stages[row.last_stage].models for step in model.history)
+        losses = (step for step in steps if step["stage"] == "MSE" and "loss" in step)
+        epochs = group_by(losses, lambda step: step["step"]).items()
+        if points := [Point(n, fmean(step["loss"] for step in own)) for n, own in epochs]:
+            lines.append(Line(row.name, colour, False, points))
+    if 0 < len(lines) <= COLOURS:
+        yield Chart("MSE training loss", speech_label(rows), "epoch", lines)
 
 
 def learning_charts(row: Row) -> Iterator[Chart]:
@@ -72,11 +107,15 @@ def learning_charts(row: Row) -> Iterator[Chart]:
             if points := [Point(step["step"], scale * step[key]) for step in steps]:
                 lines.append(Line(model.fold, colour % COLOURS, False, points))
         if lines:
-            yield _lay_out(title, x_label, lines, None, from_zero=stage == "MSE")
+            yield Chart(title, "", x_label, lines, from_zero=stage == "MSE")
 
 
-def _error_chart(
-    title: str, axis: str, groups: Mapping[tuple[str, ...], list[Row]], stages: Sequence[str]
+def _rate_chart(
+    rate: Rate,
+    subject: str,
+    axis: str,
+    groups: Mapping[tuple[str, ...], list[Row]],
+    stages: Sequence[str],
 ) -> Chart:
     labels = _values([row for rows in groups.values() for row in rows], axis)
     numeric = all(map(_is_number, labels))
@@ -85,11 +124,7 @@ def _error_chart(
     for colour, (setting, rows) in enumerate(groups.items()):
         for stage in stages:
             points = sorted(
-                Point(
-                    places[row.cell.labels[axis]],
-                    100 * row.stages[stage].counts.word_error,
-                    tuple(100 * end for end in row.stages[stage].counts.word_error_interval),
-                )
+                _point(places[row.cell.labels[axis]], row.stages[stage].counts, rate)
                 for row in rows
                 if stage in row.stages
             )
@@ -98,58 +133,12 @@ def _error_chart(
                 dashed = stage == "MLE" and "MSE" in stages
                 lines.append(Line(name, colour % COLOURS, dashed, points))
     ticks = None if numeric and len(labels) > 12 else {at: label for label, at in places.items()}
-    return _lay_out(title, axis, lines, ticks, from_zero=True, joined=numeric)
+    return Chart(rate.label, subject, axis, lines, ticks, rate is WORD_ERROR, numeric)
 
 
-def _lay_out(
-    title: str,
-    x_label: str,
-    lines: Sequence[Line],
-    x_ticks: Mapping[float, str] | None,
-    from_zero: bool,
-    joined: bool = True,
-) -> Chart:
-    points = [point for line in lines for point in line.points]
-    heights = [y for point in points for y in (point.y, *point.interval)]
-    if from_zero:
-        heights.append(0)
-    y_ticks = _ticks(min(heights), max(heights))
-    first, last = min(point.x for point in points), max(point.x for point in points)
-    margin = 0.5 * (last - first) / len(x_ticks) if x_ticks else 0.03 * (last - first)
-    low, high = first - (margin or 1), last + (margin or 1)
-    if x_ticks is None:
-        x_ticks = {x: text for x, text in _ticks(first, last, True).items() if low <= x <= high}
-
-    def across(x: float) -> float:
-        return round(LEFT + (RIGHT - LEFT) * (x - low) / (high - low), 1)
-
-    def up(y: float) -> float:
-        share = (y - min(y_ticks)) / (max(y_ticks) - min(y_ticks))
-        return round(BOTTOM - (BOTTOM - TOP) * share, 1)
-
-    placed, spacing = [], min(4, 16 / len(lines))
-    if not joined:  # with no line to follow, the points need more room to be told apart
-        spacing = min(12, 0.7 * (RIGHT - LEFT) / len(x_ticks) / len(lines))
-    for index, line in enumerate(lines):
-        # Side by side, or the intervals would hide each other.
-        shift = spacing * (index - (len(lines) - 1) / 2) if points[0].interval else 0
-        moved = [
-            Point(round(across(x) + shift, 1), up(y), tuple(map(up, interval)))
-            for x, y, interval in line.points
-        ]
-        placed.append(Line(line.name, line.colour, line.dashed, moved))
-    x_ticks = {across(x): text for x, text in x_ticks.items()}
-    return Chart(
-        title, x_label, placed, x_ticks, {up(y): text for y, text in y_ticks.items()}, joined
-    )
-
-
-def _ticks(low: float, high: float, whole: bool = False) -> dict[float, str]:
-    from matplotlib.ticker import MaxNLocator
-
-    locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole)
-    values = locator.tick_values(low, high if high > low else low + 1)
-    return {float(value): f"{value:.4g}" for value in values}
+def _point(x: float, counts: ErrorCounts, rate: Rate) -> Point:
+    interval = getattr(counts, f"{rate.attribute}_interval")
+    return Point(x, 100 * getattr(counts, rate.attribute), tuple(100 * end for end in interval))
 
 
 def _values(rows: Sequence[Row], axis: str) -> list[str]:
@@ -157,10 +146,7 @@ def _values(rows: Sequence[Row], axis: str) -> list[str]:
 
 
 def _grouped(rows: Sequence[Row], axes: Sequence[str]) -> dict[tuple[str, ...], list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(row.cell.labels[axis] for axis in axes)].append(row)
-    return groups
+    return group_by(rows, lambda row: tuple(row.cell.labels[axis] for axis in axes))
 
 
 def _is_number(label: str) -> bool:

@@ -28,15 +28,15 @@ def claim(folder: Path, names: Iterable[str]) -> set[str]:
     return ours | names
 
 
-def replace_files(folder: Path, files: Mapping[str, str | Path]) -> None:
-    """Write each file, from text or as a copy, and remove those left by an earlier run."""
+def replace_files(folder: Path, files: Mapping[str, str | bytes | Path]) -> None:
+    """Write each file, from its contents or as a copy, and remove those left by an earlier run."""
     ours = claim(folder, files)
     for name, contents in files.items():
-        if isinstance(contents, Path):
-            with atomic_file(folder / name) as file:
-                file.write(contents.read_bytes())
-        else:
+        if isinstance(contents, str):
             write_text(folder / name, contents)
+        else:
+            with atomic_file(folder / name) as file:
+                file.write(contents.read_bytes() if isinstance(contents, Path) else contents)
     for name in ours - files.keys():
         with suppress(OSError):
             (folder / name).unlink()

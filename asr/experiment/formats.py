@@ -1,4 +1,4 @@
-"""Tables as Markdown, LaTeX and CSV. Whatever users named things stays text in each."""
+"""Tables as Markdown and CSV. Whatever users named things stays text in each."""
 
 import csv
 import io
@@ -23,26 +23,16 @@ class Table:
 
 # Only what would be read as markup, so that the text is also fit for a terminal.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*|~$\[\]]|<(?![\d ])|&(?=#?\w+;)|(?<![^\W_])_|_(?![^\W_])")
-_LATEX_SPECIAL = {
-    **{ord(character): f"\\{character}" for character in "&%$#_{}"},
-    **{ord(character): f"{{{character}}}" for character in "[]*"},  # options of a preceding \\
-    ord("\\"): r"\textbackslash{}",
-    ord("~"): r"\textasciitilde{}",
-    ord("^"): r"\textasciicircum{}",
-    ord("<"): r"\textless{}",
-    ord(">"): r"\textgreater{}",
-    ord("|"): r"\textbar{}",
-}
 # A spreadsheet would run the first kind, and drop zeros or digits from the others.
 _FRAGILE_IN_CSV = re.compile(r"(?!-\d+(\.\d+)?$)\s*[=+\-@].*|0\d+|\d{12,}", re.DOTALL)
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
 
 
 def escape_markdown(text: str) -> str:
-    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", _one_line(text))
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", one_line(text))
 
 
 def markdown(table: Table) -> str:
@@ -64,27 +54,9 @@ def markdown(table: Table) -> str:
     return "\n\n".join([f"**{escape_markdown(table.title)}**", grid, *notes]) + "\n"
 
 
-def latex(table: Table) -> str:
-    """A `table` environment that needs no package."""
-
-    def escape(text: str) -> str:
-        return _one_line(text).translate(_LATEX_SPECIAL)
-
-    def join(cells: Sequence[str]) -> str:
-        return " & ".join(map(escape, cells)) + r" \\"
-
-    columns = "l" * table.label_columns + "r" * (len(table.header) - table.label_columns)
-    caption = escape(" ".join([f"{table.title}.", *table.notes]))
-    lines = [
-        r"\begin{table}\centering\footnotesize",
-        rf"\caption{{{caption}}}",
-        rf"\begin{{tabular}}{{{columns}}}\hline",
-        join(table.header) + r" \hline",
-        *map(join, table.body),
-        r"\hline\end{tabular}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
+def slug(*parts: object) -> str:
+    """Make a name for a file or a label out of the letters and digits of `parts`."""
+    return "-".join(re.findall(r"[a-z0-9]+", " ".join(map(str, parts)).lower()))[:80]
 
 
 def csv_text(records: Sequence[Mapping[str, Any]]) -> str:

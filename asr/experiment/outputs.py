@@ -4,14 +4,17 @@ import json
 import platform
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from asr.experiment.figures import paper_figures
 from asr.experiment.folder import replace_files
-from asr.experiment.formats import csv_text, escape_markdown, latex
+from asr.experiment.formats import csv_text, escape_markdown, slug
+from asr.experiment.latex import latex_document
 from asr.experiment.report import report_html
 from asr.experiment.results import Results, Row
 from asr.experiment.tables import all_tables, markdown_table
@@ -27,21 +30,25 @@ def write_outputs(results: Results) -> None:
     """Fill the run's folder."""
     recipe = results.recipe
     description = escape_markdown(recipe.description)
-    files: dict[str, str | Path] = {
+    figures, (main, *others) = paper_figures(results), all_tables(results)
+    captioned = replace(main, notes=[recipe.description, *main.notes])
+    files: dict[str, str | bytes | Path] = {
         "results.json": json.dumps(results.as_json(), indent=1, ensure_ascii=False) + "\n",
         "results.md": f"{description}\n\n{markdown_table(results)}".lstrip(),
         "results.csv": csv_text(list(records(results))),
-        "results.tex": "\n".join(map(latex, all_tables(results))),
+        "results.tex": latex_document(recipe.name, [captioned, *others], figures),
         "report.html": report_html(results),
         "config.yaml": _yaml({**recipe.resolved, "system": "system.yaml"}),
         "system.yaml": _yaml(recipe.system.model_dump(mode="json")),
         "versions.txt": _versions(),
     }
+    for figure in figures:
+        files |= {f"figures/{figure.name}.{end}": data for end, data in figure.files.items()}
     for row in results.rows:
         for name, text in make_extractor(row.cell.system.features).source_files.items():
             if files.setdefault(f"plugins-used/{name}", text) != text:  # another folder's file
-                files[f"plugins-used/{_slug(row.cell.system.features.kind)}/{name}"] = text
-        files |= {f"cells/{_slug(row.number, row.name)}/{name}": data for name, data in _cell(row)}
+                files[f"plugins-used/{slug(row.cell.system.features.kind)}/{name}"] = text
+        files |= {f"cells/{slug(row.number, row.name)}/{name}": data for name, data in _cell(row)}
     replace_files(results.folder, files)
 
 
@@ -51,9 +58,9 @@ def _cell(row: Row) -> Iterator[tuple[str, str | Path]]:
     yield "reference.txt", _transcripts({id: item.reference for id, item in decoded.items()})
     for name, stage in row.stages.items():
         hypotheses = {id: item.hypothesis for id, item in stage.decoded.items()}
-        yield f"{_slug(name)}.txt", _transcripts(hypotheses)
+        yield f"{slug(name)}.txt", _transcripts(hypotheses)
         for number, model in enumerate(stage.models, 1):
-            stem = _slug(name, "fold", number) if len(stage.models) > 1 else _slug(name)
+            stem = slug(name, "fold", number) if len(stage.models) > 1 else slug(name)
             yield f"{stem}.asr", model.path
 
 
@@ -83,10 +90,6 @@ def records(results: Results) -> Iterator[dict[str, Any]]:
 def _transcripts(texts: Mapping[str, tuple[str, ...]]) -> str:
     """`ID word ...` lines. A space in an ID would turn the rest of it into words."""
     return "".join(" ".join([re.sub(r"\s", "%20", id), *texts[id]]) + "\n" for id in texts)
-
-
-def _slug(*parts: object) -> str:
-    return "-".join(re.findall(r"[a-z0-9]+", " ".join(map(str, parts)).lower()))[:80]
 
 
 class _Dumper(yaml.SafeDumper):

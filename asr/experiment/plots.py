@@ -90,7 +90,7 @@ def plot_recording(
     _draw_spectrogram(above, samples, feature_config.sample_rate, words, at)
     _draw_spectra(below, frame_spectra(frame, feature_config), feature_config, at)
     with warnings.catch_warnings(), atomic_file(path) as file:
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # `_fonts` has said so
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # `fonts_for` has said so
         figure.savefig(file, format=kind)
 
 
@@ -129,7 +129,7 @@ def _draw_spectrogram(
         axes.secondary_xaxis("top").set_xticks(
             [(word.start + word.end) / 2 for word in words],
             [word.text for word in words],
-            family=_fonts("".join(word.text for word in words)),
+            family=fonts_for("".join(word.text for word in words)),
             rotation=90 if len(words) > 14 else 0,
             parse_math=False,
         )
@@ -153,7 +153,7 @@ def _draw_spectra(axes: Any, spectra: Spectra, config: FeatureConfig, at: float)
     axes.grid(alpha=0.25)
 
 
-def _fonts(text: str) -> list[str]:
+def fonts_for(text: str) -> list[str]:
     """Installed font families that between them can write `text`."""
     from matplotlib import font_manager
 

@@ -1,5 +1,6 @@
 """Reading a recipe into cells, every one of them validated before any work starts."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ from asr.corpus.split import SplitConfig
 from asr.experiment.grid import Grid, as_section, expand, override_grid, read_grid
 from asr.experiment.measures import MEASURES
 from asr.experiment.settings import Settings, flatten, nested, overlay, section
-from asr.support.config import Config, describe_invalid
+from asr.support.config import Config, Overrides, as_overrides, describe_invalid, plain_values
 from asr.support.errors import ConfigError, suggest
 from asr.support.shipped import find_config
 from asr.support.yaml_files import read_yaml
@@ -78,16 +79,21 @@ class Recipe:
     system: SystemConfig
 
 
-def load_recipe(recipe: str | Path, overrides: Mapping[str, Any]) -> Recipe:
-    """Read a shipped recipe or a YAML file, and apply `KEY: VALUE` overrides to it."""
-    path = find_config("recipe", recipe)
-    values = read_yaml(path)
+def load_recipe(recipe: str | Path | Mapping[str, Any], overrides: Overrides) -> Recipe:
+    """Read a shipped recipe, a YAML file or a mapping like one, and apply overrides to it."""
+    if isinstance(recipe, Mapping):
+        source, path, values = "the recipe", Path("recipe.yaml"), plain_values(recipe)
+    elif isinstance(recipe, str | os.PathLike):
+        source, values = str(recipe), read_yaml(path := find_config("recipe", recipe))
+    else:
+        raise ConfigError(f"a recipe is a name, a path or a dict, not {recipe!r:.60}")
+    changes = as_overrides(overrides)
     try:
-        return _build(path, values, overrides)
+        return _build(path, values, changes)
     except ValidationError as error:
-        raise ConfigError(f"{recipe}: {describe_invalid(error)}") from None
+        raise ConfigError(f"{source}: {describe_invalid(error)}") from None
     except ConfigError as error:
-        raise ConfigError(f"{recipe}: {error}") from None
+        raise ConfigError(f"{source}: {error}") from None
 
 
 def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> Recipe:

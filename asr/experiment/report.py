@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from asr.experiment import charts, tables
+from asr.experiment import charts, svg_charts, tables
 from asr.experiment.plots import RANGE_DB, spectrogram
 from asr.experiment.results import Decoded, Results, Row
 from asr.recognizer.result import Word
@@ -52,6 +52,7 @@ def report_html(results: Results) -> str:
     return _template("report.html").render(
         results=results,
         charts=charts,
+        svg=svg_charts,
         tables=tables,
         examples=[_illustrated(example) for example in _worst(results)],
         matrix_words=_MATRIX_WORDS,

@@ -27,6 +27,7 @@ from asr.parallel.cluster import Cluster, connect
 from asr.parallel.processes import local_processes
 from asr.parallel.workers import SERIAL, Threads, Workers, local_workers
 from asr.storage.cache import StageCache, default_cache_folder, digest
+from asr.support.config import Overrides
 from asr.support.errors import ConfigError, DataError, Unavailable
 from asr.support.progress import track
 from asr.support.wording import only_if
@@ -39,15 +40,15 @@ Outcomes = dict[Place, dict[str, Stage]]
 
 
 def run_recipe(
-    recipe: str | Path,
-    overrides: Mapping[str, Any] | None = None,
+    recipe: str | Path | Mapping[str, Any],
+    overrides: Overrides = None,
     *,
     out: Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
     """Run a shipped recipe or a YAML file, and write its files to `out`, or else `runs/NAME`."""
-    return run_cells(load_recipe(recipe, overrides or {}), out=out, jobs=jobs, scheduler=scheduler)
+    return run_cells(load_recipe(recipe, overrides), out=out, jobs=jobs, scheduler=scheduler)
 
 
 def run_cells(

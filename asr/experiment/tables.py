@@ -67,6 +67,7 @@ def main_table(results: Results) -> Table:
         label_columns=1 + len(results.axes),
         notes=[
             *_speech_notes(results),
+            *_speaker_notes(results),
             *_pretraining_notes(results),
             *_missing_notes(results),
             *_scoring_notes(results),
@@ -242,6 +243,14 @@ def _speech_notes(results: Results) -> Iterator[str]:
             yield f"These figures are from {note}."
         elif numbers:
             yield f"The figures in {_rows(numbers)} are from {note}."
+
+
+def _speaker_notes(results: Results) -> Iterator[str]:
+    """Say how own-strings was split, since that depends on the recordings."""
+    rows = [row for row in results.rows if row.cell.corpus.name == "own-strings"]
+    unseen = {row.stages[row.last_stage].on_strangers for row in rows}
+    if len(unseen) == 1:
+        yield f"The test speakers are {'not' if unseen.pop() else 'also'} in the training data."
 
 
 def _grouping_notes(results: Results) -> Iterator[str]:

@@ -9,6 +9,8 @@ import numpy as np
 from asr.audio.source import AudioSource
 from asr.support.arrays import Array
 
+_LOUD_DB, _MARGIN_FRAMES = 35, 10  # the margin keeps weak fricatives
+
 
 @dataclass(frozen=True)
 class Copies:
@@ -25,17 +27,24 @@ class Copies:
 
 @dataclass(frozen=True)
 class Splices:
-    """Strings of recordings, each with the seconds of silence before, between and after them."""
+    """Strings of recordings, each with the seconds of silence before, between and after them.
+
+    With `trims`, each recording first loses the quiet at its ends.
+    """
 
     strings: tuple[tuple[tuple[AudioSource, ...], tuple[float, ...]], ...]
     rate: int
+    trims: bool = False
 
     def identity(self) -> Any:
         prints = {source: source.fingerprint() for source in self._sources()}
-        return self.rate, [([prints[word] for word in words], gaps) for words, gaps in self.strings]
+        strings = [([prints[word] for word in words], gaps) for words, gaps in self.strings]
+        return self.rate, self.trims, strings
 
     def render(self) -> Iterator[tuple[Array, int]]:
         samples = {source: source.read(self.rate)[0] for source in self._sources()}
+        if self.trims:
+            samples = {source: _trimmed(each, self.rate) for source, each in samples.items()}
         for words, gaps in self.strings:
             pieces = [silence(gaps[0], self.rate)]
             for word, gap in zip(words, gaps[1:], strict=True):
@@ -44,6 +53,14 @@ class Splices:
 
     def _sources(self) -> list[AudioSource]:
         return list(dict.fromkeys(word for words, _ in self.strings for word in words))
+
+
+def _trimmed(samples: Array, rate: int) -> Array:
+    """Keep from a little before the first loud 10 ms to a little after the last."""
+    size = rate // 100
+    powers = np.pad(samples, (0, -len(samples) % size), "edge").reshape(-1, size).var(axis=1)
+    loud = np.flatnonzero(powers >= powers.max() * 10 ** (-_LOUD_DB / 10))
+    return samples[max(0, loud[0] - _MARGIN_FRAMES) * size : (loud[-1] + 1 + _MARGIN_FRAMES) * size]
 
 
 def silence(seconds: float, rate: int) -> Array:

@@ -1,6 +1,8 @@
 """Typed configs, and dotted overrides of them."""
 
-from collections.abc import Iterable, Mapping
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from types import NoneType
 from typing import Any, Self, get_args
 
@@ -8,7 +10,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from asr.support.errors import ConfigError, suggest
 
+Overrides = Mapping[str, Any] | Sequence[str] | None
+
 BLANKS = ("", "~", "null", "none")  # which switch an optional key off
+# One that is never closed counts too, so that YAML names the mistake.
+_YAML = re.compile(r"\[(.*\]|[^\]]*)|\{(\s*\}|[^}]*:.*\}|[^}]*)", re.DOTALL)
 
 
 class Config(BaseModel):
@@ -74,8 +80,32 @@ def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]
     return merged
 
 
+def as_overrides(overrides: Overrides) -> dict[str, Any]:
+    """Turn a caller's overrides, a mapping or a list of `KEY=VALUE`, into plain values by key."""
+    if overrides is None or isinstance(overrides, Mapping):
+        return plain_values(overrides or {})
+    items = list(overrides) if isinstance(overrides, list | tuple) else [overrides]
+    if all(isinstance(item, str) for item in items):
+        return parse_overrides(map(str, items))
+    raise ConfigError(f"overrides are a dict or a list of 'KEY=VALUE', not {overrides!r:.60}")
+
+
+def plain_values(value: Any) -> Any:
+    """Copy settings as what YAML could hold: arrays and ranges become lists, and paths text."""
+    if isinstance(value, Mapping):
+        return {str(key): plain_values(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):  # NumPy's and pandas' arrays and scalars
+        return plain_values(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return [plain_values(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
 def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
-    """Read `KEY=VALUE` arguments. A value in brackets or braces is YAML; any other is text."""
+    """Read `KEY=VALUE` arguments. A list in brackets or a section in braces is YAML.
+
+    Any other value is text, even one that starts so, such as `{words}_{speaker}.wav` or `[0-9]+`.
+    """
     from asr.support.yaml_files import parse_yaml
 
     overrides: dict[str, Any] = {}
@@ -85,5 +115,5 @@ def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
             raise ConfigError(f"'{argument}' is not a setting; write KEY=VALUE, as in mse.epochs=0")
         if key in overrides:
             raise ConfigError(f"'{key}' is set twice; keep one")
-        overrides[key] = parse_yaml(value, key) if value.startswith(("[", "{")) else value
+        overrides[key] = parse_yaml(value, key) if _YAML.fullmatch(value) else value
     return overrides

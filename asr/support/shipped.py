@@ -28,6 +28,12 @@ def shipped_names(kind: str) -> list[str]:
     return sorted(path.stem for path in (ROOT / _FOLDERS[kind]).glob("*.yaml"))
 
 
+def recipe_summaries() -> dict[str, str]:
+    """Read each shipped recipe's opening comment, which says what it shows and what it needs."""
+    texts = {n: find_config("recipe", n).read_text("utf-8") for n in shipped_names("recipe")}
+    return {name: text.partition("\n")[0].removeprefix("# ") for name, text in texts.items()}
+
+
 def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path:
     """The YAML file that `name` means: a shipped name, or a path.
 

@@ -46,7 +46,8 @@ class Clip(NamedTuple):
 
 def corpus(name: str, **settings: Any) -> list[asr.Utterance]:
     config = CorpusConfig(name=name, path=os.environ.get("ASR_CORPORA"), **settings)
-    return load_corpus(config, cache=StageCache(default_cache_folder()))
+    loaded = load_corpus(config, cache=StageCache(default_cache_folder()))
+    return [each for each in loaded if "unreported" not in each.tags]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,7 @@
+import shutil
+import subprocess
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -101,6 +104,56 @@ def test_coswara_counts_to_twenty_and_its_coughs_and_vowels_say_nothing(load, tm
         ("abc-cough-heavy", "abc", ()),
         ("abc-counting-fast", "abc", ("nineteen", "twenty")),
         ("abc-vowel-o", "abc", ()),
+    ]
+
+
+def test_coswara_is_unpacked_by_the_command_that_it_gives(load, tmp_path):
+    day = tmp_path / "coswara/20200413"
+    for speaker in "abc", "xyz":
+        write_tone(tmp_path / f"20200413/{speaker}/counting-fast.wav", 0.1, 300)
+    packed = Path(shutil.make_archive(tmp_path / "day", "gztar", tmp_path, "20200413")).read_bytes()
+    day.mkdir(parents=True)
+    (day / "20200413.tar.gz.aa").write_bytes(packed[:100])
+    (day / "20200413.tar.gz.ab").write_bytes(packed[100:])
+    (day.parent / "annotations").mkdir()
+    labels = "FILENAME, QUALITY\nabc_counting-fast,2\nxyz_counting-fast,0\n"
+    (day.parent / "annotations/counting-fast_labels.csv").write_text(labels)
+    with pytest.raises(DataError, match="split archives") as refusal:
+        load(name="coswara", path=day.parent)
+    subprocess.run(["sh", "-ec", str(refusal.value).partition("there: ")[2]], cwd=day.parent)
+    assert [each.id for each in load(name="coswara", path=day.parent)] == ["abc-counting-fast"]
+
+
+def test_common_voice_has_unmatched_quotes_and_empty_clips(load, tmp_path, caplog):
+    sentences = ['"Come here, he said.', "No clip.", 'Go away!"', "", '"Yes" or "no']
+    rows = [f"s\t{number}.wav\t{text}\t2\n" for number, text in enumerate(sentences)]
+    (tmp_path / "validated.tsv").write_text("client_id\tpath\tsentence\tup_votes\n" + "".join(rows))
+    for number in range(len(rows)):
+        write_tone(tmp_path / f"clips/{number}.wav", 0.1, 300)
+    (tmp_path / "clips/1.wav").write_bytes(b"")
+    for corpus in (
+        load(name="common-voice", path=tmp_path),
+        asr.read_corpus(tmp_path / "validated.tsv"),
+    ):
+        assert [" ".join(e.words) for e in corpus] == ["come here he said", "go away", "yes or no"]
+    assert "'1.wav', '3.wav'" in caplog.text
+
+
+def test_spoken_numbers_is_read_in_its_publishers_layout(load, tmp_path):
+    rows = ["Response_ID,file_name,Name,Number,Address"]
+    for id, number in ("R_4M4K1OEOS6Dy9xr", 813546798), ("R_new", 1234567890):
+        for kind in "Names", "Addresses", "Numbers":
+            write_tone(tmp_path / (file := f"audio_data/{kind}/{id}.wav"), 0.1, 300)
+            rows.append(f'{id},{file},A,{number},"48, Ridge Road 407"')
+    (tmp_path / "metadata.csv").write_text("\n".join(rows))
+    assert [
+        (each.audio.path.parent.name, each.words, "unreported" in each.tags)
+        for each in load(name="spoken-numbers", path=tmp_path)
+    ] == [
+        ("Numbers", ("0813546798",), False),
+        ("Numbers", ("1234567890",), True),
+        ("Addresses", ("48407",), True),
+        ("Addresses", ("48407",), True),
     ]
 
 

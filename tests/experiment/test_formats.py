@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from asr.experiment.formats import Table, csv_text, latex, markdown
+from asr.experiment.formats import Table, csv_text, markdown
+from asr.experiment.latex import latex_table
 
 markup = st.text("ab1 _*`|\\<>&;#[]()!~$=/:@ஒ", min_size=1, max_size=12)
 
@@ -20,7 +21,7 @@ def test_markdown_shows_any_label_as_it_is(label):
 
 
 def test_latex_escapes_every_special_character():
-    text = latex(Table("5%", ["a_b"], [[r"[x] \input{y} & $#~^<"]], 1))
+    text = latex_table(Table("5%", ["a_b"], [[r"[x] \input{y} & $#~^<"]], 1), "t")
     assert r"\caption{5\%.}" in text
     assert r"a\_b \\" in text
     escaped = r"\textbackslash{}input\{y\} \& \$\#\textasciitilde{}\textasciicircum{}\textless{}"

@@ -1,3 +1,4 @@
+import re
 import runpy
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from asr.experiment.runner import run_cells
 from asr.experiment.tables import markdown_table
 from asr.storage.cache import StageCache
 from asr.support.config import merge
-from asr.support.shipped import ROOT, shipped_names
+from asr.support.shipped import ROOT, recipe_summaries, shipped_names
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {
@@ -21,6 +22,7 @@ CUTS = {
     "espeak-numbers": {"speakers": 9},
     "piper-numbers": {"speakers": 1, "strings": 4},
     "librispeech": {"speakers": 1},
+    "own-strings": {"speakers": 2, "takes": 4, "strings": 12, "length": 4},
     "speech-commands": {"speakers": 20},
     "speechocean762": {"speakers": 2},
     "fsdd": {"speakers": 3, "takes": 7},
@@ -39,7 +41,10 @@ def cut_corpus(corpus, request):
     if corpus.name and corpus.name.endswith("-synth"):
         pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
         return corpus
-    return SCRIPT["from_folder"](corpus, request.getfixturevalue("corpora"))
+    folder = request.getfixturevalue("corpora")
+    return SCRIPT["from_folder"](
+        corpus, folder / "fsdd" if corpus.name == "own-strings" else folder
+    )
 
 
 def cut(cell, request):
@@ -87,8 +92,14 @@ def test_every_recipe_is_valid_and_its_first_and_last_cells_run_cut_down(
         assert counts.substitutions + counts.deletions < 0.8 * counts.words
         corpus = row.cell.corpus.name or ""
         assert not corpus.endswith("-synth") or "synthetic" in page.splitlines()[0]
-        assert corpus != "fsdd-strings" or "spliced" in page.splitlines()[0]
+        assert not corpus.endswith("-strings") or "spliced" in page.splitlines()[0]
     assert ("word error" not in page) == results.isolated
+
+
+def test_every_recipe_says_what_it_shows_and_what_it_needs():
+    summaries = recipe_summaries()
+    assert list(summaries) == shipped_names("recipe")
+    assert all(re.fullmatch(r"[^#]+\. (Needs|Downloads) .+\.", s) for s in summaries.values())
 
 
 def test_reproduce_writes_the_tables_and_only_the_marked_rows(recipe, finished, tmp_path):

@@ -121,3 +121,14 @@ def test_an_extractor_sets_its_own_hop_unless_another_is_asked_for():
     assert load_system("best", {"features.kind": "whisper"}).features.hop_ms == 20
     with pytest.raises(ConfigError, match="whisper front end has a hop of 20"):
         load_system("whisper", {"features.hop_ms": 10})
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        *((t, t) for t in ["{words}_{speaker}.wav", "{speaker}/{words}", "{words}", r"[A-Z]{2}\d"]),
+        *[("[a, b]", ["a", "b"]), ("{a: {b: [1]}}", {"a": {"b": ["1"]}}), ("{}", {})],
+    ],
+)
+def test_a_setting_is_yaml_only_if_it_is_a_list_or_a_section(text, value):
+    assert parse_overrides([f"key={text}"]) == {"key": value}

@@ -33,7 +33,7 @@ def _installation() -> dict[str, str]:
     from asr.lexicon.languages import all_languages
     from asr.storage.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import BUNDLED_MODEL as bundled
-    from asr.support.shipped import shipped_models, shipped_names
+    from asr.support.shipped import recipe_summaries, shipped_models, shipped_names
 
     def languages(measured: bool) -> str:
         own = (each for each in all_languages() if each.is_measured == measured)
@@ -43,7 +43,8 @@ def _installation() -> dict[str, str]:
     size = megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
     return {
         "version": VERSION,
-        "recipes": " ".join(shipped_names("recipe")),
+        "recipes": "for 'asr run', each with what it shows and what it needs",
+        **{f"  {name}": summary for name, summary in recipe_summaries().items()},
         "systems": " ".join(shipped_names("system")),
         "front ends": " ".join(shipped_names("front end")),
         "corpora": " ".join(CORPUS_NAMES),

@@ -37,6 +37,6 @@ def run(
     overrides = parse_overrides(settings or ())
     results = run_recipe(recipe, overrides, out=out, jobs=jobs, scheduler=scheduler)
     console.write(markdown_table(results))
-    log.info("wrote the tables, models and %s", results.folder / "report.html")
+    log.info("wrote the tables, figures, models and %s", results.folder / "report.html")
     if results.failures:
         raise Exit(1)

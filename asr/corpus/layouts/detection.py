@@ -39,6 +39,13 @@ def read_corpus(
     return utterances
 
 
+def read_listing(path: Path) -> list[Utterance]:
+    """Read a publisher's manifest, with no warning about its other columns."""
+    utterances = read_layout(path, reading := Reading())
+    reading.raise_problems()
+    return utterances
+
+
 def as_utterances(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
     """A caller's corpus, which may be the path of one."""
     utterances = read_corpus(corpus) if isinstance(corpus, str | Path) else list(corpus)

@@ -47,6 +47,12 @@ def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
     return utterances
 
 
+def find_recordings(folder: Path, pattern: str) -> dict[tuple[str, str], Path]:
+    """Find the audio files that match a glob, by their folder's name and their own stem."""
+    paths = sorted(path for path in folder.glob(pattern) if named_as_audio(path.name))
+    return {(path.parent.name, path.stem): path for path in paths if path.name[0] != "."}
+
+
 class NamePattern:
     """The end of a path, such as `{words}_{speaker}_{take}.wav`, in which `*` is any text."""
 

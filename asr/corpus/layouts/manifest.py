@@ -1,5 +1,6 @@
 """Turning a manifest's rows into utterances."""
 
+import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -18,6 +19,8 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id, parse_words
 from asr.support.errors import DataError
 from asr.support.wording import name_some
+
+log = logging.getLogger(__name__)
 
 
 def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
@@ -38,7 +41,7 @@ def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
 
 def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utterance]:
     """The utterances that the `rows` of the manifest at `path` describe."""
-    utterances = []
+    utterances, empty = [], []
     if ignored := reading.ignored_columns:
         hints = [f"; is '{name}' meant to be '{near}'?" for name, near in ignored.items() if near]
         reading.warnings.append(
@@ -48,6 +51,9 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
         with reading.noting():
             # Common Voice keeps its recordings in "clips".
             file = reading.locate(_audio_cell(where, cells), path.parent, path.parent / "clips")
+            if reading.is_common_voice and _is_blank(file, cells):
+                empty.append(file.name)
+                continue
             start, end = _span(where, cells)
             audio = replace(
                 reading.source(file, seconds=_whole_length(where, cells)), start=start, end=end
@@ -62,7 +68,15 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
             tags = {"take": cells["take"]} if "take" in cells else {}
             speaker = clean_id(cells.get("speaker", "")) or None
             utterances.append(Utterance(key, audio, words, speaker, tags))
+    if empty:
+        log.warning(
+            "%s: left out, for having no audio or no sentence: %s", path, name_some(empty, 3)
+        )
     return utterances
+
+
+def _is_blank(clip: Path, cells: dict[str, str]) -> bool:
+    return "text" not in cells or (exists(clip) and not clip.stat().st_size)
 
 
 def _audio_cell(where: str, cells: dict[str, str]) -> str:

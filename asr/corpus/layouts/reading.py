@@ -43,6 +43,7 @@ class Reading:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ignored_columns: dict[str, str | None] = field(default_factory=dict)  # and what each is near
+    is_common_voice: bool = False  # its tables quote nothing, and some of its clips are empty
     _run: str = field(default_factory=lambda: uuid.uuid4().hex)
     _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict)
     _below: dict[Path, list[Path]] = field(default_factory=dict)

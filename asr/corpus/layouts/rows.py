@@ -107,8 +107,8 @@ def _table_rows(
         header = _cells(text.split("\n", header_line)[header_line - 1], delimiter)
     columns = _find_columns(header)
     _note_ignored(header, columns, reading)
-    rows = []
-    for number, cells in _records(text, header_line, delimiter):
+    rows, reading.is_common_voice = [], text.startswith("client_id\tpath\t")
+    for number, cells in _records(text, header_line, delimiter, not reading.is_common_voice):
         where = f"{path}:{number}"
         filled = [cell for cell in cells if cell]
         if not filled or cells == header or (len(filled) == 1 and filled[0].startswith(_NOTES)):
@@ -126,10 +126,13 @@ def _table_rows(
     return rows
 
 
-def _records(text: str, skipped: int, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    text: str, skipped: int, delimiter: str, has_quoting: bool
+) -> Iterator[tuple[int, list[str]]]:
     """Each record after the first `skipped` lines, with the number of its first line."""
     body = io.StringIO("".join(text.split("\n", skipped)[skipped:]))
-    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    quotechar = '"' if has_quoting else None
+    reader = csv.reader(body, delimiter=delimiter, quotechar=quotechar, skipinitialspace=True)
     while True:
         number = skipped + reader.line_num + 1
         try:

@@ -17,7 +17,7 @@ from asr.simulation.splicing import Splices
 from asr.simulation.synthesis import Phrase, Speech
 
 FSDD_STRINGS_TEST_TAKES = 17
-_STRINGS, _LENGTH = 150, 10
+STRINGS, LENGTH = 150, 10
 _EDGE_SECONDS, _GAP_SECONDS = (0.1, 0.3), (0.0, 0.05)
 _TRAINING_GROUPS = 3
 
@@ -74,14 +74,14 @@ Plan = tuple[AudioPlan, list[Label]]
 def plan_tamil(config: CorpusConfig) -> list[Plan]:
     """Digit strings in each voice. The first two thirds are for training."""
     vocabulary = choose_words(list(_TAMIL_WORDS), config.words)
-    count = config.strings or _STRINGS
+    count = config.strings or STRINGS
     plans: list[Plan] = []
     for voice in choose_speakers(_TAMIL_VOICES.split(), config.speakers):
         rng = seeded(config.seed, "tamil-synth", voice)
         handset_seed, style = int(rng.integers(1 << 32)), _Style(rng)
         phrases, labels = [], []
         for number in range(count):
-            words = tuple(str(word) for word in rng.choice(vocabulary, config.length or _LENGTH))
+            words = tuple(str(word) for word in rng.choice(vocabulary, config.length or LENGTH))
             phrases.append(style.phrase(" ".join(_TAMIL_WORDS[word] for word in words)))
             tags = {"speech": "synthetic", "part": "train" if number < count * 2 // 3 else "test"}
             labels.append(Label(f"{voice}-{number:04}", words, voice, tags))
@@ -129,7 +129,7 @@ def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]
     A string draws on one group of takes, and training has three groups, so that a split can hold
     strings out without sharing a take.
     """
-    count, length = config.strings or _STRINGS, config.length or _LENGTH
+    count, length = config.strings or STRINGS, config.length or LENGTH
     test_count = max(1, round(count * FSDD_STRINGS_TEST_TAKES / 50))
     plans: list[Plan] = []
     for speaker, spoken in group_by(takes, lambda take: take.speaker).items():
@@ -142,11 +142,8 @@ def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]
         strings, labels = [], []
         for group, pool in sorted(pools.items()):
             rng = seeded(config.seed, "fsdd-strings", speaker, group)
-            shuffled = _shuffles(pool, rng)
-            for number in range(shares.get(group, test_count)):
-                chosen = list(islice(shuffled, length))
-                before, after = rng.uniform(*_EDGE_SECONDS, 2).tolist()
-                gaps = (before, *rng.uniform(*_GAP_SECONDS, length - 1).tolist(), after)
+            drawn = draw_splices(pool, shares.get(group, test_count), length, rng)
+            for number, (chosen, gaps) in enumerate(drawn):
                 strings.append((tuple(take.audio for take in chosen), gaps))
                 words = tuple(word for take in chosen for word in take.words or ())
                 tags = {"speech": "spliced", "part": pool[0].tags["part"], "group": group}
@@ -154,6 +151,20 @@ def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]
                 labels.append(Label(f"{speaker}-{group}-{number:03}", words, speaker, tags))
         plans.append((Splices(tuple(strings), TELEPHONE_RATE), labels))
     return plans
+
+
+def draw_splices(
+    pool: Sequence[Utterance], count: int, length: int, rng: np.random.Generator
+) -> Iterator[tuple[list[Utterance], tuple[float, ...]]]:
+    """Draw `count` strings of recordings, each with its seconds of silence round and between them.
+
+    No recording is used again until all have been.
+    """
+    shuffled = _shuffles(pool, rng)
+    for _ in range(count):
+        chosen = list(islice(shuffled, length))
+        before, after = rng.uniform(*_EDGE_SECONDS, 2).tolist()
+        yield chosen, (before, *rng.uniform(*_GAP_SECONDS, length - 1).tolist(), after)
 
 
 class _Style:

@@ -1,7 +1,9 @@
 """Loading the corpus that a config describes."""
 
 import functools
+import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from asr.corpus.named import generated, published
 from asr.corpus.named.calls import plan_calls, plan_digits
 from asr.corpus.named.download import Archive
 from asr.corpus.named.generated import Label, Plan
+from asr.corpus.named.own_strings import plan_own_strings
 from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.selection import select
 from asr.corpus.utterance import Utterance
@@ -19,8 +22,12 @@ from asr.simulation.channel import TELEPHONE_RATE
 from asr.simulation.rendering import Conditions, render
 from asr.simulation.splicing import Copies
 from asr.storage.cache import StageCache
+from asr.support.errors import ConfigError, DataError
 from asr.support.progress import track
 
+log = logging.getLogger(__name__)
+
+_FSDD_NAMES = "{words}_{speaker}_{take}"
 _ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
 _RECORDINGS_PER_STAGE = 200
 _PUBLISHED_FOLDERS = {
@@ -117,7 +124,32 @@ def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | Non
         folder = _folder(config, published.FSDD, cache)
         takes = published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)
         return generated.plan_strings(select(takes, config), config)
+    if config.name == "own-strings":
+        return plan_own_strings(select(_read_single_words(config), config), config)
     return None
+
+
+def _read_single_words(config: CorpusConfig) -> list[Utterance]:
+    """Read a user's recordings. If nothing else labels them, FSDD's way of naming files may."""
+    if config.path is None:
+        raise ConfigError("own-strings needs your recordings of single words; add corpus.path=DATA")
+    recordings = _read_own(config, config.path)
+    if not (config.pattern or any(each.words for each in recordings)):
+        with suppress(DataError):
+            recordings = _read_own(config.model_copy(update={"pattern": _FSDD_NAMES}), config.path)
+            log.info("labelled the files by their names, as %s", _FSDD_NAMES)
+    return recordings
+
+
+def _read_own(config: CorpusConfig, path: Path | str) -> list[Utterance]:
+    return read_corpus(
+        path,
+        pattern=config.pattern,
+        encoding=config.encoding,
+        channel=config.audio_channel,
+        raw=config.raw,
+        allow_commands=config.allow_commands,
+    )
 
 
 def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
@@ -130,18 +162,10 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
     if config.name in UNPACKED:
         folder = config.path and config.path.expanduser()
         return UNPACKED[config.name].read(folder and (_inside(folder, config.name) or folder))
-    read = functools.partial(
-        read_corpus,
-        pattern=config.pattern,
-        encoding=config.encoding,
-        channel=config.audio_channel,
-        raw=config.raw,
-        allow_commands=config.allow_commands,
-    )
-    training = read(config.path or "")
+    training = _read_own(config, config.path or "")
     if config.test is None:
         return training
-    test = read(config.test)
+    test = _read_own(config, config.test)
     if {each.id for each in test} & {each.id for each in training}:
         test = [replace(each, id=f"test-{each.id}") for each in test]
     return _as_part(training, "train") + _as_part(test, "test")

@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asr.audio.source import AudioSource
-from asr.corpus.layouts.detection import read_layout
+from asr.corpus.layouts.detection import read_listing
+from asr.corpus.layouts.folders import find_recordings
 from asr.corpus.layouts.kaldi import read_kaldi
-from asr.corpus.layouts.reading import Reading, named_as_audio
+from asr.corpus.layouts.reading import Reading
+from asr.corpus.named.spoken_numbers import read_spoken_numbers
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
 from asr.support.errors import DataError
@@ -53,7 +55,7 @@ def _read_speech_commands(folder: Path) -> list[Utterance]:
         for _, line in numbered_lines(read_text(path))
     }
     utterances = []
-    for (word, stem), path in _recordings(folder, "*/*_nohash_*").items():
+    for (word, stem), path in find_recordings(folder, "*/*_nohash_*").items():
         speaker = stem.partition("_nohash_")[0]
         tags = {"part": parts.get(speaker, "train")}
         utterances.append(Utterance(f"{stem}_{word}", AudioSource(path), (word,), speaker, tags))
@@ -64,7 +66,7 @@ def _read_librispeech(folder: Path) -> list[Utterance]:
     utterances = []
     for listing in sorted([*folder.glob("*/*/*/*.trans.txt"), *folder.glob("*/*/*.trans.txt")]):
         chapter = listing.parent
-        recordings = _recordings(chapter, "*")
+        recordings = find_recordings(chapter, "*")
         tags = {"part": "test" if chapter.parents[1].name.startswith("test") else "train"}
         for number, line in numbered_lines(read_text(listing)):
             id, _, text = line.partition(" ")
@@ -78,7 +80,7 @@ def _read_librispeech(folder: Path) -> list[Utterance]:
 
 def _read_speechocean(folder: Path) -> list[Utterance]:
     reading, utterances = Reading(), []
-    recordings = {stem: path for (_, stem), path in _recordings(folder, "WAVE/*/*").items()}
+    recordings = {stem: path for (_, stem), path in find_recordings(folder, "WAVE/*/*").items()}
     for part in ("train", "test"):
         if (folder / part / "wav.scp").is_file():
             for each in read_kaldi(folder / part, reading):
@@ -89,16 +91,9 @@ def _read_speechocean(folder: Path) -> list[Utterance]:
     return utterances
 
 
-def _read_listing(path: Path) -> list[Utterance]:
-    """A publisher's manifest, whose other columns are no mistake."""
-    utterances = read_layout(path, reading := Reading())
-    reading.raise_problems()
-    return utterances
-
-
 def _read_common_voice(folder: Path) -> list[Utterance]:
     listing = folder / "validated.tsv"
-    spoken = _read_listing(listing) if listing.is_file() else []
+    spoken = read_listing(listing) if listing.is_file() else []
     return [replace(each, tags={"part": "train"}) for each in spoken]
 
 
@@ -116,33 +111,26 @@ def _read_common_voice_languages(folder: Path) -> list[Utterance]:
 
 
 def _read_coswara(folder: Path) -> list[Utterance]:
-    """No transcripts are published, so counting gets the words that were asked for."""
+    """Read the counts, coughs and vowels, without those of the publisher's lowest quality, 0.
+
+    No transcripts are published, so counting gets the words that were asked for.
+    """
     found: dict[tuple[str, str], Path] = {}
     for pattern in ("[0-9]*/*/*", "Extracted_data/[0-9]*/*/*", "sounds/*"):
-        found |= _recordings(folder, pattern)
+        found |= find_recordings(folder, pattern)
+    if not found and any(folder.glob("[0-9]*/*.tar.gz.*")):
+        unpack = 'for day in 20*/; do cat "$day"*.tar.gz.* | tar -xz; done'
+        raise DataError(f"{folder}: coswara is still in its split archives; run there: {unpack}")
+    labels = (read_text(path) for path in folder.glob("annotations/*_labels*.csv"))
+    bad = set(re.findall(r"^(\S+), *0 *$", "\n".join(labels), re.MULTILINE))
     utterances = []
     for (speaker, stem), path in found.items():
-        if match := re.fullmatch(r"(?:(\w+)-)?(counting|cough|vowel)-(\w+)", stem):
+        match = re.fullmatch(r"(?:(\w+)-)?(counting|cough|vowel)-(\w+)", stem)
+        if match and f"{speaker}_{stem}" not in bad:
             speaker, words = match[1] or speaker, _COUNTING if match[2] == "counting" else ()
             id = f"{speaker}-{match[2]}-{match[3]}"
             utterances.append(Utterance(id, AudioSource(path), words, speaker, {"part": "train"}))
     return utterances
-
-
-def _read_spoken_numbers(folder: Path) -> list[Utterance]:
-    listings = [folder / "phones.csv", folder / "addresses.csv"]
-    return [
-        replace(each, id=f"{each.speaker}-{path.stem}", tags={"part": "test", "group": path.stem})
-        for path in listings
-        if path.is_file()
-        for each in _read_listing(path)
-    ]
-
-
-def _recordings(folder: Path, pattern: str) -> dict[tuple[str, str], Path]:
-    """The audio files that match, by the name of their folder and their own without its ending."""
-    paths = sorted(path for path in folder.glob(pattern) if named_as_audio(path.name))
-    return {(path.parent.name, path.stem): path for path in paths if path.name[0] != "."}
 
 
 UNPACKED = {
@@ -181,8 +169,8 @@ UNPACKED = {
         UnpackedCorpus(
             "spoken-numbers",
             "https://github.com/Sakshee5/alphanumeric-audio-dataset",
-            "the manifests phones.csv and addresses.csv that docs/data.md describes",
-            _read_spoken_numbers,
+            "metadata.csv and audio_data",
+            read_spoken_numbers,
         ),
     )
 }

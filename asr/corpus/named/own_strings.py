@@ -1,0 +1,93 @@
+"""Planning `own-strings`: strings that are spliced from a user's isolated words, in folds."""
+
+import logging
+import math
+import statistics
+from collections.abc import Sequence
+from urllib.parse import quote
+
+from asr.corpus.config import CorpusConfig
+from asr.corpus.named.generated import LENGTH, STRINGS, Label, Plan, draw_splices
+from asr.corpus.numerals import spell_out
+from asr.corpus.selection import group_by
+from asr.corpus.utterance import Utterance
+from asr.simulation.rendering import seeded
+from asr.simulation.splicing import Splices
+from asr.support.errors import DataError
+
+log = logging.getLogger(__name__)
+
+_TAKE_FOLDS, _SPEAKER_FOLDS = 3, 4  # the study trained on two thirds of each speaker's strings
+_USES = 5  # of each recording, so that it is heard beside several others
+_HIGHEST_RATE = 16000
+
+
+def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Plan]:
+    """Plan each speaker's strings. A string's recordings all belong to the fold that tests it."""
+    recordings = _usable(recordings, config)
+    folds, length, plans = _assign_folds(recordings, config), config.length or LENGTH, list[Plan]()
+    for speaker, spoken in group_by(recordings, lambda each: each.speaker).items():
+        wanted = config.strings or min(STRINGS, _USES * len(spoken) / length)
+        strings, labels = [], []
+        for fold, pool in sorted(group_by(spoken, lambda each: folds[each.id]).items()):
+            # Never so few that a recording would go unused.
+            count = math.ceil(len(pool) * max(wanted / len(spoken), 1 / length))
+            rng = seeded(config.seed, "own-strings", speaker, fold)
+            for number, (chosen, gaps) in enumerate(draw_splices(pool, count, length, rng)):
+                strings.append((tuple(each.audio for each in chosen), gaps))
+                words = tuple(word for each in chosen for word in each.words or ())
+                tags = {"speech": "spliced", "fold": str(fold), "group": str(fold)}
+                tags["takes"] = " ".join(quote(e.id, errors="surrogateescape") for e in chosen)
+                id = f"{speaker or 'unnamed'}-{fold}-{number:03}"
+                labels.append(Label(id, words, speaker, tags))
+        rate = min(spoken[0].audio.read()[1], _HIGHEST_RATE)
+        plans.append((Splices(tuple(strings), rate, trims=True), labels))
+    return plans
+
+
+def _usable(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
+    """Check that each recording is one word, and drop any second copy of it."""
+    for each in recordings:
+        if each.words is None:
+            raise DataError(
+                f"{each.audio}: no transcript; give a manifest, or say how the files are named, "
+                "as in 'corpus.pattern={words}_{speaker}_{take}.wav'"
+            )
+        if len(spell_out(each.words, {})) != 1:
+            raise DataError(
+                f"{each.audio}: '{' '.join(each.words)}' is not one word, and own-strings splices "
+                "single words; if you have strings, add corpus.name=null split.kind=fraction"
+            )
+    copies = group_by(recordings, lambda each: each.audio.fingerprint()).values()
+    if repeated := [same for same in copies if len(same) > 1]:
+        first, second = repeated[0][:2]
+        log.warning(f"'{first.id}' and '{second.id}' are the same recording; copies are left out")
+    if not all(each.speaker for each in recordings):
+        log.warning(f"{config.path}: speakers are not named, so a string may mix several voices")
+    return [same[0] for same in copies]
+
+
+def _assign_folds(recordings: Sequence[Utterance], config: CorpusConfig) -> dict[str, int]:
+    """Give each ID a fold: by take if speakers repeat their words, and otherwise by speaker."""
+    by_word = group_by(recordings, lambda each: each.words)
+    repeats = group_by(recordings, lambda each: (each.speaker, each.words)).values()
+    if (takes := statistics.median_low(map(len, repeats))) > 1:
+        # Each word's recordings are dealt out speaker by speaker, so every fold has its share.
+        folds = {
+            each.id: (first + place) % min(takes, _TAKE_FOLDS)
+            for first, own in enumerate(by_word.values())
+            for place, each in enumerate(sorted(own, key=lambda each: each.speaker or ""))
+        }
+    else:
+        speakers = sorted({each.speaker or "" for each in recordings})
+        places = {name: place % _SPEAKER_FOLDS for place, name in enumerate(speakers)}
+        folds = {each.id: places[each.speaker or ""] for each in recordings}
+    if len(by_word) < 2:
+        raise DataError(f"{config.path}: all the recordings are of one word; give two or more")
+    for words, own in by_word.items():
+        if len({folds[each.id] for each in own}) < 2:
+            raise DataError(
+                f"{config.path}: too few recordings of '{' '.join(words or ())}' ({len(own)}) both "
+                "to train and to test on; record each word by several speakers, or several times"
+            )
+    return folds
