@@ -23,7 +23,7 @@ def write(text: str) -> None:
     """Put results on standard output at once, in UTF-8 whatever the locale."""
     if sys.stdout is None:
         raise PipeClosed
-    with _bars.aside() if sys.stdout.isatty() else nullcontext():
+    with _bars.hidden() if sys.stdout.isatty() else nullcontext():
         try:
             sys.stdout.buffer.write(text.encode("utf-8", "surrogateescape"))
             sys.stdout.buffer.flush()
@@ -84,6 +84,6 @@ class _Lines(logging.Handler):
         if record.levelno == logging.WARNING:
             self._warned.add(message)
         label = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
-        with _bars.aside(), suppress(OSError):
+        with _bars.hidden(), suppress(OSError):
             sys.stderr.write(f"asr: {label}{message}\n")
             sys.stderr.flush()

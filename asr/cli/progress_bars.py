@@ -69,7 +69,7 @@ class Bars:
             self._erase()
 
     @contextmanager
-    def aside(self) -> Iterator[None]:
+    def hidden(self) -> Iterator[None]:
         """Take the bars off the terminal while the block writes to it."""
         with self._screen:
             self._erase()

@@ -44,7 +44,7 @@ class Fold:
     test: list[Utterance]
 
     @property
-    def tests_strangers(self) -> bool:
+    def tests_unseen_speakers(self) -> bool:
         """Whether every test utterance is by a named speaker who is not in the training data."""
         known = {each.speaker for each in self.train}
         return all(each.speaker and each.speaker not in known for each in self.test)
@@ -175,7 +175,7 @@ def _for_development(fold: Fold, config: SplitConfig) -> Fold:
     if validation:
         return Fold(fold.name, training, validation)
     speakers = {each.speaker for each in fold.train if each.speaker}
-    if len(speakers) < 2 or not fold.tests_strangers:
+    if len(speakers) < 2 or not fold.tests_unseen_speakers:
         return _hold_out_utterances(fold.name, fold.train, config)
     # Each fold draws its own speakers, so that the pooled result covers more of them.
     held = _draw({f"{fold.name} {speaker}" for speaker in speakers}, config)

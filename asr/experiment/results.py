@@ -49,20 +49,20 @@ class Trained:
 class Stage:
     """A training stage's outcome over all folds. `decoded` is sorted by utterance ID.
 
-    `on_strangers` says that no model was trained on a speaker that it was tested on.
+    `speakers_unseen` says that no model was trained on a speaker that it was tested on.
     """
 
     decoded: Mapping[str, Decoded]
     models: Sequence[Trained]
     measures: Mapping[str, Figures]
-    on_strangers: bool = False
+    speakers_unseen: bool = False
 
     @cached_property
     def counts(self) -> ErrorCounts:
         return count_errors(
             {id: item.reference for id, item in self.decoded.items()},
             {id: item.hypothesis for id, item in self.decoded.items()},
-            self._grouping(by_speaker=self.on_strangers),
+            self._grouping(by_speaker=self.speakers_unseen),
         )
 
     @property
@@ -98,7 +98,7 @@ def pool(folds: Sequence[Stage]) -> Stage:
     ]
     decoded = {name: item for _, name, item in sorted(named, key=lambda each: each[0])}
     models = [model for fold in folds for model in fold.models]
-    return Stage(decoded, models, measures, all(fold.on_strangers for fold in folds))
+    return Stage(decoded, models, measures, all(fold.speakers_unseen for fold in folds))
 
 
 @dataclass(frozen=True)

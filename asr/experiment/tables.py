@@ -248,7 +248,7 @@ def _speech_notes(results: Results) -> Iterator[str]:
 def _speaker_notes(results: Results) -> Iterator[str]:
     """Say how own-strings was split, since that depends on the recordings."""
     rows = [row for row in results.rows if row.cell.corpus.name == "own-strings"]
-    unseen = {row.stages[row.last_stage].on_strangers for row in rows}
+    unseen = {row.stages[row.last_stage].speakers_unseen for row in rows}
     if len(unseen) == 1:
         yield f"The test speakers are {'not' if unseen.pop() else 'also'} in the training data."
 

@@ -87,7 +87,7 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
     usable = [item.utterance for item in decoded.values() if not item.failure]
     measures = {name: MEASURES[name].function(model, usable) for name in trial.measures}
     trained = Trained(trial.fold.name, folder / _MODEL, model.history)
-    return Stage(decoded, [trained], measures, trial.fold.tests_strangers)
+    return Stage(decoded, [trained], measures, trial.fold.tests_unseen_speakers)
 
 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:

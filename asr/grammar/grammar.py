@@ -9,9 +9,9 @@ from typing import Any
 from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.composition import compose
 from asr.grammar.constraints.constraint import FREE, Condition, Constraint, asks_for, combine
-from asr.grammar.readings import WrittenForm, read_words
 from asr.grammar.symbols import Symbols, join_forms, join_symbols
 from asr.grammar.transducer import Transducer, compile_transducer
+from asr.grammar.written_forms import WrittenForm, read_words
 from asr.search.word_graph import WordGraph
 from asr.support.errors import ConfigError
 

@@ -11,10 +11,10 @@ from asr.corpus.numerals import numeral_digits
 from asr.grammar.automaton import explore
 from asr.grammar.grammar import Grammar
 from asr.grammar.phrase_sets import Arc
-from asr.grammar.readings import read_words
 from asr.grammar.rules import PHRASE_WEIGHT
 from asr.grammar.symbols import Symbols, split_symbols
 from asr.grammar.transducer import START, Transducer
+from asr.grammar.written_forms import read_words
 from asr.search.word_graph import WordGraph
 from asr.support import limits
 

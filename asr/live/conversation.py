@@ -14,9 +14,9 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from asr.live.call import Call, Reply, parse_command
 from asr.live.gaps import GapClock
-from asr.live.lanes import Lanes
+from asr.live.metrics import Metrics
 from asr.live.settings import KNOWN_KEYS
-from asr.live.tally import Tally
+from asr.live.thread_pools import ThreadPools
 from asr.support import limits
 from asr.support.errors import AsrError, ConfigError
 
@@ -30,8 +30,8 @@ class Conversation:
     """`batch_seconds` says how much audio to gather before it is scored."""
 
     socket: web.WebSocketResponse
-    lanes: Lanes
-    tally: Tally
+    pools: ThreadPools
+    metrics: Metrics
     batch_seconds: Callable[[], float]
     idle_seconds: float
     _arrived: float = field(default_factory=time.monotonic)
@@ -66,28 +66,28 @@ class Conversation:
                 continue
             kind, value = parse_command(message)
             if kind == "config":
-                self.tally.note_unknown(value, KNOWN_KEYS)
-                await self.lanes.run_apart(call.configure(value), call.is_large)
+                self.metrics.note_unknown(value, KNOWN_KEYS)
+                await self.pools.run_apart(call.configure(value), call.is_large)
             elif kind == "keys":
                 await self._send(call.check_keys(value))
             else:
-                await self.lanes.run_apart(call.restart(), call.is_large)
+                await self.pools.run_apart(call.restart(), call.is_large)
                 await self._send(call.final())
                 if kind == "eof":
                     return
-        await self.lanes.run_apart(call.restart(is_cut=True), call.is_large)
+        await self.pools.run_apart(call.restart(is_cut=True), call.is_large)
         await self._send(call.final())
         raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
 
     async def _hear(self, call: Call, audio: bytes) -> None:
         call.listener.batch_seconds = self.batch_seconds()
         if len(audio) <= (second := call.bytes_a_second):
-            await self.lanes.run(call.listener.hear_bytes(audio), call.is_large)
+            await self.pools.run(call.listener.hear_bytes(audio), call.is_large)
             await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
             return
         for start in range(0, len(audio), second):
             piece = audio[start : start + second]
-            await self.lanes.run_apart(call.listener.hear_bytes(piece), call.is_large)
+            await self.pools.run_apart(call.listener.hear_bytes(piece), call.is_large)
 
     async def _next_message(self, call: Call, gaps: GapClock) -> str | bytes | None:
         """As `_receive`, with the limit on idle time. Meanwhile a gap may end a string."""
@@ -97,7 +97,7 @@ class Conversation:
         while (message := await self._receive(gaps.timeout())) is None:
             if time.monotonic() > idle_at:
                 break
-            await self.lanes.run(call.listener.hear_silence(gaps.silence()), call.is_large)
+            await self.pools.run(call.listener.hear_silence(gaps.silence()), call.is_large)
             if call.has_ended:
                 await self._send(call.final())
         return message
@@ -119,7 +119,7 @@ class Conversation:
 
     async def _send(self, reply: Reply) -> None:
         for verdict in self._call.take_verdicts() if self._call else ():
-            self.tally.note("call", verdict, time.monotonic() - self._arrived)
+            self.metrics.note("call", verdict, time.monotonic() - self._arrived)
         text = json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
         async with asyncio.timeout(limits.STALLED_SECONDS):
             await self.socket.send_str(text)

@@ -17,10 +17,10 @@ from prometheus_client import CollectorRegistry, generate_latest
 from asr.live.access import Access
 from asr.live.call import Call
 from asr.live.conversation import Conversation
-from asr.live.lanes import Lanes
+from asr.live.metrics import Metrics, Route
 from asr.live.refusal import Refusal
 from asr.live.settings import KNOWN_KEYS, CallSettings, gathered
-from asr.live.tally import Route, Tally
+from asr.live.thread_pools import ThreadPools
 from asr.live.uploads.transcriptions import Transcriptions
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -59,13 +59,15 @@ class Server:
     idle_seconds: float = limits.IDLE_SECONDS
     grace_seconds: float = limits.GRACE_SECONDS
     upload_workers: int = 1
-    tally: Tally = field(default_factory=Tally)
+    metrics: Metrics = field(default_factory=Metrics)
 
     def __post_init__(self) -> None:
         self.on_stop: Callable[[], object] = lambda: None
-        self._lanes = Lanes(self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO)
+        self._pools = ThreadPools(
+            self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO
+        )
         asked = self.recognizer, self.served, self.settings
-        self._uploads = Transcriptions(*asked, self.tally, self.upload_workers)
+        self._uploads = Transcriptions(*asked, self.metrics, self.upload_workers)
         self._open = 0  # calls and uploads of this process
         self._graces: set[asyncio.Timeout] = set()
         self._unheard: dict[object, asyncio.TimerHandle] = {}
@@ -96,7 +98,7 @@ class Server:
             del self._unheard[protocol]
             protocol.force_close()
 
-        shared, backlog = self.tally.processes > 1, max(100, self.most_calls)
+        shared, backlog = self.metrics.processes > 1, max(100, self.most_calls)
         try:
             port_server = await loop.create_server(
                 accept, host, port, backlog=backlog, reuse_port=shared
@@ -115,7 +117,7 @@ class Server:
             port_server.close()
             handlers.pre_shutdown()
             await handlers.shutdown(_CLOSING_SECONDS)
-            self._lanes.close()
+            self._pools.close()
             self._uploads.close()
 
     def stop(self, grace_seconds: float | None = None) -> None:
@@ -137,7 +139,7 @@ class Server:
 
     @property
     def _calls(self) -> float:
-        return self.tally.total("call", "open")
+        return self.metrics.total("call", "open")
 
     async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
         if timer := self._unheard.pop(request.protocol, None):
@@ -148,7 +150,7 @@ class Server:
             response = await (self._call(request) if is_call else self._route(request))
         except Refusal as refusal:
             if is_call or request.path == _UPLOAD_PATH:
-                self.tally.add("call" if is_call else "upload", "refusals")
+                self.metrics.add("call" if is_call else "upload", "refusals")
             response = refusal.as_json() if request.path.startswith("/v1/") else refusal.as_text()
         if origin and not is_call and self.access.allows_origin(origin, request.host):
             response.headers.update({"Access-Control-Allow-Origin": origin, "Vary": "Origin"})
@@ -184,7 +186,7 @@ class Server:
 
     async def _metrics(self, request: web.BaseRequest) -> web.Response:
         self._check_access(request)
-        (registry := CollectorRegistry()).register(self.tally)
+        (registry := CollectorRegistry()).register(self.metrics)
         kind = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
         return web.Response(body=generate_latest(registry), headers=kind)
 
@@ -210,10 +212,10 @@ class Server:
         if not socket.can_prepare(request).ok:
             raise Refusal(400, "the WebSocket handshake is incomplete")
         with self._place("call", self.most_calls, 503):
-            self.tally.note_unknown(query := _query(request), KNOWN_KEYS)
+            self.metrics.note_unknown(query := _query(request), KNOWN_KEYS)
             asked = self.recognizer, self.served
             call = asyncio.ensure_future(
-                self._lanes.compile(lambda: Call(*asked, self.settings.changed(query)))
+                self._pools.compile(lambda: Call(*asked, self.settings.changed(query)))
             )
             try:
                 # Refuse in the handshake if it can be: a message tells Asterisk nothing.
@@ -233,7 +235,7 @@ class Server:
         def batch_seconds() -> float:
             return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
 
-        talk = Conversation(socket, self._lanes, self.tally, batch_seconds, self.idle_seconds)
+        talk = Conversation(socket, self._pools, self.metrics, batch_seconds, self.idle_seconds)
         try:
             async with self._grace() as grace:
                 await talk.hold(call)
@@ -257,16 +259,16 @@ class Server:
         """Count a call or an upload as open, or else refuse it."""
         if self._deadline:
             raise Refusal(503, _STOPPING)
-        self.tally.add(route, "open")  # first, or two processes might take one place
+        self.metrics.add(route, "open")  # first, or two processes might take one place
         self._open += 1
         try:
-            if self.tally.total(route, "open") > most:
+            if self.metrics.total(route, "open") > most:
                 cause = f"the server is at its limit of {most} {route}s; try again later"
                 raise Refusal(status_if_full, cause)
-            self.tally.add(route, "calls")
+            self.metrics.add(route, "calls")
             yield
         finally:
-            self.tally.add(route, "open", -1)
+            self.metrics.add(route, "open", -1)
             self._open -= 1
             if self._deadline and not self._open:
                 self._finished.set()

@@ -28,7 +28,7 @@ class Evidence(NamedTuple):
     constant: float = 1.0
     posterior: float = 0.0  # its log odds
     substitution_lead: float = 0.0  # over any rival with as many words
-    other_reading: float = 0.0  # the chance that the same words mean something else
+    other_written_form: float = 0.0  # the chance that the same words mean something else
     empty: float = 0.0
     lone_sound: float = 0.0  # an empty answer passed over a word or two, and not a sentence
     weakest_word: float = 0.0  # its lead over a pause or other speech on the same frames
@@ -63,7 +63,10 @@ def usual_calibration(topology: Topology) -> Calibration:
 
 def word_confidences(found: Decoding, confidence: float) -> list[float]:
     """Share the doubt about an answer among its words, as the posterior's rivals dispute them."""
-    return [1 - (1 - confidence) * blame for blame in found.posterior.blame(found.answers[0])]
+    return [
+        1 - (1 - confidence) * error_shares
+        for error_shares in found.posterior.error_shares(found.answers[0])
+    ]
 
 
 def gather_evidence(
@@ -108,7 +111,7 @@ def gather_evidence(
     return Evidence(
         posterior=posterior,
         substitution_lead=min(5.0, lead / 100),
-        other_reading=1 - found.posterior.of_reading(best),
+        other_written_form=1 - found.posterior.of_written_form(best),
         weakest_word=min(2.0, max(-1.0, min(leads) / 300)),
         shortest_word=math.log(min(paces)),
         stray_word=max(strays, default=0.0),

@@ -11,14 +11,14 @@ from asr.features.config import FeatureConfig
 from asr.grammar.constraints.length import parse_length
 from asr.grammar.rules import parse_rules
 from asr.hmm.config import HmmConfig
-from asr.search.talk import TalkWeights
+from asr.search.filler import FillerWeights
 from asr.support.config import Config
 from asr.support.errors import ConfigError, suggest
 
 LanguageModelKind = Literal["uniform", "unigram", "bigram"]
 
 _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
-_SWITCH_VOTES = 80  # about the evidence of one quick, clear word
+_SWITCH_NATS = 80  # about the evidence of one quick, clear word
 
 
 class DecodeConfig(Config):
@@ -56,17 +56,19 @@ class DecodeConfig(Config):
         """Return the keys that belong to a model, with a recipe's at their defaults."""
         return self.model_copy(update={"length": None, "grammar": None, "scoring": "words"})
 
-    def talk_weights(self, has_posteriors: bool) -> TalkWeights:
+    def filler_weights(self, has_posteriors: bool) -> FillerWeights:
         """`has_posteriors` is whether the front end has one for each word.
 
         If so, and `switch_penalty` is not set, as in model format 2, the penalties follow from
         `vote_weight`.
         """
-        entry, switch, aside = self.other_penalty, self.switch_penalty, self.aside_penalty
+        entry, switch, short_frame = self.other_penalty, self.switch_penalty, self.aside_penalty
         if switch is None and has_posteriors and self.vote_weight:
-            switch = _SWITCH_VOTES * self.vote_weight
-            entry, aside = entry + switch, aside or self.vote_weight
-        return TalkWeights(-entry, -(switch or 0.0), aside and -aside, -self.aside_entry_penalty)
+            switch = _SWITCH_NATS * self.vote_weight
+            entry, short_frame = entry + switch, short_frame or self.vote_weight
+        return FillerWeights(
+            -entry, -(switch or 0.0), short_frame and -short_frame, -self.aside_entry_penalty
+        )
 
 
 class RecognizerConfig(Config):

@@ -69,7 +69,7 @@ class Decoder:
         self.scores = StateScorer(acoustic, config, known_words)
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
-        self.weights = LanguageWeights(weights, self.scores.talk)
+        self.weights = LanguageWeights(weights, self.scores.filler)
         self.compiled = GraphCache(grammar, acoustic.topology, self.weights, config.language_weight)
 
     def decide(self, scores: Features, request: Request) -> Decoding:
@@ -203,7 +203,7 @@ class Decoder:
         """The best path of some words. `paths` keeps those that are known."""
         if words not in paths:
             topology = self.acoustic.topology
-            graph = transcript_graph(topology, words, self.weights.talk)
+            graph = transcript_graph(topology, words, self.weights.filler)
             path = best_path(graph, likelihoods, self.scores.transitions, topology.context_states)
             if path is None:
                 raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")

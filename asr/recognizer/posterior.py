@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from asr.grammar.readings import WrittenForm
+from asr.grammar.written_forms import WrittenForm
 
 
 class Candidate(NamedTuple):
@@ -77,12 +77,12 @@ class AnswerPosterior:
         """The probability that what was said is not allowed at all."""
         return self._by_answer[None] / self._total
 
-    def of_reading(self, said: ScoredAnswer) -> float:
+    def of_written_form(self, said: ScoredAnswer) -> float:
         """The probability of a written answer, given its words."""
         own = [(answer, mass) for words, answer, mass in self._masses if words == said.words]
         return dict(own)[said.form.answer] / sum(mass for _, mass in own)
 
-    def blame(self, said: ScoredAnswer) -> list[float]:
+    def error_shares(self, said: ScoredAnswer) -> list[float]:
         """For each word of an answer, the probability that it is wrong if the answer is."""
         count = len(said.words)
         doubts, total = [self._unseen / max(count, 1)] * count, self._unseen + 1e-300

@@ -15,14 +15,14 @@ from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.numerics.jit import kernel
 from asr.numerics.vector_math import exp_negative
 from asr.recognizer.config import DecodeConfig
-from asr.search.talk import let_pause_hesitate, let_talk_pause
+from asr.search.filler import floor_filler_at_pause, floor_pause_at_filler
 from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
 
 UNKNOWN = -3  # the label of words that the network knows and the model does not
 
 _LOG_FLOOR = np.float32(-9)  # so that no few frames can rule a word out
-_TALK_WEIGHT = 3  # of a difference in probability, against the weight of a log probability
+_FILLER_WEIGHT = 3  # of a difference in probability, against the weight of a log probability
 
 
 class StateScorer:
@@ -35,11 +35,11 @@ class StateScorer:
         self, acoustic: AcousticModel, config: DecodeConfig, known_words: Sequence[str] = ()
     ) -> None:
         topology, owners = acoustic.topology, acoustic.topology.state_words
-        self.talk = config.talk_weights(set(known_words).issuperset(topology.words))
+        self.filler = config.filler_weights(set(known_words).issuperset(topology.words))
         bonuses = config.pause_frame_bonus, -config.other_frame_penalty
         bias = np.select([owners == PAUSE, owners == OTHER], bonuses)
         self.transitions = Transitions(*(each + bias for each in acoustic.transitions))
-        self._acoustic, self._talk_bias = (
+        self._acoustic, self._filler_bias = (
             acoustic,
             config.other_frame_penalty + config.pause_frame_bonus,
         )
@@ -60,9 +60,9 @@ class StateScorer:
             likelihoods = acoustic.log_likelihoods(features.values, self._network.gaussian_states)
             posteriors = self._network.add_scores(features.posteriors, likelihoods)
         if topology.has_other and self._hesitation_penalty:
-            let_pause_hesitate(likelihoods, self._hesitation_penalty)
-        if topology.has_other and (self._network or self.talk.is_two_modes):
-            let_talk_pause(likelihoods, self._talk_bias)
+            floor_pause_at_filler(likelihoods, self._hesitation_penalty)
+        if topology.has_other and (self._network or self.filler.is_two_modes):
+            floor_filler_at_pause(likelihoods, self._filler_bias)
         return Features(likelihoods, features.levels, posteriors)
 
 
@@ -81,8 +81,8 @@ class PosteriorScorer:
         )
         self._owners, self._has_other = topology.state_words, topology.has_other
         self._weight = float(weight)
-        self._scores_talk = topology.has_other and OTHER_CLASS not in columns
-        self.gaussian_states = np.flatnonzero((self._owners != OTHER) | (not self._scores_talk))
+        self._scores_filler = topology.has_other and OTHER_CLASS not in columns
+        self.gaussian_states = np.flatnonzero((self._owners != OTHER) | (not self._scores_filler))
 
     def add_scores(self, posteriors: Array, likelihoods: Array) -> Array:
         """Add to each state of `likelihoods` (frames, states) its word's weighted posterior.
@@ -91,9 +91,9 @@ class PosteriorScorer:
         label is its own column, since UNKNOWN, OTHER and PAUSE count from the end.
         """
         words = self._columns, self._unknown, self._owners
-        talk = self._has_other, self._scores_talk
+        filler = self._has_other, self._scores_filler
         by_label = np.empty((len(posteriors), len(self._columns) + 3), np.float32)
-        _add_scores(posteriors, *words, self._weight, *talk, likelihoods, by_label)
+        _add_scores(posteriors, *words, self._weight, *filler, likelihoods, by_label)
         return by_label
 
 
@@ -105,7 +105,7 @@ def _add_scores(
     owners: Array,
     weight: float,
     has_other: bool,
-    scores_talk: bool,
+    scores_filler: bool,
     likelihoods: Array,
     by_label: Array,
 ) -> None:
@@ -127,11 +127,11 @@ def _add_scores(
         for state in range(len(owners)):
             scores[state] += weight * own[owners[state]]
             best_word = max(best_word, scores[state]) if owners[state] >= 0 else best_word
-        if scores_talk:
+        if scores_filler:
             # Talk can sound like any word, so the network alone tells them apart. Its logarithms
             # would make an accent as sure a sign of talk as a whole sentence.
             lead = exp_negative(own[OTHER]) - any_word
-            scores[1] = best_word + _TALK_WEIGHT * weight * lead
+            scores[1] = best_word + _FILLER_WEIGHT * weight * lead
             # It can sound like a noisy pause too, in which it could otherwise hide for nothing.
             lead -= exp_negative(own[PAUSE])
-            scores[1] = max(scores[1], scores[0] + _TALK_WEIGHT * weight * lead)
+            scores[1] = max(scores[1], scores[0] + _FILLER_WEIGHT * weight * lead)

@@ -24,7 +24,7 @@ from asr.support.arrays import Array
 # The frames that it takes to pull a row halfway from zero: a phone's own, and a neighbour's.
 _PHONE_PRIOR, _OFFSET_PRIOR = 1.0, 100.0
 _PAUSE_WEIGHT = 0.1  # in LDA, against all the phones
-_CLUSTERED_FRAMES, _TALK_GAUSSIANS, _FRAMES_A_GAUSSIAN = 300_000, 256, 100
+_CLUSTERED_FRAMES, _FILLER_GAUSSIANS, _FRAMES_A_GAUSSIAN = 300_000, 256, 100
 
 
 class PhoneFit(NamedTuple):
@@ -90,7 +90,7 @@ def cluster_fillers(
 
     parts = [
         clustered(frames[is_pause], pause_size),
-        clustered(frames[states > 0], _TALK_GAUSSIANS),
+        clustered(frames[states > 0], _FILLER_GAUSSIANS),
     ]
     return AcousticModel(Topology((), (), has_other=True), join_mixtures(parts), np.full(2, 0.7))
 

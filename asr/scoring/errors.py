@@ -7,7 +7,7 @@ from functools import cached_property
 
 import kaldialign
 
-from asr.scoring.groups import Grouping, Pair, culprits, shares
+from asr.scoring.groups import Grouping, Pair, error_sources, shares
 from asr.scoring.intervals import (
     Interval,
     clustered_rate_interval,
@@ -124,7 +124,7 @@ class ErrorCounts:
     ) -> tuple[list[float], list[float]]:
         """Each group's errors and words, of which `weigh` may make shares of strings."""
         tallies = {id: self.grouping.tally(id, pairs) for id, pairs in self.alignments.items()}
-        blamed = culprits({id: errors for id, (errors, _) in tallies.items()})
+        blamed = error_sources({id: errors for id, (errors, _) in tallies.items()})
         wrong, sizes = defaultdict[str, float](float), defaultdict[str, float](float)
         for id, (errors, words) in tallies.items():
             for name, count in weigh(words).items():

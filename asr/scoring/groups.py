@@ -38,7 +38,7 @@ def shares(counts: Counter[str]) -> dict[str, float]:
     return {name: count / total if total else 1 / len(counts) for name, count in counts.items()}
 
 
-def culprits(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:
+def error_sources(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:
     """For each wrong utterance, that one of its `misheard` groups which most utterances name.
 
     One cause often spoils neighbouring words too. Were their errors shared out among several

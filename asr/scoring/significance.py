@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asr.scoring.errors import ErrorCounts
-from asr.scoring.groups import culprits
+from asr.scoring.groups import error_sources
 from asr.support.arrays import Array
 
 # What `compare_two` is called without groups, and with them.
@@ -122,6 +122,8 @@ def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
         if not all(errors):
             misheard[id] = errors
     failures: dict[str, Array] = defaultdict(lambda: np.zeros(len(systems)))
-    for id, name in culprits({id: sum(own, Counter()) for id, own in misheard.items()}).items():
+    for id, name in error_sources(
+        {id: sum(own, Counter()) for id, own in misheard.items()}
+    ).items():
         failures[name] += [bool(errors) for errors in misheard[id]]
     return np.reshape(list(failures.values()), (-1, len(systems)))

@@ -32,7 +32,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from asr.hmm.topology import OTHER, PAUSE, Topology
-from asr.search.talk import TalkWeights
+from asr.search.filler import FillerWeights
 from asr.search.word_graph import WordGraph, check_size, exact_string
 from asr.support import limits
 from asr.support.arrays import Array
@@ -69,7 +69,7 @@ class LanguageWeights(NamedTuple):
     """
 
     words: Array
-    talk: TalkWeights = TalkWeights()
+    filler: FillerWeights = FillerWeights()
 
     def score(self, string: tuple[int, ...]) -> float:
         """The weight of a whole string."""
@@ -86,7 +86,7 @@ class _Node(IntEnum):
     PAUSE_START = 2
     OTHER_START = 3
     OTHER_END = 4
-    ASIDE_END = 5
+    SHORT_FILLER_END = 5
     PAUSE_END = 6
     WORD_START = 7
     BODY_START = 8
@@ -115,14 +115,14 @@ def compile_graph(
 
 @functools.lru_cache(maxsize=1 << 15)
 def transcript_graph(
-    topology: Topology, words: tuple[int, ...], talk: TalkWeights | None = None
+    topology: Topology, words: tuple[int, ...], filler: FillerWeights | None = None
 ) -> Graph:
     """The graph of one string, kept because training asks for it on every pass.
 
     Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `talk`.
     """
-    if talk is not None and topology.has_other:
-        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), talk)
+    if filler is not None and topology.has_other:
+        weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), filler)
         return compile_graph(exact_string(words), topology, weights)
     if topology.context_states or topology.variants or OTHER in words:
         return compile_graph(exact_string(words), topology)
@@ -184,8 +184,8 @@ class _Compiler:
     ) -> None:
         self.grammar, self.topology, self.weights = grammar, topology, weights
         self.bigram = weights is not None and len(weights.words) > 1
-        self.talk = weights.talk if weights and topology.has_other else None
-        self.aside = self.talk and self.talk.aside
+        self.filler = weights.filler if weights and topology.has_other else None
+        self.short_frame = self.filler and self.filler.short_frame
         self.leaving = grammar.leaving
         # Arcs with the same word and target share one copy of the word's states.
         self.uses = Counter(arc[1:3] for arc in grammar.arcs)
@@ -210,20 +210,20 @@ class _Compiler:
 
     def _opening(self, pause: _Key) -> _Key:
         """Add the ways to begin a recording, beside its first `pause`. Returns the first node."""
-        talk, contexts = self.talk, self.topology.context_states
-        if not (contexts or (talk and talk.is_two_modes)):
+        filler, contexts = self.filler, self.topology.context_states
+        if not (contexts or (filler and filler.is_two_modes)):
             return pause
         start, first_word = (_Node.START, 0), (_Node.PAUSE_END, 0, PAUSE)
-        if self.aside is None:
+        if self.short_frame is None:
             self.arcs.append((start, pause, _SKIP, -1, 0.0))
         else:  # apart from that pause, so that an aside always has a word beside it
             self._optional_pause(start, first_word)
             self._optional_pause(start, (_Node.OTHER_START, 0))
-            self._aside((_Node.OTHER_START, 0), (_Node.WORD_START, 0, PAUSE))
+            self._short_filler((_Node.OTHER_START, 0), (_Node.WORD_START, 0, PAUSE))
         if contexts:  # the recording may begin with a word
             self.arcs.append((start, first_word, _SKIP, -1, 0.0))
-        if talk and talk.is_two_modes:  # to begin in talk is no change
-            weight = talk.entry + talk.switch
+        if filler and filler.is_two_modes:  # to begin in talk is no change
+            weight = filler.entry + filler.switch
             self.arcs.append((start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, -1, weight))
         return start
 
@@ -232,10 +232,10 @@ class _Compiler:
             (source, target, states, -1, 0.0) for states in (self.topology.background, _SKIP)
         ]
 
-    def _aside(self, source: _Key, target: _Key) -> None:
-        end = (_Node.ASIDE_END, *source[1:])
-        assert self.talk
-        self.arcs.append((source, end, self.topology.other, -1, self.talk.aside_entry))
+    def _short_filler(self, source: _Key, target: _Key) -> None:
+        end = (_Node.SHORT_FILLER_END, *source[1:])
+        assert self.filler
+        self.arcs.append((source, end, self.topology.other, -1, self.filler.short_entry))
         self._optional_pause(end, target)
 
     def _weight(self, before: int, word: int) -> float:
@@ -258,11 +258,11 @@ class _Compiler:
         # Between words with contexts, the pause's own heads and tails need a real pause.
         if not contexts or before == OTHER or (state and any(arc[0] == OTHER for arc in onward)):
             self.arcs.append((start, end, _SKIP, -1, 0.0))
-        if self.talk:
-            self._talk(self.talk, start, end, before)
+        if self.filler:
+            self._filler(self.filler, start, end, before)
         if state in self.grammar.finals:
             self.finals[end] = self._weight(before, PAUSE)
-        if self.aside is not None and place == (0, PAUSE):  # where an opening aside comes in
+        if self.short_frame is not None and place == (0, PAUSE):  # where an opening aside comes in
             self.arcs.append((end, (_Node.WORD_START, *place), _SKIP, -1, 0.0))
             end = (_Node.WORD_START, *place)
         for word, target, own in onward:
@@ -274,17 +274,17 @@ class _Compiler:
                 self._body(end, word, target, weight)
         return start
 
-    def _talk(self, talk: TalkWeights, start: _Key, end: _Key, before: int) -> None:
+    def _filler(self, filler: FillerWeights, start: _Key, end: _Key, before: int) -> None:
         """Add other speech to the pause between two nodes, and the ways to end in it."""
         place = start[1:]
         first, last = (_Node.OTHER_START, *place), (_Node.OTHER_END, *place)
-        self.arcs.append((first, last, self.topology.other, -1, talk.entry + 2 * talk.switch))
+        self.arcs.append((first, last, self.topology.other, -1, filler.entry + 2 * filler.switch))
         self._optional_pause(start, first)
         self._optional_pause(last, end)
-        if talk.is_two_modes and place[0] in self.grammar.finals:  # to end in talk is no change
-            self.finals[last] = self._weight(before, PAUSE) - talk.switch
-            if self.aside is not None:
-                self._aside(first, (_Node.END, *place))
+        if filler.is_two_modes and place[0] in self.grammar.finals:  # to end in talk is no change
+            self.finals[last] = self._weight(before, PAUSE) - filler.switch
+            if self.short_frame is not None:
+                self._short_filler(first, (_Node.END, *place))
                 self.finals[_Node.END, *place] = self._weight(before, PAUSE)
 
     def _body(self, source: _Key, word: int, state: int, weight: float = 0.0) -> None:
@@ -326,7 +326,7 @@ class _Compiler:
             word=np.array([arc[3] for arc in arcs]),
             weight=np.array([arc[4] for arc in arcs], np.float64),
             frame_weight=np.array(
-                [self.aside if a[1][0] == _Node.ASIDE_END else 0.0 for a in chains]
+                [self.short_frame if a[1][0] == _Node.SHORT_FILLER_END else 0.0 for a in chains]
             ),
             final=final,
             start=nodes[start],

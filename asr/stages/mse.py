@@ -34,7 +34,7 @@ def train_mse(
 ) -> HmmRecognizer:
     """`model` after its config's epochs. `key` names the model and the data."""
     config, weights = system_of(model), model.decoder.weights
-    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.talk)
+    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.filler)
     examples = [each for each in data.examples if each.fits(model.topology)]
     if not config.mse.other_speech:  # whose homophones only a front end with context can tell apart
         examples = [each for each in examples if OTHER not in each.words]

@@ -24,9 +24,9 @@ from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
 from asr.hmm.topology import OTHER, Topology
 from asr.parallel.workers import batches
+from asr.search.filler import floor_filler_at_pause
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
-from asr.search.talk import let_talk_pause
 from asr.search.viterbi import best_path
 from asr.support.arrays import Array
 from asr.support.progress import track
@@ -85,8 +85,8 @@ class StringCriterion:
         """Add one utterance, of `frames` (t, dimensions), to `total`."""
         config, likelihoods = self.config, model.log_likelihoods(frames)
         paused = np.zeros(len(frames), bool)
-        if self.weights.talk.is_two_modes and self.topology.has_other:
-            paused = let_talk_pause(likelihoods)
+        if self.weights.filler.is_two_modes and self.topology.has_other:
+            paused = floor_filler_at_pause(likelihoods)
         graph = self._graph(self._length(reference) if config.known_length else None)
         best = best_strings(graph, likelihoods, model.transitions, config.competitors + 1)
         competitors = [string for string, _ in best if string != reference][: config.competitors]
@@ -120,7 +120,7 @@ class StringCriterion:
     def _align(
         self, model: AcousticModel, likelihoods: Array, string: tuple[int, ...]
     ) -> tuple[float, Array]:
-        graph = transcript_graph(self.topology, string, self.weights.talk)
+        graph = transcript_graph(self.topology, string, self.weights.filler)
         path = best_path(graph, likelihoods, model.transitions)
         assert path is not None
         return path.score + self.weights.score(string), path.states

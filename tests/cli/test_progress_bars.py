@@ -53,7 +53,7 @@ def test_a_message_takes_the_place_of_the_bars(terminal, monkeypatch):
     with bars.drawing():
         for _ in bars.track([1], "loop", 2):
             assert terminal.shows("loop")
-            with bars.aside():
+            with bars.hidden():
                 terminal.write("message\n")
     assert "\x1b[2Kmessage\n" in terminal.getvalue()
 

@@ -42,7 +42,7 @@ def test_each_recording_is_tested_once_and_never_on_both_sides(
     tmp_path, speakers, takes, count, strangers
 ):
     folds = make_folds(load(record(tmp_path, speakers, takes)), SplitConfig())
-    assert [fold.tests_strangers for fold in folds] == [strangers] * count
+    assert [fold.tests_unseen_speakers for fold in folds] == [strangers] * count
     assert sum(len(takes_in(fold.test)) for fold in folds) == speakers * takes * len(WORDS)
     for fold in folds:
         assert takes_in(fold.train).isdisjoint(takes_in(fold.test))

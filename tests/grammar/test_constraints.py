@@ -12,10 +12,10 @@ from asr.grammar.constraints.answer_list import AnswerList
 from asr.grammar.constraints.length import parse_length
 from asr.grammar.grammar import Grammar
 from asr.hmm.acoustic_model import Transitions
+from asr.search.filler import FillerWeights
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.listed import best_listed
 from asr.search.nbest import best_strings
-from asr.search.talk import TalkWeights
 from asr.search.viterbi import best_path
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
@@ -146,13 +146,13 @@ def list_search(seed, contexts=False, other=False, bigram=False, lengths=(5, 8),
     topology = replace(model.topology, has_other=other)
     stay = rng.uniform(0.1, 0.9, topology.state_count)
     transitions = Transitions(np.log(stay), np.log1p(-stay))
-    weights = LanguageWeights(rng.normal(0, 2, (6 if bigram else 1, 6)), TalkWeights(-1.0))
+    weights = LanguageWeights(rng.normal(0, 2, (6 if bigram else 1, 6)), FillerWeights(-1.0))
     likelihoods = rng.normal(0, 4, (7 * lengths[0] + 5, len(stay))).astype(np.float32)
     strings = {tuple(rng.integers(5, size=rng.integers(*lengths)).tolist()) for _ in range(60)}
     grammar = graph_of(as_list(written(each, range(5)) for each in strings), digits=range(5))
     alone = []
     for string in strings:
-        one = transcript_graph(topology, string, weights.talk)
+        one = transcript_graph(topology, string, weights.filler)
         score = best_path(one, likelihoods, transitions).score + weights.score(string)
         alone.append((tuple(map(grammar.words.index, string)), pytest.approx(score)))
     alone.sort(key=lambda each: -each[1].expected)

@@ -92,6 +92,8 @@ def test_the_live_commands_take_a_language(tmp_path, capfd, monkeypatch):
 
     served = []
     pytest.importorskip("aiohttp", reason="needs the extra 'live'")
-    monkeypatch.setattr("asr.live.siblings.serve_in_processes", lambda one, *_: served.append(one))
+    monkeypatch.setattr(
+        "asr.live.worker_processes.serve_in_processes", lambda one, *_: served.append(one)
+    )
     assert execute(["serve", "--language", "de"]) == 0
     assert "zwo" in served[0].recognizer.vocabulary.words

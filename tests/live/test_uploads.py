@@ -16,7 +16,7 @@ openai = pytest.importorskip("openai", reason="needs the extra 'dev'")
 
 from prometheus_client.parser import text_string_to_metric_families  # noqa: E402
 
-from asr.live.tally import Tally  # noqa: E402
+from asr.live.metrics import Metrics  # noqa: E402
 from tests.live.vosk_client import NUMBER, converse, get  # noqa: E402
 
 PATH = "/v1/audio/transcriptions"
@@ -109,7 +109,7 @@ def test_the_token_and_the_origins_hold_for_uploads_and_metrics(serving, english
 def test_metrics_and_the_log_count_results_and_hold_no_digits(
     serving, call, english_call, tmp_path
 ):
-    with serving(tally=Tally(log_file=tmp_path / "log")) as address:
+    with serving(metrics=Metrics(log_file=tmp_path / "log")) as address:
         converse(address, call[8000])
         converse(address, call[8000], {"pattern": r"515\d{7}", "min_confidence": 0.5})
         confidence = post(address, english_call).confidence

@@ -9,7 +9,7 @@ import soundfile
 
 import asr
 from asr.recognizer.config import DecodeConfig
-from asr.search.talk import TalkWeights
+from asr.search.filler import FillerWeights
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -32,17 +32,17 @@ def released(tmp_path_factory):
 
 def test_the_penalties_follow_from_the_posteriors_weight_unless_they_are_set():
     old = DecodeConfig(vote_weight=2, other_penalty=30)
-    assert old.talk_weights(has_posteriors=True) == TalkWeights(-190, -160, -2)
-    assert old.talk_weights(has_posteriors=False) == TalkWeights(-30, 0, None)
-    assert not DecodeConfig().talk_weights(has_posteriors=True).is_two_modes
+    assert old.filler_weights(has_posteriors=True) == FillerWeights(-190, -160, -2)
+    assert old.filler_weights(has_posteriors=False) == FillerWeights(-30, 0, None)
+    assert not DecodeConfig().filler_weights(has_posteriors=True).is_two_modes
     own = DecodeConfig(vote_weight=2, other_penalty=30, switch_penalty=0)
-    assert own.talk_weights(has_posteriors=True) == TalkWeights(-30, 0, None)
+    assert own.filler_weights(has_posteriors=True) == FillerWeights(-30, 0, None)
 
 
 def test_a_stored_model_gets_the_rule_and_keeps_it_when_it_is_saved_again(tmp_path):
     asr.load(FIXTURES / "format-2-neural.asr").save(tmp_path / "again.asr")
     for path in FIXTURES / "format-2-neural.asr", tmp_path / "again.asr":
-        assert asr.load(path)._recognizer.decoder.weights.talk == TalkWeights(-340, -320, -4)
+        assert asr.load(path)._recognizer.decoder.weights.filler == FillerWeights(-340, -320, -4)
 
 
 def test_at_a_known_length_the_released_model_is_right_wherever_it_was(released, corpora):
@@ -57,10 +57,10 @@ def test_it_still_passes_over_talk_and_finds_a_number_after_it(released, corpora
         corpora / f"fsdd/recordings/{d}_jackson_{40 + n}.wav" for n, d in enumerate("4155550123")
     ]
     number = np.concatenate([np.pad(soundfile.read(file)[0], 400) for file in said])
-    talk = np.tile(number[::-1], 2)  # the same voice, backwards
+    filler = np.tile(number[::-1], 2)  # the same voice, backwards
     assert released.decode((number, 8000)).digits == "4155550123"
-    assert released.decode((talk, 8000)).digits == ""
-    assert released.decode((np.concatenate([talk, number]), 8000)).digits == "4155550123"
+    assert released.decode((filler, 8000)).digits == ""
+    assert released.decode((np.concatenate([filler, number]), 8000)).digits == "4155550123"
 
 
 def test_an_unedited_copy_of_the_first_english_rules_is_corrected(hub, tmp_path):

@@ -113,7 +113,7 @@ def test_a_gap_parts_two_numbers_unless_the_length_forbids_it(model, seconds, di
     audio = np.concatenate([first[:-1600], gap, second[1600:]]), RATE
     free = model.decode(audio, nbest=3)
     assert free.digits == free.nbest[0].digits == digits
-    assert 1 - evidence(model, audio[0]).other_reading == pytest.approx(share, abs=0.05)
+    assert 1 - evidence(model, audio[0]).other_written_form == pytest.approx(share, abs=0.05)
     assert share - 0.1 < free.confidence < share
     assert model.decode(audio, length=2).digits == "21"
 

@@ -10,7 +10,7 @@ import pytest
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.extractor import Features
 from asr.grammar.grammar import Grammar
-from asr.grammar.readings import WrittenForm
+from asr.grammar.written_forms import WrittenForm
 from asr.recognizer import decoder
 from asr.recognizer.config import DecodeConfig
 from asr.recognizer.posterior import AnswerPosterior, Candidate, Candidates, PosteriorWeights
@@ -45,7 +45,7 @@ def test_the_doubt_falls_on_the_words_that_rivals_dispute():
         candidate((1, 1, 2), 5, a=1),
     ]
     posterior = AnswerPosterior(Candidates(found, -math.inf), WEIGHTS)
-    assert posterior.blame(posterior.best) == pytest.approx([0, 0.75, 0.25])
+    assert posterior.error_shares(posterior.best) == pytest.approx([0, 0.75, 0.25])
 
 
 @pytest.mark.parametrize("length", [None, 2])

@@ -10,10 +10,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import logsumexp
 
 from asr.hmm.topology import OTHER, Topology
+from asr.search.filler import FillerWeights
 from asr.search.forward_backward import forward_backward
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
-from asr.search.talk import TalkWeights
 from asr.search.viterbi import best_path
 from asr.search.word_graph import word_loop
 from asr.support import limits
@@ -121,10 +121,10 @@ def test_other_speech_is_passed_over(contexts):
     states = [1, *topology.chain(1), 0, 1, 1, *topology.chain(0), 1, 0]
     likelihoods = np.where(np.eye(topology.state_count)[states], 0, -50).astype(np.float32)
     free = compile_graph(
-        word_loop(2), topology, LanguageWeights(np.zeros((1, 3)), TalkWeights(-5.0))
+        word_loop(2), topology, LanguageWeights(np.zeros((1, 3)), FillerWeights(-5.0))
     )
     given_other = transcript_graph(topology, (OTHER, 1, OTHER, 0, OTHER))
-    for graph in (free, given_other, transcript_graph(topology, (1, 0), TalkWeights(-5.0))):
+    for graph in (free, given_other, transcript_graph(topology, (1, 0), FillerWeights(-5.0))):
         path = best_path(graph, likelihoods, model.transitions, contexts)
         assert (list(path.words), list(path.states)) == ([1, 0], states)
     assert best_strings(free, likelihoods, model.transitions, 2)[0].words == (1, 0)

@@ -66,10 +66,10 @@ def serve(
 
     from asr.cli.inputs import open_model, require_numerals
     from asr.live.access import Access
+    from asr.live.metrics import Metrics
     from asr.live.server import Server
     from asr.live.settings import CallSettings
-    from asr.live.siblings import serve_in_processes
-    from asr.live.tally import Tally
+    from asr.live.worker_processes import serve_in_processes
     from asr.recognizer.request import make_request
 
     def announce(actual_port: int) -> None:
@@ -87,6 +87,6 @@ def serve(
         max_calls,
         idle_seconds,
         grace_seconds,
-        tally=Tally(log_file=log_file),
+        metrics=Metrics(log_file=log_file),
     )
     serve_in_processes(server, host, port, announce, jobs)

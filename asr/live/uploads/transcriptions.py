@@ -15,9 +15,9 @@ from aiohttp import web
 from asr.audio.headerless import parse_raw
 from asr.audio.source import AudioSource
 from asr.live.call import Verdict
+from asr.live.metrics import Metrics
 from asr.live.refusal import Refusal
 from asr.live.settings import CallSettings
-from asr.live.tally import Tally
 from asr.live.uploads import worker
 from asr.live.uploads.form import Form, read_form
 from asr.parallel.processes import local_processes
@@ -45,11 +45,11 @@ class Transcriptions:
         recognizer: Recognizer,
         served: Request,
         settings: CallSettings,
-        tally: Tally,
+        metrics: Metrics,
         workers: int,
     ) -> None:
         self._start = functools.partial(worker.start, recognizer, served)
-        self._settings, self._tally, self._workers = settings, tally, workers
+        self._settings, self._metrics, self._workers = settings, metrics, workers
         self._processes, self._lock = ExitStack(), threading.Lock()
         self._pool: Executor | None = None
 
@@ -67,7 +67,7 @@ class Transcriptions:
             _log.error("an upload failed with %s", type(error).__name__)  # its text may hold words
             raise Refusal(500, "the server failed on this upload") from None
         result = screened(result, upload.settings.min_confidence)
-        self._tally.note(
+        self._metrics.note(
             "upload", Verdict(result.confidence, result.rejected), time.monotonic() - arrived
         )
         return _reply(result, form.fields.get("response_format", "json"), upload.settings.digits)
@@ -79,7 +79,7 @@ class Transcriptions:
 
     def _upload(self, file: Path, form: Form) -> worker.Upload:
         fields = form.fields
-        self._tally.note_unknown(fields, _KNOWN)
+        self._metrics.note_unknown(fields, _KNOWN)
         if fields.get("response_format", "json") not in _FORMATS:
             raise Refusal(
                 400, f"response_format is one of {', '.join(_FORMATS)}", "response_format"

@@ -50,7 +50,7 @@ _UNKNOWN_KEYS_LOGGED = 64
 _log = logging.getLogger(__name__)
 
 
-class Tally:
+class Metrics:
     """Memory that the server's `processes` share, each writing the row at its own `place`.
 
     With a `log_file`, each result also adds a line of JSON to that.

@@ -2,7 +2,7 @@
 
 A path is in a number or in talk, may start and end in either, and pays for each change. Brief
 speech at either end, an aside such as "it's" or "please", may pay to begin and by the frame.
-graph.py puts that on the arcs. A pause belongs to both modes, which `let_talk_pause` sees to.
+graph.py puts that on the arcs. A pause belongs to both modes, by `floor_filler_at_pause`.
 """
 
 from typing import NamedTuple
@@ -15,21 +15,21 @@ _PAUSE, _OTHER = 0, 1  # their states
 _TIE_BREAK = 0.02  # nats a frame, so that a pause beside talk stays a pause
 
 
-class TalkWeights(NamedTuple):
+class FillerWeights(NamedTuple):
     """Log weights of a stretch of talk, a change to or from it, an aside's frame, and an aside."""
 
     entry: float = 0.0
     switch: float = 0.0
-    aside: float | None = None
-    aside_entry: float = 0.0
+    short_frame: float | None = None
+    short_entry: float = 0.0
 
     @property
     def is_two_modes(self) -> bool:
         """If not, other speech is merely allowed in any pause."""
-        return bool(self.switch) or self.aside is not None
+        return bool(self.switch) or self.short_frame is not None
 
 
-def let_talk_pause(likelihoods: Array, bias: float = 0.0) -> Array:
+def floor_filler_at_pause(likelihoods: Array, bias: float = 0.0) -> Array:
     """Give other speech the pause's score where that is higher, in `likelihoods` (frames, states).
 
     `bias` is how much more the search charges for a frame of it than for one of a pause. Returns
@@ -41,7 +41,7 @@ def let_talk_pause(likelihoods: Array, bias: float = 0.0) -> Array:
     return paused
 
 
-def let_pause_hesitate(likelihoods: Array, penalty: float) -> None:
+def floor_pause_at_filler(likelihoods: Array, penalty: float) -> None:
     """Give a pause the score of other speech less `penalty`, where that is higher.
 
     A sound that is too brief for a word, such as "uh", can then pay by the frame.

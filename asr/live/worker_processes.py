@@ -1,6 +1,6 @@
 """Several processes that serve one port, since an event loop has only one core.
 
-Linux shares the connections out among them. All that they have in common is their tally.
+Linux shares the connections out among them. All that they have in common is their metrics.
 """
 
 import asyncio
@@ -15,8 +15,8 @@ from dataclasses import fields, replace
 from multiprocessing.connection import Connection
 from typing import Any
 
+from asr.live.metrics import Metrics
 from asr.live.server import Server, cannot_listen
-from asr.live.tally import Tally
 from asr.parallel.processes import interrupts_held
 from asr.parallel.workers import local_workers
 
@@ -33,8 +33,8 @@ def serve_in_processes(
 ) -> None:
     """`Server.run` in this process and in copies of it, of which there are at most `jobs`."""
     count = _process_count(server, jobs)
-    tally, workers = Tally(count, server.tally.log_file), local_workers(jobs).count // count
-    server = replace(server, tally=tally, upload_workers=min(workers, _MOST_UPLOAD_WORKERS))
+    metrics, uploaders = Metrics(count, server.metrics.log_file), local_workers(jobs).count // count
+    server = replace(server, metrics=metrics, upload_workers=min(uploaders, _MOST_UPLOAD_WORKERS))
     if count == 1:
         _run(server, host, port, ready)
         return
@@ -42,20 +42,20 @@ def serve_in_processes(
     port = asyncio.run(_unused_port(host, port))
     context = multiprocessing.get_context("spawn")
     given = {each.name: getattr(server, each.name) for each in fields(server)}
-    links, siblings = {}, []
+    links, workers = {}, []
     for place in range(1, count):
         links[place], theirs = context.Pipe()
         arguments = given, place, host, port, theirs
-        siblings.append(context.Process(target=_run_sibling, args=arguments))
+        workers.append(context.Process(target=_run_worker, args=arguments))
         with interrupts_held(), theirs:
-            siblings[-1].start()
+            workers[-1].start()
     for link in links.values():
         with suppress(EOFError):  # which `lose` reports
             link.recv()
 
     def lose(place: int) -> None:
         asyncio.get_running_loop().remove_reader(links[place].fileno())
-        tally.close_row(place)
+        metrics.close_row(place)
         _log.error("one of the server's processes ended, and its calls with it; the rest go on")
 
     def watch(port: int) -> None:
@@ -63,20 +63,20 @@ def serve_in_processes(
             asyncio.get_running_loop().add_reader(link.fileno(), lose, place)
         ready(port)
 
-    def stop_siblings() -> None:
+    def stop_workers() -> None:
         while links:
             _, link = links.popitem()
             asyncio.get_running_loop().remove_reader(link.fileno())
             link.close()
 
-    server.on_stop = stop_siblings
+    server.on_stop = stop_workers
     try:
         _run(server, host, port, watch)
     finally:
         for link in links.values():
             link.close()
-        for sibling in siblings:
-            sibling.join()
+        for worker in workers:
+            worker.join()
 
 
 def _process_count(server: Server, jobs: int | None) -> int:
@@ -99,10 +99,10 @@ async def _unused_port(host: str, port: int) -> int:
         return int(probe.sockets[0].getsockname()[1])
 
 
-def _run_sibling(given: dict[str, Any], place: int, host: str, port: int, link: Connection) -> None:
+def _run_worker(given: dict[str, Any], place: int, host: str, port: int, link: Connection) -> None:
     """It stops when the first process closes `link`, or dies."""
     server = Server(**given)
-    server.tally.place = place
+    server.metrics.place = place
 
     def stop() -> None:
         asyncio.get_running_loop().remove_reader(link.fileno())

@@ -19,7 +19,7 @@ _SLICE_SECONDS, _QUICK_SECONDS = 0.002, 0.25
 _BUSY_SHARE = 0.05  # of the time, for the quick grammars together, and again for the slow one
 
 
-class Lanes:
+class ThreadPools:
     """One large search runs at a time, and one large grammar is built. That bounds their memory.
 
     Building is Python, which holds the GIL. So while `is_busy` it rests for most of the time.
@@ -46,8 +46,8 @@ class Lanes:
         return await self._paced(self._grammars, work)
 
     def close(self) -> None:
-        for lane in self._ordinary, self._large, self._grammars:
-            lane.shutdown(wait=False, cancel_futures=True)
+        for pool in self._ordinary, self._large, self._grammars:
+            pool.shutdown(wait=False, cancel_futures=True)
 
     async def _run(self, task: Task, is_large: bool) -> None:
         if is_large or task.size > _LARGEST_ORDINARY:
@@ -55,10 +55,10 @@ class Lanes:
         else:
             await asyncio.get_running_loop().run_in_executor(self._ordinary, task.run)
 
-    async def _paced(self, lane: Executor, work: Callable[[], Outcome]) -> Outcome:
+    async def _paced(self, pool: Executor, work: Callable[[], Outcome]) -> Outcome:
         pace = _Pace(self)
         try:
-            return await asyncio.get_running_loop().run_in_executor(lane, pace.run, work)
+            return await asyncio.get_running_loop().run_in_executor(pool, pace.run, work)
         finally:
             pace.is_abandoned = True
 
@@ -66,8 +66,8 @@ class Lanes:
 class _Pace:
     """One piece of work. Quick ones share the time evenly, so none waits for a slow one."""
 
-    def __init__(self, lanes: Lanes) -> None:
-        self._lanes, self.is_abandoned, self._has_turn = lanes, False, False
+    def __init__(self, pools: ThreadPools) -> None:
+        self._pools, self.is_abandoned, self._has_turn = pools, False, False
         self._began = self._rested = 0.0
 
     def run(self, work: Callable[[], Outcome]) -> Outcome:
@@ -78,22 +78,22 @@ class _Pace:
             self._rest()  # for all since its last loop
             return outcome
         finally:
-            self._lanes.quick.discard(self)
+            self._pools.quick.discard(self)
             if self._has_turn:
-                self._lanes.slow_turn.release()
+                self._pools.slow_turn.release()
 
     def _rest(self) -> None:
-        lanes, now = self._lanes, time.thread_time()
+        pools, now = self._pools, time.thread_time()
         if (worked := now - self._rested) < _SLICE_SECONDS:
             return
         if is_slow := now - self._began > _QUICK_SECONDS:
-            lanes.quick.discard(self)
+            pools.quick.discard(self)
         else:
-            lanes.quick.add(self)
+            pools.quick.add(self)
         while is_slow and not (self._has_turn or self.is_abandoned):
-            self._has_turn = lanes.slow_turn.acquire(timeout=0.2)
+            self._has_turn = pools.slow_turn.acquire(timeout=0.2)
         if self.is_abandoned:
             raise CancelledError
-        share = (_BUSY_SHARE if lanes.is_busy() else 1) / (1 if is_slow else len(lanes.quick))
+        share = (_BUSY_SHARE if pools.is_busy() else 1) / (1 if is_slow else len(pools.quick))
         time.sleep(min(worked, 5 * _SLICE_SECONDS) * (1 / share - 1))
         self._rested = time.thread_time()
