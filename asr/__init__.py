@@ -45,7 +45,7 @@ __all__ = [
     "train",
 ]
 
-_HOMES = {
+_MODULES = {
     "Alternative": "recognizer.result",
     "AsrError": "support.errors",
     "ConfigError": "support.errors",
@@ -68,9 +68,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'asr' has no attribute {name!r}")
-    return getattr(import_module(f"asr.{_HOMES[name]}"), name)
+    return getattr(import_module(f"asr.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""`python -m asr` is the `asr` command."""
+"""The entry point of `python -m asr`, which runs the `asr` command."""
 
 from asr.cli.main import main
 

@@ -1,1 +1,1 @@
-"""The public face: `Model`, `load` and `train`. The command line works one layer down."""
+"""The public Python API, such as `Model`, `load` and `train`. The commands work a layer below."""

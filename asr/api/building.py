@@ -1,4 +1,4 @@
-"""`asr.build`."""
+"""`asr.build`: making a recogniser from phone models, with no recordings."""
 
 import logging
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""`asr.read_corpus`."""
+"""`asr.read_corpus`: listing the utterances of a corpus."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`asr.Model` and `asr.load`."""
+"""`asr.Model` and `asr.load`: the public interface to a trained recogniser."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
@@ -131,7 +131,7 @@ class Model:
         return Model(self._recognizer.with_hmms(hmms))
 
     def features(self, audio: Audio) -> Array:
-        """Compute what the word models see of a recording.
+        """Compute the feature frames of a recording, as the word models score them.
 
         Parameters
         ----------
@@ -351,7 +351,7 @@ class Model:
             return self._recognizer.align(audio, transcript)
 
     def adapt(self, corpus: Iterable[Utterance] | str | Path) -> "Model":
-        """Fit the model to one voice or one microphone.
+        """Return a copy of the model adapted to one voice or one microphone.
 
         Parameters
         ----------
@@ -375,7 +375,7 @@ class Model:
         return Model(adapt_recognizer(self._recognizer, corpus))
 
     def save(self, path: str | Path) -> None:
-        """Write one file that holds all that decoding needs, for `asr.load`.
+        """Save the model as one file that holds all that decoding needs, for `asr.load`.
 
         Parameters
         ----------
@@ -405,7 +405,7 @@ class Model:
 
 
 def recognizer_of(model: "Model | str | Path") -> Recognizer:
-    """What a model is the face of. A path is opened."""
+    """Return the recogniser inside a model, loading the model first if given its path."""
     if isinstance(model, Model):
         return model._recognizer  # noqa: SLF001 (training goes on from it)
     if not isinstance(model, str | Path):

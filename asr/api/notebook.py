@@ -1,4 +1,4 @@
-"""Progress in a Jupyter notebook: one display that is written over, and emptied at the end."""
+"""Progress bars in a Jupyter notebook: one display that is written over, and emptied at the end."""
 
 import html
 import sys
@@ -15,7 +15,7 @@ _REDRAW_SECONDS = 0.5
 
 @contextmanager
 def progress_in_notebook() -> Iterator[None]:
-    """Show the block's loops, if this is a notebook's kernel. Elsewhere it does nothing."""
+    """Show progress bars for the block's loops in a notebook. Elsewhere it does nothing."""
     ipython = sys.modules.get("IPython")
     if not (ipython and hasattr(ipython.get_ipython(), "kernel")):
         yield

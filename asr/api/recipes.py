@@ -1,4 +1,4 @@
-"""`asr.run`, and the tables that it gives."""
+"""`asr.run`, which runs a recipe's experiments, and the tables that it returns."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path

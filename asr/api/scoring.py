@@ -1,4 +1,4 @@
-"""`asr.score`."""
+"""`asr.score`: counting word and string errors against reference transcripts."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,7 @@ Side = Transcript | Iterable[Transcript] | Mapping[Any, Transcript]
 
 @dataclass(frozen=True)
 class Score:
-    """What `score` counts. Rates are fractions.
+    """The error counts and rates that `score` returns. Rates are fractions.
 
     Attributes
     ----------

@@ -1,4 +1,4 @@
-"""`asr.train`."""
+"""`asr.train`: training a recogniser on transcribed recordings."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack

@@ -1,1 +1,1 @@
-"""Everything between spoken words and written answers. grammar.py is the way in."""
+"""Grammars and number rules, which map spoken words to written answers. Start at grammar.py."""

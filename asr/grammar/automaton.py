@@ -1,4 +1,4 @@
-"""Finite automata, built by following arcs from a start. Products and compositions are all that."""
+"""Finite automata, built by following arcs from a start state, as products and compositions are."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,7 +17,11 @@ def explore(
     is_final: Callable[[State], bool],
     most_arcs: int | None = None,
 ) -> tuple[list[tuple[int, Label, int]], States]:
-    """Number the states on the paths from `start`, which is 0, to a final state.
+    """Build an automaton by breadth-first search from `start`, dropping states that are dead ends.
+
+    `leaving` gives a state's arcs, as (label, next state). States are numbered, and `start` is 0.
+    Returns the arcs that lie on a path to a final state, as (source, label, target), and the final
+    states.
 
     Returns those paths' arcs, as (source, label, target), and the final states.
     """
@@ -45,7 +49,10 @@ def explore(
 
 @dataclass(frozen=True, eq=False)
 class Acceptor:
-    """A set of written answers. `arcs[state][symbol]` are the next states, and 0 is the start."""
+    """A non-deterministic finite automaton that accepts a set of written answers.
+
+    `arcs[state][symbol]` are the next states, and 0 is the start.
+    """
 
     arcs: Sequence[Mapping[str, Sequence[int]]]
     finals: States
@@ -58,7 +65,7 @@ class Acceptor:
         leaving: Callable[[State], Iterable[tuple[str, State]]],
         is_final: Callable[[State], bool],
     ) -> "Acceptor":
-        """Build an acceptor as the function `explore` does."""
+        """Build an acceptor by following arcs from `start`, as the function `explore` does."""
         arcs, finals = explore(start, leaving, is_final)
         last = max((target for _, _, target in arcs), default=0)
         by_state: list[dict[str, list[int]]] = [{} for _ in range(last + 1)]
@@ -68,10 +75,11 @@ class Acceptor:
 
     @property
     def arc_count(self) -> int:
+        """The number of arcs."""
         return sum(len(targets) for own in self.arcs for targets in own.values())
 
     def after(self, states: States, symbols: Iterable[str]) -> States:
-        """The states that `symbols` lead to from any of `states`."""
+        """Return the states that `symbols` lead to from any of `states`."""
         for symbol in symbols:
             if (reached := self._steps.get((states, symbol))) is None:
                 reached = frozenset(to for s in states for to in self.arcs[s].get(symbol, ()))
@@ -81,10 +89,11 @@ class Acceptor:
         return states
 
     def accepts(self, symbols: Iterable[str]) -> bool:
+        """Return whether `symbols` lead from the start to a final state."""
         return not self.after(frozenset({0}), symbols).isdisjoint(self.finals)
 
     def __and__(self, other: "Acceptor") -> "Acceptor":
-        """The answers that both accept."""
+        """Build the intersection, which accepts the answers that both accept."""
 
         def leaving(pair: tuple[int, int]) -> Iterator[tuple[str, tuple[int, int]]]:
             for symbol, targets in self.arcs[pair[0]].items():

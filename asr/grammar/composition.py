@@ -1,4 +1,4 @@
-"""Composing the transducer with a constraint, which leaves the graph of words for the search."""
+"""Composition of the word-to-symbol transducer with a constraint, giving the word graph."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -19,10 +19,10 @@ _Pair = tuple[int, int]  # the transducer's state, and the constraint's
 def compose(
     transducer: Transducer, constraint: Constraint, numbers: Mapping[str, int], scale: float
 ) -> WordGraph:
-    """Build the graph of the strings of words that can be written as `constraint` allows.
+    """Build the word graph of the strings whose written form `constraint` allows.
 
-    `numbers` are those of the words that may be heard. The rules' log weights are multiplied by
-    `scale`, to match the acoustic scores.
+    `numbers` maps each word that may be heard to its index. The rules' log weights are multiplied
+    by `scale`, to match the acoustic scores.
     """
     acceptor = constraint.acceptor
     bare = [Arc(word, (symbol,), 0.0, START) for word, symbol in transducer.bare.items()]
@@ -59,7 +59,7 @@ def compose(
 
 
 def _trie(answers: Sequence[str], texts: Sequence[str]) -> SuffixTrie:
-    """The trie of the characters of `answers`, for labels that write these `texts`."""
+    """Build the suffix trie of the characters of `answers`, for labels that write these `texts`."""
     letters = {mark: n for n, mark in enumerate(sorted(set("".join(answers))))}
     spellings = {text: n for n, text in enumerate(dict.fromkeys(texts))}
     table = np.full((len(spellings), 1 + max(map(len, texts), default=0)), -1, np.int32)

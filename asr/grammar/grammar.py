@@ -19,7 +19,7 @@ _CONSTRAINTS_KEPT = 32
 
 
 def checked_grammar(vocabulary: Vocabulary) -> "Grammar":
-    """Compile a grammar whose rules come from a config, which any error then names."""
+    """Compile a vocabulary's grammar, reporting bad rules as a ConfigError in their config key."""
     try:
         if vocabulary.rules and not (vocabulary.numerals or vocabulary.written):
             raise ValueError("they need the words of single digits; give those in model.numerals")
@@ -29,9 +29,11 @@ def checked_grammar(vocabulary: Vocabulary) -> "Grammar":
 
 
 class Grammar:
-    """Compiles a vocabulary's written forms and rules. Raises ValueError if they are unsound.
+    """A vocabulary's compiled written forms and number rules.
 
-    It leaves out the words on request, and hands whatever needs them to a grammar of all the words.
+    Making one raises ValueError if they are unsound. It leaves out the on-request words, which are
+    heard only when a caller asks for them, and delegates whatever needs those to a grammar of all
+    the words.
     """
 
     def __init__(self, vocabulary: Vocabulary) -> None:
@@ -55,13 +57,17 @@ class Grammar:
     def words_heard(
         self, conditions: tuple[Condition, ...], listed: frozenset[str] | None = None
     ) -> frozenset[str] | None:
-        """Those `listed`, or all the words if a condition asks for more, or None for the usual."""
+        """Return the words that the search may use, or None for all but the on-request ones.
+
+        They are those `listed`, if given, or else all the words if a condition needs one on
+        request.
+        """
         if listed is None and self.vocabulary.on_request and any(map(self._asks, conditions)):
             return frozenset(self.vocabulary.words)
         return listed
 
     def with_words(self, words: Collection[str] | None) -> "Grammar":
-        """This grammar, or that of all the words if one of `words` is on request."""
+        """Return this grammar, or that of all the words if any of `words` is on request."""
         return self if self.vocabulary.on_request.isdisjoint(words or ()) else self._of_all_words
 
     @cached_property
@@ -77,7 +83,7 @@ class Grammar:
     def constraint(
         self, length: tuple[int, int] | None = None, conditions: tuple[Condition, ...] = ()
     ) -> Constraint:
-        """Combine a caller's length and conditions. Raises ConfigError if no answer meets them."""
+        """Combine a length and conditions. Raises ConfigError if no answer meets them."""
         if length is None and not conditions:
             return FREE
         if (wider := self.with_words(self.words_heard(conditions))) is not self:
@@ -94,9 +100,10 @@ class Grammar:
     def word_graph(
         self, constraint: Constraint = FREE, words: Collection[str] | None = None, scale: float = 1
     ) -> WordGraph:
-        """Build the graph of the strings that `constraint` allows, of `words` or the usual ones.
+        """Build the word graph of the strings that `constraint` allows.
 
-        `scale` multiplies the rules' log weights.
+        It uses only `words`, or by default all but the on-request ones. `scale` multiplies the
+        rules' log weights.
         """
         if (wider := self.with_words(words)) is not self:
             return wider.word_graph(constraint, words, scale)
@@ -112,7 +119,10 @@ class Grammar:
     def read(
         self, words: Sequence[str], pauses: Sequence[float] = (), constraint: Constraint = FREE
     ) -> list[WrittenForm]:
-        """Find the ways to write `words`, best first, given the seconds of pause between them."""
+        """Find the written forms of `words` that `constraint` allows, best first.
+
+        `pauses` are the seconds between each word and the next.
+        """
         if (wider := self.with_words(words)) is not self:
             return wider.read(words, pauses, constraint)
         if self.vocabulary.rules:
@@ -132,6 +142,6 @@ class Grammar:
 
     @cached_property
     def _forms(self) -> tuple[dict[str, str], dict[str, str]]:
-        """Each word's written form: without those that are their own symbols, and with them."""
+        """Two maps from word to written form: without the transducer's `bare` words, and with."""
         forms = {word: join_symbols(symbols) for word, symbols in self._symbols.items()}
         return {w: form for w, form in forms.items() if w not in self.transducer.bare}, forms

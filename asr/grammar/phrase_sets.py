@@ -14,7 +14,7 @@ END, NOTHING = 0, 1  # the state after a phrase's last word, and the empty set
 
 
 class Arc(NamedTuple):
-    """A word, the symbols that it settles, a log weight and the next state."""
+    """A transducer arc: the word said, the symbols written, a log weight and the next state."""
 
     word: str
     written: Symbols
@@ -23,7 +23,10 @@ class Arc(NamedTuple):
 
 
 class PhraseSets:
-    """A store of states. Its operations raise ValueError once a limit on their size is passed."""
+    """A store of shared transducer states, each of which stands for a set of phrases.
+
+    Its operations raise ValueError once a limit on their size is passed.
+    """
 
     def __init__(self) -> None:
         self.arcs: list[tuple[Arc, ...]] = [(), ()]
@@ -33,7 +36,7 @@ class PhraseSets:
         self._work = 0
 
     def state(self, arcs: Iterable[Arc]) -> int:
-        """The state with these arcs. Those that begin alike are merged, so phrases share starts."""
+        """Find or add the state with these arcs, merging like arcs so that phrases share starts."""
         targets: dict[tuple[str, Symbols, float, bool], list[int]] = {}
         for word, written, weight, target in arcs:
             self._work += 1
@@ -56,7 +59,7 @@ class PhraseSets:
         return number
 
     def union(self, sets: list[int]) -> int:
-        """The phrases of any of `sets`."""
+        """Return the set of the phrases that are in any of `sets`."""
         if len(key := frozenset(sets)) == 1:
             return sets[0]
         if key not in self._unions:
@@ -64,21 +67,21 @@ class PhraseSets:
         return self._unions[key]
 
     def word(self, word: str, written: Symbols = ()) -> int:
-        """The set of one phrase of one word."""
+        """Return the set whose only phrase is this one word, which writes `written`."""
         return self.state([Arc(word, written, 0.0, END)])
 
     def followed_by(self, first: int, second: int) -> int:
-        """Each phrase of `first`, and then each of `second`."""
+        """Concatenate two sets: each phrase of `first`, followed by each of `second`."""
         return self._rewritten(first, lambda a: a if a.target else Arc(*a[:3], second))
 
     def starting_with(self, written: Symbols, phrases: int) -> int:
-        """`phrases`, each of which first writes these symbols."""
+        """Return `phrases` with `written` put before what each one writes."""
         if not written:
             return phrases
         return self.state([a._replace(written=written + a.written) for a in self.arcs[phrases]])
 
     def ending_with(self, phrases: int, written: Symbols, weight: float) -> int:
-        """`phrases`, each of which last writes these symbols and takes on a log `weight`."""
+        """Return `phrases` with `written` put after what each writes, and a log `weight` added."""
 
         def extend(arc: Arc) -> Arc:
             last = Arc(arc.word, arc.written + written, arc.weight + weight, END)
@@ -87,15 +90,15 @@ class PhraseSets:
         return self._rewritten(phrases, extend) if written or weight else phrases
 
     def unwritten(self, phrases: int) -> int:
-        """`phrases`, writing nothing."""
+        """Return `phrases` with their output removed, so that they write nothing."""
         return self._rewritten(phrases, lambda arc: arc._replace(written=()))
 
     def unweighted(self, phrases: int) -> int:
-        """`phrases`, with no weights."""
+        """Return `phrases` with all their log weights set to 0."""
         return self._rewritten(phrases, lambda arc: arc._replace(weight=0.0))
 
     def that_write(self, phrases: int) -> int:
-        """Those of `phrases` that write something."""
+        """Return the subset of `phrases` that write at least one symbol."""
         done = {END: NOTHING}
 
         def keep(state: int) -> int:
@@ -108,7 +111,7 @@ class PhraseSets:
         return keep(phrases)
 
     def by_written(self, phrases: int) -> dict[Symbols, int]:
-        """For each text that `phrases` write, the set of the ways to say it, writing nothing."""
+        """Group `phrases` by the symbols that they write. Each group's own output is removed."""
         done: dict[int, dict[Symbols, int]] = {END: {(): END}}
 
         def split(state: int) -> dict[Symbols, int]:

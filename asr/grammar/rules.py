@@ -13,7 +13,7 @@ from asr.corpus.words import ascii_digits, clean_text
 from asr.grammar.symbols import split_symbols
 
 DIGIT_CLASS = "digit"
-# The log weight of starting a phrase. Of two readings, that with one phrase fewer has 99%.
+# The log weight of starting a phrase. Of two written forms, that with one phrase fewer has 99%.
 PHRASE_WEIGHT = math.log(0.01)
 
 _LINE = re.compile(r"([^=]*[^=\s])\s*=((?:[^=()$]|\$[0-9])*)(?:\(([^()]*)\))?")
@@ -22,7 +22,7 @@ _MOST_TOKENS = 24
 
 
 class Rule(NamedTuple):
-    """One rule. `said` holds words and <classes>, and a word that ends in ? may be left out.
+    """A parsed number rule. `said` holds words and <classes>; a word ending in ? is optional.
 
     `written` holds symbols, and places in `said` that stand for what the class there writes.
     """
@@ -34,7 +34,7 @@ class Rule(NamedTuple):
 
 
 def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
-    """Parse each class's lines. Raises ValueError, naming the line or the class at fault."""
+    """Parse number rules, class by class. Raises ValueError, naming the line or class at fault."""
     classes: dict[str, list[Rule]] = {}
     for name, lines in rules.items():
         if name == DIGIT_CLASS:
@@ -53,13 +53,13 @@ def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
 
 
 def words_of(classes: Mapping[str, Sequence[Rule]]) -> set[str]:
-    """All the words that parsed rules mention."""
+    """Collect all the words that parsed rules mention."""
     tokens = (token for lines in classes.values() for line in lines for token in line.said)
     return {token.removesuffix("?") for token in tokens if class_of(token) is None}
 
 
 def class_of(token: str) -> str | None:
-    """The name in a token such as `<unit>`, or None if the token is a word."""
+    """Return the class name in a token such as `<unit>`, or None if the token is a word."""
     return token.strip("<>") if token.startswith("<") else None
 
 
@@ -93,7 +93,7 @@ def _parse(line: str, known: Collection[str], is_last_class: bool) -> Rule:
 
 
 def _parse_options(text: str | None) -> tuple[float, bool]:
-    """The log weight that a line's brackets give it, and whether it is an amount."""
+    """Parse a rule's bracketed option, as its log weight and whether it is an amount."""
     option = (text or "").strip().lower()
     if text is None or option == "amount":
         return 0.0, text is not None

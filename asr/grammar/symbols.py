@@ -20,7 +20,7 @@ def join_symbols(parts: Iterable[str]) -> str:
 
 
 def join_forms(words: Sequence[str], forms: WordForms) -> str:
-    """Write a string of words as its answer. A word with no form stays, set off by spaces."""
+    """Join the words' written forms into an answer. A word with none stays, set off by spaces."""
     if None not in forms and (number := "".join(map(str, forms))).isdecimal():
         return number
     parts = (
@@ -31,7 +31,7 @@ def join_forms(words: Sequence[str], forms: WordForms) -> str:
 
 
 def own_symbol(word: str) -> str:
-    """The symbol of a word that was given no written form: a letter's capital, or else the word."""
+    """Return the symbol of a word that has no written form: a letter's capital, or else itself."""
     return word.upper() if len(word.upper()) == 1 else word
 
 

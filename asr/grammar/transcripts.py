@@ -1,4 +1,4 @@
-"""Transcripts of words and numerals: what they write, and how they may have been said."""
+"""Converting transcripts of words and numerals to written symbols, and to their spoken forms."""
 
 import functools
 import math
@@ -43,7 +43,7 @@ def digits_in(tokens: Sequence[str], grammar: Grammar) -> Symbols:
 
 
 def length_of(tokens: Sequence[str], grammar: Grammar) -> int:
-    """Count a transcript's symbols as a known length does."""
+    """Count the written symbols of a transcript, in the way that a length constraint does."""
     vocabulary = grammar.vocabulary
     if vocabulary.rules:
         return len(symbols_in(tokens, grammar))
@@ -52,7 +52,7 @@ def length_of(tokens: Sequence[str], grammar: Grammar) -> int:
 
 
 def has_numerals(tokens: Sequence[str], grammar: Grammar) -> bool:
-    """Whether a transcript has numerals that the rules give more than one way to say."""
+    """Return whether the grammar has number rules and the transcript has numerals to spell out."""
     vocabulary = grammar.vocabulary
     return bool(vocabulary.rules) and vocabulary.spell(tokens) != tuple(tokens)
 
@@ -89,7 +89,7 @@ def spoken_forms(tokens: Sequence[str], grammar: Grammar) -> WordGraph:
 
 
 def _words_and_numerals(tokens: Sequence[str]) -> list[str]:
-    """Part "twenty-one", "$5" and "ab12", and join the groups of 50,000 again."""
+    """Split "twenty-one" and "ab12", drop the sign of "$5", and rejoin the groups of 50,000."""
     words: list[str] = []
     for token in tokens:
         bare = "".join(mark for mark in token if unicodedata.category(mark) != "Sc")
@@ -105,7 +105,7 @@ def _words_and_numerals(tokens: Sequence[str]) -> list[str]:
 
 
 def _arcs(transducer: Transducer, state: int, token: str) -> Sequence[Arc]:
-    """The arcs of a word. A numeral's stand for each phrase that it could have been said as."""
+    """Return a token's arcs from a state. A numeral gets one for each phrase that may say it."""
     if not token.isdecimal():
         return transducer.arcs[state].get(token, ())
     between, best = transducer.between, {}
@@ -143,7 +143,7 @@ def _as_phrase(
 def _writing(
     transducer: Transducer, state: int, digits: str, done: int
 ) -> Iterator[tuple[Arc, int]]:
-    """The arcs from a state that write on in `digits` from `done`, each with where it stops."""
+    """Yield a state's arcs whose output matches `digits` from index `done`, each with its end."""
     for arcs in transducer.arcs[state].values():
         for arc in arcs:
             if digits.startswith(text := "".join(arc.written), done):

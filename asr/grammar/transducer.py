@@ -23,7 +23,9 @@ START = 0
 
 @dataclass(frozen=True, eq=False)
 class Transducer:
-    """`arcs[state][word]` are a word's arcs from a state. Phrases end in `between` or `alone`.
+    """A weighted finite-state transducer from spoken words to written symbols.
+
+    `arcs[state][word]` are a word's arcs from a state. Phrases end in `between` or `alone`.
 
     `bare` gives the symbol of each word that has no written form and that no phrase needs. Such a
     word may stand between phrases, and leads back to START.
@@ -35,10 +37,11 @@ class Transducer:
     bare: Mapping[str, str]
 
     def is_boundary(self, state: int) -> bool:
-        """Whether a state is outside any phrase, so that a string may end there."""
+        """Return whether a state is outside any phrase, so that a string may end there."""
         return state in (START, self.between, self.alone)
 
     def all_arcs(self) -> Iterator[Arc]:
+        """Iterate over the arcs of every state."""
         return (arc for by_word in self.arcs for arcs in by_word.values() for arc in arcs)
 
 
@@ -94,7 +97,7 @@ def _loop(
 
 
 class _RuleCompiler:
-    """Turns lines into sets of phrases. `classes` holds the sets of those that are done."""
+    """A compiler of rules to sets of phrases. `classes` holds the set of each finished class."""
 
     def __init__(self, numerals: Mapping[str, str], words: Collection[str]) -> None:
         self.sets, self._words = PhraseSets(), words
@@ -104,11 +107,11 @@ class _RuleCompiler:
         self._rest = functools.cache(self._compile_rest)
 
     def lines(self, lines: Sequence[Rule]) -> int:
-        """The phrases of any of `lines`."""
+        """Compile rules to the set of the phrases that match any of them."""
         return self.sets.union([NOTHING, *(self._rest(line, 0, line.written) for line in lines)])
 
     def _compile_rest(self, line: Rule, place: int, written: tuple[str | int, ...]) -> int:
-        """The phrases of `line.said[place:]`, which have still to write `written`."""
+        """Compile the phrases of `line.said[place:]`, which have still to write `written`."""
         sets, token = self.sets, line.said[place]
         settled = cast(Symbols, tuple(takewhile(lambda part: isinstance(part, str), written)))
         written, choices = written[len(settled) :], [NOTHING]
@@ -124,7 +127,7 @@ class _RuleCompiler:
     def _choices(
         self, token: str, place: int, written: tuple[str | int, ...]
     ) -> Iterator[tuple[int, tuple[str | int, ...]]]:
-        """The ways to say a token, each with what is then left to write."""
+        """Yield the sets of phrases that say a token, each with what is then left to write."""
         if (name := class_of(token)) is None:
             if token in self._words:
                 yield self.sets.word(token), written

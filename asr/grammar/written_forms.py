@@ -1,4 +1,4 @@
-"""The ways to write a string of words, each with its share: "twenty three" is 23, or else 203."""
+"""The written forms of a string of words, with probabilities: "twenty three" is 23, or else 203."""
 
 import heapq
 import math
@@ -35,11 +35,11 @@ def read_words(
     beam: int = 16,
     arcs_of: Callable[[int, str], Sequence[Arc]] | None = None,
 ) -> list[WrittenForm]:
-    """Find the likeliest readings of `words` that `constraint` allows, best first.
+    """Find the likeliest written forms of `words` that `constraint` allows, best first.
 
-    `pauses` are the seconds between each word and the next. Readings that are forbidden keep
-    their shares, so those that are returned may add up to less than 1.
-    Each state keeps `beam` readings. `arcs_of` stands in for the transducer's arcs of a word.
+    `pauses` are the seconds between each word and the next. Forbidden forms keep their share of the
+    probability, so those that are returned may add up to less than 1. Each state keeps `beam`
+    forms. `arcs_of` stands in for the transducer's arcs of a word.
     """
     cells: dict[tuple[int, Progress], _Paths] = {(START, constraint.start): {"": (0.0, ())}}
     for word, pause in zip(words, [0.0, *pauses, *[0.0] * len(words)], strict=False):
@@ -77,7 +77,7 @@ def read_words(
 def _steps(
     transducer: Transducer, state: int, word: str, arcs: Sequence[Arc], pause: float
 ) -> Iterator[tuple[_Step, Symbols, float, int]]:
-    """Each way on from a state: its step, the symbols to check, its log weight and its target."""
+    """Yield each way to take `word` from a state: (step, symbols to check, log weight, target)."""
     if starts := transducer.is_boundary(state):
         weight = PHRASE_WEIGHT
         if word in transducer.bare:
@@ -92,7 +92,7 @@ def _steps(
 
 
 def _add(paths: _Paths, text: str, weight: float, steps: tuple[_Step, ...]) -> None:
-    """Sum the weights of the paths that write the same text, and keep the better one's steps."""
+    """Add a path to `paths`. Those of one text sum their weights, and keep the better's steps."""
     if rival := paths.get(text):
         steps = steps if weight > rival[0] else rival[1]
         weight = max(weight, rival[0]) + math.log1p(math.exp(-abs(weight - rival[0])))
@@ -100,7 +100,7 @@ def _add(paths: _Paths, text: str, weight: float, steps: tuple[_Step, ...]) -> N
 
 
 def _forms(steps: Sequence[_Step]) -> WordForms:
-    """Give all that a phrase writes to its first word."""
+    """Turn a path into each word's form, giving all that a phrase writes to its first word."""
     phrases: list[Symbols | None] = []
     first = 0
     for place, (written, starts) in enumerate(steps):

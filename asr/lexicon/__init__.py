@@ -1,1 +1,1 @@
-"""Words that were never recorded: their pronunciations, and their HMMs from those of phones."""
+"""Pronunciations of words that were never recorded, and their HMMs, built from phone models."""

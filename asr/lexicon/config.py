@@ -9,7 +9,9 @@ from asr.support.config import Config
 
 
 class LexiconConfig(Config):
-    """Each of `words` and `on_request` names a built-in set or a file of words.
+    """The settings of a lexicon: its language, its words, and the phone models to build them of.
+
+    Each of `words` and `on_request` names a built-in set or a file of words.
 
     The phone models are the shipped ones, those of the model file `phones`, or else new ones.
     """
@@ -32,6 +34,6 @@ class LexiconConfig(Config):
 
 
 def lexicon_section(language: object, words: object = None, phones: object = None) -> LexiconConfig:
-    """Check a caller's arguments. Raises ConfigError, naming the one at fault."""
+    """Make a `LexiconConfig` of a caller's arguments. Raises ConfigError, naming any at fault."""
     given = {"language": language, "phones": phones} | ({} if words is None else {"words": words})
     return LexiconConfig.parse(given, "build")

@@ -18,12 +18,15 @@ class Language(NamedTuple):
 
 
 def all_languages() -> list[Language]:
-    """List the languages, by code."""
+    """List all the languages that words can be pronounced in."""
     return [find_language(code) for code in table("languages")["names"]]
 
 
 def find_language(code: str) -> Language:
-    """Look up a code such as `ta` or `pt-BR`. Raises ConfigError, naming the nearest ones."""
+    """Look up a language by a code such as `ta` or `pt-BR`.
+
+    Raises ConfigError if it is unknown, naming the nearest codes.
+    """
     known, tag = table("languages"), str(code).strip().lower().replace("_", "-")
     first, last = tag.split("-")[0], tag.split("-")[-1]
     for tried in f"{first}-{last}", first:
@@ -40,7 +43,7 @@ def find_language(code: str) -> Language:
 
 
 def _nearest(tag: str) -> list[str]:
-    """The codes of the languages whose names start with `tag`, or else are spelt much like it."""
+    """Suggest up to three codes of languages whose name or code starts with or resembles `tag`."""
     names = table("languages")["names"]
     codes = {word.lower(): code for code, name in names.items() for word in (code, *name.split())}
     starting = [word for word in codes if tag and word.startswith(tag)]

@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Lexicon:
-    """Each word's `pronunciations`, the `written` forms of those that have one, and any `rules`.
+    """A pronunciation dictionary, with the `written` forms of its words and any number `rules`.
 
     The words `on_request` are heard only where a grammar asks for them.
     """
@@ -33,11 +33,11 @@ class Lexicon:
 
     @property
     def key(self) -> object:
-        """All of it, for a cache's key."""
+        """The lexicon's whole content, for use in a cache key."""
         return self.lines(), self.rules, sorted(self.on_request)
 
     def lines(self) -> list[str]:
-        """Write it as a file of words, which a user may correct and give back."""
+        """Format the lexicon as the lines of a word file, which a user may correct and reuse."""
         return [
             f"{word}{f' = {self.written[word]}' if word in self.written else ''} "
             + " ".join(f"/{' '.join(phones)}/" for phones in own)
@@ -46,7 +46,7 @@ class Lexicon:
 
 
 def make_lexicon(config: LexiconConfig) -> Lexicon:
-    """Gather the words of sets and files, and pronounce those that come without IPA.
+    """Build a lexicon from word sets and files. eSpeak NG pronounces words that have no IPA.
 
     A file's lines outrank a set's, so that they can correct it.
     """
@@ -94,7 +94,7 @@ def _pronunciations(
 
 
 def _warn_of_homophones(lexicon: Lexicon) -> None:
-    """Name the words that have the same phones, and are not known to be written alike."""
+    """Warn of words that have the same phones, and are not known to be written alike."""
     first: dict[Pronunciation, str] = {}
     pairs = []
 
@@ -102,7 +102,7 @@ def _warn_of_homophones(lexicon: Lexicon) -> None:
         return lexicon.written.get(word, None if lexicon.rules else word)
 
     for word, own in lexicon.pronunciations.items():
-        if word not in lexicon.on_request:  # which a grammar is there to part from the rest
+        if word not in lexicon.on_request:  # those are heard only under a grammar anyway
             others = {first.setdefault(phones, word) for phones in own}
             pairs += [
                 f"{other}' and '{word}" for other in sorted(others) if form(other) != form(word)

@@ -1,4 +1,4 @@
-"""Phone models in context: the means from which any word's states are made.
+"""Context-dependent phone models: the Gaussian means from which any word's HMM states are made.
 
 A phone has two states. A state's mean is the phone's own, plus an offset for the phone before it
 and one for the phone after. So each of the 150,000 triphones has a model, from a few hundred rows
@@ -21,12 +21,12 @@ _NAME = "phone_table"
 
 
 def row_count() -> int:
-    """Count the table's rows."""
+    """Return the number of rows in the table of `PhoneModels`."""
     return BLOCKS * (1 + len(phone_set())) * PARTS
 
 
 def rows_of(phones: Array, before: Array, after: Array, parts: Array) -> Array:
-    """Find the three rows that add up to each of n states' means, (n, 3).
+    """Find the three table rows whose sum is the mean of each of n triphone states, (n, 3).
 
     Phones count from 1 in the order of the phone set, and 0 is a pause.
     """
@@ -38,7 +38,10 @@ def rows_of(phones: Array, before: Array, after: Array, parts: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class PhoneModels:
-    """`table` is (`row_count()`, the front end's dimensions before LDA), in float16."""
+    """A table of phone means and context offsets, whose rows add up to triphone states' means.
+
+    `table` is (`row_count()`, the front end's dimensions before LDA), in float16.
+    """
 
     table: Array
 
@@ -50,11 +53,12 @@ class PhoneModels:
         return self.table[rows].sum(axis=1, dtype=np.float32)
 
     def to_arrays(self) -> dict[str, Array]:
+        """Return the table by its name in a model file."""
         return {_NAME: self.table}
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, Array]) -> Self | None:
-        """Read them from a model file's arrays, if it has any. Raises ValueError if unsound."""
+        """Read the table from a model file's arrays, if any. Raises ValueError if unsound."""
         if _NAME not in arrays:
             return None
         if arrays[_NAME].ndim != 2 or len(arrays[_NAME]) != row_count():

@@ -1,4 +1,4 @@
-"""The phone set that all languages share, and folding IPA into it."""
+"""The phone set that all languages share, and the mapping of IPA to it."""
 
 import functools
 import re
@@ -40,12 +40,12 @@ def _phones() -> dict[str, list[str]]:
 
 
 def _plain(ipa: str) -> str:
-    """Part letters from their diacritics, and drop the bars that tie affricates."""
+    """Separate letters from their diacritics, and drop the bars that tie affricates."""
     return re.sub("[\u035c\u0361]", "", unicodedata.normalize("NFD", ipa))
 
 
 @functools.cache
 def _symbols() -> tuple[dict[str, str], re.Pattern[str]]:
-    """Each IPA symbol's phone, and a pattern that finds the longest symbols."""
+    """Return each IPA symbol's phone, and a pattern that finds symbols by the longest match."""
     phones = {_plain(s): phone for phone, own in _phones().items() for s in own}
     return phones, re.compile("|".join(map(re.escape, sorted(phones, key=len, reverse=True))))

@@ -8,7 +8,7 @@ _STRESS = str.maketrans("", "", "ˈˌ")
 
 
 def pronounce(words: Iterable[str], voice: str) -> dict[str, str]:
-    """Give each word's IPA by an eSpeak NG voice, with a space between phones and no stress."""
+    """Transcribe words to IPA with an eSpeak NG voice, with spaces between phones and no stress."""
     espeak_version()
     distinct = sorted(set(words))
     lines = run_espeak("pronounce", voice, [word.replace("_", " ") for word in distinct])

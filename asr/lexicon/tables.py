@@ -11,5 +11,5 @@ FOLDER = ROOT / "configs" / "lexicon"
 
 @functools.cache
 def table(name: str) -> dict[str, Any]:
-    """Read "phones", "languages" or "words"."""
+    """Read and cache one of the shipped YAML tables: "phones", "languages" or "words"."""
     return read_yaml(FOLDER / f"{name}.yaml")

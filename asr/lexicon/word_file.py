@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 
 def read_word_file(path: Path) -> list[Entry]:
-    """Read a user's words. Raises ConfigError, naming the line at fault."""
+    """Read a user's file of words. Raises ConfigError, naming the line at fault."""
     try:
         entries = parse_entries(numbered_lines(read_text(path)), str(path))
     except DataError as error:
@@ -40,7 +40,7 @@ def read_word_file(path: Path) -> list[Entry]:
 
 
 def parse_entries(lines: Iterable[tuple[int, str]], source: str) -> list[Entry]:
-    """Parse numbered lines. A word that comes twice gets the pronunciations of both."""
+    """Parse a word file's numbered lines. A word that comes twice gets both pronunciations."""
     entries: dict[str, Entry] = {}
     for number, line in lines:
         where = f"{source}:{number}"
@@ -61,7 +61,7 @@ def parse_entries(lines: Iterable[tuple[int, str]], source: str) -> list[Entry]:
 
 
 def as_word(text: str, where: str = "") -> str:
-    """Spell a word as transcripts do. A phrase becomes one word, with underscores."""
+    """Normalise text to one word as transcripts spell it, joining a phrase with underscores."""
     return "_".join(parse_words(text, where))
 
 

@@ -1,4 +1,4 @@
-"""Making words' HMMs from their phones' states, and lending them to a model of recorded words."""
+"""Building word HMMs from phone states, and adding them to a model of recorded words."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -12,18 +12,18 @@ from asr.hmm.topology import Topology
 from asr.support.arrays import Array
 
 _STAY = 0.6  # so a phone of two states lasts 100 ms, at Whisper's 20 ms a frame
-_DEAF_VARIANCE = 1e6  # of a dimension that makes no difference to a Gaussian
+_UNUSED_VARIANCE = 1e6  # of a dimension that makes no difference to a Gaussian
 
 
 class _Chain(NamedTuple):
-    """Some consecutive states."""
+    """A run of consecutive HMM states: their mixtures and self-loop probabilities."""
 
     mixtures: Mixtures
     stay: Array
 
 
 def with_words_made(model: AcousticModel, means: Mapping[str, Sequence[Array]]) -> AcousticModel:
-    """Keep a model's pause and other speech, and give it new words in place of its own.
+    """Return a model whose words are new HMMs with these `means`, keeping its pause and filler.
 
     A word's `means` are (states, dimensions) for each pronunciation. A state is one Gaussian, with
     the model's mean variance: a phone's own would describe the training languages, not the next.
@@ -35,19 +35,19 @@ def with_words_made(model: AcousticModel, means: Mapping[str, Sequence[Array]]) 
         variances, offsets = np.tile(variance, (count, 1)), np.arange(count + 1)
         return _Chain(Mixtures(own, variances, np.ones(count), offsets), np.full(count, _STAY))
 
-    return _laid_out(model, {word: [*map(made, own)] for word, own in means.items()})
+    return _assembled(model, {word: [*map(made, own)] for word, own in means.items()})
 
 
 def with_words_borrowed(model: AcousticModel, lender: AcousticModel) -> AcousticModel:
-    """Add the words of `lender`. The new model's frames are those of the two, side by side.
+    """Return `model` with the words of `lender` added, over both models' features side by side.
 
     Each word keeps to its own model's dimensions. Those that LDA finds for recorded words tell just
-    those apart, and words that are made of phones fit them worse than other speech does.
+    those apart, and words that are made of phones fit them worse than the filler does.
     """
     own, lent = (each.mixtures.means.shape[1] for each in (model, lender))
     model, lender = _widened(model, 0, lent), _widened(lender, own, 0)
-    joined = _laid_out(model, _words(model) | _words(lender))
-    # The lender's pause and other speech, as one state.
+    joined = _assembled(model, _words(model) | _words(lender))
+    # The lender's pause and filler, as one state.
     no_word = lender.mixtures.select(np.arange(2))
     no_word = replace(no_word, weights=no_word.weights / 2, offsets=no_word.offsets[::2])
     borrowed = tuple(sorted(joined.topology.index[word] for word in lender.topology.words))
@@ -59,9 +59,9 @@ def with_words_borrowed(model: AcousticModel, lender: AcousticModel) -> Acoustic
 
 
 def _widened(model: AcousticModel, before: int, after: int) -> AcousticModel:
-    """With some more dimensions on either side, which make no difference to any state."""
+    """Pad a model with feature dimensions on either side, which all its states score alike."""
     mixtures, sides = model.mixtures, ((0, 0), (before, after))
-    variances = np.pad(mixtures.variances, sides, constant_values=_DEAF_VARIANCE)
+    variances = np.pad(mixtures.variances, sides, constant_values=_UNUSED_VARIANCE)
     wider = replace(mixtures, means=np.pad(mixtures.means, sides), variances=variances)
     return replace(model, mixtures=wider)
 
@@ -75,8 +75,8 @@ def _words(model: AcousticModel) -> dict[str, list[_Chain]]:
     return {w: [_chain(model, each) for each in bodies(n)] for w, n in model.topology.index.items()}
 
 
-def _laid_out(model: AcousticModel, chains: Mapping[str, Sequence[_Chain]]) -> AcousticModel:
-    """The model's pause and other speech, and then each word's pronunciations."""
+def _assembled(model: AcousticModel, chains: Mapping[str, Sequence[_Chain]]) -> AcousticModel:
+    """Assemble an acoustic model from the pause and filler of `model`, and the words' `chains`."""
     words, has_other = tuple(sorted(chains)), model.topology.has_other
     firsts = [chains[word][0] for word in words]
     further = [(n, chain) for n, word in enumerate(words) for chain in chains[word][1:]]

@@ -31,7 +31,7 @@ class WordSet(NamedTuple):
 
 
 def word_set(name: str, language: Language) -> WordSet:
-    """Make one of `SETS`. If the language lacks it, ConfigError shows the file to write."""
+    """Build a built-in word set. If the language lacks it, ConfigError shows the file to write."""
     if found := SETS[name](language):
         return found
     raise ConfigError(
@@ -41,7 +41,7 @@ def word_set(name: str, language: Language) -> WordSet:
 
 
 def merged(entries: Iterable[Entry]) -> list[Entry]:
-    """Join the entries of each word. A later written form, or pronunciations, replace earlier."""
+    """Merge each word's entries. A later written form or pronunciation replaces the earlier."""
     words: dict[str, Entry] = {}
     for word, written, ipa in entries:
         earlier = words.get(word, Entry(word))
@@ -71,7 +71,7 @@ def _numbers(language: Language) -> WordSet | None:
 
 
 def _letters(language: Language) -> WordSet:
-    """The Latin alphabet as the language names it, and any spelling alphabet."""
+    """Build the set of the Latin letters as the language names them, and any spelling alphabet."""
     letters = [Entry(letter, letter.upper()) for letter in string.ascii_lowercase]
     return WordSet(merged([*letters, *_listed(language, "letters")]))
 
@@ -84,13 +84,13 @@ SETS = {"digits": _digits, "numbers": _numbers, "letters": _letters, "yes-no": _
 
 
 def _listed(language: Language, name: str) -> list[Entry]:
-    """What the toolkit's own table adds to a set."""
+    """Read the entries that the shipped table of words adds to a language's set."""
     lines = table("words").get(language.code, {}).get(name, [])
     return parse_entries(enumerate(lines, 1), f"the {name} of {language.name}")
 
 
 def _spell(language: Language, numbers: range) -> list[str]:
-    """Spell numbers by CLDR's rules. There are none if it lacks the language."""
+    """Spell out numbers in words by CLDR's rules. The list is empty if CLDR lacks the language."""
     from unicode_rbnf import RbnfEngine
 
     if language.cldr not in RbnfEngine.get_supported_languages():

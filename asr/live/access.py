@@ -1,4 +1,4 @@
-"""Who may talk to the server."""
+"""The server's access control: a token, and the origins whose pages may connect."""
 
 import hmac
 import ipaddress
@@ -10,13 +10,16 @@ from asr.support.errors import ConfigError
 
 @dataclass(frozen=True)
 class Access:
-    """`origins` are those of other sites whose pages may connect, as in https://example.com."""
+    """The rules for who may use the server: a secret `token`, and the allowed `origins`.
+
+    `origins` are those of other sites whose pages may connect, as in https://example.com.
+    """
 
     token: str | None = None
     origins: tuple[str, ...] = ()
 
     def check_host(self, host: str) -> None:
-        """Refuse to listen where other machines could connect without a token."""
+        """Raise ConfigError if other machines could connect to `host` and no token is set."""
         address = _address(host)
         if not (self.token or host == "localhost" or (address and address.is_loopback)):
             raise ConfigError(
@@ -24,11 +27,12 @@ class Access:
             )
 
     def has_token(self, offered: str) -> bool:
+        """Return whether `offered` is the right token, or none is required."""
         given = offered.encode(errors="replace")
         return not self.token or hmac.compare_digest(given, self.token.encode(errors="replace"))
 
     def allows_origin(self, origin: str | None, host: str) -> bool:
-        """Whether a page from `origin` may use the server that it reached by the name `host`."""
+        """Return whether a page from `origin` may use the server, reached by the name `host`."""
         if origin is None or origin.lower() in (each.lower().rstrip("/") for each in self.origins):
             return True  # only browsers send one
         try:

@@ -21,7 +21,7 @@ _LARGEST_ORDINARY_ARCS = 600  # of a length or a pattern: sixty digits
 
 
 class Verdict(NamedTuple):
-    """All that may be counted or logged of a result."""
+    """A result's confidence and flags, without its words: all that may be counted or logged."""
 
     confidence: float
     rejected: bool
@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
 
 
 def parse_command(text: str) -> tuple[str, Any]:
-    """The kind of a text message, "config", "keys", "eof" or "reset", and its value."""
+    """Parse a JSON text message into its kind ("config", "keys", "eof" or "reset") and value."""
     try:
         message = json.loads(text)
     except (ValueError, RecursionError):
@@ -46,7 +46,9 @@ def parse_command(text: str) -> tuple[str, Any]:
 
 
 class Call:
-    """`served` holds the server's own length and grammar. Tasks are as a `Listener`'s.
+    """The state of one client's session in Vosk's protocol: its settings, decoder and replies.
+
+    `served` holds the server's own length and grammar. Tasks must be run as a `Listener`'s are.
 
     FreeSWITCH passes over any reply that holds an empty string, and takes one that mentions
     "partial" as unfinished. So a result has no empty field.
@@ -54,12 +56,12 @@ class Call:
 
     def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
         self._recognizer, self._served, self.settings = recognizer, served, settings
-        self._ask(settings.request(recognizer.grammar, served))
+        self._set_request(settings.request(recognizer.grammar, served))
         self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
         self._ended: list[Ended] = []
         self._verdicts: list[Verdict] = []
 
-    def _ask(self, request: Request) -> None:
+    def _set_request(self, request: Request) -> None:
         self._recognizer.check(request)
         self._request = request
         self._constraint = self._recognizer.grammar.constraint(request.length, request.conditions)
@@ -69,13 +71,14 @@ class Call:
 
     @property
     def bytes_a_second(self) -> int:
+        """The number of bytes in a second of the client's audio."""
         layout = self.listener.layout
         size = SAMPLE_BYTES.get(layout["subtype"], 1) * layout["channels"]
         return size * int(layout["samplerate"])
 
     @property
     def has_ended(self) -> bool:
-        """Whether the next reply is about a string that has."""
+        """Whether a string has ended, so that the next reply is a final one."""
         self._ended += self.listener.take()
         return bool(self._ended)
 
@@ -83,7 +86,7 @@ class Call:
         """Change some settings. That ends any string under way, which the next reply gives."""
         settings = self.settings.changed(changes)
         if settings != self.settings:
-            self._ask(settings.request(self._recognizer.grammar, self._served))
+            self._set_request(settings.request(self._recognizer.grammar, self._served))
             is_new = settings.layout != self.settings.layout
             self.settings = settings
             yield from self.restart(settings.layout if is_new else None)
@@ -91,7 +94,8 @@ class Call:
     def restart(self, layout: dict[str, Any] | None = None, is_cut: bool = False) -> Iterator[Task]:
         """End any string that is under way. Audio may follow as before, or in a new `layout`.
 
-        If it `is_cut`, and not ended by the client, the string may be a fragment.
+        `is_cut` says that the client did not end it. It may then be a fragment, so it is marked as
+        truncated, with a confidence of 0.
         """
         self._ended += self.listener.take()
         yield from self.listener.finish()
@@ -102,7 +106,7 @@ class Call:
         self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
 
     def reply(self) -> Reply:
-        """The answer to an audio message: what has ended since the last one, or else a partial."""
+        """Build the reply to an audio message: the strings that have ended, or else a partial."""
         if self.has_ended:
             return self.final()
         decoder, grammar = self.listener.decoder, self._recognizer.grammar
@@ -112,7 +116,7 @@ class Call:
         return {"partial": ""} | ({"speaking": True} if decoder.is_open else {})
 
     def final(self) -> Reply:
-        """The strings that have ended, as one. It says if any was left out, or was cut."""
+        """Build one final reply from the strings that have ended, flagging any rejected or cut."""
         ended, self._ended = self._ended + self.listener.take(), []
         least = self.settings.min_confidence
         kept = [each for each, _ in ended if each and each.confidence >= least]
@@ -123,19 +127,22 @@ class Call:
         return self._joined(kept) | {name: True for name, is_so in flags.items() if is_so}
 
     def abandon(self) -> Reply:
-        """The last reply of a call that is cut off. Vosk's clients would take any text as good."""
+        """Build the empty, rejected last reply of a call that is cut off.
+
+        Vosk's clients would take any text as good.
+        """
         self._verdicts.append(Verdict(0.0, rejected=True, truncated=True))
         return self._joined([]) | {"rejected": True, "truncated": True}
 
     def check_keys(self, keys: str) -> Reply:
-        """Say whether the length and the grammar allow keyed digits, and no more after them."""
+        """Reply whether the length and grammar allow keyed digits, and if those are complete."""
         constraint = self._constraint
         is_allowed = constraint.accepts(constraint.after(constraint.start, tuple(keys)))
         is_allowed = is_allowed and bool(constraint.acceptor or keys.isdecimal())
         return {"allowed": is_allowed, "complete": not constraint.outlook(keys)[1]}
 
     def take_verdicts(self) -> list[Verdict]:
-        """Those of the strings that replies have told of since the last call."""
+        """Return and clear the verdicts of the strings that replies have reported."""
         verdicts, self._verdicts = self._verdicts, []
         return verdicts
 
@@ -166,7 +173,7 @@ class Call:
         )
 
     def _alternatives(self, result: Result, best: Reply) -> list[Reply]:
-        """As in Vosk, their "confidence" is a log score."""
+        """List the N best as Vosk's alternatives, whose "confidence" is a log score."""
         entries = {best["text"]: best | {"confidence": round(result.score, 3)}}
         for each in result.nbest:
             if text := self._spelled(each):

@@ -1,7 +1,7 @@
-"""One call on its WebSocket.
+"""The WebSocket side of one call: receiving its messages, and sending its replies.
 
-Its frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond,
-which is less than handing it to a thread would. All that can take longer goes to lanes.py.
+Its frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond, which
+is less than handing it to a thread would. All that can take longer goes to thread_pools.py.
 """
 
 import asyncio
@@ -27,7 +27,10 @@ class _Oversized(ConfigError):
 
 @dataclass(eq=False)
 class Conversation:
-    """`batch_seconds` says how much audio to gather before it is scored."""
+    """The message loop that connects one WebSocket to its `Call`.
+
+    `batch_seconds` says how much audio to gather before it is scored.
+    """
 
     socket: web.WebSocketResponse
     pools: ThreadPools
@@ -38,7 +41,7 @@ class Conversation:
     _call: Call | None = None
 
     async def hold(self, call: Awaitable[Call]) -> None:
-        """Answer until either side ends. Raises ConnectionError if the client has gone."""
+        """Answer messages until either side ends. Raises ConnectionError if the client has gone."""
         try:
             self._call = await call
             await self._converse(self._call)
@@ -90,7 +93,10 @@ class Conversation:
             await self.pools.run_apart(call.listener.hear_bytes(piece), call.is_large)
 
     async def _next_message(self, call: Call, gaps: GapClock) -> str | bytes | None:
-        """As `_receive`, with the limit on idle time. Meanwhile a gap may end a string."""
+        """Wait for a message, or return None at the idle limit.
+
+        With `realtime`, a gap meanwhile counts as silence, and may end a string.
+        """
         if not call.settings.realtime:
             return await self._receive(self.idle_seconds)
         idle_at = time.monotonic() + self.idle_seconds
@@ -103,7 +109,7 @@ class Conversation:
         return message
 
     async def _receive(self, seconds: float) -> str | bytes | None:
-        """The next message, or None if it takes over `seconds`."""
+        """Wait for the next message, or return None if it takes over `seconds`."""
         try:
             async with asyncio.timeout(seconds):  # the socket's own would count from each ping
                 message = await self.socket.receive()

@@ -1,4 +1,4 @@
-"""A line that sends nothing during silence: how much silence its gaps stand for."""
+"""Timing the gaps in live audio, for lines that send nothing during silence."""
 
 import time
 
@@ -7,20 +7,20 @@ _STEP_SECONDS = 0.1
 
 
 class GapClock:
-    """Measures the real time in which no audio came."""
+    """A clock of the real time in which no audio came, which is to be decoded as silence."""
 
     def __init__(self) -> None:
         self._since, self._slack = time.monotonic(), _SLACK_SECONDS
 
     def arrived(self, seconds: float) -> None:
-        """Note a piece of audio. The next is expected about as long after it, and within 1 s."""
+        """Note that `seconds` of audio came. More is expected after that long, or 1 s if sooner."""
         self._since, self._slack = time.monotonic(), min(seconds, 1) + _SLACK_SECONDS
 
     def timeout(self) -> float:
-        """The seconds to wait for more audio, before asking for `silence`."""
+        """Return the seconds to wait for more audio, before calling `silence`."""
         return max(0.01, self._since + self._slack - time.monotonic())
 
     def silence(self) -> float:
-        """The seconds of it since the last audio, or since this was last asked."""
+        """Return the seconds of silence, at most 1, since the last audio or call of this method."""
         began, self._since, self._slack = self._since, time.monotonic(), _STEP_SECONDS
         return min(self._since - began, 1)

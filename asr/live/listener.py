@@ -1,4 +1,4 @@
-"""One speaker's audio on its way to an online decoder. `Stream` and the server both use it."""
+"""Feeding one speaker's audio to an online decoder. `Stream` and the server both use it."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -19,12 +19,15 @@ _NOTHING = np.empty(0, np.float32)
 
 
 def run_all(tasks: Iterable[Task]) -> None:
+    """Run each decoding task in turn, in this thread."""
     for task in tasks:
         task.run()
 
 
 class Listener:
-    """`layout` is soundfile's, for bytes without a header. Its clock starts at `seconds`.
+    """A feeder of one stream's bytes or samples to an online decoder, which keeps its clock.
+
+    `layout` is soundfile's format for bytes without a header. The clock starts at `seconds`.
 
     Whoever calls a method that gives tasks must run each before taking the next.
     """
@@ -47,11 +50,12 @@ class Listener:
 
     @property
     def layout(self) -> dict[str, Any]:
-        """As it was given, or as the last WAV header had it."""
+        """The audio's format, as soundfile's arguments: as given, or from the last WAV header."""
         assert self._reader.layout is not None
         return self._reader.layout
 
     def hear_bytes(self, data: bytes, last: bool = False) -> Iterator[Task]:
+        """Feed PCM or WAV bytes, and yield decoding tasks. A new sample rate ends the string."""
         for samples in self._reader.feed(data, last):
             if self.layout["samplerate"] != self._rate:
                 yield from self._pass_on(last=True)
@@ -60,7 +64,7 @@ class Listener:
             yield from self.hear(samples)
 
     def hear(self, samples: Array) -> Iterator[Task]:
-        """Take mono float32 samples."""
+        """Feed mono float32 samples, and yield decoding tasks."""
         if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
             raise DataError(f"{_NAME}: its samples are too large, or not finite; scale them to 1")
         self.seconds += len(samples) / self._rate
@@ -69,6 +73,7 @@ class Listener:
             yield from self._pass_on(last=False)
 
     def hear_silence(self, seconds: float) -> Iterator[Task]:
+        """Feed `seconds` of digital silence, and yield decoding tasks."""
         return self.hear(np.zeros(round(seconds * self._rate), np.float32))
 
     def finish(self) -> Iterator[Task]:
@@ -77,7 +82,7 @@ class Listener:
         yield from self._pass_on(last=True)
 
     def take(self) -> list[Ended]:
-        """The strings that have ended since the last call."""
+        """Return and clear the strings that have ended, with their times on the stream's clock."""
         new, self.decoder.ended = self.decoder.ended, []
         earlier, self._ended = self._ended, []
         return earlier + [

@@ -1,4 +1,4 @@
-"""What an operator may know of the server: counts for Prometheus, and a log. Neither has words."""
+"""The server's Prometheus metrics, and its log of results. Neither holds any recognised words."""
 
 import json
 import logging
@@ -51,7 +51,9 @@ _log = logging.getLogger(__name__)
 
 
 class Metrics:
-    """Memory that the server's `processes` share, each writing the row at its own `place`.
+    """Counters and histograms in shared memory, with a row for each of the server's `processes`.
+
+    Each process writes the row at its own `place`.
 
     With a `log_file`, each result also adds a line of JSON to that.
     """
@@ -63,19 +65,20 @@ class Metrics:
         self._unknown = context.RawArray("L", _UNKNOWN_KEYS_LOGGED)
 
     def add(self, route: Route, name: str, amount: float = 1, part: int = 0) -> None:
+        """Add `amount` to this process's value of a metric. `part` selects a histogram's cell."""
         self._rows[self.place * len(_COLUMNS) + _COLUMNS[route, name, part]] += amount
 
     def total(self, route: Route, name: str, part: int = 0) -> float:
-        """The sum over the processes."""
+        """Sum a metric over all the processes."""
         return sum(self._rows[_COLUMNS[route, name, part] :: len(_COLUMNS)])
 
     def close_row(self, place: int) -> None:
-        """Note that a process has ended, with all that it had open."""
+        """Set to 0 the open calls and uploads of the process at `place`, which has ended."""
         for route in get_args(Route):
             self._rows[place * len(_COLUMNS) + _COLUMNS[route, "open", 0]] = 0
 
     def note(self, route: Route, verdict: Verdict, delay: float) -> None:
-        """Count a result that came after `delay` seconds."""
+        """Record a result that came after `delay` seconds, in the metrics and any log file."""
         self.add(route, "results")
         self.add(route, "rejections", verdict.rejected)
         self.add(route, "truncations", verdict.truncated)
@@ -100,7 +103,7 @@ class Metrics:
                 _log.warning("a client's key %r is passed over; the nearest is '%s'", key, nearest)
 
     def collect(self) -> Iterator[Metric]:
-        """Give the totals, as a collector of prometheus-client does."""
+        """Yield the totals as metric families, as a collector of prometheus-client does."""
         families: dict[str, Any] = {
             "open": GaugeMetricFamily("asr_open_calls", "Those under way", labels=["route"])
         }

@@ -1,4 +1,4 @@
-"""Bytes that arrive in any pieces, as samples. A WAV header is obeyed, and other formats named."""
+"""Incremental decoding of PCM or WAV bytes to samples. Any other format is refused by name."""
 
 import io
 import re
@@ -32,10 +32,12 @@ _ENDLESS = 1 << 62
 
 
 class PcmReader:
-    """`layout` is soundfile's for audio without a header, or None if that is not expected.
+    """An incremental decoder of raw PCM or WAV bytes, which may arrive in pieces of any size.
 
-    A WAV header replaces it, at the start of the bytes, of a piece, or of what follows a WAV file.
-    If other bytes follow one, it understated its length. `name` is for errors.
+    `layout` is soundfile's format for audio without a header, or None if that is not expected. A
+    WAV header replaces it, at the start of the bytes, of a piece, or of what follows a WAV file.
+    Other bytes after a WAV file are taken as audio that its header left uncounted. `name` is for
+    errors.
     """
 
     def __init__(
@@ -47,7 +49,10 @@ class PcmReader:
         self._head: bytes | None = b""  # kept, since MP3 is known only by its third frame
 
     def feed(self, data: bytes, last: bool = False) -> Iterator[Array]:
-        """The mono float32 samples that `data` completes, each run at the rate of `layout` then."""
+        """Yield the mono float32 samples that `data` completes.
+
+        Each block is at the rate that `layout` has when it is yielded.
+        """
         if WAV.signature.match(data):
             self._pending, self._audio_bytes, self._skipped_bytes = bytearray(), 0, 0
         self._pending += data

@@ -49,7 +49,10 @@ logging.getLogger("aiohttp.websocket").disabled = True
 
 @dataclass(eq=False)
 class Server:
-    """`served` and `settings` hold for a client that asks for nothing else."""
+    """The HTTP and WebSocket server of `asr serve`, for live calls and uploads, in one process.
+
+    `served` and `settings` are the defaults, for a client that asks for nothing else.
+    """
 
     recognizer: Recognizer
     served: Request = field(default_factory=Request)
@@ -70,12 +73,12 @@ class Server:
         self._uploads = Transcriptions(*asked, self.metrics, self.upload_workers)
         self._open = 0  # calls and uploads of this process
         self._graces: set[asyncio.Timeout] = set()
-        self._unheard: dict[object, asyncio.TimerHandle] = {}
+        self._request_timers: dict[object, asyncio.TimerHandle] = {}
         self._deadline: float | None = None
         self._finished, self._was_signalled = asyncio.Event(), False
 
     def prepare(self, host: str) -> None:
-        """Refuse wrong settings, and load the kernels."""
+        """Check the host and the settings, and warm up the decoder's compiled kernels."""
         self.access.check_host(host)
         Call(self.recognizer, self.served, self.settings)
         self.recognizer.warm_up()
@@ -91,11 +94,11 @@ class Server:
 
         def accept() -> asyncio.BaseProtocol:
             protocol = handlers()
-            self._unheard[protocol] = loop.call_later(limits.STALLED_SECONDS, drop, protocol)
+            self._request_timers[protocol] = loop.call_later(limits.STALLED_SECONDS, drop, protocol)
             return protocol
 
         def drop(protocol: web.RequestHandler) -> None:
-            del self._unheard[protocol]
+            del self._request_timers[protocol]
             protocol.force_close()
 
         shared, backlog = self.metrics.processes > 1, max(100, self.most_calls)
@@ -121,7 +124,7 @@ class Server:
             self._uploads.close()
 
     def stop(self, grace_seconds: float | None = None) -> None:
-        """Take nothing new, and give what is under way so long to end. Then the rest are told."""
+        """Shut down gracefully: refuse new work, and cut off the rest after `grace_seconds`."""
         loop = asyncio.get_running_loop()
         deadline = loop.time() + (self.grace_seconds if grace_seconds is None else grace_seconds)
         self._deadline = min(deadline, self._deadline or deadline)
@@ -142,7 +145,7 @@ class Server:
         return self.metrics.total("call", "open")
 
     async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
-        if timer := self._unheard.pop(request.protocol, None):
+        if timer := self._request_timers.pop(request.protocol, None):
             timer.cancel()
         is_call, origin = "Upgrade" in request.headers, request.headers.get("Origin")
         is_call = is_call and request.headers["Upgrade"].lower() == "websocket"
@@ -179,7 +182,7 @@ class Server:
         return web.Response(text=page, content_type="text/html", headers=_PAGE_HEADERS)
 
     async def _health(self, _: web.BaseRequest) -> web.Response:
-        """The port opens only once the model is warm."""
+        """Answer a health check: 200, or 503 if stopping. The port opens only once warm."""
         if self._deadline:
             raise Refusal(503, _STOPPING)
         return web.Response(text="ok\n")
@@ -192,7 +195,7 @@ class Server:
 
     async def _upload(self, request: web.BaseRequest) -> web.Response:
         self._check_access(request)
-        with self._place("upload", limits.UPLOADS, 429):
+        with self._admitted("upload", limits.UPLOADS, 429):
             if request.headers.get("Expect", "").lower() == "100-continue":  # as curl sends
                 await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
                 request.writer.output_size = 0
@@ -211,7 +214,7 @@ class Server:
         )
         if not socket.can_prepare(request).ok:
             raise Refusal(400, "the WebSocket handshake is incomplete")
-        with self._place("call", self.most_calls, 503):
+        with self._admitted("call", self.most_calls, 503):
             self.metrics.note_unknown(query := _query(request), KNOWN_KEYS)
             asked = self.recognizer, self.served
             call = asyncio.ensure_future(
@@ -235,14 +238,16 @@ class Server:
         def batch_seconds() -> float:
             return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
 
-        talk = Conversation(socket, self._pools, self.metrics, batch_seconds, self.idle_seconds)
+        conversation = Conversation(
+            socket, self._pools, self.metrics, batch_seconds, self.idle_seconds
+        )
         try:
             async with self._grace() as grace:
-                await talk.hold(call)
+                await conversation.hold(call)
         except (TimeoutError, ConnectionError):
             if not grace.expired():
                 raise
-            await talk.cut_off()
+            await conversation.cut_off()
         except Exception as error:
             log.error("a call failed with %s", type(error).__name__)  # the text might hold words
             await socket.close(code=WSCloseCode.INTERNAL_ERROR)
@@ -255,7 +260,7 @@ class Server:
             raise Refusal(401, "add ?token=... to the address, or send it as a bearer token")
 
     @contextmanager
-    def _place(self, route: Route, most: int, status_if_full: int) -> Iterator[None]:
+    def _admitted(self, route: Route, most: int, status_if_full: int) -> Iterator[None]:
         """Count a call or an upload as open, or else refuse it."""
         if self._deadline:
             raise Refusal(503, _STOPPING)
@@ -285,9 +290,13 @@ class Server:
 
 
 def cannot_listen(host: str, port: int, error: OSError) -> ConfigError:
+    """Build the error for an address that cannot be bound."""
     return ConfigError(f"cannot listen on {host}:{port} ({error.strerror or error}); change --port")
 
 
 def _query(request: web.BaseRequest) -> dict[str, Any]:
-    """Settings in the address, for clients that send no config. A + is a pattern's, not a space."""
+    """Parse the settings in the query string, for clients that send no config.
+
+    A + is kept, for patterns, and is not read as a space.
+    """
     return gathered(parse_qsl(request.raw_path.partition("?")[2].replace("+", "%2B")))

@@ -29,7 +29,10 @@ _OTHER_NAMES = {
 
 
 class CallSettings(BaseModel):
-    """Any other key is passed over, as Vosk does. So no key can name a model or a file."""
+    """The settings that a client may choose for its call.
+
+    Any other key is ignored, as Vosk does. So no key can name a model or a file.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
@@ -69,6 +72,7 @@ class CallSettings(BaseModel):
         return parse_raw(f"{self.encoding}:8000") | {"samplerate": self.sample_rate}
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
+        """Return a copy with a client's `changes` applied. Raises ConfigError if one is invalid."""
         named = {key.replace("-", "_"): value for key, value in changes.items()}
         if given := [named[key] for key in PATTERN_KEYS if key in named]:
             listed = (each if isinstance(each, list) else [each] for each in given)
@@ -79,7 +83,10 @@ class CallSettings(BaseModel):
             raise ConfigError(f"config: {describe_invalid(error)}") from None
 
     def request(self, grammar: Grammar, served: Request) -> Request:
-        """What to decode. A client that gives no length or pattern has those that are `served`."""
+        """Build the decoding request for these settings, within the limits on a client's grammar.
+
+        A client that gives no length or pattern has those that are `served`.
+        """
         if self.digits and not (grammar.written_symbols or self.pattern or served.conditions):
             raise ConfigError("config: digits: none of this model's words has a digit")
         words, nbest = self._listed_words(grammar.vocabulary), max(1, self.max_alternatives)
@@ -116,7 +123,7 @@ KNOWN_KEYS = frozenset(
 
 
 def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    """Read the keys of an address or a form. Only a pattern may be repeated, and gives a list."""
+    """Collect a query's or form's pairs in a dict. Only patterns may repeat, and give a list."""
     found: dict[str, Any] = {}
     for spelt, value in pairs:
         key = spelt.replace("-", "_")

@@ -19,13 +19,15 @@ log = logging.getLogger(__name__)
 
 
 class LiveAudio(NamedTuple):
+    """A source of live audio: its rate in Hz, and its pieces of mono float32 samples."""
+
     rate: int
     pieces: Iterator[Array]
 
 
 @contextmanager
 def microphone(device: str | None, channel: int | None) -> Iterator[LiveAudio]:
-    """The default input, or the `device` with this number or this in its name, at its own rate."""
+    """Open a microphone at its own rate: the default, or `device` (a number or part of a name)."""
     try:
         import sounddevice
     except ImportError:
@@ -58,7 +60,10 @@ def _recorded(stream: Any, size: int) -> Iterator[Array]:
 
 
 def piped(pipe: io.BufferedReader, raw: str | None, channel: int | None) -> LiveAudio:
-    """WAV, whatever length its header states, or else headerless audio as `raw` describes it."""
+    """Read live audio from a pipe: WAV, or else headerless audio as `raw` describes it.
+
+    The length that a WAV header states need not be right.
+    """
     reader = PcmReader(parse_raw(raw) if raw else None, _PIPE, channel)
     pieces = _decoded(pipe, reader)
     if (first := next(pieces, None)) is None or reader.layout is None:

@@ -1,4 +1,4 @@
-"""`asr.Stream`."""
+"""`asr.Stream`: the public interface to streaming recognition."""
 
 import logging
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 
 class Stream:
-    """Recognises one speaker's audio as it arrives. Get one from `Model.stream`.
+    """A recogniser of one speaker's audio as it arrives. Get one from `Model.stream`.
 
     A string ends at a pause, and sooner when the length or the grammar allows nothing more. Times
     count from the start of the stream. Only one thread may use a stream at a time.
@@ -66,7 +66,7 @@ class Stream:
         return self._listener.decoder.partial
 
     def feed(self, chunk: Any) -> list[Result]:
-        """Take the next piece of audio, of any size.
+        """Decode the next piece of audio, of any size, and return the strings that it ends.
 
         Parameters
         ----------
@@ -94,7 +94,7 @@ class Stream:
         return self._results(self._listener.hear(_mixed_down(chunk))) if np.size(chunk) else []
 
     def finish(self) -> list[Result]:
-        """End the stream.
+        """End the stream, and return the results of any strings still under way.
 
         Returns
         -------

@@ -1,4 +1,4 @@
-"""The server's threads. Costly work has lanes of its own, so that it holds up no ordinary call."""
+"""The server's thread pools. Costly work has its own, so that it holds up no ordinary call."""
 
 import asyncio
 import threading
@@ -20,32 +20,40 @@ _BUSY_SHARE = 0.05  # of the time, for the quick grammars together, and again fo
 
 
 class ThreadPools:
-    """One large search runs at a time, and one large grammar is built. That bounds their memory.
+    """Three thread pools: for ordinary searches, for large ones, and for building grammars.
 
-    Building is Python, which holds the GIL. So while `is_busy` it rests for most of the time.
+    One large search runs at a time, and one large grammar is built. That bounds their memory.
+    Building is Python, which holds the GIL. So while `is_busy` it sleeps for most of the time.
     """
 
     def __init__(self, most_calls: int, is_busy: Callable[[], bool]) -> None:
         self._ordinary = ThreadPoolExecutor(local_workers(None).count + 1)
         self._large, self._grammars = ThreadPoolExecutor(1), ThreadPoolExecutor(most_calls)
         self.is_busy, self.slow_turn = is_busy, threading.Lock()
-        self.quick: set[_Pace] = set()
+        self.quick: set[_Throttle] = set()
 
     async def run(self, tasks: Iterator[Task], is_large: bool) -> None:
-        """Run the tasks in their lanes, and the little work between them on the event loop."""
+        """Run the tasks in their pools, and the little work between them on the event loop."""
         for task in tasks:
             await self._run(task, is_large)
 
     async def run_apart(self, tasks: Iterator[Task], is_large: bool) -> None:
-        """`run`, with nothing on the event loop. The work between the tasks may build a graph."""
+        """Run the tasks as `run` does, with the work between them in a thread too.
+
+        That work may build a graph.
+        """
         while task := await self.compile(lambda: next(tasks, None)):
             await self._run(task, is_large)
 
     async def compile(self, work: Callable[[], Outcome]) -> Outcome:
-        """Do work that may build a grammar's graph. It stops soon after this is cancelled."""
+        """Run work that may build a grammar's graph, throttled, in a thread.
+
+        It stops soon after this is cancelled.
+        """
         return await self._paced(self._grammars, work)
 
     def close(self) -> None:
+        """Shut the pools down without waiting, and cancel the work that is queued."""
         for pool in self._ordinary, self._large, self._grammars:
             pool.shutdown(wait=False, cancel_futures=True)
 
@@ -56,15 +64,15 @@ class ThreadPools:
             await asyncio.get_running_loop().run_in_executor(self._ordinary, task.run)
 
     async def _paced(self, pool: Executor, work: Callable[[], Outcome]) -> Outcome:
-        pace = _Pace(self)
+        pace = _Throttle(self)
         try:
             return await asyncio.get_running_loop().run_in_executor(pool, pace.run, work)
         finally:
             pace.is_abandoned = True
 
 
-class _Pace:
-    """One piece of work. Quick ones share the time evenly, so none waits for a slow one."""
+class _Throttle:
+    """A throttle on one job. Quick jobs share the time evenly, so none waits for a slow one."""
 
     def __init__(self, pools: ThreadPools) -> None:
         self._pools, self.is_abandoned, self._has_turn = pools, False, False

@@ -31,7 +31,7 @@ _log = logging.getLogger(__name__)
 def serve_in_processes(
     server: Server, host: str, port: int, ready: Callable[[int], object], jobs: int | None
 ) -> None:
-    """`Server.run` in this process and in copies of it, of which there are at most `jobs`."""
+    """Run the server in this process and in workers on the same port, at most `jobs` in all."""
     count = _process_count(server, jobs)
     metrics, uploaders = Metrics(count, server.metrics.log_file), local_workers(jobs).count // count
     server = replace(server, metrics=metrics, upload_workers=min(uploaders, _MOST_UPLOAD_WORKERS))
@@ -89,7 +89,10 @@ def _process_count(server: Server, jobs: int | None) -> int:
 
 
 async def _unused_port(host: str, port: int) -> int:
-    """Sockets that share a port would not notice that another server has it."""
+    """Check that a port is free by binding it alone, and return its number.
+
+    Sockets that share a port would not notice that another server has it.
+    """
     try:
         loop = asyncio.get_running_loop()
         probe = await loop.create_server(asyncio.Protocol, host, port, start_serving=False)
@@ -100,7 +103,7 @@ async def _unused_port(host: str, port: int) -> int:
 
 
 def _run_worker(given: dict[str, Any], place: int, host: str, port: int, link: Connection) -> None:
-    """It stops when the first process closes `link`, or dies."""
+    """Run the server in a worker process, until the first process closes `link` or dies."""
     server = Server(**given)
     server.metrics.place = place
 

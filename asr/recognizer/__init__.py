@@ -1,1 +1,1 @@
-"""Audio to words: a trained system of either kind, and what it is asked and answers."""
+"""Recognisers, which turn audio into words by HMMs or a classifier; their requests and results."""

@@ -1,4 +1,4 @@
-"""What every kind of recogniser offers. Callers use these methods, and never ask for the kind."""
+"""The interface of every kind of recogniser. Callers use its methods, and never test the kind."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -35,16 +35,16 @@ History = Sequence[dict[str, Any]]
 
 
 class SpeakerFit(NamedTuple):
-    """A speaker's feature transform, and any results that finding it gave, by their numbers."""
+    """A speaker's feature transform, and any results decoded in fitting it, by recording number."""
 
     transform: Array | None
     results: Mapping[int, Result]
 
 
 class Recognizer(ABC):
-    """A trained system. Nothing changes it once it is made, so threads may share it.
+    """The base class of trained recognisers. One is immutable, so threads may share it.
 
-    What only some kinds can do raises ConfigError here.
+    Methods that only some kinds support raise ConfigError here.
     """
 
     adapts_to_speakers = False
@@ -61,7 +61,7 @@ class Recognizer(ABC):
         self.history, self.grammar = list(history), Grammar(vocabulary)
 
     def read_audio(self, audio: Audio | AudioSource) -> tuple[Waveform, str]:
-        """The waveform as the front end wants it, and the name that errors give it."""
+        """Read audio as a mono waveform at the front end's rate, with its name for errors."""
         rate, whole = self.config.features.sample_rate, self.front_end.extractor.keeps_silence
         if isinstance(audio, Utterance):
             audio = audio.audio
@@ -77,19 +77,19 @@ class Recognizer(ABC):
         return prepare(samples, given_rate, rate), name
 
     def features(self, audio: Audio) -> Array:
-        """What the word models see: (frames, dimensions)."""
+        """Compute the features that the word models score, (frames, dimensions)."""
         waveform, name = self.read_audio(audio)
         with naming(name):
             return self.front_end.extract(waveform.samples).values
 
     def decode(self, audio: Audio, request: Request, transform: Array | None = None) -> Result:
-        """`read_audio`, and then `recognize`."""
+        """Read a recording and recognise it: `read_audio`, and then `recognize`."""
         waveform, name = self.read_audio(audio)
         with naming(name):
             return self.recognize(waveform, request, transform)
 
     def describe(self) -> dict[str, str]:
-        """Labelled lines for people to read."""
+        """Summarise the model as labelled lines for people to read."""
         features = self.config.features
         source, asked = self.front_end.extractor.source, sorted(self.vocabulary.on_request)
         analysis = (
@@ -110,10 +110,10 @@ class Recognizer(ABC):
     def recognize(
         self, waveform: Waveform, request: Request, transform: Array | None = None
     ) -> Result:
-        """The best string. `transform` is from `fit_speaker`."""
+        """Find the best string that `request` allows. `transform` is from `fit_speaker`."""
 
     def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
-        """Something to decode audio at `rate` Hz as it arrives. `pause` seconds end a string."""
+        """Make a streaming decoder of audio at `rate` Hz. Silence of `pause` s ends a string."""
 
         def decode(segment: Segment, asked: Request) -> Result:
             return self.decode((segment.samples, round(rate)), asked)
@@ -130,36 +130,39 @@ class Recognizer(ABC):
                 self.decode((noise, 8000), Request((1, 1), (), nbest))
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
-        """Adapt to one speaker's numbered recordings, taking only as many as are of use."""
+        """Fit a feature transform to one speaker's numbered recordings, using as many as help."""
         return SpeakerFit(None, {})
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
-        """When each word of a known transcript is said."""
+        """Find when each word of a known transcript is said (forced alignment)."""
         raise self._cannot("align")
 
     def words_said(self, utterance: Utterance) -> tuple[str, ...]:
-        """An utterance's transcript in words. Where rules allow, the audio decides a numeral's."""
+        """Return an utterance's transcript with its numerals spelt out as words.
+
+        Where number rules allow several wordings, the audio decides.
+        """
         return self.vocabulary.spell(utterance.words or ())
 
     def hmms(self) -> Mapping[str, "GMMHMM"]:
-        """A copy of each word's model, for hmmlearn."""
+        """Return a copy of each word's HMM, as an hmmlearn model."""
         raise self._cannot("hand out HMMs")
 
     def with_hmms(self, hmms: Mapping[str, "GMMHMM"]) -> Self:
-        """A recogniser with these words' models in place of its own."""
+        """Return a copy of the recogniser in which these words have the given hmmlearn models."""
         raise self._cannot("take HMMs")
 
     def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
-        """A recogniser whose acoustic model is `move` of this one's."""
+        """Return a copy with the function `move` applied to its acoustic model."""
         raise self._cannot("adapt")
 
     def token(self, audio: Audio) -> "Token | None":
-        """What the `classifier` is given for `audio`: None if it is silent, or there is none."""
+        """Compute the `classifier`'s input for `audio`: None if silent, or with no classifier."""
         return None
 
     @abstractmethod
     def to_arrays(self) -> dict[str, Array]:
-        """The parameters, without the front end's, for the model file."""
+        """Return the parameters, without the front end's, as named arrays for the model file."""
 
     @classmethod
     @abstractmethod
@@ -171,7 +174,7 @@ class Recognizer(ABC):
         history: History,
         arrays: dict[str, Array],
     ) -> Self:
-        """The inverse of `to_arrays`. Raises ValueError where shapes or values are unsound."""
+        """Rebuild a recogniser from `to_arrays`. Raises ValueError for unsound shapes or values."""
 
     def _cannot(self, verb: str) -> ConfigError:
         return ConfigError(f"a '{self.config.model.kind}' model cannot {verb}; use an HMM system")

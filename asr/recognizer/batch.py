@@ -45,7 +45,7 @@ def decode_corpus(
     nbest: int = 1,
     workers: Workers = SERIAL,
 ) -> Generator[Result | DataError, None, None]:
-    """Each utterance's result, or what is wrong with it, in order.
+    """Decode a corpus, and yield each utterance's result or DataError, in order.
 
     `length="reference"` takes each length, and nothing else, from the transcript. A system that
     adapts pools the utterances of each named speaker.
@@ -84,14 +84,17 @@ def decode_pieces(
 
 
 def holds_no_answer(outcome: Result | DataError) -> bool:
-    """Whether a piece of a long recording is plainly not what the length or grammar asks for."""
+    """Return whether a piece of a long recording is plainly not what was requested.
+
+    That is so if it gave `NoAnswer`, or if the length or grammar forced its result.
+    """
     return isinstance(outcome, NoAnswer) if isinstance(outcome, DataError) else outcome.is_forced
 
 
 def align_corpus(
     recognizer: Recognizer, utterances: Sequence[Utterance], *, workers: Workers = SERIAL
 ) -> Iterator[Result | DataError]:
-    """Each utterance's word times, or what is wrong with it, in order."""
+    """Align a corpus to its transcripts, and yield each result or DataError, in order."""
     return _each(functools.partial(_align, recognizer), utterances, "aligning", workers)
 
 
@@ -156,7 +159,7 @@ def _adapted_jobs(
     ask: Callable[[Utterance], Request],
     workers: Workers,
 ) -> list[_Job]:
-    """Each speaker who has several utterances gets a transform, from the model's own answers."""
+    """Make decoding jobs, with an unsupervised transform for each speaker of several utterances."""
     by_speaker: dict[str, list[int]] = {}
     for place, each in enumerate(utterances):
         if each.speaker is not None:
@@ -182,7 +185,10 @@ def _adapt_to(
 def _read_all(
     recognizer: Recognizer, ask: Callable[[Utterance], Request], utterances: Sequence[Utterance]
 ) -> Iterator[tuple[int, Waveform, Request]]:
-    """In a seeded order, since a corpus that is too long to use whole may be sorted by word."""
+    """Yield each readable utterance's number, waveform and request, in a seeded random order.
+
+    A corpus that is too long to use whole may be sorted by word.
+    """
     for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
         with suppress(DataError):  # reported when the utterance is decoded
             yield number, recognizer.read_audio(utterances[number])[0], ask(utterances[number])

@@ -1,4 +1,4 @@
-"""How likely an answer is to be right.
+"""Confidence estimation: the probability that an answer is right.
 
 It starts from the answer's posterior (posterior.py). The HMMs cannot know of echo, lost packets or
 a fresh start, and are too sure on strangers. So one logistic regression, fitted on held-out
@@ -23,7 +23,10 @@ _RESTART_WORDS = 3
 
 
 class Evidence(NamedTuple):
-    """The features of an answer, or else their weights. Those of words are 0 if it has none."""
+    """The confidence features of an answer, or else their weights in the logistic regression.
+
+    The features of words are 0 if the answer has none.
+    """
 
     constant: float = 1.0
     posterior: float = 0.0  # its log odds
@@ -41,18 +44,18 @@ class Evidence(NamedTuple):
 
 
 class Calibration(NamedTuple):
-    """What is fitted: the posterior's own weights, and those of the `Evidence`."""
+    """The fitted confidence model: the posterior's weights, and those of the `Evidence`."""
 
     posterior: PosteriorWeights
     weights: Evidence
 
     def confidence(self, evidence: Evidence) -> float:
-        """The probability that an answer is right."""
+        """Compute the probability that an answer is right, by logistic regression on `evidence`."""
         return 0.5 + 0.5 * math.tanh(0.5 * sum(map(operator.mul, self.weights, evidence)))
 
 
 def usual_calibration(topology: Topology) -> Calibration:
-    """The fit for a model that has none of its own."""
+    """Return the default calibration, for a model that has none of its own."""
     if topology.has_other:  # the mean of the shipped models' fits
         weights = Evidence(-1.7, 0.19, 0.37, -6, 2.5, -3.4, 0.8, 0.9, -1.4, -0.8, -2.8, -1.6, -5.1)
         return Calibration(PosteriorWeights(0.02, 0.003), weights)
@@ -62,7 +65,10 @@ def usual_calibration(topology: Topology) -> Calibration:
 
 
 def word_confidences(found: Decoding, confidence: float) -> list[float]:
-    """Share the doubt about an answer among its words, as the posterior's rivals dispute them."""
+    """Compute each word's confidence from the whole answer's.
+
+    A word takes the share of the chance of error in which the posterior's rivals differ from it.
+    """
     return [
         1 - (1 - confidence) * error_shares
         for error_shares in found.posterior.error_shares(found.answers[0])
@@ -76,7 +82,10 @@ def gather_evidence(
     hop_seconds: float,
     cuts: Sequence[int] = (),
 ) -> Evidence:
-    """Compute the answer's features. Digital silence was taken out before the frames `cuts`."""
+    """Compute the confidence features of the best answer.
+
+    `cuts` are the frames before which digital silence was taken out.
+    """
     path, (scores, levels, _), best = found.path, found.scores, found.answers[0]
     posterior = answer_odds(found.posterior, best.form.answer, other.unknown_word)
     if not (words := path.words.tolist()):
@@ -123,7 +132,7 @@ def gather_evidence(
 
 
 def answer_odds(posterior: AnswerPosterior, answer: str, unknown_word: float) -> float:
-    """The log odds of an answer, against its rivals and against a word that the model lacks."""
+    """Compute an answer's log odds, against its rivals and against an out-of-vocabulary word."""
     probability = min(max(posterior.of_answer(answer) * (1 - unknown_word), 1e-6), 1 - 1e-6)
     return math.log(probability / (1 - probability))
 
@@ -131,9 +140,9 @@ def answer_odds(posterior: AnswerPosterior, answer: str, unknown_word: float) ->
 def restart_place(
     words: Sequence[object], times: Sequence[Sequence[float]], least: int = _RESTART_WORDS
 ) -> int:
-    """Find the word at which the speaker seems to begin the string again, or else 0.
+    """Find the index of the word at which the speaker seems to begin the string again, or else 0.
 
-    `times` are each word's start and end in seconds. The second attempt has at `least` so many.
+    `times` are each word's start and end in seconds. The second attempt has `least` words or more.
     """
     for place in range(len(words) - least, 1, -1):
         count = min(place, len(words) - place, _RESTART_WORDS)
@@ -144,7 +153,7 @@ def restart_place(
 
 
 def _longest_dropout(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float:
-    """The seconds of the longest digital silence that has speech right beside it."""
+    """Measure, in seconds, the longest digital silence that has speech right beside it."""
     inner = [(a, b) for a, b in runs(levels < _DIGITAL_SILENCE_DB) if a > 0 and b < len(levels)]
     gaps = [(a, b, (b - a) * hop_seconds) for a, b in inner] + [(c, c, WORD_SECONDS) for c in cuts]
     # The frames at its edges are partly silent, so a neighbour of each is heard too.

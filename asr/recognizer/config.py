@@ -1,4 +1,4 @@
-"""The sections of a system that recognition reads."""
+"""The sections of a system's config that recognition reads: `features`, `model` and `decode`."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -22,7 +22,10 @@ _SWITCH_NATS = 80  # about the evidence of one quick, clear word
 
 
 class DecodeConfig(Config):
-    """`length`, `grammar` and `scoring` are how a recipe tests; the rest belongs to the model."""
+    """The `decode` section: the language model, the search's penalties, adaptation, calibration.
+
+    `length`, `grammar` and `scoring` are how a recipe tests; the rest belongs to the model.
+    """
 
     length: str | None = None
     grammar: str | tuple[str, ...] | None = None
@@ -53,14 +56,14 @@ class DecodeConfig(Config):
         return length
 
     def without_test_keys(self) -> Self:
-        """Return the keys that belong to a model, with a recipe's at their defaults."""
+        """Return a copy with `length`, `grammar` and `scoring` reset to their defaults."""
         return self.model_copy(update={"length": None, "grammar": None, "scoring": "words"})
 
     def filler_weights(self, has_posteriors: bool) -> FillerWeights:
-        """`has_posteriors` is whether the front end has one for each word.
+        """Convert the penalties on other speech to the filler's log weights in the search graph.
 
-        If so, and `switch_penalty` is not set, as in model format 2, the penalties follow from
-        `vote_weight`.
+        `has_posteriors` is whether the front end has a network posterior for each word. If so, and
+        `switch_penalty` is not set, as in model format 2, the penalties follow from `vote_weight`.
         """
         entry, switch, short_frame = self.other_penalty, self.switch_penalty, self.aside_penalty
         if switch is None and has_posteriors and self.vote_weight:
@@ -72,6 +75,8 @@ class DecodeConfig(Config):
 
 
 class RecognizerConfig(Config):
+    """The settings that a recogniser needs: its front end, its word models and its decoding."""
+
     features: FeatureConfig = Field(default_factory=FeatureConfig)
     model: SerializeAsAny[VocabularyConfig] = Field(default_factory=HmmConfig)
     decode: DecodeConfig = Field(default_factory=DecodeConfig)

@@ -52,7 +52,10 @@ class _Piece(NamedTuple):
 
 
 class HmmRecognizer(Recognizer):
-    """Turns a waveform into frames for the decoder, and the decoder's paths into timed words."""
+    """A recogniser of connected words, with an HMM for each word.
+
+    It turns a waveform into frames for the decoder, and the decoder's paths into timed words.
+    """
 
     def __init__(
         self,
@@ -82,7 +85,7 @@ class HmmRecognizer(Recognizer):
         return HmmRecognizer, parts
 
     def changed(self, *records: dict[str, Any], **parameters: Any) -> Self:
-        """A recogniser with some other `parameters`, and with `records` added to its history."""
+        """Return a copy with some `parameters` replaced, and `records` added to its history."""
         history, new = [*self.history, *records], replace(self.parameters, **parameters)
         return type(self)(self.config, self.vocabulary, self.front_end, history, new)
 
@@ -192,7 +195,7 @@ class HmmRecognizer(Recognizer):
         return SpeakerFit(transform, results)
 
     def as_one_piece(self, audio: Audio) -> tuple[Features, list[int]]:
-        """Compute a recording's features, and the frames before which silence was cut out."""
+        """Compute an unsplit recording's features, and the frames before which silence was cut."""
         waveform, _ = self.read_audio(audio)
         piece = self._piece(waveform, 0, len(waveform.samples), self._longest_word)
         return piece.features, self._cuts(waveform, piece)
@@ -204,7 +207,10 @@ class HmmRecognizer(Recognizer):
         duration: float,
         cuts: Sequence[int] = (),
     ) -> Result:
-        """Give a decoding its times and confidence. `in_seconds` converts spans of frames."""
+        """Turn a `Decoding` into a `Result`, with word times and confidences.
+
+        `in_seconds` converts spans of frames to times.
+        """
         topology, hop = self.topology, self.decoder.hop_seconds
         other = find_other_speech(found, topology, hop)
         evidence = gather_evidence(found, other, topology, hop, cuts)
@@ -252,7 +258,10 @@ class HmmRecognizer(Recognizer):
                     yield number, waveform, request, piece
 
     def _pieces(self, waveform: Waveform, request: Request) -> Iterator[_Piece]:
-        """A long recording is cut at its pauses, so that each string has its own normalisation."""
+        """Yield the segments to decode, cutting a long recording at pauses if `request` is free.
+
+        Each string then has its own normalisation.
+        """
         spans = [(0, len(waveform.samples))]
         frame = self.config.features.frame_samples
         if waveform.is_silent(frame):
@@ -290,7 +299,7 @@ class HmmRecognizer(Recognizer):
         return [frame for frame in frames if 0 < frame < piece.frames]
 
     def _tokens(self, transcript: str | Sequence[str]) -> tuple[str, ...]:
-        """A transcript's words and numerals, all of which the model can say."""
+        """Parse a transcript into words and numerals, and check that the model can say them."""
         if not isinstance(transcript, Iterable):
             raise ConfigError(f"a transcript is text, so put {transcript} in quotes")
         text = transcript if isinstance(transcript, str) else " ".join(transcript)

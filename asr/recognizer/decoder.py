@@ -1,4 +1,4 @@
-"""From the states' scores to the most probable written answer, its rivals and its path."""
+"""The HMM decoder: from state scores to the likeliest written answer, its rivals and its path."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -29,13 +29,17 @@ from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
-# The posterior sums over so many strings, within so many nats of the best.
+# The posterior sums over at most _STRINGS strings, within _BEAM nats of the best.
 _STRINGS, _BEAM = 8, 500.0
-_PLAINLY = 0.99
+_FORCED_POSTERIOR = 0.99
 
 
 class Decoding(NamedTuple):
-    """The `path` of the first of the N best `answers`, and the `candidates` that it was among."""
+    """The outcome of a search: the N best `answers`, and the state `path` of the first.
+
+    It keeps the `candidates` that they were chosen among, their `posterior`, and the state
+    `scores`.
+    """
 
     path: StatePath
     answers: list[ScoredAnswer]
@@ -45,14 +49,19 @@ class Decoding(NamedTuple):
 
     @property
     def is_forced(self) -> bool:
-        """Whether the length or grammar made an answer of something that was plainly none."""
+        """Whether the length or grammar forced an answer out of speech that plainly held none."""
         heard = self.candidates.found[0].words  # by the free search
-        return len(self.path.words) > 2 * len(heard) or self.posterior.of_outside() > _PLAINLY
+        return (
+            len(self.path.words) > 2 * len(heard) or self.posterior.of_outside() > _FORCED_POSTERIOR
+        )
 
 
 class Decoder:
-    """Searches under one model. `log_probabilities` is the language model's table, and
-    `known_words` are those that the front end has posteriors for."""
+    """The Viterbi and N-best search under one acoustic model and grammar.
+
+    `log_probabilities` is the language model's table, and `known_words` are those that the front
+    end has network posteriors for.
+    """
 
     def __init__(
         self,
@@ -99,7 +108,7 @@ class Decoder:
         return Decoding(path, answers, candidates, posterior, scores)
 
     def align(self, scores: Features, words: tuple[int, ...]) -> Decoding:
-        """Find the path of known words. Its answers are the ways to write them."""
+        """Find the best state path of known words. The answers are their written forms."""
         paths: dict[tuple[int, ...], StatePath] = {}
         path = self._path(scores.values, words, paths)
         strings, unseen = self._rivals(scores.values, Request(), Request(), paths)
@@ -110,7 +119,7 @@ class Decoder:
         return Decoding(path, answers, candidates, posterior, scores)
 
     def choose_words(self, scores: Features, choices: WordGraph) -> tuple[int, ...]:
-        """Find which of the strings of `choices` was said."""
+        """Find the string of the word graph `choices` that best fits the frames, by Viterbi."""
         graph = compile_graph(choices, self.acoustic.topology, self.weights)
         if (path := best_path(graph, scores.values, self.scores.transitions)) is None:
             raise DataError(f"too short, at {len(scores.values)} frames, for its transcript")
@@ -123,7 +132,7 @@ class Decoder:
         request: Request,
         paths: dict[tuple[int, ...], StatePath],
     ) -> tuple[list[ScoredString], float]:
-        """The best strings of a graph, and the best score that another could have."""
+        """Find the best strings that `searched` allows, and an upper bound on any other's score."""
         graph, words, _ = compiled = self.compiled(searched)
         search = graph, likelihoods, self.scores.transitions
         if words.allowed:  # each further string of a list takes long to find
@@ -145,7 +154,7 @@ class Decoder:
         return _in_words(strings, compiled), unseen
 
     def _is_settled(self, found: Sequence[Candidate], unseen: float) -> bool:
-        """Whether the best string of all is allowed, in a form that no unseen string can beat."""
+        """Return whether the best string is allowed, in a form that no unseen string can beat."""
         if not (found and found[0].forms):
             return False
         return found[0].score + found[0].forms[0].log_share / self.posterior_weights.scale >= unseen
@@ -174,7 +183,7 @@ class Decoder:
         first: ScoredAnswer,
         paths: dict[tuple[int, ...], StatePath],
     ) -> list[ScoredAnswer]:
-        """The answer, and then the next best by score. Under rules, no two are written alike."""
+        """Build the N-best list: `first`, then by score. Under rules, no two are written alike."""
         graph, words, constraint = compiled = self.compiled(request)
         count, listed, most = request.nbest, words.allowed, request.most_bytes
         has_rules, weight = self.grammar.vocabulary.rules, self.config.language_weight
@@ -200,7 +209,7 @@ class Decoder:
     def _path(
         self, likelihoods: Array, words: tuple[int, ...], paths: dict[tuple[int, ...], StatePath]
     ) -> StatePath:
-        """The best path of some words. `paths` keeps those that are known."""
+        """Find the best state path of `words`. `paths` caches those that are known."""
         if words not in paths:
             topology = self.acoustic.topology
             graph = transcript_graph(topology, words, self.weights.filler)
@@ -212,7 +221,7 @@ class Decoder:
 
 
 def _in_words(strings: list[ScoredString], compiled: CompiledRequest) -> list[ScoredString]:
-    """A list's graph has labels of its own, which stand for words."""
+    """Convert strings of graph labels to word numbers. Only an answer list's graph needs it."""
     if (words := compiled.words.words) is None:
         return strings
     return [ScoredString(tuple(words[n] for n in labels), score) for labels, score in strings]

@@ -1,4 +1,4 @@
-"""The search graph of each request, compiled once and kept."""
+"""A cache of the compiled search graph of each request."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
 
 
 class CompiledRequest(NamedTuple):
-    """A request, ready for the search."""
+    """A request's search graph of HMM states, with the word graph and constraint behind it."""
 
     graph: Graph
     words: WordGraph
@@ -21,7 +21,10 @@ class CompiledRequest(NamedTuple):
 
 
 class GraphCache:
-    """Compiles requests for one model. `rule_scale` multiplies the log weights of its rules."""
+    """A cache that compiles requests to search graphs, for one model.
+
+    `rule_scale` multiplies the log weights of its number rules.
+    """
 
     def __init__(
         self, grammar: Grammar, topology: Topology, weights: LanguageWeights, rule_scale: float
@@ -43,7 +46,7 @@ class GraphCache:
         return found
 
     def _keep(self, key: object, compiled: CompiledRequest) -> None:
-        """The largest of the others make room, so that costly requests drive out no usual one."""
+        """Cache a graph. The largest others go first, so costly ones evict no usual one."""
         kept, cells = {key: compiled}, len(compiled.graph.cell_states)
         for own, each in sorted(self._kept.items(), key=lambda e: len(e[1].graph.cell_states)):
             cells += len(each.graph.cell_states)

@@ -31,7 +31,7 @@ _REMEMBERED_REQUESTS = 16
 
 
 class IsolatedWordRecognizer(Recognizer):
-    """Finds the word in a recording and scores it as each of the vocabulary's.
+    """A recogniser that finds the one word in a recording, and classifies it.
 
     `scale` turns scores into posteriors. It is 0 where training could hold nothing out, and then
     every allowed word counts as equally likely.
@@ -77,7 +77,7 @@ class IsolatedWordRecognizer(Recognizer):
         self._choices(request)
 
     def _find_choices(self, request: Request) -> tuple[Array, bool]:
-        """The numbers of the words that `request` allows alone, and whether it allows no word."""
+        """Return the numbers of the words that `request` allows alone, and if it allows silence."""
         fewest, most = request.length or (0, 1)
         limit = f"a '{self.config.model.kind}' model hears one word per recording"
         if not fewest <= 1 <= most:
@@ -108,14 +108,14 @@ class IsolatedWordRecognizer(Recognizer):
         ranking = np.argsort(-scores, kind="stable")[: request.nbest]
         names = [self.vocabulary.words[words[n]] for n in ranking]
         constraint = self.grammar.constraint(None, request.conditions)
-        readings = [self.grammar.read([name], (), constraint)[0] for name in names]
+        written = [self.grammar.read([name], (), constraint)[0] for name in names]
         nbest = tuple(
-            Alternative(name, float(scores[n]), reading.answer)
-            for name, n, reading in zip(names, ranking, readings, strict=True)
+            Alternative(name, float(scores[n]), form.answer)
+            for name, n, form in zip(names, ranking, written, strict=True)
         )
         confidence = float(np.exp(log_posteriors(scores, self.scale).max()))
         start, end = waveform.original_times(np.array([span]))[0].tolist()
-        word = Word(nbest[0].text, start, end, confidence, readings[0].forms[0])
+        word = Word(nbest[0].text, start, end, confidence, written[0].forms[0])
         return Result((word,), confidence, nbest[0].score, waveform.duration, nbest)
 
     def to_arrays(self) -> dict[str, Array]:

@@ -1,4 +1,4 @@
-"""Finding the speech that an answer passes over."""
+"""Finding other speech: the stretches of speech that lie outside the words of an answer."""
 
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ def find_other_speech(found: Decoding, topology: Topology, hop_seconds: float) -
 
 
 def unknown_word_chance(scores: Features, hop_seconds: float) -> float:
-    """The probability that a word was said which the front end knows and the model does not."""
+    """Estimate the probability that a word was said which the network knows and the model lacks."""
     if scores.posteriors is None:
         return 0.0
     totals = np.exp(scores.posteriors[:, UNKNOWN]).cumsum()

@@ -16,7 +16,10 @@ from asr.support.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class HmmParameters:
-    """`language` is the table of `word_log_probabilities`. With `phones`, words can be made."""
+    """The learned parameters of an HMM recogniser: acoustic and language models, and calibration.
+
+    `language` is the table of `word_log_probabilities`. With `phones`, new words can be built.
+    """
 
     acoustic: AcousticModel
     language: Array
@@ -25,6 +28,7 @@ class HmmParameters:
     phones: PhoneModels | None = None
 
     def to_arrays(self) -> dict[str, Array]:
+        """Return the parameters as named arrays for the model file."""
         topology, mixtures = self.acoustic.topology, self.acoustic.mixtures
         return {
             "word_states": np.array(topology.word_states),
@@ -45,7 +49,11 @@ class HmmParameters:
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, Array], words: tuple[str, ...], width: int) -> Self:
-        """Check every shape and range, since the kernels trust them. `width` is the features'."""
+        """Rebuild the parameters from a model file's arrays. `width` is the features' dimension.
+
+        Every shape and range is checked, since the kernels trust them. Raises ValueError if
+        unsound.
+        """
 
         def take(name: str, *shape: int, above: float = -1e18, below: float = 1e18) -> Array:
             values = arrays[name].astype(np.float64)

@@ -45,7 +45,10 @@ class ScoredAnswer(NamedTuple):
 
 
 class AnswerPosterior:
-    """The distribution over written answers. `best` is the likeliest wording of the likeliest."""
+    """The posterior distribution over written answers.
+
+    `best` is the likeliest answer, with the likeliest string of words that writes it.
+    """
 
     def __init__(self, candidates: Candidates, weights: PosteriorWeights) -> None:
         top = max(each.score for each in candidates.found)
@@ -70,20 +73,20 @@ class AnswerPosterior:
         )
 
     def of_answer(self, answer: str) -> float:
-        """The probability of a written answer."""
+        """Return the posterior probability of a written answer."""
         return self._by_answer.get(answer, 0.0) / self._total
 
     def of_outside(self) -> float:
-        """The probability that what was said is not allowed at all."""
+        """Return the probability that what was said is outside the length or grammar."""
         return self._by_answer[None] / self._total
 
     def of_written_form(self, said: ScoredAnswer) -> float:
-        """The probability of a written answer, given its words."""
+        """Return the probability of an answer's written form, given its words."""
         own = [(answer, mass) for words, answer, mass in self._masses if words == said.words]
         return dict(own)[said.form.answer] / sum(mass for _, mass in own)
 
     def error_shares(self, said: ScoredAnswer) -> list[float]:
-        """For each word of an answer, the probability that it is wrong if the answer is."""
+        """Compute each word's probability of being wrong, given that the answer is wrong."""
         count = len(said.words)
         doubts, total = [self._unseen / max(count, 1)] * count, self._unseen + 1e-300
         for words, answer, mass in self._masses:
@@ -95,7 +98,7 @@ class AnswerPosterior:
 
 
 def _disputed(words: Sequence[int], rival: Sequence[int]) -> range:
-    """The places in `words` between the start and the end that it shares with `rival`."""
+    """Return the indices of `words` between the prefix and suffix that it shares with `rival`."""
     first, last, most = 0, 0, min(len(words), len(rival))
     while first < most and words[first] == rival[first]:
         first += 1

@@ -11,13 +11,14 @@ from asr.support.errors import ConfigError, DataError
 
 
 class NoAnswer(DataError):
-    """A recording is too short, or too silent, for anything that a request allows."""
+    """The error for a recording that is too short or too silent for anything a request allows."""
 
 
 @dataclass(frozen=True)
 class Request:
-    """The answer must have the `length`, and meet all `conditions`. A request is hashable, so
-    graphs can be kept.
+    """The options of one decoding: the answer's `length`, its `conditions`, and the N-best size.
+
+    The answer must meet all the conditions. A request is hashable, so that graphs can be cached.
 
     `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on a
     search's memory.
@@ -31,15 +32,16 @@ class Request:
 
     @property
     def is_free(self) -> bool:
+        """Whether it has no length and no conditions, so that any string is allowed."""
         return self.length is None and not self.conditions
 
     def unconstrained(self, grammar: Grammar) -> "Request":
-        """The request for any string of the words that this one lets be heard."""
+        """Return a request for any string, of the same words that this one lets the search use."""
         return Request(words=grammar.words_heard(self.conditions, self.words))
 
 
 def make_request(length: Length, grammar: GrammarOption, nbest: int) -> Request:
-    """Check a caller's options, and read any files that `grammar` names."""
+    """Build a `Request` from a caller's options, checking them and reading any grammar files."""
     if not isinstance(nbest, Integral) or not 1 <= nbest <= limits.NBEST:
         raise ConfigError(f"nbest must be from 1 to {limits.NBEST}, not {nbest}")
     if length == "reference":
@@ -48,12 +50,12 @@ def make_request(length: Length, grammar: GrammarOption, nbest: int) -> Request:
 
 
 def check_pause(pause: float | None) -> None:
-    """Refuse a caller's seconds of silence if they are out of range."""
+    """Raise ConfigError if a caller's `pause`, in seconds, is out of range."""
     least, most = limits.PAUSE_SECONDS
     if pause is not None and not is_within(pause, least, most):
         raise ConfigError(f"the pause is in seconds, from {least} to {most}, not {pause!r:.40}")
 
 
 def is_within(value: object, least: float, most: float) -> bool:
-    """Whether a caller's value is a number in that range."""
+    """Return whether `value` is a real number from `least` to `most`."""
     return isinstance(value, Real) and least <= float(value) <= most

@@ -1,4 +1,4 @@
-"""What decoding and alignment return."""
+"""The results of decoding and alignment, and functions that join, shift and reject them."""
 
 import math
 from collections.abc import Sequence
@@ -100,7 +100,7 @@ class Result:
     lacks_word: bool = field(default=False, compare=False, repr=False)
     other_speech: tuple[tuple[float, float], ...] = field(default=(), compare=False)
     rejected: bool = False
-    # For splitting: a length or a grammar made this answer of something that was plainly none.
+    # For splitting: a length or a grammar forced this answer out of speech that held none.
     is_forced: bool = field(default=False, compare=False, repr=False)
     # Of a long recording: the confidence of the piece that each word is from.
     piece_confidences: tuple[float, ...] = field(default=(), compare=False, repr=False)
@@ -117,11 +117,12 @@ class Result:
 
 
 def digits_of(words: Sequence[Word]) -> str:
+    """Join the written forms of `words` into an answer, as `Result.digits` does."""
     return join_forms([word.text for word in words], tuple(word.digits for word in words))
 
 
 def in_numerals(words: Sequence[Word]) -> list[Word]:
-    """The words of each phrase as one, whose text is its digits. Other words stay."""
+    """Merge the words of each phrase into one `Word` whose text is its digits. Others stay."""
     tokens: list[Word] = []
     for word in words:
         if word.digits == "":
@@ -133,12 +134,12 @@ def in_numerals(words: Sequence[Word]) -> list[Word]:
 
 
 def silent_result(duration: float) -> Result:
-    """The result for digital silence."""
+    """Return the empty, fully confident result for a recording of digital silence."""
     return Result((), 1.0, 0.0, duration, (Alternative("", 0.0),))
 
 
 def delayed(result: Result, seconds: float) -> Result:
-    """The result on a clock that started `seconds` before its audio did."""
+    """Return a result with `seconds` added to all its times, and to its duration."""
     words = (replace(w, start=seconds + w.start, end=seconds + w.end) for w in result.words)
     other = tuple((seconds + start, seconds + end) for start, end in result.other_speech)
     return replace(
@@ -147,16 +148,16 @@ def delayed(result: Result, seconds: float) -> Result:
 
 
 def screened(result: Result, min_confidence: float) -> Result:
-    """Reject a result whose confidence is too low."""
+    """Return a result as it is, or rejected and without words if its confidence is too low."""
     return (
         result if result.confidence >= min_confidence else replace(result, words=(), rejected=True)
     )
 
 
 def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False) -> Result:
-    """The result for a whole recording, from those of its pieces.
+    """Join the results of a recording's pieces into one for the whole.
 
-    Its N best differ in their words, or else `by_digits`.
+    Its N best differ in their words or, with `by_digits`, in their written answers.
     """
     if len(results) == 1:
         return results[0]

@@ -16,7 +16,7 @@ from asr.support.errors import DataError
 
 
 def transformed(features: Features, transform: Array | None) -> Features:
-    """Pass the frames through a speaker's transform, if there is one."""
+    """Apply a speaker's fMLLR transform to the features, if there is one."""
     if transform is None:
         return features
     return features._replace(values=apply_transform(transform, features.values))
@@ -25,7 +25,7 @@ def transformed(features: Features, transform: Array | None) -> Features:
 def fit_transform(
     decoder: Decoder, heard: Sequence[tuple[Features, Request]]
 ) -> tuple[Array | None, dict[int, Decoding]]:
-    """Fit the transform, (dimensions, dimensions + 1), for one speaker's frames.
+    """Fit an fMLLR transform, (dimensions, dimensions + 1), to one speaker's frames.
 
     The decoder's own answers stand in for transcripts, until they no longer change. If they do
     settle they are returned too, by their place in `heard`, to save decoding them again.

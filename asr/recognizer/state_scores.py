@@ -26,7 +26,9 @@ _FILLER_WEIGHT = 3  # of a difference in probability, against the weight of a lo
 
 
 class StateScorer:
-    """Scores frames under an acoustic model. The front end has posteriors for `known_words`.
+    """A callable that scores each frame against each HMM state of an acoustic model.
+
+    The front end has network posteriors for `known_words`.
 
     `transitions` include what the config adds to a frame of a pause or of other speech.
     """
@@ -50,7 +52,7 @@ class StateScorer:
     def __call__(self, features: Features) -> Features:
         """Return the frames with each state's log score as their values, (frames, states).
 
-        Any posteriors that are part of those are by label, as `PosteriorScorer` gives them.
+        Any network posteriors that went into those come too, by label, as from `PosteriorScorer`.
         """
         topology, acoustic = self._acoustic.topology, self._acoustic
         check_memory(len(features.values), 4 * topology.state_count)
@@ -67,9 +69,10 @@ class StateScorer:
 
 
 class PosteriorScorer:
-    """Matches the network's words with a model's. A word that it does not know is other speech.
+    """A scorer that adds the network's word posteriors to the HMM states' log likelihoods.
 
-    `gaussian_states` are those whose own likelihoods it needs.
+    A word that the network does not know gets the posterior of other speech. `gaussian_states` are
+    the states whose Gaussian likelihoods are still needed.
     """
 
     def __init__(self, known: Sequence[str], topology: Topology, weight: float) -> None:
@@ -128,8 +131,8 @@ def _add_scores(
             scores[state] += weight * own[owners[state]]
             best_word = max(best_word, scores[state]) if owners[state] >= 0 else best_word
         if scores_filler:
-            # Talk can sound like any word, so the network alone tells them apart. Its logarithms
-            # would make an accent as sure a sign of talk as a whole sentence.
+            # Other speech can sound like any word, so the network alone tells them apart. Its log
+            # posteriors would make an accent as sure a sign of it as a whole sentence.
             lead = exp_negative(own[OTHER]) - any_word
             scores[1] = best_word + _FILLER_WEIGHT * weight * lead
             # It can sound like a noisy pause too, in which it could otherwise hide for nothing.

@@ -1,1 +1,1 @@
-"""A whole system, training included: its config, and its recogniser in a model file."""
+"""Whole systems: their config, training included, their model files, and building from phones."""

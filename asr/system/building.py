@@ -31,13 +31,16 @@ _NO_WORDS = dict.fromkeys(["vocabulary", "numerals", "written", "number_rules"])
 
 
 def build_recognizer(config: LexiconConfig) -> tuple[HmmRecognizer, Lexicon]:
-    """Make a recogniser of the words that `config` names, and say how it pronounces them."""
+    """Build a recogniser of the words in `config` from phone models. Returns the lexicon too."""
     lexicon = make_lexicon(config)
     return from_phones(open_phones(config.phones), config, lexicon), lexicon
 
 
 def built_once(config: LexiconConfig, cache: StageCache) -> Recognizer:
-    """Build a model of built-in sets, or open it from the cache. A user's file is read anew."""
+    """Build a recogniser from phone models, or load it from the cache.
+
+    Only those of built-in word sets are cached. A user's file is read anew.
+    """
     if not set(config.words) <= SETS.keys():
         return build_recognizer(config)[0]
 
@@ -51,7 +54,10 @@ def built_once(config: LexiconConfig, cache: StageCache) -> Recognizer:
 
 
 def open_phones(path: Path | None) -> HmmRecognizer:
-    """Open a file of phone models, by default the shipped one. It is a model of some words too."""
+    """Load a model file that holds phone models, by default the shipped one.
+
+    It is a recogniser of some words too.
+    """
     source = open_recognizer((path or PHONE_MODELS).expanduser())
     if not (isinstance(source, HmmRecognizer) and source.parameters.phones):
         raise ConfigError(f"{path}: it has no phone models; train one with the system phones")
@@ -59,11 +65,11 @@ def open_phones(path: Path | None) -> HmmRecognizer:
 
 
 def from_phones(source: HmmRecognizer, section: LexiconConfig, lexicon: Lexicon) -> HmmRecognizer:
-    """Make a model of a lexicon's words, with the filler and the calibration of `source`."""
+    """Build a recogniser of a lexicon from the phones, filler and calibration of `source`."""
     config = system_of(source)
     changes = {"model": config.model.model_copy(update=_NO_WORDS), "lexicon": section}
     config = with_lexicon(config.model_copy(update=changes), lexicon)
-    acoustic = _made(source, lexicon, lexicon.pronunciations)
+    acoustic = _acoustic_from_phones(source, lexicon, lexicon.pronunciations)
     language = np.zeros((1, len(acoustic.topology.words) + 1))
     parameters = replace(source.parameters, acoustic=acoustic, language=language, phones=None)
     vocabulary = _vocabulary(acoustic, _numerals(lexicon), config)
@@ -71,7 +77,7 @@ def from_phones(source: HmmRecognizer, section: LexiconConfig, lexicon: Lexicon)
 
 
 def add_words(model: HmmRecognizer, source: HmmRecognizer, lexicon: Lexicon) -> HmmRecognizer:
-    """Give a model those of a lexicon's words that it lacks, from the phones of `source`.
+    """Return `model` with the lexicon's words that it lacks added, from the phones of `source`.
 
     Before LDA, its features must be the last of the source's. The new model has both projections.
     """
@@ -79,7 +85,9 @@ def add_words(model: HmmRecognizer, source: HmmRecognizer, lexicon: Lexicon) -> 
     assert config.lexicon
     if not (lacking := lexicon.pronunciations.keys() - own.words):
         return model
-    acoustic = with_words_borrowed(model.parameters.acoustic, _made(source, lexicon, lacking))
+    acoustic = with_words_borrowed(
+        model.parameters.acoustic, _acoustic_from_phones(source, lexicon, lacking)
+    )
     numerals = {word: form for word, form in _numerals(lexicon).items() if word not in own.numerals}
     vocabulary = _vocabulary(acoustic, own.numerals | numerals, config)
     language = np.zeros((1, len(vocabulary.words) + 1))
@@ -95,7 +103,10 @@ def add_words(model: HmmRecognizer, source: HmmRecognizer, lexicon: Lexicon) -> 
 
 
 def with_lexicon(config: SystemConfig, lexicon: Lexicon) -> SystemConfig:
-    """Put a lexicon's written forms, rules and requests in `model`, whose own come first."""
+    """Merge a lexicon's written forms, number rules and on-request words into `config.model`.
+
+    The config's own forms and rules take precedence.
+    """
     model, numerals = dict(config.model), _numerals(lexicon)
     written = {word: form for word, form in lexicon.written.items() if word not in numerals}
     changes = {
@@ -106,7 +117,9 @@ def with_lexicon(config: SystemConfig, lexicon: Lexicon) -> SystemConfig:
     return config.model_copy(update={"model": config.model.model_validate(model | changes)})
 
 
-def _made(source: HmmRecognizer, lexicon: Lexicon, words: Collection[str]) -> AcousticModel:
+def _acoustic_from_phones(
+    source: HmmRecognizer, lexicon: Lexicon, words: Collection[str]
+) -> AcousticModel:
     phones, project = source.parameters.phones, source.front_end.project
     assert phones
     means = {
@@ -129,7 +142,10 @@ def _vocabulary(
 
 
 def _numerals(lexicon: Lexicon) -> dict[str, str]:
-    """The words of single digits. One on request is none, or transcripts could be spelt with it."""
+    """Map each word that is written as a single digit to that digit.
+
+    On-request words are left out, or transcripts could be spelt with them.
+    """
     return {
         word: form
         for word, form in lexicon.written.items()

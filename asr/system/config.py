@@ -1,4 +1,4 @@
-"""A system: everything that decides what a model is and how it is trained."""
+"""The config of a system: everything that decides what a model is and how it is trained."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -31,7 +31,7 @@ _PATH_KEYS = (
 
 
 class SystemConfig(RecognizerConfig):
-    """A recogniser's sections, and those of its training. docs/config.md explains each key."""
+    """The config of a recogniser and of its training. docs/config.md explains each key."""
 
     seed: int = Field(0, ge=0)
     pretraining: PretrainingConfig | None = None
@@ -69,7 +69,7 @@ class SystemConfig(RecognizerConfig):
 
 
 def system_of(recognizer: Recognizer) -> SystemConfig:
-    """The whole config of a recogniser that was trained or opened, though it reads only part."""
+    """Return the whole system config of a trained or loaded recogniser, which reads only part."""
     assert isinstance(recognizer.config, SystemConfig)
     return recognizer.config
 
@@ -77,7 +77,7 @@ def system_of(recognizer: Recognizer) -> SystemConfig:
 def load_system(
     name: str | Path, *layers: Mapping[str, Any] | None, beside: Path | None = None
 ) -> SystemConfig:
-    """A shipped system or a YAML file, with layers of overrides applied in order.
+    """Load the config of a shipped system or a YAML file, and apply layers of overrides in order.
 
     Paths in the overrides are tried from the folder `beside` first.
     """
@@ -92,7 +92,7 @@ def load_system(
 
 
 def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> SystemConfig:
-    """`config` with overrides applied."""
+    """Return a copy of `config` with the overrides applied."""
     draft = _apply(_Draft(config.model_dump(), set()), overrides, None)
     return SystemConfig.parse(draft.settings, "the overrides")
 
@@ -106,7 +106,10 @@ def _check_size_of_rules(model: VocabularyConfig) -> None:
 
 
 class _Draft(NamedTuple):
-    """`chosen` are the keys of `features` that the user has set, and no shipped file."""
+    """A system's `settings` before validation.
+
+    `chosen` are the keys of `features` that the user set, as opposed to a shipped file.
+    """
 
     settings: dict[str, Any]
     chosen: set[str]
@@ -128,7 +131,10 @@ def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) 
 
 
 def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Draft:
-    """`features: NAME` replaces the whole section, before the layer's other keys change it."""
+    """Apply one layer of overrides to a draft.
+
+    `features: NAME` replaces the whole section, before the layer's other keys change it.
+    """
     (settings, chosen), changes = draft, dict(layer)
     if isinstance(changes.get("features"), str | Path):
         front_end, chosen = read_feature_settings(changes.pop("features"), beside)
@@ -139,12 +145,12 @@ def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Dra
         merged["model"]["number_rules"] = _number_rules(model["number_rules"], beside)
     for section, key in _PATH_KEYS if beside else ():
         if isinstance(given := sections.get(section), Mapping) and key in given:
-            merged = merge(merged, {f"{section}.{key}": _anchored(given[key], beside or Path())})
+            merged = merge(merged, {f"{section}.{key}": _resolved(given[key], beside or Path())})
     return _Draft(merged, chosen | chosen_keys(sections.get("features")))
 
 
 def _number_rules(given: Any, beside: Path | None) -> Any:
-    """The rules themselves, for the model to keep, where a language or a file is named."""
+    """Load the rules that a language or a file names, for the model to keep. Others pass as is."""
     if isinstance(given, str | Path) and str(given).lower() not in BLANKS:
         if not (rules := read_yaml(path := find_config("language", given, beside))):
             raise ConfigError(f"{path}: there are no rules in it; write as 'number: [ten = 10]'")
@@ -152,9 +158,9 @@ def _number_rules(given: Any, beside: Path | None) -> Any:
     return given
 
 
-def _anchored(path: Any, beside: Path) -> Any:
-    """A path, or each of a list, from the folder `beside` if it is found there."""
+def _resolved(path: Any, beside: Path) -> Any:
+    """Resolve a path, or each of a list, against the folder `beside` if it is found there."""
     if isinstance(path, list):
-        return [_anchored(each, beside) for each in path]
+        return [_resolved(each, beside) for each in path]
     found = isinstance(path, str) and path and (beside / path).exists()
     return str((beside / path).resolve()) if found else path

@@ -1,4 +1,4 @@
-"""Saving a recogniser, and opening a model file as the right kind of one."""
+"""Saving a recogniser to a model file, and loading one as the right kind of recogniser."""
 
 import hashlib
 import json
@@ -27,7 +27,7 @@ _FORMAT_3_ENGLISH = "0ae186dcfa6daf1f"
 
 
 def model_path(name: str | Path | None) -> Path:
-    """The file that a user means: the bundled model by default, or a shipped one by its name."""
+    """Resolve a path, or a shipped model's name, to a file. None means the bundled model."""
     if name is None:
         return BUNDLED_MODEL
     if name in shipped_models() and not Path(name).is_file():
@@ -36,7 +36,7 @@ def model_path(name: str | Path | None) -> Path:
 
 
 def save_recognizer(recognizer: Recognizer, path: Path) -> None:
-    """Write one file that holds all that decoding needs."""
+    """Save a recogniser as one model file that holds all that decoding needs."""
     front_end = recognizer.front_end
     saved = front_end.extractor.save()
     header = {
@@ -54,7 +54,7 @@ def save_recognizer(recognizer: Recognizer, path: Path) -> None:
 
 
 def open_recognizer(path: Path) -> Recognizer:
-    """The recogniser in a model file of any released format."""
+    """Load the recogniser in a model file of any released format."""
     header, arrays = read_model_file(path)
     config = _stored_config(path, header)
     if config.model.kind == "hmm":
@@ -65,7 +65,10 @@ def open_recognizer(path: Path) -> Recognizer:
 
 
 def open_stage(kind: type[Kind], path: Path, config: SystemConfig) -> Kind:
-    """A cached recogniser, under a `config` that differs only in keys that did not bear on it."""
+    """Load a cached training stage's recogniser, with `config` in place of the stored one.
+
+    The two may differ only in keys that did not bear on that stage.
+    """
     return _assemble(kind, config, path, *read_model_file(path))
 
 
@@ -135,7 +138,10 @@ def _assemble(
 
 
 def _record_of_old(config: SystemConfig, arrays: dict[str, Array]) -> dict[str, Any]:
-    """Formats 1 and 2 do not say that a front end was a plugin, even if its name is now taken."""
+    """Infer the extractor's record for a file of format 1 or 2, which has none.
+
+    Those do not say that a front end was a plugin, even if its name is now taken.
+    """
     has_network = any(name.startswith("network.") for name in arrays)
     was_built_in = has_network or config.features.kind in RESERVED_NAMES
     return {} if was_built_in else {"plugin": None}

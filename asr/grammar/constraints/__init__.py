@@ -1,1 +1,1 @@
-"""What a caller allows the written answer to be: lengths, patterns, check digits and lists."""
+"""Constraints that a caller puts on the written answer: lengths, patterns, check digits, lists."""

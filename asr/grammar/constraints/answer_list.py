@@ -25,7 +25,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class AnswerList:
-    """A file's entries, each with its line. What they mean depends on a model's symbols."""
+    """The entries of a file of allowed answers, each with its line number.
+
+    How an entry is split into symbols depends on a model's alphabet.
+    """
 
     name: str
     lines: Mapping[str, int]
@@ -39,14 +42,15 @@ class AnswerList:
 
     @property
     def has_more_than_numbers(self) -> bool:
-        """Whether it has an entry, other than the headings above its numbers, that is none."""
+        """Whether it has no numbers, or an entry that is not a number, leading headings aside."""
         entries = list(dropwhile(lambda entry: not re.search(r"\d", entry), self.lines))
         return not (entries and all(map(str.isdecimal, entries)))
 
     def answers(self, alphabet: Collection[str]) -> Iterator[Symbols | str]:
-        """Each entry as a sequence of symbols of `alphabet`. Headings are passed over.
+        """Yield each entry as a sequence of symbols of `alphabet`, skipping headings.
 
-        An entry that lacks only a digit is left out with a warning, and any other is an error.
+        An entry with a symbol outside `alphabet` is an error. If all such symbols are digits, it is
+        just left out, with a warning.
         """
         known, lacking, has_entries = frozenset(alphabet), [], False
         for entry, line in self.lines.items():
@@ -81,7 +85,7 @@ class AnswerList:
 
 
 def read_answer_list(path: Path) -> AnswerList:
-    """Read a file of allowed answers, or recall it if it has not changed."""
+    """Read a file of allowed answers. The result is cached until the file changes."""
     try:
         status = path.stat()
         return _read(path.absolute(), status.st_mtime_ns, status.st_size)
@@ -107,7 +111,7 @@ def _read(path: Path, *version: int) -> AnswerList:
 
 
 def _checked(text: str, where: str) -> str:
-    """A number as bare ASCII digits, and anything else as it is."""
+    """Check an entry, and return a number as bare ASCII digits and anything else as it is."""
     tokens = (token.strip("()-") for token in text.split())
     number = "".join(spell_out(filter(None, tokens), {}))
     if re.fullmatch(r"\d[.,]?\d*e\+\d+|\d+\.0", text.lower()):
@@ -122,7 +126,7 @@ def _checked(text: str, where: str) -> str:
 
 
 def _symbols(entry: str, known: Collection[str], spell: bool) -> Symbols:
-    """Read each token as a known symbol, or as known letters: with `spell`, in either case."""
+    """Split an entry into known symbols or else letters, which with `spell` may be lower case."""
     symbols: list[str] = []
     for token in _GROUPING_MARKS.sub(" ", ascii_digits(entry)).split():
         spellings = [[token], list(token), [token.lower()], *[list(token.upper())] * spell]

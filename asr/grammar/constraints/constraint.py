@@ -1,4 +1,4 @@
-"""All of a caller's constraints as one, which an answer can be checked against as it grows."""
+"""A caller's length, patterns and lists as one constraint, which is checked symbol by symbol."""
 
 import functools
 import operator
@@ -24,7 +24,7 @@ Progress = tuple[States, str] | None
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """A set of written answers: those of `acceptor`, or any if there is none.
+    """The set of allowed written answers: those of `acceptor`, or any if there is none.
 
     With `listed`, which is sorted and has no spaces, the acceptor is only a loose cover of them.
     With `spells_words`, a word that has no written form is written as its own symbol.
@@ -37,7 +37,7 @@ class Constraint:
     start = frozenset({0}), ""
 
     def after(self, progress: Progress, symbols: Symbols) -> Progress:
-        """Where an answer stands after some more `symbols`."""
+        """Advance `progress` by `symbols`. Returns None if no allowed answer starts that way."""
         if progress is None or self.acceptor is None:
             return progress
         states, text = self.acceptor.after(progress[0], symbols), ""
@@ -48,7 +48,7 @@ class Constraint:
         return (states, text) if states else None
 
     def accepts(self, progress: Progress) -> bool:
-        """Whether the answer may end there."""
+        """Return whether the symbols that led to `progress` are a whole allowed answer."""
         if progress is None or self.acceptor is None:
             return progress is not None
         states, text = progress
@@ -56,9 +56,10 @@ class Constraint:
         return is_listed and not states.isdisjoint(self.acceptor.finals)
 
     def outlook(self, symbols: Iterable[str]) -> tuple[bool, bool]:
-        """Whether an answer may end after `symbols`, and whether it may go on, for end-pointing.
+        """Return whether an answer may end after `symbols`, and whether it may go on.
 
-        A forbidden symbol is taken to be another, misheard. After too many, there may be yet more.
+        This is for end-pointing, so a forbidden symbol is taken to be an allowed one that was
+        misheard. After too many symbols, both are True.
         """
         if (acceptor := self.acceptor) is None:
             return True, True
@@ -70,7 +71,7 @@ class Constraint:
         return not states.isdisjoint(acceptor.finals), any(acceptor.arcs[s] for s in states)
 
     def _listed_from(self, text: str) -> str:
-        """The first listed answer that does not sort before `text`, or else the last of all."""
+        """Return the first listed answer that does not sort before `text`, or else the last one."""
         assert self.listed
         return self.listed[bisect_left(self.listed, text, hi=len(self.listed) - 1)]
 
@@ -79,7 +80,7 @@ FREE = Constraint()
 
 
 def read_conditions(option: GrammarOption) -> tuple[Condition, ...]:
-    """Check a caller's `grammar`, which may be several, and read the files that it names."""
+    """Turn a caller's `grammar` option into conditions, reading any files that it names."""
     conditions: list[Condition] = []
     for each in option if isinstance(option, list | tuple) else [option] * (option is not None):
         if not isinstance(each, str | Path):
@@ -96,7 +97,7 @@ def read_conditions(option: GrammarOption) -> tuple[Condition, ...]:
 
 
 def asks_for(condition: Condition, symbols: Collection[str]) -> bool:
-    """Whether a condition may need any of `symbols`, none of which is a digit."""
+    """Return whether a condition may need any of `symbols`, none of which is a digit."""
     if isinstance(condition, AnswerList):
         return condition.has_more_than_numbers
     return not _is_luhn(condition) and names_any(condition, symbols)
@@ -109,7 +110,7 @@ def _is_luhn(condition: str) -> bool:
 def combine(
     length: tuple[int, int] | None, conditions: Sequence[Condition], alphabet: Sequence[str]
 ) -> Constraint:
-    """Build the constraint that a length and `conditions` all hold, over a model's `alphabet`."""
+    """Intersect a length and `conditions` into one constraint over a model's `alphabet`."""
     acceptors = [
         (luhn_acceptor if _is_luhn(each) else pattern_acceptor)(each, alphabet)
         for each in conditions
@@ -136,7 +137,7 @@ def combine(
 
 
 def _cover(answers: Sequence[Sequence[str]]) -> Acceptor:
-    """Accept any symbol that some answer has at each place.
+    """Build a loose acceptor of `answers`: at each position, any symbol that one has there.
 
     A graph of thousands of answers would be slow to sweep, so the search walks a trie over this.
     """

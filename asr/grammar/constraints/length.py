@@ -28,7 +28,7 @@ def parse_length(length: Length) -> tuple[int, int] | None:
 
 
 def length_acceptor(shortest: int, longest: int, alphabet: Sequence[str]) -> Acceptor:
-    """Accept from `shortest` to `longest` symbols. A state is the number so far."""
+    """Build the acceptor of `shortest` to `longest` symbols. A state is the count so far."""
     return Acceptor.explore(
         0,
         lambda count: [(symbol, count + 1) for symbol in alphabet if count < longest],

@@ -11,7 +11,7 @@ _State = tuple[int, int] | None  # the digits still to come, and the sum so far;
 
 
 def luhn_acceptor(rule: str, alphabet: Collection[str]) -> Acceptor:
-    """Accept the numbers that pass the Luhn check, and have a length that `rule` names."""
+    """Build the acceptor of numbers that pass the Luhn check and have the length in `rule`."""
     if not (match := re.fullmatch(r"luhn:(\d{1,9})(?:-(\d{1,9}))?", rule.lower())):
         raise ConfigError(f"the grammar '{rule:.40}' needs a length, as in luhn:16 or luhn:13-19")
     shortest, longest = int(match[1]), int(match[2] or match[1])

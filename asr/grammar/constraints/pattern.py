@@ -1,4 +1,4 @@
-r"""Patterns such as `0[67]\d{8}`, `[A-Z]{2}\d{4}` and `yes|no`: a part of regular expressions.
+r"""A subset of regular expressions, such as `0[67]\d{8}`, `[A-Z]{2}\d{4}` and `yes|no`.
 
 The automaton is Glushkov's: one state for each character or class in the pattern, once repeats have
 been written out, and no empty arcs. It is not made deterministic, which could take exponential
@@ -39,7 +39,7 @@ class _Atom(NamedTuple):
 
 @dataclass(frozen=True)
 class _Repeat:
-    """`atom`, from `least` to `most` times (None: no limit)."""
+    """An `atom` repeated from `least` to `most` times (None: no limit)."""
 
     atom: "_Atom | _Choices"
     least: int
@@ -50,7 +50,7 @@ _Choices = list[list[_Repeat]]
 
 
 def pattern_acceptor(pattern: str, alphabet: Sequence[str]) -> Acceptor:
-    """Accept the strings of `alphabet` that match all of `pattern`.
+    """Compile a pattern to the acceptor of the strings of `alphabet` that match all of it.
 
     Parts of it that no symbol matches are named: in an error if nothing else is left, and otherwise
     in a warning.
@@ -66,7 +66,7 @@ def pattern_acceptor(pattern: str, alphabet: Sequence[str]) -> Acceptor:
 
     @functools.cache
     def entering(target: int) -> list[tuple[str, int]]:
-        """The symbols that start at a position, each with the position at which it ends."""
+        """List the symbols that start at a position, each with the position at which it ends."""
         text, is_class, _ = atoms[target]
         paths = {(symbol, target): [target] for symbol in members(text, is_class)}
         for word in (word for word in words if word[0] == text and not is_class):
@@ -96,7 +96,7 @@ def pattern_acceptor(pattern: str, alphabet: Sequence[str]) -> Acceptor:
 
 
 def names_any(pattern: str, symbols: Collection[str]) -> bool:
-    """Whether a pattern has one of `symbols`, other than by a wildcard such as `.` or `[^0]`."""
+    """Return whether a pattern mentions any of `symbols`, other than by `.`, `[^0]` or the like."""
     positions = _Positions(_Parser(pattern).parse())
 
     def starts(symbol: str, position: int) -> bool:
@@ -109,7 +109,7 @@ def names_any(pattern: str, symbols: Collection[str]) -> bool:
 
 
 def _runs(atoms: Sequence[_Atom]) -> list[str]:
-    """The atoms' texts, with neighbouring letters joined into the words that they spell."""
+    """Return the atoms' texts, with neighbouring letters joined into the words that they spell."""
     runs: list[str] = []
     for before, atom in zip([None, *atoms], atoms, strict=False):
         is_next = before and not before.is_class and before.place + 1 == atom.place
@@ -121,7 +121,10 @@ def _runs(atoms: Sequence[_Atom]) -> list[str]:
 
 
 class _Parser:
-    """Recursive descent. It passes over spaces, hyphens outside classes, and the end anchors."""
+    """A recursive-descent parser of patterns.
+
+    It ignores spaces, hyphens outside classes, and the anchors at either end.
+    """
 
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
@@ -198,7 +201,7 @@ class _Fragment(NamedTuple):
 
 
 class _Positions:
-    """A pattern's `atoms`, and the positions that may `follow` each. Position 0 is the start."""
+    """A pattern's Glushkov positions: its `atoms`, and which may `follow` each. 0 is the start."""
 
     def __init__(self, choices: _Choices) -> None:
         self.atoms = [_Atom("", False, 0)]
@@ -209,7 +212,7 @@ class _Positions:
         self.finals = whole.last | ({0} if whole.optional else set())
 
     def spelling(self, word: str, first: int) -> list[list[int]]:
-        """Paths of plain characters that spell `word` from position `first`: one to each end."""
+        """Find the paths of literals that spell `word` from position `first`: one to each end."""
         paths = {first: [first]}
         for letter in word[1:]:
             paths = {

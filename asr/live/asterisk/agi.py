@@ -1,4 +1,4 @@
-"""The channel as Asterisk's res_agi.c hands it to an EAGI program.
+"""The EAGI protocol: the channel and the audio that Asterisk's res_agi.c hands to a program.
 
 Commands go out on standard output, and each is answered on standard input. The caller's audio
 comes on descriptor 3, from which Asterisk drops whatever is not read within about four seconds.
@@ -17,7 +17,7 @@ from asr.support.errors import ConfigError
 
 AUDIO_DESCRIPTOR = 3
 _PIECE_SECONDS = 0.1
-# By Asterisk's own names. Given any other, it would send "slin" without a word.
+# By Asterisk's own names. Given any other, it would send "slin" with no warning.
 _FORMATS = {
     "slin": ("s16le", 8000),
     **{f"slin{khz}": ("s16le", 1000 * khz) for khz in (12, 16, 24, 32, 48, 96, 192)},
@@ -30,28 +30,31 @@ _SILENCE = {"s16le": b"\0", "mulaw": b"\xff", "alaw": b"\xd5"}
 
 
 class HungUp(Exception):
-    """The caller has gone, or Asterisk has."""
+    """The exception for a caller who has hung up, or an Asterisk that has gone."""
 
 
 def has_audio() -> bool:
-    """Whether the program was started with the descriptor open. Ask before opening any file."""
+    """Return whether EAGI's audio descriptor is open. Call this before opening any file."""
     with suppress(OSError):
         return bool(os.fstat(AUDIO_DESCRIPTOR))
     return False
 
 
 def quoted(text: str) -> str:
-    """Make one argument of a command, on one line."""
+    """Quote text as one argument of an AGI command, on one line."""
     return '"' + re.sub(r'["\\]', r"\\\g<0>", " ".join(text.split())) + '"'
 
 
 def result_of(reply: str) -> int | None:
-    """The number in a reply, or None if Asterisk refused the command."""
+    """Parse the result code of an AGI reply. Returns None if Asterisk refused the command."""
     return int(found[1]) if (found := re.match(r"200 result=(-?\d+)", reply)) else None
 
 
 class Channel:
-    """Making one reads the header that Asterisk sends first."""
+    """An AGI connection to Asterisk, for commands and their replies.
+
+    Making one reads the header that Asterisk sends first.
+    """
 
     def __init__(self, replies: BinaryIO, commands: int) -> None:
         self._replies, self._commands = replies, commands
@@ -59,6 +62,7 @@ class Channel:
             pass
 
     def set_variable(self, name: str, value: str) -> None:
+        """Set a channel variable, for the dialplan to read."""
         self.command(f"SET VARIABLE {name} {quoted(value)}")
 
     def log(self, cause: object) -> None:
@@ -66,7 +70,7 @@ class Channel:
         self.command(f"VERBOSE {quoted(f'asr eagi: {cause!s:.500}')} 1")
 
     def audio_format(self) -> tuple[str, int]:
-        """The encoding and the rate in Hz, which the dialplan may have changed."""
+        """Ask Asterisk for the audio's encoding and rate in Hz, which the dialplan may have set."""
         given = re.match(r"200 result=1 \((.+)\)", self.command("GET VARIABLE EAGI_AUDIO_FORMAT"))
         if (name := given[1] if given else "slin").lower() not in _FORMATS:
             raise ConfigError(f"EAGI_AUDIO_FORMAT is {name}; set it to one of {' '.join(_FORMATS)}")
@@ -78,12 +82,14 @@ class Channel:
         return self.reply()
 
     def send(self, command: str) -> None:
+        """Send a command without waiting for its reply. Raises HungUp if it cannot be written."""
         try:
             os.write(self._commands, f"{command}\n".encode(errors="replace"))
         except OSError:
             raise HungUp from None
 
     def reply(self) -> str:
+        """Wait for the next reply. Raises HungUp if the call has ended."""
         if (reply := self._line()).startswith(("HANGUP", "511")):
             raise HungUp
         return reply
@@ -95,14 +101,17 @@ class Channel:
 
 
 class CallerAudio:
-    """It reads from the moment that it is made, so nothing is lost while a model loads."""
+    """A reader of the caller's audio, on a background thread.
+
+    It reads from the moment that it is made, so nothing is lost while a model loads.
+    """
 
     def __init__(self) -> None:
         self._arrived: SimpleQueue[bytes] = SimpleQueue()
         threading.Thread(target=self._read, daemon=True).start()
 
     def pieces(self, encoding: str, rate: int) -> Iterator[tuple[bytes, float]]:
-        """Each with its length in seconds. Where the line sends nothing, they are silence."""
+        """Yield the audio as (bytes, seconds), with silence where the line sends nothing."""
         width, gaps, pending = _SAMPLE_BYTES[encoding], GapClock(), b""
         size = width * round(_PIECE_SECONDS * rate)
         while True:

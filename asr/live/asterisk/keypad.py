@@ -1,4 +1,4 @@
-"""Playing a prompt, and hearing keys, while the caller's audio goes on arriving.
+"""Playing prompts and collecting DTMF keys, while the caller's audio goes on arriving.
 
 Asterisk drops a key that comes between two commands. So a thread keeps one running all the time.
 """
@@ -20,7 +20,11 @@ _SETTLING_SECONDS = 0.2  # Asterisk would read two commands that come together, 
 
 
 class Keypad:
-    """It has the channel from when it is made until `close`. `pause` seconds end the keys."""
+    """A background thread that plays the prompts and collects the caller's DTMF keys.
+
+    It has sole use of the channel from when it is made until `close`. `pause` seconds without a key
+    end the entry.
+    """
 
     def __init__(self, channel: Channel, prompts: Sequence[str], pause: float) -> None:
         self.is_prompting, self.is_speaking, self.is_keyed = bool(prompts), False, False
@@ -29,16 +33,18 @@ class Keypad:
         self._lock, self._closed = threading.Lock(), threading.Event()
         self._playing_since: float | None = None
         self._error: Exception | None = None
-        self._thread = threading.Thread(target=self._attend, args=[prompts], daemon=True)
+        self._thread = threading.Thread(
+            target=self._play_and_read_keys, args=[prompts], daemon=True
+        )
         self._thread.start()
 
     def check(self) -> None:
-        """Raise whatever has ended the thread."""
+        """Raise the exception that ended the thread, if one has."""
         if self._error:
             raise self._error
 
     def entries(self) -> Iterator[str]:
-        """Give all that has been keyed, each time that there is more, until # or a pause."""
+        """Yield all the keys so far, each time that there are more, until # or a pause."""
         entry = ""
         while key := self._keys.get():
             entry += key
@@ -57,7 +63,7 @@ class Keypad:
                 self._channel.send("NOOP")  # any command ends a prompt, which then gets no reply
         self._thread.join()
 
-    def _attend(self, prompts: Sequence[str]) -> None:
+    def _play_and_read_keys(self, prompts: Sequence[str]) -> None:
         try:
             key = next(filter(None, map(self._play, prompts)), "")
             self.is_prompting = False

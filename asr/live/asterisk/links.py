@@ -1,4 +1,4 @@
-"""The two ways to a recogniser: a model in this process, or a server. Both give Vosk's replies."""
+"""Links from the EAGI program to a recogniser, in this process or a server, with Vosk's replies."""
 
 import json
 from collections.abc import Iterator
@@ -16,11 +16,14 @@ _CONNECTING_SECONDS = 5
 
 
 class Link(Protocol):
+    """A connection to a recogniser: a callable that takes a message and returns the reply."""
+
     def __call__(self, message: bytes | dict[str, Any]) -> dict[str, Any]:
-        """The reply to a piece of audio, to {"keys": ...} or to {"reset": 1}."""
+        """Send a piece of audio, {"keys": ...} or {"reset": 1}, and return the reply."""
 
 
 def local_link(call: "Call") -> Link:
+    """Make a link to a `Call` in this process."""
     from asr.live.listener import run_all
 
     def exchange(message: bytes | dict[str, Any]) -> dict[str, Any]:
@@ -37,7 +40,10 @@ def local_link(call: "Call") -> Link:
 
 @contextmanager
 def server_link(address: str, settings: dict[str, Any], token: str | None) -> Iterator[Link]:
-    """To `asr serve` at `address`. It imports no numeric library, and so starts quickly."""
+    """Open a WebSocket link to `asr serve` at `address`.
+
+    It imports no numeric library, and so starts quickly.
+    """
     try:
         from websockets.exceptions import (
             ConnectionClosed,

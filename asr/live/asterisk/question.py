@@ -1,4 +1,4 @@
-"""Listening for one number, said or keyed, and what the dialplan is told of it."""
+"""Waiting for one number, spoken or keyed, and reporting it to the dialplan."""
 
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
@@ -12,7 +12,7 @@ _END_THE_STRING = {"reset": 1}
 
 
 class Answer(NamedTuple):
-    """What the channel's variables are set to."""
+    """The outcome of asking a caller for a number, as the dialplan is told it."""
 
     status: Literal["OK", "UNSURE", "NOINPUT", "ERROR"]
     digits: str = ""
@@ -20,6 +20,7 @@ class Answer(NamedTuple):
     input: Literal["speech", "keys", ""] = ""
 
     def report(self, channel: Channel) -> None:
+        """Set the channel variables ASR_DIGITS, ASR_CONFIDENCE, ASR_INPUT and ASR_STATUS."""
         channel.set_variable("ASR_DIGITS", self.digits)
         channel.set_variable("ASR_CONFIDENCE", f"{self.confidence:.3f}")
         channel.set_variable("ASR_INPUT", self.input)
@@ -33,7 +34,10 @@ def await_number(
     timeout: float,
     min_confidence: float,
 ) -> Answer:
-    """Wait for the first string. A caller has `timeout` seconds after the prompt to begin it."""
+    """Wait for the caller's first number, spoken or keyed, and return the outcome.
+
+    The caller has `timeout` seconds after the prompt to begin it.
+    """
     elapsed = 0.0
     for audio, seconds in pieces:
         keypad.check()

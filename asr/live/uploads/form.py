@@ -1,4 +1,4 @@
-"""Reading a posted form, whose recording goes to a file as it comes."""
+"""Reading a posted multipart form, whose recording is streamed to a file."""
 
 import asyncio
 from pathlib import Path, PureWindowsPath
@@ -16,7 +16,10 @@ _HOW = "post a form with the recording as 'file', as curl -F file=@call.wav does
 
 
 class Form(NamedTuple):
-    """`name` is the client's for its recording. It is only ever shown, and its ending read."""
+    """A posted form: the `name` that the client gave its recording, and its other `fields`.
+
+    The name is only ever shown, and its extension read.
+    """
 
     name: str
     fields: dict[str, Any]

@@ -1,4 +1,4 @@
-"""`POST /v1/audio/transcriptions`: from a form to a reply."""
+"""The handler of `POST /v1/audio/transcriptions`: from a form to a reply."""
 
 import asyncio
 import functools
@@ -38,7 +38,10 @@ _log = logging.getLogger(__name__)
 
 
 class Transcriptions:
-    """Its `workers` processes start with the first upload."""
+    """The handler of uploads, which decodes them in a pool of `workers` processes.
+
+    Those start with the first upload.
+    """
 
     def __init__(
         self,
@@ -54,7 +57,10 @@ class Transcriptions:
         self._pool: Executor | None = None
 
     async def answer(self, request: web.BaseRequest, query: dict[str, Any]) -> web.Response:
-        """Raises Refusal. The keys of the address count as fields."""
+        """Read an upload, decode it and build the response. Raises Refusal.
+
+        The keys of the `query` string count as fields of the form.
+        """
         try:
             with temporary_folder() as folder:
                 name, fields = await read_form(request, folder / "upload")
@@ -73,6 +79,7 @@ class Transcriptions:
         return _reply(result, form.fields.get("response_format", "json"), upload.settings.digits)
 
     def close(self) -> None:
+        """Stop the worker processes. A later upload starts new ones."""
         with self._lock:
             self._pool = None
             self._processes.close()

@@ -1,4 +1,4 @@
-"""The processes that decode uploads. They yield to live calls, and keep the server's memory apart.
+"""The processes that decode uploads, at a lower priority than calls and in memory of their own.
 
 A stranger's file goes through libsndfile and ffmpeg, so its time and its decoded size are bounded.
 """
@@ -38,7 +38,7 @@ class Upload(NamedTuple):
 
 
 def start(recognizer: Recognizer, served: Request) -> None:
-    """Make this process one that decodes uploads, and nothing else."""
+    """Set this process up to decode uploads: keep the model, lower its priority, and set limits."""
     global _served
     _served, limits.RECORDING_SECONDS = (recognizer, served), limits.UPLOAD_SECONDS
     logging.disable()
@@ -51,7 +51,7 @@ def start(recognizer: Recognizer, served: Request) -> None:
 
 
 def decode(upload: Upload) -> Result:
-    """Decode as `asr decode` does. Raises Refusal."""
+    """Decode an upload as `asr decode` does, within a time limit. Raises Refusal."""
     (recognizer, served), alarm = _served, getattr(signal, "alarm", int)
     try:
         alarm(limits.UPLOAD_DECODING_SECONDS)

@@ -1,4 +1,4 @@
-"""What the two online decoders share: how long to wait after a string, and what to say of it."""
+"""The base of the two online decoders: how much silence ends a string, and its final result."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -19,7 +19,10 @@ from asr.support.errors import DataError
 
 
 class Task(NamedTuple):
-    """Work that a server should keep off its event loop. `size` is seconds times strings sought."""
+    """Decoding work that a server should keep off its event loop.
+
+    `size` estimates its cost, as the seconds of audio times the number of strings sought.
+    """
 
     run: Callable[[], None]
     size: float
@@ -36,7 +39,10 @@ class Ended(NamedTuple):
 
 
 class OnlineDecoder(ABC):
-    """`ended` collects the strings, whose times count from the start of the stream."""
+    """The base class of streaming decoders, which find where each string ends and decode it.
+
+    `ended` collects the strings, whose times count from the start of the stream.
+    """
 
     def __init__(self, grammar: Grammar, request: Request, rule: EndpointRule) -> None:
         self.ended: list[Ended] = []
@@ -59,10 +65,13 @@ class OnlineDecoder(ABC):
 
     @abstractmethod
     def feed(self, samples: Array, last: bool) -> Iterator[Task]:
-        """Take mono float32 samples; with `last`, end every string. Run each task as it comes."""
+        """Take mono float32 samples, and yield tasks, each to be run before the next is taken.
+
+        With `last`, every string is ended.
+        """
 
     def _wait(self, words: Sequence[Word]) -> float:
-        """The seconds of silence that end a string of these words."""
+        """Return the seconds of silence that end a string of these words."""
         times = [(word.start, word.end) for word in words]
         spoken = words[restart_place([word.text for word in words], times, least=2) :]
         forms = (
@@ -72,7 +81,7 @@ class OnlineDecoder(ABC):
         return self._rule.wait(*self._constraint.outlook(chain(*forms)), gap)
 
     def _conclude(self, decode: Callable[[Request], Result], heard: int, is_cut: bool) -> None:
-        """End a string in which the free search has `heard` so many words."""
+        """Decode a finished string into `ended`. `heard` is the free search's word count."""
         truncated, self._was_cut = is_cut or self._was_cut, is_cut  # both halves are fragments
         try:
             try:

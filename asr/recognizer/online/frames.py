@@ -22,7 +22,10 @@ _IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
 
 
 class FrameSynchronousDecoder(OnlineDecoder):
-    """`result` is `HmmRecognizer.result`."""
+    """An online decoder that advances a Viterbi search frame by frame, to find each string's end.
+
+    The string is then searched in full, under the request. `result` is `HmmRecognizer.result`.
+    """
 
     def __init__(
         self,

@@ -18,7 +18,10 @@ _DECODING_SECONDS = 0.35  # of silence: the words are then ready when the wait i
 
 
 class SegmentDecoder(OnlineDecoder):
-    """`decode` gets a segment again each time that it has grown, with times from its own start."""
+    """An online decoder that detects voice activity, and decodes the segment so far at each pause.
+
+    `decode` gets a segment again each time that it has grown, and gives times from its start.
+    """
 
     def __init__(
         self,
@@ -48,7 +51,7 @@ class SegmentDecoder(OnlineDecoder):
             segment = self._vad.segment()
             seconds = len(segment.samples) / self._rate
             if self._decoded != (segment.first, len(segment.samples)):
-                yield Task(functools.partial(self._listen, segment), seconds)
+                yield Task(functools.partial(self._decode_partial, segment), seconds)
             has_ended = silence >= (self._wait(self._words) if self._words else self._rule.more)
             if has_ended or is_full:
                 if self._words:
@@ -58,7 +61,7 @@ class SegmentDecoder(OnlineDecoder):
                 self._vad.close()
                 self._words, self._decoded = (), None
 
-    def _listen(self, segment: Segment) -> None:
+    def _decode_partial(self, segment: Segment) -> None:
         self._words, self._decoded = (), (segment.first, len(segment.samples))
         with suppress(DataError):  # too short for any word
             self._words = self._decode(segment, self._free).words

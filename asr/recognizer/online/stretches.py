@@ -1,4 +1,4 @@
-"""A segment that grows, for a costly front end: only the stretch that is new is encoded."""
+"""Decoding a growing segment with a costly front end: only the new stretch of audio is encoded."""
 
 from collections.abc import Callable, Sequence
 
@@ -16,7 +16,10 @@ from asr.support.errors import DataError
 
 
 class StretchDecoder:
-    """The `decode` of one stream's `SegmentDecoder`. `result` is `HmmRecognizer.result`."""
+    """A callable that decodes a growing segment, reusing the state scores of its earlier audio.
+
+    It is the `decode` of one stream's `SegmentDecoder`. `result` is `HmmRecognizer.result`.
+    """
 
     def __init__(
         self,
