@@ -1,1 +1,1 @@
-"""The asr command: arguments in, text out, no algorithms."""
+"""The `asr` command line, which parses arguments and prints results but holds no algorithms."""

@@ -16,9 +16,9 @@ _MOST_LINES = 10  # a larger batch gets one summary
 
 
 class Adviser:
-    """Gives a line for each doubtful result of a batch of `count`, or else one for them all.
+    """Logs advice on doubtful results: a line for each, or one summary if the batch is large.
 
-    `is_free` is whether they were decoded with no length or grammar.
+    `count` is the batch's size. `is_free` is whether it was decoded with no length or grammar.
     """
 
     def __init__(self, model: Recognizer, is_free: bool, min_confidence: float, count: int = 1):
@@ -29,7 +29,7 @@ class Adviser:
         self._remedies: Counter[str] = Counter()
 
     def note(self, id: str, result: Result) -> None:
-        """Say what is doubtful about a result, or count it for the summary."""
+        """Log what is doubtful about a result, or count it for the summary."""
         if not (doubts := self._doubts(result)):
             return
         remedy = self._remedy(result)
@@ -40,7 +40,7 @@ class Adviser:
         self._remedies[remedy] += 1
 
     def summarize(self) -> None:
-        """Give a large batch its one line."""
+        """Log one line that sums up the doubtful results, if the batch is large."""
         if self._count > _MOST_LINES and self._ids:
             kinds = ", ".join(f"{count} {kind}" for kind, count in self._kinds.items())
             log.info(
@@ -50,7 +50,7 @@ class Adviser:
             )
 
     def _doubts(self, result: Result) -> dict[str, str]:
-        """Each doubt in full, by its name in a summary."""
+        """Describe each doubt about a result, keyed by its short name in the summary."""
         doubts, words = {}, result.words
         shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
         if result.confidence < self._min_confidence:

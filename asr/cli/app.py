@@ -1,4 +1,4 @@
-"""The list of commands."""
+"""The Typer application, which registers every command."""
 
 from typing import Annotated, Any
 
@@ -36,7 +36,7 @@ app = typer.Typer(
 
 
 class _Command(TyperCommand):
-    """Shows arguments as the manual writes them. Typer would add braces and Python types."""
+    """A command whose help shows arguments as the manual does, without Typer's braces and types."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return [*(each.metavar for each in self._of_kind("argument", ctx)), "[OPTIONS]"]

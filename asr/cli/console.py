@@ -1,4 +1,4 @@
-"""The two streams: results on standard output, and everything else on standard error."""
+"""Console output: results on standard output, and the log and progress on standard error."""
 
 import logging
 import os
@@ -16,11 +16,11 @@ _bars = Bars()
 
 
 class PipeClosed(Exception):
-    """Whoever was reading standard output has gone, as `head` does."""
+    """Raised when the reader of standard output has closed it, as `head` does."""
 
 
 def write(text: str) -> None:
-    """Put results on standard output at once, in UTF-8 whatever the locale."""
+    """Write results to standard output and flush them, in UTF-8 whatever the locale."""
     if sys.stdout is None:
         raise PipeClosed
     with _bars.hidden() if sys.stdout.isatty() else nullcontext():
@@ -43,12 +43,12 @@ def write_fields(fields: Mapping[str, str]) -> None:
 
 
 def printable(text: str) -> str:
-    """`text` on one line, with nothing in it that a terminal would obey."""
+    """Escape control characters, so that `text` is one line with nothing a terminal would obey."""
     return _CONTROL.sub(lambda mark: repr(mark[0])[1:-1], text)
 
 
 def set_verbose(verbose: bool) -> None:
-    """Inside `attached`, show the log's finest lines too, or not."""
+    """Turn the log's debug lines on or off, for use inside `attached`."""
     logging.getLogger("asr").setLevel(logging.DEBUG if verbose else logging.INFO)
 
 
@@ -71,7 +71,7 @@ def attached() -> Iterator[None]:
 
 
 class _Lines(logging.Handler):
-    """A line for each record. A warning is given once, though every fold may repeat it."""
+    """A log handler for standard error. It gives a warning once, though each fold repeats it."""
 
     def __init__(self) -> None:
         super().__init__()

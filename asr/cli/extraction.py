@@ -25,18 +25,19 @@ log = logging.getLogger(__name__)
 
 
 class FeatureSource(NamedTuple):
-    """`extract` gives an utterance's (frames, dimensions)."""
+    """A front end to export from: its config, and `extract`, which gives (frames, dimensions)."""
 
     config: FeatureConfig
     extract: Callable[[Utterance], Array]
 
     @property
     def hop_seconds(self) -> float:
+        """The time from one frame to the next, in seconds."""
         return self.config.hop_samples / self.config.sample_rate
 
 
 def choose_source(name: str | None, model: str | None, settings: Sequence[str]) -> FeatureSource:
-    """The front end of `--model`, or else that of `--config` with the settings."""
+    """Return the front end of `--model`, or else that of `--config` with the settings."""
     if model is not None:
         if name is not None or settings:
             raise ConfigError("a model fixes its front end; drop --model, or --config and settings")
@@ -57,7 +58,10 @@ def choose_source(name: str | None, model: str | None, settings: Sequence[str]) 
 def extract_all(
     source: FeatureSource, utterances: Sequence[Utterance], failures: Failures, workers: Workers
 ) -> Iterator[tuple[str, Array]]:
-    """Each sound utterance's ID and features, in order, with only a few in memory at a time."""
+    """Yield each utterance's ID and features in order, reporting and skipping those that fail.
+
+    Only a few are in memory at a time.
+    """
     groups = batches(utterances, min(_GROUP, 1 + len(utterances) // (16 * workers.count)))
     with single_threaded_blas():
         done = workers.map(functools.partial(_attempt_all, source), groups)

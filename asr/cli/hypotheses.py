@@ -34,7 +34,10 @@ def find_hypotheses(
     workers: Workers,
     **request: Any,
 ) -> Iterator[Hypothesis]:
-    """The hypotheses, in input order. `request` holds the options of `decode_corpus`."""
+    """Decode utterances, cut at pauses if `split`, and yield their hypotheses in input order.
+
+    `request` holds the options of `decode_corpus`.
+    """
     pieces: list[_Piece] = [(each, None) for each in utterances]
     if split:
         decode_corpus(model, [], **request)  # refuses a wrong request before hours of audio are cut

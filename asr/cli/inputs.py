@@ -1,4 +1,4 @@
-"""Opening what a command is given, and going on past the recordings that are broken."""
+"""Opening a command's models and audio, and going on past the recordings that are broken."""
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
@@ -43,7 +43,7 @@ def open_model(
 
 
 def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> None:
-    """Refuse `--digits` for a model whose words have none."""
+    """Refuse `--digits` for a model whose words have no written forms."""
     if digits and not recognizer.grammar.written_symbols:
         raise ConfigError(
             f"{name}: none of its words has a digit; drop --digits, or train with model.numerals"
@@ -53,7 +53,10 @@ def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> 
 
 
 def data_path(data: str) -> Path:
-    """The path of DATA. A corpus's relative paths need a folder, so it cannot be piped in."""
+    """Return the DATA argument as a path that exists.
+
+    A corpus's relative paths need a folder, so it cannot be piped in.
+    """
     if data in ("", "-"):
         raise ConfigError(
             f"'{data}' is not a corpus; give a Kaldi directory, a manifest or a folder of audio"
@@ -64,24 +67,25 @@ def data_path(data: str) -> Path:
 
 
 def open_data(data: str, reader: dict[str, Any]) -> list[Utterance]:
-    """The utterances of DATA, every line of which must be sound."""
+    """Read the utterances of the corpus DATA, every line of which must be valid."""
     return read_corpus(data_path(data), **reader)
 
 
 class Failures:
-    """Names each input that fails, so that the rest of the batch goes on."""
+    """Logs and counts the inputs that fail, so that the rest of the batch goes on."""
 
     def __init__(self) -> None:
         self.count = 0
 
     def report(self, error: DataError) -> None:
+        """Log one input's error, and count it."""
         self.count += 1
         log.error("%s", error)
 
     def sift(
         self, items: Iterable[Item], outcomes: Iterable[Outcome | DataError]
     ) -> Iterator[tuple[Item, Outcome]]:
-        """The items that succeeded, each with its outcome.
+        """Yield each item that succeeded with its outcome, and report those that failed.
 
         If every one failed, the command ends here, before an empty output replaces a good one.
         """
@@ -104,7 +108,10 @@ class Failures:
 def open_inputs(
     inputs: Sequence[str], reader: dict[str, Any], failures: Failures
 ) -> list[Utterance]:
-    """The utterances of DATA, audio files and "-", less the wrong paths and bad manifest lines."""
+    """Read the utterances of corpora, audio files and "-".
+
+    Wrong paths and bad manifest lines are reported to `failures`, and left out.
+    """
     if inputs.count("-") > 1:
         raise ConfigError("'-' is given twice, but standard input can be read only once")
     present = []
@@ -129,7 +136,7 @@ def open_inputs(
 
 
 def is_one_recording(inputs: Sequence[str], utterances: Sequence[Utterance]) -> bool:
-    """Whether the input is a single audio file or stream, and not a corpus, however small."""
+    """Return whether the input is one audio file or stream, and not a corpus, however small."""
     if len(inputs) != 1 or [each.id for each in utterances] != list(inputs):
         return False
     return inputs[0] == "-" or not Path(inputs[0]).is_dir()

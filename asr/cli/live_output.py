@@ -1,4 +1,4 @@
-"""A stream's strings on standard output as they end, and its partial text on a terminal."""
+"""Printing a live stream's strings as they end, and its partial text on a terminal."""
 
 import shutil
 import sys
@@ -23,7 +23,10 @@ def print_strings(
     min_confidence: float,
     is_free: bool,
 ) -> None:
-    """Feed `pieces` until they end or Ctrl-C comes. Either way, the last string is printed."""
+    """Feed audio `pieces` to a stream, and print each recognised string as it ends.
+
+    It stops when they end or Ctrl-C comes. Either way, the last string is printed.
+    """
     partial, adviser = _PartialLine(), Adviser(model, is_free, min_confidence)
 
     def report(results: list[Result]) -> None:
@@ -49,7 +52,7 @@ def print_strings(
 
 
 class _PartialLine:
-    """One line of standard error that is written over, if that is a terminal."""
+    """The line of partial text on standard error, which is overwritten if that is a terminal."""
 
     def __init__(self) -> None:
         self._wanted, self._shown = sys.stderr is not None and sys.stderr.isatty(), ""

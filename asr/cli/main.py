@@ -72,13 +72,13 @@ def execute(arguments: Sequence[str]) -> int:
 
 
 class _Terminated(BaseException):
-    """SIGTERM or SIGHUP came. Unlike Ctrl-C, neither asks for the result so far."""
+    """Raised on SIGTERM or SIGHUP. Unlike Ctrl-C, neither asks for the result so far."""
 
 
 def _watch_for_signals() -> list[int]:
-    """A signal unwinds the main thread, which removes its drafts, but may not take long over it.
+    """Install signal handlers, and return a list that gets the exit status once a signal comes.
 
-    Returns a list that gets the exit status once one has come.
+    A signal unwinds the main thread, which removes its drafts, but may not take long over it.
     """
     statuses: list[int] = []
 

@@ -95,6 +95,8 @@ AllowCommands = Annotated[
 
 
 class Clock(StrEnum):
+    """The values of `--timebase`: whether times count from the utterance or from its recording."""
+
     UTTERANCE = "utterance"
     RECORDING = "recording"
 
@@ -140,6 +142,8 @@ def with_reader_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class DecodeFormat(StrEnum):
+    """The output formats of `asr decode` and `asr listen`."""
+
     TEXT = "text"
     JSON = "json"
     CTM = "ctm"

@@ -1,4 +1,4 @@
-"""Where results go. A place that is unusable, or holds the user's data, is refused before work."""
+"""Checking and opening output paths. One that is unusable or holds user data is refused early."""
 
 import os
 import zipfile
@@ -26,7 +26,9 @@ def check_model_output(path: Path) -> None:
 def check_output(path: Path, inputs: Iterable[str | None]) -> None:
     """Refuse a path that cannot be written, or that holds an input, a corpus or a model."""
     _check_file(path)
-    if _has_contents(path) and (held := _precious(path, [Path(name) for name in inputs if name])):
+    if _has_contents(path) and (
+        held := _protected_contents(path, [Path(name) for name in inputs if name])
+    ):
         raise ConfigError(f"{path}: is {held}, which the output would replace; change --out")
 
 
@@ -37,7 +39,7 @@ def check_output_folder(folder: Path) -> None:
 
 @contextmanager
 def text_output(path: Path | None) -> Iterator[Callable[[str], object]]:
-    """A function that writes to standard output, or to a file that appears when it is whole."""
+    """Yield a function that writes to standard output, or to a file that appears once whole."""
     if path is None:
         yield console.write
     else:
@@ -46,7 +48,7 @@ def text_output(path: Path | None) -> Iterator[Callable[[str], object]]:
 
 
 def named_file(out: Path | None) -> Path | None:
-    """`--out`, unless it is "-", which is standard output."""
+    """Return the path of `--out`, or None if it is absent or "-", which is standard output."""
     return None if str(out) == "-" else out
 
 
@@ -65,7 +67,7 @@ def _check_file(path: Path) -> None:
 
 
 def _probe(folder: Path, name: Path) -> None:
-    """Make and remove a file in the deepest part of `folder` that exists."""
+    """Test for write access by making a file in the deepest part of `folder` that exists."""
     try:
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
         if not nearest.is_dir():
@@ -86,13 +88,13 @@ def _has_contents(path: Path) -> bool:
 
 
 def _is_model(path: Path) -> bool:
-    """True of any format version, since training again is the remedy for one that is too new."""
+    """Return whether a file is a model of any version, as one that is too new may be retrained."""
     with suppress(OSError, ValueError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
         return "model.json" in archive.namelist()
     return False
 
 
-def _precious(path: Path, inputs: list[Path]) -> str | None:
+def _protected_contents(path: Path, inputs: list[Path]) -> str | None:
     if any(_same(path, each) for each in inputs):
         return "an input"
     if path.name in _KALDI_LISTS and (path.parent / "wav.scp").is_file():

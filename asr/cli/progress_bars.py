@@ -26,9 +26,9 @@ class _Loop:
 
 
 class Bars:
-    """Loops only count; one thread draws those that have lasted `delay` seconds.
+    """Progress bars, which one thread draws for the loops that have lasted `delay` seconds.
 
-    So quick work shows nothing, and does not wait for rich to load.
+    The loops only count. So quick work shows nothing, and does not wait for rich to load.
     """
 
     def __init__(self, delay: float = 0.5) -> None:
@@ -39,7 +39,7 @@ class Bars:
         self._written = 0.0
 
     def track(self, items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
-        """Yield `items`, counting them."""
+        """Yield `items`, counting them for a progress bar."""
         loop = _Loop(description, total)
         self._loops.append(loop)
         try:

@@ -24,7 +24,10 @@ FORMAT = 1
 def reference_grouping(
     name: str, ids: Collection[str], by_speaker: bool, *, encoding: str | None, pattern: str | None
 ) -> Grouping:
-    """The groups of the references `ids`, where `name` is a corpus that tells of them."""
+    """Group the references `ids` by speaker, take or utterance, for intervals and tests.
+
+    Speakers and takes are known only where `name` is a corpus that tells of them.
+    """
     corpus = {}
     if by_speaker or Path(name, TAGS_FILE).is_file():
         with suppress(AsrError):  # a file of transcripts is no corpus
@@ -44,7 +47,10 @@ def reference_grouping(
 def score_record(
     reference: str, systems: Sequence[tuple[str, ErrorCounts, dict[str, Any]]]
 ) -> dict[str, Any]:
-    """The figures of systems, each given as its name, its errors and any further figures."""
+    """Build the JSON record of `asr score`: each system's figures, and the significance tests.
+
+    Each system is given as its name, its errors and any further figures.
+    """
     outcomes = [(name, counts) for name, counts, _ in systems]
     together = compare_many([counts for _, counts in outcomes]) if len(systems) > 2 else None
     return {
@@ -61,7 +67,7 @@ def score_record(
 
 
 def score_tables(record: dict[str, Any]) -> str:
-    """The record for people to read."""
+    """Format a `score_record` as plain-text tables."""
     interval = "95% interval"
     header = ["system", "word error", interval, "sub", "del", "ins", "string accuracy", interval]
     parts = [_columns([header, *map(_system_row, record["systems"])], labels=1)]
@@ -116,7 +122,7 @@ def _interval(low: float, high: float) -> str:
 
 
 def _columns(rows: list[list[str]], labels: int) -> str:
-    """The first `labels` columns are set to the left, and the figures to the right."""
+    """Align rows in columns: the first `labels` to the left, and the figures to the right."""
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
 
     def padded(place: int, cell: str) -> str:

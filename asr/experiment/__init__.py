@@ -1,1 +1,1 @@
-"""Recipes: the grid, the runner, tables and the report."""
+"""Running experiments from recipes: the grid of settings, the runner, tables and the report."""

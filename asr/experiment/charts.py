@@ -1,4 +1,4 @@
-"""What a run's charts show. svg_charts.py lays them out for the report, figures.py for papers."""
+"""The data of a run's charts. svg_charts.py lays them out for the report, figures.py for papers."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +16,7 @@ COLOURS = 8  # as many as report.css defines
 
 
 class Point(NamedTuple):
-    """A value, with the ends of its interval if it has one."""
+    """A point of a chart, with the ends of its confidence interval if it has one."""
 
     x: float
     y: float
@@ -25,6 +25,8 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
+    """A named series of points in a chart. `colour` is an index into the palette."""
+
     name: str
     colour: int
     dashed: bool
@@ -33,7 +35,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines of points. Values of x that have no order are not `joined`.
+    """A line chart's data and labels. Values of x that have no order are not `joined`.
 
     `subject` says which speech and rows it is of. Without `x_ticks`, round numbers are marked.
     """
@@ -48,7 +50,7 @@ class Chart:
 
 
 class Rate(NamedTuple):
-    """A rate that can be drawn: its name, and its attribute of `ErrorCounts`."""
+    """An error or accuracy rate to chart: its axis label, and its attribute of `ErrorCounts`."""
 
     label: str
     attribute: str
@@ -94,7 +96,7 @@ def mse_chart(rows: Sequence[Row]) -> Iterator[Chart]:
 
 
 def learning_charts(row: Row) -> Iterator[Chart]:
-    """The curves of training, with a line for each fold."""
+    """Chart one row's MLE and MSE learning curves, with a line for each fold."""
     curves = [
         ("MLE", "log_likelihood", 1, "MLE: log likelihood of the training data", "step"),
         ("MSE", "loss", 1, "MSE: training loss", "epoch"),

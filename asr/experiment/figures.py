@@ -21,7 +21,7 @@ _STYLE: Any = {"font.size": 8, "legend.fontsize": 7, "pdf.fonttype": 42, "text.p
 
 
 class PaperFigure(NamedTuple):
-    """A figure's file name without its ending, its caption, and its contents by ending."""
+    """A rendered figure: its file name's stem, its caption, and its bytes by file extension."""
 
     name: str
     caption: str
@@ -65,7 +65,7 @@ def _files(chart: charts.Chart) -> dict[str, bytes]:
 
 
 def _draw(axes: Any, chart: charts.Chart) -> None:
-    """Tell lines apart without colour: settings by their markers, and MLE by hollow ones."""
+    """Draw a chart without colour: settings differ by their markers, and MLE has hollow ones."""
     places = sorted({point.x for line in chart.lines for point in line.points})
     step, handles = min(np.diff(places), default=1), []
     for index, line in enumerate(chart.lines):

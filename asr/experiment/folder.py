@@ -13,7 +13,7 @@ _FORMAT = 1
 
 
 def claim(folder: Path, names: Iterable[str]) -> set[str]:
-    """Reserve these relative paths, unless that would replace somebody's file.
+    """Reserve these relative paths in `folder`, refusing any existing file that no run made.
 
     Returns all the paths that are now the toolkit's. They are listed before they are written, so
     a run that is killed leaves nothing that the next would refuse to replace.

@@ -1,4 +1,4 @@
-"""Tables as Markdown and CSV. Whatever users named things stays text in each."""
+"""Writing tables as Markdown and CSV, escaped so that users' names and labels stay plain text."""
 
 import csv
 import io
@@ -12,7 +12,7 @@ from rich.cells import cell_len
 
 @dataclass(frozen=True)
 class Table:
-    """Plain text. The first `label_columns` columns name a line, and the others are figures."""
+    """A table of plain text. The first `label_columns` columns are labels, and the rest figures."""
 
     title: str
     header: Sequence[str]
@@ -28,15 +28,17 @@ _FRAGILE_IN_CSV = re.compile(r"(?!-\d+(\.\d+)?$)\s*[=+\-@].*|0\d+|\d{12,}", re.D
 
 
 def one_line(text: str) -> str:
+    """Collapse each run of white space and control characters to one space, and strip the ends."""
     return re.sub(r"[\s\x00-\x1f\x7f]+", " ", text).strip()
 
 
 def escape_markdown(text: str) -> str:
+    """Put `text` on one line, and escape whatever Markdown would read as markup."""
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", one_line(text))
 
 
 def markdown(table: Table) -> str:
-    """A pipe table whose columns also line up as plain text."""
+    """Format a table as a Markdown pipe table whose columns also line up as plain text."""
     lines = [[escape_markdown(cell) for cell in line] for line in (table.header, *table.body)]
     widths = [max(2, *map(cell_len, column)) for column in zip(*lines, strict=True)]
     left = [index < table.label_columns for index in range(len(widths))]
@@ -60,7 +62,10 @@ def slug(*parts: object) -> str:
 
 
 def csv_text(records: Sequence[Mapping[str, Any]]) -> str:
-    """CSV with a header. An apostrophe guards text that a spreadsheet would run or change."""
+    """Format records as CSV with a header.
+
+    An apostrophe guards text that a spreadsheet would run or change.
+    """
 
     def guarded(values: Iterable[Any]) -> list[Any]:
         return [

@@ -1,4 +1,4 @@
-"""A recipe's grid. Every axis becomes labelled variants, and a cell takes one from each."""
+"""A recipe's grid of settings. Each axis has labelled variants, and a cell takes one from each."""
 
 import itertools
 import logging
@@ -18,7 +18,7 @@ Grid = dict[str, Axis]
 
 
 def read_grid(values: Any, folder: Path) -> Grid:
-    """The axes of a `grid` section whose paths start from `folder`."""
+    """Parse a recipe's `grid` section into its axes. Relative paths start from `folder`."""
     if values in (None, "", "null", "~"):
         return {}
     if not isinstance(values, Mapping):
@@ -60,7 +60,7 @@ def _label(value: Any) -> str:
 def override_grid(
     grid: Grid, overrides: Mapping[str, Any], sections: Collection[str]
 ) -> tuple[Grid, Settings]:
-    """The grid once the command line has had its say, and the settings left for every cell.
+    """Apply command-line overrides to a grid, and return it with the settings for every cell.
 
     `sections` are the first parts of config keys; an axis with any other name only has variants.
     """
@@ -76,11 +76,13 @@ def override_grid(
         elif key != "grid":
             plain[key] = value
     settings = flatten(plain, Path())
-    return {name: _yielding(name, axis, settings) for name, axis in grid.items()}, settings
+    return {
+        name: _without_overridden(name, axis, settings) for name, axis in grid.items()
+    }, settings
 
 
 def _chosen(grid: Grid, name: str, values: Any, sections: Collection[str]) -> Grid:
-    """An axis cut down to some of its labels, or nothing where `values` are new ones."""
+    """Cut an axis down to the labels in `values`, or return nothing if they are new ones."""
     axis, labels = grid.get(name, {}), [_label(value) for value in values]
     unknown = [label for label in labels if label not in axis]
     if not unknown:
@@ -91,8 +93,8 @@ def _chosen(grid: Grid, name: str, values: Any, sections: Collection[str]) -> Gr
     return {}
 
 
-def _yielding(name: str, axis: Axis, settings: Settings) -> Axis:
-    """The axis without the keys that the command line sets for every cell."""
+def _without_overridden(name: str, axis: Axis, settings: Settings) -> Axis:
+    """Return the axis without the keys that the command line sets for every cell."""
     if name in settings:
         return {_label(settings[name]): {name: settings[name]}}
     lost = {
@@ -111,7 +113,7 @@ def _yielding(name: str, axis: Axis, settings: Settings) -> Axis:
 
 
 def expand(grid: Grid, base: Settings) -> Iterator[tuple[dict[str, str], Settings]]:
-    """Each cell's label on every axis, and its settings. The last axis changes fastest."""
+    """Yield each cell's label on every axis, and its settings. The last axis changes fastest."""
     if (size := math.prod(len(axis) for axis in grid.values())) > limits.GRID_CELLS:
         raise ConfigError(f"grid: {size} cells, over the limit of {limits.GRID_CELLS}; split it")
     for choice in itertools.product(*grid.values()):
@@ -120,7 +122,7 @@ def expand(grid: Grid, base: Settings) -> Iterator[tuple[dict[str, str], Setting
 
 
 def as_section(grid: Grid) -> dict[str, Any]:
-    """A `grid` section that reads back as `grid` from any folder."""
+    """Convert `grid` to a recipe's `grid` section, which reads back the same from any folder."""
     return {
         name: list(axis)
         if all(variant == {name: label} for label, variant in axis.items())

@@ -24,7 +24,7 @@ _SHRINK_TO_FIT = r"""\providecommand\asrfit[1]{\sbox0{#1}\ifdefined\resizebox\if
 
 
 def latex_document(name: str, tables: Sequence[Table], figures: Sequence[PaperFigure]) -> str:
-    """Write results.tex. Its tables are labelled `tab:NAME` and `tab:NAME-TITLE`."""
+    """Return the text of results.tex. Its tables are labelled `tab:NAME` and `tab:NAME-TITLE`."""
     labels = [slug(name), *(slug(name, table.title.partition(" (")[0]) for table in tables[1:])]
     body = "\n".join(map(latex_table, tables, labels))
     pictures = "".join(_figure(name, figure) for figure in figures)
@@ -44,7 +44,7 @@ def latex_document(name: str, tables: Sequence[Table], figures: Sequence[PaperFi
 
 
 def latex_table(table: Table, label: str) -> str:
-    """Write a `table` environment, which shrinks to the line's width if graphicx is loaded."""
+    """Format a LaTeX `table*` environment, which shrinks to fit the line if graphicx is loaded."""
 
     def join(cells: Sequence[str]) -> str:
         return " & ".join(map(_escape, cells)) + r" \\"

@@ -1,4 +1,4 @@
-"""Extra figures that a recipe asks for by name, under `measures`. Each gives its own tables."""
+"""Extra measurements that a recipe asks for by name, under `measures`. Each has its own tables."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -26,6 +26,7 @@ class RunningMean:
 
     @property
     def mean(self) -> float | None:
+        """The total divided by the count, or None if nothing was counted."""
         return self.total / self.count if self.count else None
 
 
@@ -35,14 +36,14 @@ Figures = dict[str, dict[str, RunningMean]]
 
 @dataclass(frozen=True)
 class Measure:
-    """A function of one fold's model and test utterances, and the format of its means."""
+    """A measurement: a function of one fold's model and test utterances, and its number format."""
 
     function: Callable[[Recognizer, Sequence[Utterance]], Figures]
     format: str = ".3f"
 
 
 def frame_accuracy(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
-    """The share of loud frames that a deviation model gives to the right vowel."""
+    """Measure the share of loud frames that a deviation model gives to the right vowel."""
     by_speaker: dict[str, RunningMean] = {}
     by_vowel: dict[str, RunningMean] = {}
     for classifier, token, label, speaker in _vowels(model, utterances):
@@ -60,7 +61,10 @@ def frame_accuracy(model: Recognizer, utterances: Sequence[Utterance]) -> Figure
 
 
 def mean_distance(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
-    """How near a deviation model comes to its own vowel's frames with its first L directions."""
+    """Measure a deviation model's mean distance to its own vowel's frames, with L directions.
+
+    There is a column for each L, from none of its directions to all of them.
+    """
     columns: dict[str, RunningMean] = {}
     for classifier, token, label, _ in _vowels(model, utterances):
         for count in range(classifier.config.directions + 1):
@@ -70,7 +74,7 @@ def mean_distance(model: Recognizer, utterances: Sequence[Utterance]) -> Figures
 
 
 def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
-    """The factor by which a Bayes rule scales its sigmas, as a mean over the folds."""
+    """Report the factor by which a Bayes rule scales its sigmas, as a mean over the folds."""
     if isinstance(model.classifier, BayesRule):
         return {
             "Sigma factor": {
@@ -81,7 +85,7 @@ def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
 
 
 def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
-    """Processor time from samples to features, without reading, resampling or LDA."""
+    """Measure processor time from samples to features, without reading, resampling or LDA."""
     config = model.config.features
     front_end, tally = model.front_end.with_projection(None), RunningMean(0, 0)
     front_end.extract(np.ones(config.sample_rate))  # loads the kernels
@@ -98,7 +102,7 @@ def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figure
 def _vowels(
     model: Recognizer, utterances: Sequence[Utterance]
 ) -> Iterator[tuple[DeviationModel, Token, int, str]]:
-    """For a deviation model, each recording of a vowel that it knows, its number and speaker."""
+    """Yield a deviation model with each known vowel's token, class number and speaker."""
     if not isinstance(model.classifier, DeviationModel):
         return
     labels: dict[tuple[str, ...], int] = {

@@ -1,4 +1,4 @@
-"""The files that a run leaves."""
+"""Writing a run's output files: tables, figures, the report, configs, models and transcripts."""
 
 import json
 import platform
@@ -27,7 +27,7 @@ RUN_FILES = (
 
 
 def write_outputs(results: Results) -> None:
-    """Fill the run's folder."""
+    """Write all of a run's output files to its folder."""
     recipe = results.recipe
     description = escape_markdown(recipe.description)
     figures, (main, *others) = paper_figures(results), all_tables(results)
@@ -65,7 +65,7 @@ def _cell(row: Row) -> Iterator[tuple[str, str | Path]]:
 
 
 def records(results: Results) -> Iterator[dict[str, Any]]:
-    """The lines of results.csv."""
+    """Yield the records of results.csv, one for each row and stage."""
     for row in results.rows:
         for name, stage in row.stages.items():
             record: dict[str, Any] = {"stage": name, "speech": row.speech}
@@ -88,12 +88,12 @@ def records(results: Results) -> Iterator[dict[str, Any]]:
 
 
 def _transcripts(texts: Mapping[str, tuple[str, ...]]) -> str:
-    """`ID word ...` lines. A space in an ID would turn the rest of it into words."""
+    """Format `ID word ...` lines. A space in an ID is escaped, or the rest would become words."""
     return "".join(" ".join([re.sub(r"\s", "%20", id), *texts[id]]) + "\n" for id in texts)
 
 
 class _Dumper(yaml.SafeDumper):
-    """Settings are read as text; this writes the numbers among them without quotes."""
+    """A YAML dumper that writes numbers without quotes, though settings are read as text."""
 
     def represent_scalar(self, tag: str, value: str, style: str | None = None) -> yaml.ScalarNode:
         if number := re.fullmatch(r"-?(?:0|[1-9][0-9]*)(\.[0-9]+)?", value):
@@ -106,7 +106,7 @@ def _yaml(values: Mapping[str, Any]) -> str:
 
 
 def _versions() -> str:
-    """Every installed package, in the form that pip reads."""
+    """List every installed package, in the form that pip reads."""
     found = {f"{package.name}=={package.version}" for package in metadata.distributions()}
     machine = f"# Python {platform.python_version()}, {platform.system()} {platform.machine()}"
     return "\n".join([machine, *sorted(found, key=str.lower)]) + "\n"

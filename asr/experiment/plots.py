@@ -28,7 +28,7 @@ _MOST_LABELS = 200
 
 
 class Spectra(NamedTuple):
-    """One frame's spectra in dB, each as long as `hertz`."""
+    """One frame's FFT spectrum and its LPC and LE-LPC envelopes, in dB, at each of `hertz`."""
 
     hertz: Array
     fft: Array
@@ -37,7 +37,10 @@ class Spectra(NamedTuple):
 
 
 def spectrogram(samples: Array, rate: int) -> Array:
-    """Levels in dB below the peak, (frequencies, times), from 0 Hz up and over the whole length."""
+    """Compute a spectrogram, (frequencies, times), in dB relative to its peak.
+
+    It runs from 0 Hz up, and over the whole length.
+    """
     width = round(_WINDOW_SECONDS * rate)
     columns = min(max(2, round(len(samples) / rate / _HOP_SECONDS)), _MOST_COLUMNS)
     centres = ((np.arange(columns) + 0.5) * len(samples) / columns).astype(int)
@@ -49,7 +52,10 @@ def spectrogram(samples: Array, rate: int) -> Array:
 
 
 def frame_spectra(frame: Array, config: FeatureConfig) -> Spectra:
-    """The spectra of a windowed frame. Each envelope has the gain of its prediction error."""
+    """Compute a windowed frame's FFT spectrum and its LPC and LE-LPC envelopes.
+
+    Each envelope has the gain of its prediction error.
+    """
     size = max(1024, 2 * len(frame))
     power = np.abs(np.fft.rfft(frame.astype(np.float64), size)) ** 2
     r = autocorrelation(frame[None].astype(np.float32), 2 * config.order)
@@ -95,7 +101,10 @@ def plot_recording(
 
 
 def _choose_frame(samples: Array, config: FeatureConfig, at: float | None) -> tuple[Array, float]:
-    """A pre-emphasised, windowed frame, and the time of its centre."""
+    """Return the frame at `at`, or else the loudest, and the time of its centre.
+
+    The frame is pre-emphasised and windowed.
+    """
     width, hop, rate = config.frame_samples, config.hop_samples, config.sample_rate
     if (count := count_frames(len(samples), width, hop)) == 0:
         raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame; give more")
@@ -154,7 +163,7 @@ def _draw_spectra(axes: Any, spectra: Spectra, config: FeatureConfig, at: float)
 
 
 def fonts_for(text: str) -> list[str]:
-    """Installed font families that between them can write `text`."""
+    """Find installed font families that between them have every character of `text`."""
     from matplotlib import font_manager
 
     families: list[str] = []

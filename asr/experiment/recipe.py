@@ -24,7 +24,7 @@ CONFUSIONS, SPEAKERS = "confusions", "speakers"
 
 
 class Presentation(Config):
-    """The keys that hold for a whole recipe, and which a grid cannot vary."""
+    """A recipe's description and measures, which hold for all of it: a grid cannot vary them."""
 
     description: str = ""
     measures: tuple[str, ...] = ()
@@ -50,7 +50,7 @@ class Presentation(Config):
 
 
 class Sources(Config):
-    """What a cell is made from. Its other keys change the system."""
+    """The corpus, split and base system of a grid cell. The cell's other keys change the system."""
 
     corpus: CorpusConfig
     split: SplitConfig
@@ -59,7 +59,7 @@ class Sources(Config):
 
 @dataclass(frozen=True)
 class Cell:
-    """One row of the table: its label on each axis, and its complete configs."""
+    """One experiment of a grid, and row of the table: its label on each axis, and its configs."""
 
     labels: Mapping[str, str]
     corpus: CorpusConfig
@@ -69,7 +69,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class Recipe:
-    """`resolved` is the recipe with its overrides, and `system` the system that it starts from."""
+    """A loaded recipe, with its grid expanded into cells.
+
+    `resolved` is the recipe with its overrides, and `system` the system that it starts from.
+    """
 
     name: str
     description: str
@@ -121,7 +124,7 @@ def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> 
 
 
 def _cells(grid: Grid, base: Settings) -> list[tuple[dict[str, str], Settings]]:
-    """In a grid of recorded and synthetic corpora, `corpus.path` is for the recorded ones."""
+    """Expand the grid, giving `corpus.path` to the recorded corpora alone if some are synthetic."""
     cells = list(expand(grid, base))
     synthetic = [each for _, each in cells if not has_files(each.get("corpus.name"))]
     if len(synthetic) < len(cells):
@@ -137,7 +140,7 @@ def _check_sections(settings: Settings, known: list[str], where: str) -> None:
 
 
 def _take(settings: Settings, config: type[Config]) -> tuple[Settings, Settings]:
-    """The settings that belong to `config`, and the others."""
+    """Split settings into those that belong to `config` and the others."""
     taken = {key: value for key, value in settings.items() if section(key) in config.model_fields}
     return taken, {key: value for key, value in settings.items() if key not in taken}
 
@@ -151,7 +154,7 @@ def _cell(labels: dict[str, str], settings: Settings) -> Cell:
 
 
 def with_noise_from(system: SystemConfig, folder: Path | None) -> SystemConfig:
-    """The system, with its scenes' noise looked for in or beside the corpus's `folder` too."""
+    """Resolve a system's scene noise paths, looking in and beside the corpus's `folder` too."""
     for name, sources in ("pretraining", system.pretraining), ("scenes", system.scenes):
         if sources and folder:
             folder = folder.expanduser().absolute()

@@ -1,4 +1,4 @@
-"""report.html: one file that needs no network and runs no script."""
+"""Rendering report.html, a run's report as one file that needs no network and runs no script."""
 
 import base64
 import io
@@ -41,14 +41,17 @@ class Misrecognition:
     picture: str = ""
 
     def faults(self, words: Sequence[Word], side: int) -> list[bool]:
-        """Mark the wrong `words` of one side of the pairs, in which a word may be many digits."""
+        """Flag which of `words` are wrong, on the reference (0) or the hypothesis (1) `side`.
+
+        When errors are counted in digits, one word may span several of the aligned pairs.
+        """
         marks = (pair[0] != pair[1] for pair in self.pairs if pair[side])
         digits = (sum(map(str.isdecimal, word.digits or "")) for word in words)
         return [any([*islice(marks, n if self.decoded.by_digits else 1)]) for n in digits]
 
 
 def report_html(results: Results) -> str:
-    """The whole report."""
+    """Render a run's whole report as one HTML page."""
     return _template("report.html").render(
         results=results,
         charts=charts,
@@ -62,7 +65,7 @@ def report_html(results: Results) -> str:
 
 
 def tables_html(results: Results) -> str:
-    """The tables alone, with no style, for a notebook."""
+    """Render a run's tables alone as HTML with no style, for a notebook."""
     render = _template("parts.html").module.table
     return "".join(render(table) for table in tables.all_tables(results))
 
@@ -81,7 +84,7 @@ def _template(name: str) -> Any:
 
 
 def _worst(results: Results) -> Iterator[Misrecognition]:
-    """The utterances with most errors over all rows, each from the row that did worst on it."""
+    """Yield the utterances with most errors over all rows, each from the row that did worst."""
     errors: dict[str, list[tuple[int, Row]]] = defaultdict(list)
     for row in results.rows:
         for id, count in row.stages[row.last_stage].counts.errors_by_utterance.items():

@@ -1,4 +1,4 @@
-"""What a run found: a row per cell, pooled over its folds, and the tests between rows."""
+"""A run's results: a row per cell, pooled over its folds, and significance tests between rows."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,10 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Decoded:
-    """One test utterance as the file `model` heard it. `failure` says why it could not."""
+    """A test utterance with its reference, and the words that the model file `model` recognised.
+
+    `failure` says why it could not be decoded.
+    """
 
     utterance: Utterance
     reference: tuple[str, ...]
@@ -31,6 +34,7 @@ class Decoded:
 
     @property
     def hypothesis(self) -> tuple[str, ...]:
+        """The recognised words, or their digits if errors are counted in digits."""
         if self.by_digits:
             return tuple(filter(str.isdecimal, "".join(word.digits or "" for word in self.words)))
         return tuple(word.text for word in self.words)
@@ -59,6 +63,7 @@ class Stage:
 
     @cached_property
     def counts(self) -> ErrorCounts:
+        """The error counts of the hypotheses against the references."""
         return count_errors(
             {id: item.reference for id, item in self.decoded.items()},
             {id: item.hypothesis for id, item in self.decoded.items()},
@@ -67,11 +72,13 @@ class Stage:
 
     @property
     def speakers(self) -> dict[str, ErrorCounts]:
+        """The error counts of each speaker."""
         names = {id: item.utterance.speaker or "unknown" for id, item in self.decoded.items()}
         return self.counts.by_group(names, self._grouping(by_speaker=False))
 
     @property
     def failures(self) -> dict[str, str]:
+        """The cause of each failure to decode, by utterance ID."""
         return {id: item.failure for id, item in self.decoded.items() if item.failure}
 
     def _grouping(self, by_speaker: bool) -> Grouping:
@@ -81,7 +88,7 @@ class Stage:
 
 
 def pool(folds: Sequence[Stage]) -> Stage:
-    """One stage's folds as a whole. An utterance that several test is named ID@FOLD in each."""
+    """Merge one stage's results over its folds. An utterance that several test is named ID@FOLD."""
     measures: dict[str, Figures] = {}
     for fold in folds:
         for name, figures in fold.measures.items():
@@ -103,9 +110,10 @@ def pool(folds: Sequence[Stage]) -> Stage:
 
 @dataclass(frozen=True)
 class Row:
-    """A cell's stages in training order. Rows with equal `test_set` heard the same audio.
+    """One cell's results: its stages, in training order.
 
-    `speech` is "recorded", "spliced" or "synthetic", or several of them joined by "and".
+    Rows with equal `test_set` were tested on the same audio. `speech` is "recorded", "spliced" or
+    "synthetic", or several of them joined by "and".
     """
 
     number: int
@@ -116,14 +124,17 @@ class Row:
 
     @property
     def name(self) -> str:
+        """The row's grid labels joined by commas, or "all" if there is no grid."""
         return ", ".join(self.cell.labels.values()) or "all"
 
     @property
     def last_stage(self) -> str:
+        """The name of the row's final training stage."""
         return list(self.stages)[-1]
 
     @property
     def mle_against_mse(self) -> McNemar | None:
+        """The paired significance test of MLE against MSE, or None unless the row has both."""
         if not {"MLE", "MSE"} <= self.stages.keys():
             return None
         return compare_two(self.stages["MLE"].counts, self.stages["MSE"].counts)
@@ -131,7 +142,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
-    """A test against an earlier row's stage, which is its first system."""
+    """A paired significance test against an earlier row's stage, the test's first system."""
 
     row: int
     stage: str
@@ -140,7 +151,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class GroupTest:
-    """Whether any of these rows differ at this stage."""
+    """Cochran's Q test of whether any of these rows differ at this stage."""
 
     rows: tuple[int, ...]
     stage: str
@@ -149,7 +160,7 @@ class GroupTest:
 
 @dataclass(frozen=True)
 class Results:
-    """A finished run, whose files are in `folder`. `missing` says why some rows were not run."""
+    """The results of a run, whose files are in `folder`. `missing` says why rows were not run."""
 
     recipe: Recipe
     rows: Sequence[Row]
@@ -158,10 +169,12 @@ class Results:
 
     @property
     def axes(self) -> list[str]:
+        """The names of the grid's axes."""
         return list(self.rows[0].cell.labels)
 
     @property
     def stages(self) -> list[str]:
+        """The names of the training stages that any row has, in order."""
         return list(dict.fromkeys(name for row in self.rows for name in row.stages))
 
     @property
@@ -177,7 +190,10 @@ class Results:
         return all(len(item.reference) == 1 for stage in stages for item in stage.decoded.values())
 
     def against_first(self, row: Row, stage: str) -> Comparison | None:
-        """The test against the first row with the same test set: its same stage, or its last."""
+        """Test a row's stage against the first row with the same test set, unless it is that row.
+
+        The first row enters with the same stage if it has it, and otherwise with its last.
+        """
         first = next(other for other in self.rows if other.test_set == row.test_set)
         if first is row:
             return None
@@ -187,7 +203,7 @@ class Results:
 
     @cached_property
     def group_tests(self) -> list[GroupTest]:
-        """Cochran's Q wherever three or more rows share a test set and a stage."""
+        """Cochran's Q tests, wherever three or more rows share a test set and a stage."""
         groups: dict[tuple[str, str], dict[int, Stage]] = defaultdict(dict)
         for row in self.rows:
             for name, stage in row.stages.items():
@@ -204,7 +220,7 @@ class Results:
         ]
 
     def as_json(self) -> dict[str, Any]:
-        """The contents of results.json."""
+        """Return the contents of results.json."""
         return {
             "format": FORMAT,
             "recipe": self.recipe.name,

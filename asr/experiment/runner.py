@@ -99,7 +99,7 @@ def _plugin_names() -> list[str]:
 
 
 def _missing_rows(recipe: Recipe) -> dict[int, str]:
-    """The numbers of the rows whose front end cannot be had here, each with the cause."""
+    """Find the rows whose front end is unavailable here, and map their numbers to the cause."""
     missing: dict[int, str] = {}
     by_front_end = group_by(
         enumerate(recipe.cells, 1), lambda each: digest(each[1].system.features)
@@ -115,7 +115,7 @@ def _missing_rows(recipe: Recipe) -> dict[int, str]:
 
 
 def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Trial]]:
-    """Each cell's trials. Every corpus is loaded and divided before any training starts."""
+    """List each cell's trials. Every corpus is loaded and split before any training starts."""
     corpora: dict[str, list[Utterance]] = {}
     splits: dict[str, list[tuple[Fold, tuple[str, ...]]]] = {}
 
@@ -148,7 +148,7 @@ def _training_side(corpus: CorpusConfig) -> CorpusConfig:
 
 
 def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Workers) -> Outcomes:
-    """Give each worker whole trials if there are enough, and otherwise shards of one at a time."""
+    """Run all trials: whole ones on each worker if there are enough, or else shards of each."""
     # Trials that start from the same model run in turn, so the later ones find it in the cache.
     groups: dict[tuple[object, ...], dict[Place, Trial]] = defaultdict(dict)
     for index, folds in enumerate(trials):

@@ -25,20 +25,20 @@ _PATH_KEYS = {
 
 
 def flatten(values: Mapping[str, Any], folder: Path, prefix: str = "") -> Settings:
-    """`values` under dotted keys, with the paths that start from `folder` made absolute."""
+    """Flatten nested `values` to dotted keys, making paths that start from `folder` absolute."""
     flat: Settings = {}
     for name, value in values.items():
         key = f"{prefix}{name}"
         if isinstance(value, Mapping) and value:
             flat |= flatten(value, folder, f"{key}.")
         elif value != {} or "." in key:  # an empty optional section switches its defaults on
-            flat[key] = _anchored(key, value, folder) if key in _PATH_KEYS else value
+            flat[key] = _absolute_paths(key, value, folder) if key in _PATH_KEYS else value
     return flat
 
 
-def _anchored(key: str, value: Any, folder: Path) -> Any:
+def _absolute_paths(key: str, value: Any, folder: Path) -> Any:
     if isinstance(value, list):
-        return [_anchored(key, item, folder) for item in value]
+        return [_absolute_paths(key, item, folder) for item in value]
     if isinstance(value, Mapping):  # an included corpus
         return merge({}, flatten(value, folder, "corpus.")).get("corpus", {})
     if not isinstance(value, str | Path) or not value:
@@ -55,13 +55,16 @@ def _anchored(key: str, value: Any, folder: Path) -> Any:
 
 
 def replaced_by(key: str, later: str, value: Any) -> bool:
-    """Whether setting `later` to `value` undoes `key`. Naming a front end keeps `features.x`."""
+    """Return whether setting `later` to `value` overrides `key`.
+
+    Naming a front end keeps `features.x`.
+    """
     inside = key.startswith(f"{later}.") and later != "features" and value != {}
     return key == later or inside
 
 
 def overlay(*layers: Settings) -> Settings:
-    """The layers' settings, where later ones win."""
+    """Merge layers of settings, where later ones win."""
     settings: Settings = {}
     for layer in layers:
         settings = {
@@ -73,7 +76,7 @@ def overlay(*layers: Settings) -> Settings:
 
 
 def nested(settings: Settings) -> dict[str, Any]:
-    """The settings as sections. Beside a front end's name, `features.x` stays dotted."""
+    """Convert dotted keys to sections. Beside a front end's name, `features.x` stays dotted."""
     if "features" not in settings:
         return merge({}, settings)
     front_end = {key: value for key, value in settings.items() if section(key) == "features"}
@@ -81,5 +84,5 @@ def nested(settings: Settings) -> dict[str, Any]:
 
 
 def section(key: str) -> str:
-    """The first part of a dotted key."""
+    """Return the first part of a dotted key."""
     return key.partition(".")[0]

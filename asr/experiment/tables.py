@@ -29,12 +29,12 @@ _GROUPING_NOTES = {
 
 
 def markdown_table(results: Results) -> str:
-    """Every table of a run, as Markdown."""
+    """Format every table of a run as Markdown."""
     return "\n".join(map(markdown, all_tables(results)))
 
 
 def all_tables(results: Results) -> list[Table]:
-    """The main table, its details, and those that the recipe asks for."""
+    """Build the main table, the detailed one, and those that the recipe asks for."""
     tables = [main_table(results), detail_table(results), *measure_tables(results)]
     if SPEAKERS in results.recipe.measures:
         tables.append(_speaker_table(results))
@@ -44,7 +44,7 @@ def all_tables(results: Results) -> list[Table]:
 
 
 def main_table(results: Results) -> Table:
-    """A row per cell, with the stages side by side."""
+    """Build the main table of error rates: a row per cell, with the stages side by side."""
     quantities = ["accuracy"] if results.isolated else ["word error", "string accuracy"]
     header = [f"{stage} {quantity}" for stage in results.stages for quantity in quantities]
     if len(results.stages) == 1 and results.stages != ["MLE"]:
@@ -77,7 +77,7 @@ def main_table(results: Results) -> Table:
 
 
 def detail_table(results: Results) -> Table:
-    """A line per cell and stage, with intervals, kinds of error and the tests between rows."""
+    """Build the table of intervals, kinds of error and significance: a line per cell and stage."""
     header = ["word error", "sub", "del", "ins", "string accuracy"]
     body = []
     compared = len({row.test_set for row in results.rows}) < len(results.rows)
@@ -126,7 +126,7 @@ _WON_AND_LOST = " Won/lost: those that only this row, or only the other, got rig
 
 
 def measure_tables(results: Results) -> Iterator[Table]:
-    """The tables of the measures in `MEASURES` that the recipe names."""
+    """Yield the tables of the measures in `MEASURES` that the recipe names."""
     lines = [(row, name, stage) for row in results.rows for name, stage in row.stages.items()]
     for measure in (name for name in results.recipe.measures if name in MEASURES):
         figures = [stage.measures[measure] for _, _, stage in lines]
@@ -167,7 +167,10 @@ def _by_line(results: Results, title: str, columns: list[str], body: list[list[s
 
 
 def confusion_matrix(confusions: Counter[Pair], numerals: Mapping[str, str] | None = None) -> Table:
-    """Words said (rows) against words heard (columns): digits in order, other words, and gaps."""
+    """Build the confusion matrix of words said (rows) against words recognised (columns).
+
+    Digits come first, in order, then other words, then insertions and deletions.
+    """
     found = {word for pair in confusions for word in pair if word}
     digits = {word: word for word in found if word.isdecimal()} | dict(
         numerals or infer_numerals(found)
@@ -181,7 +184,7 @@ def confusion_matrix(confusions: Counter[Pair], numerals: Mapping[str, str] | No
 
 
 def commonest_errors(confusions: Counter[Pair]) -> list[tuple[Pair, int]]:
-    """The wrong pairs with their counts, most frequent first."""
+    """List the wrong (said, recognised) pairs with their counts, most frequent first."""
     return [(pair, count) for pair, count in confusions.most_common() if pair[0] != pair[1]]
 
 
@@ -193,6 +196,7 @@ def _confusion_table(row: Row) -> Table:
 
 
 def format_p(value: float) -> str:
+    """Format a p-value to three decimals, or as "<0.001"."""
     return "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
@@ -230,7 +234,7 @@ def _rows(numbers: Sequence[int]) -> str:
 
 
 def speech_label(rows: Sequence[Row]) -> str:
-    """The end of a title, where the figures under it are not all from natural speech."""
+    """Return a title's suffix, such as " (synthetic speech)", or "" if all speech is natural."""
     kinds = " and ".join(kind for kind in _SPEECH_NOTES if any(kind in row.speech for row in rows))
     partly = "partly " if any("recorded" in row.speech for row in rows) else ""
     return f" ({partly}{kinds} speech)" if kinds else ""
@@ -246,7 +250,7 @@ def _speech_notes(results: Results) -> Iterator[str]:
 
 
 def _speaker_notes(results: Results) -> Iterator[str]:
-    """Say how own-strings was split, since that depends on the recordings."""
+    """Note whether own-strings' test speakers were trained on, which depends on the recordings."""
     rows = [row for row in results.rows if row.cell.corpus.name == "own-strings"]
     unseen = {row.stages[row.last_stage].speakers_unseen for row in rows}
     if len(unseen) == 1:

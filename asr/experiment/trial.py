@@ -44,7 +44,10 @@ _DECODING_CODE = (
 
 @dataclass(frozen=True)
 class Trial:
-    """`test_digests` holds the `data_digest` of each of the fold's test utterances."""
+    """One cell on one fold: the system to train, the data, and the measures to take.
+
+    `test_digests` holds the `data_digest` of each of the fold's test utterances.
+    """
 
     system: SystemConfig
     fold: Fold
@@ -54,7 +57,7 @@ class Trial:
 
 
 def data_digest(utterance: Utterance) -> str:
-    """A hash that changes with the recording, the transcript or the speaker."""
+    """Hash an utterance's ID, recording, transcript and speaker."""
     try:
         audio = utterance.audio.fingerprint()
     except DataError as error:  # decoding will fail too, and name the utterance
@@ -63,7 +66,7 @@ def data_digest(utterance: Utterance) -> str:
 
 
 def run_trial(trial: Trial, cache: StageCache, workers: Workers) -> dict[str, Stage]:
-    """The outcome of each training stage on this fold."""
+    """Train and test a system on one fold, and return the results of each training stage."""
     with working_on(trial.name):
         models = train_stages(trial.fold.train, trial.system, cache=cache, workers=workers)
     return {name: _test(model, trial, cache, workers) for name, model in models.items()}
@@ -91,7 +94,7 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
 
 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
-    """The words to be found. A system that tells them from talk is to pass over the rest."""
+    """Return the reference to score against, less any other speech that the system should skip."""
     if model.config.decode.scoring == "digits":
         return digits_in(utterance.words or (), model.grammar)
     words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
@@ -102,7 +105,7 @@ def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
 
 
 def _store_model(model: Recognizer, trial: Trial, cache: StageCache) -> Path:
-    """The cached folder that holds the model's file, named after all that its hypotheses need."""
+    """Save the model, and return its cache folder, keyed by all that affects its hypotheses."""
     with temporary_folder() as scratch:
         save_recognizer(model, Path(scratch, _MODEL))
         saved = Path(scratch, _MODEL).read_bytes()
@@ -115,7 +118,7 @@ def _store_model(model: Recognizer, trial: Trial, cache: StageCache) -> Path:
 def _hypotheses(
     model: Recognizer, trial: Trial, path: Path, workers: Workers
 ) -> list[dict[str, Any]]:
-    """Each test utterance's words or failure, from `path` if an earlier run left them there."""
+    """Decode each test utterance to its words or failure, or read those from `path` if cached."""
     if path.is_file():
         return json.loads(path.read_bytes())
     decode = trial.system.decode

@@ -1,1 +1,1 @@
-"""Training audio that is composed anew: a corpus is aligned, cut up, spliced and disturbed."""
+"""Scenes: training audio made by aligning a corpus, cutting it up, splicing and augmenting it."""

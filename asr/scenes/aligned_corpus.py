@@ -1,4 +1,4 @@
-"""A corpus as scenes draw on it: one long recording, labelled frame by frame."""
+"""The force-aligned corpus that scenes are cut from: one long recording, with frame labels."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -40,8 +40,9 @@ _log = logging.getLogger(__name__)
 
 
 class AlignedCorpus:
-    """`samples` is int16 (frames, HOP), `labels` (frames, 3), and `tokens` (words,) of TOKEN.
+    """A corpus's audio, joined end to end, with its frame labels and its word tokens.
 
+    `samples` is int16 (frames, HOP), `labels` (frames, 3), and `tokens` (words,) of TOKEN.
     `classes`, (3,), counts each column's labels. It pickles as its folders.
     """
 
@@ -58,7 +59,7 @@ class AlignedCorpus:
 
 
 def write_recordings(folder: Path, utterances: Sequence[Utterance], workers: Workers) -> None:
-    """Decode each recording once, and store its samples and the features that will align it."""
+    """Read each recording once, and store its samples and the features that will align it."""
     groups = batches(utterances, 32)
     with (folder / "samples.i16").open("wb") as file:
 
@@ -101,7 +102,7 @@ def write_alignments(
     workers: Workers,
     voices: Sequence[str] | None = None,
 ) -> None:
-    """Align the `transcripts` with the stored recordings, and store the labels and the tokens.
+    """Force-align `transcripts` with the stored recordings, and store frame labels and tokens.
 
     Given each one's eSpeak NG voice, the phones are those that all languages share.
     """
@@ -157,7 +158,7 @@ def write_alignments(
 
 
 def _word_spans(path: StatePath, starts: Sequence[int]) -> list[tuple[int, int, int, int]]:
-    """Each word's first frame, the one after its last, and the frames of pause before and after."""
+    """Return each word's start and exclusive end frame, and the frames of pause on either side."""
     if not starts:
         return []
     first = path.spans[list(starts), 0]

@@ -1,4 +1,4 @@
-"""A GMM-HMM of phones, trained from a flat start only to say which frame is which sound."""
+"""Forced alignment of phones, by a GMM-HMM that is trained from a flat start for that alone."""
 
 import functools
 from collections.abc import Sequence
@@ -36,13 +36,16 @@ _ESTIMATION = MleConfig(variance_floor=0.05, variance_smoothing=20)
 
 @dataclass(frozen=True, eq=False)
 class PhoneAligner:
-    """An example's `words` are phones. `word_starts[item]` lists those that begin a word."""
+    """A forced aligner for transcripts that are spelt in phones.
+
+    An example's `words` are phones. `word_starts[item]` lists those that begin a word.
+    """
 
     model: AcousticModel
     word_starts: Sequence[Sequence[int]]
 
     def align(self, data: TrainingSet, example: Example) -> StatePath:
-        """The best path, with pauses between words but never inside one."""
+        """Find an example's Viterbi path, with pauses between words but never inside one."""
         graph = transcript_graph(self.model.topology, example.words)
         pauses = np.flatnonzero(graph.word[: len(graph.first_cell) - 1] < 0)
         weight = graph.weight.copy()
@@ -53,13 +56,14 @@ class PhoneAligner:
         return path
 
     def states(self, data: TrainingSet, example: Example) -> Array:
+        """Return each frame's state on the example's Viterbi path: (frames,)."""
         return self.align(data, example).states
 
 
 def align_phones(
     data: TrainingSet, topology: Topology, word_starts: Sequence[Sequence[int]]
 ) -> list[StatePath]:
-    """Train on a sample of `data`, and align all of it."""
+    """Train phone HMMs on a sample of `data`, and return the forced alignment of every example."""
     stride = 1 + sum(example.length for example in data.examples) // _TRAINING_FRAMES
     sample = data.subset(data.examples[::stride])
     mean, variance = sample.moments()

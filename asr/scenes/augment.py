@@ -1,4 +1,4 @@
-"""How a scene is heard: in another voice, room, noise and microphone every time."""
+"""Data augmentation of scenes: another voice, room, noise and microphone every time."""
 
 from collections.abc import Sequence
 
@@ -28,9 +28,10 @@ _LEAST_FRAMES = 12
 
 
 class SceneAugmenter:
-    """Holds `variety` sounds of each made-up kind, beside the `recorded` noises.
+    """Applies random changes of voice, room, noise and channel to scenes.
 
-    `wordless` are the corpus's recordings in which nothing is said, such as coughs and vowels.
+    It holds `variety` sounds of each synthetic kind, beside the `recorded` noises. `wordless` are
+    the corpus's recordings in which nothing is said, such as coughs and vowels.
     """
 
     def __init__(
@@ -65,12 +66,12 @@ class SceneAugmenter:
         ]
 
     def record(self, scene: Scene, rng: Generator) -> Scene:
-        """The scene as a recording, for any front end."""
-        samples, speed = self._performed(scene := self._framed(scene, rng), rng)
+        """Augment a scene as a waveform, for any front end, and retime its labels to match."""
+        samples, speed = self._speed_perturbed(scene := self._with_extra_sounds(scene, rng), rng)
         tempo = scene.pace * _log_uniform(rng, 0.75, 1.3) / speed if rng.random() < 0.5 else 1
         if tempo != 1:
             samples = change_tempo(samples, RATE, tempo)
-        samples = self._on_the_line(samples, not scene.samples.any(), rng)
+        samples = self._through_channel(samples, not scene.samples.any(), rng)
         size = next_fast_len(len(samples) + FRAME, real=True)
         hz = np.fft.rfftfreq(size, 1 / RATE)
         powers = np.interp(hz, _BIN_HZ, _band_limit(_BIN_HZ, rng))
@@ -78,17 +79,19 @@ class SceneAugmenter:
         samples = irfft(rfft(samples, size) * np.sqrt(powers, dtype=np.float32), size)[
             : len(samples)
         ]
-        samples = _over_packets(samples[: len(samples) // HOP * HOP], rng)
+        samples = _with_packet_loss(samples[: len(samples) // HOP * HOP], rng)
         places = ((np.arange(len(samples) // HOP) + 0.5) * speed * tempo).astype(np.int64)
         return Scene(samples, scene.labels.take(places, axis=0, mode="clip"))
 
     def hear(self, scene: Scene, rng: Generator) -> tuple[Array, Array]:
-        """What the network would be given, (frames, BANDS), and its labels, (frames, 4).
+        """Augment a scene into the network's log-mel input, (frames, BANDS), with its labels.
 
-        It is quicker than `record`, since the tempo and the microphone act on the spectra.
+        The labels are (frames, 4). This is quicker than `record`, since the tempo and the
+        microphone act on the spectra.
         """
-        samples, speed = self._performed(scene := self._framed(scene, rng), rng)
-        samples = _over_packets(self._on_the_line(samples, not scene.samples.any(), rng), rng)
+        samples, speed = self._speed_perturbed(scene := self._with_extra_sounds(scene, rng), rng)
+        samples = self._through_channel(samples, not scene.samples.any(), rng)
+        samples = _with_packet_loss(samples, rng)
 
         # The tempo changes by taking the frames closer together or further apart.
         tempo = scene.pace * _log_uniform(rng, 0.75, 1.5) / speed
@@ -105,7 +108,7 @@ class SceneAugmenter:
         places = ((starts + FRAME // 2) * speed / HOP).astype(np.int64)
         return _masked(bands, rng), scene.labels.take(places, axis=0, mode="clip")
 
-    def _framed(self, scene: Scene, rng: Generator) -> Scene:
+    def _with_extra_sounds(self, scene: Scene, rng: Generator) -> Scene:
         if rng.random() < 0.08:
             delay = int(rng.integers(8, 60))  # frames
             # The last word's echo is the one that falls in silence, and so passes for a word.
@@ -116,18 +119,18 @@ class SceneAugmenter:
             scene = self._with_interruption(scene, rng)
         return join([scene, pause(_LEAST_FRAMES)]) if len(scene.labels) < _LEAST_FRAMES else scene
 
-    def _performed(self, scene: Scene, rng: Generator) -> tuple[Array, float]:
-        """In a higher or lower voice, and how much faster that makes it."""
+    def _speed_perturbed(self, scene: Scene, rng: Generator) -> tuple[Array, float]:
+        """Resample a scene to a higher or lower voice, and return the samples and the speed-up."""
         speed = _log_uniform(rng, *((1.1, 1.35) if rng.random() < 0.15 else (0.86, 1.15)))
         return soxr.resample(scene.samples, speed * RATE, RATE, "LQ"), speed
 
-    def _on_the_line(self, samples: Array, silent: bool, rng: Generator) -> Array:
+    def _through_channel(self, samples: Array, silent: bool, rng: Generator) -> Array:
         if rng.random() < 0.3:
             samples = self._in_room(samples, rng)
         return self._distorted(self._with_noise(samples, silent, rng), rng)
 
     def _with_interruption(self, scene: Scene, rng: Generator) -> Scene:
-        """Tones, a tune, a clatter or a cough before or after the speech, perhaps far louder."""
+        """Add tones, a tune, a clatter or a cough before or after speech, perhaps far louder."""
         kinds = (
             [self._tones] * 3 + [self._tunes, self._recorded, self._songs] + [self._wordless] * 3
         )
@@ -166,7 +169,10 @@ class SceneAugmenter:
         return samples
 
     def _distorted(self, samples: Array, rng: Generator) -> Array:
-        """Clipping, and the error of mu-law or a coarser codec, which grows with the signal."""
+        """Add, each at random, clipping and the error of mu-law or a coarser codec.
+
+        That error grows with the signal.
+        """
         if rng.random() < 0.08:
             limit = float(np.abs(samples).max()) * rng.uniform(0.15, 0.8)
             samples = np.clip(samples, -limit, limit)
@@ -178,21 +184,21 @@ class SceneAugmenter:
         return samples
 
     def _microphone(self, rng: Generator) -> Array:
-        """The mel filters, (bins, BANDS), after a warp, a band limit and an uneven response."""
+        """Draw mel filters, (bins, BANDS), with a random warp, band limit and uneven response."""
         choice = rng.integers(len(_WARPS))
         gains = np.outer(_band_limit(_BIN_HZ * _WARPS[choice], rng), _ripple(rng))
         return self._banks[choice] * gains.astype(np.float32)
 
 
-def _over_packets(samples: Array, rng: Generator) -> Array:
-    """Now and then, with some of them lost."""
+def _with_packet_loss(samples: Array, rng: Generator) -> Array:
+    """Simulate packet loss in a small share of calls, and leave the rest unchanged."""
     if rng.random() < 0.06:
         return with_lost_packets(samples, RATE, rng.uniform(0.01, 0.08), rng)
     return samples
 
 
 def _band_limit(hz: Array, rng: Generator) -> Array:
-    """The power that a line or a microphone lets through at each frequency."""
+    """Draw the power gain, at each of `hz`, of a random telephone line or microphone."""
     kind, gains = rng.random(), np.ones(len(hz))
     if kind < 0.5:
         edge = rng.uniform(3300, 4000) if kind < 0.42 else rng.uniform(4000, 7500)
@@ -203,7 +209,7 @@ def _band_limit(hz: Array, rng: Generator) -> Array:
 
 
 def _ripple(rng: Generator) -> Array:
-    """An uneven response, as a gain in power for each mel band."""
+    """Draw an uneven frequency response, as a gain in power for each mel band."""
     return 10 ** (rng.normal(0, rng.uniform(0, 5.5), 8) / np.arange(1, 9) ** 0.6 @ _RIPPLES / 10)
 
 
@@ -212,21 +218,21 @@ def _log_uniform(rng: Generator, low: float, high: float) -> float:
 
 
 def _excerpt(sound: Array, count: int, rng: Generator) -> Array:
-    """`count` samples from anywhere in `sound`, which repeats if it is too short."""
+    """Take `count` samples from a random place in `sound`, which repeats if it is too short."""
     if len(sound) <= count:
         sound = np.tile(sound, count // len(sound) + 2)
     return sound[rng.integers(len(sound) - count) :][:count]
 
 
 def _gated(powers: Array, rng: Generator) -> Array:
-    """As after a noise suppressor, which turns down whatever is quiet."""
+    """Simulate a noise suppressor, which turns down whatever is quiet."""
     level = powers if rng.random() < 0.5 else powers.sum(axis=1, keepdims=True)
     threshold = level.max() * np.float32(10 ** rng.uniform(-5, -2.5)) + np.float32(1e-20)
     return powers * (level / (level + threshold)) ** 2
 
 
 def _masked(bands: Array, rng: Generator) -> Array:
-    """Some bands and a few frames hidden, so that no single cue is relied on."""
+    """Mask random bands and frames in place, as SpecAugment does, so no one cue is relied on."""
     for _ in range(rng.integers(3)):
         hidden = bands[:, rng.integers(BANDS) :][:, : rng.integers(1, 8)]
         hidden[:] = hidden.mean()

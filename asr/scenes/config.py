@@ -9,7 +9,10 @@ from asr.support.config import Config
 
 
 class SourcesConfig(Config):
-    """`language` is an eSpeak NG voice, which gives words their phones; without it, letters do."""
+    """Settings of what scenes are made from: the language, noise recordings and hesitation words.
+
+    `language` is an eSpeak NG voice, which gives words their phones; without it, letters do.
+    """
 
     language: str | None = None
     noise: tuple[Path, ...] = ()
@@ -22,4 +25,6 @@ class SourcesConfig(Config):
 
 
 class ScenesConfig(SourcesConfig):
+    """The `scenes` config section: the sources, and how many hours of scenes to make."""
+
     hours: float = Field(10, gt=0, le=1000)

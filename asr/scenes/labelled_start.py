@@ -31,7 +31,10 @@ _LEAST_FRAMES = 20  # for a class of other speech to get a Gaussian
 
 
 class LabelledMleTrainer(MleTrainer):
-    """`labels[item]` is (frames, 3), as `StoredScenes` has them."""
+    """An MLE trainer whose initial model comes from frame labels, and not from a flat start.
+
+    `labels[item]` is (frames, 3), as `StoredScenes` has them.
+    """
 
     def __init__(
         self, data: TrainingSet, shape: HmmConfig, config: MleConfig, labels: Sequence[Array]
@@ -75,7 +78,7 @@ class LabelledMleTrainer(MleTrainer):
         return self._first_word + np.unique(np.concatenate(states))
 
     def _classes(self, example: Example) -> Array:
-        """Each frame's class, (frames,), which is negative where its sound is not known."""
+        """Return each frame's class, (frames,), which is negative where its sound is unknown."""
         kinds, word_states, phones = self._labels[example.item].T
         quietness = self.data.store[example.item].levels / _QUIETEST_DB * self._pauses
         pauses = quietness.astype(np.int64).clip(0, self._pauses - 1)
@@ -97,7 +100,7 @@ class LabelledMleTrainer(MleTrainer):
             self.data = replace(data, front_end=data.front_end.with_projection(directions))
 
     def _class_moments(self) -> tuple[Array, Array, Array]:
-        """Each class's frames and mean, (classes, dimensions), and the variance within them."""
+        """Return class counts, class means, (classes, dimensions), and within-class variance."""
         width = self.data.front_end.dimensions()
         counts, sums, squares = np.zeros(self._count), np.zeros((self._count, width)), 0.0
         for example in self.data.examples:

@@ -28,9 +28,10 @@ _CLUSTERED_FRAMES, _FILLER_GAUSSIANS, _FRAMES_A_GAUSSIAN = 300_000, 256, 100
 
 
 class PhoneFit(NamedTuple):
-    """The models, and for LDA the covariances of frames about their states' means and of those.
+    """The estimated phone models, with the within-class and between-class covariances for LDA.
 
-    So each phone in each context is a class, and the projection keeps what the neighbours change.
+    `within` is of the frames about their states' means, and `between` is of those means. So each
+    phone in each context is a class, and the projection keeps what the neighbours change.
     """
 
     models: PhoneModels
@@ -39,7 +40,10 @@ class PhoneFit(NamedTuple):
 
 
 def estimate_phones(scenes: StoredScenes) -> PhoneFit:
-    """Fit the table whose rows best add up to the frames of each phone in its context."""
+    """Fit the phone models to the scenes' labelled frames by ridge regression.
+
+    They are a table whose rows add up to the mean of each phone in its context.
+    """
     size, width = row_count(), scenes.store[0].values.shape[1]
     gram, cross, squares = np.zeros((size, size)), np.zeros((size, width)), np.zeros((width, width))
     frames, pauses, pause_sum = 0, 0, np.zeros(width)
@@ -72,7 +76,7 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
 def cluster_fillers(
     scenes: StoredScenes, front_end: FrontEnd, within: Array, pause_size: int
 ) -> AcousticModel:
-    """Make a model of a pause and of other speech, with no words, by k-means on their frames.
+    """Make a model of the pause and the filler, with no words, by k-means on their frames.
 
     All its Gaussians have the variance of a phone's state, whose covariance before LDA is `within`.
     """
@@ -96,7 +100,7 @@ def cluster_fillers(
 
 
 def labelled_rows(states: Array) -> Array:
-    """Find the table's rows for each of the n frames that are in a phone, (n, 3).
+    """Find the phone table's rows for each of the n frames that are in a phone, (n, 3).
 
     `states`, (frames,), are the aligner's: 0 in a pause, and negative where the sound is not known.
     Its three states to a phone come from other features, so a phone is cut in equal parts anew.

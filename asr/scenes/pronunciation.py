@@ -1,4 +1,4 @@
-"""The sounds that each word is made of, by which recordings are aligned."""
+"""Spelling transcripts in phones, for forced alignment."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,10 @@ Transcripts = Sequence[Sequence[str]]
 
 
 class Spelling(NamedTuple):
-    """`topology` has the phones as its words. `sounds[n]` is each word of transcript n, in them."""
+    """Transcripts spelt in phones, with a topology whose "words" are those phones.
+
+    `sounds[n]` holds the pronunciation of each word of transcript n.
+    """
 
     topology: Topology
     sounds: list[list[Pronunciation]]
@@ -46,7 +49,7 @@ def in_shared_phones(transcripts: Transcripts, voices: Sequence[str]) -> Spellin
 def pronounce(
     words: Iterable[str], language: str | None, section: str = "scenes"
 ) -> dict[str, tuple[str, ...]]:
-    """Each word's phones by the eSpeak NG voice `language`, or else its letters."""
+    """Return each word's phones by the eSpeak NG voice `language`, or else its letters."""
     try:
         said = dict.fromkeys(words, "")
         said |= pronunciation.pronounce(said, language) if language is not None else {}
@@ -59,7 +62,7 @@ def pronounce(
 
 
 def state_count(phone: str) -> int:
-    """Three states for a phone, and five for a pair that is written as one, such as a diphthong."""
+    """Return a phone's number of HMM states: three, or five for a pair such as a diphthong."""
     sounds = sum(unicodedata.category(mark) in ("Ll", "Lo") for mark in phone)
     return 5 if sounds > 1 else PHONE_STATES
 

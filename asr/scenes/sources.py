@@ -1,4 +1,4 @@
-"""From a corpus and some noise to what scenes are drawn from, by cached stages."""
+"""The cached stages that prepare a corpus and noise recordings for making scenes."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -25,9 +25,11 @@ _NOISE_PIECE = 40 * RATE
 
 
 class SceneSources:
-    """`key` names them without making them. `section` is the config's, for messages.
+    """The aligned corpus, writers and augmenter that make scenes, each prepared when first needed.
 
-    Given the `voices` of the training and the validation utterances, phones are shared by them all.
+    `key` is their cache key, known before they are made. `section` names the config section in
+    messages. Given the `voices` of the training and the validation utterances, they are all aligned
+    in the phones that languages share.
     """
 
     def __init__(
@@ -66,6 +68,7 @@ class SceneSources:
 
     @cached_property
     def corpus(self) -> AlignedCorpus:
+        """The force-aligned training and validation utterances, from the cache if possible."""
         cache, workers = self._cache, self._workers
         recordings = cache.get(
             "recordings",
@@ -80,23 +83,25 @@ class SceneSources:
 
     @cached_property
     def writer(self) -> SceneWriter:
+        """The scene writer that draws on the training utterances."""
         return SceneWriter(self.corpus, self._utterances, range(self._trained))
 
     @cached_property
     def validation_writer(self) -> SceneWriter | None:
+        """The scene writer that draws on the validation utterances, or None if none is aligned."""
         if not (self.corpus.tokens["utterance"] >= self._trained).any():
             return None
         chosen = range(self._trained, len(self._utterances))
         return SceneWriter(self.corpus, self._utterances, chosen)
 
     def augmenter(self, variety: int, seed: int) -> SceneAugmenter:
-        """With `variety` sounds of each made-up kind."""
+        """Build a scene augmenter, with `variety` sounds of each synthetic kind."""
         noises, sounds = _read_noise(self._noises), _read_noise(self._sounds)
         return SceneAugmenter(noises, sounds, self.writer, variety, np.random.default_rng(seed))
 
 
 def _read_noise(sources: Sequence[AudioSource]) -> list[Array]:
-    """The recordings, with long ones in pieces so that they are drawn more often."""
+    """Read noise recordings, with long ones cut into pieces so that they are drawn more often."""
     whole = (source.read(RATE)[0] for source in sources)
     parts = (np.array_split(samples, 1 + len(samples) // _NOISE_PIECE) for samples in whole)
     return [piece for pieces in parts for piece in pieces if len(piece) > FRAME and piece.std()]

@@ -28,7 +28,10 @@ _GROUP_SECONDS = 60
 
 
 class StoredScenes:
-    """`labels[item]` is (frames, 3), as in an `AlignedCorpus` but at the front end's hop."""
+    """The features and frame labels of scenes, read from the folder that `write_scenes` filled.
+
+    `labels[item]` is (frames, 3), as in an `AlignedCorpus` but at the front end's hop.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.store = FeatureStore(folder)
@@ -36,6 +39,7 @@ class StoredScenes:
         self.labels = np.split(np.load(folder / "labels.npy"), bounds[:-1])
 
     def examples(self) -> list[Example]:
+        """Return a training example for each scene, with its transcript taken from its labels."""
         return [
             Example(
                 item, f"scene {item}", tuple(word for word, _, _ in spoken(labels)), len(labels)
@@ -45,7 +49,10 @@ class StoredScenes:
 
 
 def spoken(labels: Array) -> list[tuple[int, int, int]]:
-    """Each word's number, or OTHER for a run of other speech, with its first frame and its end."""
+    """List the words in a scene's frame labels, each as (word, start frame, end frame).
+
+    A word is its number, or OTHER for a run of other speech.
+    """
     classes = labels[:, WORD_CLASS]
     starts_anew = (np.diff(classes) != 0) | (np.diff(labels[:, WORD_STATE]) < 0)
     bounds = [0, *(np.flatnonzero(starts_anew) + 1).tolist(), len(labels)]
@@ -65,7 +72,10 @@ def write_scenes(
     seed: Sequence[object],
     workers: Workers,
 ) -> None:
-    """About `hours` of them, in groups that do not depend on the number of workers."""
+    """Make about `hours` of augmented scenes, and store their features and labels in `folder`.
+
+    They are made in groups that do not depend on the number of workers.
+    """
     count = math.ceil(hours * 3600 / _GROUP_SECONDS)
     make = functools.partial(_make_group, writer, augmenter, front_end, seed)
     labels: list[Array] = []

@@ -1,4 +1,4 @@
-"""What is said in a training scene: words and sentences, whole or spliced anew each time.
+"""Composing the speech of a training scene: words and sentences, whole or spliced anew each time.
 
 Most examples of a word come from one corpus, so a model could learn the microphone in place of
 the word. Splicing puts every kind of speech beside every other, and augment.py does the rest.
@@ -24,13 +24,14 @@ UNLABELLED = -100  # PyTorch's losses pass over it
 _CLEAR_FRAMES, _CLEAR_STATE_FRAMES = 18, 1.7  # a quicker word is too reduced to stand alone
 _SYNTHETIC_WEIGHT = 0.25
 _STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
-_TIGHT, _HARSH = 0, -1  # in place of a margin
+_TIGHT, _HARSH = 0, -1  # values of `margin` that clip a word's ends: see `_cut`
 _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
 
 class Scene(NamedTuple):
-    """`samples` (frames * HOP,), whose speech has about unit power, and `labels` (frames, 4).
+    """A piece of composed training audio, with labels for each frame.
 
+    `samples` is (frames * HOP,), and its speech has about unit power. `labels` is (frames, 4).
     `pace` is how much faster it should be spoken.
     """
 
@@ -40,17 +41,18 @@ class Scene(NamedTuple):
 
 
 def pause(frames: Count) -> Scene:
-    """Digital silence."""
+    """Make a scene of `frames` frames of digital silence, labelled as a pause."""
     return Scene(np.zeros(frames * HOP, np.float32), np.zeros((frames, 4), np.int32))
 
 
 def join(parts: Sequence[Scene], pace: float = 1.0) -> Scene:
+    """Concatenate scenes into one, which has this `pace`."""
     samples, labels, _ = zip(*parts, strict=True)
     return Scene(np.concatenate(samples), np.concatenate(labels), pace)
 
 
 class _Pool:
-    """Some of the tokens, drawn so that a small corpus or language, or a rare word, gets extra."""
+    """Word tokens to draw from, weighted to favour a small corpus or language, or a rare word."""
 
     def __init__(self, members: Array, tokens: Array, utterances: Sequence[Utterance]) -> None:
         self.members = members
@@ -71,7 +73,7 @@ class _Pool:
             self._by_speaker.setdefault(_voice(each), []).append(member)
 
     def draw(self, rng: Generator, like: Utterance | None = None) -> int:
-        """A token, by the speaker of `like` if the pool has any of theirs."""
+        """Draw a random token, by the speaker of `like` if the pool has any of theirs."""
         if like and (own := self._by_speaker.get(_voice(like))):
             return own[rng.integers(len(own))]
         return self.members[min(self._bounds.searchsorted(rng.random()), len(self.members) - 1)]
@@ -86,7 +88,10 @@ def _voice(utterance: Utterance) -> object:
 
 
 class SceneWriter:
-    """Draws on those of the material's `utterances` whose numbers are in `chosen`."""
+    """Composes random scenes by cutting words out of an aligned corpus and splicing them.
+
+    It draws on those of the material's `utterances` whose numbers are in `chosen`.
+    """
 
     def __init__(
         self, material: AlignedCorpus, utterances: Sequence[Utterance], chosen: Sequence[int]
@@ -118,7 +123,10 @@ class SceneWriter:
         self._talk = pool(other & (np.bincount(tokens["utterance"])[tokens["utterance"]] > 1))
 
     def write(self, rng: Generator) -> Scene:
-        """A scene of any kind. Some have a long wait, so that none is taken to mean no speech."""
+        """Compose one random scene: a word, a string, other speech or silence.
+
+        Some have a long pause at an end, so that a model does not take one to mean no speech.
+        """
         scene = self._spoken(rng)
         before, after = (pause(rng.integers(40, 130) * (rng.random() < p)) for p in (0.1, 0.04))
         return join([before, scene, after], scene.pace)
@@ -140,11 +148,11 @@ class SceneWriter:
         return silence
 
     def talk(self, rng: Generator) -> Scene:
-        """Part of a sentence, as it was said."""
+        """Cut a random part of a sentence that has other speech, as it was said."""
         return self._around(self._talk.draw(rng), rng.integers(3, 20), rng)
 
     def _spliced(self, rng: Generator) -> Scene:
-        """Known words in groups, with other words or scraps of talk around and among them."""
+        """Splice known words in groups, with scraps of other speech around and among them."""
         first = self._words.draw(rng)
         like = self._utterances[self._tokens["utterance"][first]] if rng.random() < 0.7 else None
         margin, gap = _margin(rng), rng.choice([0, 6, 35], p=[0.45, 0.3, 0.25])
@@ -159,13 +167,13 @@ class SceneWriter:
         inside = rng.integers(1, len(parts))
         for place, chance in ((len(parts), 0.25), (inside, 0.3), (0, 0.3)):
             if rng.random() < chance:
-                parts.insert(place, self._aside(rng, like, margin))
+                parts.insert(place, self._short_filler(rng, like, margin))
         gaps = [rng.integers(110 if rng.random() < 0.12 else gap + 1) for _ in parts]
         spaced = [each for n, part in zip(gaps, parts, strict=True) for each in (pause(n), part)]
         # Words that were said alone are slower than those of a string.
         return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.2))
 
-    def _aside(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+    def _short_filler(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
         kind = rng.random()
         if kind < 0.15 and len(self._hesitations):
             return self._cut(rng.choice(self._hesitations), 1, rng, margin)
@@ -186,7 +194,7 @@ class SceneWriter:
         return Scene(samples[::-1].copy(), labels)
 
     def _around(self, token: int, count: Count, rng: Generator) -> Scene:
-        """`count` words of an utterance that include `token`."""
+        """Cut up to `count` consecutive words of an utterance that include `token`."""
         numbers = self._tokens["utterance"]
         first = max(0, token - int(rng.integers(count)))
         while numbers[first] != numbers[token]:
@@ -194,7 +202,7 @@ class SceneWriter:
         return self._cut(first, count, rng, 40)
 
     def _cut(self, first: int, count: Count, rng: Generator, margin: int) -> Scene:
-        """Up to `count` words from the token `first` on, with up to `margin` frames of pause.
+        """Cut up to `count` words from the token `first` on, with up to `margin` frames of pause.
 
         Phrases are kept whole. `_TIGHT` clips their quiet ends, as a neighbour would, and `_HARSH`
         as an end-pointer may.
@@ -234,7 +242,7 @@ def _margin(rng: Generator, harsh: float = 0.12) -> int:
 
 
 def _end_points(spoken: Array, harsh: bool, rng: Generator) -> tuple[int, int]:
-    """The first of the frames `spoken` (frames, HOP) to keep, and the one after the last."""
+    """Return the start and exclusive end of the frames of `spoken` (frames, HOP) to keep."""
     if harsh:  # it listens below 1 kHz, and so loses whole consonants
         spoken = spoken.reshape(len(spoken), -1, 8).sum(axis=2)
     powers = np.square(spoken).sum(axis=1)

@@ -37,7 +37,7 @@ _log = logging.getLogger(__name__)
 def adapt_recognizer(
     recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path
 ) -> Recognizer:
-    """Move a recogniser's means toward a transcribed `corpus`. It keeps its calibration."""
+    """Adapt a recogniser's Gaussian means to a transcribed `corpus`. It keeps its calibration."""
     return recognizer.adapted(partial(_move_means, recognizer, corpus))
 
 
@@ -62,7 +62,7 @@ def _move_means(
 
 
 def _usable(utterances: Sequence[Utterance], model: HmmRecognizer) -> Sequence[Utterance]:
-    """Name the words outside the vocabulary. A model with no other speech leaves their rows out."""
+    """Warn of words outside the vocabulary, and drop their utterances if there is no filler."""
     known = model.topology.index
     unknown = {
         each.id: [word for word in model.vocabulary.spell(each.words or ()) if word not in known]
@@ -83,7 +83,7 @@ def _usable(utterances: Sequence[Utterance], model: HmmRecognizer) -> Sequence[U
 
 
 def _report_gain(model: HmmRecognizer, data: TrainingSet) -> None:
-    """Log the errors before and after, each recording's under a model adapted to the others."""
+    """Log the string errors before and after adaptation, measured by cross-validation."""
     if (folds := min(_FOLDS, len(data.examples))) < 2:
         return
     before = after = tested = 0

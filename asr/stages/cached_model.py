@@ -1,4 +1,4 @@
-"""What every stage that trains HMMs shares."""
+"""Caching trained HMM recognisers, for every stage that makes one."""
 
 import hashlib
 from collections.abc import Callable
@@ -18,13 +18,13 @@ def cached_model(
     config: SystemConfig,
     train: Callable[[], HmmRecognizer],
 ) -> HmmRecognizer:
-    """What `train` gives, or gave under this `key` before."""
+    """Load the recogniser cached under `key`, first calling `train` to make it if it is missing."""
     folder = cache.get(stage, key, lambda new: save_recognizer(train(), new / "model.asr"))
     return open_stage(HmmRecognizer, folder / "model.asr", config)
 
 
 def content_key(model: HmmRecognizer) -> list[object]:
-    """All that a model has learned, for the key of a stage that starts from it."""
+    """Identify all that a model has learned, for the cache key of a stage that starts from it."""
     arrays = [*model.to_arrays().values(), model.front_end.projection]
     numbers = hashlib.sha256(b"".join(each.tobytes() for each in arrays if each is not None))
     vocabulary = [model.vocabulary.words, list(model.vocabulary.numerals.items())]

@@ -1,4 +1,4 @@
-"""Fitting confidence to how often a model is right on speakers that it was not trained on."""
+"""Confidence calibration: fitting it to how often a model is right on held-out speakers."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -38,11 +38,13 @@ _HELD_OUT_ONE_IN = 4
 _CASES_A_RECORDING, MOST_CASES, _GROUP = 10, 3000, 50
 _LENGTH_ERRORS = (0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 0)  # the cases take these in turn
 _LONGEST, _SENTENCE_WORDS = 20, 5
-_TRIED = [PosteriorWeights(*each) for each in product((0.01, 0.02, 0.04), (0.1, 0.03, 0.01, 0.003))]
+_WEIGHT_GRID = [
+    PosteriorWeights(*each) for each in product((0.01, 0.02, 0.04), (0.1, 0.03, 0.01, 0.003))
+]
 
 
 class Judged(NamedTuple):
-    """A decoded case: its answer, what that was among, and whether it was right."""
+    """A decoded calibration case: its answer, candidates and evidence, and whether it was right."""
 
     answer: str
     candidates: Candidates
@@ -54,7 +56,7 @@ class Judged(NamedTuple):
 def hold_out(
     examples: Sequence[Example], utterances: Sequence[Utterance], seed: int
 ) -> tuple[list[Example], list[Utterance]]:
-    """Part examples to train on from the utterances of a quarter of the speakers.
+    """Hold out a quarter of the speakers: return the examples to train on and the held utterances.
 
     With few speakers, a quarter of the utterances are held. Every word is still trained on.
     """
@@ -75,7 +77,7 @@ def hold_out(
 def calibrate(
     models: Sequence[HmmRecognizer], held_out: Sequence[Utterance], seed: int, workers: Workers
 ) -> list[Calibration]:
-    """Fit the confidence of `models`, which share a front end, on cases made of `held_out`."""
+    """Fit the confidence of `models`, which share a front end, on test cases made of `held_out`."""
     judged = judge_cases(models, held_out, seed, workers)
     return [fit_calibration(own, models[0].topology) for own in judged]
 
@@ -83,7 +85,7 @@ def calibrate(
 def judge_cases(
     models: Sequence[HmmRecognizer], held_out: Sequence[Utterance], seed: int, workers: Workers
 ) -> list[list[Judged]]:
-    """Make cases of the held-out recordings, and decode them with each model."""
+    """Make calibration cases of the held-out recordings, and decode them with each model."""
     # A synthetic voice says little of how often people are misheard.
     held_out = [each for each in held_out if speech_kind([each]) != "synthetic"] or held_out
     judge = functools.partial(judge_group, models, CaseMaker(held_out, models[0].vocabulary), seed)
@@ -93,15 +95,21 @@ def judge_cases(
 
 
 def fit_calibration(judged: Sequence[Judged], topology: Topology) -> Calibration:
-    """Choose the posterior's weights, and fit those of the evidence, for the least log loss."""
+    """Fit a calibration to decoded cases, for the least log loss.
+
+    The posterior's weights are chosen from a grid, and the evidence's by logistic regression.
+    """
     prior = np.array(usual_calibration(topology).weights)
-    fits = {weights: fit_logistic(*design(judged, weights), prior) for weights in _TRIED}
+    fits = {weights: fit_logistic(*design(judged, weights), prior) for weights in _WEIGHT_GRID}
     best = min(fits, key=lambda weights: fits[weights][1])
     return Calibration(best, Evidence(*fits[best][0].tolist()))
 
 
 def design(judged: Sequence[Judged], weights: PosteriorWeights) -> tuple[Array, Array]:
-    """The evidence, (cases, features), with the posterior at these `weights`, and the outcomes."""
+    """Build the logistic regression's design matrix, (cases, features), and outcomes, (cases,).
+
+    Each row is a case's evidence, with its posterior computed at these `weights`.
+    """
     rows = [
         each.evidence._replace(
             posterior=answer_odds(
@@ -114,9 +122,10 @@ def design(judged: Sequence[Judged], weights: PosteriorWeights) -> tuple[Array, 
 
 
 def fit_logistic(features: Array, right: Array, prior: Array) -> tuple[Array, float]:
-    """Fit weights to `features` (n, k) and outcomes (n,). Returns them and their cost in nats.
+    """Fit a logistic regression, and return its weights and their cost in nats.
 
-    Each weight has a Gaussian prior of unit variance, so with few errors they stay near `prior`.
+    `features` is (n, k), and the outcomes `right` are (n,). Each weight has a Gaussian prior of
+    unit variance, so with few errors they stay near `prior`.
     """
     from scipy.optimize import minimize
     from scipy.special import expit
@@ -133,14 +142,14 @@ def fit_logistic(features: Array, right: Array, prior: Array) -> tuple[Array, fl
 def judge_group(
     models: Sequence[HmmRecognizer], maker: CaseMaker, seed: int, numbers: Sequence[int]
 ) -> list[list[Judged]]:
-    """Make the cases that have these `numbers`, and decode them with each model."""
+    """Make the calibration cases that have these `numbers`, and decode them with each model."""
     judged: list[list[Judged]] = [[] for _ in models]
     for number in numbers:
         with single_threaded_blas(), suppress(DataError):  # silent, or too short
             case = maker.make(seeded(seed, "calibration", number))
             features, cuts = models[0].as_one_piece((case.samples, RATE))
             for model, own in zip(models, judged, strict=True):
-                own += _judge(model, features, cuts, _wanted(model, case), number)
+                own += _judge(model, features, cuts, _right_answers(model, case), number)
     return judged
 
 
@@ -151,9 +160,9 @@ def _judge(
     wanted: Sequence[Symbols],
     number: int,
 ) -> Iterator[Judged]:
-    """Decode a case with free length, and every other one at a length too.
+    """Decode a case with free length, and every second case at a fixed length too.
 
-    That is now and then one off, as when a caller adds or drops a digit.
+    That length is now and then off by one, as when a caller adds or drops a digit.
     """
     scores, hop = model.decoder.scores(features), model.decoder.hop_seconds
     length = len(wanted[0] if wanted else ()) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
@@ -169,8 +178,8 @@ def _judge(
             )
 
 
-def _wanted(model: HmmRecognizer, case: Case) -> list[Symbols]:
-    """The right answers, of which there are none if the model lacks a word of the number."""
+def _right_answers(model: HmmRecognizer, case: Case) -> list[Symbols]:
+    """List a case's right answers. There are none if the model lacks a word of the number."""
     own, grammar = set(model.vocabulary.usual_words), model.grammar
     lacking = set(model.front_end.extractor.words) - {*own, "and"}  # such as "fifteen"
     if case.words is None:

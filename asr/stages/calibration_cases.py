@@ -42,7 +42,10 @@ _MOST_WORDS = 10  # in a spliced string
 
 
 class Case(NamedTuple):
-    """Samples at RATE, and the words to be answered: None if no answer of the model's is right."""
+    """One calibration recording: its samples at RATE, and the words that were said.
+
+    `words` is None if no answer of the model's is right.
+    """
 
     samples: Array
     words: tuple[str, ...] | None
@@ -51,7 +54,7 @@ class Case(NamedTuple):
 
 
 class CaseMaker:
-    """Draws cases from `utterances`, which the model has not been trained on."""
+    """Makes random calibration cases from `utterances`, which the model was not trained on."""
 
     def __init__(self, utterances: Sequence[Utterance], vocabulary: Vocabulary) -> None:
         self._spell, self._known = vocabulary.spell, (known := set(vocabulary.usual_words))
@@ -63,15 +66,15 @@ class CaseMaker:
         self._sentences = [each for each in talk if len(each.words or ()) > 1]
 
     def make(self, rng: Generator) -> Case:
-        """Draw one case."""
+        """Make one case, with a random kind of content under a random channel condition."""
         content, condition = _choose(_CONTENTS, rng), _choose(_CONDITIONS, rng)
-        samples, words = self._said(content if self._numbers else "other", rng)
-        samples = _heard(samples, condition, rng)
+        samples, words = self._compose(content if self._numbers else "other", rng)
+        samples = _through_channel(samples, condition, rng)
         # A lone word of another kind may as well have been the caller's answer.
         is_lone = content == "other" and words and len(words) == 1 and words[0] not in self._known
         return Case(samples, None if is_lone and rng.random() < 0.5 else words, content, condition)
 
-    def _said(self, content: str, rng: Generator) -> tuple[Array, tuple[str, ...] | None]:
+    def _compose(self, content: str, rng: Generator) -> tuple[Array, tuple[str, ...] | None]:
         first = _draw(self._others if content == "other" and self._others else self._numbers, rng)
         if content in ("number", "other"):
             return first.audio.read(RATE)[0], self._words(first)
@@ -103,7 +106,7 @@ class CaseMaker:
         return self._spell(utterance.words or ())
 
 
-def _heard(samples: Array, condition: str, rng: Generator) -> Array:
+def _through_channel(samples: Array, condition: str, rng: Generator) -> Array:
     if condition == "room":
         return channel.in_room(samples, RATE, rng.uniform(0.3, 0.9), rng.uniform(-6, 6), rng)
     if condition in ("gsm", "telephone band"):
@@ -125,7 +128,7 @@ def _heard(samples: Array, condition: str, rng: Generator) -> Array:
 
 
 def _trimmed(utterance: Utterance, depth_db: float = 30) -> Array:
-    """A recording at unit peak, without the ends that are `depth_db` below its loudest sound."""
+    """Read a recording at unit range, without the ends that are `depth_db` below its loudest."""
     samples, block = utterance.audio.read(RATE)[0], RATE // 100
     padded = np.pad(samples - samples.mean(), (0, -len(samples) % block))
     powers = padded.reshape(-1, block).var(axis=1)
@@ -156,7 +159,7 @@ def _choose(shares: dict[str, float], rng: Generator) -> str:
 
 
 def _draw(utterances: Sequence[Utterance], rng: Generator) -> Utterance:
-    """One of them. A small corpus gets more than its share."""
+    """Draw one utterance at random, giving a small corpus more than its share."""
     corpora = list(group_by(utterances, lambda each: each.tags.get("corpus")).values())
     weights = np.sqrt([len(each) for each in corpora])
     own = corpora[rng.choice(len(corpora), p=weights / weights.sum())]

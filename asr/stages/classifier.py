@@ -28,7 +28,10 @@ _PADDING_DB = -100  # only the zeros round a centred word are this far below its
 
 
 class ClassifierTraining:
-    """A stage's key covers the data, the code and the settings up to that stage, and no others."""
+    """The cached training of an isolated-word classifier.
+
+    A stage's key covers the data, the code and the settings up to that stage, and no others.
+    """
 
     def __init__(
         self,
@@ -60,6 +63,7 @@ class ClassifierTraining:
         )
 
     def recognizer(self) -> IsolatedWordRecognizer:
+        """Train the isolated-word recogniser, or load it from the cache."""
         config = self.config
         key = digest(
             self.features.key,
@@ -105,7 +109,7 @@ class ClassifierTraining:
         return IsolatedWordRecognizer(config, self.vocabulary, front_end, classifier, scale or 0.0)
 
     def _examples(self) -> tuple[list[Features], Array, list[Utterance]]:
-        """The features, class and source of each usable recording and of its perturbed copies."""
+        """Return the features, class and utterance of each usable recording and perturbed copy."""
         items, store = self.features.items, self.features.store(self.vocabulary.words)
         numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.vocabulary.words)}
         features, labels, sources, left_out = [], [], [], []
@@ -132,7 +136,7 @@ class ClassifierTraining:
         return features, np.array(labels), sources
 
     def _projection(self, features: Sequence[Features], labels: Array) -> Array | None:
-        """There are no states here, so the classes of LDA are always words."""
+        """Learn the LDA projection, if any. There are no states, so its classes are words."""
         config = self.config.features
         if config.lda is None:
             return None

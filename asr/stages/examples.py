@@ -1,4 +1,4 @@
-"""From a corpus to the examples that HMM training can use, with a warning for the rest."""
+"""Checking a corpus and turning it into examples for HMM training, with warnings for the rest."""
 
 import logging
 from collections.abc import Collection, Iterable, Sequence
@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 
 def transcribed_corpus(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
-    """A caller's corpus for training, which may be the path of one."""
+    """Return a corpus's utterances, reading it if it is a path. Refuse one unfit to train on."""
     utterances = as_utterances(corpus)
     if not any(each.words for each in utterances):
         raise DataError(
@@ -65,7 +65,7 @@ def require_valid(
 
 
 def require_transcripts(utterances: Sequence[Utterance], workers: Workers) -> None:
-    """Stop at a missing transcript or a repeated ID now, and not after an hour's work on scenes."""
+    """Refuse a missing transcript or a repeated ID now, and not after an hour's work on scenes."""
     if len({each.id for each in utterances if each.words is not None}) < len(utterances):
         require_valid(utterances, workers)
 
@@ -82,7 +82,9 @@ def with_words_said(
 
 
 def note_numerals(utterances: Sequence[Utterance], vocabulary: Vocabulary) -> None:
-    """Name the rows with numerals of several digits, which no rules can be aligned for.
+    """Log the utterances whose numerals of several digits will be taken one digit at a time.
+
+    These are the numerals that no number rules can be aligned for.
 
     If all such labels are wrong alike, a model learns them, and no check of their fit would tell.
     """
@@ -105,7 +107,7 @@ def note_numerals(utterances: Sequence[Utterance], vocabulary: Vocabulary) -> No
 
 
 def warn_of_transcripts(data: TrainingSet, acoustic: AcousticModel) -> None:
-    """Name the utterances that fit some other string far better than their transcripts."""
+    """Warn of the utterances that fit some other string far better than their transcripts."""
     if suspects := suspect_transcripts(data, acoustic):
         _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
 
@@ -113,7 +115,10 @@ def warn_of_transcripts(data: TrainingSet, acoustic: AcousticModel) -> None:
 def make_examples(
     items: Sequence[Item], lengths: Array, vocabulary: Vocabulary, topology: Topology
 ) -> list[Example]:
-    """The items that have a frame for each state. A run of unknown words becomes one OTHER."""
+    """Make training examples of the items that have a frame for each state, and warn of the rest.
+
+    A run of unknown words becomes one OTHER.
+    """
     examples, left_out = [], []
     for number, (item, length) in enumerate(zip(items, lengths.tolist(), strict=True)):
         name, tokens = (

@@ -20,14 +20,15 @@ from asr.training.training_set import TrainingSet
 
 
 def front_end_key(front_end: FrontEnd) -> object:
-    """What its features depend on before any LDA, wherever its weights lie."""
+    """Return the cache key of a front end's features before LDA, whatever its weights' path."""
     settings = front_end.config.model_copy(update=dict.fromkeys(["lda", *PATH_KEYS]))
     return [front_end.extractor.digest, settings]
 
 
 class FeatureStage:
-    """`key` names the features without making them. `items` says what the store holds.
+    """The cached stage that checks a corpus and extracts its features.
 
+    `key` is their cache key, known before they are made. `items` lists what the store holds.
     `extra_key` is whatever a subclass of `FrontEnd` depends on beyond its config.
     """
 
@@ -61,7 +62,10 @@ class FeatureStage:
         )
 
     def store(self, counted_words: Sequence[str]) -> FeatureStore:
-        """The features, before any LDA. Any of `counted_words` that is rare gets a warning."""
+        """Check the corpus, and return its feature store, before any LDA, extracting it if need be.
+
+        Any of `counted_words` that is rare gets a warning.
+        """
         key = digest(self.key, [each.words for each in self.utterances], counted_words)
         self.cache.get(
             "check", key, lambda _: require_valid(self.utterances, self.workers, counted_words)
@@ -69,7 +73,7 @@ class FeatureStage:
         return FeatureStore(self.cache.get("features", self.key, self._extract))
 
     def training_set(self, vocabulary: Vocabulary, topology: Topology) -> TrainingSet:
-        """The examples for a model whose words are settled, so that none is warned of as rare."""
+        """Return the training set for a model whose words are fixed, not warning of rare ones."""
         store = self.store(counted_words=())
         examples = make_examples(self.items, store.lengths, vocabulary, topology)
         return TrainingSet(store, examples, self.front_end, self.workers)

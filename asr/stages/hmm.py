@@ -48,7 +48,10 @@ _log = logging.getLogger(__name__)
 
 
 class HmmTraining:
-    """A stage's key covers the data, the code and the settings up to that stage, and no others."""
+    """The cached training of an HMM system on one corpus.
+
+    A stage's key covers the data, the code and the settings up to that stage, and no others.
+    """
 
     def __init__(
         self,
@@ -87,7 +90,7 @@ class HmmTraining:
             self.key, self.data = features.key, self._usable_data(features)
 
     def stages(self) -> dict[str, HmmRecognizer]:
-        """The MLE model, and the MSE model that starts from it."""
+        """Train or load the MLE model, and any MSE model that starts from it, by stage name."""
         stages = self._train(self.data)
         if self.config.decode.calibrate:
             stages = self._calibrated(stages)
@@ -108,7 +111,7 @@ class HmmTraining:
         return NetworkExtractor(config.features, network)
 
     def _check_sizes(self, words: int, longest: int) -> None:
-        """Refuse now what would otherwise fail after MLE."""
+        """Refuse a vocabulary that is too large for the config now, and not after MLE."""
         config, contexts = self.config, self.shape.context_states
         bigram = config.decode.language_model == "bigram"
         if contexts and words > limits.CONTEXT_WORDS:
@@ -187,10 +190,10 @@ class HmmTraining:
             _log.warning(named(f"speaker '{name}' fits far worse than the rest: {fit}; {cause}"))
 
     def _calibrated(self, stages: dict[str, HmmRecognizer]) -> dict[str, HmmRecognizer]:
-        """See how often words are right on the validation part.
+        """Calibrate each stage's confidence on the validation part.
 
         A corpus without one is trained on again, without some of its speakers. Scenes cannot be
-        parted so, since they mix the speakers.
+        split so, since they mix the speakers.
         """
         config, held_out, kept = self.config, self.validation, None
         if not (held_out or self.scenes):
@@ -201,9 +204,9 @@ class HmmTraining:
 
         @functools.cache
         def fitted() -> dict[str, Calibration]:
-            strangers = stages if kept is None else self._train(self.data.subset(kept))
-            fits = calibrate(list(strangers.values()), held_out, config.seed, self.data.workers)
-            return dict(zip(strangers, fits, strict=True))
+            tested = stages if kept is None else self._train(self.data.subset(kept))
+            fits = calibrate(list(tested.values()), held_out, config.seed, self.data.workers)
+            return dict(zip(tested, fits, strict=True))
 
         def with_fit(name: str) -> HmmRecognizer:
             return stages[name].changed(calibration=fitted()[name], calibrated=True)

@@ -19,7 +19,10 @@ _log = logging.getLogger(__name__)
 
 
 def check_competitor_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:
-    """Refuse a vocabulary of `words` whose `longest` string would have too many competitors."""
+    """Refuse a config whose search graph for MSE's competing strings would be too large.
+
+    `words` is the vocabulary's size, and `longest` the most words in a transcript.
+    """
     by_pairs = contexts or config.decode.language_model == "bigram"
     arcs = longest * words * ((words + 3) if by_pairs else 1)
     if config.mse.epochs and config.mse.known_length and arcs > limits.GRAMMAR_ARCS:
@@ -32,7 +35,10 @@ def check_competitor_graph(config: SystemConfig, words: int, longest: int, conte
 def train_mse(
     model: HmmRecognizer, data: TrainingSet, cache: StageCache, key: str
 ) -> HmmRecognizer:
-    """`model` after its config's epochs. `key` names the model and the data."""
+    """Train `model` by MSE for its config's epochs, caching each one.
+
+    `key` is the cache key of the starting model and the data.
+    """
     config, weights = system_of(model), model.decoder.weights
     key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.filler)
     examples = [each for each in data.examples if each.fits(model.topology)]

@@ -1,4 +1,4 @@
-"""Fitting the confidence of models that are yet to be built, in languages that are not yet known.
+"""Confidence calibration of the phone models, for word models yet to be built in any language.
 
 There are no recordings of their digits. So words that are cut from held-out speakers' sentences
 stand in: each speaker's make a vocabulary of ten, whose model is built and tried as any other is.
@@ -48,7 +48,10 @@ class _Task(NamedTuple):
 def words_alone(
     corpus: AlignedCorpus, utterances: Sequence[Utterance], first: int
 ) -> dict[Utterance, list[Utterance]]:
-    """Cut the words of a digit's length out of `utterances`: the corpus's from `first` on."""
+    """Cut the words that last about as long as a digit out of each of `utterances`.
+
+    `utterances` are those of the aligned `corpus` from number `first` on.
+    """
     found: dict[Utterance, list[Utterance]] = {}
     for number, sentence in enumerate(utterances, first):
         tokens, rng = corpus.tokens[corpus.tokens["utterance"] == number], seeded(sentence.id)
@@ -71,7 +74,7 @@ def calibrate_phones(
     voices: Mapping[Utterance, str],
     workers: Workers,
 ) -> Calibration:
-    """Fit a model of phones on the `words` of sentences that have these eSpeak NG `voices`."""
+    """Fit a phone model's confidence on `words` cut from sentences in these eSpeak NG `voices`."""
     by_voice = group_by(words, voices.__getitem__)
     # A speaker of each language in turn, so that none of them outweighs the rest.
     ranked = [
@@ -91,7 +94,10 @@ def calibrate_phones(
 def _vocabularies(
     sentences: Sequence[Utterance], words: Mapping[Utterance, Sequence[Utterance]], voice: str
 ) -> Iterator[tuple[Lexicon, list[Utterance]]]:
-    """For each speaker of a language, a lexicon, and their words with others' sentences."""
+    """Yield a lexicon for each speaker of a language, and the recordings to test it on.
+
+    Those are the speaker's own words, with other speakers' stray words and sentences.
+    """
     alone = [each for sentence in sentences for each in words[sentence]]
     said = {word: fold(ipa, voice) for word, ipa in pronounce(map(_word, alone), voice).items()}
     for speaker, own in group_by(alone, lambda each: each.speaker).items():

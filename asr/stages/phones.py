@@ -38,7 +38,7 @@ def train_phones(
     cache: StageCache,
     workers: Workers,
 ) -> HmmRecognizer:
-    """Train a model that holds phone models, and the words of its `lexicon` as made from them.
+    """Train a recogniser that holds phone models, and its `lexicon`'s words built from them.
 
     An utterance's language is its tag `language`, or else the lexicon's.
     """
@@ -84,7 +84,7 @@ def train_phones(
 
 
 def _voices(utterances: Sequence[Utterance], usual: str) -> dict[Utterance, str]:
-    """The eSpeak NG voice of each utterance whose language has one."""
+    """Map each utterance to its language's eSpeak NG voice, warning of languages that have none."""
     voices: dict[Utterance, str] = {}
     languages = group_by(utterances, lambda each: each.tags.get("language", usual))
     for code, own in languages.items():

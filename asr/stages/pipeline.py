@@ -19,7 +19,7 @@ from asr.system.config import SystemConfig, load_system
 def training_config(
     system: str | Path | None, overrides: Mapping[str, Any] | None, start: Recognizer | None
 ) -> SystemConfig:
-    """The system that a user means: by default the baseline, or that of `start`."""
+    """Load the config for training: `system`, or by default the baseline or that of `start`."""
     if start:
         return refinement_config(start, system, overrides)
     return load_system("baseline" if system is None else system, overrides)
@@ -33,7 +33,7 @@ def train_model(
     cache: StageCache,
     workers: Workers,
 ) -> Recognizer:
-    """The recogniser after the last stage."""
+    """Train a recogniser through all its stages, or refine `start` by MSE if it is given."""
     if start:
         return refine(start, utterances, config, cache=cache, workers=workers)
     return list(train_stages(utterances, config, cache=cache, workers=workers).values())[-1]
@@ -42,7 +42,7 @@ def train_model(
 def train_stages(
     utterances: Sequence[Utterance], config: SystemConfig, *, cache: StageCache, workers: Workers
 ) -> dict[str, Recognizer]:
-    """The recogniser after each kind of training, in order: MLE and MSE, for a system of HMMs."""
+    """Train a system, and return the recogniser after each stage: for HMMs, MLE and then MSE."""
     training, validation = set_validation_aside(transcribed_corpus(utterances))
     with single_threaded_blas():
         if config.lexicon and config.lexicon.train_phones:

@@ -24,7 +24,7 @@ from asr.system.config import SystemConfig, changed_system, load_system, system_
 from asr.training.config import MseConfig
 from asr.training.training_set import TrainingSet
 
-_SETTLED = ("features", "pretraining", "lexicon", "model", "mle")  # these made the start
+_SETTLED = ("features", "pretraining", "lexicon", "model", "mle")  # fixed by the starting model
 
 _log = logging.getLogger(__name__)
 
@@ -32,7 +32,10 @@ _log = logging.getLogger(__name__)
 def refinement_config(
     start: Recognizer, system: str | Path | None, overrides: Mapping[str, Any] | None
 ) -> SystemConfig:
-    """The system of `start`, with the sections that are still open taken from `system`, if any."""
+    """Build the config for refining `start` by MSE.
+
+    The sections that made `start` are kept, and the others are taken from `system`, if given.
+    """
     if start.config.model.kind != "hmm":
         raise ConfigError(f"a '{start.config.model.kind}' model cannot be refined; use HMMs")
     base = system_of(start)
@@ -61,7 +64,7 @@ def refine(
     cache: StageCache,
     workers: Workers,
 ) -> Recognizer:
-    """`start` after MSE training under a `refinement_config`. A validation part calibrates it."""
+    """Train `start` further by MSE under a `refinement_config`. A validation part calibrates it."""
     assert isinstance(start, HmmRecognizer)
     vocabulary, topology = start.vocabulary, start.topology
     model = HmmRecognizer(config, vocabulary, start.front_end, start.history, start.parameters)

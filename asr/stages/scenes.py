@@ -1,4 +1,4 @@
-"""In place of the first stage, for a system with `scenes`: make them, and store their features."""
+"""The stage that makes scenes and stores their features, in place of the feature stage."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -24,7 +24,10 @@ _SOUNDS_AN_HOUR, _MOST_SOUNDS = 200, 400  # of each made-up kind
 
 
 class SceneStage:
-    """`key` names the training scenes without making them. `voices` are as for `SceneSources`."""
+    """The cached stage that composes training scenes from a corpus, for a system with `scenes`.
+
+    `key` is their cache key, known before they are made. `voices` are as for `SceneSources`.
+    """
 
     def __init__(
         self,
@@ -46,16 +49,21 @@ class SceneStage:
         self.key = digest(self._sources.key, front_end_key(front_end), config.hours, seed)
 
     def training_set(self) -> TrainingSet:
+        """Return the scenes as a training set, making them if they are not cached."""
         return self._as_set(self.stored)
 
     def trainer(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> LabelledMleTrainer:
+        """Return an MLE trainer that starts from the scenes' frame labels."""
         return LabelledMleTrainer(data, shape, config, self.stored.labels)
 
     def aligned_corpus(self) -> AlignedCorpus:
+        """Return the force-aligned corpus that the scenes are cut from."""
         return self._sources.corpus
 
     @cached_property
     def stored(self) -> StoredScenes:
+        """The scenes' features and labels, made on first use or read from the cache."""
+
         def build(draft: Path) -> None:
             variety = min(_MOST_SOUNDS, 1 + int(_SOUNDS_AN_HOUR * self._hours))
             augmenter = self._sources.augmenter(variety, self._seed)

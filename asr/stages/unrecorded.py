@@ -12,7 +12,10 @@ from asr.system.building import add_words, open_phones
 
 
 class UnrecordedWords:
-    """It is made before any training, so that a wrong section is refused at once."""
+    """The words of a `lexicon` section, to be built from phone models and added to a model.
+
+    It is made before any training, so that a wrong section is refused at once.
+    """
 
     def __init__(self, section: LexiconConfig, front_end: FrontEnd) -> None:
         self._source, self._lexicon = open_phones(section.phones), make_lexicon(section)
@@ -24,11 +27,12 @@ class UnrecordedWords:
         self.key = digest(content_key(self._source), self._lexicon.key, section.penalty)
 
     def added_to(self, model: HmmRecognizer) -> HmmRecognizer:
+        """Return `model` with the lexicon's unrecorded words added."""
         return add_words(model, self._source, self._lexicon)
 
 
 def _is_within(own: FrontEnd, wider: FrontEnd) -> bool:
-    """Whether a front end's values before LDA are another's, or those of its last layer alone."""
+    """Return whether `own`'s features before LDA are `wider`'s, or its last layer's alone."""
     layers = wider.config.earlier_layers
     config = own.config.model_copy(update={"earlier_layers": own.config.earlier_layers or layers})
     keys = (front_end_key(each) for each in (FrontEnd(config, None, own.extractor), wider))

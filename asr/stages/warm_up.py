@@ -33,9 +33,9 @@ _SYSTEMS: list[tuple[str, Mapping[str, object]]] = [
 
 
 def compile_everything(models: Sequence[Recognizer]) -> None:
-    """Leave no kernel uncompiled that `models`, or any shipped system, may need."""
+    """Compile every JIT kernel that `models`, or any shipped system, may need."""
     with temporary_folder() as folder:
-        corpus = _whistled(folder)
+        corpus = _tone_corpus(folder)
         for model in models:
             _use(model, corpus)
         with _quiet():
@@ -44,8 +44,8 @@ def compile_everything(models: Sequence[Recognizer]) -> None:
                 _use(train_model(corpus, config, None, cache=cache, workers=SERIAL), corpus)
 
 
-def _whistled(folder: Path) -> list[Utterance]:
-    """Single words, as files of both usual rates."""
+def _tone_corpus(folder: Path) -> list[Utterance]:
+    """Write a corpus of single words that are gliding tones, as files at 8 and 16 kHz."""
     rng, corpus = np.random.default_rng(0), []
     for number, word in enumerate([*_PITCHES] * 12):
         rate, path = 8000 << number % 2, folder / f"{number}.wav"
@@ -59,7 +59,7 @@ def _whistled(folder: Path) -> list[Utterance]:
 
 
 def _use(model: Recognizer, corpus: Sequence[Utterance]) -> None:
-    """Ask for all that a model can do. What this kind cannot do is refused before any kernel."""
+    """Run each operation of a model once. One that its kind lacks is refused before any kernel."""
     model.warm_up()
     list(decode_corpus(model, corpus[:8]))
     listed = AnswerList("", dict.fromkeys(model.grammar.written_symbols[:2], 1))
@@ -74,7 +74,7 @@ def _use(model: Recognizer, corpus: Sequence[Utterance]) -> None:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Warnings about the made-up corpus are of no use to anyone."""
+    """Silence warnings while the block runs, since they would be about the made-up corpus."""
     log = logging.getLogger("asr")
     level = log.level
     log.setLevel(logging.ERROR)

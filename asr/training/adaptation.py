@@ -1,4 +1,4 @@
-"""Fitting a trained model to a few transcribed recordings."""
+"""Speaker adaptation: fitting a trained model to a few transcribed recordings, by MLLR and MAP."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ _MEAN_PRIOR = 10.0  # frames that a Gaussian's old mean is worth against a user'
 
 
 def adapt_means(model: AcousticModel, data: TrainingSet, passes: int = 3) -> AcousticModel:
-    """Move the means toward `data`.
+    """Adapt the Gaussians' means to `data`, by MLLR and then MAP.
 
     One linear map moves them all, so that words which were not recorded gain too (MLLR). Then
     each moves toward its own frames, as far as their number warrants (MAP).

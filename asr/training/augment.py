@@ -1,4 +1,4 @@
-"""More training audio, made from what there is: other voices, microphones, rooms and noise."""
+"""Data augmentation: copies of training audio in other voices, microphones, rooms and noise."""
 
 import functools
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ NoiseFiles = tuple[tuple[AudioSource, str], ...]
 
 
 def noise_files(config: AugmentConfig) -> NoiseFiles:
-    """The recordings of `config.noise`: a file, a folder or a manifest."""
+    """List the noise recordings in `config.noise`, which is a file, a folder or a manifest."""
     found = read_inputs([str(config.noise)]) if config.noise else []
     return tuple((each.audio, each.audio.fingerprint()) for each in found)
 
@@ -30,7 +30,7 @@ def _read_noise(files: NoiseFiles, rate: int) -> list[Array]:
 
 @dataclass(frozen=True)
 class Augmenter:
-    """Works on mono samples at `rate` Hz.
+    """Makes perturbed copies of training audio, and clips of noise, as mono samples at `rate` Hz.
 
     The generator `voice` draws what stays the same for a made-up speaker (speed, microphone,
     room, noise level), and `take` what differs between that speaker's utterances.
@@ -41,7 +41,7 @@ class Augmenter:
     files: NoiseFiles = ()
 
     def perturb(self, samples: Array, voice: Generator, take: Generator) -> Array:
-        """One copy of `samples`."""
+        """Return a copy of `samples` with a random speed, pauses, room, noise and microphone."""
         config, rate = self.config, self.rate
         speed = 1 + voice.uniform(-config.speed, config.speed)
         samples = resample(samples - samples.mean(), round(rate * speed), rate)
@@ -60,7 +60,7 @@ class Augmenter:
         return samples.astype(np.float32)
 
     def noise_alone(self, rng: Generator) -> Array:
-        """A few seconds with no speech: steady noise that may swell, hum or clatter."""
+        """Generate a few seconds with no speech: steady noise that may swell, hum or clatter."""
         count = int(rng.uniform(1, 4) * self.rate)
         noise, seconds = self._noise(count, rng, rng), np.arange(count) / self.rate
         if rng.random() < 0.4:
@@ -81,7 +81,10 @@ class Augmenter:
         return self._microphone(noise, rng).astype(np.float32)
 
     def _noise(self, count: int, voice: Generator, take: Generator) -> Array:
-        """Unit power: from the user's files, or anything from white to brown with broad bumps."""
+        """Draw `count` samples of noise at unit power.
+
+        It is from the user's files, or anything from white to brown with broad spectral bumps.
+        """
         if self.files and voice.random() < 0.5:
             recording = _read_noise(self.files, self.rate)[voice.integers(len(self.files))]
             noise = recording.take(take.integers(len(recording)) + np.arange(count), mode="wrap")
@@ -92,7 +95,7 @@ class Augmenter:
         return noise / (noise.std() + 1e-12)
 
     def _microphone(self, samples: Array, rng: Generator) -> Array:
-        """An uneven response that loses some of the lowest and highest frequencies."""
+        """Simulate a microphone: an uneven response that cuts the lowest and highest bands."""
         low, high = rng.uniform(50, 350), rng.uniform(0.8, 1) * self.rate / 2
         hz = np.array([low / 3, low, high, 1.15 * high])
         return self._shape_spectrum(handset(samples, rng), hz, np.array([-25, 0, 0, -25]))

@@ -16,14 +16,14 @@ from asr.training.training_set import TrainingSet
 
 
 def posteriors(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> Posteriors:
-    """Forward-backward over a transcript. Only its own states are scored."""
+    """Compute state posteriors by forward-backward over a transcript, scoring only its states."""
     graph = transcript_graph(model.topology, words)
     likelihoods = model.log_likelihoods(frames, graph.states)
     return forward_backward(graph, likelihoods, model.transitions)
 
 
 def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> StatePath:
-    """The best path through a transcript that is known to fit the frames."""
+    """Find the Viterbi path through a transcript, which must be known to fit the frames."""
     graph = transcript_graph(model.topology, words)
     likelihoods = model.log_likelihoods(frames, graph.states)
     path = best_path(graph, likelihoods, model.transitions, model.topology.context_states)
@@ -33,7 +33,7 @@ def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> 
 
 @dataclass(eq=False)
 class Expectation:
-    """The E step's result."""
+    """The result of Baum-Welch's E step: sufficient statistics, log likelihood and frame count."""
 
     statistics: Statistics
     log_likelihood: float = 0.0
@@ -47,7 +47,7 @@ class Expectation:
 
 
 def expect(data: TrainingSet, model: AcousticModel) -> Expectation:
-    """The E step, over one shard."""
+    """Run Baum-Welch's E step over one shard, and return the accumulated statistics."""
     total = Expectation(Statistics.zeros(model.mixtures))
     for example in data.examples:
         frames = data.frames(example)
@@ -61,14 +61,17 @@ def expect(data: TrainingSet, model: AcousticModel) -> Expectation:
 
 @dataclass(eq=False)
 class Convergence:
-    """Of one series of passes, which it adds to `history`. `tolerance` is in nats per frame."""
+    """The convergence test for one series of training passes.
+
+    Each pass is added to `history`. `tolerance` is in nats per frame.
+    """
 
     history: list[dict[str, Any]]
     tolerance: float
     last: float = -float("inf")
 
     def has_settled(self, per_frame: float) -> bool:
-        """Note a pass's log likelihood, and say whether it gained less than the tolerance."""
+        """Record a pass's log likelihood, and return whether it gained less than the tolerance."""
         step, gain, self.last = len(self.history) + 1, per_frame - self.last, per_frame
         self.history.append({"stage": "MLE", "step": step, "log_likelihood": per_frame})
         return gain < self.tolerance
@@ -76,7 +79,7 @@ class Convergence:
 
 @dataclass(eq=False)
 class BaumWelch:
-    """Runs passes, and keeps each one's log likelihood per frame in `history`."""
+    """Embedded Baum-Welch training. `history` keeps each pass's log likelihood per frame."""
 
     config: MleConfig
     history: list[dict[str, Any]] = field(default_factory=list)
@@ -84,7 +87,10 @@ class BaumWelch:
     def run(
         self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
     ) -> AcousticModel:
-        """Make `passes` passes, or else go on to convergence. `floor` bounds the variances."""
+        """Re-estimate `model` for `passes` passes, or else until it converges.
+
+        `floor` is the lower bound on the variances.
+        """
         most = passes or self.config.iterations
         convergence = Convergence(self.history, self.config.tolerance)
         for _ in track(range(most), f"MLE, {len(model.mixtures.weights)} Gaussians", most):
@@ -98,7 +104,7 @@ class BaumWelch:
         return model
 
     def maximize(self, model: AcousticModel, statistics: Statistics, floor: Array) -> AcousticModel:
-        """The M step."""
+        """Run the M step: estimate new mixtures and self-loop probabilities from `statistics`."""
         if model.topology.context_states:
             statistics = back_off(model, statistics, self.config.context_prior)
         mixtures = statistics.estimate_mixtures(

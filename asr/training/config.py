@@ -1,4 +1,4 @@
-"""The `augment`, `mle` and `mse` sections of a system of HMMs."""
+"""The `augment`, `mle` and `mse` config sections of an HMM system."""
 
 from pathlib import Path
 from typing import Literal, Self
@@ -9,7 +9,10 @@ from asr.support.config import Config
 
 
 class MleConfig(Config):
-    """Maximum-likelihood training. `tolerance` is in nats per frame; the priors are in frames."""
+    """Settings of maximum-likelihood (MLE) training.
+
+    `tolerance` is in nats per frame; the priors are in frames.
+    """
 
     trainer: Literal["embedded", "hmmlearn", "both"] = "embedded"
     passes: int = Field(4, ge=1, le=100)
@@ -23,7 +26,10 @@ class MleConfig(Config):
 
 
 class MseConfig(Config):
-    """Minimum string error training. `margin` is in nats per frame on which two strings differ."""
+    """Settings of minimum string error (MSE) training.
+
+    `margin` is in nats per frame on which two strings differ.
+    """
 
     epochs: int = Field(6, ge=0, le=100)
     competitors: int = Field(4, ge=1, le=100)
@@ -43,7 +49,10 @@ class MseConfig(Config):
 
 
 class AugmentConfig(Config):
-    """Perturbed copies of the training audio. `channel`, `room` and `noisy` are shares of them."""
+    """Settings of data augmentation, which adds perturbed copies of the training audio.
+
+    `channel`, `room` and `noisy` are the shares of the copies that get each effect.
+    """
 
     copies: int = Field(0, ge=0, le=50)
     speed: float = Field(0.1, ge=0, le=0.5)

@@ -19,13 +19,16 @@ _SEMI_TIED_FRAMES = 100_000  # ample for one matrix
 def aligned_labels(
     model: AcousticModel, front_end: FrontEnd, data: TrainingSet, example: Example
 ) -> Array:
-    """Each frame's state, (frames,), under a model of the features of `front_end`."""
+    """Return each frame's state, (frames,), by forced alignment on the features of `front_end`."""
     frames = front_end.project(data.store[example.item].values)
     return force_align(model, frames, example.words).states
 
 
 def with_lda(data: TrainingSet, model: AcousticModel, config: LdaConfig) -> TrainingSet:
-    """The same data, projected so as to part the classes that `model` aligns it to."""
+    """Learn an LDA projection, and return `data` with it in its front end.
+
+    The classes are the states, or the words, that `model` aligns the frames to.
+    """
     topology = model.topology
     classes = np.arange(topology.state_count)
     if config.classes == "words":
@@ -44,7 +47,10 @@ def _align_shard(data: TrainingSet, model: AcousticModel) -> list[Array]:
 
 
 def update_semi_tied(model: AcousticModel, data: TrainingSet) -> tuple[AcousticModel, TrainingSet]:
-    """Rotate the projection and the means. The next pass brings the variances into line."""
+    """Estimate a semi-tied covariance transform, and apply it to the means and the projection.
+
+    The next pass of training brings the variances into line.
+    """
     stride = 1 + sum(example.length for example in data.examples) // _SEMI_TIED_FRAMES
     statistics = data.subset(data.examples[::stride]).sum(_semi_tied_shard, model)
     # A little of the identity keeps the estimate finite when there is next to no data.

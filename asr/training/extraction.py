@@ -1,4 +1,4 @@
-"""From a corpus to stored features, perturbed copies included."""
+"""Extracting a training corpus's features, and those of its perturbed copies, into a store."""
 
 import functools
 from collections import Counter
@@ -26,7 +26,7 @@ _UTTERANCES_PER_VOICE = 20  # so that a corpus of few speakers still gives many 
 
 
 class Item(NamedTuple):
-    """One entry of the store: copy 0 is the recording itself, and no `utterance` means noise."""
+    """One entry of the feature store. Copy 0 is the original, and no `utterance` means noise."""
 
     utterance: Utterance | None
     copy: int
@@ -34,16 +34,19 @@ class Item(NamedTuple):
 
 
 def plan_items(utterances: Sequence[Utterance], config: AugmentConfig) -> list[Item]:
-    """What the store holds, in order. An utterance with no speaker counts as its own."""
+    """List the feature store's entries in order: each utterance and its copies, then noise clips.
+
+    An utterance with no speaker counts as a speaker of its own.
+    """
     speakers = [each.speaker or f"utterance {each.id}" for each in utterances]
     sizes, seen = Counter(speakers), Counter[str]()
     items = []
     for utterance, speaker in zip(utterances, speakers, strict=True):
-        # Dealt like cards, since a corpus is often sorted by word.
-        hand = seen[speaker] % -(-sizes[speaker] // _UTTERANCES_PER_VOICE)
+        # Utterances go to the made-up voices in turn, since a corpus is often sorted by word.
+        voice = seen[speaker] % -(-sizes[speaker] // _UTTERANCES_PER_VOICE)
         seen[speaker] += 1
         items.append(Item(utterance, 0, speaker))
-        items += [Item(utterance, n, f"{speaker} {n} {hand}") for n in range(1, config.copies + 1)]
+        items += [Item(utterance, n, f"{speaker} {n} {voice}") for n in range(1, config.copies + 1)]
     clips = round(config.noise_only * len(items))
     return items + [Item(None, n, f"noise {n}") for n in range(1, clips + 1)]
 
@@ -56,7 +59,10 @@ def extract_items(
     seed: int,
     workers: Workers,
 ) -> None:
-    """Write the store. An item that is silent, or shorter than a frame, gets no frames."""
+    """Extract the features of `items`, and write them as a feature store in `folder`.
+
+    An item that is silent, or shorter than a frame, gets no frames.
+    """
     groups = batches(items, 32)
     extract = functools.partial(_extract_group, front_end, augmenter, seed)
     done = track(workers.map(extract, groups), "features", len(groups))

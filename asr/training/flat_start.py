@@ -1,4 +1,4 @@
-"""First models, of one Gaussian a state, from transcripts alone."""
+"""Flat start: initial HMMs, with one Gaussian a state, from transcripts alone."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ Labeller = Callable[[TrainingSet, Example], Array]
 
 
 def flat_model(topology: Topology, mean: Array, variance: Array) -> AcousticModel:
-    """Every state has the same Gaussian."""
+    """Make a flat-start model, in which every state has the same single Gaussian."""
     states = topology.state_count
     mixtures = Mixtures(
         np.tile(mean, (states, 1)),
@@ -28,14 +28,14 @@ def flat_model(topology: Topology, mean: Array, variance: Array) -> AcousticMode
 
 
 def spread_evenly(chain: Array, frames: int) -> Array:
-    """A state of `chain` for each frame, in order and in equal shares."""
+    """Assign a state of `chain` to each frame, in order and in equal shares."""
     return chain[np.arange(frames) * len(chain) // max(frames, 1)]
 
 
 def even_labels(topology: Topology, data: TrainingSet, example: Example) -> Array:
-    """A first guess at each frame's state, (frames,).
+    """Guess each frame's state, (frames,), by uniform segmentation.
 
-    Quiet frames are background, and the rest are dealt evenly among the transcript's states.
+    Quiet frames are background, and the rest are divided evenly among the transcript's states.
     """
     labels = np.zeros(example.length, np.int64)
     chains = [topology.other if word == OTHER else topology.body(word) for word in example.words]
@@ -46,7 +46,10 @@ def even_labels(topology: Topology, data: TrainingSet, example: Example) -> Arra
 
 
 def even_shares(topology: Topology, data: TrainingSet, example: Example) -> Array:
-    """A first guess at each word's frames, (words, 2): shares of the loud ones, by its states."""
+    """Guess each word's start and end frame, (words, 2), by uniform segmentation.
+
+    The loud frames are divided among the words in proportion to their numbers of states.
+    """
     sizes = [1 if word == OTHER else topology.word_states[word] for word in example.words]
     loud = np.flatnonzero(speech_frames(data.store[example.item].levels))
     if len(loud) < sum(sizes):
@@ -56,7 +59,7 @@ def even_shares(topology: Topology, data: TrainingSet, example: Example) -> Arra
 
 
 def labelled_statistics(data: TrainingSet, model: AcousticModel, label: Labeller) -> Statistics:
-    """One shard's statistics, where `label` gives each frame's state."""
+    """Accumulate one shard's statistics from a hard alignment: `label` gives each frame's state."""
     statistics = Statistics.zeros(model.mixtures)
     for example in data.examples:
         states = label(data, example)

@@ -10,28 +10,30 @@ from asr.support.arrays import Array
 
 
 def add_contexts(model: AcousticModel, context_states: int) -> AcousticModel:
-    """Every head and tail starts as a copy of the whole-word model's."""
+    """Convert a whole-word model to head-body-tail, copying its end states into every context."""
     topology = replace(model.topology, context_states=context_states)
     tied = topology.tied_states
     return AcousticModel(topology, model.mixtures.select(tied), model.stay[tied])
 
 
 def tied_gaussians(model: AcousticModel) -> Array:
-    """For each Gaussian, a number that it shares with its variants in the other contexts."""
+    """Return a group number for each Gaussian, shared with its variants in the other contexts."""
     mixtures = model.mixtures
     place = np.arange(len(mixtures.weights)) - np.repeat(mixtures.offsets[:-1], mixtures.sizes)
     return np.repeat(model.topology.tied_states, mixtures.sizes) * mixtures.sizes.max() + place
 
 
 def pooled(values: Array, groups: Array) -> Array:
-    """Each row of `values` replaced by the sum over its group."""
+    """Return `values` with each row replaced by the sum over its group."""
     totals = np.zeros((groups.max() + 1, *values.shape[1:]))
     np.add.at(totals, groups, values)
     return totals[groups]
 
 
 def back_off(model: AcousticModel, statistics: Statistics, prior: float) -> Statistics:
-    """Give each head and tail state `prior` frames of the data of all its contexts together.
+    """Smooth the statistics of head and tail states toward the context-independent ones.
+
+    Each such state gets `prior` frames of the data of all its contexts together.
 
     A rare context so stays close to the context-independent model, and an unseen one equals it.
     """

@@ -1,4 +1,4 @@
-"""How likely each word is, by counting in the training transcripts."""
+"""Estimating a uniform, unigram or bigram language model from the training transcripts."""
 
 from collections.abc import Iterable
 
@@ -12,10 +12,11 @@ from asr.support.arrays import Array
 def word_log_probabilities(
     strings: Iterable[tuple[int, ...]], vocabulary: int, kind: LanguageModelKind
 ) -> Array:
-    """log P(word | before): (vocabulary + 1, vocabulary + 1) for a bigram, and else one row.
+    """Estimate log P(word | previous word) by counting in `strings`.
 
-    The last row and column stand for the ends of a string. Only the bigram models the ends, and
-    the other two are scaled so that a word of average frequency costs nothing.
+    The shape is (vocabulary + 1, vocabulary + 1) for a bigram, and otherwise one row. The last row
+    and column stand for the ends of a string. Only the bigram models the ends, and the other two
+    are scaled so that a word of average frequency costs nothing.
     """
     if kind == "uniform":
         return np.zeros((1, vocabulary + 1))

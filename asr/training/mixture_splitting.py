@@ -9,7 +9,10 @@ _NUDGE = 0.5  # standard deviations
 
 
 def split_mixtures(mixtures: Mixtures, sizes: Array) -> Mixtures:
-    """Give each state `sizes` (states,) Gaussians: from as many as it has to twice as many."""
+    """Split each state's heaviest Gaussians until it has `sizes` (states,) of them.
+
+    A size may be from as many as the state has to twice as many.
+    """
     rows, signs = [], []
     for first, last, size in zip(mixtures.offsets[:-1], mixtures.offsets[1:], sizes, strict=True):
         heaviest_first = first + np.argsort(-mixtures.weights[first:last], kind="stable")
@@ -28,7 +31,10 @@ def split_mixtures(mixtures: Mixtures, sizes: Array) -> Mixtures:
 
 
 def growth_steps(targets: Array, largest_word: int) -> list[Array]:
-    """The sizes after each round, doubling. The background makes its extra rounds at the start."""
+    """Return the mixture sizes after each round of splitting, doubling up to `targets`.
+
+    States that grow beyond `largest_word`, as the background may, have their extra rounds first.
+    """
     rounds = int(np.ceil(np.log2(targets.max())))
     lead = np.where(targets > largest_word, 0, rounds - int(np.ceil(np.log2(largest_word))))
     return [np.minimum(targets, 2 ** np.maximum(0, step + 1 - lead)) for step in range(rounds)]

@@ -28,7 +28,7 @@ from asr.training.training_set import TrainingSet
 
 
 class MleTrainer:
-    """One training run. `data` changes as the front end's projection is learned.
+    """One run of maximum-likelihood training. `data` changes as the LDA projection is learned.
 
     Models are estimated by embedded passes over whole strings, or word by word through hmmlearn.
     `config.trainer` says which does what; docs/methods.md has the table.
@@ -42,7 +42,7 @@ class MleTrainer:
         self._baum_welch = BaumWelch(config, self.history)
 
     def train(self, topology: Topology) -> AcousticModel:
-        """Train the whole-word `topology`, which every example must fit."""
+        """Train an acoustic model from the whole-word `topology`, which every example must fit."""
         config = self.config
         model, sizes = self.first_model(topology)
         topology, lda, first = model.topology, self.data.front_end.config.lda, model.mixtures.sizes
@@ -69,7 +69,10 @@ class MleTrainer:
         return model
 
     def first_model(self, topology: Topology) -> tuple[AcousticModel, Array]:
-        """With its final states and projection; and how many Gaussians each state is to get."""
+        """Train the initial model, which has its final states and projection but is yet to grow.
+
+        Returns it, and how many Gaussians each state is to get.
+        """
         config = self.config
         model = self._start(topology)
 
@@ -90,14 +93,17 @@ class MleTrainer:
         return model, self._mixture_sizes(topology, segments)
 
     def reestimate(self, model: AcousticModel, passes: int | None = None) -> AcousticModel:
-        """Passes over all the present data: as many as given, or else to convergence."""
+        """Re-estimate `model` on all of `self.data`, for `passes` passes or else to convergence."""
         method = WordByWord(self.config, self.history) if self._hmmlearn_alone else self._baum_welch
         return method.run(model, self.data, self.floor, passes)
 
     def _start(
         self, topology: Topology, earlier: tuple[AcousticModel, TrainingSet] | None = None
     ) -> AcousticModel:
-        """One Gaussian a state, from even shares or from an `earlier` model and its features."""
+        """Train a model with one Gaussian a state.
+
+        It starts from uniform segmentation, or from alignment by an `earlier` model and its data.
+        """
         data, (mean, variance) = self.data, self.data.moments()
         self.floor = self.config.variance_floor * variance
         model = flat_model(topology, mean, variance)
@@ -115,7 +121,7 @@ class MleTrainer:
         return self.reestimate(model, self.config.passes)
 
     def state_count(self, segments: list[Segment]) -> int:
-        """For the word that these are examples of."""
+        """Return a word's number of states: fixed, or chosen by the lengths of its `segments`."""
         if self.shape.frames_per_state is None:
             return self.shape.states
         lengths = [end - start for _, start, end in segments]

@@ -34,7 +34,7 @@ from asr.training.config import MseConfig
 from asr.training.head_body_tail import pooled, tied_gaussians
 from asr.training.training_set import Example, TrainingSet
 
-_SIGMA_STEP = 0.25  # against the others: its gradient holds z squared, and so is far noisier
+_SIGMA_STEP = 0.25  # relative to the other steps: its gradient holds z squared, so is far noisier
 _CHUNK = 4  # strings that one worker takes from a batch
 # Per batch, in standard deviations or nats, so that one odd string cannot wreck a state.
 _LARGEST_MOVE = 0.25
@@ -42,7 +42,10 @@ _LARGEST_MOVE = 0.25
 
 @dataclass(eq=False)
 class Loss:
-    """Totals over strings. `statistics` weights each path's frames by d(loss)/d(path score)."""
+    """The MSE loss, the string errors and the gradient's statistics, summed over strings.
+
+    `statistics` weights each path's frames by d(loss)/d(path score).
+    """
 
     statistics: Statistics
     loss: float = 0.0
@@ -57,7 +60,10 @@ class Loss:
 
 @dataclass(frozen=True, eq=False)
 class Gradient:
-    """Of the loss, in means / sigma, log sigmas, and the logits of weights and self-loops."""
+    """The gradient of the MSE loss.
+
+    It is with respect to means / sigma, log sigmas, and the logits of weights and self-loops.
+    """
 
     means: Array
     log_sigmas: Array
@@ -66,7 +72,10 @@ class Gradient:
 
 
 class StringCriterion:
-    """The loss, against competitors from the task's `grammar`: by default, any of the words."""
+    """The MSE loss function, which sets a reference string against its N best competitors.
+
+    They come from the task's `grammar`, which by default allows any string of the words.
+    """
 
     def __init__(
         self,
@@ -82,7 +91,7 @@ class StringCriterion:
     def add_string(
         self, total: Loss, model: AcousticModel, frames: Array, reference: tuple[int, ...]
     ) -> None:
-        """Add one utterance, of `frames` (t, dimensions), to `total`."""
+        """Add an utterance's loss, error and statistics to `total`. `frames` is (t, dimensions)."""
         config, likelihoods = self.config, model.log_likelihoods(frames)
         paused = np.zeros(len(frames), bool)
         if self.weights.filler.is_two_modes and self.topology.has_other:
@@ -127,11 +136,12 @@ class StringCriterion:
 
 
 def _add_paths(
-    statistics: Statistics, mixtures: Mixtures, frames: Array, paths: Array, pulls: Array
+    statistics: Statistics, mixtures: Mixtures, frames: Array, paths: Array, weights: Array
 ) -> None:
-    """Add each competitor, `paths[1:]`, at its pull, and take the reference `paths[0]` away.
+    """Accumulate the gradient's statistics along the state paths of one utterance.
 
-    Where the two are in the same state the terms cancel, so those frames are passed over.
+    Each competitor, `paths[1:]`, is added at its weight in `weights`, and the reference `paths[0]`
+    is subtracted. Frames on which the two are in the same state cancel, and are skipped.
     """
     differs = paths[1:] != paths[0]
     competitor, times = np.nonzero(differs)
@@ -139,15 +149,16 @@ def _add_paths(
     occupancy = Occupancy(
         np.concatenate([times, against]),
         np.concatenate([paths[competitor + 1, times], paths[0, against]]),
-        np.concatenate([pulls[competitor], -(pulls @ differs)[against]]),
+        np.concatenate([weights[competitor], -(weights @ differs)[against]]),
     )
     statistics.add(mixtures, frames, occupancy)
     path, times = np.nonzero(np.diff(paths, append=-1))
-    signed = np.concatenate([[-pulls.sum()], pulls])
+    signed = np.concatenate([[-weights.sum()], weights])
     statistics.exits += np.bincount(paths[path, times], signed[path], len(statistics.exits))
 
 
 def shard_loss(data: TrainingSet, model: AcousticModel, criterion: StringCriterion) -> Loss:
+    """Sum the MSE loss and its statistics over one shard."""
     total = Loss(Statistics.zeros(model.mixtures))
     for example in data.examples:
         criterion.add_string(total, model, data.frames(example), example.string)
@@ -155,7 +166,10 @@ def shard_loss(data: TrainingSet, model: AcousticModel, criterion: StringCriteri
 
 
 def gradient(model: AcousticModel, statistics: Statistics) -> Gradient:
-    """With z = (x - mean) / sigma and responsibility r, frames add r z, r (z^2 - 1) and r - w."""
+    """Compute the gradient of the MSE loss from its accumulated statistics.
+
+    With z = (x - mean) / sigma and responsibility r, frames add r z, r (z^2 - 1) and r - w.
+    """
     mixtures = model.mixtures
     frames = mixtures.state_totals(statistics.counts)
     return Gradient(
@@ -169,7 +183,7 @@ def gradient(model: AcousticModel, statistics: Statistics) -> Gradient:
 def descend(
     model: AcousticModel, slope: Gradient, step: float, config: MseConfig, floor: Array
 ) -> AcousticModel:
-    """One step downhill. `floor` (dimensions,) bounds the variances."""
+    """Take one step of gradient descent. `floor` (dimensions,) is the variances' lower bound."""
     mixtures = model.mixtures
 
     def move(name: str, values: Array, groups: Array | None) -> Array:
@@ -195,7 +209,7 @@ def descend(
 
 
 def _even_chunks(batch: Sequence[Example]) -> list[list[Example]]:
-    """Of nearly equal length, since every worker waits for the slowest."""
+    """Divide a batch into chunks of nearly equal frames, as every worker waits for the slowest."""
     chunks: list[list[Example]] = [[] for _ in range(0, len(batch), _CHUNK)]
     for example in sorted(batch, key=lambda each: -each.length):
         min(chunks, key=lambda chunk: sum(each.length for each in chunk)).append(example)
@@ -210,9 +224,9 @@ def run_epoch(
     epoch: int,
     seed: int,
 ) -> tuple[AcousticModel, float, float]:
-    """Epoch `epoch`, counted from 0. Returns the model, the mean loss and the string error rate.
+    """Run one epoch of MSE training, and return the model, the mean loss and the string error rate.
 
-    The step falls linearly to zero over all the epochs.
+    `epoch` counts from 0. The step falls linearly to zero over all the epochs.
     """
     config = criterion.config
     order = np.random.default_rng([seed, epoch]).permutation(len(data.examples))

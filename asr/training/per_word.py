@@ -31,7 +31,10 @@ class WordSegments:
     log_likelihood: float = 0.0
 
     def add(self, example: Example, words: Iterable[int], spans: Array, owners: Array) -> None:
-        """`spans`, (words, 2), are the words' frames; `owners`, (frames,), labels all the rest."""
+        """Add one utterance's segments: those of its words, and its runs of PAUSE and OTHER.
+
+        `spans`, (words, 2), are the words' frames; `owners`, (frames,), labels all the rest.
+        """
         for word, (start, end) in zip(words, spans.tolist(), strict=True):
             if word >= 0:
                 self.segments[word].append((example, start, end))
@@ -46,7 +49,10 @@ class WordSegments:
         return self
 
     def sample(self, topology: Topology, count: int) -> "WordSegments":
-        """At most `count` segments of each word, from across the corpus, and no others."""
+        """Choose at most `count` segments of each word, spread across the corpus.
+
+        PAUSE and OTHER get none, and a segment with fewer frames than states is not chosen.
+        """
         chosen = WordSegments()
         for word, states in enumerate(topology.word_states):
             usable = _long_enough(self.segments[word], states)
@@ -56,7 +62,7 @@ class WordSegments:
 
 
 def cut_words(data: TrainingSet, model: AcousticModel) -> WordSegments:
-    """One shard's segments, by aligning its transcripts."""
+    """Cut one shard's utterances into word segments by forced alignment."""
     cuts = WordSegments()
     for example in data.examples:
         path = force_align(model, data.frames(example), example.words)
@@ -66,7 +72,7 @@ def cut_words(data: TrainingSet, model: AcousticModel) -> WordSegments:
 
 
 def cut_evenly(data: TrainingSet, topology: Topology) -> WordSegments:
-    """One shard's segments before there is a model to align with."""
+    """Cut one shard's utterances into word segments uniformly, before any model can align them."""
     cuts = WordSegments()
     for example in data.examples:
         owners, spans = np.full(example.length, PAUSE), even_shares(topology, data, example)
@@ -84,7 +90,7 @@ def fit_words(
     config: MleConfig,
     afresh: Topology | None = None,
 ) -> AcousticModel:
-    """Fit the model of each word, and of the background, that `cuts` has segments of.
+    """Fit by hmmlearn the HMM of each word, and of the background, that `cuts` has segments of.
 
     They go on from `model`, or start `afresh` with one Gaussian in each state of that topology.
     """
@@ -106,7 +112,7 @@ def fit_words(
 
 @dataclass(eq=False)
 class WordByWord:
-    """Rounds of alignment and of hmmlearn's `fit`, in place of embedded passes.
+    """A trainer that alternates forced alignment and hmmlearn's `fit`, in place of embedded passes.
 
     `history` gets the log likelihood per frame of each round's alignment.
     """
@@ -117,7 +123,7 @@ class WordByWord:
     def run(
         self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
     ) -> AcousticModel:
-        """Enough rounds for `passes` iterations of Baum-Welch, or else go on to convergence."""
+        """Re-estimate `model` for `passes` or more Baum-Welch iterations, or to convergence."""
         config, convergence = self.config, Convergence(self.history, self.config.tolerance)
         most = -(-passes // config.word_iterations) if passes else config.iterations
         for _ in track(range(most), f"hmmlearn, {len(model.mixtures.weights)} Gaussians", most):
@@ -130,7 +136,7 @@ class WordByWord:
 
 
 def enough_of_each_word(examples: Sequence[Example], count: int) -> list[Example]:
-    """Examples from across the corpus that hold each word `count` times, where it has as many."""
+    """Choose random examples that hold each word `count` times, where the corpus has as many."""
     seen: Counter[int] = Counter()
     chosen = []
     for place in np.random.default_rng(0).permutation(len(examples)).tolist():

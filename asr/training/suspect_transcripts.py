@@ -26,7 +26,7 @@ _LEAST_WORDS, _ENOUGH_WORDS = 8, 40  # of a speaker
 
 
 def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
-    """The IDs whose transcripts fit far worse than some other string does, the worst first."""
+    """Return the IDs whose transcripts fit far worse than some other string does, worst first."""
     if not (usable := _as_recorded(data)):
         return []
     free = compile_graph(word_loop(len(model.topology.words)), model.topology)
@@ -37,7 +37,9 @@ def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
 def suspect_speakers(
     data: TrainingSet, model: AcousticModel, speakers: Mapping[str, str | None]
 ) -> dict[str, tuple[float, float]]:
-    """Those whose words are mostly not heard, each with that share and the other speakers'.
+    """Find the speakers whose transcribed words are mostly not recognised, as if mislabelled.
+
+    Each maps to the share of their words that are missed, and the other speakers' share.
 
     The model has learned one voice's wrong labels beside the right ones. So each speaker is decoded
     with a Gaussian a state from the others' frames alone. `speakers` is by utterance ID.
@@ -70,7 +72,7 @@ def _as_recorded(data: TrainingSet) -> list[Example]:
 
 
 def _moments(data: TrainingSet, model: AcousticModel) -> Array:
-    """(3, states, dimensions): the count, the sum and the sum of squares of each state's frames."""
+    """Return the count, sum and sum of squares of each state's frames: (3, states, dimensions)."""
     moments = np.zeros((3, model.topology.state_count, model.mixtures.means.shape[1]))
     for example in data.examples:
         frames, graph = data.frames(example), transcript_graph(model.topology, example.words)
@@ -82,7 +84,7 @@ def _moments(data: TrainingSet, model: AcousticModel) -> Array:
 
 
 def _gaussians(moments: Array) -> Mixtures:
-    """With one variance for all the states, since a few voices say little about each."""
+    """Estimate a Gaussian a state, with one shared variance, as a few voices say little of each."""
     counts, sums, squares = moments
     means = sums / np.maximum(counts, 1e-6)
     variance = (squares - sums * means).sum(axis=0) / counts.sum(axis=0) + 1e-6
@@ -91,7 +93,7 @@ def _gaussians(moments: Array) -> Mixtures:
 
 
 def _missed_words(data: TrainingSet, model: AcousticModel, free: Graph) -> Array:
-    """(2,): the transcripts' words that the free search does not find, and all of them."""
+    """Count the transcripts' words that a free word loop misses, and all their words: (2,)."""
     counts = np.zeros(2)
     for example in data.examples:
         likelihoods = model.log_likelihoods(data.frames(example))

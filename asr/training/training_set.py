@@ -1,4 +1,4 @@
-"""Transcribed features, and the one way in which work on them is shared among workers."""
+"""The training set: transcribed features, and map-reduce over its shards by workers."""
 
 import functools
 import operator
@@ -23,7 +23,7 @@ _MOST_SHARDS = 64
 
 
 class Example(NamedTuple):
-    """An item of the store. `words` are word numbers, or OTHER."""
+    """A transcribed utterance in the feature store. `words` are word numbers, or OTHER."""
 
     item: int
     id: str
@@ -32,18 +32,21 @@ class Example(NamedTuple):
 
     @property
     def string(self) -> tuple[int, ...]:
-        """The words that a decoder should give."""
+        """The words that a decoder should give: the transcript without OTHER."""
         return tuple(word for word in self.words if word != OTHER)
 
     def fits(self, topology: Topology) -> bool:
-        """Whether there is a frame for each state of the transcript."""
+        """Return whether the example has at least one frame for each state of its transcript."""
         needed = sum(1 if word == OTHER else topology.word_states[word] for word in self.words)
         return self.length >= max(needed, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingSet:
-    """A learned projection is applied as the frames are read, so the store is written once."""
+    """Transcribed examples, with their feature store and the workers that process them.
+
+    A learned projection is applied as the frames are read, so the store is written once.
+    """
 
     store: FeatureStore
     examples: Sequence[Example]
@@ -51,20 +54,21 @@ class TrainingSet:
     workers: Workers = SERIAL
 
     def frames(self, example: Example) -> Array:
-        """(frames, dimensions), as the models see them."""
+        """Return an example's feature vectors after any projection: (frames, dimensions)."""
         return self.front_end.project(self.store[example.item].values)
 
     def features(self, example: Example) -> Features:
-        """Those frames with their levels and posteriors, as a decoder takes them."""
+        """Return an example's projected frames with their levels and posteriors, for a decoder."""
         return self.store[example.item]._replace(values=self.frames(example))
 
     def moments(self) -> tuple[Array, Array]:
-        """The mean and the variance of all frames: two (dimensions,)."""
+        """Compute the mean and the variance of all frames: two (dimensions,)."""
         count, total, squares = self.sum(_moments)
         mean = total / count
         return mean, np.maximum(squares / count - mean * mean, 1e-6)
 
     def subset(self, examples: Sequence[Example]) -> "TrainingSet":
+        """Return the same training set with only these examples."""
         return replace(self, examples=examples)
 
     def map(
@@ -73,7 +77,7 @@ class TrainingSet:
         *arguments: Any,
         groups: Sequence[Sequence[Example]] | None = None,
     ) -> Iterator[Outcome]:
-        """`function(shard, *arguments)` for each shard, or for each of `groups`, in order.
+        """Yield `function(shard, *arguments)` for each shard, or for each of `groups`, in order.
 
         Shards depend on the data alone, so sums do not depend on the number of workers.
         """
@@ -81,7 +85,7 @@ class TrainingSet:
         return self.workers.map(call, groups or self._groups)
 
     def sum(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
-        """The total of `map`."""
+        """Add up `function(shard, *arguments)` over all the shards."""
         return functools.reduce(operator.iadd, self.map(function, *arguments))
 
     @functools.cached_property

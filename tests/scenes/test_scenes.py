@@ -105,7 +105,11 @@ def test_the_echo_of_a_last_word_is_heard_whole_and_labelled_as_a_pause(toy_alig
     augmenter = SceneAugmenter([], [], writer, 1, rng)
     augmenter._with_interruption = lambda scene, _: scene
     word = Scene(np.ones(20 * 160, np.float32), np.ones((20, 4), np.int32))
-    echoed = [each for _ in range(200) if len((each := augmenter._framed(word, rng)).labels) > 20]
+    echoed = [
+        each
+        for _ in range(200)
+        if len((each := augmenter._with_extra_sounds(word, rng)).labels) > 20
+    ]
     assert len(echoed) > 5
     for samples, labels, _ in echoed:
         echo = samples - np.pad(word.samples, (0, len(samples) - len(word.samples)))

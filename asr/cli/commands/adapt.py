@@ -1,4 +1,4 @@
-"""`asr adapt`."""
+"""`asr adapt`: adapting a model to one voice or microphone."""
 
 import logging
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`asr align`."""
+"""`asr align`: forced alignment of transcripts, written as CTM or TextGrid."""
 
 import logging
 from enum import StrEnum
@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 
 
 class AlignFormat(StrEnum):
+    """The output formats of `asr align`."""
+
     CTM = "ctm"
     TEXTGRID = "textgrid"
 

@@ -1,4 +1,4 @@
-"""`asr build`."""
+"""`asr build`: building word models from phone models, with no recordings."""
 
 import logging
 from pathlib import Path

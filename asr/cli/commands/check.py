@@ -1,4 +1,4 @@
-"""`asr check`."""
+"""`asr check`: validating and summarising a corpus."""
 
 from typer import Exit
 

@@ -1,4 +1,4 @@
-"""`asr clear-cache`."""
+"""`asr clear-cache`: removing cached downloads and stages."""
 
 import math
 from typing import Annotated

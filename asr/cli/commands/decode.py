@@ -1,4 +1,4 @@
-"""`asr decode`."""
+"""`asr decode`: recognising the words in recordings."""
 
 import logging
 from pathlib import Path

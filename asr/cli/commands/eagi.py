@@ -1,4 +1,4 @@
-"""`asr eagi`."""
+"""`asr eagi`: asking an Asterisk caller for one number."""
 
 import os
 import signal
@@ -78,7 +78,7 @@ def eagi(
 
 
 def report_usage_error(cause: str) -> None:
-    """Tell Asterisk of a wrong flag, or the last question's answer would stand."""
+    """Report a wrong flag to Asterisk as ERROR, or the last question's answer would stand."""
     if has_audio() and sys.stdin and not sys.stdin.isatty():
         with suppress(HungUp):
             (channel := Channel(sys.stdin.buffer, sys.stdout.fileno())).log(cause)
@@ -86,7 +86,7 @@ def report_usage_error(cause: str) -> None:
 
 
 def _hang_up(*_: object) -> None:
-    """Asterisk signals one so. There is nobody left to tell."""
+    """Exit at once on SIGHUP, which is how Asterisk signals that the caller has hung up."""
     remove_unfinished()
     os._exit(0)
 

@@ -1,4 +1,4 @@
-"""`asr features`."""
+"""`asr features`: exporting feature vectors."""
 
 import logging
 import os
@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 
 
 class FeaturesFormat(StrEnum):
+    """The output formats of `asr features`."""
+
     NPY = "npy"
     NPZ = "npz"
     ARK = "ark"
@@ -107,7 +109,7 @@ def _is_setting(argument: str) -> bool:
 
 
 def _choose_format(out: Path, stated: FeaturesFormat | None) -> tuple[FeaturesFormat, bool]:
-    """The format, and whether `out` is a folder with a file for each utterance."""
+    """Return the format, and whether `out` is a folder with a file for each utterance."""
     if str(out) == "-":
         raise ConfigError("features cannot go to standard output; give --out a file or a folder")
     folder = not out.suffix or out.is_dir()

@@ -1,4 +1,4 @@
-"""`asr info`."""
+"""`asr info`: describing a model or the installation."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""`asr listen`."""
+"""`asr listen`: live recognition from the microphone or a pipe."""
 
 import logging
 import sys

@@ -1,4 +1,4 @@
-"""`asr plot`."""
+"""`asr plot`: drawing a recording's spectrogram and spectra."""
 
 import logging
 from pathlib import Path

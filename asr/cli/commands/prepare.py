@@ -1,4 +1,4 @@
-"""`asr prepare`."""
+"""`asr prepare`: writing a corpus as Kaldi data directories."""
 
 import logging
 import os

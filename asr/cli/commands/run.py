@@ -1,4 +1,4 @@
-"""`asr run`."""
+"""`asr run`: running a recipe's experiments."""
 
 import logging
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`asr score`."""
+"""`asr score`: counting errors and testing their significance."""
 
 import json
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`asr serve`."""
+"""`asr serve`: starting the WebSocket and HTTP recognition server."""
 
 import logging
 from importlib.util import find_spec

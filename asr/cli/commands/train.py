@@ -1,4 +1,4 @@
-"""`asr train`."""
+"""`asr train`: training a model on transcribed recordings."""
 
 import logging
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`asr warm-up`."""
+"""`asr warm-up`: fetching what models need, and compiling the kernels ahead of use."""
 
 import logging
 from typing import Annotated
