@@ -1,4 +1,4 @@
-"""Several channels to one."""
+"""Mixing several channels down to mono, and checking channel numbers and samples."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ _OPPOSED_CORRELATION = -0.1
 
 
 def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
-    """Weights, (channels,), that average the channels of finite blocks, (samples, channels).
+    """Compute downmix weights, (channels,), that average finite blocks of (samples, channels).
 
     Silent channels are left out, and one that opposes the loudest is inverted so as not to cancel.
     """
@@ -32,12 +32,12 @@ def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
 
 
 def mix(block: Array, weights: Array) -> Array:
-    """The weighted sum of the channels of `block`, (samples, channels)."""
+    """Mix `block`, (samples, channels), down to mono as the weighted sum of its channels."""
     return np.einsum("tc,c->t", block, weights)
 
 
 def check_channel(channel: int, channels: int, name: object) -> None:
-    """Refuse a channel number that the recording `name` lacks."""
+    """Raise an error if the recording `name`, with `channels` channels, has no such `channel`."""
     if channel < 0:
         raise ConfigError(f"there is no channel {channel}; channels are numbered from 0")
     if channel >= channels:
@@ -47,7 +47,7 @@ def check_channel(channel: int, channels: int, name: object) -> None:
 
 
 def require_finite(samples: Array, name: object) -> Array:
-    """`samples`, unless they hold NaN or infinity."""
+    """Return `samples`, or raise a DataError if they hold NaN or infinity."""
     if not np.isfinite(samples).all():
         raise DataError(f"{name}: holds non-finite samples (NaN or infinity); export it again")
     return samples

@@ -1,4 +1,4 @@
-"""Parts of a file, seen as a file of their own."""
+"""A file-like view of chosen byte ranges of a file."""
 
 import os
 import re
@@ -15,7 +15,10 @@ _LONGEST_MATCH = 64
 
 
 class Excerpt:
-    """A read-only file made of `parts`. It has no name, from which soundfile would guess."""
+    """A read-only file-like object that joins `parts`: byte ranges of `file`, or literal bytes.
+
+    It has no name, from which soundfile would guess the format.
+    """
 
     def __init__(self, file: Any, parts: Sequence[Part]) -> None:
         self._file, self._parts = file, parts
@@ -25,7 +28,7 @@ class Excerpt:
         self.size = self._starts[-1]
 
     def peek(self, offset: int, count: int) -> bytes:
-        """Up to `count` bytes from `offset` on, without moving."""
+        """Read up to `count` bytes at `offset`, without moving the read position."""
         if self._data is not None:
             return self._data[offset : offset + count]
         pieces, stop = [], min(offset + count, self.size)
@@ -42,11 +45,11 @@ class Excerpt:
         return b"".join(pieces)
 
     def blocks(self) -> Iterator[bytes]:
-        """All of it, a little at a time."""
+        """Yield the whole content in consecutive blocks of bytes."""
         return (self.peek(at, _SEARCH_BYTES) for at in range(0, self.size, _SEARCH_BYTES))
 
     def find_all(self, pattern: re.Pattern[bytes], start: int) -> Iterator[int]:
-        """Where a short `pattern` matches, from `start` on."""
+        """Yield the offset of each match of a short `pattern`, from `start` on."""
         for offset in range(start, self.size, _SEARCH_BYTES):
             first = max(0, offset - _LONGEST_MATCH)  # a pattern may look behind
             block = self.peek(first, _SEARCH_BYTES + 2 * _LONGEST_MATCH)
@@ -55,24 +58,28 @@ class Excerpt:
                     yield first + match.start()
 
     def find(self, pattern: re.Pattern[bytes], start: int) -> int:
-        """The first of `find_all`, or else the end."""
+        """Return the offset of the first match of `pattern` from `start` on, or else `size`."""
         return next(self.find_all(pattern, start), self.size)
 
     def read(self, count: int) -> bytes:
+        """Read up to `count` bytes, and advance the read position."""
         data = self.peek(self._position, count)
         self._position += len(data)
         return data
 
     def readinto(self, buffer: Any) -> int:
+        """Read bytes into `buffer`, and return how many were read."""
         data = self.read(len(buffer))
         buffer[: len(data)] = data
         return len(data)
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        """Move the read position as a file's `seek` does, and return the new position."""
         origins = {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self.size}
         if origins[whence] + offset >= 0:  # otherwise it stays, as a real file does
             self._position = origins[whence] + offset
         return self._position
 
     def tell(self) -> int:
+        """Return the read position, in bytes."""
         return self._position

@@ -27,14 +27,17 @@ log = logging.getLogger(__name__)
 
 
 def is_installed() -> bool:
-    """Whether ffmpeg is on the PATH."""
+    """Return whether ffmpeg is on the PATH."""
     return shutil.which("ffmpeg") is not None
 
 
 def decode_tracks(
     content: Excerpt, stream: CodedStream, most_seconds: float, name: object
 ) -> Iterator[AudioFile]:
-    """Each audio track of the stream, open until the next is asked for."""
+    """Decode each audio track of a stream with ffmpeg, and yield it as an open file.
+
+    A track stays open until the next is asked for. Decoding stops just after `most_seconds`.
+    """
     demuxer, label = stream.demuxer, stream.label
     if stream.raw:
         label = parse_raw(stream.raw)["subtype"]
@@ -48,7 +51,7 @@ def decode_tracks(
         reading = f"-protocol_whitelist file -f {demuxer} -i packed"
         reading += f" -t {most_seconds + 1}" if math.isfinite(most_seconds) else ""
         # Only a run tells which tracks there are; for most files that run is also the last.
-        # These are already known to be whole, and ffmpeg calls a short last packet corrupt.
+        # Raw, WAV and CAF are already known to be whole; ffmpeg calls a short last packet corrupt.
         strict = "" if stream.raw or demuxer in ("wav", "caf") else "-xerror"
         run = _run(folder, reading, 0, _amr_options(stream.seconds) if demuxer == "amr" else strict)
         listing = run.stderr.partition(b"Stream mapping:")[0]
@@ -71,7 +74,10 @@ def decode_tracks(
 
 
 def _choose_tracks(listing: bytes, name: object) -> dict[int, bytes]:
-    """The codec of each audio track that ffmpeg knows; failing that, the first, for its error."""
+    """Map the number of each audio track that ffmpeg can decode to its codec.
+
+    If there is none, track 0 is chosen, so that ffmpeg's own error is reported.
+    """
     codecs = dict(enumerate(_TRACK.findall(listing)))
     known = {track: codec for track, codec in codecs.items() if codec != b"none"}
     for track in sorted(codecs.keys() - known.keys()) if known else ():
@@ -91,7 +97,7 @@ def _run(
 
 
 def _amr_options(seconds: float | None) -> str:
-    """ffmpeg takes AMR's frames of silence for errors, and drops them."""
+    """Return the ffmpeg options that restore AMR's frames of silence, which it drops as errors."""
     return f"-max_error_rate 1 -af {_KEEP_TIME},apad=whole_dur={seconds or 0.02:.2f}"
 
 

@@ -1,4 +1,4 @@
-"""Audio without a header: how it is described, and what the ending of its name says."""
+"""Formats of headerless (raw) audio, from a description or from a file's extension."""
 
 import re
 from pathlib import Path
@@ -31,7 +31,7 @@ FFMPEG_ENCODINGS = {
     "g729": ("g729", 8000),
     **{f"g726-{8 * bits}": (f"g726le -code_size {bits}", 8000) for bits in (2, 3, 4, 5)},
 }
-# Asterisk's endings. Its `.raw` and `.pcm` are left out, since others use them for any encoding.
+# Asterisk's extensions. Its `.raw` and `.pcm` are left out, since others use them for any encoding.
 ENDINGS = {
     **dict.fromkeys((".ulaw", ".ul", ".mu", ".ulw", ".mulaw"), "mulaw:8000"),
     **dict.fromkeys((".alaw", ".al", ".alw"), "alaw:8000"),
@@ -46,7 +46,7 @@ _UNREAD_ENDINGS = (".ilbc", ".siren7", ".siren14", ".g719")
 
 
 def parse_raw(raw: str) -> dict[str, Any]:
-    """soundfile's arguments for headerless audio described as `ENCODING:RATE[:CHANNELS]`.
+    """Parse a raw audio format, `ENCODING:RATE[:CHANNELS]`, into soundfile's arguments.
 
     For one of `FFMPEG_ENCODINGS`, the subtype is that name.
     """
@@ -64,7 +64,7 @@ def parse_raw(raw: str) -> dict[str, Any]:
 
 
 def remedy_for(path: Path) -> str:
-    """What to do about a file that has no header, and whose name does not give its format."""
+    """Return an error message's advice for a file whose header and name give no known format."""
     ending = path.suffix.lower()
     if ending in _UNREAD_ENDINGS:
         return f"{ending} is not read, so convert it with Asterisk's 'file convert'"

@@ -10,7 +10,7 @@ from asr.support.arrays import Array
 
 
 def end_to_end(streams: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
-    """One after another, at the highest rate. A mono stream is heard in every channel."""
+    """Concatenate streams at their highest sample rate. A mono stream fills every channel."""
     rate = max(each.samplerate for each in streams)
     channels = max(each.channels for each in streams)
 
@@ -23,7 +23,10 @@ def end_to_end(streams: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
 
 
 def side_by_side(tracks: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
-    """All at once, at the highest rate, with the channels of each track in turn."""
+    """Combine simultaneous tracks into one multichannel recording, at their highest sample rate.
+
+    It has the channels of each track in turn. Shorter tracks are padded with silence.
+    """
     rate, scratch = max(each.samplerate for each in tracks), Spool()
     tracks = [DecodedAudio(each.resampled(rate), rate, each.channels, scratch) for each in tracks]
     frames, channels = max(each.frames for each in tracks), sum(each.channels for each in tracks)

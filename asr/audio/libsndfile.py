@@ -27,7 +27,7 @@ _SHORTENED = re.compile(
 
 
 class LibsndfileRefusal(DataError):
-    """libsndfile cannot read the stream, or not to its end. ffmpeg may."""
+    """The error when libsndfile cannot read a stream, or not to its end. ffmpeg may be able to."""
 
     def __init__(self, name: object, cause: str = "") -> None:
         super().__init__(name, cause)
@@ -41,7 +41,7 @@ class LibsndfileRefusal(DataError):
 
 
 class AudioFile(soundfile.SoundFile):
-    """A stream that is read forwards, unless it `has_random_access`.
+    """An open libsndfile stream, which is read only forwards unless it `has_random_access`.
 
     soundfile seeks after every read of a seekable file, which streamed FLAC does not allow and
     which disturbs the MP3 decoder.
@@ -60,7 +60,7 @@ class AudioFile(soundfile.SoundFile):
         return self.exact_length and self.subtype.startswith(_SEEKABLE_CODECS)
 
     def read_blocks(self, frames: range) -> Iterator[Array]:
-        """These frames, or as many as there are, in float32 blocks of (frames, channels)."""
+        """Yield these frames, or as many as there are, in float32 blocks of (frames, channels)."""
         step = max(1, BLOCK_SAMPLES // self.channels)
         try:
             if frames.start != self._position:
@@ -81,19 +81,19 @@ class AudioFile(soundfile.SoundFile):
 
 
 def suits_libsndfile(stream: CodedStream) -> bool:
-    """Whether it is worth trying before ffmpeg."""
+    """Return whether libsndfile should be tried on a stream before ffmpeg."""
     if stream.raw:
         return parse_raw(stream.raw)["subtype"] not in FFMPEG_ENCODINGS
     return not stream.needs_ffmpeg
 
 
 def open_stream(content: Excerpt, stream: CodedStream, name: object) -> AudioFile:
-    """The stream, ready to be read from its start."""
+    """Open a stream with libsndfile, ready to be read from its start."""
     file = Excerpt(content, stream.parts)
     head = file.peek(0, 1024)
     layout = parse_raw(stream.raw) if stream.raw else {}
     if not (layout or stream.demuxer) and mp3.SYNC.match(head):
-        # libsndfile would take quiet samples for them.
+        # libsndfile would take quiet headerless samples for MPEG frames.
         raise LibsndfileRefusal(name, "no MPEG frames")
     try:
         sound = AudioFile(file if stream.states_length else _Endless(file), **layout)

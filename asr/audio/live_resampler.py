@@ -15,7 +15,10 @@ _PHASES = np.array([_TAPS[2::2], _TAPS[1::2]], np.float32)
 
 
 class LiveResampler:
-    """From `rate` to `target_rate` Hz. The output does not depend on how the input is cut up."""
+    """A streaming resampler from `rate` to `target_rate` Hz.
+
+    The output does not depend on how the input is cut into chunks.
+    """
 
     def __init__(self, rate: float, target_rate: float) -> None:
         self._doubling, self._kept, self._soxr = target_rate == 2 * rate, np.empty(0), None
@@ -23,7 +26,7 @@ class LiveResampler:
             self._soxr = soxr.ResampleStream(rate, target_rate, 1)
 
     def feed(self, samples: Array, last: bool = False) -> Array:
-        """The float32 samples that `samples` complete; with `last`, all that remain."""
+        """Resample a chunk, and return the float32 output that is ready; with `last`, all of it."""
         samples = np.ascontiguousarray(samples, np.float32)
         if self._soxr:
             return self._soxr.resample_chunk(samples, last=last)
@@ -41,7 +44,7 @@ class LiveResampler:
 
 @kernel
 def _double(samples: Array) -> Array:
-    """Two outputs for each place at which the filter fits inside `samples`."""
+    """Upsample by two, giving two outputs for each place where the filter fits in `samples`."""
     count = max(0, len(samples) - 2 * _REACH + 1)
     doubled = np.empty(2 * count, np.float32)
     for n in range(count):

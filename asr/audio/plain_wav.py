@@ -1,4 +1,4 @@
-"""The commonest recording, a short mono 16-bit WAV file, in half of soundfile's time."""
+"""A fast path for the commonest recording, short mono 16-bit WAV: half of soundfile's time."""
 
 import os
 from io import FileIO
@@ -15,7 +15,10 @@ _MOST_BYTES = 1 << 21
 
 
 def read_plain_wav(path: Path) -> tuple[Array, int] | None:
-    """Float32 samples, (samples,), and their rate in Hz; None for any other or unreadable file."""
+    """Read a short mono 16-bit WAV file as float32 samples, (samples,), and their rate in Hz.
+
+    Return None for any other file, or an unreadable one.
+    """
     try:
         with FileIO(path) as file:
             size = os.fstat(file.fileno()).st_size

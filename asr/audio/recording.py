@@ -1,4 +1,4 @@
-"""A whole recording, which is decoded once however many segments are read from it."""
+"""Opening and hashing a whole recording, which is decoded once for all of its segments."""
 
 import functools
 import hashlib
@@ -33,9 +33,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Recording:
-    """A file, the entry at byte `offset` of a Kaldi archive, a `command`'s output, or `data`.
+    """A whole recording, which can be opened for reading or hashed.
 
-    A command runs again only under another `run`. Errors call the recording `name`.
+    It is a file, the entry at byte `offset` of a Kaldi archive, a `command`'s output, or `data`. A
+    command's output is cached, and it runs again only under another `run`. Errors call the
+    recording `name`.
     """
 
     path: Path
@@ -48,12 +50,15 @@ class Recording:
 
     @property
     def raw_format(self) -> str | None:
-        """How it is read if it has no header: as the user says, or else as its name ends."""
+        """The encoding and rate to use if there is no header: `raw`, or else by file extension."""
         return self.raw or ENDINGS.get(self.path.suffix.lower())
 
     @contextmanager
     def open(self, *, whole: bool) -> Iterator[Frames]:
-        """Its audio. If it is wanted `whole`, one that is over the limit may be refused."""
+        """Open the audio for reading, decoding and caching it if it cannot be read in place.
+
+        If it is wanted `whole`, a recording over the length limit may be refused.
+        """
         version = self._version()
         if kept := STORE.find(version):
             yield kept
@@ -62,12 +67,14 @@ class Recording:
         else:
             with self._open_content() as content, ExitStack() as stack:
                 remembered = not whole and self.data is None
-                streams = _known_streams(self, version) if remembered else self.streams(content)
+                streams = _cached_streams(self, version) if remembered else self.streams(content)
                 decode = functools.partial(self._decode, content, streams, whole)
-                yield self._at_hand(content, streams, whole, stack) or STORE.get(version, decode)
+                yield self._open_directly(content, streams, whole, stack) or STORE.get(
+                    version, decode
+                )
 
     def streams(self, content: Excerpt | None = None) -> list[CodedStream]:
-        """The streams in the file, after a warning for whatever is doubtful in it."""
+        """Find the audio streams in the file, and log a warning for anything doubtful in it."""
         if content is None:
             with self._open_content() as content:
                 return self.streams(content)
@@ -79,7 +86,7 @@ class Recording:
         return streams
 
     def content_hash(self) -> str:
-        """A hash of what the samples are made from.
+        """Hash what the samples are made from: usually the file's bytes.
 
         For a command that names its audio, that is the command and its files, since what it prints
         may differ every time, as when SoX dithers.
@@ -89,14 +96,14 @@ class Recording:
             if any(map(_holds_audio, files)):
                 hashes = [Recording(file, name=self.name).content_hash() for file in files]
                 return digest(os.path.expandvars(self.command), hashes)
-            return _known_hash(self, self._version())
+            return _cached_hash(self, self._version())
         with self._open_content() as content:
             if content.size <= _SMALL_FILE_BYTES or self.data is not None:
                 return _hash(content.blocks())
-        return _known_hash(self, self._version())
+        return _cached_hash(self, self._version())
 
     def hash_afresh(self) -> str:
-        """A hash of the file's bytes, or of the samples that the command gave."""
+        """Hash the file's bytes, or the samples that the command gave, ignoring any cached hash."""
         if self.command is None:
             with self._open_content() as content:
                 return _hash(content.blocks())
@@ -104,10 +111,10 @@ class Recording:
             samples = _hash(block.tobytes() for block in audio.read_blocks(range(audio.frames)))
             return f"{samples} {audio.samplerate} {audio.channels}"
 
-    def _at_hand(
+    def _open_directly(
         self, content: Excerpt, streams: list[CodedStream], whole: bool, stack: ExitStack
     ) -> Frames | None:
-        """The audio, if reading it where it lies costs no more than keeping it would."""
+        """Open the audio without the shared cache if that costs no more, or else return None."""
         if len(streams) == 1 and suits_libsndfile(streams[0]):
             with suppress(LibsndfileRefusal):
                 sound = stack.enter_context(open_stream(content, streams[0], self.name))
@@ -136,10 +143,10 @@ class Recording:
             return self._decode(content, self.streams(content), whole, spool)
 
     def _version(self) -> Hashable:
-        """Tells this recording from others, and from itself before its files changed."""
+        """Build a cache key that identifies this recording, and changes when its files do."""
         if self.data is not None:
             return self  # bytes remember their hash, so this is quick after the first time
-        with self._explaining():
+        with self._translating_os_errors():
             files = [self.path]
             if self.command is not None:
                 files = list(filter(_holds_audio, named_inputs(self.command)))
@@ -150,7 +157,7 @@ class Recording:
 
     @contextmanager
     def _open_content(self) -> Iterator[Excerpt]:
-        with self._explaining(), self._open_file() as file:
+        with self._translating_os_errors(), self._open_file() as file:
             size = file.seek(0, os.SEEK_END)
             content = Excerpt(file, [range(size)])
             yield content if self.offset is None else self._archive_entry(content, self.offset)
@@ -177,7 +184,7 @@ class Recording:
         return Excerpt(archive, [range(offset, min(end, archive.size))])
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def _translating_os_errors(self) -> Iterator[None]:
         try:
             if "\0" in str(self.path):
                 raise FileNotFoundError
@@ -206,10 +213,10 @@ def _hash(blocks: Iterator[bytes]) -> str:
 
 # These two read the whole recording, and every one of its segments asks for them.
 @functools.lru_cache(maxsize=4096)
-def _known_streams(recording: Recording, version: Hashable) -> list[CodedStream]:
+def _cached_streams(recording: Recording, version: Hashable) -> list[CodedStream]:
     return recording.streams()
 
 
 @functools.lru_cache(maxsize=4096)
-def _known_hash(recording: Recording, version: Hashable) -> str:
+def _cached_hash(recording: Recording, version: Hashable) -> str:
     return recording.hash_afresh()

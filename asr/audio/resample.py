@@ -25,7 +25,7 @@ _MARGIN = np.zeros(_REACH, np.float32)
 
 
 def resample(samples: Array, rate: float, target_rate: float) -> Array:
-    """Mono `samples` at `target_rate` Hz, as float32."""
+    """Resample mono `samples` from `rate` to `target_rate` Hz, as float32."""
     samples = np.ascontiguousarray(samples, dtype=np.float32)
     if rate <= target_rate:
         return samples if rate == target_rate else soxr.resample(samples, rate, target_rate)
@@ -35,7 +35,7 @@ def resample(samples: Array, rate: float, target_rate: float) -> Array:
 
 
 def resample_blocks(blocks: Iterable[Array], rate: float, target_rate: float) -> Iterator[Array]:
-    """`resample` for a signal that arrives as consecutive float32 blocks."""
+    """Resample a mono signal that arrives as consecutive float32 blocks, as `resample` does."""
     if rate <= target_rate:
         yield from soxr_blocks(blocks, rate, target_rate)
         return
@@ -50,7 +50,10 @@ def resample_blocks(blocks: Iterable[Array], rate: float, target_rate: float) ->
 def soxr_blocks(
     blocks: Iterable[Array], rate: float, target_rate: float, frame_shape: tuple[int, ...] = ()
 ) -> Iterator[Array]:
-    """By soxr alone. `frame_shape` is (channels,) for blocks of (frames, channels)."""
+    """Resample consecutive blocks with soxr alone, without the half-band filter.
+
+    `frame_shape` is (channels,) for blocks of (frames, channels).
+    """
     if rate == target_rate:
         yield from blocks
         return
@@ -62,7 +65,7 @@ def soxr_blocks(
 
 @kernel
 def _halve(samples: Array) -> Array:
-    """Every second sample of the filtered signal, as far as the filter fits inside `samples`."""
+    """Low-pass filter and keep every second sample, as far as the filter fits in `samples`."""
     use_wide_vectors()
     halved = np.empty(max(0, (len(samples) - 2 * _REACH + 1) // 2), np.float32)
     evens, odds = np.empty(1024 + _REACH, np.float32), np.empty(1024 + _REACH, np.float32)

@@ -1,4 +1,4 @@
-"""Audio that a shell command prints, as in a Kaldi `wav.scp`."""
+"""Running a shell command that prints audio, as in a Kaldi `wav.scp`."""
 
 import os
 import re
@@ -19,7 +19,7 @@ _OUTPUT_FILE = re.compile(r""">>?\s*(?:'[^']*'|"[^"]*"|[^\s;|&)]+)""")
 
 @contextmanager
 def command_output(command: str, name: object) -> Iterator[BinaryIO]:
-    """A temporary file that holds what a shell command prints."""
+    """Run a shell command, and yield a temporary file that holds its standard output."""
     with tempfile.TemporaryFile(prefix="asr-") as output:
         run = subprocess.run(
             command, shell=True, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE
@@ -33,7 +33,7 @@ def command_output(command: str, name: object) -> Iterator[BinaryIO]:
 
 
 def named_inputs(command: str) -> list[Path]:
-    """The files that a shell command names, or none if it plainly may read others."""
+    """List the existing files that a shell command names, or none if it plainly may read others."""
     command = os.path.expandvars(command)
     if _INDIRECT.search(command):
         return []
@@ -52,6 +52,6 @@ def named_inputs(command: str) -> list[Path]:
 
 
 def last_line(messages: bytes) -> str:
-    """A program's last words."""
+    """Return the last line of a program's error output, cut to 200 characters."""
     lines = messages.decode(errors="replace").strip().splitlines()
     return lines[-1][:200] if lines else "no message"

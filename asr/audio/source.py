@@ -1,4 +1,4 @@
-"""Where an utterance's samples come from: a recording, or a segment of one."""
+"""Reading an utterance's mono samples from a recording, a segment of one, or an array."""
 
 import functools
 import hashlib
@@ -30,10 +30,10 @@ _MOST_CHANNELS = 64
 
 @dataclass(frozen=True)
 class Listing:
-    """What a corpus says of a recording, besides where its samples are.
+    """A corpus's metadata about a recording, besides where its samples are.
 
     `name` and `side` are its file and channel in CTM, and `seconds` is its length. `kaldi_list` is
-    the wav.scp that lists it. `run` tells one reading of the corpus from another.
+    the wav.scp that lists it. `run` is unique to each time that the corpus is read.
     """
 
     name: str | None = None
@@ -45,7 +45,7 @@ class Listing:
 
 @dataclass(frozen=True)
 class AudioSource:
-    """A recording, or the part of it from `start` to `end` seconds.
+    """A reference to a recording, or to its segment from `start` to `end` seconds, read on demand.
 
     `channel` picks one channel, from 0, and `raw` describes headerless audio ("s16le:8000"). If
     the recording is the output of a shell `command`, or is held in `data`, `path` only names it;
@@ -82,7 +82,7 @@ class AudioSource:
         return self.start == 0 and self.end is None
 
     def read(self, rate: int | None = None, *, only_if_long: bool = False) -> tuple[Array, int]:
-        """Finite mono float32 samples, (samples,), and their rate in Hz.
+        """Read the audio; return finite mono float32 samples, (samples,), and their rate in Hz.
 
         Given a `rate`, the samples are resampled as they are read, which bounds the memory used.
         With `only_if_long`, a recording that fits easily in memory keeps its own rate.
@@ -98,12 +98,12 @@ class AudioSource:
             return self._read_mono(audio, rate or audio.samplerate)
 
     def duration(self) -> float:
-        """The length in seconds."""
+        """Return the length of the recording or segment, in seconds."""
         with self._recording().open(whole=self._is_whole) as audio:
             return len(self._frames(audio)) / audio.samplerate
 
     def fingerprint(self) -> str:
-        """A hash that changes whenever the samples do, and not when the file moves."""
+        """Compute a hash that changes whenever the samples do, but not when the file moves."""
         recording = self._recording()
         end = None if self.end is None else float(self.end)
         selection = repr((float(self.start), end, self.channel, recording.raw_format))
@@ -111,7 +111,7 @@ class AudioSource:
 
     @property
     def is_whole_file(self) -> bool:
-        """Whether it is all of what is at `path`."""
+        """Whether this is the whole file at `path`, with no known `problem`."""
         is_file = self.command is None and self.data is None and self.offset is None
         return is_file and self._is_whole and not self.problem
 
@@ -122,7 +122,7 @@ class AudioSource:
         return Recording(self.path, self.raw, self.command, self.data, self.offset, run, name=self)
 
     def _compare_with_listing(self, seconds: float, channels: int) -> None:
-        """Warn where the tool that owns the corpus's format would read other samples."""
+        """Warn where Kaldi or NeMo, given the same corpus, would read different samples."""
         listing = self.listing
         if listing.kaldi_list and channels > 1 and self.channel is None:
             _warn_once(
@@ -152,7 +152,7 @@ class AudioSource:
         return np.frombuffer(samples, np.float32), rate
 
     def _frames(self, audio: Frames) -> range:
-        """The numbers of the wanted frames."""
+        """Return the range of sample frames that the segment covers, after checking its times."""
         rate, length = audio.samplerate, audio.frames / audio.samplerate
         if not 0 <= self.start < (math.inf if self.end is None else self.end):
             raise DataError(f"{self}: a segment starts at 0 or later, and ends after it starts")
@@ -166,7 +166,7 @@ class AudioSource:
         return frames
 
     def _blocks(self, audio: Frames) -> Iterator[Array]:
-        """The wanted frames, in finite float32 blocks of (frames, channels)."""
+        """Read the segment in finite float32 blocks of (frames, channels)."""
         return (require_finite(block, self) for block in audio.read_blocks(self._frames(audio)))
 
 
@@ -176,7 +176,7 @@ def _warn_once(run: str, message: str) -> None:
 
 
 def check_length(frames: int, rate: float, name: object) -> None:
-    """Refuse a recording that is empty, or longer than the limit."""
+    """Raise a DataError if a recording is empty, or longer than the limit."""
     if frames == 0:
         raise DataError(f"{name}: empty: it holds no samples; record or copy it again")
     if frames > limits.RECORDING_SECONDS * rate:
@@ -184,7 +184,7 @@ def check_length(frames: int, rate: float, name: object) -> None:
 
 
 def to_mono(samples: Any, name: str, channel: int | None = None) -> Array:
-    """Finite float32 samples, (samples,), from an array of (samples,) or (samples, channels).
+    """Convert an array of (samples,) or (samples, channels) to finite mono float32 samples.
 
     Integers are scaled so that their type's range becomes -1 to 1.
     """
@@ -225,7 +225,7 @@ def to_mono(samples: Any, name: str, channel: int | None = None) -> Array:
 
 
 def _is_bare_bytes(samples: Any) -> bool:
-    """NumPy would take these for 8-bit samples."""
+    """Return whether `samples` is a buffer of bytes, which NumPy would take for 8-bit samples."""
     if isinstance(samples, memoryview) and samples.itemsize == 1:
         samples = samples.obj
     return isinstance(samples, bytes | bytearray | mmap.mmap)

@@ -1,4 +1,4 @@
-"""Decoded recordings, kept for a while so that their segments need no more decoding."""
+"""A cache of decoded recordings, so that their segments need no more decoding."""
 
 import errno
 import os
@@ -25,20 +25,26 @@ class Frames(Protocol):
     """Audio of a known length, of which any part can be read."""
 
     @property
-    def samplerate(self) -> int: ...
+    def samplerate(self) -> int:
+        """The sample rate in Hz."""
 
     @property
-    def channels(self) -> int: ...
+    def channels(self) -> int:
+        """The number of channels."""
 
     @property
-    def frames(self) -> int: ...
+    def frames(self) -> int:
+        """The length in sample frames, each of which has one sample for every channel."""
 
     def read_blocks(self, frames: range) -> Iterator[Array]:
-        """These frames, in float32 blocks of (frames, channels)."""
+        """Yield these sample frames in float32 blocks of (frames, channels)."""
 
 
 class Spool:
-    """Bytes in memory, or once they are many, in a file that has no name and so is never left."""
+    """An append-only store of bytes, in memory until it grows large and then in a temporary file.
+
+    The file has no name, and so is never left behind.
+    """
 
     def __init__(self) -> None:
         # Closing a buffered file in a forked child would move the parent's position.
@@ -65,13 +71,17 @@ class Spool:
             return self.size - len(data)
 
     def read(self, offset: int, count: int) -> bytearray:
+        """Read `count` bytes at `offset`."""
         with self._lock:
             self._file.seek(offset)
             return bytearray(self._file.read(count))
 
 
 class DecodedAudio:
-    """`Frames` in a spool, from `blocks` of (frames, channels). Threads may share it."""
+    """Decoded samples that are stored in a `Spool`, and read as `Frames`. Threads may share it.
+
+    It is filled from `blocks` of (frames, channels).
+    """
 
     def __init__(self, blocks: Iterable[Array], rate: int, channels: int, spool: Spool) -> None:
         self.samplerate, self.channels, self._spool = rate, channels, spool
@@ -82,7 +92,7 @@ class DecodedAudio:
         self.frames = self._starts[-1]
 
     def read_blocks(self, frames: range) -> Iterator[Array]:
-        """These frames, or as many as there are, in float32 blocks of (frames, channels)."""
+        """Yield these frames, or as many as there are, in float32 blocks of (frames, channels)."""
         position, width = frames.start, 4 * self.channels
         while position < min(frames.stop, self.frames):
             index = bisect_right(self._starts, position) - 1
@@ -93,13 +103,16 @@ class DecodedAudio:
             position += count
 
     def resampled(self, rate: int) -> Iterator[Array]:
-        """All of the blocks, at `rate` Hz."""
+        """Yield the whole recording in blocks, resampled to `rate` Hz."""
         blocks = self.read_blocks(range(self.frames))
         return soxr_blocks(blocks, self.samplerate, rate, (self.channels,))
 
 
 class DecodedStore:
-    """The latest recordings. When a spool is full, those of the one before it are forgotten."""
+    """A thread-safe cache of the recordings that were decoded most recently.
+
+    When a spool is full, the recordings in the one before it are forgotten.
+    """
 
     def __init__(self) -> None:
         self.clear()
@@ -109,18 +122,22 @@ class DecodedStore:
         self._lock, self._spool = threading.Lock(), Spool()
         self._newer: dict[Hashable, DecodedAudio] = {}
         self._older: dict[Hashable, DecodedAudio] = {}
-        self._turns: dict[Hashable, threading.Lock] = {}
+        self._key_locks: dict[Hashable, threading.Lock] = {}
 
     def find(self, key: Hashable) -> DecodedAudio | None:
+        """Return the recording that is cached under `key`, or None."""
         with self._lock:
             return self._newer.get(key) or self._older.get(key)
 
     def get(self, key: Hashable, decode: Callable[[Spool], DecodedAudio]) -> DecodedAudio:
-        """The recording. One thread decodes it while others wait; a failure is not kept."""
+        """Return the recording that is cached under `key`, calling `decode` if it is missing.
+
+        One thread decodes it while others wait. A failure is not cached.
+        """
         with self._lock:
-            turn = self._turns.setdefault(key, threading.Lock())
+            key_lock = self._key_locks.setdefault(key, threading.Lock())
         try:
-            with turn:
+            with key_lock:
                 if (audio := self.find(key)) is None:
                     audio = decode(self._spool_with_room())
                     with self._lock:
@@ -128,7 +145,7 @@ class DecodedStore:
                 return audio
         finally:
             with self._lock:
-                self._turns.pop(key, None)
+                self._key_locks.pop(key, None)
 
     def _spool_with_room(self) -> Spool:
         with self._lock:

@@ -13,27 +13,27 @@ from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
-# Only libsndfile notices that these have lost whole frames, so its word on them is final.
-_NO_SECOND_OPINION = (None, "flac", "mp3")
+# Only libsndfile notices that these have lost whole frames, so ffmpeg is not tried after it.
+_NO_FFMPEG_FALLBACK = (None, "flac", "mp3")
 
 
 @dataclass(frozen=True)
 class StreamDecoder:
-    """Decodes streams of `content`, and refuses one that lasts over `most_seconds`."""
+    """A decoder for the streams of `content`, which refuses any that lasts over `most_seconds`."""
 
     content: Excerpt
     most_seconds: float
     name: object
 
     def decode(self, streams: Sequence[CodedStream], spool: Spool) -> DecodedAudio:
-        """All the audio of `streams`, in order."""
+        """Decode `streams` into `spool`, joined end to end in order."""
         if len(streams) == 1:
             return self._decode_one(streams[0], spool)
         scratch = Spool()
         return end_to_end([self._decode_one(each, scratch) for each in streams], spool)
 
     def keep(self, sound: AudioFile, spool: Spool) -> DecodedAudio:
-        """All of a stream that is already open."""
+        """Decode the whole of an already open stream into `spool`."""
         return DecodedAudio(self._blocks(sound), sound.samplerate, sound.channels, spool)
 
     def _decode_one(self, stream: CodedStream, spool: Spool) -> DecodedAudio:
@@ -42,7 +42,7 @@ class StreamDecoder:
                 with open_stream(self.content, stream, self.name) as sound:
                     return self.keep(sound, spool)
             except LibsndfileRefusal as refusal:
-                if stream.demuxer in _NO_SECOND_OPINION:
+                if stream.demuxer in _NO_FFMPEG_FALLBACK:
                     raise
                 if not ffmpeg.is_installed():
                     raise DataError(
@@ -65,10 +65,10 @@ class StreamDecoder:
 
 
 class TooLong(DataError):
-    """A recording is over the limit."""
+    """The error for a recording that is longer than the limit."""
 
 
 def too_long(name: object) -> DataError:
-    """The error for a recording that is over the limit."""
+    """Build the error for a recording that is longer than the limit."""
     hours = limits.RECORDING_SECONDS / 3600
     return TooLong(f"{name}: longer than the limit of {hours:g} hours; cut it into parts")

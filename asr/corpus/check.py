@@ -22,9 +22,10 @@ _CLIPPED_SHARE = 0.01
 
 @dataclass
 class CorpusReport:
-    """Problems, one line each, and a summary. Training cannot use a corpus that has `errors`.
+    """The result of checking a corpus: errors and warnings, one line each, and statistics.
 
-    `words` counts each word, and `sample_rates` the readable recordings at each rate in Hz.
+    Training cannot use a corpus that has `errors`. `words` counts each word, and `sample_rates` the
+    readable recordings at each rate in Hz.
     """
 
     errors: list[str] = field(default_factory=list)
@@ -37,7 +38,7 @@ class CorpusReport:
     sample_rates: Counter[int] = field(default_factory=Counter)
 
     def summary(self) -> dict[str, str]:
-        """Labelled lines that describe the corpus."""
+        """Format the corpus's statistics for display, as text by label."""
         rates = sorted(self.sample_rates.items())
         return {
             "utterances": f"{self.utterances} ({self.transcribed} transcribed)",
@@ -59,7 +60,10 @@ class _Audio(NamedTuple):
 def check_path(
     path: str | Path, *, workers: Workers = SERIAL, **reader_options: Any
 ) -> CorpusReport:
-    """Check DATA, taking the options of `read_corpus` and going on past bad lines."""
+    """Read and check the corpus at `path`, reporting bad lines rather than stopping at them.
+
+    `reader_options` are those of `read_corpus`.
+    """
     reading = Reading(**reader_options)
     utterances: list[Utterance] = []
     with reading.noting():
@@ -76,9 +80,10 @@ def check_corpus(
     counted_words: Collection[str] | None = None,
     workers: Workers = SERIAL,
 ) -> CorpusReport:
-    """Read every recording and transcript. A word needs at least `seconds_per_word` of audio.
+    """Check every recording and transcript of a corpus, and report all the problems found.
 
-    Given `counted_words`, no other word is reported for being rare.
+    A word needs at least `seconds_per_word` of audio. Given `counted_words`, no other word is
+    reported for being rare.
     """
     report = CorpusReport(
         utterances=len(utterances),
@@ -151,7 +156,7 @@ def _judge_audio(
 
 
 def _inspect_all(sources: Sequence[AudioSource]) -> list[_Audio | str]:
-    """What each recording is like, or why it cannot be read."""
+    """Measure each recording's length, rate, silence and clipping, or say why it cannot be read."""
     found: list[_Audio | str] = []
     for source in sources:
         try:
@@ -160,7 +165,7 @@ def _inspect_all(sources: Sequence[AudioSource]) -> list[_Audio | str]:
             found.append(str(error))
             continue
         low, high = float(samples.min()), float(samples.max())
-        at_the_rails = (samples == low).sum() + (samples == high).sum() if high > 0.98 else 0
-        clipped = at_the_rails > max(2, _CLIPPED_SHARE * len(samples))
+        at_extremes = (samples == low).sum() + (samples == high).sum() if high > 0.98 else 0
+        clipped = at_extremes > max(2, _CLIPPED_SHARE * len(samples))
         found.append(_Audio(len(samples) / rate, rate, low == high, bool(clipped)))
     return found

@@ -1,4 +1,4 @@
-"""A recipe's `corpus:` section."""
+"""The settings of a recipe's `corpus:` section."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,12 +41,12 @@ Decibels = Annotated[float, Field(ge=-40, le=120)]
 
 
 def has_files(name: str | None) -> bool:
-    """Whether a corpus has a use for `corpus.path`: for its recordings, or for Kokoro's voices."""
+    """Return whether a corpus uses `corpus.path`: for its recordings, or for Kokoro's voices."""
     return not (str(name).endswith("-synth") or name in ("espeak-numbers", "piper-numbers"))
 
 
 class CorpusConfig(Config):
-    """Which utterances to load, and what to do to their audio. docs/data.md explains each key."""
+    """Settings for which utterances to load and what to do to their audio (see docs/data.md)."""
 
     name: str | None = None
     path: Path | None = None
@@ -141,7 +141,10 @@ class CorpusConfig(Config):
 def lone_corpus(
     source: str | Path, is_named: bool, reader: Mapping[str, Any], changes: Mapping[str, Any]
 ) -> CorpusConfig:
-    """A name or a path outside any recipe, with the options of its `reader` and further keys."""
+    """Build the config of a corpus that is given by name or by path, outside any recipe.
+
+    `reader` holds the options of `read_corpus`, and `changes` any further keys.
+    """
     if not is_named and "path" in changes:
         raise ConfigError(f"'{source}' is already the path; drop the setting, or name a corpus")
     if "test_snr_db" in changes:

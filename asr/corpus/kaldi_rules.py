@@ -18,13 +18,13 @@ log = logging.getLogger(__name__)
 
 
 def conform_to_kaldi(utterances: Sequence[Utterance]) -> list[Utterance]:
-    """The utterances, each with a speaker, and with IDs that sort as their speakers do.
+    """Rename utterances and speakers so that each has a speaker, and IDs sort as speakers do.
 
     IDs and names change only as far as they must. An unknown speaker is named after the utterance.
     """
     _check_transcripts(utterances)
     ids = _made_distinct({each.id: _token(each.id) for each in utterances})
-    # Apart from the named ones, since an utterance's ID may also be some speaker's name.
+    # Unknown speakers are keyed apart, since an utterance's ID may also be some speaker's name.
     people = [(each.speaker, "") if each.speaker else ("", each.id) for each in utterances]
     plain = {person: _token(person[0] or person[1]) for person in sorted(people, reverse=True)}
     # With no mark that sorts before the hyphen, "ann-9" comes before "ann_marie-1".
@@ -78,6 +78,9 @@ def _made_distinct(names: Mapping[Key, str]) -> dict[Key, str]:
 
 
 def _sorts_by_speaker(utterances: Sequence[Utterance]) -> bool:
-    """Python orders text as the C locale orders its UTF-8 bytes."""
+    """Return whether the IDs are distinct, and sorting by them also sorts the speakers.
+
+    Python orders text as the C locale orders its UTF-8 bytes.
+    """
     speakers = [each.speaker or "" for each in sorted(utterances, key=lambda each: each.id)]
     return speakers == sorted(speakers) and len({each.id for each in utterances}) == len(speakers)

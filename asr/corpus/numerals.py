@@ -1,4 +1,4 @@
-"""Digits as words and as numerals."""
+"""Converting between digit words ("five") and numerals ("5")."""
 
 import re
 import unicodedata
@@ -24,13 +24,13 @@ _NUMBER = re.compile(r"(?!\d\.\d+$|\d+\.\d$)\+?\d+(?:[-‐‑–—/().·!?]+\d+
 
 
 def infer_numerals(words: Iterable[str]) -> dict[str, str]:
-    """The numeral, "0" to "9", of each English or Tamil digit word among `words`."""
+    """Map each English or Tamil digit word among `words` to its numeral, "0" to "9"."""
     present = set(words)
     return {word: numeral for word, numeral in _NUMERALS.items() if word in present}
 
 
 def numeral_digits(token: str) -> str:
-    """The ASCII digits of a numeral such as `555-0123`, or "" if the token is not one."""
+    """Extract the ASCII digits of a numeral such as `555-0123`, or "" if the token is not one."""
     marks = token if _NUMBER.fullmatch(token) else ""
     return "".join(str(unicodedata.decimal(mark)) for mark in marks if mark.isdecimal())
 
@@ -38,7 +38,7 @@ def numeral_digits(token: str) -> str:
 def spell_out(
     tokens: Iterable[str], numerals: Mapping[str, str], keep: Collection[str] = ()
 ) -> tuple[str, ...]:
-    """`tokens` with each number, unless it is in `keep`, as a word for each of its numerals.
+    """Replace each number in `tokens`, unless it is in `keep`, with a word for each of its digits.
 
     That word is the first which `numerals` maps to the numeral, or else the ASCII digit.
     """

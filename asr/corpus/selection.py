@@ -1,4 +1,4 @@
-"""Cutting a corpus down by word, speaker and take, and setting speakers aside."""
+"""Selecting utterances by word, speaker and take, and holding out test and validation speakers."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    """`items` by `key`, both in order of appearance."""
+    """Group `items` by `key`, keeping groups and items in order of appearance."""
     groups: dict[Key, list[Item]] = {}
     for item in items:
         groups.setdefault(key(item), []).append(item)
@@ -23,7 +23,7 @@ def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, lis
 
 
 def choose_speakers(known: Sequence[str], wanted: int | Sequence[str] | None) -> list[str]:
-    """The first `wanted` of the `known` speakers, or those that it names."""
+    """Choose from the `known` speakers: the first `wanted`, those that it names, or all if None."""
     if wanted is None or isinstance(wanted, int):
         return list(known[:wanted])
     _require_known("speakers", wanted, known)
@@ -31,7 +31,7 @@ def choose_speakers(known: Sequence[str], wanted: int | Sequence[str] | None) ->
 
 
 def choose_words(known: Sequence[str], wanted: Sequence[str] | None) -> list[str]:
-    """Those of the `known` words that are `wanted`, as words or as numerals."""
+    """Choose the `known` words that are `wanted`, as words or as numerals, or all if it is None."""
     if wanted is None:
         return list(known)
     spelled = spell_out(wanted, infer_numerals(known), keep=known)
@@ -40,7 +40,10 @@ def choose_words(known: Sequence[str], wanted: Sequence[str] | None) -> list[str
 
 
 def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
-    """The utterances that the config's `words`, `speakers` and `takes` keep, in their order."""
+    """Keep the utterances that the config's `words`, `speakers` and `takes` choose, in order.
+
+    Its `test_every`, `validation_every` and `respell` are applied first.
+    """
     kept = _set_aside(utterances, config)
     if spelling := config.respell:
         kept = [
@@ -70,7 +73,7 @@ def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Uttera
 
 
 def _set_aside(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
-    """The utterances with the parts that `test_every` and `validation_every` give their speakers.
+    """Tag each utterance with the part that `test_every` and `validation_every` give its speaker.
 
     All the corpus's speakers are counted, so that no later cut moves one to another part.
     """
@@ -103,7 +106,7 @@ def _first_takes(takes: Sequence[Utterance], count: int) -> list[Utterance]:
 
 
 def _alternate(parts: Iterable[Sequence[Item]]) -> list[Item]:
-    """One from training, one from test, and so on, so that a small cut still has both."""
+    """Interleave the training and test parts, so that a small selection still has both."""
     return [item for row in zip_longest(*parts) for item in row if item is not None]
 
 

@@ -16,7 +16,7 @@ from asr.support.errors import ConfigError, DataError
 
 
 class SplitConfig(Config):
-    """A recipe's `split:` section. docs/data.md explains each key."""
+    """The settings of a recipe's `split:` section. docs/data.md explains each key."""
 
     kind: Literal[
         "own",
@@ -51,7 +51,7 @@ class Fold:
 
 
 def make_folds(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fold]:
-    """The folds of a corpus, each in the corpus's order."""
+    """Split a corpus into folds of training and test data, each in the corpus's order."""
     if config.per_speaker:
         folds = []
         for speaker in _speakers(utterances):
@@ -74,7 +74,10 @@ def make_folds(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fol
 def set_validation_aside(
     utterances: Sequence[Utterance],
 ) -> tuple[list[Utterance], list[Utterance]]:
-    """What to train on, and the validation part, unless that is all there is."""
+    """Split utterances into (training, validation) by their `part` tag.
+
+    If all of them are tagged for validation, all are trained on instead.
+    """
     sides = group_by(utterances, lambda each: each.tags.get("part") == "validation")
     return (sides[False], sides[True]) if len(sides) == 2 else (list(utterances), [])
 
@@ -138,7 +141,7 @@ def _speakers(utterances: Sequence[Utterance]) -> list[str]:
 
 
 def _take_numbers(utterances: Sequence[Utterance]) -> dict[str, int]:
-    """The `take` tag, or else how often the speaker has said the same words before."""
+    """Number each utterance by its `take` tag, or else by its speaker's earlier repeats of it."""
     numbers = {}
     for repeats in group_by(utterances, lambda each: (each.speaker, each.words)).values():
         for count, each in enumerate(repeats):
@@ -148,7 +151,7 @@ def _take_numbers(utterances: Sequence[Utterance]) -> dict[str, int]:
 
 
 def _draw(units: set[str], config: SplitConfig) -> set[str]:
-    """A seeded `fraction` of `units`: at least one, and never all."""
+    """Draw a seeded `config.fraction` of `units`: at least one, and never all."""
     count = min(max(1, round(config.fraction * len(units))), len(units) - 1)
     return set(sorted(units, key=lambda unit: digest(config.seed, unit))[:count])
 
@@ -170,7 +173,11 @@ def _hold_out_utterances(name: str, utterances: Sequence[Utterance], config: Spl
 
 
 def _for_development(fold: Fold, config: SplitConfig) -> Fold:
-    """The fold's training data alone, divided as the fold is: by speaker or within speakers."""
+    """Split a fold's training data again, into a development fold that omits its test data.
+
+    Any validation part is tested on. Otherwise the split is like the fold's own: by speaker, or
+    within speakers.
+    """
     training, validation = set_validation_aside(fold.train)
     if validation:
         return Fold(fold.name, training, validation)

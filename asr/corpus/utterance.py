@@ -1,4 +1,4 @@
-"""The record that every corpus is a list of."""
+"""`Utterance`, the record that every corpus is a list of."""
 
 import io
 import os
@@ -82,7 +82,7 @@ def _in_memory(audio: object, id: str) -> AudioSource:
 
 
 def split_rate(audio: Any) -> tuple[Any, int]:
-    """A caller's (samples, sample_rate), once it is seen to be that."""
+    """Validate and unpack a caller's (samples, sample_rate) pair."""
     with suppress(ValueError, TypeError):
         samples, rate = audio if isinstance(audio, tuple | list) else ()
         if 1000 <= rate <= 1_000_000:
@@ -91,10 +91,13 @@ def split_rate(audio: Any) -> tuple[Any, int]:
 
 
 def takes_of(utterance: Utterance) -> list[str]:
-    """The recordings that it is spliced from, one for each word, or else just itself."""
+    """List the IDs of the recordings that an utterance is spliced from, or else just its own ID.
+
+    A spliced utterance has one recording for each word.
+    """
     return utterance.tags.get("takes", "").split() or [utterance.id]
 
 
 def speech_kind(utterances: Iterable[Utterance]) -> str:
-    """How the speech was made: "recorded", "spliced" or "synthetic", or several joined by "and"."""
+    """Say how the speech was made: "recorded", "spliced", "synthetic", or some joined by "and"."""
     return " and ".join(sorted({each.tags.get("speech", "recorded") for each in utterances}))

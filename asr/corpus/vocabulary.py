@@ -17,7 +17,7 @@ Rules = Mapping[str, Sequence[str]]  # each class's lines; grammar/rules.py pars
 
 
 class VocabularyConfig(Config):
-    """The keys that every kind of `model` section has."""
+    """The vocabulary settings, which every kind of `model` section has."""
 
     kind: str
     vocabulary: tuple[str, ...] | None = Field(None, min_length=1)
@@ -56,11 +56,12 @@ class VocabularyConfig(Config):
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Sorted `words`, and the digit, "0" to "9", of those that have one.
+    """A model's sorted `words`, with the numerals and written forms that they stand for.
 
-    `written` gives other words their written forms. With `rules`, words also make numbers in
-    groups, such as "twenty three" and "double five". Those `on_request` are heard only where a
-    grammar or a list of words asks for them.
+    `numerals` gives digit words their digit, "0" to "9", and `written` gives other words their
+    written forms. With `rules`, words also make numbers in groups, such as "twenty three" and
+    "double five". Those `on_request` are recognised only where a grammar or a list of words asks
+    for them.
     """
 
     words: tuple[str, ...]
@@ -71,16 +72,16 @@ class Vocabulary:
 
     @property
     def usual_words(self) -> tuple[str, ...]:
-        """The words that are heard unasked."""
+        """The words that are recognised by default: all but those `on_request`."""
         return tuple(word for word in self.words if word not in self.on_request)
 
     def spell(self, tokens: Iterable[str]) -> tuple[str, ...]:
-        """A transcript in these words: `012` becomes `zero one two`."""
+        """Spell out a transcript's numerals in these words: `012` becomes `zero one two`."""
         return spell_out(tokens, self.numerals, keep=self.words)
 
 
 def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConfig) -> Vocabulary:
-    """The words of `transcripts`, or those of them that the config lists."""
+    """Build a vocabulary of the words in `transcripts`, or those of them that `config` lists."""
     listed = config.vocabulary or ()
     tokens = {token for transcript in transcripts for token in transcript}
     numerals = config.numerals or infer_numerals(listed or tokens)
@@ -106,7 +107,10 @@ def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConf
 def make_vocabulary(
     words: tuple[str, ...], numerals: dict[str, str], config: VocabularyConfig
 ) -> Vocabulary:
-    """Give `words` a config's written forms, rules and requests. Only HMMs have the last two."""
+    """Build a `Vocabulary` of `words` with a config's written forms, rules and `on_request` words.
+
+    Only the config of an HMM has the last two.
+    """
     written = {word: form for word, form in (config.written or {}).items() if word in words}
     on_request = frozenset(words).intersection(getattr(config, "on_request", ()))
     return Vocabulary(words, numerals, getattr(config, "number_rules", None), written, on_request)

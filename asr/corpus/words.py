@@ -1,4 +1,4 @@
-"""Transcripts as people type them, turned into words."""
+"""Normalising transcripts, as people type them, into words, and cleaning utterance IDs."""
 
 import re
 import unicodedata
@@ -30,7 +30,7 @@ _SPREADSHEET_NUMBER = re.compile(
 
 
 def clean_text(text: str) -> str:
-    """`text` trimmed, in Unicode's composed form, without invisible marks or full-width forms."""
+    """Normalise `text`: trimmed, in Unicode NFC, without invisible marks or full-width forms."""
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).translate(_FULL_WIDTH)).strip()
 
 
@@ -40,7 +40,10 @@ def ascii_digits(text: str) -> str:
 
 
 def parse_words(text: str, where: str) -> tuple[str, ...]:
-    """Lower-case words, without the punctuation round them. An error starts with `where`."""
+    """Split a transcript into lower-case words, without the punctuation round them.
+
+    An error message starts with `where`.
+    """
     text = clean_text(text)
     if number := _SPREADSHEET_NUMBER.search(text):
         raise DataError(
@@ -49,24 +52,27 @@ def parse_words(text: str, where: str) -> tuple[str, ...]:
         )
     text = clean_text(text.lower())
     if not text.isascii():
-        text = "".join(" " if _parts_words(mark) else mark for mark in text.replace("٫", "."))
+        text = "".join(" " if _separates_words(mark) else mark for mark in text.replace("٫", "."))
     tokens = (_trimmed(token) for token in _SEPARATORS.split(text))
     kept = (token for token in tokens if token and token not in _MARKERS)
     return tuple(word for token in kept for word in _unjoined(token))
 
 
 def clean_id(text: str) -> str:
-    """An ID that fits in one field of a line."""
+    """Normalise an ID so that it fits in one field of a line: white space becomes `_`."""
     return "_".join(clean_text(text).split())
 
 
 def trn_id(text: str) -> str:
-    """An ID that fits in the parentheses at the end of a trn line."""
+    """Normalise an ID so that it fits in the parentheses at the end of a trn line."""
     return clean_id(text).replace("(", "[").replace(")", "]")
 
 
 def distinct_ids(names: Iterable[str], plain: Callable[[str], str] = clean_id) -> dict[str, str]:
-    """Each name's `plain` ID; but where two would share one, `a b` is `a%20b` and `a_b` stays."""
+    """Map each name to a distinct ID: its `plain` form, or percent-escaped where two would clash.
+
+    Of `a b` and `a_b`, the first becomes `a%20b` and the second stays.
+    """
     ids = {name: plain(name) for name in names}
     uses = Counter(ids.values())
     for name, id in ids.items():
@@ -78,8 +84,11 @@ def distinct_ids(names: Iterable[str], plain: Callable[[str], str] = clean_id) -
     return ids
 
 
-def _parts_words(mark: str) -> bool:
-    """Whether it is another script's comma, full stop or bracket, which need no space after."""
+def _separates_words(mark: str) -> bool:
+    """Return whether `mark` is a non-ASCII comma, full stop or bracket, which separates words.
+
+    Other scripts need no space after these.
+    """
     is_stop = unicodedata.category(mark) in ("Po", "Ps", "Pe")
     return is_stop and not mark.isascii() and mark not in _WORD_MARKS
 
@@ -91,7 +100,7 @@ def _is_punctuation(mark: str) -> bool:
 
 
 def _trimmed(token: str) -> str:
-    """`token` without the punctuation round it, or the # that ends an entry on a keypad."""
+    """Strip the punctuation round `token`, and the # that ends an entry on a keypad."""
     marks = "".join(filter(_is_punctuation, token))
     bare = token.strip(marks + "#")
     if not bare or (len(bare) == 1 and bare.isascii() and bare.isalpha()):  # the key itself, or C#
@@ -100,7 +109,7 @@ def _trimmed(token: str) -> str:
 
 
 def _unjoined(token: str) -> list[str]:
-    """Digit words that are joined by hyphens or stops, one by one; any other token whole."""
+    """Split digit words that are joined by hyphens or stops, and leave any other token whole."""
     if len(parts := _JOINS.split(token)) == 1:
         return parts
     words = {part for part in parts if not part.isdecimal()}

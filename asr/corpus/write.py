@@ -23,7 +23,7 @@ from asr.support.progress import track
 def write_corpus(
     utterances: Sequence[Utterance], folder: str | Path, *, kaldi: bool = False
 ) -> None:
-    """Write mono WAV files and Kaldi's lists, all or nothing.
+    """Write a corpus as a Kaldi data directory with mono WAV files, all or nothing.
 
     `folder` must be new or empty, or hold an earlier result of this function that nobody changed.
     With `kaldi`, Kaldi's own programs accept the result, but it can no longer be moved.
@@ -70,7 +70,10 @@ def _install(draft: Path, target: Path) -> None:
 
 
 def _fill(folder: Path, utterances: Sequence[Utterance], kaldi_home: Path | None) -> None:
-    """For Kaldi, paths start at `kaldi_home`, where the folder will be."""
+    """Write the audio, Kaldi's lists and the tags into `folder`.
+
+    Given `kaldi_home`, where the folder will be moved, the paths in wav.scp start there.
+    """
     paths, texts, speakers, tags = {}, {}, {}, {}
     taken: set[str] = set()
     for utterance in track(utterances, "writing audio", len(utterances)):
@@ -99,7 +102,7 @@ def _fill(folder: Path, utterances: Sequence[Utterance], kaldi_home: Path | None
 
 
 def _write_audio(path: Path, utterance: Utterance, always_pcm16: bool) -> None:
-    """As 16-bit samples where they must be or that loses nothing, and otherwise as floats."""
+    """Write a WAV file: 16-bit if that is required or loses nothing, and otherwise floats."""
     from scipy.io import wavfile
 
     samples, rate = utterance.audio.read()
@@ -115,7 +118,7 @@ def _write_table(path: Path, rows: Iterable[tuple[str, str]]) -> None:
 
 
 def _contents(folder: Path) -> dict[str, int]:
-    """A checksum of each file in `folder`, by which its owner's changes are noticed."""
+    """Compute a checksum of each file in `folder`, by which a user's later edits are noticed."""
     files = sorted(path for path in folder.rglob("*") if not path.is_dir())
     return {
         path.relative_to(folder).as_posix(): zlib.crc32(path.read_bytes())

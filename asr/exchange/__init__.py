@@ -1,1 +1,1 @@
-"""Features and hypotheses in other tools' formats."""
+"""Exchanging features, hypotheses, transcripts and corpora in other tools' formats."""

@@ -1,4 +1,4 @@
-"""Feature matrices, (frames, dimensions), as float32 in NumPy, Kaldi and HTK files.
+"""Writing feature matrices, (frames, dimensions), as float32 in NumPy, Kaldi and HTK files.
 
 Archives are written as the matrices arrive, so a corpus need not fit in memory.
 """
@@ -25,7 +25,7 @@ _HTK_MOST_DIMENSIONS = 8191
 
 
 def require_distinct(ids: Iterable[str]) -> None:
-    """Refuse IDs that would share a key, since one matrix would hide the other."""
+    """Raise a DataError if two IDs would share an archive key, since one would hide the other."""
     seen: set[str] = set()
     for id in ids:
         if (key := clean_id(id)) in seen:
@@ -34,17 +34,18 @@ def require_distinct(ids: Iterable[str]) -> None:
 
 
 def paths_in(folder: Path, ids: Sequence[str], suffix: str) -> dict[str, Path]:
-    """Each utterance's own file in `folder`."""
+    """Map each utterance ID to the path of a file of its own in `folder`."""
     return {id: folder / name for id, name in file_names(ids, suffix).items()}
 
 
 def write_npy(path: Path, values: Array) -> None:
+    """Write one feature matrix as a NumPy .npy file."""
     with atomic_file(path) as file:
         file.write(_npy_bytes(values))
 
 
 def write_npz(path: Path, matrices: Matrices) -> None:
-    """An archive in which `numpy.load` finds each matrix under its ID."""
+    """Write a NumPy .npz archive, in which `numpy.load` finds each matrix under its ID."""
     with atomic_file(path) as file, zipfile.ZipFile(file, "w") as archive:
         for id, values in matrices:
             name = id.encode("utf-8", "backslashreplace").decode()
@@ -52,12 +53,12 @@ def write_npz(path: Path, matrices: Matrices) -> None:
 
 
 def index_path(archive: Path) -> Path:
-    """The .scp file that goes with a Kaldi archive."""
+    """Return the path of the .scp index that goes with a Kaldi archive."""
     return archive.with_suffix(".scp")
 
 
 def write_ark(path: Path, matrices: Matrices) -> None:
-    """A binary Kaldi archive, and beside it the index that gives each matrix's place."""
+    """Write a binary Kaldi archive, and beside it the .scp index of each matrix's offset."""
     import kaldiio
 
     offset = 0
@@ -75,7 +76,7 @@ def write_ark(path: Path, matrices: Matrices) -> None:
 
 
 def write_htk(path: Path, values: Array, hop_seconds: float) -> None:
-    """A big-endian HTK parameter file of the kind USER."""
+    """Write one feature matrix as a big-endian HTK parameter file of the kind USER."""
     frames, dimensions = values.shape
     if dimensions > _HTK_MOST_DIMENSIONS:
         raise ConfigError(f"HTK files hold at most {_HTK_MOST_DIMENSIONS} values a frame; use npy")
@@ -86,7 +87,7 @@ def write_htk(path: Path, values: Array, hop_seconds: float) -> None:
 
 
 def _npy_bytes(values: Array) -> bytes:
-    """Made in memory, because NumPy writes straight to a file only if it can seek in it."""
+    """Serialise a matrix as .npy in memory, since NumPy writes directly only to a seekable file."""
     buffer = io.BytesIO()
     np.save(buffer, np.asarray(values, np.float32), allow_pickle=False)
     return buffer.getvalue()

@@ -1,4 +1,4 @@
-"""File names for utterance IDs, which may be paths or hold anything at all."""
+"""Safe file names for utterance IDs, which may be paths or hold anything at all."""
 
 import re
 import unicodedata
@@ -11,7 +11,10 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORE
 
 
 def file_names(ids: Iterable[str], suffix: str) -> dict[str, str]:
-    """A name for each ID that stays in its folder, and is distinct even where case is ignored."""
+    """Map each ID to a safe file name that ends with `suffix`.
+
+    A name cannot lead out of its folder, and is distinct even where case is ignored.
+    """
     names: dict[str, str] = {}
     taken: set[str] = set()
     for id in dict.fromkeys(ids):

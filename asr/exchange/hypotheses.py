@@ -1,4 +1,4 @@
-"""Hypotheses as lines of text, JSON, CTM and trn. docs/commands.md describes each format."""
+"""Formatting hypotheses as text, JSON, CTM and trn. docs/commands.md describes each format."""
 
 import json
 import math
@@ -17,9 +17,10 @@ JSON_FORMAT = 1
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """An utterance's result. A piece of a `recording` began `start` seconds into it.
+    """A recognition result, with the ID and timing under which it is written out.
 
-    `audio` is what was heard, and `channel` is as CTM names it, if that is known.
+    If it is of a piece of a `recording`, that began `start` seconds into it. `audio` is what was
+    decoded, and `channel` is as CTM names it, if that is known.
     """
 
     id: str
@@ -32,7 +33,7 @@ class Hypothesis:
 
     @property
     def words(self) -> tuple[Word, ...]:
-        """The words, on the recording's clock; none if they were rejected."""
+        """The words, timed from the start of the recording; none if the result was rejected."""
         return tuple(
             replace(word, start=self.start + word.start, end=self.start + word.end)
             for word in (() if self.rejected else self.result.words)
@@ -41,18 +42,26 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Style:
-    """`digits` writes numerals for words. In text, `named` gives IDs, and `ranked` the N best."""
+    """Options for formatting hypotheses.
+
+    `digits` writes numerals for words. In the text format, `named` starts each line with its ID,
+    and `ranked` lists the N best.
+    """
 
     digits: bool = False
     named: bool = True
     ranked: bool = False
 
     def tokens(self, words: Sequence[Word]) -> Sequence[Word]:
+        """Return the words to write: as numerals with `digits`, and otherwise unchanged."""
         return in_numerals(words) if self.digits else words
 
 
 def text_lines(hypothesis: Hypothesis, style: Style) -> str:
-    """`ID word ...`; the N best are `ID-1 word ...`, `ID-2 word ...`, as Kaldi names them."""
+    """Format a hypothesis as a line of text, `ID word ...`.
+
+    The N best are `ID-1 word ...`, `ID-2 word ...`, as Kaldi names them.
+    """
     name = re.sub(r"[\r\n]", " ", hypothesis.id)
     lines = {name: _spelled(hypothesis.words)["digits" if style.digits else "text"]}
     if style.ranked and not hypothesis.rejected:
@@ -66,7 +75,7 @@ def text_lines(hypothesis: Hypothesis, style: Style) -> str:
 
 
 def trn_line(hypothesis: Hypothesis, style: Style) -> str:
-    """`word ... (ID)`."""
+    """Format a hypothesis as a line of sclite's trn: `word ... (ID)`."""
     tokens: list[str] = []
     for word in style.tokens(hypothesis.words):  # sclite is to count digits
         tokens += split_symbols(word.text) if style.digits and word.digits else [word.text]
@@ -74,7 +83,7 @@ def trn_line(hypothesis: Hypothesis, style: Style) -> str:
 
 
 def ctm_lines(hypothesis: Hypothesis, style: Style) -> str:
-    """`ID CHANNEL START DURATION WORD CONFIDENCE` for each word."""
+    """Format a hypothesis as CTM: `ID CHANNEL START DURATION WORD CONFIDENCE` for each word."""
     name = f"{clean_id(hypothesis.recording or hypothesis.id)} {hypothesis.channel or 1}"
     lines = []
     for word in style.tokens(hypothesis.words):
@@ -84,7 +93,10 @@ def ctm_lines(hypothesis: Hypothesis, style: Style) -> str:
 
 
 def json_line(hypothesis: Hypothesis, style: Style) -> str:
-    """One object. A rejected string has no words, but is still the first of `nbest`."""
+    """Format a hypothesis as a JSON object on one line.
+
+    A rejected string has no words, but is still the first of `nbest`.
+    """
     result, words = hypothesis.result, hypothesis.words
     record: dict[str, Any] = {"id": hypothesis.id}
     if hypothesis.recording is not None:

@@ -1,4 +1,4 @@
-"""A corpus as Kaldi data directories: the whole of it, and the two sides of its own split."""
+"""Writing a corpus as Kaldi data directories: the whole, and its own training and test parts."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -17,7 +17,10 @@ _PARTS = ("train", "test")
 def write_directories(
     utterances: Sequence[Utterance], folder: Path, *, kaldi: bool = False
 ) -> dict[Path, int]:
-    """Write `folder`, and `train` and `test` in it if there is a split; return their sizes."""
+    """Write a corpus to `folder`, with `train` and `test` inside if it has its own split.
+
+    Return the number of utterances in each directory.
+    """
     has_split = len({_part(each) for each in utterances}) == len(_PARTS)
     target = folder.resolve()
     earlier = [name for name in _PARTS if (target / name / TAGS_FILE).is_file()]
@@ -43,13 +46,13 @@ def _part(utterance: Utterance) -> str:
 
 @contextmanager
 def _set_aside(folder: Path, names: Sequence[str]) -> Iterator[None]:
-    """Move subfolders out for a while: a directory is only replaced if it holds nothing else."""
-    shelves = {folder / name: draft_path(folder.with_name(name)) for name in names}
+    """Move subfolders out during the block, since extra files stop a directory being replaced."""
+    moves = {folder / name: draft_path(folder.with_name(name)) for name in names}
     try:
-        for place, shelf in shelves.items():
-            place.rename(shelf)
+        for place, temporary in moves.items():
+            place.rename(temporary)
         yield
     finally:
-        for place, shelf in shelves.items():
+        for place, temporary in moves.items():
             with suppress(FileNotFoundError):
-                shelf.rename(place)
+                temporary.rename(place)

@@ -1,4 +1,4 @@
-"""Word times as Praat TextGrids."""
+"""Writing word times as Praat TextGrids."""
 
 import hashlib
 import json
@@ -14,7 +14,10 @@ _LIST_FORMAT = 1
 
 
 def textgrid(result: Result) -> str:
-    """Praat's long text format, with one tier, `words`, whose empty intervals are the pauses."""
+    """Format a result's word times as a TextGrid, in Praat's long text format.
+
+    It has one tier, `words`, whose empty intervals are the pauses.
+    """
     intervals = list(_intervals(result))
     extent = ["xmin = 0", f"xmax = {intervals[-1][1]:.6f}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent]
@@ -29,7 +32,7 @@ def textgrid(result: Result) -> str:
 
 
 def _intervals(result: Result) -> Iterator[tuple[float, float, str]]:
-    """Praat wants a tier covered from end to end, without gaps or overlaps."""
+    """Yield (start, end, text) for words and pauses, with no gap or overlap, as Praat requires."""
     reached, duration = 0.0, round(result.duration, 6)
     for word in result.words:
         start, end = max(round(word.start, 6), reached), round(word.end, 6)
@@ -42,7 +45,7 @@ def _intervals(result: Result) -> Iterator[tuple[float, float, str]]:
 
 
 def write_textgrids(folder: Path, texts: Mapping[str, str]) -> None:
-    """Write each text under its file name, unless that would replace somebody's own work.
+    """Write TextGrids by file name, refusing to replace a file that a user made or edited.
 
     People correct TextGrids in Praat, so the folder keeps a checksum of each one written here.
     """

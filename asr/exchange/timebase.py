@@ -1,4 +1,4 @@
-"""Hypotheses under the name, channel and clock of their recording, as NIST's references are."""
+"""Labelling and timing hypotheses by recording and channel, as NIST's references are."""
 
 import os
 from collections import defaultdict
@@ -15,7 +15,10 @@ from asr.exchange.hypotheses import Hypothesis
 def on_recording_clock(
     hypotheses: Iterable[Hypothesis], utterances: Sequence[Utterance]
 ) -> Iterator[Hypothesis]:
-    """The hypotheses of `utterances`, or of pieces of them, each placed in its recording."""
+    """Give each hypothesis its recording's name and channel, and its start within the recording.
+
+    The hypotheses are of `utterances`, or of pieces of them.
+    """
     names = _file_names({each.audio.path for each in utterances if not each.audio.listing.name})
     for each in hypotheses:
         audio = each.audio
@@ -26,7 +29,10 @@ def on_recording_clock(
 
 
 def in_sclite_order(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
-    """A hypothesis for each word, by recording, channel and time, since segments may overlap."""
+    """Split hypotheses into one for each word, sorted by recording, channel and time for sclite.
+
+    Words are sorted singly because segments may overlap. Rejected hypotheses are left out.
+    """
     singles = [
         replace(each, result=replace(each.result, words=(word,)))
         for each in hypotheses
@@ -37,7 +43,7 @@ def in_sclite_order(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
 
 
 def _file_names(paths: set[Path]) -> dict[Path, str]:
-    """Each file's name without its ending, or as much more of its path as tells it from others."""
+    """Name each file by its stem, or by as much more of its path as tells it from the others."""
     places = {path: Path(os.path.normpath(path.absolute())) for path in paths}
     namesakes: dict[str, set[Path]] = defaultdict(set)
     for place in places.values():

@@ -54,7 +54,7 @@ log = logging.getLogger(__name__)
 def read_references(
     name: str, *, encoding: str | None, pattern: str | None, digits: bool = False
 ) -> Transcripts:
-    """The transcripts in a file, a corpus or "-", of which there must be some."""
+    """Read reference transcripts from a file, a corpus or "-". It is an error if there are none."""
     if references := _read(name, (), encoding, pattern, digits)[0]:
         return references
     raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
@@ -68,7 +68,7 @@ def read_hypotheses(
     pattern: str | None,
     digits: bool = False,
 ) -> tuple[Transcripts, dict[str, float]]:
-    """Read the hypotheses that have a reference, under its ID, with a warning for whatever is odd.
+    """Read the hypotheses that have a reference, keyed by its ID, and warn of unmatched IDs.
 
     Their confidences come too, if they are in the JSON of `asr decode`.
     """
@@ -92,9 +92,10 @@ def read_hypotheses(
 
 
 def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transcripts, Transcripts]:
-    """Both sides in the same terms: digits where either side has numerals, and otherwise words.
+    """Rewrite references and hypotheses in the same terms, so that they can be scored.
 
-    So `0` equals both `zero` and `oh`, while those two words differ from each other.
+    A pair becomes digits where either side has numerals, and otherwise stays words. So `0` equals
+    both `zero` and `oh`, while those two words differ from each other.
     """
     numerals = infer_numerals(chain(*references.values(), *hypotheses.values()))
     said, heard = {}, {}
@@ -107,7 +108,7 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
 
 
 def digits_alone(transcripts: Transcripts) -> Transcripts:
-    """Each transcript's digits, from numerals, the built-in digit words and English numbers."""
+    """Reduce each transcript to its digits, from numerals, digit words and English numbers."""
     grammar = _english()
     return {id: digits_in(said, grammar) for id, said in transcripts.items()}
 
@@ -120,7 +121,7 @@ def _english() -> Grammar:
 
 
 def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
-    """Words by ID, from lines of `ID word ...`, from trn, or from any DATA."""
+    """Read transcripts by ID, from lines of `ID word ...`, from trn, or from any corpus."""
     path = Path(path)
     reading = Reading(encoding=encoding, allow_commands=True)  # no audio is read, so none runs
     if path.is_dir() and not (path / "text").is_file():
@@ -182,7 +183,7 @@ def _read(
 
 @contextmanager
 def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
-    """`text` in a file for the corpus readers, whose errors then name `label`."""
+    """Yield a temporary file of `text` for the corpus readers, and call it `label` in errors."""
     with temporary_folder() as folder:
         path = Path(folder, f"transcripts{suffix}")
         path.write_text(text, "utf-8")
@@ -193,7 +194,7 @@ def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
 
 
 def _digits_for_text(line: str) -> str:
-    """A line of `asr decode`'s JSON with its digits as its text, since its grammar read them."""
+    """Replace `text` with `digits`, as the grammar read them, in a line of `asr decode`'s JSON."""
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         record = json.loads(line)
         return json.dumps({**record, "text": record["digits"]})
@@ -201,7 +202,10 @@ def _digits_for_text(line: str) -> str:
 
 
 def _confidence(line: str) -> float | None:
-    """That of a line of `asr decode`'s JSON. A rejected string is under every threshold."""
+    """Read the confidence from a line of `asr decode`'s JSON, or return None for any other line.
+
+    A rejected string gets minus infinity, which is under every threshold.
+    """
     with suppress(ValueError, TypeError, KeyError, RecursionError):
         record = json.loads(line)
         return -math.inf if record["rejected"] else float(record["confidence"])
@@ -215,7 +219,7 @@ def _is_ctm(lines: Sequence[str]) -> bool:
 
 
 def _join_id(line: str, known: Collection[str]) -> str:
-    """`line`, with its ID as one field if it starts with a known ID that has spaces in it."""
+    """Join the ID into one field with `_`, if `line` starts with a known ID that has spaces."""
     fields = line.split()
     if not fields or fields[0] in known or "\t" in line:
         return line
@@ -227,9 +231,9 @@ def _join_id(line: str, known: Collection[str]) -> str:
 
 
 def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> dict[str, str]:
-    """Each hypothesis's reference ID, for those that have one.
+    """Map each hypothesis's ID to its reference's ID, for those that have one.
 
-    A file that was decoded by its path, `data/ann/1.wav`, answers to the ID that a corpus gives
+    A file that was decoded by its path, `data/ann/1.wav`, matches the ID that a corpus gives
     it, `ann/1`, unless another hypothesis does too. So does an ID as trn has to write it.
     """
     ids = {key: key for key in found if key in references}

@@ -1,4 +1,4 @@
-"""A batch's hypotheses in one format, under IDs that the format's readers can tell apart."""
+"""Formatting a batch's hypotheses, under IDs that the format's readers can tell apart."""
 
 import logging
 from collections import Counter
@@ -24,7 +24,10 @@ def hypothesis_lines(
     *,
     by_recording: bool,
 ) -> Iterator[str]:
-    """The text of the hypotheses of `utterances`; `by_recording`, on their recordings' clocks."""
+    """Format each hypothesis of `utterances` in `format`, and yield its text.
+
+    With `by_recording`, names and times are those of the recordings, not of the utterances.
+    """
     if by_recording:
         hypotheses = on_recording_clock(hypotheses, utterances)
         if format == "ctm":

@@ -1,4 +1,4 @@
-"""Simulated noise, handsets and the telephone line."""
+"""Simulating noise, reverberation, handsets, codecs and the telephone line."""
 
 import functools
 import io
@@ -14,7 +14,7 @@ _TELEPHONE_SNR_DB = 10
 
 
 def add_noise(samples: Array, noise: Array, snr_db: float) -> Array:
-    """`samples` plus `noise`, repeated or cut to fit, `snr_db` below their mean power."""
+    """Add `noise`, repeated or cut to fit, to `samples` at `snr_db` below their mean power."""
     noise = np.resize(noise, len(samples))
     noise_power = _power(noise)
     gain = np.sqrt(_power(samples) / noise_power) * 10 ** (-snr_db / 20) if noise_power else 0.0
@@ -22,7 +22,10 @@ def add_noise(samples: Array, noise: Array, snr_db: float) -> Array:
 
 
 def telephone(samples: Array, rate: int, rng: np.random.Generator) -> Array:
-    """`samples` through a band of 300 to 3,400 Hz, then in white noise at 10 dB; same rate."""
+    """Simulate a telephone line: a band-pass of 300 to 3,400 Hz, then white noise at 10 dB SNR.
+
+    The sample rate does not change.
+    """
     from scipy.signal import sosfilt
 
     filtered = sosfilt(_telephone_filter(rate), samples)
@@ -30,7 +33,7 @@ def telephone(samples: Array, rate: int, rng: np.random.Generator) -> Array:
 
 
 def handset(samples: Array, rng: np.random.Generator) -> Array:
-    """`samples` through a random smooth response, within about 6 dB of flat."""
+    """Simulate a handset with a random smooth frequency response, within about 6 dB of flat."""
     frequencies = np.linspace(0, np.pi, 33)
     gains_db = rng.uniform(-2.5, 2.5, 4) @ np.cos(np.outer(np.arange(1, 5), frequencies))
     taps = np.fft.fftshift(np.fft.irfft(10 ** (gains_db / 20)))
@@ -41,7 +44,7 @@ def handset(samples: Array, rng: np.random.Generator) -> Array:
 def in_room(
     samples: Array, rate: int, decay_seconds: float, direct_db: float, rng: np.random.Generator
 ) -> Array:
-    """`samples`, and `direct_db` below them a tail of echoes that dies by 60 dB in that time."""
+    """Add reverberation, `direct_db` below the direct sound, falling 60 dB in `decay_seconds`."""
     from scipy.signal import fftconvolve
 
     seconds = np.arange(int(decay_seconds * rate)) / rate
@@ -53,7 +56,10 @@ def in_room(
 
 
 def through_codec(samples: Array, codec: str) -> Array:
-    """`samples` at 8 kHz, coded at half of full scale as libsndfile's "ULAW" or "GSM610"."""
+    """Encode and decode 8 kHz `samples` with libsndfile's "ULAW" or "GSM610" codec.
+
+    They are coded at half of full scale, and come back at their own level.
+    """
     coded, peak = io.BytesIO(), 2 * np.abs(samples).max() + 1e-9
     soundfile.write(coded, samples / peak, TELEPHONE_RATE, codec, format="WAV")
     coded.seek(0)
@@ -61,13 +67,13 @@ def through_codec(samples: Array, codec: str) -> Array:
 
 
 def with_echo(samples: Array, delay: int, gain_db: float) -> Array:
-    """`samples`, with a copy of themselves `delay` samples later, as a bad line returns it."""
+    """Add one echo at `gain_db`, `delay` samples late, as a bad telephone line does."""
     late = np.pad(samples, (delay, 0))[: len(samples)]
     return samples + late * np.float32(10 ** (gain_db / 20))
 
 
 def with_lost_packets(samples: Array, rate: int, share: float, rng: np.random.Generator) -> Array:
-    """About `share` of the packets of 20 ms as digital silence, in bursts of up to three."""
+    """Simulate packet loss: zero about `share` of the 20 ms packets, in bursts of up to three."""
     size, longest = rate // 50, 3
     lost = np.zeros(len(samples) // size + 1, bool)
     for first in np.flatnonzero(rng.random(len(lost)) < share * 2 / (1 + longest)):

@@ -19,7 +19,7 @@ _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes
 
 
 def main() -> None:
-    """Answer the request on standard input."""
+    """Read a JSON request from standard input, and write speech or phones to standard output."""
     import espeakng_loader
 
     task, voice, items = json.load(sys.stdin)
@@ -49,7 +49,7 @@ def _phones(library: ctypes.CDLL, text: str, mode: int) -> bytes:
 
 
 def _speak(library: ctypes.CDLL, rate: int, phrases: list[tuple[str, int, int]]) -> None:
-    """Write the rate, the size and the 16-bit samples of each (text, words a minute, pitch)."""
+    """Synthesise each (text, words a minute, pitch); write its rate, size and 16-bit samples."""
     library.espeak_ng_SetRandSeed(ctypes.c_long(1))  # breath noise is otherwise seeded by the clock
     spoken = bytearray()
 

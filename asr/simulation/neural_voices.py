@@ -27,13 +27,13 @@ _USUAL_SPEED = 170  # words a minute, as a `Phrase` counts them
 
 @dataclass(frozen=True)
 class Accent:
-    """An eSpeak NG `language`, and the phones that are then put in place of others."""
+    """An accent for synthesis: an eSpeak NG `language`, and (old, new) substitutions of phones."""
 
     language: str
     changes: tuple[tuple[str, str], ...] = ()
 
     def phones(self, phrases: Sequence[Phrase]) -> list[str]:
-        """Each phrase in IPA, with its commas."""
+        """Transcribe each phrase into IPA in this accent, keeping its commas."""
         texts = [each.text for each in phrases]
         lines = run_espeak("transcribe", self.language, texts).decode()
         for old, new in self.changes:
@@ -43,7 +43,10 @@ class Accent:
 
 @dataclass(frozen=True)
 class PiperSpeech:
-    """Phrases in a `voice` such as en_US-ljspeech-medium. Their pitch is the voice's own."""
+    """An `AudioPlan` of phrases in a Piper `voice`, such as en_US-ljspeech-medium.
+
+    Their pitch is the voice's own.
+    """
 
     voice: str
     accent: Accent
@@ -72,9 +75,10 @@ class PiperSpeech:
 
 @dataclass(frozen=True)
 class KokoroSpeech:
-    """Phrases in a `voice` such as af_heart, whose file is in `folder` or else on the hub.
+    """An `AudioPlan` of phrases in a Kokoro `voice`, such as af_heart.
 
-    The voice af_heart+hf_alpha is halfway between those two.
+    The voice's file is in `folder`, or else on the hub. The voice af_heart+hf_alpha is halfway
+    between those two.
     """
 
     voice: str

@@ -17,23 +17,23 @@ _PEAK = 0.9
 
 
 class AudioPlan(Protocol):
-    """Plain data that says exactly which recordings to make."""
+    """A description, in plain data, of exactly which recordings to make."""
 
     def identity(self) -> Any:
-        """JSON-like data that changes whenever the samples would."""
+        """Return JSON-like data for a cache key, which changes whenever the samples would."""
 
     def render(self) -> Iterator[tuple[Array, int]]:
-        """Each recording's samples and rate."""
+        """Make each planned recording, and yield its samples and their rate in Hz."""
 
 
 def seeded(*parts: object) -> np.random.Generator:
-    """A generator that depends on these JSON-like values and on nothing else."""
+    """Create a random generator that is seeded by these JSON-like values and by nothing else."""
     return np.random.default_rng(int(digest(*parts), 16))
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """What happens to a recording, in this order: a new rate, the telephone line, white noise."""
+    """The changes to make to a recording, in order: resampling, a telephone line, white noise."""
 
     rate: int | None = None
     telephone: bool = False
@@ -41,7 +41,10 @@ class Conditions:
     seed: int = 0
 
     def apply(self, samples: Array, rate: int, name: str) -> tuple[Array, int]:
-        """The changed samples and their rate. The noise depends on the seed and on `name`."""
+        """Apply the conditions; return the new samples and their rate.
+
+        The noise depends on the seed and on `name`.
+        """
         target = TELEPHONE_RATE if self.telephone else self.rate or rate
         samples = resample(samples, rate, target)
         rng = seeded(self.seed, name)
@@ -55,7 +58,10 @@ class Conditions:
 def render(
     audio_plan: AudioPlan, names: Sequence[str], conditions: Conditions, cache: StageCache
 ) -> list[AudioSource]:
-    """The planned recordings, one for each of `names`, under `conditions`."""
+    """Render a plan's recordings under `conditions` as WAV files, unless the cache has them.
+
+    Return one source for each of `names`.
+    """
 
     def build(folder: Path) -> None:
         from scipy.io import wavfile  # unlike soundfile, it reports a full disk as an OSError

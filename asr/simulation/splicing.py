@@ -14,7 +14,7 @@ _LOUD_DB, _MARGIN_FRAMES = 35, 10  # the margin keeps weak fricatives
 
 @dataclass(frozen=True)
 class Copies:
-    """Recordings as they are."""
+    """An `AudioPlan` that gives existing recordings unchanged."""
 
     sources: tuple[AudioSource, ...]
 
@@ -27,9 +27,10 @@ class Copies:
 
 @dataclass(frozen=True)
 class Splices:
-    """Strings of recordings, each with the seconds of silence before, between and after them.
+    """An `AudioPlan` that joins recordings of single words into strings.
 
-    With `trims`, each recording first loses the quiet at its ends.
+    Each string has its recordings, and the seconds of silence before, between and after them. With
+    `trims`, each recording first loses the quiet at its ends.
     """
 
     strings: tuple[tuple[tuple[AudioSource, ...], tuple[float, ...]], ...]
@@ -56,7 +57,7 @@ class Splices:
 
 
 def _trimmed(samples: Array, rate: int) -> Array:
-    """Keep from a little before the first loud 10 ms to a little after the last."""
+    """Trim quiet ends, keeping from a little before the first loud 10 ms to just after the last."""
     size = rate // 100
     powers = np.pad(samples, (0, -len(samples) % size), "edge").reshape(-1, size).var(axis=1)
     loud = np.flatnonzero(powers >= powers.max() * 10 ** (-_LOUD_DB / 10))
@@ -64,4 +65,5 @@ def _trimmed(samples: Array, rate: int) -> Array:
 
 
 def silence(seconds: float, rate: int) -> Array:
+    """Return `seconds` of float32 zeros at `rate` Hz."""
     return np.zeros(round(seconds * rate), np.float32)

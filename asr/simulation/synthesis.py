@@ -22,7 +22,10 @@ from asr.support.errors import ConfigError, DataError
 
 @dataclass(frozen=True)
 class Phrase:
-    """What eSpeak NG says: `speed` is in words a minute, and `pitch` from 0 to 99."""
+    """A text to synthesise, with its `speed`, `pitch` and the silence before and after it.
+
+    `speed` is in words a minute, and `pitch` from 0 to 99.
+    """
 
     text: str
     speed: int
@@ -33,7 +36,7 @@ class Phrase:
 
 @dataclass(frozen=True)
 class Speech:
-    """Phrases in one eSpeak NG voice, through one handset if there is a seed for it."""
+    """An `AudioPlan` of phrases in one eSpeak NG voice, through one handset if it has a seed."""
 
     voice: str
     phrases: tuple[Phrase, ...]
@@ -58,7 +61,7 @@ class Speech:
 
 
 def espeak_version() -> str:
-    """The version of the package that carries eSpeak NG."""
+    """Return the version of the package that carries eSpeak NG, or say how to install it."""
     try:
         return metadata.version("espeakng-loader")
     except metadata.PackageNotFoundError:
@@ -68,7 +71,7 @@ def espeak_version() -> str:
 
 
 def run_espeak(task: str, voice: str, items: list[Any]) -> bytes:
-    """The output of espeak.py, whose `task` is "speak", "pronounce" or "transcribe"."""
+    """Run espeak.py in a new process to "speak", "pronounce" or "transcribe"; return its output."""
     run = subprocess.run(
         [sys.executable, "-P", Path(__file__).with_name("espeak.py")],
         input=json.dumps([task, voice, items]).encode(),

@@ -1,4 +1,4 @@
-"""Faster or slower speech at the same pitch, by overlap-add of similar waveforms (WSOLA)."""
+"""Changing the tempo of speech but not its pitch, by overlap-add of similar waveforms (WSOLA)."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ _HOP_SECONDS = 0.0125  # and twice that for a window; it slides by up to a perio
 
 
 def change_tempo(samples: Array, rate: int, tempo: float) -> Array:
-    """Float32 `samples`, `tempo` times as fast. Each moment stays within 7 ms of its new place."""
+    """Make `samples` `tempo` times as fast at the same pitch, as float32.
+
+    Each moment stays within 7 ms of its ideal new place.
+    """
     hop, count = round(_HOP_SECONDS * rate), int(len(samples) / tempo)
     window, slack = np.hanning(2 * hop + 1)[:-1].astype(np.float32), hop // 2
     padded = np.pad(samples, (hop + slack, int((4 + 2 * tempo) * hop)))

@@ -1,4 +1,4 @@
-"""Sounds with a pitch that are not speech: what telephones play, tunes and songs."""
+"""Synthesising pitched sounds that are not speech: telephone tones, tunes and songs."""
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +14,7 @@ _FORMANTS = ((280, 900, 130), (900, 2400, 160), (2400, 3100, 220), (3400, 3900, 
 
 
 def telephone_tones(rng: Generator, rate: int) -> Array:
-    """A second or two of ringing, a busy signal, keys or beeps, at a peak of about 1."""
+    """Synthesise a second or two of ringing, busy signal, DTMF keys or beeps, peaking near 1."""
     kind, chords = rng.integers(5), list[tuple[float, ...]]()
     on, off = np.exp(rng.uniform(np.log([0.08, 0.03]), np.log([1.5, 0.5])))
     count = int(np.clip(1.5 / (on + off), 1, rng.integers(1, 8)))
@@ -43,7 +43,10 @@ def telephone_tones(rng: Generator, rate: int) -> Array:
 
 
 def tune(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
-    """Notes of one made-up instrument, siren or animal: plucked or held, steady or sliding."""
+    """Synthesise random notes of a made-up instrument, siren or animal.
+
+    They are plucked or held, and steady or sliding.
+    """
     sound = np.zeros(round(seconds * rate), np.float32)
     lowest, length = np.exp(rng.uniform(np.log([70, 0.1]), np.log([1200, 1.5])))
     slide, vibrato = rng.choice([0, 0, 0.15, 0.6]), rng.choice([0, 0.01, 0.04])
@@ -66,7 +69,7 @@ def tune(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
 
 
 def song(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
-    """Long notes whose vowels glide, as of a singer without words, a baby or a cat."""
+    """Synthesise long notes whose vowels glide, as of a singer without words, a baby or a cat."""
     sound = np.zeros(round(seconds * rate), np.float32)
     lowest, throat = np.exp(rng.uniform(np.log([140, 0.9]), np.log([600, 1.4])))
     slide, vibrato, start = rng.choice([0.02, 0.2]), rng.choice([0, 0.01, 0.04]), 0

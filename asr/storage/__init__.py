@@ -1,1 +1,1 @@
-"""What is kept on disk: model files and the stage cache, written whole or not at all."""
+"""Storage on disk: model files and the stage cache, written whole or not at all."""

@@ -1,4 +1,4 @@
-"""Writing files so that a reader sees the old contents or the new, and never a part."""
+"""Writing files atomically: a reader sees the old contents or the new, and never a part."""
 
 import os
 import stat
@@ -12,7 +12,7 @@ from asr.support.errors import DataError
 
 
 def write_error(path: Path, error: OSError) -> DataError:
-    """The one-line error for a failed write."""
+    """Build the one-line error for a failed write."""
     cause = error.strerror or error
     return DataError(f"{path}: cannot write ({cause}); mend that and run the same command again")
 
@@ -30,7 +30,7 @@ def copy_access(old: Path, new: Path) -> None:
 
 @contextmanager
 def atomic_file(path: str | Path) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` only when the block ends without an error."""
+    """Open a binary file for writing, which replaces `path` only if the block raises no error."""
     path = Path(path)
     target = path.resolve()  # write through a symbolic link
     try:

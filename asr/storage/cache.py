@@ -1,4 +1,4 @@
-"""The stage cache: each finished stage is a folder named after all that went into it."""
+"""The stage cache: each finished stage is a folder, named by a hash of all its inputs."""
 
 import functools
 import hashlib
@@ -26,14 +26,14 @@ _DRAFT = re.compile(rf"\.{_ENTRY.pattern}\.[0-9a-f]{{12}}\.part")
 
 
 def default_cache_folder() -> Path:
-    """`ASR_CACHE`, or else the user's cache folder."""
+    """Return the stage cache's folder: `ASR_CACHE`, or else one in the user's cache folder."""
     from platformdirs import user_cache_path
 
     return Path(os.environ.get("ASR_CACHE") or user_cache_path("digit-asr")).expanduser().resolve()
 
 
 def digest(*parts: Any) -> str:
-    """A short hash of JSON-like values and configs."""
+    """Hash JSON-like values, paths and configs to 24 hexadecimal digits."""
 
     def plain(part: Any) -> Any:
         return os.fspath(part) if isinstance(part, Path) else part.model_dump(mode="json")
@@ -44,7 +44,7 @@ def digest(*parts: Any) -> str:
 
 @functools.cache
 def code_digest(*packages: str) -> str:
-    """A hash of these subpackages' source, so that changed code never meets stale results."""
+    """Hash the source of these subpackages, so that changed code never meets stale results."""
     root = Path(__file__).resolve().parents[1]
     files = sorted(file for package in packages for file in (root / package).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
@@ -52,12 +52,15 @@ def code_digest(*packages: str) -> str:
 
 @dataclass(frozen=True)
 class StageCache:
-    """A folder that any number of runs, threads and machines may share, without locks."""
+    """An on-disk cache of stages' results, which runs, threads and machines share without locks."""
 
     root: Path
 
     def get(self, stage: str, key: str, build: Callable[[Path], object]) -> Path:
-        """The stage's folder. If it is missing, `build` fills a draft that is then renamed."""
+        """Return the folder that is cached for `stage` and `key`, building it if it is missing.
+
+        `build` fills a draft folder, which is then renamed into place.
+        """
         folder = self.root / stage / key
         if folder.is_dir():
             _note_use(folder)
@@ -75,7 +78,7 @@ class StageCache:
         return folder
 
     def clear(self, unused_seconds: float = 0) -> tuple[int, int]:
-        """Remove the entries that have been unused so long; return their number and bytes.
+        """Remove the entries that have been unused for `unused_seconds`; return (count, bytes).
 
         Only what is named as the toolkit names things is touched, since the folder may be shared.
         """
@@ -93,7 +96,7 @@ class StageCache:
 
 
 def size_in_bytes(path: Path) -> int:
-    """The size of a file, or of all the files in a folder."""
+    """Return the size of a file, or the total of all the files in a folder."""
     total = path.lstat().st_size if path.is_file() else 0
     for parent, _, names in os.walk(path):
         for name in names:
@@ -103,14 +106,17 @@ def size_in_bytes(path: Path) -> int:
 
 
 def _note_use(folder: Path) -> None:
-    """An entry's age counts from its last use, to the hour."""
+    """Touch an entry, so that its age counts from its last use, to the hour."""
     with suppress(OSError):  # the cache may be read-only
         if time.time() - folder.stat().st_mtime > 3600:
             os.utime(folder)
 
 
 def _remove(path: Path) -> int:
-    """Return the bytes freed. The name goes first, so that no run finds half of a stage."""
+    """Delete a cache entry, and return the bytes freed.
+
+    A folder is renamed first, so that no run finds half of a stage.
+    """
     if path.is_symlink() or not path.is_dir():
         size = path.lstat().st_size
         path.unlink()
@@ -122,7 +128,7 @@ def _remove(path: Path) -> int:
 
 
 def _flush(folder: Path) -> None:
-    """Reach the disk before the rename does, or a power cut could leave a stage that lies."""
+    """Sync a folder's files to disk before its rename, or a power cut could corrupt the stage."""
     for path in folder.iterdir():
         if path.is_file():
             with path.open("rb+") as file:

@@ -1,4 +1,4 @@
-"""Other people's weights, from the Hugging Face hub and into its usual cache."""
+"""Downloading pretrained weights from the Hugging Face hub into its usual cache."""
 
 import functools
 import logging
@@ -13,7 +13,7 @@ _log = logging.getLogger(__name__)
 
 
 def import_extra(library: str, extra: str, user: str) -> Any:
-    """A library that one of the toolkit's extras brings. `user` is what needs it."""
+    """Import an optional `library`, or raise an error that says that `user` needs the `extra`."""
     try:
         return import_module(library)
     except ImportError:
@@ -23,16 +23,16 @@ def import_extra(library: str, extra: str, user: str) -> Any:
 
 
 class NotOnHub(ConfigError):
-    """The hub has no such model, or the model has no such file."""
+    """The error when the hub has no such model, or the model has no such file."""
 
 
 def fetch_from_hub(
     model: str, file: str, remedy: str, revision: str | None = None, afresh: bool = False
 ) -> Path:
-    """Find a file in the cache, so that only the first use needs a network, or else download it.
+    """Return the local path of a hub model's file, downloading it only if it is not cached.
 
-    It is that of `revision` if the hub offers that, and else the latest, as a mirror may have.
-    With `afresh`, the cached copy is replaced.
+    Only the first use needs a network. The file is that of `revision` if the hub offers it, and
+    else the latest, which may be all that a mirror has. With `afresh`, the cached copy is replaced.
     """
     hub = import_extra("huggingface_hub", "whisper", f"downloading {model}")
     revisions = [revision, None] if revision else [None]
@@ -43,7 +43,7 @@ def fetch_from_hub(
         if file.endswith((".safetensors", ".onnx")):
             _log.info("downloading %s from the Hugging Face hub; later runs reuse it", model)
         download = functools.partial(hub.hf_hub_download, model, file, force_download=afresh)
-        with suppress(Exception):  # whatever else is wrong will be so again
+        with suppress(Exception):  # any other failure recurs below, and is reported
             if revision:
                 return Path(download(revision=revision))
         return Path(download())
@@ -52,7 +52,7 @@ def fetch_from_hub(
 
 
 def is_cached(model: str, file: str) -> bool:
-    """Whether a file of a model's latest revision has been downloaded."""
+    """Return whether a file of a model's latest revision has been downloaded."""
     hub = import_extra("huggingface_hub", "whisper", f"downloading {model}")
     with suppress(ValueError):
         return isinstance(hub.try_to_load_from_cache(model, file), str)

@@ -24,7 +24,7 @@ _HEADER = "model.json"
 
 
 def write_model_file(path: str | Path, header: dict[str, Any], arrays: dict[str, Array]) -> None:
-    """Write atomically. The same model always gives the same bytes."""
+    """Write a model's header and arrays atomically. The same model always gives the same bytes."""
     stamp = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION}
     members = {_HEADER: json.dumps(stamp | header, indent=1, ensure_ascii=False).encode()}
     for name, array in arrays.items():
@@ -40,7 +40,7 @@ def write_model_file(path: str | Path, header: dict[str, Any], arrays: dict[str,
 
 
 def read_model_file(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
-    """The header and the arrays, which hold finite numbers."""
+    """Read a model file's header and arrays, checking that the arrays hold finite numbers."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > limits.MODEL_BYTES:
@@ -61,7 +61,7 @@ MALFORMED = (ValueError, KeyError, TypeError, IndexError, AttributeError, Overfl
 
 
 def damaged(path: Path, cause: object) -> DataError:
-    """The error for a file that is not a sound model."""
+    """Build the error for a file that is not a model, or is a damaged one."""
     return DataError(
         f"{path}: not a model, or a damaged one ({cause!s:.120}); copy or train it again"
     )
@@ -87,7 +87,7 @@ def _check_header(path: Path, header: dict[str, Any]) -> dict[str, Any]:
 
 
 def _parse_array(content: bytes) -> Array:
-    """Like `np.load`, but a false shape cannot make it allocate anything."""
+    """Parse .npy bytes as `np.load` does, but so that a false shape cannot allocate anything."""
     file = io.BytesIO(content)
     np.lib.format.read_magic(file)
     shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)

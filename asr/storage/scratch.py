@@ -1,4 +1,4 @@
-"""Unfinished files and temporary folders, listed so that a program can leave none behind.
+"""Tracking unfinished files and temporary folders, so that a program can leave none behind.
 
 Ctrl-C unwinds only the main thread, and a command does not wait for the others.
 """
@@ -15,12 +15,12 @@ _tag = uuid.uuid4().hex[:6]
 
 
 def draft_path(path: Path) -> Path:
-    """A hidden, unique name beside `path`, for work that is not finished."""
+    """Return a hidden, unique path beside `path`, for a draft that is not yet finished."""
     return path.with_name(f".{path.name[:64]}.{_tag}{uuid.uuid4().hex[:6]}.part")
 
 
 def tag_drafts(tag: str) -> None:
-    """Mark this process's drafts by six hexadecimal digits, so that another can remove them."""
+    """Put `tag`, six hex digits, in this process's draft names, so that another can remove them."""
     global _tag
     _tag = tag
 
@@ -33,7 +33,7 @@ def remove_tagged(root: Path, tag: str) -> None:
 
 @contextmanager
 def removed_after(path: Path) -> Iterator[Path]:
-    """Whatever is at `path` goes when the block ends, or at `remove_unfinished`."""
+    """Yield `path`, and delete what is there when the block ends or `remove_unfinished` runs."""
     _unfinished.add(path)
     try:
         yield path
@@ -44,14 +44,14 @@ def removed_after(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
-    """A folder that only its owner can read, since it may hold recordings."""
+    """Yield a temporary folder that only its owner can read, since it may hold recordings."""
     with removed_after(Path(tempfile.gettempdir(), f"asr-{uuid.uuid4().hex}")) as folder:
         folder.mkdir(0o700)
         yield folder
 
 
 def remove_unfinished() -> None:
-    """For a process that is about to exit without unwinding its threads."""
+    """Delete all unfinished files, for a process about to exit without unwinding its threads."""
     while _unfinished:
         with suppress(KeyError):  # its own thread was quicker
             _remove(_unfinished.pop())

@@ -13,12 +13,12 @@ from asr.support.errors import ConfigError, suggest
 Overrides = Mapping[str, Any] | Sequence[str] | None
 
 BLANKS = ("", "~", "null", "none")  # which switch an optional key off
-# One that is never closed counts too, so that YAML names the mistake.
+# A value in brackets or braces. One that is never closed counts too, so YAML names the mistake.
 _YAML = re.compile(r"\[(.*\]|[^\]]*)|\{(\s*\}|[^}]*:.*\}|[^}]*)", re.DOTALL)
 
 
 class Config(BaseModel):
-    """A frozen section of settings.
+    """The base class of every config: a frozen, validated section of settings.
 
     YAML scalars arrive as text and take their type from the field, so `1e-3` is a number where a
     number is wanted while `no`, `null` and `007` stay words in a vocabulary.
@@ -52,7 +52,7 @@ class Config(BaseModel):
 
 
 def describe_invalid(error: ValidationError) -> str:
-    """The first of pydantic's complaints, as one line."""
+    """Describe the first problem in a pydantic validation error, as one line."""
     problem = error.errors()[0]
     key = ".".join(str(part) for part in problem["loc"])
     if problem["type"] == "value_error":
@@ -67,7 +67,7 @@ def describe_invalid(error: ValidationError) -> str:
 
 
 def merge(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of `base` with `changes` applied. Sections merge, and `a.b` reaches into one."""
+    """Copy `base` with `changes` applied. Sections merge, and the key `a.b` reaches into one."""
     merged = dict(base)
     for dotted, value in changes.items():
         key, _, rest = str(dotted).partition(".")
@@ -91,7 +91,7 @@ def as_overrides(overrides: Overrides) -> dict[str, Any]:
 
 
 def plain_values(value: Any) -> Any:
-    """Copy settings as what YAML could hold: arrays and ranges become lists, and paths text."""
+    """Convert settings to what YAML could hold: arrays and ranges become lists, and paths text."""
     if isinstance(value, Mapping):
         return {str(key): plain_values(item) for key, item in value.items()}
     if hasattr(value, "tolist"):  # NumPy's and pandas' arrays and scalars
@@ -102,7 +102,7 @@ def plain_values(value: Any) -> Any:
 
 
 def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
-    """Read `KEY=VALUE` arguments. A list in brackets or a section in braces is YAML.
+    """Parse `KEY=VALUE` arguments into a dict. A list in brackets or a section in braces is YAML.
 
     Any other value is text, even one that starts so, such as `{words}_{speaker}.wav` or `[0-9]+`.
     """

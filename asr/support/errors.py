@@ -16,7 +16,7 @@ class AsrError(Exception):
 
 
 class ConfigError(AsrError):
-    """A wrong call or config. A command then ends with status 2.
+    """The error for a wrong call or config. A command then ends with status 2.
 
     Examples
     --------
@@ -27,11 +27,11 @@ class ConfigError(AsrError):
 
 
 class Unavailable(ConfigError):
-    """A sound config needs an extra that is not installed, or a download that cannot be had."""
+    """The error when a valid config needs a missing extra, or a download that cannot be had."""
 
 
 class DataError(AsrError):
-    """An input that cannot be processed. A command then ends with status 1.
+    """The error for an input that cannot be processed. A command then ends with status 1.
 
     Examples
     --------
@@ -43,7 +43,7 @@ class DataError(AsrError):
 
 @contextmanager
 def naming(source: object) -> Iterator[None]:
-    """Put the input's name before a DataError from code that saw only its numbers."""
+    """Prefix `source` to any DataError from the block, whose code may not know the input's name."""
     try:
         yield
     except DataError as error:
@@ -51,7 +51,7 @@ def naming(source: object) -> Iterator[None]:
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest choice, or else all of them."""
+    """Return an error's hint for an unknown name: the nearest choice, or else a list of all."""
     known = sorted(choices)
     if nearest := get_close_matches(name, known, n=1):
         return f"did you mean '{nearest[0]}'?"

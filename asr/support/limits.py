@@ -1,4 +1,4 @@
-"""Sizes above any real use, refused before they cost time or memory (see docs/limits.md)."""
+"""Limits on sizes, above any real use, checked before they cost time or memory (docs/limits.md)."""
 
 RECORDING_SECONDS = 4 * 3600
 TRAINING_UTTERANCE_SECONDS = 300

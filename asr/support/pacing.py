@@ -8,14 +8,14 @@ _thread = threading.local()
 
 
 def breathe() -> None:
-    """Long loops call this often. It does nothing unless the thread is `paced`."""
+    """Call this thread's `paced` callback, if it has one. Long loops should do so often."""
     if pace := getattr(_thread, "pace", None):
         pace()
 
 
 @contextmanager
 def paced(pace: Callable[[], None]) -> Iterator[None]:
-    """Have this thread's loops call `pace`, which may sleep or raise."""
+    """Make `breathe` call `pace` in this thread during the block. `pace` may sleep or raise."""
     _thread.pace = pace
     try:
         yield

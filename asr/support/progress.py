@@ -1,4 +1,4 @@
-"""Long loops report here. Only the command line and a notebook install a display."""
+"""Progress reporting for long loops. Only the command line and a notebook install a display."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -20,13 +20,13 @@ def set_display(display: Display | None) -> None:
 
 
 def track(items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
-    """Yield `items`, of which there are `total`."""
+    """Yield `items`, of which there are `total`, showing progress if a display is installed."""
     return _display(items, description, total) if _display else iter(items)
 
 
 @contextmanager
 def working_on(name: str) -> Iterator[None]:
-    """Name this thread's work, so that its log lines can be told from another's."""
+    """Set the name that `named` puts before this thread's log lines, to tell them from others'."""
     token = _prefix.set(f"{name}: " if name else "")
     try:
         yield
@@ -35,5 +35,5 @@ def working_on(name: str) -> Iterator[None]:
 
 
 def named(message: str) -> str:
-    """`message`, after the name of the work in hand."""
+    """Prefix `message` with the name that `working_on` set, if any."""
     return _prefix.get() + message

@@ -1,4 +1,4 @@
-"""Configs, recipes and models that ship with the toolkit, found by name from any folder."""
+"""Finding the configs, recipes and models that ship with the toolkit, by name from any folder."""
 
 from pathlib import Path
 
@@ -18,13 +18,16 @@ _FOLDERS = {
 
 
 def shipped_models() -> dict[str, Path]:
-    """Each one's file, by its name. The phone models are only what others are built from."""
+    """Map each shipped model's name to its file, leaving out the phone models.
+
+    Those are only what other models are built from.
+    """
     paths = sorted(BUNDLED_MODEL.parent.glob("*.asr"))
     return {path.stem: path for path in paths if path != PHONE_MODELS}
 
 
 def shipped_names(kind: str) -> list[str]:
-    """The shipped names of a `kind`: "recipe", "system", "front end" or "language"."""
+    """List the shipped configs of a `kind`: "recipe", "system", "front end" or "language"."""
     return sorted(path.stem for path in (ROOT / _FOLDERS[kind]).glob("*.yaml"))
 
 
@@ -35,7 +38,7 @@ def recipe_summaries() -> dict[str, str]:
 
 
 def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path:
-    """The YAML file that `name` means: a shipped name, or a path.
+    """Find the YAML file that `name` means: a shipped config's name, or a path.
 
     A relative path is tried from the folder `beside` (that of the file which names it) first.
     """
@@ -50,5 +53,5 @@ def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path
 
 
 def is_shipped(path: Path) -> bool:
-    """Whether `path` is one of the toolkit's own YAML files."""
+    """Return whether `path` is one of the toolkit's own YAML files."""
     return any(path.resolve().parent == ROOT / folder for folder in _FOLDERS.values())

@@ -43,7 +43,7 @@ def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
 
 
 def check_encoding(encoding: str) -> str:
-    """`encoding`, if it names a text encoding."""
+    """Return `encoding`, or raise a ConfigError if it does not name a text encoding."""
     try:
         "a".encode(encoding)
     except (LookupError, ValueError):
@@ -52,7 +52,7 @@ def check_encoding(encoding: str) -> str:
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:
-    """The lines that are not blank, trimmed, each after its number."""
+    """List (line number, stripped line) for each line that is not blank, counting from 1."""
     lines = (line.strip() for line in text.split("\n"))
     return [(number, line) for number, line in enumerate(lines, 1) if line]
 

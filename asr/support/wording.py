@@ -1,4 +1,4 @@
-"""Counts and lists as messages give them."""
+"""Formatting counts, sizes and lists for messages."""
 
 from collections.abc import Iterable
 
@@ -6,22 +6,22 @@ MOST_NAMED = 5
 
 
 def counted(number: int, noun: str) -> str:
-    """The number with its noun: 1 error, 2 errors."""
+    """Format a number with its noun, singular or plural: 1 error, 2 errors."""
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def megabytes(size: int) -> str:
-    """A size in bytes, as 1,234.5 MB."""
+    """Format a size in bytes as megabytes, such as 1,234.5 MB."""
     return f"{size / 1e6:,.1f} MB"
 
 
 def name_some(names: Iterable[str], most: int = MOST_NAMED) -> str:
-    """The first few of `names`, and how many more there are."""
+    """Quote the first `most` distinct `names`, and say how many more there are."""
     distinct = list(dict.fromkeys(names))
     named = ", ".join(f"'{name}'" for name in distinct[:most])
     return named if len(distinct) <= most else f"{named} and {len(distinct) - most} more"
 
 
 def only_if(wanted: bool, *labels: str) -> tuple[str, ...]:
-    """The `labels`, or none: for the parts of a heading or a name that are not always there."""
+    """Return `labels` if `wanted`, and otherwise (): for optional parts of a heading or a name."""
     return labels if wanted else ()

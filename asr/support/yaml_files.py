@@ -1,4 +1,4 @@
-"""YAML as plain data: mappings, lists and text. It builds no objects and runs no code."""
+"""Reading YAML as plain data: mappings, lists and text. It builds no objects and runs no code."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from asr.support.text_files import read_text
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
-    """The mapping in a YAML file, with every scalar as text."""
+    """Read the mapping in a YAML file, with every scalar as text."""
     if path.is_file() and path.stat().st_size > limits.YAML_BYTES:
         raise ConfigError(f"{path}: over {limits.YAML_BYTES >> 20} MB, too large to be a config")
     try:
@@ -39,7 +39,7 @@ def parse_yaml(text: str, source: str) -> Any:
 
 
 class _Unpacker:
-    """Turns YAML nodes into data, counting an alias each time that it is used."""
+    """A converter of YAML nodes to plain data, which counts an alias each time that it is used."""
 
     def __init__(self, source: str) -> None:
         self.source = source

@@ -1,1 +1,1 @@
-"""Finding the streams of audio in a file's bytes, which decoders do only for the first."""
+"""Finding every audio stream in a file's bytes, since decoders read only the first."""

@@ -1,4 +1,4 @@
-"""What libsndfile only guesses about MP3: whether a file is one, and where it ends."""
+"""Parsing MP3 frames to detect an MP3 stream and find its end, which libsndfile only guesses."""
 
 import functools
 import re
@@ -22,7 +22,10 @@ _RESYNC_BYTES = 1 << 14
 
 
 class _Frame(NamedTuple):
-    """`kind` is the layer, the rate in Hz and whether it is mono, which a stream never changes."""
+    """A parsed MPEG frame header. `size` and the offset of any Xing summary are in bytes.
+
+    `kind` is the layer, the rate in Hz and whether it is mono, which a stream never changes.
+    """
 
     size: int
     kind: tuple[int, int, bool]
@@ -30,7 +33,7 @@ class _Frame(NamedTuple):
 
 
 def starts_with_frames(head: bytes) -> bool:
-    """Whether these bytes start with three like frames of Layer II or III, end to end.
+    """Return whether `head` starts with three consecutive, matching Layer II or III frames.
 
     One would not do: quiet headerless audio often starts with MPEG's sync bits.
     """
@@ -44,7 +47,10 @@ def starts_with_frames(head: bytes) -> bool:
 
 
 def mp3_stream(content: Excerpt, start: int, name: object) -> CodedStream:
-    """The frames from `start` to the next change of format or the next file's summary frame."""
+    """Delimit the MP3 stream at `start`, leaving out tags and damaged bytes between frames.
+
+    It ends at the next change of format, or at the next file's summary (Xing or Info) frame.
+    """
     head = content.peek(start, _FRAME_HEAD_BYTES)
     first = _parse_frame(head[:4])
     assert first is not None
@@ -73,7 +79,7 @@ def mp3_stream(content: Excerpt, start: int, name: object) -> CodedStream:
 
 
 def _walk(content: Excerpt, position: int, first: _Frame) -> tuple[int, int]:
-    """The end of an unbroken run of frames, and their number."""
+    """Follow an unbroken run of frames; return its end offset and the number of frames."""
     count = 0
     while frame := _continues(content, position, first):
         position += frame.size
@@ -88,7 +94,7 @@ def _continues(content: Excerpt, position: int, first: _Frame) -> _Frame | None:
 
 
 def _next_frames(content: Excerpt, position: int) -> int:
-    """Where frames go on, at `position` or soon after; or else the end."""
+    """Find the offset where frames resume, at `position` or soon after, or else the file's end."""
     near = content.peek(position, _RESYNC_BYTES)
     starts = (match.start() for match in SYNC.finditer(near))
     return next((position + at for at in starts if starts_with_frames(near[at:])), content.size)

@@ -1,4 +1,4 @@
-"""The links of a chained Ogg file, of which libsndfile reads only the first."""
+"""Finding the links of a chained Ogg file, of which libsndfile reads only the first."""
 
 from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.excerpt import Excerpt
@@ -9,7 +9,7 @@ _CODECS = {b"Speex   ": "Speex", b"\x7fFLAC": "Ogg FLAC"}
 
 
 def ogg_stream(content: Excerpt, start: int, name: object) -> CodedStream:
-    """The link at `start`: the first page of each of its tracks, and then the rest of them."""
+    """Delimit the Ogg link at `start`: the first page of each track, and all their later pages."""
     position, tracks, unfinished, has_begun = start, 0, 0, False
     while (page := content.peek(position, _HEADER_BYTES + 255)).startswith(b"OggS"):
         if len(page) < _HEADER_BYTES:

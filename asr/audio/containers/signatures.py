@@ -1,4 +1,4 @@
-"""Knowing a format by its first bytes."""
+"""Identifying an audio format by its first bytes."""
 
 import re
 from typing import NamedTuple
@@ -11,9 +11,10 @@ HEAD_BYTES = 1 << 14  # holds the headers of three of the longest MP3 or AAC fra
 
 
 class Container(NamedTuple):
-    """`demuxer` is ffmpeg's name for it, and `label` the name that people know.
+    """An audio file format, and the signature that identifies it.
 
-    A file starts `lead` bytes before its `signature`, which is too long to occur by chance.
+    `demuxer` is ffmpeg's name for it, and `label` the name that people know. A file starts `lead`
+    bytes before its `signature`, which is too long to occur by chance.
     """
 
     demuxer: str
@@ -51,12 +52,12 @@ _AAC_SYNC = re.compile(rb"\xff[\xf0\xf1\xf8\xf9]")
 
 
 def find_container(head: bytes) -> Container | None:
-    """The format that starts with `head`. MP3 and AAC have no signature, only frames."""
+    """Return the format whose signature starts `head`, or None. MP3 and AAC have no signature."""
     return next((each for each in _CONTAINERS if each.signature.match(head, each.lead)), None)
 
 
 def starts_with_aac(head: bytes) -> bool:
-    """Whether these bytes start with three like ADTS frames, end to end."""
+    """Return whether `head` starts with three consecutive, matching AAC (ADTS) frames."""
     offset = 0
     for _ in range(3):
         header = head[offset : offset + 6]
@@ -68,19 +69,22 @@ def starts_with_aac(head: bytes) -> bool:
 
 
 def has_audio_header(head: bytes) -> bool:
-    """Whether a file's first bytes are a signature that headerless audio would not start with."""
+    """Return whether `head` starts with a known audio signature, an ID3 tag, or MP3 or AAC frames.
+
+    Headerless audio would not start with any of these.
+    """
     if head.startswith(_BEGINNINGS + ID3_SIGNATURES) or find_container(head):
         return True
     return mp3.starts_with_frames(head) or starts_with_aac(head)
 
 
 def has_audio_header_at(content: Excerpt, position: int) -> bool:
-    """`has_audio_header`, for a file that would start at `position`."""
+    """Return whether an audio header, as `has_audio_header` knows it, starts at `position`."""
     return has_audio_header(content.peek(position, HEAD_BYTES))
 
 
 def next_audio_header(content: Excerpt, position: int) -> int:
-    """Where the first file after `position` starts, or else the end."""
+    """Find the offset of the first audio header after `position`, or else the file's end."""
     nearest = min(next_of_kind(content, position, each) for each in _CONTAINERS)
     for at in content.find_all(mp3.SYNC, position + 1):
         if at >= nearest or has_audio_header_at(content, at):
@@ -89,6 +93,6 @@ def next_audio_header(content: Excerpt, position: int) -> int:
 
 
 def next_of_kind(content: Excerpt, position: int, container: Container) -> int:
-    """Where the first file of this format after `position` starts, or else the end."""
+    """Find the offset of the first `container` header after `position`, or else the file's end."""
     found = content.find(container.signature, position + container.lead + 1)
     return found if found == content.size else found - container.lead

@@ -1,4 +1,7 @@
-"""Accounting for every byte of a file, which may be several files joined end to end."""
+"""Splitting a file, which may be several joined end to end, into its audio streams.
+
+Every byte is accounted for.
+"""
 
 import struct
 
@@ -16,7 +19,7 @@ from asr.audio.containers.signatures import (
     starts_with_aac,
 )
 from asr.audio.containers.stream import CodedStream, truncated
-from asr.audio.containers.tags import is_blank, skip_filler, skip_tags
+from asr.audio.containers.tags import is_blank, skip_padding, skip_tags
 from asr.audio.containers.wav import wav_stream
 from asr.audio.excerpt import Excerpt, Part
 from asr.support.errors import DataError
@@ -32,7 +35,10 @@ _AMR_FRAMES = {
 def find_streams(
     content: Excerpt, raw: str | None, name: object
 ) -> tuple[list[CodedStream], list[str]]:
-    """The streams in order, and what the user should be told. `raw` is for a headerless file."""
+    """Split a file into its audio streams; return them in order, with warnings for the user.
+
+    `raw` is the encoding and rate to use if the file has no header.
+    """
     whole = CodedStream((range(content.size),), content.size)
     if not has_audio_header(content.peek(0, HEAD_BYTES)):
         return [whole._replace(raw=raw)], []  # libsndfile knows some rare formats besides
@@ -50,7 +56,7 @@ def find_streams(
                     f"bytes {position} to {end} of {content.size} were left out, since no header "
                     "describes them; if they are audio, export the file again"
                 )
-        position = skip_filler(content, end)
+        position = skip_padding(content, end)
     return (streams, list(dict.fromkeys(doubts))) if streams else ([whole], [])
 
 
@@ -94,7 +100,7 @@ def _container_stream(
 
 
 def _stated_length(head: bytes, container: Container) -> int:
-    """The bytes of the whole file as its header gives them, or 0."""
+    """Return the whole file's length in bytes as its header states it, or 0 if it does not."""
     if container.label in ("RIFX", "AIFF"):
         return 8 + struct.unpack_from(">I", head, 4)[0]
     if container.label == "RF64":
@@ -105,7 +111,7 @@ def _stated_length(head: bytes, container: Container) -> int:
 
 
 def _caf_end(content: Excerpt, start: int, name: object) -> int:
-    """The end of the last chunk, or `start` if the data's length is left unset."""
+    """Find the end of a CAF file's last chunk, or return `start` if its data's length is unset."""
     position = start + 8
     while len(chunk := content.peek(position, 12)) == 12 and chunk[:4].isalpha():
         kind, length = struct.unpack(">4sq", chunk)
@@ -120,7 +126,7 @@ def _caf_end(content: Excerpt, start: int, name: object) -> int:
 
 
 def _amr_seconds(data: bytes, name: object) -> float | None:
-    """The length with the frames of silence, which ffmpeg does not decode."""
+    """Compute an AMR file's duration, counting the frames of silence that ffmpeg drops."""
     signature = data[: data.find(b"\n") + 1]
     if signature not in _AMR_FRAMES:
         return None
@@ -134,7 +140,7 @@ def _amr_seconds(data: bytes, name: object) -> float | None:
 
 
 def _aac_stream(content: Excerpt, start: int, name: object) -> CodedStream:
-    """The ADTS frames from `start` to the next tag or change of format."""
+    """Delimit the run of AAC (ADTS) frames from `start` to the next tag or change of format."""
     position, kind = start, content.peek(start, 3)
     while (header := content.peek(position, 6)).startswith(kind):
         position += max(7, int.from_bytes(header[3:], "big") >> 5 & 0x1FFF)

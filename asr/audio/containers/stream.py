@@ -1,4 +1,4 @@
-"""One stream of audio within a file."""
+"""The description of one undecoded audio stream within a file."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,11 @@ from asr.support.errors import DataError
 
 
 class CodedStream(NamedTuple):
-    """Its `parts` make a file that a decoder reads in full, and `end` is the byte after it.
+    """The place and format of one undecoded audio stream within a file.
 
-    `demuxer` is ffmpeg's name for the format, and `label` the name that people know. `seconds` is
-    given where the decoder would not find the length, and a `doubt` is for the user to hear of.
+    Its `parts` make a file that a decoder reads in full, and `end` is the byte after it. `demuxer`
+    is ffmpeg's name for the format, and `label` the name that people know. `seconds` is given where
+    the decoder would not find the length, and `doubt` is a warning for the user.
     """
 
     parts: tuple[Part, ...]
@@ -25,5 +26,5 @@ class CodedStream(NamedTuple):
 
 
 def truncated(name: object) -> DataError:
-    """The error for a file that ends early."""
+    """Build the error for an audio file that ends early."""
     return DataError(f"{name}: truncated: it ends before its audio does; copy or export it again")

@@ -1,4 +1,4 @@
-"""The tags and padding that programs put before, between and after streams of any format."""
+"""Skipping the tags and padding that programs put before, between and after audio streams."""
 
 import re
 
@@ -12,14 +12,17 @@ _MOST_TEXT_BYTES = 512
 
 
 def skip_tags(content: Excerpt, position: int) -> int:
-    """The first byte from `position` on that belongs to no ID3 or APE tag."""
+    """Return the offset of the first byte from `position` on that belongs to no ID3 or APE tag."""
     while length := _tag_length(content.peek(position, 32)):
         position = min(position + length, content.size)
     return position
 
 
-def skip_filler(content: Excerpt, position: int) -> int:
-    """`skip_tags`; or the end, if only zeros or a few lines of text are left, as after uploads."""
+def skip_padding(content: Excerpt, position: int) -> int:
+    """Return the offset after any tags at `position`, or the file's end if only padding follows.
+
+    Padding is zeros, or a few lines of text such as an upload leaves.
+    """
     position = skip_tags(content, position)
     rest = content.peek(position, _MOST_TEXT_BYTES + 1)
     if len(rest) <= _MOST_TEXT_BYTES and _TEXT.fullmatch(rest):
@@ -28,7 +31,7 @@ def skip_filler(content: Excerpt, position: int) -> int:
 
 
 def is_blank(content: Excerpt, start: int, end: int) -> bool:
-    """Whether these bytes are all zero."""
+    """Return whether the bytes from `start` to `end` are all zero."""
     return content.find(_NOT_ZERO, start) >= end
 
 

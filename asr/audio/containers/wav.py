@@ -1,4 +1,4 @@
-"""Where a WAV file's data really ends, which its header often misstates."""
+"""Parsing WAV headers, and finding the true end of the data, which they often misstate."""
 
 import re
 import struct
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from asr.audio.containers.signatures import WAV, has_audio_header_at
 from asr.audio.containers.stream import CodedStream, truncated
-from asr.audio.containers.tags import skip_filler
+from asr.audio.containers.tags import skip_padding
 from asr.audio.excerpt import Excerpt
 
 # Recorders that cannot seek back leave 0, or a value near 2**31 or 2**32, as the length.
@@ -20,7 +20,10 @@ _MPEG_CODECS = (0x50, 0x55)  # libsndfile only guesses their length
 
 
 class WavLayout(NamedTuple):
-    """Where a WAV file's data lies, in bytes. `declared` is None if the header does not say."""
+    """A WAV file's format, and the `offset` and `declared` length of its data in bytes.
+
+    `declared` is None if the header does not say.
+    """
 
     offset: int
     declared: int | None
@@ -30,7 +33,7 @@ class WavLayout(NamedTuple):
 
 
 def wav_layout(content: Excerpt, start: int = 0) -> WavLayout | None:
-    """The layout of the RIFF WAV file at `start`, or None if there is none with a data chunk."""
+    """Parse the RIFF WAV header at `start`. Return None if there is none, or no data chunk."""
     if not WAV.signature.match(content.peek(start, 12)):
         return None
     offset, rate, codec, mono_pcm16 = start + 12, 0, 0, False
@@ -52,7 +55,7 @@ def wav_layout(content: Excerpt, start: int = 0) -> WavLayout | None:
 
 
 def is_as_declared(content: Excerpt, layout: WavLayout) -> bool:
-    """Whether the file holds the data that its header states, and no other audio."""
+    """Return whether a WAV file holds the data that its header states, and no other audio."""
     if layout.declared is None:
         return False
     end = layout.offset + layout.declared
@@ -60,7 +63,7 @@ def is_as_declared(content: Excerpt, layout: WavLayout) -> bool:
 
 
 def wav_stream(content: Excerpt, start: int, name: object) -> CodedStream:
-    """The WAV file at `start`, under a header that gives its true length."""
+    """Delimit the WAV file at `start`, with its header corrected to give its true length."""
     layout = wav_layout(content, start)
     if layout is None:
         raise truncated(name)
@@ -80,7 +83,7 @@ def wav_stream(content: Excerpt, start: int, name: object) -> CodedStream:
 def _find_end(
     content: Excerpt, start: int, layout: WavLayout, name: object
 ) -> tuple[int, int, str | None]:
-    """The end of the data, the end of the metadata after it, and any doubt about them."""
+    """Find the end of the audio data and of the metadata after it; return both, and any warning."""
     if layout.declared is None:
         end = content.find(WAV.signature, layout.offset)
         return end, end, None
@@ -103,13 +106,16 @@ def _find_end(
 
 
 def _end_of_metadata(content: Excerpt, data_end: int) -> int | None:
-    """The end of the chunks and tags after `data_end`, if the file ends there or another starts."""
+    """Find the end of the chunks and tags after `data_end`.
+
+    Return None unless the file ends there or another starts.
+    """
     for position in (data_end, data_end + 1):
         if position > data_end and content.peek(data_end, 1) != b"\0":  # the byte of padding
             break
         position = _skip_chunks(content, position)
         if position <= content.size:
-            position = skip_filler(content, position)
+            position = skip_padding(content, position)
             if position == content.size or has_audio_header_at(content, position):
                 return position
     return None

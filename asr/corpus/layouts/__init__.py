@@ -1,1 +1,1 @@
-"""The layouts in which users keep corpora. detection.py tells them apart."""
+"""Readers for the layouts in which users keep corpora. detection.py tells them apart."""

@@ -1,4 +1,4 @@
-"""Reading DATA, whatever its layout."""
+"""Detecting the layout of a corpus (a command's DATA argument), and reading it."""
 
 import sys
 from collections.abc import Iterable
@@ -30,7 +30,7 @@ def read_corpus(
     raw: str | None = None,
     allow_commands: bool = False,
 ) -> list[Utterance]:
-    """The utterances at `path`, as `asr.read_corpus` describes. It raises at a bad line."""
+    """Read the utterances at `path`, as `asr.read_corpus` describes. A bad line raises an error."""
     reading = Reading(pattern, encoding, channel, raw, allow_commands)
     utterances = read_layout(Path(path), reading)
     reading.give_warnings()
@@ -47,7 +47,7 @@ def read_listing(path: Path) -> list[Utterance]:
 
 
 def as_utterances(corpus: Iterable[Utterance] | str | Path) -> list[Utterance]:
-    """A caller's corpus, which may be the path of one."""
+    """Return a corpus as a list of utterances, reading it first if given its path."""
     utterances = read_corpus(corpus) if isinstance(corpus, str | Path) else list(corpus)
     if not all(isinstance(each, Utterance) for each in utterances):
         raise ConfigError("a corpus is a path, or a list of asr.Utterance as from asr.read_corpus")
@@ -63,10 +63,10 @@ def read_inputs(
     raw: str | None = None,
     allow_commands: bool = False,
 ) -> list[Utterance]:
-    """The utterances of DATA, of audio files, whose ID is the path as given, and of "-".
+    """Turn command-line inputs (corpora, audio files, and "-" for standard input) into utterances.
 
-    Whatever is broken becomes an utterance whose audio raises the `DataError` when it is read, so
-    that the rest of a batch goes on.
+    An audio file's ID is its path as given. Whatever is broken becomes an utterance whose audio
+    raises the `DataError` when it is read, so that the rest of a batch goes on.
     """
     utterances: list[Utterance] = []
     for argument in arguments:
@@ -87,7 +87,10 @@ def read_inputs(
 
 
 def read_layout(path: Path, reading: Reading) -> list[Utterance]:
-    """The utterances of DATA. Bad lines are left out, and noted in `reading.problems`."""
+    """Detect the layout of the corpus at `path`, and read its utterances.
+
+    Bad lines are left out, and noted in `reading.problems`.
+    """
     if path.parts[:1] == ("~",):
         path = path.expanduser()
     if not exists(path):
@@ -141,7 +144,7 @@ def _read_file(path: Path, reading: Reading) -> list[Utterance]:
 
 
 def _is_list(path: Path, reading: Reading) -> bool:
-    """Whether a file among the inputs lists recordings, rather than being one."""
+    """Return whether an input file lists recordings, rather than being one."""
     if is_audio(path):
         return False
     try:
@@ -155,7 +158,7 @@ def _is_list(path: Path, reading: Reading) -> bool:
 
 
 def _read_stream(name: str, reading: Reading) -> AudioSource:
-    """Standard input or a pipe, which can be read only once, held in memory."""
+    """Read standard input or a pipe into memory, since it can be read only once."""
     label = "standard input" if name == "-" else name
     if name == "-" and (sys.stdin is None or sys.stdin.isatty()):
         raise DataError(f"{label}: nothing is piped in; pipe a recording in, or name a file")

@@ -1,4 +1,4 @@
-"""Folders of recordings, labelled by a pattern, by text files beside them or by subfolder."""
+"""Reading folders of recordings, labelled by file name, by sidecar text files or by subfolder."""
 
 import os
 import re
@@ -23,7 +23,10 @@ _MOST_GAPS = 6  # each multiplies the ways in which a name can fail to match
 
 
 def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
-    """Every recording below `folder`, sorted by path. An ID is that path without its extension."""
+    """Read every recording below `folder` as an utterance, sorted by path.
+
+    An ID is the path within `folder`, without its extension.
+    """
     pattern = NamePattern(reading.pattern) if reading.pattern else None
     files = list(_walk(folder, set(), reading))
     recordings = {file.relative_to(folder).as_posix(): file for file in files if is_audio(file)}
@@ -48,13 +51,16 @@ def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
 
 
 def find_recordings(folder: Path, pattern: str) -> dict[tuple[str, str], Path]:
-    """Find the audio files that match a glob, by their folder's name and their own stem."""
+    """Find the audio files that match a glob, keyed by (folder name, file stem)."""
     paths = sorted(path for path in folder.glob(pattern) if named_as_audio(path.name))
     return {(path.parent.name, path.stem): path for path in paths if path.name[0] != "."}
 
 
 class NamePattern:
-    """The end of a path, such as `{words}_{speaker}_{take}.wav`, in which `*` is any text."""
+    """A pattern that extracts labels from file names, such as `{words}_{speaker}_{take}.wav`.
+
+    It matches the end of a path, and `*` in it is any text.
+    """
 
     def __init__(self, pattern: str) -> None:
         self.text = pattern
@@ -73,7 +79,10 @@ class NamePattern:
         self._longest, self._shortest = (self._compile(pieces, gaps, way) for way in ("+", "+?"))
 
     def match(self, name: str, where: str) -> dict[str, str]:
-        """The fields of a path, with or without its extension."""
+        """Extract the fields from the path `name`, with or without its extension.
+
+        A name that does not fit, or is ambiguous, raises a DataError that starts with `where`.
+        """
         name = clean_text(name)
         if not named_as_audio(self.text) and named_as_audio(name):
             name = name.rpartition(".")[0]
@@ -104,7 +113,7 @@ class NamePattern:
 
 
 def _walk(folder: Path, above: set[Path], reading: Reading) -> Iterator[Path]:
-    """Files that are not hidden, following links but never in a circle."""
+    """Yield the files below `folder` that are not hidden, following links but never in a circle."""
     real = folder.resolve()
     if real in above:
         return
@@ -122,7 +131,7 @@ def _walk(folder: Path, above: set[Path], reading: Reading) -> Iterator[Path]:
 
 
 def _find_sidecars(recordings: dict[str, Path], files: Sequence[Path]) -> dict[str, Path]:
-    """The transcript of `call.wav` is `call.txt`, `call.lab` or `call.wav.txt`."""
+    """Find each recording's transcript: `a.wav` has `a.txt`, `a.lab` or `a.wav.txt`."""
     texts = {
         clean_text(str(file.with_suffix(""))): file
         for file in files
@@ -137,13 +146,13 @@ def _find_sidecars(recordings: dict[str, Path], files: Sequence[Path]) -> dict[s
 
 
 def _natural(name: str) -> tuple[list[str | int], str]:
-    """Sorts take 2 before take 10."""
+    """Return a natural sort key, by which take 2 comes before take 10."""
     parts = re.split(r"([0-9]+)", clean_text(name))
     return [int(part) if at % 2 else part for at, part in enumerate(parts)], name
 
 
 def _label_by_subfolder(names: Sequence[str]) -> dict[str, dict[str, str]]:
-    """Labels from `WORDS/file`, or from two levels of which one names digits and one speakers."""
+    """Infer labels from subfolders: `WORDS/file`, or one level of digits and one of speakers."""
     folders = {name: name.split("/")[:-1] for name in names if "/" in name}
     depths = {len(parts) for parts in folders.values()}
     if depths not in ({1}, {2}):

@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 
 def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
-    """The utterances of `folder`, in the order of `segments`, or else of `wav.scp`."""
+    """Read a Kaldi data directory's utterances, in the order of `segments`, or else `wav.scp`."""
     listed = recordings = _read_table(folder / "wav.scp", reading)
     sides = _read_sides(folder / "reco2file_and_channel", reading)
     sources: dict[str, AudioSource] = {}
@@ -66,7 +66,7 @@ def _read_table(path: Path, reading: Reading) -> KeyedLines:
 
 
 def parse_table(path: Path, text: str, reading: Reading) -> KeyedLines:
-    """Each line's first field, mapped to the line's place and the rest of it."""
+    """Parse a Kaldi table, mapping each ID to its place ("file:line") and the rest of its line."""
     table: KeyedLines = {}
     for number, line in numbered_lines(text):
         where = f"{path}:{number}"
@@ -80,7 +80,7 @@ def parse_table(path: Path, text: str, reading: Reading) -> KeyedLines:
 
 
 def _read_sides(path: Path, reading: Reading) -> dict[str, tuple[str, str]]:
-    """Each recording's file and channel, as NIST's references name them."""
+    """Read `reco2file_and_channel`: each recording's file and channel in NIST's references."""
     sides = {}
     try:
         text = read_text(path, reading.encoding) if path.is_file() else ""
@@ -97,7 +97,7 @@ def _read_sides(path: Path, reading: Reading) -> dict[str, tuple[str, str]]:
 
 
 def _read_tags(folder: Path) -> dict[str, dict[str, str]]:
-    """The tags that `asr prepare` left in `folder`, by ID."""
+    """Read the tags that `asr prepare` left in `folder`, by utterance ID."""
     path = folder / TAGS_FILE
     if not path.is_file():
         return {}
@@ -114,7 +114,10 @@ def _read_tags(folder: Path) -> dict[str, dict[str, str]]:
 
 
 def _recording(scp: AudioSource, value: str, where: str, reading: Reading) -> AudioSource:
-    """What a line of wav.scp means. `scp` has the list's own path, and all else that is known."""
+    """Parse the value of a wav.scp line: a path, an archive entry or a shell command.
+
+    `scp` has the list's own path, and all else that is known about the recording.
+    """
     if not value:
         raise DataError(f"{where}: no audio path; write the ID, a space and the path")
     if value.endswith("|"):

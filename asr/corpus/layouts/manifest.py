@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
-    """The rows by ID. One that states none is named after its audio and its start."""
+    """Key a manifest's rows by ID. A row without one is named by its audio, start and channel."""
     named: dict[str, Row] = {}
     for where, cells in rows:
         with reading.noting():
@@ -40,7 +40,7 @@ def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
 
 
 def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utterance]:
-    """The utterances that the `rows` of the manifest at `path` describe."""
+    """Build an utterance from each of the `rows` of the manifest at `path`."""
     utterances, empty = [], []
     if ignored := reading.ignored_columns:
         hints = [f"; is '{name}' meant to be '{near}'?" for name, near in ignored.items() if near]
@@ -86,7 +86,10 @@ def _audio_cell(where: str, cells: dict[str, str]) -> str:
 
 
 def _span(where: str, cells: dict[str, str]) -> tuple[float, float | None]:
-    """Without a start, a duration only describes the file, and is often rounded."""
+    """Parse a row's start and end in seconds. An end of None is the end of the file.
+
+    Without a start, a duration is ignored: it only describes the file, and is often rounded.
+    """
     start, end = parse_seconds(cells.get("start", "0"), where), None
     if "end" in cells:
         end = parse_seconds(cells["end"], where)
@@ -97,7 +100,7 @@ def _span(where: str, cells: dict[str, str]) -> tuple[float, float | None]:
 
 
 def _whole_length(where: str, cells: dict[str, str]) -> float | None:
-    """The duration that `_span` passes over, if it is a time."""
+    """Return the duration of a row that has no start, which `_span` ignores, if it is a time."""
     if "start" not in cells:
         with suppress(DataError):
             return parse_seconds(cells.get("duration", ""), where)

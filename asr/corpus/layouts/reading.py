@@ -33,7 +33,10 @@ KeyedLines = dict[str, tuple[str, str]]
 
 @dataclass
 class Reading:
-    """One reading of a corpus. A bad line is noted and skipped, so that all can be listed."""
+    """The options and state for one pass of reading a corpus, with its problems and warnings.
+
+    A bad line is noted and skipped, so that all can be listed.
+    """
 
     pattern: str | None = None
     encoding: str | None = None
@@ -42,7 +45,7 @@ class Reading:
     allow_commands: bool = False
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    ignored_columns: dict[str, str | None] = field(default_factory=dict)  # and what each is near
+    ignored_columns: dict[str, str | None] = field(default_factory=dict)  # to its likely meaning
     is_common_voice: bool = False  # its tables quote nothing, and some of its clips are empty
     _run: str = field(default_factory=lambda: uuid.uuid4().hex)
     _listings: dict[Path, dict[str, list[str]]] = field(default_factory=dict)
@@ -58,30 +61,31 @@ class Reading:
 
     @contextmanager
     def noting(self) -> Iterator[None]:
-        """Turn an error in the block into a noted problem."""
+        """Catch a DataError from the block, and add its message to `problems`."""
         try:
             yield
         except DataError as error:
             self.problems.append(str(error))
 
     def raise_problems(self) -> None:
-        """Raise the first problem, if there is any."""
+        """Raise the first of `problems` as a DataError, if there is any."""
         if self.problems:
             more = len(self.problems) - 1
             others = f" (and {more} more, which 'asr check' lists)" if more else ""
             raise DataError(self.problems[0] + others)
 
     def give_warnings(self) -> None:
+        """Log the collected warnings."""
         for warning in self.warnings:
             logging.getLogger(__name__).warning("%s", warning)
 
     def source(self, path: Path, **listed: Any) -> AudioSource:
-        """The recording at `path`, to be read with these options. `listed` is of its `Listing`."""
+        """Build the `AudioSource` for `path` with these options. `listed` fills its `Listing`."""
         listing = Listing(run=self._run, **listed)
         return AudioSource(path, channel=self.channel, raw=self.raw, listing=listing)
 
     def locate(self, written: str, *folders: Path) -> Path:
-        """The file that a manifest means, looked for from each of `folders` in turn.
+        """Resolve a path as `written` in a manifest, trying it from each of `folders` in turn.
 
         The manifest may come from a system with backslashes, or one that ignores case and Unicode
         normal form. A file that cannot be found gets its path from the first folder.
@@ -100,7 +104,7 @@ class Reading:
         return Path(written) if PureWindowsPath(written).drive else candidates[0]
 
     def find_below(self, written: str, folder: Path) -> Path | None:
-        """The nearest folder under `folder` that has the file that a manifest names, if any."""
+        """Find the nearest folder under `folder` that has a file of the name `written`, if any."""
         name = PureWindowsPath(written).name
         level, seen = [folder.absolute()], 0
         while level and seen < _FOLDERS_SEARCHED:
@@ -138,7 +142,7 @@ class Reading:
 
 @contextmanager
 def suggesting_check() -> Iterator[None]:
-    """Add to an error about a corpus that a command lists them all."""
+    """Add to a DataError from the block the hint that `asr check` lists every problem."""
     try:
         yield
     except DataError as error:
@@ -148,12 +152,12 @@ def suggesting_check() -> Iterator[None]:
 
 
 def exists(path: Path) -> bool:
-    """Unlike `Path.exists`, False for a name that the system refuses."""
+    """Return whether `path` exists, and False where `Path.exists` would raise for a bad name."""
     return os.path.exists(path)  # noqa: PTH110
 
 
 def is_audio(path: Path) -> bool:
-    """Whether a file is a recording, by its name or else by its first bytes."""
+    """Return whether a file is a recording, by its extension or else by its first bytes."""
     if path.suffix.lower() in AUDIO_SUFFIXES:
         return True
     try:
@@ -164,23 +168,23 @@ def is_audio(path: Path) -> bool:
 
 
 def path_id(written: str) -> str:
-    """The ID of a recording that has none: its path without the extension."""
+    """Derive an utterance ID from a recording's path, by dropping its audio extension."""
     portable = written.replace("\\", "/").removeprefix("./")
     return clean_id(portable.rpartition(".")[0] if named_as_audio(portable) else portable)
 
 
 def named_as_audio(text: str) -> bool:
-    """Whether `text` ends as the name of a recording does."""
+    """Return whether `text` ends with the extension of an audio file."""
     return text.lower().endswith(AUDIO_SUFFIXES)
 
 
 def repeated_id(key: str, where: str, first: str) -> str:
-    """The message for an ID that was already used at `first`."""
+    """Build the error message for an ID at `where` that was already used at `first`."""
     return f"{where}: duplicate ID '{key}', first at {first}; give each its own"
 
 
 def parse_seconds(text: str, where: str) -> float:
-    """A time, with a decimal point or comma."""
+    """Parse a time in seconds, written with a decimal point or comma."""
     try:
         seconds = float(clean_text(text).replace(",", "."))
     except ValueError:
@@ -191,7 +195,7 @@ def parse_seconds(text: str, where: str) -> float:
 
 
 def check_span(start: float, end: float | None, where: str) -> None:
-    """Refuse a segment that holds no audio."""
+    """Raise a DataError if a segment does not end after it starts."""
     if end is not None and end <= start:
         raise DataError(f"{where}: the end, {end:g} s, is not after the start; correct the times")
 

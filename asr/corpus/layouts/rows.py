@@ -1,4 +1,4 @@
-"""The rows of a manifest, from CSV, TSV or JSON Lines, under one set of column names."""
+"""Parsing a manifest in CSV, TSV or JSON Lines into rows with one set of column names."""
 
 import csv
 import io
@@ -37,7 +37,10 @@ Row = tuple[str, dict[str, str]]  # its place, "file:line", and its cells by col
 def read_rows(
     path: Path, text: str, reading: Reading, *, need_header: bool = False
 ) -> list[Row] | None:
-    """The rows of `text`, or None if it is not a manifest. An empty cell of a table is left out."""
+    """Parse `text` into a manifest's rows, or return None if it is not a manifest.
+
+    An empty cell of a table is left out of its row.
+    """
     if re.match(r"\s*(?:(?:#|//|```).*\s*)*(?:\[\s*)?\{", text[:10_000]):
         return _json_rows(path, text, reading)
     lines = numbered_lines(text)[:_TITLE_LINES]
@@ -90,7 +93,7 @@ def _audio_follows(lines: list[tuple[int, str]], number: int, delimiter: str) ->
 
 
 def _headerless_rows(path: Path, text: str, reading: Reading) -> list[Row] | None:
-    """A list of paths, each with a transcript or none."""
+    """Parse a manifest with no header: a list of paths, each with a transcript or none."""
     for _, line in numbered_lines(text)[:1]:
         for delimiter in sorted(_DELIMITERS, key=lambda mark: -len(_cells(line, mark))):
             cells = _cells(line, delimiter)
@@ -129,7 +132,7 @@ def _table_rows(
 def _records(
     text: str, skipped: int, delimiter: str, has_quoting: bool
 ) -> Iterator[tuple[int, list[str]]]:
-    """Each record after the first `skipped` lines, with the number of its first line."""
+    """Yield each CSV record after the first `skipped` lines, with the number of its first line."""
     body = io.StringIO("".join(text.split("\n", skipped)[skipped:]))
     quotechar = '"' if has_quoting else None
     reader = csv.reader(body, delimiter=delimiter, quotechar=quotechar, skipinitialspace=True)
@@ -145,7 +148,7 @@ def _records(
 
 
 def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
-    """Objects one after another, or in an array. Numbers stay text, as they were written."""
+    """Parse JSON objects, one after another or in an array. Numbers stay text, as written."""
     decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
     between = re.compile(r"(?:[\s\[\],]+|(?:#|//|```).*)*")
     rows, position, line = [], 0, 1

@@ -19,7 +19,7 @@ _COMMENTS = (";;", "# ")
 
 
 def _split_trn(line: str) -> tuple[str, str] | None:
-    """The text and the ID of a line that ends with `(ID)`. The ID may itself hold brackets."""
+    """Split a line that ends with `(ID)` into its text and ID. The ID may itself hold brackets."""
     if line.endswith(")"):
         depth = 0
         for place in range(len(line) - 1, -1, -1):
@@ -31,13 +31,13 @@ def _split_trn(line: str) -> tuple[str, str] | None:
 
 
 def is_trn(text: str) -> bool:
-    """Whether most lines end with an ID in brackets."""
+    """Return whether `text` is a trn transcription: at least half its lines end with `(ID)`."""
     lines = [line for _, line in numbered_lines(text) if not line.startswith(_COMMENTS)]
     return 2 * sum(_split_trn(line) is not None for line in lines) >= max(len(lines), 1)
 
 
 def parse_trn(path: Path, text: str, reading: Reading) -> KeyedLines:
-    """Each ID of a Sphinx or sclite transcription, mapped to its line's place and its text."""
+    """Parse a Sphinx or sclite transcription, mapping each ID to its line's place and its text."""
     table: KeyedLines = {}
     for number, line in numbered_lines(text):
         where = f"{path}:{number}"
@@ -56,7 +56,7 @@ def parse_trn(path: Path, text: str, reading: Reading) -> KeyedLines:
 
 
 def read_sphinx(path: Path, reading: Reading) -> list[Utterance]:
-    """The utterances of a transcription, found through the `.fileids` list beside it, if any."""
+    """Read a Sphinx transcription's utterances, locating audio by any `.fileids` list beside it."""
     listing = path.with_suffix(".fileids")
     listed = read_text(listing, reading.encoding) if listing.is_file() else ""
     files = {}

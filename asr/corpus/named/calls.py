@@ -42,7 +42,7 @@ _ACCENTS = {
     **dict.fromkeys("jz", (_EAST_ASIAN, _AMERICAN)),
 }
 
-# Stronger ones, for the digits alone.
+# Stronger accents, for `kokoro-digits` only.
 _SOUTH_ASIAN = (
     ("t", "ʈ"),
     ("w", "ʋ"),
@@ -68,7 +68,10 @@ _DIGIT_SPEEDS = (160, 270)
 
 
 def plan_calls(config: CorpusConfig) -> list[Plan]:
-    """`config.strings` phrases in each voice. Every ninth voice is for validation."""
+    """Plan a synthetic corpus of spoken numbers, with `config.strings` phrases in each voice.
+
+    Every ninth voice is for validation.
+    """
     voices, usual = {
         "espeak-numbers": (ENGLISH_VOICES, 10),
         "piper-numbers": (_PIPER_VOICES.split(), 240),
@@ -88,9 +91,9 @@ def plan_calls(config: CorpusConfig) -> list[Plan]:
 
 
 def plan_digits(config: CorpusConfig) -> list[Plan]:
-    """`config.strings` quick strings of digits in each of a hundred blends of Kokoro's voices.
+    """Plan `kokoro-digits`: `config.strings` fast digit strings in each of 100 blended voices.
 
-    None holds a voice that `plan_calls` keeps for validation.
+    No blend holds a voice that `plan_calls` keeps for validation.
     """
     voices, accents = _KOKORO_VOICES.split(), dict[str, Accent]()
     del voices[_VALIDATION_EVERY - 1 :: _VALIDATION_EVERY]

@@ -18,9 +18,10 @@ _TIMEOUT_SECONDS = 30
 
 @dataclass(frozen=True)
 class Archive:
-    """A zip file with one top folder. `used` matches the paths below it that are unpacked.
+    """A published corpus's zip file, which can be downloaded and verified.
 
-    `digest` covers those files and not the archive, whose bytes the server is free to change.
+    It has one top folder, and `used` matches the paths below it that are unpacked. `digest` covers
+    those files and not the archive, whose bytes the server is free to change.
     """
 
     name: str
@@ -29,11 +30,11 @@ class Archive:
     digest: str
 
     def fetch(self, cache: StageCache) -> Path:
-        """The folder of verified files, downloaded unless the cache has it."""
+        """Download, unpack and verify the corpus, unless it is cached, and return its folder."""
         return cache.get("downloads", self.digest[:24], self._download)
 
     def digest_of(self, folder: Path) -> str:
-        """The SHA-256 of the names and contents of the used files in `folder`."""
+        """Compute the SHA-256 of the names and contents of the `used` files in `folder`."""
         names = (path.relative_to(folder).as_posix() for path in folder.rglob("*"))
         total = hashlib.sha256()
         for name in sorted(name for name in names if re.fullmatch(self.used, name)):
@@ -63,7 +64,7 @@ class Archive:
             raise self._error("its files differ from the published ones")
 
     def _unpack(self, packed: Path, folder: Path) -> None:
-        """Only names that `used` matches are written, and only as plain files."""
+        """Extract only the members whose names `used` matches, and only as plain files."""
         with zipfile.ZipFile(packed) as archive:
             members = {each.filename.partition("/")[2]: each for each in archive.infolist()}
             used = {name: each for name, each in members.items() if re.fullmatch(self.used, name)}

@@ -1,4 +1,4 @@
-"""What the synthetic English voices say: numbers as callers give them, and talk."""
+"""Random texts for the synthetic English voices: numbers as callers give them, and other talk."""
 
 import numpy as np
 
@@ -37,7 +37,10 @@ _HESITATIONS = "um|uh|er|erm|hmm|ah"
 
 
 def draw_phrase(rng: np.random.Generator) -> str:
-    """A number alone, a number inside a sentence, or talk without one. A comma is a pause."""
+    """Draw a random text: a number alone, a number inside a sentence, or talk without one.
+
+    A comma is a pause.
+    """
     kind = rng.choice(["number", "sentence", "talk"], p=[0.25, 0.45, 0.3])
     if kind == "talk":
         parts = list(rng.choice(f"{_TALK}|{_BEFORE}|{_AFTER}".split("|"), rng.integers(1, 4)))
@@ -51,7 +54,7 @@ def draw_phrase(rng: np.random.Generator) -> str:
 
 
 def draw_call(rng: np.random.Generator) -> str:
-    """About a dozen words: numbers in all the ways of saying them, with some talk among them."""
+    """Draw a random text of about a dozen words: numbers said in every way, among some talk."""
     parts: list[str] = []
     talk = rng.choice([0.05, 0.4])
     while sum(len(part.split()) for part in parts) < 11:
@@ -61,7 +64,7 @@ def draw_call(rng: np.random.Generator) -> str:
 
 
 def draw_digits(rng: np.random.Generator) -> str:
-    """Ten digits, in groups or in one breath, of which some repeat the last."""
+    """Draw a random text of ten digit words, grouped by commas or not, with some repeats."""
     words = [str(word) for word in rng.choice([*DIGIT_WORDS, "oh"], 10)]
     for place in np.flatnonzero(rng.random(9) < 0.12):
         words[place + 1] = words[place]

@@ -60,7 +60,7 @@ _ENGLISH_RATE, _ENGLISH_PHRASES = 16000, 14
 
 @dataclass(frozen=True)
 class Label:
-    """An utterance whose audio is still to be made."""
+    """The ID, transcript, speaker and tags of an utterance whose audio is still to be made."""
 
     id: str
     words: tuple[str, ...] | None
@@ -72,7 +72,7 @@ Plan = tuple[AudioPlan, list[Label]]
 
 
 def plan_tamil(config: CorpusConfig) -> list[Plan]:
-    """Digit strings in each voice. The first two thirds are for training."""
+    """Plan `tamil-synth`: digit strings in each voice. The first two thirds are for training."""
     vocabulary = choose_words(list(_TAMIL_WORDS), config.words)
     count = config.strings or STRINGS
     plans: list[Plan] = []
@@ -90,7 +90,10 @@ def plan_tamil(config: CorpusConfig) -> list[Plan]:
 
 
 def plan_japanese(config: CorpusConfig) -> list[Plan]:
-    """Consonant-vowel syllables labelled by their vowel. Every fourth take is for testing."""
+    """Plan `japanese-synth`: consonant-vowel syllables, labelled by their vowel.
+
+    Every fourth take is for testing.
+    """
     vowels = choose_words(list(_KANA), config.words)
     plans: list[Plan] = []
     for voice in choose_speakers(_JAPANESE_VOICES.split(), config.speakers):
@@ -109,7 +112,10 @@ def plan_japanese(config: CorpusConfig) -> list[Plan]:
 
 
 def plan_english(config: CorpusConfig) -> list[Plan]:
-    """Numbers, alone and inside sentences, and talk without any. The last two are for testing."""
+    """Plan `english-synth`: numbers, alone and inside sentences, and talk without any.
+
+    Each voice's last two phrases are for testing.
+    """
     plans: list[Plan] = []
     for voice in choose_speakers(ENGLISH_VOICES, config.speakers):
         style = _Style(seeded(config.seed, "english-synth", voice))
@@ -124,7 +130,7 @@ def plan_english(config: CorpusConfig) -> list[Plan]:
 
 
 def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]:
-    """Strings spliced from each speaker's FSDD takes, shuffled as often as it takes.
+    """Plan `fsdd-strings`: strings spliced from each speaker's FSDD takes, reshuffled as needed.
 
     A string draws on one group of takes, and training has three groups, so that a split can hold
     strings out without sharing a take.

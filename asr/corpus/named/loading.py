@@ -39,7 +39,7 @@ _PUBLISHED_FOLDERS = {
 def load_corpus(
     config: CorpusConfig, *, cache: StageCache, workers: Workers = SERIAL
 ) -> list[Utterance]:
-    """The config's utterances and then those of its `include`, each tagged with its corpus."""
+    """Load a config's utterances, then those of its `include`, each tagged with its corpus."""
     utterances = _load_one(config, cache, workers) if config.name or config.path else []
     for number, included in enumerate(config.include, 2):
         added = load_corpus(_beside(included, config), cache=cache, workers=workers)
@@ -50,7 +50,10 @@ def load_corpus(
 
 
 def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
-    """One `corpus.path` serves several published corpora that are kept side by side."""
+    """Give an included corpus without a path the folder of its name in or beside its parent's.
+
+    So one `corpus.path` serves several published corpora that are kept side by side.
+    """
     name = included.name or ""
     if not (name and has_files(name) and parent.name and parent.path) or included.path:
         return included
@@ -59,13 +62,13 @@ def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
 
 
 def _find_beside(corpus: Path, name: str) -> Path | None:
-    """The folder `name`, in a corpus's folder or beside it."""
+    """Find the folder of the corpus `name`, inside the folder `corpus` or beside it."""
     folder = corpus.expanduser()
     return _inside(folder, name) or _inside(folder.absolute().parent, name)
 
 
 def _inside(folder: Path, name: str) -> Path | None:
-    """The subfolder for a corpus, as we name it or as its archive unpacks."""
+    """Find the subfolder of the corpus `name`, under that name or as its archive unpacks."""
     places = (folder / spelling for spelling in (name, *_PUBLISHED_FOLDERS.get(name, ())))
     return next((place for place in places if place.is_dir()), None)
 
@@ -77,7 +80,7 @@ def add_test_noise(
     cache: StageCache,
     workers: Workers = SERIAL,
 ) -> list[Utterance]:
-    """A fold's test utterances in white noise at `test_snr_db`, or unchanged if that is unset."""
+    """Add white noise at `test_snr_db` to a fold's test utterances, if that is set."""
     if config.test_snr_db is None:
         return list(utterances)
     # Another seed, or this would be the very noise that `snr_db` added.
@@ -105,7 +108,10 @@ def _load_one(config: CorpusConfig, cache: StageCache, workers: Workers) -> list
 
 
 def _rate(config: CorpusConfig) -> int | None:
-    """an4-digits is defined at 8 kHz, so its noise must not spread over a wider band."""
+    """Return the sample rate at which a corpus gets its noise, or None for the recordings' own.
+
+    an4-digits is defined at 8 kHz, so its noise must not spread over a wider band.
+    """
     return TELEPHONE_RATE if config.name == "an4-digits" else None
 
 
@@ -179,7 +185,10 @@ def _as_part(utterances: Sequence[Utterance], part: str) -> list[Utterance]:
 
 
 def _folder(config: CorpusConfig, archive: Archive, cache: StageCache) -> Path:
-    """The user's copy, which may be one level down in a folder of corpora, or else a download."""
+    """Return a published corpus's folder: the user's copy, or else a download.
+
+    The user's copy may be one level down, in a folder of corpora.
+    """
     if config.path is None:
         return archive.fetch(cache)
     folder = config.path.expanduser()

@@ -1,4 +1,4 @@
-"""AN4 and FSDD, in their publishers' layouts."""
+"""Reading the AN4 and FSDD corpora, in their publishers' layouts."""
 
 import re
 from dataclasses import replace
@@ -29,7 +29,7 @@ _AN4_FOLDS = 4
 
 
 def read_an4(folder: Path) -> list[Utterance]:
-    """All of AN4, tagged with its own training and test parts."""
+    """Read all of AN4, tagged with its own training and test parts."""
     reading, utterances = Reading(), []
     for part in ("train", "test"):
         path = folder / "etc" / f"an4_{part}.transcription"
@@ -44,7 +44,7 @@ def read_an4(folder: Path) -> list[Utterance]:
 
 
 def read_an4_digits(folder: Path) -> list[Utterance]:
-    """AN4's digit strings, tagged with four folds of speakers."""
+    """Read AN4's digit strings, tagged with four folds of speakers."""
     digits = {*DIGIT_WORDS, "oh"}
     strings = [each for each in read_an4(folder) if each.words and digits >= set(each.words)]
     speakers = sorted({each.speaker or "" for each in strings})
@@ -55,7 +55,7 @@ def read_an4_digits(folder: Path) -> list[Utterance]:
 
 
 def read_fsdd(folder: Path, test_takes: int = 5) -> list[Utterance]:
-    """FSDD by speaker, digit and take. The first `test_takes` takes are the test part."""
+    """Read FSDD in order of speaker, digit and take. Takes below `test_takes` are for testing."""
     recordings = (folder / "recordings" if (folder / "recordings").is_dir() else folder).absolute()
     names = (
         re.fullmatch(r"([0-9])_(\w+)_([0-9]+)", path.stem) for path in recordings.glob("*.wav")

@@ -29,7 +29,7 @@ _PHONE_REPORTED = (
 
 
 def read_spoken_numbers(folder: Path) -> list[Utterance]:
-    """Read the publisher's layout, or else the manifests phones.csv and addresses.csv."""
+    """Read `spoken-numbers` in its publisher's layout, or from phones.csv and addresses.csv."""
     if (folder / "metadata.csv").is_file():
         return _read_published(folder)
     return [

@@ -1,6 +1,6 @@
-"""Corpora that users fetch and unpack themselves, in their publishers' layouts.
+"""Reading corpora that users fetch and unpack themselves, in their publishers' layouts.
 
-Their audio may have been converted since, to Opus for instance, so any ending will do.
+Their audio may have been converted since, to Opus for instance, so any extension will do.
 """
 
 import re
@@ -28,7 +28,10 @@ _HAN_OR_WORD = re.compile(r"[\u3400-\u9fff]|[^\s\u3400-\u9fff]+")
 
 @dataclass(frozen=True)
 class UnpackedCorpus:
-    """`source` says where to get the corpus, and `holds` how to know its folder."""
+    """A published corpus that the user must fetch and unpack, and the function that reads it.
+
+    `source` says where to get it, and `holds` what its folder contains, for error messages.
+    """
 
     name: str
     source: str
@@ -36,7 +39,7 @@ class UnpackedCorpus:
     reader: Callable[[Path], list[Utterance]]
 
     def read(self, folder: Path | None) -> list[Utterance]:
-        """The utterances in `folder`, each tagged with its part."""
+        """Read the utterances in `folder`, each tagged with its part, or say where to get them."""
         remedy = f"get it from {self.source}, and set corpus.path to the folder with {self.holds}"
         if folder is None:
             raise DataError(f"{self.name}: there is no verified download; {remedy}")
@@ -98,7 +101,10 @@ def _read_common_voice(folder: Path) -> list[Utterance]:
 
 
 def _read_common_voice_languages(folder: Path) -> list[Utterance]:
-    """Each locale's folder names its language. A Chinese character counts as a word."""
+    """Read Common Voice from a folder for each locale, whose name becomes the `language` tag.
+
+    A Chinese character counts as a word.
+    """
     return [
         replace(
             each,
@@ -111,7 +117,7 @@ def _read_common_voice_languages(folder: Path) -> list[Utterance]:
 
 
 def _read_coswara(folder: Path) -> list[Utterance]:
-    """Read the counts, coughs and vowels, without those of the publisher's lowest quality, 0.
+    """Read Coswara's counting, coughs and vowels, except those of its lowest quality label, 0.
 
     No transcripts are published, so counting gets the words that were asked for.
     """
