@@ -1,4 +1,4 @@
-"""The adaptive form of the deviation model, which follows the signal sample by sample."""
+"""The adaptive lattice form of the deviation model, which follows the signal sample by sample."""
 
 import numpy as np
 
@@ -7,11 +7,12 @@ from asr.support.arrays import Array
 
 
 def lattice_deviations(signal: Array, basis: Array, beta: float, moments: Array) -> Array:
-    """The deviations c just after each of the rising sample numbers `moments`: (moments, L).
+    """Track a vowel's deviations c through `signal` with an adaptive lattice filter.
 
-    The signal passes through each row of `basis`, (L + 1, P + 1), as an FIR filter. Stage l
-    takes out of every later output what it shares with that of b_l, and the mean filter's output
-    comes last. Correlations are running means under the window 1 / (1 - beta z^-1)^3.
+    Returns them just after each of the rising sample numbers `moments`: (moments, L). The signal
+    passes through each row of `basis`, (L + 1, P + 1), as an FIR filter. Stage l takes out of every
+    later output what it shares with that of b_l, and the mean filter's output comes last.
+    Correlations are running means under the window 1 / (1 - beta z^-1)^3.
     """
     filters = np.ascontiguousarray(np.roll(basis, -1, axis=0), np.float64)
     return _run(signal.astype(np.float64), filters, beta, moments.astype(np.int64))

@@ -1,4 +1,4 @@
-"""Cepstra compressed to a matrix of fixed size, and a Bayes rule over its elements."""
+"""The Bayes classifier: cepstra compressed to a fixed-size matrix, with a Gaussian per element."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -17,7 +17,7 @@ _VARIANCE_FLOOR = 1e-6  # of the mean variance: 12 filters make the 12th MFCC a 
 
 
 def compress(values: Array, config: BayesConfig) -> Array:
-    """(frames, n) to (config.parts, n).
+    """Compress a word's features, (frames, n), to a fixed number of averages, (config.parts, n).
 
     A frame's change is its difference from the one before, and the first is given the mean.
     Frames that change little are dropped. The rest are cut into parts of equal accumulated
@@ -40,7 +40,10 @@ def compress(values: Array, config: BayesConfig) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class BayesRule(Classifier):
-    """`means` and `sigmas` are (classes, parts, dimensions). A score is log(prior * density)."""
+    """A classifier with an independent Gaussian for each element of a word's compressed features.
+
+    `means` and `sigmas` are (classes, parts, dimensions). A score is log(prior * density).
+    """
 
     config: BayesConfig
     means: Array
@@ -78,7 +81,7 @@ class BayesRule(Classifier):
         }
 
     def scores_by_factor(self, observation: Array, factors: Array) -> Array:
-        """(..., classes), for `factors` of any shape."""
+        """Score each class with the sigmas scaled by `factors`, of any shape: (..., classes)."""
         factors = factors[..., None]
         distances = np.square((observation - self.means) / self.sigmas).sum(axis=(1, 2))
         volumes = np.log(self.sigmas).sum(axis=(1, 2))
@@ -99,7 +102,7 @@ class BayesRule(Classifier):
 
     @classmethod
     def _choose_factor(cls, data: Labelled, config: BayesConfig) -> float:
-        """The factor with the fewest errors in cross-validation."""
+        """Choose the sigma factor with the fewest errors in cross-validation."""
         errors = np.zeros(len(SIGMA_FACTORS))
         for training, observations, labels in data.folds():
             rule = cls._estimate(training, config, 1)

@@ -1,4 +1,4 @@
-"""What the three classifiers have in common."""
+"""The base class of the three isolated-word classifiers."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
@@ -21,47 +21,51 @@ class Token(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Classifier(ABC):
-    """Every field after `config` is an array, stored in the model file under the field's name."""
+    """Base class of the classifiers that score a whole word without HMMs.
+
+    Every field after `config` is an array, stored in the model file under the field's name.
+    """
 
     config: Any
 
     @staticmethod
     @abstractmethod
     def observe(features: Features, config: Any) -> Array:
-        """What the classifier keeps of a word's features."""
+        """Reduce a word's features to the observation that is trained on and scored."""
 
     @classmethod
     @abstractmethod
     def fit(cls, data: Labelled, config: Any) -> Self:
-        """Train on observations."""
+        """Train a classifier on labelled observations."""
 
     @abstractmethod
     def scores(self, observation: Array) -> Array:
-        """A score for each class, (classes,); the highest wins."""
+        """Score an observation against each class, (classes,). The highest wins."""
 
     @abstractmethod
     def summary(self) -> str:
-        """The model's size, for people to read."""
+        """Describe the model's size, for people to read."""
 
     @classmethod
     @abstractmethod
     def layout(cls, config: Any, classes: int, width: int) -> dict[str, "Stored"]:
-        """What each array must be like, for feature vectors of `width` values."""
+        """Return each stored array's shape and range, for feature vectors of `width` values."""
 
     def refit(self, data: Labelled) -> Self:
-        """The like of this classifier, with scores on the same scale, from other data."""
+        """Train a classifier like this one on other data, with scores on the same scale."""
         return self.fit(data, self.config)
 
     def classify(self, token: Token) -> Array:
-        """The scores of a spoken word."""
+        """Score a spoken word against each class, (classes,)."""
         return self.scores(self.observe(token.features, self.config))
 
     def to_arrays(self) -> dict[str, Array]:
+        """Return the arrays for a model file, by name."""
         return {field.name: getattr(self, field.name) for field in fields(self)[1:]}
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, Array], config: Any, classes: int, width: int) -> Self:
-        """The inverse of `to_arrays`. Raises ValueError or KeyError if they are unsound."""
+        """Rebuild a classifier from its arrays. Raises ValueError or KeyError if unsound."""
         layout = cls.layout(config, classes, width)
         return cls(config, **{name: form.take(arrays, name) for name, form in layout.items()})
 
@@ -74,6 +78,7 @@ class Stored(NamedTuple):
     most: float = 1e18
 
     def take(self, arrays: dict[str, Array], name: str) -> Array:
+        """Return `arrays[name]` as float64. Raises ValueError if its shape or range is wrong."""
         values = arrays[name].astype(np.float64)
         if values.shape != self.shape or not np.all((self.least <= values) & (values <= self.most)):
             raise ValueError(f"'{name}' has the wrong shape, or values out of range")

@@ -1,4 +1,4 @@
-"""From a classifier's scores to the probability that its answer is right."""
+"""Confidence: turning a classifier's scores into the probability that its answer is right."""
 
 import numpy as np
 
@@ -10,13 +10,13 @@ _SHARPNESSES = np.geomspace(0.01, 1000, 101)  # per typical spread of one word's
 
 
 def log_posteriors(scores: Array, scale: float) -> Array:
-    """The log softmax of `scale` * `scores`, over the last axis."""
+    """Compute log posteriors: the log softmax of `scale` * `scores`, over the last axis."""
     below = scale * (scores - scores.max(axis=-1, keepdims=True))
     return below - np.log(np.exp(below).sum(axis=-1, keepdims=True))
 
 
 def fit_scale(scores: Array, labels: Array) -> float:
-    """The scale under which the best class's posterior best predicts whether it is right.
+    """Find the softmax scale at which the top class's posterior best predicts whether it is right.
 
     `scores` is (examples, classes). The targets stop short of 0 and 1 by Laplace's rule, so a few
     examples without an error do not make the model certain.
@@ -33,7 +33,7 @@ def fit_scale(scores: Array, labels: Array) -> float:
 
 
 def cross_validated_scale(classifier: Classifier, data: Labelled) -> float | None:
-    """`fit_scale` on held-out examples, or None if there are too few to hold any out."""
+    """Fit the softmax scale on held-out examples. Returns None if they are too few to hold out."""
     scores: list[Array] = []
     labels: list[int] = []
     for training, observations, held_labels in data.folds():

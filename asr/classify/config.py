@@ -11,21 +11,27 @@ from asr.corpus.vocabulary import VocabularyConfig
 
 
 class ClassifierConfig(VocabularyConfig):
-    """How the word is found in its recording. `endpoint_db` is below the loudest block."""
+    """Settings that all classifiers share: how the word's endpoints are found in its recording.
+
+    `endpoint_db` is measured down from the loudest block.
+    """
 
     endpoints: Literal["variance", "differences"] = "variance"
     endpoint_db: float = Field(35, gt=0, le=150)
 
 
 class TemplateConfig(ClassifierConfig):
-    """A mean sequence of `frames` vectors for each word."""
+    """Settings of the template classifier: a mean sequence of `frames` vectors for each word."""
 
     kind: Literal["template"] = "template"
     frames: int = Field(58, ge=1, le=1000)
 
 
 class BayesConfig(ClassifierConfig):
-    """Independent Gaussians over `parts` averaged vectors. No `sigma_factor` means choose one."""
+    """Settings of the Bayes classifier: independent Gaussians over `parts` averaged vectors.
+
+    Without a `sigma_factor`, cross-validation chooses one.
+    """
 
     kind: Literal["bayes"] = "bayes"
     compression: Literal["absolute", "squared"] = "absolute"
@@ -35,7 +41,7 @@ class BayesConfig(ClassifierConfig):
 
 
 class DeviationConfig(ClassifierConfig):
-    """A mean prediction filter for each vowel, and `directions` in which it may deviate."""
+    """Settings of the deviation model: each vowel's mean filter, and `directions` of deviation."""
 
     kind: Literal["deviation"] = "deviation"
     loud_db: float = Field(10, gt=0, le=150)

@@ -24,9 +24,10 @@ _UNLIMITED = 1e9
 
 
 def normalised_autocorrelation(alpha: Array) -> Array:
-    """Prediction filters (frames, P) to r_0..r_P over the prediction error, (frames, P + 1).
+    """Recover autocorrelations, divided by the prediction error, from filters (frames, P).
 
-    Rounding can leave a pure tone's filter unstable, and then its poles are drawn inwards.
+    The result is r_0..r_P, (frames, P + 1). Rounding can leave a pure tone's filter unstable, and
+    then its poles are drawn inwards.
     """
     order = alpha.shape[1]
     r, pending = np.empty((len(alpha), order + 1)), np.arange(len(alpha))
@@ -40,7 +41,7 @@ def normalised_autocorrelation(alpha: Array) -> Array:
 
 
 def _undo_levinson(alpha: Array) -> Array:
-    """A filter fixes its autocorrelations but for their scale. If unstable, r_0 is not finite."""
+    """Recover filters' autocorrelations for a unit error. If one is unstable, r_0 is not finite."""
     filters, r = [alpha], np.ones((len(alpha), alpha.shape[1] + 1))
     for _ in range(alpha.shape[1]):
         higher = filters[-1]
@@ -54,20 +55,23 @@ def _undo_levinson(alpha: Array) -> Array:
 
 
 def best_deviations(r: Array, basis: Array) -> Array:
-    """The c that brings the vowel nearest to each frame: (frames, L)."""
+    """Compute the deviations c that bring the vowel nearest to each frame: (frames, L)."""
     products = _products(r, basis)
     return np.linalg.solve(products[:, 1:, 1:], -products[:, 1:, :1])[..., 0]
 
 
 def distances(r: Array, basis: Array, deviations: Array) -> Array:
-    """log(h' R h) of each frame, (frames,), for its own `deviations`, (frames, L)."""
+    """Compute each frame's distance log(h' R h), (frames,), for its `deviations` (frames, L)."""
     weights = np.insert(deviations, 0, 1, axis=1)
     residuals = np.einsum("tl,tlk,tk->t", weights, _products(r, basis), weights)
     return np.log(np.maximum(residuals, 1))
 
 
 def fit_basis(r: Array, directions: int) -> Array:
-    """The basis of one vowel's frames. The first directions do not depend on the later ones."""
+    """Fit a vowel's mean filter and directions of deviation to its frames.
+
+    The first directions do not depend on the later ones.
+    """
     from scipy.linalg import eigh, null_space, toeplitz
 
     size, average = r.shape[1], toeplitz(r.mean(axis=0))
@@ -87,22 +91,23 @@ def fit_basis(r: Array, directions: int) -> Array:
 
 
 def _products(r: Array, basis: Array) -> Array:
-    """u' R v for each pair of rows of `basis`: (frames, L + 1, L + 1)."""
+    """Compute u' R v for each pair of rows of `basis`: (frames, L + 1, L + 1)."""
     return np.tensordot(r, basis @ _lag_masks(r.shape[1]) @ basis.T, 1)
 
 
 @functools.cache
 def _lag_masks(size: int) -> Array:
-    """M, (size, size, size), such that R = sum_k r_k M_k."""
+    """Return the masks M, (size, size, size), such that R = sum_k r_k M_k."""
     lags = np.arange(size)
     return (np.abs(lags[:, None] - lags) == lags[:, None, None]).astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
 class DeviationModel(Classifier):
-    """`bases` is (classes, L + 1, P + 1), and `limits`, (classes, L), bounds the size of each c.
+    """A vowel classifier that lets each class's prediction filter deviate, within limits.
 
-    The features are prediction filters. A word's score is minus its loud frames' mean distance.
+    `bases` is (classes, L + 1, P + 1), and `limits`, (classes, L), bounds the size of each c. The
+    features are prediction filters. A word's score is minus its loud frames' mean distance.
     """
 
     config: DeviationConfig
@@ -137,7 +142,10 @@ class DeviationModel(Classifier):
         return -self.frame_distances(token).mean(axis=0)
 
     def frame_distances(self, token: Token, directions: int | None = None) -> Array:
-        """(loud frames, classes), using the first `directions` of each vowel, or else all."""
+        """Compute each loud frame's distance to each vowel: (loud frames, classes).
+
+        It uses the first `directions` of each vowel, or else all.
+        """
         config, columns = self.config, []
         r = self.observe(token.features, config)
         ends = token.frame_ends[_loud(token.features, config)]

@@ -1,4 +1,4 @@
-"""Finding the one word in a recording."""
+"""Endpoint detection: finding the one word in a recording."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _WORD_ABOVE_NOISE_DB = 10.0
 
 
 def find_word(samples: Array, rate: int, config: ClassifierConfig) -> tuple[int, int]:
-    """The range of samples that holds the word.
+    """Find the word in a recording, and return its range of samples.
 
     Loud blocks with short gaps between them form a stretch, and the strongest stretch is the
     word, so that a click or a breath at some distance is left out.
@@ -35,7 +35,10 @@ def find_word(samples: Array, rate: int, config: ClassifierConfig) -> tuple[int,
 
 
 def block_levels(samples: Array, size: int, detector: str) -> Array:
-    """In dB, each block's variance, or its mean absolute difference of samples: (blocks,)."""
+    """Compute the level in dB of each block of `size` samples: (blocks,).
+
+    By `detector`, it is the block's variance or its mean absolute difference of samples.
+    """
     blocks = samples[: len(samples) // size * size].reshape(-1, size)
     parts = []
     for first in range(0, len(blocks), 4096):  # a long recording is never copied whole
@@ -51,7 +54,7 @@ def _in_runs_of_three(flags: Array) -> Array:
 
 
 def _noise_ceiling(levels: Array) -> float:
-    """The level that steady background noise stays under, if the recording shows any."""
+    """Estimate the level that steady background noise stays under, or -inf if none shows."""
     lowest = np.quantile(levels, 0.1)
     quiet = levels[np.abs(levels - lowest) < _NOISE_SPREAD_DB]
     if len(quiet) < _NOISE_BLOCKS or np.median(quiet) > levels.max() - _WORD_ABOVE_NOISE_DB:

@@ -17,7 +17,10 @@ from asr.support.errors import ConfigError, DataError
 
 
 class WordFrontEnd(FrontEnd):
-    """Features of the word alone. For templates it is centred in a fixed number of frames."""
+    """A front end that finds the word in a recording, and extracts the features of that alone.
+
+    For templates the word is centred in a fixed number of frames.
+    """
 
     def __init__(
         self,
@@ -34,7 +37,7 @@ class WordFrontEnd(FrontEnd):
         return self.find(samples)[0].features
 
     def find(self, samples: Array) -> tuple[Token, tuple[int, int]]:
-        """The word in `samples`, which are at the config's rate, and its range of samples."""
+        """Find the word in `samples`, at the config's rate. Returns its token and sample range."""
         config = self.config
         rate, frame, hop = config.sample_rate, config.frame_samples, config.hop_samples
         if len(samples) < frame:

@@ -15,7 +15,7 @@ _FEWEST_SPEAKERS = 3  # a model of one voice says little about a model of two
 
 @dataclass(frozen=True, eq=False)
 class Labelled:
-    """An observation, a class number and a speaker for each example. No class is empty.
+    """Training examples, each an observation, a class number and a speaker. No class is empty.
 
     `copies` holds the numbers of examples that are perturbed copies of the one before them.
     """
@@ -27,25 +27,27 @@ class Labelled:
 
     @property
     def classes(self) -> int:
+        """The number of classes."""
         return int(self.labels.max()) + 1
 
     def of_class(self, label: int) -> list[Array]:
+        """Return the observations of one class."""
         return [self.observations[n] for n in np.flatnonzero(self.labels == label).tolist()]
 
     def folds(self) -> Iterator[tuple[Self, list[Array], Array]]:
-        """Each fold's training part, and its held-out observations and labels.
+        """Yield each cross-validation fold's training set, and held-out observations and labels.
 
         Whole speakers are held out where there are enough. Examples stay in training if their
         class would otherwise be empty, so a tiny corpus may have no folds.
         """
-        places = self._places()
+        places = self._fold_numbers()
         for place in range(_FOLDS):
             held = (places == place) & np.isin(self.labels, self.labels[places != place])
             if held.any():
                 observations = [self.observations[n] for n in np.flatnonzero(held).tolist()]
                 yield self._subset(np.flatnonzero(~held)), observations, self.labels[held]
 
-    def _places(self) -> Array:
+    def _fold_numbers(self) -> Array:
         names = sorted({speaker or "" for speaker in self.speakers})
         if len(names) >= _FEWEST_SPEAKERS:
             numbers = {name: number for number, name in enumerate(names)}

@@ -13,7 +13,7 @@ from asr.support.arrays import Array
 
 
 def centre_word(samples: Array, window: int, length: int) -> Array:
-    """`length` samples, padded with zeros or cropped, with the word's energy balanced mid-way.
+    """Pad with zeros or crop a word to `length` samples, with its centre of energy in the middle.
 
     The centre of gravity is that of the energies of consecutive windows of `window` samples.
     """
@@ -31,7 +31,10 @@ def centre_word(samples: Array, window: int, length: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Templates(Classifier):
-    """`templates` is (classes, frames, dimensions). A score is minus the squared distance."""
+    """A classifier that compares a word, frame by frame, with each class's mean template.
+
+    `templates` is (classes, frames, dimensions). A score is minus the squared distance.
+    """
 
     config: TemplateConfig
     templates: Array

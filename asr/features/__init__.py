@@ -1,1 +1,1 @@
-"""Samples to feature vectors: an extractor from one of the folders, and the chain that follows."""
+"""Feature extraction: the extractors, and the normalisation, deltas and LDA that follow them."""

@@ -14,7 +14,7 @@ Cepstral = TypeVar("Cepstral", bound=CepstrumConfig)
 
 
 class CepstralExtractor(FramewiseExtractor[Cepstral]):
-    """Its analysis gives the liftered c_1..c_n."""
+    """Base class of the extractors whose analysis gives liftered cepstra, c_1..c_n."""
 
     @property
     def dimensions(self) -> int:
@@ -23,7 +23,7 @@ class CepstralExtractor(FramewiseExtractor[Cepstral]):
 
 @kernel
 def filter_cepstra(alpha: Array, count: int) -> Array:
-    """c_1..c_count of 1/A(z), for filters (frames, p): (frames, count).
+    """Compute the cepstra c_1..c_count of 1/A(z) for filters (frames, p): (frames, count).
 
     c_n = -alpha_n - sum_{k<n} (k/n) c_k alpha_{n-k}, which is the cepstrum of the spectrum only
     where the filter is stable.
@@ -54,7 +54,7 @@ def lifter(cepstra: Array, length: int) -> Array:
 
 @functools.cache
 def lifter_weights(count: int, length: int) -> Array:
-    """Those weights, (count,)."""
+    """Return the weight that `lifter` gives each cepstral coefficient, (count,)."""
     if not length:
         return np.ones(count)
     # Past `length` the sine would turn the weight negative or zero, so it stays at 1.

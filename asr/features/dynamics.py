@@ -1,4 +1,4 @@
-"""What looks across frames: derivatives and splicing. The end frames repeat outwards."""
+"""Time derivatives (deltas) and frame splicing. The end frames repeat outwards."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from asr.support.arrays import Array
 
 @kernel
 def append_deltas(static: Array, orders: int, window: int) -> Array:
-    """(frames, n) to (frames, n * (orders + 1)): regression over `window` frames each side."""
+    """Append `orders` time derivatives, by regression over `window` frames on each side.
+
+    `static` is (frames, n), and the result is (frames, n * (orders + 1)).
+    """
     count, width = static.shape
     values = np.zeros((count, width * (orders + 1)), np.float32)
     for t in range(count):

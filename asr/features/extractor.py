@@ -1,4 +1,4 @@
-"""What every extractor offers. Callers use these members, and never ask which one they have."""
+"""The interface of feature extractors. Callers use it, and never ask which one they have."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,9 @@ PAUSE_CLASS, OTHER_CLASS = 0, 1
 
 
 class Features(NamedTuple):
-    """`values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame.
+    """The feature vectors of a recording, with each frame's level.
+
+    `values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame.
 
     An extractor that knows some `words` also gives log `posteriors`, (frames, 2 + words).
     """
@@ -27,21 +29,23 @@ class Features(NamedTuple):
     posteriors: Array | None = None
 
     def take(self, rows: Array | slice) -> "Features":
-        """Some of the frames."""
+        """Return the frames that `rows` selects."""
         posteriors = None if self.posteriors is None else self.posteriors[rows]
         return Features(self.values[rows], self.levels[rows], posteriors)
 
 
 def join_features(parts: Sequence[Features]) -> Features:
-    """The frames of `parts`, one after another."""
+    """Concatenate the frames of `parts`."""
     values, levels, posteriors = zip(*parts, strict=True)
     joined = None if posteriors[0] is None else np.concatenate(posteriors)
     return Features(np.concatenate(values), np.concatenate(levels), joined)
 
 
 class ExtractorStream(Protocol):
+    """An extractor at work on one recording that arrives in pieces."""
+
     def feed(self, samples: Array, last: bool = False) -> Features:
-        """The frames that `samples` complete; with `last`, all that remain.
+        """Take more `samples` and return the frames that they complete; with `last`, the rest.
 
         Their `levels` are log energies, since the loudest frame is not known yet.
         """
@@ -49,8 +53,11 @@ class ExtractorStream(Protocol):
 
 @dataclass(frozen=True)
 class Saved:
-    """An extractor's part of a model file: a JSON `record`, `arrays`, and keys of `features`
-    that take the place of those that it was trained with."""
+    """An extractor's part of a model file.
+
+    It has a JSON `record`, `arrays`, and `settings`: keys of `features` that take the place of
+    those that it was trained with.
+    """
 
     record: Mapping[str, Any] = field(default_factory=dict)
     arrays: Mapping[str, Array] = field(default_factory=dict)
@@ -58,14 +65,15 @@ class Saved:
 
 
 class Extractor(ABC, Generic[Settings]):
-    """A typed config and a function from samples to features; registry.py gives it its name.
+    """Base class of feature extractors: a typed config, and a function from samples to features.
 
-    Making one only checks the config. Weights are read when they are first needed, or by `load`.
+    registry.py gives each its name. Making one only checks the config. Weights are read when they
+    are first needed, or by `load`.
     """
 
     config_type: ClassVar[type[ExtractorConfig]]
     fixed_hop_ms: ClassVar[float | None] = None  # where the config may not choose it
-    can_stream: ClassVar[bool] = False  # whether a frame is free of all but the audio just ahead
+    can_stream: ClassVar[bool] = False  # whether a frame needs only a little of the later audio
     keeps_silence: ClassVar[bool] = False  # whether digital silence may stay in its audio
     is_normalized: ClassVar[bool] = False  # if so, the chain adds no energy and subtracts no mean
     is_slow: ClassVar[bool] = False  # too slow to extract a stream's audio again at each pause
@@ -80,28 +88,31 @@ class Extractor(ABC, Generic[Settings]):
     @property
     @abstractmethod
     def dimensions(self) -> int:
-        """The length of a frame's vector."""
+        """The length of a frame's feature vector."""
 
     @abstractmethod
     def extract(self, samples: Array) -> Features:
-        """Of mono float32 `samples` at `config.sample_rate`, which fill at least one frame."""
+        """Compute the features of mono float32 `samples` at `config.sample_rate`.
+
+        The samples fill at least one frame.
+        """
 
     def stream(self) -> ExtractorStream:
-        """`extract` for one recording that arrives in pieces, if it `can_stream`."""
+        """Start extracting from a recording that arrives in pieces. Needs `can_stream`."""
         raise NotImplementedError
 
     def frame_starts(self, frames: Array) -> Array:
-        """The first sample that each of these frames stands for."""
+        """Return the first sample that each of these frame numbers stands for."""
         return self.config.frame_starts(frames)
 
     @property
     def keys(self) -> frozenset[str]:
-        """The keys of `features` that it reads."""
+        """The keys of the `features` section that this extractor reads."""
         return frozenset(self.config_type.model_fields)
 
     @property
     def words(self) -> tuple[str, ...]:
-        """Those that have a column of `Features.posteriors`."""
+        """The words that have a column of `Features.posteriors`."""
         return ()
 
     @property
@@ -111,22 +122,23 @@ class Extractor(ABC, Generic[Settings]):
 
     @property
     def source(self) -> str:
-        """For people: where any weights that a model does not hold come from."""
+        """A description, for people, of where any weights outside the model file come from."""
         return ""
 
     @property
     def source_files(self) -> Mapping[str, str]:
-        """Any code from outside the toolkit that it needs, as each file's name and text."""
+        """The name and text of each file of code from outside the toolkit that it needs."""
         return {}
 
     def load(self) -> Self:
-        """Read or fetch now what extraction needs, so that what is missing is said at once."""
+        """Read or fetch any weights now, so that whatever is missing is reported at once."""
         return self
 
     def save(self) -> Saved:
+        """Return what a model file must hold to restore this extractor."""
         return Saved()
 
     @classmethod
     def restore(cls, config: Settings, saved: Saved) -> Self:
-        """The inverse of `save`. Raises ValueError if `saved` is unsound."""
+        """Rebuild an extractor from what `save` gave. Raises ValueError if `saved` is unsound."""
         return cls(config)

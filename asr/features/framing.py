@@ -1,4 +1,4 @@
-"""Samples to overlapping, windowed frames, and the extractors that see one at a time."""
+"""Cutting samples into overlapping, windowed frames, and extractors that work frame by frame."""
 
 import functools
 from abc import abstractmethod
@@ -19,11 +19,11 @@ _BLOCK_FRAMES = 512  # small enough to stay in cache, however long the recording
 
 
 class FramewiseExtractor(Extractor[Framed]):
-    """Pre-emphasis, Hamming frames, and an analysis of each frame on its own."""
+    """Base class of extractors that analyse each pre-emphasised Hamming frame on its own."""
 
     @abstractmethod
     def analyse(self, frames: Array) -> Array:
-        """Windowed frames, (frames, samples), to coefficients, (frames, dimensions)."""
+        """Compute coefficients, (frames, dimensions), from windowed `frames` (frames, samples)."""
 
     def extract(self, samples: Array) -> Features:
         blocks, energies = [], []
@@ -34,7 +34,10 @@ class FramewiseExtractor(Extractor[Framed]):
 
 
 def levels_of(samples: Array, config: ExtractorConfig, preemphasis: float) -> Array:
-    """`Features.levels`, for an extractor that does its own framing."""
+    """Compute each frame's level in dB against the loudest, as in `Features.levels`.
+
+    It is for an extractor that does its own framing.
+    """
     return frame_levels(_joined([each for _, each in _frame_blocks(samples, config, preemphasis)]))
 
 
@@ -57,7 +60,7 @@ def _joined(blocks: list[Array]) -> Array:
 
 
 def count_frames(samples: int, frame: int, hop: int) -> int:
-    """How many whole frames fit; all sizes are in samples."""
+    """Count the whole frames that fit in a recording. All sizes are in samples."""
     return max(0, 1 + (samples - frame) // hop)
 
 
@@ -83,7 +86,10 @@ def condition(samples: Array, preemphasis: float) -> Array:
 
 @kernel
 def windowed_frames(signal: Array, window: Array, hop: int, count: int) -> tuple[Array, Array]:
-    """The first `count` frames, (count, len(window)), and their energies, (count,)."""
+    """Cut and window the first `count` frames of `signal`.
+
+    Returns them, (count, len(window)), and their energies, (count,).
+    """
     frames = np.empty((count, len(window)), np.float32)
     energies = np.empty(count, np.float32)
     for t in range(count):

@@ -1,4 +1,4 @@
-"""The chain from samples to feature vectors."""
+"""The front end: the whole chain from samples to feature vectors."""
 
 from functools import cached_property
 from typing import Any
@@ -16,10 +16,11 @@ from asr.support.errors import ConfigError, DataError
 
 
 class FrontEnd:
-    """An extractor, normalisation, energy, derivatives and, once it is learned, LDA.
+    """The chain of feature extraction: an extractor, normalisation, energy, deltas and LDA.
 
-    An extractor that can stream goes without the second and third, which need a whole recording.
-    If none is given, it is the one that the config names.
+    LDA applies once its `projection` is learned. An extractor that can stream goes without
+    normalisation and energy, which need a whole recording. If no extractor is given, it is the one
+    that the config names.
     """
 
     def __init__(
@@ -32,10 +33,11 @@ class FrontEnd:
         self.extractor = extractor or make_extractor(config).load()
 
     def with_projection(self, projection: Array | None) -> "FrontEnd":
+        """Return a front end with the same extractor and another LDA projection, or none."""
         return FrontEnd(self.config, projection, self.extractor)
 
     def extract(self, samples: Array) -> Features:
-        """Features of mono `samples` at the config's rate, as float32."""
+        """Compute the float32 features of mono `samples` at the config's rate."""
         config, extractor = self.config, self.extractor
         if len(samples) < config.frame_samples:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
@@ -43,14 +45,14 @@ class FrontEnd:
         return self.finish(static if extractor.is_normalized else normalize(static, config))
 
     def finish(self, static: Features) -> Features:
-        """The steps that look at a few frames on each side: derivatives, and the projection."""
+        """Apply the deltas and the LDA projection, which need only a few frames on each side."""
         config, values = self.config, static.values
         if config.deltas:
             values = append_deltas(values, config.deltas, config.delta_window)
         return Features(self.project(values), static.levels, static.posteriors)
 
     def project(self, values: Array) -> Array:
-        """The last step alone, for features that were extracted before it was learned."""
+        """Apply only the LDA projection, as to features extracted before it was learned."""
         if self.projection is None:
             return values
         return lda_input(values, self.config) @ self._matrix
@@ -61,11 +63,11 @@ class FrontEnd:
         return self.projection.T.astype(np.float32)
 
     def dimensions(self) -> int:
-        """The length of a feature vector. Raises ValueError if the projection does not fit."""
+        """Return a feature vector's length. Raises ValueError if the projection does not fit."""
         return self.finish(self._static_frame()).values.shape[1]
 
     def check_lda(self) -> None:
-        """Refuse a projection onto more dimensions than it would be given."""
+        """Raise ConfigError if LDA is asked for more dimensions than its input has."""
         config, plain = self.config, self.with_projection(None)
         given = lda_input(plain.finish(self._static_frame()).values, config).shape[1]
         if config.lda and config.lda.dimensions > given:

@@ -11,7 +11,7 @@ from asr.support.errors import ConfigError
 
 
 def lda_input(values: Array, config: FeatureConfig) -> Array:
-    """What the projection sees: the whole vector, or else the spliced static values.
+    """Return the input to the LDA projection: whole vectors, or else spliced static values.
 
     Derivatives are left out of a splice because they are linear in it already.
     """
@@ -21,9 +21,9 @@ def lda_input(values: Array, config: FeatureConfig) -> Array:
 
 
 def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> tuple[Array, Array]:
-    """Within- and between-class covariance of (frames (t, n), labels (t,)) pairs: two (n, n).
+    """Compute the within- and between-class covariances, each (n, n), of labelled frames.
 
-    Frames with a negative label are left out.
+    `labelled` pairs frames (t, n) with labels (t,). Frames with a negative label are left out.
     """
     counts = np.zeros(classes)
     sums = products = np.zeros(())
@@ -40,7 +40,7 @@ def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> t
 
 
 def discriminant_directions(within: Array, between: Array, config: LdaConfig) -> Array:
-    """The projection, (config.dimensions, n), best direction first.
+    """Compute the LDA projection, (config.dimensions, n), with the best direction first.
 
     Classical directions whiten the within-class covariance. The orthogonal ones (Foley and
     Sammon) have unit length, and each has the best Fisher ratio of those at right angles to the

@@ -1,4 +1,4 @@
-"""A front end whose extractor can stream, run on audio that arrives in pieces."""
+"""Streaming feature extraction, for audio that arrives in pieces."""
 
 from asr.audio.live_resampler import LiveResampler
 from asr.features.extractor import Features, join_features
@@ -7,7 +7,10 @@ from asr.support.arrays import Array
 
 
 class LiveFeatures:
-    """Gives the frames that `front_end` gives for the whole, but for their `levels`."""
+    """A front end run incrementally on one stream. Its extractor must be able to stream.
+
+    The frames are those that `front_end` gives for the whole recording, except for their `levels`.
+    """
 
     def __init__(self, front_end: FrontEnd, rate: float) -> None:
         config = front_end.config
@@ -19,7 +22,7 @@ class LiveFeatures:
         self._given = 0  # of the kept frames
 
     def feed(self, samples: Array, last: bool = False) -> Features:
-        """The frames that float32 `samples` complete; with `last`, all that remain."""
+        """Take float32 `samples` and return the frames they complete; with `last`, the rest."""
         new = self._extractor.feed(self._resampler.feed(samples, last), last)
         if not self._reach:
             return self._front_end.finish(new)

@@ -1,4 +1,4 @@
-"""What is measured against the whole recording: levels, and each coefficient's mean and spread."""
+"""Normalisation against the whole recording: levels, and each coefficient's mean and spread."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _LEAST_DEVIATION = 1e-3  # so that a coefficient that never changes does not bec
 
 @kernel
 def frame_levels(energies: Array) -> Array:
-    """In dB against the loudest frame, (frames,)."""
+    """Convert frame energies to levels in dB against the loudest frame, (frames,)."""
     peak, levels = max(max(energies), 1e-20), np.empty(len(energies), np.float32)
     for t in range(len(energies)):
         levels[t] = np.log(max(energies[t] / peak, 1e-15)) / NATS_PER_DB
@@ -22,13 +22,13 @@ def frame_levels(energies: Array) -> Array:
 
 
 def speech_frames(levels: Array) -> Array:
-    """Which frames, (frames,), stand clear of the recording's noise and near enough to its peak."""
+    """Mark the frames, (frames,), that are well above the noise and near enough to the peak."""
     noise = np.partition(levels, len(levels) // 10)[len(levels) // 10]
     return levels >= min(max(0.7 * noise, -40.0), levels.max())
 
 
 def normalize(static: Features, config: NormalizationConfig) -> Features:
-    """Mean subtraction, variance normalisation and the log energy, as far as `config` has them."""
+    """Subtract the mean, normalise the variance and append the log energy, as `config` asks."""
     if not (config.cms or config.cvn or config.energy):
         return static  # an hour of an encoder's frames is too large to copy for nothing
     values, levels = static.values, static.levels
@@ -45,9 +45,10 @@ def normalize(static: Features, config: NormalizationConfig) -> Features:
 def _centred(
     static: Array, levels: Array, counted: Array | None, prior: float, energy: bool, floor_db: float
 ) -> Array:
-    """`static` (frames, n) less the mean of the `counted` frames or of all, then any log `energy`.
+    """Subtract the mean of the `counted` frames, or of all, and append any log `energy`.
 
-    `prior` frames of zero spare a short recording, whose mean is mostly the words themselves.
+    `static` is (frames, n). The mean takes in `prior` frames of zero, which spares a short
+    recording, whose mean is mostly the words themselves.
     """
     count, width = static.shape
     sums, total = np.zeros(width), prior + 0.0

@@ -1,4 +1,4 @@
-"""The names that `features.kind` can give: the built-in extractors', and users' own."""
+"""Looking up extractors, built in or users' own, by the name that `features.kind` gives."""
 
 from importlib import import_module
 from typing import Any
@@ -22,7 +22,10 @@ _PLUGIN = "plugins.extractor:PluginExtractor"
 
 
 def extractor_type(kind: str, is_plugin: bool | None = None) -> type[Extractor[Any]]:
-    """The class that `kind` names. A user's own comes first, unless `is_plugin` says which."""
+    """Return the extractor class that `kind` names.
+
+    A plugin comes before a built-in extractor of the same name, unless `is_plugin` says which.
+    """
     plugins = registered_plugins()
     if is_plugin is None:
         is_plugin = kind in plugins
@@ -37,12 +40,12 @@ def extractor_type(kind: str, is_plugin: bool | None = None) -> type[Extractor[A
 
 
 def can_be_pretrained(kind: str) -> bool:
-    """Whether `kind` is a built-in extractor whose weights a `pretraining` section can make."""
+    """Say whether `kind` is a built-in extractor whose weights a `pretraining` section can make."""
     return kind in _BUILT_IN and extractor_type(kind, is_plugin=False).can_be_pretrained
 
 
 def make_extractor(config: FeatureConfig) -> Extractor[Any]:
-    """The extractor that `config` names, with nothing loaded yet."""
+    """Make the extractor that `config` names, with nothing loaded yet."""
     kind = extractor_type(config.kind)
     if config.options and "options" not in kind.config_type.model_fields:
         raise ConfigError(
@@ -57,5 +60,8 @@ def make_extractor(config: FeatureConfig) -> Extractor[Any]:
 
 
 def restore_extractor(config: FeatureConfig, saved: Saved) -> Extractor[Any]:
-    """A model's extractor, loaded. It is a plugin only if it was one, whatever is registered."""
+    """Rebuild and load the extractor of a stored model.
+
+    It is a plugin only if it was saved as one, whatever is registered now.
+    """
     return extractor_type(config.kind, "plugin" in saved.record).restore(config, saved).load()

@@ -1,4 +1,4 @@
-"""A front end's settings, by the name of a shipped one, a YAML file or a registered plugin."""
+"""Loading a front end's settings by name: a shipped one, a YAML file or a registered plugin."""
 
 import logging
 from collections.abc import Mapping, Set
@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 def read_feature_settings(
     name: str | Path, beside: Path | None = None
 ) -> tuple[dict[str, Any], set[str]]:
-    """The settings that `name` means, and which of their keys are the user's choice."""
+    """Read the front-end settings that `name` names. Also returns the keys that the user chose."""
     if isinstance(name, str) and name in registered_plugins():
         return {"kind": name}, set()
     path = find_config("front end", name, beside)
@@ -40,7 +40,10 @@ def read_feature_settings(
 
 
 def chosen_keys(section: Any) -> set[str]:
-    """Those of a user's `features` section. One that a run wrote out in full chooses none."""
+    """Return the keys that a user set in a `features` section.
+
+    A section that a run wrote out in full counts as setting none.
+    """
     keys = set(merge({}, section)) if isinstance(section, Mapping) else set()
     return set() if keys >= {"order", "filters", "network", "options"} else keys
 
@@ -48,7 +51,7 @@ def chosen_keys(section: Any) -> set[str]:
 def load_feature_config(
     name: str | Path, overrides: Mapping[str, Any] | None = None
 ) -> FeatureConfig:
-    """A front end's config. Overrides may be written `order` or `features.order`."""
+    """Load and check a front end's config. Overrides may be written `order` or `features.order`."""
     changes = {key.removeprefix("features."): value for key, value in (overrides or {}).items()}
     settings, chosen = read_feature_settings(name)
     config = FeatureConfig.parse(merge(settings, changes), str(name))
@@ -56,7 +59,7 @@ def load_feature_config(
 
 
 def fitted_to_extractor(config: FeatureConfig, chosen: Set[str]) -> FeatureConfig:
-    """`config`, checked, and with any hop that its extractor fixes.
+    """Check `config` against its extractor, and return it with any hop that the extractor fixes.
 
     Of the keys that the user has `chosen`, those that would change nothing get a warning.
     """

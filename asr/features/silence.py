@@ -1,4 +1,4 @@
-"""Digital silence, which no microphone gives and which would drag every normalisation."""
+"""Removing digital silence, which no microphone gives and which would skew every normalisation."""
 
 from dataclasses import dataclass
 from itertools import accumulate
@@ -18,7 +18,7 @@ _TOLERANCE = 3e-4  # of the recording's range: dither and codec residue, but not
 
 @dataclass(frozen=True)
 class Waveform:
-    """A recording without its digital silence, and the way back to the original's times."""
+    """A recording without its digital silence, and the mapping back to the original's times."""
 
     samples: Array
     rate: int
@@ -26,17 +26,17 @@ class Waveform:
     duration: float
 
     def is_silent(self, frame: int) -> bool:
-        """Whether less than a `frame` of samples is left of a recording that had enough."""
+        """Say whether removing silence took the recording from `frame` or more samples to fewer."""
         return len(self.samples) < frame <= self.duration * self.rate
 
     @property
     def cuts(self) -> list[int]:
-        """The samples before which digital silence was taken out."""
+        """The positions in `samples` at which digital silence was taken out."""
         kept = accumulate(end - start for start, end in self.spans[:-1].tolist())
         return [int(seconds * self.rate) for seconds in kept]
 
     def original_times(self, ranges: Array) -> Array:
-        """Ranges of `samples`, (n, 2), clipped to them and in seconds of the original."""
+        """Convert ranges of `samples`, (n, 2), to seconds of the original, clipping them first."""
         seconds = np.minimum(np.maximum(ranges, 0), len(self.samples)) / self.rate
         kept = (self.spans[:, 1] - self.spans[:, 0]).cumsum()
         # At a cut, a start belongs after the gap and an end before it.
@@ -45,14 +45,17 @@ class Waveform:
 
 
 def read_waveform(source: AudioSource, rate: int, whole: bool = False) -> Waveform:
-    """A recording at `rate` Hz: `whole`, or else without its digital silence."""
+    """Read a recording at `rate` Hz, without its digital silence unless `whole` is set."""
     return (keep_whole if whole else drop_digital_silence)(
         *source.read(rate, only_if_long=True), rate
     )
 
 
 def keep_whole(samples: Array, rate: int, target_rate: int) -> Waveform:
-    """For a causal front end, which silence does not harm. Only a constant recording is emptied."""
+    """Resample a recording and keep its digital silence, which does no harm to a causal front end.
+
+    Only a constant recording is emptied.
+    """
     duration = len(samples) / rate
     if samples.min() == samples.max():
         return Waveform(np.empty(0, np.float32), target_rate, np.empty((0, 2)), duration)

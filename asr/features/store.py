@@ -13,7 +13,10 @@ from asr.support.errors import DataError
 
 
 class FeatureStore:
-    """Item i's features. It pickles as its folder, which workers reach over shared storage."""
+    """The stored features of a corpus's recordings, indexed by their numbers.
+
+    It pickles as its folder, which workers reach over shared storage.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -44,7 +47,7 @@ class FeatureStore:
 
 
 def write_store(folder: Path, items: Iterable[Features | None]) -> None:
-    """Stream `items` into `folder`. None keeps its place, with no frames."""
+    """Write `items` to `folder` one at a time, as a `FeatureStore`. None is stored as no frames."""
     lengths = []
     with ExitStack() as stack:
         files = [stack.enter_context((folder / f"{n}.f32").open("wb")) for n in Features._fields]

@@ -1,1 +1,1 @@
-"""Feature vectors to state likelihoods: Gaussian mixtures and left-to-right word models."""
+"""Acoustic models: left-to-right word HMMs, and the Gaussian mixtures that score their states."""

@@ -1,4 +1,4 @@
-"""All the word models of a recogniser, as flat arrays."""
+"""The acoustic model: all the word HMMs of a recogniser, as flat arrays."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from asr.hmm.mixtures import Mixtures
 from asr.hmm.topology import Topology
 from asr.support.arrays import Array
 
-_LEAD_WEIGHT = 3  # recorded words win or lose by wider margins. Stored models depend on it.
+_MARGIN_WEIGHT = 3  # recorded words win or lose by wider margins. Stored models depend on it.
 
 
 class Transitions(NamedTuple):
@@ -22,7 +22,10 @@ class Transitions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AcousticModel:
-    """`stay`, (states,), holds the self-loop probabilities; a word's last state has one too."""
+    """A recogniser's HMMs: their topology, each state's Gaussian mixture, and the transitions.
+
+    `stay`, (states,), holds the self-loop probabilities; a word's last state has one too.
+    """
 
     topology: Topology
     mixtures: Mixtures
@@ -31,15 +34,16 @@ class AcousticModel:
     def log_likelihoods(self, frames: Array, states: Array | None = None) -> Array:
         """Score `frames` (t, dimensions) in each state, or at least in `states`: (t, all states).
 
-        Borrowed words have dimensions of their own, so their likelihoods cannot be set against the
-        rest. In the others such a word may look like any state, as "million" looks like "thousand".
-        So it gets the best of those, and its own lead over the lender's filler.
+        Words borrowed from another model have dimensions of their own, so their likelihoods cannot
+        be compared with the rest. In the other dimensions such a word may look like any state, as
+        "million" looks like "thousand". So it gets the best score of the model's own states, plus
+        its weighted margin over the other model's filler.
         """
         if not self.topology.borrowed:
             return self.mixtures.log_likelihoods(frames, states)
         scores, borrowed = self.mixtures.log_likelihoods(frames), self.topology.borrowed_states
         best_own = scores.take(self._own_states, axis=1).max(axis=1, keepdims=True)
-        scores[:, borrowed] = best_own + _LEAD_WEIGHT * (scores[:, borrowed] - scores[:, -1:])
+        scores[:, borrowed] = best_own + _MARGIN_WEIGHT * (scores[:, borrowed] - scores[:, -1:])
         return scores
 
     @cached_property
@@ -48,4 +52,5 @@ class AcousticModel:
 
     @cached_property
     def transitions(self) -> Transitions:
+        """Each state's log probabilities of staying and of leaving."""
         return Transitions(np.log(self.stay), np.log1p(-self.stay))

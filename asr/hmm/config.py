@@ -9,7 +9,7 @@ from asr.corpus.words import clean_text
 
 
 class HmmConfig(VocabularyConfig):
-    """The shape of the word models."""
+    """Settings of the word HMMs, such as their numbers of states and of Gaussians."""
 
     kind: Literal["hmm"] = "hmm"
     states: int = Field(10, ge=1, le=100)

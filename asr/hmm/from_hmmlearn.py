@@ -1,4 +1,4 @@
-"""The way back from hmmlearn: users' own `GMMHMM`s in place of a model's words."""
+"""Importing users' own hmmlearn `GMMHMM`s in place of a model's word HMMs."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,9 +19,10 @@ _NEEDED = ("startprob_", "transmat_", "weights_", "means_", "covars_")
 
 
 def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
-    """`model` with these words' HMMs. With heads and tails, they are the words between pauses.
+    """Return a copy of `model` in which these words' HMMs are replaced by `hmms`.
 
-    A word's further pronunciations stay as they are.
+    In a head-body-tail model, each replaces the word as it is between pauses. A word's further
+    pronunciations stay as they are.
     """
     old, mixtures, stay = model.topology, [model.mixtures], [model.stay]
     if not isinstance(hmms, Mapping):
@@ -58,7 +59,10 @@ def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
 
 
 def _states(hmm: Any, dimensions: int, last_stay: float) -> tuple[Mixtures, Array]:
-    """The Gaussians and the self-loops, (states,). A stock model has no way out, so `last_stay`."""
+    """Check a `GMMHMM`, and return its Gaussian mixtures and self-loop probabilities, (states,).
+
+    A stock model cannot leave its last state, so that state's self-loop is then `last_stay`.
+    """
     if not isinstance(hmm, GMMHMM):
         raise ValueError(f"it is a {type(hmm).__name__}, not an hmmlearn GMMHMM")
     arrays = []

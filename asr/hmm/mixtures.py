@@ -15,7 +15,7 @@ _BLOCK_FRAMES, _BLOCK_GAUSSIANS = 384, 32  # scored at once: they then stay in t
 
 @dataclass(frozen=True, eq=False)
 class Mixtures:
-    """Every state's Gaussians in one table. State s owns rows offsets[s] to offsets[s + 1].
+    """Every state's Gaussian mixture in one table. State s owns rows offsets[s] to offsets[s + 1].
 
     `means` and `variances` are (gaussians, dimensions), `weights` is (gaussians,) and `offsets`
     is (states + 1,).
@@ -36,20 +36,20 @@ class Mixtures:
         return np.add.reduceat(values, self.offsets[:-1])
 
     def normalized(self, weights: Array) -> Array:
-        """Per-Gaussian `weights`, scaled to sum to one within each state."""
+        """Scale per-Gaussian `weights` to sum to one within each state."""
         return weights / np.repeat(self.state_totals(weights), self.sizes)
 
     def rows(self, states: Array) -> Array:
-        """The table's rows for `states`, in their order."""
+        """Return the row numbers of the Gaussians of `states`, in that order."""
         return np.concatenate([np.arange(self.offsets[s], self.offsets[s + 1]) for s in states])
 
     def select(self, states: Array) -> "Mixtures":
-        """The mixtures of `states`, which may repeat."""
+        """Return the mixtures of `states`, which may repeat."""
         rows, offsets = self.rows(states), offsets_of(self.sizes[states])
         return Mixtures(self.means[rows], self.variances[rows], self.weights[rows], offsets)
 
     def log_likelihoods(self, frames: Array, states: Array | None = None) -> Array:
-        """log p(frame | state) for `frames` (t, dimensions): (t, all states), as float32.
+        """Compute log p(frame | state) for `frames` (t, dimensions): float32 (t, all states).
 
         Given `states`, in rising order, only their columns are filled.
         """
@@ -75,10 +75,10 @@ class Mixtures:
 
     @cached_property
     def quadratic_form(self) -> tuple[Array, Array]:
-        """`centre` and `table`, where log(weight * density) = table @ [y, y * y, 1].
+        """The Gaussians as a `centre` and a `table`, so that one matrix product scores them all.
 
-        y is the frame less `centre`, which keeps the terms small enough for float32. The table
-        ends in a few rows of padding.
+        log(weight * density) = table @ [y, y * y, 1], where y is the frame less `centre`, which
+        keeps the terms small enough for float32. The table ends in a few rows of padding.
         """
         centre = self.means.mean(axis=0).astype(np.float32)
         means, precisions = self.means - centre, 1 / self.variances
@@ -90,12 +90,12 @@ class Mixtures:
 
 
 def offsets_of(sizes: Array) -> Array:
-    """Where each of some consecutive groups starts, and where the last one ends."""
+    """Return where each consecutive group of these `sizes` starts, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
 
 def join_mixtures(parts: list[Mixtures]) -> Mixtures:
-    """One table with the states of all `parts`, in order."""
+    """Concatenate the states of all `parts` into one table, in order."""
     return Mixtures(
         np.concatenate([part.means for part in parts]),
         np.concatenate([part.variances for part in parts]),
@@ -123,9 +123,10 @@ def _fill_terms(frames: Array, centre: Array, terms: Array) -> None:
 def _score_states(
     terms: Array, states: Array, table: Array, offsets: Array, scores: Array, result: Array
 ) -> None:
-    """Fill the columns `states` of `result`. `scores` is room for some Gaussians, and two sums.
+    """Fill the columns `states` of `result` with log likelihoods.
 
-    Frames lie along its rows, so every loop is SIMD whatever the size of a mixture.
+    `scores` is scratch space for some Gaussians, and two sums. Frames lie along its rows, so every
+    loop is SIMD whatever the size of a mixture.
     """
     use_wide_vectors()
     peaks, sums, frames = scores[-2], scores[-1], scores.shape[1]

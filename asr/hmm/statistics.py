@@ -1,4 +1,4 @@
-"""Sufficient statistics: what Baum-Welch, the MSE gradient and adaptation are all made from."""
+"""Sufficient statistics of the Gaussians, for Baum-Welch, the MSE gradient and adaptation."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -25,7 +25,7 @@ class Occupancy(NamedTuple):
 
 @dataclass(eq=False)
 class Statistics:
-    """Weighted sums per Gaussian, taken round its present mean for the sake of precision.
+    """Sufficient statistics: weighted sums per Gaussian, round its present mean for precision.
 
     `counts` is (gaussians,); `shifts` and `squares`, (gaussians, dimensions), sum x - mean and its
     square; `exits`, (states,), counts the times that each state is left.
@@ -38,12 +38,13 @@ class Statistics:
 
     @classmethod
     def zeros(cls, mixtures: Mixtures) -> Self:
+        """Make empty statistics in the shape of `mixtures`."""
         shape = mixtures.means.shape
         states = len(mixtures.offsets) - 1
         return cls(np.zeros(shape[0]), np.zeros(shape), np.zeros(shape), np.zeros(states))
 
     def add(self, mixtures: Mixtures, frames: Array, states: Occupancy) -> None:
-        """Accumulate float32 `frames` (t, dimensions). The weights may be negative."""
+        """Accumulate float32 `frames` (t, dimensions) by state occupancy, which may be negative."""
         shares = gaussian_occupancy(mixtures, frames, states)
         _accumulate(frames, *shares, mixtures.means, self.counts, self.shifts, self.squares)
 
@@ -57,7 +58,7 @@ class Statistics:
     def estimate_mixtures(
         self, mixtures: Mixtures, variance_floor: Array | float, smoothing: float = 0.0
     ) -> Mixtures:
-        """The maximum-likelihood mixtures. A Gaussian that saw no data stays where it is.
+        """Re-estimate the mixtures by maximum likelihood. A Gaussian with no data stays put.
 
         `smoothing` adds that many frames' worth of the pooled variance to each Gaussian's own.
         """
@@ -73,7 +74,7 @@ class Statistics:
         return Mixtures(mixtures.means + shift, variances, weights, mixtures.offsets)
 
     def estimate_stay(self, mixtures: Mixtures, stay: Array) -> Array:
-        """Each state's self-loop probability, (states,); `stay` is kept where there is no data."""
+        """Re-estimate the self-loop probabilities, (states,). A state with no data keeps `stay`."""
         frames = mixtures.state_totals(self.counts)
         estimate = np.clip(1 - self.exits / np.maximum(frames, 1e-3), *_STAY_RANGE)
         return np.where(frames > 1e-3, estimate, stay)
@@ -85,7 +86,7 @@ def gaussian_occupancy(mixtures: Mixtures, frames: Array, states: Occupancy) -> 
 
 
 def path_occupancy(states: Array) -> Occupancy:
-    """The occupancy of one path, given as a state for each frame."""
+    """Return the occupancy of one path, which is given as a state for each frame."""
     return Occupancy(np.arange(len(states)), states, np.ones(len(states)))
 
 

@@ -1,4 +1,4 @@
-"""Which states make up which word. Every model is a chain of consecutive states."""
+"""The HMM topology: which states make up which word. Every HMM is a chain of consecutive states."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,7 +15,9 @@ OTHER = -2
 
 @dataclass(frozen=True)
 class Topology:
-    """The background comes first, then the state for other speech if there is one, then words.
+    """The numbering of a model's HMM states, and the word that each belongs to.
+
+    The background comes first, then the state for other speech if there is one, then words.
 
     With `context_states`, that many states at each end of a word (its head and its tail) exist
     once for each neighbour: every word, and PAUSE. Without them, a word may have further
@@ -41,35 +43,39 @@ class Topology:
 
     @property
     def state_count(self) -> int:
+        """The number of HMM states in all."""
         later = sum(states for _, states in self.variants) + bool(self.borrowed)
         return self._starts[-1] + later
 
     @property
     def model_count(self) -> int:
-        """How many chains there are, the background included."""
+        """The number of HMMs (chains of states), the background included."""
         per_word = 1 + 2 * (len(self.words) + 1) if self.context_states else 1
         return 1 + self.has_other + per_word * len(self.words) + len(self.variants)
 
     def head(self, word: int, before: int) -> range:
-        """The states that start `word` after the word (or PAUSE) `before`."""
+        """Return the states that start `word` after the word (or PAUSE) `before`."""
         first = self._starts[word] + (before + 1) * self.context_states
         return range(first, first + self.context_states)
 
     def body(self, word: int) -> range:
-        """The states that are the same in every context: all of them, in a whole-word model."""
+        """Return the states of `word` that are the same in every context.
+
+        In a whole-word model that is all of them.
+        """
         return range(self._starts[word] + self._contexts, self._starts[word + 1] - self._contexts)
 
     def bodies(self, word: int) -> list[range]:
-        """The states of each of a word's pronunciations, of which `body` is the first."""
+        """Return the states of each of a word's pronunciations, of which `body` is the first."""
         return [self.body(word), *self._variant_states.get(word, ())]
 
     def tail(self, word: int, after: int) -> range:
-        """The states that end `word` before the word (or PAUSE) `after`."""
+        """Return the states that end `word` before the word (or PAUSE) `after`."""
         first = self.body(word).stop + (after + 1) * self.context_states
         return range(first, first + self.context_states)
 
     def chain(self, word: int, before: int = PAUSE, after: int = PAUSE) -> Array:
-        """All of a word's states between two neighbours."""
+        """Return a word's head, body and tail states, in order, between two neighbours."""
         return np.array([*self.head(word, before), *self.body(word), *self.tail(word, after)])
 
     @cached_property

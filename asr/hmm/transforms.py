@@ -1,4 +1,4 @@
-"""Linear maps of the features that raise their likelihood (Gales, 1998 and 1999).
+"""fMLLR and semi-tied transforms of the features, to raise their likelihood (Gales, 1998, 1999).
 
 A speaker's fMLLR transform and the semi-tied transform maximise the same function of a matrix W,
 count * log|det A| + sum_d (w_d k_d - w_d G_d w_d' / 2), where A is the square part of W.
@@ -17,9 +17,10 @@ from asr.support.arrays import Array
 
 @dataclass(eq=False)
 class TransformStatistics:
-    """`quadratic` is G, (dimensions, n, n), and `linear` is k, (dimensions, n).
+    """Sufficient statistics for an fMLLR or a semi-tied transform.
 
-    n is the dimension, or one more for a transform with an offset.
+    `quadratic` is G, (dimensions, n, n), and `linear` is k, (dimensions, n). n is the dimension, or
+    one more for a transform with an offset.
     """
 
     count: float
@@ -32,17 +33,21 @@ class TransformStatistics:
         )
 
     def scaled(self, factor: float) -> "TransformStatistics":
+        """Return these statistics multiplied by `factor`."""
         return TransformStatistics(
             self.count * factor, self.quadratic * factor, self.linear * factor
         )
 
     def solve(self, sweeps: int = 10) -> Array:
-        """The best W, (dimensions, n), reached row by row from the identity."""
+        """Estimate the best transform W, (dimensions, n), row by row from the identity."""
         return _optimize_rows(self.count, _inverses(self.quadratic), self.linear, sweeps)
 
 
 def fmllr_statistics(mixtures: Mixtures, frames: Array, shares: Occupancy) -> TransformStatistics:
-    """For the transform A x + b of `frames` (t, dimensions), shared among Gaussians as given."""
+    """Accumulate the statistics for an fMLLR transform A x + b of `frames` (t, dimensions).
+
+    `shares` is their occupancy of the Gaussians.
+    """
     precisions, targets = _frame_targets(len(frames), *shares, mixtures.means, mixtures.variances)
     extended = np.column_stack([frames, np.ones(len(frames), np.float32)])
     quadratic = _weighted_products(extended, precisions)
@@ -50,7 +55,7 @@ def fmllr_statistics(mixtures: Mixtures, frames: Array, shares: Occupancy) -> Tr
 
 
 def identity_prior(mixtures: Mixtures) -> TransformStatistics:
-    """The fMLLR statistics of one frame drawn from the model, for which nothing needs to move."""
+    """Return fMLLR statistics that favour the identity: those of one frame drawn from the model."""
     weights = mixtures.weights / mixtures.weights.sum()
     precisions = weights[:, None] / mixtures.variances
     extended = np.column_stack([mixtures.means, np.ones(len(weights))])
@@ -63,7 +68,7 @@ def identity_prior(mixtures: Mixtures) -> TransformStatistics:
 def semi_tied_statistics(
     mixtures: Mixtures, frames: Array, states: Occupancy
 ) -> TransformStatistics:
-    """For the rotation A x under which diagonal Gaussians fit best."""
+    """Accumulate statistics for the semi-tied transform A x, which fits diagonal Gaussians best."""
     shares = gaussian_occupancy(mixtures, frames, states)
     times, gaussians, weights = (column[shares.weights > 0.05] for column in shares)
     deviations = (frames[times] - mixtures.means[gaussians]).astype(np.float32)
@@ -73,7 +78,7 @@ def semi_tied_statistics(
 
 
 def apply_transform(transform: Array, frames: Array) -> Array:
-    """A x + b for each of `frames` (t, dimensions), as float32."""
+    """Apply the affine transform A x + b to each of `frames` (t, dimensions), in float32."""
     transform = transform.astype(np.float32, copy=False)
     return frames @ transform[:, :-1].T + transform[:, -1]
 
@@ -82,7 +87,7 @@ def apply_transform(transform: Array, frames: Array) -> Array:
 def _frame_targets(
     count: int, times: Array, gaussians: Array, weights: Array, means: Array, variances: Array
 ) -> tuple[Array, Array]:
-    """Each frame's expected 1/variance and mean/variance: two (count, dimensions)."""
+    """Compute each frame's expected 1/variance and mean/variance: two (count, dimensions)."""
     precisions = np.zeros((count, means.shape[1]), np.float32)
     targets = np.zeros((count, means.shape[1]))
     for i in range(len(times)):
@@ -94,7 +99,7 @@ def _frame_targets(
 
 
 def _weighted_products(vectors: Array, weights: Array) -> Array:
-    """sum_t weights[t, d] vectors[t] vectors[t]' for each d, as a product with the triangles."""
+    """Compute sum_t weights[t, d] vectors[t] vectors[t]' for each d, from the lower triangles."""
     size = vectors.shape[1]
     packed = np.zeros((weights.shape[1], size * (size + 1) // 2))
     for first in range(0, len(vectors), 256):
@@ -105,7 +110,7 @@ def _weighted_products(vectors: Array, weights: Array) -> Array:
 
 @kernel
 def _triangles(vectors: Array) -> Array:
-    """The lower triangle of each vector's outer product, row after row."""
+    """Compute the lower triangle of each vector's outer product, row after row."""
     count, size = vectors.shape
     triangles = np.empty((count, size * (size + 1) // 2), np.float32)
     for t in range(count):
@@ -118,7 +123,7 @@ def _triangles(vectors: Array) -> Array:
 
 @kernel
 def _inverses(matrices: Array) -> Array:
-    """By Gauss-Jordan, which beats LAPACK here: positive definite matrices need no pivoting."""
+    """Invert positive definite matrices by Gauss-Jordan, which without pivoting beats LAPACK."""
     inverses, size = matrices.astype(np.float64), matrices.shape[1]
     pivot_row = np.empty(size)
     for matrix in inverses:

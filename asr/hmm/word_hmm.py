@@ -1,4 +1,4 @@
-"""A word as an hmmlearn `GMMHMM`. Importing this loads scikit-learn, so decoding does not."""
+"""A word's HMM as an hmmlearn `GMMHMM`. Decoding never imports this, as it loads scikit-learn."""
 
 from typing import Any, Self
 
@@ -13,7 +13,7 @@ from asr.support.errors import DataError
 
 
 class WordHMM(GMMHMM):
-    """A left-to-right model of diagonal Gaussians.
+    """A word's left-to-right HMM, with mixtures of diagonal Gaussians.
 
     `score`, `predict` and `sample` are hmmlearn's own. `fit` continues from the present
     parameters, with hooks that mend what the stock class gets wrong for speech: every example
@@ -30,8 +30,8 @@ class WordHMM(GMMHMM):
 
     @classmethod
     def from_states(cls, mixtures: Mixtures, stay: Array, **options: Any) -> Self:
-        """Build from a word's states, in order. `options` are those of `GMMHMM`."""
-        mixtures = _evened(mixtures)
+        """Build the HMM from a word's states, in order. `options` are those of `GMMHMM`."""
+        mixtures = _with_equal_sizes(mixtures)
         states, size = len(stay), int(mixtures.sizes[0])
         hmm = cls(states, size, covariance_type="diag", init_params="", params="tmcw", **options)
         hmm.n_features = mixtures.means.shape[1]
@@ -40,7 +40,7 @@ class WordHMM(GMMHMM):
         return hmm
 
     def to_states(self) -> tuple[Mixtures, Array]:
-        """The inverse of `from_states`."""
+        """Return the states' mixtures and self-loop probabilities, as `from_states` takes them."""
         mixtures = Mixtures(
             self.means_.reshape(-1, self.n_features),
             self.covars_.reshape(-1, self.n_features),
@@ -50,7 +50,7 @@ class WordHMM(GMMHMM):
         return mixtures, np.append(np.diag(self.transmat_)[:-1], 1 - self.exit_prob_)
 
     def fit(self, X: Array, lengths: Any = None) -> Self:
-        """Baum-Welch on examples of the word: `X` is (frames, dimensions), cut by `lengths`."""
+        """Train by Baum-Welch on examples: `X` is (frames, dimensions), cut by `lengths`."""
         if min([len(X)] if lengths is None else lengths) < self.n_components:
             raise DataError(f"every example needs {self.n_components} frames, one for each state")
         self.monitor_ = _Monitor(self.tol, self.n_iter, self.verbose)
@@ -110,8 +110,8 @@ class WordHMM(GMMHMM):
         )
 
 
-def _evened(mixtures: Mixtures) -> Mixtures:
-    """The same densities with as many Gaussians in every state, as hmmlearn needs: some repeat."""
+def _with_equal_sizes(mixtures: Mixtures) -> Mixtures:
+    """Repeat Gaussians until every state has as many, as hmmlearn needs. The densities stay."""
     sizes = mixtures.sizes
     if (most := sizes.max()) == sizes.min():
         return mixtures
@@ -122,7 +122,10 @@ def _evened(mixtures: Mixtures) -> Mixtures:
 
 
 class _Monitor(ConvergenceMonitor):
-    """Without the stock warning, which mistakes float32 rounding for a falling likelihood."""
+    """A convergence monitor without hmmlearn's warning of a falling likelihood.
+
+    Rounding in float32 would set that off.
+    """
 
     def report(self, log_prob: float) -> None:
         self.history.append(log_prob)

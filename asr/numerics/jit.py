@@ -1,4 +1,4 @@
-"""The one way in which inner loops are compiled."""
+"""The decorators with which numba compiles all inner loops (kernels)."""
 
 import logging
 from collections.abc import Callable
@@ -41,7 +41,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def kernels_are_kept() -> bool:
-    """Whether the machine code of the kernels so far can be stored for later runs."""
+    """Say whether the machine code of the kernels so far can be cached on disk for later runs."""
     return _notice.are_kept
 
 
@@ -60,7 +60,10 @@ use_wide_vectors = cast(Callable[[], None], _prefer_wide_vectors if COMPILES els
 
 
 class _CompilationNotice(event.Listener):
-    """Says once why the first run is slow. As a filter, it also passes on only one worker's."""
+    """A listener that logs once that kernels are being compiled, which makes a first run slow.
+
+    As a log filter, it also passes on only one worker's notice.
+    """
 
     said, are_kept = False, True
 

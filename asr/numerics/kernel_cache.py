@@ -1,4 +1,4 @@
-"""numba's `cache=True`, and the one thing that it cannot do: notice a change in another file.
+"""A disk cache for kernels: numba's `cache=True`, made to notice a change in another file too.
 
 A kernel has other modules' kernels and constants built into its machine code, but numba watches
 only its own file. After an edit or an upgrade, it would go on running the old ones.
@@ -16,9 +16,10 @@ _IMPORT = re.compile(rb"^(?:from ([\w.]+) import \(?\s*([\w, ]+)|import ([\w.]+)
 
 
 def enable_disk_cache(dispatcher: Any) -> None:
-    """Raises RuntimeError if neither the install nor the user's cache folder is writable.
+    """Cache a numba kernel on disk, keyed by the source of its module and of that one's imports.
 
-    numba names its files after the function, so a digest goes into that name for a moment.
+    numba names its files after the function, so a digest goes into that name for a moment. Raises
+    RuntimeError if neither the install nor the user's cache folder is writable.
     """
     function = dispatcher.py_func
     name = function.__qualname__
@@ -31,7 +32,7 @@ def enable_disk_cache(dispatcher: Any) -> None:
 
 @functools.cache
 def _digest(module: str) -> str:
-    """A hash of a module's source, and of those of the package's modules that it imports."""
+    """Hash a module's source, with that of the package's modules that it imports."""
     source, package = b"", module.partition(".")[0] + "."
     with suppress(OSError):  # numba then caches nothing
         source = Path(sys.modules[module].__file__ or "").read_bytes()

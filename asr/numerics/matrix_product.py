@@ -20,7 +20,7 @@ ROWS, COLUMNS = 4, 16  # the left matrix has a multiple of ROWS, and the right o
 
 
 def _target_features() -> set[str]:
-    """Those of the processor that numba compiles for, which its settings may make a plainer one."""
+    """Return the CPU features that numba compiles for, which its settings may make fewer."""
     settings: Any = numba.config
     chosen = settings.CPU_FEATURES  # empty under NUMBA_CPU_NAME=generic
     features = binding.get_host_cpu_features().flatten() if chosen is None else chosen
@@ -34,7 +34,7 @@ _LANES = 16 if "avx512f" in _FEATURES else 8 if "avx" in _FEATURES else 4
 
 @inner_kernel
 def multiply(left: Array, right: Array, result: Array) -> None:
-    """result = left @ right. All three are float32 in C order, padded to ROWS and COLUMNS.
+    """Compute result = left @ right. All three are float32 in C order, padded to ROWS and COLUMNS.
 
     `right` may be `compact`.
     """
@@ -50,9 +50,10 @@ def multiply(left: Array, right: Array, result: Array) -> None:
 
 
 def compact(values: Array) -> Array:
-    """Flat float32 `values` for right-hand matrices, as the bits of float16 if that loses nothing.
+    """Copy flat float32 `values` to aligned memory, as the bits of float16 if that loses nothing.
 
-    With few rows on the left, a product takes as long as reading the right.
+    It is for the right-hand matrices of `multiply`: with few rows on the left, a product takes as
+    long as reading the right.
     """
     halves = values.astype(np.float16)
     if COMPILES and "f16c" in _FEATURES and np.array_equal(halves, values):
@@ -63,20 +64,21 @@ def compact(values: Array) -> Array:
 
 
 def aligned_empty(*shape: int) -> Array:
-    """Make float32 room that starts on a cache line, which makes the product a third faster."""
+    """Allocate a float32 array on a cache line, which makes `multiply` a third faster."""
     room = np.empty(math.prod(shape) + 16, np.float32)
     return np.ndarray(shape, np.float32, room, -room.ctypes.data % 64)
 
 
 @inner_kernel
 def padded(count: int, multiple: int) -> int:
+    """Round `count` up to a multiple of `multiple`."""
     return (count + multiple - 1) // multiple * multiple
 
 
 def _plain_tile(
     left: Array, right: Array, result: Array, row: int, column: int, width: int
 ) -> None:
-    """ROWS rows of the result, `width` vectors wide. This runs only if nothing is compiled."""
+    """Compute ROWS rows of the result, `width` vectors wide, if nothing is compiled."""
     rows, columns = slice(row, row + ROWS), slice(column, column + width * _LANES)
     result[rows, columns] = left[rows] @ right[:, columns]
 
@@ -85,7 +87,10 @@ def _plain_tile(
 def _tile_in_registers(
     typing_context: Any, left: Any, right: Any, result: Any, row: Any, column: Any, width: Any
 ) -> Any:
-    """numba vectorises only innermost loops, so these vectors are spelled out for LLVM."""
+    """Compute one tile of the product in vector registers.
+
+    numba vectorises only innermost loops, so these vectors are spelled out for LLVM.
+    """
     dense = all(each.layout == "C" for each in (left, right, result))
     if not (dense and left.dtype == result.dtype == numba.float32):
         return None

@@ -10,7 +10,7 @@ _FATAL = 4  # the level of its own log; what goes wrong is raised too
 
 
 def open_session(path: Path) -> Any:
-    """Load a model to run on the caller's thread, since the workers share the cores."""
+    """Load an ONNX model to run on the caller's thread, since the workers share the cores."""
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # or it would report its use to its maker
     onnxruntime = import_extra("onnxruntime", "whisper", "running a pretrained network")
     options = onnxruntime.SessionOptions()

@@ -9,7 +9,7 @@ f32 = np.float32
 
 @inner_kernel
 def exp_negative(x: np.float32) -> np.float32:
-    """exp(x) for x <= 0, to six digits. It levels off at exp(-60), clear of denormal numbers."""
+    """Compute exp(x) for x <= 0, to six digits. It levels off at exp(-60), clear of denormals."""
     y = (x if x > f32(-60) else f32(-60)) * f32(1.4426950409)
     whole = np.int32(y - f32(0.5))
     r = (y - f32(whole)) * f32(0.6931471806)
@@ -20,7 +20,7 @@ def exp_negative(x: np.float32) -> np.float32:
 
 @inner_kernel
 def log_positive(x: np.float32) -> np.float32:
-    """log(x) for a normal x > 0, from its exponent bits and the series of 2 atanh."""
+    """Compute log(x) for a normal x > 0, from its exponent bits and the series of 2 atanh."""
     bits = f32(x).view(np.int32)
     exponent = np.int32(np.int32(bits - np.int32(0x3F3504F3)) >> np.int32(23))  # bits of 1/sqrt(2)
     mantissa = np.int32(bits - np.int32(exponent << np.int32(23))).view(np.float32)

@@ -26,7 +26,7 @@ _RESUME = "run the same command again to resume"
 
 @dataclass(frozen=True)
 class Cluster:
-    """Sends tasks to a scheduler, which repeats those of a worker that is lost."""
+    """The workers of a Dask cluster. Its scheduler repeats the tasks of a worker that is lost."""
 
     client: Any
     count: int
@@ -40,12 +40,15 @@ class Cluster:
         return map(self._result, futures)
 
     def ask_each(self, question: Callable[[], Outcome]) -> dict[str, Outcome]:
-        """Each worker's answer, by its address."""
+        """Call `question` on every worker, and return the answers by the workers' addresses."""
         with self._losses_explained():
             return dict(self.client.run(question))
 
     def _submit(self, function: Callable[..., Any], payload: Any, *others: Any) -> Any:
-        """The payload goes as bytes, since Dask would search it for tasks and copy dataclasses."""
+        """Submit a call whose payload is pickled first.
+
+        Dask would otherwise search it for tasks, and copy dataclasses.
+        """
         import cloudpickle
 
         with self._losses_explained(), warnings.catch_warnings():
@@ -83,7 +86,10 @@ def _run_task(task: bytes, function: Callable[[Any], Any], level: int) -> tuple[
 
 @contextmanager
 def connect(address: str, shared_folder: Path) -> Iterator[Cluster]:
-    """The workers of the scheduler at `address`, checked for the toolkit and `shared_folder`."""
+    """Connect to the Dask scheduler at `address`, and yield its workers.
+
+    Each must have this version of the toolkit, and see `shared_folder`.
+    """
     try:
         from distributed import Client
     except ImportError:

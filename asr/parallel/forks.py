@@ -1,4 +1,4 @@
-"""Copies of this process, for many short tasks.
+"""Workers that are forks of this process, for many short tasks.
 
 Threads would take turns at the Python between the kernels, and a new process takes a second to
 load a model. A fork starts at once, and shares the model's memory.
@@ -23,7 +23,7 @@ _work: tuple[Callable[[Any], Any], list[Any]]
 
 @dataclass(frozen=True)
 class Forks:
-    """Workers that inherit the function and its tasks, so that only the outcomes must pickle."""
+    """Forked workers, which inherit the function and its tasks, so only outcomes must pickle."""
 
     count: int
 

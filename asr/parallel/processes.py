@@ -31,6 +31,8 @@ _WATCH_SECONDS, _ENDING_SECONDS = 0.2, 5.0
 
 @dataclass(frozen=True)
 class Processes:
+    """Workers that are the processes of a local pool."""
+
     pool: Executor
     count: int
 
@@ -53,9 +55,10 @@ def local_processes(
     start: Callable[[], object] = int,
     context: BaseContext | None = None,
 ) -> Iterator[Processes]:
-    """However the block ends, they leave no process, temporary file or draft in the `cache`.
+    """Start `count` worker processes for the length of a `with` block.
 
-    Each calls `start` before its first task. They start afresh, unless `context` is another way.
+    However it ends, they leave no process, temporary file or draft in the `cache`. Each calls
+    `start` before its first task. They start afresh, unless `context` gives another start method.
     """
     from loky import ProcessPoolExecutor
 
@@ -79,7 +82,10 @@ def local_processes(
 
 @contextmanager
 def interrupts_held() -> Iterator[None]:
-    """Children inherit this, so that Ctrl-C finds none half started. The parent deals with it."""
+    """Block SIGINT while child processes start, so that Ctrl-C finds none half started.
+
+    The children inherit the signal mask, and the parent deals with the interrupt.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

@@ -1,4 +1,4 @@
-"""What a task logs in another process comes back with its outcome."""
+"""Carrying what a task logs in another process back to the caller, with its outcome."""
 
 import logging
 import threading
@@ -12,7 +12,7 @@ _toolkit = logging.getLogger("asr")
 
 
 class _Collector(logging.Handler):
-    """Of one thread, since a cluster's worker may run several tasks at once."""
+    """A handler that keeps one thread's log, since a cluster's worker may run several tasks."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -24,14 +24,14 @@ class _Collector(logging.Handler):
 
 
 def log_level() -> int:
-    """The least that this process shows."""
+    """Return the lowest log level that the toolkit shows in this process."""
     return _toolkit.getEffectiveLevel()
 
 
 def keeping_log(
     level: int, function: Callable[[Task], Outcome], task: Task
 ) -> tuple[Outcome, Lines]:
-    """In a worker: the outcome, and what was logged at `level` or above."""
+    """Run a task in a worker, and return its outcome and what it logged at `level` or above."""
     collector = _Collector()
     _toolkit.setLevel(level)
     _toolkit.addHandler(collector)
@@ -42,7 +42,7 @@ def keeping_log(
 
 
 def replayed(outcome: Outcome, lines: Lines) -> Outcome:
-    """In the caller: `outcome`, once its `lines` are logged here."""
+    """Log a worker's `lines` in this process, and return `outcome` unchanged."""
     for name, level, text in lines:
         logging.getLogger(name).log(level, "%s", text)
     return outcome

@@ -1,4 +1,4 @@
-"""Where independent tasks run. Results come in input order, whatever the number of workers."""
+"""The `Workers` interface, and threads. Results come in input order, however many workers run."""
 
 import os
 from collections import deque
@@ -17,19 +17,22 @@ _TASKS_AHEAD = 4  # for each worker; this bounds the results held in memory
 
 
 class Workers(Protocol):
-    """Threads, processes or a cluster. For the last two, the function and tasks must pickle."""
+    """A pool that runs independent tasks: threads, processes or a cluster.
+
+    For the last two, the function and tasks must pickle.
+    """
 
     @property
-    def count(self) -> int: ...
+    def count(self) -> int:
+        """The number of tasks that can run at once."""
 
-    def map(
-        self, function: Callable[[Task], Outcome], tasks: Iterable[Task]
-    ) -> Iterator[Outcome]: ...
+    def map(self, function: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
+        """Call `function` on each task, and yield the outcomes in the order of the tasks."""
 
 
 @dataclass(frozen=True)
 class Threads:
-    """Local cores, which run at once inside the kernels, since those release the GIL."""
+    """Workers that are local threads. They run at once inside kernels, which release the GIL."""
 
     count: int = 1
 
@@ -52,7 +55,7 @@ SERIAL = Threads(1)
 
 
 def local_workers(jobs: int | None) -> Threads:
-    """`jobs` threads, or one for each core that this process may use."""
+    """Return `jobs` threads, or one for each core that this process may use."""
     if jobs is None:
         affinity = getattr(os, "sched_getaffinity", None)
         jobs = len(affinity(0)) if affinity else os.cpu_count() or 1
@@ -62,12 +65,15 @@ def local_workers(jobs: int | None) -> Threads:
 
 
 def local_threads(workers: Workers) -> Threads:
-    """For work that must stay in this process: `workers` if they are threads, or else all cores."""
+    """Return `workers` if they are threads, or else a thread for each core.
+
+    It is for work that must stay in this process.
+    """
     return workers if isinstance(workers, Threads) else local_workers(None)
 
 
 def in_order(submit: Callable[[Task], Any], tasks: Iterable[Task], workers: int) -> Iterator[Any]:
-    """Each task's future, once a few more are under way."""
+    """Submit `tasks` and yield their futures in order, keeping a few submitted ahead per worker."""
     pending: deque[Any] = deque()
     for task in tasks:
         pending.append(submit(task))
@@ -78,5 +84,5 @@ def in_order(submit: Callable[[Task], Any], tasks: Iterable[Task], workers: int)
 
 
 def batches(items: Sequence[Task], size: int) -> list[Sequence[Task]]:
-    """`items` in consecutive groups of at most `size`."""
+    """Split `items` into consecutive groups of at most `size`."""
     return [items[start : start + size] for start in range(0, len(items), size)]

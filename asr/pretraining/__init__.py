@@ -1,1 +1,1 @@
-"""Training the neural front end: phone alignments, made-up scenes, and the network itself."""
+"""Training the neural front end's network on synthetic scenes, made from an aligned corpus."""

@@ -1,4 +1,4 @@
-"""Scenes packed end to end, so that no time is spent on padding."""
+"""Training batches: scenes packed end to end, so that no time is spent on padding."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ GAP = -1
 
 
 class Batch(NamedTuple):
-    """`bands` is (frames, BANDS) and `labels` (frames, 4).
+    """A batch of scenes: the log mel `bands`, (frames, BANDS), and their `labels`, (frames, 4).
 
     `scenes`, (steps,), numbers the scene that each step is in. An empty step, GAP, follows each.
     """
@@ -28,7 +28,7 @@ class Batch(NamedTuple):
 def draw_batch(
     writer: SceneWriter, surroundings: SceneAugmenter, steps: int, rng: Generator
 ) -> Batch:
-    """New scenes, of which the last is cut short to fill exactly `steps` steps."""
+    """Generate a batch of new augmented scenes. The last is cut short to fill exactly `steps`."""
     bands = np.zeros((steps * FRAMES_PER_STEP, BANDS), np.float32)
     labels, scenes = np.full((len(bands), 4), UNLABELLED), np.full(steps, GAP)
     step = 0

@@ -6,7 +6,7 @@ from asr.scenes.config import SourcesConfig
 
 
 class PretrainingConfig(SourcesConfig):
-    """`teacher` is a model's file or a shipped model's name."""
+    """Settings for training the network. `teacher` is a model's file or a shipped model's name."""
 
     teacher: str | None = None
     steps: int = Field(14_000, ge=1, le=10_000_000)

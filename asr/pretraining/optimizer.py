@@ -1,4 +1,4 @@
-"""Muon (Jordan and others, 2024) for the hidden matrices, and AdamW for the rest.
+"""The optimiser: Muon (Jordan and others, 2024) for the hidden matrices, and AdamW for the rest.
 
 PyTorch's own Muon always works in bfloat16, which many processors run thirty times slower.
 """
@@ -18,12 +18,15 @@ _HAS_BFLOAT16 = get_host_cpu_features().get("avx512bf16", False)
 
 
 def short_floats() -> torch.autocast:
-    """Products in bfloat16 if the processor has instructions for it, which treble their speed."""
+    """Return a context in which matrix products use bfloat16, if the processor supports it.
+
+    Its instructions for that treble their speed.
+    """
     return torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16)
 
 
 class Optimizer:
-    """Steps `parameters`, of which `matrices` are a part, by the gradients that they hold."""
+    """An optimiser that updates `matrices` by Muon, and the rest of `parameters` by AdamW."""
 
     def __init__(self, parameters: Sequence[nn.Parameter], matrices: Sequence[Tensor]) -> None:
         self._matrices = matrices
@@ -32,6 +35,8 @@ class Optimizer:
         self._adam = torch.optim.AdamW(rest, betas=(0.9, 0.98), weight_decay=0.01)
 
     def step(self, rate: float, workers: Workers) -> None:
+        """Update every parameter by the gradient that it holds, at the learning rate `rate`."""
+
         @torch.no_grad()
         def move(number: int) -> None:
             matrix, momentum = self._matrices[number], self._momenta[number]
@@ -48,15 +53,17 @@ class Optimizer:
         self._adam.step()
 
     def state(self) -> dict[str, Any]:
+        """Return the optimiser's state, for a checkpoint."""
         return {"momenta": self._momenta, "adam": self._adam.state_dict()}
 
     def restore(self, state: dict[str, Any]) -> None:
+        """Load the state that `state` returned."""
         self._momenta = state["momenta"]
         self._adam.load_state_dict(state["adam"])
 
 
 def orthogonalized(matrix: Tensor) -> Tensor:
-    """Roughly U V' of the singular value decomposition, by the Newton-Schulz iteration."""
+    """Orthogonalise a matrix by the Newton-Schulz iteration: roughly U V' of its SVD."""
     if len(matrix) > matrix.shape[1]:
         return orthogonalized(matrix.T).T
     a, b, c = _QUINTIC

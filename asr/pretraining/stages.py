@@ -1,4 +1,4 @@
-"""From a corpus to a network, by cached stages: recordings, alignments, and the training itself."""
+"""Pretraining a network from a corpus, in cached stages: recordings, alignments and training."""
 
 import functools
 from collections.abc import Sequence
@@ -31,7 +31,10 @@ def pretrain(
     cache: StageCache,
     workers: Workers,
 ) -> Network:
-    """A network that knows the words of `vocabulary`. `validation` only shows how it is doing."""
+    """Train a network for the words of `vocabulary`, or read it from the cache.
+
+    `validation` serves only to report progress.
+    """
     try:
         from asr.pretraining.trainer import Trainer
     except ModuleNotFoundError as error:

@@ -1,4 +1,7 @@
-"""What a larger model hears in the clean corpus, for the network to imitate in every scene."""
+"""Distillation targets: a larger model's features of the clean corpus.
+
+The network learns to imitate them in every scene.
+"""
 
 import functools
 from collections.abc import Sequence
@@ -21,13 +24,13 @@ _FILE = "targets.npy"
 
 
 def teacher_key(teacher: FrontEnd) -> object:
-    """What its features depend on, wherever its file lies."""
+    """Return a cache key of what the teacher's features depend on, wherever its file lies."""
     projection = None if teacher.projection is None else teacher.projection.tolist()
     return [teacher.extractor.digest, teacher.config, projection]
 
 
 def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, workers: Workers) -> None:
-    """The teacher's features for each frame of `corpus`: zeros, outside each utterance's speech.
+    """Write the teacher's features for each frame of `corpus`, with zeros outside the speech.
 
     They are centred and scaled as a whole, so that the directions that LDA put first count most.
     """
@@ -35,7 +38,7 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
     targets = np.lib.format.open_memmap(folder / _FILE, "w+", np.float16, shape)
     spans = _spoken_spans(corpus.tokens)
     groups = batches(spans, 32)
-    heard = workers.map(functools.partial(_hear, corpus, teacher), groups)
+    heard = workers.map(functools.partial(_teacher_features, corpus, teacher), groups)
     sums, squares = np.zeros(shape[1]), 0.0
     pieces = chain.from_iterable(track(heard, "listening to the teacher", len(groups)))
     for (start, end), values in zip(spans, pieces, strict=True):
@@ -51,7 +54,7 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
 
 
 def read_targets(folder: Path) -> Array:
-    """float16 (frames of the corpus, dimensions)."""
+    """Map the targets that `write_targets` wrote: float16 (frames of the corpus, dimensions)."""
     return np.load(folder / _FILE, mmap_mode="r")
 
 
@@ -63,7 +66,7 @@ def _spoken_spans(tokens: Array) -> list[tuple[int, int]]:
     return list(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
-def _hear(
+def _teacher_features(
     corpus: AlignedCorpus, teacher: FrontEnd, spans: Sequence[tuple[int, int]]
 ) -> list[Array]:
     config, heard = teacher.config, []

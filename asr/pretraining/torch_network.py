@@ -19,16 +19,18 @@ _EPSILON = 1e-5
 
 
 class Outputs(NamedTuple):
+    """The network's outputs for one batch in training."""
+
     features: Tensor  # (frames, dimensions)
     logits: list[Tensor]  # for each kind of label, (frames, classes)
     imitation: Tensor  # of the teacher's features in the middle of each step, (steps, taught)
 
 
 class Normalized(nn.Module):
-    """A matrix, batch normalisation and a rectifier.
+    """A hidden layer: a matrix, batch normalisation and a rectifier (ReLU).
 
-    It keeps no running statistics, so threads can share it. While `moments` is a list it gets each
-    batch's, and `folded` makes them part of the matrix.
+    It keeps no running statistics, so threads can share it. While `moments` is a list, each batch's
+    moments are appended to it, and `folded` makes them part of the matrix.
     """
 
     def __init__(self, inputs: int, outputs: int) -> None:
@@ -39,26 +41,31 @@ class Normalized(nn.Module):
         self.moments: list[Tensor] | None = None
 
     def forward(self, inputs: Tensor) -> Tensor:
+        """Apply the layer to `inputs` (rows, inputs)."""
         return self.rectify(inputs @ self.matrix.T)
 
     def rectify(self, sums: Tensor) -> Tensor:
-        """The part after the matrix, for `sums` (rows, outputs)."""
+        """Apply batch normalisation and the rectifier to the matrix's `sums` (rows, outputs)."""
         if self.moments is not None:
             self.moments.append(torch.stack([sums.mean(0), sums.square().mean(0)]))
         normal = functional.batch_norm(sums, None, None, self.scale, self.shift, True, 0, _EPSILON)
         return normal.relu_()
 
     def folded(self) -> Array:
-        """(inputs + 1, outputs), with the bias in the last row."""
+        """Return the matrix with the batch normalisation folded in.
+
+        It is (inputs + 1, outputs), with the bias in the last row.
+        """
         mean, square = torch.stack(self.moments or []).mean(0)
         gain = self.scale / (square - mean * mean + _EPSILON).sqrt()
         return torch.cat([self.matrix.T * gain, (self.shift - mean * gain)[None]]).detach().numpy()
 
 
 class TorchNetwork(nn.Module):
-    """`classes` counts the word classes, the known words' states, and the phones' states.
+    """The trainable form of the neural front end's network.
 
-    `taught` is the length of a teacher's feature vector.
+    `classes` counts the word classes, the known words' states, and the phones' states. `taught` is
+    the length of a teacher's feature vector.
     """
 
     def __init__(self, config: PretrainingConfig, classes: Sequence[int], taught: int = 1) -> None:
@@ -79,6 +86,7 @@ class TorchNetwork(nn.Module):
             nn.init.zeros_(head.weight)
 
     def forward(self, batch: Batch) -> Outputs:
+        """Compute a batch's features, its logits, and the imitation of the teacher."""
         bands, scenes = torch.from_numpy(batch.bands), torch.from_numpy(batch.scenes)
         hidden = self.entry(self._convolved(bands, scenes))
         for layer, taps in zip(self.residual, LAYER_TAPS, strict=True):
@@ -89,7 +97,7 @@ class TorchNetwork(nn.Module):
         return Outputs(features, logits, self.imitation(hidden))
 
     def hidden_layers(self) -> dict[str, Normalized]:
-        """By their names in a `Network`."""
+        """Return the hidden layers, by the names that they have in a `Network`."""
         named = {"first": self.first, "second": self.second, "entry": self.entry}
         layers = (each for each in self.residual if isinstance(each, Normalized))
         return named | {f"residual{number}": layer for number, layer in enumerate(layers)}
@@ -111,12 +119,12 @@ class TorchNetwork(nn.Module):
 
 
 def affine(linear: nn.Linear) -> Array:
-    """(inputs + 1, outputs), with the bias in the last row."""
+    """Convert a linear layer to an array, (inputs + 1, outputs), with the bias in the last row."""
     return np.vstack([linear.weight.detach().numpy().T, linear.bias.detach().numpy()])
 
 
 def _shifted(hidden: Tensor, scenes: Tensor, tap: int) -> Tensor:
-    """What each step sees `tap` steps away: zeros, where that is outside its own scene."""
+    """Return for each step the row `tap` steps away, or zeros where that is outside its scene."""
     if tap == 0:
         return hidden
     places = torch.arange(len(scenes)) + tap

@@ -45,9 +45,10 @@ _log = logging.getLogger(__name__)
 
 
 class Trainer:
-    """`classes` counts the labels of each column. `progress` is a file to resume from.
+    """The trainer of one network, which saves checkpoints to `progress` and resumes from it.
 
-    `targets` are a teacher's, (frames of the corpus, dimensions).
+    `classes` counts the labels of each column. `targets` are a teacher's features, (frames of the
+    corpus, dimensions).
     """
 
     def __init__(
@@ -72,7 +73,7 @@ class Trainer:
         self._shard_steps = round(config.batch_seconds * RATE / HOP / FRAMES_PER_STEP / _SHARDS)
 
     def train(self, source: BatchSource, validation: BatchSource | None) -> None:
-        """Make the steps that are still to be made."""
+        """Run the training steps that remain, after resuming from any checkpoint."""
         steps, first = self.config.steps, self._resume()
         losses, saved = [], time.monotonic()
         with _one_thread_each():
@@ -87,7 +88,10 @@ class Trainer:
 
     @torch.no_grad()
     def export(self, source: BatchSource, words: tuple[str, ...]) -> Network:
-        """The network for NumPy. LDA turns its features so that diagonal Gaussians suit them."""
+        """Convert the trained model to a `Network`, which runs without PyTorch.
+
+        LDA transforms its features so that diagonal Gaussians suit them.
+        """
         hidden = self.model.hidden_layers()
         for layer in hidden.values():
             layer.moments = []
@@ -135,7 +139,7 @@ class Trainer:
         return loss.item(), torch.autograd.grad(loss, self._parameters, materialize_grads=True)
 
     def _loss(self, batch: Batch) -> tuple[Tensor, Tensor]:
-        """The loss per frame, and which frames of known words got the wrong class."""
+        """Compute the loss per frame, and which frames of known words got the wrong class."""
         labels, (_, logits, imitation) = torch.from_numpy(batch.labels).T, self.model(batch)
         losses = [
             weight * functional.cross_entropy(scores, truth, reduction="sum")
@@ -162,7 +166,7 @@ class Trainer:
         _log.info(named(f"network step {step} of {self.config.steps}: {figures}"))
 
     def _finest_labels(self, batch: Batch) -> Array:
-        """A known word's own state, and elsewhere the phone's."""
+        """Label each frame with its state in a known word, or else with its phone's state."""
         _, word_states, phone_states, _ = batch.labels.T
         return np.where(
             word_states > OTHER_CLASS, word_states + self.classes[PHONE_STATE], phone_states
@@ -197,7 +201,7 @@ def _diverged() -> DataError:
 
 @contextmanager
 def _one_thread_each() -> Iterator[None]:
-    """The shards are the parallelism. PyTorch's own threads would wait on each other."""
+    """Hold PyTorch to one thread. The shards run in parallel, and more would wait on each other."""
     before = torch.get_num_threads()
     torch.set_num_threads(1)
     try:

@@ -1,1 +1,1 @@
-"""Words to scores: error counts, intervals and significance tests."""
+"""Scoring transcripts: error counts, confidence intervals and significance tests."""

@@ -19,7 +19,7 @@ _GAP = ""
 
 
 def align_words(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
-    """The cheapest alignment, where a substitution costs 4 and a gap 3."""
+    """Align two strings of words at the least cost, where a substitution costs 4 and a gap 3."""
     if tuple(reference) == tuple(hypothesis):
         return [(word, word) for word in reference]
     # At equal cost sclite prefers substitutions, as does the alignment with unit costs.
@@ -35,18 +35,19 @@ def _cost(pairs: list[tuple[str, str]]) -> int:
 
 @dataclass(frozen=True)
 class ErrorCounts:
-    """The errors in a set of utterances. Rates are fractions."""
+    """The word and string errors in a set of aligned utterances. Rates are fractions."""
 
     alignments: Mapping[str, Sequence[Pair]]
     grouping: Grouping = field(default_factory=Grouping)
 
     @cached_property
     def confusions(self) -> Counter[Pair]:
-        """How often each reference word met each recognised word, the right one included."""
+        """The count of each aligned (reference, recognised) pair of words, matches included."""
         return Counter(pair for pairs in self.alignments.values() for pair in pairs)
 
     @cached_property
     def errors_by_utterance(self) -> dict[str, int]:
+        """The number of word errors in each utterance, by its id."""
         return {
             id: sum(said != heard for said, heard in pairs) for id, pairs in self.alignments.items()
         }
@@ -58,22 +59,27 @@ class ErrorCounts:
 
     @property
     def insertions(self) -> int:
+        """The number of recognised words that are aligned with no reference word."""
         return sum(count for (said, _), count in self.confusions.items() if said is None)
 
     @property
     def deletions(self) -> int:
+        """The number of reference words that are aligned with no recognised word."""
         return sum(count for (_, heard), count in self.confusions.items() if heard is None)
 
     @property
     def substitutions(self) -> int:
+        """The number of reference words that were recognised as another word."""
         return self.errors - self.insertions - self.deletions
 
     @property
     def errors(self) -> int:
+        """The number of word errors: substitutions, deletions and insertions."""
         return sum(self.errors_by_utterance.values())
 
     @property
     def strings(self) -> int:
+        """The number of utterances."""
         return len(self.alignments)
 
     @property
@@ -83,26 +89,31 @@ class ErrorCounts:
 
     @property
     def correct_strings(self) -> int:
+        """The number of utterances without an error."""
         return sum(self.correct)
 
     @property
     def word_error(self) -> float:
-        """Errors per reference word; where there are no words, each insertion counts as 1."""
+        """The word error rate (WER). With no reference words, each insertion counts as 1."""
         return self.errors / max(self.words, 1)
 
     @property
     def string_accuracy(self) -> float:
+        """The share of utterances without an error."""
         return self.correct_strings / max(self.strings, 1)
 
     @cached_property
     def word_error_interval(self) -> Interval:
-        """The 95% interval, allowing for errors that come together in utterances or groups."""
+        """The WER's 95% interval, allowing for errors that cluster in utterances or groups."""
         unit = self.grouping.unit
         return clustered_rate_interval(*self._by_group(dict), unit == "speaker", unit == "take")
 
     @cached_property
     def string_accuracy_interval(self) -> Interval:
-        """The 95% interval. A string is shared among its groups, but its failure is one group's."""
+        """The 95% confidence interval of the string accuracy.
+
+        A string is shared among its groups, but its failure is one group's.
+        """
         if self.grouping.unit == "utterance":
             return wilson_interval(self.string_accuracy, self.strings)
         low, high = clustered_share_interval(
@@ -113,7 +124,7 @@ class ErrorCounts:
     def by_group(
         self, groups: Mapping[str, str], within: Grouping | None = None
     ) -> dict[str, "ErrorCounts"]:
-        """The counts per group, such as a speaker, given each utterance's; sorted by name."""
+        """Split the counts by group, such as speaker, given each utterance's; sorted by name."""
         members: dict[str, dict[str, Sequence[Pair]]] = defaultdict(dict)
         for id, pairs in self.alignments.items():
             members[groups[id]][id] = pairs
@@ -122,19 +133,19 @@ class ErrorCounts:
     def _by_group(
         self, weigh: Callable[[Counter[str]], Mapping[str, float]]
     ) -> tuple[list[float], list[float]]:
-        """Each group's errors and words, of which `weigh` may make shares of strings."""
+        """Total each group's errors and words, which `weigh` may turn into shares of strings."""
         tallies = {id: self.grouping.tally(id, pairs) for id, pairs in self.alignments.items()}
-        blamed = error_sources({id: errors for id, (errors, _) in tallies.items()})
+        sources = error_sources({id: errors for id, (errors, _) in tallies.items()})
         wrong, sizes = defaultdict[str, float](float), defaultdict[str, float](float)
         for id, (errors, words) in tallies.items():
             for name, count in weigh(words).items():
                 sizes[name] += count
             if errors:
-                wrong[blamed[id]] += sum(weigh(errors).values())
+                wrong[sources[id]] += sum(weigh(errors).values())
         return [wrong[name] for name in sizes], list(sizes.values())
 
     def summary(self) -> dict[str, int | float | Interval]:
-        """Counts, rates and intervals, ready for JSON."""
+        """Return the counts, rates and intervals, ready for JSON."""
         return {
             "words": self.words,
             "substitutions": self.substitutions,
@@ -155,6 +166,9 @@ def count_errors(
     hypotheses: Mapping[str, Sequence[str]],
     grouping: Grouping | None = None,
 ) -> ErrorCounts:
-    """Score every reference. One without a hypothesis counts as deletions."""
+    """Align each reference with its hypothesis, and count the errors.
+
+    A reference without a hypothesis counts as deletions.
+    """
     alignments = {id: align_words(said, hypotheses.get(id, ())) for id, said in references.items()}
     return ErrorCounts(alignments, grouping or Grouping())

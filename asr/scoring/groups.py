@@ -1,4 +1,4 @@
-"""Utterances that succeed or fail together, because they share a speaker or spliced recordings."""
+"""Groups of utterances whose errors are correlated, by a shared speaker or spliced recordings."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,16 +9,17 @@ Pair = tuple[str | None, str | None]
 
 
 class Grouping(NamedTuple):
-    """What is independent. `names` gives an utterance one group, or one for each of its words.
+    """The independent units of a test set, for intervals and tests: utterances, takes or speakers.
 
-    An utterance that it does not list is a group of its own.
+    `names` gives an utterance one group, or one for each of its words. An utterance that it does
+    not list is a group of its own.
     """
 
     unit: Literal["utterance", "take", "speaker"] = "utterance"
     names: Mapping[str, Sequence[str]] = {}
 
     def tally(self, id: str, pairs: Sequence[Pair]) -> tuple[Counter[str], Counter[str]]:
-        """The errors and the reference words of an utterance's alignment, in each of its groups.
+        """Count the errors and the reference words of an utterance's alignment, by group.
 
         An insertion counts against the word before it.
         """
@@ -33,16 +34,16 @@ class Grouping(NamedTuple):
 
 
 def shares(counts: Counter[str]) -> dict[str, float]:
-    """One whole, divided in proportion to `counts`, or evenly if they are all zero."""
+    """Normalise `counts` to sum to one, or share one evenly if they are all zero."""
     total = counts.total()
     return {name: count / total if total else 1 / len(counts) for name, count in counts.items()}
 
 
 def error_sources(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:
-    """For each wrong utterance, that one of its `misheard` groups which most utterances name.
+    """Attribute each wrong utterance to one group: the most common of its `misheard` groups.
 
-    One cause often spoils neighbouring words too. Were their errors shared out among several
-    groups, they would pass for independent evidence.
+    That is the one which most utterances name. One cause often spoils neighbouring words too. Were
+    their errors shared out among several groups, they would pass for independent evidence.
     """
     named = Counter(name for own in misheard.values() for name in own)
     return {id: max(sorted(own), key=named.__getitem__) for id, own in misheard.items() if own}
@@ -51,9 +52,10 @@ def error_sources(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:
 def find_grouping(
     speakers: Mapping[str, str | None], takes: Mapping[str, Sequence[str]], by_speaker: bool
 ) -> Grouping:
-    """By speaker if that is asked for and there are several, and otherwise by any shared takes.
+    """Group utterances by speaker if that is asked and there are several, or else by shared takes.
 
-    Both are given for each utterance. One that is decoded twice has the same single take twice.
+    `speakers` and `takes` are given for each utterance. One that is decoded twice has the same
+    single take twice.
     """
     if by_speaker and all(speakers.values()) and len(set(speakers.values())) > 1:
         return Grouping("speaker", {id: (str(speaker),) for id, speaker in speakers.items()})

@@ -12,7 +12,7 @@ _ASSUMED_BURST = 2
 
 
 def wilson_interval(share: float, trials: float, quantile: float = _Z) -> Interval:
-    """Wilson's score interval for a `share` of independent trials."""
+    """Compute Wilson's score interval for a `share` of independent trials."""
     if trials == 0:
         return 0.0, 1.0
     pull = quantile**2 / trials
@@ -24,7 +24,7 @@ def wilson_interval(share: float, trials: float, quantile: float = _Z) -> Interv
 def clustered_share_interval(
     failures: Sequence[float], sizes: Sequence[float], few_groups: bool, most_effect: float = inf
 ) -> Interval:
-    """The interval of a share of trials, from each group's failures and trials.
+    """Compute the 95% interval of the share of failures, from each group's failures and trials.
 
     It is Wilson's, with the number of trials divided by the design effect: the variance between
     groups over that of independent trials. Unlike a bootstrap's, it is not empty at no failures.
@@ -47,9 +47,10 @@ def clustered_share_interval(
 def clustered_rate_interval(
     errors: Sequence[float], words: Sequence[float], few_groups: bool = False, spills: bool = False
 ) -> Interval:
-    """The same for errors per word, from each group's errors and words.
+    """Compute the 95% interval of errors per word, from each group's errors and words.
 
-    With `spills`, a group may be blamed for errors in other groups' words.
+    It rests on `clustered_share_interval`. With `spills`, a group's errors may include some in
+    other groups' words.
     """
     # Insertions can outnumber words, so the share is one of chances to err, rescaled at the end.
     chances = [max(pair) for pair in zip(errors, words, strict=True)]

@@ -1,4 +1,4 @@
-"""Paired tests of systems on the same utterances, from whether each one was right.
+"""Paired significance tests of systems on the same utterances, from which ones each got right.
 
 Where utterances come in groups, the systems are exchanged a whole group at a time. With groups of
 one utterance that is the textbook test.
@@ -24,7 +24,10 @@ _MOST_ENUMERATED = 16  # groups
 
 @dataclass(frozen=True)
 class McNemar:
-    """How many utterances only one of two systems got right, and the two-sided p-value."""
+    """A paired test's result: the utterances that only one system got right, and the p-value.
+
+    The p-value is two-sided.
+    """
 
     only_first: int
     only_second: int
@@ -33,7 +36,10 @@ class McNemar:
 
 @dataclass(frozen=True)
 class CochranQ:
-    """The statistic, its degrees of freedom, and the p-value of "all systems are equally good"."""
+    """The result of Cochran's Q test of the hypothesis that all systems are equally good.
+
+    `degrees` are the statistic's degrees of freedom.
+    """
 
     statistic: float
     degrees: int
@@ -41,7 +47,10 @@ class CochranQ:
 
 
 def compare_two(first: ErrorCounts, second: ErrorCounts) -> McNemar:
-    """McNemar's test, by the coarser of the two's groups."""
+    """Test whether two systems differ in string accuracy, by McNemar's test.
+
+    If utterances are grouped, the p-value is a permutation test's, by the coarser grouping.
+    """
     test, failures = mcnemar(first.correct, second.correct), _failures_by_group([first, second])
     if failures is None:
         return test
@@ -49,7 +58,10 @@ def compare_two(first: ErrorCounts, second: ErrorCounts) -> McNemar:
 
 
 def compare_many(systems: Sequence[ErrorCounts]) -> CochranQ:
-    """Cochran's Q test, by the coarsest of their groups."""
+    """Test whether several systems differ in string accuracy, by Cochran's Q test.
+
+    If utterances are grouped, the p-value is a permutation test's, by the coarsest grouping.
+    """
     test, failures = cochran_q([each.correct for each in systems]), _failures_by_group(systems)
     if failures is None:
         return test
@@ -57,7 +69,7 @@ def compare_many(systems: Sequence[ErrorCounts]) -> CochranQ:
 
 
 def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> McNemar:
-    """McNemar's exact test: a sign test on the utterances where the systems differ."""
+    """Run McNemar's exact test: a sign test on the utterances where the systems differ."""
     from scipy.special import bdtr
 
     winners = [bool(one) for one, other in zip(first, second, strict=True) if one != other]
@@ -67,7 +79,7 @@ def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> McNemar:
 
 
 def cochran_q(systems: Sequence[Sequence[bool]]) -> CochranQ:
-    """Cochran's Q test of two or more systems, by its chi-squared approximation."""
+    """Run Cochran's Q test of two or more systems, by its chi-squared approximation."""
     from scipy.special import chdtrc
 
     count = len(systems)
@@ -82,14 +94,17 @@ def cochran_q(systems: Sequence[Sequence[bool]]) -> CochranQ:
 
 
 def permutation_test(failures: Array) -> float:
-    """How often the systems' totals of `failures`, (groups, systems), would be as far apart if
-    each group's were shuffled among them. Exact for two systems and few groups."""
+    """Compute the p-value of a paired permutation test on `failures`, (groups, systems).
+
+    It is how often the systems' totals would be as far apart if each group's failures were shuffled
+    among them. It is exact for two systems and few groups.
+    """
     telling = failures[np.ptp(failures, axis=1) > 1e-9]
-    return _shuffled_share(tuple(map(tuple, telling.tolist()))) if len(telling) else 1.0
+    return _permutation_p_value(tuple(map(tuple, telling.tolist()))) if len(telling) else 1.0
 
 
 @functools.lru_cache(maxsize=1024)  # each table and file of a run asks again
-def _shuffled_share(rows: tuple[tuple[float, ...], ...]) -> float:
+def _permutation_p_value(rows: tuple[tuple[float, ...], ...]) -> float:
     failures = np.array(rows) - np.mean(rows, axis=1, keepdims=True)
     groups, systems = failures.shape
     observed = np.square(failures.sum(axis=0)).sum() - 1e-9
@@ -107,7 +122,7 @@ def _shuffled_share(rows: tuple[tuple[float, ...], ...]) -> float:
 
 
 def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
-    """Wrong strings, (groups, systems), each laid to the same group for every system.
+    """Count wrong strings, (groups, systems), each attributed to one group for all the systems.
 
     A string that all the systems get wrong tells nothing, and is left out. None without groups.
     """

@@ -1,4 +1,4 @@
-"""What each threshold on confidence would keep, and how much of that would be wrong."""
+"""Confidence thresholds: how many strings each would accept, and how many of those are wrong."""
 
 from collections.abc import Mapping, Sequence
 

@@ -1,4 +1,4 @@
-"""The backward pass that N-best lists and lists of numbers share: strings grow from their ends.
+"""The backward pass of the N-best search and the search of a list: strings grow from their ends.
 
 A suffix has a row for each node that it can start from: the best score from each frame to the end
 of the recording. Only the frames where, with the forward score, a whole path could clear a `floor`
@@ -19,7 +19,7 @@ _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 
 
 class ForwardScores(NamedTuple):
-    """The log scores of single steps, and then those of the forward pass."""
+    """The log scores that the backward pass reads: single steps', and then the forward pass's."""
 
     likelihoods: Array  # (frames, states)
     stay: Array  # (states,)
@@ -30,7 +30,7 @@ class ForwardScores(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """A stack of rows, in which those of one suffix lie together."""
+    """A stack of rows of backward scores, in which those of one suffix lie together."""
 
     scores: Array  # (rows, frames + 1) IMPOSSIBLE outside the row's window
     windows: Array  # (rows, 2) its first frame, and the one after its last
@@ -53,6 +53,7 @@ def forward_scores(
 
 @inner_kernel
 def empty_rows(count: int, frames: int) -> Rows:
+    """Allocate a stack of `count` clear rows for a recording of `frames` frames."""
     windows = np.zeros((count, 2), np.int64)
     windows[:, 0] = frames + 1
     return Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
@@ -60,7 +61,7 @@ def empty_rows(count: int, frames: int) -> Rows:
 
 @inner_kernel
 def with_room(rows: Rows, count: int, most: int) -> Rows:
-    """A stack of at least `count` rows. It grows by doubling, but not past `most`."""
+    """Return `rows`, or a larger copy, with at least `count` rows. It doubles, up to `most`."""
     size = len(rows.nodes)
     if count <= size:
         return rows
@@ -72,7 +73,7 @@ def with_room(rows: Rows, count: int, most: int) -> Rows:
 
 @inner_kernel
 def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
-    """Into a `place` that is clear."""
+    """Copy a row of `source` to the row `place` of `target`, which must be clear."""
     first, end = source.windows[row, 0], source.windows[row, 1]
     for t in range(first, end):
         target.scores[place, t] = source.scores[row, t]
@@ -82,6 +83,7 @@ def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
 
 @inner_kernel
 def clear(rows: Rows, first: int, end: int) -> None:
+    """Reset the rows from `first` up to `end` to impossible scores and empty windows."""
     for row in range(first, end):
         for t in range(np.uint64(rows.windows[row, 0]), np.uint64(rows.windows[row, 1])):
             rows.scores[row, t] = IMPOSSIBLE
@@ -98,10 +100,12 @@ def grow(
     word: int,
     floor: float,
 ) -> int:
-    """Make a suffix's rows, from `own` on, out of its `parent`'s range. Returns where they end.
+    """Extend a suffix backwards by `word`, and compute the longer suffix's backward scores.
 
-    They go back through `word`, and then through pauses, heads and tails, from later nodes first.
-    The rows from 0 on are those of the empty suffix, which has neither parent nor word.
+    `parent` is the range of the shorter one's rows. The new rows start at `own`, and it returns
+    where they end. They go back through `word`, and then through pauses, heads and tails, from
+    later nodes first. The rows from 0 on are those of the empty suffix, which has neither parent
+    nor word.
     """
     (table, windows, nodes), exits = rows, forward.exits
     top = own if own else _start_at_finals(graph, rows)
@@ -145,10 +149,10 @@ def grow(
 def look_ahead(
     graph: Graph, forward: ForwardScores, rows: Rows, own: int, top: int, bounds: Array
 ) -> float:
-    """Raise `bounds`, (words,), to the best whole score with each word before a suffix's rows.
+    """Raise `bounds`, (words,), to the best score of a whole path with each word before a suffix.
 
-    A word that is not wanted has a bound of minus infinity. Returns the suffix's own score as a
-    whole string.
+    The suffix has the rows from `own` up to `top`. A word that is not wanted has a bound of minus
+    infinity. Returns the suffix's own score as a whole string.
     """
     use_wide_vectors()
     whole = IMPOSSIBLE
@@ -180,7 +184,7 @@ def _start_at_finals(graph: Graph, rows: Rows) -> int:
 
 @inner_kernel
 def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
-    """The row from `first` to `end` with the highest node under `limit`, or -1."""
+    """Return the row from `first` to `end` with the highest node under `limit`, or -1."""
     latest = -1
     for row in range(first, end):
         if nodes[row] < limit and (latest < 0 or nodes[row] > nodes[latest]):
@@ -198,11 +202,11 @@ def _step_back(
     window: tuple[int, int],
     floor: float,
 ) -> int:
-    """Viterbi, back from one of a `pair` of rows to the other. Returns the first frame reached.
+    """Run Viterbi backwards through one chain, from one of a `pair` of rows to the other.
 
-    `chain` is its first cell, its first state and its size, and `weights` are its own and that of
-    each frame. It is not given the graph, since numba would count a reference to each of its arrays
-    on every call.
+    Returns the first frame reached. `chain` is its first cell, its first state and its size, and
+    `weights` are its own and that of each frame. It is not given the graph, since numba would count
+    a reference to each of its arrays on every call.
     """
     (cell, state, size), (after, before), (weight, per_frame) = chain, pair, weights
     likelihoods, stay, leave, cells, _, scores = forward

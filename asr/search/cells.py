@@ -9,7 +9,7 @@ from asr.support.arrays import Array
 
 
 def cell_transitions(graph: Graph, transitions: Transitions) -> tuple[Array, Array]:
-    """Give each cell its log weights of staying and leaving, padded to whole vectors with zeros."""
+    """Return each cell's log weights of staying and leaving, zero-padded to whole SIMD vectors."""
     stay, leave = np.zeros((2, (len(graph.cell_states) + 15) // 16 * 16))
     _fill(graph.first_cell, graph.cell_states, graph.frame_weight, *transitions, stay, leave)
     return stay, leave
@@ -35,7 +35,7 @@ def _fill(
 def spread_likelihoods(
     runs: Array, cell_states: Array, likelihoods: Array, frame: int, emitted: Array
 ) -> None:
-    """Copy a row of `likelihoods` (frames, states) into `emitted` (cells,)."""
+    """Copy one frame of `likelihoods` (frames, states) to each state's cells in `emitted`."""
     # Unsigned indices spare the test for negative ones, which would prevent SIMD.
     row = np.uint64(frame)
     for run in range(len(runs) - 1):

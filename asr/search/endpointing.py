@@ -34,10 +34,17 @@ class EndpointRule(NamedTuple):
 
     @classmethod
     def of(cls, nothing_more: float, pause: float) -> Self:
+        """Make a rule that waits `pause` where more words may follow.
+
+        Where none may, it waits `nothing_more` if that is shorter.
+        """
         return cls(min(pause, nothing_more), pause, max(pause, _UNFINISHED_SECONDS))
 
     def wait(self, may_end: bool, may_go_on: bool, usual_gap: float = 0) -> float:
-        """The seconds to wait, given the speaker's `usual_gap` between words."""
+        """Return the seconds of silence that end the string, given the `usual_gap` between words.
+
+        `may_end` and `may_go_on` say what the grammar allows after the words so far.
+        """
         if not may_end:
             return self.unfinished
         if may_go_on:
@@ -46,8 +53,10 @@ class EndpointRule(NamedTuple):
 
 
 class Endpointer:
-    """A trellis of at most `room` frames. `said` is (n, 3): each word of the leading path, or OTHER
-    for other speech, with its first frame and its end.
+    """An incremental Viterbi search, of at most `room` frames, that detects the end of a string.
+
+    `said` is (n, 3): each word of the leading path, or OTHER for other speech, with its first frame
+    and its end.
 
     No silence of under `shortest` frames ends a string. Each frame is judged, so the end does not
     depend on how many come at once.
@@ -68,9 +77,10 @@ class Endpointer:
         self._judged, self._needed = -1, 0.0
 
     def advance(self, likelihoods: Array, levels: Array, wait: Callable[[Array], float]) -> bool:
-        """Take (frames, states), and levels in dB, until the string ends. Says whether it has.
+        """Search more frames, up to the end of the string, and say whether it has ended.
 
-        `wait` gives the frames of silence that end it, after what has been `said`.
+        `likelihoods` is (frames, states), and `levels` are in dB. `wait` gives the frames of
+        silence that end the string, after what has been `said`.
         """
         first, self.frames = self.frames, self.frames + len(levels)
         if not len(levels):
@@ -99,8 +109,11 @@ def _advance(
     levels: Array,
     first: int,
 ) -> tuple[Array, Array]:
-    """For each frame, (frames, 4): the leading cell, its entry frame, the frames of silence so far
-    and a hash of the words. Also what has been said at the last."""
+    """Advance the trellis, and return the leading path at each frame and its words at the last.
+
+    The first is (frames, 4): the leading cell, its entry frame, the frames of silence so far and a
+    hash of the words.
+    """
     tokens, unwanted = np.zeros((len(likelihoods), 4)), np.empty((0, 0))
     advance(graph, trellis, likelihoods, first, unwanted, unwanted, tokens)
     leaders = tokens.astype(np.int64)
@@ -137,7 +150,7 @@ def _said(
 
 @inner_kernel
 def _last_sound(levels: Array, start: int, end: int) -> int:
-    """The frame after the words from `start` to `end`, or after a later sound that is as loud."""
+    """Return the frame after the words from `start` to `end`, or after a later sound as loud."""
     words = levels[max(start, end - _LEVEL_FRAMES) : end].max()
     loud = max(words - _BELOW_WORDS_DB, levels[-_LEVEL_FRAMES:].min() + _ABOVE_NOISE_DB)
     last, run = end, 0

@@ -1,8 +1,9 @@
-"""One rule for numbers and talk: inside a number other speech is rare, and inside talk, digits are.
+"""The filler, which models other speech: it is rare inside a number, as digits are inside it.
 
-A path is in a number or in talk, may start and end in either, and pays for each change. Brief
-speech at either end, an aside such as "it's" or "please", may pay to begin and by the frame.
-graph.py puts that on the arcs. A pause belongs to both modes, by `floor_filler_at_pause`.
+A path is in a number or in the filler, may start and end in either, and pays for each change. Brief
+speech at either end, such as "it's" or "please", may be a short filler, which pays to begin and by
+the frame. graph.py puts that on the arcs. A pause belongs to both modes, by
+`floor_filler_at_pause`.
 """
 
 from typing import NamedTuple
@@ -12,11 +13,15 @@ import numpy as np
 from asr.support.arrays import Array
 
 _PAUSE, _OTHER = 0, 1  # their states
-_TIE_BREAK = 0.02  # nats a frame, so that a pause beside talk stays a pause
+_TIE_BREAK = 0.02  # nats a frame, so that a pause beside the filler stays a pause
 
 
 class FillerWeights(NamedTuple):
-    """Log weights of a stretch of talk, a change to or from it, an aside's frame, and an aside."""
+    """The log weights of the filler in a search graph.
+
+    `entry` is for each stretch of it, and `switch` for each change to or from it. A short filler
+    pays `short_entry` to begin, and `short_frame` for each frame.
+    """
 
     entry: float = 0.0
     switch: float = 0.0
@@ -25,15 +30,15 @@ class FillerWeights(NamedTuple):
 
     @property
     def is_two_modes(self) -> bool:
-        """If not, other speech is merely allowed in any pause."""
+        """Whether number and filler are separate modes. If not, it is just allowed in any pause."""
         return bool(self.switch) or self.short_frame is not None
 
 
 def floor_filler_at_pause(likelihoods: Array, bias: float = 0.0) -> Array:
-    """Give other speech the pause's score where that is higher, in `likelihoods` (frames, states).
+    """Raise the filler's score to the pause's where that is higher, in place.
 
-    `bias` is how much more the search charges for a frame of it than for one of a pause. Returns
-    which frames, (frames,), were changed.
+    `likelihoods` is (frames, states). `bias` is how much more the search charges for a frame of
+    filler than for one of a pause. Returns which frames, (frames,), were changed.
     """
     pause = likelihoods[:, _PAUSE] + (bias - _TIE_BREAK)
     paused = pause > likelihoods[:, _OTHER]
@@ -42,7 +47,7 @@ def floor_filler_at_pause(likelihoods: Array, bias: float = 0.0) -> Array:
 
 
 def floor_pause_at_filler(likelihoods: Array, penalty: float) -> None:
-    """Give a pause the score of other speech less `penalty`, where that is higher.
+    """Raise the pause's score to the filler's less `penalty` where that is higher, in place.
 
     A sound that is too brief for a word, such as "uh", can then pay by the frame.
     """

@@ -1,4 +1,4 @@
-"""State posteriors over all the paths of a graph."""
+"""The forward-backward algorithm: state posteriors over all the paths of a graph."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,10 @@ from asr.support.arrays import Array
 
 
 class Posteriors(NamedTuple):
-    """The log likelihood, who owns each frame, and how often each state, (states,), is left."""
+    """The result of forward-backward: the log likelihood, and each frame's state posteriors.
+
+    `exits`, (states,), is how often each state is expected to be left.
+    """
 
     log_likelihood: float
     occupancy: Occupancy
@@ -23,7 +26,9 @@ class Posteriors(NamedTuple):
 
 
 def forward_backward(graph: Graph, likelihoods: Array, transitions: Transitions) -> Posteriors:
-    """Sum over paths, given log `likelihoods` (frames, states) that are enough for one.
+    """Compute state posteriors by summing over all the paths of `graph`.
+
+    The log `likelihoods`, (frames, states), must have enough frames for some path.
 
     The forward pass notes what share of each cell's probability stayed and what share arrived.
     The backward pass then only hands posteriors back along those shares, with no logarithms.

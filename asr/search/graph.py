@@ -1,4 +1,4 @@
-"""A graph of words and a topology, compiled into the one structure that every search runs on.
+"""The search graph: a graph of words compiled with the HMMs, on which every search runs.
 
 Take the one word "two", of three HMM states 4, 5 and 6, with an optional pause (state 0) on each
 side. Nodes are the points between models, and take no time:
@@ -41,10 +41,11 @@ IMPOSSIBLE = -1e30  # stands in for log 0, and can be subtracted from itself
 
 
 class Graph(NamedTuple):
-    """Nodes take no time. An arc is a chain of HMM states, or a skip, which has none.
+    """A compiled search graph, as flat arrays of nodes, arcs and cells.
 
-    Chains come first in the arc arrays, and their states are laid end to end in "cells". In a
-    graph for decoding, arcs that carry no word always lead to a node with a higher number.
+    Nodes take no time. An arc is a chain of HMM states, or a skip, which has none. Chains come
+    first in the arc arrays, and their states are laid end to end in "cells". In a graph for
+    decoding, arcs that carry no word always lead to a node with a higher number.
     """
 
     source: Array  # (arcs,) nodes
@@ -63,16 +64,17 @@ class Graph(NamedTuple):
 
 
 class LanguageWeights(NamedTuple):
-    """Log weights: `words[before, word]`, with PAUSE (the last row and column) for the ends.
+    """The log weights of a bigram or unigram language model, and those of the filler.
 
-    A table of one row is a unigram.
+    The table is `words[before, word]`, with PAUSE (the last row and column) for the ends. A table
+    of one row is a unigram.
     """
 
     words: Array
     filler: FillerWeights = FillerWeights()
 
     def score(self, string: tuple[int, ...]) -> float:
-        """The weight of a whole string."""
+        """Return the log weight of a whole string, its end included."""
         before = (PAUSE, *string) if len(self.words) > 1 else 0
         return float(self.words[before, (*string, PAUSE)].sum())
 
@@ -100,7 +102,7 @@ _SKIP = range(0)
 def compile_graph(
     grammar: WordGraph, topology: Topology, weights: LanguageWeights | None = None
 ) -> Graph:
-    """Give a graph's words their HMMs, with an optional pause before, between and after words.
+    """Compile a word graph and the HMMs into a search graph, with optional pauses round words.
 
     With `weights`, a pause may also hold other speech, if the topology has a state for it.
     """
@@ -117,9 +119,9 @@ def compile_graph(
 def transcript_graph(
     topology: Topology, words: tuple[int, ...], filler: FillerWeights | None = None
 ) -> Graph:
-    """The graph of one string, kept because training asks for it on every pass.
+    """Compile the search graph of one transcript, cached since training needs it on every pass.
 
-    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `talk`.
+    Other speech is either in `words`, as OTHER, or allowed in any pause at the weights `filler`.
     """
     if filler is not None and topology.has_other:
         weights = LanguageWeights(np.zeros((1, len(topology.words) + 1)), filler)
@@ -136,12 +138,12 @@ def transcript_graph(
 
 @functools.cache
 def _string_shape(length: int) -> Graph:
-    """The graph of the string 0, 1, 2 ..."""
+    """Compile the graph of the string 0, 1, 2 ..., as a template for any string of this length."""
     return compile_graph(exact_string(range(length)), Topology(("",) * length, (1,) * length))
 
 
 def _lay_out(chains: list[range]) -> dict[str, Any]:
-    """The fields of a graph that say which states its chains have."""
+    """Lay `chains` of states end to end as cells, and return those fields of a `Graph`."""
     cells = np.array([state for chain in chains for state in chain])
     bounds = [0, *accumulate(map(len, chains))]
     breaks = [bounds[n] for n in range(1, len(chains)) if chains[n].start != chains[n - 1].stop]
@@ -155,7 +157,7 @@ def _lay_out(chains: list[range]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class _Relabelled:
-    """What the compiler asks of a topology, where a label stands for one of its `words`."""
+    """A view of a topology for the compiler, in which label n stands for the word `words[n]`."""
 
     topology: Topology
     words: tuple[int, ...]
@@ -177,7 +179,7 @@ class _Relabelled:
 
 
 class _Compiler:
-    """Names nodes by (kind, grammar state, words), and numbers them at the end."""
+    """A `Graph` builder. It names nodes by (kind, grammar state, words), and numbers them last."""
 
     def __init__(
         self, grammar: WordGraph, topology: Topology, weights: LanguageWeights | None
@@ -216,13 +218,13 @@ class _Compiler:
         start, first_word = (_Node.START, 0), (_Node.PAUSE_END, 0, PAUSE)
         if self.short_frame is None:
             self.arcs.append((start, pause, _SKIP, -1, 0.0))
-        else:  # apart from that pause, so that an aside always has a word beside it
+        else:  # apart from that pause, so that a short filler always has a word beside it
             self._optional_pause(start, first_word)
             self._optional_pause(start, (_Node.OTHER_START, 0))
             self._short_filler((_Node.OTHER_START, 0), (_Node.WORD_START, 0, PAUSE))
         if contexts:  # the recording may begin with a word
             self.arcs.append((start, first_word, _SKIP, -1, 0.0))
-        if filler and filler.is_two_modes:  # to begin in talk is no change
+        if filler and filler.is_two_modes:  # to begin in the filler is no switch
             weight = filler.entry + filler.switch
             self.arcs.append((start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, -1, weight))
         return start
@@ -262,7 +264,7 @@ class _Compiler:
             self._filler(self.filler, start, end, before)
         if state in self.grammar.finals:
             self.finals[end] = self._weight(before, PAUSE)
-        if self.short_frame is not None and place == (0, PAUSE):  # where an opening aside comes in
+        if self.short_frame is not None and place == (0, PAUSE):  # an opening short filler joins
             self.arcs.append((end, (_Node.WORD_START, *place), _SKIP, -1, 0.0))
             end = (_Node.WORD_START, *place)
         for word, target, own in onward:
@@ -281,7 +283,7 @@ class _Compiler:
         self.arcs.append((first, last, self.topology.other, -1, filler.entry + 2 * filler.switch))
         self._optional_pause(start, first)
         self._optional_pause(last, end)
-        if filler.is_two_modes and place[0] in self.grammar.finals:  # to end in talk is no change
+        if filler.is_two_modes and place[0] in self.grammar.finals:  # ending in it is no switch
             self.finals[last] = self._weight(before, PAUSE) - filler.switch
             if self.short_frame is not None:
                 self._short_filler(first, (_Node.END, *place))

@@ -1,4 +1,4 @@
-"""The best strings of a list, by branch and bound over its trie. The search is exact.
+"""Finding the best strings of a list, by exact branch and bound over its trie.
 
 Strings grow backwards as in nbest.py, but under a list the forward pass gives only a bound. If
 what was said is not listed, thousands of suffixes must be tried. So they grow depth first, which
@@ -35,7 +35,7 @@ def best_listed(
     allowed: SuffixTrie,
     floor: float = -np.inf,
 ) -> list[ScoredString]:
-    """Up to `count` strings that are `allowed`, best first, each with its best path's score.
+    """Find up to `count` strings that are `allowed`, best first, each with its best path's score.
 
     All score over `floor`, and the higher that is, the fewer are tried.
     """
@@ -60,7 +60,7 @@ def best_listed(
 def _best_of(
     graph: Graph, forward: ForwardScores, allowed: SuffixTrie, count: int, floor: float
 ) -> tuple[list[ScoredString], float]:
-    """The best that `_search` finds, in order, and the bound on any that it had to leave."""
+    """Run `_search`, and return its strings, best first, and the bound on any left untried."""
     most_words = min(len(forward.likelihoods), len(graph.final))  # a list's graph has no loop
     scores, strings = np.full(count, floor), np.full((count, most_words + 1), -1)
     room = limits.LIST_SUFFIXES, limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
@@ -82,7 +82,7 @@ def _search(
     most_suffixes: int,
     most_rows: int,
 ) -> float:
-    """Fill the `best` scores and their `strings`, which run from the last word back.
+    """Search depth first, filling the `best` scores and their `strings`, last word first.
 
     If it has to give up, it returns the best bound among the suffixes that were not tried.
     """
@@ -134,7 +134,7 @@ def _keep(score: float, words: Array, best: Array, strings: Array) -> float:
 
 @inner_kernel
 def _least_above(scores: Array, floor: float) -> int:
-    """The place of the lowest score above `floor`, or -1."""
+    """Return the index of the lowest score above `floor`, or -1."""
     least = -1
     for n in range(len(scores)):
         if scores[n] > floor and (least < 0 or scores[n] < scores[least]):

@@ -33,6 +33,8 @@ _PRUNING_BYTES = 16 << 20  # past this, every cell's forward score costs more th
 
 
 class ScoredString(NamedTuple):
+    """A string of word numbers, and the log score of its best path."""
+
     words: tuple[int, ...]
     score: float
 
@@ -44,7 +46,7 @@ def best_strings(
     count: int,
     most_bytes: int | None = None,
 ) -> list[ScoredString]:
-    """Up to `count` strings, best first, each with the score of its best path.
+    """Find the `count` best distinct strings, best first, each with the score of its best path.
 
     There are fewer if the search would take over `most_bytes`, or the usual limit.
     """
@@ -96,6 +98,7 @@ def _strings(
 
 
 def out_of_room() -> OutOfRoom:
+    """Make the error for a search that reached its limit before it found a valid string."""
     return OutOfRoom(
         "the search ran out of room before it found a valid string: the recording is too "
         "long for it, or far from anything that the grammar allows"
@@ -106,7 +109,11 @@ def out_of_room() -> OutOfRoom:
 def _search(
     graph: Graph, forward: ForwardScores, count: int, floor: float, room: int
 ) -> tuple[list[tuple[int, float]], list[int], list[int], bool]:
-    """A suffix is its first word, its parent, and its rows. It also says whether `room` ran out."""
+    """Grow suffixes best first until `count` whole strings are found.
+
+    Returns those as (suffix, score), each suffix's first word, each one's parent, and whether
+    `room` ran out before any was found.
+    """
     nodes = len(graph.final)
     after_word, last_word = np.zeros(nodes, np.int64), 0
     for arc in range(len(graph.word)):

@@ -1,4 +1,4 @@
-"""The best path through a graph. The search is exact: nothing is pruned.
+"""The Viterbi search for the best path through a graph. It is exact: nothing is pruned.
 
 A `Trellis` is the state of this token-passing search, `advance` takes it through some frames, and
 `trace` reads a path back from it. graph.py has a worked example of nodes, chains and cells.
@@ -21,13 +21,14 @@ UNWANTED = np.empty((0, 0))  # in place of an array that `advance` would fill
 
 
 class OutOfRoom(DataError):
-    """A search would take more memory than it may."""
+    """The error for a search that would take more memory than it may."""
 
 
 class StatePath(NamedTuple):
-    """A log score; each frame's HMM state, (frames,); and the words, (words,), with their frames.
+    """A path through a graph: its log score, each frame's HMM state, and its words' frames.
 
-    `spans` is (words, 2): a word's first frame, and the one after its last.
+    `states` is (frames,) and `words` is (words,). `spans` is (words, 2): a word's first frame, and
+    the one after its last.
     """
 
     score: float
@@ -37,7 +38,10 @@ class StatePath(NamedTuple):
 
 
 class Trellis(NamedTuple):
-    """Tokens carry the frame at which they entered their chain, so only the nodes keep history."""
+    """The state of a Viterbi search: a token in each cell, and back-pointers at the nodes.
+
+    Tokens carry the frame at which they entered their chain, so only the nodes keep history.
+    """
 
     scores: Array  # (cells,) of each cell's token
     entered: Array  # (cells,)
@@ -51,9 +55,10 @@ class Trellis(NamedTuple):
 def best_path(
     graph: Graph, likelihoods: Array, transitions: Transitions, context_states: int = 0
 ) -> StatePath | None:
-    """Search log `likelihoods` (frames, states). None if the frames are too few for any path.
+    """Find the best path through `graph` by Viterbi, given log `likelihoods` (frames, states).
 
-    With `context_states`, a word's span takes in the head and the tail round its body.
+    Returns None if the frames are too few for any path. With `context_states`, a word's span takes
+    in the head and the tail round its body.
     """
     check_memory(len(likelihoods), 8 * len(graph.final))
     trellis = start_trellis(graph, transitions, len(likelihoods))
@@ -81,7 +86,7 @@ def path_of(
 
 
 def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> None:
-    """Refuse a search whose history would not fit in the usual limit, or in `most` bytes."""
+    """Raise OutOfRoom if a search's history would exceed `most` bytes, or else the usual limit."""
     if frames * bytes_per_frame > (most := most or limits.SEARCH_BYTES):
         raise OutOfRoom(
             f"searching {frames} frames under this grammar would take over "
@@ -90,7 +95,7 @@ def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> 
 
 
 def start_trellis(graph: Graph, transitions: Transitions, frames: int) -> Trellis:
-    """Make the state before the first frame, with room for the history of `frames`."""
+    """Make the trellis as it is before the first frame, with room for the history of `frames`."""
     stay, leave = cell_transitions(graph, transitions)
     cells, nodes = len(stay), len(graph.final)
     won, began = np.empty((2, frames + 1, nodes), np.int32)
@@ -132,7 +137,7 @@ def advance(
     cell_scores: Array,
     leaders: Array,
 ) -> None:
-    """Take `trellis`, which has seen `first` frames, through `likelihoods` (frames, states).
+    """Run Viterbi over `likelihoods` (frames, states) in `trellis`, which has seen `first` frames.
 
     Three arrays are filled unless they are empty: `chain_ends` (chains, all frames + 1) with the
     score of leaving each chain, `cell_scores` (frames, cells) with that of being about to emit the
@@ -195,7 +200,7 @@ def advance(
 def trace(
     source: Array, won: Array, began: Array, node: int, frames: int
 ) -> list[tuple[int, int, int]]:
-    """The chains by which `node` was best reached after `frames` frames, from the last back.
+    """Trace back the chains by which `node` was best reached after `frames` frames, last first.
 
     Each is its arc, its first frame, and the frame after its last.
     """
@@ -247,7 +252,10 @@ def _read_path(
     words: Array,
     spans: Array,
 ) -> int:
-    """Fill `states`, and the last rows of `words` and `spans`. Returns the first of those rows."""
+    """Trace back the best path into `states`, and the last rows of `words` and `spans`.
+
+    Returns the first of those rows.
+    """
     place = later_end = len(likelihoods)
     wants_head = False
     for arc, start, end in trace(source, won, began, node, len(likelihoods)):

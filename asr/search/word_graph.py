@@ -1,4 +1,4 @@
-"""The strings that the search may give: a weighted finite automaton over word numbers."""
+"""Word graphs: weighted finite automata over word numbers, of the strings a search may give."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -47,10 +47,10 @@ def suffix_trie(strings: Iterable[Sequence[int]], symbols: Array, size: int) -> 
 
 @dataclass(frozen=True, eq=False)
 class WordGraph:
-    """Arcs that carry words, from state 0 to the `finals`.
+    """A weighted finite automaton whose arcs carry words, from state 0 to the `finals`.
 
-    With `allowed`, the arcs are a loose cover and the trie decides. With `words`, an arc's label is
-    not a word itself, but a place in that.
+    With `allowed`, the arcs accept too many strings, and the trie decides. With `words`, an arc's
+    label is not a word itself, but an index into `words`.
     """
 
     arcs: tuple[Arc, ...]
@@ -67,7 +67,7 @@ class WordGraph:
         return leaving
 
     def weight_of(self, string: Iterable[int]) -> float:
-        """The log weight of the best path with these labels; minus infinity if there is none."""
+        """Return the log weight of the best path with these labels, or -inf if there is none."""
         reached = {0: 0.0}
         for label in string:
             before, reached = reached, {}
@@ -79,18 +79,21 @@ class WordGraph:
 
 
 def check_size(arcs: int, most: int | None = None) -> None:
-    """Refuse a grammar that would be too slow to search. Every loop that builds one calls this."""
+    """Raise ConfigError if a grammar has too many arcs to search quickly.
+
+    Every loop that builds one calls this.
+    """
     breathe()
     if arcs > (most := most or limits.GRAMMAR_ARCS):
         raise ConfigError(f"the grammar needs over {most} arcs; simplify it, or allow fewer words")
 
 
 def word_loop(vocabulary: int) -> WordGraph:
-    """The graph of any number of words, none included."""
+    """Build the word graph that accepts any number of words, none included."""
     return WordGraph(tuple((0, word, 0, 0.0) for word in range(vocabulary)), frozenset({0}))
 
 
 def exact_string(words: Sequence[int]) -> WordGraph:
-    """The graph of one string, for forced alignment."""
+    """Build the word graph that accepts one string, for forced alignment."""
     arcs = tuple((place, word, place + 1, 0.0) for place, word in enumerate(words))
     return WordGraph(arcs, frozenset({len(words)}))

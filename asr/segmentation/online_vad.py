@@ -1,4 +1,4 @@
-"""Finding the segments between pauses in audio that is still arriving, by its level alone."""
+"""Online voice activity detection (VAD): finding speech between pauses by its level alone."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -16,12 +16,17 @@ _HOLD_BLOCKS, _FAINT_DB = 40, 20
 
 
 class Segment(NamedTuple):
+    """A stretch of a stream's audio between pauses."""
+
     first: int  # the number of its first sample in the stream
     samples: Array
 
 
 class OnlineVad:
-    """It judges block by block, so the segments do not depend on how the audio is cut up."""
+    """A voice activity detector for audio that is still arriving.
+
+    It judges block by block, so the segments do not depend on how the audio is cut up.
+    """
 
     def __init__(self, rate: float) -> None:
         self._size = round(BLOCK_SECONDS * rate)
@@ -31,17 +36,18 @@ class OnlineVad:
         self._floors: list[float] = []  # the lowest level shortly before each block
         self._dropped = 0  # blocks before those
         self._earlier_peak, self._peak_age = -np.inf, 0
-        self._loud = np.empty(0, np.int64)  # those of the blocks that are
+        self._loud = np.empty(0, np.int64)  # the indices of the loud blocks
 
     @property
     def is_open(self) -> bool:
-        """Whether there is a segment."""
+        """Whether a segment of speech has begun, and has not been closed."""
         return bool(len(self._loud))
 
     def feed(self, samples: Array, last: bool) -> Iterator[tuple[float, bool]]:
-        """For each block while a segment is open: the seconds of silence, and whether it is full.
+        """Take more `samples`, and yield a pair for each block while a segment is open.
 
-        After the `last` samples the silence is endless.
+        The pair is the seconds of silence so far, and whether the segment has reached its greatest
+        length. After the `last` samples the silence is infinite.
         """
         samples = np.concatenate([self._rest, samples])
         whole = len(samples) // self._size * self._size
@@ -60,7 +66,7 @@ class OnlineVad:
                 yield np.inf, False
 
     def segment(self) -> Segment:
-        """The open one so far, with its margins."""
+        """Return the open segment so far, with its margins."""
         start = max(0, int(self._loud[0]) - MARGIN_BLOCKS)
         samples = np.concatenate(self._blocks[start : self._end()])
         return Segment((self._dropped + start) * self._size, samples)

@@ -20,7 +20,7 @@ _BELOW_PEAK_DB = 30.0
 
 
 def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
-    """`speech_spans`, cut too where a pause of digital silence was taken out."""
+    """Find a waveform's `speech_spans`, cut too where a pause of digital silence was removed."""
     gaps = waveform.spans[1:, 0] - waveform.spans[:-1, 1]
     cuts = [cut for cut, gap in zip(waveform.cuts, gaps, strict=True) if gap >= PAUSE_SECONDS]
     return [
@@ -35,10 +35,11 @@ def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
 def speech_spans(
     samples: Array, rate: int, keep_steady: bool = False, pause: float = PAUSE_SECONDS
 ) -> list[tuple[int, int]]:
-    """The stretches between pauses of over `pause` seconds, as ranges of samples, none too long.
+    """Find the stretches of speech between pauses of over `pause` seconds, as ranges of samples.
 
-    A pause is quiet beside what is round it. Where the level never changes there is no telling
-    noise from speech in heavy noise, and `keep_steady` leaves that to the decoder.
+    None is longer than LONG_SECONDS. A pause is quiet beside what is round it. Where the level
+    never changes there is no telling noise from speech in heavy noise, and `keep_steady` leaves
+    that to the decoder.
     """
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
@@ -71,12 +72,12 @@ def speech_spans(
 
 
 def loud_threshold(floor: Array | float, peak: Array | float) -> Array:
-    """The level above which a block is no pause, from the lowest and highest near it, in dB."""
+    """Compute the level in dB above which a block is no pause, from the nearby floor and peak."""
     return np.maximum(floor + np.minimum(ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB)
 
 
 def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
-    """An utterance for each string of a recording, named by its times in centiseconds."""
+    """Split a recording at its pauses into utterances, named by their times in centiseconds."""
     samples, rate = utterance.audio.read(8000)
     pieces = []
     for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):

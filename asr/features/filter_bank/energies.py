@@ -1,4 +1,4 @@
-"""A frame's power spectrum, summed in the bands of a filter bank."""
+"""Filter-bank energies: a frame's power spectrum, summed in bands."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,10 @@ _POWER_FLOOR = 1e-6
 
 
 def band_energies(frames: Array, config: FilterBankConfig, filters: Filters) -> Array:
-    """Of windowed frames, (frames, samples): positive, and (frames, config.filters)."""
+    """Compute the filter-bank energies of windowed `frames` (frames, samples).
+
+    They are positive, and (frames, config.filters).
+    """
     size = 1 << (frames.shape[1] - 1).bit_length()
     high_hz = config.high_hz or config.sample_rate / 2
     bank = filters(size, config.sample_rate, config.filters, config.low_hz, high_hz)

@@ -1,4 +1,4 @@
-"""Mel-frequency cepstra (Davis and Mermelstein)."""
+"""Mel-frequency cepstral coefficients, MFCC (Davis and Mermelstein)."""
 
 import functools
 
@@ -12,7 +12,7 @@ from asr.support.errors import ConfigError
 
 
 class Mfcc(CepstralExtractor[FilterBankConfig]):
-    """The cosine transform of the log mel spectrum."""
+    """The MFCC extractor: the cosine transform of the log mel spectrum."""
 
     config_type = FilterBankConfig
 
@@ -31,7 +31,12 @@ class Mfcc(CepstralExtractor[FilterBankConfig]):
 
 @functools.cache
 def mel_filters(size: int, rate: int, count: int, low_hz: float, high_hz: float) -> Array:
-    """Triangles evenly spaced on the scale 1125 ln(1 + f/700): (size // 2 + 1, count)."""
+    """Build a mel filter bank for an FFT of `size` points: (size
+
+    2 + 1, count).
+
+    Its triangles are evenly spaced on the scale 1125 ln(1 + f/700).
+    """
 
     def mel(hz: Array | float) -> Array:
         return 1125 * np.log1p(np.asarray(hz) / 700)

@@ -13,7 +13,7 @@ from asr.support.errors import ConfigError
 
 
 class Plp(CepstralExtractor[PlpConfig]):
-    """Critical bands, equal loudness and a cube root; then linear prediction and its cepstrum."""
+    """The PLP extractor: critical bands, equal loudness, a cube root, and then LPC cepstra."""
 
     config_type = PlpConfig
 
@@ -35,7 +35,12 @@ class Plp(CepstralExtractor[PlpConfig]):
 
 @functools.cache
 def critical_bands(size: int, rate: int, count: int, low_hz: float, high_hz: float) -> Array:
-    """Masking curves, evenly spaced in Bark and weighted by loudness: (size // 2 + 1, count)."""
+    """Build PLP's critical-band filter bank for an FFT of `size` points: (size
+
+    2 + 1, count).
+
+    Its masking curves are evenly spaced in Bark, and weighted by loudness.
+    """
 
     def bark(hz: Array | float) -> Array:
         return 6 * np.arcsinh(np.asarray(hz) / 600)

@@ -13,7 +13,7 @@ from asr.support.arrays import Array
 
 
 class Lpc(FramewiseExtractor[LpcConfig]):
-    """Each frame's prediction filter."""
+    """The LPC extractor: the coefficients of each frame's prediction filter."""
 
     config_type = LpcConfig
 
@@ -26,7 +26,7 @@ class Lpc(FramewiseExtractor[LpcConfig]):
 
 
 class Lpcc(CepstralExtractor[LpccConfig]):
-    """The cepstrum of that filter."""
+    """The LPCC extractor: the cepstrum of each frame's prediction filter."""
 
     config_type = LpccConfig
 
@@ -48,7 +48,7 @@ def _lpcc(frames: Array, order: int, noise: float, weights: Array) -> Array:
 
 @kernel
 def autocorrelation(frames: Array, lags: int, noise: float = 0.0) -> Array:
-    """r_0..r_lags of each frame, (frames, lags + 1).
+    """Compute each frame's autocorrelations r_0..r_lags, (frames, lags + 1).
 
     r_0 is raised by `noise`, and by a trace more, which keeps silence and pure tones solvable.
     """
@@ -78,7 +78,10 @@ def autocorrelation(frames: Array, lags: int, noise: float = 0.0) -> Array:
 
 @kernel
 def levinson(r: Array) -> Array:
-    """The Levinson-Durbin recursion: autocorrelations (frames, p + 1) to filters (frames, p)."""
+    """Solve for prediction filters, (frames, p), by the Levinson-Durbin recursion.
+
+    `r` holds the autocorrelations, (frames, p + 1).
+    """
     count, order = r.shape[0], r.shape[1] - 1
     alpha = np.zeros((count, order))
     error = r[:, 0].copy()

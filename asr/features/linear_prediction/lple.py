@@ -15,6 +15,8 @@ from asr.support.arrays import Array
 
 
 class LeLpcc(CepstralExtractor[LeLpccConfig]):
+    """The LE-LPCC extractor: the cepstrum of each frame's linear-extrapolation filter."""
+
     config_type = LeLpccConfig
 
     def analyse(self, frames: Array) -> Array:
@@ -27,7 +29,7 @@ class LeLpcc(CepstralExtractor[LeLpccConfig]):
 
 @kernel
 def lple_filters(r: Array) -> Array:
-    """Autocorrelations (frames, 2p + 1) to least-squares filters alpha_1..alpha_2p."""
+    """Solve for least-squares filters alpha_1..alpha_2p from autocorrelations (frames, 2p + 1)."""
     count, pairs = r.shape[0], r.shape[1] // 2
     alpha = np.empty((count, 2 * pairs))
     matrix = np.empty((pairs, pairs))
@@ -51,7 +53,10 @@ def lple_filters(r: Array) -> Array:
 
 @inner_kernel
 def _solve_symmetric(upper: Array, vector: Array) -> None:
-    """Solve in place, given the upper triangle. It is positive definite, so needs no pivoting."""
+    """Solve a symmetric linear system in place, given its matrix's upper triangle.
+
+    The matrix is positive definite, so it needs no pivoting.
+    """
     size = len(vector)
     for pivot in range(size):
         inverse = 1 / upper[pivot, pivot]

@@ -8,7 +8,7 @@ from asr.support.arrays import Array
 
 @kernel
 def reflect_unstable(alpha: Array) -> Array:
-    """Move each pole z outside the unit circle to 1/conj(z), for filters (frames, p).
+    """Stabilise filters (frames, p) by moving each pole z outside the unit circle to 1/conj(z).
 
     Finding roots is the costly part, so a cheap test first passes over the stable frames.
     """
@@ -34,7 +34,7 @@ def reflect_unstable(alpha: Array) -> Array:
 
 @inner_kernel
 def _is_stable(alpha: Array, lower: Array) -> bool:
-    """The step-down test: every reflection coefficient lies inside (-1, 1)."""
+    """Test a filter's stability by step-down: every reflection coefficient must be in (-1, 1)."""
     for k in range(len(alpha)):
         lower[k] = alpha[k]
     for i in range(len(alpha) - 1, -1, -1):
@@ -51,7 +51,7 @@ def _is_stable(alpha: Array, lower: Array) -> bool:
 
 @inner_kernel
 def _find_roots(alpha: Array, real: Array, imaginary: Array) -> None:
-    """The roots of z^p + alpha_1 z^(p-1) + ..., all at once, by the Aberth-Ehrlich iteration."""
+    """Find all the roots of z^p + alpha_1 z^(p-1) + ... at once, by Aberth-Ehrlich iteration."""
     order = len(alpha)
     for i in range(order):
         angle = (2 * np.pi * i + 0.7) / order  # off the real axis, which could trap a root

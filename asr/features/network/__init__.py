@@ -1,1 +1,1 @@
-"""The small causal network, `neural`. asr/pretraining trains it."""
+"""The `neural` front end, a small causal network. asr/pretraining trains it."""

@@ -1,4 +1,4 @@
-"""The network as an extractor. Its weights are kept in model files."""
+"""The neural front end's extractor. Its weights are kept in model files."""
 
 import functools
 from pathlib import Path
@@ -21,7 +21,7 @@ _BLOCK_SAMPLES = 512 * HOP  # small enough to stay in cache, however long the re
 
 
 class NetworkExtractor(Extractor[NetworkConfig]):
-    """Given no `network`, it has the one that its config names."""
+    """The extractor that runs the causal network: the one given, or else the one in its config."""
 
     config_type = NetworkConfig
     fixed_hop_ms = 1000 * HOP / RATE
@@ -37,6 +37,7 @@ class NetworkExtractor(Extractor[NetworkConfig]):
 
     @property
     def network(self) -> Network:
+        """The network, which is read on first use."""
         self._network = self._network or _open_network(self.config.network)
         return self._network
 
@@ -86,7 +87,7 @@ class NetworkExtractor(Extractor[NetworkConfig]):
 
 
 def _open_network(path: Path | None) -> Network:
-    """The network of a model file, or else the shipped one, which is the bundled model's."""
+    """Read the network of the model file at `path`, or else that of the bundled model."""
     path = BUNDLED_MODEL if path is None else path.expanduser()
     try:
         status = path.stat()

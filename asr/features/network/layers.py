@@ -1,4 +1,4 @@
-"""The network's layers, for any number of new rows: the few of a stream, or a recording."""
+"""Running the network's layers on any number of new rows: a stream's few, or a whole recording."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,10 +18,11 @@ _PLAN = np.dtype([*((name, np.int64) for name in _NUMBERS.split()), ("taps", np.
 
 
 class Layer(NamedTuple):
-    """`matrix` is (inputs + 1, outputs), with the bias in its last row.
+    """One layer's weights, and the patch of its input that each output sees.
 
-    An output row advances `stride` input rows, and sees those at its `taps`. It has `places`
-    parts, each of which takes `span` values of those rows, `shift` further along than the last.
+    `matrix` is (inputs + 1, outputs), with the bias in its last row. An output row advances
+    `stride` input rows, and sees those at its `taps`. It has `places` parts, each of which takes
+    `span` values of those rows, `shift` further along than the last.
     """
 
     matrix: Array
@@ -34,14 +35,17 @@ class Layer(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """The input rows that each layer will need again: their values end to end, and how many."""
+    """A stream's state between calls: the input rows that each layer will need again.
+
+    `values` holds them end to end, and `counts` says how many there are.
+    """
 
     values: Array  # (layers, room)
     counts: Array  # (layers,)
 
 
 class Stack:
-    """Layers laid end to end, so that one call runs them all."""
+    """A network's layers, packed into flat arrays so that one kernel call runs them all."""
 
     def __init__(self, layers: Sequence[Layer]) -> None:
         self._plans, weights, biases = np.zeros(len(layers), _PLAN), list[Array](), list[Array]()
@@ -56,13 +60,16 @@ class Stack:
         self._weights, self._biases = compact(np.concatenate(weights)), np.concatenate(biases)
 
     def start(self) -> Memory:
-        """The memory before a recording, which is zeros."""
+        """Return the memory for the start of a recording, which is zeros."""
         taps = self._plans["taps"]
         room = ((np.ptp(taps, axis=1) + 1) * self._plans["kept"]).max()
         return Memory(np.zeros((len(taps), room), np.float32), -taps[:, 0])
 
     def run(self, memory: Memory, rows: Array, last: bool) -> Array:
-        """The output rows that these complete. Zeros stand after the `last`."""
+        """Run all the layers on new input `rows`, and return the output rows that they complete.
+
+        It updates `memory`. With `last`, the input is padded with zeros to complete the rest.
+        """
         return _run_all(self._plans, self._weights, self._biases, *memory, rows, last)
 
 
@@ -117,6 +124,6 @@ def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
 
 @inner_kernel
 def _copy(source: Array, target: Array, count: int) -> None:
-    """Several times faster than numba's assignment to a slice."""
+    """Copy `count` values, several times faster than numba's assignment to a slice."""
     for n in range(count):
         target[n] = source[n]

@@ -1,4 +1,4 @@
-"""What the network hears: log mel powers against a running peak, from audio in any pieces."""
+"""The network's input: log mel powers against a running peak, from audio in pieces of any size."""
 
 import numpy as np
 
@@ -23,7 +23,10 @@ _CENTRE, _SPREAD = np.float32(-8), np.float32(3)
 
 
 class LogMel:
-    """Samples at `RATE` to frames of (BANDS,), each `PEAK_AHEAD` frames after its own samples."""
+    """A streaming log mel spectrogram of samples at `RATE`.
+
+    Each frame, (BANDS,), comes out `PEAK_AHEAD` frames after its own samples.
+    """
 
     def __init__(self) -> None:
         self._samples = np.empty(0, np.float32)  # from the one before the next frame
@@ -31,7 +34,10 @@ class LogMel:
         self._peak, self._room = -np.inf, spectra_room()
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array]:
-        """The frames that are now known, (frames, BANDS), and their log energies, (frames,)."""
+        """Take more `samples`, and return the frames that they complete; with `last`, the rest.
+
+        The result is the bands, (frames, BANDS), and the log energies, (frames,).
+        """
         kept = self._samples if len(self._samples) else samples[:1]
         samples, waiting = np.concatenate((kept, samples)), len(self._powers)
         starts = np.arange(1, len(samples) - FRAME + 1, HOP)
@@ -45,7 +51,10 @@ class LogMel:
 
 
 def power_spectra(samples: Array, starts: Array) -> Array:
-    """Of the frames of float32 `samples` that begin at `starts`, from 1 on: (frames, bins)."""
+    """Compute the power spectra, (frames, bins), of pre-emphasised frames of float32 `samples`.
+
+    The frames begin at `starts`, which must be 1 or more.
+    """
     places = starts[:, None] + np.arange(FRAME)
     frames = (samples[places] - samples[places - 1]) * (_WINDOW * FFT_SIZE)
     spectra = np.fft.rfft(frames, FFT_SIZE, norm="forward")  # which keeps it in float32
@@ -53,10 +62,10 @@ def power_spectra(samples: Array, starts: Array) -> Array:
 
 
 def against_peak(powers: Array, count: int, peak: float) -> tuple[Array, Array, float]:
-    """The first `count` rows of mel `powers` (frames, BANDS), as logs scaled to about 1.
+    """Normalise the first `count` rows of mel `powers` (frames, BANDS) by a running peak.
 
-    They are taken against the highest energy up to `PEAK_AHEAD` frames on, where old ones have
-    fallen away. Also returns the log energies, (count,), and the log `peak` to go on from.
+    The peak is the highest energy up to `PEAK_AHEAD` frames on, and old ones decay. Returns the
+    rows as logs scaled to about 1, the log energies, (count,), and the log `peak` to go on from.
     """
     bands, energies = np.empty((count, BANDS), np.float32), np.empty(len(powers))
     peak = _against_peak(powers, peak, bands, energies)
@@ -82,7 +91,7 @@ def _against_peak(powers: Array, peak: float, bands: Array, energies: Array) -> 
 
 @kernel
 def _filtered_spectra(samples: Array, starts: Array, bank: Array, room: Array, mels: Array) -> None:
-    """Fill `mels` with the `power_spectra`, as they come out of the filters of `bank`.
+    """Fill `mels` with the frames' `power_spectra`, summed by the mel filters of `bank`.
 
     The Hann window takes the samples' differences: a pre-emphasis that also removes any offset.
     """

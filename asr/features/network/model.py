@@ -43,11 +43,11 @@ _HEADS = ("features", "votes")
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """`layers` maps a name to float32 (inputs + 1, outputs), whose last row is the bias.
+    """The weights of the neural front end, and the `words` that have a posterior of their own.
 
-    They are "first", "second", "entry", "residual0" and so on, and the heads "features" and
-    "votes", which gives the posteriors. Model files hold these names.
-    `words` are those that have a posterior of their own.
+    `layers` maps a name to float32 (inputs + 1, outputs), whose last row is the bias. They are
+    "first", "second", "entry", "residual0" and so on, and the heads "features" and "votes", which
+    gives the posteriors. Model files hold these names.
     """
 
     layers: Mapping[str, Array]
@@ -86,13 +86,13 @@ class Network:
         return Stack([*stack, Layer(joined_heads, LINEAR, (0,), width)])
 
     def to_arrays(self) -> dict[str, Array]:
-        """For a model file, at half precision, to which training has rounded them already."""
+        """Return the arrays for a model file, in float16, to which training has rounded them."""
         arrays = {_PREFIX + name: layer.astype(np.float16) for name, layer in self.layers.items()}
         return arrays | {_PREFIX + "words": np.frombuffer(" ".join(self.words).encode(), np.uint8)}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self | None:
-        """The network among a model file's arrays, if any. Raises ValueError if it is unsound."""
+        """Read the network, if any, from a model file's arrays. Raises ValueError if unsound."""
         own = {key.removeprefix(_PREFIX): a for key, a in arrays.items() if key.startswith(_PREFIX)}
         if not own:
             return None
@@ -115,7 +115,7 @@ class Network:
 
 
 class NetworkStream:
-    """One recording's way through a network. The output does not depend on how it is cut up."""
+    """A network run incrementally on one recording, with the same output however that is cut up."""
 
     def __init__(self, network: Network, rate: float = RATE) -> None:
         self._resampler = LiveResampler(rate, RATE)
@@ -125,7 +125,7 @@ class NetworkStream:
         self._energies = np.empty(0)
 
     def feed(self, samples: Array, last: bool = False) -> Features:
-        """The frames that float32 `samples` complete, with log energies as their levels."""
+        """Take float32 `samples`, and return the frames completed, with log energies as levels."""
         rows, energies = self._log_mel.feed(self._resampler.feed(samples, last), last)
         rows = self._stack.run(self._memory, rows, last)
         energies = np.concatenate([self._energies, energies])

@@ -21,25 +21,25 @@ _BITS_REVERSED = np.array([int(f"{k % _POINTS:0{_STAGES}b}"[::-1], 2) for k in r
 
 
 def spectra_room() -> Array:
-    """Make the room that `side_by_side_powers` works in."""
+    """Allocate the scratch array that `side_by_side_powers` works in."""
     return aligned_empty(2, FFT_SIZE, FRAMES_AT_ONCE)
 
 
 @inner_kernel
 def side_by_side_powers(room: Array) -> Array:
-    """Compute |DFT|² of each column of `room[0]`, which it spoils.
+    """Compute the power spectrum, |DFT|², of each column of `room[0]`, which it overwrites.
 
     Returns a part of `room`, (FFT_SIZE // 2 + 1, FRAMES_AT_ONCE).
     """
     for stage in range(_STAGES):  # of which there are an even number
         _butterflies(room[stage % 2].ravel(), room[1 - stage % 2].ravel(), stage)
-    _untangle(room[0].ravel(), room[1].ravel())
+    _real_fft_powers(room[0].ravel(), room[1].ravel())
     return room[1][: _POINTS + 1]
 
 
 @inner_kernel
 def _butterflies(source: Array, target: Array, stage: int) -> None:
-    """One stage of Pease's FFT, which pairs the same places in every stage."""
+    """Run one stage of Pease's FFT, which pairs the same places in every stage."""
     use_wide_vectors()
     for pair in range(_POINTS // 2):
         turn = 2 * (pair >> stage << stage)
@@ -53,8 +53,11 @@ def _butterflies(source: Array, target: Array, stage: int) -> None:
 
 
 @inner_kernel
-def _untangle(points: Array, powers: Array) -> None:
-    """Bins k and N - k of the complex transform together give bin k of the real one."""
+def _real_fft_powers(points: Array, powers: Array) -> None:
+    """Compute the real signal's power spectrum from the complex FFT of half its length.
+
+    Bins k and N - k of the complex transform together give bin k of the real one.
+    """
     use_wide_vectors()
     for k in range(_POINTS + 1):
         own, mirror = _BITS_REVERSED[k], _BITS_REVERSED[_POINTS - k]
@@ -73,5 +76,5 @@ def _point(points: Array, number: int, lane: int) -> tuple[float, float]:
 
 @inner_kernel
 def _place(row: int, lane: int) -> np.uint64:
-    """Unsigned, so that numba need not allow for an index from the end."""
+    """Return a flat index, unsigned so that numba need not allow for an index from the end."""
     return np.uint64(row * FRAMES_AT_ONCE + lane)

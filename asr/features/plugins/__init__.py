@@ -1,1 +1,1 @@
-"""Extractors that users write as one function."""
+"""Plugins: feature extractors that users write as one function."""

@@ -1,4 +1,4 @@
-"""A registered function as an extractor. Nothing that it returns is trusted."""
+"""The extractor that wraps a user's registered function, and checks all that it returns."""
 
 import hashlib
 import logging
@@ -29,8 +29,11 @@ _log = logging.getLogger(__name__)
 
 
 class PluginExtractor(FramewiseExtractor[FeatureConfig]):
-    """Its response to a fixed probe gives its dimensions, and shows the changes that its source
-    does not: another module's, or a closure's."""
+    """An extractor that calls a user's registered function.
+
+    Its response to a fixed probe signal gives its dimensions, and shows the changes that its source
+    does not: another module's, or a closure's.
+    """
 
     config_type = FeatureConfig
 
@@ -40,7 +43,7 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
         self._as_trained: Saved | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        """A worker finds the function by its name."""
+        """Pickle without the function, which a worker finds again by its name."""
         return {k: each for k, each in vars(self).items() if k not in ("_function", "_plugin")}
 
     @property
@@ -63,7 +66,7 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
     @property
     def keys(self) -> frozenset[str]:
-        """Those that the function is seen to read, and those of the framing."""
+        """The keys of `features` that the function is seen to read, and those of the framing."""
         read = {*ExtractorConfig.model_fields, *ChainConfig.model_fields, "preemphasis", "options"}
 
         class Watched(FeatureConfig):
@@ -101,7 +104,10 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
         return extractor
 
     def expect(self, code: str | None, response: Array) -> None:
-        """Complain if the plugin is not the one that had this `code` and gave this `response`."""
+        """Check the plugin against the source digest `code` and the `response` that a model stored.
+
+        A change of dimensions raises ConfigError, and any other change logs a warning.
+        """
         changed = f"the front end '{self.config.kind}' has changed since the model was trained"
         remedy = "restore the plugin, or train the model again"
         now, (_, width) = self._response, response.shape
@@ -131,7 +137,10 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
         return self.extract(_probe(self.config)).values[::_RESPONSE_STEP].copy()
 
     def _checked(self, given: Array, frames: int, spare: int) -> Array:
-        """The function's float32 result, which has `frames` rows, give or take `spare`."""
+        """Call the user's function, and return its checked result as float32.
+
+        The result must have `frames` rows, give or take `spare`.
+        """
         config, name = self.config, f"the front end '{self.config.kind}'"
         try:
             result = self._function(given, config, **config.options)
@@ -167,7 +176,7 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
         return values
 
     def _line_of(self, error: BaseException) -> str:
-        """Where in the plugin's own files it was raised, or passed through last."""
+        """Return " at file:line" for the traceback's last step in the plugin's files, or ""."""
         steps = traceback.extract_tb(error.__traceback__)
         places = [(Path(step.filename).name, step.lineno) for step in steps]
         own = [f" at {file}:{line}" for file, line in places if file in self._plugin.files]
@@ -175,8 +184,11 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
 
 def _probe(config: ExtractorConfig) -> Array:
-    """A rising buzz that swells and fades, over faint noise. Models hold responses to it, so it
-    must never change; the noise is a chirp, since NumPy does not promise to keep its generators."""
+    """Make the probe signal: a rising buzz that swells and fades, over faint noise.
+
+    Models hold responses to it, so it must never change. The noise is a chirp, since NumPy does not
+    promise to keep its generators.
+    """
     n = np.arange(config.frame_samples + (_PROBE_FRAMES - 1) * config.hop_samples)
     seconds, noise = n / config.sample_rate, (n * n * 0.6180339887) % 1 - 0.5
     phase = 2 * np.pi * (110 * seconds + 20 * seconds**2)

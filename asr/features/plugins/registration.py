@@ -1,4 +1,4 @@
-"""`asr.register_front_end`, and the files that `ASR_PLUGINS` names."""
+"""Registering users' front ends, by `asr.register_front_end` or the files in `ASR_PLUGINS`."""
 
 import functools
 import inspect
@@ -23,8 +23,11 @@ RESERVED_NAMES = ("lpc", "lpcc", "le-lpcc", "mfcc")
 
 @dataclass(frozen=True)
 class Plugin:
-    """`code` is the function's `source_digest`. `files` are the names and
-    texts of those that define and register it, as they were when they ran."""
+    """A user's registered front-end function.
+
+    `whole` says that it takes a whole recording, and `code` is its `source_digest`. `files` are the
+    names and texts of the files that define and register it, as they were when they ran.
+    """
 
     function: Callable[..., Any]
     whole: bool
@@ -83,7 +86,7 @@ def register_front_end(name: str, *, whole: bool = False) -> Callable[[UserFunct
 
 
 def registered_plugins() -> Mapping[str, Plugin]:
-    """By name: those of the running program, and those of the files in `ASR_PLUGINS`."""
+    """Return the plugins by name: the running program's, and those of the `ASR_PLUGINS` files."""
     _run_files(os.environ.get("ASR_PLUGINS", ""))
     return _registered
 

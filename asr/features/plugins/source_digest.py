@@ -1,4 +1,4 @@
-"""A hash of what a function's source says, and not of how it is laid out."""
+"""Hashing a function's source, regardless of its layout, comments and docstring."""
 
 import ast
 import hashlib
@@ -10,7 +10,7 @@ from typing import Any
 
 
 def source_digest(function: Callable[..., Any]) -> str | None:
-    """Of the function, and of the constants and helpers of its file that it uses.
+    """Hash a function's source, with the constants and helpers of its file that it uses.
 
     None if it was typed at a prompt, or is no plain function.
     """
@@ -29,7 +29,7 @@ def source_digest(function: Callable[..., Any]) -> str | None:
         for node in ast.walk(statement):
             if isinstance(node, ast.Name) and node.id in definitions:
                 used.append(definitions.pop(node.id))
-            parts.append(_meaning(node))
+            parts.append(_describe_node(node))
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
@@ -42,8 +42,11 @@ def _defined_by(statement: ast.stmt) -> list[str]:
     return []
 
 
-def _meaning(node: ast.AST) -> object:
-    """Unlike the text of ast.dump or ast.unparse, this is the same in every Python."""
+def _describe_node(node: ast.AST) -> object:
+    """Describe a syntax node in a way that is the same in every Python.
+
+    The text of ast.dump or ast.unparse is not.
+    """
     if isinstance(node, ast.Constant):
         return node.value
     return type(node).__name__, *(getattr(node, key, "") for key in ("id", "attr", "arg"))

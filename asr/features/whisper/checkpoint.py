@@ -33,14 +33,14 @@ class DamagedFile(ConfigError):
 
 
 class Checkpoint(NamedTuple):
-    """Its `config.json`, and the files that hold the encoder's tensors."""
+    """The paths of a checkpoint's `config.json`, and of the files with the encoder's tensors."""
 
     shape: Path
     shards: tuple[Path, ...]
 
     @classmethod
     def find(cls, file: Callable[[str], Path], is_sharded: bool) -> "Checkpoint":
-        """`file` gives the path of one of its files, by name."""
+        """Locate a checkpoint's files. `file` gives the path of one of them, by its name."""
         if not is_sharded:
             return cls(file(SHAPE), (file(TENSORS),))
         places = read_json(index := file(INDEX)).get("weight_map")
@@ -53,6 +53,7 @@ class Checkpoint(NamedTuple):
 
 
 def read_json(path: Path) -> dict:
+    """Read a JSON object from a checkpoint's file. Raises DamagedFile if it cannot be parsed."""
     try:
         return dict(json.loads(path.read_bytes()))
     except (ValueError, TypeError) as error:

@@ -1,4 +1,4 @@
-"""The encoder, ready to run. Its graph is made from the publisher's weights once, and cached."""
+"""Whisper's encoder in ONNX Runtime. The graph is made once from published weights, and cached."""
 
 import functools
 import threading
@@ -19,14 +19,14 @@ _lock = threading.Lock()
 
 
 class Encoder:
-    """The graph in `folder`. `digest` is that of the weights which it was made from."""
+    """The loaded ONNX graph in `folder`. `digest` is the hash of the weights it was made from."""
 
     def __init__(self, folder: Path, digest: str) -> None:
         try:
             self._session, self.digest = open_session(folder / MODEL), digest
         except AsrError:
             raise
-        except Exception as error:  # its own have no common class
+        except Exception as error:  # ONNX Runtime's errors have no common class
             raise DataError(f"{folder}: damaged ({error!s:.100}); delete the folder") from None
         shape = self._session.get_modelmeta().custom_metadata_map
         self.width, self.bands, self.layers = (int(shape[k]) for k in ("width", "bands", "layers"))

@@ -29,7 +29,10 @@ _PREEMPHASIS = 0.95  # for the levels alone, so that hum does not count as speec
 
 
 class WhisperExtractor(Extractor[WhisperConfig]):
-    """One layer's output. Given the `digest` of a model's weights, it accepts no others."""
+    """The extractor whose features are the output of a layer of Whisper's encoder, or of several.
+
+    Given the `digest` of a model's weights, it accepts no others.
+    """
 
     config_type = WhisperConfig
     fixed_hop_ms = 1000 * _STEP / RATE
@@ -44,11 +47,12 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         self._expected = digest
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A worker reads the weights for itself."""
+        """Pickle without the weights, which a worker reads for itself."""
         return WhisperExtractor, (self.config, self.digest)
 
     @cached_property
     def encoder(self) -> Encoder:
+        """The encoder, which is opened on first use."""
         return open_encoder(self.config, self._expected)
 
     @property
@@ -78,7 +82,7 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         values = np.empty((count, self.dimensions), np.float32)
         for seen, kept in windows(count):
             end = None if seen.stop == count else seen.stop * _STEP
-            audio = _levelled(samples[seen.start * _STEP : end])
+            audio = _peak_normalized(samples[seen.start * _STEP : end])
             spectrogram = log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands)
             rows = encoder(spectrogram)
             values[kept.start : kept.stop] = rows[kept.start - seen.start :][: len(kept)]
@@ -103,14 +107,17 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
 
 def windows(count: int) -> Iterator[tuple[range, range]]:
-    """For `count` frames, the fewest even windows: the frames that each sees, and that it gives."""
+    """Split `count` frames into the fewest overlapping windows, of about equal length.
+
+    Yields, for each, the frames that the encoder sees and those whose output is kept.
+    """
     parts = max(1, -(-(count - 2 * _CONTEXT) // (_WINDOW - 2 * _CONTEXT)))
     cuts = [_CONTEXT + n * (count - 2 * _CONTEXT) // parts for n in range(1, parts)]
     for start, end in pairwise([0, *cuts, count]):
         yield range(max(0, start - _CONTEXT), min(count, end + _CONTEXT)), range(start, end)
 
 
-def _levelled(samples: Array) -> Array:
-    """Without an offset, and at one peak, so that neither changes the features."""
+def _peak_normalized(samples: Array) -> Array:
+    """Remove any DC offset and scale to a fixed peak, so that neither changes the features."""
     samples = samples - samples.mean(dtype=np.float64)
     return (samples * (_PEAK / (np.abs(samples).max() or 1))).astype(np.float32)

@@ -1,4 +1,4 @@
-"""What Whisper hears: a log mel spectrogram of 16 kHz audio, scaled to about -1 to 1."""
+"""Whisper's input: a log mel spectrogram of 16 kHz audio, scaled to about -1 to 1."""
 
 import functools
 
@@ -14,7 +14,12 @@ _WINDOW = np.hanning(FRAME + 1)[:-1].astype(np.float32)
 
 
 def log_mel(samples: Array, bands: int) -> Array:
-    """Of float32 `samples`: (len(samples) // HOP, bands). Frame t is centred on sample t HOP."""
+    """Compute Whisper's log mel spectrogram of float32 `samples`: (len(samples)
+
+    HOP, bands).
+
+    Frame t is centred on sample t * HOP.
+    """
     frames = sliding_window_view(np.pad(samples, FRAME // 2, "reflect"), FRAME)[::HOP][:-1]
     spectrum = np.fft.rfft(frames * (_WINDOW * FRAME), norm="forward")  # which keeps it in float32
     power = spectrum.real**2 + spectrum.imag**2
@@ -24,7 +29,7 @@ def log_mel(samples: Array, bands: int) -> Array:
 
 @functools.cache
 def _slaney_filters(bands: int) -> Array:
-    """Triangles of equal area, evenly spaced in Hz up to 1 kHz and in log Hz above."""
+    """Build mel filters of equal area, evenly spaced in Hz up to 1 kHz and in log Hz above."""
     knee, nats_per_mel = 15, np.log(6.4) / 27
     mels = np.linspace(0, knee + np.log(RATE / 2 / 1000) / nats_per_mel, bands + 2)
     edges = 1000 * np.where(mels < knee, mels / knee, np.exp((mels - knee) * nats_per_mel))

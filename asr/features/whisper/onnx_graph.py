@@ -17,7 +17,7 @@ _OPSETS, _IR_VERSION = {"": 20, "com.microsoft": 1}, 9
 
 
 class OnnxGraph:
-    """A graph under construction in `folder`. Its one input, INPUT, is a float32 matrix."""
+    """An ONNX graph under construction in `folder`. Its one input, INPUT, is a float32 matrix."""
 
     def __init__(self, folder: Path) -> None:
         self._onnx, self._folder = import_extra("onnx", "whisper", "the whisper front end"), folder
@@ -29,11 +29,14 @@ class OnnxGraph:
         return self._add(operator, inputs, 1, attributes)[0]
 
     def split(self, matrix: Value, parts: int) -> list[Value]:
-        """Cut a matrix into equal blocks of columns."""
+        """Add an operator that cuts a matrix into equal blocks of columns, and return those."""
         return self._add("Split", [matrix], parts, {"axis": 1, "num_outputs": parts})
 
     def constant(self, array: Array) -> Value:
-        """Store an array. A large one goes to the file at once, so memory holds no second copy."""
+        """Add an array as a constant, and return its name.
+
+        A large one goes to the weights' file at once, so memory holds no second copy.
+        """
         tensor = self._onnx.numpy_helper.from_array(array, f"constant{len(self._constants)}")
         if array.nbytes >= _PAGE:
             with (self._folder / _WEIGHTS).open("ab") as file:
@@ -57,7 +60,7 @@ class OnnxGraph:
         return open_session(self._folder / MODEL).run(None, {INPUT: given})
 
     def save(self, outputs: Sequence[Value], metadata: Mapping[str, object]) -> None:
-        """Write the graph as MODEL."""
+        """Write the graph, with these `outputs`, to the file MODEL in its folder."""
         helper, kind = self._onnx.helper, self._onnx.TensorProto.FLOAT
         matrices = [
             helper.make_tensor_value_info(name, kind, [None, None]) for name in (INPUT, *outputs)
@@ -78,5 +81,5 @@ class OnnxGraph:
 
 
 def integers(*values: int) -> Array:
-    """Make the list of integers that operators take for places and axes."""
+    """Make the int64 array that ONNX operators take for indices and axes."""
     return np.array(values, np.int64)

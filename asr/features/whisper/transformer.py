@@ -1,4 +1,4 @@
-"""The encoder's arithmetic, as an ONNX graph: two convolutions, and pre-norm transformer layers."""
+"""Whisper's encoder as an ONNX graph: two convolutions, and pre-norm transformer layers."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -26,7 +26,7 @@ class Affine(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """One layer. Its two norms' gains and biases are folded into the products that follow them."""
+    """One transformer layer. Its two norms' gains and biases are folded into the next products."""
 
     attend: Affine  # gives the queries, keys and values side by side
     merge: Affine
@@ -45,7 +45,10 @@ class Padding(NamedTuple):
 def write_encoder(
     folder: Path, tensors: Mapping[str, Array], layers: int, heads: int, config: WhisperConfig
 ) -> None:
-    """Write the graph of the first `layers` layers, from `tensors` as `transformers` names them."""
+    """Write the ONNX graph of the encoder's first `layers` layers into `folder`.
+
+    `tensors` are named as in the `transformers` library.
+    """
     _Writer(OnnxGraph(folder), tensors, layers, heads, config).write()
 
 
@@ -61,13 +64,13 @@ class _Writer:
         self.op, self.tensors, self.heads, self.config = graph, tensors, heads, config
         self.width, self.bands, _ = tensors["conv1.weight"].shape
         self.positions = tensors["embed_positions.weight"]
-        # The first convolution is small, and the most easily upset.
+        # The first convolution is small, and the most sensitive to quantisation.
         self.first = self._convolution("conv1", "float32")
         self.second = self._convolution("conv2", config.precision)
         self.layers = [self._layer(f"layers.{n}.") for n in range(layers)]
 
     def write(self) -> None:
-        """The outputs of any earlier layers stand to the left of the last one's."""
+        """Build and save the graph. Any earlier layers' outputs stand left of the last one's."""
         op, outputs = self.op, []
         silence = self._silence() if self.config.virtual_padding else None
         rows = self._convolved()
@@ -110,7 +113,7 @@ class _Writer:
         return self.op("Gelu", self._product(self.second, self._neighbours(rows, STRIDE)))
 
     def _neighbours(self, rows: Value, stride: int) -> Value:
-        """Put every `stride`-th row between the one before and the one after, or else zeros."""
+        """Splice every `stride`-th row with the rows before and after it, or zeros at the ends."""
         padded = self.op("Pad", rows, integers(1, 0, 1, 0))
         bounds = (0, -2), (1, -1), (2, _END)
         taps = (self.op("Slice", padded, *map(integers, (*each, 0, stride))) for each in bounds)
@@ -140,7 +143,7 @@ class _Writer:
         return self.op("LayerNormalization", rows, np.ones(self.width, np.float32))
 
     def _product(self, affine: Affine, rows: Value) -> Value:
-        """In int8, all the rows are rounded on one scale, which is found as they come."""
+        """Apply an affine map to `rows`. In int8 they share one scale, found at run time."""
         matrix, bias, scales = affine
         if scales is None:
             return self.op("Gemm", rows, matrix, bias)
@@ -149,7 +152,10 @@ class _Writer:
         )
 
     def _product_by_rows(self, affine: Affine, rows: Value) -> Value:
-        """Give each row of GELU's output a scale of its own, since a few hold huge values."""
+        """Apply an affine map to GELU's output. In int8 each row has a scale of its own.
+
+        A few rows hold huge values.
+        """
         if affine.scales is None:
             return self._product(affine, rows)
         op = self.op

@@ -36,7 +36,7 @@ _lock, _log = threading.Lock(), logging.getLogger(__name__)
 
 
 class Weights(NamedTuple):
-    """The files of an encoder, its size, and a hash of the tensors of so many `layers`."""
+    """An encoder's files, its size, and a hash of the tensors of its first `layers` layers."""
 
     shards: tuple[Path, ...]
     layers: int
@@ -45,12 +45,14 @@ class Weights(NamedTuple):
 
 
 def is_folder(name: str) -> bool:
-    """Whether `name` means a folder here, and not a model on the hub."""
+    """Say whether `name` means a local folder, and not a model on the hub."""
     return not _HUB_NAME.fullmatch(name) or Path(name).is_dir()
 
 
 def open_weights(name: str, layers: int | None, digest: str | None = None) -> Weights:
-    """The first `layers` layers of the encoder `name`, or else three quarters of them.
+    """Find or download the weights of the encoder `name`, and check and hash them.
+
+    Only the first `layers` layers count, or by default three quarters of them.
 
     Given a `digest` they must match it, and a folder in `ASR_ENCODERS` may stand in for `name`.
     """
@@ -79,8 +81,8 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
 
 
 def _from_hub(name: str, layers: int | None, digest: str | None, remedy: str) -> Weights:
-    """A cached file that is damaged, or is not the pinned one, is downloaded once more."""
-    import_extra("safetensors", "whisper", "the whisper front end")  # or it would be for nothing
+    """Fetch weights from the hub, anew if a cached file is damaged or is not the pinned one."""
+    import_extra("safetensors", "whisper", "the whisper front end")  # fail before a download
 
     def read(afresh: Collection[str] = ()) -> Weights:
         def file(own: str) -> Path:
