@@ -1,9 +1,9 @@
-"""The filler, which models other speech: it is rare inside a number, as digits are inside it.
+"""The weights and score floors of the filler, the model of speech other than the number.
 
-A path is in a number or in the filler, may start and end in either, and pays for each change. Brief
-speech at either end, such as "it's" or "please", may be a short filler, which pays to begin and by
-the frame. graph.py puts that on the arcs. A pause belongs to both modes, by
-`floor_filler_at_pause`.
+Inside a number other speech is rare, and inside other speech digits are. So a path is in a number
+or in the filler, may start and end in either, and pays for each change. Brief speech at either end,
+such as "it's" or "please", may be a short filler, which pays to begin and by the frame. graph.py
+puts that on the arcs. A pause belongs to both modes, by `floor_filler_at_pause`.
 """
 
 from typing import NamedTuple
