@@ -17,6 +17,7 @@ from asr.system.config import SystemConfig, load_system
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *(ROOT / "models").glob("*.md")]
 NOT_RUN = ("scripts/", "corpus.path=", "pip install", "activate")  # set-up, or needs a corpus
+NEEDS_HUB = re.compile("english-numbers|asr build")
 SMALL_DEMO = "demo corpus.speakers=2 corpus.strings=9 corpus.length=3 mle.passes=1"
 
 
@@ -33,7 +34,7 @@ def test_the_examples_run(page, tmp_path, english_call):
             (tmp_path / named[1]).write_text(code, "utf-8")
             if "extends:" in code:
                 load_system(tmp_path / named[1])
-        elif language != "yaml":
+        elif language != "yaml" and (os.environ.get("ASR_TEST_HUB") or not NEEDS_HUB.search(code)):
             lines = [line for line in code.splitlines() if not any(n in line for n in NOT_RUN)]
             script = "\n".join(lines).replace("run demo", f"run {SMALL_DEMO}")
             command = ["sh", "-ec", script] if language == "sh" else [sys.executable, "-c", script]

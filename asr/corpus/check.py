@@ -165,7 +165,7 @@ def _inspect_all(sources: Sequence[AudioSource]) -> list[_Audio | str]:
             found.append(str(error))
             continue
         low, high = float(samples.min()), float(samples.max())
-        at_extremes = (samples == low).sum() + (samples == high).sum() if high > 0.98 else 0
+        at_extremes = sum((samples == each).sum() for each in (low, high) if abs(each) > 0.98)
         clipped = at_extremes > max(2, _CLIPPED_SHARE * len(samples))
         found.append(_Audio(len(samples) / rate, rate, low == high, bool(clipped)))
     return found

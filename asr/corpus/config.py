@@ -61,7 +61,7 @@ class CorpusConfig(Config):
     test_every: int | None = Field(None, ge=2)
     validation_every: int | None = Field(None, ge=2)
     respell: dict[str, str] | None = None
-    words: tuple[str, ...] | None = Field(None, min_length=1)
+    words: tuple[str, ...] | None = None
     speakers: int | tuple[str, ...] | None = None
     takes: int | None = Field(None, ge=1, le=10_000)
     strings: int | None = Field(None, ge=2, le=10_000)
@@ -88,7 +88,10 @@ class CorpusConfig(Config):
             if int(value) < 1:
                 raise ValueError(f"keep 1 speaker or more, not {value}")
             return int(value)
-        return value.replace(",", " ").split() if isinstance(value, str) else value
+        listed = value.replace(",", " ").split() if isinstance(value, str) else value
+        if listed in ([], ()):
+            raise ValueError("list one or more, or drop this key")
+        return listed
 
     @field_validator("words")
     @classmethod

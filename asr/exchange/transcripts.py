@@ -175,7 +175,7 @@ def _read(
     if _is_ctm(lines):
         raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
     with _as_file("\n".join(_join_id(line, known) for line in lines), path.suffix, label) as copy:
-        transcripts = read_transcripts(copy)
+        transcripts = read_transcripts(copy, "utf-8")
     confidences = [each for each in map(_confidence, lines) if each is not None]
     is_whole = len(confidences) == len(transcripts)
     return transcripts, dict(zip(transcripts, confidences, strict=True)) if is_whole else {}

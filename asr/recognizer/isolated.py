@@ -17,10 +17,10 @@ from asr.features.front_end import FrontEnd
 from asr.features.silence import Waveform
 from asr.recognizer.base import Audio, History, Recognizer
 from asr.recognizer.config import RecognizerConfig
-from asr.recognizer.request import Request
+from asr.recognizer.request import NoAnswer, Request
 from asr.recognizer.result import Alternative, Result, Word, silent_result
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, DataError, naming
+from asr.support.errors import ConfigError, naming
 
 CLASSIFIERS: dict[str, type[Classifier]] = {
     "template": Templates,
@@ -101,7 +101,7 @@ class IsolatedWordRecognizer(Recognizer):
         words, may_be_empty = self._choices(request)
         if waveform.is_silent(self.config.features.frame_samples):
             if not may_be_empty:
-                raise DataError("silent, but the length or grammar asks for a word")
+                raise NoAnswer("silent, but the length or grammar asks for a word")
             return silent_result(waveform.duration)
         token, span = self.front_end.find(waveform.samples)
         scores = self.classifier.classify(token)[words]

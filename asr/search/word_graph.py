@@ -66,17 +66,6 @@ class WordGraph:
             leaving.setdefault(source, []).append((word, target, weight))
         return leaving
 
-    def weight_of(self, string: Iterable[int]) -> float:
-        """Return the log weight of the best path with these labels, or -inf if there is none."""
-        reached = {0: 0.0}
-        for label in string:
-            before, reached = reached, {}
-            for state, so_far in before.items():
-                for own, target, weight in self.leaving.get(state, ()):
-                    if own == label:
-                        reached[target] = max(so_far + weight, reached.get(target, -np.inf))
-        return max((reached[state] for state in self.finals & reached.keys()), default=-np.inf)
-
 
 def check_size(arcs: int, most: int | None = None) -> None:
     """Raise ConfigError if a grammar has too many arcs to search quickly.

@@ -8,7 +8,8 @@ from asr.storage.cache import StageCache
 from asr.system.config import SystemConfig, system_of
 from asr.system.models import open_stage, save_recognizer
 
-TRAINING_CODE = ("hmm", "search", "grammar", "training", "recognizer", "stages")  # for cache keys
+# For cache keys.
+TRAINING_CODE = ("hmm", "search", "grammar", "training", "recognizer", "system", "stages")
 
 
 def cached_model(

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import soundfile
 
 from asr.corpus.check import check_corpus, check_path
@@ -28,6 +29,13 @@ def test_every_problem_is_listed_at_once(tmp_path):
     for part, line in zip(errors + warnings, report.errors + report.warnings, strict=True):
         assert part in line
     assert len(report.errors) == len(errors)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_clipping_on_one_side_is_noticed(sign):
+    samples = sign * np.clip(0.5 + 0.7 * np.sin(np.arange(8000) / 5), -1, 1)
+    report = check_corpus([Utterance("u", (samples, 8000), "one")])
+    assert "clipped" in report.warnings[0]
 
 
 def test_a_sound_corpus_is_summarised(tmp_path):

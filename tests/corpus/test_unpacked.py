@@ -187,6 +187,12 @@ def test_every_fourth_speaker_of_an4_is_the_first_fold_whatever_else_is_cut(load
         assert {each.tags["part"] for each in corpus} == {"train", "validation", "test"}
 
 
+@pytest.mark.parametrize("key", ["speakers", "words"])
+def test_an_empty_choice_is_refused(load, key):
+    with pytest.raises(ConfigError, match=f"{key}: list one or more"):
+        load(name="tamil-synth", **{key: []})
+
+
 def test_speakers_cannot_be_set_aside_unless_they_are_named(load, tmp_path):
     write_tone(tmp_path / "data/one/a.wav", 0.1, 300)
     with pytest.raises(ConfigError, match="has no speaker"):

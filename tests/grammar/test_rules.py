@@ -30,6 +30,18 @@ from tests.grammar.test_constraints import accepts, as_list, passes_luhn
 from tests.random_models import random_model
 
 
+def weight_of(graph, string):
+    """Return the log weight of the best path with these labels, or -inf if there is none."""
+    reached = {0: 0.0}
+    for label in string:
+        before, reached = reached, {}
+        for state, so_far in before.items():
+            for own, target, weight in graph.leaving.get(state, ()):
+                if own == label:
+                    reached[target] = max(so_far + weight, reached.get(target, -np.inf))
+    return max((reached[state] for state in graph.finals & reached.keys()), default=-np.inf)
+
+
 def shipped(language, numerals):
     rules = load_system("baseline", {"model.number_rules": language}).model.number_rules
     words = sorted({*numerals, *words_of(parse_rules(rules)), "yes"})
@@ -171,7 +183,7 @@ def test_a_numeral_stands_for_just_the_words_that_can_be_written_so():
         cuts = (place for place, word in enumerate(text) if word == "d")
         halves = ((toy_readings(text[:cut]), toy_readings(text[cut + 1 :])) for cut in cuts)
         expected = any("21" in first and "220" in second for first, second in halves)
-        assert (graph.weight_of(map("abcd".index, text)) == 0) == expected
+        assert (weight_of(graph, map("abcd".index, text)) == 0) == expected
 
 
 def test_the_transducer_grows_with_the_rules_and_not_with_their_numbers():
@@ -267,7 +279,7 @@ def toy_weight(text, is_valid):
 @pytest.mark.parametrize(("request_", "is_valid"), ASKED[:5])
 def test_a_composed_graph_has_the_strings_with_a_valid_reading_at_its_weight(request_, is_valid):
     graph = TOY.word_graph(TOY.constraint(request_.length, request_.conditions))
-    weights = [graph.weight_of(map("abcd".index, text)) for text in STRINGS]
+    weights = [weight_of(graph, map("abcd".index, text)) for text in STRINGS]
     assert weights == pytest.approx([toy_weight(text, is_valid) for text in STRINGS])
 
 

@@ -13,7 +13,7 @@ import pytest
 from asr.live.access import Access
 from tests.live.asterisk import Caller, answer, launched, run_eagi, run_speech_vosk
 
-MANUAL = (Path(__file__).parents[2] / "docs/telephony.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs/live.md").read_text("utf-8")
 
 
 @pytest.fixture

@@ -80,6 +80,8 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
     except InvalidStatus as error:
         cause = bytes(error.response.body or b"").decode(errors="replace").strip()
         raise DataError(f"{place}: {error.response.status_code}, {cause:.200}") from None
+    except json.JSONDecodeError:
+        raise DataError(f"{place}: its reply is not JSON; is that 'asr serve'?") from None
     except (InvalidURI, ValueError):
         raise ConfigError(f"--server {place}: write it as in ws://127.0.0.1:2700") from None
     except (OSError, WebSocketException) as error:

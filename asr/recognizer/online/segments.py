@@ -58,6 +58,8 @@ class SegmentDecoder(OnlineDecoder):
                     ending = functools.partial(self._result, segment), len(self._words)
                     conclude = functools.partial(self._conclude, *ending, not has_ended)
                     yield Task(conclude, seconds * self._request.nbest)
+                else:  # no fragment of a string that was cut
+                    self._was_cut = False
                 self._vad.close()
                 self._words, self._decoded = (), None
 
