@@ -123,7 +123,7 @@ KNOWN_KEYS = frozenset(
 
 
 def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    """Collect a query's or form's pairs in a dict. Only patterns may repeat, and give a list."""
+    """Collect a query or form in a dict. Repeated grammars make a list; otherwise the last wins."""
     found: dict[str, Any] = {}
     for spelt, value in pairs:
         key = spelt.replace("-", "_")
