@@ -15,6 +15,8 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 # A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP"):  # which nohup ignores likewise
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 if not os.environ.get("ASR_TEST_HUB"):
     os.environ["HF_HUB_OFFLINE"] = "1"
 

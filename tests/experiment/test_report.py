@@ -9,7 +9,7 @@ from dataclasses import replace
 import pytest
 
 import asr
-from asr.experiment import charts
+from asr.experiment import charts, svg_charts
 from asr.experiment.report import report_html
 
 # Run in a page of its own, which holds the report in a frame of the width under test.
@@ -78,10 +78,10 @@ def test_labels_stay_text(finished):
 
 
 def test_a_learning_curve_spans_its_axes(finished):
-    chart = next(charts.learning_charts(finished.rows[0]))
+    chart = svg_charts.lay_out(next(charts.learning_charts(finished.rows[0])))
     first, *_, last = chart.lines[0].points
-    assert charts.LEFT < first.x < last.x < charts.RIGHT
-    assert charts.TOP <= last.y < first.y <= charts.BOTTOM  # the likelihood rises
+    assert svg_charts.LEFT < first.x < last.x < svg_charts.RIGHT
+    assert svg_charts.TOP <= last.y < first.y <= svg_charts.BOTTOM  # the likelihood rises
 
 
 def test_only_values_with_an_order_are_joined_by_lines(finished):

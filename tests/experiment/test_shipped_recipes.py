@@ -17,7 +17,7 @@ CUTS = {
     "an4": {"speakers": 6},
     "an4-digits": {"speakers": 12},
     "common-voice-languages": {"speakers": 60},
-    "coswara": {"speakers": ["s01", "s02"]},
+    "coswara": {"speakers": ("s01", "s02")},
     "english-synth": {"speakers": 2},
     "espeak-numbers": {"speakers": 9},
     "piper-numbers": {"speakers": 1, "strings": 4},

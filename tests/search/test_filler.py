@@ -48,7 +48,7 @@ def by_enumeration(model, likelihoods, string, filler):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("lengths", [(0, 3), (2, 2)])
-@pytest.mark.parametrize("talk", [FillerWeights(-0.3, -1.5), FillerWeights(-3, -1.5, -0.8)])
+@pytest.mark.parametrize("filler", [FillerWeights(-0.3, -1.5), FillerWeights(-3, -1.5, -0.8)])
 def test_each_change_and_each_frame_of_an_aside_is_paid_for_once(seed, lengths, filler):
     rng = np.random.default_rng(seed)
     model = random_model(rng, (2, 2), has_other=True)

@@ -25,7 +25,7 @@ class Affine(NamedTuple):
     scales: Value | None
 
 
-class Layer(NamedTuple):
+class TransformerLayer(NamedTuple):
     """One transformer layer. Its two norms' gains and biases are folded into the next products."""
 
     attend: Affine  # gives the queries, keys and values side by side
@@ -120,7 +120,7 @@ class _Writer:
         return self.op("Concat", *taps, axis=1)
 
     def _transformed(
-        self, layer: Layer, rows: Value, padding: Padding | None
+        self, layer: TransformerLayer, rows: Value, padding: Padding | None
     ) -> tuple[Value, Value]:
         """Return a layer's output, and its queries, keys and values."""
         op, projected = self.op, self._product(layer.attend, self._normed(rows))
@@ -168,7 +168,7 @@ class _Writer:
         matrix = weight.transpose(2, 1, 0).reshape(-1, len(weight))
         return self._stored(matrix, self.tensors[f"{name}.bias"], precision)
 
-    def _layer(self, prefix: str) -> Layer:
+    def _layer(self, prefix: str) -> TransformerLayer:
         def folded(name: str, norm: str | None = None, scale: float = 1.0) -> tuple[Array, Array]:
             matrix = self.tensors[f"{prefix}{name}.weight"].T
             bias = self.tensors.get(f"{prefix}{name}.bias", np.zeros(matrix.shape[1], np.float32))
@@ -184,7 +184,9 @@ class _Writer:
         matrices, biases = zip(*parts, strict=True)
         attend, merge = (np.hstack(matrices), np.hstack(biases)), folded("self_attn.out_proj")
         products = attend, merge, folded("fc1", "final_layer_norm"), folded("fc2")
-        return Layer(*(self._stored(m, bias, self.config.precision) for m, bias in products))
+        return TransformerLayer(
+            *(self._stored(m, bias, self.config.precision) for m, bias in products)
+        )
 
     def _stored(self, matrix: Array, bias: Array, precision: str) -> Affine:
         store = self.op.constant
