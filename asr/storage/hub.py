@@ -61,13 +61,14 @@ def is_cached(model: str, file: str) -> bool:
 
 def _explained(error: Exception, model: str, file: str, remedy: str) -> ConfigError:
     hub, errors = import_module("huggingface_hub"), import_module("huggingface_hub.utils")
-    status = getattr(getattr(error, "response", None), "status_code", None)
+    responses = (getattr(each, "response", None) for each in (error, error.__cause__))
+    statuses = [getattr(each, "status_code", None) for each in responses]
     if isinstance(error, errors.GatedRepoError):
         return Unavailable(
             f"'{model}' is gated; accept its terms on the Hugging Face hub and set HF_TOKEN to a "
             f"token of that account, or {remedy}"
         )
-    if status == 401 and hub.get_token():
+    if 401 in statuses and hub.get_token():
         return Unavailable(
             f"the Hugging Face hub refuses your token, so '{model}' was not downloaded; correct or "
             "unset HF_TOKEN, or log in to the hub again"

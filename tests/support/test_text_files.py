@@ -45,7 +45,7 @@ def test_the_named_encoding_outranks_the_guess():
 
 
 def test_damaged_utf8_is_shown_as_it_was_read(caplog):
-    decode_text("a zéro\nb ".encode() + b"z\xe9ro", "text")
+    decode_text("audio,text\ntake-1.wav zéro\ntake-2.wav ".encode() + b"z\xe9ro\n", "text")
     assert "if 'zÃ©ro' is wrong" in caplog.text
 
 
