@@ -97,10 +97,8 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
         raise ConfigError(f"the result '{extra}' has no reference; use the same keys for both")
     sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
     sides = comparable(*sides)
-    counts, given = (
-        count_errors(*sides),
-        results.values() if isinstance(results, Mapping) else results,
-    )
+    counts = count_errors(*sides)
+    given = results.values() if isinstance(results, Mapping) else results
     confidences = {
         key: -math.inf if each.rejected else each.confidence
         for key, each in zip(heard, given, strict=True)

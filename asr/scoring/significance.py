@@ -137,8 +137,7 @@ def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
         if not all(errors):
             misheard[id] = errors
     failures: dict[str, Array] = defaultdict(lambda: np.zeros(len(systems)))
-    for id, name in error_sources(
-        {id: sum(own, Counter()) for id, own in misheard.items()}
-    ).items():
+    pooled = {id: sum(own, Counter[str]()) for id, own in misheard.items()}
+    for id, name in error_sources(pooled).items():
         failures[name] += [bool(errors) for errors in misheard[id]]
     return np.reshape(list(failures.values()), (-1, len(systems)))
