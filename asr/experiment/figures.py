@@ -1,6 +1,7 @@
 """A run's figures for a paper: one column wide, in black on white, as PDF and PNG."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -79,7 +80,9 @@ def _draw(axes: Any, chart: charts.Chart) -> None:
         marker, face = _MARKERS[line.colour % len(_MARKERS)], "white" if line.dashed else "black"
         handles += axes.plot(x, y, color="black", ls=dashes, lw=0.8, marker=marker, ms=4, mfc=face)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    axes.set_title(chart.subject.lstrip(", "), loc="left", fontsize=7)
+    notes = re.sub("[()]", "", chart.subject.replace(" (", ", ")).strip(", ")
+    bars = "95% intervals" * bool(chart.lines[0].points[0].interval)
+    axes.set_title("; ".join(filter(None, (bars, notes))), loc="left", fontsize=7)
     axes.xaxis.get_major_locator().set_params(integer=True)
     if ticks := chart.x_ticks:
         is_crowded = len(ticks) * max(map(len, ticks.values())) > _UPRIGHT_LETTERS

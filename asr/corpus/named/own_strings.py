@@ -14,12 +14,14 @@ from asr.corpus.utterance import Utterance
 from asr.simulation.rendering import seeded
 from asr.simulation.splicing import Splices
 from asr.support.errors import DataError
+from asr.support.wording import name_some
 
 log = logging.getLogger(__name__)
 
 _TAKE_FOLDS, _SPEAKER_FOLDS = 3, 4  # the study trained on two thirds of each speaker's strings
 _USES = 5  # of each recording, so that it is heard beside several others
 _HIGHEST_RATE = 16000
+_LABELLING = "give a manifest, or say how the files are named: 'corpus.pattern={speaker}/{words}'"
 
 
 def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Plan]:
@@ -49,21 +51,22 @@ def _usable(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Utter
     """Check that each recording is one word, and drop any second copy of it."""
     for each in recordings:
         if each.words is None:
-            raise DataError(
-                f"{each.audio}: no transcript; give a manifest, or say how the files are named, "
-                "as in 'corpus.pattern={words}_{speaker}_{take}.wav'"
-            )
+            raise DataError(f"{each.audio}: no transcript; {_LABELLING}")
         if len(spell_out(each.words, {})) != 1:
             raise DataError(
-                f"{each.audio}: '{' '.join(each.words)}' is not one word, and own-strings splices "
-                "single words; if you have strings, add corpus.name=null split.kind=fraction"
+                f"{each.audio}: its label, '{' '.join(each.words)}', is not one word; {_LABELLING} "
+                "(or, if you have strings, add corpus.name=null split.kind=fraction)"
             )
     copies = group_by(recordings, lambda each: each.audio.fingerprint()).values()
     if repeated := [same for same in copies if len(same) > 1]:
         first, second = repeated[0][:2]
         log.warning(f"'{first.id}' and '{second.id}' are the same recording; copies are left out")
     if not all(each.speaker for each in recordings):
-        log.warning(f"{config.path}: speakers are not named, so a string may mix several voices")
+        words = name_some(dict.fromkeys(" ".join(each.words or ()) for each in recordings), 3)
+        log.warning(
+            f"{config.path}: the words are {words}, and speakers are not named, so a string may "
+            f"mix voices; if that is wrong, {_LABELLING}"
+        )
     return [same[0] for same in copies]
 
 
