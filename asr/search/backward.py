@@ -82,6 +82,14 @@ def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
 
 
 @inner_kernel
+def move_row(rows: Rows, row: int, place: int) -> None:
+    """Put a row in place of the row `place`, which is that one or an earlier one."""
+    if place < row:
+        clear(rows, place, place + 1)
+        copy_row(rows, row, rows, place)
+
+
+@inner_kernel
 def clear(rows: Rows, first: int, end: int) -> None:
     """Reset the rows from `first` up to `end` to impossible scores and empty windows."""
     for row in range(first, end):

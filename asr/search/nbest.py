@@ -1,25 +1,27 @@
 """The N best distinct strings, by the tree-trellis search of Soong and Huang.
 
 After the forward pass, strings grow backwards from the end, best first. That pass knows exactly
-how well any suffix can be completed, so strings finish in the order of their scores.
+how well any suffix can be completed, so strings finish in the order of their scores. For the same
+reason each entry of the queue is sure to give a string, so once it has as many as are wanted, no
+path below the last of them need be followed.
 """
 
-import heapq
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import kernel
+from asr.numerics.jit import inner_kernel, kernel
 from asr.search.backward import (
     ForwardScores,
+    Rows,
     clear,
-    copy_row,
     empty_rows,
     forward_scores,
     grow,
     look_ahead,
+    move_row,
     with_room,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
@@ -112,7 +114,8 @@ def _search(
     """Grow suffixes best first until `count` whole strings are found.
 
     Returns those as (suffix, score), each suffix's first word, each one's parent, and whether
-    `room` ran out before any was found.
+    `room` ran out before any was found. It counts every suffix's rows, even once they are dropped,
+    so it limits the time too.
     """
     nodes = len(graph.final)
     after_word, last_word = np.zeros(nodes, np.int64), 0
@@ -122,17 +125,21 @@ def _search(
     rows = empty_rows(nodes + 32, len(forward.likelihoods))
     words, parents, first_rows = [0 for _ in range(0)], [0 for _ in range(0)], [0]
     found, bounds = [(0, 0.0) for _ in range(0)], np.empty(last_word + 1)
-    # Entries are (-score, -parent, word): ties go to the newest, so depth first.
-    heap = [(IMPOSSIBLE, 0, 0)]
-    while len(heap) > 0 and len(found) < count and first_rows[-1] <= room:
-        cost, parent, word = heapq.heappop(heap)
+    # Entries are (-score, -parent, word), in order: ties go to the newest, so depth first.
+    queue = [(IMPOSSIBLE, 0, 0)]
+    while len(queue) > 0 and room >= 0:
+        if first_rows[-1] + nodes >= len(rows.nodes):
+            _drop_unneeded_rows(rows, first_rows, queue)
+            spare = min(first_rows[-1], room)  # so that dropping is seldom needed
+            size = first_rows[-1] + spare + nodes + 1
+            rows = with_room(rows, size, size)
+        cost, parent, word = queue.pop(0)
         parent, suffix, own = -parent, len(words), first_rows[-1]
         if word == _FINISHED:
             found.append((parent, -cost))
             continue
         words.append(word)
         parents.append(parent)
-        rows = with_room(rows, own + nodes + 1, room + nodes + 1)
         inherited = first_rows[parent], first_rows[min(parent + 1, suffix)]
         top = grow(graph, forward, rows, inherited, own, word, floor)
 
@@ -142,17 +149,41 @@ def _search(
         for label in range(_FINISHED, len(bounds)):
             score = whole if label == _FINISHED else bounds[label]
             if score > floor:
-                child_cost = cost if -score < cost + _ROUNDING else -score
-                heapq.heappush(heap, (child_cost, -suffix, label))
+                child = cost if -score < cost + _ROUNDING else -score, -suffix, label
+                place = len(queue)
+                while place > 0 and child < queue[place - 1]:
+                    place -= 1
+                queue.insert(place, child)
+                if len(found) + len(queue) > count:
+                    queue.pop()
+        if len(found) + len(queue) == count:
+            floor = max(floor, -queue[-1][0] - 2 * _ROUNDING)
 
         # Longer suffixes start only from nodes that a word leads to, so the other rows can go.
         kept = own
         for row in range(own, top):
             if after_word[rows.nodes[row]]:
-                if row > kept:
-                    clear(rows, kept, kept + 1)
-                    copy_row(rows, row, rows, kept)
+                move_row(rows, row, kept)
                 kept += 1
         clear(rows, kept, top)
         first_rows.append(kept)
-    return found, words, parents, first_rows[-1] > room and len(found) == 0
+        room -= kept - own
+    return found, words, parents, room < 0 and len(found) == 0
+
+
+@inner_kernel
+def _drop_unneeded_rows(
+    rows: Rows, first_rows: list[int], queue: list[tuple[float, int, int]]
+) -> None:
+    """Drop the rows of each suffix that no entry of `queue` would extend, and close the gaps."""
+    is_needed, kept, top = np.zeros(len(first_rows), np.int64), 0, first_rows[-1]
+    for _, parent, _ in queue:
+        is_needed[-parent] = 1
+    for suffix in range(len(first_rows) - 1):
+        first, first_rows[suffix] = first_rows[suffix], kept
+        if is_needed[suffix]:
+            for row in range(first, first_rows[suffix + 1]):
+                move_row(rows, row, kept)
+                kept += 1
+    clear(rows, kept, top)
+    first_rows[-1] = kept

@@ -13,7 +13,7 @@ from asr.hmm.topology import OTHER, Topology
 from asr.search.filler import FillerWeights
 from asr.search.forward_backward import forward_backward
 from asr.search.graph import LanguageWeights, compile_graph, transcript_graph
-from asr.search.nbest import best_strings
+from asr.search.nbest import best_path_and_rivals, best_strings
 from asr.search.viterbi import best_path
 from asr.search.word_graph import word_loop
 from asr.support import limits
@@ -60,6 +60,25 @@ def test_best_path_and_n_best_equal_enumeration(seed, contexts, length, history)
     assert [each.words for each in found] == [string for _, string in expected]
     assert_allclose([each.score for each in found], [score for score, _ in expected], atol=1e-5)
     assert LanguageWeights(table).score(found[0].words) == pytest.approx(weight(found[0].words))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("length", [None, (4, 6)])
+def test_a_few_best_of_many_strings_equal_each_strings_own_alignment(seed, length):
+    """Here the queue fills, so the floor rises and rows are dropped."""
+    model, likelihoods = problem(seed, False, frames=13)
+    search = likelihoods, model.transitions
+    paths = {
+        string: best_path(transcript_graph(model.topology, string), *search)
+        for string in all_strings(3, *length or (0, 6))
+    }
+    expected = sorted(((path.score, string) for string, path in paths.items() if path))[::-1]
+    graph = compile_graph(of_length(3, *length) if length else word_loop(3), model.topology)
+    for count in 1, 2, 8, 40:
+        _, rivals = best_path_and_rivals(graph, *search, 0, count + 1, 500.0)
+        for found in best_strings(graph, *search, count), rivals[:-1]:
+            assert [each.words for each in found] == [string for _, string in expected[:count]]
+            assert_allclose([each.score for each in found], [s for s, _ in expected[:count]])
 
 
 @given(seeds, st.booleans(), st.sampled_from([(), (1,), (0, 1), (1, 1)]))
