@@ -18,9 +18,8 @@ from asr.support.errors import ConfigError, DataError
 class FrontEnd:
     """The chain of feature extraction: an extractor, normalisation, energy, deltas and LDA.
 
-    LDA applies once its `projection` is learned. An extractor that can stream goes without
-    normalisation and energy, which need a whole recording. If no extractor is given, it is the one
-    that the config names.
+    LDA applies once its `projection` is learned. An extractor that `is_normalized` gets no further
+    normalisation, and no energy. If no extractor is given, it is the one that the config names.
     """
 
     def __init__(

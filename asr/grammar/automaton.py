@@ -22,8 +22,6 @@ def explore(
     `leaving` gives a state's arcs, as (label, next state). States are numbered, and `start` is 0.
     Returns the arcs that lie on a path to a final state, as (source, label, target), and the final
     states.
-
-    Returns those paths' arcs, as (source, label, target), and the final states.
     """
     numbers, states = {start: 0}, [start]
     arcs: list[tuple[int, Label, int]] = []

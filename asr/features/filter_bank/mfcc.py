@@ -31,9 +31,7 @@ class Mfcc(CepstralExtractor[FilterBankConfig]):
 
 @functools.cache
 def mel_filters(size: int, rate: int, count: int, low_hz: float, high_hz: float) -> Array:
-    """Build a mel filter bank for an FFT of `size` points: (size
-
-    2 + 1, count).
+    """Build a mel filter bank for an FFT of `size` points: (size // 2 + 1, count).
 
     Its triangles are evenly spaced on the scale 1125 ln(1 + f/700).
     """

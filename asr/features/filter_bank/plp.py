@@ -35,9 +35,7 @@ class Plp(CepstralExtractor[PlpConfig]):
 
 @functools.cache
 def critical_bands(size: int, rate: int, count: int, low_hz: float, high_hz: float) -> Array:
-    """Build PLP's critical-band filter bank for an FFT of `size` points: (size
-
-    2 + 1, count).
+    """Build PLP's critical-band filter bank for an FFT of `size` points: (size // 2 + 1, count).
 
     Its masking curves are evenly spaced in Bark, and weighted by loudness.
     """

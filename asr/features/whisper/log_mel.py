@@ -14,11 +14,9 @@ _WINDOW = np.hanning(FRAME + 1)[:-1].astype(np.float32)
 
 
 def log_mel(samples: Array, bands: int) -> Array:
-    """Compute Whisper's log mel spectrogram of float32 `samples`: (len(samples)
+    """Compute Whisper's log mel spectrogram of float32 `samples`.
 
-    HOP, bands).
-
-    Frame t is centred on sample t * HOP.
+    It is (len(samples) // HOP, bands). Frame t is centred on sample t * HOP.
     """
     frames = sliding_window_view(np.pad(samples, FRAME // 2, "reflect"), FRAME)[::HOP][:-1]
     spectrum = np.fft.rfft(frames * (_WINDOW * FRAME), norm="forward")  # which keeps it in float32
