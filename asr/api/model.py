@@ -16,7 +16,7 @@ from asr.parallel.blas import single_threaded_blas
 from asr.parallel.workers import local_workers
 from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
-from asr.recognizer.request import check_pause, is_within, make_request
+from asr.recognizer.request import check_pause, make_request
 from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
@@ -159,7 +159,7 @@ class Model:
         length: Length = ...,
         grammar: GrammarOption = ...,
         nbest: int = ...,
-        min_confidence: float = ...,
+        min_confidence: float | None = ...,
         split: Literal[False] = ...,
     ) -> Result: ...
 
@@ -171,7 +171,7 @@ class Model:
         length: Length = ...,
         grammar: GrammarOption = ...,
         nbest: int = ...,
-        min_confidence: float = ...,
+        min_confidence: float | None = ...,
         split: Literal[True],
         pause: float | None = ...,
     ) -> list[Result]: ...
@@ -183,7 +183,7 @@ class Model:
         length: Length = None,
         grammar: GrammarOption = None,
         nbest: int = 1,
-        min_confidence: float = 0,
+        min_confidence: float | None = None,
         split: bool = False,
         pause: float | None = None,
     ) -> Result | list[Result]:
@@ -199,8 +199,9 @@ class Model:
             or a file with an allowed answer on each line. All those of a list must hold.
         nbest : int
             How many different strings `Result.nbest` is to hold, at most.
-        min_confidence : float
-            From 0 to 1. A result with less is `Result.rejected`, and has no words.
+        min_confidence : float, optional
+            From 0 to 1. A result with less is `Result.rejected`, and has no words. So is that of
+            speech that plainly holds no answer under the length or grammar, unless this is 0.
         split : bool
             Cut the recording at its pauses, and decode each piece. With a length or a grammar,
             pieces that plainly hold something else are left out.
@@ -218,16 +219,14 @@ class Model:
         ConfigError
             If no string could satisfy the length and the grammar.
         DataError
-            If the audio cannot be read, or is too short for them.
+            If the audio cannot be read, or is too short for an answer that is forced.
 
         Examples
         --------
         >>> asr.load().decode("call.wav", grammar=r"415\d{7}").text
         'four one five five five five zero one two three'
         """
-        request = make_request(length, grammar, nbest)
-        if not is_within(min_confidence, 0, 1):
-            raise ConfigError(f"min_confidence is from 0 to 1, not {min_confidence!r:.40}")
+        request = make_request(length, grammar, nbest, min_confidence)
         check_pause(pause)
         if pause and not split:
             raise ConfigError("pause says where split cuts; add split=True")
@@ -246,6 +245,7 @@ class Model:
         length: Length = None,
         grammar: GrammarOption = None,
         nbest: int = 1,
+        min_confidence: float | None = None,
         jobs: int | None = None,
     ) -> list[Result]:
         """Recognise many recordings, adapting to each named speaker if the system does that.
@@ -253,8 +253,9 @@ class Model:
         Parameters
         ----------
         corpus : list of Utterance, or path
-        length, grammar, nbest
-            As for `decode`. ``length="reference"`` takes each length from the transcript.
+        length, grammar, nbest, min_confidence
+            As for `decode`. ``length="reference"`` takes each length from the transcript, and
+            forces an answer.
         jobs : int, optional
             How many cores to use; by default, all.
 
@@ -280,6 +281,7 @@ class Model:
             length=length,
             grammar=grammar,
             nbest=nbest,
+            min_confidence=min_confidence,
             workers=local_workers(jobs),
         )
         results = []
@@ -297,6 +299,7 @@ class Model:
         length: Length = None,
         grammar: GrammarOption = None,
         nbest: int = 1,
+        min_confidence: float | None = None,
         pause: float | None = None,
     ) -> Stream:
         r"""Start recognising audio that is still arriving.
@@ -305,8 +308,9 @@ class Model:
         ----------
         sample_rate : float
             Of the audio that will be fed, in Hz.
-        length, grammar, nbest
-            As for `decode`. They apply to each string.
+        length, grammar, nbest, min_confidence
+            As for `decode`. They apply to each string, and one that plainly holds no answer is left
+            out.
         pause : float, optional
             The seconds of silence that end a string which could go on: by default about 0.6. One
             that the length or grammar says is unfinished gets at least 2.5.
@@ -324,7 +328,8 @@ class Model:
         >>> [len(result.words) for result in stream.feed(samples) + stream.finish()]
         [10]
         """
-        return Stream(self._recognizer, sample_rate, make_request(length, grammar, nbest), pause)
+        request = make_request(length, grammar, nbest, min_confidence)
+        return Stream(self._recognizer, sample_rate, request, pause, min_confidence)
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         """Find when each word of a known transcript is said.

@@ -21,7 +21,9 @@ class Adviser:
     `count` is the batch's size. `is_free` is whether it was decoded with no length or grammar.
     """
 
-    def __init__(self, model: Recognizer, is_free: bool, min_confidence: float, count: int = 1):
+    def __init__(
+        self, model: Recognizer, is_free: bool, min_confidence: float | None, count: int = 1
+    ):
         self._is_free, self._min_confidence, self._count = is_free, min_confidence, count
         self._names_numbers = "double" in model.front_end.extractor.words
         self._kinds: Counter[str] = Counter()
@@ -51,12 +53,15 @@ class Adviser:
 
     def _doubts(self, result: Result) -> dict[str, str]:
         """Describe each doubt about a result, keyed by its short name in the summary."""
-        doubts, words = {}, result.words
+        if result.rejected and result.holds_no_answer:
+            return {"with no answer": "no answer, since nothing in it fits the length or grammar"}
         shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
-        if result.confidence < self._min_confidence:
+        if result.rejected:
             cause = f"its confidence, {shown:g}, is below {self._min_confidence:g}"
-            doubts["rejected"] = f"rejected: {cause}"
-        elif result.confidence < _SURE:
+            return {"rejected": f"rejected: {cause}"}
+        doubts = {}
+        words = result.words
+        if result.confidence < _SURE:
             doubts["unsure"] = f"unsure, at a confidence of {shown:g}"
         near = [
             f"{start:.1f} to {end:.1f} s"

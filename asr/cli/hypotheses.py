@@ -30,7 +30,6 @@ def find_hypotheses(
     *,
     split: bool,
     pause: float | None,
-    min_confidence: float,
     workers: Workers,
     **request: Any,
 ) -> Iterator[Hypothesis]:
@@ -44,7 +43,7 @@ def find_hypotheses(
         pieces = list(_cut_all(utterances, pause, failures, workers))
     outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
     is_free = not (request["length"] or request["grammar"])
-    adviser, left_out = Adviser(model, is_free, min_confidence, len(pieces)), 0
+    adviser, left_out = Adviser(model, is_free, request["min_confidence"], len(pieces)), 0
     sifted = (None if split and holds_no_answer(each) else each for each in outcomes)
     for (piece, recording), result in failures.sift(pieces, sifted):
         if result is None:
@@ -52,8 +51,7 @@ def find_hypotheses(
             continue
         adviser.note(piece.id, result)
         start = 0.0 if recording is None else piece.audio.start
-        rejected = result.confidence < min_confidence
-        yield Hypothesis(piece.id, result, rejected, recording, start, piece.audio)
+        yield Hypothesis(piece.id, result, recording, start, piece.audio)
     if left_out:
         log.info("left out %s that the length or grammar does not fit", counted(left_out, "piece"))
     adviser.summarize()

@@ -9,7 +9,7 @@ from asr.cli.advice import Adviser
 from asr.exchange.hypotheses import Hypothesis, Style
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
-from asr.recognizer.result import Result
+from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 
 
@@ -20,7 +20,7 @@ def print_strings(
     lines: Callable[[Hypothesis, Style], str],
     style: Style,
     model: Recognizer,
-    min_confidence: float,
+    min_confidence: float | None,
     is_free: bool,
 ) -> None:
     """Feed audio `pieces` to a stream, and print each recognised string as it ends.
@@ -34,9 +34,9 @@ def print_strings(
             first, last = round(100 * result.words[0].start), round(100 * result.words[-1].end)
             id = f"{name}-{first:07d}-{last:07d}"
             partial.show("")
-            adviser.note(id, result)
-            rejected = result.confidence < min_confidence
-            console.write(lines(Hypothesis(id, result, rejected, name), style))
+            reported = screened(result, min_confidence)
+            adviser.note(id, reported)
+            console.write(lines(Hypothesis(id, reported, name), style))
 
     try:
         for piece in pieces:

@@ -67,7 +67,11 @@ Nbest = Annotated[int, Option("--nbest", metavar="N", help="Give the N best stri
 Digits = Annotated[bool, Option("--digits", help="Write numerals in place of words.")]
 MinConfidence = Annotated[
     float | None,
-    Option(metavar="P", help="Reject a string whose confidence is below P, from 0 to 1."),
+    Option(
+        metavar="P",
+        help="Reject a string whose confidence is below P, from 0 to 1. "
+        "0 forces an answer, even out of speech that plainly holds none.",
+    ),
 ]
 
 Channel = Annotated[

@@ -25,7 +25,6 @@ class Hypothesis:
 
     id: str
     result: Result
-    rejected: bool = False
     recording: str | None = None
     start: float = 0.0
     audio: AudioSource | None = None
@@ -33,10 +32,10 @@ class Hypothesis:
 
     @property
     def words(self) -> tuple[Word, ...]:
-        """The words, timed from the start of the recording; none if the result was rejected."""
+        """The words, timed from the start of the recording."""
         return tuple(
             replace(word, start=self.start + word.start, end=self.start + word.end)
-            for word in (() if self.rejected else self.result.words)
+            for word in self.result.words
         )
 
 
@@ -64,7 +63,7 @@ def text_lines(hypothesis: Hypothesis, style: Style) -> str:
     """
     name = re.sub(r"[\r\n]", " ", hypothesis.id)
     lines = {name: _spelled(hypothesis.words)["digits" if style.digits else "text"]}
-    if style.ranked and not hypothesis.rejected:
+    if style.ranked and not hypothesis.result.rejected:
         # "oh" and "zero" make different strings of words, but the same number.
         others = (each.digits if style.digits else each.text for each in hypothesis.result.nbest)
         strings = dict.fromkeys([lines[name], *others])
@@ -107,7 +106,7 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
     record |= {
         **_spelled(words),
         "confidence": result.confidence,
-        "rejected": hypothesis.rejected,
+        "rejected": hypothesis.result.rejected,
         "score": _score(result.score),
         "duration": round(result.duration, 3),
         "words": [

@@ -31,12 +31,11 @@ def on_recording_clock(
 def in_sclite_order(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
     """Split hypotheses into one for each word, sorted by recording, channel and time for sclite.
 
-    Words are sorted singly because segments may overlap. Rejected hypotheses are left out.
+    Words are sorted singly because segments may overlap.
     """
     singles = [
         replace(each, result=replace(each.result, words=(word,)))
         for each in hypotheses
-        if not each.rejected
         for word in each.result.words
     ]
     return sorted(singles, key=lambda each: (each.recording, each.channel, each.words[0].start))

@@ -123,7 +123,12 @@ def _hypotheses(
         return json.loads(path.read_bytes())
     decode = trial.system.decode
     outcomes = decode_corpus(
-        model, trial.fold.test, length=decode.length, grammar=decode.grammar, workers=workers
+        model,
+        trial.fold.test,
+        length=decode.length,
+        grammar=decode.grammar,
+        min_confidence=0,  # a table scores the best string, however unlikely
+        workers=workers,
     )
     hypotheses = [
         {"words": [], "failure": str(outcome)}

@@ -12,7 +12,7 @@ from asr.live.pcm import PCM16
 from asr.recognizer.base import Recognizer
 from asr.recognizer.online.base import Task
 from asr.recognizer.request import Request, check_pause, is_within
-from asr.recognizer.result import Result
+from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
 
@@ -42,11 +42,13 @@ class Stream:
         sample_rate: float,
         request: Request,
         pause: float | None = None,
+        min_confidence: float | None = None,
     ) -> None:
         if not is_within(sample_rate, 1000, 1_000_000):
             raise ConfigError(f"the sample rate is in Hz, as in 8000, not {sample_rate!r:.40}")
         check_pause(pause)
         self._listener = Listener(recognizer, PCM16 | {"samplerate": sample_rate}, request, pause)
+        self._min_confidence = min_confidence
         self._finished = False
 
     @property
@@ -78,9 +80,9 @@ class Stream:
         Returns
         -------
         list of Result
-            The strings that have just ended, which is usually none. Each has words, and its
-            `duration` is how much of the stream had been searched by then. One that was cut at the
-            limit of a minute has a confidence of 0.
+            The strings that have just ended, which is usually none. Each has words, unless it is
+            under `min_confidence`. Its `duration` is how much of the stream had been searched by
+            then. One that was cut at the limit of a minute has a confidence of 0.
 
         Examples
         --------
@@ -114,7 +116,7 @@ class Stream:
         ended = self._listener.take()
         if any(each.truncated for each in ended):
             _log.warning("a string was too long to be searched whole, so it is cut up or left out")
-        return [each.result for each in ended if each.result]
+        return [screened(each.result, self._min_confidence) for each in ended if each.result]
 
 
 def _mixed_down(chunk: Any) -> Array:

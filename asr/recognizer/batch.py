@@ -18,7 +18,7 @@ from asr.parallel.forks import as_forks
 from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import NoAnswer, Request, make_request
-from asr.recognizer.result import Result, delayed
+from asr.recognizer.result import Result, delayed, screened
 from asr.segmentation.pauses import split_at_pauses
 from asr.support import limits
 from asr.support.arrays import Array
@@ -43,15 +43,16 @@ def decode_corpus(
     length: Length = None,
     grammar: GrammarOption = None,
     nbest: int = 1,
+    min_confidence: float | None = None,
     workers: Workers = SERIAL,
 ) -> Generator[Result | DataError, None, None]:
     """Decode a corpus, and yield each utterance's result or DataError, in order.
 
-    `length="reference"` takes each length, and nothing else, from the transcript. A system that
-    adapts pools the utterances of each named speaker.
+    `length="reference"` takes each length, and nothing else, from the transcript, and always
+    asks for an answer however unlikely. A system that adapts pools each named speaker's utterances.
     """
     by_reference = length == "reference"
-    request = make_request(None if by_reference else length, grammar, nbest)
+    request = make_request(None if by_reference else length, grammar, nbest, min_confidence)
     recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
@@ -65,7 +66,8 @@ def decode_corpus(
             jobs = _adapted_jobs(recognizer, utterances, ask, workers)
         else:
             jobs = [_Job(each) for each in utterances]
-        yield from _each(functools.partial(_decode, recognizer, ask), jobs, "decoding", workers)
+        decode = functools.partial(_decode, recognizer, ask, min_confidence)
+        yield from _each(decode, jobs, "decoding", workers)
 
     return outcomes()
 
@@ -84,11 +86,10 @@ def decode_pieces(
 
 
 def holds_no_answer(outcome: Result | DataError) -> bool:
-    """Return whether a piece of a long recording is plainly not what was requested.
-
-    That is so if it gave `NoAnswer`, or if the length or grammar forced its result.
-    """
-    return isinstance(outcome, NoAnswer) if isinstance(outcome, DataError) else outcome.is_forced
+    """Return whether a piece of a long recording is plainly not what was requested."""
+    if isinstance(outcome, DataError):
+        return isinstance(outcome, NoAnswer)
+    return outcome.holds_no_answer
 
 
 def align_corpus(
@@ -135,7 +136,7 @@ def _request_for(
     count = length_of(
         _transcript(utterance), grammar.with_words(grammar.words_heard(request.conditions))
     )
-    own = replace(request, length=(count, count))
+    own = replace(request, length=(count, count), must_answer=True)
     try:
         if count > limits.STRING_WORDS:
             raise ConfigError(f"the transcript is over the limit of {limits.STRING_WORDS} words")
@@ -145,8 +146,14 @@ def _request_for(
     return own
 
 
-def _decode(recognizer: Recognizer, ask: Callable[[Utterance], Request], job: _Job) -> Result:
-    return job.result or recognizer.decode(job.utterance, ask(job.utterance), job.transform)
+def _decode(
+    recognizer: Recognizer,
+    ask: Callable[[Utterance], Request],
+    min_confidence: float | None,
+    job: _Job,
+) -> Result:
+    result = job.result or recognizer.decode(job.utterance, ask(job.utterance), job.transform)
+    return screened(result, min_confidence)
 
 
 def _align(recognizer: Recognizer, utterance: Utterance) -> Result:

@@ -28,7 +28,15 @@ from asr.recognizer.online.stretches import StretchDecoder
 from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import NoAnswer, Request
-from asr.recognizer.result import Alternative, Result, Word, join_results, silent_result
+from asr.recognizer.result import (
+    Alternative,
+    Result,
+    Word,
+    join_results,
+    no_answer,
+    rejected,
+    silent_result,
+)
 from asr.recognizer.speaker_adaptation import fit_transform, transformed
 from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
@@ -137,10 +145,15 @@ class HmmRecognizer(Recognizer):
         self, waveform: Waveform, request: Request, transform: Array | None = None
     ) -> Result:
         results = []
-        for piece in self._pieces(waveform, request):
-            scores = self.decoder.scores(transformed(piece.features, transform))
-            found = self.decoder.decide(scores, request)
-            results.append(self._result(found, waveform, piece))
+        try:
+            for piece in self._pieces(waveform, request):
+                scores = self.decoder.scores(transformed(piece.features, transform))
+                found = self.decoder.decide(scores, request)
+                results.append(self._result(found, waveform, piece))
+        except NoAnswer:
+            if request.must_answer or not self.topology.has_other:
+                raise
+            return no_answer(waveform.duration)
         if not results:
             return silent_result(waveform.duration)
         return join_results(results, request.nbest, by_digits=bool(self.vocabulary.rules))
@@ -232,7 +245,7 @@ class HmmRecognizer(Recognizer):
             nbest,
             lacks_word=other.unknown_word > 0.5,
             other_speech=tuple(map(tuple, times[count:])),
-            is_forced=found.is_forced,
+            holds_no_answer=found.holds_no_answer,
         )
 
     def to_arrays(self) -> dict[str, Array]:
@@ -292,7 +305,9 @@ class HmmRecognizer(Recognizer):
             ranges = piece.first_sample + self.front_end.extractor.frame_starts(frames)
             return waveform.original_times(ranges)
 
-        return self.result(found, in_seconds, waveform.duration, self._cuts(waveform, piece))
+        result = self.result(found, in_seconds, waveform.duration, self._cuts(waveform, piece))
+        # A model with no filler cannot tell talk from a hard answer, and the study scores its best.
+        return rejected(result) if result.holds_no_answer and self.topology.has_other else result
 
     def _cuts(self, waveform: Waveform, piece: _Piece) -> list[int]:
         hop = self.config.features.hop_samples

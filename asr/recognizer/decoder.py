@@ -38,7 +38,7 @@ class Decoding(NamedTuple):
     """The outcome of a search: the N best `answers`, and the state `path` of the first.
 
     It keeps the `candidates` that they were chosen among, their `posterior`, and the state
-    `scores`.
+    `scores`. `holds_no_answer` is whether the speech plainly held nothing that was allowed.
     """
 
     path: StatePath
@@ -46,14 +46,7 @@ class Decoding(NamedTuple):
     candidates: Candidates
     posterior: AnswerPosterior
     scores: Features
-
-    @property
-    def is_forced(self) -> bool:
-        """Whether the length or grammar forced an answer out of speech that plainly held none."""
-        heard = self.candidates.found[0].words  # by the free search
-        return (
-            len(self.path.words) > 2 * len(heard) or self.posterior.of_outside() > _FORCED_POSTERIOR
-        )
+    holds_no_answer: bool = False
 
 
 class Decoder:
@@ -105,7 +98,8 @@ class Decoder:
         if request.nbest > 1:
             answers = self._best_answers(likelihoods, request, posterior.best, paths)
         path = self._path(likelihoods, posterior.best.words, paths)
-        return Decoding(path, answers, candidates, posterior, scores)
+        holds_no_answer = not request.must_answer and posterior.of_outside() > _FORCED_POSTERIOR
+        return Decoding(path, answers, candidates, posterior, scores, holds_no_answer)
 
     def align(self, scores: Features, words: tuple[int, ...]) -> Decoding:
         """Find the best state path of known words. The answers are their written forms."""

@@ -27,7 +27,8 @@ class Request:
 
     `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on a
     search's memory. Without `with_rivals` only the best path is found, which is three times as
-    fast, but leaves the confidence without meaning.
+    fast, but leaves the confidence without meaning. With `must_answer` the best allowed string is
+    given even for speech that plainly holds none.
     """
 
     length: tuple[int, int] | None = None
@@ -36,6 +37,7 @@ class Request:
     words: frozenset[str] | None = None
     most_bytes: int | None = None
     with_rivals: bool = True
+    must_answer: bool = False
 
     @property
     def is_free(self) -> bool:
@@ -51,13 +53,22 @@ class Request:
         return Request(words=grammar.words_heard(self.conditions, self.words))
 
 
-def make_request(length: Length, grammar: GrammarOption, nbest: int) -> Request:
-    """Build a `Request` from a caller's options, checking them and reading any grammar files."""
+def make_request(
+    length: Length, grammar: GrammarOption, nbest: int, min_confidence: float | None = None
+) -> Request:
+    """Build a `Request` from a caller's options, checking them and reading any grammar files.
+
+    A `min_confidence` of 0 asks for an answer however unlikely it is.
+    """
+    if min_confidence is not None and not is_within(min_confidence, 0, 1):
+        raise ConfigError(f"min_confidence is from 0 to 1, not {min_confidence!r:.40}")
     if not isinstance(nbest, Integral) or not 1 <= nbest <= limits.NBEST:
         raise ConfigError(f"nbest must be from 1 to {limits.NBEST}, not {nbest}")
     if length == "reference":
         raise ConfigError("the length 'reference' needs transcripts; use decode_corpus")
-    return Request(parse_length(length), read_conditions(grammar), int(nbest))
+    return Request(
+        parse_length(length), read_conditions(grammar), int(nbest), must_answer=min_confidence == 0
+    )
 
 
 def check_pause(pause: float | None) -> None:

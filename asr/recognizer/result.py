@@ -81,8 +81,9 @@ class Result:
         The seconds of each stretch of speech that was passed over. One that is in or beside the
         number may have been a digit.
     rejected : bool
-        Whether the confidence was under a caller's `min_confidence`. If so there are no `words`,
-        and the string is still the first of `nbest`.
+        Whether the speech plainly held no answer that the length and grammar allow, or the
+        confidence was under a caller's `min_confidence`. If so there are no `words`, and the best
+        string is still the first of `nbest`.
 
     Examples
     --------
@@ -100,8 +101,8 @@ class Result:
     lacks_word: bool = field(default=False, compare=False, repr=False)
     other_speech: tuple[tuple[float, float], ...] = field(default=(), compare=False)
     rejected: bool = False
-    # For splitting: a length or a grammar forced this answer out of speech that held none.
-    is_forced: bool = field(default=False, compare=False, repr=False)
+    # The speech plainly held nothing that the length and grammar allow.
+    holds_no_answer: bool = field(default=False, compare=False, repr=False)
     # Of a long recording: the confidence of the piece that each word is from.
     piece_confidences: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
@@ -138,6 +139,11 @@ def silent_result(duration: float) -> Result:
     return Result((), 1.0, 0.0, duration, (Alternative("", 0.0),))
 
 
+def no_answer(duration: float) -> Result:
+    """Return the rejected result for a recording that is too short or silent for any answer."""
+    return replace(silent_result(duration), confidence=0.0, rejected=True, holds_no_answer=True)
+
+
 def delayed(result: Result, seconds: float) -> Result:
     """Return a result with `seconds` added to all its times, and to its duration."""
     words = (replace(w, start=seconds + w.start, end=seconds + w.end) for w in result.words)
@@ -147,11 +153,14 @@ def delayed(result: Result, seconds: float) -> Result:
     )
 
 
-def screened(result: Result, min_confidence: float) -> Result:
-    """Return a result as it is, or rejected and without words if its confidence is too low."""
-    return (
-        result if result.confidence >= min_confidence else replace(result, words=(), rejected=True)
-    )
+def rejected(result: Result) -> Result:
+    """Return a result without its words, and marked as rejected."""
+    return replace(result, words=(), rejected=True)
+
+
+def screened(result: Result, min_confidence: float | None) -> Result:
+    """Return a result as it is, or rejected if its confidence is too low."""
+    return result if result.confidence >= (min_confidence or 0) else rejected(result)
 
 
 def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False) -> Result:

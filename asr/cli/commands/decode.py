@@ -103,7 +103,7 @@ def decode(
         failures,
         split=split,
         pause=pause,
-        min_confidence=min_confidence or 0,
+        min_confidence=min_confidence,
         workers=workers,
         length=length,
         grammar=grammar,

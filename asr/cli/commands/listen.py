@@ -55,7 +55,8 @@ def listen(
     from asr.live.stream import Stream
     from asr.recognizer.request import make_request
 
-    recognizer, request = open_model(model, language, words), make_request(length, grammar, nbest)
+    request = make_request(length, grammar, nbest, min_confidence)
+    recognizer = open_model(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
     recognizer.check(request)
     recognizer.warm_up()
@@ -72,6 +73,6 @@ def listen(
             FORMATS[format],
             style,
             recognizer,
-            min_confidence or 0,
+            min_confidence,
             request.is_free,
         )

@@ -77,8 +77,8 @@ class OnlineDecoder(ABC):
         gap = median([after.start - before.end for before, after in pairwise(words)] or [0])
         return self._rule.wait(*self._constraint.outlook(chain(*forms)), gap)
 
-    def _conclude(self, decode: Callable[[Request], Result], heard: int, is_cut: bool) -> None:
-        """Decode a finished string into `ended`. `heard` is the free search's word count."""
+    def _conclude(self, decode: Callable[[Request], Result], is_cut: bool) -> None:
+        """Decode a finished string into `ended`."""
         truncated, self._was_cut = is_cut or self._was_cut, is_cut  # both halves are fragments
         try:
             try:
@@ -88,8 +88,7 @@ class OnlineDecoder(ABC):
         except DataError as error:  # or else it is too short for the grammar
             self.ended.append(Ended(None, truncated or isinstance(error, OutOfRoom)))
             return
-        # A grammar would make a whole number of one that was broken off.
-        if len(result.words) > 2 * heard and not self._request.is_free:
+        if result.holds_no_answer:
             self.ended.append(Ended(None, truncated))
         elif result.words:
             sure = replace(result, confidence=0.0) if truncated else result

@@ -66,8 +66,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
             if not has_ended and endpointer.frames < self._room:
                 break
             scores, end = join_features(self._scores), endpointer.frames
-            if heard := self._heard():
-                yield self._final_search(scores.take(slice(end)), heard, not has_ended)
+            if self.is_open:
+                yield self._final_search(scores.take(slice(end)), not has_ended)
             else:  # nothing was said, but a word may just have begun
                 end, self._was_cut = max(1, end - _CARRIED_FRAMES), False
             self._before += end
@@ -76,8 +76,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
         if last and self._scores:
             # As in a file, the only speech of all is the answer, however unclear.
             only = len(self._endpointer.said) and not self._has_answered
-            if heard := self._heard() or int(only):
-                yield self._final_search(join_features(self._scores), heard, False)
+            if self.is_open or only:
+                yield self._final_search(join_features(self._scores), False)
             self._start_string()
 
     def _start_string(self) -> None:
@@ -95,17 +95,14 @@ class FrameSynchronousDecoder(OnlineDecoder):
         words = map(Word, names, starts * self._hop, ends * self._hop, np.ones(len(names)), digits)
         return round(self._wait([*words]) / self._hop)
 
-    def _heard(self) -> int:
-        return int((self._endpointer.said[:, 0] >= 0).sum())
-
     def _name(self, label: int) -> str:
         return self._decoder.grammar.vocabulary.words[label]
 
-    def _final_search(self, scores: Features, heard: int, is_cut: bool) -> Task:
+    def _final_search(self, scores: Features, is_cut: bool) -> Task:
         self._has_answered = True
         decode = functools.partial(self._decode, scores, self._before)
         size = len(scores.values) * self._hop * self._request.nbest
-        return Task(functools.partial(self._conclude, decode, heard, is_cut), size)
+        return Task(functools.partial(self._conclude, decode, is_cut), size)
 
     def _decode(self, scores: Features, before: int, request: Request) -> Result:
         levels, config = (scores.levels - scores.levels.max()) / NATS_PER_DB, self._config

@@ -55,9 +55,9 @@ class SegmentDecoder(OnlineDecoder):
                 yield Task(functools.partial(self._decode_partial, segment), seconds)
             has_ended = silence >= (self._wait(self._words) if self._words else self._rule.more)
             if has_ended or is_full:
-                if self._words:
-                    ending = functools.partial(self._result, segment), len(self._words)
-                    conclude = functools.partial(self._conclude, *ending, not has_ended)
+                if self._words or self._request.must_answer:
+                    decode = functools.partial(self._result, segment)
+                    conclude = functools.partial(self._conclude, decode, not has_ended)
                     yield Task(conclude, seconds * self._request.nbest)
                 else:  # no fragment of a string that was cut
                     self._was_cut = False
