@@ -1,6 +1,6 @@
-# Trains the bundled model. Needs its corpora in corpus.path, and the extra voices.
+# Trains english-digits. Needs its corpora in corpus.path, and the extra voices.
 description: >
-  Trains the bundled model's word models on the shipped network, from scenes of the network's own
+  Trains english-digits' word models on the shipped network, from scenes of the network's own
   data, which needs the extra "voices". The table is of the digits in all that the held-out speakers
   say.
 corpus:

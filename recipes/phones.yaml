@@ -1,6 +1,6 @@
 # Trains the phone models. Needs their corpora in corpus.path, and the extra voices.
 description: >
-  Trains the shipped phone models, which needs the extras "synth" and "whisper". The table is of the
+  Trains the shipped phone models, which needs the extra "synth". The table is of the
   digits in all that held-out speakers of English say, by words that are made of those phones.
 corpus:
   name: common-voice-languages

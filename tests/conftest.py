@@ -74,6 +74,16 @@ def hub():
         pytest.skip("downloads Whisper from the Hugging Face hub: set ASR_TEST_HUB=1")
 
 
+@pytest.fixture
+def no_hub(tmp_path, monkeypatch):
+    """As on a machine that has no network, and has downloaded nothing."""
+    from huggingface_hub import constants
+
+    monkeypatch.setattr(constants, "HF_HUB_OFFLINE", True)
+    monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path / "no-hub"))
+    monkeypatch.setenv("ASR_CACHE", str(tmp_path / "no-cache"))
+
+
 @pytest.fixture(scope="session")
 def random_encoder(tmp_path_factory):
     """The folder of a Whisper encoder that is small and untrained."""

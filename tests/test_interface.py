@@ -3,13 +3,15 @@
 import ast
 import doctest
 import inspect
+import os
 import re
 from collections import Counter
 
 import pytest
 
 import asr
-from asr.support.shipped import ROOT
+from asr.support.shipped import ROOT, SMALL_MODEL
+from asr.system import models
 
 SOURCES = {path: path.read_text("utf-8") for path in (ROOT / "asr").rglob("*.py")}
 PUBLIC = {name: getattr(asr, name) for name in asr.__all__}
@@ -23,6 +25,8 @@ def test_everything_public_explains_its_parameters_and_has_an_example_that_runs(
 ):
     if name == "build":
         request.getfixturevalue("hub")
+    if not os.environ.get("ASR_TEST_HUB"):
+        monkeypatch.setattr(models, "DEFAULT_MODEL", SMALL_MODEL)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "call.wav").write_bytes(english_call.read_bytes())
     rows = [f"{e.id},{e.audio.path},{' '.join(e.words)},{e.speaker}\n" for e in toy_data]

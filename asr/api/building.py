@@ -19,7 +19,7 @@ def build(
 ) -> Model:
     """Make a recogniser of words in any language, with no recordings of them.
 
-    It needs the extras ``synth`` and ``whisper``. Each word's pronunciations go to the logger
+    It needs the extra ``synth``. Each word's pronunciations go to the logger
     ``asr``, at the level INFO.
 
     Parameters

@@ -21,7 +21,7 @@ from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.system.config import system_of
-from asr.system.models import model_path, open_recognizer, save_recognizer
+from asr.system.models import open_named, save_recognizer
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -65,7 +65,7 @@ class Model:
 
         Examples
         --------
-        >>> asr.load().vocabulary[:3]
+        >>> asr.load("english-digits").vocabulary[:3]
         ('eight', 'five', 'four')
         """
         return self._recognizer.vocabulary.words
@@ -146,7 +146,7 @@ class Model:
         --------
         >>> import numpy as np
         >>> second = np.random.default_rng(0).standard_normal(16000)
-        >>> len(asr.load().features((second, 16000)))
+        >>> len(asr.load("english-digits").features((second, 16000)))
         98
         """
         return self._recognizer.features(audio)
@@ -415,7 +415,7 @@ def recognizer_of(model: "Model | str | Path") -> Recognizer:
         return model._recognizer  # noqa: SLF001 (training goes on from it)
     if not isinstance(model, str | Path):
         raise ConfigError(f"start is a Model or a path, not {type(model).__name__}")
-    return open_recognizer(model_path(model))
+    return open_named(model)
 
 
 def load(path: str | Path | None = None) -> Model:
@@ -425,8 +425,9 @@ def load(path: str | Path | None = None) -> Model:
     ----------
     path : str or path, optional
         A file that `Model.save` or ``asr train`` wrote, in this release or an earlier one. By
-        default, or as "english-digits", the bundled model of English digits. "english-numbers" also
-        understands "double five" and "seven thirty", and needs the extra ``whisper``.
+        default, or as "english-numbers", the shipped model of English numbers, whose first use
+        downloads Whisper's encoder (290 MB). "english-digits" is faster and needs no download, but
+        is less accurate, and knows only single digits.
 
     Returns
     -------
@@ -436,11 +437,13 @@ def load(path: str | Path | None = None) -> Model:
     ------
     DataError
         If the file is missing or damaged, or is of a newer format.
+    ConfigError
+        If its encoder cannot be downloaded.
 
     Examples
     --------
     >>> import asr
-    >>> asr.load()
+    >>> asr.load("english-digits")
     <asr.Model: hmm, 11 words>
     """
-    return Model(open_recognizer(model_path(path)))
+    return Model(open_named(path))

@@ -12,7 +12,7 @@ from asr.corpus.layouts.reading import exists, is_audio
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
 from asr.support.errors import ConfigError, DataError
-from asr.system.models import model_path, open_recognizer
+from asr.system.models import model_path, open_named
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 def open_model(
     name: str | None, language: str | None = None, words: Sequence[str] | None = None
 ) -> Recognizer:
-    """Open a model file, a shipped model, the bundled one, or one that is built for a language."""
+    """Open a model file, a shipped model, the default one, or one that is built for a language."""
     if language is not None:
         if name is not None:
             raise ConfigError("--language builds a model of its own; drop it, or --model")
@@ -39,7 +39,7 @@ def open_model(
         raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
     if path.is_file() and is_audio(path):
         raise ConfigError(f"{name}: a recording, not a model; give a file that 'asr train' wrote")
-    return open_recognizer(path)
+    return open_named(name)
 
 
 def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> None:

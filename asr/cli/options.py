@@ -22,7 +22,7 @@ Settings = Annotated[
 ]
 ModelName = Annotated[
     str | None,
-    Option("--model", metavar="MODEL", help="A file, or english-numbers. Default: english-digits."),
+    Option("--model", metavar="MODEL", help="A file, or english-digits. Default: english-numbers."),
 ]
 Language = Annotated[
     str | None,

@@ -61,7 +61,7 @@ class Stream:
         --------
         >>> import soundfile
         >>> samples, rate = soundfile.read("call.wav")
-        >>> stream = asr.load().stream(rate)
+        >>> stream = asr.load("english-digits").stream(rate)
         >>> stream.feed(samples[: 2 * rate]), stream.partial[:13]
         ([], 'four one five')
         """

@@ -4,15 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from asr.storage.hub import import_extra
-
 _FATAL = 4  # the level of its own log; what goes wrong is raised too
 
 
 def open_session(path: Path) -> Any:
     """Load an ONNX model to run on the caller's thread, since the workers share the cores."""
     os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # or it would report its use to its maker
-    onnxruntime = import_extra("onnxruntime", "whisper", "running a pretrained network")
+    import onnxruntime
+
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = 1, _FATAL
     options.enable_mem_pattern = False  # it would keep a plan for each length of input

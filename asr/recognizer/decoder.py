@@ -31,7 +31,7 @@ from asr.support.errors import DataError
 
 # The posterior sums over at most _STRINGS strings, within _BEAM nats of the best.
 _STRINGS, _BEAM = 8, 500.0
-_FORCED_POSTERIOR = 0.99
+_PLAINLY = 0.99
 
 
 class Decoding(NamedTuple):
@@ -98,7 +98,8 @@ class Decoder:
         if request.nbest > 1:
             answers = self._best_answers(likelihoods, request, posterior.best, paths)
         path = self._path(likelihoods, posterior.best.words, paths)
-        holds_no_answer = not request.must_answer and posterior.of_outside() > _FORCED_POSTERIOR
+        may_decline = not (request.is_free or request.must_answer)
+        holds_no_answer = may_decline and _holds_no_answer(found[0].words, posterior)
         return Decoding(path, answers, candidates, posterior, scores, holds_no_answer)
 
     def align(self, scores: Features, words: tuple[int, ...]) -> Decoding:
@@ -213,6 +214,16 @@ class Decoder:
                 raise DataError(f"too short, at {len(likelihoods)} frames, for {len(words)} words")
             paths[words] = path._replace(score=path.score + self.weights.score(words))
         return paths[words]
+
+
+def _holds_no_answer(heard: Sequence[int], posterior: AnswerPosterior) -> bool:
+    """Decide whether speech plainly holds no allowed answer. `heard` is the free search's string.
+
+    Either the best answer is mostly made up, or what was said is almost surely something else. The
+    posterior alone would not do: it gives up little for one short word that is put into noise.
+    """
+    is_made_up = len(posterior.best.words) > 2 * len(heard)
+    return is_made_up or posterior.of_outside() > _PLAINLY
 
 
 def _in_words(strings: list[ScoredString], compiled: CompiledRequest) -> list[ScoredString]:

@@ -3,10 +3,12 @@
 import functools
 import hashlib
 import json
+import logging
 import os
 import re
 import shutil
 import time
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,7 +24,11 @@ FEATURE_CODE = ("numerics", "audio", "simulation", "features", "training")
 _ABANDONED_SECONDS = 7 * 24 * 3600
 _BUSY_SECONDS = 24 * 3600  # a draft that is younger may be a running job's
 _ENTRY = re.compile(r"[0-9a-f]{24}(\.progress)?")
+_CHECKSUM = "checksum"
+_BLOCK_BYTES = 1 << 18  # which stays in the processor's cache
 _DRAFT = re.compile(rf"\.{_ENTRY.pattern}\.[0-9a-f]{{12}}\.part")
+
+_log = logging.getLogger(__name__)
 
 
 def default_cache_folder() -> Path:
@@ -77,6 +83,28 @@ class StageCache:
                 raise write_error(folder, error) from None
         return folder
 
+    def get_checked(self, stage: str, key: str, build: Callable[[Path], object]) -> Path:
+        """Return a stage's folder as `get` does, but build it again if its files have changed.
+
+        It is for formats that have no checksum of their own.
+        """
+
+        def build_and_seal(draft: Path) -> None:
+            build(draft)
+            (draft / _CHECKSUM).write_bytes(_checksum(draft))
+
+        folder = self.get(stage, key, build_and_seal)
+        with suppress(OSError):
+            if (folder / _CHECKSUM).read_bytes() == _checksum(folder):
+                return folder
+        _log.warning("%s is damaged, so it is made again", folder)
+        try:
+            with suppress(FileNotFoundError):  # another run was quicker
+                _remove(folder)
+        except OSError as error:
+            raise write_error(folder, error) from None
+        return self.get(stage, key, build_and_seal)
+
     def clear(self, unused_seconds: float = 0) -> tuple[int, int]:
         """Remove the entries that have been unused for `unused_seconds`; return (count, bytes).
 
@@ -103,6 +131,17 @@ def size_in_bytes(path: Path) -> int:
             with suppress(OSError):  # another run may be renaming its draft
                 total += Path(parent, name).lstat().st_size
     return total
+
+
+def _checksum(folder: Path) -> bytes:
+    """Compute the CRC of a folder's files. A cryptographic hash would slow every start."""
+    crc = 0
+    for path in sorted(folder.iterdir()):
+        if path.name != _CHECKSUM:
+            with path.open("rb") as file:
+                while block := file.read(_BLOCK_BYTES):
+                    crc = zlib.crc32(block, crc)
+    return b"%08x" % crc
 
 
 def _note_use(folder: Path) -> None:

@@ -1,25 +1,12 @@
 """Downloading pretrained weights from the Hugging Face hub into its usual cache."""
 
-import functools
 import logging
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from asr.support.errors import ConfigError, Unavailable
 
 _log = logging.getLogger(__name__)
-
-
-def import_extra(library: str, extra: str, user: str) -> Any:
-    """Import an optional `library`, or raise an error that says that `user` needs the `extra`."""
-    try:
-        return import_module(library)
-    except ImportError:
-        raise Unavailable(
-            f"{user} needs the extra '{extra}'; install 'digit-asr[{extra}]'"
-        ) from None
 
 
 class NotOnHub(ConfigError):
@@ -34,33 +21,50 @@ def fetch_from_hub(
     Only the first use needs a network. The file is that of `revision` if the hub offers it, and
     else the latest, which may be all that a mirror has. With `afresh`, the cached copy is replaced.
     """
-    hub = import_extra("huggingface_hub", "whisper", f"downloading {model}")
+    import huggingface_hub as hub
+
     revisions = [revision, None] if revision else [None]
     try:
         for each in () if afresh else revisions:
             if isinstance(cached := hub.try_to_load_from_cache(model, file, revision=each), str):
                 return Path(cached)
+        revision = revision if _is_offered(model, file, revision) else None
         if file.endswith((".safetensors", ".onnx")):
             _log.info("downloading %s from the Hugging Face hub; later runs reuse it", model)
-        download = functools.partial(hub.hf_hub_download, model, file, force_download=afresh)
-        with suppress(Exception):  # any other failure recurs below, and is reported
-            if revision:
-                return Path(download(revision=revision))
-        return Path(download())
+        # On a terminal, the library draws a progress bar.
+        return Path(hub.hf_hub_download(model, file, revision=revision, force_download=afresh))
     except Exception as error:  # the hub's versions raise those of different HTTP libraries
         raise _explained(error, model, file, remedy) from None
 
 
 def is_cached(model: str, file: str) -> bool:
     """Return whether a file of a model's latest revision has been downloaded."""
-    hub = import_extra("huggingface_hub", "whisper", f"downloading {model}")
+    import huggingface_hub as hub
+
     with suppress(ValueError):
         return isinstance(hub.try_to_load_from_cache(model, file), str)
     return False
 
 
+def _is_offered(model: str, file: str, revision: str | None) -> bool:
+    """Ask the hub whether it has a file at `revision`.
+
+    With no network this raises at once, where a download would keep trying for half a minute.
+    """
+    import huggingface_hub as hub
+    from huggingface_hub.errors import HfHubHTTPError
+
+    try:
+        hub.get_hf_file_metadata(hub.hf_hub_url(model, file, revision=revision))
+    except HfHubHTTPError:
+        return False
+    return True
+
+
 def _explained(error: Exception, model: str, file: str, remedy: str) -> ConfigError:
-    hub, errors = import_module("huggingface_hub"), import_module("huggingface_hub.utils")
+    import huggingface_hub as hub
+    from huggingface_hub import errors
+
     responses = (getattr(each, "response", None) for each in (error, error.__cause__))
     statuses = [getattr(each, "status_code", None) for each in responses]
     if isinstance(error, errors.GatedRepoError):
@@ -74,7 +78,7 @@ def _explained(error: Exception, model: str, file: str, remedy: str) -> ConfigEr
             "unset HF_TOKEN, or log in to the hub again"
         )
     missing = errors.RepositoryNotFoundError, errors.EntryNotFoundError, errors.HFValidationError
-    if isinstance(error, errors.LocalEntryNotFoundError):
+    if isinstance(error, errors.LocalEntryNotFoundError | errors.OfflineModeIsEnabled):
         cause = "the hub cannot be reached, or refuses it"
     elif isinstance(error, missing):
         return NotOnHub(

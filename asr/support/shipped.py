@@ -7,7 +7,8 @@ from asr.support.errors import ConfigError, suggest
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries them inside the package; a checkout has them beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
-BUNDLED_MODEL = ROOT / "models" / "english-digits.asr"
+DEFAULT_MODEL = ROOT / "models" / "english-numbers.asr"
+SMALL_MODEL = ROOT / "models" / "english-digits.asr"  # which needs no download
 PHONE_MODELS = ROOT / "models" / "phones.asr"
 _FOLDERS = {
     "language": "configs/numbers",
@@ -22,7 +23,7 @@ def shipped_models() -> dict[str, Path]:
 
     Those are only what other models are built from.
     """
-    paths = sorted(BUNDLED_MODEL.parent.glob("*.asr"))
+    paths = sorted(DEFAULT_MODEL.parent.glob("*.asr"))
     return {path.stem: path for path in paths if path != PHONE_MODELS}
 
 

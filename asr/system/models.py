@@ -15,8 +15,8 @@ from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
 from asr.storage.model_file import MALFORMED, damaged, read_model_file, write_model_file
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, DataError
-from asr.support.shipped import BUNDLED_MODEL, find_config, shipped_models
+from asr.support.errors import ConfigError, DataError, Unavailable
+from asr.support.shipped import DEFAULT_MODEL, find_config, shipped_models
 from asr.support.version import VERSION
 from asr.support.yaml_files import read_yaml
 from asr.system.config import SystemConfig, system_of
@@ -27,9 +27,9 @@ _FORMAT_3_ENGLISH = "0ae186dcfa6daf1f"
 
 
 def model_path(name: str | Path | None) -> Path:
-    """Resolve a path, or a shipped model's name, to a file. None means the bundled model."""
+    """Resolve a path, or a shipped model's name, to a file. None means the default model."""
     if name is None:
-        return BUNDLED_MODEL
+        return DEFAULT_MODEL
     if name in shipped_models() and not Path(name).is_file():
         return shipped_models()[str(name)]
     return Path(name).expanduser()
@@ -62,6 +62,21 @@ def open_recognizer(path: Path) -> Recognizer:
     from asr.recognizer.isolated import IsolatedWordRecognizer  # it brings its own kernels
 
     return _assemble(IsolatedWordRecognizer, config, path, header, arrays)
+
+
+def open_named(name: str | Path | None) -> Recognizer:
+    """Load the model that a user names: a file, a shipped model, or with None the default one."""
+    path = model_path(name)
+    try:
+        return open_recognizer(path)
+    except Unavailable as error:
+        if path != DEFAULT_MODEL:
+            raise
+        # Another model gives other answers, so only the user may choose it.
+        raise Unavailable(
+            f"{error}; or use the less accurate model that needs no download, with "
+            '--model english-digits or asr.load("english-digits")'
+        ) from None
 
 
 def open_stage(kind: type[Kind], path: Path, config: SystemConfig) -> Kind:

@@ -1,4 +1,4 @@
-# A layer of Whisper's pretrained encoder, every 20 ms. It needs the extra "whisper".
+# A layer of Whisper's pretrained encoder, every 20 ms.
 kind: whisper
 encoder: openai/whisper-tiny
 precision: int8

@@ -1,4 +1,4 @@
-# The bundled model: `neural`, for strangers' microphones and rooms, and for sounds that are no digit.
+# The small model: `neural`, for strangers' microphones and rooms, and for sounds that are no digit.
 extends: neural
 features.lda: {dimensions: 48, semi_tied: false}
 augment:

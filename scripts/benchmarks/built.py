@@ -32,7 +32,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
         spoken = asr.read_corpus(folder / "other-languages" / f"{name.lower()}.csv")
         (model := asr.build(code)).decode(spoken[0])
         start = time.perf_counter()
-        ours = sum((model.decode(e, length=1).digits,) != e.words for e in spoken)
+        ours = sum((model.decode(e, length=1, min_confidence=0).digits,) != e.words for e in spoken)
         middle, numerals = time.perf_counter(), model.numerals
         theirs = sum(
             (_nearest_digit(peer, e.audio.path, code, numerals),) != e.words for e in spoken

@@ -1,4 +1,4 @@
-"""The bundled model on audio that arrives in pieces of 100 ms."""
+"""`english-digits` on audio that arrives in pieces of 100 ms."""
 
 from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
@@ -34,7 +34,7 @@ def accuracy(bench: Bench) -> Iterator[Row]:
     commands = bench.corpus("speech-commands", words=list("0123456789"))
     fsdd = [each for each in bench.corpus("fsdd") if int(each.tags["take"]) < 20]
     corpus = [*bench.fold.test, *(each for each in commands if each.tags["part"] == "test"), *fsdd]
-    model, said = asr.load(), {each.id: each.words for each in corpus}
+    model, said = asr.load("english-digits"), {each.id: each.words for each in corpus}
     for name, known in (("free", False), ("known", True)):
         live, whole = {}, {}
         for each in corpus:
@@ -50,7 +50,7 @@ def accuracy(bench: Bench) -> Iterator[Row]:
 
 def latency(bench: Bench) -> Iterator[Row]:
     """A word's end is where forced alignment of the whole file puts it."""
-    model = asr.load()
+    model = asr.load("english-digits")
     for name, known in (("free", False), ("known", True)):
         waits = []
         for each in bench.fold.test:
@@ -63,7 +63,7 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 def one_stream(bench: Bench) -> Iterator[Row]:
     """Both take 16 kHz audio with free length, and give their partial text after every piece."""
-    model, peer = asr.load(), tidigits_decoder()
+    model, peer = asr.load("english-digits"), tidigits_decoder()
     peer.activate_search(add_digit_grammar(peer, None))
     calls = [pieces(each, 16000) for each in bench.digits]
 
@@ -95,6 +95,10 @@ def four_hours(bench: Bench) -> Iterator[Row]:
     for minutes in (10, 240):
         with (path := bench.folder / "stream.raw").open("wb") as file:
             file.writelines(islice(audio, 600 * minutes))
-        peaks.append(bench.command("listen", "-", "--raw", "s16le:8000", stdin=path)[1])
+        peaks.append(
+            bench.command(
+                "listen", "-", "--model", "english-digits", "--raw", "s16le:8000", stdin=path
+            )[1]
+        )
     against = f"ten minutes, {peaks[0]:.0f} MB"
     yield Row("A four-hour stream", f"{peaks[1]:.0f} MB", against, f"{peaks[1] / peaks[0]:.2f}")

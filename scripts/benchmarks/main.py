@@ -38,7 +38,7 @@ BENCHMARKS = {
     "hour": scale.one_hour,
     "recipe": scale.full_recipe,
     "best": systems.best,
-    "bundled": systems.bundled,
+    "english-digits": systems.small_model,
     "whisper": encoder.against_whisper,
     "whisper-hour": encoder.one_hour,
     "int8": encoder.integer_products,

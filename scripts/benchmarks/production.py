@@ -37,7 +37,7 @@ def uploads(bench: Bench) -> Iterator[Row]:
     """OpenAI's client, against `asr decode` of the same files."""
     import openai
 
-    model, same, endings = asr.load(), 0, ("wav", "mp3", "m4a", "webm")
+    model, same, endings = asr.load("english-digits"), 0, ("wav", "mp3", "m4a", "webm")
     with serving() as (address, process):
         plain = openai.DefaultHttpxClient(trust_env=False)
         url = address.replace("ws", "http") + "/v1"
@@ -141,7 +141,7 @@ def stop(bench: Bench) -> Iterator[Row]:
         return await asyncio.gather(*calls)
 
     for name in "english-digits", "english-numbers":
-        with serving("--model", name) as (address, process):
+        with serving(model=name) as (address, process):
             usual, stopped = (asyncio.run(all_calls(address, each)) for each in (None, process))
         kinds = Counter(
             "told" if reply.get("truncated") else "whole" if reply == alone else "other"

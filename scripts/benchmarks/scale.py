@@ -84,7 +84,7 @@ def start_up(bench: Bench) -> Iterator[Row]:
     for name, arguments in (
         ("`asr --help`", ["--help"]),
         ("`asr decode` of one file", ["decode", short, "--model", bench.baseline]),
-        ("The same, with the bundled model", ["decode", short]),
+        ("The same, with `english-digits`", ["decode", short, "--model", "english-digits"]),
     ):
         runs = [bench.command(*arguments) for _ in range(1 + bench.repeats)][1:]
         seconds, peak = map(statistics.median, zip(*runs, strict=True))
@@ -92,7 +92,7 @@ def start_up(bench: Bench) -> Iterator[Row]:
 
 
 def first_run(bench: Bench) -> Iterator[Row]:
-    """The bundled model on one file, before its kernels are compiled and after."""
+    """The default model on one file, before its kernels are compiled and after."""
     with patch.dict(os.environ, NUMBA_CACHE_DIR=str(bench.folder / "kernels")):
         path = bench.digits[0].audio.path
         first, *later = (bench.command("decode", path)[0] for _ in range(1 + bench.repeats))

@@ -23,19 +23,19 @@ def best(bench: Bench) -> Iterator[Row]:
         yield Row(f"`best`: decoding, {name}", speed(duration(corpus), seconds))
 
 
-def bundled(bench: Bench) -> Iterator[Row]:
+def small_model(bench: Bench) -> Iterator[Row]:
     """From 16 kHz files to words, with their times and confidence."""
-    model, files = asr.load(), [each.audio.path for each in bench.digits]
+    model, files = asr.load("english-digits"), [each.audio.path for each in bench.digits]
     model.decode(files[0])
     (seconds,) = bench.medians(lambda: [model.decode(path) for path in files])
     yield Row(
-        "The bundled model: file to words, free length", speed(duration(bench.digits), seconds)
+        "`english-digits`: file to words, free length", speed(duration(bench.digits), seconds)
     )
 
 
 def grammars(bench: Bench) -> Iterator[Row]:
-    """The bundled model on ten-digit strings, under lists with and without them."""
-    model = asr.load()
+    """`english-digits` on ten-digit strings, under lists with and without them."""
+    model = asr.load("english-digits")
     corpus = [replace(each, speaker=None) for each in bench.digits if len(each.words) == 10]
     said = ["".join(model.numerals[word] for word in each.words) for each in corpus]
     others = [f"{n:010d}" for n in np.random.default_rng(0).integers(10**10, size=10_000)]

@@ -34,9 +34,9 @@ class Heard(NamedTuple):
 
 
 @contextmanager
-def serving(*flags: str) -> Iterator[tuple[str, int]]:
+def serving(*flags: str, model: str = "english-digits") -> Iterator[tuple[str, int]]:
     """A server's address, and its process's number."""
-    command = [sys.executable, "-m", "asr", "serve", "--port", "0", *flags]
+    command = [sys.executable, "-m", "asr", "serve", "--port", "0", "--model", model, *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             found = (re.search(r"ws://[\d.:]+", line) for line in server.stderr)
@@ -50,7 +50,7 @@ def asterisk(bench: Bench) -> Iterator[Row]:
     corpus = bench.phones
     for name in _MODELS:
         model, wrong = asr.load(name), np.zeros(3, int)
-        with serving("--model", name) as (address, _):
+        with serving(model=name) as (address, _):
             for each in corpus:
                 audio = b"".join(pieces(each, 8000, 4))
                 heard = [
@@ -84,7 +84,10 @@ def pauses(bench: Bench) -> Iterator[Row]:
 
     It takes the place of the speaker's own, so that it has the stated length.
     """
-    model, strings = asr.load(), [each for each in bench.digits if len(each.words) >= 7]
+    model, strings = (
+        asr.load("english-digits"),
+        [each for each in bench.digits if len(each.words) >= 7],
+    )
     with serving() as (address, _):
         for seconds in (0.8, 2):
             short = np.zeros(2, int)
@@ -112,7 +115,7 @@ def many_calls(bench: Bench) -> Iterator[Row]:
     """In real time."""
     for name, count in _MODELS.items():
         calls = endless_calls(bench, count)
-        with serving("--model", name) as (address, _):
+        with serving(model=name) as (address, _):
             heard = asyncio.run(call_all(f"{address}/?length=10", calls))
         model = asr.load(name)
         alone = [streamed(model, audio, 8000, 10) for audio in calls[: len(bench.phones)]]

@@ -47,7 +47,7 @@ def _decoded(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> list[asr.
 
     def decode(clip: Clip) -> asr.Result:
         own = {key: value(clip) if callable(value) else value for key, value in asked.items()}
-        return model.decode(clip[:2], **own)
+        return model.decode(clip[:2], min_confidence=0, **own)
 
     return list(local_workers(None).map(decode, clips))
 
@@ -111,7 +111,7 @@ def _codes(kind: str) -> list[Clip]:
         samples = trimmed(clip._replace(samples=resample(*clip[:2], 8000), rate=8000)).samples
         return clip._replace(samples=0.5 * samples / np.abs(samples).max(), rate=8000)
 
-    ending, numerals = "_p" * (kind == "phonetic"), asr.load().numerals
+    ending, numerals = "_p" * (kind == "phonetic"), asr.load("english-digits").numerals
     voices = [
         [_prompt(f"{voice}/{kind}/{each}{ending}", each.upper()) for each in string.ascii_lowercase]
         for voice in ("en-en", "en-gb")

@@ -26,7 +26,8 @@ class Outcomes(NamedTuple):
 
 def _outcomes(name: str, clips: Sequence[Clip], length: int | None = None) -> Outcomes:
     model = load(name)
-    results = list(local_workers(None).map(lambda c: model.decode(c[:2], length=length), clips))
+    decode = functools.partial(model.decode, length=length, min_confidence=0)
+    results = list(local_workers(None).map(decode, [clip[:2] for clip in clips]))
     wrong = [r.digits != right_digits(clip) for clip, r in zip(clips, results, strict=True)]
     return Outcomes(np.array([r.confidence for r in results]), np.array(wrong))
 

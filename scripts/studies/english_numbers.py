@@ -41,7 +41,7 @@ def _tested(name: str) -> list[asr.Utterance]:
 def _decoded(clips: Sequence[Clip], length_error: int | None = None) -> list[asr.Result]:
     def decode(clip: Clip) -> asr.Result:
         length = None if length_error is None else len(right_digits(clip)) + length_error
-        return model().decode((clip.samples, clip.rate), length=length)
+        return model().decode((clip.samples, clip.rate), length=length, min_confidence=0)
 
     model()
     return list(local_workers(None).map(decode, clips))

@@ -1,4 +1,4 @@
-"""Recordings that the bundled model and its network never heard, as they are and spliced."""
+"""Recordings that the shipped English models never heard, as they are and spliced."""
 
 import functools
 import io

@@ -27,7 +27,7 @@ def new_words() -> str:
         for system in errors:
             settings = {"decode.calibrate": False}  # it changes no words
             model = asr.train(training, system, overrides=settings, cache=default_cache_folder())
-            results = zip(test, model.decode_corpus(test, length=1), strict=True)
+            results = zip(test, model.decode_corpus(test, length=1, min_confidence=0), strict=True)
             errors[system] += sum((result.text,) != each.words for each, result in results)
     rows = [(f"`{system}`", share(count, total)) for system, count in errors.items()]
     return table(("System", "Error"), *rows)

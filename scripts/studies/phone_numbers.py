@@ -15,7 +15,10 @@ def phone_numbers() -> str:
     for system in "best", "whisper":
         settings, cache = {"decode.calibrate": False}, default_cache_folder()
         model = asr.train(corpus("an4-digits"), system, overrides=settings, cache=cache)
-        heard = {e.id: tuple(model.decode(e, length=len(said[e.id])).digits) for e in callers}
+        heard = {
+            each.id: tuple(model.decode(each, length=len(said[each.id]), min_confidence=0).digits)
+            for each in callers
+        }
         counts = count_errors(said, heard)
         wrong = share(counts.strings - counts.correct_strings, counts.strings)
         rows.append((f"`{system}`", share(counts.errors, counts.words), wrong))

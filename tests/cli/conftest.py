@@ -49,8 +49,8 @@ def home(prepared, tmp_path, monkeypatch):
 
 @pytest.fixture
 def asr(home, prepared, monkeypatch, capsys):
-    """Runs a command in this process, where the small model stands in for the bundled one."""
-    monkeypatch.setattr(models, "BUNDLED_MODEL", prepared / "m.asr")
+    """Runs a command in this process, where the small model stands in for the default one."""
+    monkeypatch.setattr(models, "DEFAULT_MODEL", prepared / "m.asr")
     monkeypatch.setattr(models, "shipped_models", lambda: {"m": prepared / "m.asr"})
 
     def run(*arguments, stdin=b""):

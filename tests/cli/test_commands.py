@@ -171,7 +171,7 @@ def test_info_describes_the_installation_or_a_model(asr, monkeypatch):
     assert "de (German)" in measured
     assert "gu (Gujarati)" in rest
     assert "one=1 two=2 three=3" in asr("info", "m.asr").out
-    assert "one three two" in asr("info", "m").out  # the bundled model's name, here
+    assert "one three two" in asr("info", "m").out  # the default model's name, here
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """What a run says and keeps of the front ends that come from outside the toolkit."""
 
 import json
-import sys
 
 import pytest
 
@@ -21,15 +20,14 @@ def test_a_whisper_row_says_that_it_was_pretrained(recipe, random_encoder):
     assert results.rows[1].stages["MSE"].counts.word_error < 0.1
 
 
-def test_without_the_extra_the_row_is_left_out_and_the_table_says_why(recipe, monkeypatch):
-    monkeypatch.setitem(sys.modules, "safetensors", None)
+def test_with_no_network_the_row_is_left_out_and_the_table_says_why(recipe, no_hub):
     results = run_recipe(recipe, {"grid.features": ["whisper", "lpcc"]})
-    note = "Left out, row 1 (whisper): the whisper front end needs the extra 'whisper'"
+    note = "Left out, row 1 (whisper): 'openai/whisper-tiny' could not be downloaded"
     assert [row.number for row in results.rows] == [2]
     assert note in markdown_table(results) and "680,000" not in markdown_table(results)
     assert "Left out, row 1" in (results.folder / "report.html").read_text()
     assert json.loads((results.folder / "results.json").read_text())["missing"][0]["row"] == 1
-    with pytest.raises(ConfigError, match="needs the extra"):
+    with pytest.raises(ConfigError, match="could not be downloaded"):
         run_recipe(recipe, {"features": "whisper"})
 
 

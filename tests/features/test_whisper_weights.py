@@ -7,11 +7,15 @@ import shutil
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
 import asr
+from asr.cli.main import execute
+from asr.features.whisper.published import PUBLISHED, published_digest
 from asr.features.whisper.weights import open_weights
 from asr.support.errors import ConfigError
 from tests.random_models import write_encoder
@@ -97,7 +101,8 @@ def opened(mock_hub, tmp_path):
     def run(revision=None, **environment):
         code = (
             "import asr; from asr.features.whisper import weights\n"
-            f"weights.REVISIONS['someone/whisper'] = {revision!r}\n"
+            "from asr.features.whisper.published import PUBLISHED, Published\n"
+            f"PUBLISHED['someone/whisper'] = Published({revision!r}, ())\n"
             "try: print(weights.open_weights('someone/whisper', None).digest)\n"
             "except asr.ConfigError as error: print(error)"
         )
@@ -214,8 +219,63 @@ def test_a_layer_that_is_not_there_is_refused(random_encoder):
         open_weights(str(random_encoder), 3)
 
 
-@pytest.mark.parametrize("library", ["safetensors", "huggingface_hub"])
-def test_a_missing_extra_is_named(library, monkeypatch):
-    monkeypatch.setitem(sys.modules, library, None)
-    with pytest.raises(ConfigError, match=r"install 'digit-asr\[whisper\]'"):
-        open_weights("openai/whisper-tiny", None)
+def test_a_damaged_graph_in_the_cache_is_made_again(random_encoder, english_call, tmp_path):
+    def features():
+        flags = [f"encoder={random_encoder}", "--config", "whisper", "--out", tmp_path / "a.npy"]
+        command = [sys.executable, "-m", "asr", "features", english_call, *flags]
+        subprocess.run(command, env=os.environ | {"ASR_CACHE": str(tmp_path)}, check=True)
+        return (tmp_path / "a.npy").read_bytes()
+
+    sound = features()
+    (weights,) = tmp_path.glob("encoders/*/weights.bin")
+    content = weights.read_bytes()
+    weights.write_bytes(content[:5000] + bytes(20_000) + content[25_000:])
+    assert features() == sound
+
+
+def test_a_known_encoder_must_have_its_published_weights(toy_data, random_encoder, no_hub):
+    from huggingface_hub import constants
+
+    revision = PUBLISHED["openai/whisper-tiny"].revision
+    cached = Path(constants.HF_HUB_CACHE, "models--openai--whisper-tiny", "snapshots", revision)
+    shutil.copytree(random_encoder, cached)
+    settings = {"features": "whisper", "features.layer": 2, "features.lda.dimensions": 12}
+    with pytest.raises(ConfigError, match="not the published weights of 'openai/whisper-tiny'"):
+        asr.train(toy_data, overrides=SMALL | settings)
+
+
+@pytest.mark.parametrize("name", ["openai/whisper-tiny", "openai/whisper-base"])
+def test_the_published_digests_are_those_of_the_hubs_weights(hub, name):
+    digests = PUBLISHED[name].digests
+    assert tuple(open_weights(name, n + 1).digest for n in range(len(digests))) == digests
+    assert open_weights(name, None).digest == published_digest(name, None)
+
+
+def test_with_no_network_the_default_model_names_the_one_that_needs_none(
+    no_hub, english_call, capfd
+):
+    with pytest.raises(ConfigError, match=r'asr\.load\("english-digits"\)'):
+        asr.load()
+    assert execute(["decode", str(english_call), "--digits"]) == 2
+    out, err = capfd.readouterr()
+    assert not out and "could not be downloaded" in err and "--model english-digits" in err
+    assert execute(["decode", str(english_call), "--digits", "--model", "english-digits"]) == 0
+    assert capfd.readouterr().out == "4155550123\n"
+
+
+def test_a_download_shows_its_progress_on_a_terminal(mock_hub, english_call, tmp_path):
+    termios = pytest.importorskip("termios")
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    settings = {"HF_HUB_CACHE": str(tmp_path / "hub"), "HF_HUB_OFFLINE": "0"}
+    settings["HF_ENDPOINT"] = f"http://127.0.0.1:{mock_hub.server_port}"
+    flags = ["encoder=someone/whisper", "--config", "whisper", "--out", tmp_path / "a.npy"]
+    command = [sys.executable, "-m", "asr", "features", english_call, *flags]
+    shown = b""
+    with subprocess.Popen(command, env=os.environ | settings, stderr=terminal):
+        os.close(terminal)
+        with suppress(OSError):  # which is how a terminal ends
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    assert b"model.safetensors: 100%" in shown

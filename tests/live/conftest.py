@@ -13,7 +13,7 @@ from asr.audio.resample import resample
 
 @pytest.fixture(scope="session")
 def bundled():
-    return asr.load()
+    return asr.load("english-digits")
 
 
 @pytest.fixture(scope="session")

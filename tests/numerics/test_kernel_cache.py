@@ -68,7 +68,7 @@ def test_kernels_run_as_python_when_numba_is_switched_off(python):
 def test_the_network_runs_when_numba_compiles_for_a_plainer_processor(python, setting):
     code = (
         "import asr, numpy as np; audio = np.sin(np.arange(4000.0) ** 1.5), 16000;"
-        "print(*asr.load().features(audio)[-1])"
+        "print(*asr.load('english-digits').features(audio)[-1])"
     )
-    expected = asr.load().features((np.sin(np.arange(4000.0) ** 1.5), 16000))[-1]
+    expected = asr.load("english-digits").features((np.sin(np.arange(4000.0) ** 1.5), 16000))[-1]
     assert list(map(float, python(code, **setting))) == pytest.approx(expected, abs=0.01)

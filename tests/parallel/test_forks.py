@@ -28,6 +28,7 @@ def test_results_and_errors_are_those_of_one_core(toy_data, toy_model, tmp_path)
         shutil.copy(toy_data[number % len(toy_data)].audio.path, folder / f"{number}.wav")
     (folder / "150.wav").write_bytes(b"")
     command = [sys.executable, "-c", _COUNTING_FORKS, "decode", folder, "--format", "json"]
+    command += ["--model", "english-digits"]
     two, one = (
         subprocess.run(
             [*command, "--model", tmp_path / "m.asr", "--jobs", jobs],

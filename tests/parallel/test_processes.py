@@ -116,7 +116,8 @@ def test_ctrl_c_leaves_no_copy_of_a_recording_that_a_thread_was_reading(tmp_path
     for name in "ab":
         (tmp_path / f"{name}.amr").write_bytes(b"#!AMR\n" + 50 * (b"\x3c" + 31 * name.encode()))
     environment = os.environ | {"PATH": str(slow.parent)}
-    run = start("decode", *tmp_path.glob("*.amr"), "--jobs", 2, env=environment)
+    flags = ["--model", "english-digits", "--jobs", 2]
+    run = start("decode", *tmp_path.glob("*.amr"), *flags, env=environment)
     wait_until(lambda: len(list(temporary.glob("*/packed"))) == 2)
     os.killpg(run.pid, signal.SIGINT)
     assert run.wait(60) == 130 and not list(temporary.iterdir())

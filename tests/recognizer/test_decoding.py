@@ -152,7 +152,7 @@ def test_decoding_loads_no_heavy_library(toy_model, toy_data, english_call, tmp_
     heavy = {"sklearn", "matplotlib", "scipy.signal", "scipy.stats", "asr.stages"}
     program = (
         "import asr, sys; _, model, toy, call = sys.argv;"
-        "asr.load(model).decode(toy); asr.load().decode(call);"
+        "asr.load(model).decode(toy); asr.load('english-digits').decode(call);"
         f"print({heavy} & set(sys.modules))"
     )
     files = [tmp_path / "m.asr", toy_data[0].audio.path, english_call]

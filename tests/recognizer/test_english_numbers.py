@@ -81,11 +81,11 @@ def test_numbers_are_understood_and_talk_is_passed_over(model):
     assert [each.confidence > 0.8 for each in by_telephone] == [True, False, True]
 
 
-def test_it_is_named_on_the_command_line(hub, tmp_path, capfd):
+def test_it_is_the_default(hub, tmp_path, capfd):
     soundfile.write(tmp_path / "call.wav", *spoken("triple nine, forty two"))
-    flags = ["--model", "english-numbers", "--digits"]
-    assert execute(["decode", str(tmp_path / "call.wav"), *flags]) == 0
+    assert execute(["decode", str(tmp_path / "call.wav"), "--digits"]) == 0
     assert capfd.readouterr().out == "99942\n"
+    assert asr.load().decode(tmp_path / "call.wav").digits == "99942"
 
 
 def test_a_wrong_length_lowers_its_confidence(model, english_call):

@@ -25,7 +25,9 @@ def test_an_accent_changes_phones_and_keeps_commas():
 
 def test_piper_says_the_words_at_the_speed(hub):
     slow, fast = PiperSpeech("en_US-ljspeech-medium", Accent("en-us"), (SLOW, FAST), 16000).render()
-    assert asr.load().decode(slow, length=4).digits == "7590" and len(fast[0]) < len(slow[0])
+    assert asr.load("english-digits").decode(slow, length=4).digits == "7590" and len(
+        fast[0]
+    ) < len(slow[0])
 
 
 def test_kokoro_takes_its_voices_from_a_folder(hub, tmp_path):

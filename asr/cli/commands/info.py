@@ -32,15 +32,13 @@ def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
     from asr.lexicon.languages import all_languages
     from asr.storage.cache import default_cache_folder, size_in_bytes
-    from asr.support.shipped import BUNDLED_MODEL as bundled
-    from asr.support.shipped import recipe_summaries, shipped_models, shipped_names
+    from asr.support.shipped import DEFAULT_MODEL, recipe_summaries, shipped_models, shipped_names
 
     def languages(measured: bool) -> str:
         own = (each for each in all_languages() if each.is_measured == measured)
         return ", ".join(f"{each.code} ({each.name})" for each in own)
 
     cache = default_cache_folder()
-    size = megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
     return {
         "version": VERSION,
         "recipes": "for 'asr run', each with what it shows and what it needs",
@@ -48,7 +46,7 @@ def _installation() -> dict[str, str]:
         "systems": " ".join(shipped_names("system")),
         "front ends": " ".join(shipped_names("front end")),
         "corpora": " ".join(CORPUS_NAMES),
-        "bundled model": f"{bundled.stem} ({bundled}, {size})",
+        "default model": f"{DEFAULT_MODEL.stem} ({DEFAULT_MODEL})",
         "models": " ".join(shipped_models()),
         "languages": f"measured on real speech: {languages(True)}",
         "more languages": f"not measured: {languages(False)}",

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 def warm_up(
     models: Annotated[
         list[str] | None,
-        Argument(metavar="[MODEL]...", help="Files, or english-numbers."),
+        Argument(metavar="[MODEL]...", help="Files, or shipped models. Default: english-numbers."),
     ] = None,
     language: options.Language = None,
     words: options.Words = None,
@@ -29,5 +29,8 @@ def warm_up(
 
     if not kernels_are_kept():
         raise DataError(f"compiling the kernels would be for nothing, since {NO_CACHE}")
-    compile_everything([open_model(None, language, words), *map(open_model, models or ())])
+    recognizers = [open_model(name) for name in models or ()]
+    if language or words or not models:
+        recognizers.append(open_model(None, language, words))
+    compile_everything(recognizers)
     log.info("ready: later commands need no network, and compile nothing")

@@ -15,7 +15,7 @@ from asr.features.normalization import NATS_PER_DB
 from asr.storage.model_file import MALFORMED, damaged, read_model_file
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
-from asr.support.shipped import BUNDLED_MODEL
+from asr.support.shipped import SMALL_MODEL
 
 _BLOCK_SAMPLES = 512 * HOP  # small enough to stay in cache, however long the recording
 
@@ -87,8 +87,8 @@ class NetworkExtractor(Extractor[NetworkConfig]):
 
 
 def _open_network(path: Path | None) -> Network:
-    """Read the network of the model file at `path`, or else that of the bundled model."""
-    path = BUNDLED_MODEL if path is None else path.expanduser()
+    """Read the network of the model file at `path`, or else that of `english-digits`."""
+    path = SMALL_MODEL if path is None else path.expanduser()
     try:
         status = path.stat()
     except OSError as error:

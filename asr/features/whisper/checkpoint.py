@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.storage.hub import import_extra
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
 
@@ -62,7 +61,10 @@ def read_json(path: Path) -> dict:
 
 def read_tensors(shards: Iterable[Path], layers: int) -> dict[str, Array]:
     """Read the tensors of the first `layers` layers as float32, in the order of their names."""
-    safetensors, tensors = import_extra("safetensors", "whisper", "the whisper front end"), {}
+    import ml_dtypes  # noqa: F401 (it teaches NumPy bfloat16)
+    import safetensors
+
+    tensors = {}
     for shard in shards:
         try:
             with safetensors.safe_open(shard, "numpy") as file:
@@ -102,5 +104,3 @@ def _check_type(shard: Path, name: str) -> None:
             f"{shard}: its weights are quantised, to {kind}; use the checkpoint that they were "
             "made from, in float32, float16 or bfloat16"
         )
-    if name == "BF16":
-        import_extra("ml_dtypes", "whisper", "reading bfloat16")  # which teaches NumPy that type

@@ -7,6 +7,7 @@ from pathlib import Path
 from asr.features.config import WhisperConfig
 from asr.features.whisper.checkpoint import read_tensors
 from asr.features.whisper.onnx_graph import INPUT, MODEL
+from asr.features.whisper.published import published_digest
 from asr.features.whisper.transformer import write_encoder
 from asr.features.whisper.weights import is_folder, open_weights
 from asr.numerics.onnx_session import open_session
@@ -40,7 +41,12 @@ class Encoder:
 
 
 def open_encoder(config: WhisperConfig, digest: str | None = None) -> Encoder:
-    """Open the encoder that `config` describes. Given a `digest`, its weights must match that."""
+    """Open the encoder that `config` describes. Given a `digest`, its weights must match that.
+
+    Without one, a known encoder on the hub must have its published weights.
+    """
+    if digest is None and not is_folder(config.encoder):
+        digest = published_digest(config.encoder, config.layer)
     if digest is None or is_folder(config.encoder):
         digest = open_weights(config.encoder, config.layer, digest).digest
     own = WhisperConfig(**config.model_dump(include=set(WhisperConfig.model_fields)))
@@ -59,7 +65,7 @@ def _open(config: WhisperConfig, digest: str, cache_folder: Path) -> Encoder:
     settings = config.earlier_layers, config.virtual_padding, config.precision
     key = cache.digest(digest, settings, cache.code_digest("features/whisper"))
     try:
-        folder = cache.StageCache(cache_folder).get("encoders", key, write)
+        folder = cache.StageCache(cache_folder).get_checked("encoders", key, write)
     except DataError:  # the cache cannot be written
         with temporary_folder() as folder:
             write(folder)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from asr.numerics.onnx_session import open_session
-from asr.storage.hub import import_extra
 from asr.support.arrays import Array
 
 Value = str  # the name of an operator's output
@@ -20,7 +19,10 @@ class OnnxGraph:
     """An ONNX graph under construction in `folder`. Its one input, INPUT, is a float32 matrix."""
 
     def __init__(self, folder: Path) -> None:
-        self._onnx, self._folder = import_extra("onnx", "whisper", "the whisper front end"), folder
+        import onnx  # only the first use of an encoder needs it
+
+        self._onnx: Any = onnx
+        self._folder = folder
         self._nodes: list[Any] = []
         self._constants: list[Any] = []
 

@@ -21,14 +21,10 @@ from asr.features.whisper.checkpoint import (
     read_json,
     read_tensors,
 )
-from asr.storage.hub import NotOnHub, fetch_from_hub, import_extra, is_cached
+from asr.features.whisper.published import PUBLISHED, published_digest, usual_layers
+from asr.storage.hub import NotOnHub, fetch_from_hub, is_cached
 from asr.support.errors import ConfigError, Unavailable
 
-# The commits that the shipped systems and models were made with.
-REVISIONS = {
-    "openai/whisper-tiny": "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
-    "openai/whisper-base": "e37978b90ca9030d5170a5c07aadb050351a65bb",
-}
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
 _FILES = f"{SHAPE} and {TENSORS}"
 
@@ -72,21 +68,26 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
                 f"the encoder '{name}' is neither a folder nor a name on the Hugging Face hub, "
                 f"such as openai/whisper-tiny; {remedy}"
             )
-    if digest not in (None, found.digest):
-        raise ConfigError(
-            f"the encoder '{name}' has other weights than this model was trained with; train the "
-            f"model again, or find the original and {remedy}"
+    if digest in (None, found.digest):
+        return found
+    if digest == published_digest(name, layers):
+        raise Unavailable(
+            f"{found.shards[0].resolve()}: not the published weights of '{name}', so it is damaged "
+            f"or of another revision; try again with a network, or find the original and {remedy}"
         )
-    return found
+    raise ConfigError(
+        f"the encoder '{name}' has other weights than this model was trained with; train the "
+        f"model again, or find the original and {remedy}"
+    )
 
 
 def _from_hub(name: str, layers: int | None, digest: str | None, remedy: str) -> Weights:
     """Fetch weights from the hub, anew if a cached file is damaged or is not the pinned one."""
-    import_extra("safetensors", "whisper", "the whisper front end")  # fail before a download
+    revision = PUBLISHED[name].revision if name in PUBLISHED else None
 
     def read(afresh: Collection[str] = ()) -> Weights:
         def file(own: str) -> Path:
-            return fetch_from_hub(name, own, remedy, REVISIONS.get(name), own in afresh)
+            return fetch_from_hub(name, own, remedy, revision, own in afresh)
 
         try:
             return _opened(Checkpoint.find(file, is_cached(name, INDEX)), layers)
@@ -102,7 +103,7 @@ def _from_hub(name: str, layers: int | None, digest: str | None, remedy: str) ->
         with suppress(Unavailable):
             return read(afresh=[damage.path.name])
         raise
-    if name in REVISIONS and digest not in (None, found.digest):
+    if revision and digest not in (None, found.digest):
         with suppress(Unavailable):
             return read(afresh=[SHAPE, TENSORS])
     return found
@@ -136,7 +137,7 @@ def _opened(checkpoint: Checkpoint, layers: int | None) -> Weights:
 def _read(checkpoint: Checkpoint, layers: int | None, *versions: object) -> Weights:
     shape = read_json(checkpoint.shape)
     depth, heads = int(shape["encoder_layers"]), max(1, int(shape["encoder_attention_heads"]))
-    if (layers := layers or max(1, 3 * depth // 4)) > depth:
+    if (layers := layers or usual_layers(depth)) > depth:
         raise ConfigError(f"features.layer: at most {depth} for this encoder")
     tensors = read_tensors(checkpoint.shards, layers)
     content = hashlib.sha256(f"{heads} heads".encode())

@@ -11,7 +11,7 @@ import asr
 from asr.cli.main import execute
 from asr.experiment.recipe import load_recipe
 from asr.simulation.synthesis import Phrase, Speech
-from asr.support.shipped import BUNDLED_MODEL
+from asr.support.shipped import SMALL_MODEL
 
 SECONDS = np.arange(6 * 8000) / 8000
 
@@ -59,12 +59,15 @@ def number(corpora):
 
 def test_a_call_is_decoded_with_no_training(number, tmp_path, capfd):
     soundfile.write(tmp_path / "call.wav", number, 8000)
-    assert execute(["decode", str(tmp_path / "call.wav"), "--digits"]) == 0
+    assert (
+        execute(["decode", str(tmp_path / "call.wav"), "--model", "english-digits", "--digits"])
+        == 0
+    )
     assert capfd.readouterr().out == "4155550123\n"
 
 
 def test_it_is_small_calibrated_and_made_by_its_recipe(model):
-    assert BUNDLED_MODEL.stat().st_size < 2_000_000
+    assert SMALL_MODEL.stat().st_size < 2_000_000
     made, written = model.config.model_dump(), load_recipe("english-digits", {}).cells[0].system
     # A model stores the names of files without their folders, and names the run's own network.
     expected = written.model_dump()
@@ -138,7 +141,7 @@ def test_a_number_word_gives_low_confidence_and_names_the_model_that_knows_it(
     pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
     (audio,) = Speech("en-us", (Phrase(said, 160, 50, 0.2, 0.2),), 16000).render()
     soundfile.write(tmp_path / "call.wav", *audio)
-    assert execute(["decode", str(tmp_path / "call.wav")]) == 0
+    assert execute(["decode", str(tmp_path / "call.wav"), "--model", "english-digits"]) == 0
     assert ("--model english-numbers" in capfd.readouterr().err) == is_unknown
     assert (model.decode(audio).confidence < 0.5) == is_unknown
 
@@ -159,7 +162,7 @@ def test_decoding_and_training_on_the_network_need_no_pytorch(toy_data, english_
     corpus = [(each.id, str(each.audio.path), each.words) for each in toy_data[:12]]
     script = (
         f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import asr\n"
-        f"assert asr.load().decode({str(english_call)!r}).words\n"
+        f"assert asr.load('english-digits').decode({str(english_call)!r}).words\n"
         f"corpus = [asr.Utterance(*each) for each in {corpus!r}]\n"
         "asr.train(corpus, 'neural', overrides={'augment.copies': 0, 'mse.epochs': 0})\n"
         "asr.train(corpus, 'neural', overrides={'pretraining.steps': 1})"

@@ -1,4 +1,4 @@
-"""The bundled model itself, on single files by speakers that it has never heard."""
+"""The shipped `english-digits`, on single files by speakers that it has never heard."""
 
 import functools
 from collections.abc import Sequence
@@ -13,15 +13,15 @@ from asr.scoring.errors import count_errors
 from asr.simulation.channel import add_noise
 
 TEST = HeldOut("test")
-bundled = functools.cache(asr.load)
+shipped = functools.cache(lambda: asr.load("english-digits"))
 
 
 def decoded(
     clips: Sequence[Clip], known: bool = False, model: asr.Model | None = None
 ) -> list[asr.Result]:
     return [
-        (model or bundled()).decode(
-            (clip.samples, clip.rate), length=len(clip.words) if known else None
+        (model or shipped()).decode(
+            (clip.samples, clip.rate), length=len(clip.words) if known else None, min_confidence=0
         )
         for clip in clips
     ]
@@ -57,7 +57,7 @@ def _phone_numbers() -> list[Clip]:
 
 
 def _have_wrong_digits(clips: Sequence[Clip], results: Sequence[asr.Result]) -> np.ndarray:
-    said = ("".join(map(bundled().numerals.get, clip.words)) for clip in clips)
+    said = ("".join(map(shipped().numerals.get, clip.words)) for clip in clips)
     return np.array([r.digits != digits for digits, r in zip(said, results, strict=True)])
 
 
@@ -107,7 +107,9 @@ def check_digit() -> str:
     for snr_db in (30, 20, 10):
         noisy = [add_noise(c.samples, rng.standard_normal(len(c.samples)), snr_db) for c in strings]
         right = [
-            are_right(strings, [bundled().decode((x, 8000), **option) for x in noisy]).sum()
+            are_right(
+                strings, [shipped().decode((x, 8000), min_confidence=0, **option) for x in noisy]
+            ).sum()
             for option in ({"length": 16}, {"grammar": "luhn:16"})
         ]
         rows.append((f"{snr_db} dB", *(share(count, len(noisy)) for count in right)))
@@ -118,6 +120,6 @@ def adaptation() -> str:
     given = [each for each in corpus("fsdd") if each.tags["take"] in ("20", "21")]
     rows = [("FSDD speaker", "Word error before", "After `asr adapt` on 20 recordings")]
     for speaker, clips in group_by(TEST.fsdd, lambda clip: clip.speaker).items():
-        adapted = bundled().adapt([each for each in given if each.speaker == speaker])
+        adapted = shipped().adapt([each for each in given if each.speaker == speaker])
         rows.append((speaker, *(word_error(clips, True, each) for each in (None, adapted))))
     return table(*rows)
