@@ -13,3 +13,10 @@ def pronounce(words: Iterable[str], voice: str) -> dict[str, str]:
     distinct = sorted(set(words))
     lines = run_espeak("pronounce", voice, [word.replace("_", " ") for word in distinct])
     return dict(zip(distinct, lines.decode().translate(_STRESS).split("\n"), strict=False))
+
+
+def unread(words: Iterable[str], voice: str) -> set[str]:
+    """Find the words that hold a character which an eSpeak NG voice names, for want of a rule."""
+    distinct = sorted(set(words))
+    lines = run_espeak("check", voice, [word.replace("_", " ") for word in distinct])
+    return {word for word, line in zip(distinct, lines.splitlines(), strict=True) if line}

@@ -40,7 +40,7 @@ def in_shared_phones(transcripts: Transcripts, voices: Sequence[str]) -> Spellin
     sounds: dict[tuple[str, str], Pronunciation] = {}
     pairs = list(zip(voices, transcripts, strict=True))
     for voice, own in group_by(pairs, lambda pair: pair[0]).items():
-        said = pronunciation.pronounce((word for _, words in own for word in words), voice)
+        said = _readings((word for _, words in own for word in words), voice)
         sounds |= {(voice, word): fold(ipa, voice) for word, ipa in said.items()}
     topology = Topology(phone_set(), (PHONE_STATES,) * len(phone_set()))
     return Spelling(topology, [[sounds[voice, word] for word in words] for voice, words in pairs])
@@ -52,7 +52,7 @@ def pronounce(
     """Return each word's phones by the eSpeak NG voice `language`, or else its letters."""
     try:
         said = dict.fromkeys(words, "")
-        said |= pronunciation.pronounce(said, language) if language is not None else {}
+        said |= _readings(said, language) if language is not None else {}
     except (ConfigError, DataError):
         raise ConfigError(
             f"{section}.language: eSpeak NG gives no phones for '{language}'; name one of "
@@ -65,6 +65,12 @@ def state_count(phone: str) -> int:
     """Return a phone's number of HMM states: three, or five for a pair such as a diphthong."""
     sounds = sum(unicodedata.category(mark) in ("Ll", "Lo") for mark in phone)
     return 5 if sounds > 1 else PHONE_STATES
+
+
+def _readings(words: Iterable[str], voice: str) -> dict[str, str]:
+    """Return each word's IPA, which is empty where eSpeak NG would name its characters."""
+    said = pronunciation.pronounce(words, voice)
+    return said | dict.fromkeys(pronunciation.unread(said, voice), "")
 
 
 def _letters(word: str) -> tuple[str, ...]:

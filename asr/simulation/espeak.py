@@ -6,8 +6,10 @@ eSpeak NG keeps state between calls, so only a fresh process repeats its output 
 import ctypes
 import json
 import os
+import re
 import struct
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,13 @@ _SYNCHRONOUS, _DO_NOT_EXIT, _UTF8, _BY_CHARACTER = 2, 0x8000, 1, 1
 _SPEED, _PITCH = 1, 3
 _IPA = 2
 _SPACED_IPA = ord(" ") << 8 | _IPA
+_TRACE = 8
+# The trace says "Translate 'WORD'", and then has a line, with its score, for each rule that fits.
+_NO_RULE = re.compile(r"^Translate '\w'\n(?!\s*\d)", re.MULTILINE)
+_STARTED_AGAIN = re.compile(
+    r"^Translate '(.).+'\n(?:(?:[ \d].*)?\n)*(?:Found: '_?|Translate '|Flags: +)\1[' ]",
+    re.MULTILINE,
+)
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
 
 
@@ -34,9 +43,36 @@ def main() -> None:
     for text in items:  # a line for each: a word's phones apart, or a sentence's words and commas
         if task == "pronounce":
             line = _phones(library, text, _SPACED_IPA)
+        elif task == "check":
+            words = re.findall(r"[^\s-]+", text)
+            line = b"unread" if any(_is_unread(library, word) for word in words) else b""
         else:
             line = b", ".join(_phones(library, clause, _IPA) for clause in text.split(","))
         sys.stdout.buffer.write(line + b"\n")
+
+
+def _is_unread(library: ctypes.CDLL, word: str) -> bool:
+    """Return whether `word` has a character that the voice has no rule for.
+
+    The voice skips such a character at the start of a word. Elsewhere it starts the word again,
+    and names each character, as in "Chinese letter". Only its trace tells that from a reading.
+    """
+    said, trace = _traced(library, word)
+    _, first = _traced(library, word[0])
+    rest, _ = _traced(library, word[1:])
+    is_skipped = said == rest and _NO_RULE.search(first)
+    is_spelt = b" " in said and _STARTED_AGAIN.search(trace)
+    return bool(is_skipped or is_spelt or _NO_RULE.search(trace))
+
+
+def _traced(library: ctypes.CDLL, text: str) -> tuple[bytes, str]:
+    """Return the IPA of `text`, and the trace of the rules and entries that gave it."""
+    library.espeak_SetPhonemeTrace(_TRACE, None)
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as trace:
+        os.dup2(trace.fileno(), sys.stderr.fileno())  # where the library writes it
+        said = _phones(library, text, _IPA)
+        trace.seek(0)
+        return said, trace.read()
 
 
 def _phones(library: ctypes.CDLL, text: str, mode: int) -> bytes:
