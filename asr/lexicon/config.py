@@ -6,12 +6,14 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from asr.support.config import Config
+from asr.support.text_files import check_encoding
 
 
 class LexiconConfig(Config):
     """The settings of a lexicon: its language, its words, and the phone models to build them of.
 
-    Each of `words` and `on_request` names a built-in set or a file of words.
+    Each of `words` and `on_request` names a built-in set or a file of words. Such a file's
+    `encoding` is detected, unless it is given.
 
     The phone models are the shipped ones, those of the model file `phones`, or else new ones.
     """
@@ -19,6 +21,7 @@ class LexiconConfig(Config):
     language: str
     words: tuple[str, ...] = Field(("digits",), min_length=1)
     on_request: tuple[str, ...] = ()
+    encoding: str | None = None
     penalty: float = Field(0, ge=0, le=10_000)
     phones: Path | None = None
     train_phones: bool = False
@@ -33,7 +36,14 @@ class LexiconConfig(Config):
         return [str(each.absolute()) if isinstance(each, Path) else each for each in listed]
 
 
-def lexicon_section(language: object, words: object = None, phones: object = None) -> LexiconConfig:
+def lexicon_section(
+    language: object, words: object = None, phones: object = None, encoding: object = None
+) -> LexiconConfig:
     """Make a `LexiconConfig` of a caller's arguments. Raises ConfigError, naming any at fault."""
-    given = {"language": language, "phones": phones} | ({} if words is None else {"words": words})
-    return LexiconConfig.parse(given, "build")
+    given = {"language": language, "phones": phones, "encoding": encoding}
+    if words is not None:
+        given["words"] = words
+    section = LexiconConfig.parse(given, "build")
+    if section.encoding is not None:
+        check_encoding(section.encoding)
+    return section

@@ -8,13 +8,17 @@ from asr.support.errors import ConfigError
 
 
 class Language(NamedTuple):
-    """A language, its eSpeak NG `voices`, and its code in CLDR."""
+    """A language, its eSpeak NG `voices`, and its code in CLDR.
+
+    If it `is_misread`, those voices cannot be trusted with a word.
+    """
 
     code: str
     name: str
     voices: tuple[str, ...]
     cldr: str
     is_measured: bool
+    is_misread: bool
 
 
 def all_languages() -> list[Language]:
@@ -33,7 +37,9 @@ def find_language(code: str) -> Language:
         if (found := known["aliases"].get(tried, tried)) in known["names"]:
             voices, cldr = known["voices"].get(found, [found]), known["cldr"].get(found, found)
             name = known["names"][found]
-            return Language(found, name, tuple(voices), cldr, found in known["measured"])
+            is_measured = found in known["measured"]
+            is_misread = found in known["misread"]
+            return Language(found, name, tuple(voices), cldr, is_measured, is_misread)
     nearest = ", ".join(f"{each} ({known['names'][each]})" for each in _nearest(tag))
     raise ConfigError(
         f"no language has the code '{tag:.40}'; "

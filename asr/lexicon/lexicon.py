@@ -1,6 +1,7 @@
 """A lexicon: the words that a user asks for, how each is written, and how each may be said."""
 
 import logging
+import string
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,13 +9,15 @@ from pathlib import Path
 from asr.corpus.vocabulary import Rules
 from asr.lexicon.config import LexiconConfig
 from asr.lexicon.languages import Language, find_language
-from asr.lexicon.phones import Pronunciation, fold
-from asr.lexicon.pronunciation import pronounce
-from asr.lexicon.word_file import Entry, read_word_file
+from asr.lexicon.phones import LANGUAGE_CHANGE, Pronunciation, fold, fold_ipa
+from asr.lexicon.pronunciation import pronounce, unread
+from asr.lexicon.word_file import Entry, as_written, read_word_file
 from asr.lexicon.word_sets import SETS, WordSet, merged, word_set
 from asr.support import limits
 from asr.support.errors import ConfigError, suggest
 from asr.support.wording import name_some
+
+_LETTERS = frozenset(string.ascii_lowercase)
 
 _log = logging.getLogger(__name__)
 
@@ -38,11 +41,12 @@ class Lexicon:
 
     def lines(self) -> list[str]:
         """Format the lexicon as the lines of a word file, which a user may correct and reuse."""
-        return [
-            f"{word}{f' = {self.written[word]}' if word in self.written else ''} "
-            + " ".join(f"/{' '.join(phones)}/" for phones in own)
-            for word, own in self.pronunciations.items()
-        ]
+        lines = []
+        for word, own in self.pronunciations.items():
+            form = f" = {as_written(self.written[word])}" if word in self.written else ""
+            sounds = " ".join(f"/{' '.join(phones)}/" for phones in own)
+            lines.append(f"{word}{form} {sounds}")
+        return lines
 
 
 def make_lexicon(config: LexiconConfig) -> Lexicon:
@@ -53,7 +57,7 @@ def make_lexicon(config: LexiconConfig) -> Lexicon:
     language = find_language(config.language)
     sources = [*config.words, *config.on_request]
     in_order = sorted(sources, key=lambda each: (each not in SETS, each != "letters"))
-    sets = {source: _read(source, language) for source in in_order}
+    sets = {source: _read(source, language, config.encoding) for source in in_order}
     entries = merged(entry for each in sets.values() for entry in each.entries)
     if len(entries) > limits.VOCABULARY_WORDS:
         raise ConfigError(f"{len(entries)} words are over the limit of {limits.VOCABULARY_WORDS}")
@@ -68,29 +72,45 @@ def make_lexicon(config: LexiconConfig) -> Lexicon:
     return lexicon
 
 
-def _read(source: str, language: Language) -> WordSet:
+def _read(source: str, language: Language, encoding: str | None) -> WordSet:
     if source in SETS:
         return word_set(source, language)
     if not (path := Path(source).expanduser()).exists():
         remedy = suggest(source, SETS)
         raise ConfigError(f"'{source}' is neither a set of words nor a file; {remedy}")
-    return WordSet(read_word_file(path))
+    return WordSet(read_word_file(path, encoding))
 
 
 def _pronunciations(
     entries: Sequence[Entry], language: Language
 ) -> dict[str, tuple[Pronunciation, ...]]:
-    found = {each.word: [fold(ipa) for ipa in each.ipa] for each in entries}
+    found = {each.word: [fold_ipa(ipa, language.code) for ipa in each.ipa] for each in entries}
     unknown = [word for word, own in found.items() if not own]
     for voice in language.voices if unknown else ():
-        for word, ipa in pronounce(unknown, voice).items():
+        for word, ipa in _readings(unknown, voice, language).items():
             found[word].append(fold(ipa, voice))
     if mute := [word for word, own in found.items() if not any(own)]:
+        spelling = "write each in kana, or " if language.code == "ja" else ""
         raise ConfigError(
-            f"eSpeak NG cannot say {name_some(mute)} in {language.name}; give each one's sounds "
-            f"in a file of words, as in '{mute[0]} /IPA/'"
+            f"eSpeak NG cannot read {name_some(mute)} as {language.name}; {spelling}give each "
+            f"one's sounds in a file of words, as in '{mute[0]} /IPA/'"
         )
     return {word: tuple(dict.fromkeys(filter(None, own))) for word, own in found.items()}
+
+
+def _readings(words: Sequence[str], voice: str, language: Language) -> dict[str, str]:
+    """Return the IPA of the words that an eSpeak NG voice reads by the language's own rules.
+
+    For the rest it changes language or names characters, and nobody would say those sounds.
+    """
+    named = unread(words, voice)
+    readings = {}
+    for word, ipa in pronounce(words, voice).items():
+        is_read = not (language.is_misread or word in named or LANGUAGE_CHANGE.search(ipa))
+        # A Latin letter is said by its name, which other scripts' languages take from English.
+        if is_read or word in _LETTERS:
+            readings[word] = ipa
+    return readings
 
 
 def _warn_of_homophones(lexicon: Lexicon) -> None:

@@ -8,6 +8,8 @@ from itertools import groupby
 from asr.lexicon.tables import table
 
 Pronunciation = tuple[str, ...]  # phones of the set
+LANGUAGE_CHANGE = re.compile(r"\(([\w-]+)\)")  # as eSpeak NG notes it, with the new voice
+_TIES = re.compile("[\u035c\u0361]")  # the bars that join an affricate
 
 
 def phone_set() -> tuple[str, ...]:
@@ -16,16 +18,29 @@ def phone_set() -> tuple[str, ...]:
 
 
 def fold(ipa: str, voice: str = "") -> Pronunciation:
-    """Turn IPA into phones of the set. If eSpeak NG wrote it, `voice` says which voice did.
+    """Turn the IPA that an eSpeak NG voice wrote into phones of the set.
+
+    Where it changed language, the sounds are read as that language's.
+    """
+    first, *changes = LANGUAGE_CHANGE.split(ipa)
+    spans = zip([voice, *changes[::2]], [first, *changes[1::2]], strict=True)
+    plain = []
+    for speaker, span in spans:
+        language = speaker.partition("-")[0]
+        meant = _respelt(span, "voices", {"all", speaker, language})
+        plain.append(_respelt(meant, "languages", {language}))
+    return fold_ipa(" ".join(plain))
+
+
+def fold_ipa(ipa: str, language: str = "") -> Pronunciation:
+    """Turn true IPA, of the language with this code, into phones of the set.
 
     What is no phone, such as a mark of stress, is dropped. A doubled phone counts once.
     """
-    ipa = re.sub(r"\([\w-]+\)", "", ipa)  # eSpeak NG's note of a change of language
-    for voices, respellings in table("phones")["voices"].items():
-        for written, meant in respellings.items() if voice in voices.split() else ():
-            ipa = ipa.replace(written, meant)
     phones, symbols = _symbols()
-    return tuple(phone for phone, _ in groupby(phones[s] for s in symbols.findall(_plain(ipa))))
+    meant = _respelt(ipa, "languages", {language})
+    found = (phones[symbol] for symbol in symbols.findall(_plain(meant)))
+    return tuple(phone for phone, _ in groupby(found))
 
 
 def unknown_symbols(ipa: str) -> list[str]:
@@ -39,9 +54,19 @@ def _phones() -> dict[str, list[str]]:
     return table("phones")["vowels"] | table("phones")["consonants"]
 
 
+def _respelt(ipa: str, section: str, names: set[str]) -> str:
+    """Apply the replacements that a section of the table of phones has for any of `names`."""
+    ipa = unicodedata.normalize("NFC", _TIES.sub("", ipa))
+    for owners, replacements in table("phones")[section].items():
+        if names.intersection(owners.split()):
+            for pattern, meant in replacements.items():
+                ipa = re.sub(pattern, meant, ipa)
+    return ipa
+
+
 def _plain(ipa: str) -> str:
     """Separate letters from their diacritics, and drop the bars that tie affricates."""
-    return re.sub("[\u035c\u0361]", "", unicodedata.normalize("NFD", ipa))
+    return _TIES.sub("", unicodedata.normalize("NFD", ipa))
 
 
 @functools.cache

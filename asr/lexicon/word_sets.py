@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from asr.corpus.vocabulary import Rules
+from asr.corpus.words import clean_text
 from asr.grammar.rules import parse_rules, words_of
 from asr.lexicon.languages import Language
 from asr.lexicon.tables import table
@@ -19,6 +20,7 @@ _WORD = re.compile(r"[\u3007\u3400-\u9fff]|[^\s\u200b-]+")
 _EXAMPLES = {
     "digits": "'WORD = 0' to 'WORD = 9'",
     "numbers": "'WORD = 0' to 'WORD = 99'",
+    "letters": "'WORD = A' to 'WORD = Z'",
     "yes-no": "'WORD = yes' and 'WORD = no'",
 }
 
@@ -30,10 +32,20 @@ class WordSet(NamedTuple):
     rules: Rules | None = None
 
 
+def sets_of(language: Language) -> list[str]:
+    """List the built-in sets that a language has. It needs neither eSpeak NG nor CLDR's rules."""
+    known = table("languages")
+    offered = {"letters", *table("words").get(language.code, {})}
+    if language.code in known["in_cldr"]:
+        offered |= {"digits", "numbers"}
+    withheld = {name for name, codes in known["withheld"].items() if language.code in codes}
+    return [name for name in SETS if name in offered - withheld]
+
+
 def word_set(name: str, language: Language) -> WordSet:
     """Build a built-in word set. If the language lacks it, ConfigError shows the file to write."""
-    if found := SETS[name](language):
-        return found
+    if name in sets_of(language):
+        return SETS[name](language)
     raise ConfigError(
         f"there is no set '{name}' for {language.name}; write a file with the lines "
         f"{_EXAMPLES[name]}, each with the language's own word, and give it to --words"
@@ -49,22 +61,20 @@ def merged(entries: Iterable[Entry]) -> list[Entry]:
     return list(words.values())
 
 
-def _digits(language: Language) -> WordSet | None:
+def _digits(language: Language) -> WordSet:
     spelt = [Entry(as_word(text), str(n)) for n, text in enumerate(_spell(language, range(10)))]
-    entries = merged([*spelt, *_listed(language, "digits")])
-    return WordSet(entries) if entries else None
+    return WordSet(merged([*spelt, *_listed(language, "digits")]))
 
 
-def _numbers(language: Language) -> WordSet | None:
+def _numbers(language: Language) -> WordSet:
     own = table("words").get(language.code, {})
     if name := own.get("rules"):
         rules = read_yaml(find_config("language", name))
     else:
         spelt = enumerate(_spell(language, range(10, 100)), 10)
         lines = [f"{' '.join(map(as_word, _WORD.findall(text)))} = {n}" for n, text in spelt]
-        rules = {"number": lines} if lines else {}
-    if not (rules and (digits := _digits(language))):
-        return None
+        rules = {"number": lines}
+    digits = _digits(language)
     words = sorted(words_of(parse_rules(rules)).difference(own.get("unsaid", ())))
     corrections = (each for each in _listed(language, "numbers") if each.word in words)
     return WordSet(merged([*digits.entries, *map(Entry, words), *corrections]), rules)
@@ -76,8 +86,8 @@ def _letters(language: Language) -> WordSet:
     return WordSet(merged([*letters, *_listed(language, "letters")]))
 
 
-def _yes_no(language: Language) -> WordSet | None:
-    return WordSet(entries) if (entries := _listed(language, "yes-no")) else None
+def _yes_no(language: Language) -> WordSet:
+    return WordSet(_listed(language, "yes-no"))
 
 
 SETS = {"digits": _digits, "numbers": _numbers, "letters": _letters, "yes-no": _yes_no}
@@ -90,10 +100,17 @@ def _listed(language: Language, name: str) -> list[Entry]:
 
 
 def _spell(language: Language, numbers: range) -> list[str]:
-    """Spell out numbers in words by CLDR's rules. The list is empty if CLDR lacks the language."""
+    """Spell out numbers in words by CLDR's rules, with the table's corrections.
+
+    The list is empty if the language's numbers are not taken from CLDR.
+    """
+    if language.code not in table("languages")["in_cldr"]:
+        return []
     from unicode_rbnf import RbnfEngine
 
-    if language.cldr not in RbnfEngine.get_supported_languages():
-        return []
     engine = RbnfEngine.for_language(language.cldr)
-    return [engine.format_number(number).text for number in numbers]
+    texts = [engine.format_number(number).text for number in numbers]
+    corrections = table("words").get(language.code, {}).get("misspelt", {})
+    for pattern, meant in corrections.items():
+        texts = [re.sub(pattern, meant, clean_text(text)) for text in texts]
+    return texts

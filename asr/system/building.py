@@ -25,6 +25,7 @@ from asr.support.shipped import PHONE_MODELS
 from asr.system.config import SystemConfig, system_of
 from asr.system.models import open_recognizer, save_recognizer
 
+_BUILDING_CODE = ("corpus", "grammar", "lexicon", "simulation", "system")
 _NO_WORDS = dict.fromkeys(["vocabulary", "numerals", "written", "number_rules"]) | {
     "on_request": ()
 }
@@ -49,7 +50,7 @@ def built_once(config: LexiconConfig, cache: StageCache) -> Recognizer:
 
     data = [PHONE_MODELS, *sorted(FOLDER.glob("*")), *sorted(FOLDER.parent.glob("numbers/*"))]
     contents = hashlib.sha256(b"".join(path.read_bytes() for path in data)).hexdigest()
-    key = digest(config, contents, code_digest("lexicon", "system"))
+    key = digest(config, contents, code_digest(*_BUILDING_CODE))
     return open_recognizer(cache.get("built", key, build) / "model.asr")
 
 

@@ -1,4 +1,4 @@
-# The languages that eSpeak NG can pronounce, by their BCP 47 codes.
+# The languages that eSpeak NG has a voice for, by their BCP 47 codes.
 names:
   {af: Afrikaans, am: Amharic, an: Aragonese, ar: Arabic, as: Assamese, az: Azerbaijani,
    ba: Bashkir, be: Belarusian, bg: Bulgarian, bn: Bengali, bpy: Bishnupriya Manipuri, bs: Bosnian,
@@ -25,6 +25,17 @@ voices:
   pt: [pt-br, pt]
   vi: [vi, vi-vn-x-south]
   zh: [cmn]
+# Those whose voice misreads common words, so that every word needs its IPA.
+misread: [ht, kaa, kok, mt, my, shn, th, tn]
+# Those whose numbers are taken from CLDR. Read its words and their sounds before adding one.
+in_cldr:
+  [af, am, ar, az, be, bg, bs, ca, cs, cy, da, de, el, en, eo, es, et, fa, fi, fr, ga, he, hi, hr,
+   hu, hy, id, is, it, ja, ka, kk, kl, ko, ky, lb, lt, lv, mk, ms, mt, my, nb, ne, nl, pl, pt, qu,
+   ro, ru, sk, sl, sq, sr, sv, sw, ta, th, tr, uk, vi, yue, zh]
+# Sets that would be wrong.
+withheld:
+  numbers: [am, my]  # CLDR has "two ten" for Amharic's twenty; Burmese's have no IPA
+  letters: [hak, haw, ht, kaa, mi, mt, quc, ug]  # the voice gives their sounds, and not their names
 # CLDR's code, where it differs.
 cldr: {nb: "no"}
 # Those whose built models have been measured on real speech.

@@ -28,11 +28,11 @@ consonants:
   t: [t]
   d: [d, ɗ]
   ʈ: [ʈ]
-  ɖ: [ɖ, ɽ, r.]
+  ɖ: [ɖ, ɽ]
   k: [k, q, c]
   ɡ: [ɡ, g, ɢ, ɟ, ɠ]
   ts: [ts, ʦ]
-  tʃ: [tʃ, ʧ, ʈʂ, tʂ, ts.]
+  tʃ: [tʃ, ʧ, ʈʂ, tʂ]
   tɕ: [tɕ, ʨ]
   dʒ: [dʒ, ʤ, dʑ, ɖʐ, dʐ, ʄ]
   f: [f, ɸ]
@@ -41,16 +41,16 @@ consonants:
   ð: [ð]
   s: [s]
   z: [z]
-  ʃ: [ʃ, ʂ, s., ɧ]
+  ʃ: [ʃ, ʂ, ɧ]
   ɕ: [ɕ, ç, ɬ]
   ʒ: [ʒ, ʐ, ʑ, r̝]
   x: [x, χ, X]
   ʁ: [ʁ, ɣ, ʀ]
   h: [h, ʰ, ɦ, ħ, ʱ]
-  m: [m, ɱ]
-  n: [n, ɳ]
+  m: [m, ɱ, ᵐ]
+  n: [n, ɳ, ⁿ]
   ɲ: [ɲ, nʲ]
-  ŋ: [ŋ, ɴ]
+  ŋ: [ŋ, ɴ, ɰ̃, ᵑ]
   l: [l, ɭ, ɫ, ʎ, ɮ]
   r: [r, ɾ, ɺ]
   ɹ: [ɹ, ɻ]
@@ -58,18 +58,67 @@ consonants:
   w: [w, ʍ, ɰ]
 # Sounds that show only in their neighbours.
 silent: [ʔ, ʕ]
-# Where an eSpeak NG voice means something else by a symbol: what it writes, and the IPA for it.
+
+# The two tables below are MODEL-WRITTEN. Each gives regular expressions and their replacements,
+# which apply from the top down, before the symbols above are looked up.
+
+# Where eSpeak NG writes something that is not IPA, or not the sound: what it writes, and the IPA.
+# It puts a space between phones. A language's name stands for all its voices.
 voices:
-  as bn bpy gu hi kn kok ml mr ne or pa sd si ta te ur: {c: tʃ, ɟ: dʒ}
-  cmn hak my shn th vi yue: {ɜ: ""}  # their third tone
-  cmn: {i.: ɨ, i̪: ɨ, o-: ɤ, ər: ɚ}
-  en en-us: {ɜː: ɝ}
-  fa: {q: ɣ, a: æ}
+  cmn: {'i\.': ɨ, i̪: ɨ, o-: ɤ, ər: ɚ}
+  ml: {'r\.': ɻ}
+  all: {'r\.': ɽ, 's\.': ʂ}
+  cmn hak my shn th vi yue: {'[\dɜ]': ""}  # tones, of which ɜ is the third
+  ba tt: {ɣ: ɡ}
+  bs hr mk: {æ: a}
+  cy: {ø: ɨ}
+  en: {ɜː: ɝ}
+  fa: {a: æ}
   ga: {A: a}
+  gn ru: {y: ɨ}
+  hy hyw kn ml pt si ta: {ɹ: ɾ}
+  is: {'^([ptk])': '\1ʰ', b: p, d: t, ɡ: k, ə r: r}
+  kk nog: {ɵ: ø, u: y}
+  ko sr: {ɐ: a}
   ko yue: {nɡ: ŋ}
-  ky: {S: ʃ, Z: ʒ, N: ŋ, oe: ø}
-  lt: {ee: e}
+  ky uz: {S: ʃ, Z: ʒ, N: ŋ, oe: ø}
+  lb: {ɳ: ŋ, ɜɪ: eɪ}
+  lt: {ee: e, ʂ: s}
+  mk: {tɕ: tʃ, 'k\^': c}
+  ml ta te: {ʲ: j}
+  nb: {a$: ə}
+  om: {'\?': j, Φ: f}
+  pt-br: {y: i, æ: ɐ}
+  sd ur: {ʂ: s, ʐ: z}
+  sv: {sx: x}
+  tk tr: {ø: y}
+  uz: {y: i}
+  vi: {y: ɯ, e-: ɛ, kh: k, 'c(?! [aeiouɛɔəɯw])': k}
+  yue:  # it writes Jyutping
+    '([ptk])(?= (w )?[aeiouy])': '\1ʰ'
+    b: p
+    d: t
+    ɡ: k
+    c: tsʰ
+    z: ts
+    eoi: ɵy
+    eo: ɵ
+    oe: œ
+    yu: y
+    '(?<!a)a(?!a)': ɐ
+    'e(?!i)': ɛ
+    'o(?!u)': ɔ
+    '\bi(?=ŋ| k(?!ʰ))': ɪ
+    '\bu(?=ŋ| k(?!ʰ))': ʊ
+
+# Where a language's IPA, whoever wrote it, is nearest to another phone than the usual one.
+languages:
+  # Elsewhere c and ɟ are k and ɡ before a front vowel, as in Turkish. Here they stand apart.
+  as bn bpy gu hi kn kok ml mr ne or pa sd si ta te ur: {c: tʃ, ɟ: dʒ}
+  cs hak hu id ko ltg lv mk ms my shn sk sq sw th vi: {'c[çɕ]?': tɕ, 'ɟ[ʝʑ]?': dʑ}
+  eu: {c: tɕ, ɟ: j}
+  # A soft consonant has a glide before a back vowel.
+  be bg ga gd ja lt ru uk: {'(?<!n)ʲ(?= ?[aäɑoɔuʊɯ])': j}
   pl: {ʲ: j}
-  ru: {y: ɨ}
-  ta: {ʲ: j, ɹ: ɾ}
-  vi: {y: ɯ}
+  fa: {q: ɣ}
+  ja: {ɽ: ɾ, '[ũĩ](?= ?[pbm])': m, '[ũĩ]': ɴ}  # a nasal vowel is ん

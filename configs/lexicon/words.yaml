@@ -1,9 +1,20 @@
-# What each language's sets of words have beside CLDR's numbers: spoken variants, and pronunciations
-# where eSpeak NG errs. Each line is as in a user's file: word = written /IPA/ /IPA/.
+# What each language's sets of words have beside CLDR's numbers: the digits that it lacks, spoken
+# variants, and pronunciations where eSpeak NG errs.
+# Each line is as in a user's file: word = written /IPA/ /IPA/.
 # This table is MODEL-WRITTEN. No native speaker has checked it.
 # `rules` names a file of configs/numbers, which then gives the set `numbers` in place of CLDR.
 # `unsaid` are words of those rules that only transcripts need, such as other spellings.
+# `misspelt` corrects CLDR's spelling of numbers: regular expressions, and their replacements.
 af: {yes-no: [ja = yes, nee = no]}
+am:  # eSpeak NG puts a vowel after each consonant
+  digits:
+    [ዜሮ = 0 /zero/, አንድ /and/, ሦስት /sost/, አምስት /amːɨst/, ስድስት /sɨdːɨst/, ሰባት /səbat/ /səβat/,
+     ስምንት /sɨmːɨnt/]
+an:
+  digits:
+    [zero = 0, un = 1, dos = 2, tres = 3, quatre = 4, cinco = 5, seis = 6, siet = 7 /sjet/,
+     ueito = 8 /wejto/ /ɡwejto/, nueu = 9, uno = 1]
+  yes-no: [sí = yes, no = no]
 ar:  # eSpeak NG leaves out the short vowels, and reads endings that are silent before a pause
   digits:
     - صفر /sifr/ /sifir/ /sefr/
@@ -38,19 +49,52 @@ ar:  # eSpeak NG leaves out the short vowels, and reads endings that are silent 
     - وثمانون /waθamaːnuːn/ /wθamaːniːn/ /wtamaniːn/
     - وتسعون /watisʕuːn/ /wtisʕiːn/
   yes-no: [نعم = yes /naʕam/, أيوه = yes /ajwa/, لا = no /laː/]
-be: {digits: [адзiн /adzʲin/], yes-no: [так = yes, не = no]}
+as:
+  digits:
+    [শূন্য = 0 /xuinːɔ/ /xunjɔ/, এক = 1 /ɛk/, দুই = 2 /dui/, তিনি = 3 /tini/, চাৰি = 4 /saɹi/,
+     পাঁচ = 5 /pãs/ /pas/, ছয় = 6 /sɔj/, সাত = 7 /xat/, আঠ = 8 /atʰ/, ন = 9 /nɔ/]
+az:
+  misspelt: {atmış: altmış, səqsən: səksən}
+  digits: [iki /ici/ /itʃi/, səkkiz /sæcːiz/, doqquz /dokːuz/ /doɡːuz/]
+  numbers: [altmış /altmɯʃ/ /atmɯʃ/]
+ba:
+  digits:
+    [ноль = 0 /nol/ /nul/, бер = 1, ике = 2, өс = 3, дүрт = 4, биш = 5, алты = 6, ете = 7,
+     һигеҙ = 8, туғыҙ = 9]
+  yes-no: [эйе = yes /eje/, юҡ = no /juq/]
+be:  # CLDR has a Latin i
+  misspelt: {i: і}
+  yes-no: [так = yes, не = no]
 bg: {yes-no: [да = yes, не = no]}
 bn:  # CLDR's spellings are not in the library
-  digits: [শূন্য = 0, এক = 1, দুই = 2, তিন = 3, চার = 4, পাঁচ = 5, ছয় = 6, সাত = 7, আট = 8, নয় = 9]
+  digits:
+    [শূন্য = 0 /ʃunːo/, এক = 1 /æk/ /ek/, দুই = 2, তিন = 3, চার = 4, পাঁচ = 5 /pãtʃ/ /patʃ/,
+     ছয় = 6, সাত = 7 /ʃat/, আট = 8, নয় = 9]
   yes-no: [হ্যাঁ = yes, না = no]
-ca: {digits: [un = 1, cinc /siŋk/ /siŋ/], yes-no: [sí = yes, no = no]}
+bs:
+  misspelt: {jedenaest: jedanaest}
+ca:
+  digits: [un = 1, cinc /siŋk/ /siŋ/]
+  letters: [a /a/, e /e/]
+  yes-no: [sí = yes, no = no]
 cs: {digits: [jedna = 1, dvě = 2, sedm /sedm/ /sedum/, osm /osm/ /osum/], yes-no: [ano = yes, ne = no]}
-da: {digits: [en = 1], yes-no: [ja = yes, nej = no]}
+cv:
+  digits:
+    [нуль = 0 /nul/ /nol/, пӗрре = 1 /pɘrːe/, иккӗ = 2 /ikːɘ/, виҫҫӗ = 3 /viɕːɘ/,
+     тӑваттӑ = 4 /təvatːə/, пиллӗк = 5 /pilːɘk/, улттӑ = 6 /ultːə/, ҫиччӗ = 7 /ɕitɕːɘ/,
+     саккӑр = 8 /sakːər/, тӑххӑр = 9 /təxːər/]
+cy:
+  digits: [sero = 0, chwech /xweːx/, wyth /ʊɨθ/ /uiθ/]
+da:
+  digits: [en = 1, nul /nɔl/, seks /sɛks/, otte /ɔːdə/]
+  yes-no: [ja = yes, nej = no]
 de:
   rules: german
   digits: [zwo = 2, vier /fiːɐ/ /fiːr/, sieben /ziːbən/ /ziːbm/]
   yes-no: [ja = yes, nein = no]
-el: {digits: [εφτά = 7, οχτώ = 8, εννιά = 9], yes-no: [ναι = yes, όχι = no]}
+el:
+  digits: [εφτά = 7, οχτώ = 8, εννιά = 9, πέντε /pende/ /pede/]
+  yes-no: [ναι = yes, όχι = no]
 en:
   rules: english
   unsaid: [a, lac, naught]
@@ -65,7 +109,18 @@ en:
   numbers:
     [lakh /lɑk/ /læk/, lakhs /lɑks/ /læks/, crore /kɹɔɹ/ /kɹɔ/ /kəroɖ/, crores /kɹɔɹz/ /kɹɔz/]
   yes-no: [yes = yes, no = no]
-es: {yes-no: [sí = yes, no = no]}
+eo:
+  letters: [y /ipsilono/]
+es:
+  letters: [y /i/ /je/ /iɣɾjeɣa/]
+  yes-no: [sí = yes, no = no]
+et:
+  digits: [null /nulː/]
+eu:
+  digits:
+    [zero = 0, bat = 1, bi = 2, hiru = 3, lau = 4, bost = 5, sei = 6, zazpi = 7, zortzi = 8,
+     bederatzi = 9, huts = 0]
+  yes-no: [bai = yes, ez = no]
 fa:
   digits:
     - صفر /sefr/ /sef/
@@ -79,6 +134,20 @@ fr:
   digits: [un /œ̃/, quatre /katʁ/ /kat/, huit /ɥit/ /yit/]
   numbers: [vingt /vɛ̃/ /vɛ̃t/, dix /dis/ /diz/ /di/]
   yes-no: [oui = yes, non = no]
+ga:
+  digits: [a haon /ə heːn/ /ə hiːn/, a dó /ə doː/, a cúig /ə kuːɟ/, a naoi /ə niː/ /ə neː/]
+  numbers: [haon /heːn/ /hiːn/, naoi /niː/ /neː/, caoga /keːɡə/ /kiːɡə/, deich /dʲɛç/ /dʒɛ/]
+  letters: [a /eɪ/ /aː/, i /aɪ/, o /oː/, s /ɛs/]
+gd:
+  digits:
+    [neoni = 0 /ɲɔːni/, aon = 1 /ɯːn/, dà = 2 /taː/, trì = 3 /triː/, ceithir = 4 /kʰʲehɪr/,
+     còig = 5 /kʰoːkʲ/, sia = 6 /ʃiə/, seachd = 7 /ʃɛxk/, ochd = 8 /ɔxk/, naoi = 9 /nɯi/,
+     dhà = 2 /ɣaː/]
+  letters: [s /ɛs/]
+gn:
+  digits:
+    [mba'eve = 0 /mbaʔeʋe/, peteĩ = 1, mokõi = 2, mbohapy = 3, irundy = 4 /iɾundɨ/, po = 5,
+     poteĩ = 6, pokõi = 7, poapy = 8, porundy = 9 /poɾundɨ/, cero = 0 /seɾo/]
 gu:  # CLDR has no rules for it
   digits:
     - શૂન્ય = 0 /ʃunjə/
@@ -92,6 +161,14 @@ gu:  # CLDR has no rules for it
     - આઠ = 8
     - નવ = 9 /nʌv/ /nʌw/
   yes-no: [હા = yes, ના = no]
+hak:
+  digits:
+    [零 = 0 /laŋ/, 一 = 1 /it/ /jit/, 二 = 2 /ɲi/ /ŋi/, 三 = 3 /sam/, 四 = 4 /si/ /ɕi/, 五 = 5 /ŋ/,
+     六 = 6 /liuk/, 七 = 7 /tsʰit/ /tɕʰit/, 八 = 8 /pat/, 九 = 9 /kiu/]
+haw:
+  digits:
+    [ʻole = 0, ʻekahi = 1, ʻelua = 2, ʻekolu = 3, ʻehā = 4, ʻelima = 5, ʻeono = 6, ʻehiku = 7,
+     ʻewalu = 8 /ʔewalu/ /ʔevalu/, ʻeiwa = 9 /ʔeiva/ /ʔeiwa/]
 he:  # eSpeak NG needs vowel points
   digits:
     - אפס /efes/
@@ -118,8 +195,29 @@ hi:
     - नौ /nɔː/ /nʌʊ/
   yes-no: [हाँ = yes, नहीं = no]
 hr: {yes-no: [da = yes, ne = no]}
-hu: {yes-no: [igen = yes, nem = no]}
-id: {digits: [kosong = 0], yes-no: [ya = yes, tidak = no]}
+ht:
+  digits:
+    [zewo = 0 /zewo/, en = 1 /ɛ̃/, de = 2 /de/, twa = 3 /twa/, kat = 4 /kat/, senk = 5 /sɛ̃k/,
+     sis = 6 /sis/, sèt = 7 /sɛt/, uit = 8 /ɥit/ /wit/, nèf = 9 /nɛf/, youn = 1 /jun/]
+  yes-no: [wi = yes /wi/, non = no /nɔ̃/]
+hu:
+  digits: [egy /ɛɟː/]
+  yes-no: [igen = yes, nem = no]
+hyw:
+  digits:
+    [զերօ = 0, մէկ = 1, երկու = 2, երեք = 3, չորս = 4, հինգ = 5, վեց = 6, եօթը = 7, ութը = 8,
+     ինը = 9]
+ia:
+  digits:
+    [zero = 0, un = 1, duo = 2, tres = 3, quatro = 4, cinque = 5 /tsinkwe/ /sinkwe/, sex = 6,
+     septe = 7, octo = 8, novem = 9]
+id:
+  digits: [kosong = 0, empat /əmpat/, enam /ənam/]
+  numbers: [belas /bəlas/, sebelas /səbəlas/]
+  yes-no: [ya = yes, tidak = no]
+is:
+  misspelt: {sjó: sjö}
+  digits: [núll /nul/ /nutl/, tveir /tʰveir/, sex /sɛks/ /sɛxs/]
 it: {yes-no: [sì = yes, no = no]}
 ja:  # eSpeak NG reads no kanji
   digits:
@@ -127,21 +225,147 @@ ja:  # eSpeak NG reads no kanji
      七 /nana/ /ɕitɕi/, 八 /hatɕi/, 九 /kjɯː/ /kɯ/]
   numbers: [十 /dʑɯː/]
   yes-no: [はい = yes, いいえ = no]
-ko: {digits: [공 = 0], yes-no: [네 = yes, 예 = yes, 아니요 = no]}
+kaa:
+  digits:
+    [nol = 0 /nol/, bir = 1 /bir/, eki = 2 /jeki/, úsh = 3 /yʃ/, tórt = 4 /tørt/, bes = 5 /bes/,
+     altı = 6 /ɑltɯ/, jeti = 7 /ʒeti/, segiz = 8 /seɡiz/, toǵız = 9 /toʁɯz/]
+kl:
+  digits: [qulingiluat = 9]
+kn:
+  digits:
+    [ಸೊನ್ನೆ = 0, ಒಂದು = 1 /ondu/ /wondu/, ಎರಡು = 2 /eraɖu/ /jeraɖu/ /jerɖu/, ಮೂರು = 3,
+     ನಾಲ್ಕು = 4 /naːlku/ /naːku/, ಐದು = 5, ಆರು = 6, ಏಳು = 7 /eːɭu/ /jeːɭu/,
+     ಎಂಟು = 8 /eɳʈu/ /jeɳʈu/, ಒಂಬತ್ತು = 9 /ombʌtːu/ /wombʌtːu/]
+  yes-no: [ಹೌದು = yes, ಇಲ್ಲ = no]
+ko:
+  digits: [공 = 0 /koŋ/ /ɡoŋ/, 구 /ku/ /ɡu/]
+  yes-no: [네 = yes, 예 = yes, 아니요 = no]
+kok:
+  digits:
+    [शून्य = 0 /ʃunjə/, एक = 1 /eːk/, दोन = 2 /doːn/, तीन = 3 /tiːn/, चार = 4 /tʃaːr/,
+     पांच = 5 /pãːts/ /pãːtʃ/, स = 6 /sə/ /sɔ/, सात = 7 /saːt/, आठ = 8 /aːʈʰ/, णव = 9 /ɳəʋ/ /nɔʋ/]
+ku:
+  digits:
+    [sifir = 0, yek = 1, du = 2, sê = 3, çar = 4, pênc = 5, şeş = 6, heft = 7, heşt = 8, neh = 9]
+  letters: [p /pe/, q /qe/]
+  yes-no: [erê = yes, belê = yes, na = no]
+ky:
+  numbers: [кырк /qɯrq/]
+la:
+  digits:
+    [nulla = 0, unus = 1, duo = 2, tres = 3, quattuor = 4, quinque = 5, sex = 6, septem = 7,
+     octo = 8, novem = 9]
+  letters: [j /jɔta/, w /duplɛksweː/]
+lb:
+  digits: [véier /fɛiɐ/]
+ltg:
+  digits:
+    [nulle = 0, vīns = 1, divi = 2, treis = 3, četri = 4, pīci = 5, seši = 6, septeni = 7,
+     ostoni = 8, deveni = 9]
+mi:
+  digits:
+    [kore = 0, tahi = 1, rua = 2, toru = 3, whā = 4, rima = 5, ono = 6, whitu = 7, waru = 8,
+     iwa = 9]
+  yes-no: [āe = yes, kāo = no]
+ml:
+  digits:
+    [പൂജ്യം = 0, ഒന്ന് = 1, രണ്ട് = 2 /rʌɳɖɨ/, മൂന്ന് = 3, നാല് = 4, അഞ്ച് = 5 /ʌɲdʒɨ/ /ʌɲtʃɨ/,
+     ആറ് = 6, ഏഴ് = 7 /eːɻɨ/ /jeːɻɨ/, എട്ട് = 8 /eʈːɨ/ /jeʈːɨ/, ഒമ്പത് = 9 /ombʌdɨ/ /onbʌdɨ/]
+  yes-no: [അതെ = yes, അല്ല = no, ഇല്ല = no]
 mr:
-  digits: [शून्य = 0, एक = 1, दोन = 2, तीन = 3, चार = 4, पाच = 5, सहा = 6, सात = 7, आठ = 8, नऊ = 9]
+  digits:
+    [शून्य = 0, एक = 1, दोन = 2, तीन = 3, चार = 4, पाच = 5 /paːts/ /paːtʃ/, सहा = 6, सात = 7,
+     आठ = 8, नऊ = 9]
   yes-no: [हो = yes, नाही = no]
-ms: {digits: [sifar = 0], yes-no: [ya = yes, tidak = no]}
+ms:
+  digits: [sifar = 0]
+  numbers: [belas /bəlas/, sebelas /səbəlas/]
+  yes-no: [ya = yes, tidak = no]
+mt:
+  digits:
+    [żero /zɛːrɔ/, wieħed /wɪːħɛt/, tnejn /tnɛjn/, tlieta /tlɪːta/, erbgħa /ɛrba/, ħamsa /ħamsa/,
+     sitta /sɪtːa/, sebgħa /sɛba/, tmienja /tmɪːnja/, disgħa /dɪsa/]
+  numbers:
+    [għaxra /aːʃra/, ħdax /ħdaːʃ/, tnax /tnaːʃ/, tlettax /tlɛtːaːʃ/, erbatax /ɛrbataːʃ/,
+     ħmistax /ħmɪstaːʃ/, sittax /sɪtːaːʃ/, sbatax /zbataːʃ/, tmintax /tmɪntaːʃ/, dsatax /tsataːʃ/,
+     għoxrin /ɔʃriːn/, tletin /tlɛtiːn/, erbgħin /ɛrbɛjn/, ħamsin /ħamsiːn/, sittin /sɪtːiːn/,
+     sebgħin /sɛbɛjn/, tmenin /tmɛniːn/, disgħin /dɪsɛjn/, u /u/]
+my:
+  misspelt: {ခုနှစ်: ခုနစ်}
+  digits:
+    [သုည /θouɲa/ /touɲa/, တစ် /tɪʔ/, နှစ် /n̥ɪʔ/ /hnɪʔ/, သုံး /θouɴ/ /touɴ/, လေး /le/, ငါး /ŋa/,
+     ခြောက် /tɕʰauʔ/, ခုနစ် /kʰunɪʔ/ /kʰʊɴ/, ရှစ် /ʃɪʔ/, ကိုး /ko/]
 nb: {digits: [syv = 7], yes-no: [ja = yes, nei = no]}
-nl: {yes-no: [ja = yes, nee = no]}
-pl: {yes-no: [tak = yes, nie = no]}
-pt: {digits: [meia = 6], yes-no: [sim = yes, não = no]}
-ro: {yes-no: [da = yes, nu = no]}
-ru: {digits: [нуль = 0], yes-no: [да = yes, нет = no]}
+ne:
+  misspelt: {शुन्य: शून्य, ^तिन$: तीन}
+  digits:
+    [शून्य /sunːe/ /sunjʌ/, एक /ek/, चार /tsar/ /tʃar/, पाँच /pãts/ /pãtʃ/, छ /tsʰʌ/ /tʃʰʌ/,
+     नौ /nʌu/]
+nl:
+  digits: [negen /neːɣən/ /neːxə/, zeven /zeːvən/ /zøːvə/]
+  yes-no: [ja = yes, nee = no]
+nog:
+  digits:
+    [ноль = 0, бир = 1, эки = 2, уьш = 3 /yʃ/, доьрт = 4 /dørt/, бес = 5, алты = 6,
+     ети = 7 /jeti/, сегиз = 8, тогыз = 9 /toʁɯz/]
+om:
+  digits:
+    [zeeroo = 0 /zeːroː/, tokko = 1, lama = 2, sadii = 3, afur = 4, shan = 5,
+     jaha = 6 /dʒaha/, torba = 7, saddeet = 8, sagal = 9, duwwaa = 0]
+  yes-no: [eeyyee = yes /eːjːeː/, lakki = no]
+or:
+  digits:
+    [ଶୂନ = 0 /sunɔ/, ଏକ = 1, ଦୁଇ = 2, ତିନି = 3, ଚାରି = 4, ପାଞ୍ଚ = 5, ଛଅ = 6, ସାତ = 7, ଆଠ = 8,
+     ନଅ = 9, ଶୂନ୍ୟ = 0 /sunjɔ/]
+  yes-no: [ହଁ = yes /hɔ̃/, ନା = no]
+pa:
+  digits:
+    [ਸਿਫ਼ਰ = 0, ਇੱਕ = 1, ਦੋ = 2, ਤਿੰਨ = 3, ਚਾਰ = 4, ਪੰਜ = 5, ਛੇ = 6, ਸੱਤ = 7, ਅੱਠ = 8,
+     ਨੌਂ = 9 /nɔ̃ː/ /nɔː/, ਜ਼ੀਰੋ = 0 /ziːroː/ /dʒiːroː/]
+  yes-no: [ਹਾਂ = yes, ਨਹੀਂ = no]
+pap:
+  digits:
+    [sero = 0, un = 1, dos = 2, tres = 3, kuater = 4, sinku = 5, seis = 6, shete = 7, ocho = 8,
+     nuebe = 9, unu = 1]
+  yes-no: [si = yes, nò = no]
+pl:
+  letters: [w /vu/, z /zɛt/]
+  yes-no: [tak = yes, nie = no]
+pt:
+  digits: [meia = 6]
+  numbers: [e /i/]
+  yes-no: [sim = yes, não = no]
+ro:
+  misspelt: {patrusprezece: paisprezece, şasesprezece: şaisprezece, şasezeci: şaizeci}
+  yes-no: [da = yes, nu = no]
+ru:
+  digits: [нуль = 0, девять /dʲevʲɪtʲ/]
+  numbers: [десять /dʲesʲɪtʲ/, сорок /sorək/]
+  yes-no: [да = yes, нет = no]
+sd:
+  digits:
+    [ٻڙي = 0 /ɓʊɽi/, هڪ = 1 /hɪkʊ/ /hɪk/, ٻه = 2 /ɓə/, ٽي = 3 /ʈeː/, چار = 4 /tʃaːr/,
+     پنج = 5 /pʌɲdʒə/ /pʌɲdʒ/, ڇهه = 6 /tʃʰʌhə/ /tʃʰʌh/, ست = 7 /sʌtə/ /sʌt/, اٺ = 8 /ʌʈʰə/ /ʌʈʰ/,
+     نو = 9 /nʌʋə/ /nʌʋ/]
+shn:
+  digits:
+    [သုၼ် = 0 /sun/, ၼိုင်ႈ = 1 /nɯŋ/, သွင် = 2 /sɔŋ/, သၢမ် = 3 /saːm/, သီႇ = 4 /siː/,
+     ႁႃႈ = 5 /haː/, ႁူၵ်း = 6 /hok/, ၸဵတ်း = 7 /tɕet/ /tset/, ပႅတ်ႇ = 8 /pɛt/, ၵဝ်ႈ = 9 /kaw/]
+si:
+  digits:
+    [බිංදුව = 0 /binduʋə/, එක = 1, දෙක = 2, තුන = 3, හතර = 4, පහ = 5, හය = 6, හත = 7, අට = 8,
+     නවය = 9, නමය = 9]
+  yes-no: [ඔව් = yes, නැහැ = no /næhæ/ /næː/]
 sk: {yes-no: [áno = yes, nie = no]}
+sl:  # the unit comes first, as in enaindvajset
+  misspelt: {'(\w+) (\w+)': '\2in\1'}
 sr: {yes-no: [да = yes, не = no]}
-sv: {yes-no: [ja = yes, nej = no]}
-sw: {yes-no: [ndiyo = yes, hapana = no]}
+sv:
+  digits: [sju /xʉː/ /ʃʉː/, nio /niːʊ/ /niːɛ/]
+  yes-no: [ja = yes, nej = no]
+sw:
+  digits: [nne /nːe/ /ənːe/]
+  yes-no: [ndiyo = yes, hapana = no]
 ta:  # the study's eleven words, as they are read and as they are said
   digits:
     - பூச்சியம் = 0 /puːtʃijʌm/
@@ -168,17 +392,57 @@ ta:  # the study's eleven words, as they are read and as they are said
     - தொண்ணூறு /toɳɳuːrɯ/ /toɳɳuːtti/
   yes-no: [ஆம் = yes, ஆமாம் = yes, இல்லை = no]
 te:
-  digits: [సున్నా = 0, ఒకటి = 1, రెండు = 2, మూడు = 3, నాలుగు = 4, ఐదు = 5, ఆరు = 6, ఏడు = 7, ఎనిమిది = 8, తొమ్మిది = 9]
+  digits:
+    [సున్నా = 0, ఒకటి = 1, రెండు = 2, మూడు = 3, నాలుగు = 4, ఐదు = 5, ఆరు = 6, ఏడు = 7,
+     ఎనిమిది = 8, తొమ్మిది = 9]
+  letters: [r /aːr/]
   yes-no: [అవును = yes, కాదు = no]
-th:  # eSpeak NG misreads its vowels
+th:
   digits:
     [ศูนย์ /suːn/, หนึ่ง /nɯŋ/, สอง /sɔːŋ/, สาม /saːm/, สี่ /siː/, ห้า /haː/, หก /hok/, เจ็ด /tɕet/,
      แปด /pɛːt/, เก้า /kaːw/]
   numbers: [สิบ /sip/, ยี่ /jiː/, เอ็ด /et/]
   yes-no: [ใช่ = yes /tɕʰaj/, ไม่ = no /maj/]
+ti:
+  digits:
+    [ዜሮ = 0 /zero/, ሓደ = 1 /ħadə/ /ħade/, ክልተ = 2 /kɨlɨtːə/, ሰለስተ = 3 /sələstə/,
+     ኣርባዕተ = 4 /ʔarbaʕtə/, ሓሙሽተ = 5 /ħamːuʃtə/, ሽዱሽተ = 6 /ʃɨdːuʃtə/,
+     ሸውዓተ = 7 /ʃəwʕatːə/ /ʃobʕatːə/, ሸሞንተ = 8 /ʃəmːontə/, ትሽዓተ = 9 /tɨʃʕatːə/, ባዶ = 0 /bado/]
+tk:
+  digits:
+    [nol = 0, bir = 1, iki = 2, üç = 3, dört = 4, bäş = 5, alty = 6, ýedi = 7,
+     sekiz = 8 /θekið/ /sekiz/, dokuz = 9 /doquð/ /dokuz/]
+  yes-no: [hawa = yes /hawa/, ýok = no]
+tn:
+  digits:
+    [lefela = 0 /lɪfɛla/, nngwe = 1 /ŋwɪ/, pedi = 2 /pedi/, tharo = 3 /tʰarʊ/,
+     nne = 4 /nːɛ/ /ənːɛ/, tlhano = 5 /tɬʰanʊ/, thataro = 6 /tʰatarʊ/, supa = 7 /supa/,
+     robedi = 8 /rɔbedi/, robongwe = 9 /rɔbʊŋwɪ/]
 tr: {yes-no: [evet = yes, hayır = no]}
+tt:
+  digits:
+    [ноль = 0 /nol/ /nul/, бер = 1, ике = 2, өч = 3, дүрт = 4, биш = 5, алты = 6, җиде = 7,
+     сигез = 8, тугыз = 9]
+  yes-no: [әйе = yes /æje/, юк = no /juq/]
+ug:
+  digits:
+    [نۆل = 0, بىر = 1, ئىككى = 2, ئۈچ = 3, تۆت = 4, بەش = 5, ئالتە = 6, يەتتە = 7, سەككىز = 8,
+     توققۇز = 9]
+  yes-no: [ھەئە = yes, ياق = no]
 uk: {yes-no: [так = yes, ні = no]}
-vi: {yes-no: [vâng = yes, dạ = yes, không = no]}
+ur:
+  digits:
+    [صفر = 0 /sɪfər/, ایک = 1, دو = 2, تین = 3, چار = 4, پانچ = 5 /pãːtʃ/ /paːntʃ/,
+     چھ = 6 /tʃʰeː/ /tʃʰɛh/, سات = 7, آٹھ = 8, نو = 9 /nɔː/ /nʌʊ/, زیرو = 0 /ziːroː/]
+  yes-no: [ہاں = yes, جی ہاں = yes, نہیں = no /nʌhĩː/]
+uz:
+  digits:
+    [nol = 0 /nɔl/, bir = 1, ikki = 2, uch = 3, toʻrt = 4, besh = 5, olti = 6 /ɔlti/, yetti = 7,
+     sakkiz = 8, toʻqqiz = 9]
+  yes-no: [ha = yes /ha/, yoʻq = no]
+vi:
+  digits: [chín /tɕin/ /tɕɨn/]
+  yes-no: [vâng = yes, dạ = yes, không = no]
 yue: {digits: [五 /ŋ/ /m/], yes-no: [係 = yes, 唔係 = no]}
 zh:
   digits: [零 = 0, 幺 = 1 /jɑu/, 一 /ji/ /i/, 二 /ɑɹ/ /ɚ/, 五 /wu/ /u/]

@@ -68,7 +68,7 @@ def test_every_language_has_its_digits_or_shows_the_file_to_write(language, word
 
 def test_the_table_of_corrections_names_known_languages_and_sets():
     for code, own in table("words").items():
-        assert set(own) <= {*SETS, "rules", "unsaid"}
+        assert set(own) <= {*SETS, "rules", "unsaid", "misspelt"}
         assert all(word_set(name, find_language(code)).entries for name in own if name in SETS)
 
 
