@@ -16,6 +16,7 @@ def build(
     words: str | Path | Sequence[str | Path] = "digits",
     *,
     phones: str | Path | None = None,
+    encoding: str | None = None,
 ) -> Model:
     """Make a recogniser of words in any language, with no recordings of them.
 
@@ -32,6 +33,8 @@ def build(
         correct a set's.
     phones : path, optional
         A model that the system "phones" trained, in place of the shipped phone models.
+    encoding : str, optional
+        The code page of the files of words, such as "cp1251". By default it is detected.
 
     Returns
     -------
@@ -40,7 +43,8 @@ def build(
     Raises
     ------
     ConfigError
-        If the language is unknown or lacks a set, or a file of words cannot be read.
+        If the language is unknown or lacks a set, a file of words cannot be read, or a word needs
+        its IPA.
 
     Examples
     --------
@@ -49,7 +53,7 @@ def build(
     >>> model.numerals["sette"]
     '7'
     """
-    recognizer, lexicon = build_recognizer(lexicon_section(language, words, phones))
+    recognizer, lexicon = build_recognizer(lexicon_section(language, words, phones, encoding))
     for line in lexicon.lines():
         _log.info("%s", line)
     return Model(recognizer)

@@ -21,7 +21,10 @@ log = logging.getLogger(__name__)
 
 
 def open_model(
-    name: str | None, language: str | None = None, words: Sequence[str] | None = None
+    name: str | None,
+    language: str | None = None,
+    words: Sequence[str] | None = None,
+    encoding: str | None = None,
 ) -> Recognizer:
     """Open a model file, a shipped model, the bundled one, or one that is built for a language."""
     if language is not None:
@@ -31,7 +34,8 @@ def open_model(
         from asr.storage.cache import StageCache, default_cache_folder
         from asr.system.building import built_once
 
-        return built_once(lexicon_section(language, words), StageCache(default_cache_folder()))
+        section = lexicon_section(language, words, encoding=encoding)
+        return built_once(section, StageCache(default_cache_folder()))
     if words:
         raise ConfigError("--words needs the language that they are in; add --language CODE")
     path = model_path(name)

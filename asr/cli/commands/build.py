@@ -22,6 +22,7 @@ def build(
         Path | None,
         Option(metavar="MODEL", help="Your own phone models, in place of the shipped ones."),
     ] = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Make a model of words in any language, with no recordings.
 
@@ -33,7 +34,7 @@ def build(
     from asr.system.models import save_recognizer
 
     check_model_output(out)
-    model, lexicon = build_recognizer(lexicon_section(language, words, phones))
+    model, lexicon = build_recognizer(lexicon_section(language, words, phones, encoding))
     save_recognizer(model, out.expanduser())
     console.write("".join(f"{line}\n" for line in lexicon.lines()))
     log.info("wrote %s, with %s", out, counted(len(model.vocabulary.words), "word"))

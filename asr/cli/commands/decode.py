@@ -85,7 +85,7 @@ def decode(
     workers = local_workers(jobs)
     if out := named_file(out):
         check_output(out, [*inputs, model, *(grammar or ()), *(words or ())])
-    recognizer = open_model(model, language, words)
+    recognizer = open_model(model, language, words, reader["encoding"])
     require_numerals(recognizer, model, digits and not grammar)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
