@@ -30,14 +30,9 @@ def _model(name: str) -> dict[str, str]:
 
 def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
-    from asr.lexicon.languages import all_languages
     from asr.storage.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import BUNDLED_MODEL as bundled
     from asr.support.shipped import recipe_summaries, shipped_models, shipped_names
-
-    def languages(measured: bool) -> str:
-        own = (each for each in all_languages() if each.is_measured == measured)
-        return ", ".join(f"{each.code} ({each.name})" for each in own)
 
     cache = default_cache_folder()
     size = megabytes(bundled.stat().st_size) if bundled.is_file() else "missing"
@@ -50,8 +45,26 @@ def _installation() -> dict[str, str]:
         "corpora": " ".join(CORPUS_NAMES),
         "bundled model": f"{bundled.stem} ({bundled}, {size})",
         "models": " ".join(shipped_models()),
-        "languages": f"measured on real speech: {languages(True)}",
-        "more languages": f"not measured: {languages(False)}",
+        **_languages(),
         "cache": f"{cache} ({megabytes(size_in_bytes(cache))}; set ASR_CACHE to move it, "
         "or run 'asr clear-cache')",
     }
+
+
+def _languages() -> dict[str, str]:
+    """List the languages in groups that have the same sets of words, with the fullest first."""
+    from asr.lexicon.languages import all_languages
+    from asr.lexicon.word_sets import sets_of
+
+    groups: dict[tuple[str, ...], list[str]] = {}
+    measured = []
+    for language in all_languages():
+        label = f"{language.code} ({language.name})"
+        groups.setdefault(tuple(sets_of(language)), []).append(label)
+        if language.is_measured:
+            measured.append(label)
+    fields = {"languages": f"measured on real speech: {', '.join(measured)}"}
+    fields["sets of words"] = "for --words, each with the languages that have just those"
+    for sets in sorted(groups, key=len, reverse=True):
+        fields[f"  {' '.join(sets) or 'none'}"] = ", ".join(groups[sets])
+    return fields
