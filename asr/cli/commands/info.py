@@ -63,7 +63,8 @@ def _languages() -> dict[str, str]:
         groups.setdefault(tuple(sets_of(language)), []).append(label)
         if language.is_measured:
             measured.append(label)
-    fields = {"languages": f"measured on real speech: {', '.join(measured)}"}
+    names = ", ".join(measured)
+    fields = {"languages": f"measured on real speech: {names}; the rest are not measured"}
     fields["sets of words"] = "for --words, each with the languages that have just those"
     for sets in sorted(groups, key=len, reverse=True):
         fields[f"  {' '.join(sets) or 'none'}"] = ", ".join(groups[sets])
