@@ -19,7 +19,9 @@ from asr.storage.cache import StageCache
 from asr.storage.scratch import temporary_folder
 from asr.support.errors import AsrError
 from asr.support.progress import track
+from asr.support.shipped import SMALL_MODEL
 from asr.system.config import load_system
+from asr.system.models import open_recognizer
 
 _PITCHES = {"one": 400, "two": 1100, "three": 2300}  # Hz
 _SMALL = {"model.mixtures": 2, "model.background_mixtures": 2, "mse.epochs": 1}
@@ -33,10 +35,10 @@ _SYSTEMS: list[tuple[str, Mapping[str, object]]] = [
 
 
 def compile_everything(models: Sequence[Recognizer]) -> None:
-    """Compile every JIT kernel that `models`, or any shipped system, may need."""
+    """Compile every JIT kernel that `models`, or any shipped model or system, may need."""
     with temporary_folder() as folder:
         corpus = _tone_corpus(folder)
-        for model in models:
+        for model in (*models, open_recognizer(SMALL_MODEL)):
             _use(model, corpus)
         with _quiet():
             for name, settings in track(_SYSTEMS, "compiling", len(_SYSTEMS)):

@@ -166,7 +166,9 @@ def test_info_describes_the_installation_or_a_model(asr, monkeypatch):
     Path("cache/stage").mkdir(parents=True)
     Path("cache/stage/file").write_bytes(bytes(1_200_000))
     out = asr("info").out
-    assert all(text in out for text in ("baseline", "demo", "le-lpcc", "english-digits.asr", " MB"))
+    assert all(
+        text in out for text in ("baseline", "demo", "le-lpcc", "english-numbers.asr", " MB")
+    )
     measured, rest = out.split("not measured")
     assert "de (German)" in measured
     assert "gu (Gujarati)" in rest

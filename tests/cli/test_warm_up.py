@@ -6,10 +6,10 @@ import sys
 
 # Prints each kernel that has no machine code, and is built into none that has.
 UNCOMPILED = """
-import gc, importlib, inspect, pkgutil, numba, asr
+import gc, importlib, inspect, os, pkgutil, numba, asr
 from asr.cli.main import execute
 
-assert execute(["warm-up"]) == 0
+assert execute(["warm-up"] + ([] if os.environ.get("ASR_TEST_HUB") else ["english-digits"])) == 0
 for module in pkgutil.walk_packages(asr.__path__, "asr."):
     if b"@kernel" in open(importlib.util.find_spec(module.name).origin, "rb").read():
         importlib.import_module(module.name)
@@ -42,7 +42,7 @@ def test_a_cache_that_cannot_be_written_is_named(english_call):
         "import numba.core.caching as c; c.CacheImpl._locator_classes = [];"
         "from asr.cli.main import main; main()"
     )
-    done = python("-c", nowhere, "warm-up")
+    done = python("-c", nowhere, "warm-up", "english-digits")
     assert (done.returncode, "NUMBA_CACHE_DIR" in done.stderr) == (1, True)
     done = python("-c", nowhere, "features", english_call, "--out", english_call.parent / "f.npy")
     assert "as every run will" in done.stderr
