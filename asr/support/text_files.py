@@ -2,12 +2,12 @@
 
 import logging
 import re
+import sys
 from pathlib import Path
 
 from asr.support.errors import ConfigError, DataError
 
-# A few words are too little to tell other code pages apart, so those must be named.
-_GUESSED = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_MARKED = ("utf-8-sig", "utf-16", "utf-32")  # chardet's names for text with a byte-order mark
 _REMEDY = "save it as UTF-8 (a corpus can instead be given --encoding, as in cp1251)"
 
 log = logging.getLogger(__name__)
@@ -24,16 +24,22 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def decode_text(data: bytes, name: str, encoding: str | None = None) -> str:
     """Decode `data` as `read_text` does a file. Messages call it `name`."""
-    from charset_normalizer import from_bytes
+    import chardet
 
-    guess = from_bytes(data, cp_isolation=_GUESSED, preemptive_behaviour=False).best()
-    if guess and (guess.bom or not encoding):
-        text = str(guess)
-        if not guess.bom and guess.encoding != "utf_8":
-            sample = [*re.findall(r"[!-~]{0,20}[^\x00-\x7f][^\s,;]{0,20}", text), text[:20]][0]
-            log.warning(f"{name}: read as {guess.encoding}; if {sample!r} is wrong, {_REMEDY}")
-    else:
-        text = _decode_as(check_encoding(encoding or "utf-8"), data, name)
+    detected = chardet.detect(
+        data,
+        encoding_era=chardet.EncodingEra.MODERN_WEB,  # DOS and Mac pages would win on a few words
+        max_bytes=sys.maxsize,  # the first accent may be on the last line
+        prefer_superset=True,
+        compat_names=False,
+    )
+    codec = detected["encoding"] or "utf-8"
+    if encoding and codec not in _MARKED:
+        codec = check_encoding(encoding)
+    text = _decode_as(codec, data, name)
+    if not (encoding or codec.startswith("utf") or text.isascii()):
+        sample = re.findall(r"[!-~]{0,20}[^\x00-\x7f][^\s,;]{0,20}", text)[0]
+        log.warning(f"{name}: read as {codec}; if {sample!r} is wrong, {_REMEDY}")
     # DOS ended a file with Ctrl-Z, and joining files leaves their marks in the middle.
     text = _unix_lines(text).rstrip("\x1a\x00").replace("\ufeff", "")
     if "\x00" in text:
