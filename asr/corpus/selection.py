@@ -40,7 +40,7 @@ def choose_words(known: Sequence[str], wanted: Sequence[str] | None) -> list[str
 
 
 def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
-    """Keep the utterances that the config's `words`, `speakers` and `takes` choose, in order.
+    """Keep the utterances that the config's `words` and `speakers` choose, in order.
 
     Its `test_every`, `validation_every` and `respell` are applied first.
     """
@@ -63,13 +63,18 @@ def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Uttera
         known = [name for name in dict.fromkeys(_alternate(ordered)) if name]
         speakers = set(choose_speakers(known, config.speakers))
         kept = [each for each in kept if each.speaker in speakers]
-    if config.takes is not None:
-        repeats = group_by(kept, lambda each: (each.speaker, each.words)).values()
-        ids = {each.id for takes in repeats for each in _first_takes(takes, config.takes)}
-        kept = [each for each in kept if each.id in ids]
     if not kept:
         raise ConfigError("corpus: no utterance has those words and speakers; keep more of them")
     return kept
+
+
+def keep_takes(utterances: Sequence[Utterance], count: int | None) -> list[Utterance]:
+    """Keep `count` utterances for each speaker and transcript, or all if it is None, in order."""
+    if count is None:
+        return list(utterances)
+    repeats = group_by(utterances, lambda each: (each.speaker, each.words)).values()
+    ids = {each.id for takes in repeats for each in _first_takes(takes, count)}
+    return [each for each in utterances if each.id in ids]
 
 
 def _set_aside(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:

@@ -1,18 +1,16 @@
 """Dividing a corpus into training and test data."""
 
-import logging
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from pydantic import Field
 
 from asr.corpus.selection import group_by
-from asr.corpus.utterance import Utterance
+from asr.corpus.utterance import Utterance, origins_of
 from asr.storage.cache import digest
 from asr.support.config import Config
-from asr.support.errors import ConfigError, DataError
+from asr.support.errors import ConfigError
 
 
 class SplitConfig(Config):
@@ -62,12 +60,13 @@ def make_folds(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fol
             ]
     else:
         folds = _divide(utterances, config)
+    if config.kind != "training":
+        folds = [replace(fold, train=_apart_from(fold.test, fold.train)) for fold in folds]
     _require_both_sides(folds, config)
     if config.development:
         folds = [_for_development(fold, config) for fold in folds]
+        folds = [replace(fold, train=_apart_from(fold.test, fold.train)) for fold in folds]
         _require_both_sides(folds, config)
-    if config.kind != "training" or config.development:
-        _warn_of_shared_recordings(folds)
     return folds
 
 
@@ -79,7 +78,15 @@ def set_validation_aside(
     If all of them are tagged for validation, all are trained on instead.
     """
     sides = group_by(utterances, lambda each: each.tags.get("part") == "validation")
-    return (sides[False], sides[True]) if len(sides) == 2 else (list(utterances), [])
+    if len(sides) < 2:
+        return list(utterances), []
+    return _apart_from(sides[True], sides[False]), sides[True]
+
+
+def _apart_from(held_out: Sequence[Utterance], training: Sequence[Utterance]) -> list[Utterance]:
+    """Keep the training utterances that are not made from the recording of a held-out one."""
+    held = {origin for each in held_out for origin in origins_of(each)}
+    return [each for each in training if held.isdisjoint(origins_of(each))]
 
 
 def _divide(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fold]:
@@ -198,23 +205,3 @@ def _require_both_sides(folds: Sequence[Fold], config: SplitConfig) -> None:
                 f"split: kind '{config.kind}' leaves '{fold.name}' nothing to "
                 f"{'test' if fold.train else 'train'} on; use more data or another split.kind"
             )
-
-
-def _warn_of_shared_recordings(folds: Sequence[Fold]) -> None:
-    prints = {}
-    for each in {each for fold in folds for each in fold.train + fold.test}:
-        with suppress(DataError):  # the check before training reports unreadable audio
-            prints[each.audio] = each.tags.get("origin") or each.audio.fingerprint()
-    shared = {}
-    for fold in folds:
-        trained = {prints[each.audio]: each.id for each in fold.train if each.audio in prints}
-        for each in fold.test:
-            if twin := trained.get(prints.get(each.audio, "")):
-                shared[each.id] = (
-                    f"{each.audio}: in both training ('{twin}') and test ('{each.id}')"
-                )
-    if shared:
-        more = f", as are {len(shared) - 1} more recordings" if len(shared) > 1 else ""
-        logging.getLogger(__name__).warning(
-            f"{next(iter(shared.values()))}{more}, which flatters the result; keep one copy"
-        )

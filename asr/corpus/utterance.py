@@ -98,6 +98,11 @@ def takes_of(utterance: Utterance) -> list[str]:
     return utterance.tags.get("takes", "").split() or [utterance.id]
 
 
+def origins_of(utterance: Utterance) -> set[str]:
+    """Name the recordings that an utterance shares with others that were made from them."""
+    return set(utterance.tags.get("origin", "").split())
+
+
 def speech_kind(utterances: Iterable[Utterance]) -> str:
     """Say how the speech was made: "recorded", "spliced", "synthetic", or some joined by "and"."""
     return " and ".join(sorted({each.tags.get("speech", "recorded") for each in utterances}))

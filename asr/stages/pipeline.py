@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from asr.corpus.copies import without_copies
 from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.parallel.blas import single_threaded_blas
@@ -34,6 +35,7 @@ def train_model(
     workers: Workers,
 ) -> Recognizer:
     """Train a recogniser through all its stages, or refine `start` by MSE if it is given."""
+    utterances = without_copies(utterances, cache, workers)
     if start:
         return refine(start, utterances, config, cache=cache, workers=workers)
     return list(train_stages(utterances, config, cache=cache, workers=workers).values())[-1]

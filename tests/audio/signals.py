@@ -3,6 +3,7 @@
 import io
 import shutil
 import subprocess
+import zlib
 
 import numpy as np
 import pytest
@@ -18,6 +19,16 @@ def tone(seconds=1.0, rate=8000, hertz=440):
 def write_tone(path, seconds=0.5, hertz=440, rate=8000):
     path.parent.mkdir(parents=True, exist_ok=True)
     soundfile.write(path, tone(seconds, rate, hertz), rate, format="WAV")
+    return path
+
+
+def write_take(path, seconds=0.1, hertz=300):
+    """Write a tone in noise that depends on the path, so that no two takes are one recording."""
+    rng = np.random.default_rng(zlib.crc32("/".join(path.parts[-4:]).encode()))
+    samples = 0.2 * tone(seconds, 8000, hertz)
+    samples += 0.02 * rng.standard_normal(len(samples))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    soundfile.write(path, samples, 8000, format="WAV")
     return path
 
 

@@ -13,7 +13,7 @@ from asr.corpus.write import write_corpus
 from asr.parallel.workers import Threads
 from asr.storage.cache import StageCache
 from asr.support.errors import ConfigError, DataError
-from tests.audio.signals import strongest_hertz, write_tone
+from tests.audio.signals import strongest_hertz, write_take, write_tone
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def fsdd(tmp_path_factory):
         for digit in range(3):
             for take in (0, 1, 17, 18, 19):
                 hertz = 500 * (digit + 1) + take + (speaker == "bob") / 2
-                write_tone(folder / "recordings" / f"{digit}_{speaker}_{take}.wav", 0.2, hertz)
+                write_take(folder / "recordings" / f"{digit}_{speaker}_{take}.wav", 0.2, hertz)
     return folder
 
 
@@ -192,8 +192,11 @@ def test_a_wrong_folder_is_named(load, tmp_path, name):
         load(name=name, path=tmp_path)
 
 
-def test_noise_does_not_hide_a_recording_that_is_on_both_sides(load, tmp_path, caplog):
+def test_noise_does_not_hide_a_recording_that_is_on_both_sides(load, tmp_path):
     for part in ("train", "test"):
         write_tone(tmp_path / part / "one" / f"{part}.wav")
-    sizes(load(path=tmp_path / "train", test=tmp_path / "test", channel="telephone"))
-    assert "both training ('one/train') and test ('one/test')" in caplog.text
+    write_take(tmp_path / "train" / "one" / "other.wav")
+    corpus = load(path=tmp_path / "train", test=tmp_path / "test", channel="telephone")
+    (fold,) = make_folds(corpus, SplitConfig())
+    assert [each.id for each in fold.train] == ["one/other"]
+    assert [each.id for each in fold.test] == ["one/test"]

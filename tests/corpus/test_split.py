@@ -76,9 +76,12 @@ def test_each_speaker_alone_on_the_training_data(caplog):
     assert all(fold.train == fold.test for fold in folds) and not caplog.text
 
 
-def test_a_copy_of_a_test_recording_in_training_is_reported(caplog):
-    split([*CORPUS, replace(CORPUS[1], id="copy", audio=AudioSource("z", data=b"f-one-0"))])
-    assert "both training ('copy') and test ('f-one-0')" in caplog.text
+def test_nothing_is_trained_on_that_shares_its_origin_with_the_test():
+    tested = replace(CORPUS[0], tags={"part": "test", "origin": "a"})
+    spliced = replace(CORPUS[1], tags={"origin": "a b"})
+    (fold,) = split([tested, spliced, CORPUS[2]])
+    assert fold.train == [CORPUS[2]]
+    assert fold.test == [tested]
 
 
 @pytest.mark.parametrize(

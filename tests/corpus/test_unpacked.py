@@ -12,7 +12,7 @@ from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.split import SplitConfig, make_folds
 from asr.storage.cache import StageCache
 from asr.support.errors import ConfigError, DataError
-from tests.audio.signals import write_tone
+from tests.audio.signals import write_take
 
 
 @pytest.fixture
@@ -27,17 +27,17 @@ def published(tmp_path_factory):
     root = tmp_path_factory.mktemp("published")
     commands = root / "speech_commands_v0.02"
     for name in ("one/aa_nohash_0", "one/bb_nohash_0", "bed/bb_nohash_0", "two/cc_nohash_1"):
-        write_tone(commands / f"{name}.wav", 0.1, 300 + sum(name.encode()))
-    write_tone(commands / "_background_noise_/white_noise.wav", 0.1, 300)
+        write_take(commands / f"{name}.wav")
+    write_take(commands / "_background_noise_/white_noise.wav")
     (commands / "testing_list.txt").write_text("one/bb_nohash_0.wav\nbed/bb_nohash_0.wav\n")
     (commands / "validation_list.txt").write_text("two/cc_nohash_1.wav\n")
     for subset, speaker in (("dev-clean", 84), ("test-other", 9)):
         chapter = root / "LibriSpeech" / subset / str(speaker) / "7"
-        write_tone(chapter / f"{speaker}-7-0000.flac", 0.1, 300)
+        write_take(chapter / f"{speaker}-7-0000.flac")
         (chapter / f"{speaker}-7.trans.txt").write_text(f"{speaker}-7-0000 IT'S ONE O\n")
     for part, speaker in (("train", "0001"), ("test", "0003")):
         folder, id = root / "speechocean762" / part, f"0{speaker}0011"
-        write_tone(folder.parent / f"WAVE/SPEAKER{speaker}/{id}.WAV", 0.1, 300)
+        write_take(folder.parent / f"WAVE/SPEAKER{speaker}/{id}.WAV")
         folder.mkdir()
         lines = {
             "wav.scp": f"WAVE/SPEAKER{speaker}/{id}.WAV",
@@ -98,7 +98,7 @@ def test_the_subsets_in_opus_have_their_sizes(load, corpora):
 
 def test_coswara_counts_to_twenty_and_its_coughs_and_vowels_say_nothing(load, tmp_path):
     for name in "counting-fast", "cough-heavy", "vowel-o", "breathing-deep":
-        write_tone(tmp_path / f"Extracted_data/20200413/abc/{name}.wav", 0.1, 300)
+        write_take(tmp_path / f"Extracted_data/20200413/abc/{name}.wav")
     corpus = load(name="coswara", path=tmp_path)
     assert [(each.id, each.speaker, each.words[-2:]) for each in corpus] == [
         ("abc-cough-heavy", "abc", ()),
@@ -110,7 +110,7 @@ def test_coswara_counts_to_twenty_and_its_coughs_and_vowels_say_nothing(load, tm
 def test_coswara_is_unpacked_by_the_command_that_it_gives(load, tmp_path):
     day = tmp_path / "coswara/20200413"
     for speaker in "abc", "xyz":
-        write_tone(tmp_path / f"20200413/{speaker}/counting-fast.wav", 0.1, 300)
+        write_take(tmp_path / f"20200413/{speaker}/counting-fast.wav")
     packed = Path(shutil.make_archive(tmp_path / "day", "gztar", tmp_path, "20200413")).read_bytes()
     day.mkdir(parents=True)
     (day / "20200413.tar.gz.aa").write_bytes(packed[:100])
@@ -129,7 +129,7 @@ def test_common_voice_has_unmatched_quotes_and_empty_clips(load, tmp_path, caplo
     rows = [f"s\t{number}.wav\t{text}\t2\n" for number, text in enumerate(sentences)]
     (tmp_path / "validated.tsv").write_text("client_id\tpath\tsentence\tup_votes\n" + "".join(rows))
     for number in range(len(rows)):
-        write_tone(tmp_path / f"clips/{number}.wav", 0.1, 300)
+        write_take(tmp_path / f"clips/{number}.wav")
     (tmp_path / "clips/1.wav").write_bytes(b"")
     for corpus in (
         load(name="common-voice", path=tmp_path),
@@ -143,7 +143,7 @@ def test_spoken_numbers_is_read_in_its_publishers_layout(load, tmp_path):
     rows = ["Response_ID,file_name,Name,Number,Address"]
     for id, number in ("R_4M4K1OEOS6Dy9xr", 813546798), ("R_new", 1234567890):
         for kind in "Names", "Addresses", "Numbers":
-            write_tone(tmp_path / (file := f"audio_data/{kind}/{id}.wav"), 0.1, 300)
+            write_take(tmp_path / (file := f"audio_data/{kind}/{id}.wav"))
             rows.append(f'{id},{file},A,{number},"48, Ridge Road 407"')
     (tmp_path / "metadata.csv").write_text("\n".join(rows))
     assert [
@@ -159,7 +159,7 @@ def test_spoken_numbers_is_read_in_its_publishers_layout(load, tmp_path):
 
 def test_a_locale_of_common_voice_names_its_language(load, tmp_path):
     for locale, sentence in ("de", "Guten Tag!"), ("zh-CN", "你好。"):
-        write_tone(tmp_path / locale / "clips" / f"{locale}.wav", 0.1, 300)
+        write_take(tmp_path / locale / "clips" / f"{locale}.wav")
         rows = f"client_id\tpath\tsentence\n{locale}1\t{locale}.wav\t{sentence}\n"
         (tmp_path / locale / "validated.tsv").write_text(rows, "utf-8")
     corpus = load(name="common-voice-languages", path=tmp_path)
@@ -170,7 +170,7 @@ def test_a_locale_of_common_voice_names_its_language(load, tmp_path):
 
 
 def test_spoken_numbers_is_never_trained_on(load, tmp_path):
-    write_tone(tmp_path / "phones/s0.wav", 0.5, 300)
+    write_take(tmp_path / "phones/s0.wav", 0.5, 300)
     (tmp_path / "phones.csv").write_text("path,digits,speaker\nphones/s0.wav,012,s0\n")
     (utterance,) = load(name="spoken-numbers", path=tmp_path)
     assert (utterance.id, utterance.tags["part"]) == ("s0-phones", "test")
@@ -194,6 +194,6 @@ def test_an_empty_choice_is_refused(load, key):
 
 
 def test_speakers_cannot_be_set_aside_unless_they_are_named(load, tmp_path):
-    write_tone(tmp_path / "data/one/a.wav", 0.1, 300)
+    write_take(tmp_path / "data/one/a.wav")
     with pytest.raises(ConfigError, match="has no speaker"):
         load(path=tmp_path / "data", test_every=2)

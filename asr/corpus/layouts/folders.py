@@ -59,12 +59,14 @@ def find_recordings(folder: Path, pattern: str) -> dict[tuple[str, str], Path]:
 class NamePattern:
     """A pattern that extracts labels from file names, such as `{words}_{speaker}_{take}.wav`.
 
-    It matches the end of a path, and `*` in it is any text.
+    It matches the end of a path, and `*` in it is any text. An audio extension stands for any
+    other, since a recording's format says nothing of its labels.
     """
 
     def __init__(self, pattern: str) -> None:
         self.text = pattern
-        pieces = re.split(r"(\{[^{}]*\}|\*+)", clean_text(pattern).replace("\\", "/"))
+        stem = _without_audio_extension(clean_text(pattern))
+        pieces = re.split(r"(\{[^{}]*\}|\*+)", stem.replace("\\", "/"))
         gaps = [gap.strip("{}").lower() for gap in pieces[1::2]]
         named = [gap for gap in gaps if not gap.startswith("*")]
         for gap in named:
@@ -83,9 +85,7 @@ class NamePattern:
 
         A name that does not fit, or is ambiguous, raises a DataError that starts with `where`.
         """
-        name = clean_text(name)
-        if not named_as_audio(self.text) and named_as_audio(name):
-            name = name.rpartition(".")[0]
+        name = _without_audio_extension(clean_text(name))
         longest, shortest = self._longest.search(name), self._shortest.search(name)
         if not (longest and shortest):
             raise DataError(
@@ -110,6 +110,10 @@ class NamePattern:
             expression += f"(?P<{field}>{shapes[field]})" if field else "[^/]*?"
             expression += re.escape(literal)
         return re.compile(rf"(?:^|/){expression}\Z", re.IGNORECASE)
+
+
+def _without_audio_extension(name: str) -> str:
+    return name.rpartition(".")[0] if named_as_audio(name) else name
 
 
 def _walk(folder: Path, above: set[Path], reading: Reading) -> Iterator[Path]:

@@ -1,6 +1,7 @@
 """Turning a manifest's rows into utterances."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,11 +25,20 @@ log = logging.getLogger(__name__)
 
 
 def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
-    """Key a manifest's rows by ID. A row without one is named by its audio, start and channel."""
+    """Key a manifest's rows by ID. A row without one is named by its audio, start and channel.
+
+    Files whose names differ only in the extension keep it, as they do in a folder.
+    """
     named: dict[str, Row] = {}
+    files = {_file_name(cells["audio"]) for _, cells in rows if "audio" in cells}
+    uses = Counter(path_id(file) for file in files)
+
+    def file_id(written: str) -> str:
+        return _file_name(written) if uses[path_id(written)] > 1 else path_id(written)
+
     for where, cells in rows:
         with reading.noting():
-            key = clean_id(cells.get("id", "")) or path_id(_audio_cell(where, cells))
+            key = clean_id(cells.get("id", "")) or file_id(_audio_cell(where, cells))
             if "id" not in cells:
                 start = parse_seconds(cells.get("start", "0"), where)
                 key += f"-{start:.3f}" if start else ""
@@ -73,6 +83,10 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
             "%s: left out, for having no audio or no sentence: %s", path, name_some(empty, 3)
         )
     return utterances
+
+
+def _file_name(written: str) -> str:
+    return clean_id(written.replace("\\", "/").removeprefix("./"))
 
 
 def _is_blank(clip: Path, cells: dict[str, str]) -> bool:

@@ -2,12 +2,14 @@
 
 import functools
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from urllib.parse import unquote
 
 from asr.corpus.config import CALL_CORPORA, CorpusConfig, has_files
+from asr.corpus.copies import each_without_copies
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
 from asr.corpus.named.calls import plan_calls, plan_digits
@@ -15,8 +17,8 @@ from asr.corpus.named.download import Archive
 from asr.corpus.named.generated import Label, Plan
 from asr.corpus.named.own_strings import plan_own_strings
 from asr.corpus.named.unpacked import UNPACKED
-from asr.corpus.selection import select
-from asr.corpus.utterance import Utterance
+from asr.corpus.selection import keep_takes, select
+from asr.corpus.utterance import Utterance, origins_of, takes_of
 from asr.parallel.workers import SERIAL, Workers, batches
 from asr.simulation.channel import TELEPHONE_RATE
 from asr.simulation.rendering import Conditions, render
@@ -29,6 +31,8 @@ log = logging.getLogger(__name__)
 
 _FSDD_NAMES = "{words}_{speaker}_{take}"
 _ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
+_SPLICED = ("fsdd-strings", "own-strings")
+_SYNTHETIC = ("tamil-synth", "japanese-synth", "english-synth", "kokoro-digits", *CALL_CORPORA)
 _RECORDINGS_PER_STAGE = 200
 _PUBLISHED_FOLDERS = {
     "librispeech": ("LibriSpeech",),
@@ -39,14 +43,29 @@ _PUBLISHED_FOLDERS = {
 def load_corpus(
     config: CorpusConfig, *, cache: StageCache, workers: Workers = SERIAL
 ) -> list[Utterance]:
-    """Load a config's utterances, then those of its `include`, each tagged with its corpus."""
-    utterances = _load_one(config, cache, workers) if config.name or config.path else []
-    for number, included in enumerate(config.include, 2):
-        added = load_corpus(_beside(included, config), cache=cache, workers=workers)
+    """Load a config's utterances, then those of its `include`, each tagged with its corpus.
+
+    A recording counts once, however many copies of it they hold.
+    """
+    configs = list(_with_included(config))
+    read = [_read_selected(each, cache) for each in configs]
+    treatments = [(_conditions(each), each.name in _SPLICED) for each in configs]
+    distinct = each_without_copies(read, treatments, cache, workers)
+    utterances: list[Utterance] = []
+    first = 1 if config.name or config.path else 2  # included corpora count from 2
+    for number, (own, recordings) in enumerate(zip(configs, distinct, strict=True), first):
+        added = _finish(own, keep_takes(recordings, own.takes), cache, workers)
         if {each.id for each in added} & {each.id for each in utterances}:
             added = [replace(each, id=f"{number}-{each.id}") for each in added]
         utterances += added
     return utterances
+
+
+def _with_included(config: CorpusConfig) -> Iterator[CorpusConfig]:
+    if config.name or config.path:
+        yield config
+    for included in config.include:
+        yield from _with_included(_beside(included, config))
 
 
 def _beside(included: CorpusConfig, parent: CorpusConfig) -> CorpusConfig:
@@ -88,23 +107,52 @@ def add_test_noise(
     return _make(_plan_copies(utterances), conditions, cache, workers)
 
 
-def _load_one(config: CorpusConfig, cache: StageCache, workers: Workers) -> list[Utterance]:
-    usual = "telephone" if config.name in _ON_THE_TELEPHONE else "clean"
-    telephone = (config.channel or usual) == "telephone"
-    conditions = Conditions(_rate(config), telephone, config.snr_db, config.seed)
-    if plans := _plan_generated(config, cache):
-        utterances = _make(plans, conditions, cache, workers)
+def _read_selected(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
+    """Read the recordings that a corpus is made from. A synthetic one has none."""
+    if config.name in _SYNTHETIC:
+        return []
+    return select(_read_recorded(config, cache), config)
+
+
+def _finish(
+    config: CorpusConfig, recordings: list[Utterance], cache: StageCache, workers: Workers
+) -> list[Utterance]:
+    """Make a corpus's utterances: synthesise or splice them, and add the channel and noise."""
+    conditions = _conditions(config)
+    if config.name in _SYNTHETIC:
+        utterances = _make(_plan_synthetic(config), conditions, cache, workers)
+    elif config.name in _SPLICED and recordings:
+        plan = plan_own_strings if config.name == "own-strings" else generated.plan_strings
+        strings = _make(plan(recordings, config), conditions, cache, workers)
+        utterances = _with_origins(strings, recordings)
+    elif conditions.telephone or config.snr_db is not None:
+        # Noise may hide that two utterances are one recording, so a split needs their origin.
+        traced = [
+            replace(each, tags={"origin": each.audio.fingerprint(), **each.tags})
+            for each in recordings
+        ]
+        utterances = _make(_plan_copies(traced), conditions, cache, workers)
     else:
-        utterances = select(_read_recorded(config, cache), config)
-        if telephone or config.snr_db is not None:
-            # Noise makes copies of a recording differ, so a split needs to know their origin.
-            traced = [
-                replace(each, tags={"origin": each.audio.fingerprint(), **each.tags})
-                for each in utterances
-            ]
-            utterances = _make(_plan_copies(traced), conditions, cache, workers)
+        utterances = recordings
     name = config.name or Path(config.path or "").resolve().stem
     return [replace(each, tags={"corpus": name, **each.tags}) for each in utterances]
+
+
+def _with_origins(strings: Sequence[Utterance], takes: Sequence[Utterance]) -> list[Utterance]:
+    """Give spliced strings the origins of their takes."""
+    by_take = {each.id: origins_of(each) for each in takes}
+    traced = []
+    for each in strings:
+        ids = [unquote(take, errors="surrogateescape") for take in takes_of(each)]
+        origins = " ".join(sorted({origin for id in ids for origin in by_take.get(id, ())}))
+        traced.append(replace(each, tags={**each.tags, "origin": origins}) if origins else each)
+    return traced
+
+
+def _conditions(config: CorpusConfig) -> Conditions:
+    usual = "telephone" if config.name in _ON_THE_TELEPHONE else "clean"
+    telephone = (config.channel or usual) == "telephone"
+    return Conditions(_rate(config), telephone, config.snr_db, config.seed)
 
 
 def _rate(config: CorpusConfig) -> int | None:
@@ -115,7 +163,7 @@ def _rate(config: CorpusConfig) -> int | None:
     return TELEPHONE_RATE if config.name == "an4-digits" else None
 
 
-def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | None:
+def _plan_synthetic(config: CorpusConfig) -> list[Plan]:
     if config.name == "tamil-synth":
         return generated.plan_tamil(config)
     if config.name == "japanese-synth":
@@ -124,15 +172,7 @@ def _plan_generated(config: CorpusConfig, cache: StageCache) -> list[Plan] | Non
         return generated.plan_english(config)
     if config.name == "kokoro-digits":
         return plan_digits(config)
-    if config.name in CALL_CORPORA:
-        return plan_calls(config)
-    if config.name == "fsdd-strings":
-        folder = _folder(config, published.FSDD, cache)
-        takes = published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)
-        return generated.plan_strings(select(takes, config), config)
-    if config.name == "own-strings":
-        return plan_own_strings(select(_read_single_words(config), config), config)
-    return None
+    return plan_calls(config)
 
 
 def _read_single_words(config: CorpusConfig) -> list[Utterance]:
@@ -165,6 +205,11 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
         return published.read_an4_digits(_folder(config, published.AN4, cache))
     if config.name == "fsdd":
         return published.read_fsdd(_folder(config, published.FSDD, cache))
+    if config.name == "fsdd-strings":
+        folder = _folder(config, published.FSDD, cache)
+        return published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)
+    if config.name == "own-strings":
+        return _read_single_words(config)
     if config.name in UNPACKED:
         folder = config.path and config.path.expanduser()
         return UNPACKED[config.name].read(folder and (_inside(folder, config.name) or folder))

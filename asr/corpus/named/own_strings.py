@@ -26,7 +26,7 @@ _LABELLING = "give a manifest, or say how the files are named: 'corpus.pattern={
 
 def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Plan]:
     """Plan each speaker's strings. A string's recordings all belong to the fold that tests it."""
-    recordings = _usable(recordings, config)
+    _check_labels(recordings, config)
     folds, length, plans = _assign_folds(recordings, config), config.length or LENGTH, list[Plan]()
     for speaker, spoken in group_by(recordings, lambda each: each.speaker).items():
         wanted = config.strings or min(STRINGS, _USES * len(spoken) / length)
@@ -47,8 +47,8 @@ def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> l
     return plans
 
 
-def _usable(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Utterance]:
-    """Check that each recording is one word, and drop any second copy of it."""
+def _check_labels(recordings: Sequence[Utterance], config: CorpusConfig) -> None:
+    """Check that each recording is one word, and warn if the speakers are not named."""
     for each in recordings:
         if each.words is None:
             raise DataError(f"{each.audio}: no transcript; {_LABELLING}")
@@ -57,17 +57,12 @@ def _usable(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Utter
                 f"{each.audio}: its label, '{' '.join(each.words)}', is not one word; {_LABELLING} "
                 "(or, if you have strings, add corpus.name=null split.kind=fraction)"
             )
-    copies = group_by(recordings, lambda each: each.audio.fingerprint()).values()
-    if repeated := [same for same in copies if len(same) > 1]:
-        first, second = repeated[0][:2]
-        log.warning(f"'{first.id}' and '{second.id}' are the same recording; copies are left out")
     if not all(each.speaker for each in recordings):
         words = name_some(dict.fromkeys(" ".join(each.words or ()) for each in recordings), 3)
         log.warning(
             f"{config.path}: the words are {words}, and speakers are not named, so a string may "
             f"mix voices; if that is wrong, {_LABELLING}"
         )
-    return [same[0] for same in copies]
 
 
 def _assign_folds(recordings: Sequence[Utterance], config: CorpusConfig) -> dict[str, int]:
@@ -86,7 +81,11 @@ def _assign_folds(recordings: Sequence[Utterance], config: CorpusConfig) -> dict
         places = {name: place % _SPEAKER_FOLDS for place, name in enumerate(speakers)}
         folds = {each.id: places[each.speaker or ""] for each in recordings}
     if len(by_word) < 2:
-        raise DataError(f"{config.path}: all the recordings are of one word; give two or more")
+        word = " ".join(recordings[0].words or ())
+        raise DataError(
+            f"{config.path}: all the recordings are of one word, '{word}'; give two or more, or if "
+            f"that is no word, {_LABELLING}"
+        )
     for words, own in by_word.items():
         if len({folds[each.id] for each in own}) < 2:
             raise DataError(
