@@ -78,7 +78,7 @@ def likely_pairs(sketches: Array, names: Sequence[str]) -> list[tuple[int, int]]
             least = np.sort(cosines, axis=1)[:, -_NEAREST:][:, :1].clip(min=_LEAST_SIMILARITY)
             for one, other in np.argwhere(cosines >= least).tolist():
                 similar[rows[one]][int(rows[other])] = cosines[one, other]
-    pairs = set()
+    pairs: set[tuple[int, int]] = set()
     for row, others in enumerate(similar):
         nearest = sorted(others, key=others.__getitem__)[-_NEAREST:]
         pairs.update((min(row, other), max(row, other)) for other in nearest)

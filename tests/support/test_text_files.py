@@ -64,7 +64,7 @@ def test_the_digits_of_every_language_are_read(codec, gap):
 
 @pytest.mark.parametrize("codec", ["utf-8", "utf-8-sig", "utf-16"])
 def test_short_ukrainian_transcripts_are_read(codec):
-    digits = ["нуль", "один", "два", "три", "чотири", "п'ять", "шість", "сім", "вісім", "дев'ять"]
+    digits = ["нуль", "один", "два", "три", "чотири", "пʼять", "шість", "сім", "вісім", "девʼять"]
     rng = random.Random(0)
     for number in range(500):
         words = rng.choices(digits, k=rng.randint(1, 10))

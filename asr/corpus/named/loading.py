@@ -206,8 +206,8 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
     if config.name == "fsdd":
         return published.read_fsdd(_folder(config, published.FSDD, cache))
     if config.name == "fsdd-strings":
-        folder = _folder(config, published.FSDD, cache)
-        return published.read_fsdd(folder, generated.FSDD_STRINGS_TEST_TAKES)
+        fsdd = _folder(config, published.FSDD, cache)
+        return published.read_fsdd(fsdd, generated.FSDD_STRINGS_TEST_TAKES)
     if config.name == "own-strings":
         return _read_single_words(config)
     if config.name in UNPACKED:
