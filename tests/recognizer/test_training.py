@@ -121,11 +121,13 @@ def test_words_outside_the_vocabulary_are_learned_as_other_speech(toy_data):
 def test_poor_data_gives_finite_parameters_and_is_named(toy_data, tmp_path, caplog):
     soundfile.write(tmp_path / "mute.wav", np.zeros(RATE), RATE)
     soundfile.write(tmp_path / "said.wav", say(["one"] * 4, np.random.default_rng(0))[0], RATE)
+    lonely = say(["one", "two"], np.random.default_rng(1))[0]
+    soundfile.write(tmp_path / "lonely.wav", lonely, RATE)
     corpus = [
         *toy_data,
         asr.Utterance("mute", tmp_path / "mute.wav", "one"),
         asr.Utterance("mislabelled", tmp_path / "said.wav", "two three"),
-        replace(toy_data[0], id="lonely", words=("once", *toy_data[0].words[1:])),
+        asr.Utterance("lonely", tmp_path / "lonely.wav", "once two"),
     ]
     model = train(corpus)
     assert all(np.isfinite(values).all() for values in model._recognizer.to_arrays().values())
