@@ -8,7 +8,7 @@ from pathlib import Path
 from asr.support.errors import ConfigError, DataError
 
 _MARKED = ("utf-8-sig", "utf-16", "utf-32")  # chardet's names for text with a byte-order mark
-_REMEDY = "save it as UTF-8 (a corpus can instead be given --encoding, as in cp1251)"
+_REMEDY = "save it as UTF-8 (a corpus or a word file can be given --encoding, as in cp1251)"
 
 log = logging.getLogger(__name__)
 
