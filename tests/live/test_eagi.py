@@ -14,6 +14,7 @@ from asr.live.access import Access
 from tests.live.asterisk import Caller, answer, launched, run_eagi, run_speech_vosk
 
 MANUAL = (Path(__file__).parents[2] / "docs/live.md").read_text("utf-8")
+OWN_MODEL = "--model", "english-digits"
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def in_groups(bundled, call):
 
 
 def test_a_model_of_its_own_hears_a_number_in_groups(in_groups):
-    variables, errors = run_eagi(in_groups, "--min-confidence", "0.5")
+    variables, errors = run_eagi(in_groups, *OWN_MODEL, "--min-confidence", "0.5")
     assert float(variables.pop("ASR_CONFIDENCE")) > 0.5 and "error" not in errors
     assert variables.pop("ASR_INPUT") == "speech"
     assert variables == {"ASR_DIGITS": "4155550123", "ASR_STATUS": "OK", "AGISTATUS": "SUCCESS"}
@@ -109,7 +110,7 @@ def test_a_number_may_be_keyed_and_is_checked_by_the_grammar(ask, keys, flags, s
 def test_keys_are_kept_while_a_model_loads_and_outrank_speech(call, tmp_path):
     (tmp_path / "list.txt").write_text("12\n4155550123\n")
     caller = Caller(call[8000].tobytes(), ((0, "1"), (0, "2"), (0, "#")))
-    variables, _ = run_eagi(caller, "--grammar", str(tmp_path / "list.txt"))
+    variables, _ = run_eagi(caller, *OWN_MODEL, "--grammar", str(tmp_path / "list.txt"))
     assert told(variables) == ("OK", "12", "keys")
 
 

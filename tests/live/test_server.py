@@ -346,6 +346,7 @@ def test_nothing_that_was_said_is_logged(address, call, caplog):
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGHUP])
 def test_a_stop_lets_a_number_end_and_gives_no_part_of_one(call, stop):
     flags = ["--port", "0", "--digits", "--grace-seconds", "3", "--jobs", "1"]
+    flags += ["--model", "english-digits"]
     command, cut = [sys.executable, "-m", "asr", "serve", *flags], 16000
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:

@@ -20,7 +20,8 @@ from tests.live.vosk_client import NUMBER, ask, connect, converse, finals, get
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shares a port out")
 
-COMMAND = [sys.executable, "-m", "asr", "serve", "--port", "0", "--jobs", "2", "--max-calls", "101"]
+SERVE = ["serve", "--model", "english-digits", "--jobs", "2"]
+COMMAND = [sys.executable, "-m", "asr", *SERVE, "--port", "0", "--max-calls", "101"]
 
 
 @pytest.fixture
@@ -56,7 +57,7 @@ def has_ended(process):
 
 def test_they_share_the_calls_the_limit_and_the_end(running, call, capfd):
     first, address, second = running
-    assert execute(["serve", "--jobs", "2", "--port", address.rpartition(":")[2]]) == 2
+    assert execute([*SERVE, "--port", address.rpartition(":")[2]]) == 2
     assert "cannot listen" in capfd.readouterr().err
     with ExitStack() as stack:
         links = [stack.enter_context(connect(address)) for _ in range(101)]
