@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -10,6 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from asr.audio.headerless import parse_raw
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
+from asr.grammar.automaton import Acceptor
+from asr.grammar.constraints.constraint import is_check_on
 from asr.grammar.constraints.length import parse_length
 from asr.grammar.grammar import Grammar
 from asr.live.pcm import SAMPLE_BYTES
@@ -85,25 +88,26 @@ class CallSettings(BaseModel):
     def request(self, grammar: Grammar, served: Request) -> Request:
         """Build the decoding request for these settings, within the limits on a client's grammar.
 
-        A client that gives no length or pattern has those that are `served`.
+        The `served` length and patterns are defaults, which a client's own replace. The server's
+        checks, such as a list of accounts, hold whatever the client asks for.
         """
         if self.digits and not (grammar.written_symbols or self.pattern or served.conditions):
             raise ConfigError("config: digits: none of this model's words has a digit")
-        words, nbest = self._listed_words(grammar.vocabulary), max(1, self.max_alternatives)
-        limited = nbest, words, limits.CLIENT_SEARCH_BYTES
+        default = Request(
+            served.length,
+            served.conditions,
+            nbest=max(1, self.max_alternatives),
+            words=self._listed_words(grammar.vocabulary),
+            most_bytes=limits.CLIENT_SEARCH_BYTES,
+        )
         if not (self.length or self.pattern):
-            return Request(served.length, served.conditions, *limited)
-        request = Request(parse_length(self.length or None), self.pattern, *limited)
-        # Number words make a graph some times larger, but their front ends have fewer frames.
-        acceptor = request.constraint(grammar).acceptor
-        assert acceptor is not None
-        arcs, states = acceptor.arc_count, len(acceptor.arcs) - 1
-        if arcs > limits.CLIENT_GRAMMAR_ARCS or states > limits.CLIENT_GRAMMAR_STATES:
-            raise ConfigError(
-                f"config: the grammar is over the limit of {limits.CLIENT_GRAMMAR_ARCS} word arcs "
-                f"or {limits.CLIENT_GRAMMAR_STATES} states; simplify the length or the pattern"
-            )
-        return request
+            return default
+        own = replace(default, length=parse_length(self.length or None), conditions=self.pattern)
+        asked = _within_limits(own, grammar)
+        checks = [each for each in served.conditions if is_check_on(each, asked)]
+        checked = replace(own, conditions=(*self.pattern, *checks))
+        _within_limits(checked, grammar)
+        return checked
 
     def _listed_words(self, vocabulary: Vocabulary) -> frozenset[str] | None:
         if not self.phrase_list:
@@ -112,6 +116,20 @@ class CallSettings(BaseModel):
         if not (known := frozenset(listed) & set(vocabulary.words)):
             raise ConfigError("config: phrase_list: the model knows none of these words")
         return known
+
+
+def _within_limits(request: Request, grammar: Grammar) -> Acceptor:
+    """Return the acceptor of a client's request. Raises ConfigError if it is too large."""
+    # Number words make a graph some times larger, but their front ends have fewer frames.
+    acceptor = request.constraint(grammar).acceptor
+    assert acceptor is not None
+    states = len(acceptor.arcs) - 1
+    if acceptor.arc_count > limits.CLIENT_GRAMMAR_ARCS or states > limits.CLIENT_GRAMMAR_STATES:
+        raise ConfigError(
+            f"config: the grammar is over the limit of {limits.CLIENT_GRAMMAR_ARCS} word arcs "
+            f"or {limits.CLIENT_GRAMMAR_STATES} states; simplify the length or the pattern"
+        )
+    return acceptor
 
 
 # Vosk's `model` is passed over on purpose. The command line spells keys with hyphens.

@@ -17,19 +17,8 @@ openai = pytest.importorskip("openai", reason="needs the extra 'dev'")
 from prometheus_client.parser import text_string_to_metric_families  # noqa: E402
 
 from asr.live.metrics import Metrics  # noqa: E402
+from tests.live.openai_client import PATH, client, post  # noqa: E402
 from tests.live.vosk_client import NUMBER, converse, get  # noqa: E402
-
-PATH = "/v1/audio/transcriptions"
-
-
-def client(address, key="any"):
-    plain = openai.DefaultHttpxClient(trust_env=False)
-    url = address.replace("ws", "http") + "/v1"
-    return openai.OpenAI(base_url=url, api_key=key, max_retries=0, http_client=plain)
-
-
-def post(address, file, key="any", **options):
-    return client(address, key).audio.transcriptions.create(model="whisper-1", file=file, **options)
 
 
 def coded(samples, rate, format="WAV"):

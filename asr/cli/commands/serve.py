@@ -56,7 +56,8 @@ def serve(
 ) -> None:
     """Serve Vosk's WebSocket protocol, OpenAI's for files, and a page to try it on.
 
-    The flags from --length to --realtime hold for clients that do not set their own.
+    The flags from --length to --realtime hold for clients that do not set their own, but a
+    list or a Luhn check in --grammar holds for those that do as well.
     """
     options.check_reporting(options.DecodeFormat.JSON, 1, min_confidence)
     if not all(map(find_spec, ("aiohttp", "prometheus_client"))):

@@ -3,6 +3,7 @@
 import functools
 import operator
 import os
+import string
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
@@ -101,6 +102,16 @@ def asks_for(condition: Condition, symbols: Collection[str]) -> bool:
     if isinstance(condition, AnswerList):
         return condition.has_more_than_numbers
     return not _is_luhn(condition) and names_any(condition, symbols)
+
+
+def is_check_on(condition: Condition, asked: Acceptor) -> bool:
+    """Return whether a condition says which of the `asked` answers are valid, beyond their shape.
+
+    A list always does, and a pattern never. The Luhn check does if any of them could pass it.
+    """
+    if isinstance(condition, AnswerList):
+        return True
+    return _is_luhn(condition) and bool((asked & luhn_acceptor(condition, string.digits)).finals)
 
 
 def _is_luhn(condition: str) -> bool:

@@ -1,0 +1,15 @@
+"""OpenAI's own client, for the tests of uploads."""
+
+import openai
+
+PATH = "/v1/audio/transcriptions"
+
+
+def client(address, key="any"):
+    plain = openai.DefaultHttpxClient(trust_env=False)
+    url = address.replace("ws", "http") + "/v1"
+    return openai.OpenAI(base_url=url, api_key=key, max_retries=0, http_client=plain)
+
+
+def post(address, file, key="any", **options):
+    return client(address, key).audio.transcriptions.create(model="whisper-1", file=file, **options)
