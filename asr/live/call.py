@@ -117,7 +117,7 @@ class Call:
     def final(self) -> Reply:
         """Build one final reply from the strings that have ended, flagging any rejected or cut."""
         ended, self._ended = self._ended + self.listener.take(), []
-        least = self.settings.min_confidence
+        least = self.settings.min_confidence or 0
         kept = [each for each, _ in ended if each and each.confidence >= least]
         flags = {"rejected": len(kept) < len(ended), "truncated": any(cut for _, cut in ended)}
         self._verdicts += [

@@ -46,7 +46,7 @@ class CallSettings(BaseModel):
 
     length: str | None = Field(None, max_length=20)
     pattern: tuple[str, ...] = ()
-    min_confidence: float = Field(0, ge=0, le=1)
+    min_confidence: float | None = Field(None, ge=0, le=1)
     digits: bool = False
     pause: float | None = Field(None, ge=limits.PAUSE_SECONDS[0], le=limits.PAUSE_SECONDS[1])
     realtime: bool = False
@@ -99,6 +99,7 @@ class CallSettings(BaseModel):
             nbest=max(1, self.max_alternatives),
             words=self._listed_words(grammar.vocabulary),
             most_bytes=limits.CLIENT_SEARCH_BYTES,
+            must_answer=self.min_confidence == 0,
         )
         if not (self.length or self.pattern):
             return default

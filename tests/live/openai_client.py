@@ -1,6 +1,9 @@
 """OpenAI's own client, for the tests of uploads."""
 
+import io
+
 import openai
+import soundfile
 
 PATH = "/v1/audio/transcriptions"
 
@@ -13,3 +16,8 @@ def client(address, key="any"):
 
 def post(address, file, key="any", **options):
     return client(address, key).audio.transcriptions.create(model="whisper-1", file=file, **options)
+
+
+def coded(samples, rate, format="WAV"):
+    soundfile.write(file := io.BytesIO(), samples, rate, format=format)
+    return file.getvalue()

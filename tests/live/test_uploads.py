@@ -1,6 +1,5 @@
 """Files that are posted over HTTP, with OpenAI's own client; and what an operator sees."""
 
-import io
 import json
 import shutil
 import subprocess
@@ -17,13 +16,8 @@ openai = pytest.importorskip("openai", reason="needs the extra 'dev'")
 from prometheus_client.parser import text_string_to_metric_families  # noqa: E402
 
 from asr.live.metrics import Metrics  # noqa: E402
-from tests.live.openai_client import PATH, client, post  # noqa: E402
+from tests.live.openai_client import PATH, client, coded, post  # noqa: E402
 from tests.live.vosk_client import NUMBER, converse, get  # noqa: E402
-
-
-def coded(samples, rate, format="WAV"):
-    soundfile.write(file := io.BytesIO(), samples, rate, format=format)
-    return file.getvalue()
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")

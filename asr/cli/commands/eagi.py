@@ -29,7 +29,10 @@ def eagi(
     length: options.LiveLength = None,
     grammar: options.GrammarRule = None,
     min_confidence: Annotated[
-        float, Option(metavar="P", min=0, max=1, help="Below this the status is UNSURE.")
+        float,
+        Option(
+            metavar="P", min=0, max=1, help="Below this the status is UNSURE. 0 forces an answer."
+        ),
     ] = 0.8,
     timeout: Annotated[
         float, Option(metavar="S", min=0.1, max=3600, help="Seconds to begin in, after any prompt.")
@@ -61,6 +64,8 @@ def eagi(
                 raise ConfigError("there is no audio on descriptor 3; use EAGI(), not AGI()")
             encoding, rate = channel.audio_format()
             settings = {"encoding": encoding, "sample_rate": rate, "pause": pause, "digits": 1}
+            # The threshold is applied here, so that the dialplan sees an unsure answer too.
+            settings["min_confidence"] = 0 if min_confidence == 0 else None
             prompts = [name for name in (prompt or "").split("&") if name]
             with (
                 closing(Keypad(channel, prompts, pause or _PAUSE_SECONDS)) as keypad,
@@ -112,6 +117,6 @@ def _open_link(
         )
     if any(len(each) < 255 and Path(each).is_file() for each in grammar or ()):
         raise ConfigError("a server reads no client's file; give that --grammar to 'asr serve'")
-    own = {"min_confidence": 0, "realtime": 0, "max_alternatives": 0, "words": 0}
+    own = {"realtime": 0, "max_alternatives": 0, "words": 0}
     given = {key: value for key, value in (("length", length), ("pattern", grammar)) if value}
     return server_link(server, settings | own | given, os.environ.get("ASR_TOKEN"))

@@ -79,7 +79,7 @@ def serve(
 
     recognizer = open_model(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
-    settings = {"digits": digits, "min_confidence": min_confidence or 0}
+    settings = {"digits": digits, "min_confidence": min_confidence}
     server = Server(
         recognizer,
         make_request(length, grammar, 1),

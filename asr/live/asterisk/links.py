@@ -42,7 +42,8 @@ def local_link(call: "Call") -> Link:
 def server_link(address: str, settings: dict[str, Any], token: str | None) -> Iterator[Link]:
     """Open a WebSocket link to `asr serve` at `address`.
 
-    It imports no numeric library, and so starts quickly.
+    A setting of None switches the server's default off. It imports no numeric library, and so
+    starts quickly.
     """
     try:
         from websockets.exceptions import (
@@ -65,7 +66,9 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
             raise DataError(f"the server says: {reply['error']}")
         return reply
 
-    query = urlencode(settings, doseq=True, quote_via=quote)
+    given = {key: value for key, value in settings.items() if value is not None}
+    unset = dict.fromkeys(settings.keys() - given.keys())
+    query = urlencode(given, doseq=True, quote_via=quote)
     place = address.partition("?")[0]  # the rest may hold the token
     try:
         with connect(
@@ -76,6 +79,8 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
             close_timeout=1,
             proxy=None,
         ) as connection:
+            with suppress(ConnectionClosed):  # the first exchange tells why
+                connection.send(json.dumps({"config": unset}))  # an address cannot say null
             yield exchange
     except InvalidStatus as error:
         cause = bytes(error.response.body or b"").decode(errors="replace").strip()
