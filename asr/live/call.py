@@ -138,6 +138,7 @@ class Call:
         constraint = self._constraint
         is_allowed = constraint.accepts(constraint.after(constraint.start, tuple(keys)))
         is_allowed = is_allowed and bool(constraint.acceptor or keys.isdecimal())
+        is_allowed = is_allowed and len(keys) <= limits.STRING_WORDS  # longer ones come cut short
         return {"allowed": is_allowed, "complete": not constraint.outlook(keys)[1]}
 
     def take_verdicts(self) -> list[Verdict]:

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
 FRAME_BYTES, VOSK_BYTES = 320, 3200
+# AST_CONTROL_STREAM_STOP, which ends a prompt or a wait, and is reported as a key would be.
+STREAM_STOP = chr(1000)
 _HEADER = "agi_request: asr\nagi_channel: PJSIP/100-00000001\nagi_enhanced: 1.0\n"
 
 
@@ -44,7 +46,7 @@ class Caller:
 
     As in Asterisk, audio flows whether or not a command is running, and a new command ends a prompt
     with no reply. The prompt lasts `prompt_bytes`. With a `pace`, all goes at so many times real
-    time, and a key that comes between two commands is lost.
+    time, and a key that comes between two commands is lost. Each key takes `key_seconds` to press.
     """
 
     audio: bytes = b""
@@ -52,6 +54,7 @@ class Caller:
     prompt_bytes: int = 0
     pace: float | None = None
     closes: bool = False
+    key_seconds: float = 0
 
     def __post_init__(self):
         self.sent, self.pressed, self.has_asked = 0, SimpleQueue(), threading.Event()
@@ -69,6 +72,9 @@ class Caller:
                 line.write(self.audio[start : start + FRAME_BYTES])
                 while waiting and waiting[0][0] < start + FRAME_BYTES:
                     key = waiting.pop(0)[1]
+                    if self.key_seconds:
+                        self.has_asked.wait()
+                        time.sleep(self.key_seconds)
                     if self.is_listening or not self.pace:
                         self.pressed.put(key)
                 self.sent = start + FRAME_BYTES

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from asr.live.access import Access
-from tests.live.asterisk import Caller, answer, launched, run_eagi, run_speech_vosk
+from tests.live.asterisk import STREAM_STOP, Caller, answer, launched, run_eagi, run_speech_vosk
 
 MANUAL = (Path(__file__).parents[2] / "docs/live.md").read_text("utf-8")
 OWN_MODEL = "--model", "english-digits"
@@ -94,7 +94,8 @@ def test_a_number_is_heard_over_the_prompt_and_the_timeout_counts_from_its_end(
     [
         ("4155#", [], "OK", "4155"),
         ("4155", ["--pause", "0.5"], "OK", "4155"),
-        ("4155", ["--length", "4", "--pause", "30"], "OK", "4155"),
+        ("4155", ["--length", "4"], "OK", "4155"),
+        ("4155#", ["--length", "4", "--pause", "30"], "OK", "4155"),
         ("4155", ["--length", "4", "--prompt", "enter-number"], "OK", "4155"),
         ("415#", ["--length", "4"], "UNSURE", "415"),
         ("18", ["--grammar", "luhn:2"], "OK", "18"),
@@ -105,6 +106,35 @@ def test_a_number_is_heard_over_the_prompt_and_the_timeout_counts_from_its_end(
 def test_a_number_may_be_keyed_and_is_checked_by_the_grammar(ask, keys, flags, status, digits):
     caller = Caller(keys=tuple((0, key) for key in keys), prompt_bytes=10**7)
     assert told(ask(caller, *flags)) == (status, digits, "keys")
+
+
+@pytest.mark.parametrize(
+    ("keys", "flags"),
+    [
+        ("14155550123", ["--length", "10"]),
+        ("14155550123#", ["--length", "10"]),
+        ("185", ["--grammar", "luhn:2"]),
+    ],
+)
+def test_a_key_too_many_makes_the_answer_unsure(ask, keys, flags):
+    caller = Caller(keys=tuple((0, key) for key in keys), key_seconds=0.2)
+    variables = ask(caller, *flags)
+    assert told(variables) == ("UNSURE", keys.removesuffix("#"), "keys")
+    assert variables["ASR_CONFIDENCE"] == "0.000"
+
+
+def test_keys_past_the_longest_string_are_unsure(ask):
+    caller = Caller(keys=((0, "1"),) * 250)
+    assert ask(caller)["ASR_STATUS"] == "UNSURE"
+
+
+@pytest.mark.parametrize("flags", [[], ["--prompt", "enter-number"]])
+def test_playback_that_is_stopped_from_outside_is_no_key(ask, call, flags):
+    stop = (0, STREAM_STOP)
+    speaker = Caller(call[8000].tobytes(), (stop,), prompt_bytes=10**5, pace=3)
+    assert told(ask(speaker, "--length", "10", *flags)) == ("OK", "4155550123", "speech")
+    typist = Caller(keys=(stop, (0, "4"), stop, (0, "1"), (0, "#")), prompt_bytes=10**7)
+    assert told(ask(typist, *flags)) == ("OK", "41", "keys")
 
 
 def test_keys_are_kept_while_a_model_loads_and_outrank_speech(call, tmp_path):

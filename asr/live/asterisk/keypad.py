@@ -13,9 +13,9 @@ from asr.live.asterisk.agi import Channel, quoted, result_of
 from asr.support.errors import DataError
 
 _KEYS, END_KEY = "0123456789*#", "#"
+_DTMF = {ord(key): key for key in _KEYS + "ABCD"}
 # A wait cannot be ended early without a warning in Asterisk's log, so it is short near an answer.
 _IDLE_SECONDS, _SPEAKING_SECONDS = 0.5, 0.1
-_JUDGING_SECONDS = 0.03  # after a key, in which the number may be found to be whole
 _SETTLING_SECONDS = 0.2  # Asterisk would read two commands that come together, and run only one
 
 
@@ -71,7 +71,6 @@ class Keypad:
             self.is_keyed = bool(key)
             while key and key != END_KEY:
                 self._keys.put(key)
-                self._closed.wait(_JUDGING_SECONDS)
                 key = self._next_key(time.monotonic() + self._pause)
         except Exception as error:
             self._error = error
@@ -101,10 +100,16 @@ class Keypad:
         while not self._closed.is_set() and (left := deadline - time.monotonic()) > 0:
             seconds = min(left, _SPEAKING_SECONDS if self.is_speaking else _IDLE_SECONDS)
             code = result_of(self._channel.command(f"WAIT FOR DIGIT {math.ceil(1000 * seconds)}"))
-            if code != 0:
-                return _key(code or 0)
+            if code is None or code < 0:
+                break
+            if key := _key(code):
+                return key
         return ""
 
 
 def _key(code: int) -> str:
-    return chr(code) if code > ord(" ") else ""
+    """Return the DTMF key that a result code stands for, or "" if it is anything else.
+
+    Asterisk reports events in the same way, such as 1000 for playback stopped from outside.
+    """
+    return _DTMF.get(code, "")

@@ -59,11 +59,12 @@ def await_number(
 
 
 def _keyed(link: Link, keypad: Keypad) -> Answer | None:
+    """Judge all the keys up to # or a pause: a number that looks whole may be part of a longer."""
     for entry in keypad.entries():
         if not entry:
             return None
-        verdict = link({"keys": entry})
-        if verdict.get("complete") or len(entry) >= limits.STRING_WORDS:
+        verdict = link({"keys": entry})  # each time, so that a server does not find the call idle
+        if len(entry) > limits.STRING_WORDS:
             break
     is_allowed = verdict.get("allowed", False)
     return Answer("OK" if is_allowed else "UNSURE", entry, float(is_allowed), "keys")
