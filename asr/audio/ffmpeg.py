@@ -1,19 +1,19 @@
 """Decoding one stream with ffmpeg."""
 
+import functools
 import logging
 import math
 import re
 import shutil
 import subprocess
 from collections.abc import Iterator
-from pathlib import Path
 
 from asr.audio.containers.stream import CodedStream
 from asr.audio.excerpt import Excerpt
 from asr.audio.headerless import FFMPEG_ENCODINGS, parse_raw
 from asr.audio.libsndfile import AudioFile
 from asr.audio.shell_command import last_line
-from asr.storage.scratch import temporary_folder
+from asr.storage.scratch import SharedFile, shared_file
 from asr.support.errors import DataError
 
 _TRACK = re.compile(rb"^\[info\] +Stream #0:\d+\S*: Audio: (\w+)", re.MULTILINE)
@@ -44,23 +44,26 @@ def decode_tracks(
         demuxer = FFMPEG_ENCODINGS[label][0]
     if not is_installed():
         raise DataError(f"{name}: reading {label} needs ffmpeg; install it, or convert to PCM WAV")
-    with temporary_folder() as folder:
-        with Path(folder, "packed").open("wb") as copy:
+    with shared_file() as packed, shared_file() as unpacked:
+        with packed.path.open("wb") as copy:
             copy.writelines(Excerpt(content, stream.parts).blocks())
         # Naming the demuxer keeps ffmpeg from following a playlist to other files.
-        reading = f"-protocol_whitelist file -f {demuxer} -i packed"
-        reading += f" -t {most_seconds + 1}" if math.isfinite(most_seconds) else ""
+        reading = f"-protocol_whitelist file -f {demuxer}".split()
+        reading += ["-i", f"file:{packed.path}"]
+        if math.isfinite(most_seconds):
+            reading += ["-t", str(most_seconds + 1)]
+        decode = functools.partial(_run, reading, packed, unpacked)
         # Only a run tells which tracks there are; for most files that run is also the last.
         # Raw, WAV and CAF are already known to be whole; ffmpeg calls a short last packet corrupt.
         strict = "" if stream.raw or demuxer in ("wav", "caf") else "-xerror"
-        run = _run(folder, reading, 0, _amr_options(stream.seconds) if demuxer == "amr" else strict)
+        run = decode(0, _amr_options(stream.seconds) if demuxer == "amr" else strict)
         listing = run.stderr.partition(b"Stream mapping:")[0]
         for track, codec in _choose_tracks(listing, name).items():
             is_amr = codec.startswith(b"amr")
             if is_amr and demuxer != "amr":
-                run = _run(folder, reading, track, _amr_options(_stated_seconds(listing)))
+                run = decode(track, _amr_options(_stated_seconds(listing)))
             elif len(_TRACK.findall(listing)) > 1:
-                run = _run(folder, reading, track, f"{strict} -af {_KEEP_TIME}")
+                run = decode(track, f"{strict} -af {_KEEP_TIME}")
             errors = b"\n".join(_ERROR.findall(run.stderr))
             if run.returncode or any(words in errors for words in _CUT_SHORT):
                 raise DataError(
@@ -69,7 +72,7 @@ def decode_tracks(
                 )
             if errors and not is_amr:
                 log.warning("%s: some audio may be left out (ffmpeg: %s)", name, last_line(errors))
-            with AudioFile(Path(folder, "unpacked.wav")) as sound:
+            with AudioFile(unpacked.path) as sound:
                 yield sound
 
 
@@ -86,14 +89,14 @@ def _choose_tracks(listing: bytes, name: object) -> dict[int, bytes]:
 
 
 def _run(
-    folder: Path, reading: str, track: int, options: str
+    reading: list[str], packed: SharedFile, unpacked: SharedFile, track: int, options: str
 ) -> subprocess.CompletedProcess[bytes]:
-    arguments = (
-        f"-nostdin -hide_banner -nostats -y -v level+info {reading} -map 0:a:{track} {options} "
-        "-c:a pcm_f32le -rf64 auto unpacked.wav"
-    )
-    program = Path(shutil.which("ffmpeg") or "ffmpeg").absolute()
-    return subprocess.run([program, *arguments.split()], cwd=folder, capture_output=True)
+    general = ["-nostdin", "-hide_banner", "-nostats", "-y", "-v", "level+info"]
+    writing = f"-map 0:a:{track} {options} -c:a pcm_f32le -rf64 auto -f wav".split()
+    program = shutil.which("ffmpeg") or "ffmpeg"
+    command = [program, *general, *reading, *writing, f"file:{unpacked.path}"]
+    inherited = packed.descriptors + unpacked.descriptors
+    return subprocess.run(command, capture_output=True, pass_fds=inherited)
 
 
 def _amr_options(seconds: float | None) -> str:

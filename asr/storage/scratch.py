@@ -4,11 +4,13 @@ Ctrl-C unwinds only the main thread, and a command does not wait for the others.
 """
 
 import shutil
+import sys
 import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 _unfinished: set[Path] = set()
 _tag = uuid.uuid4().hex[:6]
@@ -48,6 +50,27 @@ def temporary_folder() -> Iterator[Path]:
     with removed_after(Path(tempfile.gettempdir(), f"asr-{uuid.uuid4().hex}")) as folder:
         folder.mkdir(0o700)
         yield folder
+
+
+class SharedFile(NamedTuple):
+    """A scratch file's `path`, which a child process can open if it inherits `descriptors`."""
+
+    path: Path
+    descriptors: tuple[int, ...] = ()
+
+
+@contextmanager
+def shared_file() -> Iterator[SharedFile]:
+    """Yield a private scratch file for this process and its children.
+
+    On Linux it has no name on disk, so that not even `kill -9` leaves a recording behind.
+    """
+    if sys.platform == "linux":
+        with tempfile.TemporaryFile() as file:
+            yield SharedFile(Path(f"/proc/self/fd/{file.fileno()}"), (file.fileno(),))
+    else:
+        with temporary_folder() as folder:
+            yield SharedFile(folder / "file")
 
 
 def remove_unfinished() -> None:

@@ -111,14 +111,16 @@ def test_a_recipe_that_is_ended_leaves_no_process_and_no_file(tmp_path, temporar
 
 def test_ctrl_c_leaves_no_copy_of_a_recording_that_a_thread_was_reading(tmp_path, temporary):
     (slow := tmp_path / "bin/ffmpeg").parent.mkdir()
-    slow.write_text(f"#!/bin/sh\ntrap '' INT\nexec {shutil.which('sleep')} 5\n")
+    slow.write_text(
+        f"#!/bin/sh\ntrap '' INT\n: > {tmp_path}/$$.began\nexec {shutil.which('sleep')} 5\n"
+    )
     slow.chmod(0o755)
     for name in "ab":
         (tmp_path / f"{name}.amr").write_bytes(b"#!AMR\n" + 50 * (b"\x3c" + 31 * name.encode()))
     environment = os.environ | {"PATH": str(slow.parent)}
     flags = ["--model", "english-digits", "--jobs", 2]
     run = start("decode", *tmp_path.glob("*.amr"), *flags, env=environment)
-    wait_until(lambda: len(list(temporary.glob("*/packed"))) == 2)
+    wait_until(lambda: len(list(tmp_path.glob("*.began"))) == 2)
     os.killpg(run.pid, signal.SIGINT)
     assert run.wait(60) == 130 and not list(temporary.iterdir())
 
