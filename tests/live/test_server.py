@@ -107,11 +107,12 @@ def test_reset_gives_the_string_so_far_and_the_clock_runs_on(address, call):
 
 
 def test_our_own_keys(address, call):
-    (final,) = finals(converse(address, call[8000], {"pattern": r"515\d{7}", "digits": True}))
+    wrong = {"pattern": r"515\d{7}", "digits": True, "min_confidence": 0}
+    (final,) = finals(converse(address, call[8000], wrong))
     assert re.fullmatch(r"515\d{7}", final["text"]) and final["confidence"] < 0.5
     doubtful = converse(address, call[8000], {"pattern": r"515\d{7}", "min_confidence": 0.5})
     assert not finals(doubtful) and {"text": "", "rejected": True} in doubtful
-    (forced,) = finals(converse(address, call[8000], {"length": 3}))
+    (forced,) = finals(converse(address, call[8000], {"length": 3, "min_confidence": 0}))
     assert len(forced["result"]) == 3 and forced["confidence"] < 0.5
 
 
@@ -121,7 +122,8 @@ def test_all_of_a_clients_patterns_hold(address, call):
         ("", {"pattern": r"5\d{9}", "grammar": r"\d*9"}),
         (r"/?pattern=5\d{9}&pattern=\d*9", {}),
     ):
-        (final,) = finals(converse(address + query, call[8000], config | {"digits": True}))
+        forced = config | {"digits": True, "min_confidence": 0}
+        (final,) = finals(converse(address + query, call[8000], forced))
         assert re.fullmatch(r"5\d{8}9", final["text"])
 
 
