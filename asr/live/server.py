@@ -21,6 +21,7 @@ from asr.live.metrics import Metrics, Route
 from asr.live.refusal import Refusal
 from asr.live.settings import KNOWN_KEYS, CallSettings, gathered
 from asr.live.thread_pools import ThreadPools
+from asr.live.uploads.pool import WorkerPool
 from asr.live.uploads.transcriptions import Transcriptions
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -63,14 +64,15 @@ class Server:
     grace_seconds: float = limits.GRACE_SECONDS
     upload_workers: int = 1
     metrics: Metrics = field(default_factory=Metrics)
+    model_name: str = "digit-asr"
 
     def __post_init__(self) -> None:
         self.on_stop: Callable[[], object] = lambda: None
         self._pools = ThreadPools(
             self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO
         )
-        asked = self.recognizer, self.served, self.settings
-        self._uploads = Transcriptions(*asked, self.metrics, self.upload_workers)
+        self._workers = WorkerPool(self.recognizer, self.served, self.upload_workers)
+        self._uploads = Transcriptions(self._workers, self.settings, self.metrics)
         self._open = 0  # calls and uploads of this process
         self._graces: set[asyncio.Timeout] = set()
         self._request_timers: dict[object, asyncio.TimerHandle] = {}
@@ -121,7 +123,7 @@ class Server:
             handlers.pre_shutdown()
             await handlers.shutdown(_CLOSING_SECONDS)
             self._pools.close()
-            self._uploads.close()
+            await self._workers.close()
 
     def stop(self, grace_seconds: float | None = None) -> None:
         """Shut down gracefully: refuse new work, and cut off the rest after `grace_seconds`."""
@@ -164,6 +166,7 @@ class Server:
             "/": ("GET", self._page),
             "/health": ("GET", self._health),
             "/metrics": ("GET", self._metrics),
+            "/v1/models": ("GET", self._models),
             _UPLOAD_PATH: ("POST", self._upload),
         }
         if request.path not in routes:
@@ -192,6 +195,12 @@ class Server:
         (registry := CollectorRegistry()).register(self.metrics)
         kind = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
         return web.Response(body=generate_latest(registry), headers=kind)
+
+    async def _models(self, request: web.BaseRequest) -> web.Response:
+        """List the one model, as OpenAI's API does. A model file holds no date."""
+        self._check_access(request)
+        model = {"id": self.model_name, "object": "model", "created": 0, "owned_by": "digit-asr"}
+        return web.json_response({"object": "list", "data": [model]})
 
     async def _upload(self, request: web.BaseRequest) -> web.Response:
         self._check_access(request)

@@ -146,5 +146,8 @@ def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for spelt, value in pairs:
         key = spelt.replace("-", "_")
-        found[key] = [*found.get(key, ()), value] if key in PATTERN_KEYS else value
+        if key in PATTERN_KEYS:
+            found.setdefault(key, []).append(value)
+        else:
+            found[key] = value
     return found

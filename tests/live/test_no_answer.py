@@ -36,6 +36,8 @@ def test_an_upload_gets_no_number_unless_it_forces_one(address, too_few):
 
     file = "few.wav", coded(too_few, 8000)
     assert reply("text").strip() == ""
+    assert reply("srt").strip() == ""
+    assert reply("vtt").strip() == "WEBVTT"
     for format in "json", "verbose_json":
         found = reply(format)
         assert (found.text, found.digits, found.rejected) == ("", "", True)
@@ -44,7 +46,7 @@ def test_an_upload_gets_no_number_unless_it_forces_one(address, too_few):
         assert re.fullmatch(r"\d{16}", reply("text", **{field: 0}).strip())
 
 
-@pytest.mark.parametrize("servers_own", [None, 0, 0.99, "no server"])
+@pytest.mark.parametrize("servers_own", [None, 0, 1, "no server"])
 def test_eagi_forces_a_number_only_by_its_own_flag(serving, too_few, call, servers_own):
     def told(samples, *flags):
         variables, _ = run_eagi(samples.tobytes(), *source, *flags)
@@ -56,4 +58,4 @@ def test_eagi_forces_a_number_only_by_its_own_flag(serving, too_few, call, serve
         source = ["--model", "english-digits"] if is_local else ["--server", address]
         assert told(too_few, "--grammar", "luhn:16") == ("UNSURE", 0)
         assert told(too_few, "--grammar", "luhn:16", "--min-confidence", "0") == ("OK", 16)
-        assert told(call[8000], "--grammar", "515[0-9]{7}") == ("UNSURE", 10)
+        assert told(call[8000], "--length", "10", "--min-confidence", "1") == ("UNSURE", 10)

@@ -1,12 +1,9 @@
 """`asr serve` as two processes on one port."""
 
 import os
-import re
 import signal
-import subprocess
 import sys
-import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -16,48 +13,24 @@ pytest.importorskip("websockets", reason="needs the extra 'live'")
 from websockets.exceptions import InvalidStatus
 
 from asr.cli.main import execute
+from tests.live.processes import children, has_ended, read, served
 from tests.live.vosk_client import NUMBER, ask, connect, converse, finals, get
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shares a port out")
-
-SERVE = ["serve", "--model", "english-digits", "--jobs", "2"]
-COMMAND = [sys.executable, "-m", "asr", *SERVE, "--port", "0", "--max-calls", "101"]
 
 
 @pytest.fixture
 def running():
     """The first process, the address, and the number of the second."""
-    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE, text=True) as first:
-        try:
-            address = next(filter(None, (re.search(r"ws://[\d.:]+", n) for n in first.stderr)))[0]
-            (second,) = (n for n in children(first.pid) if "spawn_main" in read(n, "cmdline"))
-            yield first, address, second
-        finally:
-            first.kill()
-
-
-def read(process, name):
-    with suppress(OSError):
-        return Path(f"/proc/{process}/{name}").read_text()
-    return ""
-
-
-def children(process):
-    numbers = (int(each.name) for each in Path("/proc").glob("[0-9]*"))
-    return [number for number in numbers if f"PPid:\t{process}\n" in read(number, "status")]
-
-
-def has_ended(process):
-    for _ in range(600):
-        if not read(process, "cmdline"):
-            return True
-        time.sleep(0.1)
-    return False
+    with served("--jobs", "2", "--max-calls", "101") as (first, address):
+        (second,) = (n for n in children(first.pid) if "spawn_main" in read(n, "cmdline"))
+        yield first, address, second
 
 
 def test_they_share_the_calls_the_limit_and_the_end(running, call, capfd):
     first, address, second = running
-    assert execute([*SERVE, "--port", address.rpartition(":")[2]]) == 2
+    port = address.rpartition(":")[2]
+    assert execute(["serve", "--model", "english-digits", "--jobs", "2", "--port", port]) == 2
     assert "cannot listen" in capfd.readouterr().err
     with ExitStack() as stack:
         links = [stack.enter_context(connect(address)) for _ in range(101)]

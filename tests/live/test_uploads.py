@@ -1,6 +1,8 @@
 """Files that are posted over HTTP, with OpenAI's own client; and what an operator sees."""
 
 import json
+import math
+import re
 import shutil
 import subprocess
 
@@ -17,6 +19,7 @@ from prometheus_client.parser import text_string_to_metric_families  # noqa: E40
 
 from asr.live.metrics import Metrics  # noqa: E402
 from tests.live.openai_client import PATH, client, coded, post  # noqa: E402
+from tests.live.processes import served  # noqa: E402
 from tests.live.vosk_client import NUMBER, converse, get  # noqa: E402
 
 
@@ -41,9 +44,63 @@ def test_the_formats_and_our_own_fields(address, bundled, english_call):
     ]
     assert full.duration == pytest.approx(result.duration, abs=1e-3)
     asked = {"pattern": [r"5\d+", r"\d{10}"]}
-    assert post(address, english_call, extra_body=asked).digits[0] == "5"
+    assert post(address, english_call, extra_body=asked | {"min_confidence": 0}).digits[0] == "5"
     unsure = post(address, english_call, extra_body=asked | {"min_confidence": 0.5})
     assert (unsure.text, unsure.digits, unsure.rejected) == ("", "", True)
+
+
+@pytest.fixture(scope="module")
+def twice(call):
+    """A file with the number twice over, and a long pause between."""
+    return "twice.wav", coded(np.tile(call[8000], 2), 8000)
+
+
+def test_verbose_json_meets_openais_schema_with_values_that_mean_something(address, twice):
+    transcriptions = client(address).audio.transcriptions.with_raw_response
+    raw = transcriptions.create(model="any", file=twice, response_format="verbose_json")
+    reply = openai.types.audio.TranscriptionVerbose.model_validate_json(raw.text, strict=True)
+    assert [each.text for each in reply.segments] == [NUMBER] * 2
+    for each in reply.segments:
+        # The tests by which Whisper's users keep a segment.
+        assert each.no_speech_prob < 0.6
+        assert each.avg_logprob > -1
+        assert 0 < each.compression_ratio < 2.4
+        assert math.exp(10 * each.avg_logprob) == pytest.approx(each.confidence, abs=1e-4)
+    forced = {"grammar": "9{4}", "min_confidence": 0}
+    wrong = post(address, twice, response_format="verbose_json", extra_body=forced)
+    assert all(each.avg_logprob < -1 for each in wrong.segments)
+
+
+@pytest.mark.parametrize(
+    ("format", "layout"),
+    [
+        ("srt", "1\n{0}\n4155550123\n\n2\n{0}\n4155550123\n\n"),
+        ("vtt", "WEBVTT\n\n{0}\n4155550123\n\n{0}\n4155550123\n\n"),
+    ],
+    ids=["srt", "vtt"],
+)
+def test_subtitles_have_a_cue_for_each_segment(address, twice, format, layout):
+    clock = r"00:00:(\d\d,\d{3})" if format == "srt" else r"00:00:(\d\d\.\d{3})"
+    text = post(address, twice, response_format=format, extra_body={"digits": True})
+    cues = re.fullmatch(layout.format(f"{clock} --> {clock}"), text)
+    times = [float(each.replace(",", ".")) for each in cues.groups()]
+    segments = post(address, twice, response_format="verbose_json").segments
+    assert times == [time for each in segments for time in (each.start, each.end)]
+
+
+def test_the_model_is_listed_by_its_name_to_those_with_the_token():
+    with served("--token", "s3cret", "--jobs", "1") as (_, address):
+        (model,) = json.loads(get(f"{address}/v1/models?token=s3cret")[1])["data"]
+        assert openai.types.Model.model_validate(model, strict=True).id == "english-digits"
+        assert [each.id for each in client(address, "s3cret").models.list()] == ["english-digits"]
+        with pytest.raises(openai.AuthenticationError):
+            client(address).models.list()
+
+
+def test_many_keywords_and_a_long_prompt_are_passed_over(address, english_call, caplog):
+    hints = {"keywords": [f"word {number}" for number in range(1000)], "prompt": "digits " * 2000}
+    assert post(address, english_call, extra_body=hints).digits == "4155550123"
+    assert "keywords" not in caplog.text
 
 
 def test_a_bad_upload_gets_a_clear_error_and_the_next_is_served(address, english_call, tmp_path):
@@ -62,7 +119,9 @@ def test_a_bad_upload_gets_a_clear_error_and_the_next_is_served(address, english
         (("a.wav", bytes(2 * limits.UPLOAD_BYTES)), {}, 413, "25 MB"),
         (("a.wav", whole), {"length": "ten"}, 400, "not understood"),
         (("a.wav", whole), {"grammar": str(tmp_path / "list.txt")}, 400, "cannot be said"),
-        (("a.wav", whole), {"response_format": "srt"}, 400, "verbose_json"),
+        (("a.wav", whole), {"response_format": "diarized_json"}, 400, "verbose_json"),
+        (("a.wav", whole), {"prompt": "x" * (1 << 20)}, 400, "fields are over the limit"),
+        (("a.wav", whole), {"keywords": ["a"] * 20_000}, 400, "fields are over the limit"),
         (("a.wav", whole), {"raw": "opus"}, 400, "ENCODING:RATE"),
     ):
         with pytest.raises(openai.APIStatusError) as refused:

@@ -72,6 +72,7 @@ def serve(
     from asr.live.settings import CallSettings
     from asr.live.worker_processes import serve_in_processes
     from asr.recognizer.request import make_request
+    from asr.system.models import model_path
 
     def announce(actual_port: int) -> None:
         place = f"[{host}]:{actual_port}" if ":" in host else f"{host}:{actual_port}"
@@ -89,5 +90,6 @@ def serve(
         idle_seconds,
         grace_seconds,
         metrics=Metrics(log_file=log_file),
+        model_name=language or model_path(model).stem,
     )
     serve_in_processes(server, host, port, announce, jobs)

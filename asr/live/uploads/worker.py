@@ -1,15 +1,20 @@
-"""The processes that decode uploads, at a lower priority than calls and in memory of their own.
+"""The process that decodes uploads, at a lower priority than calls and in memory of its own.
 
-A stranger's file goes through libsndfile and ffmpeg, so its time and its decoded size are bounded.
+A stranger's file goes through libsndfile and ffmpeg, so its decoded size is bounded. The process
+reads pickles on standard input: the model with the server's request, and then each `Upload`.
 """
 
 import logging
 import os
+import pickle
 import signal
+import struct
+import sys
+import threading
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
+from queue import SimpleQueue
+from typing import Any, NamedTuple
 
 from asr.audio.source import AudioSource
 from asr.audio.spool import STORE
@@ -25,40 +30,71 @@ from asr.support.errors import ConfigError, DataError
 
 _NICENESS = 12
 _DECODED_BYTES = 1 << 29
-
-_served: tuple[Recognizer, Request]
+REPLY_SIZE = struct.Struct("<Q")  # which comes before each reply's pickle
 
 
 class Upload(NamedTuple):
-    """A recording's file, how to read it, and what to listen for."""
+    """A recording, how to read it, and what to listen for."""
 
-    file: Path
     source: AudioSource
     settings: CallSettings
 
 
-def start(recognizer: Recognizer, served: Request) -> None:
-    """Set this process up to decode uploads: keep the model, lower its priority, and set limits."""
-    global _served
-    _served, limits.RECORDING_SECONDS = (recognizer, served), limits.UPLOAD_SECONDS
+def main() -> None:
+    """Decode uploads until the server goes. A reply is a Result, a Refusal or an error's name."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that a library's printing cannot get among the replies
+    _limit_process()
+    messages: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_receive, args=[messages], daemon=True).start()
+    recognizer, served = messages.get()
+    while True:
+        outcome: Result | Refusal | str
+        try:
+            outcome = _decode(recognizer, served, messages.get())
+        except Refusal as refusal:
+            outcome = refusal
+        except Exception as error:
+            outcome = type(error).__name__  # its text may hold words
+        reply = pickle.dumps(outcome)
+        replies.write(REPLY_SIZE.pack(len(reply)) + reply)
+        replies.flush()
+
+
+def kill(process: int) -> None:
+    """Kill the worker with this process ID, and any ffmpeg that it runs."""
+    with suppress(OSError):  # it has gone already
+        if sys.platform == "win32":
+            os.kill(process, signal.SIGTERM)
+        else:
+            os.killpg(process, signal.SIGKILL)
+
+
+def _limit_process() -> None:
+    limits.RECORDING_SECONDS = limits.UPLOAD_SECONDS
     logging.disable()
     with suppress(AttributeError, ImportError, OSError, ValueError):  # Windows has none of these
         import resource
 
         os.nice(_NICENESS)
-        signal.signal(signal.SIGALRM, _out_of_time)
         resource.setrlimit(resource.RLIMIT_FSIZE, (_DECODED_BYTES, _DECODED_BYTES))
 
 
-def decode(upload: Upload) -> Result:
-    """Decode an upload as `asr decode` does, within a time limit. Raises Refusal."""
-    (recognizer, served), alarm = _served, getattr(signal, "alarm", int)
+def _receive(messages: SimpleQueue[Any]) -> None:
+    """Read the server's messages, and end the process at once when the server has gone."""
     try:
-        alarm(limits.UPLOAD_DECODING_SECONDS)
+        while True:
+            messages.put(pickle.load(sys.stdin.buffer))
+    finally:
+        kill(os.getpid())
+
+
+def _decode(recognizer: Recognizer, served: Request, upload: Upload) -> Result:
+    """Decode an upload as `asr decode` does. Raises Refusal."""
+    try:
         request = replace(upload.settings.request(recognizer.grammar, served), most_bytes=None)
         recognizer.check(request)
-        # Given its bytes, nothing opens the name that the client chose.
-        waveform, _ = recognizer.read_audio(replace(upload.source, data=upload.file.read_bytes()))
+        waveform, _ = recognizer.read_audio(upload.source)
         with single_threaded_blas():
             return recognizer.recognize(waveform, request)
     except TooLong:
@@ -69,10 +105,4 @@ def decode(upload: Upload) -> Result:
     except ConfigError as error:
         raise Refusal(400, str(error)) from None
     finally:
-        alarm(0)
         STORE.clear()
-
-
-def _out_of_time(*_: object) -> None:
-    cause = f"decoding took over {limits.UPLOAD_DECODING_SECONDS} s, the limit; send less audio"
-    raise Refusal(413, cause, "file")
