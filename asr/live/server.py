@@ -59,7 +59,7 @@ class Server:
     served: Request = field(default_factory=Request)
     settings: CallSettings = field(default_factory=CallSettings)
     access: Access = field(default_factory=Access)
-    most_calls: int = limits.CALLS
+    most_calls: int = limits.CALLS_A_PROCESS
     idle_seconds: float = limits.IDLE_SECONDS
     grace_seconds: float = limits.GRACE_SECONDS
     upload_workers: int = 1

@@ -6,7 +6,6 @@ Linux shares the connections out among them. All that they have in common is the
 import asyncio
 import gc
 import logging
-import math
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -15,12 +14,16 @@ from dataclasses import fields, replace
 from multiprocessing.connection import Connection
 from typing import Any
 
+from loky import cpu_count
+
+from asr.live.capacity import call_load, capacity
 from asr.live.metrics import Metrics
 from asr.live.server import Server, cannot_listen
 from asr.parallel.processes import interrupts_held
 from asr.parallel.workers import local_workers
+from asr.support.wording import counted
 
-_CALLS_A_PROCESS, _MOST_UPLOAD_WORKERS = 100, 4
+_MOST_UPLOAD_WORKERS = 4
 # The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
 _SWITCH_SECONDS = 0.0005
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
@@ -29,16 +32,34 @@ _log = logging.getLogger(__name__)
 
 
 def serve_in_processes(
-    server: Server, host: str, port: int, ready: Callable[[int], object], jobs: int | None
+    server: Server,
+    host: str,
+    port: int,
+    ready: Callable[[int], object],
+    jobs: int | None,
+    most_calls: int | None,
 ) -> None:
-    """Run the server in this process and in workers on the same port, at most `jobs` in all."""
-    count = _process_count(server, jobs)
-    metrics, uploaders = Metrics(count, server.metrics.log_file), local_workers(jobs).count // count
-    server = replace(server, metrics=metrics, upload_workers=min(uploaders, _MOST_UPLOAD_WORKERS))
+    """Run the server in this process and in workers on the same port, at most `jobs` in all.
+
+    Without `most_calls`, it takes as many calls as its model can carry on its cores.
+    """
+    usable = cpu_count()  # which heeds a container's quota
+    cores = local_workers(usable if jobs is None else jobs).count
+    server.prepare(host)  # so that only this process reports a mistake, or compiles
+    load = call_load(server.recognizer)
+    # More jobs than cores carry no more calls.
+    calls = most_calls or capacity(server.recognizer, load, min(cores, usable)).calls
+    count = capacity(server.recognizer, load, cores).processes_for(calls)
+    _log.info("taking up to %s at once (--max-calls)", counted(calls, "call"))
+    server = replace(
+        server,
+        most_calls=calls,
+        metrics=Metrics(count, server.metrics.log_file),
+        upload_workers=min(cores // count, _MOST_UPLOAD_WORKERS),
+    )
     if count == 1:
         _run(server, host, port, ready)
         return
-    server.prepare(host)  # so that only this process reports a mistake, or compiles
     port = asyncio.run(_unused_port(host, port))
     context = multiprocessing.get_context("spawn")
     given = {each.name: getattr(server, each.name) for each in fields(server)}
@@ -55,7 +76,7 @@ def serve_in_processes(
 
     def lose(place: int) -> None:
         asyncio.get_running_loop().remove_reader(links[place].fileno())
-        metrics.close_row(place)
+        server.metrics.close_row(place)
         _log.error("one of the server's processes ended, and its calls with it; the rest go on")
 
     def watch(port: int) -> None:
@@ -77,15 +98,6 @@ def serve_in_processes(
             link.close()
         for worker in workers:
             worker.join()
-
-
-def _process_count(server: Server, jobs: int | None) -> int:
-    cores = local_workers(jobs).count
-    # Only streamed frames are decoded in the event loop. Other work is in threads, which use all
-    # the cores already.
-    if sys.platform != "linux" or not server.recognizer.front_end.extractor.can_stream:
-        return 1
-    return min(cores, math.ceil(server.most_calls / _CALLS_A_PROCESS))
 
 
 async def _unused_port(host: str, port: int) -> int:

@@ -24,7 +24,7 @@ DOWNLOAD_BYTES = 1 << 30
 
 LIVE_STRING_SECONDS = 60
 PAUSE_SECONDS = (0.1, 30)  # the least and the most
-CALLS = 200
+CALLS_A_PROCESS = 100  # what one event loop carries, however light the model
 IDLE_SECONDS = 120.0
 STALLED_SECONDS = 10.0
 GRACE_SECONDS = 8.0

@@ -141,7 +141,7 @@ def stop(bench: Bench) -> Iterator[Row]:
         return await asyncio.gather(*calls)
 
     for name in "english-digits", "english-numbers":
-        with serving(model=name) as (address, process):
+        with serving("--max-calls", "50", model=name) as (address, process):
             usual, stopped = (asyncio.run(all_calls(address, each)) for each in (None, process))
         kinds = Counter(
             "told" if reply.get("truncated") else "whole" if reply == alone else "other"

@@ -115,7 +115,7 @@ def many_calls(bench: Bench) -> Iterator[Row]:
     """In real time."""
     for name, count in _MODELS.items():
         calls = endless_calls(bench, count)
-        with serving(model=name) as (address, _):
+        with serving("--max-calls", str(count), model=name) as (address, _):
             heard = asyncio.run(call_all(f"{address}/?length=10", calls))
         model = asr.load(name)
         alone = [streamed(model, audio, 8000, 10) for audio in calls[: len(bench.phones)]]

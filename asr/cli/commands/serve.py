@@ -37,8 +37,13 @@ def serve(
         Option(metavar="ORIGIN", help="Let pages of this site connect, as in https://example.com."),
     ] = None,
     max_calls: Annotated[
-        int, Option(metavar="N", min=1, help="The most connections at once.")
-    ] = limits.CALLS,
+        int | None,
+        Option(
+            metavar="N",
+            min=1,
+            help="The most calls at once. Default: what the model can carry on the cores.",
+        ),
+    ] = None,
     idle_seconds: Annotated[
         float, Option(metavar="S", min=0.1, help="End a call that sends nothing for this long.")
     ] = limits.IDLE_SECONDS,
@@ -86,10 +91,9 @@ def serve(
         make_request(length, grammar, 1),
         CallSettings().changed(settings | {"pause": pause, "realtime": realtime}),
         Access(token, tuple(allow_origin or ())),
-        max_calls,
-        idle_seconds,
-        grace_seconds,
+        idle_seconds=idle_seconds,
+        grace_seconds=grace_seconds,
         metrics=Metrics(log_file=log_file),
         model_name=language or model_path(model).stem,
     )
-    serve_in_processes(server, host, port, announce, jobs)
+    serve_in_processes(server, host, port, announce, jobs, max_calls)
