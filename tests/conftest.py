@@ -96,9 +96,13 @@ def random_encoder(tmp_path_factory):
 def toy_aligned(tmp_path_factory):
     """Toy speech whose word times are known. "three" and "zero" count as other speech."""
     from asr.corpus.vocabulary import Vocabulary
-    from asr.parallel.workers import SERIAL
-    from asr.scenes.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
-    from asr.scenes.config import SourcesConfig
+    from asr.pretraining.config import SourcesConfig
+    from asr.pretraining.scenes.aligned_corpus import (
+        AlignedCorpus,
+        write_alignments,
+        write_recordings,
+    )
+    from asr.support.parallel.workers import SERIAL
     from tests.toy_speech import RATE, WORDS, say
 
     rng, corpus, times = np.random.default_rng(0), [], []

@@ -15,7 +15,11 @@ from asr.pretraining.config import PretrainingConfig
 from asr.support.shipped import ROOT, shipped_names
 from asr.system.config import SystemConfig, load_system
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), *(ROOT / "models").glob("*.md")]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *sorted((ROOT / "docs").glob("*.md")),
+    *(ROOT / "models").glob("*.md"),
+]
 NOT_RUN = ("scripts/", "corpus.path=", "pip install", "activate")  # set-up, or needs a corpus
 NEEDS_HUB = re.compile(r"asr build|asr\.load\(\)|asr (decode|listen|align|plot)(?!.*--model)")
 SMALL_DEMO = "demo corpus.speakers=2 corpus.strings=9 corpus.length=3 mle.passes=1"

@@ -8,8 +8,8 @@ from asr.corpus.config import CORPUS_NAMES, lone_corpus
 from asr.corpus.layouts import detection
 from asr.corpus.layouts.reading import exists
 from asr.corpus.utterance import Utterance
-from asr.parallel.workers import local_workers
-from asr.storage.cache import StageCache, default_cache_folder
+from asr.support.parallel.workers import local_workers
+from asr.support.storage.cache import StageCache, default_cache_folder
 
 
 def read_corpus(

@@ -12,14 +12,13 @@ from asr.corpus.utterance import Utterance
 from asr.grammar.constraints.constraint import GrammarOption
 from asr.grammar.constraints.length import Length
 from asr.live.stream import Stream
-from asr.parallel.blas import single_threaded_blas
-from asr.parallel.workers import local_workers
 from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
 from asr.recognizer.request import check_pause, make_request
 from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
+from asr.support.parallel.workers import local_workers, single_threaded_blas
 from asr.system.config import system_of
 from asr.system.models import open_named, save_recognizer
 
@@ -375,7 +374,7 @@ class Model:
         >>> mine = asr.load().adapt([asr.Utterance("call", "call.wav", "415 555 0123")])
         >>> mine.save("mine.asr")
         """
-        from asr.stages.adaptation import adapt_recognizer  # decoding needs none of training
+        from asr.training.adaptation import adapt_recognizer  # decoding needs none of training
 
         return Model(adapt_recognizer(self._recognizer, corpus))
 

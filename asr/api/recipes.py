@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from asr.api.notebook import progress_in_notebook
-from asr.experiment.outputs import records
-from asr.experiment.report import tables_html
+from asr.experiment.reporting.outputs import records
+from asr.experiment.reporting.report import tables_html
+from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.results import Results
 from asr.experiment.runner import run_recipe
-from asr.experiment.tables import markdown_table
 from asr.support.config import Overrides
 
 

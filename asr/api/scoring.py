@@ -5,12 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from asr.corpus.scoring.errors import count_errors, threshold_table
+from asr.corpus.scoring.transcripts import Transcripts, comparable, digits_alone
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
-from asr.exchange.transcripts import Transcripts, comparable, digits_alone
 from asr.recognizer.result import Result
-from asr.scoring.errors import count_errors
-from asr.scoring.thresholds import threshold_table
 from asr.support.errors import ConfigError, DataError
 
 Transcript = Utterance | Result | str

@@ -8,11 +8,11 @@ from typing import Any
 from asr.api.model import Model, recognizer_of
 from asr.api.notebook import progress_in_notebook
 from asr.corpus.utterance import Utterance
-from asr.parallel.workers import local_workers
-from asr.stages.examples import transcribed_corpus
-from asr.stages.pipeline import train_model, training_config
-from asr.storage.cache import StageCache
-from asr.storage.scratch import temporary_folder
+from asr.support.parallel.workers import local_workers
+from asr.support.storage.cache import StageCache
+from asr.support.storage.scratch import temporary_folder
+from asr.system.training import train_model, training_config
+from asr.training.data.examples import transcribed_corpus
 
 
 def train(

@@ -3,8 +3,8 @@
 import numpy as np
 import soxr
 
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
 
 # Telephone audio is doubled by a filter of our own, since soxr would hold up to 115 ms of it back.
 # It is flat to 87% of the old band, and over 80 dB down from 105% on.

@@ -15,15 +15,15 @@ from typing import BinaryIO
 from asr.audio.containers.signatures import HEAD_BYTES, WAV, has_audio_header
 from asr.audio.containers.splitting import find_streams
 from asr.audio.containers.stream import CodedStream
-from asr.audio.excerpt import Excerpt
-from asr.audio.headerless import ENDINGS, remedy_for
-from asr.audio.libsndfile import LibsndfileRefusal, open_stream, suits_libsndfile
-from asr.audio.shell_command import command_output, named_inputs
-from asr.audio.spool import STORE, DecodedAudio, Frames, Spool
-from asr.audio.stream_decoder import StreamDecoder
-from asr.storage.cache import digest
+from asr.audio.decoders.excerpt import Excerpt
+from asr.audio.decoders.headerless import ENDINGS, remedy_for
+from asr.audio.decoders.libsndfile import LibsndfileRefusal, open_stream, suits_libsndfile
+from asr.audio.decoders.shell_command import command_output, named_inputs
+from asr.audio.decoders.spool import STORE, DecodedAudio, Frames, Spool
+from asr.audio.decoders.stream_decoder import StreamDecoder
 from asr.support import limits
 from asr.support.errors import DataError
+from asr.support.storage.cache import digest
 
 _SMALL_FILE_BYTES = 1 << 21
 _BRIEF_FILE_BYTES = 1 << 17

@@ -12,8 +12,8 @@ from itertools import chain
 import numpy as np
 import soxr
 
-from asr.numerics.jit import kernel, use_wide_vectors
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel, use_wide_vectors
 
 # A windowed sinc: flat to 88% of the new band, and 59 dB down from 112% on. Every other tap is
 # zero, so only the odd ones are kept.

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from asr.audio.decoders.plain_wav import read_plain_wav
+from asr.audio.decoders.spool import BLOCK_SAMPLES, Frames
+from asr.audio.decoders.stream_decoder import too_long
 from asr.audio.downmix import check_channel, mix, mixing_weights, require_finite
-from asr.audio.plain_wav import read_plain_wav
 from asr.audio.recording import Recording
 from asr.audio.resample import resample, resample_blocks
-from asr.audio.spool import BLOCK_SAMPLES, Frames
-from asr.audio.stream_decoder import too_long
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import DataError

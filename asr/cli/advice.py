@@ -4,9 +4,9 @@ import logging
 import math
 from collections import Counter
 
+from asr.audio.pauses import LONG_SECONDS, PAUSE_SECONDS
 from asr.recognizer.base import Recognizer
 from asr.recognizer.result import Result
-from asr.segmentation.pauses import LONG_SECONDS, PAUSE_SECONDS
 from asr.support.wording import name_some
 
 log = logging.getLogger(__name__)

@@ -11,11 +11,10 @@ from asr.corpus.utterance import Utterance
 from asr.features.config import FeatureConfig
 from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
-from asr.parallel.blas import single_threaded_blas
-from asr.parallel.workers import Workers, batches
 from asr.support.arrays import Array
 from asr.support.config import parse_overrides
 from asr.support.errors import ConfigError, DataError, naming
+from asr.support.parallel.workers import Workers, batches, single_threaded_blas
 from asr.support.progress import track
 from asr.support.shipped import shipped_names
 

@@ -30,9 +30,9 @@ def open_model(
     if language is not None:
         if name is not None:
             raise ConfigError("--language builds a model of its own; drop it, or --model")
-        from asr.lexicon.config import lexicon_section
-        from asr.storage.cache import StageCache, default_cache_folder
-        from asr.system.building import built_once
+        from asr.grammar.lexicon.config import lexicon_section
+        from asr.recognizer.building.words import built_once
+        from asr.support.storage.cache import StageCache, default_cache_folder
 
         section = lexicon_section(language, words, encoding=encoding)
         return built_once(section, StageCache(default_cache_folder()))

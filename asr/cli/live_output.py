@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from asr.cli import console
 from asr.cli.advice import Adviser
-from asr.exchange.hypotheses import Hypothesis, Style
+from asr.cli.formats.hypotheses import Hypothesis, Style
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
 from asr.recognizer.result import Result, screened

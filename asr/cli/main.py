@@ -11,8 +11,8 @@ from contextlib import suppress
 from typing import NoReturn
 
 from asr.cli import console
-from asr.storage.scratch import remove_unfinished
 from asr.support.errors import AsrError, ConfigError
+from asr.support.storage.scratch import remove_unfinished
 
 # As a shell reports a process that SIGINT or SIGPIPE ended.
 INTERRUPTED = 130

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from asr.cli import console
 from asr.corpus.layouts.reading import is_audio, named_as_audio
-from asr.storage.atomic import atomic_file
-from asr.storage.scratch import draft_path
 from asr.support.errors import ConfigError
+from asr.support.storage.atomic import atomic_file
+from asr.support.storage.scratch import draft_path
 
 _KALDI_LISTS = ("wav.scp", "text", "segments", "utt2spk", "spk2utt")
 _MANIFESTS = ("manifest", "metadata")

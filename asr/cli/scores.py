@@ -12,10 +12,10 @@ from rich.cells import cell_len
 from asr.cli.console import printable
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.layouts.kaldi import TAGS_FILE
+from asr.corpus.scoring.errors import ErrorCounts
+from asr.corpus.scoring.groups import Grouping, find_grouping
+from asr.corpus.scoring.significance import PERMUTATION_TEST, compare_many, compare_two
 from asr.corpus.utterance import takes_of
-from asr.scoring.errors import ErrorCounts
-from asr.scoring.groups import Grouping, find_grouping
-from asr.scoring.significance import PERMUTATION_TEST, compare_many, compare_two
 from asr.support.errors import AsrError, ConfigError
 
 FORMAT = 1

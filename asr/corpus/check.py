@@ -11,8 +11,8 @@ from asr.corpus.layouts.detection import read_layout
 from asr.corpus.layouts.reading import Reading
 from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.utterance import Utterance
-from asr.parallel.workers import SERIAL, Workers, batches
 from asr.support.errors import DataError
+from asr.support.parallel.workers import SERIAL, Workers, batches
 from asr.support.progress import track
 from asr.support.wording import counted
 

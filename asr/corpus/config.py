@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from asr.audio.headerless import parse_raw
+from asr.audio.decoders.headerless import parse_raw
 from asr.corpus.words import clean_text
 from asr.support import limits
 from asr.support.config import Config, merge

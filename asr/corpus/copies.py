@@ -17,11 +17,11 @@ from asr.corpus.layouts.reading import path_id
 from asr.corpus.likeness import RATE, is_same_sound, likely_pairs, sketch
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance, origins_of, speech_kind
-from asr.parallel.workers import Workers, batches
-from asr.storage.cache import StageCache, code_digest, digest
 from asr.support.arrays import Array
 from asr.support.errors import DataError
+from asr.support.parallel.workers import Workers, batches
 from asr.support.progress import track
+from asr.support.storage.cache import StageCache, code_digest, digest
 from asr.support.wording import name_some
 
 log = logging.getLogger(__name__)

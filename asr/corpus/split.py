@@ -8,9 +8,9 @@ from pydantic import Field
 
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance, origins_of
-from asr.storage.cache import digest
 from asr.support.config import Config
 from asr.support.errors import ConfigError
+from asr.support.storage.cache import digest
 
 
 class SplitConfig(Config):

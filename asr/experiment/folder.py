@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from asr.storage.atomic import atomic_file, write_text
 from asr.support.errors import ConfigError
+from asr.support.storage.atomic import atomic_file, write_text
 
 _LIST = ".asr-run.json"
 _FORMAT = 1

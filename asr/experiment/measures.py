@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.classify.bayes import BayesRule
-from asr.classify.classifier import Token
-from asr.classify.deviation import DeviationModel
 from asr.corpus.utterance import Utterance
-from asr.parallel.blas import single_threaded_blas
 from asr.recognizer.base import Recognizer
+from asr.recognizer.companions.bayes import BayesRule
+from asr.recognizer.companions.classifier import Token
+from asr.recognizer.companions.deviation import DeviationModel
+from asr.support.parallel.workers import single_threaded_blas
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from asr.corpus.scoring.errors import ErrorCounts, count_errors
+from asr.corpus.scoring.groups import Grouping, find_grouping
+from asr.corpus.scoring.significance import CochranQ, McNemar, compare_many, compare_two
 from asr.corpus.utterance import Utterance, takes_of
 from asr.experiment.measures import Figures, RunningMean
 from asr.experiment.recipe import Cell, Recipe
 from asr.recognizer.result import Word
-from asr.scoring.errors import ErrorCounts, count_errors
-from asr.scoring.groups import Grouping, find_grouping
-from asr.scoring.significance import CochranQ, McNemar, compare_many, compare_two
 
 FORMAT = 1
 

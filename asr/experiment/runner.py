@@ -17,19 +17,19 @@ from asr.corpus.split import Fold, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.experiment.folder import claim
 from asr.experiment.measures import MEASURES
-from asr.experiment.outputs import RUN_FILES, write_outputs
 from asr.experiment.recipe import Cell, Recipe, load_recipe
+from asr.experiment.reporting.outputs import RUN_FILES, write_outputs
 from asr.experiment.results import Results, Row, Stage, pool
 from asr.experiment.trial import Trial, data_digest, run_trial
 from asr.features.plugins.registration import registered_plugins
 from asr.features.registry import make_extractor
-from asr.parallel.cluster import Cluster, connect
-from asr.parallel.processes import local_processes
-from asr.parallel.workers import SERIAL, Threads, Workers, local_workers
-from asr.storage.cache import StageCache, default_cache_folder, digest
 from asr.support.config import Overrides
 from asr.support.errors import ConfigError, DataError, Unavailable
+from asr.support.parallel.cluster import Cluster, connect
+from asr.support.parallel.processes import local_processes
+from asr.support.parallel.workers import SERIAL, Threads, Workers, local_workers
 from asr.support.progress import track
+from asr.support.storage.cache import StageCache, default_cache_folder, digest
 from asr.support.wording import only_if
 
 log = logging.getLogger(__name__)

@@ -14,18 +14,18 @@ from asr.corpus.utterance import Utterance
 from asr.experiment.measures import MEASURES
 from asr.experiment.results import Decoded, Stage, Trained
 from asr.grammar.transcripts import digits_in
-from asr.parallel.workers import Workers
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
 from asr.recognizer.result import Word
-from asr.stages.pipeline import train_stages
-from asr.storage.atomic import write_text
-from asr.storage.cache import StageCache, code_digest, digest
-from asr.storage.scratch import temporary_folder
 from asr.support.errors import DataError
+from asr.support.parallel.workers import Workers
 from asr.support.progress import working_on
+from asr.support.storage.atomic import write_text
+from asr.support.storage.cache import StageCache, code_digest, digest
+from asr.support.storage.scratch import temporary_folder
 from asr.system.config import SystemConfig
 from asr.system.models import save_recognizer
+from asr.system.training import train_stages
 
 _MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
 _DECODING_CODE = (

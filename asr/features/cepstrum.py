@@ -7,8 +7,8 @@ import numpy as np
 
 from asr.features.config import CepstrumConfig
 from asr.features.framing import FramewiseExtractor
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
 
 Cepstral = TypeVar("Cepstral", bound=CepstrumConfig)
 

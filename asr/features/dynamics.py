@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
 
 
 @kernel

@@ -10,8 +10,8 @@ import numpy as np
 from asr.features.config import ExtractorConfig, FramewiseConfig
 from asr.features.extractor import Extractor, Features
 from asr.features.normalization import frame_levels
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
 
 Framed = TypeVar("Framed", bound=FramewiseConfig)
 

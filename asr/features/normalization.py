@@ -4,8 +4,8 @@ import numpy as np
 
 from asr.features.config import NormalizationConfig
 from asr.features.extractor import Features
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
 
 NATS_PER_DB = np.log(10) / 10
 

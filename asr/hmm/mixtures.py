@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.numerics.jit import kernel, use_wide_vectors
-from asr.numerics.matrix_product import COLUMNS, ROWS, aligned_empty, multiply, padded
-from asr.numerics.vector_math import exp_negative, log_positive
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel, use_wide_vectors
+from asr.support.compiling.matrix_product import COLUMNS, ROWS, aligned_empty, multiply, padded
+from asr.support.compiling.vector_math import exp_negative, log_positive
 
 _BLOCK_FRAMES, _BLOCK_GAUSSIANS = 384, 32  # scored at once: they then stay in the nearest caches
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from asr.hmm.mixtures import Mixtures
-from asr.numerics.jit import kernel
-from asr.numerics.vector_math import exp_negative
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
+from asr.support.compiling.vector_math import exp_negative
 
 NEGLIGIBLE = 1e-4  # a posterior below this is not worth accumulating
 _WEIGHT_FLOOR = 1e-4

@@ -11,8 +11,8 @@ import numpy as np
 
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, gaussian_occupancy
-from asr.numerics.jit import kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
 
 
 @dataclass(eq=False)

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from asr.live.decoders.base import Ended, Task
 from asr.live.pcm import PcmReader
 from asr.recognizer.base import Recognizer
-from asr.recognizer.online.base import Ended, Task
 from asr.recognizer.request import Request
 from asr.recognizer.result import delayed
 from asr.support.arrays import Array

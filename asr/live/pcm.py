@@ -16,8 +16,8 @@ from asr.audio.containers.signatures import (
     has_audio_header,
     starts_with_aac,
 )
+from asr.audio.decoders.libsndfile import PCM16_STEP
 from asr.audio.downmix import check_channel
-from asr.audio.libsndfile import PCM16_STEP
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 

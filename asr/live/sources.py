@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from asr.audio.headerless import parse_raw
+from asr.audio.decoders.headerless import parse_raw
 from asr.live.pcm import PcmReader
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError

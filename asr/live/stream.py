@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from asr.audio.source import to_mono
+from asr.live.decoders.base import Task
 from asr.live.listener import Listener, run_all
 from asr.live.pcm import PCM16
 from asr.recognizer.base import Recognizer
-from asr.recognizer.online.base import Task
 from asr.recognizer.request import Request, check_pause, is_within
 from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array

@@ -9,26 +9,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from asr.audio.online_vad import Segment
+from asr.audio.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
 from asr.audio.source import AudioSource, check_length, to_mono
 from asr.corpus.utterance import Utterance, split_rate
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
 from asr.grammar.grammar import Grammar
 from asr.hmm.acoustic_model import AcousticModel
+from asr.live.decoders.base import OnlineDecoder
+from asr.live.decoders.segments import SegmentDecoder
 from asr.recognizer.config import RecognizerConfig
-from asr.recognizer.online.base import OnlineDecoder
-from asr.recognizer.online.segments import SegmentDecoder
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
-from asr.segmentation.online_vad import Segment
 from asr.support.arrays import Array
 from asr.support.errors import AsrError, ConfigError, naming
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
 
-    from asr.classify.classifier import Classifier, Token
+    from asr.recognizer.companions.classifier import Classifier, Token
 
 Audio = str | PathLike[str] | tuple[Any, int] | Utterance
 History = Sequence[dict[str, Any]]

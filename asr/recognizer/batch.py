@@ -8,21 +8,20 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from asr.audio.pauses import split_at_pauses
+from asr.audio.silence import Waveform
 from asr.corpus.utterance import Utterance
-from asr.features.silence import Waveform
 from asr.grammar.constraints.constraint import GrammarOption
 from asr.grammar.constraints.length import Length
 from asr.grammar.transcripts import length_of
-from asr.parallel.blas import single_threaded_blas
-from asr.parallel.forks import as_forks
-from asr.parallel.workers import SERIAL, Workers, batches
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import NoAnswer, Request, make_request
 from asr.recognizer.result import Result, delayed, screened
-from asr.segmentation.pauses import split_at_pauses
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
+from asr.support.parallel.forks import as_forks
+from asr.support.parallel.workers import SERIAL, Workers, batches, single_threaded_blas
 from asr.support.progress import track
 
 Task = TypeVar("Task")

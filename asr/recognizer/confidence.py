@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.topology import Topology
-from asr.recognizer.decoder import Decoding
+from asr.recognizer.decoding.decoder import Decoding
+from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights
 from asr.recognizer.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
-from asr.recognizer.posterior import AnswerPosterior, PosteriorWeights
 from asr.support.arrays import Array
 
 _DIGITAL_SILENCE_DB, _SPEECH_DB = -70, -25  # against the loudest frame

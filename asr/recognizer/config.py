@@ -5,12 +5,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, SerializeAsAny, field_validator
 
-from asr.classify.config import CLASSIFIER_CONFIGS
 from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig
 from asr.grammar.constraints.length import parse_length
 from asr.grammar.rules import parse_rules
 from asr.hmm.config import HmmConfig
+from asr.recognizer.companions.config import CLASSIFIER_CONFIGS
 from asr.search.filler import FillerWeights
 from asr.support.config import Config
 from asr.support.errors import ConfigError, suggest

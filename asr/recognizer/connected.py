@@ -8,23 +8,24 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from asr.audio.pauses import LONG_SECONDS, speech_segments
+from asr.audio.silence import Waveform
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
 from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
-from asr.features.silence import Waveform
 from asr.grammar.symbols import split_symbols
 from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
 from asr.hmm.acoustic_model import AcousticModel
+from asr.live.decoders.base import OnlineDecoder
+from asr.live.decoders.frames import FrameSynchronousDecoder
+from asr.live.decoders.segments import SegmentDecoder
+from asr.live.decoders.stretches import StretchDecoder
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.confidence import gather_evidence, word_confidences
 from asr.recognizer.config import RecognizerConfig
-from asr.recognizer.decoder import Decoder, Decoding
-from asr.recognizer.online.base import OnlineDecoder
-from asr.recognizer.online.frames import FrameSynchronousDecoder
-from asr.recognizer.online.segments import SegmentDecoder
-from asr.recognizer.online.stretches import StretchDecoder
+from asr.recognizer.decoding.decoder import Decoder, Decoding
 from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import NoAnswer, Request
@@ -38,7 +39,6 @@ from asr.recognizer.result import (
     silent_result,
 )
 from asr.recognizer.speaker_adaptation import fit_transform, transformed
-from asr.segmentation.pauses import LONG_SECONDS, speech_segments
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError, naming

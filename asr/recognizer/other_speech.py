@@ -6,8 +6,8 @@ import numpy as np
 
 from asr.features.extractor import Features
 from asr.hmm.topology import Topology
-from asr.recognizer.decoder import Decoding
-from asr.recognizer.state_scores import UNKNOWN
+from asr.recognizer.decoding.decoder import Decoding
+from asr.recognizer.decoding.scorer import UNKNOWN
 from asr.support.arrays import Array
 
 WORD_SECONDS = 0.2  # about the shortest

@@ -8,9 +8,9 @@ import numpy as np
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
-from asr.lexicon.phone_models import PhoneModels
+from asr.recognizer.building.phone_models import PhoneModels
 from asr.recognizer.confidence import Calibration, Evidence, usual_calibration
-from asr.recognizer.posterior import PosteriorWeights
+from asr.recognizer.decoding.posterior import PosteriorWeights
 from asr.support.arrays import Array
 
 

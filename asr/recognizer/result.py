@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from asr.audio.pauses import PAUSE_SECONDS
 from asr.grammar.symbols import join_forms, join_symbols
-from asr.segmentation.pauses import PAUSE_SECONDS
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from asr.features.extractor import Features
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
 from asr.hmm.transforms import apply_transform, fmllr_statistics, identity_prior
-from asr.recognizer.decoder import Decoder, Decoding
+from asr.recognizer.decoding.decoder import Decoder, Decoding
 from asr.recognizer.request import Request
 from asr.support.arrays import Array
 from asr.support.errors import DataError

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import inner_kernel, use_wide_vectors
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, use_wide_vectors
 
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import inner_kernel, kernel
 from asr.search.graph import Graph
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel
 
 
 def cell_transitions(graph: Graph, transitions: Transitions) -> tuple[Array, Array]:

@@ -11,10 +11,10 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.topology import OTHER
-from asr.numerics.jit import inner_kernel, kernel
 from asr.search.graph import Graph
 from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel
 
 _UNFINISHED_SECONDS = 2.5
 # A caller who leaves gaps between digits may have one more to say after as long a gap.

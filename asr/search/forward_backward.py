@@ -6,12 +6,12 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.statistics import NEGLIGIBLE, Occupancy
-from asr.numerics.jit import inner_kernel, kernel, use_wide_vectors
-from asr.numerics.vector_math import exp_negative, log_positive
 from asr.search.cells import cell_transitions, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel, use_wide_vectors
+from asr.support.compiling.vector_math import exp_negative, log_positive
 
 
 class Posteriors(NamedTuple):

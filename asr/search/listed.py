@@ -9,7 +9,6 @@ suffixes and frames that cannot clear it are passed over.
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import inner_kernel, kernel
 from asr.search.backward import (
     ForwardScores,
     clear,
@@ -25,6 +24,7 @@ from asr.search.viterbi import check_memory
 from asr.search.word_graph import SuffixTrie, suffix_trie
 from asr.support import limits
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel
 
 
 def best_listed(

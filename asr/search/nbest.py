@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import inner_kernel, kernel
 from asr.search.backward import (
     ForwardScores,
     Rows,
@@ -28,6 +27,7 @@ from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import OutOfRoom, StatePath, best_path, check_memory, path_of
 from asr.support import limits
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel
 
 _FINISHED = -1  # in place of a word: the suffix is a whole string
 _ROUNDING = 1e-6

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.numerics.jit import inner_kernel, kernel, use_wide_vectors
 from asr.search.cells import cell_transitions, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.support import limits
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel, use_wide_vectors
 from asr.support.errors import DataError
 
 _index: Any = np.int64  # numba needs one type for each variable, and `int` would not widen it

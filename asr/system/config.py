@@ -10,12 +10,11 @@ from asr.corpus.vocabulary import VocabularyConfig, make_vocabulary
 from asr.features.registry import can_be_pretrained
 from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
 from asr.grammar.grammar import checked_grammar
+from asr.grammar.lexicon.config import LexiconConfig
 from asr.grammar.rules import parse_rules, words_of
-from asr.lexicon.config import LexiconConfig
-from asr.pretraining.config import PretrainingConfig
+from asr.pretraining.config import PretrainingConfig, ScenesConfig
 from asr.recognizer.base import Recognizer
 from asr.recognizer.config import RecognizerConfig
-from asr.scenes.config import ScenesConfig
 from asr.support.config import BLANKS, merge
 from asr.support.errors import ConfigError
 from asr.support.shipped import find_config, is_shipped

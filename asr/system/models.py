@@ -13,10 +13,10 @@ from asr.features.plugins.registration import RESERVED_NAMES
 from asr.features.registry import restore_extractor
 from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
-from asr.storage.model_file import MALFORMED, damaged, read_model_file, write_model_file
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError, Unavailable
 from asr.support.shipped import DEFAULT_MODEL, find_config, shipped_models
+from asr.support.storage.model_archive import MALFORMED, damaged, read_model_file, write_model_file
 from asr.support.version import VERSION
 from asr.support.yaml_files import read_yaml
 from asr.system.config import SystemConfig, system_of
@@ -59,7 +59,9 @@ def open_recognizer(path: Path) -> Recognizer:
     config = _stored_config(path, header)
     if config.model.kind == "hmm":
         return _assemble(HmmRecognizer, config, path, header, arrays)
-    from asr.recognizer.isolated import IsolatedWordRecognizer  # it brings its own kernels
+    from asr.recognizer.companions.isolated import (
+        IsolatedWordRecognizer,  # it brings its own kernels
+    )
 
     return _assemble(IsolatedWordRecognizer, config, path, header, arrays)
 

@@ -1,12 +1,114 @@
 """Speaker adaptation: fitting a trained model to a few transcribed recordings, by MLLR and MAP."""
 
+import logging
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+from asr.corpus.utterance import Utterance
+from asr.grammar.symbols import split_symbols
 from asr.hmm.acoustic_model import AcousticModel
-from asr.training.baum_welch import expect
-from asr.training.training_set import TrainingSet
+from asr.recognizer.base import Recognizer
+from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.request import Request
+from asr.support.errors import DataError
+from asr.support.parallel.workers import SERIAL, single_threaded_blas
+from asr.support.storage.cache import StageCache
+from asr.support.storage.scratch import temporary_folder
+from asr.support.wording import name_some
+from asr.training.config import AugmentConfig
+from asr.training.data.examples import (
+    note_numerals,
+    transcribed_corpus,
+    warn_of_transcripts,
+    with_words_said,
+)
+from asr.training.data.training_set import Example, TrainingSet
+from asr.training.mle.baum_welch import expect
+from asr.training.stages.features import FeatureStage
+
+_FOLDS, _MOST_TESTED = 4, 200
+
+_log = logging.getLogger(__name__)
+
+
+def adapt_recognizer(
+    recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path
+) -> Recognizer:
+    """Adapt a recogniser's Gaussian means to a transcribed `corpus`. It keeps its calibration."""
+    return recognizer.adapted(partial(_move_means, recognizer, corpus))
+
+
+def _move_means(
+    recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path, acoustic: AcousticModel
+) -> AcousticModel:
+    assert isinstance(recognizer, HmmRecognizer)
+    utterances, vocabulary = _usable(transcribed_corpus(corpus), recognizer), recognizer.vocabulary
+    with temporary_folder() as folder, single_threaded_blas():
+        utterances = with_words_said(utterances, recognizer, SERIAL)
+        note_numerals(utterances, vocabulary)
+        plain, cache = recognizer.front_end.with_projection(None), StageCache(Path(folder))
+        features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
+        data = features.training_set(vocabulary, acoustic.topology)
+        if not data.examples:
+            raise DataError("every recording is too short for its transcript; check the data")
+        data = replace(data, front_end=recognizer.front_end)
+        adapted = adapt_means(acoustic, data)
+        warn_of_transcripts(data, adapted)
+        _report_gain(recognizer, data)
+        return adapted
+
+
+def _usable(utterances: Sequence[Utterance], model: HmmRecognizer) -> Sequence[Utterance]:
+    """Warn of words outside the vocabulary, and drop their utterances if there is no filler."""
+    known = model.topology.index
+    unknown = {
+        each.id: [word for word in model.vocabulary.spell(each.words or ()) if word not in known]
+        for each in utterances
+    }
+    if not (words := name_some(word for own in unknown.values() for word in own)):
+        return utterances
+    if model.topology.has_other:
+        _log.warning(f"taken as other speech, being outside the vocabulary: {words}")
+        return utterances
+    rows = name_some(id for id, own in unknown.items() if own)
+    if not (kept := [each for each in utterances if not unknown[each.id]]):
+        raise DataError(
+            f"{rows}: the model has no word {words}; correct the transcript, or train a new model"
+        )
+    _log.warning(f"left out, since the model has no word {words} and no other speech: {rows}")
+    return kept
+
+
+def _report_gain(model: HmmRecognizer, data: TrainingSet) -> None:
+    """Log the string errors before and after adaptation, measured by cross-validation."""
+    if (folds := min(_FOLDS, len(data.examples))) < 2:
+        return
+    before = after = tested = 0
+    for fold in range(folds):
+        held = data.examples[fold::folds]
+        rest = data.subset([each for n, each in enumerate(data.examples) if n % folds != fold])
+        adapted = model.changed(acoustic=adapt_means(model.parameters.acoustic, rest))
+        before += sum(_is_wrong(model, data, each) for each in held)
+        after += sum(_is_wrong(adapted, data, each) for each in held)
+        if (tested := tested + len(held)) >= _MOST_TESTED:
+            break
+    figures = f"held-out strings wrong: {before} of {tested} before adapting, and {after} after"
+    if after > before:
+        _log.warning(f"{figures}; check the transcripts, or record more")
+    else:
+        _log.info(figures)
+
+
+def _is_wrong(model: HmmRecognizer, data: TrainingSet, example: Example) -> bool:
+    said = model.grammar.read([model.vocabulary.words[word] for word in example.string])[0]
+    best = model.decoder.decide(model.decoder.scores(data.features(example)), Request()).answers[0]
+    is_alike = split_symbols(best.form.answer) == split_symbols(said.answer)
+    return best.words != example.string and not is_alike
+
 
 _MEAN_PRIOR = 10.0  # frames that a Gaussian's old mean is worth against a user's recordings
 

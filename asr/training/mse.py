@@ -23,16 +23,16 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
 from asr.hmm.topology import OTHER, Topology
-from asr.parallel.workers import batches
 from asr.search.filler import floor_filler_at_pause
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
 from asr.search.viterbi import best_path
 from asr.support.arrays import Array
+from asr.support.parallel.workers import batches
 from asr.support.progress import track
 from asr.training.config import MseConfig
-from asr.training.head_body_tail import pooled, tied_gaussians
-from asr.training.training_set import Example, TrainingSet
+from asr.training.data.training_set import Example, TrainingSet
+from asr.training.mle.head_body_tail import pooled, tied_gaussians
 
 _SIGMA_STEP = 0.25  # relative to the other steps: its gradient holds z squared, so is far noisier
 _CHUNK = 4  # strings that one worker takes from a batch

@@ -15,10 +15,10 @@ from peers import MissingPeer
 from scale import long_recording
 
 import asr
-from asr.exchange.transcripts import digits_alone
+from asr.corpus.scoring.transcripts import digits_alone
 from asr.features.front_end import FrontEnd
 from asr.recognizer.connected import HmmRecognizer
-from asr.storage.cache import StageCache, default_cache_folder, digest
+from asr.support.storage.cache import StageCache, default_cache_folder, digest
 from asr.system.models import model_path, open_recognizer, save_recognizer
 
 _GFLOP_A_SECOND = 2.1  # of audio, in the products with Whisper base's weights alone

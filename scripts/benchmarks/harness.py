@@ -15,8 +15,8 @@ import asr
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import Fold, SplitConfig, make_folds
-from asr.parallel.workers import local_workers
-from asr.storage.cache import StageCache, default_cache_folder
+from asr.support.parallel.workers import local_workers
+from asr.support.storage.cache import StageCache, default_cache_folder
 
 # A child's peak memory starts at its parent's, so commands are started from this small process.
 _LAUNCHER = """

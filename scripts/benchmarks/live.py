@@ -8,7 +8,7 @@ from harness import Bench, Row, speed
 from peers import add_digit_grammar, tidigits_decoder
 
 import asr
-from asr.scoring.errors import count_errors
+from asr.corpus.scoring.errors import count_errors
 
 
 def pieces(utterance: asr.Utterance, rate: int, pause_seconds: float = 0) -> list[bytes]:

@@ -13,10 +13,10 @@ from harness import Bench, Row, duration, speed, timed
 import asr
 from asr.audio.resample import resample
 from asr.corpus.named.published import DIGIT_WORDS
+from asr.corpus.scoring.errors import count_errors
 from asr.corpus.split import SplitConfig, make_folds
 from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
-from asr.scoring.errors import count_errors
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
 

@@ -18,7 +18,7 @@ from harness import Bench, Row, speed
 from peers import MissingPeer
 
 import asr
-from asr.audio.spool import STORE
+from asr.audio.decoders.spool import STORE
 from asr.cli.main import execute
 from asr.corpus.write import write_corpus
 from asr.experiment.runner import run_recipe

@@ -16,11 +16,11 @@ import asr
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
 from asr.corpus.named.loading import load_corpus
+from asr.corpus.scoring.errors import align_words
 from asr.corpus.selection import group_by
 from asr.experiment.recipe import load_recipe
-from asr.parallel.workers import local_workers
-from asr.scoring.errors import align_words
-from asr.storage.cache import StageCache, default_cache_folder
+from asr.support.parallel.workers import local_workers
+from asr.support.storage.cache import StageCache, default_cache_folder
 
 LEFT_OUT = "de", "es", "fa", "fr", "hi", "it", "pl", "ta"
 _PROMPTS = {"Spanish": "es-es", "French": "fr-ca", "Italian": "it-it"}

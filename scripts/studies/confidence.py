@@ -11,9 +11,9 @@ from held_out import Clip, HeldOut, as_clips, corpus, draw, share, splice, table
 
 import asr
 from asr.audio.resample import resample
+from asr.audio.simulation.channel import in_room, through_codec
 from asr.corpus.selection import group_by
-from asr.parallel.workers import local_workers
-from asr.simulation.channel import in_room, through_codec
+from asr.support.parallel.workers import local_workers
 
 MODELS = "english-digits", "english-numbers"
 load = functools.cache(asr.load)

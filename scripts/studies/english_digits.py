@@ -7,10 +7,10 @@ import numpy as np
 from held_out import Clip, HeldOut, corpus, draw, phones, share, splice, table, through_mu_law
 
 import asr
+from asr.audio.simulation.channel import add_noise
 from asr.corpus.named.published import DIGIT_WORDS
+from asr.corpus.scoring.errors import count_errors
 from asr.corpus.selection import group_by
-from asr.scoring.errors import count_errors
-from asr.simulation.channel import add_noise
 
 TEST = HeldOut("test")
 shipped = functools.cache(lambda: asr.load("english-digits"))

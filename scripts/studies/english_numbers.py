@@ -7,10 +7,10 @@ import numpy as np
 from held_out import Clip, HeldOut, as_clips, corpus, share, table, through_mu_law
 
 import asr
+from asr.corpus.scoring.errors import align_words
 from asr.corpus.selection import group_by
 from asr.grammar.transcripts import digits_in
-from asr.parallel.workers import local_workers
-from asr.scoring.errors import align_words
+from asr.support.parallel.workers import local_workers
 from asr.system.models import model_path, open_recognizer
 
 TEST = HeldOut("test")

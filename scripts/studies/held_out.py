@@ -13,14 +13,14 @@ import soundfile
 
 import asr
 from asr.audio.resample import resample
+from asr.audio.simulation.splicing import loud_span
 from asr.audio.source import AudioSource
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.loading import load_corpus
 from asr.corpus.named.published import DIGIT_WORDS
 from asr.corpus.selection import group_by
-from asr.simulation.splicing import loud_span
-from asr.storage.cache import StageCache, default_cache_folder
 from asr.support.arrays import Array
+from asr.support.storage.cache import StageCache, default_cache_folder
 
 DIGITS = frozenset({*DIGIT_WORDS, "oh"})
 _FSDD_TAKES = {"test": range(20), "validation": range(20, 50)}

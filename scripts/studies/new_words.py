@@ -7,7 +7,7 @@ from held_out import corpus, share, table
 
 import asr
 from asr.corpus.selection import group_by
-from asr.storage.cache import default_cache_folder
+from asr.support.storage.cache import default_cache_folder
 
 WORDS = ("bed", "cat", "happy", "no", "off", "on", "stop", "yes")
 _EXAMPLES, _DRAWS = 10, 5

@@ -8,7 +8,7 @@ from english_numbers import real_strings, recorded_words, right_digits, sentence
 from held_out import Clip, HeldOut, as_clips, corpus, share, table
 
 import asr
-from asr.parallel.workers import local_workers
+from asr.support.parallel.workers import local_workers
 
 MODELS = "english-digits", "english-numbers"
 TEST = HeldOut("test")

@@ -3,8 +3,8 @@
 from held_out import corpus, phones, share, table
 
 import asr
-from asr.scoring.errors import count_errors
-from asr.storage.cache import default_cache_folder
+from asr.corpus.scoring.errors import count_errors
+from asr.support.storage.cache import default_cache_folder
 
 
 def phone_numbers() -> str:

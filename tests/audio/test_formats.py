@@ -7,7 +7,7 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.audio.headerless import parse_raw
+from asr.audio.decoders.headerless import parse_raw
 from asr.audio.source import AudioSource
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import ffmpeg, needs_ffmpeg, strongest_hertz, tone, write_tone

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asr.audio import spool
-from asr.audio.excerpt import Excerpt
+from asr.audio.decoders import spool
+from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.source import AudioSource, Listing
-from asr.parallel.workers import Threads
 from asr.support.errors import DataError
+from asr.support.parallel.workers import Threads
 from tests.audio.signals import encoded, needs_ffmpeg, pitches, tone, write_tone, written
 
 NOISE = np.random.default_rng(0).uniform(-0.3, 0.3, (30 * 16000, 2))

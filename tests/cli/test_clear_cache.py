@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from asr.storage.cache import StageCache, digest
+from asr.support.storage.cache import StageCache, digest
 
 
 @pytest.fixture

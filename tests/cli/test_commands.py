@@ -7,7 +7,7 @@ import pytest
 from praatio import textgrid
 
 from asr import load, read_corpus
-from asr.stages import pipeline as train
+from asr.training.stages import pipeline as train
 from tests.cli.whistles import SMALL
 
 

@@ -9,8 +9,8 @@ import pytest
 import soundfile
 
 from tests.audio.signals import ffmpeg, needs_ffmpeg
+from tests.cli.formats.sclite import needs_sclite, sclite
 from tests.cli.whistles import whistle
-from tests.exchange.sclite import needs_sclite, sclite
 
 STM = "sw1 A al 0 2 one two\nsw1 A al 2 4 three\nsw1 B bo 0 2 two two\nsw1 B bo 2 4 three one\n"
 

@@ -4,7 +4,7 @@ import soundfile
 
 from asr.corpus.check import check_corpus, check_path
 from asr.corpus.utterance import Utterance
-from asr.parallel.workers import Threads
+from asr.support.parallel.workers import Threads
 from tests.audio.signals import tone, write_tone
 
 

@@ -12,7 +12,7 @@ import asr
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import SplitConfig, make_folds, set_validation_aside
-from asr.storage.cache import StageCache
+from asr.support.storage.cache import StageCache
 from tests.audio.signals import ffmpeg
 from tests.toy_speech import RATE, SMALL, WORDS, say, toy_corpus
 

@@ -6,9 +6,9 @@ import pytest
 import soundfile
 
 from asr.corpus.layouts.detection import read_corpus
+from asr.corpus.scoring.transcripts import read_transcripts
 from asr.corpus.utterance import Utterance
 from asr.corpus.write import write_corpus
-from asr.exchange.transcripts import read_transcripts
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import tone, write_tone
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from asr.corpus.kaldi_rules import conform_to_kaldi
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.utterance import Utterance
-from asr.exchange.kaldi_directories import write_directories
+from asr.corpus.write import write_directories
 from asr.support.errors import DataError
 from tests.audio.signals import tone
 

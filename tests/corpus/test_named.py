@@ -10,9 +10,9 @@ from asr.corpus.named.published import read_fsdd
 from asr.corpus.split import SplitConfig, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.corpus.write import write_corpus
-from asr.parallel.workers import Threads
-from asr.storage.cache import StageCache
 from asr.support.errors import ConfigError, DataError
+from asr.support.parallel.workers import Threads
+from asr.support.storage.cache import StageCache
 from tests.audio.signals import strongest_hertz, write_take, write_tone
 
 

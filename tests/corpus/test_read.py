@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from asr.corpus.check import check_path
 from asr.corpus.layouts.detection import read_corpus, read_inputs
-from asr.exchange.transcripts import read_transcripts
+from asr.corpus.scoring.transcripts import read_transcripts
 from asr.support.errors import DataError
 from tests.audio.signals import write_tone
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from asr.experiment.formats import Table, csv_text, markdown
-from asr.experiment.latex import latex_table
+from asr.experiment.reporting.formats import Table, csv_text, markdown
+from asr.experiment.reporting.latex import latex_table
 
 markup = st.text("ab1 _*`|\\<>&;#[]()!~$=/:@ஒ", min_size=1, max_size=12)
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.runner import run_recipe
-from asr.experiment.tables import markdown_table
 from asr.support.errors import ConfigError
 
 

@@ -9,9 +9,9 @@ import pytest
 from matplotlib.image import imread
 
 import asr
-from asr.experiment import charts
-from asr.experiment.formats import Table
-from asr.experiment.latex import latex_document
+from asr.experiment.reporting import charts
+from asr.experiment.reporting.formats import Table
+from asr.experiment.reporting.latex import latex_document
 from asr.support.yaml_files import read_yaml
 
 

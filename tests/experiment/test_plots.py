@@ -3,7 +3,7 @@ import pytest
 from matplotlib.image import imread
 from scipy.signal import lfilter
 
-from asr.experiment.plots import frame_spectra, plot_recording, spectrogram
+from asr.experiment.reporting.plots import frame_spectra, plot_recording, spectrogram
 from asr.features.config import FeatureConfig
 from asr.recognizer.result import Word
 from asr.support.errors import ConfigError, DataError

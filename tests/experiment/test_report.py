@@ -9,8 +9,8 @@ from dataclasses import replace
 import pytest
 
 import asr
-from asr.experiment import charts, svg_charts
-from asr.experiment.report import report_html
+from asr.experiment.reporting import charts, svg_charts
+from asr.experiment.reporting.report import report_html
 
 # Run in a page of its own, which holds the report in a frame of the width under test.
 INSPECT = """
@@ -91,7 +91,7 @@ def test_only_values_with_an_order_are_joined_by_lines(finished):
 
 
 def test_where_digits_are_scored_a_word_is_wrong_if_one_of_its_digits_is():
-    from asr.experiment.report import Misrecognition
+    from asr.experiment.reporting.report import Misrecognition
     from asr.experiment.results import Decoded
 
     forms = {"yes": None, "twenty": "23", "three": "", "five": "5"}

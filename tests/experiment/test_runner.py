@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 import asr
-from asr.exchange.transcripts import read_transcripts
+from asr.corpus.scoring.errors import count_errors
+from asr.corpus.scoring.transcripts import read_transcripts
 from asr.experiment.measures import MEASURES, Measure, RunningMean
+from asr.experiment.reporting.tables import main_table, markdown_table
 from asr.experiment.runner import run_recipe
-from asr.experiment.tables import main_table, markdown_table
-from asr.scoring.errors import count_errors
 from asr.support.errors import ConfigError
 
 ONE_MLE_ROW = {"features": "lpcc", "mse.epochs": 0}

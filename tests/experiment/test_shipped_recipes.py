@@ -6,11 +6,11 @@ import pytest
 
 from asr.corpus.named.loading import load_corpus
 from asr.experiment.recipe import load_recipe
+from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.runner import run_cells
-from asr.experiment.tables import markdown_table
-from asr.storage.cache import StageCache
 from asr.support.config import merge
 from asr.support.shipped import ROOT, recipe_summaries, shipped_names
+from asr.support.storage.cache import StageCache
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {

@@ -8,6 +8,7 @@ from scipy.fft import dct
 from scipy.signal import savgol_filter
 from scipy.stats import zmap
 
+from asr.audio.silence import Waveform, drop_digital_silence
 from asr.features.config import FeatureConfig
 from asr.features.dynamics import append_deltas, splice
 from asr.features.extractor import Features
@@ -16,9 +17,8 @@ from asr.features.framing import condition, windowed_frames
 from asr.features.front_end import FrontEnd
 from asr.features.normalization import speech_frames
 from asr.features.settings import load_feature_config
-from asr.features.silence import Waveform, drop_digital_silence
-from asr.features.store import FeatureStore, write_store
 from asr.support.errors import DataError
+from asr.training.data.store import FeatureStore, write_store
 from tests.toy_speech import RATE, say
 
 KINDS = ["lpcc", "le-lpcc", "mfcc", "plp"]

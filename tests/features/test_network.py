@@ -12,8 +12,8 @@ from asr.features.network import log_mel
 from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import LAYER_TAPS, Network, NetworkStream
 from asr.features.settings import load_feature_config
-from asr.storage.model_file import write_model_file
 from asr.support.errors import ConfigError, DataError
+from asr.support.storage.model_archive import write_model_file
 from tests.random_models import random_network
 
 NETWORK = random_network()

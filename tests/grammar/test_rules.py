@@ -19,8 +19,8 @@ from asr.grammar.grammar import Grammar
 from asr.grammar.rules import parse_rules, words_of
 from asr.grammar.transcripts import digits_in, spoken_forms
 from asr.recognizer.config import DecodeConfig
-from asr.recognizer.decoder import Decoder
-from asr.recognizer.posterior import PosteriorWeights
+from asr.recognizer.decoding.decoder import Decoder
+from asr.recognizer.decoding.posterior import PosteriorWeights
 from asr.recognizer.request import Request
 from asr.search.graph import transcript_graph
 from asr.search.viterbi import best_path
@@ -316,7 +316,7 @@ def test_the_n_best_numbers_equal_enumeration(
             expected[number] = max(own, expected.get(number, own))
             masses[number] = masses.get(number, 0) + share * math.exp(free_score / 2)
 
-    monkeypatch.setattr("asr.recognizer.decoder._STRINGS", 1000)
+    monkeypatch.setattr("asr.recognizer.decoding.decoder._STRINGS", 1000)
     for count in 1, 5:
         asked = Request(request_.length, request_.conditions, count)
         found = decoder.decide(Features(likelihoods, np.zeros(frames)), asked)

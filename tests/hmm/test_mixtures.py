@@ -12,7 +12,7 @@ from asr.hmm.transforms import (
     identity_prior,
     semi_tied_statistics,
 )
-from asr.numerics.vector_math import exp_negative, log_positive
+from asr.support.compiling.vector_math import exp_negative, log_positive
 from tests.random_models import random_mixtures
 
 

@@ -28,7 +28,7 @@ def call(english_call):
 def serving(bundled):
     """Runs a server on a free loopback port, in a thread, and gives its address."""
     pytest.importorskip("websockets", reason="needs the extra 'live'")
-    from asr.live.server import Server
+    from asr.live.server.app import Server
 
     @contextmanager
     def serve(**options):

@@ -40,7 +40,7 @@ def test_one_core_is_not_given_the_calls_of_two():
 def test_the_calls_follow_the_load_and_the_cores(
     bundled, toy_model, streams, load, cores, calls, processes
 ):
-    from asr.live.capacity import capacity
+    from asr.live.server.capacity import capacity
 
     model = bundled if streams else toy_model
     found = capacity(model._recognizer, load, cores)
@@ -49,7 +49,7 @@ def test_the_calls_follow_the_load_and_the_cores(
 
 
 def test_the_load_is_the_processor_time_for_a_second_of_audio(toy_model, monkeypatch):
-    from asr.live.capacity import call_load
+    from asr.live.server.capacity import call_load
 
     front_end = toy_model._recognizer.front_end
     extract = type(front_end).extract

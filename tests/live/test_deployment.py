@@ -15,7 +15,7 @@ openai = pytest.importorskip("openai", reason="needs the extra 'dev'")
 
 from websockets.exceptions import InvalidStatus  # noqa: E402
 
-from asr.live.access import Access  # noqa: E402
+from asr.live.server.access import Access  # noqa: E402
 from asr.support import limits  # noqa: E402
 from tests.live.processes import comes_true, served  # noqa: E402
 from tests.live.vosk_client import EOF, ask, connect, get  # noqa: E402

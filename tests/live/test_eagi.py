@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from asr.live.access import Access
+from asr.live.server.access import Access
 from tests.live.asterisk import STREAM_STOP, Caller, answer, launched, run_eagi, run_speech_vosk
 
 MANUAL = (Path(__file__).parents[2] / "docs/live.md").read_text("utf-8")

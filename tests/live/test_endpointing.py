@@ -6,11 +6,11 @@ import weakref
 import numpy as np
 import pytest
 
+from asr.audio.online_vad import OnlineVad
 from asr.grammar.constraints.constraint import combine
 from asr.recognizer.confidence import restart_place
 from asr.recognizer.request import Request
 from asr.search.endpointing import EndpointRule
-from asr.segmentation.online_vad import OnlineVad
 from tests.live.test_stream import NUMBER, cut, streamed
 from tests.toy_speech import RATE, say
 

@@ -6,7 +6,7 @@ import pytest
 
 pytest.importorskip("openai", reason="needs the extra 'dev'")
 
-from asr.live.settings import CallSettings
+from asr.live.server.settings import CallSettings
 from tests.live.asterisk import run_eagi
 from tests.live.openai_client import coded, post
 from tests.live.vosk_client import converse, finals

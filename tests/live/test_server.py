@@ -18,8 +18,8 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from asr.grammar.constraints.constraint import FREE
 from asr.grammar.grammar import Grammar
-from asr.live.access import Access
-from asr.recognizer.decoder import Decoder
+from asr.live.server.access import Access
+from asr.recognizer.decoding.decoder import Decoder
 from asr.search.word_graph import check_size
 from asr.support import limits
 from asr.support.errors import ConfigError
@@ -204,7 +204,7 @@ def test_a_gap_in_real_time_is_a_pause_only_if_that_is_asked_for(address, call):
 
 def test_a_busy_server_gathers_audio_and_gives_the_same_result(address, call, monkeypatch):
     alone = converse(address, call[8000], size=1600)
-    monkeypatch.setattr("asr.live.server._BUSY_CALLS", 0)
+    monkeypatch.setattr("asr.live.server.app._BUSY_CALLS", 0)
     busy = converse(address, call[8000], size=1600)
     (first,), (second,) = finals(alone), finals(busy)
     assert [w["end"] for w in first["result"]] == [w["end"] for w in second["result"]]

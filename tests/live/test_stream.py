@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import asr
 from asr.audio.live_resampler import LiveResampler
+from asr.audio.silence import keep_whole
 from asr.features.front_end import FrontEnd
-from asr.features.live import LiveFeatures
 from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import NetworkStream
 from asr.features.settings import load_feature_config
-from asr.features.silence import keep_whole
+from asr.features.streaming import LiveFeatures
 from asr.search import nbest
 from asr.support import limits
 from tests.random_models import random_network

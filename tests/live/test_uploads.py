@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 import soundfile
 
-from asr.live.access import Access
+from asr.live.server.access import Access
 from asr.support import limits
 
 openai = pytest.importorskip("openai", reason="needs the extra 'dev'")
 
 from prometheus_client.parser import text_string_to_metric_families  # noqa: E402
 
-from asr.live.metrics import Metrics  # noqa: E402
+from asr.live.server.metrics import Metrics  # noqa: E402
 from tests.live.openai_client import PATH, client, coded, post  # noqa: E402
 from tests.live.processes import served  # noqa: E402
 from tests.live.vosk_client import NUMBER, converse, get  # noqa: E402

@@ -9,17 +9,17 @@ torch = pytest.importorskip("torch", reason="needs the extra 'neural'")
 import asr
 from asr.features.network.log_mel import LogMel
 from asr.features.network.model import Network, NetworkStream
-from asr.parallel.workers import SERIAL, Threads
 from asr.pretraining import trainer as training
-from asr.pretraining.batches import GAP, Batch, draw_batch
 from asr.pretraining.config import PretrainingConfig
-from asr.pretraining.optimizer import orthogonalized
-from asr.pretraining.teacher import read_targets, write_targets
-from asr.pretraining.torch_network import TorchNetwork, affine
-from asr.scenes.aligned_corpus import PHONE_STATE, SOURCE
-from asr.scenes.augment import SceneAugmenter
-from asr.scenes.writer import SceneWriter
+from asr.pretraining.network.batches import GAP, Batch, draw_batch
+from asr.pretraining.network.optimizer import orthogonalized
+from asr.pretraining.network.teacher import read_targets, write_targets
+from asr.pretraining.network.torch_network import TorchNetwork, affine
+from asr.pretraining.scenes.aligned_corpus import PHONE_STATE, SOURCE
+from asr.pretraining.scenes.augment import SceneAugmenter
+from asr.pretraining.scenes.writer import SceneWriter
 from asr.support.errors import DataError
+from asr.support.parallel.workers import SERIAL, Threads
 from tests.toy_speech import RATE, SMALL, say
 
 TINY = PretrainingConfig(steps=6, batch_seconds=8, width=16, dimensions=6)

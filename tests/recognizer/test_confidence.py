@@ -9,7 +9,7 @@ from asr.recognizer.confidence import Evidence, gather_evidence, usual_calibrati
 from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.request import Request
 from asr.search import nbest
-from asr.stages.calibration import fit_logistic
+from asr.training.calibration.fitting import fit_logistic
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
 SPEECH, TIMES = say(["two", "zero", "one", "three"], np.random.default_rng(0))

@@ -11,9 +11,9 @@ from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_allclose
 
 import asr
+from asr.audio.pauses import split_at_pauses
 from asr.recognizer.batch import align_corpus, decode_corpus
 from asr.recognizer.result import timed_strings
-from asr.segmentation.pauses import split_at_pauses
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say
 
@@ -149,7 +149,7 @@ def test_word_models_are_hmmlearn_objects(toy_model):
 
 def test_decoding_loads_no_heavy_library(toy_model, toy_data, english_call, tmp_path):
     toy_model.save(tmp_path / "m.asr")
-    heavy = {"sklearn", "matplotlib", "scipy.signal", "scipy.stats", "asr.stages"}
+    heavy = {"sklearn", "matplotlib", "scipy.signal", "scipy.stats", "asr.training.stages"}
     program = (
         "import asr, sys; _, model, toy, call = sys.argv;"
         "asr.load(model).decode(toy); asr.load('english-digits').decode(call);"

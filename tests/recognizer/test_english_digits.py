@@ -8,9 +8,9 @@ import pytest
 import soundfile
 
 import asr
+from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.cli.main import execute
 from asr.experiment.recipe import load_recipe
-from asr.simulation.synthesis import Phrase, Speech
 from asr.support.shipped import SMALL_MODEL
 
 SECONDS = np.arange(6 * 8000) / 8000

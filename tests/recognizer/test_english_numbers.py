@@ -5,11 +5,11 @@ import pytest
 import soundfile
 
 import asr
+from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.cli.main import execute
-from asr.lexicon.lexicon import make_lexicon
-from asr.simulation.synthesis import Phrase, Speech
+from asr.grammar.lexicon.lexicon import make_lexicon
+from asr.recognizer.building.words import with_lexicon
 from asr.support.shipped import shipped_models
-from asr.system.building import with_lexicon
 from asr.system.config import load_system
 
 

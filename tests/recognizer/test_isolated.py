@@ -10,9 +10,9 @@ import soundfile
 import asr
 from asr.audio.resample import resample
 from asr.recognizer.batch import decode_corpus
-from asr.stages.classifier import ClassifierTraining
-from asr.storage.model_file import read_model_file, write_model_file
 from asr.support.errors import ConfigError, DataError
+from asr.support.storage.model_archive import read_model_file, write_model_file
+from asr.training.stages.classifier import ClassifierTraining
 from tests.toy_speech import RATE, WORDS, say
 
 SYSTEMS = ["template", "bayes", "deviation"]

@@ -8,8 +8,8 @@ import pytest
 import soundfile
 
 import asr
+from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.cli.main import execute
-from asr.simulation.synthesis import Phrase, Speech
 
 RATE = 16000
 ASKED = [{"length": 10}, {"grammar": "luhn:16"}, {"length": 1}]

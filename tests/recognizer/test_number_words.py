@@ -8,8 +8,8 @@ import soundfile
 
 import asr
 from asr.cli.main import execute
+from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.runner import run_recipe
-from asr.experiment.tables import markdown_table
 from tests.recognizer.test_confidence import evidence
 from tests.toy_speech import RATE, SMALL, say
 

@@ -11,9 +11,14 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.extractor import Features
 from asr.grammar.grammar import Grammar
 from asr.grammar.written_forms import WrittenForm
-from asr.recognizer import decoder
 from asr.recognizer.config import DecodeConfig
-from asr.recognizer.posterior import AnswerPosterior, Candidate, Candidates, PosteriorWeights
+from asr.recognizer.decoding import decoder
+from asr.recognizer.decoding.posterior import (
+    AnswerPosterior,
+    Candidate,
+    Candidates,
+    PosteriorWeights,
+)
 from asr.recognizer.request import Request
 from asr.search.graph import transcript_graph
 from asr.search.viterbi import best_path

@@ -3,8 +3,8 @@ import pytest
 
 from asr.features.extractor import Features
 from asr.hmm.topology import Topology
+from asr.recognizer.decoding.scorer import PosteriorScorer
 from asr.recognizer.other_speech import unknown_word_chance
-from asr.recognizer.state_scores import PosteriorScorer
 
 TOPOLOGY = Topology(("one", "two"), (1, 1), has_other=True)
 SCORER = PosteriorScorer(("two", "one"), TOPOLOGY, 2.0)

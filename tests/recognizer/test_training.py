@@ -6,8 +6,8 @@ import soundfile
 from numpy.testing import assert_array_equal
 
 import asr
-from asr.stages import mse as mse_stages
 from asr.support.errors import DataError
+from asr.training.stages import mse as mse_stages
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
 

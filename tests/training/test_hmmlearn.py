@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 
 import asr
 from asr.hmm.word_hmm import WordHMM
-from asr.training.baum_welch import BaumWelch
+from asr.training.mle.baum_welch import BaumWelch
 from tests.toy_speech import SMALL, toy_corpus
 
 MLE = SMALL | {"mse.epochs": 0}

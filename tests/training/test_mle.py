@@ -6,15 +6,15 @@ from numpy.testing import assert_allclose
 
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import PAUSE
-from asr.parallel.workers import SERIAL
-from asr.stages.hmm import HmmTraining
-from asr.storage.cache import StageCache
+from asr.support.parallel.workers import SERIAL
+from asr.support.storage.cache import StageCache
 from asr.system.config import load_system
-from asr.training.baum_welch import BaumWelch
 from asr.training.config import MleConfig
-from asr.training.head_body_tail import add_contexts
 from asr.training.language_model import word_log_probabilities
-from asr.training.mixture_splitting import split_mixtures
+from asr.training.mle.baum_welch import BaumWelch
+from asr.training.mle.head_body_tail import add_contexts
+from asr.training.mle.mixture_splitting import split_mixtures
+from asr.training.stages.hmm import HmmTraining
 from tests.random_models import random_mixtures, random_model
 from tests.toy_speech import SMALL
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import is_blank, skip_tags
-from asr.audio.excerpt import Excerpt
+from asr.audio.decoders.excerpt import Excerpt
 
 SYNC = re.compile(rb"\xff(?=[\xe0-\xff])")
 

@@ -21,7 +21,7 @@ from asr.audio.containers.signatures import (
 from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import is_blank, skip_padding, skip_tags
 from asr.audio.containers.wav import wav_stream
-from asr.audio.excerpt import Excerpt, Part
+from asr.audio.decoders.excerpt import Excerpt, Part
 from asr.support.errors import DataError
 
 _SLACK_BYTES = 64  # writers disagree by a few bytes on what a length includes

@@ -24,8 +24,8 @@ def adapt(
     """Fit a model to a few recordings of one voice or microphone."""
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
-    from asr.stages.adaptation import adapt_recognizer
     from asr.system.models import save_recognizer
+    from asr.training.adaptation import adapt_recognizer
 
     check_model_output(out)
     original = open_model(model)

@@ -45,14 +45,14 @@ def align(
     reader: options.Reader,
 ) -> None:
     """Find when each word of the transcripts is said."""
+    from asr.cli.formats.file_names import file_names
+    from asr.cli.formats.hypotheses import Hypothesis, Style
+    from asr.cli.formats.hypothesis_lines import hypothesis_lines
+    from asr.cli.formats.textgrid import textgrid, write_textgrids
     from asr.cli.inputs import Failures, data_path, open_inputs, open_model
     from asr.cli.outputs import check_output, check_output_folder, named_file, text_output
-    from asr.exchange.file_names import file_names
-    from asr.exchange.hypotheses import Hypothesis, Style
-    from asr.exchange.textgrid import textgrid, write_textgrids
-    from asr.exchange.writing import hypothesis_lines
-    from asr.parallel.workers import local_workers
     from asr.recognizer.batch import align_corpus
+    from asr.support.parallel.workers import local_workers
 
     workers, aligner = local_workers(jobs), open_model(model)
     failures = Failures()

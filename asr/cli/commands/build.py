@@ -29,8 +29,8 @@ def build(
     It prints each word's pronunciations as a file of words, which you can correct and give back.
     """
     from asr.cli.outputs import check_model_output
-    from asr.lexicon.config import lexicon_section
-    from asr.system.building import build_recognizer
+    from asr.grammar.lexicon.config import lexicon_section
+    from asr.recognizer.building.words import build_recognizer
     from asr.system.models import save_recognizer
 
     check_model_output(out)

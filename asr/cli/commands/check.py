@@ -16,7 +16,7 @@ def check(
     """List every problem in a corpus, and summarise it."""
     from asr.cli.inputs import data_path
     from asr.corpus.check import check_path
-    from asr.parallel.workers import local_workers
+    from asr.support.parallel.workers import local_workers
 
     report = check_path(data_path(data), workers=local_workers(jobs), **reader)
     problems = {"error": report.errors, "warning": report.warnings}

@@ -21,7 +21,7 @@ def clear_cache(
     ] = 0,
 ) -> None:
     """Remove cached downloads and stages."""
-    from asr.storage.cache import StageCache, default_cache_folder, size_in_bytes
+    from asr.support.storage.cache import StageCache, default_cache_folder, size_in_bytes
 
     if not 0 <= older_than < math.inf:
         raise ConfigError(f"--older-than is a number of days, as in 30, not {older_than:g}")

@@ -75,12 +75,12 @@ def decode(
     if split and length == "reference":
         raise ConfigError("the pieces of --split have no transcripts; give --length N or MIN-MAX")
 
+    from asr.cli.formats.hypotheses import Style
+    from asr.cli.formats.hypothesis_lines import hypothesis_lines
     from asr.cli.hypotheses import find_hypotheses
     from asr.cli.inputs import Failures, is_one_recording, open_inputs, open_model, require_numerals
     from asr.cli.outputs import check_output, named_file, text_output
-    from asr.exchange.hypotheses import Style
-    from asr.exchange.writing import hypothesis_lines
-    from asr.parallel.workers import local_workers
+    from asr.support.parallel.workers import local_workers
 
     workers = local_workers(jobs)
     if out := named_file(out):

@@ -14,8 +14,8 @@ from asr.live.asterisk.agi import CallerAudio, Channel, HungUp, has_audio
 from asr.live.asterisk.keypad import Keypad
 from asr.live.asterisk.links import Link, local_link, server_link
 from asr.live.asterisk.question import Answer, await_number
-from asr.storage.scratch import remove_unfinished
 from asr.support.errors import ConfigError
+from asr.support.storage.scratch import remove_unfinished
 
 _PAUSE_SECONDS = 2.5  # one number is asked for, so there is no next one to run into
 _SWITCH_SECONDS = 0.0002  # the keypad's thread must not wait long for the GIL
@@ -105,8 +105,8 @@ def _open_link(
 ) -> AbstractContextManager[Link]:
     if server is None:
         from asr.cli.inputs import open_model
-        from asr.live.call import Call
-        from asr.live.settings import CallSettings
+        from asr.live.server.call import Call
+        from asr.live.server.settings import CallSettings
         from asr.recognizer.request import make_request
 
         asked = make_request(length, grammar, 1), CallSettings().changed(settings)

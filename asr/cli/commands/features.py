@@ -61,10 +61,10 @@ def features(
 ) -> None:
     """Export feature vectors for NumPy, Kaldi or HTK."""
     from asr.cli.extraction import choose_source, extract_all
+    from asr.cli.formats import features as exchange
     from asr.cli.inputs import Failures, open_inputs
     from asr.cli.outputs import check_output, check_output_folder
-    from asr.exchange import features as exchange
-    from asr.parallel.workers import local_workers
+    from asr.support.parallel.workers import local_workers
 
     settings = [each for each in arguments if _is_setting(each)]
     if not (inputs := [each for each in arguments if each not in settings]):

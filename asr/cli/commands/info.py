@@ -30,8 +30,8 @@ def _model(name: str) -> dict[str, str]:
 
 def _installation() -> dict[str, str]:
     from asr.corpus.config import CORPUS_NAMES
-    from asr.storage.cache import default_cache_folder, size_in_bytes
     from asr.support.shipped import DEFAULT_MODEL, recipe_summaries, shipped_models, shipped_names
+    from asr.support.storage.cache import default_cache_folder, size_in_bytes
 
     cache = default_cache_folder()
     return {
@@ -51,8 +51,8 @@ def _installation() -> dict[str, str]:
 
 def _languages() -> dict[str, str]:
     """List the languages in groups that have the same sets of words, with the fullest first."""
-    from asr.lexicon.languages import all_languages
-    from asr.lexicon.word_sets import sets_of
+    from asr.grammar.lexicon.languages import all_languages
+    from asr.grammar.lexicon.word_sets import sets_of
 
     groups: dict[tuple[str, ...], list[str]] = {}
     measured = []

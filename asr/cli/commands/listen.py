@@ -48,9 +48,9 @@ def listen(
     if raw and not source:
         raise ConfigError("--raw describes a pipe; add -, as in 'asr listen - --raw s16le:8000'")
 
+    from asr.cli.formats.hypotheses import FORMATS, Style
     from asr.cli.inputs import open_model, require_numerals
     from asr.cli.live_output import print_strings
-    from asr.exchange.hypotheses import FORMATS, Style
     from asr.live.sources import microphone, piped
     from asr.live.stream import Stream
     from asr.recognizer.request import make_request

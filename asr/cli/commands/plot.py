@@ -34,7 +34,7 @@ def plot(
     """Draw a recording's spectrogram, words and LPC envelopes."""
     from asr.cli.inputs import Failures, open_inputs, open_model
     from asr.cli.outputs import check_output
-    from asr.experiment.plots import plot_recording
+    from asr.experiment.reporting.plots import plot_recording
     from asr.features.settings import load_feature_config
     from asr.recognizer.request import Request
 

@@ -47,9 +47,9 @@ def prepare(
     from asr.cli.outputs import check_output_folder
     from asr.corpus.named.loading import load_corpus
     from asr.corpus.utterance import speech_kind
-    from asr.exchange.kaldi_directories import write_directories
-    from asr.parallel.workers import local_workers
-    from asr.storage.cache import StageCache, default_cache_folder
+    from asr.corpus.write import write_directories
+    from asr.support.parallel.workers import local_workers
+    from asr.support.storage.cache import StageCache, default_cache_folder
 
     config, workers = _corpus_config(corpus, settings or [], reader), local_workers(jobs)
     check_output_folder(out)

@@ -29,8 +29,8 @@ def run(
 
     Finished stages are cached, so the same command resumes an interrupted run.
     """
+    from asr.experiment.reporting.tables import markdown_table
     from asr.experiment.runner import run_recipe
-    from asr.experiment.tables import markdown_table
     from asr.support.config import parse_overrides
 
     console.set_verbose(verbose)

@@ -32,9 +32,13 @@ def score(
 ) -> None:
     """Count errors, and test whether systems differ."""
     from asr.cli.scores import reference_grouping, score_record, score_tables
-    from asr.exchange.transcripts import comparable, digits_alone, read_hypotheses, read_references
-    from asr.scoring.errors import count_errors
-    from asr.scoring.thresholds import threshold_table
+    from asr.corpus.scoring.errors import count_errors, threshold_table
+    from asr.corpus.scoring.transcripts import (
+        comparable,
+        digits_alone,
+        read_hypotheses,
+        read_references,
+    )
 
     if [reference, *hypotheses].count("-") > 1:
         raise ConfigError("'-' is given twice, but standard input can be read only once")

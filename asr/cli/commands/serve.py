@@ -71,11 +71,11 @@ def serve(
         (log_file := log_file.expanduser()).open("a").close()  # so that a wrong path is told now
 
     from asr.cli.inputs import open_model, require_numerals
-    from asr.live.access import Access
-    from asr.live.metrics import Metrics
-    from asr.live.server import Server
-    from asr.live.settings import CallSettings
-    from asr.live.worker_processes import serve_in_processes
+    from asr.live.server.access import Access
+    from asr.live.server.app import Server
+    from asr.live.server.metrics import Metrics
+    from asr.live.server.settings import CallSettings
+    from asr.live.server.worker_processes import serve_in_processes
     from asr.recognizer.request import make_request
     from asr.system.models import model_path
 

@@ -38,11 +38,11 @@ def train(
     """
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
-    from asr.parallel.workers import local_workers
-    from asr.stages.pipeline import train_model, training_config
-    from asr.storage.cache import StageCache, default_cache_folder
     from asr.support.config import parse_overrides
+    from asr.support.parallel.workers import local_workers
+    from asr.support.storage.cache import StageCache, default_cache_folder
     from asr.system.models import save_recognizer
+    from asr.system.training import train_model, training_config
 
     console.set_verbose(verbose)
     first, workers = None if start is None else open_model(start), local_workers(jobs)

@@ -24,8 +24,8 @@ def warm_up(
     After it this user's commands need no network, and none waits for the compiler.
     """
     from asr.cli.inputs import open_model
-    from asr.numerics.jit import NO_CACHE, kernels_are_kept
-    from asr.stages.warm_up import compile_everything
+    from asr.support.compiling.jit import NO_CACHE, kernels_are_kept
+    from asr.system.warm_up import compile_everything
 
     if not kernels_are_kept():
         raise DataError(f"compiling the kernels would be for nothing, since {NO_CACHE}")

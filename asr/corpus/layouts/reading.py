@@ -13,7 +13,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from asr.audio.containers.signatures import HEAD_BYTES, has_audio_header
-from asr.audio.headerless import ENDINGS, parse_raw
+from asr.audio.decoders.headerless import ENDINGS, parse_raw
 from asr.audio.source import AudioSource, Listing
 from asr.corpus.words import clean_id, clean_text
 from asr.support.errors import ConfigError, DataError

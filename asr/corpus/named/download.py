@@ -9,9 +9,9 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from asr.storage.cache import StageCache
 from asr.support import limits
 from asr.support.errors import DataError
+from asr.support.storage.cache import StageCache
 
 _TIMEOUT_SECONDS = 30
 

@@ -6,15 +6,15 @@ from itertools import islice
 
 import numpy as np
 
+from asr.audio.simulation.channel import TELEPHONE_RATE
+from asr.audio.simulation.rendering import AudioPlan, seeded
+from asr.audio.simulation.splicing import Splices
+from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.english_phrases import draw_phrase
 from asr.corpus.selection import choose_speakers, choose_words, group_by
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
-from asr.simulation.channel import TELEPHONE_RATE
-from asr.simulation.rendering import AudioPlan, seeded
-from asr.simulation.splicing import Splices
-from asr.simulation.synthesis import Phrase, Speech
+from asr.pretraining.voices.english_phrases import draw_phrase
 
 FSDD_STRINGS_TEST_TAKES = 17
 STRINGS, LENGTH = 150, 10

@@ -8,24 +8,24 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
+from asr.audio.simulation.channel import TELEPHONE_RATE
+from asr.audio.simulation.rendering import Conditions, render
+from asr.audio.simulation.splicing import Copies
 from asr.corpus.config import CALL_CORPORA, CorpusConfig, has_files
 from asr.corpus.copies import each_without_copies
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
-from asr.corpus.named.calls import plan_calls, plan_digits
 from asr.corpus.named.download import Archive
 from asr.corpus.named.generated import Label, Plan
 from asr.corpus.named.own_strings import plan_own_strings
 from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.selection import keep_takes, select
 from asr.corpus.utterance import Utterance, origins_of, takes_of
-from asr.parallel.workers import SERIAL, Workers, batches
-from asr.simulation.channel import TELEPHONE_RATE
-from asr.simulation.rendering import Conditions, render
-from asr.simulation.splicing import Copies
-from asr.storage.cache import StageCache
+from asr.pretraining.voices.corpora import plan_calls, plan_digits
 from asr.support.errors import ConfigError, DataError
+from asr.support.parallel.workers import SERIAL, Workers, batches
 from asr.support.progress import track
+from asr.support.storage.cache import StageCache
 
 log = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ import statistics
 from collections.abc import Sequence
 from urllib.parse import quote
 
+from asr.audio.simulation.rendering import seeded
+from asr.audio.simulation.splicing import Splices
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.generated import LENGTH, STRINGS, Label, Plan, draw_splices
 from asr.corpus.numerals import spell_out
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
-from asr.simulation.rendering import seeded
-from asr.simulation.splicing import Splices
 from asr.support.errors import DataError
 from asr.support.wording import name_some
 

@@ -8,8 +8,8 @@ import numpy as np
 from asr.features.cepstrum import CepstralExtractor, filter_cepstra, lifter_weights
 from asr.features.config import LpccConfig, LpcConfig
 from asr.features.framing import FramewiseExtractor
-from asr.numerics.jit import kernel, use_wide_vectors
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel, use_wide_vectors
 
 
 class Lpc(FramewiseExtractor[LpcConfig]):

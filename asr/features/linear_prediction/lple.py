@@ -10,8 +10,8 @@ from asr.features.cepstrum import CepstralExtractor, filter_cepstra, lifter
 from asr.features.config import LeLpccConfig
 from asr.features.linear_prediction.lpc import autocorrelation
 from asr.features.linear_prediction.poles import reflect_unstable
-from asr.numerics.jit import inner_kernel, kernel
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel
 
 
 class LeLpcc(CepstralExtractor[LeLpccConfig]):

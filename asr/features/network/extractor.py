@@ -12,10 +12,10 @@ from asr.features.extractor import Extractor, ExtractorStream, Features, Saved, 
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.features.network.model import Network, NetworkStream
 from asr.features.normalization import NATS_PER_DB
-from asr.storage.model_file import MALFORMED, damaged, read_model_file
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.support.shipped import SMALL_MODEL
+from asr.support.storage.model_archive import MALFORMED, damaged, read_model_file
 
 _BLOCK_SAMPLES = 512 * HOP  # small enough to stay in cache, however long the recording
 

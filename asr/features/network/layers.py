@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.numerics.jit import inner_kernel, kernel
-from asr.numerics.matrix_product import COLUMNS, ROWS, compact, multiply, padded
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, kernel
+from asr.support.compiling.matrix_product import COLUMNS, ROWS, compact, multiply, padded
 
 LINEAR, RECTIFIED, RESIDUAL = range(3)
 _PARTS_AT_ONCE = 8 * ROWS

@@ -4,10 +4,10 @@ import numpy as np
 
 from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers, spectra_room
-from asr.numerics.jit import kernel
-from asr.numerics.matrix_product import multiply
-from asr.numerics.vector_math import log_positive
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
+from asr.support.compiling.matrix_product import multiply
+from asr.support.compiling.vector_math import log_positive
 
 RATE, FRAME, HOP = 16000, 400, 160  # Hz, and samples
 BANDS, LOW_HZ, HIGH_HZ = 48, 60.0, 7800.0

@@ -17,9 +17,9 @@ from asr.audio.live_resampler import LiveResampler
 from asr.features.extractor import Features
 from asr.features.network.layers import LINEAR, RECTIFIED, RESIDUAL, Layer, Stack
 from asr.features.network.log_mel import BANDS, RATE, LogMel
-from asr.numerics.jit import kernel
-from asr.numerics.vector_math import exp_negative
 from asr.support.arrays import Array
+from asr.support.compiling.jit import kernel
+from asr.support.compiling.vector_math import exp_negative
 
 FRAMES_PER_STEP = 3
 # Each convolution takes a patch of (frames or steps, bands), and moves on by two bands.

@@ -6,9 +6,9 @@ Each frame also gets the same arithmetic wherever it falls in a call, which stre
 
 import numpy as np
 
-from asr.numerics.jit import inner_kernel, use_wide_vectors
-from asr.numerics.matrix_product import aligned_empty
 from asr.support.arrays import Array
+from asr.support.compiling.jit import inner_kernel, use_wide_vectors
+from asr.support.compiling.matrix_product import aligned_empty
 
 FFT_SIZE, FRAMES_AT_ONCE = 512, 16
 

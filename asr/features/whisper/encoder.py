@@ -10,11 +10,11 @@ from asr.features.whisper.onnx_graph import INPUT, MODEL
 from asr.features.whisper.published import published_digest
 from asr.features.whisper.transformer import write_encoder
 from asr.features.whisper.weights import is_folder, open_weights
-from asr.numerics.onnx_session import open_session
-from asr.storage import cache
-from asr.storage.scratch import temporary_folder
 from asr.support.arrays import Array
 from asr.support.errors import AsrError, ConfigError, DataError
+from asr.support.onnx_session import open_session
+from asr.support.storage import cache
+from asr.support.storage.scratch import temporary_folder
 
 _lock = threading.Lock()
 

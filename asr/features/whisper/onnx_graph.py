@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from asr.numerics.onnx_session import open_session
 from asr.support.arrays import Array
+from asr.support.onnx_session import open_session
 
 Value = str  # the name of an operator's output
 MODEL, INPUT = "model.onnx", "input"

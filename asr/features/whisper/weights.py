@@ -22,8 +22,8 @@ from asr.features.whisper.checkpoint import (
     read_tensors,
 )
 from asr.features.whisper.published import PUBLISHED, published_digest, usual_layers
-from asr.storage.hub import NotOnHub, fetch_from_hub, is_cached
 from asr.support.errors import ConfigError, Unavailable
+from asr.support.storage.hub import NotOnHub, fetch_from_hub, is_cached
 
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
 _FILES = f"{SHAPE} and {TENSORS}"

@@ -10,7 +10,7 @@ from asr.support import limits
 from asr.support.errors import ConfigError, DataError
 
 if TYPE_CHECKING:
-    from asr.live.call import Call
+    from asr.live.server.call import Call
 
 _CONNECTING_SECONDS = 5
 

@@ -1,0 +1,88 @@
+"""Cutting long recordings at their pauses."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from asr.audio.silence import Waveform
+from asr.corpus.utterance import Utterance
+from asr.support.arrays import Array
+
+LONG_SECONDS = 20.0
+PAUSE_SECONDS = 0.8  # longer than the breaks between the groups of a telephone number
+
+BLOCK_SECONDS = 0.05
+MARGIN_BLOCKS = 6
+_FLOOR_BLOCKS = 200  # how far each way the quietest block is sought
+ABOVE_FLOOR_DB = 6.0
+_BELOW_PEAK_DB = 30.0
+
+
+def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
+    """Find a waveform's `speech_spans`, cut too where a pause of digital silence was removed."""
+    gaps = waveform.spans[1:, 0] - waveform.spans[:-1, 1]
+    cuts = [cut for cut, gap in zip(waveform.cuts, gaps, strict=True) if gap >= PAUSE_SECONDS]
+    return [
+        (first + start, first + end)
+        for first, last in pairwise([0, *cuts, len(waveform.samples)])
+        for start, end in speech_spans(
+            waveform.samples[first:last], waveform.rate, keep_steady=True
+        )
+    ]
+
+
+def speech_spans(
+    samples: Array, rate: int, keep_steady: bool = False, pause: float = PAUSE_SECONDS
+) -> list[tuple[int, int]]:
+    """Find the stretches of speech between pauses of over `pause` seconds, as ranges of samples.
+
+    None is longer than LONG_SECONDS. A pause is quiet beside what is round it. Where the level
+    never changes there is no telling noise from speech in heavy noise, and `keep_steady` leaves
+    that to the decoder.
+    """
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+    size = round(BLOCK_SECONDS * rate)
+    blocks = samples[: len(samples) // size * size].reshape(-1, size)
+    if not len(blocks):
+        return []
+    power = np.concatenate([blocks[n : n + 1024].var(axis=1) for n in range(0, len(blocks), 1024)])
+    levels = 10 * np.log10(power + 1e-30)
+    floor = minimum_filter1d(levels, 2 * _FLOOR_BLOCKS)
+    peak = maximum_filter1d(levels, 2 * _FLOOR_BLOCKS)
+    threshold = loud_threshold(floor, peak)
+    steady = peak < floor + ABOVE_FLOOR_DB
+    # Steady sound far below the rest of the recording is only a very long pause.
+    audible = keep_steady & (peak > levels.max() - 2 * ABOVE_FLOOR_DB)
+    loud = np.flatnonzero(np.where(steady, audible, levels > threshold))
+    if not len(loud):
+        return []
+    spans, margin = [], min(MARGIN_BLOCKS, int(pause / BLOCK_SECONDS / 2))
+    for run in np.split(loud, np.flatnonzero(np.diff(loud) > pause / BLOCK_SECONDS) + 1):
+        start, end = max(0, run[0] - margin), min(len(levels), run[-1] + 1 + margin)
+        longest = round(LONG_SECONDS / BLOCK_SECONDS)
+        while end - start > longest:  # no pause for a long time: cut where it is quietest
+            window = power[start + longest // 2 : min(start + longest, end - longest // 4)]
+            cut = start + longest // 2 + np.convolve(window, np.ones(3), "valid").argmin() + 1
+            spans.append((int(start * size), int(cut * size)))
+            start = cut
+        spans.append((int(start * size), int(end * size)))
+    return spans
+
+
+def loud_threshold(floor: Array | float, peak: Array | float) -> Array:
+    """Compute the level in dB above which a block is no pause, from the nearby floor and peak."""
+    return np.maximum(floor + np.minimum(ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB)
+
+
+def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
+    """Split a recording at its pauses into utterances, named by their times in centiseconds."""
+    samples, rate = utterance.audio.read(8000)
+    pieces = []
+    for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):
+        start, end = (utterance.audio.start + sample / rate for sample in (first, last))
+        name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
+        audio = replace(utterance.audio, start=start, end=end)
+        pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))
+    return pieces

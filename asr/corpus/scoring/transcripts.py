@@ -1,0 +1,253 @@
+"""Reading references and hypotheses from other programs, and pairing them for scoring."""
+
+import functools
+import json
+import logging
+import math
+import re
+import sys
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from itertools import chain
+from pathlib import Path
+
+from asr.corpus.layouts.detection import read_corpus, read_layout
+from asr.corpus.layouts.kaldi import parse_table
+from asr.corpus.layouts.manifest import identify_rows
+from asr.corpus.layouts.reading import (
+    AUDIO_SUFFIXES,
+    KeyedLines,
+    Reading,
+    exists,
+    is_audio,
+    named_as_audio,
+    path_id,
+)
+from asr.corpus.layouts.rows import read_rows
+from asr.corpus.layouts.sphinx import is_trn, parse_trn
+from asr.corpus.numerals import KNOWN_DIGIT_WORDS, infer_numerals, spell_out
+from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.words import clean_id, parse_words, trn_id
+from asr.grammar.grammar import Grammar
+from asr.grammar.rules import parse_rules, words_of
+from asr.grammar.transcripts import digits_in
+from asr.support.errors import DataError
+from asr.support.shipped import find_config
+from asr.support.storage.scratch import temporary_folder
+from asr.support.text_files import decode_text, read_text
+from asr.support.wording import name_some
+from asr.support.yaml_files import read_yaml
+
+Transcripts = dict[str, tuple[str, ...]]
+
+_MOST_FIELDS_IN_ID = 32
+# `asr decode` prints a file's path as its ID, and a path may hold spaces.
+_LEADING_PATH = re.compile(
+    rf"^[ \t]*(\S[^\t\n]*?(?:{'|'.join(map(re.escape, AUDIO_SUFFIXES))}))(?=\s|$)",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+log = logging.getLogger(__name__)
+
+
+def read_references(
+    name: str, *, encoding: str | None, pattern: str | None, digits: bool = False
+) -> Transcripts:
+    """Read reference transcripts from a file, a corpus or "-". It is an error if there are none."""
+    if references := _read(name, (), encoding, pattern, digits)[0]:
+        return references
+    raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
+
+
+def read_hypotheses(
+    name: str,
+    references: Transcripts,
+    *,
+    encoding: str | None,
+    pattern: str | None,
+    digits: bool = False,
+) -> tuple[Transcripts, dict[str, float]]:
+    """Read the hypotheses that have a reference, keyed by its ID, and warn of unmatched IDs.
+
+    Their confidences come too, if they are in the JSON of `asr decode`.
+    """
+    (found, confidences), label = _read(name, references, encoding, pattern, digits), _label(name)
+    if len(found) == len(references) == 1:
+        ((key, words),) = found.items()
+        if key.isdecimal() and not words and key not in references:  # one number, with no ID
+            return dict.fromkeys(references, (key,)), {}
+    ids = _reference_ids(found, references)
+    if found and not ids:
+        raise DataError(
+            f"{label}: none of its IDs is in the reference: it has '{next(iter(found))}', and the "
+            f"reference '{next(iter(references))}'; decode the same corpus, without --nbest"
+        )
+    if extra := [key for key in found if key not in ids]:
+        log.warning("%s: ignored, having no reference: %s", label, name_some(extra, 1))
+    hypotheses = {id: found[key] for key, id in ids.items()}
+    if missing := [id for id in references if id not in hypotheses]:
+        log.warning("%s: no hypothesis, so counted as deletions: %s", label, name_some(missing, 1))
+    return hypotheses, {id: confidences[key] for key, id in ids.items() if key in confidences}
+
+
+def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transcripts, Transcripts]:
+    """Rewrite references and hypotheses in the same terms, so that they can be scored.
+
+    A pair becomes digits where either side has numerals, and otherwise stays words. So `0` equals
+    both `zero` and `oh`, while those two words differ from each other.
+    """
+    numerals = infer_numerals(chain(*references.values(), *hypotheses.values()))
+    said, heard = {}, {}
+    for id, reference in references.items():
+        sides = [spell_out(tokens, {}) for tokens in (reference, hypotheses.get(id, ()))]
+        if any(token.isdecimal() for token in chain(*sides)):
+            sides = [tuple(numerals.get(token, token) for token in side) for side in sides]
+        said[id], heard[id] = sides
+    return said, heard
+
+
+def digits_alone(transcripts: Transcripts) -> Transcripts:
+    """Reduce each transcript to its digits, from numerals, digit words and English numbers."""
+    grammar = _english()
+    return {id: digits_in(said, grammar) for id, said in transcripts.items()}
+
+
+@functools.cache
+def _english() -> Grammar:
+    rules = read_yaml(find_config("language", "english"))
+    words = sorted({*KNOWN_DIGIT_WORDS, *words_of(parse_rules(rules))})
+    return Grammar(Vocabulary(tuple(words), infer_numerals(words), rules))
+
+
+def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
+    """Read transcripts by ID, from lines of `ID word ...`, from trn, or from any corpus."""
+    path = Path(path)
+    reading = Reading(encoding=encoding, allow_commands=True)  # no audio is read, so none runs
+    if path.is_dir() and not (path / "text").is_file():
+        utterances = read_layout(path, reading)
+        transcripts = {each.id: each.words for each in utterances if each.words is not None}
+        if not transcripts and not reading.problems:
+            raise DataError(f"{path}: has no transcripts; give a file of 'ID word ...' lines")
+    else:
+        transcripts = {}
+        table = _read_table(path / "text" if path.is_dir() else path, reading)
+        for key, (where, text) in table.items():
+            with reading.noting():
+                transcripts[clean_id(key)] = parse_words(text, where)
+    reading.raise_problems()
+    return transcripts
+
+
+def _read_table(path: Path, reading: Reading) -> KeyedLines:
+    text = read_text(path, reading.encoding)
+    need_header = path.suffix.lower() not in (".csv", ".tsv")
+    if (rows := read_rows(path, text, reading, need_header=need_header)) is not None:
+        if rows and not any("text" in cells for _, cells in rows):
+            raise DataError(f"{path}: has no transcripts; give them in a column named 'text'")
+        named = identify_rows(rows, reading).items()
+        return {key: (where, cells.get("text", "")) for key, (where, cells) in named}
+    if is_trn(text):
+        return parse_trn(path, text, reading)
+    if path.suffix.lower() == ".csv":
+        raise DataError(f"{path}: no header; start it with the line 'id,text'")
+    return parse_table(path, _LEADING_PATH.sub(lambda name: clean_id(name[1]), text), reading)
+
+
+def _read(
+    name: str, known: Collection[str], encoding: str | None, pattern: str | None, digits: bool
+) -> tuple[Transcripts, dict[str, float]]:
+    path, label = Path(name), _label(name)
+    if name != "-" and not (name and exists(path)):
+        raise DataError(f"{name or repr(name)}: no such file or folder; check the path")
+    if name != "-" and path.is_dir():
+        if pattern is None or (path / "wav.scp").is_file():
+            return read_transcripts(path, encoding), {}
+        corpus = read_corpus(path, pattern=pattern, encoding=encoding)
+        return {each.id: each.words for each in corpus if each.words is not None}, {}
+    if path.is_file() and is_audio(path):
+        raise DataError(f"{name}: a recording; give its transcript, as 'asr decode' prints it")
+    if name == "-" and (sys.stdin is None or sys.stdin.isatty()):
+        raise DataError(f"{label}: nothing is piped in; pipe transcripts in, or name a file")
+    data = sys.stdin.buffer.read() if name == "-" else path.read_bytes()
+    lines = decode_text(data, label, encoding).split("\n")
+    lines = list(map(_digits_for_text, lines)) if digits else lines
+    if _is_ctm(lines):
+        raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
+    with _as_file("\n".join(_join_id(line, known) for line in lines), path.suffix, label) as copy:
+        transcripts = read_transcripts(copy, "utf-8")
+    confidences = [each for each in map(_confidence, lines) if each is not None]
+    is_whole = len(confidences) == len(transcripts)
+    return transcripts, dict(zip(transcripts, confidences, strict=True)) if is_whole else {}
+
+
+@contextmanager
+def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
+    """Yield a temporary file of `text` for the corpus readers, and call it `label` in errors."""
+    with temporary_folder() as folder:
+        path = Path(folder, f"transcripts{suffix}")
+        path.write_text(text, "utf-8")
+        try:
+            yield path
+        except DataError as error:
+            raise DataError(str(error).replace(str(path), label)) from None
+
+
+def _digits_for_text(line: str) -> str:
+    """Replace `text` with `digits`, as the grammar read them, in a line of `asr decode`'s JSON."""
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        record = json.loads(line)
+        return json.dumps({**record, "text": record["digits"]})
+    return line
+
+
+def _confidence(line: str) -> float | None:
+    """Read the confidence from a line of `asr decode`'s JSON, or return None for any other line.
+
+    A rejected string gets minus infinity, which is under every threshold.
+    """
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        record = json.loads(line)
+        return -math.inf if record["rejected"] else float(record["confidence"])
+    return None
+
+
+def _is_ctm(lines: Sequence[str]) -> bool:
+    fields = next((line.split() for line in lines if line and not line.startswith(";;")), [])
+    times = (field.partition(".") for field in fields[2:4])
+    return len(fields) in (5, 6) and all(a.isdecimal() and b.isdecimal() for a, _, b in times)
+
+
+def _join_id(line: str, known: Collection[str]) -> str:
+    """Join the ID into one field with `_`, if `line` starts with a known ID that has spaces."""
+    fields = line.split()
+    if not fields or fields[0] in known or "\t" in line:
+        return line
+    for size in range(min(len(fields), _MOST_FIELDS_IN_ID), 1, -1):
+        if (id := "_".join(fields[:size])) in known:
+            is_trn = size < len(fields) and line.rstrip().endswith(")")  # then these are words
+            return line if is_trn else " ".join([id, *fields[size:]])
+    return line
+
+
+def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> dict[str, str]:
+    """Map each hypothesis's ID to its reference's ID, for those that have one.
+
+    A file that was decoded by its path, `data/ann/1.wav`, matches the ID that a corpus gives
+    it, `ann/1`, unless another hypothesis does too. So does an ID as trn has to write it.
+    """
+    ids = {key: key for key in found if key in references}
+    spellings = {trn_id(id): id for id in references} | {id: id for id in references}
+    guesses = {key: spellings[key] for key in found if key not in ids and key in spellings}
+    for key in found:
+        if key not in spellings and named_as_audio(key):
+            forms = (key.replace("\\", "/").split("/"), path_id(key).split("/"))
+            endings = ("/".join(parts[at:]) for at in range(len(forms[0])) for parts in forms)
+            if id := next((spellings[each] for each in endings if each in spellings), None):
+                guesses[key] = id
+    claims = Counter([*ids.values(), *guesses.values()])
+    return ids | {key: id for key, id in guesses.items() if claims[id] == 1}
+
+
+def _label(name: str) -> str:
+    return "standard input" if name == "-" else name

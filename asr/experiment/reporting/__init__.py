@@ -1,0 +1,1 @@
+"""What a run writes: tables, figures, LaTeX and the HTML report."""

@@ -1,0 +1,116 @@
+"""The built-in sets of words: `digits`, `numbers`, `letters` and `yes-no`."""
+
+import re
+import string
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from asr.corpus.vocabulary import Rules
+from asr.corpus.words import clean_text
+from asr.grammar.lexicon.languages import Language
+from asr.grammar.lexicon.tables import table
+from asr.grammar.lexicon.word_file import Entry, as_word, parse_entries
+from asr.grammar.rules import parse_rules, words_of
+from asr.support.errors import ConfigError
+from asr.support.shipped import find_config
+from asr.support.yaml_files import read_yaml
+
+# Words are parted by spaces or hyphens, and each Chinese character is one.
+_WORD = re.compile(r"[\u3007\u3400-\u9fff]|[^\s\u200b-]+")
+_EXAMPLES = {
+    "digits": "'WORD = 0' to 'WORD = 9'",
+    "numbers": "'WORD = 0' to 'WORD = 99'",
+    "letters": "'WORD = A' to 'WORD = Z'",
+    "yes-no": "'WORD = yes' and 'WORD = no'",
+}
+
+
+class WordSet(NamedTuple):
+    """Some words, and any number rules that join them."""
+
+    entries: list[Entry]
+    rules: Rules | None = None
+
+
+def sets_of(language: Language) -> list[str]:
+    """List the built-in sets that a language has. It needs neither eSpeak NG nor CLDR's rules."""
+    known = table("languages")
+    offered = {"letters", *table("words").get(language.code, {})}
+    if language.code in known["in_cldr"]:
+        offered |= {"digits", "numbers"}
+    withheld = {name for name, codes in known["withheld"].items() if language.code in codes}
+    return [name for name in SETS if name in offered - withheld]
+
+
+def word_set(name: str, language: Language) -> WordSet:
+    """Build a built-in word set. If the language lacks it, ConfigError shows the file to write."""
+    if name in sets_of(language):
+        return SETS[name](language)
+    raise ConfigError(
+        f"there is no set '{name}' for {language.name}; write a file with the lines "
+        f"{_EXAMPLES[name]}, each with the language's own word, and give it to --words"
+    )
+
+
+def merged(entries: Iterable[Entry]) -> list[Entry]:
+    """Merge each word's entries. A later written form or pronunciation replaces the earlier."""
+    words: dict[str, Entry] = {}
+    for word, written, ipa in entries:
+        earlier = words.get(word, Entry(word))
+        words[word] = Entry(word, written or earlier.written, ipa or earlier.ipa)
+    return list(words.values())
+
+
+def _digits(language: Language) -> WordSet:
+    spelt = [Entry(as_word(text), str(n)) for n, text in enumerate(_spell(language, range(10)))]
+    return WordSet(merged([*spelt, *_listed(language, "digits")]))
+
+
+def _numbers(language: Language) -> WordSet:
+    own = table("words").get(language.code, {})
+    if name := own.get("rules"):
+        rules = read_yaml(find_config("language", name))
+    else:
+        spelt = enumerate(_spell(language, range(10, 100)), 10)
+        lines = [f"{' '.join(map(as_word, _WORD.findall(text)))} = {n}" for n, text in spelt]
+        rules = {"number": lines}
+    digits = _digits(language)
+    words = sorted(words_of(parse_rules(rules)).difference(own.get("unsaid", ())))
+    corrections = (each for each in _listed(language, "numbers") if each.word in words)
+    return WordSet(merged([*digits.entries, *map(Entry, words), *corrections]), rules)
+
+
+def _letters(language: Language) -> WordSet:
+    """Build the set of the Latin letters as the language names them, and any spelling alphabet."""
+    letters = [Entry(letter, letter.upper()) for letter in string.ascii_lowercase]
+    return WordSet(merged([*letters, *_listed(language, "letters")]))
+
+
+def _yes_no(language: Language) -> WordSet:
+    return WordSet(_listed(language, "yes-no"))
+
+
+SETS = {"digits": _digits, "numbers": _numbers, "letters": _letters, "yes-no": _yes_no}
+
+
+def _listed(language: Language, name: str) -> list[Entry]:
+    """Read the entries that the shipped table of words adds to a language's set."""
+    lines = table("words").get(language.code, {}).get(name, [])
+    return parse_entries(enumerate(lines, 1), f"the {name} of {language.name}")
+
+
+def _spell(language: Language, numbers: range) -> list[str]:
+    """Spell out numbers in words by CLDR's rules, with the table's corrections.
+
+    The list is empty if the language's numbers are not taken from CLDR.
+    """
+    if language.code not in table("languages")["in_cldr"]:
+        return []
+    from unicode_rbnf import RbnfEngine
+
+    engine = RbnfEngine.for_language(language.cldr)
+    texts = [engine.format_number(number).text for number in numbers]
+    corrections = table("words").get(language.code, {}).get("misspelt", {})
+    for pattern, meant in corrections.items():
+        texts = [re.sub(pattern, meant, clean_text(text)) for text in texts]
+    return texts

@@ -1,0 +1,114 @@
+"""Online decoding with a causal front end: each frame is computed and scored once."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from asr.features.extractor import Features, join_features
+from asr.features.front_end import FrontEnd
+from asr.features.normalization import NATS_PER_DB
+from asr.features.streaming import LiveFeatures
+from asr.live.decoders.base import OnlineDecoder, Task
+from asr.recognizer.decoding.decoder import Decoder, Decoding
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result, Word
+from asr.search.endpointing import Endpointer, EndpointRule
+from asr.support import limits
+from asr.support.arrays import Array
+
+_NOTHING_MORE_SECONDS, _PAUSE_SECONDS = 0.35, 0.6  # the network's look-ahead comes on top
+_IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
+
+
+class FrameSynchronousDecoder(OnlineDecoder):
+    """An online decoder that advances a Viterbi search frame by frame, to find each string's end.
+
+    The string is then searched in full, under the request. `result` is `HmmRecognizer.result`.
+    """
+
+    def __init__(
+        self,
+        front_end: FrontEnd,
+        decoder: Decoder,
+        result: Callable[[Decoding, Callable[[Array], Array], float], Result],
+        rate: float,
+        request: Request,
+        pause: float | None,
+    ) -> None:
+        rule = EndpointRule.of(_NOTHING_MORE_SECONDS, pause or _PAUSE_SECONDS)
+        super().__init__(decoder.grammar, request, rule)
+        self._decoder, self._result = decoder, result
+        self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
+        self._loop, self._hop = decoder.compiled(self._free), decoder.hop_seconds
+        self._room = round(limits.LIVE_STRING_SECONDS / self._hop)
+        self._before, self._has_answered = 0, False
+        self._start_string()
+
+    @property
+    def partial(self) -> str:
+        now = self._endpointer.frames
+        said = self._endpointer.said.tolist()
+        return " ".join([self._name(label) for label, _, end in said if label >= 0 and end < now])
+
+    @property
+    def is_open(self) -> bool:
+        return bool((self._endpointer.said[:, 0] >= 0).any())
+
+    def feed(self, samples: Array, last: bool) -> Iterator[Task]:
+        features = self._features.feed(samples, last)
+        waiting = self._decoder.scores(features) if len(features.values) else None
+        while waiting is not None:
+            self._scores.append(waiting)
+            endpointer, fitting = self._endpointer, self._room - self._endpointer.frames
+            levels = waiting.levels[:fitting] / NATS_PER_DB
+            has_ended = endpointer.advance(waiting.values[:fitting], levels, self._frames_to_wait)
+            if not has_ended and endpointer.frames < self._room:
+                break
+            scores, end = join_features(self._scores), endpointer.frames
+            if self.is_open:
+                yield self._final_search(scores.take(slice(end)), not has_ended)
+            else:  # nothing was said, but a word may just have begun
+                end, self._was_cut = max(1, end - _CARRIED_FRAMES), False
+            self._before += end
+            self._start_string()
+            waiting = scores.take(slice(end, None)) if end < len(scores.values) else None
+        if last and self._scores:
+            # As in a file, the only speech of all is the answer, however unclear.
+            only = len(self._endpointer.said) and not self._has_answered
+            if self.is_open or only:
+                yield self._final_search(join_features(self._scores), False)
+            self._start_string()
+
+    def _start_string(self) -> None:
+        self._scores: list[Features] = []
+        search = self._loop.graph, self._decoder.scores.transitions
+        owners, shortest = self._decoder.acoustic.topology.state_words, min(self._rule) / self._hop
+        self._endpointer = Endpointer(*search, owners, shortest, self._room)
+
+    def _frames_to_wait(self, said: Array) -> float:
+        labels, starts, ends = said[said[:, 0] >= 0].T
+        if not len(labels):
+            return _IDLE_FRAMES
+        names = [*map(self._name, labels.tolist())]
+        digits = self._decoder.grammar.read(names)[0].forms
+        words = map(Word, names, starts * self._hop, ends * self._hop, np.ones(len(names)), digits)
+        return round(self._wait([*words]) / self._hop)
+
+    def _name(self, label: int) -> str:
+        return self._decoder.grammar.vocabulary.words[label]
+
+    def _final_search(self, scores: Features, is_cut: bool) -> Task:
+        self._has_answered = True
+        decode = functools.partial(self._decode, scores, self._before)
+        size = len(scores.values) * self._hop * self._request.nbest
+        return Task(functools.partial(self._conclude, decode, is_cut), size)
+
+    def _decode(self, scores: Features, before: int, request: Request) -> Result:
+        levels, config = (scores.levels - scores.levels.max()) / NATS_PER_DB, self._config
+        found = self._decoder.decide(scores._replace(levels=levels), request)
+
+        def in_seconds(frames: Array) -> Array:
+            return config.frame_starts(before + frames) / config.sample_rate
+
+        return self._result(found, in_seconds, float(in_seconds(np.array(len(levels)))))

@@ -1,0 +1,311 @@
+"""The server's routes, who may use them, and its start and stop. No audio or word is logged."""
+
+import asyncio
+import json
+import logging
+import signal
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl
+
+from aiohttp import WSCloseCode, web
+from prometheus_client import CollectorRegistry, generate_latest
+
+from asr.live.server.access import Access
+from asr.live.server.call import Call
+from asr.live.server.conversation import Conversation
+from asr.live.server.metrics import Metrics, Route
+from asr.live.server.refusal import Refusal
+from asr.live.server.settings import KNOWN_KEYS, CallSettings, gathered
+from asr.live.server.thread_pools import ThreadPools
+from asr.live.server.uploads.pool import WorkerPool
+from asr.live.server.uploads.transcriptions import Transcriptions
+from asr.recognizer.base import Recognizer
+from asr.recognizer.request import Request
+from asr.support import limits
+from asr.support.errors import AsrError, ConfigError
+
+_UPLOAD_PATH = "/v1/audio/transcriptions"
+_SUBPROTOCOL = "ws"  # Asterisk asks for it; other clients ask for none
+_HANDSHAKE_SECONDS, _CLOSING_SECONDS = 0.4, 2.0
+# Three pieces of 100 ms cost little more together than one does, so a busy server gathers them.
+_BUSY_CALLS, _BATCH_SECONDS = 100, 0.3
+_CALLS_THAT_GRAMMARS_YIELD_TO = 20
+_PAGE_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
+    "style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+_STOPPING = "the server is stopping; try again later"
+
+log = logging.getLogger(__name__)
+# The library's lines would quote what clients send.
+_library_log = logging.Logger("aiohttp", logging.CRITICAL + 1)
+logging.getLogger("aiohttp.websocket").disabled = True
+
+
+@dataclass(eq=False)
+class Server:
+    """The HTTP and WebSocket server of `asr serve`, for live calls and uploads, in one process.
+
+    `served` and `settings` are the defaults, for a client that asks for nothing else.
+    """
+
+    recognizer: Recognizer
+    served: Request = field(default_factory=Request)
+    settings: CallSettings = field(default_factory=CallSettings)
+    access: Access = field(default_factory=Access)
+    most_calls: int = limits.CALLS_A_PROCESS
+    idle_seconds: float = limits.IDLE_SECONDS
+    grace_seconds: float = limits.GRACE_SECONDS
+    upload_workers: int = 1
+    metrics: Metrics = field(default_factory=Metrics)
+    model_name: str = "digit-asr"
+
+    def __post_init__(self) -> None:
+        self.on_stop: Callable[[], object] = lambda: None
+        self._pools = ThreadPools(
+            self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO
+        )
+        self._workers = WorkerPool(self.recognizer, self.served, self.upload_workers)
+        self._uploads = Transcriptions(self._workers, self.settings, self.metrics)
+        self._open = 0  # calls and uploads of this process
+        self._graces: set[asyncio.Timeout] = set()
+        self._request_timers: dict[object, asyncio.TimerHandle] = {}
+        self._deadline: float | None = None
+        self._finished, self._was_signalled = asyncio.Event(), False
+
+    def prepare(self, host: str) -> None:
+        """Check the host and the settings, and warm up the decoder's compiled kernels."""
+        self.access.check_host(host)
+        Call(self.recognizer, self.served, self.settings)
+        self.recognizer.warm_up()
+
+    async def run(self, host: str, port: int, ready: Callable[[int], object]) -> None:
+        """Serve until `stop` or a signal. `ready` gets the port once clients can connect."""
+        self.prepare(host)
+        loop = asyncio.get_running_loop()
+        quiet: dict[str, Any] = {"logger": _library_log, "access_log": None}
+        handlers = web.Server(
+            self._respond, handler_cancellation=True, auto_decompress=False, **quiet
+        )
+
+        def accept() -> asyncio.BaseProtocol:
+            protocol = handlers()
+            self._request_timers[protocol] = loop.call_later(limits.STALLED_SECONDS, drop, protocol)
+            return protocol
+
+        def drop(protocol: web.RequestHandler) -> None:
+            del self._request_timers[protocol]
+            protocol.force_close()
+
+        shared, backlog = self.metrics.processes > 1, max(100, self.most_calls)
+        try:
+            port_server = await loop.create_server(
+                accept, host, port, backlog=backlog, reuse_port=shared
+            )
+        except OSError as error:
+            raise cannot_listen(host, port, error) from None
+        for name in "SIGTERM", "SIGINT", "SIGHUP":
+            # Windows, not the main thread, or under nohup.
+            with suppress(AttributeError, NotImplementedError, RuntimeError):
+                if name != "SIGHUP" or signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+                    loop.add_signal_handler(getattr(signal, name), self._on_signal)
+        try:
+            ready(port_server.sockets[0].getsockname()[1])
+            await self._finished.wait()
+        finally:
+            port_server.close()
+            handlers.pre_shutdown()
+            await handlers.shutdown(_CLOSING_SECONDS)
+            self._pools.close()
+            await self._workers.close()
+
+    def stop(self, grace_seconds: float | None = None) -> None:
+        """Shut down gracefully: refuse new work, and cut off the rest after `grace_seconds`."""
+        loop = asyncio.get_running_loop()
+        deadline = loop.time() + (self.grace_seconds if grace_seconds is None else grace_seconds)
+        self._deadline = min(deadline, self._deadline or deadline)
+        self.on_stop()
+        for grace in self._graces:
+            with suppress(RuntimeError):  # it has just run out
+                grace.reschedule(self._deadline)
+        loop.call_at(self._deadline + _CLOSING_SECONDS * bool(self._open), self._finished.set)
+        if not self._open:
+            self._finished.set()
+
+    def _on_signal(self) -> None:
+        self.stop(0 if self._was_signalled else None)
+        self._was_signalled = True
+
+    @property
+    def _calls(self) -> float:
+        return self.metrics.total("call", "open")
+
+    async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
+        if timer := self._request_timers.pop(request.protocol, None):
+            timer.cancel()
+        is_call, origin = "Upgrade" in request.headers, request.headers.get("Origin")
+        is_call = is_call and request.headers["Upgrade"].lower() == "websocket"
+        try:
+            response = await (self._call(request) if is_call else self._route(request))
+        except Refusal as refusal:
+            if is_call or request.path == _UPLOAD_PATH:
+                self.metrics.add("call" if is_call else "upload", "refusals")
+            response = refusal.as_json() if request.path.startswith("/v1/") else refusal.as_text()
+        if origin and not is_call and self.access.allows_origin(origin, request.host):
+            response.headers.update({"Access-Control-Allow-Origin": origin, "Vary": "Origin"})
+        return response
+
+    async def _route(self, request: web.BaseRequest) -> web.StreamResponse:
+        routes: dict[str, tuple[str, Callable[[web.BaseRequest], Awaitable[web.Response]]]] = {
+            "/": ("GET", self._page),
+            "/health": ("GET", self._health),
+            "/metrics": ("GET", self._metrics),
+            "/v1/models": ("GET", self._models),
+            _UPLOAD_PATH: ("POST", self._upload),
+        }
+        if request.path not in routes:
+            raise Refusal(404, f"there is only {', '.join(routes)}")
+        method, handler = routes[request.path]
+        if request.method == "OPTIONS":  # a browser asks so before it posts from another site
+            allowed = {"Access-Control-Allow-Headers": "Authorization, *", "Allow": method}
+            return web.Response(status=204, headers=allowed)
+        if request.method.replace("HEAD", "GET") != method:
+            raise Refusal(405, f"{request.path} takes {method}")
+        return await handler(request)
+
+    async def _page(self, _: web.BaseRequest) -> web.Response:
+        page = Path(__file__).with_name("page.html").read_text("utf-8")
+        page = page.replace("NUMERALS", json.dumps(bool(self.recognizer.grammar.written_symbols)))
+        return web.Response(text=page, content_type="text/html", headers=_PAGE_HEADERS)
+
+    async def _health(self, _: web.BaseRequest) -> web.Response:
+        """Answer a health check: 200, or 503 if stopping. The port opens only once warm."""
+        if self._deadline:
+            raise Refusal(503, _STOPPING)
+        return web.Response(text="ok\n")
+
+    async def _metrics(self, request: web.BaseRequest) -> web.Response:
+        self._check_access(request)
+        (registry := CollectorRegistry()).register(self.metrics)
+        kind = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
+        return web.Response(body=generate_latest(registry), headers=kind)
+
+    async def _models(self, request: web.BaseRequest) -> web.Response:
+        """List the one model, as OpenAI's API does. A model file holds no date."""
+        self._check_access(request)
+        model = {"id": self.model_name, "object": "model", "created": 0, "owned_by": "digit-asr"}
+        return web.json_response({"object": "list", "data": [model]})
+
+    async def _upload(self, request: web.BaseRequest) -> web.Response:
+        self._check_access(request)
+        with self._admitted("upload", limits.UPLOADS, 429):
+            if request.headers.get("Expect", "").lower() == "100-continue":  # as curl sends
+                await request.writer.write(b"HTTP/1.1 100 Continue\r\n\r\n")
+                request.writer.output_size = 0
+            with suppress(TimeoutError):
+                async with self._grace():
+                    return await self._uploads.answer(request, _query(request))
+            raise Refusal(503, _STOPPING)
+
+    async def _call(self, request: web.BaseRequest) -> web.StreamResponse:
+        self._check_access(request)
+        socket = web.WebSocketResponse(
+            timeout=_CLOSING_SECONDS,
+            protocols=[_SUBPROTOCOL],
+            compress=False,
+            max_msg_size=2 * limits.MESSAGE_BYTES,  # up to which the client is told why
+        )
+        if not socket.can_prepare(request).ok:
+            raise Refusal(400, "the WebSocket handshake is incomplete")
+        with self._admitted("call", self.most_calls, 503):
+            self.metrics.note_unknown(query := _query(request), KNOWN_KEYS)
+            asked = self.recognizer, self.served
+            call = asyncio.ensure_future(
+                self._pools.compile(lambda: Call(*asked, self.settings.changed(query)))
+            )
+            try:
+                # Refuse in the handshake if it can be: a message tells Asterisk nothing.
+                await asyncio.wait([call], timeout=_HANDSHAKE_SECONDS)
+                if call.done() and isinstance(error := call.exception(), AsrError):
+                    raise Refusal(400, str(error))
+                await socket.prepare(request)
+                await self._converse(socket, call)
+            except (TimeoutError, ConnectionError):  # it has gone, or does not read
+                if request.transport:
+                    request.transport.abort()
+            finally:
+                call.cancel()
+        return socket
+
+    async def _converse(self, socket: web.WebSocketResponse, call: Awaitable[Call]) -> None:
+        def batch_seconds() -> float:
+            return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
+
+        conversation = Conversation(
+            socket, self._pools, self.metrics, batch_seconds, self.idle_seconds
+        )
+        try:
+            async with self._grace() as grace:
+                await conversation.hold(call)
+        except (TimeoutError, ConnectionError):
+            if not grace.expired():
+                raise
+            await conversation.cut_off()
+        except Exception as error:
+            log.error("a call failed with %s", type(error).__name__)  # the text might hold words
+            await socket.close(code=WSCloseCode.INTERNAL_ERROR)
+
+    def _check_access(self, request: web.BaseRequest) -> None:
+        if not self.access.allows_origin(request.headers.get("Origin"), request.host):
+            raise Refusal(403, "pages from this origin may not connect; see --allow-origin")
+        bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
+        if not self.access.has_token(_query(request).get("token", bearer)):
+            raise Refusal(401, "add ?token=... to the address, or send it as a bearer token")
+
+    @contextmanager
+    def _admitted(self, route: Route, most: int, status_if_full: int) -> Iterator[None]:
+        """Count a call or an upload as open, or else refuse it."""
+        if self._deadline:
+            raise Refusal(503, _STOPPING)
+        self.metrics.add(route, "open")  # first, or two processes might take one place
+        self._open += 1
+        try:
+            if self.metrics.total(route, "open") > most:
+                cause = f"the server is at its limit of {most} {route}s; try again later"
+                raise Refusal(status_if_full, cause)
+            self.metrics.add(route, "calls")
+            yield
+        finally:
+            self.metrics.add(route, "open", -1)
+            self._open -= 1
+            if self._deadline and not self._open:
+                self._finished.set()
+
+    @asynccontextmanager
+    async def _grace(self) -> AsyncIterator[asyncio.Timeout]:
+        """Raise TimeoutError in the block if a stop's grace period ends."""
+        async with asyncio.timeout_at(self._deadline) as grace:
+            self._graces.add(grace)
+            try:
+                yield grace
+            finally:
+                self._graces.discard(grace)
+
+
+def cannot_listen(host: str, port: int, error: OSError) -> ConfigError:
+    """Build the error for an address that cannot be bound."""
+    return ConfigError(f"cannot listen on {host}:{port} ({error.strerror or error}); change --port")
+
+
+def _query(request: web.BaseRequest) -> dict[str, Any]:
+    """Parse the settings in the query string, for clients that send no config.
+
+    A + is kept, for patterns, and is not read as a space.
+    """
+    return gathered(parse_qsl(request.raw_path.partition("?")[2].replace("+", "%2B")))

@@ -1,0 +1,184 @@
+"""One client's conversation in Vosk's protocol: messages in, replies out, and no network."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from asr.live.decoders.base import Ended, Task
+from asr.live.listener import Listener
+from asr.live.pcm import SAMPLE_BYTES
+from asr.live.server.settings import CallSettings
+from asr.recognizer.base import Recognizer
+from asr.recognizer.request import Request
+from asr.recognizer.result import Alternative, Result, in_numerals, join_results
+from asr.support import limits
+from asr.support.errors import ConfigError
+
+Reply = dict[str, Any]
+
+_LARGEST_ORDINARY_ARCS = 600  # of a length or a pattern: sixty digits
+
+
+class Verdict(NamedTuple):
+    """A result's confidence and flags, without its words: all that may be counted or logged."""
+
+    confidence: float
+    rejected: bool
+    truncated: bool = False
+
+
+def parse_command(text: str) -> tuple[str, Any]:
+    """Parse a JSON text message into its kind ("config", "keys", "eof" or "reset") and value."""
+    try:
+        message = json.loads(text)
+    except (ValueError, RecursionError):
+        raise ConfigError("a text message must be JSON; send audio as a binary one") from None
+    if isinstance(message, dict):
+        if isinstance(message.get("config"), dict):
+            return "config", message["config"]
+        if isinstance(message.get("keys"), str):
+            return "keys", message["keys"][: limits.STRING_WORDS + 1]
+        for kind in ("eof", "reset"):
+            if kind in message:
+                return kind, None
+    raise ConfigError('a text message must be {"config": {...}}, {"eof": 1} or {"reset": 1}')
+
+
+class Call:
+    """The state of one client's session in Vosk's protocol: its settings, decoder and replies.
+
+    `served` holds the server's own length and grammar. Tasks must be run as a `Listener`'s are.
+
+    FreeSWITCH passes over any reply that holds an empty string, and takes one that mentions
+    "partial" as unfinished. So a result has no empty field.
+    """
+
+    def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
+        self._recognizer, self._served, self.settings = recognizer, served, settings
+        self._set_request(settings.request(recognizer.grammar, served))
+        self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
+        self._ended: list[Ended] = []
+        self._verdicts: list[Verdict] = []
+
+    def _set_request(self, request: Request) -> None:
+        self._recognizer.check(request)
+        self._request, self._constraint = request, request.constraint(self._recognizer.grammar)
+        acceptor, is_own = self._constraint.acceptor, request.conditions != self._served.conditions
+        is_own = is_own or request.length != self._served.length
+        self.is_large = bool(is_own and acceptor and acceptor.arc_count > _LARGEST_ORDINARY_ARCS)
+
+    @property
+    def bytes_a_second(self) -> int:
+        """The number of bytes in a second of the client's audio."""
+        layout = self.listener.layout
+        size = SAMPLE_BYTES.get(layout["subtype"], 1) * layout["channels"]
+        return size * int(layout["samplerate"])
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether a string has ended, so that the next reply is a final one."""
+        self._ended += self.listener.take()
+        return bool(self._ended)
+
+    def configure(self, changes: dict[str, Any]) -> Iterator[Task]:
+        """Change some settings. That ends any string under way, which the next reply gives."""
+        settings = self.settings.changed(changes)
+        if settings != self.settings:
+            self._set_request(settings.request(self._recognizer.grammar, self._served))
+            is_new = settings.layout != self.settings.layout
+            self.settings = settings
+            yield from self.restart(settings.layout if is_new else None)
+
+    def restart(self, layout: dict[str, Any] | None = None, is_cut: bool = False) -> Iterator[Task]:
+        """End any string that is under way. Audio may follow as before, or in a new `layout`.
+
+        `is_cut` says that the client did not end it. It may then be a fragment, so it is marked as
+        truncated, with a confidence of 0.
+        """
+        self._ended += self.listener.take()
+        yield from self.listener.finish()
+        for result, truncated in self.listener.take():
+            unsure = result and is_cut and replace(result, confidence=0.0)
+            self._ended.append(Ended(unsure or result, truncated or is_cut))
+        asked = layout or self.listener.layout, self._request, self.settings.pause
+        self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
+
+    def reply(self) -> Reply:
+        """Build the reply to an audio message: the strings that have ended, or else a partial."""
+        if self.has_ended:
+            return self.final()
+        decoder, grammar = self.listener.decoder, self._recognizer.grammar
+        if said := decoder.partial:
+            spelled = grammar.read(said.split())[0].answer if self.settings.digits else said
+            return {"partial": spelled}
+        return {"partial": ""} | ({"speaking": True} if decoder.is_open else {})
+
+    def final(self) -> Reply:
+        """Build one final reply from the strings that have ended, flagging any rejected or cut."""
+        ended, self._ended = self._ended + self.listener.take(), []
+        least = self.settings.min_confidence or 0
+        kept = [each for each, _ in ended if each and each.confidence >= least]
+        flags = {"rejected": len(kept) < len(ended), "truncated": any(cut for _, cut in ended)}
+        self._verdicts += [
+            Verdict(each.confidence if each else 0.0, each not in kept, cut) for each, cut in ended
+        ]
+        return self._joined(kept) | {name: True for name, is_so in flags.items() if is_so}
+
+    def abandon(self) -> Reply:
+        """Build the empty, rejected last reply of a call that is cut off.
+
+        Vosk's clients would take any text as good.
+        """
+        self._verdicts.append(Verdict(0.0, rejected=True, truncated=True))
+        return self._joined([]) | {"rejected": True, "truncated": True}
+
+    def check_keys(self, keys: str) -> Reply:
+        """Reply whether the length and grammar allow keyed digits, and if those are complete."""
+        constraint = self._constraint
+        is_allowed = constraint.accepts(constraint.after(constraint.start, tuple(keys)))
+        is_allowed = is_allowed and bool(constraint.acceptor or keys.isdecimal())
+        is_allowed = is_allowed and len(keys) <= limits.STRING_WORDS  # longer ones come cut short
+        return {"allowed": is_allowed, "complete": not constraint.outlook(keys)[1]}
+
+    def take_verdicts(self) -> list[Verdict]:
+        """Return and clear the verdicts of the strings that replies have reported."""
+        verdicts, self._verdicts = self._verdicts, []
+        return verdicts
+
+    def _joined(self, kept: list[Result]) -> Reply:
+        settings = self.settings
+        if not kept:
+            nothing = {"alternatives": [{"confidence": 1.0, "text": ""}]}
+            return nothing if settings.max_alternatives else {"text": ""}
+        result = join_results(kept, self._request.nbest)
+        best: Reply = {
+            "text": self._spelled(result),
+            "confidence": round(result.confidence, 6),
+        }
+        if settings.words:
+            best["result"] = [
+                {
+                    "word": word.text,
+                    "start": round(word.start, 3),
+                    "end": round(word.end, 3),
+                    "conf": round(word.confidence, 6),
+                }
+                for word in (in_numerals(result.words) if settings.digits else result.words)
+            ]
+        return (
+            {"alternatives": self._alternatives(result, best)}
+            if settings.max_alternatives
+            else best
+        )
+
+    def _alternatives(self, result: Result, best: Reply) -> list[Reply]:
+        """List the N best as Vosk's alternatives, whose "confidence" is a log score."""
+        entries = {best["text"]: best | {"confidence": round(result.score, 3)}}
+        for each in result.nbest:
+            if text := self._spelled(each):
+                entries.setdefault(text, {"text": text, "confidence": round(each.score, 3)})
+        return list(entries.values())
+
+    def _spelled(self, string: Result | Alternative) -> str:
+        return string.digits if self.settings.digits else string.text

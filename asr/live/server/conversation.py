@@ -1,0 +1,157 @@
+"""The WebSocket side of one call: receiving its messages, and sending its replies.
+
+Its frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond, which
+is less than handing it to a thread would. All that can take longer goes to thread_pools.py.
+"""
+
+import asyncio
+import json
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+
+from aiohttp import WSCloseCode, WSMsgType, web
+
+from asr.live.server.call import Call, Reply, parse_command
+from asr.live.server.metrics import Metrics
+from asr.live.server.settings import KNOWN_KEYS
+from asr.live.server.thread_pools import ThreadPools
+from asr.support import limits
+from asr.support.errors import AsrError, ConfigError
+
+_SLACK_SECONDS = 0.25  # a shorter gap is only the network's jitter
+_STEP_SECONDS = 0.1
+
+
+class GapClock:
+    """A clock of the real time in which no audio came, which is to be decoded as silence."""
+
+    def __init__(self) -> None:
+        self._since, self._slack = time.monotonic(), _SLACK_SECONDS
+
+    def arrived(self, seconds: float) -> None:
+        """Note that `seconds` of audio came. More is expected after that long, or 1 s if sooner."""
+        self._since, self._slack = time.monotonic(), min(seconds, 1) + _SLACK_SECONDS
+
+    def timeout(self) -> float:
+        """Return the seconds to wait for more audio, before calling `silence`."""
+        return max(0.01, self._since + self._slack - time.monotonic())
+
+    def silence(self) -> float:
+        """Return the seconds of silence, at most 1, since the last audio or call of this method."""
+        began, self._since, self._slack = self._since, time.monotonic(), _STEP_SECONDS
+        return min(self._since - began, 1)
+
+
+class _Oversized(ConfigError):
+    """A message is over the limit."""
+
+
+@dataclass(eq=False)
+class Conversation:
+    """The message loop that connects one WebSocket to its `Call`.
+
+    `batch_seconds` says how much audio to gather before it is scored.
+    """
+
+    socket: web.WebSocketResponse
+    pools: ThreadPools
+    metrics: Metrics
+    batch_seconds: Callable[[], float]
+    idle_seconds: float
+    _arrived: float = field(default_factory=time.monotonic)
+    _call: Call | None = None
+
+    async def hold(self, call: Awaitable[Call]) -> None:
+        """Answer messages until either side ends. Raises ConnectionError if the client has gone."""
+        try:
+            self._call = await call
+            await self._converse(self._call)
+            await self.socket.close()
+        except AsrError as error:
+            is_oversized = isinstance(error, _Oversized)
+            await self._send({"error": str(error)})
+            code = WSCloseCode.MESSAGE_TOO_BIG if is_oversized else WSCloseCode.POLICY_VIOLATION
+            await self._close(code, str(error))
+
+    async def cut_off(self) -> None:
+        """Tell the client that the server stops, and that whatever it was saying is lost."""
+        if self._call:
+            self._arrived = time.monotonic()
+            await self._send(self._call.abandon())
+        await self._close(WSCloseCode.GOING_AWAY, "the server is stopping")
+
+    async def _converse(self, call: Call) -> None:
+        gaps = GapClock()
+        while (message := await self._next_message(call, gaps)) is not None:
+            if isinstance(message, bytes):
+                await self._hear(call, message)
+                gaps.arrived(len(message) / call.bytes_a_second)
+                await self._send(call.reply())
+                continue
+            kind, value = parse_command(message)
+            if kind == "config":
+                self.metrics.note_unknown(value, KNOWN_KEYS)
+                await self.pools.run_apart(call.configure(value), call.is_large)
+            elif kind == "keys":
+                await self._send(call.check_keys(value))
+            else:
+                await self.pools.run_apart(call.restart(), call.is_large)
+                await self._send(call.final())
+                if kind == "eof":
+                    return
+        await self.pools.run_apart(call.restart(is_cut=True), call.is_large)
+        await self._send(call.final())
+        raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
+
+    async def _hear(self, call: Call, audio: bytes) -> None:
+        call.listener.batch_seconds = self.batch_seconds()
+        if len(audio) <= (second := call.bytes_a_second):
+            await self.pools.run(call.listener.hear_bytes(audio), call.is_large)
+            await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
+            return
+        for start in range(0, len(audio), second):
+            piece = audio[start : start + second]
+            await self.pools.run_apart(call.listener.hear_bytes(piece), call.is_large)
+
+    async def _next_message(self, call: Call, gaps: GapClock) -> str | bytes | None:
+        """Wait for a message, or return None at the idle limit.
+
+        With `realtime`, a gap meanwhile counts as silence, and may end a string.
+        """
+        if not call.settings.realtime:
+            return await self._receive(self.idle_seconds)
+        idle_at = time.monotonic() + self.idle_seconds
+        while (message := await self._receive(gaps.timeout())) is None:
+            if time.monotonic() > idle_at:
+                break
+            await self.pools.run(call.listener.hear_silence(gaps.silence()), call.is_large)
+            if call.has_ended:
+                await self._send(call.final())
+        return message
+
+    async def _receive(self, seconds: float) -> str | bytes | None:
+        """Wait for the next message, or return None if it takes over `seconds`."""
+        try:
+            async with asyncio.timeout(seconds):  # the socket's own would count from each ping
+                message = await self.socket.receive()
+        except TimeoutError:
+            return None
+        finally:
+            self._arrived = time.monotonic()
+        if message.type not in (WSMsgType.BINARY, WSMsgType.TEXT):
+            raise ConnectionResetError
+        if len(message.data) > limits.MESSAGE_BYTES:
+            raise _Oversized(f"a message exceeds limit of {limits.MESSAGE_BYTES} bytes; cut it up")
+        return message.data
+
+    async def _send(self, reply: Reply) -> None:
+        for verdict in self._call.take_verdicts() if self._call else ():
+            self.metrics.note("call", verdict, time.monotonic() - self._arrived)
+        text = json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
+        async with asyncio.timeout(limits.STALLED_SECONDS):
+            await self.socket.send_str(text)
+
+    async def _close(self, code: WSCloseCode, cause: str) -> None:
+        reason = cause.encode(errors="replace")[:120].decode(errors="ignore")
+        await self.socket.close(code=code, message=reason.encode())

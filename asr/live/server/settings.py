@@ -1,0 +1,153 @@
+"""What a client of the server may ask for: Vosk's config keys, and some of our own."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from asr.audio.decoders.headerless import parse_raw
+from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.words import parse_words
+from asr.grammar.automaton import Acceptor
+from asr.grammar.constraints.constraint import is_check_on
+from asr.grammar.constraints.length import parse_length
+from asr.grammar.grammar import Grammar
+from asr.live.pcm import SAMPLE_BYTES
+from asr.recognizer.request import Request
+from asr.support import limits
+from asr.support.config import describe_invalid
+from asr.support.errors import ConfigError
+
+PATTERN_KEYS = "pattern", "grammar"  # the second as the command line spells it
+# As other servers call them, less any "pcm" in front.
+_OTHER_NAMES = {
+    **dict.fromkeys(("", "16", "linear16", "slin"), "s16le"),
+    **dict.fromkeys(("u", "ulaw"), "mulaw"),
+    **dict.fromkeys(("float", "float32"), "f32le"),
+    "a": "alaw",
+}
+
+
+class CallSettings(BaseModel):
+    """The settings that a client may choose for its call.
+
+    Any other key is ignored, as Vosk does. So no key can name a model or a file.
+    """
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    sample_rate: float = Field(8000, ge=4000, le=192_000)
+    words: bool = True
+    max_alternatives: int = Field(0, ge=0, le=limits.CLIENT_ALTERNATIVES)
+    phrase_list: tuple[str, ...] | None = None
+
+    length: str | None = Field(None, max_length=20)
+    pattern: tuple[str, ...] = ()
+    min_confidence: float | None = Field(None, ge=0, le=1)
+    digits: bool = False
+    pause: float | None = Field(None, ge=limits.PAUSE_SECONDS[0], le=limits.PAUSE_SECONDS[1])
+    realtime: bool = False
+    encoding: str = Field("s16le", max_length=20)
+
+    @field_validator("pattern")
+    @classmethod
+    def _short(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
+        if sum(map(len, patterns)) > limits.CLIENT_PATTERN_CHARACTERS:
+            raise ValueError(f"should have at most {limits.CLIENT_PATTERN_CHARACTERS} characters")
+        return patterns
+
+    @field_validator("encoding")
+    @classmethod
+    def _of_single_samples(cls, name: str) -> str:
+        plain = re.sub("[-_]", "", name.lower()).removeprefix("pcm")
+        known = _OTHER_NAMES.get(plain, plain)
+        with suppress(ConfigError):
+            if parse_raw(f"{known}:8000")["subtype"] in SAMPLE_BYTES:
+                return known
+        raise ValueError(f"'{name}' is not taken; use s16le, mulaw, alaw or f32le")
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """soundfile's arguments for audio that has no header."""
+        return parse_raw(f"{self.encoding}:8000") | {"samplerate": self.sample_rate}
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """Return a copy with a client's `changes` applied. Raises ConfigError if one is invalid."""
+        named = {key.replace("-", "_"): value for key, value in changes.items()}
+        if given := [named[key] for key in PATTERN_KEYS if key in named]:
+            listed = (each if isinstance(each, list) else [each] for each in given)
+            named["pattern"] = [pattern for each in listed for pattern in each if pattern]
+        try:
+            return self.model_validate(self.model_dump() | named)
+        except ValidationError as error:
+            raise ConfigError(f"config: {describe_invalid(error)}") from None
+
+    def request(self, grammar: Grammar, served: Request) -> Request:
+        """Build the decoding request for these settings, within the limits on a client's grammar.
+
+        The `served` length and patterns are defaults, which a client's own replace. The server's
+        checks, such as a list of accounts, hold whatever the client asks for.
+        """
+        if self.digits and not (grammar.written_symbols or self.pattern or served.conditions):
+            raise ConfigError("config: digits: none of this model's words has a digit")
+        default = Request(
+            served.length,
+            served.conditions,
+            nbest=max(1, self.max_alternatives),
+            words=self._listed_words(grammar.vocabulary),
+            most_bytes=limits.CLIENT_SEARCH_BYTES,
+            must_answer=self.min_confidence == 0,
+        )
+        if not (self.length or self.pattern):
+            return default
+        own = replace(default, length=parse_length(self.length or None), conditions=self.pattern)
+        asked = _within_limits(own, grammar)
+        checks = [each for each in served.conditions if is_check_on(each, asked)]
+        checked = replace(own, conditions=(*self.pattern, *checks))
+        _within_limits(checked, grammar)
+        return checked
+
+    def _listed_words(self, vocabulary: Vocabulary) -> frozenset[str] | None:
+        if not self.phrase_list:
+            return None
+        listed = vocabulary.spell(parse_words(" ".join(self.phrase_list), "config: phrase_list"))
+        if not (known := frozenset(listed) & set(vocabulary.words)):
+            raise ConfigError("config: phrase_list: the model knows none of these words")
+        return known
+
+
+def _within_limits(request: Request, grammar: Grammar) -> Acceptor:
+    """Return the acceptor of a client's request. Raises ConfigError if it is too large."""
+    # Number words make a graph some times larger, but their front ends have fewer frames.
+    acceptor = request.constraint(grammar).acceptor
+    assert acceptor is not None
+    states = len(acceptor.arcs) - 1
+    if acceptor.arc_count > limits.CLIENT_GRAMMAR_ARCS or states > limits.CLIENT_GRAMMAR_STATES:
+        raise ConfigError(
+            f"config: the grammar is over the limit of {limits.CLIENT_GRAMMAR_ARCS} word arcs "
+            f"or {limits.CLIENT_GRAMMAR_STATES} states; simplify the length or the pattern"
+        )
+    return acceptor
+
+
+# Vosk's `model` is passed over on purpose. The command line spells keys with hyphens.
+KNOWN_KEYS = frozenset(
+    key.replace("_", mark)
+    for key in (*CallSettings.model_fields, *PATTERN_KEYS, "model", "token")
+    for mark in "_-"
+)
+
+
+def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
+    """Collect a query or form in a dict. Repeated grammars make a list; otherwise the last wins."""
+    found: dict[str, Any] = {}
+    for spelt, value in pairs:
+        key = spelt.replace("-", "_")
+        if key in PATTERN_KEYS:
+            found.setdefault(key, []).append(value)
+        else:
+            found[key] = value
+    return found

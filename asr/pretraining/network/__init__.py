@@ -1,0 +1,1 @@
+"""Training the neural front end's small network, in PyTorch."""

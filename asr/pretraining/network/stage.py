@@ -1,0 +1,74 @@
+"""Pretraining a network from a corpus, in cached stages: recordings, alignments and training."""
+
+import functools
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.front_end import FrontEnd
+from asr.features.network.model import Network
+from asr.pretraining.config import PretrainingConfig
+from asr.pretraining.network.batches import draw_batch
+from asr.pretraining.network.teacher import read_targets, teacher_key, write_targets
+from asr.pretraining.scenes.sources import SceneSources
+from asr.support.errors import ConfigError
+from asr.support.parallel.workers import Workers, local_threads
+from asr.support.storage.cache import StageCache, code_digest, digest
+
+_MOST_VARIETY = 400
+
+
+def pretrain(
+    training: Sequence[Utterance],
+    validation: Sequence[Utterance],
+    vocabulary: Vocabulary,
+    config: PretrainingConfig,
+    teacher: FrontEnd | None,
+    seed: int,
+    cache: StageCache,
+    workers: Workers,
+) -> Network:
+    """Train a network for the words of `vocabulary`, or read it from the cache.
+
+    `validation` serves only to report progress.
+    """
+    try:
+        from asr.pretraining.network.trainer import Trainer
+    except ModuleNotFoundError as error:
+        if error.name != "torch":
+            raise
+        raise ConfigError(
+            "pretraining: training a network needs PyTorch; install the extra 'neural' "
+            "(digit-asr[neural]), or use the shipped network by leaving this section out"
+        ) from None
+    sources = SceneSources(training, validation, vocabulary, config, "pretraining", cache, workers)
+    settings = config.model_copy(update={"noise": (), "teacher": None})
+    targets_key = digest(sources.key, code_digest("pretraining"), teacher and teacher_key(teacher))
+    key = digest(targets_key, settings, seed)
+    progress = cache.root / "network" / f"{key}.progress"
+
+    def build(draft: Path) -> None:
+        augmenter = sources.augmenter(min(_MOST_VARIETY, config.steps), seed)
+        source, held_out = functools.partial(draw_batch, sources.writer, augmenter), None
+        if sources.validation_writer:
+            held_out = functools.partial(draw_batch, sources.validation_writer, augmenter)
+        # Its steps are too short to send to a cluster.
+        threads = local_threads(workers)
+        targets = None
+        if teacher:
+            given = sources.corpus, teacher, workers
+            folder = cache.get("teacher", targets_key, lambda new: write_targets(new, *given))
+            targets = read_targets(folder)
+        trainer = Trainer(config, sources.corpus.classes, seed, progress, threads, targets)
+        trainer.train(source, held_out)
+        arrays = trainer.export(source, vocabulary.words).to_arrays()
+        np.savez(draft / "network.npz", allow_pickle=False, **arrays)
+
+    with np.load(cache.get("network", key, build) / "network.npz") as stored:
+        network = Network.from_arrays(dict(stored))
+    progress.unlink(missing_ok=True)
+    assert network is not None
+    return network

@@ -1,0 +1,1 @@
+"""Training the phone models that all languages share."""

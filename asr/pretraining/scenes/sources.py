@@ -1,0 +1,107 @@
+"""The cached stages that prepare a corpus and noise recordings for making scenes."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from asr.audio.source import AudioSource
+from asr.corpus.layouts.detection import read_inputs
+from asr.corpus.utterance import Utterance
+from asr.corpus.vocabulary import Vocabulary
+from asr.features.network.log_mel import FRAME, RATE
+from asr.grammar.lexicon.tables import table
+from asr.pretraining.config import SourcesConfig
+from asr.pretraining.scenes.aligned_corpus import AlignedCorpus, write_alignments, write_recordings
+from asr.pretraining.scenes.augment import SceneAugmenter
+from asr.pretraining.scenes.pronunciation import pronounce
+from asr.pretraining.scenes.writer import SceneWriter
+from asr.support.arrays import Array
+from asr.support.errors import ConfigError
+from asr.support.parallel.workers import Workers
+from asr.support.storage.cache import FEATURE_CODE, StageCache, code_digest, digest
+
+_NOISE_PIECE = 40 * RATE
+
+
+class SceneSources:
+    """The aligned corpus, writers and augmenter that make scenes, each prepared when first needed.
+
+    `key` is their cache key, known before they are made. `section` names the config section in
+    messages. Given the `voices` of the training and the validation utterances, they are all aligned
+    in the phones that languages share.
+    """
+
+    def __init__(
+        self,
+        training: Sequence[Utterance],
+        validation: Sequence[Utterance],
+        vocabulary: Vocabulary,
+        config: SourcesConfig,
+        section: str,
+        cache: StageCache,
+        workers: Workers,
+        voices: Sequence[str] | None = None,
+    ) -> None:
+        if missing := [path for path in config.noise if not path.expanduser().exists()]:
+            raise ConfigError(
+                f"{section}.noise: {missing[0]}: no such file or folder; give your own recordings "
+                f"of noise and music, or set {section}.noise=[] to use made-up noise alone"
+            )
+        pronounce([], config.language, section)  # a wrong one is refused before the work
+        self._utterances, self._trained = [*training, *validation], len(training)
+        self._vocabulary, self._config, self._voices = vocabulary, config, voices
+        self._cache, self._workers = cache, workers
+        self._transcripts = [vocabulary.spell(each.words or ()) for each in self._utterances]
+        self._noises = [each.audio for each in read_inputs(p.expanduser() for p in config.noise)]
+        self._sounds = [each.audio for each in training if each.words == ()]
+
+        code = code_digest(*FEATURE_CODE, "hmm", "search", "grammar", "lexicon", "scenes")
+        self._audio_key = digest(code, [each.audio.fingerprint() for each in self._utterances])
+        words = vocabulary.words, vocabulary.rules, config.language, config.hesitations
+        shared = [voices, table("phones")] if voices else None
+        self._labels_key = digest(self._audio_key, self._transcripts, words, shared)
+        speakers = [
+            (e.speaker, *map(e.tags.get, ("corpus", "speech", "language"))) for e in training
+        ]
+        self.key = digest(self._labels_key, speakers, [each.fingerprint() for each in self._noises])
+
+    @cached_property
+    def corpus(self) -> AlignedCorpus:
+        """The force-aligned training and validation utterances, from the cache if possible."""
+        cache, workers = self._cache, self._workers
+        recordings = cache.get(
+            "recordings",
+            self._audio_key,
+            lambda new: write_recordings(new, self._utterances, workers),
+        )
+        given = recordings, self._transcripts, self._vocabulary, self._config, workers
+        labels = cache.get(
+            "alignments", self._labels_key, lambda new: write_alignments(new, *given, self._voices)
+        )
+        return AlignedCorpus(recordings, labels)
+
+    @cached_property
+    def writer(self) -> SceneWriter:
+        """The scene writer that draws on the training utterances."""
+        return SceneWriter(self.corpus, self._utterances, range(self._trained))
+
+    @cached_property
+    def validation_writer(self) -> SceneWriter | None:
+        """The scene writer that draws on the validation utterances, or None if none is aligned."""
+        if not (self.corpus.tokens["utterance"] >= self._trained).any():
+            return None
+        chosen = range(self._trained, len(self._utterances))
+        return SceneWriter(self.corpus, self._utterances, chosen)
+
+    def augmenter(self, variety: int, seed: int) -> SceneAugmenter:
+        """Build a scene augmenter, with `variety` sounds of each synthetic kind."""
+        noises, sounds = _read_noise(self._noises), _read_noise(self._sounds)
+        return SceneAugmenter(noises, sounds, self.writer, variety, np.random.default_rng(seed))
+
+
+def _read_noise(sources: Sequence[AudioSource]) -> list[Array]:
+    """Read noise recordings, with long ones cut into pieces so that they are drawn more often."""
+    whole = (source.read(RATE)[0] for source in sources)
+    parts = (np.array_split(samples, 1 + len(samples) // _NOISE_PIECE) for samples in whole)
+    return [piece for pieces in parts for piece in pieces if len(piece) > FRAME and piece.std()]

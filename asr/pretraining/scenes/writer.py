@@ -1,0 +1,257 @@
+"""Composing the speech of a training scene: words and sentences, whole or spliced anew each time.
+
+Most examples of a word come from one corpus, so a model could learn the microphone in place of
+the word. Splicing puts every kind of speech beside every other, and augment.py does the rest.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from asr.corpus.utterance import Utterance
+from asr.features.extractor import OTHER_CLASS
+from asr.features.network.log_mel import HOP
+from asr.pretraining.scenes.aligned_corpus import (
+    PHONE_STATE,
+    SOURCE,
+    WORD_CLASS,
+    WORD_STATE,
+    AlignedCorpus,
+)
+from asr.support.arrays import Array
+from asr.support.errors import DataError
+
+Count = int | np.integer
+
+UNLABELLED = -100  # PyTorch's losses pass over it
+_CLEAR_FRAMES, _CLEAR_STATE_FRAMES = 18, 1.7  # a quicker word is too reduced to stand alone
+_SYNTHETIC_WEIGHT = 0.25
+_STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
+_TIGHT, _HARSH = 0, -1  # values of `margin` that clip a word's ends: see `_cut`
+_FADE = np.linspace(0, 1, 48, dtype=np.float32)
+
+
+class Scene(NamedTuple):
+    """A piece of composed training audio, with labels for each frame.
+
+    `samples` is (frames * HOP,), and its speech has about unit power. `labels` is (frames, 4).
+    `pace` is how much faster it should be spoken.
+    """
+
+    samples: Array
+    labels: Array
+    pace: float = 1.0
+
+
+def pause(frames: Count) -> Scene:
+    """Make a scene of `frames` frames of digital silence, labelled as a pause."""
+    return Scene(np.zeros(frames * HOP, np.float32), np.zeros((frames, 4), np.int32))
+
+
+def join(parts: Sequence[Scene], pace: float = 1.0) -> Scene:
+    """Concatenate scenes into one, which has this `pace`."""
+    samples, labels, _ = zip(*parts, strict=True)
+    return Scene(np.concatenate(samples), np.concatenate(labels), pace)
+
+
+class _Pool:
+    """Word tokens to draw from, weighted to favour a small corpus or language, or a rare word."""
+
+    def __init__(self, members: Array, tokens: Array, utterances: Sequence[Utterance]) -> None:
+        self.members = members
+        sources = [utterances[number] for number in tokens["utterance"][members].tolist()]
+        sizes = Counter(map(_collection, sources))
+        weights = np.array(
+            [
+                sizes[_collection(each)] ** -0.45
+                * (_SYNTHETIC_WEIGHT if each.tags.get("speech") == "synthetic" else 1)
+                for each in sources
+            ]
+        )
+        classes = tokens["word_class"][members]
+        weights *= np.bincount(classes)[classes] ** 0.8 / np.bincount(classes, weights)[classes]
+        self._bounds = np.cumsum(weights) / weights.sum()
+        self._by_speaker: dict[object, list[int]] = {}
+        for member, each in zip(members.tolist(), sources, strict=True):
+            self._by_speaker.setdefault(_voice(each), []).append(member)
+
+    def draw(self, rng: Generator, like: Utterance | None = None) -> int:
+        """Draw a random token, by the speaker of `like` if the pool has any of theirs."""
+        if like and (own := self._by_speaker.get(_voice(like))):
+            return own[rng.integers(len(own))]
+        return self.members[min(self._bounds.searchsorted(rng.random()), len(self.members) - 1)]
+
+
+def _collection(utterance: Utterance) -> object:
+    return utterance.tags.get("corpus"), utterance.tags.get("language")
+
+
+def _voice(utterance: Utterance) -> object:
+    return utterance.tags.get("corpus"), utterance.speaker or utterance.id
+
+
+class SceneWriter:
+    """Composes random scenes by cutting words out of an aligned corpus and splicing them.
+
+    It draws on those of the material's `utterances` whose numbers are in `chosen`.
+    """
+
+    def __init__(
+        self, material: AlignedCorpus, utterances: Sequence[Utterance], chosen: Sequence[int]
+    ) -> None:
+        self._material, self._utterances = material, utterances
+        tokens = self._tokens = material.tokens
+        usable = np.isin(tokens["utterance"], chosen)
+        if not usable.any():
+            raise DataError("no recording is long enough for its transcript; check the data")
+        known, other = tokens["word_class"] > OTHER_CLASS, tokens["word_class"] == OTHER_CLASS
+        first, last = (
+            material.labels[at, WORD_STATE] for at in (tokens["start"], tokens["end"] - 1)
+        )
+        least = np.maximum(_CLEAR_FRAMES, _CLEAR_STATE_FRAMES * (last - first + 1))
+        clear = tokens["end"] - tokens["start"] >= least
+        readers = Counter(each.words for each in utterances)
+        stock = np.array([readers[each.words] > _STOCK_READERS for each in utterances])
+        followed = np.append(known[1:] & (np.diff(tokens["utterance"]) == 0), False)
+        self._runs_on = followed & ~stock[tokens["utterance"]]
+
+        def pool(*preferences: Array) -> _Pool:
+            kept = next(each & usable for each in (*preferences, usable) if (each & usable).any())
+            return _Pool(np.flatnonzero(kept), tokens, utterances)
+
+        self._words = pool(known & clear, known, clear)
+        self._other_words = pool(other & clear)
+        self._hesitations = np.flatnonzero(usable & ~known & ~other)
+        self._strings = pool(known & self._runs_on, known)
+        self._talk = pool(other & (np.bincount(tokens["utterance"])[tokens["utterance"]] > 1))
+
+    def write(self, rng: Generator) -> Scene:
+        """Compose one random scene: a word, a string, other speech or silence.
+
+        Some have a long pause at an end, so that a model does not take one to mean no speech.
+        """
+        scene = self._spoken(rng)
+        before, after = (pause(rng.integers(40, 130) * (rng.random() < p)) for p in (0.1, 0.04))
+        return join([before, scene, after], scene.pace)
+
+    def _spoken(self, rng: Generator) -> Scene:
+        kind = rng.random()
+        if kind < 0.26:
+            return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.38))
+        if kind < 0.34:
+            return self._other_word(rng, None, _margin(rng))
+        if kind < 0.58:
+            return self._spliced(rng)
+        if kind < 0.74:
+            return self._around(self._strings.draw(rng), rng.integers(3, 15), rng)
+        if kind < 0.96:
+            return self.talk(rng)
+        silence = pause(rng.integers(50, 400))
+        silence.labels[:, PHONE_STATE] = UNLABELLED  # music may well sound like a vowel
+        return silence
+
+    def talk(self, rng: Generator) -> Scene:
+        """Cut a random part of a sentence that has other speech, as it was said."""
+        return self._around(self._talk.draw(rng), rng.integers(3, 20), rng)
+
+    def _spliced(self, rng: Generator) -> Scene:
+        """Splice known words in groups, with scraps of other speech around and among them."""
+        first = self._words.draw(rng)
+        like = self._utterances[self._tokens["utterance"][first]] if rng.random() < 0.7 else None
+        margin, gap = _margin(rng), rng.choice([0, 6, 35], p=[0.45, 0.3, 0.25])
+        words, classes = [first], self._tokens["word_class"]
+        for _ in range(rng.integers(1, 5) + rng.integers(8) * (rng.random() < 0.35)):
+            word = self._words.draw(rng, like)
+            # A speaker of few recordings would teach a model to expect a repeat.
+            if classes[word] in classes[words] and rng.random() < 0.6:
+                word = self._words.draw(rng)
+            words.append(words[-1] if rng.random() < 0.08 else word)
+        parts = [self._cut(w, 1 + self._runs_on[w] * rng.integers(2), rng, margin) for w in words]
+        inside = rng.integers(1, len(parts))
+        for place, chance in ((len(parts), 0.25), (inside, 0.3), (0, 0.3)):
+            if rng.random() < chance:
+                parts.insert(place, self._short_filler(rng, like, margin))
+        gaps = [rng.integers(110 if rng.random() < 0.12 else gap + 1) for _ in parts]
+        spaced = [each for n, part in zip(gaps, parts, strict=True) for each in (pause(n), part)]
+        # Words that were said alone are slower than those of a string.
+        return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.2))
+
+    def _short_filler(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+        kind = rng.random()
+        if kind < 0.15 and len(self._hesitations):
+            return self._cut(rng.choice(self._hesitations), 1, rng, margin)
+        if kind < 0.45:
+            return self._other_word(rng, like, margin)
+        return self._cut(self._talk.draw(rng, like), rng.integers(2, 5), rng, margin)
+
+    def _other_word(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+        if rng.random() > 0.12:
+            return self._cut(self._other_words.draw(rng, like), 1, rng, margin)
+        # A known word played backwards is other speech in the very same voice and microphone.
+        samples, labels, _ = self._cut(self._words.draw(rng, like), 1, rng, margin)
+        labels = labels[::-1].copy()
+        labels[:, [WORD_CLASS, WORD_STATE]] = np.minimum(
+            labels[:, [WORD_CLASS, WORD_STATE]], OTHER_CLASS
+        )
+        labels[:, PHONE_STATE], labels[:, SOURCE] = UNLABELLED, 0
+        return Scene(samples[::-1].copy(), labels)
+
+    def _around(self, token: int, count: Count, rng: Generator) -> Scene:
+        """Cut up to `count` consecutive words of an utterance that include `token`."""
+        numbers = self._tokens["utterance"]
+        first = max(0, token - int(rng.integers(count)))
+        while numbers[first] != numbers[token]:
+            first += 1
+        return self._cut(first, count, rng, 40)
+
+    def _cut(self, first: int, count: Count, rng: Generator, margin: int) -> Scene:
+        """Cut up to `count` words from the token `first` on, with up to `margin` frames of pause.
+
+        Phrases are kept whole. `_TIGHT` clips their quiet ends, as a neighbour would, and `_HARSH`
+        as an end-pointer may.
+        """
+        bound, last = self._tokens["bound"], first + int(count)
+        while bound[first]:
+            first -= 1
+        while last < len(bound) and bound[last]:
+            last += 1
+        run = self._tokens[first:last]
+        run = run[run["utterance"] == run["utterance"][0]]
+        start, end = int(run["start"][0]), int(run["end"][-1])
+        spoken = self._material.samples[start:end].astype(np.float32)
+        if margin > 0:
+            start -= min(int(rng.integers(margin + 1)), run["before"][0])
+            end += min(int(rng.integers(margin + 1)), run["after"][-1])
+        else:
+            # Only the outermost phones may go, or "sixteen" would become "six".
+            changes = np.flatnonzero(np.diff(self._material.labels[start:end, PHONE_STATE])) + 1
+            first, last = _end_points(spoken, margin == _HARSH, rng)
+            latest, earliest = (
+                changes[[2, -2 - (margin == _HARSH)]] if len(changes) > 6 else (0, end - start)
+            )
+            start, end = start + min(first, latest), start + max(last, earliest)
+        loudness = np.sqrt(np.vdot(spoken, spoken) / spoken.size) + 1
+        gain = np.float32(10 ** (rng.normal(0, 3) / 20) / loudness)
+        samples = self._material.samples[start:end].ravel() * gain
+        if rng.random() < 0.7:
+            samples[: len(_FADE)] *= _FADE
+            samples[-len(_FADE) :] *= _FADE[::-1]
+        frames = np.arange(start, end, dtype=np.int32)
+        return Scene(samples, np.column_stack([self._material.labels[start:end], frames]))
+
+
+def _margin(rng: Generator, harsh: float = 0.12) -> int:
+    return _HARSH if rng.random() < harsh else (_TIGHT, 4, 15, 45)[rng.integers(4)]
+
+
+def _end_points(spoken: Array, harsh: bool, rng: Generator) -> tuple[int, int]:
+    """Return the start and exclusive end of the frames of `spoken` (frames, HOP) to keep."""
+    if harsh:  # it listens below 1 kHz, and so loses whole consonants
+        spoken = spoken.reshape(len(spoken), -1, 8).sum(axis=2)
+    powers = np.square(spoken).sum(axis=1)
+    drops_db = rng.uniform(6, 30, 2) if harsh else rng.uniform(15, 45, 2)
+    first, last = (np.flatnonzero(powers >= powers.max() / 10 ** (db / 10)) for db in drops_db)
+    return int(first[0]), min(len(powers), int(last[-1] + rng.integers(1, 8 if harsh else 2)))

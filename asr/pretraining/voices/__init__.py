@@ -1,0 +1,1 @@
+"""Synthetic callers in many accents, which the shipped English models are trained on."""

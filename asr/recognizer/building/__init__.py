@@ -1,0 +1,1 @@
+"""Building word models from phone models, with no recordings."""

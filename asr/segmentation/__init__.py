@@ -1,1 +1,0 @@
-"""Finding the pauses at which long recordings are cut."""

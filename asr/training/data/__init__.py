@@ -1,0 +1,1 @@
+"""Training data: a corpus's checked transcripts and stored features, with augmented copies."""

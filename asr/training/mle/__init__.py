@@ -1,0 +1,1 @@
+"""Maximum-likelihood (MLE) training, from a flat start to full mixtures. Start at trainer.py."""

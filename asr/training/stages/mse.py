@@ -1,0 +1,69 @@
+"""The stages of MSE training, one for each epoch, which start from any recogniser of HMMs."""
+
+import functools
+import logging
+from dataclasses import replace
+
+from asr.hmm.topology import OTHER
+from asr.recognizer.connected import HmmRecognizer
+from asr.support import limits
+from asr.support.errors import ConfigError, DataError
+from asr.support.progress import named
+from asr.support.storage.cache import StageCache, digest
+from asr.system.config import SystemConfig, system_of
+from asr.training.data.training_set import TrainingSet
+from asr.training.mse import StringCriterion, run_epoch
+from asr.training.stages.cached_model import cached_model
+
+_log = logging.getLogger(__name__)
+
+
+def check_competitor_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:
+    """Refuse a config whose search graph for MSE's competing strings would be too large.
+
+    `words` is the vocabulary's size, and `longest` the most words in a transcript.
+    """
+    by_pairs = contexts or config.decode.language_model == "bigram"
+    arcs = longest * words * ((words + 3) if by_pairs else 1)
+    if config.mse.epochs and config.mse.known_length and arcs > limits.GRAMMAR_ARCS:
+        raise ConfigError(
+            f"mse.known_length: strings of {longest} words from a vocabulary of {words} make "
+            "too large a graph; set it to false"
+        )
+
+
+def train_mse(
+    model: HmmRecognizer, data: TrainingSet, cache: StageCache, key: str
+) -> HmmRecognizer:
+    """Train `model` by MSE for its config's epochs, caching each one.
+
+    `key` is the cache key of the starting model and the data.
+    """
+    config, weights = system_of(model), model.decoder.weights
+    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.filler)
+    examples = [each for each in data.examples if each.fits(model.topology)]
+    if not config.mse.other_speech:  # whose homophones only a front end with context can tell apart
+        examples = [each for each in examples if OTHER not in each.words]
+    if not examples:
+        raise DataError(
+            "MSE needs utterances made of the words of model.vocabulary alone; add some, or "
+            "set mse.other_speech=true or mse.epochs=0"
+        )
+    data = replace(data, examples=examples, front_end=model.front_end)
+    criterion = StringCriterion(model.topology, weights, config.mse, model.grammar)
+    # Found only if an epoch is not in the cache, and then only once.
+    floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
+
+    def after(model: HmmRecognizer, epoch: int) -> HmmRecognizer:
+        acoustic, loss, errors = run_epoch(
+            model.parameters.acoustic, data, criterion, floor(), epoch, config.seed
+        )
+        figures = f"loss {loss:.4f}, training string error {errors:.2%}"
+        _log.debug(named(f"MSE epoch {epoch + 1}: {figures}"))
+        record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
+        return model.changed(record, acoustic=acoustic)
+
+    for epoch in range(config.mse.epochs):
+        train = functools.partial(after, model, epoch)
+        model = cached_model(cache, "mse", digest(key, epoch), config, train)
+    return model
