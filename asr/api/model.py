@@ -50,7 +50,8 @@ class Model:
 
     def __init__(self, recognizer: Recognizer) -> None:
         self._recognizer = recognizer
-        self.config, self.history = system_of(recognizer), recognizer.history
+        self.config = system_of(recognizer)
+        self.history = recognizer.history
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, (self._recognizer,)

@@ -31,12 +31,14 @@ def progress_in_notebook() -> Iterator[None]:
 
 class _NotebookBars:
     def __init__(self, handle: Any) -> None:
-        self._handle, self._lock = handle, threading.Lock()
+        self._handle = handle
+        self._lock = threading.Lock()
         self._lines: dict[object, str] = {}
         self._drawn = 0.0
 
     def track(self, items: Iterable[Any], description: str, total: int) -> Iterator[Any]:
-        key, label = object(), html.escape(progress.named(description))
+        key = object()
+        label = html.escape(progress.named(description))
         try:
             self._show(key, f'<progress value="0" max="{total}"></progress> {label}')
             for done, item in enumerate(items, 1):

@@ -38,7 +38,8 @@ class Tables:
     def __init__(self, results: Results) -> None:
         self.records: list[dict[str, Any]] = list(records(results))
         self.folder: Path = results.folder
-        self._text, self._html = markdown_table(results), tables_html(results)
+        self._text = markdown_table(results)
+        self._html = tables_html(results)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         return iter(self.records)

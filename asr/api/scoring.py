@@ -81,10 +81,8 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
         raise ConfigError("give the references and the results both as lists, or both as mappings")
     references = _entries(references, "references", is_keyed)
     results = _entries(results, "results", is_keyed)
-    said, heard = (
-        _transcripts(references, "references", digits),
-        _transcripts(results, "results", digits),
-    )
+    said = _transcripts(references, "references", digits)
+    heard = _transcripts(results, "results", digits)
     if not is_keyed and len(said) != len(heard):
         raise ConfigError(f"{len(said)} references but {len(heard)} results; give one for each")
     for one, other in () if is_keyed else zip(references, results, strict=True):

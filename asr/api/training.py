@@ -71,7 +71,8 @@ def train(
     ['MLE', 'MSE', 'MSE']
     """
     first = None if start is None else recognizer_of(start)
-    config, workers = training_config(system, overrides, first), local_workers(jobs)
+    config = training_config(system, overrides, first)
+    workers = local_workers(jobs)
     utterances = transcribed_corpus(corpus)
     with progress_in_notebook(), ExitStack() as stack:
         folder = cache or stack.enter_context(temporary_folder())

@@ -16,7 +16,9 @@ def mixing_weights(blocks: Iterable[Array], channels: int) -> Array:
 
     Silent channels are left out, and one that opposes the loudest is inverted so as not to cancel.
     """
-    count, sums, products = 0, np.zeros(channels), np.zeros((channels, channels))
+    count = 0
+    sums = np.zeros(channels)
+    products = np.zeros((channels, channels))
     for block in blocks:
         rows = np.ascontiguousarray(block.T, np.float64)
         count += len(block)

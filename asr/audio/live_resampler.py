@@ -21,7 +21,9 @@ class LiveResampler:
     """
 
     def __init__(self, rate: float, target_rate: float) -> None:
-        self._doubling, self._kept, self._soxr = target_rate == 2 * rate, np.empty(0), None
+        self._doubling = target_rate == 2 * rate
+        self._kept = np.empty(0)
+        self._soxr = None
         if rate != target_rate and not self._doubling:
             self._soxr = soxr.ResampleStream(rate, target_rate, 1)
 
@@ -48,9 +50,12 @@ def _double(samples: Array) -> Array:
     count = max(0, len(samples) - 2 * _REACH + 1)
     doubled = np.empty(2 * count, np.float32)
     for n in range(count):
-        near, on, between = samples[n:], np.float32(0), np.float32(0)
+        near = samples[n:]
+        on = np.float32(0)
+        between = np.float32(0)
         for k in range(2 * _REACH):
             on += near[k] * _PHASES[0, k]
             between += near[k] * _PHASES[1, k]
-        doubled[2 * n], doubled[2 * n + 1] = on, between
+        doubled[2 * n] = on
+        doubled[2 * n + 1] = between
     return doubled

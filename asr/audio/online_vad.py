@@ -12,7 +12,8 @@ from asr.support.arrays import Array
 _MEMORY_BLOCKS = 60  # of quiet, kept to say how quiet the line is
 _MOST_BLOCKS = round(limits.LIVE_STRING_SECONDS / BLOCK_SECONDS)
 _DIGITAL_SILENCE_DB = -150
-_HOLD_BLOCKS, _FAINT_DB = 40, 20
+_HOLD_BLOCKS = 40
+_FAINT_DB = 20
 
 
 class Segment(NamedTuple):
@@ -35,7 +36,8 @@ class OnlineVad:
         self._levels: list[float] = []
         self._floors: list[float] = []  # the lowest level shortly before each block
         self._dropped = 0  # blocks before those
-        self._earlier_peak, self._peak_age = -np.inf, 0
+        self._earlier_peak = -np.inf
+        self._peak_age = 0
         self._loud = np.empty(0, np.int64)  # the indices of the loud blocks
 
     @property
@@ -54,7 +56,8 @@ class OnlineVad:
         self._rest = samples[whole:]
         for block in samples[:whole].reshape(-1, self._size):
             self._add(block)
-            self._loud, count = self._loud_blocks(), len(self._blocks)
+            self._loud = self._loud_blocks()
+            count = len(self._blocks)
             if self.is_open:
                 yield round((count - 1 - self._loud[-1]) * BLOCK_SECONDS, 6), count >= _MOST_BLOCKS
             else:
@@ -73,7 +76,8 @@ class OnlineVad:
 
     def close(self) -> None:
         """End the open segment."""
-        self._earlier_peak, self._peak_age = max(self._levels), 0
+        self._earlier_peak = max(self._levels)
+        self._peak_age = 0
         self._drop(self._end())
         self._loud = self._loud[:0]
 

@@ -58,9 +58,11 @@ def speech_spans(
     loud = np.flatnonzero(np.where(steady, audible, levels > threshold))
     if not len(loud):
         return []
-    spans, margin = [], min(MARGIN_BLOCKS, int(pause / BLOCK_SECONDS / 2))
+    spans = []
+    margin = min(MARGIN_BLOCKS, int(pause / BLOCK_SECONDS / 2))
     for run in np.split(loud, np.flatnonzero(np.diff(loud) > pause / BLOCK_SECONDS) + 1):
-        start, end = max(0, run[0] - margin), min(len(levels), run[-1] + 1 + margin)
+        start = max(0, run[0] - margin)
+        end = min(len(levels), run[-1] + 1 + margin)
         longest = round(LONG_SECONDS / BLOCK_SECONDS)
         while end - start > longest:  # no pause for a long time: cut where it is quietest
             window = power[start + longest // 2 : min(start + longest, end - longest // 4)]

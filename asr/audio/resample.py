@@ -68,13 +68,17 @@ def _halve(samples: Array) -> Array:
     """Low-pass filter and keep every second sample, as far as the filter fits in `samples`."""
     use_wide_vectors()
     halved = np.empty(max(0, (len(samples) - 2 * _REACH + 1) // 2), np.float32)
-    evens, odds = np.empty(1024 + _REACH, np.float32), np.empty(1024 + _REACH, np.float32)
-    centres, reach = odds[_REACH // 2 :], np.uint64(_REACH)
+    evens = np.empty(1024 + _REACH, np.float32)
+    odds = np.empty(1024 + _REACH, np.float32)
+    centres = odds[_REACH // 2 :]
+    reach = np.uint64(_REACH)
     for first in range(0, len(halved), 1024):
-        source, out = samples[2 * first :], halved[first : first + 1024]
+        source = samples[2 * first :]
+        out = halved[first : first + 1024]
         last = len(out) + _REACH - 1
         for n in range(last):  # taking both at once spares SIMD a gather
-            evens[n], odds[n] = source[2 * n], source[2 * n + 1]
+            evens[n] = source[2 * n]
+            odds[n] = source[2 * n + 1]
         evens[last] = source[2 * last]
         for n in range(np.uint64(len(out))):
             total = np.float32(0.5) * centres[n]

@@ -80,7 +80,8 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
 
 @kernel
 def _sounding_spans(samples: Array, gap: int) -> Array:
-    first, last = 0, len(samples)
+    first = 0
+    last = len(samples)
     while first < last and samples[first] == samples[0]:
         first += 1
     while first < last and samples[last - 1] == samples[-1]:
@@ -91,26 +92,33 @@ def _sounding_spans(samples: Array, gap: int) -> Array:
     if first < last == len(samples) - 1 and samples[-1] != 0:
         last += 1
 
-    low, high = np.inf, -np.inf
+    low = np.inf
+    high = -np.inf
     for n in range(first, last, 7):  # a sample of the samples gives the range well enough
-        low, high = min(low, samples[n]), max(high, samples[n])
+        low = min(low, samples[n])
+        high = max(high, samples[n])
     tolerance = _TOLERANCE * (high - low)
 
     spans = np.empty(((last - first) // gap + 2, 2), np.int64)
-    count, start, probe = 0, first, first
+    count = 0
+    start = first
+    probe = first
     while probe < last:  # any gap holds one of the probes, so only their surroundings are read
-        left, right = probe, probe + 1
+        left = probe
+        right = probe + 1
         while left > start and abs(samples[left - 1] - samples[probe]) <= tolerance:
             left -= 1
         while right < last and abs(samples[right] - samples[probe]) <= tolerance:
             right += 1
         if right - left >= gap:
             if left > start:
-                spans[count, 0], spans[count, 1] = start, left
+                spans[count, 0] = start
+                spans[count, 1] = left
                 count += 1
             start = right
         probe = max(right, probe + gap // 2)
     if start < last:
-        spans[count, 0], spans[count, 1] = start, last
+        spans[count, 0] = start
+        spans[count, 1] = last
         count += 1
     return spans[:count]

@@ -153,7 +153,8 @@ class AudioSource:
 
     def _frames(self, audio: Frames) -> range:
         """Return the range of sample frames that the segment covers, after checking its times."""
-        rate, length = audio.samplerate, audio.frames / audio.samplerate
+        rate = audio.samplerate
+        length = audio.frames / audio.samplerate
         if not 0 <= self.start < (math.inf if self.end is None else self.end):
             raise DataError(f"{self}: a segment starts at 0 or later, and ends after it starts")
         if audio.frames and (self.start >= length or (self.end or 0) > length + _OVERSHOOT_SECONDS):

@@ -24,7 +24,9 @@ class Adviser:
     def __init__(
         self, model: Recognizer, is_free: bool, min_confidence: float | None, count: int = 1
     ):
-        self._is_free, self._min_confidence, self._count = is_free, min_confidence, count
+        self._is_free = is_free
+        self._min_confidence = min_confidence
+        self._count = count
         self._names_numbers = "double" in model.front_end.extractor.words
         self._kinds: Counter[str] = Counter()
         self._ids: list[str] = []

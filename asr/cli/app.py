@@ -50,7 +50,8 @@ class _Command(TyperCommand):
             raise
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        arguments, options = self._of_kind("argument", ctx), self._of_kind("option", ctx)
+        arguments = self._of_kind("argument", ctx)
+        options = self._of_kind("option", ctx)
         if arguments:
             with formatter.section("Arguments"):
                 formatter.write_dl([(each.metavar, each.help) for each in arguments])

@@ -55,7 +55,8 @@ def set_verbose(verbose: bool) -> None:
 @contextmanager
 def attached() -> Iterator[None]:
     """Show the toolkit's log, and on a terminal its progress, while the block runs."""
-    logger, handler = logging.getLogger("asr"), _Lines()
+    logger = logging.getLogger("asr")
+    handler = _Lines()
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

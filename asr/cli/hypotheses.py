@@ -43,7 +43,8 @@ def find_hypotheses(
         pieces = list(_cut_all(utterances, pause, failures, workers))
     outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
     is_free = not (request["length"] or request["grammar"])
-    adviser, left_out = Adviser(model, is_free, request["min_confidence"], len(pieces)), 0
+    adviser = Adviser(model, is_free, request["min_confidence"], len(pieces))
+    left_out = 0
     sifted = (None if split and holds_no_answer(each) else each for each in outcomes)
     for (piece, recording), result in failures.sift(pieces, sifted):
         if result is None:

@@ -27,11 +27,13 @@ def print_strings(
 
     It stops when they end or Ctrl-C comes. Either way, the last string is printed.
     """
-    partial, adviser = _PartialLine(), Adviser(model, is_free, min_confidence)
+    partial = _PartialLine()
+    adviser = Adviser(model, is_free, min_confidence)
 
     def report(results: list[Result]) -> None:
         for result in results:
-            first, last = round(100 * result.words[0].start), round(100 * result.words[-1].end)
+            first = round(100 * result.words[0].start)
+            last = round(100 * result.words[-1].end)
             id = f"{name}-{first:07d}-{last:07d}"
             partial.show("")
             reported = screened(result, min_confidence)
@@ -55,11 +57,13 @@ class _PartialLine:
     """The line of partial text on standard error, which is overwritten if that is a terminal."""
 
     def __init__(self) -> None:
-        self._wanted, self._shown = sys.stderr is not None and sys.stderr.isatty(), ""
+        self._wanted = sys.stderr is not None and sys.stderr.isatty()
+        self._shown = ""
 
     def show(self, text: str) -> None:
         if self._wanted and text != self._shown:
-            self._shown, room = text, shutil.get_terminal_size().columns - 5
+            self._shown = text
+            room = shutil.get_terminal_size().columns - 5
             line = f"{console.printable(text)[-room:]} ..." if text else ""
             sys.stderr.write(f"\r\x1b[K{line}")
             sys.stderr.flush()

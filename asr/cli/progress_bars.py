@@ -78,7 +78,8 @@ class Bars:
 
     def _erase(self) -> None:
         if self._live:
-            live, self._live = self._live, None
+            live = self._live
+            self._live = None
             with suppress(OSError):
                 live.stop()
 

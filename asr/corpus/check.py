@@ -69,7 +69,8 @@ def check_path(
     with reading.noting():
         utterances = read_layout(Path(path), reading)
     report = check_corpus(utterances, workers=workers) if utterances else CorpusReport()
-    report.errors[:0], report.warnings[:0] = reading.problems, reading.warnings
+    report.errors[:0] = reading.problems
+    report.warnings[:0] = reading.warnings
     return report
 
 
@@ -164,7 +165,8 @@ def _inspect_all(sources: Sequence[AudioSource]) -> list[_Audio | str]:
         except DataError as error:
             found.append(str(error))
             continue
-        low, high = float(samples.min()), float(samples.max())
+        low = float(samples.min())
+        high = float(samples.max())
         at_extremes = sum((samples == each).sum() for each in (low, high) if abs(each) > 0.98)
         clipped = at_extremes > max(2, _CLIPPED_SHARE * len(samples))
         found.append(_Audio(len(samples) / rate, rate, low == high, bool(clipped)))

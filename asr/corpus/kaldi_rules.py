@@ -68,7 +68,8 @@ def _made_distinct(names: Mapping[Key, str]) -> dict[Key, str]:
     taken = set(names.values())
     used: set[str] = set()
     for key, wanted in names.items():
-        name, copy = wanted, 1
+        name = wanted
+        copy = 1
         while name in used or (copy > 1 and name in taken):
             copy += 1
             name = f"{wanted}_{copy}"

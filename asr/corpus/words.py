@@ -80,7 +80,8 @@ def distinct_ids(names: Iterable[str], plain: Callable[[str], str] = clean_id) -
             escaped = quote(name, errors="surrogateescape")
             while escaped in uses:
                 escaped += "_"
-            ids[name], uses[escaped] = escaped, 1
+            ids[name] = escaped
+            uses[escaped] = 1
     return ids
 
 

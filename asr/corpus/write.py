@@ -76,7 +76,10 @@ def _fill(folder: Path, utterances: Sequence[Utterance], kaldi_home: Path | None
 
     Given `kaldi_home`, where the folder will be moved, the paths in wav.scp start there.
     """
-    paths, texts, speakers, tags = {}, {}, {}, {}
+    paths = {}
+    texts = {}
+    speakers = {}
+    tags = {}
     taken: set[str] = set()
     for utterance in track(utterances, "writing audio", len(utterances)):
         key = clean_id(utterance.id)
@@ -84,7 +87,8 @@ def _fill(folder: Path, utterances: Sequence[Utterance], kaldi_home: Path | None
         if name.lower() in taken:
             name += f".{len(taken)}"
         taken.add(name.lower())
-        paths[key], tags[key] = f"wav/{name}.wav", dict(utterance.tags)
+        paths[key] = f"wav/{name}.wav"
+        tags[key] = dict(utterance.tags)
         _write_audio(folder / paths[key], utterance, always_pcm16=kaldi_home is not None)
         if kaldi_home:
             paths[key] = str(kaldi_home / paths[key])

@@ -18,7 +18,8 @@ def claim(folder: Path, names: Iterable[str]) -> set[str]:
     Returns all the paths that are now the toolkit's. They are listed before they are written, so
     a run that is killed leaves nothing that the next would refuse to replace.
     """
-    ours, names = _listed(folder), set(names)
+    ours = _listed(folder)
+    names = set(names)
     if folder.exists() and not folder.is_dir():
         raise ConfigError(f"{folder}: is a file; give --out a folder")
     for path in (folder / name for name in sorted(names - ours)):

@@ -83,7 +83,8 @@ def override_grid(
 
 def _chosen(grid: Grid, name: str, values: Any, sections: Collection[str]) -> Grid:
     """Cut an axis down to the labels in `values`, or return nothing if they are new ones."""
-    axis, labels = grid.get(name, {}), [_label(value) for value in values]
+    axis = grid.get(name, {})
+    labels = [_label(value) for value in values]
     unknown = [label for label in labels if label not in axis]
     if not unknown:
         chosen = {label: axis[label] for label in labels}

@@ -87,7 +87,8 @@ def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
 def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """Measure processor time from samples to features, without reading, resampling or LDA."""
     config = model.config.features
-    front_end, tally = model.front_end.with_projection(None), RunningMean(0, 0)
+    front_end = model.front_end.with_projection(None)
+    tally = RunningMean(0, 0)
     front_end.extract(np.ones(config.sample_rate))  # loads the kernels
     with single_threaded_blas():
         for utterance in utterances:

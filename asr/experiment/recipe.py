@@ -20,7 +20,8 @@ from asr.support.yaml_files import read_yaml
 from asr.system.config import SystemConfig, load_system
 
 # Tables that any results can give; a recipe asks for them among its measures.
-CONFUSIONS, SPEAKERS = "confusions", "speakers"
+CONFUSIONS = "confusions"
+SPEAKERS = "speakers"
 
 
 class Presentation(Config):
@@ -85,9 +86,12 @@ class Recipe:
 def load_recipe(recipe: str | Path | Mapping[str, Any], overrides: Overrides) -> Recipe:
     """Read a shipped recipe, a YAML file or a mapping like one, and apply overrides to it."""
     if isinstance(recipe, Mapping):
-        source, path, values = "the recipe", Path("recipe.yaml"), plain_values(recipe)
+        source = "the recipe"
+        path = Path("recipe.yaml")
+        values = plain_values(recipe)
     elif isinstance(recipe, str | os.PathLike):
-        source, values = str(recipe), read_yaml(path := find_config("recipe", recipe))
+        source = str(recipe)
+        values = read_yaml(path := find_config("recipe", recipe))
     else:
         raise ConfigError(f"a recipe is a name, a path or a dict, not {recipe!r:.60}")
     changes = as_overrides(overrides)

@@ -245,7 +245,8 @@ class Results:
         }
 
     def _stage_json(self, row: Row, name: str) -> dict[str, Any]:
-        stage, first = row.stages[name], self.against_first(row, name)
+        stage = row.stages[name]
+        first = self.against_first(row, name)
         return {
             **stage.counts.summary(),
             "grouped_by": stage.counts.grouping.unit,

@@ -163,7 +163,8 @@ def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Work
         inner = workers
         if not isinstance(workers, Threads):
             if len(groups) >= workers.count:
-                outer, inner = workers, SERIAL
+                outer = workers
+                inner = SERIAL
         elif (count := min(len(groups), workers.count)) > 1 and portable:
             outer = stack.enter_context(local_processes(count, cache.root))
             inner = Threads(workers.count // count)

@@ -27,7 +27,8 @@ from asr.system.config import SystemConfig
 from asr.system.models import save_recognizer
 from asr.system.training import train_stages
 
-_MODEL, _HYPOTHESES = "model.asr", "hypotheses.json"
+_MODEL = "model.asr"
+_HYPOTHESES = "hypotheses.json"
 _DECODING_CODE = (
     "audio",
     "classify",

@@ -40,8 +40,10 @@ def filter_cepstra(alpha: Array, count: int) -> Array:
             for t in range(frames):
                 cepstra[row, t] = -filters[row, t]
         for k in range(max(0, row - order), row):
-            share, own = (k + 1) / (row + 1), cepstra[row]
-            earlier, coefficient = cepstra[k], filters[row - k - 1]
+            share = (k + 1) / (row + 1)
+            own = cepstra[row]
+            earlier = cepstra[k]
+            coefficient = filters[row - k - 1]
             for t in range(frames):
                 own[t] -= share * earlier[t] * coefficient[t]
     return cepstra.T

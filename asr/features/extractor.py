@@ -13,7 +13,8 @@ from asr.support.arrays import Array
 Settings = TypeVar("Settings", bound=ExtractorConfig)
 
 # The first two columns of `Features.posteriors`. The extractor's words follow.
-PAUSE_CLASS, OTHER_CLASS = 0, 1
+PAUSE_CLASS = 0
+OTHER_CLASS = 1
 
 
 class Features(NamedTuple):

@@ -26,7 +26,8 @@ class FramewiseExtractor(Extractor[Framed]):
         """Compute coefficients, (frames, dimensions), from windowed `frames` (frames, samples)."""
 
     def extract(self, samples: Array) -> Features:
-        blocks, energies = [], []
+        blocks = []
+        energies = []
         for frames, energy in _frame_blocks(samples, self.config, self.config.preemphasis):
             blocks.append(np.ascontiguousarray(self.analyse(frames), np.float32))
             energies.append(energy)
@@ -44,8 +45,10 @@ def levels_of(samples: Array, config: ExtractorConfig, preemphasis: float) -> Ar
 def _frame_blocks(
     samples: Array, config: ExtractorConfig, preemphasis: float
 ) -> Iterator[tuple[Array, Array]]:
-    window, hop = _hamming(config.frame_samples), config.hop_samples
-    count, signal = count_frames(len(samples), len(window), hop), condition(samples, preemphasis)
+    window = _hamming(config.frame_samples)
+    hop = config.hop_samples
+    count = count_frames(len(samples), len(window), hop)
+    signal = condition(samples, preemphasis)
     for first in range(0, count, _BLOCK_FRAMES):
         yield windowed_frames(signal[first * hop :], window, hop, min(_BLOCK_FRAMES, count - first))
 
@@ -78,7 +81,9 @@ def condition(samples: Array, preemphasis: float) -> Array:
 
     signal = np.empty(len(samples), np.float32)
     signal[0] = gain * (1 - preemphasis) * (samples[0] - mean)
-    now, before, rest = samples[1:], samples[:-1], signal[1:]
+    now = samples[1:]
+    before = samples[:-1]
+    rest = signal[1:]
     for n in range(len(now)):
         rest[n] = gain * ((now[n] - mean) - preemphasis * (before[n] - mean))
     return signal
@@ -93,7 +98,8 @@ def windowed_frames(signal: Array, window: Array, hop: int, count: int) -> tuple
     frames = np.empty((count, len(window)), np.float32)
     energies = np.empty(count, np.float32)
     for t in range(count):
-        frame, source = frames[t], signal[t * hop :]
+        frame = frames[t]
+        source = signal[t * hop :]
         energy = np.float32(0)
         for n in range(len(window)):
             frame[n] = source[n] * window[n]

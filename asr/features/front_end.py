@@ -28,7 +28,8 @@ class FrontEnd:
         projection: Array | None = None,
         extractor: Extractor[Any] | None = None,
     ) -> None:
-        self.config, self.projection = config, projection
+        self.config = config
+        self.projection = projection
         self.extractor = extractor or make_extractor(config).load()
 
     def with_projection(self, projection: Array | None) -> "FrontEnd":
@@ -37,7 +38,8 @@ class FrontEnd:
 
     def extract(self, samples: Array) -> Features:
         """Compute the float32 features of mono `samples` at the config's rate."""
-        config, extractor = self.config, self.extractor
+        config = self.config
+        extractor = self.extractor
         if len(samples) < config.frame_samples:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
         static = extractor.extract(np.ascontiguousarray(samples, np.float32))
@@ -45,7 +47,8 @@ class FrontEnd:
 
     def finish(self, static: Features) -> Features:
         """Apply the deltas and the LDA projection, which need only a few frames on each side."""
-        config, values = self.config, static.values
+        config = self.config
+        values = static.values
         if config.deltas:
             values = append_deltas(values, config.deltas, config.delta_window)
         return Features(self.project(values), static.levels, static.posteriors)
@@ -67,7 +70,8 @@ class FrontEnd:
 
     def check_lda(self) -> None:
         """Raise ConfigError if LDA is asked for more dimensions than its input has."""
-        config, plain = self.config, self.with_projection(None)
+        config = self.config
+        plain = self.with_projection(None)
         given = lda_input(plain.finish(self._static_frame()).values, config).shape[1]
         if config.lda and config.lda.dimensions > given:
             raise ConfigError(f"features.lda.dimensions: at most {given} for this front end")

@@ -28,7 +28,8 @@ def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> t
     counts = np.zeros(classes)
     sums = products = np.zeros(())
     for frames, labels in labelled:
-        kept, labels = frames[labels >= 0].astype(np.float64), labels[labels >= 0]
+        kept = frames[labels >= 0].astype(np.float64)
+        labels = labels[labels >= 0]
         if not sums.ndim:
             sums = np.zeros((classes, frames.shape[1]))
         counts += np.bincount(labels, minlength=classes)

@@ -15,7 +15,8 @@ _LEAST_DEVIATION = 1e-3  # so that a coefficient that never changes does not bec
 @kernel
 def frame_levels(energies: Array) -> Array:
     """Convert frame energies to levels in dB against the loudest frame, (frames,)."""
-    peak, levels = max(max(energies), 1e-20), np.empty(len(energies), np.float32)
+    peak = max(max(energies), 1e-20)
+    levels = np.empty(len(energies), np.float32)
     for t in range(len(energies)):
         levels[t] = np.log(max(energies[t] / peak, 1e-15)) / NATS_PER_DB
     return levels
@@ -31,7 +32,8 @@ def normalize(static: Features, config: NormalizationConfig) -> Features:
     """Subtract the mean, normalise the variance and append the log energy, as `config` asks."""
     if not (config.cms or config.cvn or config.energy):
         return static  # an hour of an encoder's frames is too large to copy for nothing
-    values, levels = static.values, static.levels
+    values = static.values
+    levels = static.levels
     counted = speech_frames(levels) if config.cms_frames == "speech" else None
     if config.cvn:
         deviations = (values if counted is None else values[counted]).std(axis=0)
@@ -51,13 +53,15 @@ def _centred(
     recording, whose mean is mostly the words themselves.
     """
     count, width = static.shape
-    sums, total = np.zeros(width), prior + 0.0
+    sums = np.zeros(width)
+    total = prior + 0.0
     for t in range(count):
         if counted is None or counted[t]:
             total += 1
             for d in range(width):
                 sums[d] += static[t, d]
-    mean, values = (sums / total).astype(np.float32), np.empty((count, width + energy), np.float32)
+    mean = (sums / total).astype(np.float32)
+    values = np.empty((count, width + energy), np.float32)
     for t in range(count):
         for d in range(width):
             values[t, d] = static[t, d] - mean[d]

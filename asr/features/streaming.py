@@ -14,7 +14,8 @@ class LiveFeatures:
 
     def __init__(self, front_end: FrontEnd, rate: float) -> None:
         config = front_end.config
-        self._front_end, self._extractor = front_end, front_end.extractor.stream()
+        self._front_end = front_end
+        self._extractor = front_end.extractor.stream()
         self._resampler = LiveResampler(rate, config.sample_rate)
         spliced = config.lda.context if config.lda else 0
         self._reach = spliced or config.deltas * config.delta_window
@@ -29,7 +30,8 @@ class LiveFeatures:
         # Derivatives and splices wait for the frames after them, and keep those before.
         if self._kept is not None:
             new = join_features([self._kept, new])
-        first, count = self._given, len(new.values)
+        first = self._given
+        count = len(new.values)
         end = count if last else max(first, count - self._reach)
         self._given = min(end, self._reach)
         self._kept = new.take(slice(end - self._given, None))

@@ -23,7 +23,8 @@ def explore(
     Returns the arcs that lie on a path to a final state, as (source, label, target), and the final
     states.
     """
-    numbers, states = {start: 0}, [start]
+    numbers = {start: 0}
+    states = [start]
     arcs: list[tuple[int, Label, int]] = []
     sources: list[list[int]] = [[]]
     for source, state in enumerate(states):  # which grows as it is read
@@ -35,7 +36,8 @@ def explore(
             sources[target].append(source)
         check_size(len(arcs), most_arcs)
     finals = [number for number, state in enumerate(states) if is_final(state)]
-    alive, frontier = set(finals), list(finals)
+    alive = set(finals)
+    frontier = list(finals)
     while frontier:
         new = set(sources[frontier.pop()]) - alive
         alive |= new

@@ -37,7 +37,8 @@ class Grammar:
     """
 
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary, self.transducer = vocabulary, compile_transducer(vocabulary)
+        self.vocabulary = vocabulary
+        self.transducer = compile_transducer(vocabulary)
         self._constraints = lru_cache(_CONSTRAINTS_KEPT)(self._combine)
         self._asks = lru_cache(_CONSTRAINTS_KEPT)(self._asks_for_more)
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from asr.grammar.symbols import Symbols
 from asr.support import limits
 
-END, NOTHING = 0, 1  # the state after a phrase's last word, and the empty set
+END = 0  # the state after a phrase's last word, and the empty set
+NOTHING = 1
 
 
 class Arc(NamedTuple):

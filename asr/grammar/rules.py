@@ -43,7 +43,8 @@ def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
             )
         is_last = len(classes) + 1 == len(rules)
         try:
-            known, parsed = {DIGIT_CLASS, *classes}, []
+            known = {DIGIT_CLASS, *classes}
+            parsed = []
             for line in lines:
                 parsed.append(_parse(clean_text(line), known, is_last))
         except ValueError as error:

@@ -108,7 +108,8 @@ def _arcs(transducer: Transducer, state: int, token: str) -> Sequence[Arc]:
     """Return a token's arcs from a state. A numeral gets one for each phrase that may say it."""
     if not token.isdecimal():
         return transducer.arcs[state].get(token, ())
-    between, best = transducer.between, {}
+    between = transducer.between
+    best = {}
     if state in (START, between):
         best[tuple(token), between] = 0.0
     for written, target, weight in _as_phrase(transducer, state, token):
@@ -128,11 +129,13 @@ def _as_phrase(
     """
     waiting = {(transducer.between, 0, state, Symbols(), 0.0): None}
     while waiting:
-        before, waiting = waiting, {}
+        before = waiting
+        waiting = {}
         for own_state, done, at, so_far, weight in before:
             for own, end in _writing(transducer, own_state, numeral, done):
                 for arc in transducer.arcs[at].get(own.word, ()):
-                    written, total = so_far + arc.written, weight + arc.weight
+                    written = so_far + arc.written
+                    total = weight + arc.weight
                     if own.target != transducer.between:
                         if not transducer.is_boundary(arc.target):
                             waiting[own.target, end, arc.target, written, total] = None

@@ -56,7 +56,9 @@ def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> T
     words = vocabulary.usual_words
     numerals = {word: digit for word, digit in vocabulary.numerals.items() if word in words}
     compiler = _RuleCompiler(numerals, frozenset(words))
-    sets, phrases, amounts = compiler.sets, NOTHING, NOTHING
+    sets = compiler.sets
+    phrases = NOTHING
+    amounts = NOTHING
     for name, lines in classes.items():
         try:
             phrases = compiler.classes[name] = compiler.lines([e for e in lines if not e.is_amount])
@@ -100,7 +102,8 @@ class _RuleCompiler:
     """A compiler of rules to sets of phrases. `classes` holds the set of each finished class."""
 
     def __init__(self, numerals: Mapping[str, str], words: Collection[str]) -> None:
-        self.sets, self._words = PhraseSets(), words
+        self.sets = PhraseSets()
+        self._words = words
         digits = [Arc(word, (digit,), 0.0, END) for word, digit in numerals.items()]
         self.classes = {DIGIT_CLASS: self.sets.state(digits)}
         self._by_written = functools.cache(self.sets.by_written)
@@ -112,9 +115,11 @@ class _RuleCompiler:
 
     def _compile_rest(self, line: Rule, place: int, written: tuple[str | int, ...]) -> int:
         """Compile the phrases of `line.said[place:]`, which have still to write `written`."""
-        sets, token = self.sets, line.said[place]
+        sets = self.sets
+        token = line.said[place]
         settled = cast(Symbols, tuple(takewhile(lambda part: isinstance(part, str), written)))
-        written, choices = written[len(settled) :], [NOTHING]
+        written = written[len(settled) :]
+        choices = [NOTHING]
         for part, rest in self._choices(token.removesuffix("?"), place, written):
             if place + 1 < len(line.said):
                 choices.append(sets.followed_by(part, self._rest(line, place + 1, rest)))

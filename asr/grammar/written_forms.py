@@ -12,7 +12,8 @@ from asr.grammar.symbols import Symbols, WordForms, join_forms, join_symbols
 from asr.grammar.transducer import START, Transducer
 
 # At a pause this long, "sixty eight" is as likely 608 as 68. The odds go with its fourth power.
-_EVEN_PAUSE_SECONDS, _PAUSE_POWER = 0.45, 4
+_EVEN_PAUSE_SECONDS = 0.45
+_PAUSE_POWER = 4
 _UNREAD_WEIGHT = 10 * PHRASE_WEIGHT  # of leaving a word such as "double" out of every phrase
 
 _Step = tuple[Symbols | None, bool]  # what a word writes, and whether it starts a phrase
@@ -43,7 +44,8 @@ def read_words(
     """
     cells: dict[tuple[int, Progress], _Paths] = {(START, constraint.start): {"": (0.0, ())}}
     for word, pause in zip(words, [0.0, *pauses, *[0.0] * len(words)], strict=False):
-        before, cells = cells, {}
+        before = cells
+        cells = {}
         for (state, progress), paths in before.items():
             arcs = arcs_of(state, word) if arcs_of else transducer.arcs[state].get(word, ())
             for step, written, weight, target in _steps(transducer, state, word, arcs, pause):

@@ -41,7 +41,8 @@ class AcousticModel:
         """
         if not self.topology.borrowed:
             return self.mixtures.log_likelihoods(frames, states)
-        scores, borrowed = self.mixtures.log_likelihoods(frames), self.topology.borrowed_states
+        scores = self.mixtures.log_likelihoods(frames)
+        borrowed = self.topology.borrowed_states
         best_own = scores.take(self._own_states, axis=1).max(axis=1, keepdims=True)
         scores[:, borrowed] = best_own + _MARGIN_WEIGHT * (scores[:, borrowed] - scores[:, -1:])
         return scores

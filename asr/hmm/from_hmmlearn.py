@@ -14,7 +14,8 @@ from asr.support.errors import ConfigError, suggest
 
 _ROUNDING = 1e-8
 _LEAST_PROBABILITY = 1e-12  # the search takes logs
-_LEAST_VARIANCE, _LARGEST_VALUE = 1e-12, 1e12  # the Gaussians are scored in float32
+_LEAST_VARIANCE = 1e-12  # the Gaussians are scored in float32
+_LARGEST_VALUE = 1e12
 _NEEDED = ("startprob_", "transmat_", "weights_", "means_", "covars_")
 
 
@@ -24,10 +25,14 @@ def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
     In a head-body-tail model, each replaces the word as it is between pauses. A word's further
     pronunciations stay as they are.
     """
-    old, mixtures, stay = model.topology, [model.mixtures], [model.stay]
+    old = model.topology
+    mixtures = [model.mixtures]
+    stay = [model.stay]
     if not isinstance(hmms, Mapping):
         raise ConfigError("with_hmms takes a mapping from words to their GMMHMMs")
-    sizes, rows, count = list(old.word_states), {}, len(model.stay)
+    sizes = list(old.word_states)
+    rows = {}
+    count = len(model.stay)
     for word, hmm in hmms.items():
         if word not in old.index:
             raise ConfigError(f"the model has no word '{word}'; {suggest(str(word), old.words)}")
@@ -42,7 +47,8 @@ def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
             raise ConfigError(f"the HMM of '{word}': {error}") from None
         mixtures.append(own_mixtures)
         stay.append(own_stay)
-        sizes[number], rows[number] = len(own_stay), count + np.arange(len(own_stay))
+        sizes[number] = len(own_stay)
+        rows[number] = count + np.arange(len(own_stay))
         count += len(own_stay)
 
     # Each new state is a row of the old table, or of a word's that is joined on to it.

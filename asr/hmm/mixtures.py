@@ -10,7 +10,8 @@ from asr.support.compiling.jit import kernel, use_wide_vectors
 from asr.support.compiling.matrix_product import COLUMNS, ROWS, aligned_empty, multiply, padded
 from asr.support.compiling.vector_math import exp_negative, log_positive
 
-_BLOCK_FRAMES, _BLOCK_GAUSSIANS = 384, 32  # scored at once: they then stay in the nearest caches
+_BLOCK_FRAMES = 384  # scored at once: they then stay in the nearest caches
+_BLOCK_GAUSSIANS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,8 @@ class Mixtures:
 
     def select(self, states: Array) -> "Mixtures":
         """Return the mixtures of `states`, which may repeat."""
-        rows, offsets = self.rows(states), offsets_of(self.sizes[states])
+        rows = self.rows(states)
+        offsets = offsets_of(self.sizes[states])
         return Mixtures(self.means[rows], self.variances[rows], self.weights[rows], offsets)
 
     def log_likelihoods(self, frames: Array, states: Array | None = None) -> Array:
@@ -53,14 +55,16 @@ class Mixtures:
 
         Given `states`, in rising order, only their columns are filled.
         """
-        frames, (centre, table) = np.ascontiguousarray(frames, np.float32), self.quadratic_form
+        frames = np.ascontiguousarray(frames, np.float32)
+        centre, table = self.quadratic_form
         result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
         states = self._all_states if states is None else states
         for first in range(0, len(frames), _BLOCK_FRAMES):
             block = slice(first, first + _BLOCK_FRAMES)
             columns = padded(len(result[block]), COLUMNS)
             room = aligned_empty(table.shape[1] + self._most_rows + 2, columns)
-            terms, scores = room[: table.shape[1]], room[table.shape[1] :]
+            terms = room[: table.shape[1]]
+            scores = room[table.shape[1] :]
             _fill_terms(frames[block], centre, terms)
             _score_states(terms, states, table, self.offsets, scores, result[block])
         return result
@@ -81,7 +85,8 @@ class Mixtures:
         keeps the terms small enough for float32. The table ends in a few rows of padding.
         """
         centre = self.means.mean(axis=0).astype(np.float32)
-        means, precisions = self.means - centre, 1 / self.variances
+        means = self.means - centre
+        precisions = 1 / self.variances
         constant = np.log(self.weights) - 0.5 * np.sum(
             np.log(2 * np.pi * self.variances) + means * means * precisions, axis=1
         )
@@ -129,20 +134,26 @@ def _score_states(
     loop is SIMD whatever the size of a mixture.
     """
     use_wide_vectors()
-    peaks, sums, frames = scores[-2], scores[-1], scores.shape[1]
+    peaks = scores[-2]
+    sums = scores[-1]
+    frames = scores.shape[1]
     low = high = 0  # `scores` holds these rows of the table
     for i in range(len(states)):
-        first, end = offsets[states[i]], offsets[states[i] + 1]
+        first = offsets[states[i]]
+        end = offsets[states[i] + 1]
         if end > high:  # take as many of the next states as lie together and fit
-            low, high = first, end
+            low = first
+            high = end
             for later in range(i + 1, len(states)):
-                start, stop = offsets[states[later]], offsets[states[later] + 1]
+                start = offsets[states[later]]
+                stop = offsets[states[later] + 1]
                 if start > high or stop - low > len(scores) - 2:
                     break
                 high = stop
             multiply(table[low : low + padded(high - low, ROWS)], terms, scores)
         for t in range(frames):
-            peaks[t], sums[t] = -np.inf, 0
+            peaks[t] = -np.inf
+            sums[t] = 0
         for g in range(np.uint64(first - low), np.uint64(end - low)):
             for t in range(frames):
                 peaks[t] = scores[g, t] if scores[g, t] > peaks[t] else peaks[t]

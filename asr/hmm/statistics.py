@@ -104,30 +104,37 @@ def _share(
     for state in states:
         capacity += offsets[state + 1] - offsets[state]
         widest = max(widest, offsets[state + 1] - offsets[state])
-    out_times, gaussians = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
+    out_times = np.empty(capacity, np.int64)
+    gaussians = np.empty(capacity, np.int64)
     shares = np.empty(capacity)
     width = frames.shape[1]
-    terms, scores = np.ones(2 * width + 1, np.float32), np.empty(widest, np.float32)
+    terms = np.ones(2 * width + 1, np.float32)
+    scores = np.empty(widest, np.float32)
     count = 0
     for i in range(len(states)):
         if i == 0 or times[i] != times[i - 1]:
             for d in range(width):
                 y = frames[times[i], d] - centre[d]
-                terms[d], terms[width + d] = y, y * y
-        first, size = offsets[states[i]], offsets[states[i] + 1] - offsets[states[i]]
+                terms[d] = y
+                terms[width + d] = y * y
+        first = offsets[states[i]]
+        size = offsets[states[i] + 1] - offsets[states[i]]
         peak = np.float32(-np.inf)
         for g in range(size):
-            score, row = np.float32(0), table[first + g]
+            score = np.float32(0)
+            row = table[first + g]
             for k in range(len(terms)):
                 score += row[k] * terms[k]
-            scores[g], peak = score, max(peak, score)
+            scores[g] = score
+            peak = max(peak, score)
         total = 0.0
         for g in range(size):
             scores[g] = exp_negative(scores[g] - peak)
             total += scores[g]
         for g in range(size):
             if scores[g] > NEGLIGIBLE * total:
-                out_times[count], gaussians[count] = times[i], first + g
+                out_times[count] = times[i]
+                gaussians[count] = first + g
                 shares[count] = weights[i] * scores[g] / total
                 count += 1
     return out_times[:count], gaussians[:count], shares[:count]
@@ -145,7 +152,9 @@ def _accumulate(
     squares: Array,
 ) -> None:
     for i in range(len(times)):
-        t, g, weight = times[i], gaussians[i], weights[i]
+        t = times[i]
+        g = gaussians[i]
+        weight = weights[i]
         counts[g] += weight
         for d in range(frames.shape[1]):
             deviation = frames[t, d] - means[g, d]

@@ -105,7 +105,8 @@ class Topology:
 
     @cached_property
     def _variant_states(self) -> dict[int, list[range]]:
-        chains, first = dict[int, list[range]](), self._starts[-1]
+        chains = dict[int, list[range]]()
+        first = self._starts[-1]
         for word, states in self.variants:
             chains.setdefault(word, []).append(range(first, first + states))
             first += states

@@ -124,15 +124,18 @@ def _triangles(vectors: Array) -> Array:
 @kernel
 def _inverses(matrices: Array) -> Array:
     """Invert positive definite matrices by Gauss-Jordan, which without pivoting beats LAPACK."""
-    inverses, size = matrices.astype(np.float64), matrices.shape[1]
+    inverses = matrices.astype(np.float64)
+    size = matrices.shape[1]
     pivot_row = np.empty(size)
     for matrix in inverses:
         for k in range(size):
-            pivot, matrix[k, k] = matrix[k, k], 1.0
+            pivot = matrix[k, k]
+            matrix[k, k] = 1.0
             for j in range(size):
                 pivot_row[j] = matrix[k, j] / pivot
             for i in range(size):
-                factor, matrix[i, k] = matrix[i, k], 0.0
+                factor = matrix[i, k]
+                matrix[i, k] = 0.0
                 for j in range(size):
                     matrix[i, j] -= factor * pivot_row[j]
             for j in range(size):
@@ -143,10 +146,12 @@ def _inverses(matrices: Array) -> Array:
 @kernel
 def _optimize_rows(count: float, inverses: Array, linear: Array, sweeps: int) -> Array:
     dimensions, size = linear.shape
-    transform, cofactors = np.zeros((dimensions, size)), np.zeros((dimensions, size))
+    transform = np.zeros((dimensions, size))
+    cofactors = np.zeros((dimensions, size))
     for d in range(dimensions):
         transform[d, d] = cofactors[d, d] = 1.0  # `cofactors` is kept equal to inv(A)'
-    towards, offset = np.empty(size), np.empty(size)
+    towards = np.empty(size)
+    offset = np.empty(size)
     for _ in range(sweeps):
         for d in range(dimensions):
             a = b = 0.0
@@ -155,8 +160,10 @@ def _optimize_rows(count: float, inverses: Array, linear: Array, sweeps: int) ->
                 for j in range(size):
                     first += inverses[d, i, j] * cofactors[d, j]
                     second += inverses[d, i, j] * linear[d, j]
-                towards[i], offset[i] = first, second
-                a, b = a + cofactors[d, i] * first, b + cofactors[d, i] * second
+                towards[i] = first
+                offset[i] = second
+                a = a + cofactors[d, i] * first
+                b = b + cofactors[d, i] * second
             # The root of a x^2 + b x = count that keeps the determinant's sign.
             scale = (np.sqrt(b * b + 4 * a * count) - b) / (2 * a)
             for i in range(size):

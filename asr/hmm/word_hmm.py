@@ -32,7 +32,8 @@ class WordHMM(GMMHMM):
     def from_states(cls, mixtures: Mixtures, stay: Array, **options: Any) -> Self:
         """Build the HMM from a word's states, in order. `options` are those of `GMMHMM`."""
         mixtures = _with_equal_sizes(mixtures)
-        states, size = len(stay), int(mixtures.sizes[0])
+        states = len(stay)
+        size = int(mixtures.sizes[0])
         hmm = cls(states, size, covariance_type="diag", init_params="", params="tmcw", **options)
         hmm.n_features = mixtures.means.shape[1]
         hmm.startprob_ = np.eye(states)[0]
@@ -82,7 +83,8 @@ class WordHMM(GMMHMM):
     def _compute_log_likelihood(self, X: Array) -> Array:
         if self._frames is None:
             return super()._compute_log_likelihood(X)
-        scores, self._scores = self._scores[: len(X)], self._scores[len(X) :]
+        scores = self._scores[: len(X)]
+        self._scores = self._scores[len(X) :]
         scores[-1, :-1] = -np.inf
         scores[-1, -1] += np.log(self.exit_prob_ / (1 - self.exit_prob_))
         return scores
@@ -99,7 +101,8 @@ class WordHMM(GMMHMM):
 
     def _do_mstep(self, stats: dict[str, Any]) -> None:
         mixtures, stay = self.to_states()
-        logs, sums = np.concatenate(stats["posteriors"]), Statistics.zeros(mixtures)
+        logs = np.concatenate(stats["posteriors"])
+        sums = Statistics.zeros(mixtures)
         frames, states = np.divmod(np.flatnonzero(logs > np.log(NEGLIGIBLE)), self.n_components)
         assert self._frames is not None
         sums.add(mixtures, self._frames, Occupancy(frames, states, np.exp(logs[frames, states])))

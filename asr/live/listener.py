@@ -41,8 +41,11 @@ class Listener:
         seconds: float = 0.0,
     ) -> None:
         recognizer.check(request)
-        self._recognizer, self._request, self._pause = recognizer, request, pause
-        self._reader, self.seconds = PcmReader(layout, _NAME), seconds
+        self._recognizer = recognizer
+        self._request = request
+        self._pause = pause
+        self._reader = PcmReader(layout, _NAME)
+        self.seconds = seconds
         self.batch_seconds = 0.0  # audio is held back until there is so much
         self._held = _NOTHING
         self._ended: list[Ended] = []
@@ -83,14 +86,17 @@ class Listener:
 
     def take(self) -> list[Ended]:
         """Return and clear the strings that have ended, with their times on the stream's clock."""
-        new, self.decoder.ended = self.decoder.ended, []
-        earlier, self._ended = self._ended, []
+        new = self.decoder.ended
+        self.decoder.ended = []
+        earlier = self._ended
+        self._ended = []
         return earlier + [
             Ended(result and delayed(result, self._began), truncated) for result, truncated in new
         ]
 
     def _pass_on(self, last: bool) -> Iterator[Task]:
-        samples, self._held = self._held, _NOTHING
+        samples = self._held
+        self._held = _NOTHING
         second = int(self._rate)  # at a time, so that memory stays bounded
         for start in range(0, len(samples), second):
             yield from self.decoder.feed(samples[start : start + second], False)
@@ -98,5 +104,6 @@ class Listener:
             yield from self.decoder.feed(_NOTHING, True)
 
     def _start(self, rate: float) -> None:
-        self._rate, self._began = float(rate), self.seconds
+        self._rate = float(rate)
+        self._began = self.seconds
         self.decoder = self._recognizer.online_decoder(self._rate, self._request, self._pause)

@@ -25,7 +25,8 @@ SAMPLE_BYTES = {"PCM_S8": 1, "PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PC
 SAMPLE_BYTES |= {"PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 PCM16 = {"format": "RAW", "subtype": "PCM_16", "endian": "LITTLE", "channels": 1}
 
-_SIGNATURE_BYTES, _HEADER_BYTES = 12, 1 << 20
+_SIGNATURE_BYTES = 12
+_HEADER_BYTES = 1 << 20
 _RATES = range(4000, 384_001)
 _METADATA = re.compile(rb"LIST|id3 |ID3 |cue |smpl|bext|iXML|_PMX|PEAK|JUNK|fact")
 _ENDLESS = 1 << 62
@@ -43,9 +44,12 @@ class PcmReader:
     def __init__(
         self, layout: dict[str, Any] | None, name: str, channel: int | None = None
     ) -> None:
-        self.layout, self._name, self._channel = layout, name, channel
+        self.layout = layout
+        self._name = name
+        self._channel = channel
         self._pending = bytearray()
-        self._audio_bytes, self._skipped_bytes = 0, 0  # still to come, before the next header
+        self._audio_bytes = 0  # still to come, before the next header
+        self._skipped_bytes = 0
         self._head: bytes | None = b""  # kept, since MP3 is known only by its third frame
 
     def feed(self, data: bytes, last: bool = False) -> Iterator[Array]:
@@ -54,7 +58,9 @@ class PcmReader:
         Each block is at the rate that `layout` has when it is yielded.
         """
         if WAV.signature.match(data):
-            self._pending, self._audio_bytes, self._skipped_bytes = bytearray(), 0, 0
+            self._pending = bytearray()
+            self._audio_bytes = 0
+            self._skipped_bytes = 0
         self._pending += data
         while True:
             if self._skipped_bytes:
@@ -68,7 +74,8 @@ class PcmReader:
             layout = self._checked_layout()
             frame = SAMPLE_BYTES[layout["subtype"]] * layout["channels"]
             if self._audio_bytes < frame:  # it ends inside one
-                self._skipped_bytes, self._audio_bytes = self._audio_bytes, 0
+                self._skipped_bytes = self._audio_bytes
+                self._audio_bytes = 0
                 continue
             whole = self._take(min(len(self._pending), self._audio_bytes) // frame * frame)
             if not whole:
@@ -131,7 +138,8 @@ class PcmReader:
             raise DataError(f"{self._name}: its WAV header is damaged, or is not of PCM")
         described = {"channels": about.channels, "subtype": about.subtype}
         self.layout = PCM16 | described | {"samplerate": about.samplerate}
-        self._audio_bytes, self._head = _chunk_size(chunk) or _ENDLESS, None
+        self._audio_bytes = _chunk_size(chunk) or _ENDLESS
+        self._head = None
         return True
 
     def _refuse_container(self, head: bytes) -> None:

@@ -79,7 +79,8 @@ def piped(pipe: io.BufferedReader, raw: str | None, channel: int | None) -> Live
 
 
 def _decoded(pipe: io.BufferedReader, reader: PcmReader) -> Iterator[Array]:
-    rates, more = set(), b"?"
+    rates = set()
+    more = b"?"
     while more:
         more = pipe.read1(1 << 16)  # whatever has arrived, without waiting for more
         for samples in reader.feed(more, last=not more):

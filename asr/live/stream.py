@@ -108,7 +108,8 @@ class Stream:
         >>> asr.load().stream(8000).finish()
         []
         """
-        finished, self._finished = self._finished, True
+        finished = self._finished
+        self._finished = True
         return [] if finished else self._results(self._listener.finish())
 
     def _results(self, tasks: Iterable[Task]) -> list[Result]:

@@ -57,12 +57,16 @@ class Recognizer(ABC):
         front_end: FrontEnd,
         history: History = (),
     ) -> None:
-        self.config, self.vocabulary, self.front_end = config, vocabulary, front_end
-        self.history, self.grammar = list(history), Grammar(vocabulary)
+        self.config = config
+        self.vocabulary = vocabulary
+        self.front_end = front_end
+        self.history = list(history)
+        self.grammar = Grammar(vocabulary)
 
     def read_audio(self, audio: Audio | AudioSource) -> tuple[Waveform, str]:
         """Read audio as a mono waveform at the front end's rate, with its name for errors."""
-        rate, whole = self.config.features.sample_rate, self.front_end.extractor.keeps_silence
+        rate = self.config.features.sample_rate
+        whole = self.front_end.extractor.keeps_silence
         if isinstance(audio, Utterance):
             audio = audio.audio
         if isinstance(audio, str | PathLike):
@@ -91,7 +95,8 @@ class Recognizer(ABC):
     def describe(self) -> dict[str, str]:
         """Summarise the model as labelled lines for people to read."""
         features = self.config.features
-        source, asked = self.front_end.extractor.source, sorted(self.vocabulary.on_request)
+        source = self.front_end.extractor.source
+        asked = sorted(self.vocabulary.on_request)
         analysis = (
             features.kind + (f" ({source})" if source else "") + " with LDA" * bool(features.lda)
         )

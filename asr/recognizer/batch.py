@@ -26,7 +26,8 @@ from asr.support.progress import track
 
 Task = TypeVar("Task")
 
-_GROUP, _MANY_FILES = 32, 200
+_GROUP = 32
+_MANY_FILES = 200
 
 
 class _Job(NamedTuple):

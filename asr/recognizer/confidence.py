@@ -18,7 +18,8 @@ from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights
 from asr.recognizer.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
 from asr.support.arrays import Array
 
-_DIGITAL_SILENCE_DB, _SPEECH_DB = -70, -25  # against the loudest frame
+_DIGITAL_SILENCE_DB = -70  # against the loudest frame
+_SPEECH_DB = -25
 _RESTART_WORDS = 3
 
 
@@ -84,7 +85,9 @@ def gather_evidence(
 
     `cuts` are the frames before which digital silence was taken out.
     """
-    path, (scores, levels, _), best = found.path, found.scores, found.answers[0]
+    path = found.path
+    scores, levels, _ = found.scores
+    best = found.answers[0]
     posterior = answer_odds(found.posterior, best.form.answer, other.unknown_word)
     if not (words := path.words.tolist()):
         lone_sound = min(1.0, other.seconds / WORD_SECONDS) * math.exp(-other.seconds)
@@ -98,7 +101,8 @@ def gather_evidence(
     lead = best.score - max([found.candidates.unseen, *substitutions])
     no_word = np.maximum(scores[:, 0], scores[:, int(topology.has_other)])
     margins = scores[np.arange(len(scores)), path.states] - no_word
-    spans, edges = path.spans.tolist(), path.spans.ravel()
+    spans = path.spans.tolist()
+    edges = path.spans.ravel()
     parts = edges[edges < len(levels)]  # words and gaps come in turn
     leads = np.add.reduceat(margins, parts)[::2].tolist()
     peaks = sorted(np.maximum.reduceat(levels, parts)[::2].tolist())

@@ -65,10 +65,13 @@ class DecodeConfig(Config):
         `has_posteriors` is whether the front end has a network posterior for each word. If so, and
         `switch_penalty` is not set, as in model format 2, the penalties follow from `vote_weight`.
         """
-        entry, switch, short_frame = self.other_penalty, self.switch_penalty, self.aside_penalty
+        entry = self.other_penalty
+        switch = self.switch_penalty
+        short_frame = self.aside_penalty
         if switch is None and has_posteriors and self.vote_weight:
             switch = _SWITCH_NATS * self.vote_weight
-            entry, short_frame = entry + switch, short_frame or self.vote_weight
+            entry = entry + switch
+            short_frame = short_frame or self.vote_weight
         return FillerWeights(
             -entry, -(switch or 0.0), short_frame and -short_frame, -self.aside_entry_penalty
         )

@@ -74,7 +74,8 @@ class HmmRecognizer(Recognizer):
         parameters: HmmParameters,
     ) -> None:
         super().__init__(config, vocabulary, front_end, history)
-        self.parameters, self.topology = parameters, parameters.acoustic.topology
+        self.parameters = parameters
+        self.topology = parameters.acoustic.topology
         self.decoder = Decoder(
             parameters.acoustic,
             self.grammar,
@@ -94,7 +95,8 @@ class HmmRecognizer(Recognizer):
 
     def changed(self, *records: dict[str, Any], **parameters: Any) -> Self:
         """Return a copy with some `parameters` replaced, and `records` added to its history."""
-        history, new = [*self.history, *records], replace(self.parameters, **parameters)
+        history = [*self.history, *records]
+        new = replace(self.parameters, **parameters)
         return type(self)(self.config, self.vocabulary, self.front_end, history, new)
 
     def adapted(self, move: Callable[[AcousticModel], AcousticModel]) -> Self:
@@ -103,7 +105,8 @@ class HmmRecognizer(Recognizer):
     def hmms(self) -> Mapping[str, "GMMHMM"]:
         from asr.hmm.word_hmm import WordHMM
 
-        acoustic, hmms = self.parameters.acoustic, {}
+        acoustic = self.parameters.acoustic
+        hmms = {}
         for number, word in enumerate(self.vocabulary.words):
             states = self.topology.chain(number)
             mixtures = acoustic.mixtures.select(states)
@@ -122,7 +125,8 @@ class HmmRecognizer(Recognizer):
         return self if same else changed.changed(calibrated=False)
 
     def describe(self) -> dict[str, str]:
-        topology, gaussians = self.topology, len(self.parameters.acoustic.mixtures.weights)
+        topology = self.topology
+        gaussians = len(self.parameters.acoustic.mixtures.weights)
         stages = [record.get("stage") for record in self.history]
         rules = {"number rules": f"a transducer of {len(self.grammar.transducer.arcs)} states"}
         return (
@@ -186,7 +190,8 @@ class HmmRecognizer(Recognizer):
         return spelt
 
     def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
-        extractor, parts = self.front_end.extractor, (self.front_end, self.decoder, self.result)
+        extractor = self.front_end.extractor
+        parts = (self.front_end, self.decoder, self.result)
         if extractor.can_stream:
             return FrameSynchronousDecoder(*parts, rate, request, pause)
         if extractor.is_slow:
@@ -194,7 +199,8 @@ class HmmRecognizer(Recognizer):
         return super().online_decoder(rate, request, pause)
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
-        taken, frames = [], 0
+        taken = []
+        frames = 0
         for number, waveform, request, piece in self._usable_pieces(heard):
             taken.append((number, waveform, request, piece))
             if (frames := frames + len(piece.features.values)) >= _ADAPTATION_FRAMES:
@@ -225,7 +231,8 @@ class HmmRecognizer(Recognizer):
 
         `in_seconds` converts spans of frames to times.
         """
-        topology, hop = self.topology, self.decoder.hop_seconds
+        topology = self.topology
+        hop = self.decoder.hop_seconds
         other = find_other_speech(found, topology, hop)
         evidence = gather_evidence(found, other, topology, hop, cuts)
         confidence = self.parameters.calibration.confidence(evidence)
@@ -235,7 +242,8 @@ class HmmRecognizer(Recognizer):
             for text, each in zip(texts, found.answers, strict=True)
         )
         spans = np.concatenate([found.path.spans, other.spans]) if other.spans else found.path.spans
-        times, count = in_seconds(spans).tolist(), len(texts[0])
+        times = in_seconds(spans).tolist()
+        count = len(texts[0])
         own = texts[0], times, word_confidences(found, confidence), found.answers[0].form.forms
         return Result(
             tuple(Word(text, *span, *rest) for text, span, *rest in zip(*own, strict=False)),

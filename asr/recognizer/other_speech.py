@@ -13,7 +13,8 @@ from asr.support.arrays import Array
 WORD_SECONDS = 0.2  # about the shortest
 AS_LOUD_DB = 12  # the words of one number are seldom further apart
 _LEAD_NATS = 2.5  # over a pause, whose score other speech may have been given
-_SHORTEST_SECONDS, _BRIDGED_SECONDS = 0.12, 0.25
+_SHORTEST_SECONDS = 0.12
+_BRIDGED_SECONDS = 0.25
 
 
 class OtherSpeech(NamedTuple):
@@ -26,7 +27,8 @@ class OtherSpeech(NamedTuple):
 
 def find_other_speech(found: Decoding, topology: Topology, hop_seconds: float) -> OtherSpeech:
     """Find the stretches of speech outside the best path's words, bridging short gaps in them."""
-    spans, starts = list[list[int]](), found.path.spans[:, 0].tolist()
+    spans = list[list[int]]()
+    starts = found.path.spans[:, 0].tolist()
     for start, end in runs(_unexplained_speech(found, topology)):
         is_near = spans and (start - spans[-1][1]) * hop_seconds < _BRIDGED_SECONDS
         if is_near and not any(spans[-1][1] <= word < start for word in starts):

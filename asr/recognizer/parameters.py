@@ -29,7 +29,8 @@ class HmmParameters:
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the parameters as named arrays for the model file."""
-        topology, mixtures = self.acoustic.topology, self.acoustic.mixtures
+        topology = self.acoustic.topology
+        mixtures = self.acoustic.mixtures
         return {
             "word_states": np.array(topology.word_states),
             "context_states": np.array(topology.context_states),
@@ -84,7 +85,8 @@ class HmmParameters:
         )
         stay = take("stay", topology.state_count, above=0, below=1)
         rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
-        calibration, calibrated = usual_calibration(topology), False
+        calibration = usual_calibration(topology)
+        calibrated = False
         if "word_confidence" not in arrays:  # which formats 1 to 3 fitted to other features
             calibration = Calibration(
                 PosteriorWeights(*take("posterior_weights", 2, above=0, below=1.001).tolist()),

@@ -195,7 +195,8 @@ def join_results(results: Sequence[Result], nbest: int, by_digits: bool = False)
 
 
 def _followed_by(first: Alternative, second: Alternative) -> Alternative:
-    text, digits = f"{first.text} {second.text}", join_symbols([first.digits, second.digits])
+    text = f"{first.text} {second.text}"
+    digits = join_symbols([first.digits, second.digits])
     return Alternative(text.strip(), first.score + second.score, digits)
 
 

@@ -30,7 +30,8 @@ def fit_transform(
     The decoder's own answers stand in for transcripts, until they no longer change. If they do
     settle they are returned too, by their place in `heard`, to save decoding them again.
     """
-    mixtures, transform = decoder.acoustic.mixtures, None
+    mixtures = decoder.acoustic.mixtures
+    transform = None
     prior = identity_prior(mixtures).scaled(decoder.config.adaptation_prior)
     answers: list[list[int]] = []
     for _ in range(decoder.config.adaptation_passes):
@@ -39,7 +40,8 @@ def fit_transform(
             with suppress(DataError):  # reported when the utterance is decoded
                 scores = decoder.scores(transformed(features, transform))
                 found[place] = decoder.decide(scores, replace(request, nbest=1))
-        previous, answers = answers, [each.path.words.tolist() for each in found.values()]
+        previous = answers
+        answers = [each.path.words.tolist() for each in found.values()]
         if not found or answers == previous:
             return transform, found
         frames = np.concatenate([heard[place][0].values for place in found])

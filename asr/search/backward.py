@@ -74,10 +74,12 @@ def with_room(rows: Rows, count: int, most: int) -> Rows:
 @inner_kernel
 def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
     """Copy a row of `source` to the row `place` of `target`, which must be clear."""
-    first, end = source.windows[row, 0], source.windows[row, 1]
+    first = source.windows[row, 0]
+    end = source.windows[row, 1]
     for t in range(first, end):
         target.scores[place, t] = source.scores[row, t]
-    target.windows[place, 0], target.windows[place, 1] = first, end
+    target.windows[place, 0] = first
+    target.windows[place, 1] = end
     target.nodes[place] = source.nodes[row]
 
 
@@ -95,7 +97,8 @@ def clear(rows: Rows, first: int, end: int) -> None:
     for row in range(first, end):
         for t in range(np.uint64(rows.windows[row, 0]), np.uint64(rows.windows[row, 1])):
             rows.scores[row, t] = IMPOSSIBLE
-        rows.windows[row, 0], rows.windows[row, 1] = rows.scores.shape[1], 0
+        rows.windows[row, 0] = rows.scores.shape[1]
+        rows.windows[row, 1] = 0
 
 
 @inner_kernel
@@ -115,22 +118,29 @@ def grow(
     later nodes first. The rows from 0 on are those of the empty suffix, which has neither parent
     nor word.
     """
-    (table, windows, nodes), exits = rows, forward.exits
+    table, windows, nodes = rows
+    exits = forward.exits
     top = own if own else _start_at_finals(graph, rows)
-    (after, parent_end), last_node, label = parent, len(graph.final), word
+    after, parent_end = parent
+    last_node = len(graph.final)
+    label = word
     while True:
         if label < 0 or after >= parent_end:
-            after, label = _latest_before(nodes, own, top, last_node), -1
+            after = _latest_before(nodes, own, top, last_node)
+            label = -1
             if after < 0:
                 return top
             last_node = nodes[after]
         for i in range(graph.first_incoming[nodes[after]], graph.first_incoming[nodes[after] + 1]):
-            arc, before = graph.incoming[i], own
+            arc = graph.incoming[i]
+            before = own
             if graph.word[arc] != label:
                 continue
             while before < top and nodes[before] != graph.source[arc]:
                 before += 1
-            first, end, weight = windows[after, 0], windows[after, 1], graph.weight[arc]
+            first = windows[after, 0]
+            end = windows[after, 1]
+            weight = graph.weight[arc]
             if arc >= len(exits):  # a skip
                 for t in range(np.uint64(first), np.uint64(end)):
                     table[before, t] = max(table[before, t], table[after, t] + weight)
@@ -140,14 +150,16 @@ def grow(
                 while first < end and exits[arc, first] + table[after, first] <= floor:
                     first += 1
                 if first < end:
-                    cell, pair = graph.first_cell[arc], (np.uint64(after), np.uint64(before))
+                    cell = graph.first_cell[arc]
+                    pair = (np.uint64(after), np.uint64(before))
                     size = np.uint64(graph.first_cell[arc + 1] - cell)
                     chain = np.uint64(cell), np.uint64(graph.cell_states[cell]), size
                     weights = weight, graph.frame_weight[arc]
                     first = _step_back(forward, chain, weights, table, pair, (first, end), floor)
                     end -= 1
             if first < end:
-                nodes[before], top = graph.source[arc], max(top, before + 1)
+                nodes[before] = graph.source[arc]
+                top = max(top, before + 1)
                 windows[before, 0] = min(windows[before, 0], first)
                 windows[before, 1] = max(windows[before, 1], end)
         after += 1
@@ -165,7 +177,9 @@ def look_ahead(
     use_wide_vectors()
     whole = IMPOSSIBLE
     for row in range(own, top):
-        node, first, end = rows.nodes[row], rows.windows[row, 0], rows.windows[row, 1]
+        node = rows.nodes[row]
+        first = rows.windows[row, 0]
+        end = rows.windows[row, 1]
         whole = rows.scores[row, 0] if node == graph.start else whole
         for i in range(graph.first_incoming[node], graph.first_incoming[node + 1]):
             arc = graph.incoming[i]
@@ -181,11 +195,14 @@ def look_ahead(
 
 @inner_kernel
 def _start_at_finals(graph: Graph, rows: Rows) -> int:
-    top, times = 0, rows.scores.shape[1]
+    top = 0
+    times = rows.scores.shape[1]
     for node in range(len(graph.final)):
         if graph.final[node] > IMPOSSIBLE / 2:
-            rows.nodes[top], rows.scores[top, -1] = node, graph.final[node]
-            rows.windows[top, 0], rows.windows[top, 1] = times - 1, times
+            rows.nodes[top] = node
+            rows.scores[top, -1] = graph.final[node]
+            rows.windows[top, 0] = times - 1
+            rows.windows[top, 1] = times
             top += 1
     return top
 
@@ -216,19 +233,25 @@ def _step_back(
     `weights` are its own and that of each frame. It is not given the graph, since numba would count
     a reference to each of its arrays on every call.
     """
-    (cell, state, size), (after, before), (weight, per_frame) = chain, pair, weights
+    cell, state, size = chain
+    after, before = pair
+    weight, per_frame = weights
     likelihoods, stay, leave, cells, _, scores = forward
     for k in range(size):
         scores[k] = IMPOSSIBLE
-    entry, reached, pruned_before = IMPOSSIBLE, 0, window[0] if len(cells) else 0
+    entry = IMPOSSIBLE
+    reached = 0
+    pruned_before = window[0] if len(cells) else 0
     for frame in range(window[1] - 2, -1, -1):
         t = np.uint64(frame)
         scores[size] = table[after, t + _ONE]
         # The first state's score stays in a register, which makes a pause three times as fast.
-        stayed, moved = entry + stay[state], scores[1] + leave[state]
+        stayed = entry + stay[state]
+        moved = scores[1] + leave[state]
         scores[0] = entry = max(stayed, moved) + (likelihoods[t, state] + per_frame)
         for k in range(_ONE, size):
-            stayed, moved = scores[k] + stay[state + k], scores[k + _ONE] + leave[state + k]
+            stayed = scores[k] + stay[state + k]
+            moved = scores[k + _ONE] + leave[state + k]
             scores[k] = max(stayed, moved) + (likelihoods[t, state + k] + per_frame)
         if frame < pruned_before and frame % 4 == 0:  # nothing comes in, so it may have died out
             peak = IMPOSSIBLE

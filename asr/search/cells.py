@@ -39,6 +39,7 @@ def spread_likelihoods(
     # Unsigned indices spare the test for negative ones, which would prevent SIMD.
     row = np.uint64(frame)
     for run in range(len(runs) - 1):
-        cell, state = np.uint64(runs[run]), np.uint64(cell_states[runs[run]])
+        cell = np.uint64(runs[run])
+        state = np.uint64(cell_states[runs[run]])
         for k in range(np.uint64(runs[run + 1]) - cell):
             emitted[cell + k] = likelihoods[row, state + k]

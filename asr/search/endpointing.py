@@ -18,10 +18,13 @@ from asr.support.compiling.jit import inner_kernel, kernel
 
 _UNFINISHED_SECONDS = 2.5
 # A caller who leaves gaps between digits may have one more to say after as long a gap.
-_TIMES_THE_GAP, _LONGEST_GAP_SECONDS = 1.5, 1.0
+_TIMES_THE_GAP = 1.5
+_LONGEST_GAP_SECONDS = 1.0
 # "Um" is about as loud as the words, and an echo or a breath is not. In dB, and frames of 10 ms.
-_BELOW_WORDS_DB, _ABOVE_NOISE_DB = 15.0, 10.0
-_SOUND_FRAMES, _LEVEL_FRAMES = 5, 200
+_BELOW_WORDS_DB = 15.0
+_ABOVE_NOISE_DB = 10.0
+_SOUND_FRAMES = 5
+_LEVEL_FRAMES = 200
 _LONGEST_HOLD = 400  # so that a television does not keep a string open
 
 
@@ -71,10 +74,13 @@ class Endpointer:
         room: int,
     ) -> None:
         check_memory(room, 8 * len(graph.final))
-        self.frames, self.said = 0, np.empty((0, 3), np.int64)
+        self.frames = 0
+        self.said = np.empty((0, 3), np.int64)
         self._search = graph, start_trellis(graph, transitions, room), state_words
-        self._levels, self._shortest = np.empty(room), shortest
-        self._judged, self._needed = -1, 0.0
+        self._levels = np.empty(room)
+        self._shortest = shortest
+        self._judged = -1
+        self._needed = 0.0
 
     def advance(self, likelihoods: Array, levels: Array, wait: Callable[[Array], float]) -> bool:
         """Search more frames, up to the end of the string, and say whether it has ended.
@@ -82,7 +88,8 @@ class Endpointer:
         `likelihoods` is (frames, states), and `levels` are in dB. `wait` gives the frames of
         silence that end the string, after what has been `said`.
         """
-        first, self.frames = self.frames, self.frames + len(levels)
+        first = self.frames
+        self.frames = self.frames + len(levels)
         if not len(levels):
             return False
         self._levels[first : self.frames] = levels
@@ -114,16 +121,20 @@ def _advance(
     The first is (frames, 4): the leading cell, its entry frame, the frames of silence so far and a
     hash of the words.
     """
-    tokens, unwanted = np.zeros((len(likelihoods), 4)), np.empty((0, 0))
+    tokens = np.zeros((len(likelihoods), 4))
+    unwanted = np.empty((0, 0))
     advance(graph, trellis, likelihoods, first, unwanted, unwanted, tokens)
     leaders = tokens.astype(np.int64)
     said = np.empty((0, 3), np.int64)
     for row in range(len(leaders)):
-        now, start, end = first + row + 1, -1, 0
+        now = first + row + 1
+        start = -1
+        end = 0
         said = _said(graph, trellis, state_words, leaders[row, 0], leaders[row, 1], now)
         for n in range(len(said)):
             if said[n, 0] >= 0:
-                start, end = said[n, 1] if start < 0 else start, said[n, 2]
+                start = said[n, 1] if start < 0 else start
+                end = said[n, 2]
                 leaders[row, 3] = (31 * leaders[row, 3] + said[n, 0] + 1) % (1 << 50)
         leaders[row, 2] = now - (_last_sound(levels[:now], start, end) if 0 < end < now else end)
     return leaders, said
@@ -138,13 +149,15 @@ def _said(
         chain += 1
     steps = trace(graph.source, trellis.won, trellis.began, graph.source[chain], entered)
     steps.insert(0, (chain, entered, now))
-    said, place = np.empty((len(steps), 3), np.int64), len(steps)
+    said = np.empty((len(steps), 3), np.int64)
+    place = len(steps)
     for arc, start, end in steps:
         owner = state_words[graph.cell_states[graph.first_cell[arc]]]
         if graph.word[arc] >= 0 or owner == OTHER:
             place -= 1
             said[place, 0] = OTHER if owner == OTHER else graph.word[arc]
-            said[place, 1], said[place, 2] = start, end
+            said[place, 1] = start
+            said[place, 2] = end
     return said[place:]
 
 
@@ -153,7 +166,8 @@ def _last_sound(levels: Array, start: int, end: int) -> int:
     """Return the frame after the words from `start` to `end`, or after a later sound as loud."""
     words = levels[max(start, end - _LEVEL_FRAMES) : end].max()
     loud = max(words - _BELOW_WORDS_DB, levels[-_LEVEL_FRAMES:].min() + _ABOVE_NOISE_DB)
-    last, run = end, 0
+    last = end
+    run = 0
     for t in range(end, min(len(levels), end + _LONGEST_HOLD)):
         run = run + 1 if levels[t] > loud else 0
         # A sound that is still going on may yet last long enough.

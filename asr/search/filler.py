@@ -12,7 +12,8 @@ import numpy as np
 
 from asr.support.arrays import Array
 
-_PAUSE, _OTHER = 0, 1  # their states
+_PAUSE = 0  # their states
+_OTHER = 1
 _TIE_BREAK = 0.02  # nats a frame, so that a pause beside the filler stays a pause
 
 

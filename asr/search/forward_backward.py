@@ -43,7 +43,8 @@ def forward_backward(graph: Graph, likelihoods: Array, transitions: Transitions)
 
 @inner_kernel
 def _log_add(a: float, b: float) -> float:
-    high, gap = max(a, b), abs(a - b)
+    high = max(a, b)
+    gap = abs(a - b)
     if gap > 20 or high < IMPOSSIBLE / 2:
         return high
     return high + float(log_positive(np.float32(1) + exp_negative(np.float32(-gap))))
@@ -54,14 +55,19 @@ def _forward(
     graph: Graph, likelihoods: Array, cell_stay: Array, cell_leave: Array
 ) -> tuple[float, Array, Array, Array]:
     use_wide_vectors()
-    frames, chains = len(likelihoods), len(graph.first_cell) - 1
-    source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
+    frames = len(likelihoods)
+    chains = len(graph.first_cell) - 1
+    source = graph.source
+    target = graph.target
+    weight = graph.weight
+    first_cell = graph.first_cell
     cells = len(cell_stay)
     stayed = np.empty((frames, cells), np.float32)
     arc_scores = np.empty((frames + 1, len(source)))
     node_scores = np.full((frames + 1, len(graph.final)), IMPOSSIBLE)
     node_scores[0, graph.start] = 0.0
-    scores, offers = np.full(cells, IMPOSSIBLE), np.full(cells + 1, IMPOSSIBLE)
+    scores = np.full(cells, IMPOSSIBLE)
+    offers = np.full(cells + 1, IMPOSSIBLE)
     emitted = np.zeros(cells, np.float32)
 
     for t in range(frames + 1):
@@ -77,7 +83,8 @@ def _forward(
             offers[first_cell[arc]] = node_scores[t, source[arc]] + weight[arc]
         spread_likelihoods(graph.runs, graph.cell_states, likelihoods, t, emitted)
         for c in range(cells):
-            staying, arriving = scores[c] + cell_stay[c], offers[c]
+            staying = scores[c] + cell_stay[c]
+            arriving = offers[c]
             gap = np.float32(staying - arriving)
             ratio = exp_negative(-abs(gap))
             stayed[t, c] = (np.float32(1) if gap > 0 else ratio) / (np.float32(1) + ratio)
@@ -96,13 +103,19 @@ def _forward(
 def _backward(
     graph: Graph, total: float, stayed: Array, arc_scores: Array, node_scores: Array, exits: Array
 ) -> tuple[Array, Array, Array]:
-    frames, chains = len(stayed), len(graph.first_cell) - 1
-    source, target, first_cell = graph.source, graph.target, graph.first_cell
-    posterior, at_nodes = np.zeros(len(graph.cell_states)), np.empty(len(graph.final))
+    frames = len(stayed)
+    chains = len(graph.first_cell) - 1
+    source = graph.source
+    target = graph.target
+    first_cell = graph.first_cell
+    posterior = np.zeros(len(graph.cell_states))
+    at_nodes = np.empty(len(graph.final))
     for node in range(len(at_nodes)):
         at_nodes[node] = np.exp(node_scores[frames, node] + graph.final[node] - total)
     mass = np.zeros(chains)  # each chain's posterior: most have none, and are passed over
-    times, owners, weights = [0][:0], [0][:0], [0.0][:0]
+    times = [0][:0]
+    owners = [0][:0]
+    weights = [0.0][:0]
 
     for t in range(frames, 0, -1):
         for arc in range(len(source) - 1, -1, -1):

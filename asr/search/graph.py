@@ -184,7 +184,9 @@ class _Compiler:
     def __init__(
         self, grammar: WordGraph, topology: Topology, weights: LanguageWeights | None
     ) -> None:
-        self.grammar, self.topology, self.weights = grammar, topology, weights
+        self.grammar = grammar
+        self.topology = topology
+        self.weights = weights
         self.bigram = weights is not None and len(weights.words) > 1
         self.filler = weights.filler if weights and topology.has_other else None
         self.short_frame = self.filler and self.filler.short_frame
@@ -212,10 +214,12 @@ class _Compiler:
 
     def _opening(self, pause: _Key) -> _Key:
         """Add the ways to begin a recording, beside its first `pause`. Returns the first node."""
-        filler, contexts = self.filler, self.topology.context_states
+        filler = self.filler
+        contexts = self.topology.context_states
         if not (contexts or (filler and filler.is_two_modes)):
             return pause
-        start, first_word = (_Node.START, 0), (_Node.PAUSE_END, 0, PAUSE)
+        start = (_Node.START, 0)
+        first_word = (_Node.PAUSE_END, 0, PAUSE)
         if self.short_frame is None:
             self.arcs.append((start, pause, _SKIP, -1, 0.0))
         else:  # apart from that pause, so that a short filler always has a word beside it
@@ -254,7 +258,8 @@ class _Compiler:
             return start
         self.pauses.add((place[0], place[1]))
         end = (_Node.PAUSE_END, *place)
-        background, contexts = self.topology.background, self.topology.context_states
+        background = self.topology.background
+        contexts = self.topology.context_states
         self.arcs.append((start, end, background, -1, 0.0))
         onward = self.leaving.get(state, [])
         # Between words with contexts, the pause's own heads and tails need a real pause.
@@ -279,7 +284,8 @@ class _Compiler:
     def _filler(self, filler: FillerWeights, start: _Key, end: _Key, before: int) -> None:
         """Add other speech to the pause between two nodes, and the ways to end in it."""
         place = start[1:]
-        first, last = (_Node.OTHER_START, *place), (_Node.OTHER_END, *place)
+        first = (_Node.OTHER_START, *place)
+        last = (_Node.OTHER_END, *place)
         self.arcs.append((first, last, self.topology.other, -1, filler.entry + 2 * filler.switch))
         self._optional_pause(start, first)
         self._optional_pause(last, end)
@@ -307,7 +313,8 @@ class _Compiler:
         for after, target, own in self.leaving.get(state, ()):
             if after != OTHER:
                 junction = (_Node.JUNCTION, state, word, after, target)
-                body, weight = (_Node.BODY_START, target, after), own + self._weight(word, after)
+                body = (_Node.BODY_START, target, after)
+                weight = own + self._weight(word, after)
                 self.arcs.append((end, junction, topology.tail(word, after), -1, 0.0))
                 self.arcs.append((junction, body, topology.head(after, word), -1, weight))
 

@@ -39,7 +39,8 @@ def best_listed(
 
     All score over `floor`, and the higher that is, the fewer are tried.
     """
-    frames, floor = len(likelihoods), max(floor, IMPOSSIBLE / 2)
+    frames = len(likelihoods)
+    floor = max(floor, IMPOSSIBLE / 2)
     check_memory(frames, 8 * (len(graph.cell_states) + len(graph.first_cell)))
     forward, _ = forward_scores(graph, likelihoods, transitions, True)
     # Words that share a symbol, as oh and zero do, would multiply the suffixes. So the best strings
@@ -62,7 +63,8 @@ def _best_of(
 ) -> tuple[list[ScoredString], float]:
     """Run `_search`, and return its strings, best first, and the bound on any left untried."""
     most_words = min(len(forward.likelihoods), len(graph.final))  # a list's graph has no loop
-    scores, strings = np.full(count, floor), np.full((count, most_words + 1), -1)
+    scores = np.full(count, floor)
+    strings = np.full((count, most_words + 1), -1)
     room = limits.LIST_SUFFIXES, limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
     untried = _search(graph, forward, allowed, scores, strings, *room)
     return [
@@ -87,26 +89,35 @@ def _search(
     If it has to give up, it returns the best bound among the suffixes that were not tried.
     """
     nodes = len(graph.final)
-    rows, top, floor = empty_rows(nodes + 64, len(forward.cells)), 0, best[0]
+    rows = empty_rows(nodes + 64, len(forward.cells))
+    top = 0
+    floor = best[0]
     words = np.zeros(strings.shape[1], np.int64)  # of the suffix in hand, from the last back
     starts = np.zeros(len(words) + 2, np.int64)  # the first row of each of its own suffixes
-    bounds, onward = np.empty(len(allowed.symbols)), np.empty(len(allowed.symbols), np.int64)
+    bounds = np.empty(len(allowed.symbols))
+    onward = np.empty(len(allowed.symbols), np.int64)
     waiting = [(-IMPOSSIBLE, 0, 0, 0)]  # each suffix's bound, length, first word and trie state
     while waiting and most_suffixes and top + nodes <= most_rows:
         bound, length, word, state = waiting.pop()
         if bound <= floor:
             continue
-        own, parent = starts[length], starts[max(0, length - 1)]
-        words[length - 1], most_suffixes = word, most_suffixes - 1
+        own = starts[length]
+        parent = starts[max(0, length - 1)]
+        words[length - 1] = word
+        most_suffixes = most_suffixes - 1
         clear(rows, own, top)
         rows = with_room(rows, own + nodes + 1, most_rows)
         top = starts[length + 1] = grow(graph, forward, rows, (parent, own), own, word, floor)
 
         for label in range(len(bounds)):
-            node, symbol, letter = state, allowed.symbols[label], 0
+            node = state
+            symbol = allowed.symbols[label]
+            letter = 0
             while node >= 0 and allowed.spellings[symbol, letter] >= 0:
-                node, letter = allowed.steps[node, allowed.spellings[symbol, letter]], letter + 1
-            onward[label], bounds[label] = node, IMPOSSIBLE if node >= 0 else -np.inf
+                node = allowed.steps[node, allowed.spellings[symbol, letter]]
+                letter = letter + 1
+            onward[label] = node
+            bounds[label] = IMPOSSIBLE if node >= 0 else -np.inf
         whole = look_ahead(graph, forward, rows, own, top, bounds)
         if allowed.complete[state] and whole > floor:
             floor = _keep(whole, words[:length], best, strings)

@@ -70,7 +70,8 @@ def best_path_and_rivals(
 
     The path's own string comes first. There are none if the search for them has no room.
     """
-    frames, most = len(likelihoods), most_bytes or limits.SEARCH_BYTES
+    frames = len(likelihoods)
+    most = most_bytes or limits.SEARCH_BYTES
     if count > 1 and 8 * frames * (2 * len(graph.final) + len(graph.first_cell)) <= 2 * most:
         prunes = 8 * frames * len(graph.cell_states) <= _PRUNING_BYTES
         forward, trellis = forward_scores(graph, likelihoods, transitions, prunes)
@@ -118,13 +119,17 @@ def _search(
     so it limits the time too.
     """
     nodes = len(graph.final)
-    after_word, last_word = np.zeros(nodes, np.int64), 0
+    after_word = np.zeros(nodes, np.int64)
+    last_word = 0
     for arc in range(len(graph.word)):
         after_word[graph.target[arc]] |= graph.word[arc] >= 0
         last_word = max(last_word, graph.word[arc])
     rows = empty_rows(nodes + 32, len(forward.likelihoods))
-    words, parents, first_rows = [0 for _ in range(0)], [0 for _ in range(0)], [0]
-    found, bounds = [(0, 0.0) for _ in range(0)], np.empty(last_word + 1)
+    words = [0 for _ in range(0)]
+    parents = [0 for _ in range(0)]
+    first_rows = [0]
+    found = [(0, 0.0) for _ in range(0)]
+    bounds = np.empty(last_word + 1)
     # Entries are (-score, -parent, word), in order: ties go to the newest, so depth first.
     queue = [(IMPOSSIBLE, 0, 0)]
     while len(queue) > 0 and room >= 0:
@@ -134,7 +139,9 @@ def _search(
             size = first_rows[-1] + spare + nodes + 1
             rows = with_room(rows, size, size)
         cost, parent, word = queue.pop(0)
-        parent, suffix, own = -parent, len(words), first_rows[-1]
+        parent = -parent
+        suffix = len(words)
+        own = first_rows[-1]
         if word == _FINISHED:
             found.append((parent, -cost))
             continue
@@ -176,11 +183,14 @@ def _drop_unneeded_rows(
     rows: Rows, first_rows: list[int], queue: list[tuple[float, int, int]]
 ) -> None:
     """Drop the rows of each suffix that no entry of `queue` would extend, and close the gaps."""
-    is_needed, kept, top = np.zeros(len(first_rows), np.int64), 0, first_rows[-1]
+    is_needed = np.zeros(len(first_rows), np.int64)
+    kept = 0
+    top = first_rows[-1]
     for _, parent, _ in queue:
         is_needed[-parent] = 1
     for suffix in range(len(first_rows) - 1):
-        first, first_rows[suffix] = first_rows[suffix], kept
+        first = first_rows[suffix]
+        first_rows[suffix] = kept
         if is_needed[suffix]:
             for row in range(first, first_rows[suffix + 1]):
                 move_row(rows, row, kept)

@@ -97,13 +97,15 @@ def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> 
 def start_trellis(graph: Graph, transitions: Transitions, frames: int) -> Trellis:
     """Make the trellis as it is before the first frame, with room for the history of `frames`."""
     stay, leave = cell_transitions(graph, transitions)
-    cells, nodes = len(stay), len(graph.final)
+    cells = len(stay)
+    nodes = len(graph.final)
     won, began = np.empty((2, frames + 1, nodes), np.int32)
     scores = np.full(cells + nodes, IMPOSSIBLE)
     trellis = Trellis(
         scores[:cells], np.zeros(cells, np.int32), scores[cells:], won, began, stay, leave
     )
-    trellis.node_scores[graph.start], won[0, graph.start] = 0.0, -1
+    trellis.node_scores[graph.start] = 0.0
+    won[0, graph.start] = -1
     arcs = graph.source, graph.target, graph.weight
     _follow_skips(len(graph.frame_weight), *arcs, trellis.node_scores, won, began, 0)
     return trellis
@@ -122,11 +124,15 @@ def _follow_skips(
 ) -> None:
     """Pass the nodes' scores along the arcs that take no time, after `t` frames."""
     # Unsigned indices spare the test for negative ones.
-    arcs, starts = won[t], began[t]
+    arcs = won[t]
+    starts = began[t]
     for arc in range(np.uint64(chains), np.uint64(len(source))):
-        score, node = node_scores[source[arc]] + weight[arc], target[arc]
+        score = node_scores[source[arc]] + weight[arc]
+        node = target[arc]
         if score > node_scores[node]:
-            node_scores[node], arcs[node], starts[node] = score, arc, t
+            node_scores[node] = score
+            arcs[node] = arc
+            starts[node] = t
 
 
 @kernel
@@ -147,14 +153,21 @@ def advance(
     """
     use_wide_vectors()
     scores, entered, node_scores, won, began, cell_stay, cell_leave = trellis
-    cells, nodes, chains = len(scores), len(node_scores), len(graph.first_cell) - 1
-    source, target, weight, first_cell = graph.source, graph.target, graph.weight, graph.first_cell
+    cells = len(scores)
+    nodes = len(node_scores)
+    chains = len(graph.first_cell) - 1
+    source = graph.source
+    target = graph.target
+    weight = graph.weight
+    first_cell = graph.first_cell
 
     # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
     # last cell goes to its node, and the slot is reused for the entry to the next chain.
-    offers, offered = np.empty(cells + 1), np.zeros(cells + 1, np.int32)
+    offers = np.empty(cells + 1)
+    offered = np.zeros(cells + 1, np.int32)
     for c in range(cells):
-        offers[c + 1], offered[c + 1] = scores[c] + cell_leave[c], entered[c]
+        offers[c + 1] = scores[c] + cell_leave[c]
+        offered[c + 1] = entered[c]
     emitted = np.zeros(cells, np.float32)
 
     for row in range(len(likelihoods)):
@@ -164,21 +177,28 @@ def advance(
             offered[first_cell[arc]] = t
         spread_likelihoods(graph.runs, graph.cell_states, likelihoods, row, emitted)
         for c in range(cells):
-            stayed, moved = scores[c] + cell_stay[c], offers[c]
-            own, other = entered[c], offered[c]
+            stayed = scores[c] + cell_stay[c]
+            moved = offers[c]
+            own = entered[c]
+            other = offered[c]
             entered[c] = other if moved > stayed else own
             scores[c] = (moved if moved > stayed else stayed) + emitted[c]
         for c in range(cells):
-            offers[c + 1], offered[c + 1] = scores[c] + cell_leave[c], entered[c]
+            offers[c + 1] = scores[c] + cell_leave[c]
+            offered[c + 1] = entered[c]
 
-        arcs, starts = won[t + 1], began[t + 1]
+        arcs = won[t + 1]
+        starts = began[t + 1]
         for node in range(nodes):
-            node_scores[node], arcs[node] = IMPOSSIBLE, -1
+            node_scores[node] = IMPOSSIBLE
+            arcs[node] = -1
         for arc in range(chains):
-            slot, reached = first_cell[arc + 1], target[arc]
+            slot = first_cell[arc + 1]
+            reached = target[arc]
             if offers[slot] > node_scores[reached]:
                 node_scores[reached] = offers[slot]
-                arcs[reached], starts[reached] = arc, offered[slot]
+                arcs[reached] = arc
+                starts[reached] = offered[slot]
         _follow_skips(chains, source, target, weight, node_scores, won, began, t + 1)
         if len(chain_ends):
             for arc in range(chains):
@@ -187,10 +207,12 @@ def advance(
             for c in range(cell_scores.shape[1]):
                 cell_scores[row, c] = scores[c] - emitted[c]
         if len(leaders):
-            leader, lead = 0, scores[0]
+            leader = 0
+            lead = scores[0]
             for c in range(len(graph.cell_states)):
                 leader, lead = (c, scores[c]) if scores[c] > lead else (leader, lead)
-            leaders[row, 0], leaders[row, 1] = leader, entered[leader]
+            leaders[row, 0] = leader
+            leaders[row, 1] = entered[leader]
 
 
 @inner_kernel
@@ -201,12 +223,16 @@ def trace(
 
     Each is its arc, its first frame, and the frame after its last.
     """
-    chains, place, t = [(0, 0, 0) for _ in range(0)], _index(node), frames
+    chains = [(0, 0, 0) for _ in range(0)]
+    place = _index(node)
+    t = frames
     while won[t, place] >= 0:
-        arc, start = _index(won[t, place]), _index(began[t, place])
+        arc = _index(won[t, place])
+        start = _index(began[t, place])
         if start < t:
             chains.append((arc, start, t))
-        place, t = _index(source[arc]), start
+        place = _index(source[arc])
+        t = start
     return chains
 
 
@@ -215,13 +241,15 @@ def _align_chain(
     chain: Array, likelihoods: Array, stay: Array, leave: Array, states: Array
 ) -> None:
     """Fill `states` with the best path through the states `chain` in exactly these frames."""
-    frames, size = len(likelihoods), len(chain)
+    frames = len(likelihoods)
+    size = len(chain)
     scores = np.full(size, IMPOSSIBLE)
     moved = np.empty((frames, size), np.bool_)
     for t in range(frames):
         offer = 0.0 if t == 0 else IMPOSSIBLE
         for k in range(size):
-            state, before = chain[k], scores[k]
+            state = chain[k]
+            before = scores[k]
             stayed = before + stay[state]
             moved[t, k] = offer > stayed
             scores[k] = (offer if offer > stayed else stayed) + likelihoods[t, state]
@@ -259,10 +287,13 @@ def _read_path(
         chain = cell_states[first_cell[arc] : first_cell[arc + 1]]
         _align_chain(chain, likelihoods[start:end], stay, leave, states[start:end])
         if wants_head:
-            spans[place, 0], wants_head = start, False
+            spans[place, 0] = start
+            wants_head = False
         if arc_words[arc] >= 0:
             place -= 1
-            words[place], wants_head = arc_words[arc], contexts
-            spans[place, 0], spans[place, 1] = start, later_end if contexts else end
+            words[place] = arc_words[arc]
+            wants_head = contexts
+            spans[place, 0] = start
+            spans[place, 1] = later_end if contexts else end
         later_end = end
     return place

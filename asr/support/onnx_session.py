@@ -13,6 +13,7 @@ def open_session(path: Path) -> Any:
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads, options.log_severity_level = 1, _FATAL
+    options.intra_op_num_threads = 1
+    options.log_severity_level = _FATAL
     options.enable_mem_pattern = False  # it would keep a plan for each length of input
     return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])

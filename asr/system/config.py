@@ -134,11 +134,13 @@ def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Dra
 
     `features: NAME` replaces the whole section, before the layer's other keys change it.
     """
-    (settings, chosen), changes = draft, dict(layer)
+    settings, chosen = draft
+    changes = dict(layer)
     if isinstance(changes.get("features"), str | Path):
         front_end, chosen = read_feature_settings(changes.pop("features"), beside)
         settings = settings | {"features": front_end}
-    merged, sections = merge(settings, changes), merge({}, changes)
+    merged = merge(settings, changes)
+    sections = merge({}, changes)
     if isinstance(model := sections.get("model"), Mapping) and "number_rules" in model:
         # Classes follow one another in order, so new rules replace the old and do not merge.
         merged["model"]["number_rules"] = _number_rules(model["number_rules"], beside)

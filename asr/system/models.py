@@ -143,7 +143,8 @@ def _assemble(
         record = header["extractor"] if "extractor" in header else _record_of_old(config, arrays)
         extractor = restore_extractor(config.features, Saved(record, arrays))
         front_end = FrontEnd(config.features, arrays.pop("projection", None), extractor)
-        words, numerals = tuple(header["vocabulary"]), dict(header["numerals"])
+        words = tuple(header["vocabulary"])
+        numerals = dict(header["numerals"])
         sound_words = all(isinstance(word, str) for word in words)
         if not (words and sound_words and set(numerals.values()) <= set("0123456789")):
             raise ValueError("its vocabulary is unsound")

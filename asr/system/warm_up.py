@@ -42,15 +42,18 @@ def compile_everything(models: Sequence[Recognizer]) -> None:
             _use(model, corpus)
         with _quiet():
             for name, settings in track(_SYSTEMS, "compiling", len(_SYSTEMS)):
-                config, cache = load_system(name, settings), StageCache(folder / "cache")
+                config = load_system(name, settings)
+                cache = StageCache(folder / "cache")
                 _use(train_model(corpus, config, None, cache=cache, workers=SERIAL), corpus)
 
 
 def _tone_corpus(folder: Path) -> list[Utterance]:
     """Write a corpus of single words that are gliding tones, as files at 8 and 16 kHz."""
-    rng, corpus = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    corpus = []
     for number, word in enumerate([*_PITCHES] * 12):
-        rate, path = 8000 << number % 2, folder / f"{number}.wav"
+        rate = 8000 << number % 2
+        path = folder / f"{number}.wav"
         times = np.arange(round(rate * rng.uniform(0.4, 0.5))) / rate
         samples = np.pad(
             0.3 * np.sin(2 * np.pi * _PITCHES[word] * times * (1 + times / 4)), rate // 4

@@ -30,7 +30,8 @@ from asr.training.data.training_set import Example, TrainingSet
 from asr.training.mle.baum_welch import expect
 from asr.training.stages.features import FeatureStage
 
-_FOLDS, _MOST_TESTED = 4, 200
+_FOLDS = 4
+_MOST_TESTED = 200
 
 _log = logging.getLogger(__name__)
 
@@ -46,11 +47,13 @@ def _move_means(
     recognizer: Recognizer, corpus: Iterable[Utterance] | str | Path, acoustic: AcousticModel
 ) -> AcousticModel:
     assert isinstance(recognizer, HmmRecognizer)
-    utterances, vocabulary = _usable(transcribed_corpus(corpus), recognizer), recognizer.vocabulary
+    utterances = _usable(transcribed_corpus(corpus), recognizer)
+    vocabulary = recognizer.vocabulary
     with temporary_folder() as folder, single_threaded_blas():
         utterances = with_words_said(utterances, recognizer, SERIAL)
         note_numerals(utterances, vocabulary)
-        plain, cache = recognizer.front_end.with_projection(None), StageCache(Path(folder))
+        plain = recognizer.front_end.with_projection(None)
+        cache = StageCache(Path(folder))
         features = FeatureStage(utterances, plain, AugmentConfig(), 0, cache, SERIAL)
         data = features.training_set(vocabulary, acoustic.topology)
         if not data.examples:
@@ -119,7 +122,8 @@ def adapt_means(model: AcousticModel, data: TrainingSet, passes: int = 3) -> Aco
     One linear map moves them all, so that words which were not recorded gain too (MLLR). Then
     each moves toward its own frames, as far as their number warrants (MAP).
     """
-    mixtures, adapted = model.mixtures, model
+    mixtures = model.mixtures
+    adapted = model
     extended = np.column_stack([mixtures.means, np.ones(len(mixtures.means))])
     for _ in range(passes):
         statistics = data.sum(expect, adapted).statistics

@@ -84,7 +84,9 @@ class StringCriterion:
         config: MseConfig,
         grammar: Grammar | None = None,
     ) -> None:
-        self.topology, self.weights, self.config = topology, weights, config
+        self.topology = topology
+        self.weights = weights
+        self.config = config
         self.grammar = grammar or Grammar(Vocabulary(topology.words, {}))
         self._graphs: dict[int | None, Graph] = {}
 
@@ -92,7 +94,8 @@ class StringCriterion:
         self, total: Loss, model: AcousticModel, frames: Array, reference: tuple[int, ...]
     ) -> None:
         """Add an utterance's loss, error and statistics to `total`. `frames` is (t, dimensions)."""
-        config, likelihoods = self.config, model.log_likelihoods(frames)
+        config = self.config
+        likelihoods = model.log_likelihoods(frames)
         paused = np.zeros(len(frames), bool)
         if self.weights.filler.is_two_modes and self.topology.has_other:
             paused = floor_filler_at_pause(likelihoods)
@@ -102,7 +105,8 @@ class StringCriterion:
         if not competitors:
             return
         aligned = [self._align(model, likelihoods, string) for string in (reference, *competitors)]
-        scores, paths = np.array([s for s, _ in aligned]), np.array([p for _, p in aligned])
+        scores = np.array([s for s, _ in aligned])
+        paths = np.array([p for _, p in aligned])
         paths[(self.topology.state_words[paths] == OTHER) & paused] = self.topology.background.start
 
         words = np.maximum(self.topology.state_words[paths], -1)
@@ -237,5 +241,6 @@ def run_epoch(
         total = functools.reduce(Loss.__iadd__, parts)
         step = config.step * (1 - (epoch + number / len(groups)) / config.epochs)
         model = descend(model, gradient(model, total.statistics), step, config, floor)
-        loss, errors = loss + total.loss, errors + total.errors
+        loss = loss + total.loss
+        errors = errors + total.errors
     return model, float(loss / len(order)), errors / len(order)

@@ -27,13 +27,15 @@ def _nearest_digit(peer: Any, path: Path, language: str, numerals: dict[str, str
 
 def against_whisper(bench: Bench) -> Iterator[Row]:
     """Both are told the language, and that the answer is one digit."""
-    peer, folder = faster_whisper("openai/whisper-small"), Path(os.environ["ASR_CORPORA"])
+    peer = faster_whisper("openai/whisper-small")
+    folder = Path(os.environ["ASR_CORPORA"])
     for name, code in ("German", "de"), ("Spanish", "es"):
         spoken = asr.read_corpus(folder / "other-languages" / f"{name.lower()}.csv")
         (model := asr.build(code)).decode(spoken[0])
         start = time.perf_counter()
         ours = sum((model.decode(e, length=1, min_confidence=0).digits,) != e.words for e in spoken)
-        middle, numerals = time.perf_counter(), model.numerals
+        middle = time.perf_counter()
+        numerals = model.numerals
         theirs = sum(
             (_nearest_digit(peer, e.audio.path, code, numerals),) != e.words for e in spoken
         )

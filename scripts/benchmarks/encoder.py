@@ -23,7 +23,8 @@ from asr.system.models import model_path, open_recognizer, save_recognizer
 
 _GFLOP_A_SECOND = 2.1  # of audio, in the products with Whisper base's weights alone
 GREEDY = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
-_SQUARE, _PRODUCTS = 2048, 5
+_SQUARE = 2048
+_PRODUCTS = 5
 
 
 def faster_whisper(name: str) -> Any:
@@ -46,7 +47,8 @@ def faster_whisper(name: str) -> Any:
 def against_whisper(bench: Bench) -> Iterator[Row]:
     """From files to words, with free length. The peer is greedy, and gives no times."""
     phones = [each.audio.path for each in bench.phones]
-    model, peer = asr.load(bench.whisper), faster_whisper("openai/whisper-tiny")
+    model = asr.load(bench.whisper)
+    peer = faster_whisper("openai/whisper-tiny")
 
     def ours() -> list[object]:
         return [model.decode(path) for path in phones]
@@ -57,13 +59,15 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
     model.decode(phones[0])
     own, other = bench.medians(ours, theirs, repeats=3)
     audio = duration(bench.phones)
-    work, against = "`whisper`: file to words, phone numbers", "faster-whisper tiny"
+    work = "`whisper`: file to words, phone numbers"
+    against = "faster-whisper tiny"
     yield Row(work, speed(audio, own), f"{against}, {speed(audio, other)}", f"{other / own:.1f}")
 
 
 def integer_products(bench: Bench) -> Iterator[Row]:
     """`english-numbers` against itself with its encoder in float32, and a product by BLAS."""
-    quick, path = open_recognizer(model_path("english-numbers")), bench.folder / "float32.asr"
+    quick = open_recognizer(model_path("english-numbers"))
+    path = bench.folder / "float32.asr"
     features = quick.config.features.model_copy(update={"precision": "float32"})
     config = quick.config.model_copy(update={"features": features})
     front_end = FrontEnd(features, quick.front_end.projection)
@@ -75,22 +79,27 @@ def integer_products(bench: Bench) -> Iterator[Row]:
     square = np.random.default_rng(0).standard_normal((_SQUARE, _SQUARE), np.float32)
     bench.medians(*works, repeats=1)
     own, exact, product = bench.medians(*works, lambda: [square @ square for _ in range(_PRODUCTS)])
-    audio, work = duration(bench.phones), "`english-numbers`: file to answer, phone numbers"
+    audio = duration(bench.phones)
+    work = "`english-numbers`: file to answer, phone numbers"
     yield Row(work, speed(audio, own), f"in float32, {speed(audio, exact)}", f"{exact / own:.2f}")
-    rate, most = _GFLOP_A_SECOND * audio / own, _PRODUCTS * 2 * _SQUARE**3 / product / 1e9
+    rate = _GFLOP_A_SECOND * audio / own
+    most = _PRODUCTS * 2 * _SQUARE**3 / product / 1e9
     against = f"a large float32 product, {most:.0f} GFLOP/s"
     yield Row("The same, as arithmetic", f"{rate:.0f} GFLOP/s", against, f"{rate / most:.2f}")
 
 
 def english_numbers(bench: Bench) -> Iterator[Row]:
     """One pass over `spoken-numbers`. Whisper's text is turned into digits by the same rules."""
-    spoken, model = bench.corpus("spoken-numbers"), asr.load("english-numbers")
-    audio, said = duration(spoken), digits_alone(_by_id(spoken))
+    spoken = bench.corpus("spoken-numbers")
+    model = asr.load("english-numbers")
+    audio = duration(spoken)
+    said = digits_alone(_by_id(spoken))
 
     def measure(hear: Callable[[Path], str]) -> tuple[str, float]:
         start = time.perf_counter()
         texts = [replace(each, words=hear(each.audio.path)) for each in spoken]
-        seconds, heard = time.perf_counter() - start, digits_alone(_by_id(texts))
+        seconds = time.perf_counter() - start
+        heard = digits_alone(_by_id(texts))
         wrong = Counter(each.tags["group"] for each in spoken if heard[each.id] != said[each.id])
         return (
             f"{wrong['phones']} and {wrong['addresses']}; {audio / seconds:.1f}× real time",
@@ -122,5 +131,6 @@ def one_hour(bench: Bench) -> Iterator[Row]:
     (tenth, _), (hour, peak) = (
         bench.command("decode", long_recording(bench, minutes), *flags) for minutes in (6, 60)
     )
-    toolkit, against = f"{hour:.0f} s, {peak:.0f} MB", f"six minutes, {tenth:.1f} s"
+    toolkit = f"{hour:.0f} s, {peak:.0f} MB"
+    against = f"six minutes, {tenth:.1f} s"
     yield Row("`english-numbers`: a one-hour recording", toolkit, against, f"{hour / tenth:.1f}")

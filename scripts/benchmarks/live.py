@@ -13,7 +13,8 @@ from asr.corpus.scoring.errors import count_errors
 
 def pieces(utterance: asr.Utterance, rate: int, pause_seconds: float = 0) -> list[bytes]:
     """16-bit PCM. The pause repeats the recording's quietest 100 ms, to and fro."""
-    samples, size = utterance.audio.read(rate)[0], rate // 10
+    samples = utterance.audio.read(rate)[0]
+    size = rate // 10
     blocks = samples[: len(samples) // size * size].reshape(-1, size)
     quiet = blocks[blocks.var(axis=1).argmin()]
     pause = np.resize(np.concatenate([quiet, quiet[::-1]]), round(pause_seconds * rate))
@@ -34,16 +35,20 @@ def accuracy(bench: Bench) -> Iterator[Row]:
     commands = bench.corpus("speech-commands", words=list("0123456789"))
     fsdd = [each for each in bench.corpus("fsdd") if int(each.tags["take"]) < 20]
     corpus = [*bench.fold.test, *(each for each in commands if each.tags["part"] == "test"), *fsdd]
-    model, said = asr.load("english-digits"), {each.id: each.words for each in corpus}
+    model = asr.load("english-digits")
+    said = {each.id: each.words for each in corpus}
     for name, known in (("free", False), ("known", True)):
-        live, whole = {}, {}
+        live = {}
+        whole = {}
         for each in corpus:
-            length, rate = len(each.words) if known else None, each.audio.read()[1]
+            length = len(each.words) if known else None
+            rate = each.audio.read()[1]
             live[each.id] = tuple(
                 " ".join(streamed(model, pieces(each, rate), rate, length)).split()
             )
             whole[each.id] = tuple(model.decode(each, length=length).text.split())
-        ours, theirs = count_errors(said, live), count_errors(said, whole)
+        ours = count_errors(said, live)
+        theirs = count_errors(said, whole)
         figures = f"{ours.errors} errors in {ours.words} words", f"whole files, {theirs.errors}"
         yield Row(f"Streamed, {name} length", *figures, f"{ours.errors / theirs.errors:.2f}")
 
@@ -63,7 +68,8 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 def one_stream(bench: Bench) -> Iterator[Row]:
     """Both take 16 kHz audio with free length, and give their partial text after every piece."""
-    model, peer = asr.load("english-digits"), tidigits_decoder()
+    model = asr.load("english-digits")
+    peer = tidigits_decoder()
     peer.activate_search(add_digit_grammar(peer, None))
     calls = [pieces(each, 16000) for each in bench.digits]
 
@@ -91,7 +97,8 @@ def one_stream(bench: Bench) -> Iterator[Row]:
 
 def four_hours(bench: Bench) -> Iterator[Row]:
     """The peak memory of `asr listen`."""
-    audio, peaks = cycle([p for each in bench.digits for p in pieces(each, 8000, 1)]), []
+    audio = cycle([p for each in bench.digits for p in pieces(each, 8000, 1)])
+    peaks = []
     for minutes in (10, 240):
         with (path := bench.folder / "stream.raw").open("wb") as file:
             file.writelines(islice(audio, 600 * minutes))

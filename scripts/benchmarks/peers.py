@@ -67,7 +67,8 @@ def pocketsphinx_accuracy(bench: Bench) -> Iterator[Row]:
         ("8 kHz, free length", bench.digits, 8000, False),
         ("telephone, known length", bench.corpus("an4-digits", channel="telephone"), 8000, True),
     ):
-        said, figures = {each.id: each.words for each in corpus}, []
+        said = {each.id: each.words for each in corpus}
+        figures = []
         for model, peer in peers.items():
             heard = {}
             for each in corpus:
@@ -84,7 +85,8 @@ def decoding(bench: Bench) -> Iterator[Row]:
 
     The toolkit also gives times and confidence; PocketSphinx is asked for text alone.
     """
-    peer, model = tidigits_decoder(), asr.load(bench.baseline)
+    peer = tidigits_decoder()
+    model = asr.load(bench.baseline)
     files = [(each.audio.path, len(each.words)) for each in bench.digits]
     for length in {length for _, length in files}:
         add_digit_grammar(peer, length)
@@ -93,7 +95,8 @@ def decoding(bench: Bench) -> Iterator[Row]:
         return [model.decode(path, length=length).text for path, length in files]
 
     def theirs() -> list[object]:
-        heard, active = [], None
+        heard = []
+        active = None
         for path, length in sorted(files, key=lambda file: file[1]):
             if length != active:
                 active = length

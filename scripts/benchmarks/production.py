@@ -25,7 +25,9 @@ from asr.support import limits
 from tests.live.asterisk import Caller, run_eagi
 
 _PATH = "/v1/audio/transcriptions"
-_CALLS, _COSTLY_CALLS, _UPLOADERS = 200, 12, 4
+_CALLS = 200
+_COSTLY_CALLS = 12
+_UPLOADERS = 4
 
 
 def _coded(samples: np.ndarray, rate: int, format: str = "FLAC") -> bytes:
@@ -37,7 +39,9 @@ def uploads(bench: Bench) -> Iterator[Row]:
     """OpenAI's client, against `asr decode` of the same files."""
     import openai
 
-    model, same, endings = asr.load("english-digits"), 0, ("wav", "mp3", "m4a", "webm")
+    model = asr.load("english-digits")
+    same = 0
+    endings = ("wav", "mp3", "m4a", "webm")
     with serving() as (address, process):
         plain = openai.DefaultHttpxClient(trust_env=False)
         url = address.replace("ws", "http") + "/v1"
@@ -50,12 +54,11 @@ def uploads(bench: Bench) -> Iterator[Row]:
         total = len(endings) * len(bench.phones)
         yield Row(f"Uploads as WAV, MP3, M4A and WebM, of {total}", f"{same} as `asr decode`")
 
-        whole, noise = (
-            (bench.folder / "0.m4a").read_bytes(),
-            np.random.default_rng(0).bytes(1 << 20),
-        )
+        whole = (bench.folder / "0.m4a").read_bytes()
+        noise = np.random.default_rng(0).bytes(1 << 20)
         bad = b"", whole[: len(whole) // 2], noise, _coded(np.zeros(8000 * 3600, np.int16), 8000)
-        statuses, megabytes = Counter[int](), []
+        statuses = Counter[int]()
+        megabytes = []
         for _ in range(2):
             for content in [*bad, bytes(limits.UPLOAD_BYTES + 1)] * 20:
                 try:
@@ -83,7 +86,8 @@ def beside_costly_clients(bench: Bench) -> Iterator[Row]:
     from websockets.asyncio.client import connect
 
     speech = np.concatenate([each.audio.read(16000)[0] for each in bench.phones] * 2)
-    longest, handshakes = _coded(speech[: 16000 * limits.UPLOAD_SECONDS], 16000), []
+    longest = _coded(speech[: 16000 * limits.UPLOAD_SECONDS], 16000)
+    handshakes = []
     lengths = cycle(f"{least}-{most}" for least in range(1, 189) for most in range(189, 201))
 
     async def shake_hands(address: str) -> None:
@@ -156,7 +160,8 @@ def prompt_and_keys(bench: Bench) -> Iterator[Row]:
     right = Counter[str]()
     with serving() as (address, _):
         for each in bench.phones:
-            audio, number = b"".join(pieces(each, 8000, 4)), "".join(each.words)
+            audio = b"".join(pieces(each, 8000, 4))
+            number = "".join(each.words)
             keys = tuple((16000 + 6400 * place, key) for place, key in enumerate(number))
             for way, caller in {
                 "after": Caller(audio, pace=4),

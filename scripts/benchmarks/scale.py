@@ -25,7 +25,8 @@ from asr.experiment.runner import run_recipe
 
 
 def two_cores(bench: Bench) -> Iterator[Row]:
-    model, corpus = asr.load(bench.baseline), bench.corpus("fsdd-strings")
+    model = asr.load(bench.baseline)
+    corpus = bench.corpus("fsdd-strings")
     write_corpus(bench.digits, prepared := bench.folder / "an4-digits")
     works = {
         "Decoding `an4-digits` ten times, two cores": lambda jobs: model.decode_corpus(
@@ -154,7 +155,8 @@ def one_hour(bench: Bench) -> Iterator[Row]:
 
 def full_recipe(bench: Bench) -> Iterator[Row]:
     bench.command("prepare", "tamil-synth", "--out", bench.folder / "tamil")  # makes the audio
-    grid, out = "grid.features=[lpcc,le-lpcc]", bench.folder / "run"
+    grid = "grid.features=[lpcc,le-lpcc]"
+    out = bench.folder / "run"
     seconds, peak = bench.command("run", "tamil-synth", grid, "--jobs", 2, "--out", out)
     work = "`tamil-synth` (synthetic), LPCC and LE-LPCC, MLE and MSE, two cores"
     yield Row(work, f"{seconds:.0f} s, {peak:.0f} MB in the largest of three processes")

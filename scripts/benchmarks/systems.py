@@ -14,7 +14,8 @@ def best(bench: Bench) -> Iterator[Row]:
     asr.train(bench.fold.train[:20], "best", overrides={"augment.copies": 1})  # loads the kernels
     seconds = timed(lambda: asr.train(bench.fold.train, "best", jobs=2).save(path))
     yield Row("`best`: training an `an4-digits` fold, two cores", f"{seconds:.0f} s")
-    model, named = asr.load(path), bench.fold.test
+    model = asr.load(path)
+    named = bench.fold.test
     for name, corpus in (
         ("adapting to each speaker", named),
         ("with no speaker information", [replace(each, speaker=None) for each in named]),
@@ -25,7 +26,8 @@ def best(bench: Bench) -> Iterator[Row]:
 
 def small_model(bench: Bench) -> Iterator[Row]:
     """From 16 kHz files to words, with their times and confidence."""
-    model, files = asr.load("english-digits"), [each.audio.path for each in bench.digits]
+    model = asr.load("english-digits")
+    files = [each.audio.path for each in bench.digits]
     model.decode(files[0])
     (seconds,) = bench.medians(lambda: [model.decode(path) for path in files])
     yield Row(

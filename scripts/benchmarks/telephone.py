@@ -49,7 +49,8 @@ def asterisk(bench: Bench) -> Iterator[Row]:
     """Both of Asterisk's ways are replayed faster than real time, with no least confidence."""
     corpus = bench.phones
     for name in _MODELS:
-        model, wrong = asr.load(name), np.zeros(3, int)
+        model = asr.load(name)
+        wrong = np.zeros(3, int)
         with serving(model=name) as (address, _):
             for each in corpus:
                 audio = b"".join(pieces(each, 8000, 4))
@@ -84,17 +85,16 @@ def pauses(bench: Bench) -> Iterator[Row]:
 
     It takes the place of the speaker's own, so that it has the stated length.
     """
-    model, strings = (
-        asr.load("english-digits"),
-        [each for each in bench.digits if len(each.words) >= 7],
-    )
+    model = asr.load("english-digits")
+    strings = [each for each in bench.digits if len(each.words) >= 7]
     with serving() as (address, _):
         for seconds in (0.8, 2):
             short = np.zeros(2, int)
             for each in strings:
                 audio = b"".join(pieces(each, 8000, 4))
                 third, fourth = model.align(each, each.words).words[2:4]
-                end, start = 2 * round(8000 * third.end), 2 * round(8000 * fourth.start)
+                end = 2 * round(8000 * third.end)
+                start = 2 * round(8000 * fourth.start)
                 audio = audio[:end] + audio[-round(16000 * seconds) :] + audio[start:]
                 queries = "pause=2.5", f"length={len(each.words)}"
                 texts = (run_speech_vosk(f"{address}/?digits=1&{q}", audio) for q in queries)

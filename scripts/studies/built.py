@@ -25,7 +25,9 @@ from asr.support.storage.cache import StageCache, default_cache_folder
 LEFT_OUT = "de", "es", "fa", "fr", "hi", "it", "pl", "ta"
 _PROMPTS = {"Spanish": "es-es", "French": "fr-ca", "Italian": "it-it"}
 _NUMBERS = [*range(21), *range(30, 100, 10)]
-_STRINGS, _DRAWS, _EXAMPLES = 200, 3, 2
+_STRINGS = 200
+_DRAWS = 3
+_EXAMPLES = 2
 
 
 def _folder() -> Path:
@@ -64,7 +66,8 @@ def _wrong(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> str:
 
 
 def _column(phones: Path | None) -> dict[str, str]:
-    build, cells = functools.partial(asr.build, phones=phones), {}
+    build = functools.partial(asr.build, phones=phones)
+    cells = {}
     for name, code in ("German", "de"), ("Spanish", "es"):
         cells[f"{name} digits"] = _wrong(build(code), _digits(name.lower()), length=1)
     for name, folder in _PROMPTS.items():
@@ -73,7 +76,8 @@ def _column(phones: Path | None) -> dict[str, str]:
         cells[f"{name} 0 to 20 and the tens, GSM"] = _wrong(
             model, clips, length=lambda clip: len(_written(clip))
         )
-    rng, voices = np.random.default_rng(0), group_by(_digits("german"), lambda c: c.speaker)
+    rng = np.random.default_rng(0)
+    voices = group_by(_digits("german"), lambda c: c.speaker)
     strings = [
         splice([trimmed(clip) for clip in draw(own, 10, rng)], rng)
         for _ in range(20)
@@ -99,7 +103,8 @@ def _phones_without(languages: Sequence[str], folder: str) -> Path:
 
 def languages() -> str:
     with TemporaryDirectory() as folder:
-        shipped, without = _column(None), _column(_phones_without(LEFT_OUT, folder))
+        shipped = _column(None)
+        without = _column(_phones_without(LEFT_OUT, folder))
     rows = [(label, shipped[label], without[label]) for label in shipped]
     return table(("Wrong; of those, at 0.8 or more", "Shipped", "Language left out"), *rows)
 
@@ -111,7 +116,8 @@ def _codes(kind: str) -> list[Clip]:
         samples = trimmed(clip._replace(samples=resample(*clip[:2], 8000), rate=8000)).samples
         return clip._replace(samples=0.5 * samples / np.abs(samples).max(), rate=8000)
 
-    ending, numerals = "_p" * (kind == "phonetic"), asr.load("english-digits").numerals
+    ending = "_p" * (kind == "phonetic")
+    numerals = asr.load("english-digits").numerals
     voices = [
         [_prompt(f"{voice}/{kind}/{each}{ending}", each.upper()) for each in string.ascii_lowercase]
         for voice in ("en-en", "en-gb")
@@ -178,11 +184,13 @@ def _few_examples(
     built: asr.Model, pool: Sequence[asr.Utterance], test: Sequence[asr.Utterance], seed: int
 ) -> np.ndarray:
     """The errors of the built model, of that adapted, and of `whisper`; and the count."""
-    rng, by_word = np.random.default_rng(seed), group_by(pool, lambda each: each.words)
+    rng = np.random.default_rng(seed)
+    by_word = group_by(pool, lambda each: each.words)
     examples = [own[n] for own in by_word.values() for n in rng.permutation(len(own))[:_EXAMPLES]]
     examples = [replace(each, tags={}) for each in examples]
     trained = asr.train(examples, "whisper", overrides={"decode.calibrate": False})
-    clips, errors = as_clips(test), []
+    clips = as_clips(test)
+    errors = []
     for model in built, built.adapt(examples), trained:
         results = zip(clips, _decoded(model, clips, length=1), strict=True)
         errors.append(sum((result.text,) != clip.words for clip, result in results))
@@ -190,7 +198,9 @@ def _few_examples(
 
 
 def two_examples() -> str:
-    pool, test, digits = _commands("train"), _commands("test"), asr.build("en")
+    pool = _commands("train")
+    test = _commands("test")
+    digits = asr.build("en")
     commands = _built_of(test)
     counts = {
         "Speech Commands' other words, by other speakers": sum(

@@ -36,7 +36,8 @@ def _spliced_strings() -> list[Clip]:
     """300 strings of three digits, each by one speaker, from FSDD's takes 0 to 14."""
     takes = [each for each in corpus("fsdd") if int(each.tags["take"]) < 15]
     clips = as_clips(takes)
-    rng, voices = np.random.default_rng(0), list(group_by(clips, lambda c: c.speaker).values())
+    rng = np.random.default_rng(0)
+    voices = list(group_by(clips, lambda c: c.speaker).values())
     return [splice(draw(voices[n % len(voices)], 3, rng), rng) for n in range(300)]
 
 
@@ -85,7 +86,8 @@ def _column(name: str) -> dict[str, object]:
         "The same with free length: wrong at 0.8 or more": sure_and_wrong(free),
         "Speech Commands' 580 testing digits: wrong at 0.8 or more": sure_and_wrong(commands),
     }
-    words, everything = recorded_words(load(name)), [free, commands]
+    words = recorded_words(load(name))
+    everything = [free, commands]
     strings = [clip for own in real_strings(words).values() for clip in own]
     for condition, clips in _conditions(strings).items():
         everything.append(found := _outcomes(name, clips))

@@ -95,7 +95,8 @@ def among_words() -> str:
 
 
 def check_digit() -> str:
-    rng, strings = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    strings = []
     voices = list(group_by(TEST.fsdd, lambda clip: clip.speaker).values())
     for number in range(120):
         digits = rng.integers(10, size=15).tolist()

@@ -90,7 +90,8 @@ def _teens_and_tens(clips: Sequence[Clip], results: Sequence[asr.Result]) -> str
 
 
 def numbers_accuracy() -> str:
-    rows, strings = [("Test", "Wrong")], _strings()
+    rows = [("Test", "Wrong")]
+    strings = _strings()
     for name, label in ("phones", "Phone numbers"), ("addresses", "Addresses"):
         clips, results = strings[name]
         coded = _decoded([through_mu_law(clip) for clip in clips])

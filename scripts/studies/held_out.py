@@ -98,7 +98,8 @@ class HeldOut:
 
     def among_words(self, count: int = 300) -> list[Clip]:
         """Four digits between two other words, all by one speaker."""
-        rng, strings = np.random.default_rng(0), []
+        rng = np.random.default_rng(0)
+        strings = []
         voices = [
             ([c for c in own if c.words], [c for c in own if not c.words])
             for own in group_by(self.commands, lambda clip: clip.speaker).values()

@@ -10,13 +10,15 @@ from asr.corpus.selection import group_by
 from asr.support.storage.cache import default_cache_folder
 
 WORDS = ("bed", "cat", "happy", "no", "off", "on", "stop", "yes")
-_EXAMPLES, _DRAWS = 10, 5
+_EXAMPLES = 10
+_DRAWS = 5
 
 
 def new_words() -> str:
     """Each draw trains on a few of Speech Commands' testing speakers, and tests on all the rest."""
     clips = [each for each in corpus("speech-commands", words=WORDS) if each.tags["part"] == "test"]
-    errors, total = dict.fromkeys(("best", "neural", "whisper"), 0), 0
+    errors = dict.fromkeys(("best", "neural", "whisper"), 0)
+    total = 0
     for seed in range(_DRAWS):
         order = np.random.default_rng(seed).permutation(sorted({e.speaker for e in clips})).tolist()
         by_word = group_by(sorted(clips, key=lambda e: order.index(e.speaker)), lambda e: e.words)

@@ -13,7 +13,8 @@ def phone_numbers() -> str:
     said = {each.id: tuple(each.words[0]) for each in callers}
     rows = [("System", "Digit error", "Strings wrong")]
     for system in "best", "whisper":
-        settings, cache = {"decode.calibrate": False}, default_cache_folder()
+        settings = {"decode.calibrate": False}
+        cache = default_cache_folder()
         model = asr.train(corpus("an4-digits"), system, overrides=settings, cache=cache)
         heard = {
             each.id: tuple(model.decode(each, length=len(said[each.id]), min_confidence=0).digits)

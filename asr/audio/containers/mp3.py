@@ -37,7 +37,8 @@ def starts_with_frames(head: bytes) -> bool:
 
     One would not do: quiet headerless audio often starts with MPEG's sync bits.
     """
-    offset, kinds = 0, set()
+    offset = 0
+    kinds = set()
     for _ in range(3):
         if not (frame := _parse_frame(head[offset : offset + 4])):
             return False
@@ -56,7 +57,9 @@ def mp3_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     assert first is not None
     if _is_summary(head, first) and (second := _parse_frame(content.peek(start + first.size, 4))):
         first = first._replace(kind=second.kind)  # a tool that adds a summary may misstate it
-    runs, frames, skipped = [], 0, 0
+    runs = []
+    frames = 0
+    skipped = 0
     end = position = start + first.size if _is_summary(head, first) else start
     while _continues(content, position, first):
         end, count = _walk(content, position, first)
@@ -71,7 +74,8 @@ def mp3_stream(content: Excerpt, start: int, name: object) -> CodedStream:
         raise truncated(name)
     doubt = f"{skipped} damaged bytes between its frames were left out" if skipped else None
     if end > content.size:
-        doubt, end = "it ends in the middle of a frame, so it may be truncated", content.size
+        doubt = "it ends in the middle of a frame, so it may be truncated"
+        end = content.size
     # The summary lets the decoder trim the encoder's padding, but a stale one makes it stop early.
     exact = stated > 0 and frames <= stated + 1
     parts = (range(start, start + first.size), *runs) if exact else tuple(runs)
@@ -115,10 +119,14 @@ def _stated_frames(head: bytes, frame: _Frame) -> int:
 def _parse_frame(header: bytes) -> _Frame | None:
     if len(header) < 4 or not SYNC.match(header):
         return None
-    version, layer, rate_index = header[1] >> 3 & 3, 4 - (header[1] >> 1 & 3), header[2] >> 2 & 3
+    version = header[1] >> 3 & 3
+    layer = 4 - (header[1] >> 1 & 3)
+    rate_index = header[2] >> 2 & 3
     if layer not in (2, 3) or version not in _RATES or rate_index == 3:
         return None
-    is_mpeg1, is_mono, rate = version == 3, header[3] >> 6 == 3, _RATES[version][rate_index]
+    is_mpeg1 = version == 3
+    is_mono = header[3] >> 6 == 3
+    rate = _RATES[version][rate_index]
     kilobits = (_MPEG1_KILOBITS[layer] if is_mpeg1 else _MPEG2_KILOBITS)[header[2] >> 4]
     samples = 1152 if is_mpeg1 or layer == 2 else 576
     size = samples * 125 * kilobits // rate + (header[2] >> 1 & 1)

@@ -4,23 +4,29 @@ from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.decoders.excerpt import Excerpt
 
 _HEADER_BYTES = 27
-_FIRST_PAGE, _LAST_PAGE = 2, 4
+_FIRST_PAGE = 2
+_LAST_PAGE = 4
 _CODECS = {b"Speex   ": "Speex", b"\x7fFLAC": "Ogg FLAC"}
 
 
 def ogg_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     """Delimit the Ogg link at `start`: the first page of each track, and all their later pages."""
-    position, tracks, unfinished, has_begun = start, 0, 0, False
+    position = start
+    tracks = 0
+    unfinished = 0
+    has_begun = False
     while (page := content.peek(position, _HEADER_BYTES + 255)).startswith(b"OggS"):
         if len(page) < _HEADER_BYTES:
             raise truncated(name)
-        flags, table_end = page[5], _HEADER_BYTES + page[26]
+        flags = page[5]
+        table_end = _HEADER_BYTES + page[26]
         if not flags & _FIRST_PAGE:
             has_begun = True
         elif has_begun:
             break
         else:
-            tracks, unfinished = tracks + 1, unfinished + 1
+            tracks = tracks + 1
+            unfinished = unfinished + 1
         unfinished -= bool(flags & _LAST_PAGE)
         position += table_end + sum(page[_HEADER_BYTES:table_end])
     if position > content.size or (unfinished > 0 and page and not page.startswith(b"OggS")):

@@ -42,7 +42,8 @@ def find_streams(
     whole = CodedStream((range(content.size),), content.size)
     if not has_audio_header(content.peek(0, HEAD_BYTES)):
         return [whole._replace(raw=raw)], []  # libsndfile knows some rare formats besides
-    streams, doubts = [], []
+    streams = []
+    doubts = []
     position = skip_tags(content, 0)
     while position < content.size:
         if stream := _stream_at(content, position, name):
@@ -95,7 +96,8 @@ def _container_stream(
         length = end - start - 8
         lengths = struct.pack("<QQ", max(0, length), max(0, length - head.index(b"data\xff")))
         parts = (head[:20] + lengths, range(start + 36, end))
-    demuxer, label = container.demuxer, container.label
+    demuxer = container.demuxer
+    label = container.label
     return CodedStream(parts, end, demuxer, label, container.needs_ffmpeg, seconds=seconds)
 
 
@@ -130,7 +132,8 @@ def _amr_seconds(data: bytes, name: object) -> float | None:
     signature = data[: data.find(b"\n") + 1]
     if signature not in _AMR_FRAMES:
         return None
-    position, frames = len(signature), 0
+    position = len(signature)
+    frames = 0
     while position < len(data):
         position += _AMR_FRAMES[signature][data[position] >> 3 & 15]
         frames += 1
@@ -141,7 +144,8 @@ def _amr_seconds(data: bytes, name: object) -> float | None:
 
 def _aac_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     """Delimit the run of AAC (ADTS) frames from `start` to the next tag or change of format."""
-    position, kind = start, content.peek(start, 3)
+    position = start
+    kind = content.peek(start, 3)
     while (header := content.peek(position, 6)).startswith(kind):
         position += max(7, int.from_bytes(header[3:], "big") >> 5 & 0x1FFF)
     if position > content.size:

@@ -36,7 +36,10 @@ def wav_layout(content: Excerpt, start: int = 0) -> WavLayout | None:
     """Parse the RIFF WAV header at `start`. Return None if there is none, or no data chunk."""
     if not WAV.signature.match(content.peek(start, 12)):
         return None
-    offset, rate, codec, mono_pcm16 = start + 12, 0, 0, False
+    offset = start + 12
+    rate = 0
+    codec = 0
+    mono_pcm16 = False
     for _ in range(_MOST_CHUNKS):
         chunk = content.peek(offset, 24)
         if len(chunk) < 8:
@@ -68,7 +71,8 @@ def wav_stream(content: Excerpt, start: int, name: object) -> CodedStream:
     if layout is None:
         raise truncated(name)
     data_end, end, doubt = _find_end(content, start, layout, name)
-    header, length = bytearray(content.peek(start, layout.offset - start)), data_end - layout.offset
+    header = bytearray(content.peek(start, layout.offset - start))
+    length = data_end - layout.offset
     if length > _MOST_BYTES:
         doubt = "a WAV header covers only 4 GB, so the rest may be left out; convert it to FLAC"
     struct.pack_into("<I", header, 4, min(len(header) + length - 8, _MOST_BYTES))
@@ -87,7 +91,8 @@ def _find_end(
     if layout.declared is None:
         end = content.find(WAV.signature, layout.offset)
         return end, end, None
-    header, stated = layout.offset - start, layout.offset + layout.declared
+    header = layout.offset - start
+    stated = layout.offset + layout.declared
     # Some writers count the header in the data's length, or a byte of padding that they leave out.
     for excess in (0, header, header - 8, _USUAL_HEADER_BYTES, _USUAL_HEADER_BYTES - 8, 1):
         data_end = stated - excess

@@ -21,7 +21,8 @@ class Excerpt:
     """
 
     def __init__(self, file: Any, parts: Sequence[Part]) -> None:
-        self._file, self._parts = file, parts
+        self._file = file
+        self._parts = parts
         self._starts = [0, *accumulate(map(len, parts))]
         self._data = parts[0] if len(parts) == 1 and isinstance(parts[0], bytes) else None
         self._position = 0
@@ -31,7 +32,8 @@ class Excerpt:
         """Read up to `count` bytes at `offset`, without moving the read position."""
         if self._data is not None:
             return self._data[offset : offset + count]
-        pieces, stop = [], min(offset + count, self.size)
+        pieces = []
+        stop = min(offset + count, self.size)
         while 0 <= offset < stop:
             index = bisect_right(self._starts, offset) - 1
             first = self._starts[index]

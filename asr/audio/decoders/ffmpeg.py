@@ -38,7 +38,8 @@ def decode_tracks(
 
     A track stays open until the next is asked for. Decoding stops just after `most_seconds`.
     """
-    demuxer, label = stream.demuxer, stream.label
+    demuxer = stream.demuxer
+    label = stream.label
     if stream.raw:
         label = parse_raw(stream.raw)["subtype"]
         demuxer = FFMPEG_ENCODINGS[label][0]

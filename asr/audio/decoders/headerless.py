@@ -53,7 +53,9 @@ def parse_raw(raw: str) -> dict[str, Any]:
     match = re.fullmatch(r"([\w-]+):([1-9][0-9]{2,6})(?::([1-9][0-9]?))?", raw.strip().lower())
     if not match:
         raise ConfigError(f"raw audio '{raw}': write ENCODING:RATE in Hz, as in s16le:8000")
-    encoding, rate, channels = match[1], int(match[2]), int(match[3] or 1)
+    encoding = match[1]
+    rate = int(match[2])
+    channels = int(match[3] or 1)
     if encoding not in (known := [*_LIBSNDFILE_ENCODINGS, *FFMPEG_ENCODINGS]):
         raise ConfigError(f"raw audio '{raw}': {suggest(encoding, known)}")
     if (codec := FFMPEG_ENCODINGS.get(encoding)) and (rate, channels) != (codec[1], 1):

@@ -31,7 +31,8 @@ class LibsndfileRefusal(DataError):
 
     def __init__(self, name: object, cause: str = "") -> None:
         super().__init__(name, cause)
-        self.name, self.cause = name, cause.removeprefix("Error : ").rstrip(".")
+        self.name = name
+        self.cause = cause.removeprefix("Error : ").rstrip(".")
 
     def __str__(self) -> str:
         return (

@@ -38,7 +38,8 @@ def named_inputs(command: str) -> list[Path]:
     if _INDIRECT.search(command):
         return []
     lexer = shlex.shlex(_OUTPUT_FILE.sub(" ", command), posix=True, punctuation_chars=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     try:
         words = list(lexer)
     except ValueError:

@@ -51,7 +51,8 @@ class Spool:
         self._file = tempfile.SpooledTemporaryFile(_MEMORY_BYTES, buffering=0)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
-        self.size, self.is_broken = 0, False
+        self.size = 0
+        self.is_broken = False
 
     def append(self, data: bytes) -> int:
         """Store `data`, and return its offset."""
@@ -84,8 +85,11 @@ class DecodedAudio:
     """
 
     def __init__(self, blocks: Iterable[Array], rate: int, channels: int, spool: Spool) -> None:
-        self.samplerate, self.channels, self._spool = rate, channels, spool
-        self._starts, self._offsets = [0], []
+        self.samplerate = rate
+        self.channels = channels
+        self._spool = spool
+        self._starts = [0]
+        self._offsets = []
         for block in blocks:
             self._offsets.append(spool.append(block.astype(np.float32, copy=False).tobytes()))
             self._starts.append(self._starts[-1] + len(block))
@@ -93,7 +97,8 @@ class DecodedAudio:
 
     def read_blocks(self, frames: range) -> Iterator[Array]:
         """Yield these frames, or as many as there are, in float32 blocks of (frames, channels)."""
-        position, width = frames.start, 4 * self.channels
+        position = frames.start
+        width = 4 * self.channels
         while position < min(frames.stop, self.frames):
             index = bisect_right(self._starts, position) - 1
             count = min(frames.stop, self._starts[index + 1]) - position
@@ -119,7 +124,8 @@ class DecodedStore:
 
     def clear(self) -> None:
         """Forget every recording."""
-        self._lock, self._spool = threading.Lock(), Spool()
+        self._lock = threading.Lock()
+        self._spool = Spool()
         self._newer: dict[Hashable, DecodedAudio] = {}
         self._older: dict[Hashable, DecodedAudio] = {}
         self._key_locks: dict[Hashable, threading.Lock] = {}
@@ -150,9 +156,13 @@ class DecodedStore:
     def _spool_with_room(self) -> Spool:
         with self._lock:
             if self._spool.is_broken:
-                self._older, self._newer, self._spool = {}, {}, Spool()
+                self._older = {}
+                self._newer = {}
+                self._spool = Spool()
             elif self._spool.size > _SPOOL_BYTES:
-                self._older, self._newer, self._spool = self._newer, {}, Spool()
+                self._older = self._newer
+                self._newer = {}
+                self._spool = Spool()
             return self._spool
 
 

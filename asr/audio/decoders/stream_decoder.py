@@ -61,7 +61,8 @@ class StreamDecoder:
         return tracks[0] if len(tracks) == 1 else side_by_side(tracks, spool)
 
     def _blocks(self, sound: AudioFile) -> Iterator[Array]:
-        most, done = self.most_seconds * sound.samplerate, 0
+        most = self.most_seconds * sound.samplerate
+        done = 0
         if sound.exact_length and sound.frames > most:
             raise too_long(self.name)
         for block in sound.read_blocks(range(sound.frames)):
@@ -99,9 +100,11 @@ def side_by_side(tracks: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
 
     It has the channels of each track in turn. Shorter tracks are padded with silence.
     """
-    rate, scratch = max(each.samplerate for each in tracks), Spool()
+    rate = max(each.samplerate for each in tracks)
+    scratch = Spool()
     tracks = [DecodedAudio(each.resampled(rate), rate, each.channels, scratch) for each in tracks]
-    frames, channels = max(each.frames for each in tracks), sum(each.channels for each in tracks)
+    frames = max(each.frames for each in tracks)
+    channels = sum(each.channels for each in tracks)
     step = max(1, BLOCK_SAMPLES // channels)
     spans = (range(start, min(start + step, frames)) for start in range(0, frames, step))
     blocks = (np.hstack([_padded(each, span) for each in tracks]) for span in spans)

@@ -60,7 +60,8 @@ def through_codec(samples: Array, codec: str) -> Array:
 
     They are coded at half of full scale, and come back at their own level.
     """
-    coded, peak = io.BytesIO(), 2 * np.abs(samples).max() + 1e-9
+    coded = io.BytesIO()
+    peak = 2 * np.abs(samples).max() + 1e-9
     soundfile.write(coded, samples / peak, TELEPHONE_RATE, codec, format="WAV")
     coded.seek(0)
     return soundfile.read(coded, len(samples), dtype="float32")[0] * np.float32(peak)
@@ -74,7 +75,8 @@ def with_echo(samples: Array, delay: int, gain_db: float) -> Array:
 
 def with_lost_packets(samples: Array, rate: int, share: float, rng: np.random.Generator) -> Array:
     """Simulate packet loss: zero about `share` of the 20 ms packets, in bursts of up to three."""
-    size, longest = rate // 50, 3
+    size = rate // 50
+    longest = 3
     lost = np.zeros(len(samples) // size + 1, bool)
     for first in np.flatnonzero(rng.random(len(lost)) < share * 2 / (1 + longest)):
         lost[first : first + 1 + rng.integers(longest)] = True

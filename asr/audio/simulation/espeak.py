@@ -13,8 +13,12 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-_SYNCHRONOUS, _DO_NOT_EXIT, _UTF8, _BY_CHARACTER = 2, 0x8000, 1, 1
-_SPEED, _PITCH = 1, 3
+_SYNCHRONOUS = 2
+_DO_NOT_EXIT = 0x8000
+_UTF8 = 1
+_BY_CHARACTER = 1
+_SPEED = 1
+_PITCH = 3
 _IPA = 2
 _SPACED_IPA = ord(" ") << 8 | _IPA
 _TRACE = 8
@@ -78,7 +82,8 @@ def _traced(library: ctypes.CDLL, text: str) -> tuple[bytes, str]:
 def _phones(library: ctypes.CDLL, text: str, mode: int) -> bytes:
     library.espeak_TextToPhonemes.restype = ctypes.c_char_p
     encoded = text.encode()
-    rest, clauses = ctypes.c_char_p(encoded), []
+    rest = ctypes.c_char_p(encoded)
+    clauses = []
     while rest.value:
         clauses.append(library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, mode))
     return b" ".join(b" ".join(filter(None, clauses)).split())

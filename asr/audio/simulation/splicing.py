@@ -9,7 +9,8 @@ import numpy as np
 from asr.audio.source import AudioSource
 from asr.support.arrays import Array
 
-_LOUD_DB, _MARGIN_FRAMES = 35, 10  # the margin keeps weak fricatives
+_LOUD_DB = 35  # the margin keeps weak fricatives
+_MARGIN_FRAMES = 10
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,8 @@ class Speech:
 
     def render(self) -> Iterator[tuple[Array, int]]:
         request = [(each.text, each.speed, each.pitch) for each in self.phrases]
-        output, offset = run_espeak("speak", self.voice, request), 0
+        output = run_espeak("speak", self.voice, request)
+        offset = 0
         for phrase in self.phrases:
             rate, size = struct.unpack_from("=II", output, offset)
             spoken = np.frombuffer(output, np.int16, size // 2, offset + 8) / np.float32(32768)

@@ -12,10 +12,13 @@ def change_tempo(samples: Array, rate: int, tempo: float) -> Array:
 
     Each moment stays within 7 ms of its ideal new place.
     """
-    hop, count = round(_HOP_SECONDS * rate), int(len(samples) / tempo)
-    window, slack = np.hanning(2 * hop + 1)[:-1].astype(np.float32), hop // 2
+    hop = round(_HOP_SECONDS * rate)
+    count = int(len(samples) / tempo)
+    window = np.hanning(2 * hop + 1)[:-1].astype(np.float32)
+    slack = hop // 2
     padded = np.pad(samples, (hop + slack, int((4 + 2 * tempo) * hop)))
-    changed, follows = np.zeros(count + 4 * hop, np.float32), slack
+    changed = np.zeros(count + 4 * hop, np.float32)
+    follows = slack
     for place in range(0, count + hop, hop):
         first = round(place * tempo)
         nearby = padded[first : first + 2 * hop + 2 * slack]

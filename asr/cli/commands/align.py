@@ -54,7 +54,8 @@ def align(
     from asr.recognizer.batch import align_corpus
     from asr.support.parallel.workers import local_workers
 
-    workers, aligner = local_workers(jobs), open_model(model)
+    workers = local_workers(jobs)
+    aligner = open_model(model)
     failures = Failures()
     utterances = open_inputs([str(data_path(data))], reader, failures)
     if all(each.words is None for each in utterances):

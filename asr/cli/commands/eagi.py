@@ -58,7 +58,8 @@ def eagi(
     signal.signal(signal.SIGHUP, _hang_up)
     sys.setswitchinterval(_SWITCH_SECONDS)
     with suppress(HungUp):
-        channel, answer = Channel(sys.stdin.buffer, sys.stdout.fileno()), Answer("ERROR")
+        channel = Channel(sys.stdin.buffer, sys.stdout.fileno())
+        answer = Answer("ERROR")
         try:
             if audio is None:
                 raise ConfigError("there is no audio on descriptor 3; use EAGI(), not AGI()")

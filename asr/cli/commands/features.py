@@ -75,7 +75,8 @@ def features(
     else:
         for path in (out, exchange.index_path(out)) if format is FeaturesFormat.ARK else (out,):
             check_output(path, [*inputs, config, model])
-    workers, source = local_workers(jobs), choose_source(config, model, settings)
+    workers = local_workers(jobs)
+    source = choose_source(config, model, settings)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
     ids = [each.id for each in utterances]

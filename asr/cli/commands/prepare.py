@@ -51,7 +51,8 @@ def prepare(
     from asr.support.parallel.workers import local_workers
     from asr.support.storage.cache import StageCache, default_cache_folder
 
-    config, workers = _corpus_config(corpus, settings or [], reader), local_workers(jobs)
+    config = _corpus_config(corpus, settings or [], reader)
+    workers = local_workers(jobs)
     check_output_folder(out)
     utterances = load_corpus(config, cache=StageCache(default_cache_folder()), workers=workers)
     kind = speech_kind(utterances)

@@ -45,7 +45,8 @@ def train(
     from asr.system.training import train_model, training_config
 
     console.set_verbose(verbose)
-    first, workers = None if start is None else open_model(start), local_workers(jobs)
+    first = None if start is None else open_model(start)
+    workers = local_workers(jobs)
     system = training_config(config, parse_overrides(settings or ()), first)
     check_model_output(out)
     corpus = open_data(data, reader)

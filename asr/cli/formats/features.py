@@ -64,7 +64,8 @@ def write_ark(path: Path, matrices: Matrices) -> None:
     offset = 0
     with atomic_file(index_path(path)) as index, atomic_file(path) as archive:
         for id, values in matrices:
-            key, matrix = f"{clean_id(id)} ".encode("utf-8", "surrogateescape"), io.BytesIO()
+            key = f"{clean_id(id)} ".encode("utf-8", "surrogateescape")
+            matrix = io.BytesIO()
             kaldiio.save_mat(matrix, np.asarray(values, np.float32))
             index.write(b"%s%s:%d\n" % (key, bytes(path.absolute()), offset + len(key)))
             offset += archive.write(key + matrix.getvalue())

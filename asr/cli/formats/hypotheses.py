@@ -86,7 +86,8 @@ def ctm_lines(hypothesis: Hypothesis, style: Style) -> str:
     name = f"{clean_id(hypothesis.recording or hypothesis.id)} {hypothesis.channel or 1}"
     lines = []
     for word in style.tokens(hypothesis.words):
-        start, end = round(word.start, 3), round(word.end, 3)  # so that neighbours never overlap
+        start = round(word.start, 3)  # so that neighbours never overlap
+        end = round(word.end, 3)
         lines.append(f"{name} {start:.3f} {end - start:.3f} {word.text} {word.confidence:.4f}\n")
     return "".join(lines)
 
@@ -96,7 +97,8 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
 
     A rejected string has no words, but is still the first of `nbest`.
     """
-    result, words = hypothesis.result, hypothesis.words
+    result = hypothesis.result
+    words = hypothesis.words
     record: dict[str, Any] = {"id": hypothesis.id}
     if hypothesis.recording is not None:
         record |= {"recording": hypothesis.recording, "start": round(hypothesis.start, 3)}

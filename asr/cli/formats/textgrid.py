@@ -33,9 +33,11 @@ def textgrid(result: Result) -> str:
 
 def _intervals(result: Result) -> Iterator[tuple[float, float, str]]:
     """Yield (start, end, text) for words and pauses, with no gap or overlap, as Praat requires."""
-    reached, duration = 0.0, round(result.duration, 6)
+    reached = 0.0
+    duration = round(result.duration, 6)
     for word in result.words:
-        start, end = max(round(word.start, 6), reached), round(word.end, 6)
+        start = max(round(word.start, 6), reached)
+        end = round(word.end, 6)
         if start > reached:
             yield reached, start, ""
         yield start, end, word.text

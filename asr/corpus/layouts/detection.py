@@ -71,7 +71,8 @@ def read_inputs(
     utterances: list[Utterance] = []
     for argument in arguments:
         reading = Reading(pattern, encoding, channel, raw, allow_commands)
-        name, path = str(argument), Path(argument)
+        name = str(argument)
+        path = Path(argument)
         with reading.noting():
             if name == "-" or (exists(path) and not (path.is_file() or path.is_dir())):
                 utterances.append(Utterance(name, _read_stream(name, reading)))

@@ -86,7 +86,8 @@ class NamePattern:
         A name that does not fit, or is ambiguous, raises a DataError that starts with `where`.
         """
         name = _without_audio_extension(clean_text(name))
-        longest, shortest = self._longest.search(name), self._shortest.search(name)
+        longest = self._longest.search(name)
+        shortest = self._shortest.search(name)
         if not (longest and shortest):
             raise DataError(
                 f"{where}: does not fit the pattern '{self.text}'; rename or move the file"

@@ -40,7 +40,8 @@ def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
             sources[key] = _recording(scp, value, where, reading)
     audio_file = "wav.scp"
     if (folder / "segments").is_file():
-        audio_file, listed = "segments", _read_table(folder / "segments", reading)
+        audio_file = "segments"
+        listed = _read_table(folder / "segments", reading)
         sources = _segments(listed, recordings, sources, reading)
 
     texts, speakers = (

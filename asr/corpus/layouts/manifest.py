@@ -51,7 +51,8 @@ def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
 
 def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utterance]:
     """Build an utterance from each of the `rows` of the manifest at `path`."""
-    utterances, empty = [], []
+    utterances = []
+    empty = []
     if ignored := reading.ignored_columns:
         hints = [f"; is '{name}' meant to be '{near}'?" for name, near in ignored.items() if near]
         reading.warnings.append(
@@ -104,7 +105,8 @@ def _span(where: str, cells: dict[str, str]) -> tuple[float, float | None]:
 
     Without a start, a duration is ignored: it only describes the file, and is often rounded.
     """
-    start, end = parse_seconds(cells.get("start", "0"), where), None
+    start = parse_seconds(cells.get("start", "0"), where)
+    end = None
     if "end" in cells:
         end = parse_seconds(cells["end"], where)
     elif "start" in cells and (length := parse_seconds(cells.get("duration", "0"), where)):

@@ -106,7 +106,8 @@ class Reading:
     def find_below(self, written: str, folder: Path) -> Path | None:
         """Find the nearest folder under `folder` that has a file of the name `written`, if any."""
         name = PureWindowsPath(written).name
-        level, seen = [folder.absolute()], 0
+        level = [folder.absolute()]
+        seen = 0
         while level and seen < _FOLDERS_SEARCHED:
             level = [sub for each in level for sub in self._subfolders(each)][:_FOLDERS_SEARCHED]
             seen += len(level)

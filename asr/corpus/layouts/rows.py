@@ -110,7 +110,8 @@ def _table_rows(
         header = _cells(text.split("\n", header_line)[header_line - 1], delimiter)
     columns = _find_columns(header)
     _note_ignored(header, columns, reading)
-    rows, reading.is_common_voice = [], text.startswith("client_id\tpath\t")
+    rows = []
+    reading.is_common_voice = text.startswith("client_id\tpath\t")
     for number, cells in _records(text, header_line, delimiter, not reading.is_common_voice):
         where = f"{path}:{number}"
         filled = [cell for cell in cells if cell]
@@ -151,7 +152,9 @@ def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
     """Parse JSON objects, one after another or in an array. Numbers stay text, as written."""
     decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
     between = re.compile(r"(?:[\s\[\],]+|(?:#|//|```).*)*")
-    rows, position, line = [], 0, 1
+    rows = []
+    position = 0
+    line = 1
     while (start := between.match(text, position).end()) < len(text):  # type: ignore[union-attr]
         line += text.count("\n", position, start)
         where = f"{path}:{line}"
@@ -173,7 +176,8 @@ def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
 def _json_cells(record: Any, where: str, reading: Reading) -> dict[str, str]:
     if not isinstance(record, dict):
         raise DataError(f'{where}: not an object; write {{"audio_filepath": ..., "text": ...}}')
-    keys, cells = list(record), {}
+    keys = list(record)
+    cells = {}
     columns = _find_columns(keys)
     _note_ignored(keys, columns, reading)
     for column, at in columns.items():

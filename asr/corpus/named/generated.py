@@ -17,8 +17,10 @@ from asr.corpus.words import parse_words
 from asr.pretraining.voices.english_phrases import draw_phrase
 
 FSDD_STRINGS_TEST_TAKES = 17
-STRINGS, LENGTH = 150, 10
-_EDGE_SECONDS, _GAP_SECONDS = (0.1, 0.3), (0.0, 0.05)
+STRINGS = 150
+LENGTH = 10
+_EDGE_SECONDS = (0.1, 0.3)
+_GAP_SECONDS = (0.0, 0.05)
 _TRAINING_GROUPS = 3
 
 _TAMIL_WORDS = {
@@ -44,7 +46,8 @@ _KANA = {
     "e": "けせてねへめれげぜべ",
     "o": "こそとのほもろごぞぼ",
 }
-_JAPANESE_RATE, _JAPANESE_TAKES = 12000, 20
+_JAPANESE_RATE = 12000
+_JAPANESE_TAKES = 20
 # None of the Tamil or Japanese voices. The empty name is each accent's own voice.
 _ENGLISH_VARIANTS = (
     " Alicia Andrea Gene Lee Mike adam anika aunty belinda benjamin caleb david ed edward grandma "
@@ -55,7 +58,8 @@ ENGLISH_VOICES = [
     for variant in _ENGLISH_VARIANTS.split(" ")
     for accent in ("en-us", "en")
 ]
-_ENGLISH_RATE, _ENGLISH_PHRASES = 16000, 14
+_ENGLISH_RATE = 16000
+_ENGLISH_PHRASES = 14
 
 
 @dataclass(frozen=True)
@@ -78,8 +82,10 @@ def plan_tamil(config: CorpusConfig) -> list[Plan]:
     plans: list[Plan] = []
     for voice in choose_speakers(_TAMIL_VOICES.split(), config.speakers):
         rng = seeded(config.seed, "tamil-synth", voice)
-        handset_seed, style = int(rng.integers(1 << 32)), _Style(rng)
-        phrases, labels = [], []
+        handset_seed = int(rng.integers(1 << 32))
+        style = _Style(rng)
+        phrases = []
+        labels = []
         for number in range(count):
             words = tuple(str(word) for word in rng.choice(vocabulary, config.length or LENGTH))
             phrases.append(style.phrase(" ".join(_TAMIL_WORDS[word] for word in words)))
@@ -98,7 +104,8 @@ def plan_japanese(config: CorpusConfig) -> list[Plan]:
     plans: list[Plan] = []
     for voice in choose_speakers(_JAPANESE_VOICES.split(), config.speakers):
         style = _Style(seeded(config.seed, "japanese-synth", voice))
-        phrases, labels = [], []
+        phrases = []
+        labels = []
         for take in range(config.takes or _JAPANESE_TAKES):
             part = "test" if take % 4 == 1 else "train"
             for vowel in vowels:
@@ -123,7 +130,8 @@ def plan_english(config: CorpusConfig) -> list[Plan]:
         labels = []
         for number, phrase in enumerate(phrases):
             part = "train" if number < _ENGLISH_PHRASES - 2 else "test"
-            words, tags = parse_words(phrase.text, voice), {"speech": "synthetic", "part": part}
+            words = parse_words(phrase.text, voice)
+            tags = {"speech": "synthetic", "part": part}
             labels.append(Label(f"{voice}-{number:02}", words, voice, tags))
         plans.append((Speech(voice, tuple(phrases), _ENGLISH_RATE), labels))
     return plans
@@ -135,7 +143,8 @@ def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]
     A string draws on one group of takes, and training has three groups, so that a split can hold
     strings out without sharing a take.
     """
-    count, length = config.strings or STRINGS, config.length or LENGTH
+    count = config.strings or STRINGS
+    length = config.length or LENGTH
     test_count = max(1, round(count * FSDD_STRINGS_TEST_TAKES / 50))
     plans: list[Plan] = []
     for speaker, spoken in group_by(takes, lambda take: take.speaker).items():
@@ -145,7 +154,8 @@ def plan_strings(takes: Sequence[Utterance], config: CorpusConfig) -> list[Plan]
             group: len(range(place, count - test_count, len(training)))
             for place, group in enumerate(training)
         }
-        strings, labels = [], []
+        strings = []
+        labels = []
         for group, pool in sorted(pools.items()):
             rng = seeded(config.seed, "fsdd-strings", speaker, group)
             drawn = draw_splices(pool, shares.get(group, test_count), length, rng)
@@ -178,7 +188,8 @@ class _Style:
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.rng = rng
-        self.speed, self.pitch = rng.uniform(150, 190), rng.uniform(40, 60)
+        self.speed = rng.uniform(150, 190)
+        self.pitch = rng.uniform(40, 60)
 
     def phrase(self, text: str) -> Phrase:
         speed = round(self.speed * self.rng.uniform(0.85, 1.15))

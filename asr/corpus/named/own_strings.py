@@ -18,7 +18,8 @@ from asr.support.wording import name_some
 
 log = logging.getLogger(__name__)
 
-_TAKE_FOLDS, _SPEAKER_FOLDS = 3, 4  # the study trained on two thirds of each speaker's strings
+_TAKE_FOLDS = 3  # the study trained on two thirds of each speaker's strings
+_SPEAKER_FOLDS = 4
 _USES = 5  # of each recording, so that it is heard beside several others
 _HIGHEST_RATE = 16000
 _LABELLING = "give a manifest, or say how the files are named: 'corpus.pattern={speaker}/{words}'"
@@ -27,10 +28,13 @@ _LABELLING = "give a manifest, or say how the files are named: 'corpus.pattern={
 def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> list[Plan]:
     """Plan each speaker's strings. A string's recordings all belong to the fold that tests it."""
     _check_labels(recordings, config)
-    folds, length, plans = _assign_folds(recordings, config), config.length or LENGTH, list[Plan]()
+    folds = _assign_folds(recordings, config)
+    length = config.length or LENGTH
+    plans = list[Plan]()
     for speaker, spoken in group_by(recordings, lambda each: each.speaker).items():
         wanted = config.strings or min(STRINGS, _USES * len(spoken) / length)
-        strings, labels = [], []
+        strings = []
+        labels = []
         for fold, pool in sorted(group_by(spoken, lambda each: folds[each.id]).items()):
             # Never so few that a recording would go unused.
             count = math.ceil(len(pool) * max(wanted / len(spoken), 1 / length))

@@ -30,7 +30,8 @@ _AN4_FOLDS = 4
 
 def read_an4(folder: Path) -> list[Utterance]:
     """Read all of AN4, tagged with its own training and test parts."""
-    reading, utterances = Reading(), []
+    reading = Reading()
+    utterances = []
     for part in ("train", "test"):
         path = folder / "etc" / f"an4_{part}.transcription"
         if not path.is_file():

@@ -46,17 +46,20 @@ def _read_published(folder: Path) -> list[Utterance]:
     if missing := {"Response_ID", "Number", "Address"}.difference(rows.fieldnames or ()):
         raise DataError(f"{listing}: no column '{min(missing)}'; use the publisher's file")
     speakers = {row["Response_ID"]: row for row in rows}  # each has a row for every recording
-    recordings, utterances = find_recordings(folder, "audio_data/*/*"), []
+    recordings = find_recordings(folder, "audio_data/*/*")
+    utterances = []
     # The publisher's spreadsheet dropped the leading zeros of phone numbers.
     for group, subfolder, column, width, reported in (
         ("phones", "Numbers", "Number", _PHONE_DIGITS, f"{_BOTH_REPORTED} {_PHONE_REPORTED}"),
         ("addresses", "Addresses", "Address", 0, _BOTH_REPORTED),
     ):
         for speaker, row in sorted(speakers.items()):
-            digits, path = re.sub("[^0-9]", "", row[column]), recordings.get((subfolder, speaker))
+            digits = re.sub("[^0-9]", "", row[column])
+            path = recordings.get((subfolder, speaker))
             tags = {"part": "test", "group": group}
             tags |= {} if speaker in reported.split() else {"unreported": "yes"}
             if digits and path:
-                id, words = f"{speaker}-{group}", (digits.zfill(width),)
+                id = f"{speaker}-{group}"
+                words = (digits.zfill(width),)
                 utterances.append(Utterance(id, AudioSource(path), words, speaker, tags))
     return utterances

@@ -82,7 +82,8 @@ def _read_librispeech(folder: Path) -> list[Utterance]:
 
 
 def _read_speechocean(folder: Path) -> list[Utterance]:
-    reading, utterances = Reading(), []
+    reading = Reading()
+    utterances = []
     recordings = {stem: path for (_, stem), path in find_recordings(folder, "WAVE/*/*").items()}
     for part in ("train", "test"):
         if (folder / part / "wav.scp").is_file():
@@ -133,7 +134,8 @@ def _read_coswara(folder: Path) -> list[Utterance]:
     for (speaker, stem), path in found.items():
         match = re.fullmatch(r"(?:(\w+)-)?(counting|cough|vowel)-(\w+)", stem)
         if match and f"{speaker}_{stem}" not in bad:
-            speaker, words = match[1] or speaker, _COUNTING if match[2] == "counting" else ()
+            speaker = match[1] or speaker
+            words = _COUNTING if match[2] == "counting" else ()
             id = f"{speaker}-{match[2]}-{match[3]}"
             utterances.append(Utterance(id, AudioSource(path), words, speaker, {"part": "train"}))
     return utterances

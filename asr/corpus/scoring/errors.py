@@ -136,7 +136,8 @@ class ErrorCounts:
         """Total each group's errors and words, which `weigh` may turn into shares of strings."""
         tallies = {id: self.grouping.tally(id, pairs) for id, pairs in self.alignments.items()}
         sources = error_sources({id: errors for id, (errors, _) in tallies.items()})
-        wrong, sizes = defaultdict[str, float](float), defaultdict[str, float](float)
+        wrong = defaultdict[str, float](float)
+        sizes = defaultdict[str, float](float)
         for id, (errors, words) in tallies.items():
             for name, count in weigh(words).items():
                 sizes[name] += count

@@ -24,7 +24,9 @@ class Grouping(NamedTuple):
         An insertion counts against the word before it.
         """
         names = self.names.get(id) or (id,)
-        errors, words, place = Counter[str](), Counter(dict.fromkeys(names, 0)), -1
+        errors = Counter[str]()
+        words = Counter(dict.fromkeys(names, 0))
+        place = -1
         for said, heard in pairs:
             place += said is not None
             name = names[min(max(place, 0), len(names) - 1)]

@@ -30,7 +30,8 @@ def clustered_share_interval(
     groups over that of independent trials. Unlike a bootstrap's, it is not empty at no failures.
     With `few_groups`, it allows for that variance being uncertain (Korn and Graubard).
     """
-    total, quantile = sum(sizes), _Z
+    total = sum(sizes)
+    quantile = _Z
     if total == 0:
         return 0.0, 1.0
     share = min(1.0, sum(failures) / total)

@@ -16,9 +16,11 @@ from asr.corpus.scoring.groups import error_sources
 from asr.support.arrays import Array
 
 # What `compare_two` is called without groups, and with them.
-MCNEMAR_TEST, PERMUTATION_TEST = "McNemar's exact test", "a paired permutation test"
+MCNEMAR_TEST = "McNemar's exact test"
+PERMUTATION_TEST = "a paired permutation test"
 
-_DRAWS, _DRAWS_AT_ONCE = 20_000, 500
+_DRAWS = 20_000
+_DRAWS_AT_ONCE = 500
 _MOST_ENUMERATED = 16  # groups
 
 
@@ -51,7 +53,8 @@ def compare_two(first: ErrorCounts, second: ErrorCounts) -> McNemar:
 
     If utterances are grouped, the p-value is a permutation test's, by the coarser grouping.
     """
-    test, failures = mcnemar(first.correct, second.correct), _failures_by_group([first, second])
+    test = mcnemar(first.correct, second.correct)
+    failures = _failures_by_group([first, second])
     if failures is None:
         return test
     return McNemar(test.only_first, test.only_second, permutation_test(failures))
@@ -62,7 +65,8 @@ def compare_many(systems: Sequence[ErrorCounts]) -> CochranQ:
 
     If utterances are grouped, the p-value is a permutation test's, by the coarsest grouping.
     """
-    test, failures = cochran_q([each.correct for each in systems]), _failures_by_group(systems)
+    test = cochran_q([each.correct for each in systems])
+    failures = _failures_by_group(systems)
     if failures is None:
         return test
     return CochranQ(test.statistic, test.degrees, permutation_test(failures))
@@ -73,7 +77,8 @@ def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> McNemar:
     from scipy.special import bdtr
 
     winners = [bool(one) for one, other in zip(first, second, strict=True) if one != other]
-    only_first, only_second = winners.count(True), winners.count(False)
+    only_first = winners.count(True)
+    only_second = winners.count(False)
     tail = float(bdtr(min(only_first, only_second), len(winners), 0.5))
     return McNemar(only_first, only_second, min(1.0, 2 * tail))
 
@@ -111,7 +116,8 @@ def _permutation_p_value(rows: tuple[tuple[float, ...], ...]) -> float:
     if systems == 2 and groups <= _MOST_ENUMERATED:
         signs = 1 - 2 * (np.arange(1 << groups)[:, None] >> np.arange(groups) & 1)
         return float(np.mean(np.square(signs @ failures).sum(axis=1) >= observed))
-    rng, as_far = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    as_far = 0
     for _ in range(_DRAWS // _DRAWS_AT_ONCE):
         if systems == 2:
             totals = rng.choice([-1.0, 1.0], (_DRAWS_AT_ONCE, groups)) @ failures

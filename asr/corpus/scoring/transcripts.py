@@ -72,7 +72,8 @@ def read_hypotheses(
 
     Their confidences come too, if they are in the JSON of `asr decode`.
     """
-    (found, confidences), label = _read(name, references, encoding, pattern, digits), _label(name)
+    found, confidences = _read(name, references, encoding, pattern, digits)
+    label = _label(name)
     if len(found) == len(references) == 1:
         ((key, words),) = found.items()
         if key.isdecimal() and not words and key not in references:  # one number, with no ID
@@ -98,7 +99,8 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
     both `zero` and `oh`, while those two words differ from each other.
     """
     numerals = infer_numerals(chain(*references.values(), *hypotheses.values()))
-    said, heard = {}, {}
+    said = {}
+    heard = {}
     for id, reference in references.items():
         sides = [spell_out(tokens, {}) for tokens in (reference, hypotheses.get(id, ()))]
         if any(token.isdecimal() for token in chain(*sides)):
@@ -157,7 +159,8 @@ def _read_table(path: Path, reading: Reading) -> KeyedLines:
 def _read(
     name: str, known: Collection[str], encoding: str | None, pattern: str | None, digits: bool
 ) -> tuple[Transcripts, dict[str, float]]:
-    path, label = Path(name), _label(name)
+    path = Path(name)
+    label = _label(name)
     if name != "-" and not (name and exists(path)):
         raise DataError(f"{name or repr(name)}: no such file or folder; check the path")
     if name != "-" and path.is_dir():

@@ -78,7 +78,8 @@ def grid_charts(results: Results, rate: Rate = WORD_ERROR) -> Iterator[Chart]:
 def stage_chart(row: Row, rate: Rate) -> Chart:
     """Chart one row's rate after each stage of training."""
     points = [_point(at, stage.counts, rate) for at, stage in enumerate(row.stages.values())]
-    lines, ticks = [Line("", 0, False, points)], {float(n): s for n, s in enumerate(row.stages)}
+    lines = [Line("", 0, False, points)]
+    ticks = {float(n): s for n, s in enumerate(row.stages)}
     return Chart(rate.label, speech_label([row]), "stage", lines, ticks, rate is WORD_ERROR, False)
 
 

@@ -13,7 +13,8 @@ from asr.experiment.reporting.formats import slug
 from asr.experiment.reporting.plots import fonts_for
 from asr.experiment.results import Results
 
-_INCHES, _DOTS = (3.3, 2.5), 300
+_INCHES = (3.3, 2.5)
+_DOTS = 300
 _MARKERS = "os^Dv<>p"
 _DASHES = "-", "--", ":", "-."
 _UPRIGHT_LETTERS = 48  # in all the ticks' labels together
@@ -68,7 +69,8 @@ def _files(chart: charts.Chart) -> dict[str, bytes]:
 def _draw(axes: Any, chart: charts.Chart) -> None:
     """Draw a chart without colour: settings differ by their markers, and MLE has hollow ones."""
     places = sorted({point.x for line in chart.lines for point in line.points})
-    step, handles = min(np.diff(places), default=1), []
+    step = min(np.diff(places), default=1)
+    handles = []
     for index, line in enumerate(chart.lines):
         x, y = np.array([point[:2] for point in line.points]).T
         dashes = _DASHES[line.colour % len(_DASHES)]
@@ -77,7 +79,8 @@ def _draw(axes: Any, chart: charts.Chart) -> None:
             x += room * ((index + 0.5) / len(chart.lines) - 0.5)
             axes.vlines(x, *np.array([each.interval for each in line.points]).T, "0.4", lw=0.7)
             dashes = ("--" if line.dashed else "-") if chart.joined else "none"
-        marker, face = _MARKERS[line.colour % len(_MARKERS)], "white" if line.dashed else "black"
+        marker = _MARKERS[line.colour % len(_MARKERS)]
+        face = "white" if line.dashed else "black"
         handles += axes.plot(x, y, color="black", ls=dashes, lw=0.8, marker=marker, ms=4, mfc=face)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     notes = re.sub("[()]", "", chart.subject.replace(" (", ", ")).strip(", ")

@@ -30,7 +30,8 @@ def write_outputs(results: Results) -> None:
     """Write all of a run's output files to its folder."""
     recipe = results.recipe
     description = escape_markdown(recipe.description)
-    figures, (main, *others) = paper_figures(results), all_tables(results)
+    figures = paper_figures(results)
+    main, *others = all_tables(results)
     captioned = replace(main, notes=[recipe.description, *main.notes])
     files: dict[str, str | bytes | Path] = {
         "results.json": json.dumps(results.as_json(), indent=1, ensure_ascii=False) + "\n",
@@ -75,7 +76,8 @@ def records(results: Results) -> Iterator[dict[str, Any]]:
                     record[f"{rate}_low"], record[f"{rate}_high"] = value
                 else:
                     record[key] = value
-            first, training = results.against_first(row, name), row.mle_against_mse
+            first = results.against_first(row, name)
+            training = row.mle_against_mse
             record["undecoded"] = len(stage.failures)
             record["against_row"] = first and first.row
             record["p_against_row"] = first and first.test.p_value

@@ -22,7 +22,9 @@ from asr.support.storage.atomic import atomic_file
 log = logging.getLogger(__name__)
 
 RANGE_DB = 50
-_WINDOW_SECONDS, _HOP_SECONDS, _MOST_COLUMNS = 0.02, 0.004, 2000
+_WINDOW_SECONDS = 0.02
+_HOP_SECONDS = 0.004
+_MOST_COLUMNS = 2000
 _FORMATS = ("png", "svg", "pdf")
 _MOST_LABELS = 200
 
@@ -105,7 +107,9 @@ def _choose_frame(samples: Array, config: FeatureConfig, at: float | None) -> tu
 
     The frame is pre-emphasised and windowed.
     """
-    width, hop, rate = config.frame_samples, config.hop_samples, config.sample_rate
+    width = config.frame_samples
+    hop = config.hop_samples
+    rate = config.sample_rate
     if (count := count_frames(len(samples), width, hop)) == 0:
         raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame; give more")
     signal = samples - samples.mean()
@@ -145,7 +149,8 @@ def _draw_spectrogram(
 
 
 def _draw_spectra(axes: Any, spectra: Spectra, config: FeatureConfig, at: float) -> None:
-    order, peak = config.order, spectra.fft.max()
+    order = config.order
+    peak = spectra.fft.max()
     curves = [
         (spectra.fft, "FFT", "#9aa3ad", 0.9),
         (spectra.lpc, f"LPC, {order} poles", "#0072b2", 2),

@@ -97,7 +97,8 @@ def _worst(results: Results) -> Iterator[Misrecognition]:
 
 
 def _illustrated(example: Misrecognition) -> Misrecognition:
-    row, decoded = example.row, example.decoded
+    row = example.row
+    decoded = example.decoded
     low, high = _EXAMPLE_RATES
     try:
         samples, rate = decoded.utterance.audio.read(

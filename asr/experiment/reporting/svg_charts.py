@@ -5,8 +5,12 @@ from dataclasses import dataclass
 
 from asr.experiment.reporting.charts import Chart, Line, Point
 
-WIDTH, HEIGHT = 380, 236
-LEFT, RIGHT, TOP, BOTTOM = 48, 368, 10, 194
+WIDTH = 380
+HEIGHT = 236
+LEFT = 48
+RIGHT = 368
+TOP = 10
+BOTTOM = 194
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,18 @@ class SvgChart:
 
 def lay_out(chart: Chart) -> SvgChart:
     """Choose a chart's ticks, and convert its points to the picture's coordinates."""
-    lines, x_ticks = chart.lines, chart.x_ticks
+    lines = chart.lines
+    x_ticks = chart.x_ticks
     points = [point for line in lines for point in line.points]
     heights = [y for point in points for y in (point.y, *point.interval)]
     if chart.from_zero:
         heights.append(0)
     y_ticks = _ticks(min(heights), max(heights))
-    first, last = min(point.x for point in points), max(point.x for point in points)
+    first = min(point.x for point in points)
+    last = max(point.x for point in points)
     margin = 0.5 * (last - first) / len(x_ticks) if x_ticks else 0.03 * (last - first)
-    low, high = first - (margin or 1), last + (margin or 1)
+    low = first - (margin or 1)
+    high = last + (margin or 1)
     if x_ticks is None:
         x_ticks = {x: text for x, text in _ticks(first, last, True).items() if low <= x <= high}
 
@@ -42,7 +49,8 @@ def lay_out(chart: Chart) -> SvgChart:
         share = (y - min(y_ticks)) / (max(y_ticks) - min(y_ticks))
         return round(BOTTOM - (BOTTOM - TOP) * share, 1)
 
-    placed, spacing = [], min(4, 16 / len(lines))
+    placed = []
+    spacing = min(4, 16 / len(lines))
     if not chart.joined:  # with no line to follow, the points need more room to be told apart
         spacing = min(12, 0.7 * (RIGHT - LEFT) / len(x_ticks) / len(lines))
     for index, line in enumerate(lines):

@@ -82,7 +82,8 @@ def levinson(r: Array) -> Array:
 
     `r` holds the autocorrelations, (frames, p + 1).
     """
-    count, order = r.shape[0], r.shape[1] - 1
+    count = r.shape[0]
+    order = r.shape[1] - 1
     alpha = np.zeros((count, order))
     error = r[:, 0].copy()
     for i in range(order):
@@ -92,7 +93,8 @@ def levinson(r: Array) -> Array:
                 correlation += alpha[t, j] * r[t, i - j]
             reflection = -correlation / error[t]
             for j in range((i + 1) // 2):
-                low, high = alpha[t, j], alpha[t, i - 1 - j]
+                low = alpha[t, j]
+                high = alpha[t, i - 1 - j]
                 alpha[t, j] = low + reflection * high
                 alpha[t, i - 1 - j] = high + reflection * low
             alpha[t, i] = reflection

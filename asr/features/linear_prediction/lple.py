@@ -30,7 +30,8 @@ class LeLpcc(CepstralExtractor[LeLpccConfig]):
 @kernel
 def lple_filters(r: Array) -> Array:
     """Solve for least-squares filters alpha_1..alpha_2p from autocorrelations (frames, 2p + 1)."""
-    count, pairs = r.shape[0], r.shape[1] // 2
+    count = r.shape[0]
+    pairs = r.shape[1] // 2
     alpha = np.empty((count, 2 * pairs))
     matrix = np.empty((pairs, pairs))
     a = np.empty(pairs)

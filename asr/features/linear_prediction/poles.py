@@ -15,7 +15,8 @@ def reflect_unstable(alpha: Array) -> Array:
     count, order = alpha.shape
     stable = alpha.copy()
     scratch = np.empty(order)
-    real, imaginary = np.empty(order), np.empty(order)
+    real = np.empty(order)
+    imaginary = np.empty(order)
     polynomial = np.empty(order + 1, np.complex128)
     for t in range(count):
         if _is_stable(alpha[t], scratch):
@@ -43,7 +44,8 @@ def _is_stable(alpha: Array, lower: Array) -> bool:
             return False
         scale = 1 / (1 - reflection * reflection)
         for j in range((i + 1) // 2):
-            low, high = lower[j], lower[i - 1 - j]
+            low = lower[j]
+            high = lower[i - 1 - j]
             lower[j] = (low - reflection * high) * scale
             lower[i - 1 - j] = (high - reflection * low) * scale
     return True
@@ -55,7 +57,8 @@ def _find_roots(alpha: Array, real: Array, imaginary: Array) -> None:
     order = len(alpha)
     for i in range(order):
         angle = (2 * np.pi * i + 0.7) / order  # off the real axis, which could trap a root
-        real[i], imaginary[i] = 0.95 * np.cos(angle), 0.95 * np.sin(angle)
+        real[i] = 0.95 * np.cos(angle)
+        imaginary[i] = 0.95 * np.sin(angle)
     settled = np.zeros(order, np.bool_)
     for _ in range(100):
         moved = False
@@ -63,13 +66,15 @@ def _find_roots(alpha: Array, real: Array, imaginary: Array) -> None:
             if settled[i]:
                 continue
             z = complex(real[i], imaginary[i])
-            value, slope = 1 + 0j, 0j
+            value = 1 + 0j
+            slope = 0j
             for k in range(order):
                 slope = slope * z + value
                 value = value * z + alpha[k]
             repulsion_real = repulsion_imaginary = 0.0
             for j in range(order):  # sum of 1 / (z - z_j); the term j = i comes out as 0
-                across, up = z.real - real[j], z.imag - imaginary[j]
+                across = z.real - real[j]
+                up = z.imag - imaginary[j]
                 weight = 1 / max(across * across + up * up, 1e-100)
                 repulsion_real += across * weight
                 repulsion_imaginary -= up * weight

@@ -57,7 +57,8 @@ class NetworkExtractor(Extractor[NetworkConfig]):
         samples = LiveResampler(self.config.sample_rate, RATE).feed(samples, last=True)
         if len(samples) < FRAME:
             samples = np.pad(samples, (0, FRAME - len(samples)), "edge")
-        stream, size = NetworkStream(self.network), _BLOCK_SAMPLES
+        stream = NetworkStream(self.network)
+        size = _BLOCK_SAMPLES
         blocks = [
             stream.feed(samples[first : first + size], last=first + size >= len(samples))
             for first in range(0, len(samples), size)

@@ -48,16 +48,20 @@ class Stack:
     """A network's layers, packed into flat arrays so that one kernel call runs them all."""
 
     def __init__(self, layers: Sequence[Layer]) -> None:
-        self._plans, weights, biases = np.zeros(len(layers), _PLAN), list[Array](), list[Array]()
+        self._plans = np.zeros(len(layers), _PLAN)
+        weights = list[Array]()
+        biases = list[Array]()
         for number, (matrix, kind, taps, span, stride, places, shift) in enumerate(layers):
-            inputs, outputs = len(matrix) - 1, matrix.shape[1]
+            inputs = len(matrix) - 1
+            outputs = matrix.shape[1]
             offsets = sum(map(len, weights)), sum(map(len, biases))
             sizes = inputs, outputs, span + (places - 1) * shift, span, stride, places, shift
             all_taps = np.pad(taps, (0, _MOST_TAPS - len(taps)))
             self._plans[number] = *offsets, *sizes, kind, len(taps), all_taps
             weights.append(np.pad(matrix[:-1], ((0, 0), (0, -outputs % COLUMNS))).ravel())
             biases.append(matrix[-1])
-        self._weights, self._biases = compact(np.concatenate(weights)), np.concatenate(biases)
+        self._weights = compact(np.concatenate(weights))
+        self._biases = np.concatenate(biases)
 
     def start(self) -> Memory:
         """Return the memory for the start of a recording, which is zeros."""
@@ -78,7 +82,8 @@ def _run_all(
     plans: Array, weights: Array, biases: Array, kept: Array, counts: Array, rows: Array, last: bool
 ) -> Array:
     for number, plan in enumerate(plans):
-        width, reach = plan["kept"], plan["taps"][plan["tap_count"] - 1]
+        width = plan["kept"]
+        reach = plan["taps"][plan["tap_count"] - 1]
         joined = np.zeros((counts[number] + len(rows) + (reach if last else 0), width), np.float32)
         _copy(kept[number], joined.ravel(), counts[number] * width)
         _copy(rows.ravel(), joined[counts[number] :].ravel(), rows.size)
@@ -95,8 +100,12 @@ def _run_all(
 
 @inner_kernel
 def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
-    taps, width, span = plan["taps"][: plan["tap_count"]], plan["outputs"], int(plan["span"])
-    stride, places, back = plan["stride"], plan["places"], -taps[0]
+    taps = plan["taps"][: plan["tap_count"]]
+    width = plan["outputs"]
+    span = int(plan["span"])
+    stride = plan["stride"]
+    places = plan["places"]
+    back = -taps[0]
     count = max(0, (len(joined) - back - taps[-1] + stride - 1) // stride)
     outputs = np.empty((count, places * width), np.float32)
     parts = outputs.reshape(count * places, width)
@@ -112,7 +121,8 @@ def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
                 _copy(source, seen[n, k * span :], span)
         multiply(seen[: padded(size, ROWS)], weights, sums)
         for n in range(size):
-            part, total = parts[first + n], sums[n]
+            part = parts[first + n]
+            total = sums[n]
             for j in range(width):
                 part[j] = max(total[j] + bias[j], floor)
             if plan["kind"] == RESIDUAL:

@@ -9,8 +9,12 @@ from asr.support.compiling.jit import kernel
 from asr.support.compiling.matrix_product import multiply
 from asr.support.compiling.vector_math import log_positive
 
-RATE, FRAME, HOP = 16000, 400, 160  # Hz, and samples
-BANDS, LOW_HZ, HIGH_HZ = 48, 60.0, 7800.0
+RATE = 16000  # Hz, and samples
+FRAME = 400
+HOP = 160
+BANDS = 48
+LOW_HZ = 60.0
+HIGH_HZ = 7800.0
 PEAK_AHEAD = 3  # frames: the peak is known just before a word's loudest part arrives
 
 _TELEPHONE_BANDS = 34  # the level is taken below 3.6 kHz, so a telephone line does not move it
@@ -19,7 +23,8 @@ _LEAST_POWER = 1e-12  # under the quietest 16-bit sound
 _FLOOR = np.float32(3e-7)  # of the peak
 _WINDOW = np.hanning(FRAME + 2)[1:-1].astype(np.float32)
 _BANK = np.ascontiguousarray(mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ).T)
-_CENTRE, _SPREAD = np.float32(-8), np.float32(3)
+_CENTRE = np.float32(-8)
+_SPREAD = np.float32(3)
 
 
 class LogMel:
@@ -31,7 +36,8 @@ class LogMel:
     def __init__(self) -> None:
         self._samples = np.empty(0, np.float32)  # from the one before the next frame
         self._powers = np.empty((0, BANDS), np.float32)
-        self._peak, self._room = -np.inf, spectra_room()
+        self._peak = -np.inf
+        self._room = spectra_room()
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array]:
         """Take more `samples`, and return the frames that they complete; with `last`, the rest.
@@ -39,14 +45,16 @@ class LogMel:
         The result is the bands, (frames, BANDS), and the log energies, (frames,).
         """
         kept = self._samples if len(self._samples) else samples[:1]
-        samples, waiting = np.concatenate((kept, samples)), len(self._powers)
+        samples = np.concatenate((kept, samples))
+        waiting = len(self._powers)
         starts = np.arange(1, len(samples) - FRAME + 1, HOP)
         powers = np.empty((waiting + len(starts), BANDS), np.float32)
         powers[:waiting] = self._powers
         _filtered_spectra(samples, starts, _BANK, self._room, powers[waiting:])
         ready = len(powers) if last else max(0, len(powers) - PEAK_AHEAD)
         bands, energies, self._peak = against_peak(powers, ready, self._peak)
-        self._samples, self._powers = samples[HOP * len(starts) :], powers[ready:]
+        self._samples = samples[HOP * len(starts) :]
+        self._powers = powers[ready:]
         return bands, energies
 
 
@@ -67,7 +75,8 @@ def against_peak(powers: Array, count: int, peak: float) -> tuple[Array, Array, 
     The peak is the highest energy up to `PEAK_AHEAD` frames on, and old ones decay. Returns the
     rows as logs scaled to about 1, the log energies, (count,), and the log `peak` to go on from.
     """
-    bands, energies = np.empty((count, BANDS), np.float32), np.empty(len(powers))
+    bands = np.empty((count, BANDS), np.float32)
+    energies = np.empty(len(powers))
     peak = _against_peak(powers, peak, bands, energies)
     return bands, energies[:count], peak
 

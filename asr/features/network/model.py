@@ -23,7 +23,8 @@ from asr.support.compiling.vector_math import exp_negative
 
 FRAMES_PER_STEP = 3
 # Each convolution takes a patch of (frames or steps, bands), and moves on by two bands.
-FIRST_PATCH, SECOND_PATCH = (5, 6), (3, 4)
+FIRST_PATCH = (5, 6)
+SECOND_PATCH = (3, 4)
 FIRST_PLACES = (BANDS - FIRST_PATCH[1]) // 2 + 1
 SECOND_PLACES = (FIRST_PLACES - SECOND_PATCH[1]) // 2 + 1
 # The steps that each residual layer sees. Together they reach 6 steps ahead, and 38 back.
@@ -71,7 +72,8 @@ class Network:
     def stack(self) -> Stack:
         """The layers in order, ready to run. The last gives both heads side by side."""
         layers = self.layers
-        channels, width = layers["first"].shape[1], layers["entry"].shape[1]
+        channels = layers["first"].shape[1]
+        width = layers["entry"].shape[1]
         first = (-1, 0, 1, 2, 3), FIRST_PATCH[1], FRAMES_PER_STEP, FIRST_PLACES, 2
         second = (-1, 0, 1), SECOND_PATCH[1] * channels, 1, SECOND_PLACES, 2 * channels
         heads = [layers[name].reshape(width + 1, FRAMES_PER_STEP, -1) for name in _HEADS]
@@ -119,7 +121,8 @@ class NetworkStream:
 
     def __init__(self, network: Network, rate: float = RATE) -> None:
         self._resampler = LiveResampler(rate, RATE)
-        self._stack, self._log_mel = network.stack, LogMel()
+        self._stack = network.stack
+        self._log_mel = LogMel()
         self._dimensions = network.dimensions
         self._memory = self._stack.start()
         self._energies = np.empty(0)
@@ -132,7 +135,8 @@ class NetworkStream:
         count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]
         frames = rows.reshape(FRAMES_PER_STEP * len(rows), rows.shape[1] // FRAMES_PER_STEP)[:count]
-        values, logits = frames[:, : self._dimensions].copy(), frames[:, self._dimensions :].copy()
+        values = frames[:, : self._dimensions].copy()
+        logits = frames[:, self._dimensions :].copy()
         _log_softmax(logits)
         return Features(values, energies[:count], logits)
 
@@ -141,7 +145,8 @@ class NetworkStream:
 def _log_softmax(logits: Array) -> None:
     """Turn each row into log probabilities, in place."""
     for t in range(len(logits)):
-        peak, total = np.float32(-np.inf), np.float32(0)
+        peak = np.float32(-np.inf)
+        total = np.float32(0)
         for k in range(logits.shape[1]):
             peak = max(peak, logits[t, k])
         for k in range(logits.shape[1]):

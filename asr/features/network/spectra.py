@@ -10,13 +10,15 @@ from asr.support.arrays import Array
 from asr.support.compiling.jit import inner_kernel, use_wide_vectors
 from asr.support.compiling.matrix_product import aligned_empty
 
-FFT_SIZE, FRAMES_AT_ONCE = 512, 16
+FFT_SIZE = 512
+FRAMES_AT_ONCE = 16
 
 # The even and odd samples are the real and imaginary parts of a complex signal half as long.
 _POINTS = FFT_SIZE // 2
 _STAGES = _POINTS.bit_length() - 1
 _ANGLES = -2 * np.pi * np.arange(_POINTS + 1) / FFT_SIZE
-_COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
+_COSINES = np.cos(_ANGLES).astype(np.float32)
+_SINES = np.sin(_ANGLES).astype(np.float32)
 _BITS_REVERSED = np.array([int(f"{k % _POINTS:0{_STAGES}b}"[::-1], 2) for k in range(_POINTS + 1)])
 
 
@@ -43,9 +45,11 @@ def _butterflies(source: Array, target: Array, stage: int) -> None:
     use_wide_vectors()
     for pair in range(_POINTS // 2):
         turn = 2 * (pair >> stage << stage)
-        cosine, sine = _COSINES[turn], _SINES[turn]
+        cosine = _COSINES[turn]
+        sine = _SINES[turn]
         for lane in range(FRAMES_AT_ONCE):
-            (a, b), (c, d) = _point(source, pair, lane), _point(source, pair + _POINTS // 2, lane)
+            a, b = _point(source, pair, lane)
+            c, d = _point(source, pair + _POINTS // 2, lane)
             target[_place(4 * pair, lane)] = a + c
             target[_place(4 * pair + 1, lane)] = b + d
             target[_place(4 * pair + 2, lane)] = (a - c) * cosine - (b - d) * sine
@@ -60,10 +64,13 @@ def _real_fft_powers(points: Array, powers: Array) -> None:
     """
     use_wide_vectors()
     for k in range(_POINTS + 1):
-        own, mirror = _BITS_REVERSED[k], _BITS_REVERSED[_POINTS - k]
-        cosine, sine = _COSINES[k], _SINES[k]
+        own = _BITS_REVERSED[k]
+        mirror = _BITS_REVERSED[_POINTS - k]
+        cosine = _COSINES[k]
+        sine = _SINES[k]
         for lane in range(FRAMES_AT_ONCE):
-            (a, b), (c, d) = _point(points, own, lane), _point(points, mirror, lane)
+            a, b = _point(points, own, lane)
+            c, d = _point(points, mirror, lane)
             real = a + c + cosine * (b + d) + sine * (a - c)
             imaginary = b - d + sine * (b + d) - cosine * (a - c)
             powers[_place(k, lane)] = np.float32(0.25) * (real * real + imaginary * imaginary)

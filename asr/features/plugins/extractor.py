@@ -21,7 +21,8 @@ from asr.support.errors import AsrError, ConfigError, DataError
 
 _SPARE_FRAMES = 4  # beyond those that centring adds
 _PROBE_FRAMES = 157  # no likely number of coefficients, so that a transposed result shows
-_RESPONSE, _RESPONSE_STEP = "plugin_response", 13
+_RESPONSE = "plugin_response"
+_RESPONSE_STEP = 13
 _TOLERANCE = 0.01  # of a coefficient's spread: above another machine's rounding
 _LARGEST = 1e15  # a Gaussian squares them, in float32
 
@@ -110,7 +111,8 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
         """
         changed = f"the front end '{self.config.kind}' has changed since the model was trained"
         remedy = "restore the plugin, or train the model again"
-        now, (_, width) = self._response, response.shape
+        now = self._response
+        _, width = response.shape
         if now.shape[1] != width:
             raise ConfigError(f"{changed}, from {width} values to {now.shape[1]}; {remedy}")
         allowed = _TOLERANCE * response.std(axis=0) + 1e-4 * np.abs(response).max()
@@ -141,7 +143,8 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
         The result must have `frames` rows, give or take `spare`.
         """
-        config, name = self.config, f"the front end '{self.config.kind}'"
+        config = self.config
+        name = f"the front end '{self.config.kind}'"
         try:
             result = self._function(given, config, **config.options)
         except ValidationError as error:
@@ -190,7 +193,8 @@ def _probe(config: ExtractorConfig) -> Array:
     promise to keep its generators.
     """
     n = np.arange(config.frame_samples + (_PROBE_FRAMES - 1) * config.hop_samples)
-    seconds, noise = n / config.sample_rate, (n * n * 0.6180339887) % 1 - 0.5
+    seconds = n / config.sample_rate
+    noise = (n * n * 0.6180339887) % 1 - 0.5
     phase = 2 * np.pi * (110 * seconds + 20 * seconds**2)
     buzz = sum(np.sin(k * phase) / k for k in range(1, 16))
     return (0.2 * buzz * np.sin(5 * seconds) ** 4 + 0.01 * noise).astype(np.float32)

@@ -105,7 +105,8 @@ def _run_files(paths: str) -> None:
 
 
 def _source_files(name: str, function: Callable[..., Any], caller: str) -> dict[str, str]:
-    paths, files = [caller], dict[str, str]()
+    paths = [caller]
+    files = dict[str, str]()
     with suppress(TypeError):  # no plain function
         paths.append(inspect.getfile(inspect.unwrap(function)))
     for path in paths:

@@ -22,7 +22,9 @@ def source_digest(function: Callable[..., Any]) -> str | None:
     if not isinstance(own, ast.FunctionDef):
         return None
     definitions = {name: each for each in file.body for name in _defined_by(each)}
-    own.decorator_list, used, parts = [], list[ast.stmt]([own]), list[object]()
+    own.decorator_list = []
+    used = list[ast.stmt]([own])
+    parts = list[object]()
     for statement in used:  # which grows as it is read
         if isinstance(statement, ast.FunctionDef) and ast.get_docstring(statement) is not None:
             del statement.body[0]

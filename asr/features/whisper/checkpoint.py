@@ -14,7 +14,9 @@ import numpy as np
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
 
-SHAPE, TENSORS, INDEX = "config.json", "model.safetensors", "model.safetensors.index.json"
+SHAPE = "config.json"
+TENSORS = "model.safetensors"
+INDEX = "model.safetensors.index.json"
 _ENCODER_KEY = re.compile(r"(?:model\.)?encoder\.((?:conv|embed|layers\.(\d+)).*)")
 _TYPES = {"F64", "F32", "F16", "BF16"}
 

@@ -24,7 +24,8 @@ class Encoder:
 
     def __init__(self, folder: Path, digest: str) -> None:
         try:
-            self._session, self.digest = open_session(folder / MODEL), digest
+            self._session = open_session(folder / MODEL)
+            self.digest = digest
         except AsrError:
             raise
         except Exception as error:  # ONNX Runtime's errors have no common class

@@ -74,7 +74,8 @@ class WhisperExtractor(Extractor[WhisperConfig]):
         return f"{self.config.encoder}{precision}, layer {' and '.join(map(str, layers))}"
 
     def extract(self, samples: Array) -> Features:
-        config, encoder = self.config, self.encoder
+        config = self.config
+        encoder = self.encoder
         samples = resample(samples, config.sample_rate, RATE)
         # The levels' frames start half a frame early, so as to be centred as Whisper's are.
         levels = levels_of(np.pad(samples, _STEP // 2, "edge"), _LEVEL_FRAMES, _PREEMPHASIS)

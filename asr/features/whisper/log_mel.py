@@ -7,7 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from asr.support.arrays import Array
 
-RATE, FRAME, HOP = 16000, 400, 160  # Hz, and samples
+RATE = 16000  # Hz, and samples
+FRAME = 400
+HOP = 160
 
 _RANGE = 8  # powers of ten below the peak
 _WINDOW = np.hanning(FRAME + 1)[:-1].astype(np.float32)
@@ -28,9 +30,11 @@ def log_mel(samples: Array, bands: int) -> Array:
 @functools.cache
 def _slaney_filters(bands: int) -> Array:
     """Build mel filters of equal area, evenly spaced in Hz up to 1 kHz and in log Hz above."""
-    knee, nats_per_mel = 15, np.log(6.4) / 27
+    knee = 15
+    nats_per_mel = np.log(6.4) / 27
     mels = np.linspace(0, knee + np.log(RATE / 2 / 1000) / nats_per_mel, bands + 2)
     edges = 1000 * np.where(mels < knee, mels / knee, np.exp((mels - knee) * nats_per_mel))
-    hz, corners = np.fft.rfftfreq(FRAME, 1 / RATE), sliding_window_view(edges, 3)
+    hz = np.fft.rfftfreq(FRAME, 1 / RATE)
+    corners = sliding_window_view(edges, 3)
     filters = [np.interp(hz, each, [0, 2 / (each[2] - each[0]), 0]) for each in corners]
     return np.column_stack(filters).astype(np.float32)

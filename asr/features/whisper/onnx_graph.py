@@ -10,9 +10,12 @@ from asr.support.arrays import Array
 from asr.support.onnx_session import open_session
 
 Value = str  # the name of an operator's output
-MODEL, INPUT = "model.onnx", "input"
-_WEIGHTS, _PAGE = "weights.bin", 4096
-_OPSETS, _IR_VERSION = {"": 20, "com.microsoft": 1}, 9
+MODEL = "model.onnx"
+INPUT = "input"
+_WEIGHTS = "weights.bin"
+_PAGE = 4096
+_OPSETS = {"": 20, "com.microsoft": 1}
+_IR_VERSION = 9
 
 
 class OnnxGraph:
@@ -63,7 +66,8 @@ class OnnxGraph:
 
     def save(self, outputs: Sequence[Value], metadata: Mapping[str, object]) -> None:
         """Write the graph, with these `outputs`, to the file MODEL in its folder."""
-        helper, kind = self._onnx.helper, self._onnx.TensorProto.FLOAT
+        helper = self._onnx.helper
+        kind = self._onnx.TensorProto.FLOAT
         matrices = [
             helper.make_tensor_value_info(name, kind, [None, None]) for name in (INPUT, *outputs)
         ]

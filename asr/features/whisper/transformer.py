@@ -61,7 +61,10 @@ class _Writer:
         heads: int,
         config: WhisperConfig,
     ) -> None:
-        self.op, self.tensors, self.heads, self.config = graph, tensors, heads, config
+        self.op = graph
+        self.tensors = tensors
+        self.heads = heads
+        self.config = config
         self.width, self.bands, _ = tensors["conv1.weight"].shape
         self.positions = tensors["embed_positions.weight"]
         # The first convolution is small, and the most sensitive to quantisation.
@@ -71,7 +74,8 @@ class _Writer:
 
     def write(self) -> None:
         """Build and save the graph. Any earlier layers' outputs stand left of the last one's."""
-        op, outputs = self.op, []
+        op = self.op
+        outputs = []
         silence = self._silence() if self.config.virtual_padding else None
         rows = self._convolved()
         count = op("Shape", rows, end=1)
@@ -89,7 +93,8 @@ class _Writer:
 
         Speech earlier in the window would hardly change them, so they become constants.
         """
-        op, projections = self.op, []
+        op = self.op
+        projections = []
         steady = op("Slice", self._convolved(), integers(2), integers(3))
         rows = op("Add", steady, self.positions[_PADDING_STEP // 2 :: _PADDING_STEP])
         for layer in self.layers:
@@ -123,13 +128,16 @@ class _Writer:
         self, layer: TransformerLayer, rows: Value, padding: Padding | None
     ) -> tuple[Value, Value]:
         """Return a layer's output, and its queries, keys and values."""
-        op, projected = self.op, self._product(layer.attend, self._normed(rows))
+        op = self.op
+        projected = self._product(layer.attend, self._normed(rows))
         rows = op("Add", rows, self._product(layer.merge, self._attention(projected, padding)))
         hidden = op("Gelu", self._product(layer.expand, self._normed(rows)))
         return op("Add", rows, self._product_by_rows(layer.contract, hidden)), projected
 
     def _attention(self, projected: Value, padding: Padding | None) -> Value:
-        op, parts, mixed = self.op, self.op.split(projected, 3 * self.heads), []
+        op = self.op
+        parts = self.op.split(projected, 3 * self.heads)
+        mixed = []
         for head in range(self.heads):  # one at a time, so that its scores stay in cache
             queries, keys, values = parts[head :: self.heads]
             if padding:
@@ -182,7 +190,8 @@ class _Writer:
             for name, scale in (("q", (self.width // self.heads) ** -0.5), ("k", 1.0), ("v", 1.0))
         ]
         matrices, biases = zip(*parts, strict=True)
-        attend, merge = (np.hstack(matrices), np.hstack(biases)), folded("self_attn.out_proj")
+        attend = (np.hstack(matrices), np.hstack(biases))
+        merge = folded("self_attn.out_proj")
         products = attend, merge, folded("fc1", "final_layer_norm"), folded("fc2")
         return TransformerLayer(
             *(self._stored(m, bias, self.config.precision) for m, bias in products)

@@ -28,7 +28,8 @@ from asr.support.storage.hub import NotOnHub, fetch_from_hub, is_cached
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
 _FILES = f"{SHAPE} and {TENSORS}"
 
-_lock, _log = threading.Lock(), logging.getLogger(__name__)
+_lock = threading.Lock()
+_log = logging.getLogger(__name__)
 
 
 class Weights(NamedTuple):
@@ -136,7 +137,8 @@ def _opened(checkpoint: Checkpoint, layers: int | None) -> Weights:
 @functools.lru_cache(maxsize=2)
 def _read(checkpoint: Checkpoint, layers: int | None, *versions: object) -> Weights:
     shape = read_json(checkpoint.shape)
-    depth, heads = int(shape["encoder_layers"]), max(1, int(shape["encoder_attention_heads"]))
+    depth = int(shape["encoder_layers"])
+    heads = max(1, int(shape["encoder_attention_heads"]))
     if (layers := layers or usual_layers(depth)) > depth:
         raise ConfigError(f"features.layer: at most {depth} for this encoder")
     tensors = read_tensors(checkpoint.shards, layers)

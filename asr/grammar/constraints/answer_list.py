@@ -52,7 +52,9 @@ class AnswerList:
         An entry with a symbol outside `alphabet` is an error. If all such symbols are digits, it is
         just left out, with a warning.
         """
-        known, lacking, has_entries = frozenset(alphabet), [], False
+        known = frozenset(alphabet)
+        lacking = []
+        has_entries = False
         for entry, line in self.lines.items():
             if entry.isdecimal():
                 symbols: Symbols | str = entry

@@ -41,7 +41,8 @@ class Constraint:
         """Advance `progress` by `symbols`. Returns None if no allowed answer starts that way."""
         if progress is None or self.acceptor is None:
             return progress
-        states, text = self.acceptor.after(progress[0], symbols), ""
+        states = self.acceptor.after(progress[0], symbols)
+        text = ""
         if self.listed and not self._listed_from(text := progress[1] + "".join(symbols)).startswith(
             text
         ):

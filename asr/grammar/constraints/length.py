@@ -19,7 +19,8 @@ def parse_length(length: Length) -> tuple[int, int] | None:
     bounds = [str(part).strip() for part in parts]
     if len(bounds) not in (1, 2) or not all(b.isdecimal() and len(b) < 10 for b in bounds):
         raise ConfigError(f"the length '{length}' is not understood; write N, MIN-MAX or reference")
-    shortest, longest = int(bounds[0]), int(bounds[-1])
+    shortest = int(bounds[0])
+    longest = int(bounds[-1])
     if shortest > longest:
         raise ConfigError(f"the length '{length}' runs backwards; write MIN-MAX")
     if longest > limits.STRING_WORDS:

@@ -14,7 +14,8 @@ def luhn_acceptor(rule: str, alphabet: Collection[str]) -> Acceptor:
     """Build the acceptor of numbers that pass the Luhn check and have the length in `rule`."""
     if not (match := re.fullmatch(r"luhn:(\d{1,9})(?:-(\d{1,9}))?", rule.lower())):
         raise ConfigError(f"the grammar '{rule:.40}' needs a length, as in luhn:16 or luhn:13-19")
-    shortest, longest = int(match[1]), int(match[2] or match[1])
+    shortest = int(match[1])
+    longest = int(match[2] or match[1])
     if not 2 <= shortest <= longest <= limits.STRING_WORDS:
         raise ConfigError(
             f"{rule}: the length must be from 2 to {limits.STRING_WORDS}, with the shorter first"

@@ -56,7 +56,8 @@ def pattern_acceptor(pattern: str, alphabet: Sequence[str]) -> Acceptor:
     in a warning.
     """
     positions = _Positions(_Parser(pattern).parse())
-    atoms, matched = positions.atoms, set[_Atom]()
+    atoms = positions.atoms
+    matched = set[_Atom]()
     words = [symbol for symbol in alphabet if len(symbol) > 1]
 
     @functools.cache
@@ -129,7 +130,8 @@ class _Parser:
     def __init__(self, pattern: str) -> None:
         self.pattern = pattern
         bare = _IGNORED.sub(r"\1", "".join(ascii_digits(clean_text(pattern)).split()))
-        self.text, self.place = re.sub(r"^\^|(?<!\\)\$$", "", bare), 0
+        self.text = re.sub(r"^\^|(?<!\\)\$$", "", bare)
+        self.place = 0
 
     def parse(self) -> _Choices:
         if not self.text:
@@ -230,7 +232,9 @@ class _Positions:
             check_size(self._links)
 
     def _choices(self, choices: _Choices) -> _Fragment:
-        first, last, optional = set(), set(), False
+        first = set()
+        last = set()
+        optional = False
         for items in choices:
             sequence = _Fragment(set(), set(), True)
             for item in items:

@@ -31,11 +31,14 @@ def find_language(code: str) -> Language:
 
     Raises ConfigError if it is unknown, naming the nearest codes.
     """
-    known, tag = table("languages"), str(code).strip().lower().replace("_", "-")
-    first, last = tag.split("-")[0], tag.split("-")[-1]
+    known = table("languages")
+    tag = str(code).strip().lower().replace("_", "-")
+    first = tag.split("-")[0]
+    last = tag.split("-")[-1]
     for tried in f"{first}-{last}", first:
         if (found := known["aliases"].get(tried, tried)) in known["names"]:
-            voices, cldr = known["voices"].get(found, [found]), known["cldr"].get(found, found)
+            voices = known["voices"].get(found, [found])
+            cldr = known["cldr"].get(found, found)
             name = known["names"][found]
             is_measured = found in known["measured"]
             is_misread = found in known["misread"]

@@ -57,7 +57,8 @@ class Channel:
     """
 
     def __init__(self, replies: BinaryIO, commands: int) -> None:
-        self._replies, self._commands = replies, commands
+        self._replies = replies
+        self._commands = commands
         while self._line():  # the arguments are in it too, but also on the command line
             pass
 
@@ -112,7 +113,9 @@ class CallerAudio:
 
     def pieces(self, encoding: str, rate: int) -> Iterator[tuple[bytes, float]]:
         """Yield the audio as (bytes, seconds), with silence where the line sends nothing."""
-        width, gaps, pending = _SAMPLE_BYTES[encoding], GapClock(), b""
+        width = _SAMPLE_BYTES[encoding]
+        gaps = GapClock()
+        pending = b""
         size = width * round(_PIECE_SECONDS * rate)
         while True:
             try:

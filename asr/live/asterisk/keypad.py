@@ -12,10 +12,12 @@ from queue import SimpleQueue
 from asr.live.asterisk.agi import Channel, quoted, result_of
 from asr.support.errors import DataError
 
-_KEYS, END_KEY = "0123456789*#", "#"
+_KEYS = "0123456789*#"
+END_KEY = "#"
 _DTMF = {ord(key): key for key in _KEYS + "ABCD"}
 # A wait cannot be ended early without a warning in Asterisk's log, so it is short near an answer.
-_IDLE_SECONDS, _SPEAKING_SECONDS = 0.5, 0.1
+_IDLE_SECONDS = 0.5
+_SPEAKING_SECONDS = 0.1
 _SETTLING_SECONDS = 0.2  # Asterisk would read two commands that come together, and run only one
 
 
@@ -27,10 +29,14 @@ class Keypad:
     """
 
     def __init__(self, channel: Channel, prompts: Sequence[str], pause: float) -> None:
-        self.is_prompting, self.is_speaking, self.is_keyed = bool(prompts), False, False
-        self._channel, self._pause = channel, pause
+        self.is_prompting = bool(prompts)
+        self.is_speaking = False
+        self.is_keyed = False
+        self._channel = channel
+        self._pause = pause
         self._keys: SimpleQueue[str] = SimpleQueue()
-        self._lock, self._closed = threading.Lock(), threading.Event()
+        self._lock = threading.Lock()
+        self._closed = threading.Event()
         self._playing_since: float | None = None
         self._error: Exception | None = None
         self._thread = threading.Thread(

@@ -71,7 +71,8 @@ def _keyed(link: Link, keypad: Keypad) -> Answer | None:
 
 
 def _spoken(reply: dict[str, Any], min_confidence: float) -> Answer:
-    digits, confidence = reply.get("text", ""), reply.get("confidence", 0.0)
+    digits = reply.get("text", "")
+    confidence = reply.get("confidence", 0.0)
     if reply.get("rejected") or reply.get("truncated"):
         return Answer("UNSURE", digits, 0.0, "speech")
     if not digits:

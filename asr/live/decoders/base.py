@@ -46,8 +46,10 @@ class OnlineDecoder(ABC):
 
     def __init__(self, grammar: Grammar, request: Request, rule: EndpointRule) -> None:
         self.ended: list[Ended] = []
-        self._request, self._free = request, request.unconstrained(grammar)
-        self._rule, self._constraint = rule, request.constraint(grammar)
+        self._request = request
+        self._free = request.unconstrained(grammar)
+        self._rule = rule
+        self._constraint = request.constraint(grammar)
         self._was_cut = False
 
     @property
@@ -79,7 +81,8 @@ class OnlineDecoder(ABC):
 
     def _conclude(self, decode: Callable[[Request], Result], is_cut: bool) -> None:
         """Decode a finished string into `ended`."""
-        truncated, self._was_cut = is_cut or self._was_cut, is_cut  # both halves are fragments
+        truncated = is_cut or self._was_cut  # both halves are fragments
+        self._was_cut = is_cut
         try:
             try:
                 result = decode(self._request)

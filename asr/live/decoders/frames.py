@@ -17,8 +17,10 @@ from asr.search.endpointing import Endpointer, EndpointRule
 from asr.support import limits
 from asr.support.arrays import Array
 
-_NOTHING_MORE_SECONDS, _PAUSE_SECONDS = 0.35, 0.6  # the network's look-ahead comes on top
-_IDLE_FRAMES, _CARRIED_FRAMES = 600, 200
+_NOTHING_MORE_SECONDS = 0.35  # the network's look-ahead comes on top
+_PAUSE_SECONDS = 0.6
+_IDLE_FRAMES = 600
+_CARRIED_FRAMES = 200
 
 
 class FrameSynchronousDecoder(OnlineDecoder):
@@ -38,11 +40,15 @@ class FrameSynchronousDecoder(OnlineDecoder):
     ) -> None:
         rule = EndpointRule.of(_NOTHING_MORE_SECONDS, pause or _PAUSE_SECONDS)
         super().__init__(decoder.grammar, request, rule)
-        self._decoder, self._result = decoder, result
-        self._config, self._features = front_end.config, LiveFeatures(front_end, rate)
-        self._loop, self._hop = decoder.compiled(self._free), decoder.hop_seconds
+        self._decoder = decoder
+        self._result = result
+        self._config = front_end.config
+        self._features = LiveFeatures(front_end, rate)
+        self._loop = decoder.compiled(self._free)
+        self._hop = decoder.hop_seconds
         self._room = round(limits.LIVE_STRING_SECONDS / self._hop)
-        self._before, self._has_answered = 0, False
+        self._before = 0
+        self._has_answered = False
         self._start_string()
 
     @property
@@ -60,16 +66,19 @@ class FrameSynchronousDecoder(OnlineDecoder):
         waiting = self._decoder.scores(features) if len(features.values) else None
         while waiting is not None:
             self._scores.append(waiting)
-            endpointer, fitting = self._endpointer, self._room - self._endpointer.frames
+            endpointer = self._endpointer
+            fitting = self._room - self._endpointer.frames
             levels = waiting.levels[:fitting] / NATS_PER_DB
             has_ended = endpointer.advance(waiting.values[:fitting], levels, self._frames_to_wait)
             if not has_ended and endpointer.frames < self._room:
                 break
-            scores, end = join_features(self._scores), endpointer.frames
+            scores = join_features(self._scores)
+            end = endpointer.frames
             if self.is_open:
                 yield self._final_search(scores.take(slice(end)), not has_ended)
             else:  # nothing was said, but a word may just have begun
-                end, self._was_cut = max(1, end - _CARRIED_FRAMES), False
+                end = max(1, end - _CARRIED_FRAMES)
+                self._was_cut = False
             self._before += end
             self._start_string()
             waiting = scores.take(slice(end, None)) if end < len(scores.values) else None
@@ -83,7 +92,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
     def _start_string(self) -> None:
         self._scores: list[Features] = []
         search = self._loop.graph, self._decoder.scores.transitions
-        owners, shortest = self._decoder.acoustic.topology.state_words, min(self._rule) / self._hop
+        owners = self._decoder.acoustic.topology.state_words
+        shortest = min(self._rule) / self._hop
         self._endpointer = Endpointer(*search, owners, shortest, self._room)
 
     def _frames_to_wait(self, said: Array) -> float:
@@ -105,7 +115,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
         return Task(functools.partial(self._conclude, decode, is_cut), size)
 
     def _decode(self, scores: Features, before: int, request: Request) -> Result:
-        levels, config = (scores.levels - scores.levels.max()) / NATS_PER_DB, self._config
+        levels = (scores.levels - scores.levels.max()) / NATS_PER_DB
+        config = self._config
         found = self._decoder.decide(scores._replace(levels=levels), request)
 
         def in_seconds(frames: Array) -> Array:

@@ -33,7 +33,9 @@ class SegmentDecoder(OnlineDecoder):
         pause: float | None,
     ) -> None:
         super().__init__(grammar, request, EndpointRule.of(_PAUSE_SECONDS, pause or _PAUSE_SECONDS))
-        self._decode, self._rate, self._vad = decode, rate, OnlineVad(rate)
+        self._decode = decode
+        self._rate = rate
+        self._vad = OnlineVad(rate)
         self._words: tuple[Word, ...] = ()
         self._decoded: tuple[int, int] | None = None  # the samples that gave those
 
@@ -62,10 +64,12 @@ class SegmentDecoder(OnlineDecoder):
                 else:  # no fragment of a string that was cut
                     self._was_cut = False
                 self._vad.close()
-                self._words, self._decoded = (), None
+                self._words = ()
+                self._decoded = None
 
     def _decode_partial(self, segment: Segment) -> None:
-        self._words, self._decoded = (), (segment.first, len(segment.samples))
+        self._words = ()
+        self._decoded = (segment.first, len(segment.samples))
         with suppress(DataError):  # too short for any word
             self._words = self._decode(segment, replace(self._free, with_rivals=False)).words
 

@@ -28,7 +28,10 @@ class StretchDecoder:
         result: Callable[[Decoding, Callable[[Array], Array], float, Sequence[int]], Result],
         rate: float,
     ) -> None:
-        self._front_end, self._decoder, self._result, self._rate = front_end, decoder, result, rate
+        self._front_end = front_end
+        self._decoder = decoder
+        self._result = result
+        self._rate = rate
         self._start(-1)
 
     def __call__(self, segment: Segment, request: Request) -> Result:
@@ -38,7 +41,8 @@ class StretchDecoder:
             self._add(segment.samples[self._taken :])
         if not self._scores:
             raise DataError("too short for a frame")
-        scores, times = join_features(self._scores), np.concatenate(self._times)
+        scores = join_features(self._scores)
+        times = np.concatenate(self._times)
         scores = scores._replace(levels=scores.levels - scores.levels.max())
         found = self._decoder.decide(scores, request)
 
@@ -48,13 +52,15 @@ class StretchDecoder:
         return self._result(found, in_seconds, self._taken / self._rate, self._cuts)
 
     def _start(self, first: int) -> None:
-        self._first, self._taken = first, 0
+        self._first = first
+        self._taken = 0
         self._scores: list[Features] = []
         self._times: list[Array] = []  # of each frame's start and end, (frames, 2)
         self._cuts: list[int] = []
 
     def _add(self, samples: Array) -> None:
-        config, before = self._front_end.config, self._taken / self._rate
+        config = self._front_end.config
+        before = self._taken / self._rate
         self._taken += len(samples)
         waveform = drop_digital_silence(samples, round(self._rate), config.sample_rate)
         if len(waveform.samples) < config.frame_samples:

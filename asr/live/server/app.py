@@ -30,9 +30,11 @@ from asr.support.errors import AsrError, ConfigError
 
 _UPLOAD_PATH = "/v1/audio/transcriptions"
 _SUBPROTOCOL = "ws"  # Asterisk asks for it; other clients ask for none
-_HANDSHAKE_SECONDS, _CLOSING_SECONDS = 0.4, 2.0
+_HANDSHAKE_SECONDS = 0.4
+_CLOSING_SECONDS = 2.0
 # Three pieces of 100 ms cost little more together than one does, so a busy server gathers them.
-_BUSY_CALLS, _BATCH_SECONDS = 100, 0.3
+_BUSY_CALLS = 100
+_BATCH_SECONDS = 0.3
 _CALLS_THAT_GRAMMARS_YIELD_TO = 20
 _PAGE_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
@@ -77,7 +79,8 @@ class Server:
         self._graces: set[asyncio.Timeout] = set()
         self._request_timers: dict[object, asyncio.TimerHandle] = {}
         self._deadline: float | None = None
-        self._finished, self._was_signalled = asyncio.Event(), False
+        self._finished = asyncio.Event()
+        self._was_signalled = False
 
     def prepare(self, host: str) -> None:
         """Check the host and the settings, and warm up the decoder's compiled kernels."""
@@ -103,7 +106,8 @@ class Server:
             del self._request_timers[protocol]
             protocol.force_close()
 
-        shared, backlog = self.metrics.processes > 1, max(100, self.most_calls)
+        shared = self.metrics.processes > 1
+        backlog = max(100, self.most_calls)
         try:
             port_server = await loop.create_server(
                 accept, host, port, backlog=backlog, reuse_port=shared
@@ -149,7 +153,8 @@ class Server:
     async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
         if timer := self._request_timers.pop(request.protocol, None):
             timer.cancel()
-        is_call, origin = "Upgrade" in request.headers, request.headers.get("Origin")
+        is_call = "Upgrade" in request.headers
+        origin = request.headers.get("Origin")
         is_call = is_call and request.headers["Upgrade"].lower() == "websocket"
         try:
             response = await (self._call(request) if is_call else self._route(request))

@@ -55,7 +55,9 @@ class Call:
     """
 
     def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
-        self._recognizer, self._served, self.settings = recognizer, served, settings
+        self._recognizer = recognizer
+        self._served = served
+        self.settings = settings
         self._set_request(settings.request(recognizer.grammar, served))
         self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
         self._ended: list[Ended] = []
@@ -63,8 +65,10 @@ class Call:
 
     def _set_request(self, request: Request) -> None:
         self._recognizer.check(request)
-        self._request, self._constraint = request, request.constraint(self._recognizer.grammar)
-        acceptor, is_own = self._constraint.acceptor, request.conditions != self._served.conditions
+        self._request = request
+        self._constraint = request.constraint(self._recognizer.grammar)
+        acceptor = self._constraint.acceptor
+        is_own = request.conditions != self._served.conditions
         is_own = is_own or request.length != self._served.length
         self.is_large = bool(is_own and acceptor and acceptor.arc_count > _LARGEST_ORDINARY_ARCS)
 
@@ -108,7 +112,8 @@ class Call:
         """Build the reply to an audio message: the strings that have ended, or else a partial."""
         if self.has_ended:
             return self.final()
-        decoder, grammar = self.listener.decoder, self._recognizer.grammar
+        decoder = self.listener.decoder
+        grammar = self._recognizer.grammar
         if said := decoder.partial:
             spelled = grammar.read(said.split())[0].answer if self.settings.digits else said
             return {"partial": spelled}
@@ -116,7 +121,8 @@ class Call:
 
     def final(self) -> Reply:
         """Build one final reply from the strings that have ended, flagging any rejected or cut."""
-        ended, self._ended = self._ended + self.listener.take(), []
+        ended = self._ended + self.listener.take()
+        self._ended = []
         least = self.settings.min_confidence or 0
         kept = [each for each, _ in ended if each and each.confidence >= least]
         flags = {"rejected": len(kept) < len(ended), "truncated": any(cut for _, cut in ended)}
@@ -143,7 +149,8 @@ class Call:
 
     def take_verdicts(self) -> list[Verdict]:
         """Return and clear the verdicts of the strings that replies have reported."""
-        verdicts, self._verdicts = self._verdicts, []
+        verdicts = self._verdicts
+        self._verdicts = []
         return verdicts
 
     def _joined(self, kept: list[Result]) -> Reply:

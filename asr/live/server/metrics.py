@@ -60,7 +60,9 @@ class Metrics:
 
     def __init__(self, processes: int = 1, log_file: Path | None = None) -> None:
         context = multiprocessing.get_context("spawn")
-        self.processes, self.place, self.log_file = processes, 0, log_file
+        self.processes = processes
+        self.place = 0
+        self.log_file = log_file
         self._rows = context.RawArray("d", processes * len(_COLUMNS))
         self._unknown = context.RawArray("L", _UNKNOWN_KEYS_LOGGED)
 
@@ -96,7 +98,8 @@ class Metrics:
     def note_unknown(self, keys: Iterable[str], known: Iterable[str]) -> None:
         """Log each of a client's `keys` that is not `known`, the first time that any sends it."""
         for key in sorted({key[:40] for key in keys}.difference(known := set(known))):
-            mark, logged = 1 | zlib.crc32(key.encode(errors="replace")), self._unknown[:]
+            mark = 1 | zlib.crc32(key.encode(errors="replace"))
+            logged = self._unknown[:]
             if mark not in logged and 0 in logged:
                 self._unknown[logged.index(0)] = mark
                 nearest = get_close_matches(key, known, 1, 0)[0]

@@ -15,7 +15,8 @@ class Refusal(Exception):
 
     def __init__(self, status: int, cause: str, field: str | None = None) -> None:
         super().__init__(status, cause, field)
-        self.status, self.field = status, field
+        self.status = status
+        self.field = field
         self.cause = cause.encode(errors="replace").decode()
 
     def as_text(self) -> web.Response:

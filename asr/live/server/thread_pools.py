@@ -15,7 +15,8 @@ Outcome = TypeVar("Outcome")
 
 _LARGEST_ORDINARY = 100  # as `Task.size`: twenty seconds with five alternatives
 # Of a thread's own time: that between rests, and that after which a grammar waits for its turn.
-_SLICE_SECONDS, _QUICK_SECONDS = 0.002, 0.25
+_SLICE_SECONDS = 0.002
+_QUICK_SECONDS = 0.25
 _BUSY_SHARE = 0.05  # of the time, for the quick grammars together, and again for the slow one
 
 
@@ -28,8 +29,10 @@ class ThreadPools:
 
     def __init__(self, most_calls: int, is_busy: Callable[[], bool]) -> None:
         self._ordinary = ThreadPoolExecutor(local_workers(None).count + 1)
-        self._large, self._grammars = ThreadPoolExecutor(1), ThreadPoolExecutor(most_calls)
-        self.is_busy, self.slow_turn = is_busy, threading.Lock()
+        self._large = ThreadPoolExecutor(1)
+        self._grammars = ThreadPoolExecutor(most_calls)
+        self.is_busy = is_busy
+        self.slow_turn = threading.Lock()
         self.quick: set[_Throttle] = set()
 
     async def run(self, tasks: Iterator[Task], is_large: bool) -> None:
@@ -75,7 +78,9 @@ class _Throttle:
     """A throttle on one job. Quick jobs share the time evenly, so none waits for a slow one."""
 
     def __init__(self, pools: ThreadPools) -> None:
-        self._pools, self.is_abandoned, self._has_turn = pools, False, False
+        self._pools = pools
+        self.is_abandoned = False
+        self._has_turn = False
         self._began = self._rested = 0.0
 
     def run(self, work: Callable[[], Outcome]) -> Outcome:
@@ -91,7 +96,8 @@ class _Throttle:
                 self._pools.slow_turn.release()
 
     def _rest(self) -> None:
-        pools, now = self._pools, time.thread_time()
+        pools = self._pools
+        now = time.thread_time()
         if (worked := now - self._rested) < _SLICE_SECONDS:
             return
         if is_slow := now - self._began > _QUICK_SECONDS:

@@ -63,7 +63,8 @@ def serve_in_processes(
     port = asyncio.run(_unused_port(host, port))
     context = multiprocessing.get_context("spawn")
     given = {each.name: getattr(server, each.name) for each in fields(server)}
-    links, workers = {}, []
+    links = {}
+    workers = []
     for place in range(1, count):
         links[place], theirs = context.Pipe()
         arguments = given, place, host, port, theirs

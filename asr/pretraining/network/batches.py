@@ -30,14 +30,16 @@ def draw_batch(
 ) -> Batch:
     """Generate a batch of new augmented scenes. The last is cut short to fill exactly `steps`."""
     bands = np.zeros((steps * FRAMES_PER_STEP, BANDS), np.float32)
-    labels, scenes = np.full((len(bands), 4), UNLABELLED), np.full(steps, GAP)
+    labels = np.full((len(bands), 4), UNLABELLED)
+    scenes = np.full(steps, GAP)
     step = 0
     while step < steps:
         first = step * FRAMES_PER_STEP
         heard, truth = (
             part[: len(bands) - first] for part in surroundings.hear(writer.write(rng), rng)
         )
-        bands[first : first + len(heard)], labels[first : first + len(heard)] = heard, truth
+        bands[first : first + len(heard)] = heard
+        labels[first : first + len(heard)] = truth
         length = -(-len(heard) // FRAMES_PER_STEP)
         scenes[step : step + length] = step
         step += length + 1

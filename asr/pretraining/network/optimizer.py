@@ -12,7 +12,8 @@ from torch import Tensor, nn
 
 from asr.support.parallel.workers import Workers
 
-_MOMENTUM, _WEIGHT_DECAY = 0.95, 0.1
+_MOMENTUM = 0.95
+_WEIGHT_DECAY = 0.1
 _QUINTIC = (3.4445, -4.7750, 2.0315)  # five rounds take every singular value to about 1
 _HAS_BFLOAT16 = get_host_cpu_features().get("avx512bf16", False)
 
@@ -39,7 +40,8 @@ class Optimizer:
 
         @torch.no_grad()
         def move(number: int) -> None:
-            matrix, momentum = self._matrices[number], self._momenta[number]
+            matrix = self._matrices[number]
+            momentum = self._momenta[number]
             assert matrix.grad is not None
             momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
             with short_floats():

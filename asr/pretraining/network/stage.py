@@ -52,7 +52,8 @@ def pretrain(
 
     def build(draft: Path) -> None:
         augmenter = sources.augmenter(min(_MOST_VARIETY, config.steps), seed)
-        source, held_out = functools.partial(draw_batch, sources.writer, augmenter), None
+        source = functools.partial(draw_batch, sources.writer, augmenter)
+        held_out = None
         if sources.validation_writer:
             held_out = functools.partial(draw_batch, sources.validation_writer, augmenter)
         # Its steps are too short to send to a cluster.

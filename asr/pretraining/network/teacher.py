@@ -38,7 +38,8 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
     spans = _spoken_spans(corpus.tokens)
     groups = batches(spans, 32)
     heard = workers.map(functools.partial(_teacher_features, corpus, teacher), groups)
-    sums, squares = np.zeros(shape[1]), 0.0
+    sums = np.zeros(shape[1])
+    squares = 0.0
     pieces = chain.from_iterable(track(heard, "listening to the teacher", len(groups)))
     for (start, end), values in zip(spans, pieces, strict=True):
         targets[start:end] = values
@@ -59,7 +60,8 @@ def read_targets(folder: Path) -> Array:
 
 def _spoken_spans(tokens: Array) -> list[tuple[int, int]]:
     firsts = np.flatnonzero(np.diff(tokens["utterance"], prepend=-1))
-    first, last = tokens[firsts], tokens[np.append(firsts[1:], len(tokens)) - 1]
+    first = tokens[firsts]
+    last = tokens[np.append(firsts[1:], len(tokens)) - 1]
     starts = first["start"] - np.minimum(first["before"], _MARGIN_FRAMES)
     ends = last["end"] + np.minimum(last["after"], _MARGIN_FRAMES)
     return list(zip(starts.tolist(), ends.tolist(), strict=True))
@@ -68,7 +70,8 @@ def _spoken_spans(tokens: Array) -> list[tuple[int, int]]:
 def _teacher_features(
     corpus: AlignedCorpus, teacher: FrontEnd, spans: Sequence[tuple[int, int]]
 ) -> list[Array]:
-    config, heard = teacher.config, []
+    config = teacher.config
+    heard = []
     with single_threaded_blas():
         for start, end in spans:
             samples = corpus.samples[start:end].ravel() / np.float32(32768)

@@ -14,7 +14,8 @@ from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.network.batches import GAP, Batch
 from asr.support.arrays import Array
 
-_FIRST_CHANNELS, _SECOND_CHANNELS = 16, 32
+_FIRST_CHANNELS = 16
+_SECOND_CHANNELS = 32
 _EPSILON = 1e-5
 
 
@@ -87,7 +88,8 @@ class TorchNetwork(nn.Module):
 
     def forward(self, batch: Batch) -> Outputs:
         """Compute a batch's features, its logits, and the imitation of the teacher."""
-        bands, scenes = torch.from_numpy(batch.bands), torch.from_numpy(batch.scenes)
+        bands = torch.from_numpy(batch.bands)
+        scenes = torch.from_numpy(batch.scenes)
         hidden = self.entry(self._convolved(bands, scenes))
         for layer, taps in zip(self.residual, LAYER_TAPS, strict=True):
             hidden = hidden + layer(torch.cat([_shifted(hidden, scenes, tap) for tap in taps], 1))

@@ -39,7 +39,8 @@ _WARM_UP_STEPS = 260
 _STEADY = 0.25  # of the steps: after them the rate falls to zero in a line
 _SAVE_SECONDS = 30
 _REPORTS = 40
-_EXPORT_BATCHES, _VALIDATION_BATCHES = 40, 6
+_EXPORT_BATCHES = 40
+_VALIDATION_BATCHES = 6
 
 _log = logging.getLogger(__name__)
 
@@ -60,8 +61,12 @@ class Trainer:
         workers: Workers,
         targets: Array | None = None,
     ) -> None:
-        self.config, self.classes, self.seed = config, classes.tolist(), seed
-        self.progress, self.workers, self._targets = progress, workers, targets
+        self.config = config
+        self.classes = classes.tolist()
+        self.seed = seed
+        self.progress = progress
+        self.workers = workers
+        self._targets = targets
         with torch.random.fork_rng():
             torch.manual_seed(seed)
             self.model = TorchNetwork(
@@ -74,8 +79,10 @@ class Trainer:
 
     def train(self, source: BatchSource, validation: BatchSource | None) -> None:
         """Run the training steps that remain, after resuming from any checkpoint."""
-        steps, first = self.config.steps, self._resume()
-        losses, saved = [], time.monotonic()
+        steps = self.config.steps
+        first = self._resume()
+        losses = []
+        saved = time.monotonic()
         with _one_thread_each():
             for step in track(range(first, steps), "training the network", steps - first):
                 losses.append(self._step(source, step))
@@ -140,7 +147,8 @@ class Trainer:
 
     def _loss(self, batch: Batch) -> tuple[Tensor, Tensor]:
         """Compute the loss per frame, and which frames of known words got the wrong class."""
-        labels, (_, logits, imitation) = torch.from_numpy(batch.labels).T, self.model(batch)
+        labels = torch.from_numpy(batch.labels).T
+        _, logits, imitation = self.model(batch)
         losses = [
             weight * functional.cross_entropy(scores, truth, reduction="sum")
             for weight, scores, truth in zip(_LOSS_WEIGHTS, logits, labels[:SOURCE], strict=True)

@@ -18,7 +18,8 @@ class UnrecordedWords:
     """
 
     def __init__(self, section: LexiconConfig, front_end: FrontEnd) -> None:
-        self._source, self._lexicon = open_phones(section.phones), make_lexicon(section)
+        self._source = open_phones(section.phones)
+        self._lexicon = make_lexicon(section)
         if not _is_within(front_end, self._source.front_end):
             raise ConfigError(
                 "lexicon: the phone models have another front end; give this system the features "

@@ -31,10 +31,13 @@ from asr.training.calibration.cases import CaseMaker
 from asr.training.calibration.fitting import MOST_CASES, Judged, fit_calibration, judge_group
 
 _WORD_FRAMES = range(33, 80)  # of 10 ms: about as long as a digit
-_VOCABULARY, _STRAYS, _SENTENCES = 10, 16, 8
+_VOCABULARY = 10
+_STRAYS = 16
+_SENTENCES = 8
 _LEAST_WORDS = 4  # of a speaker
 _CASES_A_SPEAKER = 20  # more would only repeat their few words
-_MARGIN, _HISS = RATE // 5, 1e-3
+_MARGIN = RATE // 5
+_HISS = 1e-3
 
 
 class _Task(NamedTuple):
@@ -54,7 +57,8 @@ def words_alone(
     """
     found: dict[Utterance, list[Utterance]] = {}
     for number, sentence in enumerate(utterances, first):
-        tokens, rng = corpus.tokens[corpus.tokens["utterance"] == number], seeded(sentence.id)
+        tokens = corpus.tokens[corpus.tokens["utterance"] == number]
+        rng = seeded(sentence.id)
         for word, token in zip(spell_out(sentence.words or (), {}), tokens, strict=False):
             if token["end"] - token["start"] in _WORD_FRAMES:
                 before, after = (min(_MARGIN // HOP, token[side]) for side in ("before", "after"))

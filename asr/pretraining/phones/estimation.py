@@ -22,9 +22,12 @@ from asr.support.arrays import Array
 from asr.support.parallel.workers import batches
 
 # The frames that it takes to pull a row halfway from zero: a phone's own, and a neighbour's.
-_PHONE_PRIOR, _OFFSET_PRIOR = 1.0, 100.0
+_PHONE_PRIOR = 1.0
+_OFFSET_PRIOR = 100.0
 _PAUSE_WEIGHT = 0.1  # in LDA, against all the phones
-_CLUSTERED_FRAMES, _FILLER_GAUSSIANS, _FRAMES_A_GAUSSIAN = 300_000, 256, 100
+_CLUSTERED_FRAMES = 300_000
+_FILLER_GAUSSIANS = 256
+_FRAMES_A_GAUSSIAN = 100
 
 
 class PhoneFit(NamedTuple):
@@ -44,28 +47,37 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
 
     They are a table whose rows add up to the mean of each phone in its context.
     """
-    size, width = row_count(), scenes.store[0].values.shape[1]
-    gram, cross, squares = np.zeros((size, size)), np.zeros((size, width)), np.zeros((width, width))
-    frames, pauses, pause_sum = 0, 0, np.zeros(width)
+    size = row_count()
+    width = scenes.store[0].values.shape[1]
+    gram = np.zeros((size, size))
+    cross = np.zeros((size, width))
+    squares = np.zeros((width, width))
+    frames = 0
+    pauses = 0
+    pause_sum = np.zeros(width)
     for items in batches(range(len(scenes.labels)), 100):
         states = np.concatenate([scenes.labels[item][:, PHONE_STATE] for item in items])
         values = np.concatenate([scenes.store[item].values for item in items])
-        pauses, pause_sum = pauses + (states == 0).sum(), pause_sum + values[states == 0].sum(0)
+        pauses = pauses + (states == 0).sum()
+        pause_sum = pause_sum + values[states == 0].sum(0)
         rows = np.concatenate(
             [labelled_rows(scenes.labels[item][:, PHONE_STATE]) for item in items]
         )
-        values, starts = values[states > 0], 3 * np.arange(len(rows) + 1)
+        values = values[states > 0]
+        starts = 3 * np.arange(len(rows) + 1)
         design = csr_array((np.ones(rows.size, "f"), rows.ravel(), starts), (len(rows), size))
         gram += (design.T @ design).toarray()
         cross += design.T @ values
-        frames, squares = frames + len(rows), squares + values.T @ values
+        frames = frames + len(rows)
+        squares = squares + values.T @ values
 
     # All is about the mean of speech, so that a phone which nobody said is that.
     is_own = np.arange(size) < size // BLOCKS
     mean = cross[is_own].sum(axis=0) / frames
     cross -= np.outer(gram.diagonal(), mean)
     table = np.linalg.solve(gram + np.diag(np.where(is_own, _PHONE_PRIOR, _OFFSET_PRIOR)), cross)
-    between, shared = table.T @ gram @ table / frames, table.T @ cross / frames
+    between = table.T @ gram @ table / frames
+    shared = table.T @ cross / frames
     within = squares / frames - np.outer(mean, mean) - shared - shared.T + between
     pause = pause_sum / max(pauses, 1) - mean
     table[is_own] += mean
@@ -89,7 +101,8 @@ def cluster_fillers(
     def clustered(own: Array, most: int) -> Mixtures:
         size = max(1, min(most, len(own) // _FRAMES_A_GAUSSIAN))
         means, members = kmeans2(own, size, minit="points", seed=0)
-        counts, variances = np.bincount(members, minlength=size) + 1, np.tile(variance, (size, 1))
+        counts = np.bincount(members, minlength=size) + 1
+        variances = np.tile(variance, (size, 1))
         return Mixtures(means.astype(float), variances, counts / counts.sum(), np.array([0, size]))
 
     parts = [
@@ -107,8 +120,10 @@ def labelled_rows(states: Array) -> Array:
     """
     phones = (np.maximum(states, 0) + PHONE_STATES - 1) // PHONE_STATES
     is_first = np.append(True, (np.diff(phones) != 0) | (np.diff(states) < 0))
-    starts, segments = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-    lengths, sequence = np.diff(starts, append=len(states)), np.pad(phones[starts], 1)
+    starts = np.flatnonzero(is_first)
+    segments = np.cumsum(is_first) - 1
+    lengths = np.diff(starts, append=len(states))
+    sequence = np.pad(phones[starts], 1)
     chosen = np.flatnonzero(phones)
     own = segments[chosen]
     parts = (PARTS * (chosen - starts[own] + 0.5) / lengths[own]).astype(np.int64)

@@ -43,7 +43,9 @@ def train_phones(
     An utterance's language is its tag `language`, or else the lexicon's.
     """
     assert config.lexicon and config.scenes and isinstance(config.model, HmmConfig)
-    section, shape, no_words = config.lexicon, config.model, Vocabulary((), {})
+    section = config.lexicon
+    shape = config.model
+    no_words = Vocabulary((), {})
     lexicon = make_lexicon(section)
     voices = _voices([*training, *validation], section.language)
     training, validation = ([e for e in part if e in voices] for part in (training, validation))
@@ -56,7 +58,8 @@ def train_phones(
     scenes = SceneStage(*corpus, front_end, config.scenes, config.seed, cache, workers, in_order)
 
     def estimate() -> HmmRecognizer:
-        (phones, within, between), lda = estimate_phones(scenes.stored), config.features.lda
+        phones, within, between = estimate_phones(scenes.stored)
+        lda = config.features.lda
         projection = discriminant_directions(within, between, lda) if lda else None
         projected = front_end.with_projection(projection)
         acoustic = cluster_fillers(scenes.stored, projected, within, shape.background_mixtures)

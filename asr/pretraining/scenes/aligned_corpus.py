@@ -116,7 +116,8 @@ def write_alignments(
         else in_own_phones(transcripts, config.language)
     )
     store = FeatureStore(recordings)
-    examples, word_starts = [], []
+    examples = []
+    word_starts = []
     for item, words in enumerate(sounds):
         spelt = tuple(topology.index[phone] for word in words for phone in word)
         examples.append(Example(item, str(item), spelt, int(store.lengths[item])))
@@ -138,9 +139,11 @@ def write_alignments(
     known = {word: (2 + n, first_states[n]) for n, word in enumerate(vocabulary.words)}
     grammar = Grammar(vocabulary)
     offsets = [0, *accumulate(store.lengths.tolist())]
-    labels, tokens = np.zeros((offsets[-1], 3), np.int32), []
+    labels = np.zeros((offsets[-1], 3), np.int32)
+    tokens = []
     for example, path in zip(usable, align_phones(data, topology, word_starts), strict=True):
-        item, offset = example.item, offsets[example.item]
+        item = example.item
+        offset = offsets[example.item]
         own = labels[offset : offsets[item + 1]]
         own[:, PHONE_STATE] = path.states
         spans = _word_spans(path, word_starts[item])
@@ -151,7 +154,8 @@ def write_alignments(
             # "and" is other speech, unless a number holds it.
             if word in known and (digits is not None or word in grammar.transducer.bare):
                 word_class, first_state = known[word]
-            own[start:end, WORD_CLASS], own[start:end, WORD_STATE] = word_class, first_state
+            own[start:end, WORD_CLASS] = word_class
+            own[start:end, WORD_STATE] = first_state
             if word_class > OTHER_CLASS:  # every state of a word is entered, in order
                 own[start + 1 : end, WORD_STATE] += np.cumsum(np.diff(path.states[start:end]) != 0)
             times = offset + start, offset + end, before, after

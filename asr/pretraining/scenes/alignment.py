@@ -67,7 +67,8 @@ def align_phones(
     stride = 1 + sum(example.length for example in data.examples) // _TRAINING_FRAMES
     sample = data.subset(data.examples[::stride])
     mean, variance = sample.moments()
-    floor, estimator = _ESTIMATION.variance_floor * variance, BaumWelch(_ESTIMATION)
+    floor = _ESTIMATION.variance_floor * variance
+    estimator = BaumWelch(_ESTIMATION)
 
     def estimate(model: AcousticModel, labeller: Labeller) -> AcousticModel:
         return estimator.maximize(model, sample.sum(labelled_statistics, model, labeller), floor)

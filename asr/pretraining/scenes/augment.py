@@ -148,7 +148,8 @@ class SceneAugmenter:
         return join(parts if rng.random() < 0.75 else parts[::-1], scene.pace)
 
     def _in_room(self, samples: Array, rng: Generator) -> Array:
-        decay_seconds, direct_db = rng.uniform(0.1, 0.8), rng.uniform(-3, 18)
+        decay_seconds = rng.uniform(0.1, 0.8)
+        direct_db = rng.uniform(-3, 18)
         seconds = np.arange(int(0.6 * decay_seconds * RATE), dtype=np.float32) / RATE
         tail = _excerpt(self._white, len(seconds), rng) * 10 ** (-3 * seconds / decay_seconds)
         tail[: rng.integers(16, 200)] = 0
@@ -199,7 +200,8 @@ def _with_packet_loss(samples: Array, rng: Generator) -> Array:
 
 def _band_limit(hz: Array, rng: Generator) -> Array:
     """Draw the power gain, at each of `hz`, of a random telephone line or microphone."""
-    kind, gains = rng.random(), np.ones(len(hz))
+    kind = rng.random()
+    gains = np.ones(len(hz))
     if kind < 0.5:
         edge = rng.uniform(3300, 4000) if kind < 0.42 else rng.uniform(4000, 7500)
         gains /= 1 + (hz / edge) ** _log_uniform(rng, 25, 150)

@@ -66,7 +66,8 @@ class LabelledMleTrainer(MleTrainer):
             classes.append(phones[frames[phones] >= min(_LEAST_FRAMES, frames[phones].max())])
         for word_classes, states in zip(own, topology.word_states, strict=True):
             classes += np.array_split(word_classes, states)
-        rows, offsets = np.concatenate(classes), offsets_of(np.array([*map(len, classes)]))
+        rows = np.concatenate(classes)
+        offsets = offsets_of(np.array([*map(len, classes)]))
         mixtures = Mixtures(means[rows], np.tile(variance, (len(rows), 1)), frames[rows], offsets)
         mixtures = replace(mixtures, weights=mixtures.normalized(frames[rows] + 1))
         self.floor = self.config.variance_floor * self.data.moments()[1]
@@ -89,7 +90,8 @@ class LabelledMleTrainer(MleTrainer):
         )
 
     def _learn_projection(self) -> None:
-        data, config = self.data, self.data.front_end.config
+        data = self.data
+        config = self.data.front_end.config
         if config.lda:
             labelled = (
                 (lda_input(data.frames(e), config), self._classes(e)) for e in data.examples
@@ -102,7 +104,9 @@ class LabelledMleTrainer(MleTrainer):
     def _class_moments(self) -> tuple[Array, Array, Array]:
         """Return class counts, class means, (classes, dimensions), and within-class variance."""
         width = self.data.front_end.dimensions()
-        counts, sums, squares = np.zeros(self._count), np.zeros((self._count, width)), 0.0
+        counts = np.zeros(self._count)
+        sums = np.zeros((self._count, width))
+        squares = 0.0
         for example in self.data.examples:
             classes = self._classes(example)
             frames = self.data.frames(example)[classes >= 0].astype(np.float64)

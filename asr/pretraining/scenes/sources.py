@@ -49,9 +49,13 @@ class SceneSources:
                 f"of noise and music, or set {section}.noise=[] to use made-up noise alone"
             )
         pronounce([], config.language, section)  # a wrong one is refused before the work
-        self._utterances, self._trained = [*training, *validation], len(training)
-        self._vocabulary, self._config, self._voices = vocabulary, config, voices
-        self._cache, self._workers = cache, workers
+        self._utterances = [*training, *validation]
+        self._trained = len(training)
+        self._vocabulary = vocabulary
+        self._config = config
+        self._voices = voices
+        self._cache = cache
+        self._workers = workers
         self._transcripts = [vocabulary.spell(each.words or ()) for each in self._utterances]
         self._noises = [each.audio for each in read_inputs(p.expanduser() for p in config.noise)]
         self._sounds = [each.audio for each in training if each.words == ()]
@@ -69,7 +73,8 @@ class SceneSources:
     @cached_property
     def corpus(self) -> AlignedCorpus:
         """The force-aligned training and validation utterances, from the cache if possible."""
-        cache, workers = self._cache, self._workers
+        cache = self._cache
+        workers = self._workers
         recordings = cache.get(
             "recordings",
             self._audio_key,
@@ -96,7 +101,8 @@ class SceneSources:
 
     def augmenter(self, variety: int, seed: int) -> SceneAugmenter:
         """Build a scene augmenter, with `variety` sounds of each synthetic kind."""
-        noises, sounds = _read_noise(self._noises), _read_noise(self._sounds)
+        noises = _read_noise(self._noises)
+        sounds = _read_noise(self._sounds)
         return SceneAugmenter(noises, sounds, self.writer, variety, np.random.default_rng(seed))
 
 

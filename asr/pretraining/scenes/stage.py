@@ -20,7 +20,8 @@ from asr.training.data.examples import require_transcripts
 from asr.training.data.training_set import TrainingSet
 from asr.training.stages.features import front_end_key
 
-_SOUNDS_AN_HOUR, _MOST_SOUNDS = 200, 400  # of each made-up kind
+_SOUNDS_AN_HOUR = 200  # of each made-up kind
+_MOST_SOUNDS = 400
 
 
 class SceneStage:
@@ -41,8 +42,11 @@ class SceneStage:
         workers: Workers,
         voices: Sequence[str] | None = None,
     ) -> None:
-        self._front_end, self._hours, self._seed = front_end, config.hours, seed
-        self._cache, self._workers = cache, workers
+        self._front_end = front_end
+        self._hours = config.hours
+        self._seed = seed
+        self._cache = cache
+        self._workers = workers
         require_transcripts([*training, *validation], workers)
         corpus = training, validation, vocabulary
         self._sources = SceneSources(*corpus, config, "scenes", cache, workers, voices)

@@ -95,7 +95,10 @@ def _make_group(
     seed: Sequence[object],
     number: int,
 ) -> list[tuple[Features, Array]]:
-    rng, config, made, seconds = seeded(*seed, number), front_end.config, [], 0.0
+    rng = seeded(*seed, number)
+    config = front_end.config
+    made = []
+    seconds = 0.0
     with single_threaded_blas():
         while seconds < _GROUP_SECONDS:
             samples, labels, _ = augmenter.record(writer.write(rng), rng)

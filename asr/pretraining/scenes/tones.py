@@ -7,7 +7,8 @@ from asr.support.arrays import Array
 
 # Frequencies in Hz that sound together. Most of the world rings and signals at 425 Hz.
 _CALL_TONES = ((425,), (400,), (450,), (440, 480), (400, 450), (350, 440), (480, 620), (1000,))
-_KEY_ROWS, _KEY_COLUMNS = (697, 770, 852, 941), (1209, 1336, 1477, 1633)
+_KEY_ROWS = (697, 770, 852, 941)
+_KEY_COLUMNS = (1209, 1336, 1477, 1633)
 _OUT_OF_SERVICE = (950, 1400, 1800)
 # The lowest and highest frequency of each, and its bandwidth, in Hz.
 _FORMANTS = ((280, 900, 130), (900, 2400, 160), (2400, 3100, 220), (3400, 3900, 300))
@@ -15,7 +16,8 @@ _FORMANTS = ((280, 900, 130), (900, 2400, 160), (2400, 3100, 220), (3400, 3900, 
 
 def telephone_tones(rng: Generator, rate: int) -> Array:
     """Synthesise a second or two of ringing, busy signal, DTMF keys or beeps, peaking near 1."""
-    kind, chords = rng.integers(5), list[tuple[float, ...]]()
+    kind = rng.integers(5)
+    chords = list[tuple[float, ...]]()
     on, off = np.exp(rng.uniform(np.log([0.08, 0.03]), np.log([1.5, 0.5])))
     count = int(np.clip(1.5 / (on + off), 1, rng.integers(1, 8)))
     if kind < 2:
@@ -24,7 +26,9 @@ def telephone_tones(rng: Generator, rate: int) -> Array:
         on, off = rng.uniform(0.04, 0.3, 2)
         chords += [(rng.choice(_KEY_ROWS), rng.choice(_KEY_COLUMNS)) for _ in range(count + 1)]
     elif rng.random() < 0.15:
-        on, off, chords = 0.33, 0.01, [(hz,) for hz in _OUT_OF_SERVICE]
+        on = 0.33
+        off = 0.01
+        chords = [(hz,) for hz in _OUT_OF_SERVICE]
     else:
         chords += [
             tuple(np.exp(rng.uniform(np.log(250), np.log(3400), rng.integers(1, 3))))
@@ -49,8 +53,10 @@ def tune(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
     """
     sound = np.zeros(round(seconds * rate), np.float32)
     lowest, length = np.exp(rng.uniform(np.log([70, 0.1]), np.log([1200, 1.5])))
-    slide, vibrato = rng.choice([0, 0, 0.15, 0.6]), rng.choice([0, 0.01, 0.04])
-    attack, decay = 10 ** rng.uniform(-2.7, -0.8), rng.choice([0, 2, 10])
+    slide = rng.choice([0, 0, 0.15, 0.6])
+    vibrato = rng.choice([0, 0.01, 0.04])
+    attack = 10 ** rng.uniform(-2.7, -0.8)
+    decay = rng.choice([0, 2, 10])
     body_hz = np.geomspace(100, rate / 2, 14)
     body_db = rng.uniform(-9, 0) * np.log2(body_hz / 100) + rng.normal(0, 7, len(body_hz))
     for _ in range(1 + int(min(seconds / length * rng.uniform(0.4, 2.5), 24))):
@@ -72,14 +78,17 @@ def song(rng: Generator, rate: int, seconds: float = 3.0) -> Array:
     """Synthesise long notes whose vowels glide, as of a singer without words, a baby or a cat."""
     sound = np.zeros(round(seconds * rate), np.float32)
     lowest, throat = np.exp(rng.uniform(np.log([140, 0.9]), np.log([600, 1.4])))
-    slide, vibrato, start = rng.choice([0.02, 0.2]), rng.choice([0, 0.01, 0.04]), 0
+    slide = rng.choice([0.02, 0.2])
+    vibrato = rng.choice([0, 0.01, 0.04])
+    start = 0
     while start < len(sound):
         time = np.arange(round(rng.uniform(0.5, 1.5) * rate)) / rate
         turns = np.linspace(0, time[-1], 4)
         bend = np.interp(time, turns, rng.normal(0, slide, 4)) + rng.uniform(0, 0.5)
         pitch = lowest * np.exp(bend + vibrato * np.sin(2 * np.pi * rng.uniform(4, 8) * time))
         harmonics = np.arange(1, int(0.45 * rate / pitch.max()), dtype=np.float32)[:, None]
-        hz, gains = harmonics * pitch.astype(np.float32), 1 / harmonics
+        hz = harmonics * pitch.astype(np.float32)
+        gains = 1 / harmonics
         for low, high, bandwidth in _FORMANTS:
             formant = throat * np.interp(time, turns, rng.uniform(low, high, 4)).astype(np.float32)
             gains = gains * formant**2 / np.hypot(formant**2 - hz**2, bandwidth * hz)

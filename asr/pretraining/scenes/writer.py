@@ -27,10 +27,12 @@ from asr.support.errors import DataError
 Count = int | np.integer
 
 UNLABELLED = -100  # PyTorch's losses pass over it
-_CLEAR_FRAMES, _CLEAR_STATE_FRAMES = 18, 1.7  # a quicker word is too reduced to stand alone
+_CLEAR_FRAMES = 18  # a quicker word is too reduced to stand alone
+_CLEAR_STATE_FRAMES = 1.7
 _SYNTHETIC_WEIGHT = 0.25
 _STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
-_TIGHT, _HARSH = 0, -1  # values of `margin` that clip a word's ends: see `_cut`
+_TIGHT = 0  # values of `margin` that clip a word's ends: see `_cut`
+_HARSH = -1
 _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
 
@@ -102,12 +104,14 @@ class SceneWriter:
     def __init__(
         self, material: AlignedCorpus, utterances: Sequence[Utterance], chosen: Sequence[int]
     ) -> None:
-        self._material, self._utterances = material, utterances
+        self._material = material
+        self._utterances = utterances
         tokens = self._tokens = material.tokens
         usable = np.isin(tokens["utterance"], chosen)
         if not usable.any():
             raise DataError("no recording is long enough for its transcript; check the data")
-        known, other = tokens["word_class"] > OTHER_CLASS, tokens["word_class"] == OTHER_CLASS
+        known = tokens["word_class"] > OTHER_CLASS
+        other = tokens["word_class"] == OTHER_CLASS
         first, last = (
             material.labels[at, WORD_STATE] for at in (tokens["start"], tokens["end"] - 1)
         )
@@ -161,8 +165,10 @@ class SceneWriter:
         """Splice known words in groups, with scraps of other speech around and among them."""
         first = self._words.draw(rng)
         like = self._utterances[self._tokens["utterance"][first]] if rng.random() < 0.7 else None
-        margin, gap = _margin(rng), rng.choice([0, 6, 35], p=[0.45, 0.3, 0.25])
-        words, classes = [first], self._tokens["word_class"]
+        margin = _margin(rng)
+        gap = rng.choice([0, 6, 35], p=[0.45, 0.3, 0.25])
+        words = [first]
+        classes = self._tokens["word_class"]
         for _ in range(rng.integers(1, 5) + rng.integers(8) * (rng.random() < 0.35)):
             word = self._words.draw(rng, like)
             # A speaker of few recordings would teach a model to expect a repeat.
@@ -196,7 +202,8 @@ class SceneWriter:
         labels[:, [WORD_CLASS, WORD_STATE]] = np.minimum(
             labels[:, [WORD_CLASS, WORD_STATE]], OTHER_CLASS
         )
-        labels[:, PHONE_STATE], labels[:, SOURCE] = UNLABELLED, 0
+        labels[:, PHONE_STATE] = UNLABELLED
+        labels[:, SOURCE] = 0
         return Scene(samples[::-1].copy(), labels)
 
     def _around(self, token: int, count: Count, rng: Generator) -> Scene:
@@ -213,14 +220,16 @@ class SceneWriter:
         Phrases are kept whole. `_TIGHT` clips their quiet ends, as a neighbour would, and `_HARSH`
         as an end-pointer may.
         """
-        bound, last = self._tokens["bound"], first + int(count)
+        bound = self._tokens["bound"]
+        last = first + int(count)
         while bound[first]:
             first -= 1
         while last < len(bound) and bound[last]:
             last += 1
         run = self._tokens[first:last]
         run = run[run["utterance"] == run["utterance"][0]]
-        start, end = int(run["start"][0]), int(run["end"][-1])
+        start = int(run["start"][0])
+        end = int(run["end"][-1])
         spoken = self._material.samples[start:end].astype(np.float32)
         if margin > 0:
             start -= min(int(rng.integers(margin + 1)), run["before"][0])

@@ -13,7 +13,8 @@ from asr.corpus.words import parse_words
 from asr.pretraining.voices.english_phrases import draw_call, draw_digits
 from asr.pretraining.voices.neural_voices import Accent, KokoroSpeech, PiperSpeech
 
-_RATE, _EDGE_SECONDS = 16000, 0.2
+_RATE = 16000
+_EDGE_SECONDS = 0.2
 _SPEEDS = (150, 235)  # words a minute
 _VALIDATION_EVERY = 9
 
@@ -28,7 +29,8 @@ _KOKORO_VOICES = (
     "jf_tebukuro jm_kumo pf_dora pm_alex pm_santa zf_xiaobei zf_xiaoni zf_xiaoxiao zf_xiaoyi "
     "zm_yunjian zm_yunxi zm_yunxia zm_yunyang"
 )
-_AMERICAN, _BRITISH = Accent("en-us"), Accent("en")
+_AMERICAN = Accent("en-us")
+_BRITISH = Accent("en")
 _STOPS_FOR_TH = (("θ", "t"), ("ð", "d"))
 _INDIAN = Accent("en", (*_STOPS_FOR_TH, ("w", "ʋ"), ("eɪ", "eː"), ("əʊ", "oː"), ("ɹ", "ɾ")))
 _ROMANCE = Accent("en", (*_STOPS_FOR_TH, ("ɹ", "ɾ")))
@@ -95,7 +97,8 @@ def plan_digits(config: CorpusConfig) -> list[Plan]:
 
     No blend holds a voice that `plan_calls` keeps for validation.
     """
-    voices, accents = _KOKORO_VOICES.split(), dict[str, Accent]()
+    voices = _KOKORO_VOICES.split()
+    accents = dict[str, Accent]()
     del voices[_VALIDATION_EVERY - 1 :: _VALIDATION_EVERY]
     for languages, count, own in _BLENDS:
         pairs = [f"{a}+{b}" for a in voices if a[0] in languages for b in voices if a != b]
@@ -113,7 +116,8 @@ def plan_digits(config: CorpusConfig) -> list[Plan]:
 
 
 def _phrase(text: str, speeds: tuple[int, int], rng: Generator) -> Phrase:
-    speed, pitch = int(rng.integers(*speeds)), int(rng.integers(30, 70))
+    speed = int(rng.integers(*speeds))
+    pitch = int(rng.integers(30, 70))
     return Phrase(text, speed, pitch, _EDGE_SECONDS, _EDGE_SECONDS)
 
 

@@ -48,7 +48,8 @@ def draw_phrase(rng: np.random.Generator) -> str:
         groups = rng.integers(1, 5, rng.integers(1, 3))
         parts = [" ".join(rng.choice([*DIGIT_WORDS, "oh"], size)) for size in groups]
     if kind == "sentence":
-        before, after = _BEFORE.split("|"), _AFTER.split("|")
+        before = _BEFORE.split("|")
+        after = _AFTER.split("|")
         parts = [rng.choice(before), *parts, *rng.choice(after, rng.integers(2))]
     return "".join(part + rng.choice([" ", " ", ", "]) for part in parts).strip(", ")
 
@@ -73,7 +74,8 @@ def draw_digits(rng: np.random.Generator) -> str:
 
 
 def _draw_group(rng: np.random.Generator) -> str:
-    digit, unit = rng.choice([*DIGIT_WORDS, "oh", "oh"]), rng.choice(DIGIT_WORDS[1:])
+    digit = rng.choice([*DIGIT_WORDS, "oh", "oh"])
+    unit = rng.choice(DIGIT_WORDS[1:])
     tens = rng.choice(_TENS.split())
     pair = rng.choice([rng.choice(_TEENS.split()), tens, f"{tens} {rng.choice(DIGIT_WORDS[1:])}"])
     rest = rng.choice(["", "", f" {pair}", f" and {pair}", f" and {rng.choice(DIGIT_WORDS[1:])}"])

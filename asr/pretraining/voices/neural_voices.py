@@ -20,8 +20,10 @@ from asr.support.errors import DataError
 from asr.support.onnx_session import open_session
 from asr.support.storage.hub import fetch_from_hub
 
-_PIPER, _KOKORO = "rhasspy/piper-voices", "onnx-community/Kokoro-82M-v1.0-ONNX"
-_KOKORO_RATE, _STYLE_WIDTH = 24000, 256
+_PIPER = "rhasspy/piper-voices"
+_KOKORO = "onnx-community/Kokoro-82M-v1.0-ONNX"
+_KOKORO_RATE = 24000
+_STYLE_WIDTH = 256
 _USUAL_SPEED = 170  # words a minute, as a `Phrase` counts them
 
 
@@ -58,8 +60,10 @@ class PiperSpeech:
 
     def render(self) -> Iterator[tuple[Array, int]]:
         file = f"{self.voice[:2]}/{self.voice.replace('-', '/')}/{self.voice}.onnx"
-        session, settings = _session(_PIPER, file), _json(_PIPER, f"{file}.json")
-        numbers, usual = settings["phoneme_id_map"], settings["inference"]
+        session = _session(_PIPER, file)
+        settings = _json(_PIPER, f"{file}.json")
+        numbers = settings["phoneme_id_map"]
+        usual = settings["inference"]
         for phrase, phones in zip(self.phrases, self.accent.phones(self.phrases), strict=True):
             marks = "_".join(["^", *(mark for mark in phones if mark in numbers), "$"])
             ids = [number for mark in marks for number in numbers[mark]]

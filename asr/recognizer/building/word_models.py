@@ -32,7 +32,8 @@ def with_words_made(model: AcousticModel, means: Mapping[str, Sequence[Array]]) 
 
     def made(own: Array) -> _Chain:
         count = len(own)
-        variances, offsets = np.tile(variance, (count, 1)), np.arange(count + 1)
+        variances = np.tile(variance, (count, 1))
+        offsets = np.arange(count + 1)
         return _Chain(Mixtures(own, variances, np.ones(count), offsets), np.full(count, _STAY))
 
     return _assembled(model, {word: [*map(made, own)] for word, own in means.items()})
@@ -45,7 +46,8 @@ def with_words_borrowed(model: AcousticModel, lender: AcousticModel) -> Acoustic
     those apart, and words that are made of phones fit them worse than the filler does.
     """
     own, lent = (each.mixtures.means.shape[1] for each in (model, lender))
-    model, lender = _widened(model, 0, lent), _widened(lender, own, 0)
+    model = _widened(model, 0, lent)
+    lender = _widened(lender, own, 0)
     joined = _assembled(model, _words(model) | _words(lender))
     # The lender's pause and filler, as one state.
     no_word = lender.mixtures.select(np.arange(2))
@@ -60,7 +62,8 @@ def with_words_borrowed(model: AcousticModel, lender: AcousticModel) -> Acoustic
 
 def _widened(model: AcousticModel, before: int, after: int) -> AcousticModel:
     """Pad a model with feature dimensions on either side, which all its states score alike."""
-    mixtures, sides = model.mixtures, ((0, 0), (before, after))
+    mixtures = model.mixtures
+    sides = ((0, 0), (before, after))
     variances = np.pad(mixtures.variances, sides, constant_values=_UNUSED_VARIANCE)
     wider = replace(mixtures, means=np.pad(mixtures.means, sides), variances=variances)
     return replace(model, mixtures=wider)
@@ -77,7 +80,8 @@ def _words(model: AcousticModel) -> dict[str, list[_Chain]]:
 
 def _assembled(model: AcousticModel, chains: Mapping[str, Sequence[_Chain]]) -> AcousticModel:
     """Assemble an acoustic model from the pause and filler of `model`, and the words' `chains`."""
-    words, has_other = tuple(sorted(chains)), model.topology.has_other
+    words = tuple(sorted(chains))
+    has_other = model.topology.has_other
     firsts = [chains[word][0] for word in words]
     further = [(n, chain) for n, word in enumerate(words) for chain in chains[word][1:]]
     topology = Topology(

@@ -82,7 +82,8 @@ def add_words(model: HmmRecognizer, source: HmmRecognizer, lexicon: Lexicon) -> 
 
     Before LDA, its features must be the last of the source's. The new model has both projections.
     """
-    own, config = model.vocabulary, with_lexicon(system_of(model), lexicon)
+    own = model.vocabulary
+    config = with_lexicon(system_of(model), lexicon)
     assert config.lexicon
     if not (lacking := lexicon.pronunciations.keys() - own.words):
         return model
@@ -108,7 +109,8 @@ def with_lexicon(config: SystemConfig, lexicon: Lexicon) -> SystemConfig:
 
     The config's own forms and rules take precedence.
     """
-    model, numerals = dict(config.model), _numerals(lexicon)
+    model = dict(config.model)
+    numerals = _numerals(lexicon)
     written = {word: form for word, form in lexicon.written.items() if word not in numerals}
     changes = {
         "written": (written | (model["written"] or {})) or None,
@@ -121,7 +123,8 @@ def with_lexicon(config: SystemConfig, lexicon: Lexicon) -> SystemConfig:
 def _acoustic_from_phones(
     source: HmmRecognizer, lexicon: Lexicon, words: Collection[str]
 ) -> AcousticModel:
-    phones, project = source.parameters.phones, source.front_end.project
+    phones = source.parameters.phones
+    project = source.front_end.project
     assert phones
     means = {
         word: [project(phones.means(each)).astype(float) for each in lexicon.pronunciations[word]]

@@ -20,7 +20,8 @@ def lattice_deviations(signal: Array, basis: Array, beta: float, moments: Array)
 
 @kernel
 def _run(signal: Array, filters: Array, beta: float, moments: Array) -> Array:
-    stages, taps = filters.shape[0] - 1, filters.shape[1]
+    stages = filters.shape[0] - 1
+    taps = filters.shape[1]
     deviations = np.zeros((len(moments), stages))
     poles = np.zeros((stages, stages + 1, 3))
     shares = np.zeros((stages, stages + 1))

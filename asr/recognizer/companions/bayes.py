@@ -31,7 +31,8 @@ def compress(values: Array, config: BayesConfig) -> Array:
     usual = changes.mean()
     changes = np.concatenate([[usual], changes])
     kept = (changes >= config.drop_below * usual) & (changes > 0)
-    values, changes = values[kept], changes[kept]
+    values = values[kept]
+    changes = changes[kept]
     ends = np.cumsum(changes)
     borders = np.linspace(0, ends[-1], config.parts + 1)[:, None]
     shares = np.diff(np.clip((borders - (ends - changes)) / changes, 0, 1), axis=0)

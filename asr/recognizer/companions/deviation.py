@@ -30,7 +30,8 @@ def normalised_autocorrelation(alpha: Array) -> Array:
     then its poles are drawn inwards.
     """
     order = alpha.shape[1]
-    r, pending = np.empty((len(alpha), order + 1)), np.arange(len(alpha))
+    r = np.empty((len(alpha), order + 1))
+    pending = np.arange(len(alpha))
     for damping in _DAMPINGS:
         with np.errstate(all="ignore"):
             r[pending] = _undo_levinson(alpha[pending] * float(damping) ** np.arange(1, order + 1))
@@ -42,7 +43,8 @@ def normalised_autocorrelation(alpha: Array) -> Array:
 
 def _undo_levinson(alpha: Array) -> Array:
     """Recover filters' autocorrelations for a unit error. If one is unstable, r_0 is not finite."""
-    filters, r = [alpha], np.ones((len(alpha), alpha.shape[1] + 1))
+    filters = [alpha]
+    r = np.ones((len(alpha), alpha.shape[1] + 1))
     for _ in range(alpha.shape[1]):
         higher = filters[-1]
         reflection = higher[:, -1:]
@@ -74,9 +76,11 @@ def fit_basis(r: Array, directions: int) -> Array:
     """
     from scipy.linalg import eigh, null_space, toeplitz
 
-    size, average = r.shape[1], toeplitz(r.mean(axis=0))
+    size = r.shape[1]
+    average = toeplitz(r.mean(axis=0))
     mean = np.linalg.solve(average, np.eye(size)[0])
-    basis, inner = mean[None] / mean[0], average[1:, 1:]
+    basis = mean[None] / mean[0]
+    inner = average[1:, 1:]
     for _ in range(directions):
         filters = basis[0] + best_deviations(r, basis) @ basis[1:]
         gradients = np.einsum("tk,kij,tj->ti", r, _lag_masks(size), filters, optimize=True)[:, 1:]
@@ -120,7 +124,8 @@ class DeviationModel(Classifier):
 
     @classmethod
     def fit(cls, data: Labelled, config: DeviationConfig) -> Self:
-        bases, limits = [], np.full((data.classes, config.directions), _UNLIMITED)
+        bases = []
+        limits = np.full((data.classes, config.directions), _UNLIMITED)
         for label in range(data.classes):
             r = np.concatenate(data.of_class(label))
             bases.append(fit_basis(r, config.directions))
@@ -146,7 +151,8 @@ class DeviationModel(Classifier):
 
         It uses the first `directions` of each vowel, or else all.
         """
-        config, columns = self.config, []
+        config = self.config
+        columns = []
         r = self.observe(token.features, config)
         ends = token.frame_ends[_loud(token.features, config)]
         for label, whole in enumerate(self.bases):

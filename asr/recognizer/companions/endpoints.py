@@ -30,7 +30,8 @@ def find_word(samples: Array, rate: int, config: ClassifierConfig) -> tuple[int,
     loud = np.flatnonzero((levels >= threshold) & lasting | (levels == levels.max()))
     stretches = np.split(loud, np.flatnonzero(np.diff(loud) > _GAP_BLOCKS) + 1)
     word = max(stretches, key=lambda blocks: np.sum(10 ** (levels[blocks] / 20)))
-    first, last = int(word[0]), int(word[-1]) + 1
+    first = int(word[0])
+    last = int(word[-1]) + 1
     return first * size, len(samples) if last == len(levels) else last * size
 
 

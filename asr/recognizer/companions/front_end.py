@@ -39,7 +39,9 @@ class WordFrontEnd(FrontEnd):
     def find(self, samples: Array) -> tuple[Token, tuple[int, int]]:
         """Find the word in `samples`, at the config's rate. Returns its token and sample range."""
         config = self.config
-        rate, frame, hop = config.sample_rate, config.frame_samples, config.hop_samples
+        rate = config.sample_rate
+        frame = config.frame_samples
+        hop = config.hop_samples
         if len(samples) < frame:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
         start, end = find_word(samples, rate, self.model)

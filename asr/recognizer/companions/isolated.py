@@ -48,7 +48,8 @@ class IsolatedWordRecognizer(Recognizer):
         scale: float,
     ) -> None:
         super().__init__(config, vocabulary, front_end)
-        self.classifier, self.scale = classifier, scale
+        self.classifier = classifier
+        self.scale = scale
         self._choices = functools.lru_cache(_REMEMBERED_REQUESTS)(self._find_choices)
 
     def __reduce__(self) -> tuple[Any, ...]:

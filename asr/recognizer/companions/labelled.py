@@ -52,7 +52,8 @@ class Labelled:
         if len(names) >= _FEWEST_SPEAKERS:
             numbers = {name: number for number, name in enumerate(names)}
             return np.array([numbers[speaker or ""] for speaker in self.speakers]) % _FOLDS
-        seen, places = Counter[int](), []
+        seen = Counter[int]()
+        places = []
         for number, label in enumerate(self.labels.tolist()):
             seen[label] += number not in self.copies  # a copy goes where its original does
             places.append((seen[label] - 1) % _FOLDS)

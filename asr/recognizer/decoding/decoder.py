@@ -30,7 +30,8 @@ from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 # The posterior sums over at most _STRINGS strings, within _BEAM nats of the best.
-_STRINGS, _BEAM = 8, 500.0
+_STRINGS = 8
+_BEAM = 500.0
 _PLAINLY = 0.99
 
 
@@ -66,8 +67,11 @@ class Decoder:
         known_words: Sequence[str] = (),
         hop_seconds: float = 0.01,
     ) -> None:
-        self.acoustic, self.grammar, self.config = acoustic, grammar, config
-        self.posterior_weights, self.hop_seconds = posterior_weights, hop_seconds
+        self.acoustic = acoustic
+        self.grammar = grammar
+        self.config = config
+        self.posterior_weights = posterior_weights
+        self.hop_seconds = hop_seconds
         self.scores = StateScorer(acoustic, config, known_words)
         weights = config.language_weight * log_probabilities
         weights[:, :-1] -= config.insertion_penalty
@@ -76,7 +80,8 @@ class Decoder:
 
     def decide(self, scores: Features, request: Request) -> Decoding:
         """Find the most probable answer that `request` allows, from the frames' `scores`."""
-        likelihoods, compiled = scores.values, self.compiled(request)
+        likelihoods = scores.values
+        compiled = self.compiled(request)
         paths: dict[tuple[int, ...], StatePath] = {}
         # The free search gives the rivals outside the grammar, and usually the answer too.
         free = request.unconstrained(self.grammar)
@@ -131,7 +136,8 @@ class Decoder:
         graph, words, _ = compiled = self.compiled(searched)
         search = graph, likelihoods, self.scores.transitions
         if words.allowed:  # each further string of a list takes long to find
-            count, strings = 2, best_listed(*search, 1, words.allowed)
+            count = 2
+            strings = best_listed(*search, 1, words.allowed)
             if strings:
                 strings = best_listed(*search, count, words.allowed, strings[0].score - _BEAM)
         else:
@@ -162,7 +168,8 @@ class Decoder:
         constraint: Constraint,
         paths: dict[tuple[int, ...], StatePath],
     ) -> list[Candidate]:
-        vocabulary, found = self.grammar.vocabulary, dict[tuple[int, ...], Candidate]()
+        vocabulary = self.grammar.vocabulary
+        found = dict[tuple[int, ...], Candidate]()
         for words, score in strings:
             pauses = []
             if vocabulary.rules:  # "sixty eight" may be one number or two
@@ -181,8 +188,11 @@ class Decoder:
     ) -> list[ScoredAnswer]:
         """Build the N-best list: `first`, then by score. Under rules, no two are written alike."""
         graph, words, constraint = compiled = self.compiled(request)
-        count, listed, most = request.nbest, words.allowed, request.most_bytes
-        has_rules, weight = self.grammar.vocabulary.rules, self.config.language_weight
+        count = request.nbest
+        listed = words.allowed
+        most = request.most_bytes
+        has_rules = self.grammar.vocabulary.rules
+        weight = self.config.language_weight
         while True:
             search = graph, likelihoods, self.scores.transitions, count
             strings = best_listed(*search, listed) if listed else best_strings(*search, most)

@@ -9,7 +9,8 @@ from asr.recognizer.request import Request
 from asr.search.graph import Graph, LanguageWeights, compile_graph
 from asr.search.word_graph import WordGraph
 
-_GRAPHS_KEPT, _CELLS_KEPT = 256, 2_000_000
+_GRAPHS_KEPT = 256
+_CELLS_KEPT = 2_000_000
 
 
 class CompiledRequest(NamedTuple):
@@ -29,7 +30,9 @@ class GraphCache:
     def __init__(
         self, grammar: Grammar, topology: Topology, weights: LanguageWeights, rule_scale: float
     ) -> None:
-        self._grammar, self._topology, self._weights = grammar, topology, weights
+        self._grammar = grammar
+        self._topology = topology
+        self._weights = weights
         self._rule_scale = rule_scale
         self._kept: dict[object, CompiledRequest] = {}
 
@@ -46,7 +49,8 @@ class GraphCache:
 
     def _keep(self, key: object, compiled: CompiledRequest) -> None:
         """Cache a graph. The largest others go first, so costly ones evict no usual one."""
-        kept, cells = {key: compiled}, len(compiled.graph.cell_states)
+        kept = {key: compiled}
+        cells = len(compiled.graph.cell_states)
         for own, each in sorted(self._kept.items(), key=lambda e: len(e[1].graph.cell_states)):
             cells += len(each.graph.cell_states)
             if len(kept) < _GRAPHS_KEPT and cells <= _CELLS_KEPT + len(compiled.graph.cell_states):

@@ -58,7 +58,8 @@ class AnswerPosterior:
         self._by_answer: dict[str | None, float] = defaultdict(float)
         allowed = []
         for words, score, forms in candidates.found:
-            mass, outside = math.exp(max(-600, weights.scale * (score - top))), 1.0
+            mass = math.exp(max(-600, weights.scale * (score - top)))
+            outside = 1.0
             for form in forms:
                 outside -= (share := math.exp(form.log_share))
                 self._masses.append((words, form.answer, mass * share))
@@ -88,7 +89,8 @@ class AnswerPosterior:
     def error_shares(self, said: ScoredAnswer) -> list[float]:
         """Compute each word's probability of being wrong, given that the answer is wrong."""
         count = len(said.words)
-        doubts, total = [self._unseen / max(count, 1)] * count, self._unseen + 1e-300
+        doubts = [self._unseen / max(count, 1)] * count
+        total = self._unseen + 1e-300
         for words, answer, mass in self._masses:
             if answer != said.form.answer:
                 for place in _disputed(said.words, words):
@@ -99,7 +101,9 @@ class AnswerPosterior:
 
 def _disputed(words: Sequence[int], rival: Sequence[int]) -> range:
     """Return the indices of `words` between the prefix and suffix that it shares with `rival`."""
-    first, last, most = 0, 0, min(len(words), len(rival))
+    first = 0
+    last = 0
+    most = min(len(words), len(rival))
     while first < most and words[first] == rival[first]:
         first += 1
     while first + last < most and words[-1 - last] == rival[-1 - last]:

@@ -36,16 +36,16 @@ class StateScorer:
     def __init__(
         self, acoustic: AcousticModel, config: DecodeConfig, known_words: Sequence[str] = ()
     ) -> None:
-        topology, owners = acoustic.topology, acoustic.topology.state_words
+        topology = acoustic.topology
+        owners = acoustic.topology.state_words
         self.filler = config.filler_weights(set(known_words).issuperset(topology.words))
         bonuses = config.pause_frame_bonus, -config.other_frame_penalty
         bias = np.select([owners == PAUSE, owners == OTHER], bonuses)
         self.transitions = Transitions(*(each + bias for each in acoustic.transitions))
-        self._acoustic, self._filler_bias = (
-            acoustic,
-            config.other_frame_penalty + config.pause_frame_bonus,
-        )
-        self._hesitation_penalty, self._network = config.hesitation_penalty, None
+        self._acoustic = acoustic
+        self._filler_bias = config.other_frame_penalty + config.pause_frame_bonus
+        self._hesitation_penalty = config.hesitation_penalty
+        self._network = None
         if known_words and config.vote_weight:
             self._network = PosteriorScorer(known_words, topology, config.vote_weight)
 
@@ -54,10 +54,12 @@ class StateScorer:
 
         Any network posteriors that went into those come too, by label, as from `PosteriorScorer`.
         """
-        topology, acoustic = self._acoustic.topology, self._acoustic
+        topology = self._acoustic.topology
+        acoustic = self._acoustic
         check_memory(len(features.values), 4 * topology.state_count)
         if self._network is None or features.posteriors is None:
-            likelihoods, posteriors = acoustic.log_likelihoods(features.values), None
+            likelihoods = acoustic.log_likelihoods(features.values)
+            posteriors = None
         else:
             likelihoods = acoustic.log_likelihoods(features.values, self._network.gaussian_states)
             posteriors = self._network.add_scores(features.posteriors, likelihoods)
@@ -82,7 +84,8 @@ class PosteriorScorer:
         self._unknown = np.array(
             [own[word] for word in own if word not in topology.index], np.int64
         )
-        self._owners, self._has_other = topology.state_words, topology.has_other
+        self._owners = topology.state_words
+        self._has_other = topology.has_other
         self._weight = float(weight)
         self._scores_filler = topology.has_other and OTHER_CLASS not in columns
         self.gaussian_states = np.flatnonzero((self._owners != OTHER) | (not self._scores_filler))
@@ -113,8 +116,10 @@ def _add_scores(
     by_label: Array,
 ) -> None:
     for t in range(len(posteriors)):
-        own, scores = by_label[t], likelihoods[t]
-        any_word, any_unknown = np.float32(0), np.float32(1e-20)
+        own = by_label[t]
+        scores = likelihoods[t]
+        any_word = np.float32(0)
+        any_unknown = np.float32(1e-20)
         for label in range(len(columns)):
             column = columns[label]
             own[label] = max(posteriors[t, column], _LOG_FLOOR)

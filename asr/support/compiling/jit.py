@@ -65,7 +65,8 @@ class _CompilationNotice(event.Listener):
     As a log filter, it also passes on only one worker's notice.
     """
 
-    said, are_kept = False, True
+    said = False
+    are_kept = True
 
     def on_start(self, started: event.Event) -> None:
         if not started.data["dispatcher"].py_func.__module__.startswith("asr."):
@@ -79,10 +80,12 @@ class _CompilationNotice(event.Listener):
         pass
 
     def filter(self, record: logging.LogRecord) -> bool:
-        is_first, self.said = not self.said, True
+        is_first = not self.said
+        self.said = True
         return is_first
 
 
-_log, _notice = logging.getLogger(__name__), _CompilationNotice()
+_log = logging.getLogger(__name__)
+_notice = _CompilationNotice()
 _log.addFilter(_notice)
 event.register("numba:compile", _notice)

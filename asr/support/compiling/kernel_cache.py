@@ -33,7 +33,8 @@ def enable_disk_cache(dispatcher: Any) -> None:
 @functools.cache
 def _digest(module: str) -> str:
     """Hash a module's source, with that of the package's modules that it imports."""
-    source, package = b"", module.partition(".")[0] + "."
+    source = b""
+    package = module.partition(".")[0] + "."
     with suppress(OSError):  # numba then caches nothing
         source = Path(sys.modules[module].__file__ or "").read_bytes()
     imported = set()

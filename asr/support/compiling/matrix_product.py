@@ -16,7 +16,8 @@ from numba.extending import intrinsic
 from asr.support.arrays import Array
 from asr.support.compiling.jit import COMPILES, inner_kernel, use_wide_vectors
 
-ROWS, COLUMNS = 4, 16  # the left matrix has a multiple of ROWS, and the right one of COLUMNS
+ROWS = 4  # the left matrix has a multiple of ROWS, and the right one of COLUMNS
+COLUMNS = 16
 
 
 def _target_features() -> set[str]:
@@ -79,7 +80,8 @@ def _plain_tile(
     left: Array, right: Array, result: Array, row: int, column: int, width: int
 ) -> None:
     """Compute ROWS rows of the result, `width` vectors wide, if nothing is compiled."""
-    rows, columns = slice(row, row + ROWS), slice(column, column + width * _LANES)
+    rows = slice(row, row + ROWS)
+    columns = slice(column, column + width * _LANES)
     result[rows, columns] = left[rows] @ right[:, columns]
 
 
@@ -104,8 +106,10 @@ _tile: Any = _tile_in_registers if COMPILES else _plain_tile
 
 def _write_tile(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     width = signature.args[5].literal_value
-    vector, lanes = ir.VectorType(ir.FloatType(), _LANES), ir.VectorType(ir.IntType(32), _LANES)
-    zeros, fused = ir.Constant(vector, None), ("contract",)
+    vector = ir.VectorType(ir.FloatType(), _LANES)
+    lanes = ir.VectorType(ir.IntType(32), _LANES)
+    zeros = ir.Constant(vector, None)
+    fused = ("contract",)
     left, right, result = (
         context.make_array(kind)(context, builder, value)
         for kind, value in zip(signature.args[:3], arguments, strict=False)

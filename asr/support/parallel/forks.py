@@ -47,8 +47,10 @@ def as_forks(workers: Workers) -> Workers:
 
 def _inherit(function: Callable[[Any], Any], tasks: list[Any]) -> None:
     global _work
-    _work, log = (function, tasks), logging.getLogger("asr")
-    log.handlers, log.propagate = [], False  # its lines go back with the outcomes
+    _work = (function, tasks)
+    log = logging.getLogger("asr")
+    log.handlers = []  # its lines go back with the outcomes
+    log.propagate = False
 
 
 def _run(number: int) -> Any:

@@ -26,7 +26,8 @@ from asr.support.parallel.remote_log import keeping_log, log_level, replayed
 from asr.support.parallel.workers import Outcome, Task, in_order
 from asr.support.storage import scratch
 
-_WATCH_SECONDS, _ENDING_SECONDS = 0.2, 5.0
+_WATCH_SECONDS = 0.2
+_ENDING_SECONDS = 5.0
 
 
 @dataclass(frozen=True)

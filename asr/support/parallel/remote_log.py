@@ -16,7 +16,8 @@ class _Collector(logging.Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self.thread, self.lines = threading.get_ident(), Lines()
+        self.thread = threading.get_ident()
+        self.lines = Lines()
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self.thread:

@@ -43,7 +43,8 @@ class Threads:
             with single_threaded_blas():  # so that one core gives the sums that several do
                 yield from map(function, tasks)
             return
-        pool, finished = ThreadPoolExecutor(self.count), False
+        pool = ThreadPoolExecutor(self.count)
+        finished = False
         try:
             with single_threaded_blas():
                 for future in in_order(lambda task: pool.submit(function, task), tasks, self.count):
@@ -90,7 +91,9 @@ def batches(items: Sequence[Task], size: int) -> list[Sequence[Task]]:
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
-_lock, _limit, _callers = threading.Lock(), ExitStack(), 0
+_lock = threading.Lock()
+_limit = ExitStack()
+_callers = 0
 
 
 @contextmanager

@@ -57,9 +57,11 @@ class CaseMaker:
     """Makes random calibration cases from `utterances`, which the model was not trained on."""
 
     def __init__(self, utterances: Sequence[Utterance], vocabulary: Vocabulary) -> None:
-        self._spell, self._known = vocabulary.spell, (known := set(vocabulary.usual_words))
+        self._spell = vocabulary.spell
+        self._known = (known := set(vocabulary.usual_words))
         kinds = group_by(utterances, lambda e: bool(e.words) and known.issuperset(self._words(e)))
-        self._numbers, self._others = kinds.get(True, []), kinds.get(False, [])
+        self._numbers = kinds.get(True, [])
+        self._others = kinds.get(False, [])
         self._by_speaker = group_by(self._numbers, lambda each: each.speaker)
         talk = [each for each in self._others if each.words and known.isdisjoint(self._words(each))]
         self._stray = [each for each in talk if len(each.words or ()) == 1]
@@ -67,7 +69,8 @@ class CaseMaker:
 
     def make(self, rng: Generator) -> Case:
         """Make one case, with a random kind of content under a random channel condition."""
-        content, condition = _choose(_CONTENTS, rng), _choose(_CONDITIONS, rng)
+        content = _choose(_CONTENTS, rng)
+        condition = _choose(_CONDITIONS, rng)
         samples, words = self._compose(content if self._numbers else "other", rng)
         samples = _through_channel(samples, condition, rng)
         # A lone word of another kind may as well have been the caller's answer.
@@ -78,7 +81,8 @@ class CaseMaker:
         first = _draw(self._others if content == "other" and self._others else self._numbers, rng)
         if content in ("number", "other"):
             return first.audio.read(RATE)[0], self._words(first)
-        chosen, size = [first], rng.integers(1 if content == "unknown word" else 2, _MOST_WORDS + 1)
+        chosen = [first]
+        size = rng.integers(1 if content == "unknown word" else 2, _MOST_WORDS + 1)
         own = [each for each in self._by_speaker[first.speaker] if each is not first]
         # A recording that came twice would repeat its errors, so few speakers give short strings.
         for place in rng.permutation(len(own))[:_MOST_WORDS]:
@@ -121,7 +125,8 @@ def _through_channel(samples: Array, condition: str, rng: Generator) -> Array:
         longer = np.concatenate([samples, _hiss(samples, delay, rng)])
         return channel.with_echo(longer, delay, rng.uniform(-32, -14))
     if condition == "lost packets":
-        lost, start = samples.copy(), int(len(samples) * rng.uniform(0.05, 0.85))
+        lost = samples.copy()
+        start = int(len(samples) * rng.uniform(0.05, 0.85))
         lost[start : start + int(RATE * rng.uniform(0.1, 0.6))] = 0
         return channel.with_lost_packets(lost, RATE, rng.uniform(0, 0.03), rng)
     return samples
@@ -129,7 +134,8 @@ def _through_channel(samples: Array, condition: str, rng: Generator) -> Array:
 
 def _trimmed(utterance: Utterance, depth_db: float = 30) -> Array:
     """Read a recording at unit range, without the ends that are `depth_db` below its loudest."""
-    samples, block = utterance.audio.read(RATE)[0], RATE // 100
+    samples = utterance.audio.read(RATE)[0]
+    block = RATE // 100
     padded = np.pad(samples - samples.mean(), (0, -len(samples) % block))
     return padded[loud_span(padded, block, depth_db, before=1, after=2)] / (np.ptp(padded) + 1e-9)
 

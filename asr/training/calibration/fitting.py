@@ -34,9 +34,12 @@ from asr.training.calibration.cases import RATE, Case, CaseMaker
 from asr.training.data.training_set import Example
 
 _HELD_OUT_ONE_IN = 4
-_CASES_A_RECORDING, MOST_CASES, _GROUP = 10, 3000, 50
+_CASES_A_RECORDING = 10
+MOST_CASES = 3000
+_GROUP = 50
 _LENGTH_ERRORS = (0, 0, 0, 1, 0, 0, 0, 0, 0, -1, 0)  # the cases take these in turn
-_LONGEST, _SENTENCE_WORDS = 20, 5
+_LONGEST = 20
+_SENTENCE_WORDS = 5
 _WEIGHT_GRID = [
     PosteriorWeights(*each) for each in product((0.01, 0.02, 0.04), (0.1, 0.03, 0.01, 0.003))
 ]
@@ -130,7 +133,8 @@ def fit_logistic(features: Array, right: Array, prior: Array) -> tuple[Array, fl
     from scipy.special import expit
 
     def cost(weights: Array) -> tuple[float, Array]:
-        odds, offset = features @ weights, weights - prior
+        odds = features @ weights
+        offset = weights - prior
         value = np.sum(np.logaddexp(0, odds) - right * odds) + offset @ offset / 2
         return value, features.T @ (expit(odds) - right) + offset
 
@@ -163,14 +167,16 @@ def _judge(
 
     That length is now and then off by one, as when a caller adds or drops a digit.
     """
-    scores, hop = model.decoder.scores(features), model.decoder.hop_seconds
+    scores = model.decoder.scores(features)
+    hop = model.decoder.hop_seconds
     length = len(wanted[0] if wanted else ()) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
     at_length = number % 2 == 1 and 0 < length <= _LONGEST
     for request in Request(), *[Request((length, length))] * at_length:
         with suppress(AsrError):  # too short for the length, or too large a graph
             found = model.decoder.decide(scores, request)
             other = find_other_speech(found, model.topology, hop)
-            answer, unknown = found.answers[0].form.answer, other.unknown_word
+            answer = found.answers[0].form.answer
+            unknown = other.unknown_word
             evidence = gather_evidence(found, other, model.topology, hop, cuts)
             yield Judged(
                 answer, found.candidates, unknown, evidence, split_symbols(answer) in wanted
@@ -179,7 +185,8 @@ def _judge(
 
 def _right_answers(model: HmmRecognizer, case: Case) -> list[Symbols]:
     """List a case's right answers. There are none if the model lacks a word of the number."""
-    own, grammar = set(model.vocabulary.usual_words), model.grammar
+    own = set(model.vocabulary.usual_words)
+    grammar = model.grammar
     lacking = set(model.front_end.extractor.words) - {*own, "and"}  # such as "fifteen"
     if case.words is None:
         return []

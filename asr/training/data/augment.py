@@ -42,7 +42,8 @@ class Augmenter:
 
     def perturb(self, samples: Array, voice: Generator, take: Generator) -> Array:
         """Return a copy of `samples` with a random speed, pauses, room, noise and microphone."""
-        config, rate = self.config, self.rate
+        config = self.config
+        rate = self.rate
         speed = 1 + voice.uniform(-config.speed, config.speed)
         samples = resample(samples - samples.mean(), round(rate * speed), rate)
         power = np.mean(np.square(samples, dtype=np.float64))
@@ -50,7 +51,8 @@ class Augmenter:
         if voice.random() < config.room:
             samples = in_room(samples, rate, voice.uniform(0.15, 0.7), voice.uniform(0, 18), voice)
 
-        noisy, snr_db = voice.random() < config.noisy, voice.uniform(*config.snr_db)
+        noisy = voice.random() < config.noisy
+        snr_db = voice.uniform(*config.snr_db)
         if noisy or config.pause_seconds:  # an added pause must not be digital silence
             snr_db = snr_db if noisy else config.snr_db[1] + voice.uniform(0, 20)
             noise = self._noise(len(samples), voice, take)
@@ -62,13 +64,15 @@ class Augmenter:
     def noise_alone(self, rng: Generator) -> Array:
         """Generate a few seconds with no speech: steady noise that may swell, hum or clatter."""
         count = int(rng.uniform(1, 4) * self.rate)
-        noise, seconds = self._noise(count, rng, rng), np.arange(count) / self.rate
+        noise = self._noise(count, rng, rng)
+        seconds = np.arange(count) / self.rate
         if rng.random() < 0.4:
             knots = np.linspace(0, seconds[-1], int(seconds[-1] * rng.uniform(1, 8)) + 2)
             gains_db = rng.uniform(-1, 1, len(knots)) * rng.uniform(2, 15)
             noise = noise * 10 ** (np.interp(seconds, knots, gains_db) / 20)
         if rng.random() < 0.3:
-            pitch, beat = np.exp(rng.uniform(np.log(50), np.log(2000))), rng.uniform(0, 3)
+            pitch = np.exp(rng.uniform(np.log(50), np.log(2000)))
+            beat = rng.uniform(0, 3)
             hz = pitch * np.arange(1, min(rng.integers(2, 12), self.rate / 2 / pitch))
             hum = rng.random(len(hz)) @ np.sin(2 * np.pi * np.outer(hz, seconds))
             noise = noise + hum * (np.cos(2 * np.pi * beat * seconds) > 0) * 10 ** rng.uniform(
@@ -96,7 +100,8 @@ class Augmenter:
 
     def _microphone(self, samples: Array, rng: Generator) -> Array:
         """Simulate a microphone: an uneven response that cuts the lowest and highest bands."""
-        low, high = rng.uniform(50, 350), rng.uniform(0.8, 1) * self.rate / 2
+        low = rng.uniform(50, 350)
+        high = rng.uniform(0.8, 1) * self.rate / 2
         hz = np.array([low / 3, low, high, 1.15 * high])
         return self._shape_spectrum(handset(samples, rng), hz, np.array([-25, 0, 0, -25]))
 

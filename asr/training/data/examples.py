@@ -119,7 +119,8 @@ def make_examples(
 
     A run of unknown words becomes one OTHER.
     """
-    examples, left_out = [], []
+    examples = []
+    left_out = []
     for number, (item, length) in enumerate(zip(items, lengths.tolist(), strict=True)):
         name, tokens = (
             (item.utterance.id, item.utterance.words) if item.utterance else (item.speaker, ())

@@ -38,7 +38,8 @@ def plan_items(utterances: Sequence[Utterance], config: AugmentConfig) -> list[I
     An utterance with no speaker counts as a speaker of its own.
     """
     speakers = [each.speaker or f"utterance {each.id}" for each in utterances]
-    sizes, seen = Counter(speakers), Counter[str]()
+    sizes = Counter(speakers)
+    seen = Counter[str]()
     items = []
     for utterance, speaker in zip(utterances, speakers, strict=True):
         # Utterances go to the made-up voices in turn, since a corpus is often sorted by word.
@@ -77,17 +78,20 @@ def _extract_group(
         return np.random.default_rng(int(digest(seed, *names), 16))
 
     extracted: list[Features | None] = []
-    read, original = None, np.empty(0)
+    read = None
+    original = np.empty(0)
     with single_threaded_blas():
         for utterance, copy, speaker in items:
             if utterance is None:
                 samples = augmenter.noise_alone(generator(speaker))
             else:
                 if utterance is not read:
-                    read, original = utterance, _read(utterance, front_end)
+                    read = utterance
+                    original = _read(utterance, front_end)
                 samples = original
                 if copy and len(samples) >= frame:
-                    voice, take = generator(speaker), generator(utterance.id, copy)
+                    voice = generator(speaker)
+                    take = generator(utterance.id, copy)
                     samples = augmenter.perturb(samples, voice, take)
             with naming(utterance.audio if utterance else speaker):
                 extracted.append(front_end.extract(samples) if len(samples) >= frame else None)

@@ -21,8 +21,10 @@ from asr.training.data.training_set import Example, TrainingSet
 _SUSPECT_GAP = 150.0
 _SUSPECT_GAP_PER_FRAME = 4.0
 # A stranger's accent or microphone loses up to half of their words, and wrong labels nearly all.
-_SUSPECT_SHARE, _TIMES_THE_REST = 0.7, 1.5
-_LEAST_WORDS, _ENOUGH_WORDS = 8, 40  # of a speaker
+_SUSPECT_SHARE = 0.7
+_TIMES_THE_REST = 1.5
+_LEAST_WORDS = 8  # of a speaker
+_ENOUGH_WORDS = 40
 
 
 def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
@@ -44,7 +46,8 @@ def suspect_speakers(
     The model has learned one voice's wrong labels beside the right ones. So each speaker is decoded
     with a Gaussian a state from the others' frames alone. `speakers` is by utterance ID.
     """
-    voices, rng = {}, np.random.default_rng(0)
+    voices = {}
+    rng = np.random.default_rng(0)
     for speaker, own in group_by(_as_recorded(data), lambda each: speakers.get(each.id)).items():
         if speaker and (words := sum(len(each.string) for each in own)) >= _LEAST_WORDS:
             count = 1 + len(own) * _ENOUGH_WORDS // words
@@ -58,9 +61,11 @@ def suspect_speakers(
     for speaker, voice in voices.items():
         rest = total - 0.999 * _moments(voice, model)  # a word that nobody else says is kept
         missed[speaker] = _missed_words(voice, replace(model, mixtures=_gaussians(rest)), free)
-    overall, suspects = np.sum([*missed.values()], axis=0), {}
+    overall = np.sum([*missed.values()], axis=0)
+    suspects = {}
     for speaker, counts in missed.items():
-        share, usual = float(np.divide(*counts)), float(np.divide(*(overall - counts)))
+        share = float(np.divide(*counts))
+        usual = float(np.divide(*(overall - counts)))
         if share > max(_SUSPECT_SHARE, _TIMES_THE_REST * usual):
             suspects[speaker] = share, usual
     return suspects
@@ -75,7 +80,8 @@ def _moments(data: TrainingSet, model: AcousticModel) -> Array:
     """Return the count, sum and sum of squares of each state's frames: (3, states, dimensions)."""
     moments = np.zeros((3, model.topology.state_count, model.mixtures.means.shape[1]))
     for example in data.examples:
-        frames, graph = data.frames(example), transcript_graph(model.topology, example.words)
+        frames = data.frames(example)
+        graph = transcript_graph(model.topology, example.words)
         likelihoods = model.log_likelihoods(frames, graph.states)
         if path := best_path(graph, likelihoods, model.transitions):
             members = (np.arange(model.topology.state_count)[:, None] == path.states).astype("f")

@@ -72,7 +72,9 @@ class Convergence:
 
     def has_settled(self, per_frame: float) -> bool:
         """Record a pass's log likelihood, and return whether it gained less than the tolerance."""
-        step, gain, self.last = len(self.history) + 1, per_frame - self.last, per_frame
+        step = len(self.history) + 1
+        gain = per_frame - self.last
+        self.last = per_frame
         self.history.append({"stage": "MLE", "step": step, "log_likelihood": per_frame})
         return gain < self.tolerance
 

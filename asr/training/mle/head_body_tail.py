@@ -37,8 +37,11 @@ def back_off(model: AcousticModel, statistics: Statistics, prior: float) -> Stat
 
     A rare context so stays close to the context-independent model, and an unseen one equals it.
     """
-    mixtures, tied, groups = model.mixtures, model.topology.tied_states, tied_gaussians(model)
-    means, counts = mixtures.means, statistics.counts[:, None]
+    mixtures = model.mixtures
+    tied = model.topology.tied_states
+    groups = tied_gaussians(model)
+    means = mixtures.means
+    counts = statistics.counts[:, None]
     # Variants have different means, so their sums are pooled round zero.
     all_counts = pooled(counts, groups)
     all_sums = pooled(statistics.shifts + counts * means, groups)

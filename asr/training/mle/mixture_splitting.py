@@ -13,13 +13,15 @@ def split_mixtures(mixtures: Mixtures, sizes: Array) -> Mixtures:
 
     A size may be from as many as the state has to twice as many.
     """
-    rows, signs = [], []
+    rows = []
+    signs = []
     for first, last, size in zip(mixtures.offsets[:-1], mixtures.offsets[1:], sizes, strict=True):
         heaviest_first = first + np.argsort(-mixtures.weights[first:last], kind="stable")
         split = size - (last - first)
         rows += [*heaviest_first, *heaviest_first[:split]]
         signs += [1] * split + [0] * (last - first - split) + [-1] * split
-    direction, variances = np.array(signs), mixtures.variances[rows]
+    direction = np.array(signs)
+    variances = mixtures.variances[rows]
     # Each round parts the halves along a new diagonal; the same one would find the same split.
     diagonal = np.random.default_rng(len(rows)).choice([-1, 1], variances.shape[1])
     return Mixtures(

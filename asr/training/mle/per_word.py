@@ -75,7 +75,8 @@ def cut_evenly(data: TrainingSet, topology: Topology) -> WordSegments:
     """Cut one shard's utterances into word segments uniformly, before any model can align them."""
     cuts = WordSegments()
     for example in data.examples:
-        owners, spans = np.full(example.length, PAUSE), even_shares(topology, data, example)
+        owners = np.full(example.length, PAUSE)
+        spans = even_shares(topology, data, example)
         for word, (start, end) in zip(example.words, spans.tolist(), strict=True):
             owners[start:end] = word
         cuts.add(example, example.words, spans, owners)
@@ -124,7 +125,8 @@ class WordByWord:
         self, model: AcousticModel, data: TrainingSet, floor: Array, passes: int | None = None
     ) -> AcousticModel:
         """Re-estimate `model` for `passes` or more Baum-Welch iterations, or to convergence."""
-        config, convergence = self.config, Convergence(self.history, self.config.tolerance)
+        config = self.config
+        convergence = Convergence(self.history, self.config.tolerance)
         most = -(-passes // config.word_iterations) if passes else config.iterations
         for _ in track(range(most), f"hmmlearn, {len(model.mixtures.weights)} Gaussians", most):
             cuts = data.sum(cut_words, model)
@@ -156,7 +158,8 @@ def _frames_of(segments: list[Segment], data: TrainingSet) -> list[Array]:
 
 
 def _even_start(examples: list[Array], states: int, floor: Array) -> States:
-    frames, lengths = np.concatenate(examples), [len(example) for example in examples]
+    frames = np.concatenate(examples)
+    lengths = [len(example) for example in examples]
     labels = np.concatenate([spread_evenly(np.arange(states), length) for length in lengths])
     start = Mixtures(
         np.array([frames[labels == state].mean(axis=0, dtype=float) for state in range(states)]),

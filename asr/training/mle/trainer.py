@@ -35,7 +35,9 @@ class MleTrainer:
     """
 
     def __init__(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> None:
-        self.data, self.shape, self.config = data, shape, config
+        self.data = data
+        self.shape = shape
+        self.config = config
         self.floor = np.zeros(0)  # the least variances, set with each new set of features
         self.history: list[dict[str, Any]] = []
         self._hmmlearn_alone = config.trainer == "hmmlearn"
@@ -45,7 +47,9 @@ class MleTrainer:
         """Train an acoustic model from the whole-word `topology`, which every example must fit."""
         config = self.config
         model, sizes = self.first_model(topology)
-        topology, lda, first = model.topology, self.data.front_end.config.lda, model.mixtures.sizes
+        topology = model.topology
+        lda = self.data.front_end.config.lda
+        first = model.mixtures.sizes
         factors = sizes // first
         for factor in growth_steps(factors, factors[topology.state_words >= 0].max()) or [factors]:
             step = first * factor
@@ -104,7 +108,8 @@ class MleTrainer:
 
         It starts from uniform segmentation, or from alignment by an `earlier` model and its data.
         """
-        data, (mean, variance) = self.data, self.data.moments()
+        data = self.data
+        mean, variance = self.data.moments()
         self.floor = self.config.variance_floor * variance
         model = flat_model(topology, mean, variance)
         if self._hmmlearn_alone:

@@ -41,7 +41,9 @@ class ClassifierTraining:
         workers: Workers,
     ) -> None:
         assert isinstance(config.model, ClassifierConfig)
-        self.utterances, self.config, self.shape = utterances, config, config.model
+        self.utterances = utterances
+        self.config = config
+        self.shape = config.model
         self.cache = cache
         self.vocabulary = find_vocabulary([each.words or () for each in utterances], config.model)
         self._require_single_words()
@@ -93,7 +95,8 @@ class ClassifierTraining:
         )
 
     def _train(self) -> IsolatedWordRecognizer:
-        config, kind = self.config, CLASSIFIERS[self.shape.kind]
+        config = self.config
+        kind = CLASSIFIERS[self.shape.kind]
         features, labels, sources = self._examples()
         front_end = WordFrontEnd(config.features, self.shape, self._projection(features, labels))
         observations = [
@@ -110,9 +113,13 @@ class ClassifierTraining:
 
     def _examples(self) -> tuple[list[Features], Array, list[Utterance]]:
         """Return the features, class and utterance of each usable recording and perturbed copy."""
-        items, store = self.features.items, self.features.store(self.vocabulary.words)
+        items = self.features.items
+        store = self.features.store(self.vocabulary.words)
         numbers: dict[tuple[str, ...], int] = {(w,): n for n, w in enumerate(self.vocabulary.words)}
-        features, labels, sources, left_out = [], [], [], []
+        features = []
+        labels = []
+        sources = []
+        left_out = []
         for place, (utterance, copy, _) in enumerate(items):
             assert utterance is not None
             words = self.vocabulary.spell(utterance.words or ())

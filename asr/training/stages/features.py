@@ -42,8 +42,11 @@ class FeatureStage:
         workers: Workers,
         extra_key: object = None,
     ) -> None:
-        self.utterances, self.front_end, self.seed = utterances, front_end, seed
-        self.cache, self.workers = cache, workers
+        self.utterances = utterances
+        self.front_end = front_end
+        self.seed = seed
+        self.cache = cache
+        self.workers = workers
         self.items = plan_items(utterances, augment)
         self._augmenter = Augmenter(augment, front_end.config.sample_rate, noise_files(augment))
         try:

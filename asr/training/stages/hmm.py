@@ -62,9 +62,11 @@ class HmmTraining:
         validation: Sequence[Utterance] = (),
     ) -> None:
         assert isinstance(config.model, HmmConfig)
-        self.config, self.shape = config, config.model
+        self.config = config
+        self.shape = config.model
         self.cache = cache
-        self.utterances, self.validation = utterances, validation
+        self.utterances = utterances
+        self.validation = validation
         self.vocabulary = find_vocabulary([each.words or () for each in utterances], config.model)
         words = self.vocabulary.words
         transcripts = [self.vocabulary.spell(each.words or ()) for each in utterances]
@@ -112,7 +114,8 @@ class HmmTraining:
 
     def _check_sizes(self, words: int, longest: int) -> None:
         """Refuse a vocabulary that is too large for the config now, and not after MLE."""
-        config, contexts = self.config, self.shape.context_states
+        config = self.config
+        contexts = self.shape.context_states
         bigram = config.decode.language_model == "bigram"
         if contexts and words > limits.CONTEXT_WORDS:
             raise ConfigError(
@@ -130,7 +133,8 @@ class HmmTraining:
         """Refuse number rules with which the trained model could not decode."""
         if not self.vocabulary.rules:
             return
-        grammar, words = checked_grammar(self.vocabulary), len(self.vocabulary.words)
+        grammar = checked_grammar(self.vocabulary)
+        words = len(self.vocabulary.words)
         if all(arc.word in self.vocabulary.numerals for arc in grammar.transducer.all_arcs()):
             _log.warning("model.number_rules: no phrase can be said with the transcripts' words")
         rows = words + 1 if self.config.decode.language_model == "bigram" else 1
@@ -149,7 +153,8 @@ class HmmTraining:
         )
         mle = cached_model(self.cache, "mle", key, config, lambda: self._train_mle(data))
         strings = {example.id: example.string for example in data.examples}.values()
-        size, kind = len(self.vocabulary.words), config.decode.language_model
+        size = len(self.vocabulary.words)
+        kind = config.decode.language_model
         language = word_log_probabilities(strings, size, kind)
         stages = {"MLE": mle.changed(language=language)}
         if config.mse.epochs:
@@ -195,7 +200,9 @@ class HmmTraining:
         A corpus without one is trained on again, without some of its speakers. Scenes cannot be
         split so, since they mix the speakers.
         """
-        config, held_out, kept = self.config, self.validation, None
+        config = self.config
+        held_out = self.validation
+        kept = None
         if not (held_out or self.scenes):
             kept, held_out = hold_out(self.data.examples, self.utterances, config.seed)
         if not held_out:

@@ -39,7 +39,8 @@ def train_mse(
 
     `key` is the cache key of the starting model and the data.
     """
-    config, weights = system_of(model), model.decoder.weights
+    config = system_of(model)
+    weights = model.decoder.weights
     key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.filler)
     examples = [each for each in data.examples if each.fits(model.topology)]
     if not config.mse.other_speech:  # whose homophones only a front end with context can tell apart

@@ -65,7 +65,8 @@ def refine(
 ) -> Recognizer:
     """Train `start` further by MSE under a `refinement_config`. A validation part calibrates it."""
     assert isinstance(start, HmmRecognizer)
-    vocabulary, topology = start.vocabulary, start.topology
+    vocabulary = start.vocabulary
+    topology = start.topology
     model = HmmRecognizer(config, vocabulary, start.front_end, start.history, start.parameters)
     front_end = start.front_end.with_projection(None)
 
