@@ -6,7 +6,7 @@ from pathlib import Path
 
 from asr.api.model import Model
 from asr.grammar.lexicon.config import lexicon_section
-from asr.recognizer.building.words import build_recognizer
+from asr.system.building import build_recognizer
 
 _log = logging.getLogger(__name__)
 

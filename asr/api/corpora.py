@@ -66,7 +66,7 @@ def read_corpus(
     is_named = path in CORPUS_NAMES and (has_settings or not exists(Path(path)))
     if not (is_named or overrides):
         return detection.read_corpus(path, **options)
-    from asr.corpus.named.loading import load_corpus  # which imports much of SciPy
+    from asr.system.corpora import load_corpus  # which imports much of SciPy
 
     config = lone_corpus(path, is_named, options, overrides or {})
     cache = StageCache(default_cache_folder())

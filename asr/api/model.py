@@ -14,13 +14,14 @@ from asr.grammar.constraints.length import Length
 from asr.live.stream import Stream
 from asr.recognizer import batch
 from asr.recognizer.base import Audio, Recognizer
+from asr.recognizer.model_file import save_recognizer
 from asr.recognizer.request import check_pause, make_request
 from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.support.parallel.workers import local_workers, single_threaded_blas
 from asr.system.config import system_of
-from asr.system.models import open_named, save_recognizer
+from asr.system.models import open_model
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -415,7 +416,7 @@ def recognizer_of(model: "Model | str | Path") -> Recognizer:
         return model._recognizer  # noqa: SLF001 (training goes on from it)
     if not isinstance(model, str | Path):
         raise ConfigError(f"start is a Model or a path, not {type(model).__name__}")
-    return open_named(model)
+    return open_model(model)
 
 
 def load(path: str | Path | None = None) -> Model:
@@ -446,4 +447,4 @@ def load(path: str | Path | None = None) -> Model:
     >>> asr.load("english-digits")
     <asr.Model: hmm, 11 words>
     """
-    return Model(open_named(path))
+    return Model(open_model(path))

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from asr.corpus.scoring.errors import count_errors, threshold_table
-from asr.corpus.scoring.transcripts import Transcripts, comparable, digits_alone
+from asr.corpus.scoring.transcripts import Transcripts, comparable
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
+from asr.grammar.transcripts import digits_alone
 from asr.recognizer.result import Result
 from asr.support.errors import ConfigError, DataError
 

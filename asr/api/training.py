@@ -11,7 +11,8 @@ from asr.corpus.utterance import Utterance
 from asr.support.parallel.workers import local_workers
 from asr.support.storage.cache import StageCache
 from asr.support.storage.scratch import temporary_folder
-from asr.system.training import train_model, training_config
+from asr.system.config import training_config
+from asr.system.training import train_model
 from asr.training.data.examples import transcribed_corpus
 
 

@@ -1,12 +1,10 @@
 """Cutting long recordings at their pauses."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from asr.audio.silence import Waveform
-from asr.corpus.utterance import Utterance
 from asr.support.arrays import Array
 
 LONG_SECONDS = 20.0
@@ -76,15 +74,3 @@ def speech_spans(
 def loud_threshold(floor: Array | float, peak: Array | float) -> Array:
     """Compute the level in dB above which a block is no pause, from the nearby floor and peak."""
     return np.maximum(floor + np.minimum(ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB)
-
-
-def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
-    """Split a recording at its pauses into utterances, named by their times in centiseconds."""
-    samples, rate = utterance.audio.read(8000)
-    pieces = []
-    for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):
-        start, end = (utterance.audio.start + sample / rate for sample in (first, last))
-        name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
-        audio = replace(utterance.audio, start=start, end=end)
-        pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))
-    return pieces

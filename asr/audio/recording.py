@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.signatures import HEAD_BYTES, WAV, has_audio_header
 from asr.audio.containers.splitting import find_streams
 from asr.audio.containers.stream import CodedStream
-from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.decoders.headerless import ENDINGS, remedy_for
 from asr.audio.decoders.libsndfile import LibsndfileRefusal, open_stream, suits_libsndfile
 from asr.audio.decoders.shell_command import command_output, named_inputs

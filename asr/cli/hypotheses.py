@@ -5,13 +5,12 @@ import logging
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from asr.audio.pauses import split_at_pauses
 from asr.cli.advice import Adviser
 from asr.cli.formats.hypotheses import Hypothesis
 from asr.cli.inputs import Failures
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
-from asr.recognizer.batch import decode_corpus, holds_no_answer
+from asr.recognizer.batch import decode_corpus, holds_no_answer, split_at_pauses
 from asr.support.errors import DataError
 from asr.support.parallel.workers import Workers
 from asr.support.progress import track

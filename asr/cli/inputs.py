@@ -12,7 +12,7 @@ from asr.corpus.layouts.reading import exists, is_audio
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
 from asr.support.errors import ConfigError, DataError
-from asr.system.models import model_path, open_named
+from asr.system import models
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -31,19 +31,19 @@ def open_model(
         if name is not None:
             raise ConfigError("--language builds a model of its own; drop it, or --model")
         from asr.grammar.lexicon.config import lexicon_section
-        from asr.recognizer.building.words import built_once
         from asr.support.storage.cache import StageCache, default_cache_folder
+        from asr.system.building import built_once
 
         section = lexicon_section(language, words, encoding=encoding)
         return built_once(section, StageCache(default_cache_folder()))
     if words:
         raise ConfigError("--words needs the language that they are in; add --language CODE")
-    path = model_path(name)
+    path = models.model_path(name)
     if path.is_dir():
         raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
     if path.is_file() and is_audio(path):
         raise ConfigError(f"{name}: a recording, not a model; give a file that 'asr train' wrote")
-    return open_named(name)
+    return models.open_model(name)
 
 
 def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> None:

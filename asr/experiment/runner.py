@@ -11,7 +11,7 @@ from typing import Any
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.layouts.reading import suggesting_check
-from asr.corpus.named.loading import add_test_noise, load_corpus
+from asr.corpus.named.loading import add_test_noise
 from asr.corpus.selection import group_by
 from asr.corpus.split import Fold, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
@@ -31,6 +31,7 @@ from asr.support.parallel.workers import SERIAL, Threads, Workers, local_workers
 from asr.support.progress import track
 from asr.support.storage.cache import StageCache, default_cache_folder, digest
 from asr.support.wording import only_if
+from asr.system.corpora import load_corpus
 
 log = logging.getLogger(__name__)
 

@@ -16,6 +16,7 @@ from asr.experiment.results import Decoded, Stage, Trained
 from asr.grammar.transcripts import digits_in
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus
+from asr.recognizer.model_file import save_recognizer
 from asr.recognizer.result import Word
 from asr.support.errors import DataError
 from asr.support.parallel.workers import Workers
@@ -24,22 +25,19 @@ from asr.support.storage.atomic import write_text
 from asr.support.storage.cache import StageCache, code_digest, digest
 from asr.support.storage.scratch import temporary_folder
 from asr.system.config import SystemConfig
-from asr.system.models import save_recognizer
 from asr.system.training import train_stages
 
 _MODEL = "model.asr"
 _HYPOTHESES = "hypotheses.json"
 _DECODING_CODE = (
+    "support/compiling",
     "audio",
-    "classify",
-    "grammar",
     "corpus",
     "features",
     "hmm",
-    "numerics",
-    "recognizer",
     "search",
-    "segmentation",
+    "grammar",
+    "recognizer",
 )
 
 

@@ -95,7 +95,7 @@ class WhisperConfig(ExtractorConfig):
     layer: int | None = Field(None, ge=1)
     earlier_layers: tuple[PositiveInt, ...] = ()
     virtual_padding: bool = False
-    precision: Literal["float32", "int8"] = "float32"
+    precision: Literal["float32", "int8"] = "int8"
 
 
 class PluginConfig(ExtractorConfig):

@@ -12,34 +12,42 @@ from asr.support.arrays import Array
 
 Settings = TypeVar("Settings", bound=ExtractorConfig)
 
-# The first two columns of `Features.posteriors`. The extractor's words follow.
+# The columns of `WordPosteriors`. The extractor's words come last, in order.
 PAUSE_CLASS = 0
 OTHER_CLASS = 1
+FIRST_WORD_CLASS = 2
+
+
+class WordPosteriors(NamedTuple):
+    """A network's log probabilities, (frames, classes), of a pause, other speech and each word."""
+
+    log_probabilities: Array
 
 
 class Features(NamedTuple):
     """The feature vectors of a recording, with each frame's level.
 
-    `values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame.
-
-    An extractor that knows some `words` also gives log `posteriors`, (frames, 2 + words).
+    `values` is (frames, dimensions); `levels` is (frames,), in dB against the loudest frame. An
+    extractor that knows some `words` also gives their `posteriors`.
     """
 
     values: Array
     levels: Array
-    posteriors: Array | None = None
+    posteriors: WordPosteriors | None = None
 
     def take(self, rows: Array | slice) -> "Features":
         """Return the frames that `rows` selects."""
-        posteriors = None if self.posteriors is None else self.posteriors[rows]
+        posteriors = self.posteriors and WordPosteriors(self.posteriors.log_probabilities[rows])
         return Features(self.values[rows], self.levels[rows], posteriors)
 
 
 def join_features(parts: Sequence[Features]) -> Features:
     """Concatenate the frames of `parts`."""
-    values, levels, posteriors = zip(*parts, strict=True)
-    joined = None if posteriors[0] is None else np.concatenate(posteriors)
-    return Features(np.concatenate(values), np.concatenate(levels), joined)
+    values = np.concatenate([part.values for part in parts])
+    levels = np.concatenate([part.levels for part in parts])
+    posteriors = [part.posteriors.log_probabilities for part in parts if part.posteriors]
+    joined = WordPosteriors(np.concatenate(posteriors)) if posteriors else None
+    return Features(values, levels, joined)
 
 
 class ExtractorStream(Protocol):
@@ -113,7 +121,7 @@ class Extractor(ABC, Generic[Settings]):
 
     @property
     def words(self) -> tuple[str, ...]:
-        """The words that have a column of `Features.posteriors`."""
+        """The words that have a column of `WordPosteriors`."""
         return ()
 
     @property

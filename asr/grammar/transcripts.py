@@ -4,19 +4,22 @@ import functools
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 
-from asr.corpus.numerals import numeral_digits
+from asr.corpus.numerals import KNOWN_DIGIT_WORDS, infer_numerals, numeral_digits
+from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.automaton import explore
 from asr.grammar.grammar import Grammar
 from asr.grammar.phrase_sets import Arc
-from asr.grammar.rules import PHRASE_WEIGHT
+from asr.grammar.rules import PHRASE_WEIGHT, parse_rules, words_of
 from asr.grammar.symbols import Symbols, split_symbols
 from asr.grammar.transducer import START, Transducer
 from asr.grammar.written_forms import read_words
 from asr.search.word_graph import WordGraph
 from asr.support import limits
+from asr.support.shipped import find_config
+from asr.support.yaml_files import read_yaml
 
 _CODE = re.compile(r"(?!\d+(st|nd|rd|th|s)$)[^\W_]+")  # letters and digits, but not 21st or 80s
 _SPLIT_WEIGHT = 1.5 * PHRASE_WEIGHT  # so that "twenty 34" is 2034, although "double 34" is 334
@@ -151,3 +154,16 @@ def _writing(
         for arc in arcs:
             if digits.startswith(text := "".join(arc.written), done):
                 yield arc, done + len(text)
+
+
+def digits_alone(transcripts: Mapping[str, Sequence[str]]) -> dict[str, Symbols]:
+    """Reduce each transcript to its digits, from numerals, digit words and English numbers."""
+    grammar = _english()
+    return {id: digits_in(said, grammar) for id, said in transcripts.items()}
+
+
+@functools.cache
+def _english() -> Grammar:
+    rules = read_yaml(find_config("language", "english"))
+    words = sorted({*KNOWN_DIGIT_WORDS, *words_of(parse_rules(rules))})
+    return Grammar(Vocabulary(tuple(words), infer_numerals(words), rules))

@@ -12,6 +12,10 @@ from asr.support.arrays import Array
 PAUSE = -1
 OTHER = -2
 
+# The states of those two. A model need not have the second.
+PAUSE_STATE = 0
+FILLER_STATE = 1
+
 
 @dataclass(frozen=True)
 class Topology:
@@ -33,8 +37,8 @@ class Topology:
     variants: tuple[tuple[int, int], ...] = ()
     borrowed: tuple[int, ...] = ()
 
-    background = range(0, 1)
-    other = range(1, 2)
+    background = range(PAUSE_STATE, PAUSE_STATE + 1)
+    other = range(FILLER_STATE, FILLER_STATE + 1)
 
     @cached_property
     def index(self) -> dict[str, int]:

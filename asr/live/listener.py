@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from asr.live.decoders.base import Ended, Task
+from asr.live.decoders.starting import start_decoder
 from asr.live.pcm import PcmReader
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -106,4 +107,4 @@ class Listener:
     def _start(self, rate: float) -> None:
         self._rate = float(rate)
         self._began = self.seconds
-        self.decoder = self._recognizer.online_decoder(self._rate, self._request, self._pause)
+        self.decoder = start_decoder(self._recognizer, self._rate, self._request, self._pause)

@@ -2,14 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
-import numpy as np
-
-from asr.audio.online_vad import Segment
 from asr.audio.silence import Waveform, drop_digital_silence, keep_whole, read_waveform
 from asr.audio.source import AudioSource, check_length, to_mono
 from asr.corpus.utterance import Utterance, split_rate
@@ -17,13 +13,11 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.grammar.grammar import Grammar
 from asr.hmm.acoustic_model import AcousticModel
-from asr.live.decoders.base import OnlineDecoder
-from asr.live.decoders.segments import SegmentDecoder
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
 from asr.support.arrays import Array
-from asr.support.errors import AsrError, ConfigError, naming
+from asr.support.errors import ConfigError, naming
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
@@ -116,23 +110,6 @@ class Recognizer(ABC):
         self, waveform: Waveform, request: Request, transform: Array | None = None
     ) -> Result:
         """Find the best string that `request` allows. `transform` is from `fit_speaker`."""
-
-    def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
-        """Make a streaming decoder of audio at `rate` Hz. Silence of `pause` s ends a string."""
-
-        def decode(segment: Segment, asked: Request) -> Result:
-            return self.decode((segment.samples, round(rate)), asked)
-
-        return SegmentDecoder(decode, rate, self.grammar, request, pause)
-
-    def warm_up(self) -> None:
-        """Load the kernels of live decoding, or compile them, before a speaker has to wait."""
-        noise = np.random.default_rng(0).standard_normal(16000, np.float32)
-        for task in self.online_decoder(8000, Request(), None).feed(noise, True):
-            task.run()
-        for nbest in (1, 2):
-            with suppress(AsrError):
-                self.decode((noise, 8000), Request((1, 1), (), nbest))
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
         """Fit a feature transform to one speaker's numbered recordings, using as many as help."""

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from asr.audio.pauses import split_at_pauses
+from asr.audio.pauses import PAUSE_SECONDS, speech_spans
 from asr.audio.silence import Waveform
 from asr.corpus.utterance import Utterance
 from asr.grammar.constraints.constraint import GrammarOption
@@ -199,3 +199,15 @@ def _read_all(
     for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
         with suppress(DataError):  # reported when the utterance is decoded
             yield number, recognizer.read_audio(utterances[number])[0], ask(utterances[number])
+
+
+def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
+    """Split a recording at its pauses into utterances, named by their times in centiseconds."""
+    samples, rate = utterance.audio.read(8000)
+    pieces = []
+    for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):
+        start, end = (utterance.audio.start + sample / rate for sample in (first, last))
+        name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
+        audio = replace(utterance.audio, start=start, end=end)
+        pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))
+    return pieces

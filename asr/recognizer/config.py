@@ -1,6 +1,7 @@
-"""The sections of a system's config that recognition reads: `features`, `model` and `decode`."""
+"""The sections of a config that a recogniser has: `features`, `model`, `decode`, `lexicon`."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, SerializeAsAny, field_validator
@@ -8,6 +9,7 @@ from pydantic import Field, SerializeAsAny, field_validator
 from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig
 from asr.grammar.constraints.length import parse_length
+from asr.grammar.lexicon.config import LexiconConfig
 from asr.grammar.rules import parse_rules
 from asr.hmm.config import HmmConfig
 from asr.recognizer.companions.config import CLASSIFIER_CONFIGS
@@ -18,7 +20,6 @@ from asr.support.errors import ConfigError, suggest
 LanguageModelKind = Literal["uniform", "unigram", "bigram"]
 
 _MODEL_CONFIGS: dict[str, type[VocabularyConfig]] = {"hmm": HmmConfig, **CLASSIFIER_CONFIGS}
-_SWITCH_NATS = 80  # about the evidence of one quick, clear word
 
 
 class DecodeConfig(Config):
@@ -59,21 +60,13 @@ class DecodeConfig(Config):
         """Return a copy with `length`, `grammar` and `scoring` reset to their defaults."""
         return self.model_copy(update={"length": None, "grammar": None, "scoring": "words"})
 
-    def filler_weights(self, has_posteriors: bool) -> FillerWeights:
-        """Convert the penalties on other speech to the filler's log weights in the search graph.
-
-        `has_posteriors` is whether the front end has a network posterior for each word. If so, and
-        `switch_penalty` is not set, as in model format 2, the penalties follow from `vote_weight`.
-        """
-        entry = self.other_penalty
-        switch = self.switch_penalty
-        short_frame = self.aside_penalty
-        if switch is None and has_posteriors and self.vote_weight:
-            switch = _SWITCH_NATS * self.vote_weight
-            entry = entry + switch
-            short_frame = short_frame or self.vote_weight
+    def filler_weights(self) -> FillerWeights:
+        """Convert the penalties on other speech to the filler's log weights in the search graph."""
         return FillerWeights(
-            -entry, -(switch or 0.0), short_frame and -short_frame, -self.aside_entry_penalty
+            entry=-self.other_penalty,
+            switch=-(self.switch_penalty or 0.0),
+            short_frame=self.aside_penalty and -self.aside_penalty,
+            short_entry=-self.aside_entry_penalty,
         )
 
 
@@ -83,6 +76,25 @@ class RecognizerConfig(Config):
     features: FeatureConfig = Field(default_factory=FeatureConfig)
     model: SerializeAsAny[VocabularyConfig] = Field(default_factory=HmmConfig)
     decode: DecodeConfig = Field(default_factory=DecodeConfig)
+    lexicon: LexiconConfig | None = None
+
+    @property
+    def hmm(self) -> HmmConfig:
+        """The `model` section, where that is known to be one of HMMs."""
+        assert isinstance(self.model, HmmConfig)
+        return self.model
+
+    def settings_to_share(self) -> dict[str, Any]:
+        """Return the settings for a model file, which should not tell where it was made."""
+        settings = self.model_dump(mode="json")
+        settings["decode"] = self.decode.without_test_keys().model_dump(mode="json")
+        if self.lexicon:
+            settings["lexicon"] |= {
+                "words": [Path(each).name for each in self.lexicon.words],
+                "on_request": [Path(each).name for each in self.lexicon.on_request],
+                "phones": self.lexicon.phones and self.lexicon.phones.name,
+            }
+        return settings
 
     @field_validator("model", mode="before")
     @classmethod

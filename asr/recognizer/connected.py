@@ -18,21 +18,16 @@ from asr.features.front_end import FrontEnd
 from asr.grammar.symbols import split_symbols
 from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
 from asr.hmm.acoustic_model import AcousticModel
-from asr.live.decoders.base import OnlineDecoder
-from asr.live.decoders.frames import FrameSynchronousDecoder
-from asr.live.decoders.segments import SegmentDecoder
-from asr.live.decoders.stretches import StretchDecoder
 from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
-from asr.recognizer.confidence import gather_evidence, word_confidences
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoding.decoder import Decoder, Decoding
-from asr.recognizer.other_speech import find_other_speech
+from asr.recognizer.decoding.graphs import SearchGraphs
+from asr.recognizer.decoding.results import ResultMaker, Timeline
+from asr.recognizer.decoding.scorer import StateScorer
 from asr.recognizer.parameters import HmmParameters
 from asr.recognizer.request import NoAnswer, Request
 from asr.recognizer.result import (
-    Alternative,
     Result,
-    Word,
     join_results,
     no_answer,
     rejected,
@@ -62,7 +57,8 @@ class _Piece(NamedTuple):
 class HmmRecognizer(Recognizer):
     """A recogniser of connected words, with an HMM for each word.
 
-    It turns a waveform into frames for the decoder, and the decoder's paths into timed words.
+    A waveform goes through four parts in turn: the `front_end` gives features, the `scorer` gives
+    state scores, the `decoder` searches those through the `graphs`, and `results` times the words.
     """
 
     def __init__(
@@ -76,15 +72,13 @@ class HmmRecognizer(Recognizer):
         super().__init__(config, vocabulary, front_end, history)
         self.parameters = parameters
         self.topology = parameters.acoustic.topology
-        self.decoder = Decoder(
-            parameters.acoustic,
-            self.grammar,
-            parameters.language,
-            config.decode,
-            parameters.calibration.posterior,
-            front_end.extractor.words,
-            config.features.hop_ms / 1000,
-        )
+        hop_seconds = config.features.hop_ms / 1000
+        network_words = front_end.extractor.words
+        calibration = parameters.calibration
+        self.scorer = StateScorer(parameters.acoustic, config.decode, hop_seconds, network_words)
+        self.graphs = SearchGraphs(self.grammar, self.topology, parameters.language, config.decode)
+        self.decoder = Decoder(self.scorer, self.graphs, calibration.posterior)
+        self.results = ResultMaker(vocabulary, self.topology, calibration, hop_seconds)
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
         usual = (self.topology.index[word] for word in vocabulary.usual_words)
         self._longest_word = max((self.topology.word_states[word] for word in usual), default=0)
@@ -143,7 +137,7 @@ class HmmRecognizer(Recognizer):
         )
 
     def check(self, request: Request) -> None:
-        self.decoder.compiled(request)
+        self.graphs.of_request(request)
 
     def recognize(
         self, waveform: Waveform, request: Request, transform: Array | None = None
@@ -151,8 +145,8 @@ class HmmRecognizer(Recognizer):
         results = []
         try:
             for piece in self._pieces(waveform, request):
-                scores = self.decoder.scores(transformed(piece.features, transform))
-                found = self.decoder.decide(scores, request)
+                scores = self.scorer.score(transformed(piece.features, transform))
+                found = self.decoder.decode(scores, request)
                 results.append(self._result(found, waveform, piece))
         except NoAnswer:
             if request.must_answer or not self.topology.has_other:
@@ -171,7 +165,7 @@ class HmmRecognizer(Recognizer):
             words = tuple(self.topology.index[word] for word in self.vocabulary.spell(tokens))
             longest = max((self.topology.word_states[word] for word in words), default=0)
             piece = self._piece(waveform, 0, len(waveform.samples), longest)
-            scores = self.decoder.scores(piece.features)
+            scores = self.scorer.score(piece.features)
             written: tuple[str, ...] = ()
             if has_numerals(tokens, self.grammar):
                 words = self.decoder.choose_words(scores, spoken_forms(tokens, self.grammar))
@@ -189,15 +183,6 @@ class HmmRecognizer(Recognizer):
                 return tuple(self.align(utterance, utterance.words or ()).text.split())
         return spelt
 
-    def online_decoder(self, rate: float, request: Request, pause: float | None) -> OnlineDecoder:
-        extractor = self.front_end.extractor
-        parts = (self.front_end, self.decoder, self.result)
-        if extractor.can_stream:
-            return FrameSynchronousDecoder(*parts, rate, request, pause)
-        if extractor.is_slow:
-            return SegmentDecoder(StretchDecoder(*parts, rate), rate, self.grammar, request, pause)
-        return super().online_decoder(rate, request, pause)
-
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
         taken = []
         frames = 0
@@ -206,7 +191,9 @@ class HmmRecognizer(Recognizer):
             if (frames := frames + len(piece.features.values)) >= _ADAPTATION_FRAMES:
                 break
         asked = [(piece.features, request) for _, _, request, piece in taken]
-        transform, settled = fit_transform(self.decoder, asked)
+        transform, settled = fit_transform(
+            self.decoder, self.parameters.acoustic.mixtures, self.config.decode, asked
+        )
         results = {
             number: self._result(settled[place], waveform, piece)
             for place, (number, waveform, request, piece) in enumerate(taken)
@@ -219,42 +206,6 @@ class HmmRecognizer(Recognizer):
         waveform, _ = self.read_audio(audio)
         piece = self._piece(waveform, 0, len(waveform.samples), self._longest_word)
         return piece.features, self._cuts(waveform, piece)
-
-    def result(
-        self,
-        found: Decoding,
-        in_seconds: Callable[[Array], Array],
-        duration: float,
-        cuts: Sequence[int] = (),
-    ) -> Result:
-        """Turn a `Decoding` into a `Result`, with word times and confidences.
-
-        `in_seconds` converts spans of frames to times.
-        """
-        topology = self.topology
-        hop = self.decoder.hop_seconds
-        other = find_other_speech(found, topology, hop)
-        evidence = gather_evidence(found, other, topology, hop, cuts)
-        confidence = self.parameters.calibration.confidence(evidence)
-        texts = [[self.vocabulary.words[word] for word in each.words] for each in found.answers]
-        nbest = tuple(
-            Alternative(" ".join(text), each.score, each.form.answer)
-            for text, each in zip(texts, found.answers, strict=True)
-        )
-        spans = np.concatenate([found.path.spans, other.spans]) if other.spans else found.path.spans
-        times = in_seconds(spans).tolist()
-        count = len(texts[0])
-        own = texts[0], times, word_confidences(found, confidence), found.answers[0].form.forms
-        return Result(
-            tuple(Word(text, *span, *rest) for text, span, *rest in zip(*own, strict=False)),
-            confidence,
-            nbest[0].score,
-            duration,
-            nbest,
-            lacks_word=other.unknown_word > 0.5,
-            other_speech=tuple(map(tuple, times[count:])),
-            holds_no_answer=found.holds_no_answer,
-        )
 
     def to_arrays(self) -> dict[str, Array]:
         return self.parameters.to_arrays()
@@ -287,7 +238,7 @@ class HmmRecognizer(Recognizer):
         spans = [(0, len(waveform.samples))]
         frame = self.config.features.frame_samples
         if waveform.is_silent(frame):
-            if 0 not in self.decoder.compiled(request).words.finals:
+            if 0 not in self.graphs.of_request(request).words.finals:
                 raise NoAnswer("silent, but the length or grammar asks for words")
             spans = []
         elif request.is_free and waveform.duration > LONG_SECONDS and len(waveform.spans):
@@ -313,7 +264,8 @@ class HmmRecognizer(Recognizer):
             ranges = piece.first_sample + self.front_end.extractor.frame_starts(frames)
             return waveform.original_times(ranges)
 
-        result = self.result(found, in_seconds, waveform.duration, self._cuts(waveform, piece))
+        timeline = Timeline(in_seconds, waveform.duration, self._cuts(waveform, piece))
+        result = self.results.make(found, timeline)
         # A model with no filler cannot tell talk from a hard answer, and the study scores its best.
         return rejected(result) if result.holds_no_answer and self.topology.has_other else result
 

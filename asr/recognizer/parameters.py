@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from asr.grammar.lexicon.phone_models import PhoneModels
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
-from asr.recognizer.building.phone_models import PhoneModels
-from asr.recognizer.confidence import Calibration, Evidence, usual_calibration
+from asr.recognizer.decoding.confidence import Calibration, Evidence
 from asr.recognizer.decoding.posterior import PosteriorWeights
 from asr.support.arrays import Array
 
@@ -43,8 +43,7 @@ class HmmParameters:
             "weights": mixtures.weights,
             "stay": self.acoustic.stay,
             "language": self.language,
-            "posterior_weights": np.array(self.calibration.posterior),
-            "confidence_weights": np.array(self.calibration.weights, float),
+            **self.calibration.to_arrays(),
             "calibrated": np.array(self.calibrated),
         } | (self.phones.to_arrays() if self.phones else {})
 
@@ -67,7 +66,6 @@ class HmmParameters:
 
         contexts = int(counts("context_states", least=0))
         word_states = counts("word_states", len(words), least=2 * contexts + 1)
-        arrays = {"variants": np.zeros((0, 2)), "borrowed": np.zeros(0)} | arrays  # new in format 4
         variants = counts("variants", 0 if contexts else len(arrays["variants"]), 2, least=0)
         borrowed = counts("borrowed", len(arrays["borrowed"]), least=0)
         if max([0, *variants[:, 0], *borrowed]) >= len(words) or not variants[:, 1].all():
@@ -85,18 +83,14 @@ class HmmParameters:
         )
         stay = take("stay", topology.state_count, above=0, below=1)
         rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
-        calibration = usual_calibration(topology)
-        calibrated = False
-        if "word_confidence" not in arrays:  # which formats 1 to 3 fitted to other features
-            calibration = Calibration(
-                PosteriorWeights(*take("posterior_weights", 2, above=0, below=1.001).tolist()),
-                Evidence(*take("confidence_weights", len(Evidence._fields)).tolist()),
-            )
-            calibrated = bool(take("calibrated"))
+        calibration = Calibration(
+            PosteriorWeights(*take("posterior_weights", 2, above=0, below=1.001).tolist()),
+            Evidence(*take("confidence_weights", len(Evidence._fields)).tolist()),
+        )
         return cls(
             AcousticModel(topology, mixtures, stay),
             take("language", rows, len(words) + 1),
             calibration,
-            calibrated,
+            bool(take("calibrated")),
             PhoneModels.from_arrays(arrays),
         )

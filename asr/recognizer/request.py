@@ -50,7 +50,11 @@ class Request:
 
     def unconstrained(self, grammar: Grammar) -> "Request":
         """Return a request for any string, of the same words that this one lets the search use."""
-        return Request(words=grammar.words_heard(self.conditions, self.words))
+        return Request(
+            words=grammar.words_heard(self.conditions, self.words),
+            most_bytes=self.most_bytes,
+            with_rivals=self.with_rivals,
+        )
 
 
 def make_request(

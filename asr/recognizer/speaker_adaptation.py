@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from asr.features.extractor import Features
+from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import gaussian_occupancy, path_occupancy
 from asr.hmm.transforms import apply_transform, fmllr_statistics, identity_prior
+from asr.recognizer.config import DecodeConfig
 from asr.recognizer.decoding.decoder import Decoder, Decoding
 from asr.recognizer.request import Request
 from asr.support.arrays import Array
@@ -23,23 +25,25 @@ def transformed(features: Features, transform: Array | None) -> Features:
 
 
 def fit_transform(
-    decoder: Decoder, heard: Sequence[tuple[Features, Request]]
+    decoder: Decoder,
+    mixtures: Mixtures,
+    config: DecodeConfig,
+    heard: Sequence[tuple[Features, Request]],
 ) -> tuple[Array | None, dict[int, Decoding]]:
     """Fit an fMLLR transform, (dimensions, dimensions + 1), to one speaker's frames.
 
     The decoder's own answers stand in for transcripts, until they no longer change. If they do
     settle they are returned too, by their place in `heard`, to save decoding them again.
     """
-    mixtures = decoder.acoustic.mixtures
     transform = None
-    prior = identity_prior(mixtures).scaled(decoder.config.adaptation_prior)
+    prior = identity_prior(mixtures).scaled(config.adaptation_prior)
     answers: list[list[int]] = []
-    for _ in range(decoder.config.adaptation_passes):
+    for _ in range(config.adaptation_passes):
         found = {}
         for place, (features, request) in enumerate(heard):
             with suppress(DataError):  # reported when the utterance is decoded
-                scores = decoder.scores(transformed(features, transform))
-                found[place] = decoder.decide(scores, replace(request, nbest=1))
+                scores = decoder.scorer.score(transformed(features, transform))
+                found[place] = decoder.decode(scores, replace(request, nbest=1))
         previous = answers
         answers = [each.path.words.tolist() for each in found.values()]
         if not found or answers == previous:

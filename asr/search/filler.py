@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.hmm.topology import FILLER_STATE, PAUSE_STATE
 from asr.support.arrays import Array
 
-_PAUSE = 0  # their states
-_OTHER = 1
 _TIE_BREAK = 0.02  # nats a frame, so that a pause beside the filler stays a pause
 
 
@@ -41,9 +40,9 @@ def floor_filler_at_pause(likelihoods: Array, bias: float = 0.0) -> Array:
     `likelihoods` is (frames, states). `bias` is how much more the search charges for a frame of
     filler than for one of a pause. Returns which frames, (frames,), were changed.
     """
-    pause = likelihoods[:, _PAUSE] + (bias - _TIE_BREAK)
-    paused = pause > likelihoods[:, _OTHER]
-    likelihoods[paused, _OTHER] = pause[paused]
+    pause = likelihoods[:, PAUSE_STATE] + (bias - _TIE_BREAK)
+    paused = pause > likelihoods[:, FILLER_STATE]
+    likelihoods[paused, FILLER_STATE] = pause[paused]
     return paused
 
 
@@ -52,4 +51,6 @@ def floor_pause_at_filler(likelihoods: Array, penalty: float) -> None:
 
     A sound that is too brief for a word, such as "uh", can then pay by the frame.
     """
-    np.maximum(likelihoods[:, _PAUSE], likelihoods[:, _OTHER] - penalty, out=likelihoods[:, _PAUSE])
+    pause = likelihoods[:, PAUSE_STATE]
+    hesitation = likelihoods[:, FILLER_STATE] - penalty
+    np.maximum(pause, hesitation, out=pause)

@@ -4,22 +4,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from asr.corpus.vocabulary import VocabularyConfig, make_vocabulary
 from asr.features.registry import can_be_pretrained
 from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
 from asr.grammar.grammar import checked_grammar
-from asr.grammar.lexicon.config import LexiconConfig
 from asr.grammar.rules import parse_rules, words_of
 from asr.pretraining.config import PretrainingConfig, ScenesConfig
 from asr.recognizer.base import Recognizer
-from asr.recognizer.config import RecognizerConfig
 from asr.support.config import BLANKS, merge
 from asr.support.errors import ConfigError
 from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
-from asr.training.config import AugmentConfig, MleConfig, MseConfig
+from asr.training.config import MseConfig, TrainingConfig
 
 _PATH_KEYS = (
     *((section, "noise") for section in ("augment", "scenes", "pretraining")),
@@ -27,18 +25,24 @@ _PATH_KEYS = (
     *(("lexicon", key) for key in ("words", "on_request", "phones")),
     *(("features", key) for key in PATH_KEYS),
 )
+_SETTLED = ("features", "pretraining", "lexicon", "model", "mle")  # by a model that is refined
 
 
-class SystemConfig(RecognizerConfig):
-    """The config of a recogniser and of its training. docs/config.md explains each key."""
+class SystemConfig(TrainingConfig):
+    """The config of a whole system, with every section. docs/config.md explains each key."""
 
-    seed: int = Field(0, ge=0)
     pretraining: PretrainingConfig | None = None
     scenes: ScenesConfig | None = None
-    lexicon: LexiconConfig | None = None
-    augment: AugmentConfig = Field(default_factory=AugmentConfig)
-    mle: MleConfig = Field(default_factory=MleConfig)
-    mse: MseConfig = Field(default_factory=MseConfig)
+
+    def settings_to_share(self) -> dict[str, Any]:
+        settings = super().settings_to_share()
+        if self.scenes:
+            settings["scenes"]["noise"] = [each.name for each in self.scenes.noise]
+        if self.pretraining:
+            teacher = self.pretraining.teacher
+            settings["pretraining"]["noise"] = [each.name for each in self.pretraining.noise]
+            settings["pretraining"]["teacher"] = teacher and Path(teacher).name
+        return settings
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -46,11 +50,6 @@ class SystemConfig(RecognizerConfig):
         if self.pretraining and not (self.model.kind == "hmm" and can_be_pretrained(features.kind)):
             raise ValueError(
                 "pretraining is for HMMs on the neural front end; set system to neural"
-            )
-        if self.mle.trainer == "hmmlearn" and dict(self.model).get("context_states"):
-            raise ValueError(
-                "mle.trainer: hmmlearn fits whole words, which share no heads or tails; set it to "
-                "both, or model.context_states to 0"
             )
         if self.pretraining and features.network:
             raise ValueError("pretraining makes a new network; drop it, or features.network")
@@ -88,6 +87,42 @@ def load_system(
     return config.model_copy(
         update={"features": fitted_to_extractor(config.features, draft.chosen)}
     )
+
+
+def training_config(
+    system: str | Path | None, overrides: Mapping[str, Any] | None, start: Recognizer | None
+) -> SystemConfig:
+    """Load the config for training: `system`, or by default the baseline or that of `start`."""
+    if start:
+        return _refinement_config(start, system, overrides)
+    return load_system("baseline" if system is None else system, overrides)
+
+
+def _refinement_config(
+    start: Recognizer, system: str | Path | None, overrides: Mapping[str, Any] | None
+) -> SystemConfig:
+    """Build the config for refining `start` by MSE.
+
+    The sections that made `start` are kept, and the others are taken from `system`, if given.
+    """
+    if start.config.model.kind != "hmm":
+        raise ConfigError(f"a '{start.config.model.kind}' model cannot be refined; use HMMs")
+    base = system_of(start)
+    if system is not None:
+        base = load_system(system).model_copy(update={key: getattr(base, key) for key in _SETTLED})
+    elif not base.mse.epochs:  # it stopped after MLE, and is now to go on
+        epochs = MseConfig().epochs
+        base = base.model_copy(update={"mse": base.mse.model_copy(update={"epochs": epochs})})
+    config = changed_system(base, overrides or {})
+    for key in _SETTLED:
+        if getattr(config, key) != getattr(base, key):
+            raise ConfigError(f"{key}: the model to start from has settled this; leave it out")
+    if config.decode.language_model != start.config.decode.language_model:
+        raise ConfigError(
+            "decode.language_model: the model to start from has settled this; set it to "
+            + start.config.decode.language_model
+        )
+    return config
 
 
 def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> SystemConfig:

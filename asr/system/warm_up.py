@@ -10,6 +10,7 @@ import soundfile
 
 from asr.corpus.utterance import Utterance
 from asr.grammar.constraints.answer_list import AnswerList
+from asr.live.decoders.starting import warm_up
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import decode_corpus, decode_pieces
 from asr.recognizer.request import Request
@@ -20,7 +21,7 @@ from asr.support.shipped import SMALL_MODEL
 from asr.support.storage.cache import StageCache
 from asr.support.storage.scratch import temporary_folder
 from asr.system.config import load_system
-from asr.system.models import open_recognizer
+from asr.system.models import open_model
 from asr.system.training import train_model
 
 _PITCHES = {"one": 400, "two": 1100, "three": 2300}  # Hz
@@ -38,7 +39,7 @@ def compile_everything(models: Sequence[Recognizer]) -> None:
     """Compile every JIT kernel that `models`, or any shipped model or system, may need."""
     with temporary_folder() as folder:
         corpus = _tone_corpus(folder)
-        for model in (*models, open_recognizer(SMALL_MODEL)):
+        for model in (*models, open_model(SMALL_MODEL)):
             _use(model, corpus)
         with _quiet():
             for name, settings in track(_SYSTEMS, "compiling", len(_SYSTEMS)):
@@ -65,7 +66,7 @@ def _tone_corpus(folder: Path) -> list[Utterance]:
 
 def _use(model: Recognizer, corpus: Sequence[Utterance]) -> None:
     """Run each operation of a model once. One that its kind lacks is refused before any kernel."""
-    model.warm_up()
+    warm_up(model)
     list(decode_corpus(model, corpus[:8]))
     listed = AnswerList("", dict.fromkeys(model.grammar.written_symbols[:2], 1))
     for each in corpus[:2]:

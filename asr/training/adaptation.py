@@ -108,7 +108,8 @@ def _report_gain(model: HmmRecognizer, data: TrainingSet) -> None:
 
 def _is_wrong(model: HmmRecognizer, data: TrainingSet, example: Example) -> bool:
     said = model.grammar.read([model.vocabulary.words[word] for word in example.string])[0]
-    best = model.decoder.decide(model.decoder.scores(data.features(example)), Request()).answers[0]
+    scores = model.scorer.score(data.features(example))
+    best = model.decoder.decode(scores, Request()).answers[0]
     is_alike = split_symbols(best.form.answer) == split_symbols(said.answer)
     return best.words != example.string and not is_alike
 

@@ -1,10 +1,11 @@
-"""The `augment`, `mle` and `mse` config sections of an HMM system."""
+"""The sections of a config that training adds: `augment`, `mle` and `mse`."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from asr.recognizer.config import RecognizerConfig
 from asr.support.config import Config
 
 
@@ -69,3 +70,26 @@ class AugmentConfig(Config):
         if not -20 <= self.snr_db[0] <= self.snr_db[1] <= 120:
             raise ValueError("snr_db is [lowest, highest], from -20 to 120")
         return self
+
+
+class TrainingConfig(RecognizerConfig):
+    """The config of a recogniser, and of its training on a corpus."""
+
+    seed: int = Field(0, ge=0)
+    augment: AugmentConfig = Field(default_factory=AugmentConfig)
+    mle: MleConfig = Field(default_factory=MleConfig)
+    mse: MseConfig = Field(default_factory=MseConfig)
+
+    @model_validator(mode="after")
+    def _check_trainer(self) -> Self:
+        if self.mle.trainer == "hmmlearn" and dict(self.model).get("context_states"):
+            raise ValueError(
+                "mle.trainer: hmmlearn fits whole words, which share no heads or tails; set it to "
+                "both, or model.context_states to 0"
+            )
+        return self
+
+    def settings_to_share(self) -> dict[str, Any]:
+        settings = super().settings_to_share()
+        settings["augment"]["noise"] = self.augment.noise and self.augment.noise.name
+        return settings

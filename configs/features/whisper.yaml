@@ -1,7 +1,6 @@
 # A layer of Whisper's pretrained encoder, every 20 ms.
 kind: whisper
 encoder: openai/whisper-tiny
-precision: int8
 sample_rate: 16000
 frame_ms: 20
 hop_ms: 20

@@ -15,11 +15,12 @@ from peers import MissingPeer
 from scale import long_recording
 
 import asr
-from asr.corpus.scoring.transcripts import digits_alone
 from asr.features.front_end import FrontEnd
+from asr.grammar.transcripts import digits_alone
 from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.model_file import save_recognizer
 from asr.support.storage.cache import StageCache, default_cache_folder, digest
-from asr.system.models import model_path, open_recognizer, save_recognizer
+from asr.system.models import open_model
 
 _GFLOP_A_SECOND = 2.1  # of audio, in the products with Whisper base's weights alone
 GREEDY = {"language": "en", "beam_size": 1, "temperature": 0, "without_timestamps": True}
@@ -66,7 +67,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
 
 def integer_products(bench: Bench) -> Iterator[Row]:
     """`english-numbers` against itself with its encoder in float32, and a product by BLAS."""
-    quick = open_recognizer(model_path("english-numbers"))
+    quick = open_model("english-numbers")
     path = bench.folder / "float32.asr"
     features = quick.config.features.model_copy(update={"precision": "float32"})
     config = quick.config.model_copy(update={"features": features})

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import Fold, SplitConfig, make_folds
 from asr.support.parallel.workers import local_workers
 from asr.support.storage.cache import StageCache, default_cache_folder
+from asr.system.corpora import load_corpus
 
 # A child's peak memory starts at its parent's, so commands are started from this small process.
 _LAUNCHER = """

@@ -15,12 +15,12 @@ from held_out import DIGITS, Clip, HeldOut, as_clips, corpus, draw, share, splic
 import asr
 from asr.audio.resample import resample
 from asr.audio.source import AudioSource
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.scoring.errors import align_words
 from asr.corpus.selection import group_by
 from asr.experiment.recipe import load_recipe
 from asr.support.parallel.workers import local_workers
 from asr.support.storage.cache import StageCache, default_cache_folder
+from asr.system.corpora import load_corpus
 
 LEFT_OUT = "de", "es", "fa", "fr", "hi", "it", "pl", "ta"
 _PROMPTS = {"Spanish": "es-es", "French": "fr-ca", "Italian": "it-it"}

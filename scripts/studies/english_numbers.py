@@ -11,7 +11,7 @@ from asr.corpus.scoring.errors import align_words
 from asr.corpus.selection import group_by
 from asr.grammar.transcripts import digits_in
 from asr.support.parallel.workers import local_workers
-from asr.system.models import model_path, open_recognizer
+from asr.system.models import open_model
 
 TEST = HeldOut("test")
 NAME = "english-numbers"
@@ -25,7 +25,7 @@ _SETS = {
 }
 
 model = functools.cache(lambda: asr.load(NAME))
-grammar = functools.cache(lambda: open_recognizer(model_path(NAME)).grammar)
+grammar = functools.cache(lambda: open_model(NAME).grammar)
 
 
 def recorded_words(of: asr.Model) -> set[str]:

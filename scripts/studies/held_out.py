@@ -16,11 +16,11 @@ from asr.audio.resample import resample
 from asr.audio.simulation.splicing import loud_span
 from asr.audio.source import AudioSource
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.named.published import DIGIT_WORDS
 from asr.corpus.selection import group_by
 from asr.support.arrays import Array
 from asr.support.storage.cache import StageCache, default_cache_folder
+from asr.system.corpora import load_corpus
 
 DIGITS = frozenset({*DIGIT_WORDS, "oh"})
 _FSDD_TAKES = {"test": range(20), "validation": range(20, 50)}

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.decoders import spool
-from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.source import AudioSource, Listing
 from asr.support.errors import DataError
 from asr.support.parallel.workers import Threads

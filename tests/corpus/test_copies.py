@@ -10,9 +10,9 @@ from scipy.signal import resample_poly
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import SplitConfig, make_folds, set_validation_aside
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 from tests.audio.signals import ffmpeg
 from tests.toy_speech import RATE, SMALL, WORDS, say, toy_corpus
 

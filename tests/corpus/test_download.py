@@ -8,9 +8,9 @@ import pytest
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named import published
-from asr.corpus.named.loading import load_corpus
 from asr.support.errors import DataError
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 from tests.audio.signals import write_tone
 
 

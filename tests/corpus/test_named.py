@@ -5,7 +5,7 @@ import pytest
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.generated import plan_strings, plan_tamil
-from asr.corpus.named.loading import add_test_noise, load_corpus
+from asr.corpus.named.loading import add_test_noise
 from asr.corpus.named.published import read_fsdd
 from asr.corpus.split import SplitConfig, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
@@ -13,6 +13,7 @@ from asr.corpus.write import write_corpus
 from asr.support.errors import ConfigError, DataError
 from asr.support.parallel.workers import Threads
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 from tests.audio.signals import strongest_hertz, write_take, write_tone
 
 

@@ -8,10 +8,10 @@ import soundfile
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.split import SplitConfig, make_folds
 from asr.corpus.utterance import takes_of
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 from tests.toy_speech import RATE, SMALL, WORDS, say
 
 

@@ -7,11 +7,11 @@ import pytest
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.split import SplitConfig, make_folds
 from asr.support.errors import ConfigError, DataError
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 from tests.audio.signals import write_take
 
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from asr.corpus.named.loading import load_corpus
 from asr.experiment.recipe import load_recipe
 from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.runner import run_cells
 from asr.support.config import merge
 from asr.support.shipped import ROOT, recipe_summaries, shipped_names
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts/reproduce"))
 CUTS = {

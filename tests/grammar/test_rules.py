@@ -316,7 +316,7 @@ def test_the_n_best_numbers_equal_enumeration(
             expected[number] = max(own, expected.get(number, own))
             masses[number] = masses.get(number, 0) + share * math.exp(free_score / 2)
 
-    monkeypatch.setattr("asr.recognizer.decoding.decoder._STRINGS", 1000)
+    monkeypatch.setattr("asr.recognizer.decoding.searches._STRINGS", 1000)
     for count in 1, 5:
         asked = Request(request_.length, request_.conditions, count)
         found = decoder.decide(Features(likelihoods, np.zeros(frames)), asked)

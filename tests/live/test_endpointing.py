@@ -8,7 +8,7 @@ import pytest
 
 from asr.audio.online_vad import OnlineVad
 from asr.grammar.constraints.constraint import combine
-from asr.recognizer.confidence import restart_place
+from asr.recognizer.decoding.confidence import restart_place
 from asr.recognizer.request import Request
 from asr.search.endpointing import EndpointRule
 from tests.live.test_stream import NUMBER, cut, streamed

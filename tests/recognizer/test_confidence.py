@@ -5,8 +5,8 @@ import pytest
 from scipy.special import expit
 
 import asr
-from asr.recognizer.confidence import Evidence, gather_evidence, usual_calibration
-from asr.recognizer.other_speech import find_other_speech
+from asr.recognizer.decoding.confidence import Evidence, gather_evidence, usual_calibration
+from asr.recognizer.decoding.other_speech import find_other_speech
 from asr.recognizer.request import Request
 from asr.search import nbest
 from asr.training.calibration.fitting import fit_logistic
@@ -26,7 +26,7 @@ def calibrated(tmp_path_factory):
 def evidence(model, samples, request=None):
     recognizer = model._recognizer
     features, cuts = recognizer.as_one_piece((samples, RATE))
-    found = recognizer.decoder.decide(recognizer.decoder.scores(features), request or Request())
+    found = recognizer.decoder.decode(recognizer.scorer.score(features), request or Request())
     other = find_other_speech(found, recognizer.topology, 0.01)
     return gather_evidence(found, other, recognizer.topology, 0.01, cuts)
 

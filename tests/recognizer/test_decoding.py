@@ -11,8 +11,7 @@ from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_allclose
 
 import asr
-from asr.audio.pauses import split_at_pauses
-from asr.recognizer.batch import align_corpus, decode_corpus
+from asr.recognizer.batch import align_corpus, decode_corpus, split_at_pauses
 from asr.recognizer.result import timed_strings
 from asr.support.errors import ConfigError, DataError
 from tests.toy_speech import RATE, SMALL, say

@@ -8,7 +8,7 @@ import asr
 from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.cli.main import execute
 from asr.grammar.lexicon.lexicon import make_lexicon
-from asr.recognizer.building.words import with_lexicon
+from asr.recognizer.building import with_lexicon
 from asr.support.shipped import shipped_models
 from asr.system.config import load_system
 

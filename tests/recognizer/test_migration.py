@@ -1,4 +1,4 @@
-"""Models of format 2 had other rules against digits in talk, and no penalties for today's."""
+"""Models of older formats are upgraded as they are opened, and give the words that they did."""
 
 import subprocess
 from pathlib import Path
@@ -8,8 +8,10 @@ import pytest
 import soundfile
 
 import asr
-from asr.recognizer.config import DecodeConfig
-from asr.search.filler import FillerWeights
+from asr.recognizer.upgrade import upgrade
+from asr.support.shipped import SMALL_MODEL
+from asr.support.storage.model_archive import FORMAT_VERSION, read_model_file
+from asr.system.config import SystemConfig
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -30,19 +32,36 @@ def released(tmp_path_factory):
     return asr.load(from_history("4a832be", "english-digits", tmp_path_factory.mktemp("released")))
 
 
-def test_the_penalties_follow_from_the_posteriors_weight_unless_they_are_set():
-    old = DecodeConfig(vote_weight=2, other_penalty=30)
-    assert old.filler_weights(has_posteriors=True) == FillerWeights(-190, -160, -2)
-    assert old.filler_weights(has_posteriors=False) == FillerWeights(-30, 0, None)
-    assert not DecodeConfig().filler_weights(has_posteriors=True).is_two_modes
-    own = DecodeConfig(vote_weight=2, other_penalty=30, switch_penalty=0)
-    assert own.filler_weights(has_posteriors=True) == FillerWeights(-30, 0, None)
-
-
-def test_a_stored_model_gets_the_rule_and_keeps_it_when_it_is_saved_again(tmp_path):
+def test_a_stored_model_gets_its_penalties_and_keeps_them_when_it_is_saved_again(tmp_path):
     asr.load(FIXTURES / "format-2-neural.asr").save(tmp_path / "again.asr")
     for path in FIXTURES / "format-2-neural.asr", tmp_path / "again.asr":
-        assert asr.load(path)._recognizer.decoder.weights.filler == FillerWeights(-340, -320, -4)
+        decode = asr.load(path).config.decode
+        assert (decode.other_penalty, decode.switch_penalty, decode.aside_penalty) == (340, 320, 4)
+
+
+@pytest.mark.parametrize(
+    ("change", "penalties"),
+    [({"vocabulary": ["unheard"]}, (20, None, None)), ({"switch_penalty": 0}, (20, 0, None))],
+    ids=["a word that the network lacks", "a penalty of its own"],
+)
+def test_the_penalties_followed_only_from_a_network_that_knew_every_word(change, penalties):
+    header, arrays = read_model_file(FIXTURES / "format-2-neural.asr")
+    decode = header["config"]["decode"]
+    (header if "vocabulary" in change else decode).update(change)
+    upgrade(header, arrays)
+    assert (decode["other_penalty"], decode["switch_penalty"], decode["aside_penalty"]) == penalties
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted([*FIXTURES.glob("*.asr"), *SMALL_MODEL.parent.glob("*.asr")]),
+    ids=lambda path: path.stem,
+)
+def test_an_upgraded_model_has_every_key_and_so_depends_on_no_default(path):
+    header, arrays = read_model_file(path)
+    upgrade(header, arrays)
+    assert header["format_version"] == FORMAT_VERSION
+    assert SystemConfig.parse(header["config"], "").model_dump(mode="json") == header["config"]
 
 
 def test_at_a_known_length_the_released_model_is_right_wherever_it_was(released, corpora):

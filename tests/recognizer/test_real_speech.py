@@ -6,10 +6,10 @@ import pytest
 
 import asr
 from asr.corpus.config import CorpusConfig
-from asr.corpus.named.loading import load_corpus
 from asr.corpus.scoring.errors import count_errors
 from asr.corpus.split import SplitConfig, make_folds
 from asr.support.storage.cache import StageCache
+from asr.system.corpora import load_corpus
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import functools
 import re
 from typing import NamedTuple
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import is_blank, skip_tags
-from asr.audio.decoders.excerpt import Excerpt
 
 SYNC = re.compile(rb"\xff(?=[\xe0-\xff])")
 

@@ -1,7 +1,7 @@
 """Finding the links of a chained Ogg file, of which libsndfile reads only the first."""
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.stream import CodedStream, truncated
-from asr.audio.decoders.excerpt import Excerpt
 
 _HEADER_BYTES = 27
 _FIRST_PAGE = 2

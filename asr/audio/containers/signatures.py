@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from asr.audio.containers import mp3
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.tags import ID3_SIGNATURES
-from asr.audio.decoders.excerpt import Excerpt
 
 HEAD_BYTES = 1 << 14  # holds the headers of three of the longest MP3 or AAC frames
 

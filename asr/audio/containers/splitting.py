@@ -6,6 +6,7 @@ Every byte is accounted for.
 import struct
 
 from asr.audio.containers import mp3
+from asr.audio.containers.excerpt import Excerpt, Part
 from asr.audio.containers.ogg import ogg_stream
 from asr.audio.containers.signatures import (
     HEAD_BYTES,
@@ -21,7 +22,6 @@ from asr.audio.containers.signatures import (
 from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import is_blank, skip_padding, skip_tags
 from asr.audio.containers.wav import wav_stream
-from asr.audio.decoders.excerpt import Excerpt, Part
 from asr.support.errors import DataError
 
 _SLACK_BYTES = 64  # writers disagree by a few bytes on what a length includes

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from asr.audio.decoders.excerpt import Part
+from asr.audio.containers.excerpt import Part
 from asr.support.errors import DataError
 
 

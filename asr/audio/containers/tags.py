@@ -2,7 +2,7 @@
 
 import re
 
-from asr.audio.decoders.excerpt import Excerpt
+from asr.audio.containers.excerpt import Excerpt
 
 ID3_SIGNATURES = (b"ID3\x02", b"ID3\x03", b"ID3\x04")
 

@@ -4,10 +4,10 @@ import re
 import struct
 from typing import NamedTuple
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.signatures import WAV, has_audio_header_at
 from asr.audio.containers.stream import CodedStream, truncated
 from asr.audio.containers.tags import skip_padding
-from asr.audio.decoders.excerpt import Excerpt
 
 # Recorders that cannot seek back leave 0, or a value near 2**31 or 2**32, as the length.
 _PLACEHOLDERS = (range(0x7FFF0000, 0x80001000), range(0xFFFF0000, 1 << 32))

@@ -8,8 +8,8 @@ import shutil
 import subprocess
 from collections.abc import Iterator
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.stream import CodedStream
-from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.decoders.headerless import FFMPEG_ENCODINGS, parse_raw
 from asr.audio.decoders.libsndfile import AudioFile
 from asr.audio.decoders.shell_command import last_line

@@ -9,8 +9,8 @@ import numpy as np
 import soundfile
 
 from asr.audio.containers import mp3
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.stream import CodedStream, truncated
-from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.decoders.headerless import FFMPEG_ENCODINGS, parse_raw
 from asr.audio.decoders.spool import BLOCK_SAMPLES
 from asr.support.arrays import Array

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.wav import is_as_declared, wav_layout
-from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.decoders.libsndfile import PCM16_STEP
 from asr.support.arrays import Array
 

@@ -6,9 +6,9 @@ from itertools import chain
 
 import numpy as np
 
+from asr.audio.containers.excerpt import Excerpt
 from asr.audio.containers.stream import CodedStream
 from asr.audio.decoders import ffmpeg
-from asr.audio.decoders.excerpt import Excerpt
 from asr.audio.decoders.libsndfile import (
     AudioFile,
     LibsndfileRefusal,

@@ -72,8 +72,6 @@ def render(
             levels = np.rint(samples / peak * _PEAK * 32768).astype(np.int16)
             wavfile.write(folder / f"{number}.wav", rate, levels)
 
-    key = digest(
-        code_digest("audio", "simulation"), audio_plan.identity(), list(names), astuple(conditions)
-    )
+    key = digest(code_digest("audio"), audio_plan.identity(), list(names), astuple(conditions))
     folder = cache.get("audio", key, build)
     return [AudioSource(folder / f"{number}.wav") for number in range(len(names))]

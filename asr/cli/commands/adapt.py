@@ -24,7 +24,7 @@ def adapt(
     """Fit a model to a few recordings of one voice or microphone."""
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
-    from asr.system.models import save_recognizer
+    from asr.recognizer.model_file import save_recognizer
     from asr.training.adaptation import adapt_recognizer
 
     check_model_output(out)

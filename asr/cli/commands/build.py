@@ -30,8 +30,8 @@ def build(
     """
     from asr.cli.outputs import check_model_output
     from asr.grammar.lexicon.config import lexicon_section
-    from asr.recognizer.building.words import build_recognizer
-    from asr.system.models import save_recognizer
+    from asr.recognizer.model_file import save_recognizer
+    from asr.system.building import build_recognizer
 
     check_model_output(out)
     model, lexicon = build_recognizer(lexicon_section(language, words, phones, encoding))

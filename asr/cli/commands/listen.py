@@ -51,6 +51,7 @@ def listen(
     from asr.cli.formats.hypotheses import FORMATS, Style
     from asr.cli.inputs import open_model, require_numerals
     from asr.cli.live_output import print_strings
+    from asr.live.decoders.starting import warm_up
     from asr.live.sources import microphone, piped
     from asr.live.stream import Stream
     from asr.recognizer.request import make_request
@@ -59,7 +60,7 @@ def listen(
     recognizer = open_model(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
     recognizer.check(request)
-    recognizer.warm_up()
+    warm_up(recognizer)
     style = Style(digits=digits, named=not digits, ranked=nbest > 1)
     pipe: Any = sys.stdin and sys.stdin.buffer
     with nullcontext(piped(pipe, raw, channel)) if source else microphone(device, channel) as audio:

@@ -45,11 +45,11 @@ def prepare(
     DIR gets all the data; DIR/train and DIR/test get the corpus's own split, if it has one.
     """
     from asr.cli.outputs import check_output_folder
-    from asr.corpus.named.loading import load_corpus
     from asr.corpus.utterance import speech_kind
     from asr.corpus.write import write_directories
     from asr.support.parallel.workers import local_workers
     from asr.support.storage.cache import StageCache, default_cache_folder
+    from asr.system.corpora import load_corpus
 
     config = _corpus_config(corpus, settings or [], reader)
     workers = local_workers(jobs)

@@ -35,10 +35,10 @@ def score(
     from asr.corpus.scoring.errors import count_errors, threshold_table
     from asr.corpus.scoring.transcripts import (
         comparable,
-        digits_alone,
         read_hypotheses,
         read_references,
     )
+    from asr.grammar.transcripts import digits_alone
 
     if [reference, *hypotheses].count("-") > 1:
         raise ConfigError("'-' is given twice, but standard input can be read only once")

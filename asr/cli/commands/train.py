@@ -38,11 +38,12 @@ def train(
     """
     from asr.cli.inputs import open_data, open_model
     from asr.cli.outputs import check_model_output
+    from asr.recognizer.model_file import save_recognizer
     from asr.support.config import parse_overrides
     from asr.support.parallel.workers import local_workers
     from asr.support.storage.cache import StageCache, default_cache_folder
-    from asr.system.models import save_recognizer
-    from asr.system.training import train_model, training_config
+    from asr.system.config import training_config
+    from asr.system.training import train_model
 
     console.set_verbose(verbose)
     first = None if start is None else open_model(start)

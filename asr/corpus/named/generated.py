@@ -11,10 +11,10 @@ from asr.audio.simulation.rendering import AudioPlan, seeded
 from asr.audio.simulation.splicing import Splices
 from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.corpus.config import CorpusConfig
+from asr.corpus.named.english_phrases import draw_phrase
 from asr.corpus.selection import choose_speakers, choose_words, group_by
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words
-from asr.pretraining.voices.english_phrases import draw_phrase
 
 FSDD_STRINGS_TEST_TAKES = 17
 STRINGS = 150

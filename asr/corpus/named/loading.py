@@ -2,7 +2,7 @@
 
 import functools
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -21,18 +21,24 @@ from asr.corpus.named.own_strings import plan_own_strings
 from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.selection import keep_takes, select
 from asr.corpus.utterance import Utterance, origins_of, takes_of
-from asr.pretraining.voices.corpora import plan_calls, plan_digits
 from asr.support.errors import ConfigError, DataError
 from asr.support.parallel.workers import SERIAL, Workers, batches
 from asr.support.progress import track
 from asr.support.storage.cache import StageCache
+
+Planner = Callable[[CorpusConfig], list[Plan]]
 
 log = logging.getLogger(__name__)
 
 _FSDD_NAMES = "{words}_{speaker}_{take}"
 _ON_THE_TELEPHONE = ("fsdd-strings", "tamil-synth")
 _SPLICED = ("fsdd-strings", "own-strings")
-_SYNTHETIC = ("tamil-synth", "japanese-synth", "english-synth", "kokoro-digits", *CALL_CORPORA)
+_PLANNERS: dict[str, Planner] = {
+    "tamil-synth": generated.plan_tamil,
+    "japanese-synth": generated.plan_japanese,
+    "english-synth": generated.plan_english,
+}
+_SYNTHETIC = (*_PLANNERS, *CALL_CORPORA)
 _RECORDINGS_PER_STAGE = 200
 _PUBLISHED_FOLDERS = {
     "librispeech": ("LibriSpeech",),
@@ -40,13 +46,15 @@ _PUBLISHED_FOLDERS = {
 }
 
 
-def load_corpus(
-    config: CorpusConfig, *, cache: StageCache, workers: Workers = SERIAL
+def load_utterances(
+    config: CorpusConfig, plan_callers: Planner, cache: StageCache, workers: Workers
 ) -> list[Utterance]:
     """Load a config's utterances, then those of its `include`, each tagged with its corpus.
 
-    A recording counts once, however many copies of it they hold.
+    A recording counts once, however many copies of it they hold. `plan_callers` makes the synthetic
+    callers of the shipped models, which this package does not know.
     """
+    planners = _PLANNERS | dict.fromkeys(CALL_CORPORA, plan_callers)
     configs = list(_with_included(config))
     read = [_read_selected(each, cache) for each in configs]
     treatments = [(_conditions(each), each.name in _SPLICED) for each in configs]
@@ -54,7 +62,7 @@ def load_corpus(
     utterances: list[Utterance] = []
     first = 1 if config.name or config.path else 2  # included corpora count from 2
     for number, (own, recordings) in enumerate(zip(configs, distinct, strict=True), first):
-        added = _finish(own, keep_takes(recordings, own.takes), cache, workers)
+        added = _finish(own, keep_takes(recordings, own.takes), planners, cache, workers)
         if {each.id for each in added} & {each.id for each in utterances}:
             added = [replace(each, id=f"{number}-{each.id}") for each in added]
         utterances += added
@@ -115,12 +123,16 @@ def _read_selected(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
 
 
 def _finish(
-    config: CorpusConfig, recordings: list[Utterance], cache: StageCache, workers: Workers
+    config: CorpusConfig,
+    recordings: list[Utterance],
+    planners: Mapping[str, Planner],
+    cache: StageCache,
+    workers: Workers,
 ) -> list[Utterance]:
     """Make a corpus's utterances: synthesise or splice them, and add the channel and noise."""
     conditions = _conditions(config)
-    if config.name in _SYNTHETIC:
-        utterances = _make(_plan_synthetic(config), conditions, cache, workers)
+    if config.name and config.name in planners:
+        utterances = _make(planners[config.name](config), conditions, cache, workers)
     elif config.name in _SPLICED and recordings:
         plan = plan_own_strings if config.name == "own-strings" else generated.plan_strings
         strings = _make(plan(recordings, config), conditions, cache, workers)
@@ -161,18 +173,6 @@ def _rate(config: CorpusConfig) -> int | None:
     an4-digits is defined at 8 kHz, so its noise must not spread over a wider band.
     """
     return TELEPHONE_RATE if config.name == "an4-digits" else None
-
-
-def _plan_synthetic(config: CorpusConfig) -> list[Plan]:
-    if config.name == "tamil-synth":
-        return generated.plan_tamil(config)
-    if config.name == "japanese-synth":
-        return generated.plan_japanese(config)
-    if config.name == "english-synth":
-        return generated.plan_english(config)
-    if config.name == "kokoro-digits":
-        return plan_digits(config)
-    return plan_calls(config)
 
 
 def _read_single_words(config: CorpusConfig) -> list[Utterance]:

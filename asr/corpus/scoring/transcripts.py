@@ -1,6 +1,5 @@
 """Reading references and hypotheses from other programs, and pairing them for scoring."""
 
-import functools
 import json
 import logging
 import math
@@ -26,18 +25,12 @@ from asr.corpus.layouts.reading import (
 )
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
-from asr.corpus.numerals import KNOWN_DIGIT_WORDS, infer_numerals, spell_out
-from asr.corpus.vocabulary import Vocabulary
+from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.words import clean_id, parse_words, trn_id
-from asr.grammar.grammar import Grammar
-from asr.grammar.rules import parse_rules, words_of
-from asr.grammar.transcripts import digits_in
 from asr.support.errors import DataError
-from asr.support.shipped import find_config
 from asr.support.storage.scratch import temporary_folder
 from asr.support.text_files import decode_text, read_text
 from asr.support.wording import name_some
-from asr.support.yaml_files import read_yaml
 
 Transcripts = dict[str, tuple[str, ...]]
 
@@ -107,19 +100,6 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
             sides = [tuple(numerals.get(token, token) for token in side) for side in sides]
         said[id], heard[id] = sides
     return said, heard
-
-
-def digits_alone(transcripts: Transcripts) -> Transcripts:
-    """Reduce each transcript to its digits, from numerals, digit words and English numbers."""
-    grammar = _english()
-    return {id: digits_in(said, grammar) for id, said in transcripts.items()}
-
-
-@functools.cache
-def _english() -> Grammar:
-    rules = read_yaml(find_config("language", "english"))
-    words = sorted({*KNOWN_DIGIT_WORDS, *words_of(parse_rules(rules))})
-    return Grammar(Vocabulary(tuple(words), infer_numerals(words), rules))
 
 
 def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:

@@ -18,7 +18,7 @@ from asr.experiment.results import Decoded, Results, Row
 from asr.recognizer.result import Word
 from asr.support.arrays import Array
 from asr.support.errors import AsrError
-from asr.system.models import open_recognizer
+from asr.system.models import open_model
 
 _EXAMPLES = 6
 _EXAMPLE_SECONDS = 30
@@ -109,7 +109,7 @@ def _illustrated(example: Misrecognition) -> Misrecognition:
     said: Sequence[Word] = ()
     with suppress(AsrError):  # a word is not in the vocabulary, or the system cannot align
         words = decoded.utterance.words if decoded.by_digits else decoded.reference
-        said = open_recognizer(decoded.model).align((samples, rate), words or ()).words
+        said = open_model(decoded.model).align((samples, rate), words or ()).words
     samples = samples[: _EXAMPLE_SECONDS * rate]
     media = _audio_url(samples, rate), _picture_url(samples, rate)
     return Misrecognition(row, decoded, example.pairs, said, len(samples) / rate, *media)

@@ -14,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from asr.audio.live_resampler import LiveResampler
-from asr.features.extractor import Features
+from asr.features.extractor import FIRST_WORD_CLASS, Features, WordPosteriors
 from asr.features.network.layers import LINEAR, RECTIFIED, RESIDUAL, Layer, Stack
 from asr.features.network.log_mel import BANDS, RATE, LogMel
 from asr.support.arrays import Array
@@ -107,7 +107,7 @@ class Network:
             "entry": (SECOND_PLACES * second + 1, width),
             **{f"residual{n}": (3 * width + 1, width) for n in range(len(LAYER_TAPS))},
             "features": (width + 1, FRAMES_PER_STEP * network.dimensions),
-            "votes": (width + 1, FRAMES_PER_STEP * (2 + len(words))),
+            "votes": (width + 1, FRAMES_PER_STEP * (FIRST_WORD_CLASS + len(words))),
         }
         if shapes != {name: layer.shape for name, layer in own.items()} or not all(
             layer.size for layer in own.values()
@@ -138,7 +138,7 @@ class NetworkStream:
         values = frames[:, : self._dimensions].copy()
         logits = frames[:, self._dimensions :].copy()
         _log_softmax(logits)
-        return Features(values, energies[:count], logits)
+        return Features(values, energies[:count], WordPosteriors(logits))
 
 
 @kernel

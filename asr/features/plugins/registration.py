@@ -12,13 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from asr.features.built_in import BUILT_IN
 from asr.features.plugins.source_digest import source_digest
 from asr.support.errors import AsrError, ConfigError
 
 UserFunction = TypeVar("UserFunction", bound=Callable[..., Any])
-
-# The names of later built-in extractors stay free, since programs had taken them already.
-RESERVED_NAMES = ("lpc", "lpcc", "le-lpcc", "mfcc")
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def register_front_end(name: str, *, whole: bool = False) -> Callable[[UserFunct
     Parameters
     ----------
     name : str
-        Any but lpc, lpcc, le-lpcc and mfcc.
+        Any but that of a built-in front end.
     whole : bool
         Call it as ``function(samples, config, **options)`` instead, with a whole recording as mono
         float32 at ``config.sample_rate``. It returns a row for every ``config.hop_samples``, each
@@ -73,7 +71,7 @@ def register_front_end(name: str, *, whole: bool = False) -> Callable[[UserFunct
     """
     if not isinstance(name, str):
         raise ConfigError('give the front end a name: @asr.register_front_end("name")')
-    if name in RESERVED_NAMES:
+    if name in BUILT_IN:
         raise ConfigError(f"'{name}' is a built-in front end; choose another name")
     caller = sys._getframe(1).f_code.co_filename  # noqa: SLF001 (documented, despite its name)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from asr.grammar.grammar import Grammar
 from asr.grammar.symbols import own_symbol, split_symbols
-from asr.recognizer.confidence import restart_place
+from asr.recognizer.decoding.confidence import restart_place
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
 from asr.search.endpointing import EndpointRule

@@ -1,16 +1,17 @@
 """Online decoding with a causal front end: each frame is computed and scored once."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from asr.features.extractor import Features, join_features
 from asr.features.front_end import FrontEnd
 from asr.features.normalization import NATS_PER_DB
 from asr.features.streaming import LiveFeatures
 from asr.live.decoders.base import OnlineDecoder, Task
-from asr.recognizer.decoding.decoder import Decoder, Decoding
+from asr.recognizer.decoding.decoder import Decoder
+from asr.recognizer.decoding.results import ResultMaker, Timeline
+from asr.recognizer.decoding.scorer import StateScores, join_scores
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
 from asr.search.endpointing import Endpointer, EndpointRule
@@ -26,26 +27,26 @@ _CARRIED_FRAMES = 200
 class FrameSynchronousDecoder(OnlineDecoder):
     """An online decoder that advances a Viterbi search frame by frame, to find each string's end.
 
-    The string is then searched in full, under the request. `result` is `HmmRecognizer.result`.
+    The string is then searched in full, under the request.
     """
 
     def __init__(
         self,
         front_end: FrontEnd,
         decoder: Decoder,
-        result: Callable[[Decoding, Callable[[Array], Array], float], Result],
+        results: ResultMaker,
         rate: float,
         request: Request,
         pause: float | None,
     ) -> None:
         rule = EndpointRule.of(_NOTHING_MORE_SECONDS, pause or _PAUSE_SECONDS)
-        super().__init__(decoder.grammar, request, rule)
+        super().__init__(decoder.graphs.grammar, request, rule)
         self._decoder = decoder
-        self._result = result
+        self._results = results
         self._config = front_end.config
         self._features = LiveFeatures(front_end, rate)
-        self._loop = decoder.compiled(self._free)
-        self._hop = decoder.hop_seconds
+        self._loop = decoder.graphs.of_request(self._free)
+        self._hop = decoder.scorer.hop_seconds
         self._room = round(limits.LIVE_STRING_SECONDS / self._hop)
         self._before = 0
         self._has_answered = False
@@ -63,7 +64,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
 
     def feed(self, samples: Array, last: bool) -> Iterator[Task]:
         features = self._features.feed(samples, last)
-        waiting = self._decoder.scores(features) if len(features.values) else None
+        waiting = self._decoder.scorer.score(features) if len(features.values) else None
         while waiting is not None:
             self._scores.append(waiting)
             endpointer = self._endpointer
@@ -72,7 +73,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
             has_ended = endpointer.advance(waiting.values[:fitting], levels, self._frames_to_wait)
             if not has_ended and endpointer.frames < self._room:
                 break
-            scores = join_features(self._scores)
+            scores = join_scores(self._scores)
             end = endpointer.frames
             if self.is_open:
                 yield self._final_search(scores.take(slice(end)), not has_ended)
@@ -86,13 +87,13 @@ class FrameSynchronousDecoder(OnlineDecoder):
             # As in a file, the only speech of all is the answer, however unclear.
             only = len(self._endpointer.said) and not self._has_answered
             if self.is_open or only:
-                yield self._final_search(join_features(self._scores), False)
+                yield self._final_search(join_scores(self._scores), False)
             self._start_string()
 
     def _start_string(self) -> None:
-        self._scores: list[Features] = []
-        search = self._loop.graph, self._decoder.scores.transitions
-        owners = self._decoder.acoustic.topology.state_words
+        self._scores: list[StateScores] = []
+        search = self._loop.graph, self._decoder.scorer.transitions
+        owners = self._decoder.graphs.topology.state_words
         shortest = min(self._rule) / self._hop
         self._endpointer = Endpointer(*search, owners, shortest, self._room)
 
@@ -101,25 +102,26 @@ class FrameSynchronousDecoder(OnlineDecoder):
         if not len(labels):
             return _IDLE_FRAMES
         names = [*map(self._name, labels.tolist())]
-        digits = self._decoder.grammar.read(names)[0].forms
+        digits = self._decoder.graphs.grammar.read(names)[0].forms
         words = map(Word, names, starts * self._hop, ends * self._hop, np.ones(len(names)), digits)
         return round(self._wait([*words]) / self._hop)
 
     def _name(self, label: int) -> str:
-        return self._decoder.grammar.vocabulary.words[label]
+        return self._decoder.graphs.grammar.vocabulary.words[label]
 
-    def _final_search(self, scores: Features, is_cut: bool) -> Task:
+    def _final_search(self, scores: StateScores, is_cut: bool) -> Task:
         self._has_answered = True
         decode = functools.partial(self._decode, scores, self._before)
         size = len(scores.values) * self._hop * self._request.nbest
         return Task(functools.partial(self._conclude, decode, is_cut), size)
 
-    def _decode(self, scores: Features, before: int, request: Request) -> Result:
+    def _decode(self, scores: StateScores, before: int, request: Request) -> Result:
         levels = (scores.levels - scores.levels.max()) / NATS_PER_DB
         config = self._config
-        found = self._decoder.decide(scores._replace(levels=levels), request)
+        found = self._decoder.decode(scores._replace(levels=levels), request)
 
         def in_seconds(frames: Array) -> Array:
             return config.frame_starts(before + frames) / config.sample_rate
 
-        return self._result(found, in_seconds, float(in_seconds(np.array(len(levels)))))
+        duration = float(in_seconds(np.array(scores.frames)))
+        return self._results.make(found, Timeline(in_seconds, duration))

@@ -1,14 +1,13 @@
 """Decoding a growing segment with a costly front end: only the new stretch of audio is encoded."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
 from asr.audio.online_vad import Segment
 from asr.audio.silence import drop_digital_silence
-from asr.features.extractor import Features, join_features
 from asr.features.front_end import FrontEnd
-from asr.recognizer.decoding.decoder import Decoder, Decoding
+from asr.recognizer.decoding.decoder import Decoder
+from asr.recognizer.decoding.results import ResultMaker, Timeline
+from asr.recognizer.decoding.scorer import StateScores, join_scores
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
 from asr.support.arrays import Array
@@ -18,19 +17,19 @@ from asr.support.errors import DataError
 class StretchDecoder:
     """A callable that decodes a growing segment, reusing the state scores of its earlier audio.
 
-    It is the `decode` of one stream's `SegmentDecoder`. `result` is `HmmRecognizer.result`.
+    It is the `decode` of one stream's `SegmentDecoder`.
     """
 
     def __init__(
         self,
         front_end: FrontEnd,
         decoder: Decoder,
-        result: Callable[[Decoding, Callable[[Array], Array], float, Sequence[int]], Result],
+        results: ResultMaker,
         rate: float,
     ) -> None:
         self._front_end = front_end
         self._decoder = decoder
-        self._result = result
+        self._results = results
         self._rate = rate
         self._start(-1)
 
@@ -41,20 +40,20 @@ class StretchDecoder:
             self._add(segment.samples[self._taken :])
         if not self._scores:
             raise DataError("too short for a frame")
-        scores = join_features(self._scores)
+        scores = join_scores(self._scores)
         times = np.concatenate(self._times)
         scores = scores._replace(levels=scores.levels - scores.levels.max())
-        found = self._decoder.decide(scores, request)
+        found = self._decoder.decode(scores, request)
 
         def in_seconds(spans: Array) -> Array:
             return np.column_stack([times[spans[:, 0], 0], times[spans[:, 1] - 1, 1]])
 
-        return self._result(found, in_seconds, self._taken / self._rate, self._cuts)
+        return self._results.make(found, Timeline(in_seconds, self._taken / self._rate, self._cuts))
 
     def _start(self, first: int) -> None:
         self._first = first
         self._taken = 0
-        self._scores: list[Features] = []
+        self._scores: list[StateScores] = []
         self._times: list[Array] = []  # of each frame's start and end, (frames, 2)
         self._cuts: list[int] = []
 
@@ -65,7 +64,7 @@ class StretchDecoder:
         waveform = drop_digital_silence(samples, round(self._rate), config.sample_rate)
         if len(waveform.samples) < config.frame_samples:
             return
-        scores = self._decoder.scores(self._front_end.extract(waveform.samples))
+        scores = self._decoder.scorer.score(self._front_end.extract(waveform.samples))
         peak_db = 20 * np.log10(np.ptp(waveform.samples) + 1e-30)  # puts stretches on one scale
         bounds = self._front_end.extractor.frame_starts(np.arange(len(scores.values) + 1))
         frames = sum(map(len, self._times))

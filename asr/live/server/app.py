@@ -14,6 +14,7 @@ from urllib.parse import parse_qsl
 from aiohttp import WSCloseCode, web
 from prometheus_client import CollectorRegistry, generate_latest
 
+from asr.live.decoders.starting import warm_up
 from asr.live.server.access import Access
 from asr.live.server.call import Call
 from asr.live.server.conversation import Conversation
@@ -86,7 +87,7 @@ class Server:
         """Check the host and the settings, and warm up the decoder's compiled kernels."""
         self.access.check_host(host)
         Call(self.recognizer, self.served, self.settings)
-        self.recognizer.warm_up()
+        warm_up(self.recognizer)
 
     async def run(self, host: str, port: int, ready: Callable[[int], object]) -> None:
         """Serve until `stop` or a signal. `ready` gets the port once clients can connect."""

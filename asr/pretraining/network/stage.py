@@ -1,12 +1,10 @@
 """Pretraining a network from a corpus, in cached stages: recordings, alignments and training."""
 
 import functools
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.features.network.model import Network
@@ -15,26 +13,23 @@ from asr.pretraining.network.batches import draw_batch
 from asr.pretraining.network.teacher import read_targets, teacher_key, write_targets
 from asr.pretraining.scenes.sources import SceneSources
 from asr.support.errors import ConfigError
-from asr.support.parallel.workers import Workers, local_threads
-from asr.support.storage.cache import StageCache, code_digest, digest
+from asr.support.parallel.workers import local_threads
+from asr.support.storage.cache import code_digest, digest
+from asr.training.stages.job import TrainingJob
 
 _MOST_VARIETY = 400
 
 
 def pretrain(
-    training: Sequence[Utterance],
-    validation: Sequence[Utterance],
-    vocabulary: Vocabulary,
-    config: PretrainingConfig,
-    teacher: FrontEnd | None,
-    seed: int,
-    cache: StageCache,
-    workers: Workers,
+    job: TrainingJob, vocabulary: Vocabulary, config: PretrainingConfig, teacher: FrontEnd | None
 ) -> Network:
     """Train a network for the words of `vocabulary`, or read it from the cache.
 
-    `validation` serves only to report progress.
+    The validation part serves only to report progress.
     """
+    seed = job.config.seed
+    cache = job.cache
+    workers = job.workers
     try:
         from asr.pretraining.network.trainer import Trainer
     except ModuleNotFoundError as error:
@@ -44,9 +39,11 @@ def pretrain(
             "pretraining: training a network needs PyTorch; install the extra 'neural' "
             "(digit-asr[neural]), or use the shipped network by leaving this section out"
         ) from None
-    sources = SceneSources(training, validation, vocabulary, config, "pretraining", cache, workers)
+    sources = SceneSources(job, vocabulary, config, "pretraining")
     settings = config.model_copy(update={"noise": (), "teacher": None})
-    targets_key = digest(sources.key, code_digest("pretraining"), teacher and teacher_key(teacher))
+    targets_key = digest(
+        sources.key, code_digest("pretraining/network"), teacher and teacher_key(teacher)
+    )
     key = digest(targets_key, settings, seed)
     progress = cache.root / "network" / f"{key}.progress"
 

@@ -21,12 +21,11 @@ from asr.grammar.lexicon.lexicon import Lexicon
 from asr.grammar.lexicon.phones import Pronunciation, fold
 from asr.grammar.lexicon.pronunciation import pronounce
 from asr.pretraining.scenes.aligned_corpus import AlignedCorpus
-from asr.recognizer.building.words import from_phones
-from asr.recognizer.confidence import Calibration
+from asr.recognizer.building import from_phones
 from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.decoding.confidence import Calibration
 from asr.support.parallel.workers import Workers
 from asr.support.progress import track
-from asr.system.config import system_of
 from asr.training.calibration.cases import CaseMaker
 from asr.training.calibration.fitting import MOST_CASES, Judged, fit_calibration, judge_group
 
@@ -74,6 +73,7 @@ def calibrate_phones(
     model: HmmRecognizer,
     words: Mapping[Utterance, Sequence[Utterance]],
     voices: Mapping[Utterance, str],
+    seed: int,
     workers: Workers,
 ) -> Calibration:
     """Fit a phone model's confidence on `words` cut from sentences in these eSpeak NG `voices`."""
@@ -89,7 +89,9 @@ def calibrate_phones(
         _Task(lexicon, recordings, range(n * _CASES_A_SPEAKER, (n + 1) * _CASES_A_SPEAKER))
         for n, (_, lexicon, recordings) in enumerate(ranked)
     ]
-    judged = track(workers.map(functools.partial(_judge, model), tasks), "calibrating", len(tasks))
+    judged = track(
+        workers.map(functools.partial(_judge, model, seed), tasks), "calibrating", len(tasks)
+    )
     return fit_calibration([*chain(*judged)], model.topology)
 
 
@@ -135,9 +137,9 @@ def _word(utterance: Utterance) -> str:
     return "".join(utterance.words or ())
 
 
-def _judge(model: HmmRecognizer, task: _Task) -> list[Judged]:
-    config = system_of(model)
+def _judge(model: HmmRecognizer, seed: int, task: _Task) -> list[Judged]:
+    config = model.config
     assert config.lexicon
     built = from_phones(model, config.lexicon, task.lexicon)
     maker = CaseMaker(task.recordings, built.vocabulary)
-    return judge_group([built], maker, config.seed, task.cases)[0]
+    return judge_group([built], maker, seed, task.cases)[0]

@@ -11,13 +11,13 @@ from scipy.sparse import csr_array
 
 from asr.features.extractor import PAUSE_CLASS
 from asr.features.front_end import FrontEnd
+from asr.grammar.lexicon.phone_models import BLOCKS, PARTS, PhoneModels, row_count, rows_of
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, join_mixtures
 from asr.hmm.topology import Topology
 from asr.pretraining.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS
 from asr.pretraining.scenes.pronunciation import PHONE_STATES
 from asr.pretraining.scenes.stored import StoredScenes
-from asr.recognizer.building.phone_models import BLOCKS, PARTS, PhoneModels, row_count, rows_of
 from asr.support.arrays import Array
 from asr.support.parallel.workers import batches
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,64 +14,60 @@ from asr.features.front_end import FrontEnd
 from asr.features.lda import discriminant_directions
 from asr.grammar.lexicon.languages import find_language
 from asr.grammar.lexicon.lexicon import make_lexicon
-from asr.hmm.config import HmmConfig
+from asr.pretraining.config import ScenesConfig
 from asr.pretraining.phones.calibration import calibrate_phones, words_alone
 from asr.pretraining.phones.estimation import cluster_fillers, estimate_phones
+from asr.pretraining.scenes.sources import SceneSources
 from asr.pretraining.scenes.stage import SceneStage
-from asr.recognizer.building.words import from_phones, with_lexicon
-from asr.recognizer.confidence import usual_calibration
+from asr.recognizer.building import from_phones, with_lexicon
 from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.decoding.confidence import usual_calibration
 from asr.recognizer.parameters import HmmParameters
 from asr.support.errors import ConfigError, DataError
-from asr.support.parallel.workers import Workers
-from asr.support.storage.cache import StageCache, code_digest, digest
+from asr.support.storage.cache import code_digest, digest
 from asr.support.wording import name_some
-from asr.system.config import SystemConfig
-from asr.training.stages.cached_model import TRAINING_CODE, cached_model
+from asr.training.stages.job import TRAINING_CODE, TrainingJob
 
 _log = logging.getLogger(__name__)
 
 
-def train_phones(
-    training: Sequence[Utterance],
-    validation: Sequence[Utterance],
-    config: SystemConfig,
-    cache: StageCache,
-    workers: Workers,
-) -> HmmRecognizer:
+def train_phones(job: TrainingJob, scenes: ScenesConfig) -> HmmRecognizer:
     """Train a recogniser that holds phone models, and its `lexicon`'s words built from them.
 
     An utterance's language is its tag `language`, or else the lexicon's.
     """
-    assert config.lexicon and config.scenes and isinstance(config.model, HmmConfig)
+    config = job.config
     section = config.lexicon
-    shape = config.model
-    no_words = Vocabulary((), {})
+    assert section
     lexicon = make_lexicon(section)
-    voices = _voices([*training, *validation], section.language)
-    training, validation = ([e for e in part if e in voices] for part in (training, validation))
+    voices = _voices([*job.training, *job.validation], section.language)
+    training = [each for each in job.training if each in voices]
+    validation = [each for each in job.validation if each in voices]
     if not training:
         raise DataError("eSpeak NG has none of the corpus's languages; see 'asr info'")
+    job = replace(job, training=training, validation=validation)
+
+    no_words = Vocabulary((), {})
     front_end = FrontEnd(config.features)
-    front_end.check_lda()
-    corpus = training, validation, no_words
-    in_order = [voices[each] for each in (*training, *validation)]
-    scenes = SceneStage(*corpus, front_end, config.scenes, config.seed, cache, workers, in_order)
+    voices_in_order = [voices[each] for each in (*training, *validation)]
+    sources = SceneSources(job, no_words, scenes, "scenes", voices_in_order)
+    stage = SceneStage(job, sources, front_end, scenes.hours)
 
     def estimate() -> HmmRecognizer:
-        phones, within, between = estimate_phones(scenes.stored)
+        phones, within, between = estimate_phones(stage.stored)
         lda = config.features.lda
         projection = discriminant_directions(within, between, lda) if lda else None
         projected = front_end.with_projection(projection)
-        acoustic = cluster_fillers(scenes.stored, projected, within, shape.background_mixtures)
-        usual = usual_calibration(acoustic.topology)
+        acoustic = cluster_fillers(stage.stored, projected, within, config.hmm.background_mixtures)
+        usual = usual_calibration(has_filler=True)
         parameters = HmmParameters(acoustic, np.zeros((1, 1)), usual, phones=phones)
         blank = HmmRecognizer(config, no_words, projected, [], parameters)
         return from_phones(blank, section, lexicon).changed(phones=phones)  # which that drops
 
-    key = digest(scenes.key, code_digest(*TRAINING_CODE), config.features, shape, lexicon.key)
-    whole = with_lexicon(config, lexicon)
-    model = cached_model(cache, "mle", key, whole, estimate)
+    code = code_digest(*TRAINING_CODE, "pretraining/phones")
+    key = digest(stage.key, code, config.features, config.model, lexicon.key)
+    whole_config = with_lexicon(config, lexicon)
+    model = job.cached_model("mle", key, estimate, whole_config)
     if not config.decode.calibrate:
         return model
     if not validation:
@@ -78,12 +75,12 @@ def train_phones(
         return model
 
     def calibrated() -> HmmRecognizer:
-        words = words_alone(scenes.aligned_corpus(), validation, len(training))
-        calibration = calibrate_phones(model, words, voices, workers)
+        words = words_alone(sources.corpus, validation, len(training))
+        calibration = calibrate_phones(model, words, voices, config.seed, job.workers)
         return model.changed(calibration=calibration, calibrated=True)
 
     key = digest(key, config.decode.without_test_keys())
-    return cached_model(cache, "calibration", key, whole, calibrated)
+    return job.cached_model("calibration", key, calibrated, whole_config)
 
 
 def _voices(utterances: Sequence[Utterance], usual: str) -> dict[Utterance, str]:

@@ -7,7 +7,6 @@ import numpy as np
 
 from asr.audio.source import AudioSource
 from asr.corpus.layouts.detection import read_inputs
-from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.network.log_mel import FRAME, RATE
 from asr.grammar.lexicon.tables import table
@@ -18,10 +17,12 @@ from asr.pretraining.scenes.pronunciation import pronounce
 from asr.pretraining.scenes.writer import SceneWriter
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
-from asr.support.parallel.workers import Workers
-from asr.support.storage.cache import FEATURE_CODE, StageCache, code_digest, digest
+from asr.support.storage.cache import FEATURE_CODE, code_digest, digest
+from asr.training.data.examples import require_transcripts
+from asr.training.stages.job import TrainingJob
 
 _NOISE_PIECE = 40 * RATE
+_SCENE_CODE = ("hmm", "search", "grammar", "training/mle", "pretraining/scenes")
 
 
 class SceneSources:
@@ -34,33 +35,32 @@ class SceneSources:
 
     def __init__(
         self,
-        training: Sequence[Utterance],
-        validation: Sequence[Utterance],
+        job: TrainingJob,
         vocabulary: Vocabulary,
         config: SourcesConfig,
         section: str,
-        cache: StageCache,
-        workers: Workers,
         voices: Sequence[str] | None = None,
     ) -> None:
+        training = job.training
+        require_transcripts([*training, *job.validation], job.workers)
         if missing := [path for path in config.noise if not path.expanduser().exists()]:
             raise ConfigError(
                 f"{section}.noise: {missing[0]}: no such file or folder; give your own recordings "
                 f"of noise and music, or set {section}.noise=[] to use made-up noise alone"
             )
         pronounce([], config.language, section)  # a wrong one is refused before the work
-        self._utterances = [*training, *validation]
+        self._utterances = [*training, *job.validation]
         self._trained = len(training)
         self._vocabulary = vocabulary
         self._config = config
         self._voices = voices
-        self._cache = cache
-        self._workers = workers
+        self._cache = job.cache
+        self._workers = job.workers
         self._transcripts = [vocabulary.spell(each.words or ()) for each in self._utterances]
         self._noises = [each.audio for each in read_inputs(p.expanduser() for p in config.noise)]
         self._sounds = [each.audio for each in training if each.words == ()]
 
-        code = code_digest(*FEATURE_CODE, "hmm", "search", "grammar", "lexicon", "scenes")
+        code = code_digest(*FEATURE_CODE, *_SCENE_CODE)
         self._audio_key = digest(code, [each.audio.fingerprint() for each in self._utterances])
         words = vocabulary.words, vocabulary.rules, config.language, config.hesitations
         shared = [voices, table("phones")] if voices else None

@@ -10,7 +10,7 @@ import numpy as np
 
 from asr.audio.resample import resample
 from asr.audio.simulation.rendering import seeded
-from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS, Features
+from asr.features.extractor import FIRST_WORD_CLASS, OTHER_CLASS, PAUSE_CLASS, Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import HOP, RATE
 from asr.hmm.topology import OTHER
@@ -56,7 +56,11 @@ def spoken(labels: Array) -> list[tuple[int, int, int]]:
     starts_anew = (np.diff(classes) != 0) | (np.diff(labels[:, WORD_STATE]) < 0)
     bounds = [0, *(np.flatnonzero(starts_anew) + 1).tolist(), len(labels)]
     return [
-        (OTHER if classes[start] == OTHER_CLASS else int(classes[start]) - 2, start, end)
+        (
+            OTHER if classes[start] == OTHER_CLASS else int(classes[start]) - FIRST_WORD_CLASS,
+            start,
+            end,
+        )
         for start, end in pairwise(bounds)
         if classes[start] != PAUSE_CLASS
     ]

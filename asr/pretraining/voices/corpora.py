@@ -7,10 +7,10 @@ from numpy.random import Generator
 from asr.audio.simulation.rendering import AudioPlan, seeded
 from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.corpus.config import CorpusConfig
+from asr.corpus.named.english_phrases import draw_call, draw_digits
 from asr.corpus.named.generated import ENGLISH_VOICES, Label, Plan
 from asr.corpus.selection import choose_speakers
 from asr.corpus.words import parse_words
-from asr.pretraining.voices.english_phrases import draw_call, draw_digits
 from asr.pretraining.voices.neural_voices import Accent, KokoroSpeech, PiperSpeech
 
 _RATE = 16000
@@ -143,3 +143,8 @@ def _speech(
     if config.name == "espeak-numbers":
         return Speech(voice, phrases, _RATE)
     return KokoroSpeech(voice, accent, phrases, _RATE, config.path and config.path.expanduser())
+
+
+def plan_callers(config: CorpusConfig) -> list[Plan]:
+    """Plan whichever corpus of synthetic callers `config` names."""
+    return plan_digits(config) if config.name == "kokoro-digits" else plan_calls(config)

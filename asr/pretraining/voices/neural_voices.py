@@ -18,6 +18,7 @@ from asr.audio.simulation.synthesis import Phrase, espeak_version, run_espeak
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 from asr.support.onnx_session import open_session
+from asr.support.storage.cache import code_digest
 from asr.support.storage.hub import fetch_from_hub
 
 _PIPER = "rhasspy/piper-voices"
@@ -56,7 +57,7 @@ class PiperSpeech:
     rate: int
 
     def identity(self) -> Any:
-        return espeak_version(), astuple(self)
+        return code_digest("pretraining/voices"), espeak_version(), astuple(self)
 
     def render(self) -> Iterator[tuple[Array, int]]:
         file = f"{self.voice[:2]}/{self.voice.replace('-', '/')}/{self.voice}.onnx"
@@ -92,7 +93,7 @@ class KokoroSpeech:
     folder: Path | None = None
 
     def identity(self) -> Any:
-        return espeak_version(), astuple(self)[:-1]
+        return code_digest("pretraining/voices"), espeak_version(), astuple(self)[:-1]
 
     def render(self) -> Iterator[tuple[Array, int]]:
         session = _session(_KOKORO, "onnx/model.onnx")

@@ -1,13 +1,15 @@
-"""A cache of the compiled search graph of each request."""
+"""A model's search graphs: one for each request, transcript or choice of wordings."""
 
 from typing import NamedTuple
 
 from asr.grammar.constraints.constraint import Constraint
 from asr.grammar.grammar import Grammar
 from asr.hmm.topology import Topology
+from asr.recognizer.config import DecodeConfig
 from asr.recognizer.request import Request
-from asr.search.graph import Graph, LanguageWeights, compile_graph
+from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.word_graph import WordGraph
+from asr.support.arrays import Array
 
 _GRAPHS_KEPT = 256
 _CELLS_KEPT = 2_000_000
@@ -20,39 +22,55 @@ class CompiledRequest(NamedTuple):
     words: WordGraph
     constraint: Constraint
 
+    @property
+    def cells(self) -> int:
+        """The size of the graph."""
+        return len(self.graph.cell_states)
 
-class GraphCache:
-    """A cache that compiles requests to search graphs, for one model.
 
-    `rule_scale` multiplies the log weights of its number rules.
+class SearchGraphs:
+    """The compiler of one model's grammar, language model and HMM topology into search graphs.
+
+    `language` is the language model's table of log probabilities. Graphs of requests are cached.
     """
 
     def __init__(
-        self, grammar: Grammar, topology: Topology, weights: LanguageWeights, rule_scale: float
+        self, grammar: Grammar, topology: Topology, language: Array, config: DecodeConfig
     ) -> None:
-        self._grammar = grammar
-        self._topology = topology
-        self._weights = weights
-        self._rule_scale = rule_scale
+        self.grammar = grammar
+        self.topology = topology
+        self.language_weight = config.language_weight
+        word_weights = config.language_weight * language
+        word_weights[:, :-1] -= config.insertion_penalty  # the last column ends the string
+        self.weights = LanguageWeights(word_weights, config.filler_weights())
         self._kept: dict[object, CompiledRequest] = {}
 
-    def __call__(self, request: Request) -> CompiledRequest:
-        """Return a request's graph. Raises ConfigError if no answer could satisfy it."""
+    def of_request(self, request: Request) -> CompiledRequest:
+        """Return the graph of all that a request allows. Raises ConfigError if that is nothing."""
         key = (request.length, request.conditions, request.words)
-        if (found := self._kept.get(key)) is None:
-            heard = self._grammar.words_heard(request.conditions, request.words)
-            constraint = request.constraint(self._grammar)
-            words = self._grammar.word_graph(constraint, heard, self._rule_scale)
-            graph = compile_graph(words, self._topology, self._weights)
-            self._keep(key, found := CompiledRequest(graph, words, constraint))
-        return found
+        compiled = self._kept.get(key)
+        if compiled is None:
+            heard = self.grammar.words_heard(request.conditions, request.words)
+            constraint = request.constraint(self.grammar)
+            words = self.grammar.word_graph(constraint, heard, self.language_weight)
+            compiled = CompiledRequest(self.of_choices(words), words, constraint)
+            self._keep(key, compiled)
+        return compiled
+
+    def of_choices(self, choices: WordGraph) -> Graph:
+        """Compile the graph of the strings that a word graph accepts."""
+        return compile_graph(choices, self.topology, self.weights)
+
+    def of_string(self, words: tuple[int, ...]) -> Graph:
+        """Return the graph of one string, without the language model's weights."""
+        return transcript_graph(self.topology, words, self.weights.filler)
 
     def _keep(self, key: object, compiled: CompiledRequest) -> None:
         """Cache a graph. The largest others go first, so costly ones evict no usual one."""
         kept = {key: compiled}
-        cells = len(compiled.graph.cell_states)
-        for own, each in sorted(self._kept.items(), key=lambda e: len(e[1].graph.cell_states)):
-            cells += len(each.graph.cell_states)
-            if len(kept) < _GRAPHS_KEPT and cells <= _CELLS_KEPT + len(compiled.graph.cell_states):
-                kept[own] = each
+        cells = 0
+        for other_key, other in sorted(self._kept.items(), key=lambda item: item[1].cells):
+            cells += other.cells
+            if len(kept) < _GRAPHS_KEPT and cells <= _CELLS_KEPT:
+                kept[other_key] = other
         self._kept = kept  # in one step, since threads share it

@@ -1,4 +1,7 @@
-"""Each HMM state's score on each frame: its Gaussians' log likelihood, and a network's posteriors.
+"""The seam between sound and search: each HMM state's log score on each frame.
+
+The search sees nothing of the audio or its features, only these `StateScores`. A state's score is
+its Gaussians' log likelihood, plus its word's weighted posterior if the front end is a network.
 
 A mixture that must cover all other speech loses to any word that fits roughly, so Gaussians alone
 hear digits in every sentence. The network was trained to tell the two apart. Its posteriors are
@@ -6,12 +9,19 @@ added frame by frame, so the search stays the same, and stays causal.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS, Features
+from asr.features.extractor import (
+    FIRST_WORD_CLASS,
+    OTHER_CLASS,
+    PAUSE_CLASS,
+    Features,
+    WordPosteriors,
+)
 from asr.hmm.acoustic_model import AcousticModel, Transitions
-from asr.hmm.topology import OTHER, PAUSE, Topology
+from asr.hmm.topology import FILLER_STATE, OTHER, PAUSE, PAUSE_STATE, Topology
 from asr.recognizer.config import DecodeConfig
 from asr.search.filler import floor_filler_at_pause, floor_pause_at_filler
 from asr.search.viterbi import check_memory
@@ -19,55 +29,100 @@ from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel
 from asr.support.compiling.vector_math import exp_negative
 
-UNKNOWN = -3  # the label of words that the network knows and the model does not
-
 _LOG_FLOOR = np.float32(-9)  # so that no few frames can rule a word out
 _FILLER_WEIGHT = 3  # of a difference in probability, against the weight of a log probability
 
 
+class StateScores(NamedTuple):
+    """The log score of every HMM state on every frame of a recording.
+
+    `values` is (frames, states). `levels` is (frames,), in dB against the loudest frame.
+    `unknown_word`, (frames,), is the probability of a word that the network knows and the model
+    lacks, or None with no network.
+    """
+
+    values: Array
+    levels: Array
+    unknown_word: Array | None = None
+
+    @property
+    def frames(self) -> int:
+        """The number of frames."""
+        return len(self.values)
+
+    @property
+    def pause(self) -> Array:
+        """The score of a pause, (frames,)."""
+        return self.values[:, PAUSE_STATE]
+
+    @property
+    def filler(self) -> Array:
+        """The score of other speech, (frames,), in a model that has a state for it."""
+        return self.values[:, FILLER_STATE]
+
+    def take(self, rows: slice) -> "StateScores":
+        """Return the scores of the frames that `rows` selects."""
+        unknown_word = None if self.unknown_word is None else self.unknown_word[rows]
+        return StateScores(self.values[rows], self.levels[rows], unknown_word)
+
+
+def join_scores(parts: Sequence[StateScores]) -> StateScores:
+    """Concatenate the frames of `parts`."""
+    values, levels, unknown_words = zip(*parts, strict=True)
+    unknown_word = None if unknown_words[0] is None else np.concatenate(unknown_words)
+    return StateScores(np.concatenate(values), np.concatenate(levels), unknown_word)
+
+
 class StateScorer:
-    """A callable that scores each frame against each HMM state of an acoustic model.
+    """The scorer of feature frames against the states of an acoustic model.
 
-    The front end has network posteriors for `known_words`.
-
-    `transitions` include what the config adds to a frame of a pause or of other speech.
+    Frames are `hop_seconds` apart. The front end has network posteriors for `network_words`.
+    `transitions` include what the config adds to each frame of a pause or of other speech.
     """
 
     def __init__(
-        self, acoustic: AcousticModel, config: DecodeConfig, known_words: Sequence[str] = ()
+        self,
+        acoustic: AcousticModel,
+        config: DecodeConfig,
+        hop_seconds: float = 0.01,
+        network_words: Sequence[str] = (),
     ) -> None:
-        topology = acoustic.topology
-        owners = acoustic.topology.state_words
-        self.filler = config.filler_weights(set(known_words).issuperset(topology.words))
-        bonuses = config.pause_frame_bonus, -config.other_frame_penalty
-        bias = np.select([owners == PAUSE, owners == OTHER], bonuses)
-        self.transitions = Transitions(*(each + bias for each in acoustic.transitions))
+        self.topology = acoustic.topology
+        self.hop_seconds = hop_seconds
         self._acoustic = acoustic
-        self._filler_bias = config.other_frame_penalty + config.pause_frame_bonus
-        self._hesitation_penalty = config.hesitation_penalty
+        self._config = config
+
+        frame_bonus = np.zeros(self.topology.state_count)
+        frame_bonus[self.topology.state_words == PAUSE] = config.pause_frame_bonus
+        frame_bonus[self.topology.state_words == OTHER] = -config.other_frame_penalty
+        stay, leave = acoustic.transitions
+        self.transitions = Transitions(stay + frame_bonus, leave + frame_bonus)
+
         self._network = None
-        if known_words and config.vote_weight:
-            self._network = PosteriorScorer(known_words, topology, config.vote_weight)
+        if network_words and config.vote_weight:
+            self._network = PosteriorScorer(network_words, self.topology, config.vote_weight)
+        self._filler_holds_pauses = bool(self._network) or config.filler_weights().is_two_modes
 
-    def __call__(self, features: Features) -> Features:
-        """Return the frames with each state's log score as their values, (frames, states).
-
-        Any network posteriors that went into those come too, by label, as from `PosteriorScorer`.
-        """
-        topology = self._acoustic.topology
-        acoustic = self._acoustic
-        check_memory(len(features.values), 4 * topology.state_count)
+    def score(self, features: Features) -> StateScores:
+        """Score every state on every frame of `features`."""
+        check_memory(len(features.values), 4 * self.topology.state_count)
         if self._network is None or features.posteriors is None:
-            likelihoods = acoustic.log_likelihoods(features.values)
-            posteriors = None
+            values = self._acoustic.log_likelihoods(features.values)
+            unknown_word = None
         else:
-            likelihoods = acoustic.log_likelihoods(features.values, self._network.gaussian_states)
-            posteriors = self._network.add_scores(features.posteriors, likelihoods)
-        if topology.has_other and self._hesitation_penalty:
-            floor_pause_at_filler(likelihoods, self._hesitation_penalty)
-        if topology.has_other and (self._network or self.filler.is_two_modes):
-            floor_filler_at_pause(likelihoods, self._filler_bias)
-        return Features(likelihoods, features.levels, posteriors)
+            values = self._acoustic.log_likelihoods(features.values, self._network.gaussian_states)
+            unknown_word = self._network.add_scores(features.posteriors, values)
+        if self.topology.has_other:
+            self._tie_filler_and_pause(values)
+        return StateScores(values, features.levels, unknown_word)
+
+    def _tie_filler_and_pause(self, values: Array) -> None:
+        """Let a pause hold a hesitation, and let talk hold its own pauses, in place."""
+        config = self._config
+        if config.hesitation_penalty:
+            floor_pause_at_filler(values, config.hesitation_penalty)
+        if self._filler_holds_pauses:
+            floor_filler_at_pause(values, config.other_frame_penalty + config.pause_frame_bonus)
 
 
 class PosteriorScorer:
@@ -77,69 +132,75 @@ class PosteriorScorer:
     the states whose Gaussian likelihoods are still needed.
     """
 
-    def __init__(self, known: Sequence[str], topology: Topology, weight: float) -> None:
-        own = {word: 2 + number for number, word in enumerate(known)}
-        columns = [own.get(word, OTHER_CLASS) for word in topology.words]
-        self._columns = np.array(columns)
-        self._unknown = np.array(
-            [own[word] for word in own if word not in topology.index], np.int64
-        )
-        self._owners = topology.state_words
-        self._has_other = topology.has_other
+    def __init__(self, network_words: Sequence[str], topology: Topology, weight: float) -> None:
+        classes = {word: number for number, word in enumerate(network_words, FIRST_WORD_CLASS)}
+        word_classes = [classes.get(word, OTHER_CLASS) for word in topology.words]
+        unknown_classes = [classes[word] for word in classes if word not in topology.index]
+        self._word_classes = np.array(word_classes)
+        self._unknown_classes = np.array(unknown_classes, np.int64)
+        self._topology = topology
         self._weight = float(weight)
-        self._scores_filler = topology.has_other and OTHER_CLASS not in columns
-        self.gaussian_states = np.flatnonzero((self._owners != OTHER) | (not self._scores_filler))
+        self._scores_filler = topology.has_other and OTHER_CLASS not in word_classes
+        is_scored_here = self._scores_filler & (topology.state_words == OTHER)
+        self.gaussian_states = np.flatnonzero(~is_scored_here)
 
-    def add_scores(self, posteriors: Array, likelihoods: Array) -> Array:
-        """Add to each state of `likelihoods` (frames, states) its word's weighted posterior.
+    def add_scores(self, posteriors: WordPosteriors, likelihoods: Array) -> Array:
+        """Add to each state of `likelihoods` (frames, states) its word's weighted log posterior.
 
-        Returns the posteriors by label: log probabilities, (frames, words + 3), in which a
-        label is its own column, since UNKNOWN, OTHER and PAUSE count from the end.
+        Returns each frame's probability, (frames,), of a word that the model lacks.
         """
-        words = self._columns, self._unknown, self._owners
-        filler = self._has_other, self._scores_filler
-        by_label = np.empty((len(posteriors), len(self._columns) + 3), np.float32)
-        _add_scores(posteriors, *words, self._weight, *filler, likelihoods, by_label)
-        return by_label
+        return _add_scores(
+            posteriors.log_probabilities,
+            self._word_classes,
+            self._unknown_classes,
+            self._topology.state_words,
+            self._weight,
+            self._topology.has_other,
+            self._scores_filler,
+            likelihoods,
+        )
 
 
 @kernel
 def _add_scores(
     posteriors: Array,
-    columns: Array,
-    unknown: Array,
-    owners: Array,
+    word_classes: Array,
+    unknown_classes: Array,
+    state_words: Array,
     weight: float,
     has_other: bool,
     scores_filler: bool,
     likelihoods: Array,
-    by_label: Array,
-) -> None:
+) -> Array:
+    unknown_word = np.zeros(len(posteriors), np.float32)
+    # Each word's log posterior. OTHER and PAUSE are negative, and so have the last two places.
+    by_word = np.empty(len(word_classes) + 2, np.float32)
     for t in range(len(posteriors)):
-        own = by_label[t]
-        scores = likelihoods[t]
         any_word = np.float32(0)
-        any_unknown = np.float32(1e-20)
-        for label in range(len(columns)):
-            column = columns[label]
-            own[label] = max(posteriors[t, column], _LOG_FLOOR)
-            any_word += exp_negative(posteriors[t, column])
-        for n in range(len(unknown)):
-            any_unknown += exp_negative(posteriors[t, unknown[n]])
-        own[UNKNOWN] = np.log(any_unknown)
-        own[OTHER] = max(posteriors[t, OTHER_CLASS], _LOG_FLOOR)
-        own[PAUSE] = max(posteriors[t, PAUSE_CLASS], _LOG_FLOOR)
+        for word in range(len(word_classes)):
+            posterior = posteriors[t, word_classes[word]]
+            by_word[word] = max(posterior, _LOG_FLOOR)
+            any_word += exp_negative(posterior)
+        for n in range(len(unknown_classes)):
+            unknown_word[t] += exp_negative(posteriors[t, unknown_classes[n]])
+        by_word[OTHER] = max(posteriors[t, OTHER_CLASS], _LOG_FLOOR)
+        by_word[PAUSE] = max(posteriors[t, PAUSE_CLASS], _LOG_FLOOR)
         if not has_other:  # then the background stands for both
-            own[PAUSE] = np.log(np.exp(own[PAUSE]) + np.exp(own[OTHER]))
+            by_word[PAUSE] = np.log(np.exp(by_word[PAUSE]) + np.exp(by_word[OTHER]))
+
+        scores = likelihoods[t]
         best_word = np.float32(-np.inf)
-        for state in range(len(owners)):
-            scores[state] += weight * own[owners[state]]
-            best_word = max(best_word, scores[state]) if owners[state] >= 0 else best_word
+        for state in range(len(state_words)):
+            scores[state] += weight * by_word[state_words[state]]
+            best_word = max(best_word, scores[state]) if state_words[state] >= 0 else best_word
+
         if scores_filler:
             # Other speech can sound like any word, so the network alone tells them apart. Its log
             # posteriors would make an accent as sure a sign of it as a whole sentence.
-            lead = exp_negative(own[OTHER]) - any_word
-            scores[1] = best_word + _FILLER_WEIGHT * weight * lead
+            lead = exp_negative(by_word[OTHER]) - any_word
+            like_a_word = best_word + _FILLER_WEIGHT * weight * lead
             # It can sound like a noisy pause too, in which it could otherwise hide for nothing.
-            lead -= exp_negative(own[PAUSE])
-            scores[1] = max(scores[1], scores[0] + _FILLER_WEIGHT * weight * lead)
+            lead -= exp_negative(by_word[PAUSE])
+            like_a_pause = scores[PAUSE_STATE] + _FILLER_WEIGHT * weight * lead
+            scores[FILLER_STATE] = max(like_a_word, like_a_pause)
+    return unknown_word

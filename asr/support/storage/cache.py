@@ -19,7 +19,7 @@ from asr.support.storage.atomic import write_error
 from asr.support.storage.scratch import draft_path, removed_after
 
 # The packages whose code decides what features a training recording gets.
-FEATURE_CODE = ("numerics", "audio", "simulation", "features", "training")
+FEATURE_CODE = ("support/compiling", "audio", "features", "training/data")
 
 _ABANDONED_SECONDS = 7 * 24 * 3600
 _BUSY_SECONDS = 24 * 3600  # a draft that is younger may be a running job's
@@ -52,6 +52,7 @@ def digest(*parts: Any) -> str:
 def code_digest(*packages: str) -> str:
     """Hash the source of these subpackages, so that changed code never meets stale results."""
     root = Path(__file__).resolve().parents[2]
+    assert all((root / package).is_dir() for package in packages), packages
     files = sorted(file for package in packages for file in (root / package).rglob("*.py"))
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 

@@ -19,7 +19,7 @@ from asr.support.errors import DataError
 from asr.support.storage.atomic import atomic_file
 
 FORMAT_NAME = "digit-asr model"
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 _HEADER = "model.json"
 
 

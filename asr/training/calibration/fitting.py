@@ -14,16 +14,16 @@ from asr.features.extractor import Features
 from asr.grammar.symbols import Symbols, split_symbols
 from asr.grammar.transcripts import symbols_in
 from asr.hmm.topology import Topology
-from asr.recognizer.confidence import (
+from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.decoding.confidence import (
     Calibration,
     Evidence,
     answer_odds,
     gather_evidence,
     usual_calibration,
 )
-from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.decoding.other_speech import find_other_speech
 from asr.recognizer.decoding.posterior import AnswerPosterior, Candidates, PosteriorWeights
-from asr.recognizer.other_speech import find_other_speech
 from asr.recognizer.request import Request
 from asr.support.arrays import Array
 from asr.support.errors import AsrError, DataError
@@ -101,7 +101,7 @@ def fit_calibration(judged: Sequence[Judged], topology: Topology) -> Calibration
 
     The posterior's weights are chosen from a grid, and the evidence's by logistic regression.
     """
-    prior = np.array(usual_calibration(topology).weights)
+    prior = np.array(usual_calibration(topology.has_other).weights)
     fits = {weights: fit_logistic(*design(judged, weights), prior) for weights in _WEIGHT_GRID}
     best = min(fits, key=lambda weights: fits[weights][1])
     return Calibration(best, Evidence(*fits[best][0].tolist()))
@@ -167,13 +167,15 @@ def _judge(
 
     That length is now and then off by one, as when a caller adds or drops a digit.
     """
-    scores = model.decoder.scores(features)
-    hop = model.decoder.hop_seconds
+    scores = model.scorer.score(features)
+    hop = model.scorer.hop_seconds
     length = len(wanted[0] if wanted else ()) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
-    at_length = number % 2 == 1 and 0 < length <= _LONGEST
-    for request in Request(), *[Request((length, length))] * at_length:
+    requests = [Request()]
+    if number % 2 == 1 and 0 < length <= _LONGEST:
+        requests.append(Request(length=(length, length)))
+    for request in requests:
         with suppress(AsrError):  # too short for the length, or too large a graph
-            found = model.decoder.decide(scores, request)
+            found = model.decoder.decode(scores, request)
             other = find_other_speech(found, model.topology, hop)
             answer = found.answers[0].form.answer
             unknown = other.unknown_word

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from asr.features.extractor import Features
+from asr.features.extractor import Features, WordPosteriors
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
@@ -31,7 +31,7 @@ class FeatureStore:
             raise DataError(f"{folder}: these cached features are damaged; delete the folder")
         self._all = Features(self._map("values"), self._map("levels")[:, 0])
         if posteriors:
-            self._all = self._all._replace(posteriors=self._map("posteriors"))
+            self._all = self._all._replace(posteriors=WordPosteriors(self._map("posteriors")))
 
     def _map(self, name: str) -> Array:
         mapped = np.memmap(self.folder / f"{name}.f32", np.float32, "c")
@@ -54,7 +54,11 @@ def write_store(folder: Path, items: Iterable[Features | None]) -> None:
         files = [stack.enter_context((folder / f"{n}.f32").open("wb")) for n in Features._fields]
         for item in items:
             lengths.append(0 if item is None else len(item.levels))
-            for file, array in zip(files, item or (), strict=False):
-                if array is not None:
-                    file.write(array.astype(np.float32, copy=False).tobytes())
+            if item is None:
+                continue
+            arrays = [item.values, item.levels]
+            if item.posteriors:
+                arrays.append(item.posteriors.log_probabilities)
+            for file, array in zip(files, arrays, strict=False):
+                file.write(array.astype(np.float32, copy=False).tobytes())
     np.save(folder / "lengths.npy", np.array(lengths, np.int64))

@@ -12,39 +12,31 @@ from asr.features.lda import discriminant_directions, lda_input, scatter_matrice
 from asr.recognizer.companions.classifier import cross_validated_scale
 from asr.recognizer.companions.config import ClassifierConfig, TemplateConfig
 from asr.recognizer.companions.front_end import WordFrontEnd
-from asr.recognizer.companions.isolated import CLASSIFIERS, IsolatedWordRecognizer
 from asr.recognizer.companions.labelled import Labelled
+from asr.recognizer.isolated import CLASSIFIERS, IsolatedWordRecognizer
+from asr.recognizer.model_file import open_stage, save_recognizer
 from asr.support.arrays import Array
 from asr.support.errors import DataError
-from asr.support.parallel.workers import Workers
-from asr.support.storage.cache import StageCache, code_digest, digest
+from asr.support.storage.cache import code_digest, digest
 from asr.support.wording import name_some
-from asr.system.config import SystemConfig
-from asr.system.models import open_stage, save_recognizer
 from asr.training.stages.features import FeatureStage
+from asr.training.stages.job import TrainingJob
 
 _log = logging.getLogger(__name__)
 _PADDING_DB = -100  # only the zeros round a centred word are this far below its peak
 
 
 class ClassifierTraining:
-    """The cached training of an isolated-word classifier.
+    """The cached training of an isolated-word classifier."""
 
-    A stage's key covers the data, the code and the settings up to that stage, and no others.
-    """
-
-    def __init__(
-        self,
-        utterances: Sequence[Utterance],
-        config: SystemConfig,
-        cache: StageCache,
-        workers: Workers,
-    ) -> None:
+    def __init__(self, job: TrainingJob) -> None:
+        config = job.config
+        utterances = job.training
         assert isinstance(config.model, ClassifierConfig)
         self.utterances = utterances
         self.config = config
         self.shape = config.model
-        self.cache = cache
+        self.cache = job.cache
         self.vocabulary = find_vocabulary([each.words or () for each in utterances], config.model)
         self._require_single_words()
         shape = self.shape
@@ -59,9 +51,9 @@ class ClassifierTraining:
             WordFrontEnd(config.features, shape),
             augment,
             config.seed,
-            cache,
-            workers,
-            extra_key=[cutting, code_digest("classify", "recognizer", "stages")],
+            job.cache,
+            job.workers,
+            extra_key=[cutting, code_digest("recognizer", "training/stages")],
         )
 
     def recognizer(self) -> IsolatedWordRecognizer:

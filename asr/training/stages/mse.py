@@ -9,16 +9,18 @@ from asr.recognizer.connected import HmmRecognizer
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
-from asr.support.storage.cache import StageCache, digest
-from asr.system.config import SystemConfig, system_of
+from asr.support.storage.cache import digest
+from asr.training.config import TrainingConfig
 from asr.training.data.training_set import TrainingSet
 from asr.training.mse import StringCriterion, run_epoch
-from asr.training.stages.cached_model import cached_model
+from asr.training.stages.job import TrainingJob
 
 _log = logging.getLogger(__name__)
 
 
-def check_competitor_graph(config: SystemConfig, words: int, longest: int, contexts: bool) -> None:
+def check_competitor_graph(
+    config: TrainingConfig, words: int, longest: int, contexts: bool
+) -> None:
     """Refuse a config whose search graph for MSE's competing strings would be too large.
 
     `words` is the vocabulary's size, and `longest` the most words in a transcript.
@@ -32,16 +34,15 @@ def check_competitor_graph(config: SystemConfig, words: int, longest: int, conte
         )
 
 
-def train_mse(
-    model: HmmRecognizer, data: TrainingSet, cache: StageCache, key: str
-) -> HmmRecognizer:
-    """Train `model` by MSE for its config's epochs, caching each one.
+def train_mse(job: TrainingJob, model: HmmRecognizer, data: TrainingSet, key: str) -> HmmRecognizer:
+    """Train `model` by MSE for the config's epochs, caching each one.
 
     `key` is the cache key of the starting model and the data.
     """
-    config = system_of(model)
-    weights = model.decoder.weights
-    key = digest(key, config.seed, config.mse, weights.words.tolist(), weights.filler)
+    config = job.config
+    weights = model.graphs.weights
+    settings = [config.seed, config.mse, config.mle.variance_floor]
+    key = digest(key, settings, weights.words.tolist(), weights.filler)
     examples = [each for each in data.examples if each.fits(model.topology)]
     if not config.mse.other_speech:  # whose homophones only a front end with context can tell apart
         examples = [each for each in examples if OTHER not in each.words]
@@ -66,5 +67,5 @@ def train_mse(
 
     for epoch in range(config.mse.epochs):
         train = functools.partial(after, model, epoch)
-        model = cached_model(cache, "mse", digest(key, epoch), config, train)
+        model = job.cached_model("mse", digest(key, epoch), train)
     return model

@@ -71,7 +71,7 @@ def test_a_language_is_built_on_first_use_and_then_cached(tmp_path, capfd, monke
     soundfile.write(tmp_path / "anruf.wav", *spoken("de", "sieben, neun, fünf"))
     command = ["decode", str(tmp_path / "anruf.wav"), "--language", "de", "--digits"]
     assert execute(command) == 0
-    monkeypatch.delattr("asr.recognizer.building.words.make_lexicon")
+    monkeypatch.delattr("asr.recognizer.building.make_lexicon")
     assert execute(command) == 0
     assert capfd.readouterr().out == "795\n795\n"
     assert execute([*command, "--model", "english-numbers"]) == 2

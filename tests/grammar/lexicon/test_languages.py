@@ -18,7 +18,7 @@ from asr.pretraining.scenes.pronunciation import in_shared_phones
 
 pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def lexicon(language, words):

@@ -8,10 +8,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import asr
 from asr.features.extractor import Features
+from asr.grammar.lexicon.phone_models import PhoneModels, row_count
 from asr.grammar.lexicon.phones import phone_set
+from asr.grammar.lexicon.word_models import with_words_borrowed, with_words_made
 from asr.pretraining.phones.estimation import estimate_phones
-from asr.recognizer.building.phone_models import PhoneModels, row_count
-from asr.recognizer.building.word_models import with_words_borrowed, with_words_made
 from tests.random_models import random_model
 from tests.toy_speech import RATE, say, toy_corpus
 

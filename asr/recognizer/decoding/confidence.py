@@ -14,8 +14,8 @@ import numpy as np
 
 from asr.hmm.topology import Topology
 from asr.recognizer.decoding.decoder import Decoding
+from asr.recognizer.decoding.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
 from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights
-from asr.recognizer.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
 from asr.support.arrays import Array
 
 _DIGITAL_SILENCE_DB = -70  # against the loudest frame
@@ -54,10 +54,17 @@ class Calibration(NamedTuple):
         """Compute the probability that an answer is right, by logistic regression on `evidence`."""
         return 0.5 + 0.5 * math.tanh(0.5 * sum(map(operator.mul, self.weights, evidence)))
 
+    def to_arrays(self) -> dict[str, Array]:
+        """Return the weights as named arrays for the model file."""
+        return {
+            "posterior_weights": np.array(self.posterior),
+            "confidence_weights": np.array(self.weights, float),
+        }
 
-def usual_calibration(topology: Topology) -> Calibration:
+
+def usual_calibration(has_filler: bool) -> Calibration:
     """Return the default calibration, for a model that has none of its own."""
-    if topology.has_other:  # the mean of the shipped models' fits
+    if has_filler:  # the mean of the shipped models' fits
         weights = Evidence(-1.7, 0.19, 0.37, -6, 2.5, -3.4, 0.8, 0.9, -1.4, -0.8, -2.8, -1.6, -5.1)
         return Calibration(PosteriorWeights(0.02, 0.003), weights)
     # Of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
@@ -86,7 +93,8 @@ def gather_evidence(
     `cuts` are the frames before which digital silence was taken out.
     """
     path = found.path
-    scores, levels, _ = found.scores
+    scores = found.scores
+    levels = scores.levels
     best = found.answers[0]
     posterior = answer_odds(found.posterior, best.form.answer, other.unknown_word)
     if not (words := path.words.tolist()):
@@ -99,8 +107,8 @@ def gather_evidence(
         if len(each.words) == len(words) and each.forms and each.forms[0].answer != best.form.answer
     ]
     lead = best.score - max([found.candidates.unseen, *substitutions])
-    no_word = np.maximum(scores[:, 0], scores[:, int(topology.has_other)])
-    margins = scores[np.arange(len(scores)), path.states] - no_word
+    no_word = np.maximum(scores.pause, scores.filler) if topology.has_other else scores.pause
+    margins = scores.values[np.arange(scores.frames), path.states] - no_word
     spans = path.spans.tolist()
     edges = path.spans.ravel()
     parts = edges[edges < len(levels)]  # words and gaps come in turn

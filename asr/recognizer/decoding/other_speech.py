@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.features.extractor import Features
 from asr.hmm.topology import Topology
 from asr.recognizer.decoding.decoder import Decoding
-from asr.recognizer.decoding.scorer import UNKNOWN
+from asr.recognizer.decoding.scorer import StateScores
 from asr.support.arrays import Array
 
 WORD_SECONDS = 0.2  # about the shortest
@@ -42,11 +41,11 @@ def find_other_speech(found: Decoding, topology: Topology, hop_seconds: float) -
     )
 
 
-def unknown_word_chance(scores: Features, hop_seconds: float) -> float:
+def unknown_word_chance(scores: StateScores, hop_seconds: float) -> float:
     """Estimate the probability that a word was said which the network knows and the model lacks."""
-    if scores.posteriors is None:
+    if scores.unknown_word is None:
         return 0.0
-    totals = np.exp(scores.posteriors[:, UNKNOWN]).cumsum()
+    totals = scores.unknown_word.cumsum()
     frames = round(WORD_SECONDS / hop_seconds)
     totals[frames:] -= totals[:-frames].copy()
     # "Six" is partly "sixteen" until its end is heard, so a mean of under a half says nothing.
@@ -65,9 +64,10 @@ def _unexplained_speech(found: Decoding, topology: Topology) -> Array:
 
     They fit other speech better than a pause. A model with no state for that has only their level.
     """
-    scores, levels, _ = found.scores
+    scores = found.scores
+    levels = scores.levels
     outside = topology.state_words[found.path.states] < 0
     if topology.has_other:
-        return outside & (scores[:, 1] > scores[:, 0] + _LEAD_NATS)
+        return outside & (scores.filler > scores.pause + _LEAD_NATS)
     loudest = levels[~outside].max() if len(found.path.words) else np.inf
     return outside & (levels > loudest - AS_LOUD_DB)

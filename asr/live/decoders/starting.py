@@ -1,0 +1,46 @@
+"""Starting the online decoder that suits a recogniser, and warming its kernels up."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from asr.audio.online_vad import Segment
+from asr.live.decoders.base import OnlineDecoder
+from asr.live.decoders.frames import FrameSynchronousDecoder
+from asr.live.decoders.segments import SegmentDecoder
+from asr.live.decoders.stretches import StretchDecoder
+from asr.recognizer.base import Recognizer
+from asr.recognizer.connected import HmmRecognizer
+from asr.recognizer.request import Request
+from asr.recognizer.result import Result
+from asr.support.errors import AsrError
+
+
+def start_decoder(
+    recognizer: Recognizer, rate: float, request: Request, pause: float | None
+) -> OnlineDecoder:
+    """Make a streaming decoder of audio at `rate` Hz. Silence of `pause` seconds ends a string."""
+    front_end = recognizer.front_end
+    if isinstance(recognizer, HmmRecognizer):
+        decoder = recognizer.decoder
+        results = recognizer.results
+        if front_end.extractor.can_stream:
+            return FrameSynchronousDecoder(front_end, decoder, results, rate, request, pause)
+        if front_end.extractor.is_slow:
+            by_stretches = StretchDecoder(front_end, decoder, results, rate)
+            return SegmentDecoder(by_stretches, rate, recognizer.grammar, request, pause)
+
+    def as_a_file(segment: Segment, asked: Request) -> Result:
+        return recognizer.decode((segment.samples, round(rate)), asked)
+
+    return SegmentDecoder(as_a_file, rate, recognizer.grammar, request, pause)
+
+
+def warm_up(recognizer: Recognizer) -> None:
+    """Load the kernels of live decoding, or compile them, before a speaker has to wait."""
+    noise = np.random.default_rng(0).standard_normal(16000, np.float32)
+    for task in start_decoder(recognizer, 8000, Request(), None).feed(noise, True):
+        task.run()
+    for nbest in (1, 2):
+        with suppress(AsrError):
+            recognizer.decode((noise, 8000), Request(length=(1, 1), nbest=nbest))

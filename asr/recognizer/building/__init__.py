@@ -1,1 +1,0 @@
-"""Building word models from phone models, with no recordings."""

@@ -1,0 +1,76 @@
+"""Turning the decoder's paths of states into results: words with times and confidences."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.corpus.vocabulary import Vocabulary
+from asr.hmm.topology import Topology
+from asr.recognizer.decoding.confidence import Calibration, gather_evidence, word_confidences
+from asr.recognizer.decoding.decoder import Decoding
+from asr.recognizer.decoding.other_speech import find_other_speech
+from asr.recognizer.result import Alternative, Result, Word
+from asr.support.arrays import Array
+
+
+class Timeline(NamedTuple):
+    """Where the frames that were searched lie in their recording.
+
+    `in_seconds` converts spans of frames, (n, 2), to times. `cuts` are the frames before which
+    digital silence was taken out.
+    """
+
+    in_seconds: Callable[[Array], Array]
+    duration: float
+    cuts: Sequence[int] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class ResultMaker:
+    """The maker of one model's results, for files and streams alike."""
+
+    vocabulary: Vocabulary
+    topology: Topology
+    calibration: Calibration
+    hop_seconds: float
+
+    def make(self, found: Decoding, timeline: Timeline) -> Result:
+        """Turn a `Decoding` into a `Result`, with word times and confidences."""
+        other = find_other_speech(found, self.topology, self.hop_seconds)
+        evidence = gather_evidence(found, other, self.topology, self.hop_seconds, timeline.cuts)
+        confidence = self.calibration.confidence(evidence)
+
+        best = found.answers[0]
+        spans = np.concatenate([found.path.spans, other.spans]) if other.spans else found.path.spans
+        times = timeline.in_seconds(spans).tolist()
+        word_times = times[: len(best.words)]
+        other_times = times[len(best.words) :]
+        words = [
+            Word(text, start, end, word_confidence, digits)
+            for text, (start, end), word_confidence, digits in zip(
+                self._spoken(best.words),
+                word_times,
+                word_confidences(found, confidence),
+                best.form.forms,
+                strict=True,
+            )
+        ]
+        nbest = [
+            Alternative(" ".join(self._spoken(each.words)), each.score, each.form.answer)
+            for each in found.answers
+        ]
+        return Result(
+            tuple(words),
+            confidence,
+            best.score,
+            timeline.duration,
+            tuple(nbest),
+            lacks_word=other.unknown_word > 0.5,
+            other_speech=tuple(map(tuple, other_times)),
+            holds_no_answer=found.holds_no_answer,
+        )
+
+    def _spoken(self, words: Sequence[int]) -> list[str]:
+        return [self.vocabulary.words[word] for word in words]
