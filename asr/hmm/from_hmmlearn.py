@@ -118,7 +118,8 @@ def _self_loops(start: Array, transitions: Array) -> Array:
             "models without skips; set it before fit, and drop 's' and 't' from init_params"
         )
     stay = np.diag(transitions).copy()
-    if (stuck := np.flatnonzero(stay[:-1] >= 1)).size:
+    stuck = np.flatnonzero(stay[:-1] >= 1)
+    if stuck.size:
         raise ValueError(f"transmat_ never leaves state {stuck[0]}; give it a way to the next")
     return stay
 
@@ -126,7 +127,8 @@ def _self_loops(start: Array, transitions: Array) -> Array:
 def _variances(kind: str, covariances: Array, shape: tuple[int, ...]) -> Array:
     if kind not in ("diag", "spherical"):
         raise ValueError(f"covariance_type is '{kind}', but the search needs 'diag' or 'spherical'")
-    if covariances.shape != (expected := shape if kind == "diag" else shape[:2]):
+    expected = shape if kind == "diag" else shape[:2]
+    if covariances.shape != expected:
         raise ValueError(f"covars_ is {covariances.shape}, where means_ calls for {expected}")
     if covariances.min() < _LEAST_VARIANCE:
         raise ValueError("covars_ holds a variance of about 0; floor them, as with numpy.maximum")

@@ -100,7 +100,8 @@ def _share(
     table: Array,
     offsets: Array,
 ) -> tuple[Array, Array, Array]:
-    capacity = widest = 0
+    capacity = 0
+    widest = 0
     for state in states:
         capacity += offsets[state + 1] - offsets[state]
         widest = max(widest, offsets[state + 1] - offsets[state])

@@ -86,10 +86,11 @@ class Topology:
     def state_words(self) -> Array:
         """The word that owns each state, or PAUSE or OTHER: (states,)."""
         owners = np.repeat(np.arange(len(self.words)), np.diff(self._starts))
-        later = [word for word, states in self.variants for _ in range(states)]
-        return np.array(
-            [*[PAUSE, OTHER][: self._starts[0]], *owners, *later, *[OTHER] * bool(self.borrowed)]
-        )
+        first = [PAUSE, OTHER] if self.has_other else [PAUSE]
+        last = [word for word, states in self.variants for _ in range(states)]
+        if self.borrowed:
+            last.append(OTHER)
+        return np.array([*first, *owners, *last])
 
     @cached_property
     def borrowed_states(self) -> Array:

@@ -162,8 +162,8 @@ def _optimize_rows(count: float, inverses: Array, linear: Array, sweeps: int) ->
                     second += inverses[d, i, j] * linear[d, j]
                 towards[i] = first
                 offset[i] = second
-                a = a + cofactors[d, i] * first
-                b = b + cofactors[d, i] * second
+                a += cofactors[d, i] * first
+                b += cofactors[d, i] * second
             # The root of a x^2 + b x = count that keeps the determinant's sign.
             scale = (np.sqrt(b * b + 4 * a * count) - b) / (2 * a)
             for i in range(size):

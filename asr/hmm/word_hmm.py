@@ -116,7 +116,8 @@ class WordHMM(GMMHMM):
 def _with_equal_sizes(mixtures: Mixtures) -> Mixtures:
     """Repeat Gaussians until every state has as many, as hmmlearn needs. The densities stay."""
     sizes = mixtures.sizes
-    if (most := sizes.max()) == sizes.min():
+    most = sizes.max()
+    if most == sizes.min():
         return mixtures
     rows = (mixtures.offsets[:-1, None] + np.arange(most) % sizes[:, None]).ravel()
     weights = mixtures.weights[rows] / np.bincount(rows)[rows]

@@ -89,17 +89,20 @@ class Recognizer(ABC):
     def describe(self) -> dict[str, str]:
         """Summarise the model as labelled lines for people to read."""
         features = self.config.features
-        source = self.front_end.extractor.source
-        asked = sorted(self.vocabulary.on_request)
-        analysis = (
-            features.kind + (f" ({source})" if source else "") + " with LDA" * bool(features.lda)
-        )
-        return {
+        analysis = features.kind
+        if self.front_end.extractor.source:
+            analysis += f" ({self.front_end.extractor.source})"
+        if features.lda:
+            analysis += " with LDA"
+        lines = {
             "kind": self.config.model.kind,
             "front end": f"{analysis}, {self.front_end.dimensions()} values every "
             f"{features.hop_ms:g} ms, at {features.sample_rate} Hz",
             "vocabulary": " ".join(self.vocabulary.usual_words),
-        } | ({"on request": " ".join(asked)} if asked else {})
+        }
+        if self.vocabulary.on_request:
+            lines["on request"] = " ".join(sorted(self.vocabulary.on_request))
+        return lines
 
     @abstractmethod
     def check(self, request: Request) -> None:

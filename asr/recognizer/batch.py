@@ -81,7 +81,8 @@ def decode_pieces(
     """
     for piece in split_at_pauses(recording, pause):
         with suppress(NoAnswer):
-            if not holds_no_answer(result := recognizer.decode(piece, request)):
+            result = recognizer.decode(piece, request)
+            if not holds_no_answer(result):
                 yield delayed(result, piece.audio.start - recording.audio.start)
 
 

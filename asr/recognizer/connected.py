@@ -1,19 +1,15 @@
 """A recogniser of connected words, made of HMMs."""
 
-import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
-from asr.audio.pauses import LONG_SECONDS, speech_segments
+from asr.audio.pauses import LONG_SECONDS
 from asr.audio.silence import Waveform
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
-from asr.features.extractor import Features
 from asr.features.front_end import FrontEnd
 from asr.grammar.symbols import split_symbols
 from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
@@ -22,9 +18,10 @@ from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoding.decoder import Decoder, Decoding
 from asr.recognizer.decoding.graphs import SearchGraphs
-from asr.recognizer.decoding.results import ResultMaker, Timeline
+from asr.recognizer.decoding.results import ResultMaker
 from asr.recognizer.decoding.scorer import StateScorer
 from asr.recognizer.parameters import HmmParameters
+from asr.recognizer.pieces import Piece, PieceMaker
 from asr.recognizer.request import NoAnswer, Request
 from asr.recognizer.result import (
     Result,
@@ -42,16 +39,6 @@ if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
 
 _ADAPTATION_FRAMES = 30_000  # five minutes of a speaker: more would not change the transform
-
-_log = logging.getLogger(__name__)
-
-
-class _Piece(NamedTuple):
-    """A segment that is decoded on its own. `frames` counts them before any stretching."""
-
-    features: Features
-    frames: int
-    first_sample: int
 
 
 class HmmRecognizer(Recognizer):
@@ -80,8 +67,7 @@ class HmmRecognizer(Recognizer):
         self.decoder = Decoder(self.scorer, self.graphs, calibration.posterior)
         self.results = ResultMaker(vocabulary, self.topology, calibration, hop_seconds)
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
-        usual = (self.topology.index[word] for word in vocabulary.usual_words)
-        self._longest_word = max((self.topology.word_states[word] for word in usual), default=0)
+        self._pieces = self._piece_maker(vocabulary.usual_words)
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.config, self.vocabulary, self.front_end, self.history, self.parameters)
@@ -111,30 +97,30 @@ class HmmRecognizer(Recognizer):
         from asr.hmm.from_hmmlearn import with_words
 
         changed = self.changed(acoustic=with_words(self.parameters.acoustic, hmms))
-        # These are set against each other, since `hmms` may repeat Gaussians.
+        # `hmms` may repeat Gaussians, so they are set against our own after the same round trip.
         own = {word: hmm for word, hmm in self.hmms().items() if word in hmms}
         unchanged = self.changed(acoustic=with_words(self.parameters.acoustic, own))
-        pairs = zip(unchanged.to_arrays().values(), changed.to_arrays().values(), strict=True)
-        same = all(old.shape == new.shape and np.allclose(old, new, 1e-12, 0) for old, new in pairs)
-        return self if same else changed.changed(calibrated=False)
+        if changed.parameters.is_close_to(unchanged.parameters):
+            return self
+        return changed.changed(calibrated=False)
 
     def describe(self) -> dict[str, str]:
+        lines = super().describe()
+        if self.vocabulary.rules:
+            lines["number rules"] = f"a transducer of {len(self.grammar.transducer.arcs)} states"
         topology = self.topology
         gaussians = len(self.parameters.acoustic.mixtures.weights)
-        stages = [record.get("stage") for record in self.history]
-        rules = {"number rules": f"a transducer of {len(self.grammar.transducer.arcs)} states"}
-        return (
-            super().describe()
-            | (rules if self.vocabulary.rules else {})
-            | {
-                "size": f"{topology.model_count} HMMs, {topology.state_count} states, "
-                f"{gaussians} Gaussians",
-                "training": f"{stages.count('MLE')} MLE passes, {stages.count('MSE')} MSE epochs",
-                "confidence": "calibrated on held-out data"
-                if self.parameters.calibrated
-                else "not calibrated for this model (train it with decode.calibrate=true)",
-            }
+        lines["size"] = (
+            f"{topology.model_count} HMMs, {topology.state_count} states, {gaussians} Gaussians"
         )
+        stages = [record.get("stage") for record in self.history]
+        lines["training"] = f"{stages.count('MLE')} MLE passes, {stages.count('MSE')} MSE epochs"
+        lines["confidence"] = "calibrated on held-out data"
+        if not self.parameters.calibrated:
+            lines["confidence"] = (
+                "not calibrated for this model (train it with decode.calibrate=true)"
+            )
+        return lines
 
     def check(self, request: Request) -> None:
         self.graphs.of_request(request)
@@ -144,10 +130,10 @@ class HmmRecognizer(Recognizer):
     ) -> Result:
         results = []
         try:
-            for piece in self._pieces(waveform, request):
+            for piece in self._pieces_of(waveform, request):
                 scores = self.scorer.score(transformed(piece.features, transform))
                 found = self.decoder.decode(scores, request)
-                results.append(self._result(found, waveform, piece))
+                results.append(self._result(found, piece))
         except NoAnswer:
             if request.must_answer or not self.topology.has_other:
                 raise
@@ -162,50 +148,45 @@ class HmmRecognizer(Recognizer):
             if not len(waveform.samples):
                 raise DataError("silent, so there is nothing to align")
             tokens = self._tokens(transcript)
-            words = tuple(self.topology.index[word] for word in self.vocabulary.spell(tokens))
-            longest = max((self.topology.word_states[word] for word in words), default=0)
-            piece = self._piece(waveform, 0, len(waveform.samples), longest)
+            spelt = self.vocabulary.spell(tokens)
+            piece = self._piece_maker(spelt).whole(waveform)
             scores = self.scorer.score(piece.features)
+
+            words = tuple(self.topology.index[word] for word in spelt)
             written: tuple[str, ...] = ()
             if has_numerals(tokens, self.grammar):
                 words = self.decoder.choose_words(scores, spoken_forms(tokens, self.grammar))
                 written = symbols_in(tokens, self.grammar)
             found = self.decoder.align(scores, words)
-            answer = max(found.answers, key=lambda e: split_symbols(e.form.answer) == written)
-            return self._result(found._replace(answers=[answer]), waveform, piece)
+            as_written = [e for e in found.answers if split_symbols(e.form.answer) == written]
+            answer = (as_written or found.answers)[0]
+            return self._result(found._replace(answers=[answer]), piece)
 
     def words_said(self, utterance: Utterance) -> tuple[str, ...]:
+        tokens = utterance.words or ()
         spelt = super().words_said(utterance)
-        if has_numerals(utterance.words or (), self.grammar) and set(spelt) <= {
-            *self.topology.index
-        }:
+        if has_numerals(tokens, self.grammar) and set(spelt).issubset(self.topology.index):
             with suppress(DataError):  # reported when its features are computed
-                return tuple(self.align(utterance, utterance.words or ()).text.split())
+                return tuple(self.align(utterance, tokens).text.split())
         return spelt
 
     def fit_speaker(self, heard: Iterable[tuple[int, Waveform, Request]]) -> SpeakerFit:
-        taken = []
-        frames = 0
-        for number, waveform, request, piece in self._usable_pieces(heard):
-            taken.append((number, waveform, request, piece))
-            if (frames := frames + len(piece.features.values)) >= _ADAPTATION_FRAMES:
-                break
-        asked = [(piece.features, request) for _, _, request, piece in taken]
-        transform, settled = fit_transform(
-            self.decoder, self.parameters.acoustic.mixtures, self.config.decode, asked
-        )
-        results = {
-            number: self._result(settled[place], waveform, piece)
-            for place, (number, waveform, request, piece) in enumerate(taken)
-            if place in settled and waveform.duration <= LONG_SECONDS and request.nbest == 1
-        }
+        taken = list(self._adaptation_pieces(heard))
+        asked = [(piece.features, request) for _, request, piece in taken]
+        mixtures = self.parameters.acoustic.mixtures
+        transform, settled = fit_transform(self.decoder, mixtures, self.config.decode, asked)
+        results = {}
+        for place, found in settled.items():
+            number, request, piece = taken[place]
+            is_whole = piece.timeline.duration <= LONG_SECONDS
+            if is_whole and request.nbest == 1:
+                results[number] = self._result(found, piece)
         return SpeakerFit(transform, results)
 
-    def as_one_piece(self, audio: Audio) -> tuple[Features, list[int]]:
-        """Compute an unsplit recording's features, and the frames before which silence was cut."""
+    def as_one_piece(self, audio: Audio) -> Piece:
+        """Read a recording and compute its features, without cutting it at pauses."""
         waveform, _ = self.read_audio(audio)
-        piece = self._piece(waveform, 0, len(waveform.samples), self._longest_word)
-        return piece.features, self._cuts(waveform, piece)
+        return self._pieces.whole(waveform)
 
     def to_arrays(self) -> dict[str, Array]:
         return self.parameters.to_arrays()
@@ -222,65 +203,48 @@ class HmmRecognizer(Recognizer):
         parameters = HmmParameters.from_arrays(arrays, vocabulary.words, front_end.dimensions())
         return cls(config, vocabulary, front_end, history, parameters)
 
-    def _usable_pieces(
+    def _piece_maker(self, words: Iterable[str]) -> PieceMaker:
+        """Make the extractor of pieces that are long enough for any of `words`."""
+        sizes = [self.topology.word_states[self.topology.index[word]] for word in words]
+        return PieceMaker(self.front_end, self.config.hmm.states, max(sizes, default=0))
+
+    def _pieces_of(self, waveform: Waveform, request: Request) -> Iterator[Piece]:
+        """Yield the pieces to search. A silent recording has none."""
+        if not waveform.is_silent(self.config.features.frame_samples):
+            for start, end in self._pieces.spans(waveform, request):
+                yield self._pieces.between(waveform, start, end)
+        elif not self.graphs.of_request(request).words.accepts_empty:
+            raise NoAnswer("silent, but the length or grammar asks for words")
+
+    def _adaptation_pieces(
         self, heard: Iterable[tuple[int, Waveform, Request]]
-    ) -> Iterator[tuple[int, Waveform, Request, _Piece]]:
+    ) -> Iterator[tuple[int, Request, Piece]]:
+        """Yield the pieces of a speaker's numbered recordings, until there are frames enough."""
+        frames = 0
         for number, waveform, request in heard:
             with suppress(DataError):  # reported when the utterance is decoded
-                for piece in self._pieces(waveform, request):
-                    yield number, waveform, request, piece
+                for piece in self._pieces_of(waveform, request):
+                    yield number, request, piece
+                    frames += len(piece.features.values)
+                    if frames >= _ADAPTATION_FRAMES:
+                        return
 
-    def _pieces(self, waveform: Waveform, request: Request) -> Iterator[_Piece]:
-        """Yield the segments to decode, cutting a long recording at pauses if `request` is free.
-
-        Each string then has its own normalisation.
-        """
-        spans = [(0, len(waveform.samples))]
-        frame = self.config.features.frame_samples
-        if waveform.is_silent(frame):
-            if 0 not in self.graphs.of_request(request).words.finals:
-                raise NoAnswer("silent, but the length or grammar asks for words")
-            spans = []
-        elif request.is_free and waveform.duration > LONG_SECONDS and len(waveform.spans):
-            spans = [span for span in speech_segments(waveform) if span[1] - span[0] >= frame]
-        elif not request.is_free and waveform.duration > 1.5 * LONG_SECONDS:
-            _log.warning(
-                "over half a minute is decoded as one string; --split would cut it at pauses"
-            )
-        for start, end in spans:
-            yield self._piece(waveform, start, end, self._longest_word)
-
-    def _piece(self, waveform: Waveform, start: int, end: int, longest_word: int) -> _Piece:
-        features = self.front_end.extract(waveform.samples[start:end])
-        frames = len(features.values)
-        # Where states follow duration, a clipped word can be shorter than its own model.
-        if getattr(self.config.model, "states", longest_word) <= frames < longest_word:
-            features = features.take(np.arange(longest_word) * frames // longest_word)
-        return _Piece(features, frames, start)
-
-    def _result(self, found: Decoding, waveform: Waveform, piece: _Piece) -> Result:
-        def in_seconds(spans: Array) -> Array:
-            frames = spans * piece.frames // len(piece.features.values)  # which may be stretched
-            ranges = piece.first_sample + self.front_end.extractor.frame_starts(frames)
-            return waveform.original_times(ranges)
-
-        timeline = Timeline(in_seconds, waveform.duration, self._cuts(waveform, piece))
-        result = self.results.make(found, timeline)
+    def _result(self, found: Decoding, piece: Piece) -> Result:
+        result = self.results.make(found, piece.timeline)
         # A model with no filler cannot tell talk from a hard answer, and the study scores its best.
-        return rejected(result) if result.holds_no_answer and self.topology.has_other else result
-
-    def _cuts(self, waveform: Waveform, piece: _Piece) -> list[int]:
-        hop = self.config.features.hop_samples
-        frames = ((at - piece.first_sample) // hop for at in waveform.cuts)
-        return [frame for frame in frames if 0 < frame < piece.frames]
+        if result.holds_no_answer and self.topology.has_other:
+            return rejected(result)
+        return result
 
     def _tokens(self, transcript: str | Sequence[str]) -> tuple[str, ...]:
         """Parse a transcript into words and numerals, and check that the model can say them."""
         if not isinstance(transcript, Iterable):
             raise ConfigError(f"a transcript is text, so put {transcript} in quotes")
         text = transcript if isinstance(transcript, str) else " ".join(transcript)
-        words = self.vocabulary.spell(tokens := parse_words(text, "the transcript"))
-        if unknown := [word for word in words if word not in self.topology.index]:
+        tokens = parse_words(text, "the transcript")
+        words = self.vocabulary.spell(tokens)
+        unknown = [word for word in words if word not in self.topology.index]
+        if unknown:
             raise DataError(f"the model has no word '{unknown[0]}'; correct the transcript")
         if len(words) > limits.STRING_WORDS:
             raise DataError(f"the transcript is over the limit of {limits.STRING_WORDS} words")

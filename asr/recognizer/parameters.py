@@ -27,6 +27,11 @@ class HmmParameters:
     calibrated: bool = False
     phones: PhoneModels | None = None
 
+    def is_close_to(self, other: "HmmParameters") -> bool:
+        """Return whether two sets of parameters are the same, apart from rounding."""
+        pairs = zip(self.to_arrays().values(), other.to_arrays().values(), strict=True)
+        return all(a.shape == b.shape and np.allclose(a, b, 1e-12, 0) for a, b in pairs)
+
     def to_arrays(self) -> dict[str, Array]:
         """Return the parameters as named arrays for the model file."""
         topology = self.acoustic.topology
@@ -54,43 +59,64 @@ class HmmParameters:
         Every shape and range is checked, since the kernels trust them. Raises ValueError if
         unsound.
         """
-
-        def take(name: str, *shape: int, above: float = -1e18, below: float = 1e18) -> Array:
-            values = arrays[name].astype(np.float64)
-            if values.shape != shape or not np.all((above < values) & (values < below)):
-                raise ValueError(f"'{name}' has the wrong shape, or values out of range")
-            return values
-
-        def counts(name: str, *shape: int, least: int) -> Array:
-            return np.floor(take(name, *shape, above=least - 1e-9, below=1e6)).astype(np.int64)
-
-        contexts = int(counts("context_states", least=0))
-        word_states = counts("word_states", len(words), least=2 * contexts + 1)
-        variants = counts("variants", 0 if contexts else len(arrays["variants"]), 2, least=0)
-        borrowed = counts("borrowed", len(arrays["borrowed"]), least=0)
-        if max([0, *variants[:, 0], *borrowed]) >= len(words) or not variants[:, 1].all():
-            raise ValueError("'variants' or 'borrowed' has values out of range")
-        shape = tuple(word_states.tolist()), contexts, bool(take("has_other"))
-        topology = Topology(
-            words, *shape, tuple(map(tuple, variants.tolist())), tuple(borrowed.tolist())
-        )
-        sizes = counts("mixture_sizes", topology.state_count, least=1)
+        stored = _Stored(arrays)
+        topology = _read_topology(stored, words)
+        sizes = stored.counts("mixture_sizes", topology.state_count, least=1)
+        gaussians = sizes.sum()
         mixtures = Mixtures(
-            take("means", sizes.sum(), width),
-            take("variances", sizes.sum(), width, above=1e-18),
-            take("weights", sizes.sum(), above=0, below=1.001),
-            offsets_of(sizes),
+            means=stored.numbers("means", gaussians, width),
+            variances=stored.numbers("variances", gaussians, width, above=1e-18),
+            weights=stored.numbers("weights", gaussians, above=0, below=1.001),
+            offsets=offsets_of(sizes),
         )
-        stay = take("stay", topology.state_count, above=0, below=1)
-        rows = 1 if len(arrays["language"]) == 1 else len(words) + 1
-        calibration = Calibration(
-            PosteriorWeights(*take("posterior_weights", 2, above=0, below=1.001).tolist()),
-            Evidence(*take("confidence_weights", len(Evidence._fields)).tolist()),
-        )
+        stay = stored.numbers("stay", topology.state_count, above=0, below=1)
+
+        is_unigram = len(arrays["language"]) == 1
+        language = stored.numbers("language", 1 if is_unigram else len(words) + 1, len(words) + 1)
+        posterior = stored.numbers("posterior_weights", 2, above=0, below=1.001)
+        evidence = stored.numbers("confidence_weights", len(Evidence._fields))
         return cls(
-            AcousticModel(topology, mixtures, stay),
-            take("language", rows, len(words) + 1),
-            calibration,
-            bool(take("calibrated")),
-            PhoneModels.from_arrays(arrays),
+            acoustic=AcousticModel(topology, mixtures, stay),
+            language=language,
+            calibration=Calibration(
+                PosteriorWeights(*posterior.tolist()), Evidence(*evidence.tolist())
+            ),
+            calibrated=bool(stored.numbers("calibrated")),
+            phones=PhoneModels.from_arrays(arrays),
         )
+
+
+@dataclass(frozen=True)
+class _Stored:
+    """A model file's arrays, which are checked as they are taken."""
+
+    arrays: dict[str, Array]
+
+    def numbers(self, name: str, *shape: int, above: float = -1e18, below: float = 1e18) -> Array:
+        values = self.arrays[name].astype(np.float64)
+        if values.shape != shape or not np.all((above < values) & (values < below)):
+            raise ValueError(f"'{name}' has the wrong shape, or values out of range")
+        return values
+
+    def counts(self, name: str, *shape: int, least: int) -> Array:
+        values = self.numbers(name, *shape, above=least - 1e-9, below=1e6)
+        return np.floor(values).astype(np.int64)
+
+
+def _read_topology(stored: _Stored, words: tuple[str, ...]) -> Topology:
+    contexts = int(stored.counts("context_states", least=0))
+    word_states = stored.counts("word_states", len(words), least=2 * contexts + 1)
+    variant_count = 0 if contexts else len(stored.arrays["variants"])
+    variants = stored.counts("variants", variant_count, 2, least=0)
+    variant_words, variant_states = variants.T
+    borrowed = stored.counts("borrowed", len(stored.arrays["borrowed"]), least=0)
+    if max([0, *variant_words, *borrowed]) >= len(words) or not variant_states.all():
+        raise ValueError("'variants' or 'borrowed' has values out of range")
+    return Topology(
+        words,
+        tuple(word_states.tolist()),
+        context_states=contexts,
+        has_other=bool(stored.numbers("has_other")),
+        variants=tuple(map(tuple, variants.tolist())),
+        borrowed=tuple(borrowed.tolist()),
+    )

@@ -113,6 +113,7 @@ def _backward(
     for node in range(len(at_nodes)):
         at_nodes[node] = np.exp(node_scores[frames, node] + graph.final[node] - total)
     mass = np.zeros(chains)  # each chain's posterior: most have none, and are passed over
+    # Empty lists whose types numba can tell.
     times = [0][:0]
     owners = [0][:0]
     weights = [0.0][:0]

@@ -95,8 +95,22 @@ class _Node(IntEnum):
     END = 9
 
 
+# A node's name: its kind, its grammar state, and any words that it is between.
 _Key = tuple[int, ...]
+_KIND = 0
+_GRAMMAR_STATE = 1
 _SKIP = range(0)
+_NO_WORD = -1
+
+
+class _Arc(NamedTuple):
+    """An arc between two named nodes: a chain of `states`, or a skip if there are none."""
+
+    source: _Key
+    target: _Key
+    states: range
+    word: int = _NO_WORD
+    weight: float = 0.0
 
 
 def compile_graph(
@@ -192,8 +206,8 @@ class _Compiler:
         self.short_frame = self.filler and self.filler.short_frame
         self.leaving = grammar.leaving
         # Arcs with the same word and target share one copy of the word's states.
-        self.uses = Counter(arc[1:3] for arc in grammar.arcs)
-        self.arcs: list[tuple[_Key, _Key, range, int, float]] = []
+        self.uses = Counter((word, target) for _, word, target, _ in grammar.arcs)
+        self.arcs: list[_Arc] = []
         self.finals: dict[_Key, float] = {}
         self.pauses: set[tuple[int, int]] = set()
 
@@ -221,27 +235,28 @@ class _Compiler:
         start = (_Node.START, 0)
         first_word = (_Node.PAUSE_END, 0, PAUSE)
         if self.short_frame is None:
-            self.arcs.append((start, pause, _SKIP, -1, 0.0))
+            self.arcs.append(_Arc(start, pause, _SKIP))
         else:  # apart from that pause, so that a short filler always has a word beside it
             self._optional_pause(start, first_word)
             self._optional_pause(start, (_Node.OTHER_START, 0))
             self._short_filler((_Node.OTHER_START, 0), (_Node.WORD_START, 0, PAUSE))
         if contexts:  # the recording may begin with a word
-            self.arcs.append((start, first_word, _SKIP, -1, 0.0))
+            self.arcs.append(_Arc(start, first_word, _SKIP))
         if filler and filler.is_two_modes:  # to begin in the filler is no switch
             weight = filler.entry + filler.switch
-            self.arcs.append((start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, -1, weight))
+            self.arcs.append(
+                _Arc(start, (_Node.OTHER_END, 0, PAUSE), self.topology.other, weight=weight)
+            )
         return start
 
     def _optional_pause(self, source: _Key, target: _Key) -> None:
-        self.arcs += [
-            (source, target, states, -1, 0.0) for states in (self.topology.background, _SKIP)
-        ]
+        self.arcs.append(_Arc(source, target, self.topology.background))
+        self.arcs.append(_Arc(source, target, _SKIP))
 
     def _short_filler(self, source: _Key, target: _Key) -> None:
         end = (_Node.SHORT_FILLER_END, *source[1:])
         assert self.filler
-        self.arcs.append((source, end, self.topology.other, -1, self.filler.short_entry))
+        self.arcs.append(_Arc(source, end, self.topology.other, weight=self.filler.short_entry))
         self._optional_pause(end, target)
 
     def _weight(self, before: int, word: int) -> float:
@@ -260,23 +275,23 @@ class _Compiler:
         end = (_Node.PAUSE_END, *place)
         background = self.topology.background
         contexts = self.topology.context_states
-        self.arcs.append((start, end, background, -1, 0.0))
+        self.arcs.append(_Arc(start, end, background))
         onward = self.leaving.get(state, [])
         # Between words with contexts, the pause's own heads and tails need a real pause.
         if not contexts or before == OTHER or (state and any(arc[0] == OTHER for arc in onward)):
-            self.arcs.append((start, end, _SKIP, -1, 0.0))
+            self.arcs.append(_Arc(start, end, _SKIP))
         if self.filler:
             self._filler(self.filler, start, end, before)
         if state in self.grammar.finals:
             self.finals[end] = self._weight(before, PAUSE)
         if self.short_frame is not None and place == (0, PAUSE):  # an opening short filler joins
-            self.arcs.append((end, (_Node.WORD_START, *place), _SKIP, -1, 0.0))
+            self.arcs.append(_Arc(end, (_Node.WORD_START, *place), _SKIP))
             end = (_Node.WORD_START, *place)
         for word, target, own in onward:
             weight = own + self._weight(before, word)
             if (contexts and word != OTHER) or self._is_shared(word, target):
                 head = self.topology.head(word, PAUSE)
-                self.arcs.append((end, (_Node.BODY_START, target, word), head, -1, weight))
+                self.arcs.append(_Arc(end, (_Node.BODY_START, target, word), head, weight=weight))
             else:
                 self._body(end, word, target, weight)
         return start
@@ -286,7 +301,9 @@ class _Compiler:
         place = start[1:]
         first = (_Node.OTHER_START, *place)
         last = (_Node.OTHER_END, *place)
-        self.arcs.append((first, last, self.topology.other, -1, filler.entry + 2 * filler.switch))
+        self.arcs.append(
+            _Arc(first, last, self.topology.other, weight=filler.entry + 2 * filler.switch)
+        )
         self._optional_pause(start, first)
         self._optional_pause(last, end)
         if filler.is_two_modes and place[0] in self.grammar.finals:  # ending in it is no switch
@@ -298,46 +315,53 @@ class _Compiler:
     def _body(self, source: _Key, word: int, state: int, weight: float = 0.0) -> None:
         target = self._pause_start(state, word)
         for states in [self.topology.other] if word == OTHER else self.topology.bodies(word):
-            self.arcs.append((source, target, states, max(word, -1), weight))
+            self.arcs.append(_Arc(source, target, states, max(word, _NO_WORD), weight))
 
     def _body_and_tails(self, word: int, state: int) -> None:
         topology = self.topology
         end = (_Node.BODY_END, state, word)
-        self.arcs.append(((_Node.BODY_START, state, word), end, topology.body(word), word, 0.0))
+        self.arcs.append(_Arc((_Node.BODY_START, state, word), end, topology.body(word), word))
         tail = topology.tail(word, PAUSE)
-        self.arcs.append((end, self._pause(state, word), tail, -1, 0.0))
+        self.arcs.append(_Arc(end, self._pause(state, word), tail))
         if state in self.grammar.finals:  # the recording may end with the word
             last = (_Node.JUNCTION, state, word, PAUSE, 0)
-            self.arcs.append((end, last, tail, -1, 0.0))
+            self.arcs.append(_Arc(end, last, tail))
             self.finals[last] = self._weight(word, PAUSE)
         for after, target, own in self.leaving.get(state, ()):
             if after != OTHER:
                 junction = (_Node.JUNCTION, state, word, after, target)
                 body = (_Node.BODY_START, target, after)
                 weight = own + self._weight(word, after)
-                self.arcs.append((end, junction, topology.tail(word, after), -1, 0.0))
-                self.arcs.append((junction, body, topology.head(after, word), -1, weight))
+                self.arcs.append(_Arc(end, junction, topology.tail(word, after)))
+                self.arcs.append(_Arc(junction, body, topology.head(after, word), weight=weight))
 
     def _number(self, start: _Key) -> Graph:
-        nodes = {key: n for n, key in enumerate(sorted({k for a in self.arcs for k in a[:2]}))}
+        keys = {arc.source for arc in self.arcs} | {arc.target for arc in self.arcs}
+        nodes = {key: number for number, key in enumerate(sorted(keys))}
+        chains = [arc for arc in self.arcs if arc.states]
+        skips = [arc for arc in self.arcs if not arc.states]
         # Ordering chains by grammar state and then by HMM state makes the runs long.
-        chains = sorted((a for a in self.arcs if a[2]), key=lambda a: (a[0][1], a[2].start))
-        arcs = chains + sorted((a for a in self.arcs if not a[2]), key=lambda a: a[0])
+        chains.sort(key=lambda arc: (arc.source[_GRAMMAR_STATE], arc.states.start))
+        skips.sort(key=lambda arc: arc.source)
+        arcs = chains + skips
+
         final = np.full(len(nodes), IMPOSSIBLE)
         final[[nodes[key] for key in self.finals]] = list(self.finals.values())
-        target = np.array([nodes[arc[1]] for arc in arcs], np.uint32)
+        target = np.array([nodes[arc.target] for arc in arcs], np.uint32)
         incoming = target.argsort(kind="stable").astype(np.uint32)
+        frame_weights = [
+            self.short_frame if arc.target[_KIND] == _Node.SHORT_FILLER_END else 0.0
+            for arc in chains
+        ]
         return Graph(
-            source=np.array([nodes[arc[0]] for arc in arcs], np.uint32),
+            source=np.array([nodes[arc.source] for arc in arcs], np.uint32),
             target=target,
             incoming=incoming,
             first_incoming=target[incoming].searchsorted(range(len(nodes) + 1)).astype(np.uint32),
-            word=np.array([arc[3] for arc in arcs]),
-            weight=np.array([arc[4] for arc in arcs], np.float64),
-            frame_weight=np.array(
-                [self.short_frame if a[1][0] == _Node.SHORT_FILLER_END else 0.0 for a in chains]
-            ),
+            word=np.array([arc.word for arc in arcs]),
+            weight=np.array([arc.weight for arc in arcs], np.float64),
+            frame_weight=np.array(frame_weights),
             final=final,
             start=nodes[start],
-            **_lay_out([arc[2] for arc in chains]),
+            **_lay_out([arc.states for arc in chains]),
         )

@@ -65,13 +65,14 @@ def _best_of(
     most_words = min(len(forward.likelihoods), len(graph.final))  # a list's graph has no loop
     scores = np.full(count, floor)
     strings = np.full((count, most_words + 1), -1)
-    room = limits.LIST_SUFFIXES, limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
-    untried = _search(graph, forward, allowed, scores, strings, *room)
-    return [
-        ScoredString(tuple(strings[n][strings[n] >= 0][::-1].tolist()), float(scores[n]))
-        for n in np.argsort(-scores, kind="stable")
-        if scores[n] > floor
-    ], untried
+    most_rows = limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
+    untried = _search(graph, forward, allowed, scores, strings, limits.LIST_SUFFIXES, most_rows)
+    found = []
+    for n in np.argsort(-scores, kind="stable"):
+        if scores[n] > floor:
+            backwards = strings[n][strings[n] >= 0]
+            found.append(ScoredString(tuple(backwards[::-1].tolist()), float(scores[n])))
+    return found, untried
 
 
 @kernel

@@ -72,12 +72,14 @@ def best_path_and_rivals(
     """
     frames = len(likelihoods)
     most = most_bytes or limits.SEARCH_BYTES
-    if count > 1 and 8 * frames * (2 * len(graph.final) + len(graph.first_cell)) <= 2 * most:
+    history_bytes = 8 * frames * (2 * len(graph.final) + len(graph.first_cell))
+    if count > 1 and history_bytes <= 2 * most:
         prunes = 8 * frames * len(graph.cell_states) <= _PRUNING_BYTES
         forward, trellis = forward_scores(graph, likelihoods, transitions, prunes)
         path = path_of(graph, trellis, likelihoods, transitions, context_states)
-        with suppress(OutOfRoom):
-            return path, _strings(graph, forward, count, path.score - beam, most) if path else []
+        if path:
+            with suppress(OutOfRoom):
+                return path, _strings(graph, forward, count, path.score - beam, most)
         return path, []
     check_memory(frames, 8 * len(graph.final), 2 * most)  # N-best searches keep two such tables
     return best_path(graph, likelihoods, transitions, context_states), []

@@ -75,19 +75,35 @@ def path_of(
 ) -> StatePath | None:
     """Read the best path back from a trellis that has been through all of `likelihoods`."""
     ends = trellis.node_scores + graph.final
-    if (score := float(ends[node := int(ends.argmax())])) <= IMPOSSIBLE / 2:
+    node = int(ends.argmax())
+    score = float(ends[node])
+    if score <= IMPOSSIBLE / 2:
         return None
     states, words = np.empty((2, len(likelihoods)), np.int64)
     spans = np.empty((len(likelihoods), 2), np.int64)
-    history = graph.source, trellis.won, trellis.began, node
-    layout = graph.word, graph.first_cell, graph.cell_states, context_states > 0
-    first = _read_path(*history, *layout, likelihoods, *transitions, states, words, spans)
+    first = _read_path(
+        graph.source,
+        trellis.won,
+        trellis.began,
+        node,
+        graph.word,
+        graph.first_cell,
+        graph.cell_states,
+        context_states > 0,
+        likelihoods,
+        transitions.stay,
+        transitions.leave,
+        states,
+        words,
+        spans,
+    )
     return StatePath(score, states, words[first:], spans[first:])
 
 
 def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> None:
     """Raise OutOfRoom if a search's history would exceed `most` bytes, or else the usual limit."""
-    if frames * bytes_per_frame > (most := most or limits.SEARCH_BYTES):
+    most = most or limits.SEARCH_BYTES
+    if frames * bytes_per_frame > most:
         raise OutOfRoom(
             f"searching {frames} frames under this grammar would take over "
             f"{most >> 20} MB; cut the recording into parts"
@@ -106,8 +122,9 @@ def start_trellis(graph: Graph, transitions: Transitions, frames: int) -> Trelli
     )
     trellis.node_scores[graph.start] = 0.0
     won[0, graph.start] = -1
-    arcs = graph.source, graph.target, graph.weight
-    _follow_skips(len(graph.frame_weight), *arcs, trellis.node_scores, won, began, 0)
+    chains = len(graph.frame_weight)
+    node_scores = trellis.node_scores
+    _follow_skips(chains, graph.source, graph.target, graph.weight, node_scores, won, began, 0)
     return trellis
 
 
@@ -281,7 +298,8 @@ def _read_path(
 
     Returns the first of those rows.
     """
-    place = later_end = len(likelihoods)
+    place = len(likelihoods)
+    later_end = len(likelihoods)
     wants_head = False
     for arc, start, end in trace(source, won, began, node, len(likelihoods)):
         chain = cell_states[first_cell[arc] : first_cell[arc + 1]]

@@ -58,6 +58,11 @@ class WordGraph:
     allowed: SuffixTrie | None = None
     words: tuple[int, ...] | None = None
 
+    @property
+    def accepts_empty(self) -> bool:
+        """Whether it accepts the string of no words."""
+        return 0 in self.finals
+
     @cached_property
     def leaving(self) -> dict[int, list[tuple[int, int, float]]]:
         """The word, target and weight of the arcs that leave each state."""

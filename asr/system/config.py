@@ -133,7 +133,8 @@ def changed_system(config: SystemConfig, overrides: Mapping[str, Any]) -> System
 
 def _check_size_of_rules(model: VocabularyConfig) -> None:
     """Compile the rules with all their words, so that any that are too large are refused now."""
-    if rules := getattr(model, "number_rules", None):
+    rules = getattr(model, "number_rules", None)
+    if rules:
         numerals = model.numerals or {digit: digit for digit in "0123456789"}
         words = model.vocabulary or sorted({*numerals, *words_of(parse_rules(rules))})
         checked_grammar(make_vocabulary(tuple(words), numerals, model))
@@ -176,11 +177,13 @@ def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Dra
         settings = settings | {"features": front_end}
     merged = merge(settings, changes)
     sections = merge({}, changes)
-    if isinstance(model := sections.get("model"), Mapping) and "number_rules" in model:
+    model = sections.get("model")
+    if isinstance(model, Mapping) and "number_rules" in model:
         # Classes follow one another in order, so new rules replace the old and do not merge.
         merged["model"]["number_rules"] = _number_rules(model["number_rules"], beside)
     for section, key in _PATH_KEYS if beside else ():
-        if isinstance(given := sections.get(section), Mapping) and key in given:
+        given = sections.get(section)
+        if isinstance(given, Mapping) and key in given:
             merged = merge(merged, {f"{section}.{key}": _resolved(given[key], beside or Path())})
     return _Draft(merged, chosen | chosen_keys(sections.get("features")))
 
@@ -188,7 +191,9 @@ def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Dra
 def _number_rules(given: Any, beside: Path | None) -> Any:
     """Load the rules that a language or a file names, for the model to keep. Others pass as is."""
     if isinstance(given, str | Path) and str(given).lower() not in BLANKS:
-        if not (rules := read_yaml(path := find_config("language", given, beside))):
+        path = find_config("language", given, beside)
+        rules = read_yaml(path)
+        if not rules:
             raise ConfigError(f"{path}: there are no rules in it; write as 'number: [ten = 10]'")
         return rules
     return given

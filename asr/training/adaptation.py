@@ -30,6 +30,7 @@ from asr.training.data.training_set import Example, TrainingSet
 from asr.training.mle.baum_welch import expect
 from asr.training.stages.features import FeatureStage
 
+_MEAN_PRIOR = 10.0  # frames that a Gaussian's old mean is worth against a user's recordings
 _FOLDS = 4
 _MOST_TESTED = 200
 
@@ -72,13 +73,15 @@ def _usable(utterances: Sequence[Utterance], model: HmmRecognizer) -> Sequence[U
         each.id: [word for word in model.vocabulary.spell(each.words or ()) if word not in known]
         for each in utterances
     }
-    if not (words := name_some(word for own in unknown.values() for word in own)):
+    words = name_some(word for own in unknown.values() for word in own)
+    if not words:
         return utterances
     if model.topology.has_other:
         _log.warning(f"taken as other speech, being outside the vocabulary: {words}")
         return utterances
     rows = name_some(id for id, own in unknown.items() if own)
-    if not (kept := [each for each in utterances if not unknown[each.id]]):
+    kept = [each for each in utterances if not unknown[each.id]]
+    if not kept:
         raise DataError(
             f"{rows}: the model has no word {words}; correct the transcript, or train a new model"
         )
@@ -88,16 +91,20 @@ def _usable(utterances: Sequence[Utterance], model: HmmRecognizer) -> Sequence[U
 
 def _report_gain(model: HmmRecognizer, data: TrainingSet) -> None:
     """Log the string errors before and after adaptation, measured by cross-validation."""
-    if (folds := min(_FOLDS, len(data.examples))) < 2:
+    folds = min(_FOLDS, len(data.examples))
+    if folds < 2:
         return
-    before = after = tested = 0
+    before = 0
+    after = 0
+    tested = 0
     for fold in range(folds):
         held = data.examples[fold::folds]
         rest = data.subset([each for n, each in enumerate(data.examples) if n % folds != fold])
         adapted = model.changed(acoustic=adapt_means(model.parameters.acoustic, rest))
         before += sum(_is_wrong(model, data, each) for each in held)
         after += sum(_is_wrong(adapted, data, each) for each in held)
-        if (tested := tested + len(held)) >= _MOST_TESTED:
+        tested += len(held)
+        if tested >= _MOST_TESTED:
             break
     figures = f"held-out strings wrong: {before} of {tested} before adapting, and {after} after"
     if after > before:
@@ -112,9 +119,6 @@ def _is_wrong(model: HmmRecognizer, data: TrainingSet, example: Example) -> bool
     best = model.decoder.decode(scores, Request()).answers[0]
     is_alike = split_symbols(best.form.answer) == split_symbols(said.answer)
     return best.words != example.string and not is_alike
-
-
-_MEAN_PRIOR = 10.0  # frames that a Gaussian's old mean is worth against a user's recordings
 
 
 def adapt_means(model: AcousticModel, data: TrainingSet, passes: int = 3) -> AcousticModel:

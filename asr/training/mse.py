@@ -7,6 +7,11 @@ With g(S) the best-path score of the string S, and S_1..S_N the best wrong strin
 
 margin_k grows with the frames on which S_k and the reference say different words. Without it a
 corpus that MLE already gets right would give no gradient.
+
+A mean moves in three steps. `string_loss` gives the slope of the loss in each string's score.
+`_add_paths` sums each frame's distance from the mean, weighted by that slope: positive along a
+competitor's path, and negative along the reference's. `descend` steps against that sum. So a mean
+moves toward the frames that the reference gave its state, and away from those a competitor gave it.
 """
 
 import functools
@@ -22,7 +27,7 @@ from asr.grammar.transcripts import length_of
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
-from asr.hmm.topology import OTHER, Topology
+from asr.hmm.topology import OTHER, PAUSE, PAUSE_STATE, Topology
 from asr.search.filler import floor_filler_at_pause
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.nbest import best_strings
@@ -99,26 +104,25 @@ class StringCriterion:
         paused = np.zeros(len(frames), bool)
         if self.weights.filler.is_two_modes and self.topology.has_other:
             paused = floor_filler_at_pause(likelihoods)
+
         graph = self._graph(self._length(reference) if config.known_length else None)
         best = best_strings(graph, likelihoods, model.transitions, config.competitors + 1)
-        competitors = [string for string, _ in best if string != reference][: config.competitors]
+        competitors = [each.words for each in best if each.words != reference][: config.competitors]
         if not competitors:
             return
-        aligned = [self._align(model, likelihoods, string) for string in (reference, *competitors)]
-        scores = np.array([s for s, _ in aligned])
-        paths = np.array([p for _, p in aligned])
-        paths[(self.topology.state_words[paths] == OTHER) & paused] = self.topology.background.start
 
-        words = np.maximum(self.topology.state_words[paths], -1)
-        boosted = config.eta * (scores[1:] + config.margin * (words[1:] != words[0]).sum(axis=1))
-        shares = np.exp(boosted - boosted.max())
-        distance = (boosted.max() + np.log(shares.mean())) / config.eta - scores[0]
-        loss = 0.5 + 0.5 * np.tanh(0.5 * config.gamma * distance)
+        # The first row of each of these is the reference's.
+        aligned = [self._align(model, likelihoods, string) for string in (reference, *competitors)]
+        scores = np.array([score for score, _ in aligned])
+        paths = np.array([states for _, states in aligned])
+        paths[(self.topology.state_words[paths] == OTHER) & paused] = PAUSE_STATE
+
+        words = np.maximum(self.topology.state_words[paths], PAUSE)
+        margins = config.margin * (words[1:] != words[0]).sum(axis=1)
+        loss, slopes = string_loss(scores[0], scores[1:] + margins, config)
         total.loss += loss
         total.errors += best[0].words != reference
-
-        slope = config.gamma * loss * (1 - loss)
-        _add_paths(total.statistics, model.mixtures, frames, paths, slope * shares / shares.sum())
+        _add_paths(total.statistics, model.mixtures, frames, paths, slopes)
 
     def _length(self, string: tuple[int, ...]) -> int:
         return length_of([self.topology.words[word] for word in string], self.grammar)
@@ -139,6 +143,20 @@ class StringCriterion:
         return path.score + self.weights.score(string), path.states
 
 
+def string_loss(reference: float, competitors: Array, config: MseConfig) -> tuple[float, Array]:
+    """Compute one utterance's loss from its strings' scores, and its slope in each competitor's.
+
+    Its slope in the reference's score is minus the sum of those.
+    """
+    sharpened = config.eta * competitors
+    shares = np.exp(sharpened - sharpened.max())
+    soft_maximum = (sharpened.max() + np.log(shares.mean())) / config.eta
+    distance = soft_maximum - reference
+    loss = 0.5 + 0.5 * np.tanh(0.5 * config.gamma * distance)  # the sigmoid, without overflow
+    slope = config.gamma * loss * (1 - loss)
+    return loss, slope * shares / shares.sum()
+
+
 def _add_paths(
     statistics: Statistics, mixtures: Mixtures, frames: Array, paths: Array, weights: Array
 ) -> None:
@@ -147,18 +165,23 @@ def _add_paths(
     Each competitor, `paths[1:]`, is added at its weight in `weights`, and the reference `paths[0]`
     is subtracted. Frames on which the two are in the same state cancel, and are skipped.
     """
-    differs = paths[1:] != paths[0]
-    competitor, times = np.nonzero(differs)
-    against = np.flatnonzero(differs.any(axis=0))
+    reference = paths[0]
+    competitors = paths[1:]
+    differs = competitors != reference
+    rows, competitor_frames = np.nonzero(differs)
+    reference_frames = np.flatnonzero(differs.any(axis=0))
+    reference_weights = -(weights @ differs)[reference_frames]
     occupancy = Occupancy(
-        np.concatenate([times, against]),
-        np.concatenate([paths[competitor + 1, times], paths[0, against]]),
-        np.concatenate([weights[competitor], -(weights @ differs)[against]]),
+        frames=np.concatenate([competitor_frames, reference_frames]),
+        owners=np.concatenate([competitors[rows, competitor_frames], reference[reference_frames]]),
+        weights=np.concatenate([weights[rows], reference_weights]),
     )
     statistics.add(mixtures, frames, occupancy)
-    path, times = np.nonzero(np.diff(paths, append=-1))
-    signed = np.concatenate([[-weights.sum()], weights])
-    statistics.exits += np.bincount(paths[path, times], signed[path], len(statistics.exits))
+
+    rows, last_frames = np.nonzero(np.diff(paths, append=-1))  # at which a path leaves a state
+    path_weights = np.concatenate([[-weights.sum()], weights])
+    states = len(statistics.exits)
+    statistics.exits += np.bincount(paths[rows, last_frames], path_weights[rows], states)
 
 
 def shard_loss(data: TrainingSet, model: AcousticModel, criterion: StringCriterion) -> Loss:
@@ -177,10 +200,10 @@ def gradient(model: AcousticModel, statistics: Statistics) -> Gradient:
     mixtures = model.mixtures
     frames = mixtures.state_totals(statistics.counts)
     return Gradient(
-        statistics.shifts / np.sqrt(mixtures.variances),
-        statistics.squares / mixtures.variances - statistics.counts[:, None],
-        statistics.counts - mixtures.weights * np.repeat(frames, mixtures.sizes),
-        frames * (1 - model.stay) - statistics.exits,
+        means=statistics.shifts / np.sqrt(mixtures.variances),
+        log_sigmas=statistics.squares / mixtures.variances - statistics.counts[:, None],
+        weight_logits=statistics.counts - mixtures.weights * np.repeat(frames, mixtures.sizes),
+        stay_logits=frames * (1 - model.stay) - statistics.exits,
     )
 
 
@@ -200,16 +223,18 @@ def descend(
     contexts = model.topology.context_states > 0
     gaussians = tied_gaussians(model) if contexts else None
     states = model.topology.tied_states if contexts else None
-    means = mixtures.means + np.sqrt(mixtures.variances) * move("means", slope.means, gaussians)
+
+    sigmas = np.sqrt(mixtures.variances)
+    means = mixtures.means + sigmas * move("means", slope.means, gaussians)
     log_sigmas = _SIGMA_STEP * move("variances", slope.log_sigmas, gaussians)
     variances = mixtures.variances * np.exp(2 * log_sigmas)
     weights = mixtures.weights * np.exp(move("weights", slope.weight_logits, gaussians))
     odds = model.stay / (1 - model.stay) * np.exp(move("transitions", slope.stay_logits, states))
-    floor = np.minimum(floor, mixtures.variances)
-    moved = Mixtures(
-        means, np.maximum(variances, floor), mixtures.normalized(weights), mixtures.offsets
-    )
-    return AcousticModel(model.topology, moved, np.clip(odds / (1 + odds), 1e-4, 1 - 1e-4))
+
+    variances = np.maximum(variances, np.minimum(floor, mixtures.variances))
+    moved = Mixtures(means, variances, mixtures.normalized(weights), mixtures.offsets)
+    stay = np.clip(odds / (1 + odds), 1e-4, 1 - 1e-4)
+    return AcousticModel(model.topology, moved, stay)
 
 
 def _even_chunks(batch: Sequence[Example]) -> list[list[Example]]:
@@ -235,12 +260,14 @@ def run_epoch(
     config = criterion.config
     order = np.random.default_rng([seed, epoch]).permutation(len(data.examples))
     groups = batches([data.examples[i] for i in order], config.batch)
-    loss = errors = 0.0
+    loss = 0.0
+    errors = 0
     for number, batch in enumerate(track(groups, f"MSE, epoch {epoch + 1}", len(groups))):
         parts = data.map(shard_loss, model, criterion, groups=_even_chunks(batch))
         total = functools.reduce(Loss.__iadd__, parts)
-        step = config.step * (1 - (epoch + number / len(groups)) / config.epochs)
+        progress = (epoch + number / len(groups)) / config.epochs
+        step = config.step * (1 - progress)
         model = descend(model, gradient(model, total.statistics), step, config, floor)
-        loss = loss + total.loss
-        errors = errors + total.errors
+        loss += total.loss
+        errors += total.errors
     return model, float(loss / len(order)), errors / len(order)

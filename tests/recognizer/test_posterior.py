@@ -67,7 +67,7 @@ def test_with_room_for_every_string_it_equals_enumeration(seed, length, monkeypa
         answer = "".join(DIGITS[word] for word in said) if length in (None, len(said)) else None
         masses[answer] += math.exp(WEIGHTS.scale * score) * (0.1 if answer is None else 1)
 
-    monkeypatch.setattr(decoder, "_STRINGS", 100)
+    monkeypatch.setattr(searches, "_STRINGS", 100)
     search = decoder.Decoder(model, grammar, np.zeros((1, 4)), DecodeConfig(), WEIGHTS)
     request = Request(length and (length, length))
     found = search.decide(Features(likelihoods, np.zeros(frames)), request)

@@ -16,9 +16,11 @@ from asr.hmm.topology import Topology
 from asr.recognizer.decoding.decoder import Decoding
 from asr.recognizer.decoding.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
 from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights
+from asr.search.viterbi import StatePath
 from asr.support.arrays import Array
 
-_DIGITAL_SILENCE_DB = -70  # against the loudest frame
+# Against the loudest frame.
+_DIGITAL_SILENCE_DB = -70
 _SPEECH_DB = -25
 _RESTART_WORDS = 3
 
@@ -62,14 +64,21 @@ class Calibration(NamedTuple):
         }
 
 
+# The mean of the shipped models' fits.
+_USUAL_WITH_FILLER = Calibration(
+    PosteriorWeights(scale=0.02, outside=0.003),
+    Evidence(-1.7, 0.19, 0.37, -6, 2.5, -3.4, 0.8, 0.9, -1.4, -0.8, -2.8, -1.6, -5.1),
+)
+# The fit of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
+_USUAL_WITHOUT_FILLER = Calibration(
+    PosteriorWeights(scale=0.04, outside=0.01),
+    Evidence(-1.5, 0.39, 0.46, -2.5, -2.5, 0, 0.4, 0.16, 0, -0.82, -1.4, -3.5, -4.5),
+)
+
+
 def usual_calibration(has_filler: bool) -> Calibration:
     """Return the default calibration, for a model that has none of its own."""
-    if has_filler:  # the mean of the shipped models' fits
-        weights = Evidence(-1.7, 0.19, 0.37, -6, 2.5, -3.4, 0.8, 0.9, -1.4, -0.8, -2.8, -1.6, -5.1)
-        return Calibration(PosteriorWeights(0.02, 0.003), weights)
-    # Of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
-    weights = Evidence(-1.5, 0.39, 0.46, -2.5, -2.5, 0, 0.4, 0.16, 0, -0.82, -1.4, -3.5, -4.5)
-    return Calibration(PosteriorWeights(0.04, 0.01), weights)
+    return _USUAL_WITH_FILLER if has_filler else _USUAL_WITHOUT_FILLER
 
 
 def word_confidences(found: Decoding, confidence: float) -> list[float]:
@@ -93,52 +102,75 @@ def gather_evidence(
     `cuts` are the frames before which digital silence was taken out.
     """
     path = found.path
-    scores = found.scores
-    levels = scores.levels
     best = found.answers[0]
     posterior = answer_odds(found.posterior, best.form.answer, other.unknown_word)
-    if not (words := path.words.tolist()):
+    words = path.words.tolist()
+    if not words:
         lone_sound = min(1.0, other.seconds / WORD_SECONDS) * math.exp(-other.seconds)
         return Evidence(posterior=posterior, empty=1.0, lone_sound=lone_sound)
 
-    substitutions = [
-        each.score
-        for each in found.candidates.found
-        if len(each.words) == len(words) and each.forms and each.forms[0].answer != best.form.answer
-    ]
-    lead = best.score - max([found.candidates.unseen, *substitutions])
-    no_word = np.maximum(scores.pause, scores.filler) if topology.has_other else scores.pause
-    margins = scores.values[np.arange(scores.frames), path.states] - no_word
-    spans = path.spans.tolist()
-    edges = path.spans.ravel()
-    parts = edges[edges < len(levels)]  # words and gaps come in turn
-    leads = np.add.reduceat(margins, parts)[::2].tolist()
-    peaks = sorted(np.maximum.reduceat(levels, parts)[::2].tolist())
-    paces = (
-        (b - a) / topology.word_states[word] for word, (a, b) in zip(words, spans, strict=True)
-    )
+    levels = found.scores.levels
+    peaks = sorted(_by_word(np.maximum, levels, path))
     loud = peaks[len(peaks) // 2] - AS_LOUD_DB
-    loud_frames = (levels > loud).nonzero()[0]
-    loud_before = [0, *loud_frames.searchsorted(edges).tolist(), len(loud_frames)]
-    loud_gap = max(map(operator.sub, loud_before[1::2], loud_before[::2])) * hop_seconds
+    paces = [
+        (end - start) / topology.word_states[word]
+        for word, (start, end) in zip(words, path.spans.tolist(), strict=True)
+    ]
     strays = [
         float(np.interp((end - start) * hop_seconds, (0.1, 0.25, 0.8, 1.5), (0, 1, 1, 0)))
         for start, end in other.spans
         if levels[start:end].max() > loud
     ]
+    loud_gap = _most_frames_in_a_gap(levels > loud, path) * hop_seconds
+    dropout = _longest_dropout(levels, cuts, hop_seconds)
+    restart = restart_place(words, (path.spans * hop_seconds).tolist())
     # Each is bounded, so that no single one can outvote the rest.
     return Evidence(
         posterior=posterior,
-        substitution_lead=min(5.0, lead / 100),
+        substitution_lead=min(5.0, _substitution_lead(found) / 100),
         other_written_form=1 - found.posterior.of_written_form(best),
-        weakest_word=min(2.0, max(-1.0, min(leads) / 300)),
+        weakest_word=min(2.0, max(-1.0, _weakest_lead(found, topology) / 300)),
         shortest_word=math.log(min(paces)),
         stray_word=max(strays, default=0.0),
         loud_gap=min(1.0, loud_gap / WORD_SECONDS),
         faint_word=min(2.0, max(0.0, (loud - peaks[0]) / AS_LOUD_DB + 0.5)),
-        dropout=min(1.0, _longest_dropout(levels, cuts, hop_seconds) / WORD_SECONDS) ** 2,
-        restart=float(restart_place(words, (path.spans * hop_seconds).tolist()) > 0),
+        dropout=min(1.0, dropout / WORD_SECONDS) ** 2,
+        restart=float(restart > 0),
     )
+
+
+def _substitution_lead(found: Decoding) -> float:
+    """Measure the best answer's lead, in nats, over any other answer of as many words."""
+    best = found.answers[0]
+    rival_scores = [found.candidates.unseen]
+    for words, score, forms in found.candidates.found:
+        if len(words) == len(best.words) and forms and forms[0].answer != best.form.answer:
+            rival_scores.append(score)
+    return best.score - max(rival_scores)
+
+
+def _weakest_lead(found: Decoding, topology: Topology) -> float:
+    """Measure the least lead of any word, in nats, over a pause or other speech on its frames."""
+    scores = found.scores
+    no_word = np.maximum(scores.pause, scores.filler) if topology.has_other else scores.pause
+    on_path = scores.values[np.arange(scores.frames), found.path.states]
+    return min(_by_word(np.add, on_path - no_word, found.path))
+
+
+def _by_word(operation: np.ufunc, values: Array, path: StatePath) -> list[float]:
+    """Reduce the frames' `values` within each word of a path."""
+    edges = path.spans.ravel()
+    words_and_gaps = operation.reduceat(values, edges[edges < len(values)])
+    return words_and_gaps[::2].tolist()
+
+
+def _most_frames_in_a_gap(marked: Array, path: StatePath) -> int:
+    """Count the marked frames in each gap before, between and after the words. Returns the most."""
+    frames = marked.nonzero()[0]
+    marked_before = [0, *frames.searchsorted(path.spans.ravel()).tolist(), len(frames)]
+    at_gap_starts = marked_before[::2]
+    at_gap_ends = marked_before[1::2]
+    return max(map(operator.sub, at_gap_ends, at_gap_starts))
 
 
 def answer_odds(posterior: AnswerPosterior, answer: str, unknown_word: float) -> float:
@@ -164,8 +196,13 @@ def restart_place(
 
 def _longest_dropout(levels: Array, cuts: Sequence[int], hop_seconds: float) -> float:
     """Measure, in seconds, the longest digital silence that has speech right beside it."""
-    inner = [(a, b) for a, b in runs(levels < _DIGITAL_SILENCE_DB) if a > 0 and b < len(levels)]
-    gaps = [(a, b, (b - a) * hop_seconds) for a, b in inner] + [(c, c, WORD_SECONDS) for c in cuts]
-    # The frames at its edges are partly silent, so a neighbour of each is heard too.
-    abrupt = (seconds for a, b, seconds in gaps if levels[max(0, a - 2) : b + 2].max() > _SPEECH_DB)
-    return max(abrupt, default=0.0)
+    gaps = [(cut, cut, WORD_SECONDS) for cut in cuts]
+    for start, end in runs(levels < _DIGITAL_SILENCE_DB):
+        if start > 0 and end < len(levels):
+            gaps.append((start, end, (end - start) * hop_seconds))
+    longest = 0.0
+    for start, end, seconds in gaps:
+        # The frames at its edges are partly silent, so a neighbour of each is heard too.
+        if levels[max(0, start - 2) : end + 2].max() > _SPEECH_DB:
+            longest = max(longest, seconds)
+    return longest

@@ -24,20 +24,28 @@ class OtherSpeech(NamedTuple):
     unknown_word: float  # see `unknown_word_chance`
 
 
+class _Stretch(NamedTuple):
+    start: int
+    end: int
+    speech_frames: int  # without the gaps that were bridged
+
+
 def find_other_speech(found: Decoding, topology: Topology, hop_seconds: float) -> OtherSpeech:
     """Find the stretches of speech outside the best path's words, bridging short gaps in them."""
-    spans = list[list[int]]()
-    starts = found.path.spans[:, 0].tolist()
+    word_starts = found.path.spans[:, 0].tolist()
+    stretches: list[_Stretch] = []
     for start, end in runs(_unexplained_speech(found, topology)):
-        is_near = spans and (start - spans[-1][1]) * hop_seconds < _BRIDGED_SECONDS
-        if is_near and not any(spans[-1][1] <= word < start for word in starts):
-            spans[-1][1:] = end, spans[-1][2] + end - start
+        last = stretches[-1] if stretches else None
+        is_near = last and (start - last.end) * hop_seconds < _BRIDGED_SECONDS
+        if last and is_near and not any(last.end <= word < start for word in word_starts):
+            stretches[-1] = _Stretch(last.start, end, last.speech_frames + end - start)
         else:
-            spans.append([start, end, end - start])
+            stretches.append(_Stretch(start, end, end - start))
+    long_enough = [e for e in stretches if e.speech_frames * hop_seconds >= _SHORTEST_SECONDS]
     return OtherSpeech(
-        [span[:2] for span in spans if span[2] * hop_seconds >= _SHORTEST_SECONDS],
-        sum(span[2] for span in spans) * hop_seconds,
-        unknown_word_chance(found.scores, hop_seconds),
+        spans=[[each.start, each.end] for each in long_enough],
+        seconds=sum(each.speech_frames for each in stretches) * hop_seconds,
+        unknown_word=unknown_word_chance(found.scores, hop_seconds),
     )
 
 

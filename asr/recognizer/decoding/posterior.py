@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 from asr.grammar.written_forms import WrittenForm
 
+_LEAST_LOG_MASS = -600  # so that no weight is rounded to zero
+
 
 class Candidate(NamedTuple):
     """A string of word numbers, its best path's log score, and the allowed ways to write it."""
@@ -44,6 +46,14 @@ class ScoredAnswer(NamedTuple):
     score: float
 
 
+class _Share(NamedTuple):
+    """The weight that a string gives to one answer, or to None: all those outside the grammar."""
+
+    words: tuple[int, ...]
+    answer: str | None
+    mass: float
+
+
 class AnswerPosterior:
     """The posterior distribution over written answers.
 
@@ -53,25 +63,29 @@ class AnswerPosterior:
     def __init__(self, candidates: Candidates, weights: PosteriorWeights) -> None:
         top = max(each.score for each in candidates.found)
         self._unseen = math.exp(weights.scale * (candidates.unseen - top))
-        # Each string's weight for each of its answers, and for None: those outside the grammar.
-        self._masses: list[tuple[tuple[int, ...], str | None, float]] = []
-        self._by_answer: dict[str | None, float] = defaultdict(float)
-        allowed = []
+        self._shares: list[_Share] = []
+        allowed: list[tuple[ScoredAnswer, float]] = []
         for words, score, forms in candidates.found:
-            mass = math.exp(max(-600, weights.scale * (score - top)))
+            mass = math.exp(max(_LEAST_LOG_MASS, weights.scale * (score - top)))
             outside = 1.0
             for form in forms:
-                outside -= (share := math.exp(form.log_share))
-                self._masses.append((words, form.answer, mass * share))
-                allowed.append((mass * share, words, form, score))
+                share = math.exp(form.log_share)
+                outside -= share
+                self._shares.append(_Share(words, form.answer, mass * share))
+                allowed.append((ScoredAnswer(words, form, score), mass * share))
             if outside > 0:
-                self._masses.append((words, None, mass * outside * weights.outside))
-        for _, answer, mass in self._masses:
-            self._by_answer[answer] += mass
+                self._shares.append(_Share(words, None, mass * outside * weights.outside))
+
+        self._by_answer: dict[str | None, float] = defaultdict(float)
+        for each in self._shares:
+            self._by_answer[each.answer] += each.mass
         self._total = self._unseen + sum(self._by_answer.values())
-        self.best = ScoredAnswer(
-            *max(allowed, key=lambda e: (self._by_answer[e[2].answer], e[0]))[1:]
-        )
+
+        def rank(entry: tuple[ScoredAnswer, float]) -> tuple[float, float]:
+            answer, own_mass = entry
+            return self._by_answer[answer.form.answer], own_mass
+
+        self.best, _ = max(allowed, key=rank)
 
     def of_answer(self, answer: str) -> float:
         """Return the posterior probability of a written answer."""
@@ -83,7 +97,7 @@ class AnswerPosterior:
 
     def of_written_form(self, said: ScoredAnswer) -> float:
         """Return the probability of an answer's written form, given its words."""
-        own = [(answer, mass) for words, answer, mass in self._masses if words == said.words]
+        own = [(answer, mass) for words, answer, mass in self._shares if words == said.words]
         return dict(own)[said.form.answer] / sum(mass for _, mass in own)
 
     def error_shares(self, said: ScoredAnswer) -> list[float]:
@@ -91,7 +105,7 @@ class AnswerPosterior:
         count = len(said.words)
         doubts = [self._unseen / max(count, 1)] * count
         total = self._unseen + 1e-300
-        for words, answer, mass in self._masses:
+        for words, answer, mass in self._shares:
             if answer != said.form.answer:
                 for place in _disputed(said.words, words):
                     doubts[place] += mass

@@ -10,7 +10,6 @@ import numpy as np
 
 from asr.audio.simulation.rendering import seeded
 from asr.corpus.utterance import Utterance, speech_kind
-from asr.features.extractor import Features
 from asr.grammar.symbols import Symbols, split_symbols
 from asr.grammar.transcripts import symbols_in
 from asr.hmm.topology import Topology
@@ -24,6 +23,7 @@ from asr.recognizer.decoding.confidence import (
 )
 from asr.recognizer.decoding.other_speech import find_other_speech
 from asr.recognizer.decoding.posterior import AnswerPosterior, Candidates, PosteriorWeights
+from asr.recognizer.pieces import Piece
 from asr.recognizer.request import Request
 from asr.support.arrays import Array
 from asr.support.errors import AsrError, DataError
@@ -150,16 +150,15 @@ def judge_group(
     for number in numbers:
         with single_threaded_blas(), suppress(DataError):  # silent, or too short
             case = maker.make(seeded(seed, "calibration", number))
-            features, cuts = models[0].as_one_piece((case.samples, RATE))
+            piece = models[0].as_one_piece((case.samples, RATE))
             for model, own in zip(models, judged, strict=True):
-                own += _judge(model, features, cuts, _right_answers(model, case), number)
+                own += _judge(model, piece, _right_answers(model, case), number)
     return judged
 
 
 def _judge(
     model: HmmRecognizer,
-    features: Features,
-    cuts: Sequence[int],
+    piece: Piece,
     wanted: Sequence[Symbols],
     number: int,
 ) -> Iterator[Judged]:
@@ -167,7 +166,7 @@ def _judge(
 
     That length is now and then off by one, as when a caller adds or drops a digit.
     """
-    scores = model.scorer.score(features)
+    scores = model.scorer.score(piece.features)
     hop = model.scorer.hop_seconds
     length = len(wanted[0] if wanted else ()) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
     requests = [Request()]
@@ -179,7 +178,7 @@ def _judge(
             other = find_other_speech(found, model.topology, hop)
             answer = found.answers[0].form.answer
             unknown = other.unknown_word
-            evidence = gather_evidence(found, other, model.topology, hop, cuts)
+            evidence = gather_evidence(found, other, model.topology, hop, piece.timeline.cuts)
             yield Judged(
                 answer, found.candidates, unknown, evidence, split_symbols(answer) in wanted
             )
@@ -200,4 +199,9 @@ def _right_answers(model: HmmRecognizer, case: Case) -> list[Symbols]:
     # The "one" of "no one came" may as well be passed over.
     is_long = len(case.words) >= _SENTENCE_WORDS * max(1, len(symbols))
     in_passing = case.content == "other" and is_long
-    return [symbols] * lacking.isdisjoint(case.words) + [()] * in_passing
+    answers: list[Symbols] = []
+    if lacking.isdisjoint(case.words):
+        answers.append(symbols)
+    if in_passing:
+        answers.append(())
+    return answers

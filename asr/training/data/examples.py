@@ -108,7 +108,8 @@ def note_numerals(utterances: Sequence[Utterance], vocabulary: Vocabulary) -> No
 
 def warn_of_transcripts(data: TrainingSet, acoustic: AcousticModel) -> None:
     """Warn of the utterances that fit some other string far better than their transcripts."""
-    if suspects := suspect_transcripts(data, acoustic):
+    suspects = suspect_transcripts(data, acoustic)
+    if suspects:
         _log.warning(named(f"unlike their transcripts, so check: {name_some(suspects)}"))
 
 
@@ -131,7 +132,9 @@ def make_examples(
                 f"'{name}': the transcript is over the limit of {limits.STRING_WORDS} words; cut "
                 "the recording up with a Kaldi 'segments' file"
             )
-        words = [n for word, run in groupby(numbers) for n in ([word] if word == OTHER else run)]
+        words: list[int] = []
+        for word, run in groupby(numbers):
+            words += [OTHER] if word == OTHER else run
         example = Example(number, name, tuple(words), length)
         if example.fits(topology):
             examples.append(example)

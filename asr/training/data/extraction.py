@@ -1,6 +1,7 @@
 """Extracting a training corpus's features, and those of its perturbed copies, into a store."""
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -43,7 +44,8 @@ def plan_items(utterances: Sequence[Utterance], config: AugmentConfig) -> list[I
     items = []
     for utterance, speaker in zip(utterances, speakers, strict=True):
         # Utterances go to the made-up voices in turn, since a corpus is often sorted by word.
-        voice = seen[speaker] % -(-sizes[speaker] // _UTTERANCES_PER_VOICE)
+        voices = math.ceil(sizes[speaker] / _UTTERANCES_PER_VOICE)
+        voice = seen[speaker] % voices
         seen[speaker] += 1
         items.append(Item(utterance, 0, speaker))
         items += [Item(utterance, n, f"{speaker} {n} {voice}") for n in range(1, config.copies + 1)]

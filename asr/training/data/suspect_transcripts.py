@@ -29,7 +29,8 @@ _ENOUGH_WORDS = 40
 
 def suspect_transcripts(data: TrainingSet, model: AcousticModel) -> list[str]:
     """Return the IDs whose transcripts fit far worse than some other string does, worst first."""
-    if not (usable := _as_recorded(data)):
+    usable = _as_recorded(data)
+    if not usable:
         return []
     free = compile_graph(word_loop(len(model.topology.words)), model.topology)
     gaps = data.subset(usable).sum(_gaps, model, free)
@@ -83,7 +84,8 @@ def _moments(data: TrainingSet, model: AcousticModel) -> Array:
         frames = data.frames(example)
         graph = transcript_graph(model.topology, example.words)
         likelihoods = model.log_likelihoods(frames, graph.states)
-        if path := best_path(graph, likelihoods, model.transitions):
+        path = best_path(graph, likelihoods, model.transitions)
+        if path:
             members = (np.arange(model.topology.state_count)[:, None] == path.states).astype("f")
             moments += [members @ frames**power for power in range(3)]
     return moments

@@ -98,10 +98,9 @@ class BaumWelch:
         for _ in track(range(most), f"MLE, {len(model.mixtures.weights)} Gaussians", most):
             expectation = data.sum(expect, model)
             model = self.maximize(model, expectation.statistics, floor)
-            if (
-                convergence.has_settled(expectation.log_likelihood / expectation.frames)
-                and not passes
-            ):
+            per_frame = expectation.log_likelihood / expectation.frames
+            has_settled = convergence.has_settled(per_frame)
+            if has_settled and not passes:
                 break
         return model
 

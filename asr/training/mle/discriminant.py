@@ -64,9 +64,10 @@ def update_semi_tied(model: AcousticModel, data: TrainingSet) -> tuple[AcousticM
 
 
 def _semi_tied_shard(data: TrainingSet, model: AcousticModel) -> TransformStatistics:
-    parts = (
-        semi_tied_statistics(model.mixtures, frames, posteriors(model, frames, e.words).occupancy)
-        for e in data.examples
-        for frames in [data.frames(e)]
-    )
+    def statistics(example: Example) -> TransformStatistics:
+        frames = data.frames(example)
+        occupancy = posteriors(model, frames, example.words).occupancy
+        return semi_tied_statistics(model.mixtures, frames, occupancy)
+
+    parts = map(statistics, data.examples)
     return sum(parts, next(parts))

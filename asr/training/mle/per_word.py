@@ -1,6 +1,7 @@
 """Baum-Welch on each word's own examples, through hmmlearn. The toolkit only cuts them out."""
 
 import functools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -96,7 +97,7 @@ def fit_words(
     They go on from `model`, or start `afresh` with one Gaussian in each state of that topology.
     """
     topology = afresh or model.topology
-    labels = topology.state_words[np.diff(topology.state_words, prepend=-3) != 0].tolist()
+    labels = list(dict.fromkeys(topology.state_words.tolist()))
 
     def tasks() -> Iterator[tuple[States, list[Array]]]:
         for label in labels:
@@ -104,7 +105,9 @@ def fit_words(
             size = topology.word_states[label] if label >= 0 else 1
             examples = _frames_of(_long_enough(cuts.segments[label], size), data)
             start = model.mixtures.select(own), model.stay[own]
-            yield _even_start(examples, size, floor) if afresh and examples else start, examples
+            if afresh and examples:
+                start = _even_start(examples, size, floor)
+            yield start, examples
 
     fitted = list(data.workers.map(functools.partial(_fit, floor, config), tasks()))
     mixtures, stay = zip(*fitted, strict=True)
@@ -127,7 +130,7 @@ class WordByWord:
         """Re-estimate `model` for `passes` or more Baum-Welch iterations, or to convergence."""
         config = self.config
         convergence = Convergence(self.history, self.config.tolerance)
-        most = -(-passes // config.word_iterations) if passes else config.iterations
+        most = math.ceil(passes / config.word_iterations) if passes else config.iterations
         for _ in track(range(most), f"hmmlearn, {len(model.mixtures.weights)} Gaussians", most):
             cuts = data.sum(cut_words, model)
             model = fit_words(model, cuts, data, floor, config)

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,13 @@ from asr.training.mle.per_word import (
 )
 
 
+class _Aligner(NamedTuple):
+    """A trained model, with the data in the features that it was trained on."""
+
+    model: AcousticModel
+    data: TrainingSet
+
+
 class MleTrainer:
     """One run of maximum-likelihood training. `data` changes as the LDA projection is learned.
 
@@ -45,31 +52,12 @@ class MleTrainer:
 
     def train(self, topology: Topology) -> AcousticModel:
         """Train an acoustic model from the whole-word `topology`, which every example must fit."""
-        config = self.config
         model, sizes = self.first_model(topology)
-        topology = model.topology
-        lda = self.data.front_end.config.lda
-        first = model.mixtures.sizes
-        factors = sizes // first
-        for factor in growth_steps(factors, factors[topology.state_words >= 0].max()) or [factors]:
-            step = first * factor
-            words_grow = (step > model.mixtures.sizes)[topology.state_words >= 0].any()
-            if lda and lda.semi_tied:
-                model, self.data = update_semi_tied(model, self.data)
-                self.floor = config.variance_floor * self.data.moments()[1]
-            model = replace(model, mixtures=split_mixtures(model.mixtures, step))
-            if words_grow and config.trainer == "both":
-                some = self.data.subset(
-                    enough_of_each_word(self.data.examples, config.word_examples)
-                )
-                model = WordByWord(config).run(model, some, self.floor, config.passes)
-            else:
-                model = self.reestimate(model, config.passes if words_grow else 2)
+        model = self._grow(model, sizes)
         model = self.reestimate(model)
-
         if self.shape.context_states:
             model = add_contexts(model, self.shape.context_states)
-            model = self.reestimate(model, config.passes)
+            model = self.reestimate(model, self.config.passes)
         return model
 
     def first_model(self, topology: Topology) -> tuple[AcousticModel, Array]:
@@ -89,8 +77,9 @@ class MleTrainer:
         self.data = self.data.subset([e for e in self.data.examples if e.fits(topology)])
         model = self.reestimate(model, config.passes)
 
-        if lda := self.data.front_end.config.lda:
-            earlier = model, self.data
+        lda = self.data.front_end.config.lda
+        if lda:
+            earlier = _Aligner(model, self.data)
             self.data = with_lda(self.data, model, lda)
             model = self._start(topology, earlier)
 
@@ -101,9 +90,31 @@ class MleTrainer:
         method = WordByWord(self.config, self.history) if self._hmmlearn_alone else self._baum_welch
         return method.run(model, self.data, self.floor, passes)
 
-    def _start(
-        self, topology: Topology, earlier: tuple[AcousticModel, TrainingSet] | None = None
-    ) -> AcousticModel:
+    def _grow(self, model: AcousticModel, sizes: Array) -> AcousticModel:
+        """Split the Gaussians and re-estimate them in rounds, until the states have `sizes`."""
+        config = self.config
+        lda = self.data.front_end.config.lda
+        is_word = model.topology.state_words >= 0
+        first_sizes = model.mixtures.sizes
+        factors = sizes // first_sizes
+        rounds = growth_steps(factors, factors[is_word].max()) or [factors]
+        for factor in rounds:
+            new_sizes = first_sizes * factor
+            words_grow = (new_sizes > model.mixtures.sizes)[is_word].any()
+            if lda and lda.semi_tied:
+                model, self.data = update_semi_tied(model, self.data)
+                _, variance = self.data.moments()
+                self.floor = config.variance_floor * variance
+            model = replace(model, mixtures=split_mixtures(model.mixtures, new_sizes))
+            if words_grow and config.trainer == "both":
+                examples = enough_of_each_word(self.data.examples, config.word_examples)
+                sample = self.data.subset(examples)
+                model = WordByWord(config).run(model, sample, self.floor, config.passes)
+            else:
+                model = self.reestimate(model, config.passes if words_grow else 2)
+        return model
+
+    def _start(self, topology: Topology, earlier: _Aligner | None = None) -> AcousticModel:
         """Train a model with one Gaussian a state.
 
         It starts from uniform segmentation, or from alignment by an `earlier` model and its data.
@@ -113,14 +124,15 @@ class MleTrainer:
         self.floor = self.config.variance_floor * variance
         model = flat_model(topology, mean, variance)
         if self._hmmlearn_alone:
-            cuts = (
-                earlier[1].sum(cut_words, earlier[0]) if earlier else data.sum(cut_evenly, topology)
-            )
+            if earlier:
+                cuts = earlier.data.sum(cut_words, earlier.model)
+            else:
+                cuts = data.sum(cut_evenly, topology)
             model = fit_words(model, cuts, data, self.floor, self.config, afresh=topology)
         else:
             labeller = functools.partial(even_labels, topology)
             if earlier:
-                labeller = functools.partial(aligned_labels, earlier[0], earlier[1].front_end)
+                labeller = functools.partial(aligned_labels, earlier.model, earlier.data.front_end)
             statistics = data.sum(labelled_statistics, model, labeller)
             model = self._baum_welch.maximize(model, statistics, self.floor)
         return self.reestimate(model, self.config.passes)

@@ -127,7 +127,8 @@ class ClassifierTraining:
                 + name_some(left_out)
             )
         heard = set(labels)
-        if unheard := [word for n, word in enumerate(self.vocabulary.words) if n not in heard]:
+        unheard = [word for n, word in enumerate(self.vocabulary.words) if n not in heard]
+        if unheard:
             raise DataError(
                 f"no usable recording has {name_some(unheard)}: all are silent or too short; "
                 "record more"
