@@ -8,7 +8,6 @@ import asr
 from asr.recognizer.decoding.confidence import Evidence, gather_evidence, usual_calibration
 from asr.recognizer.decoding.other_speech import find_other_speech
 from asr.recognizer.request import Request
-from asr.search import nbest
 from asr.training.calibration.fitting import fit_logistic
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
@@ -25,10 +24,10 @@ def calibrated(tmp_path_factory):
 
 def evidence(model, samples, request=None):
     recognizer = model._recognizer
-    features, cuts = recognizer.as_one_piece((samples, RATE))
+    features, timeline = recognizer.as_one_piece((samples, RATE))
     found = recognizer.decoder.decode(recognizer.scorer.score(features), request or Request())
     other = find_other_speech(found, recognizer.topology, 0.01)
-    return gather_evidence(found, other, recognizer.topology, 0.01, cuts)
+    return gather_evidence(found, other, recognizer.topology, 0.01, timeline.cuts)
 
 
 def scaled(word, gain):
@@ -98,11 +97,8 @@ def test_the_regression_recovers_known_weights():
     assert fit_logistic(features, right, np.zeros(2))[0] == pytest.approx([1, -2], abs=0.08)
 
 
-def test_a_search_for_rivals_that_runs_out_of_room_only_lowers_it(calibrated, monkeypatch):
-    def no_room(*_):
-        raise nbest.out_of_room()
-
+def test_a_search_with_no_room_for_rivals_only_lowers_it(calibrated):
     usual = calibrated.decode((SPEECH, RATE))
-    monkeypatch.setattr(nbest, "_strings", no_room)
-    cramped = calibrated.decode((SPEECH, RATE))
+    just_the_path = 8 * len(calibrated.features((SPEECH, RATE))) * 2  # at two nodes
+    cramped = calibrated._recognizer.decode((SPEECH, RATE), Request(most_bytes=just_the_path))
     assert cramped.text == usual.text and cramped.confidence < usual.confidence

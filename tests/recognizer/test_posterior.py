@@ -8,17 +8,19 @@ import numpy as np
 import pytest
 
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.extractor import Features
 from asr.grammar.grammar import Grammar
 from asr.grammar.written_forms import WrittenForm
 from asr.recognizer.config import DecodeConfig
-from asr.recognizer.decoding import decoder
+from asr.recognizer.decoding import searches
+from asr.recognizer.decoding.decoder import Decoder
+from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.posterior import (
     AnswerPosterior,
     Candidate,
     Candidates,
     PosteriorWeights,
 )
+from asr.recognizer.decoding.scorer import StateScorer, StateScores
 from asr.recognizer.request import Request
 from asr.search.graph import transcript_graph
 from asr.search.viterbi import best_path
@@ -68,9 +70,10 @@ def test_with_room_for_every_string_it_equals_enumeration(seed, length, monkeypa
         masses[answer] += math.exp(WEIGHTS.scale * score) * (0.1 if answer is None else 1)
 
     monkeypatch.setattr(searches, "_STRINGS", 100)
-    search = decoder.Decoder(model, grammar, np.zeros((1, 4)), DecodeConfig(), WEIGHTS)
+    graphs = SearchGraphs(grammar, model.topology, np.zeros((1, 4)), DecodeConfig())
+    search = Decoder(StateScorer(model, DecodeConfig()), graphs, WEIGHTS)
     request = Request(length and (length, length))
-    found = search.decide(Features(likelihoods, np.zeros(frames)), request)
+    found = search.decode(StateScores(likelihoods, np.zeros(frames)), request)
     total, outside = masses.total(), masses.pop(None, 0)
     assert found.answers[0].form.answer == max(masses, key=masses.get)
     assert found.posterior.of_outside() == pytest.approx(outside / total, abs=1e-5)

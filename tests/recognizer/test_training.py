@@ -1,3 +1,4 @@
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,6 @@ from numpy.testing import assert_array_equal
 
 import asr
 from asr.support.errors import DataError
-from asr.training.stages import mse as mse_stages
 from tests.toy_speech import RATE, SMALL, say, toy_corpus
 
 
@@ -74,20 +74,21 @@ def test_the_model_does_not_depend_on_the_number_of_cores(tmp_path):
     assert_same_parameters(train(corpus, jobs=1), train(corpus, jobs=3))
 
 
-def test_training_resumes_from_the_last_epoch(toy_data, toy_model, tmp_path, monkeypatch):
-    run_epoch, epochs = mse_stages.run_epoch, []
+def test_training_resumes_from_the_last_epoch(toy_data, toy_model, tmp_path, caplog):
+    caplog.set_level(logging.DEBUG, "asr")
 
-    def interrupted_once(*arguments):
-        epochs.append(arguments[4])
-        if epochs == [0, 1]:
+    def interrupt(record):
+        if record.getMessage().startswith("MSE epoch 2"):
             raise KeyboardInterrupt
-        return run_epoch(*arguments)
+        return True
 
-    monkeypatch.setattr(mse_stages, "run_epoch", interrupted_once)
+    caplog.handler.addFilter(interrupt)
     with pytest.raises(KeyboardInterrupt):
         train(toy_data, cache=tmp_path)
+    caplog.handler.removeFilter(interrupt)
+    caplog.clear()
     assert_same_parameters(train(toy_data, cache=tmp_path), toy_model)
-    assert epochs == [0, 1, 1]
+    assert "MSE epoch 2" in caplog.text and "MSE epoch 1" not in caplog.text
 
 
 def test_any_language_and_numerals_that_stay_text(toy_data, strangers, tmp_path):
