@@ -7,7 +7,7 @@ import numpy as np
 from held_out import Clip, HeldOut, corpus, draw, phones, share, splice, table, through_mu_law
 
 import asr
-from asr.audio.simulation.channel import add_noise
+from asr.audio.simulation.noise import add_noise
 from asr.corpus.named.published import DIGIT_WORDS
 from asr.corpus.scoring.errors import count_errors
 from asr.corpus.selection import group_by

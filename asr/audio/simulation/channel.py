@@ -1,4 +1,4 @@
-"""Simulating noise, reverberation, handsets, codecs and the telephone line."""
+"""Simulating what lies between a speaker and a recording: rooms, telephone lines and codecs."""
 
 import functools
 import io
@@ -6,19 +6,12 @@ import io
 import numpy as np
 import soundfile
 
+from asr.audio.simulation.noise import add_noise
 from asr.support.arrays import Array
 
 TELEPHONE_RATE = 8000
 _TELEPHONE_BAND = (300, 3400)
 _TELEPHONE_SNR_DB = 10
-
-
-def add_noise(samples: Array, noise: Array, snr_db: float) -> Array:
-    """Add `noise`, repeated or cut to fit, to `samples` at `snr_db` below their mean power."""
-    noise = np.resize(noise, len(samples))
-    noise_power = _power(noise)
-    gain = np.sqrt(_power(samples) / noise_power) * 10 ** (-snr_db / 20) if noise_power else 0.0
-    return (samples + gain * noise).astype(np.float32)
 
 
 def telephone(samples: Array, rate: int, rng: np.random.Generator) -> Array:
@@ -32,27 +25,47 @@ def telephone(samples: Array, rate: int, rng: np.random.Generator) -> Array:
     return add_noise(filtered, rng.standard_normal(len(samples)), _TELEPHONE_SNR_DB)
 
 
-def handset(samples: Array, rng: np.random.Generator) -> Array:
-    """Simulate a handset with a random smooth frequency response, within about 6 dB of flat."""
-    frequencies = np.linspace(0, np.pi, 33)
-    gains_db = rng.uniform(-2.5, 2.5, 4) @ np.cos(np.outer(np.arange(1, 5), frequencies))
-    taps = np.fft.fftshift(np.fft.irfft(10 ** (gains_db / 20)))
-    delay = len(taps) // 2
-    return np.convolve(samples, taps)[delay : delay + len(samples)].astype(np.float32)
-
-
 def in_room(
-    samples: Array, rate: int, decay_seconds: float, direct_db: float, rng: np.random.Generator
+    samples: Array,
+    rate: int,
+    decay_seconds: float,
+    direct_db: float,
+    rng: np.random.Generator,
+    gap_seconds: float = 0.002,
 ) -> Array:
-    """Add reverberation, `direct_db` below the direct sound, falling 60 dB in `decay_seconds`."""
+    """Add reverberation, `direct_db` below the direct sound, falling 60 dB in `decay_seconds`.
+
+    The room's response is the direct sound, a gap of `gap_seconds`, and then decaying white noise.
+    It has unit energy, so the level stays about the same.
+    """
     from scipy.signal import fftconvolve
 
     seconds = np.arange(int(decay_seconds * rate)) / rate
-    envelope = 10 ** (-3 * seconds / decay_seconds) * (seconds > 0.002)
-    tail = rng.standard_normal(len(seconds)) * envelope
-    response = tail * 10 ** (-direct_db / 20) / np.linalg.norm(tail)
+    envelope = np.exp(-np.log(1000) / decay_seconds * seconds)
+    response = rng.standard_normal(len(seconds)) * envelope
+    response[seconds <= gap_seconds] = 0
+    response *= 10 ** (-direct_db / 20) / np.linalg.norm(response)
     response[0] = 1
-    return fftconvolve(samples, response)[: len(samples)] / np.linalg.norm(response)
+    response /= np.linalg.norm(response)
+    precision = np.result_type(samples, np.float32)
+    return fftconvolve(samples, response.astype(precision))[: len(samples)]
+
+
+def clipped(samples: Array, share: float) -> Array:
+    """Clip `samples` at `share` of their peak, as an overloaded microphone does."""
+    limit = float(np.abs(samples).max()) * share
+    return np.clip(samples, -limit, limit)
+
+
+def with_coding_error(samples: Array, white: Array, share: float, floor: float) -> Array:
+    """Imitate mu-law or a coarser codec at any rate, by noise that grows with the signal.
+
+    `white` is noise of unit power, as long as `samples`. Each sample's error is `share` of its
+    size, to which `floor` of the peak is first added.
+    """
+    sizes = np.abs(samples)
+    sizes += sizes.max() * floor
+    return samples + sizes * (white * share)
 
 
 def through_codec(samples: Array, codec: str) -> Array:
@@ -64,7 +77,8 @@ def through_codec(samples: Array, codec: str) -> Array:
     peak = 2 * np.abs(samples).max() + 1e-9
     soundfile.write(coded, samples / peak, TELEPHONE_RATE, codec, format="WAV")
     coded.seek(0)
-    return soundfile.read(coded, len(samples), dtype="float32")[0] * np.float32(peak)
+    decoded, _ = soundfile.read(coded, len(samples), dtype="float32")
+    return decoded * np.float32(peak)
 
 
 def with_echo(samples: Array, delay: int, gain_db: float) -> Array:
@@ -73,14 +87,23 @@ def with_echo(samples: Array, delay: int, gain_db: float) -> Array:
     return samples + late * np.float32(10 ** (gain_db / 20))
 
 
+def with_dropout(samples: Array, start: int, count: int) -> Array:
+    """Return a copy of `samples` in which `count` of them, from `start` on, are zero."""
+    heard = samples.copy()
+    heard[start : start + count] = 0
+    return heard
+
+
 def with_lost_packets(samples: Array, rate: int, share: float, rng: np.random.Generator) -> Array:
     """Simulate packet loss: zero about `share` of the 20 ms packets, in bursts of up to three."""
     size = rate // 50
-    longest = 3
-    lost = np.zeros(len(samples) // size + 1, bool)
-    for first in np.flatnonzero(rng.random(len(lost)) < share * 2 / (1 + longest)):
-        lost[first : first + 1 + rng.integers(longest)] = True
-    return samples * ~np.repeat(lost, size)[: len(samples)]
+    longest_burst = 3
+    mean_burst = (1 + longest_burst) / 2
+    is_kept = np.ones(len(samples) // size + 1, bool)
+    for first in np.flatnonzero(rng.random(len(is_kept)) < share / mean_burst):
+        burst = 1 + rng.integers(longest_burst)
+        is_kept[first : first + burst] = False
+    return samples * np.repeat(is_kept, size)[: len(samples)]
 
 
 @functools.cache
@@ -91,7 +114,3 @@ def _telephone_filter(rate: int) -> Array:
     if rate <= 2 * high:  # nothing lies above the band
         return butter(4, low, "highpass", fs=rate, output="sos")
     return butter(4, (low, high), "bandpass", fs=rate, output="sos")
-
-
-def _power(samples: Array) -> float:
-    return float(np.square(samples, dtype=np.float64).sum()) / max(len(samples), 1)

@@ -8,7 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from asr.audio.resample import resample
-from asr.audio.simulation.channel import TELEPHONE_RATE, add_noise, telephone
+from asr.audio.simulation.channel import TELEPHONE_RATE, telephone
+from asr.audio.simulation.noise import add_noise
 from asr.audio.source import AudioSource
 from asr.support.arrays import Array
 from asr.support.storage.cache import StageCache, code_digest, digest
@@ -66,8 +67,9 @@ def render(
     def build(folder: Path) -> None:
         from scipy.io import wavfile  # unlike soundfile, it reports a full disk as an OSError
 
-        for number, (name, recording) in enumerate(zip(names, audio_plan.render(), strict=True)):
-            samples, rate = conditions.apply(*recording, name)
+        recordings = zip(names, audio_plan.render(), strict=True)
+        for number, (name, (samples, rate)) in enumerate(recordings):
+            samples, rate = conditions.apply(samples, rate, name)
             peak = float(np.abs(samples).max(initial=0)) or 1.0
             levels = np.rint(samples / peak * _PEAK * 32768).astype(np.int16)
             wavfile.write(folder / f"{number}.wav", rate, levels)

@@ -1,7 +1,8 @@
-"""Audio that is made of recordings: copies of them, and strings joined from single words."""
+"""Trimming and joining recordings, and the plans of corpora that are made so."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ import numpy as np
 from asr.audio.source import AudioSource
 from asr.support.arrays import Array
 
-_LOUD_DB = 35  # the margin keeps weak fricatives
-_MARGIN_FRAMES = 10
+_LOUD_DB = 35
+_MARGIN_BLOCKS = 10  # keeps weak fricatives
 
 
 @dataclass(frozen=True)
@@ -46,22 +47,33 @@ class Splices:
     def render(self) -> Iterator[tuple[Array, int]]:
         samples = {source: source.read(self.rate)[0] for source in self._sources()}
         if self.trims:
-            samples = {source: _trimmed(each, self.rate) for source, each in samples.items()}
+            for source, whole in samples.items():
+                samples[source] = trim(whole, self.rate, _LOUD_DB, _MARGIN_BLOCKS, _MARGIN_BLOCKS)
         for words, gaps in self.strings:
-            pieces = [silence(gaps[0], self.rate)]
-            for word, gap in zip(words, gaps[1:], strict=True):
-                pieces += [samples[word], silence(gap, self.rate)]
-            yield np.concatenate(pieces), self.rate
+            yield splice([samples[word] for word in words], self.rate, gaps), self.rate
 
     def _sources(self) -> list[AudioSource]:
-        return list(dict.fromkeys(word for words, _ in self.strings for word in words))
+        said = chain.from_iterable(words for words, _ in self.strings)
+        return list(dict.fromkeys(said))
 
 
-def _trimmed(samples: Array, rate: int) -> Array:
-    """Trim quiet ends, keeping from a little before the first loud 10 ms to just after the last."""
+def splice(parts: Sequence[Array], rate: int, gaps: Sequence[float]) -> Array:
+    """Join `parts`, with `gaps` seconds of digital silence before, between and after them."""
+    silences = [np.zeros(round(seconds * rate), np.float32) for seconds in gaps]
+    pieces = [silences[0]]
+    for part, silence in zip(parts, silences[1:], strict=True):
+        pieces += [part, silence]
+    return np.concatenate(pieces)
+
+
+def trim(samples: Array, rate: int, depth_db: float, before: int, after: int) -> Array:
+    """Cut off the ends that are over `depth_db` below the loudest block of 10 ms.
+
+    `before` and `after` are margins to keep, in blocks.
+    """
     size = rate // 100
     padded = np.pad(samples, (0, -len(samples) % size), "edge")
-    return samples[loud_span(padded, size, _LOUD_DB, _MARGIN_FRAMES, _MARGIN_FRAMES)]
+    return samples[loud_span(padded, size, depth_db, before, after)]
 
 
 def loud_span(samples: Array, size: int, depth_db: float, before: int, after: int) -> slice:
@@ -69,11 +81,9 @@ def loud_span(samples: Array, size: int, depth_db: float, before: int, after: in
 
     Only whole blocks of `size` samples are measured. `before` and `after` are margins, in blocks.
     """
-    powers = samples[: len(samples) // size * size].reshape(-1, size).var(axis=1)
+    blocks = samples[: len(samples) // size * size].reshape(-1, size)
+    powers = blocks.var(axis=1)
     loud = np.flatnonzero(powers >= powers.max() / 10 ** (depth_db / 10))
-    return slice(max(0, loud[0] - before) * size, (loud[-1] + 1 + after) * size)
-
-
-def silence(seconds: float, rate: int) -> Array:
-    """Return `seconds` of float32 zeros at `rate` Hz."""
-    return np.zeros(round(seconds * rate), np.float32)
+    first = max(0, loud[0] - before)
+    end = loud[-1] + 1 + after
+    return slice(first * size, end * size)

@@ -14,10 +14,12 @@ import numpy as np
 
 from asr.audio.decoders.shell_command import last_line
 from asr.audio.resample import resample
-from asr.audio.simulation.channel import handset
-from asr.audio.simulation.splicing import silence
+from asr.audio.simulation.filters import handset
+from asr.audio.simulation.splicing import splice
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
+
+_HEADER = struct.Struct("=II")  # of each spoken phrase: its rate, and its size in bytes
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Phrase:
     pitch: int
     seconds_before: float
     seconds_after: float
+
+    def padded(self, spoken: Array, rate: int, target_rate: int) -> Array:
+        """Put the phrase's silences round its `spoken` samples, and resample to `target_rate`."""
+        samples = splice([spoken], rate, [self.seconds_before, self.seconds_after])
+        return resample(samples, rate, target_rate)
 
 
 @dataclass(frozen=True)
@@ -51,11 +58,11 @@ class Speech:
         output = run_espeak("speak", self.voice, request)
         offset = 0
         for phrase in self.phrases:
-            rate, size = struct.unpack_from("=II", output, offset)
-            spoken = np.frombuffer(output, np.int16, size // 2, offset + 8) / np.float32(32768)
-            offset += 8 + size
-            before, after = (silence(gap, rate) for gap in astuple(phrase)[-2:])
-            samples = resample(np.concatenate([before, spoken, after]), rate, self.rate)
+            rate, size = _HEADER.unpack_from(output, offset)
+            offset += _HEADER.size
+            levels = np.frombuffer(output, np.int16, size // 2, offset)
+            offset += size
+            samples = phrase.padded(levels / np.float32(32768), rate, self.rate)
             if self.handset_seed is not None:
                 samples = handset(samples, np.random.default_rng(self.handset_seed))
             yield samples, self.rate

@@ -1,16 +1,29 @@
-"""Changing the tempo of speech but not its pitch, by overlap-add of similar waveforms (WSOLA)."""
+"""Making speech faster or slower, with its pitch or without."""
 
 import numpy as np
+import soxr
 
+from asr.audio.resample import resample
 from asr.support.arrays import Array
 
 _HOP_SECONDS = 0.0125  # and twice that for a window; it slides by up to a period of a low voice
 
 
+def change_speed(samples: Array, rate: int, speed: float, rough: bool = False) -> Array:
+    """Make `samples` `speed` times as fast and as high, by resampling.
+
+    The `rough` filter is quicker, and dulls the top of the band.
+    """
+    if rough:
+        return soxr.resample(samples, speed * rate, rate, "LQ")
+    return resample(samples, round(speed * rate), rate)
+
+
 def change_tempo(samples: Array, rate: int, tempo: float) -> Array:
     """Make `samples` `tempo` times as fast at the same pitch, as float32.
 
-    Each moment stays within 7 ms of its ideal new place.
+    The method is overlap-add of similar waveforms (WSOLA). Each moment stays within 7 ms of its
+    ideal new place.
     """
     hop = round(_HOP_SECONDS * rate)
     count = int(len(samples) / tempo)

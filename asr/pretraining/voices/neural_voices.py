@@ -12,8 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from asr.audio.resample import resample
-from asr.audio.simulation.splicing import silence
 from asr.audio.simulation.synthesis import Phrase, espeak_version, run_espeak
 from asr.support.arrays import Array
 from asr.support.errors import DataError
@@ -75,7 +73,7 @@ class PiperSpeech:
                 "scales": np.array(scales, np.float32),
             }
             spoken = session.run(None, inputs)[0].ravel()
-            yield _padded(spoken, settings["audio"]["sample_rate"], phrase, self.rate), self.rate
+            yield phrase.padded(spoken, settings["audio"]["sample_rate"], self.rate), self.rate
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ class KokoroSpeech:
                 "speed": np.array([phrase.speed / _USUAL_SPEED], np.float32),
             }
             spoken = session.run(None, inputs)[0].ravel()
-            yield _padded(spoken, _KOKORO_RATE, phrase, self.rate), self.rate
+            yield phrase.padded(spoken, _KOKORO_RATE, self.rate), self.rate
 
     def _styles(self, voice: str) -> Array:
         remedy = "set corpus.path to a folder of Kokoro's voices, as in the npm package kokoro-js"
@@ -122,11 +120,6 @@ class KokoroSpeech:
         ):
             raise DataError(f"{path}: missing, or not a voice; {remedy}")
         return np.fromfile(path, "<f4").reshape(-1, _STYLE_WIDTH)
-
-
-def _padded(spoken: Array, rate: int, phrase: Phrase, target_rate: int) -> Array:
-    before, after = (silence(gap, rate) for gap in (phrase.seconds_before, phrase.seconds_after))
-    return resample(np.concatenate([before, spoken, after]), rate, target_rate)
 
 
 def _fetch(model: str, file: str) -> Path:

@@ -12,7 +12,9 @@ from numpy.random import Generator
 
 from asr.audio.resample import resample
 from asr.audio.simulation import channel
-from asr.audio.simulation.splicing import loud_span
+from asr.audio.simulation.filters import handset
+from asr.audio.simulation.noise import add_noise
+from asr.audio.simulation.splicing import splice, trim
 from asr.audio.simulation.tempo import change_tempo
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
@@ -58,14 +60,21 @@ class CaseMaker:
 
     def __init__(self, utterances: Sequence[Utterance], vocabulary: Vocabulary) -> None:
         self._spell = vocabulary.spell
-        self._known = (known := set(vocabulary.usual_words))
-        kinds = group_by(utterances, lambda e: bool(e.words) and known.issuperset(self._words(e)))
-        self._numbers = kinds.get(True, [])
-        self._others = kinds.get(False, [])
+        self._known = set(vocabulary.usual_words)
+        self._numbers: list[Utterance] = []
+        self._others: list[Utterance] = []
+        # Those of the others that have none of the model's words.
+        self._stray: list[Utterance] = []
+        self._sentences: list[Utterance] = []
+        for each in utterances:
+            if each.words and self._known.issuperset(self._words(each)):
+                self._numbers.append(each)
+                continue
+            self._others.append(each)
+            if each.words and self._known.isdisjoint(self._words(each)):
+                talk = self._stray if len(each.words) == 1 else self._sentences
+                talk.append(each)
         self._by_speaker = group_by(self._numbers, lambda each: each.speaker)
-        talk = [each for each in self._others if each.words and known.isdisjoint(self._words(each))]
-        self._stray = [each for each in talk if len(each.words or ()) == 1]
-        self._sentences = [each for each in talk if len(each.words or ()) > 1]
 
     def make(self, rng: Generator) -> Case:
         """Make one case, with a random kind of content under a random channel condition."""
@@ -75,36 +84,59 @@ class CaseMaker:
         samples = _through_channel(samples, condition, rng)
         # A lone word of another kind may as well have been the caller's answer.
         is_lone = content == "other" and words and len(words) == 1 and words[0] not in self._known
-        return Case(samples, None if is_lone and rng.random() < 0.5 else words, content)
+        if is_lone and rng.random() < 0.5:
+            words = None
+        return Case(samples, words, content)
 
     def _compose(self, content: str, rng: Generator) -> tuple[Array, tuple[str, ...] | None]:
-        first = _draw(self._others if content == "other" and self._others else self._numbers, rng)
+        pool = self._others if content == "other" and self._others else self._numbers
+        first = _draw(pool, rng)
         if content in ("number", "other"):
-            return first.audio.read(RATE)[0], self._words(first)
+            samples, _ = first.audio.read(RATE)
+            return samples, self._words(first)
+
+        fewest_words = 1 if content == "unknown word" else 2
+        chosen, words = self._string(first, rng.integers(fewest_words, _MOST_WORDS + 1), rng)
+        depth_db = rng.uniform(12, 20) if rng.random() < 0.2 else 30  # as by a harsh end-pointer
+        parts = [_read_trimmed(each, depth_db) for each in chosen]
+        if content == "with talk" and self._sentences:
+            place = len(parts) if rng.integers(2) else 0
+            parts.insert(place, _read_trimmed(_draw(self._sentences, rng)))
+        elif content == "stray word":
+            stray = self._stray_word(parts[0], rng)
+            parts.insert(rng.integers(len(parts) + 1), stray)
+        elif content == "unknown word":
+            stray = self._stray_word(parts[0], rng)
+            place = int(rng.integers(len(parts)))
+            if len(parts) < 3:
+                parts[place] = stray
+            else:
+                parts.insert(place, stray)
+        elif content == "fresh start" and len(words) > 3:
+            parts.insert(0, _false_start(parts, rng))
+        samples = _as_one_string(parts, rng)
+        return samples, None if content == "unknown word" else words
+
+    def _string(
+        self, first: Utterance, most_words: int | np.integer, rng: Generator
+    ) -> tuple[list[Utterance], tuple[str, ...]]:
+        """Choose more of a speaker's recordings to follow `first`. Return all, and their words."""
         chosen = [first]
-        size = rng.integers(1 if content == "unknown word" else 2, _MOST_WORDS + 1)
+        words = self._words(first)
         own = [each for each in self._by_speaker[first.speaker] if each is not first]
         # A recording that came twice would repeat its errors, so few speakers give short strings.
         for place in rng.permutation(len(own))[:_MOST_WORDS]:
-            if sum(len(self._words(each)) for each in (*chosen, own[place])) <= size:
+            longer = words + self._words(own[place])
+            if len(longer) <= most_words:
                 chosen.append(own[place])
-        words = tuple(word for each in chosen for word in self._words(each))
-        depth_db = rng.uniform(12, 20) if rng.random() < 0.2 else 30  # as by a harsh end-pointer
-        parts = [_trimmed(each, depth_db) for each in chosen]
-        if content == "with talk" and self._sentences:
-            parts.insert(len(parts) * rng.integers(2), _trimmed(_draw(self._sentences, rng)))
-        elif content in ("stray word", "unknown word"):
-            # Where the corpus has no other words, a known one is played backwards.
-            stray = (
-                _trimmed(_draw(self._stray, rng)) if self._stray else parts[0][::-1][: RATE // 2]
-            )
-            place = rng.integers(len(parts) + (content == "stray word"))
-            parts[place : place + (content == "unknown word" and len(parts) < 3)] = [stray]
-        elif content == "fresh start" and len(words) > 3:
-            begun = np.concatenate(parts)
-            cut = sum(map(len, parts[: len(parts) // 2])) or len(begun) // 2
-            parts.insert(0, np.pad(begun[:cut], (0, int(RATE * rng.uniform(0.2, 0.7)))))
-        return _spliced(parts, rng), None if content == "unknown word" else words
+                words = longer
+        return chosen, words
+
+    def _stray_word(self, known: Array, rng: Generator) -> Array:
+        """Draw a word that the model lacks. If the corpus has none, play `known` backwards."""
+        if self._stray:
+            return _read_trimmed(_draw(self._stray, rng))
+        return known[::-1][: RATE // 2]
 
     def _words(self, utterance: Utterance) -> tuple[str, ...]:
         return self._spell(utterance.words or ())
@@ -112,48 +144,60 @@ class CaseMaker:
 
 def _through_channel(samples: Array, condition: str, rng: Generator) -> Array:
     if condition == "room":
-        return channel.in_room(samples, RATE, rng.uniform(0.3, 0.9), rng.uniform(-6, 6), rng)
+        decay_seconds = rng.uniform(0.3, 0.9)
+        direct_db = rng.uniform(-6, 6)
+        return channel.in_room(samples, RATE, decay_seconds, direct_db, rng)
     if condition in ("gsm", "telephone band"):
         narrow = resample(samples, RATE, channel.TELEPHONE_RATE)
         coded = channel.through_codec(narrow, "GSM610" if condition == "gsm" else "ULAW")
         return resample(coded, channel.TELEPHONE_RATE, RATE)
     if condition == "noise":
-        noise = channel.handset(rng.standard_normal(len(samples)), rng)
-        return channel.add_noise(samples, noise, rng.uniform(5, 25))
+        noise = handset(rng.standard_normal(len(samples)), rng)
+        return add_noise(samples, noise, snr_db=rng.uniform(5, 25))
     if condition == "echo":
         delay = int(RATE * rng.uniform(0.1, 0.6))
         longer = np.concatenate([samples, _hiss(samples, delay, rng)])
-        return channel.with_echo(longer, delay, rng.uniform(-32, -14))
+        return channel.with_echo(longer, delay, gain_db=rng.uniform(-32, -14))
     if condition == "lost packets":
-        lost = samples.copy()
         start = int(len(samples) * rng.uniform(0.05, 0.85))
-        lost[start : start + int(RATE * rng.uniform(0.1, 0.6))] = 0
-        return channel.with_lost_packets(lost, RATE, rng.uniform(0, 0.03), rng)
+        count = int(RATE * rng.uniform(0.1, 0.6))
+        samples = channel.with_dropout(samples, start, count)
+        return channel.with_lost_packets(samples, RATE, rng.uniform(0, 0.03), rng)
     return samples
 
 
-def _trimmed(utterance: Utterance, depth_db: float = 30) -> Array:
+def _read_trimmed(utterance: Utterance, depth_db: float = 30) -> Array:
     """Read a recording at unit range, without the ends that are `depth_db` below its loudest."""
-    samples = utterance.audio.read(RATE)[0]
+    samples, _ = utterance.audio.read(RATE)
     block = RATE // 100
-    padded = np.pad(samples - samples.mean(), (0, -len(samples) % block))
-    return padded[loud_span(padded, block, depth_db, before=1, after=2)] / (np.ptp(padded) + 1e-9)
+    samples = np.pad(samples - samples.mean(), (0, -len(samples) % block))
+    return trim(samples, RATE, depth_db, before=1, after=2) / (np.ptp(samples) + 1e-9)
 
 
-def _spliced(parts: Sequence[Array], rng: Generator) -> Array:
+def _false_start(parts: Sequence[Array], rng: Generator) -> Array:
+    """Return the first half of a string, and the pause before its speaker starts again."""
+    whole = np.concatenate(parts)
+    first_half = parts[: len(parts) // 2]
+    end = sum(map(len, first_half)) if first_half else len(whole) // 2
+    pause = int(RATE * rng.uniform(0.2, 0.7))
+    return np.pad(whole[:end], (0, pause))
+
+
+def _as_one_string(parts: Sequence[Array], rng: Generator) -> Array:
+    """Splice `parts` at uneven levels and gaps, as if they had been said in one go."""
     longest_gap = int(RATE * rng.choice([0.02, 0.1, 0.4]))
-    gains = (10 ** (rng.normal(0, 3, len(parts)) / 20)).tolist()
-    gaps = rng.integers(longest_gap, size=len(parts)).tolist()
-    spaced = [
-        np.pad(gain * part, (0, gap)) for part, gain, gap in zip(parts, gains, gaps, strict=True)
-    ]
+    gains = 10 ** (rng.normal(0, 3, len(parts)) / 20)
+    gaps = rng.integers(longest_gap, size=len(parts)) / RATE
+    scaled = [gain * part for gain, part in zip(gains.tolist(), parts, strict=True)]
+    samples = splice(scaled, RATE, [0, *gaps])
     # Words that were said alone are slower than those of a string.
-    samples = change_tempo(np.concatenate(spaced), RATE, rng.uniform(1, 1.25))
+    samples = change_tempo(samples, RATE, rng.uniform(1, 1.25))
     samples = np.pad(samples, rng.integers(RATE // 20, RATE // 2, 2))
     return samples + _hiss(samples, len(samples), rng)  # so that no gap is digital silence
 
 
 def _hiss(samples: Array, count: int, rng: Generator) -> Array:
+    """Draw `count` samples of white noise, 30 to 50 dB below `samples`."""
     level = samples.std() * 10 ** (rng.uniform(-50, -30) / 20)
     return (level * rng.standard_normal(count)).astype(np.float32)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from asr.pretraining.scenes.tones import song
+from asr.audio.simulation.tones import song
 
 
 @pytest.mark.parametrize("seed", range(5))

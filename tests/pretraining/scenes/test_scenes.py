@@ -8,7 +8,7 @@ from asr.features.network.log_mel import BANDS
 from asr.hmm.topology import OTHER
 from asr.pretraining.network.batches import GAP, draw_batch
 from asr.pretraining.scenes.aligned_corpus import WORD_CLASS, WORD_STATE
-from asr.pretraining.scenes.augment import SceneAugmenter
+from asr.pretraining.scenes.augment import SceneAugmenter, with_line_echo
 from asr.pretraining.scenes.pronunciation import pronounce
 from asr.pretraining.scenes.stored import spoken
 from asr.pretraining.scenes.writer import UNLABELLED, Scene, SceneWriter
@@ -99,19 +99,11 @@ def test_a_recording_keeps_its_labels_in_step_too(toy_aligned):
     assert abs(np.median(offsets)) <= 1
 
 
-def test_the_echo_of_a_last_word_is_heard_whole_and_labelled_as_a_pause(toy_aligned):
+def test_the_echo_of_a_last_word_is_heard_whole_and_labelled_as_a_pause():
     rng = np.random.default_rng(0)
-    writer = SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40))
-    augmenter = SceneAugmenter([], [], writer, 1, rng)
-    augmenter._with_interruption = lambda scene, _: scene
     word = Scene(np.ones(20 * 160, np.float32), np.ones((20, 4), np.int32))
-    echoed = [
-        each
-        for _ in range(200)
-        if len((each := augmenter._with_extra_sounds(word, rng)).labels) > 20
-    ]
-    assert len(echoed) > 5
-    for samples, labels, _ in echoed:
+    for _ in range(20):
+        samples, labels, _ = with_line_echo(word, rng)
         echo = samples - np.pad(word.samples, (0, len(samples) - len(word.samples)))
         assert np.count_nonzero(echo) == len(word.samples) and not labels[20:].any()
 
