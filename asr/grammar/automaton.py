@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TypeVar
 
 from asr.search.word_graph import check_size
@@ -29,7 +30,8 @@ def explore(
     sources: list[list[int]] = [[]]
     for source, state in enumerate(states):  # which grows as it is read
         for label, onward in leaving(state):
-            if (target := numbers.setdefault(onward, len(states))) == len(states):
+            target = numbers.setdefault(onward, len(states))
+            if target == len(states):  # it is new
                 states.append(onward)
                 sources.append([])
             arcs.append((source, label, target))
@@ -76,17 +78,31 @@ class Acceptor:
     @property
     def arc_count(self) -> int:
         """The number of arcs."""
-        return sum(len(targets) for own in self.arcs for targets in own.values())
+        return sum(sum(map(len, by_symbol.values())) for by_symbol in self.arcs)
+
+    @property
+    def symbols(self) -> set[str]:
+        """The symbols that are on any arc."""
+        return set(chain.from_iterable(self.arcs))
 
     def after(self, states: States, symbols: Iterable[str]) -> States:
         """Return the states that `symbols` lead to from any of `states`."""
         for symbol in symbols:
-            if (reached := self._steps.get((states, symbol))) is None:
-                reached = frozenset(to for s in states for to in self.arcs[s].get(symbol, ()))
+            reached = self._steps.get((states, symbol))
+            if reached is None:
+                targets = [self.arcs[state].get(symbol, ()) for state in states]
+                reached = frozenset(chain.from_iterable(targets))
                 if len(states) == 1:  # there may be very many larger sets
                     self._steps[states, symbol] = reached
             states = reached
         return states
+
+    def after_any(self, states: States) -> States:
+        """Return the states that any one symbol leads to from any of `states`."""
+        reached: set[int] = set()
+        for state in states:
+            reached.update(*self.arcs[state].values())
+        return frozenset(reached)
 
     def accepts(self, symbols: Iterable[str]) -> bool:
         """Return whether `symbols` lead from the start to a final state."""
@@ -96,11 +112,14 @@ class Acceptor:
         """Build the intersection, which accepts the answers that both accept."""
 
         def leaving(pair: tuple[int, int]) -> Iterator[tuple[str, tuple[int, int]]]:
-            for symbol, targets in self.arcs[pair[0]].items():
-                for second in other.arcs[pair[1]].get(symbol, ()):
-                    yield from ((symbol, (first, second)) for first in targets)
+            ours, theirs = pair
+            for symbol, our_targets in self.arcs[ours].items():
+                for their_target in other.arcs[theirs].get(symbol, ()):
+                    for our_target in our_targets:
+                        yield symbol, (our_target, their_target)
 
         def is_final(pair: tuple[int, int]) -> bool:
-            return pair[0] in self.finals and pair[1] in other.finals
+            ours, theirs = pair
+            return ours in self.finals and theirs in other.finals
 
         return Acceptor.explore((0, 0), leaving, is_final)

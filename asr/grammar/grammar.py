@@ -48,7 +48,8 @@ class Grammar:
     @cached_property
     def written_symbols(self) -> list[str]:
         """The symbols that the written forms and the rules can give, sorted."""
-        return sorted({symbol for arc in self.transducer.all_arcs() for symbol in arc.written})
+        written = (arc.written for arc in self.transducer.all_arcs())
+        return sorted(set(chain.from_iterable(written)))
 
     @cached_property
     def _for_constraints(self) -> Transducer:
@@ -87,16 +88,19 @@ class Grammar:
         """Combine a length and conditions. Raises ConfigError if no answer meets them."""
         if length is None and not conditions:
             return FREE
-        if (wider := self.with_words(self.words_heard(conditions))) is not self:
+        wider = self.with_words(self.words_heard(conditions))
+        if wider is not self:
             return wider.constraint(length, conditions)
         return self._constraints(length, conditions)
 
     def _combine(
         self, length: tuple[int, int] | None, conditions: tuple[Condition, ...]
     ) -> Constraint:
+        alphabet = set(self.written_symbols)
         # Under number rules, a length alone asks for a number, and not for words such as yes.
-        bare = self.transducer.bare.values() if conditions or not self.vocabulary.rules else ()
-        return combine(length, conditions, sorted({*self.written_symbols, *bare}))
+        if conditions or not self.vocabulary.rules:
+            alphabet.update(self.transducer.bare.values())
+        return combine(length, conditions, sorted(alphabet))
 
     def word_graph(
         self, constraint: Constraint = FREE, words: Collection[str] | None = None, scale: float = 1
@@ -106,7 +110,8 @@ class Grammar:
         It uses only `words`, or by default all but the on-request ones. `scale` multiplies the
         rules' log weights.
         """
-        if (wider := self.with_words(words)) is not self:
+        wider = self.with_words(words)
+        if wider is not self:
             return wider.word_graph(constraint, words, scale)
         numbered = enumerate(self.vocabulary.words)
         numbers = {word: n for n, word in numbered if words is None or word in words}
@@ -124,7 +129,8 @@ class Grammar:
 
         `pauses` are the seconds between each word and the next.
         """
-        if (wider := self.with_words(words)) is not self:
+        wider = self.with_words(words)
+        if wider is not self:
             return wider.read(words, pauses, constraint)
         if self.vocabulary.rules:
             return read_words(self.transducer, words, pauses, constraint)
@@ -133,7 +139,8 @@ class Grammar:
             symbols = tuple(chain.from_iterable(map(self._symbols.__getitem__, words)))
             if not constraint.accepts(constraint.after(constraint.start, symbols)):
                 return []
-        forms = tuple(map(self._forms[constraint.spells_words].get, words))
+        form_of = self._all_forms if constraint.spells_words else self._written_forms
+        forms = tuple(map(form_of.get, words))
         return [WrittenForm(join_forms(words, forms), forms, 0.0)]
 
     @cached_property
@@ -142,7 +149,12 @@ class Grammar:
         return {arc.word: arc.written for arc in self.transducer.all_arcs()} | bare
 
     @cached_property
-    def _forms(self) -> tuple[dict[str, str], dict[str, str]]:
-        """Two maps from word to written form: without the transducer's `bare` words, and with."""
-        forms = {word: join_symbols(symbols) for word, symbols in self._symbols.items()}
-        return {w: form for w, form in forms.items() if w not in self.transducer.bare}, forms
+    def _all_forms(self) -> dict[str, str]:
+        """Each word's written form, or its own symbol if it has none."""
+        return {word: join_symbols(symbols) for word, symbols in self._symbols.items()}
+
+    @cached_property
+    def _written_forms(self) -> dict[str, str]:
+        """The written form of each word that has one."""
+        bare = self.transducer.bare
+        return {word: form for word, form in self._all_forms.items() if word not in bare}

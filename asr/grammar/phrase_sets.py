@@ -5,6 +5,7 @@ once for each thing that can follow it, however many phrases it holds.
 """
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from asr.grammar.symbols import Symbols
@@ -21,6 +22,10 @@ class Arc(NamedTuple):
     written: Symbols
     weight: float
     target: int
+
+    def leading_to(self, target: int) -> "Arc":
+        """Return this arc with another target."""
+        return Arc(self.word, self.written, self.weight, target)
 
 
 class PhraseSets:
@@ -43,14 +48,15 @@ class PhraseSets:
             self._work += 1
             if target != NOTHING:
                 targets.setdefault((word, written, weight, target == END), []).append(target)
-        merged = tuple(Arc(*key[:3], self.union(own)) for key, own in targets.items())
-        if (number := self._numbers.setdefault(frozenset(merged), len(self.arcs))) == len(
-            self.arcs
-        ):
+        merged = tuple(
+            Arc(word, written, weight, self.union(own))
+            for (word, written, weight, _), own in targets.items()
+        )
+        number = self._numbers.setdefault(frozenset(merged), len(self.arcs))
+        if number == len(self.arcs):  # it is new
             self.arcs.append(merged)
-            self._longest.append(
-                max((len(a.written) or 1) + self._longest[a.target] for a in merged)
-            )
+            lengths = ((len(arc.written) or 1) + self._longest[arc.target] for arc in merged)
+            self._longest.append(max(lengths))
         if self._longest[number] > limits.PHRASE_LENGTH:
             raise ValueError(f"has a phrase of over {limits.PHRASE_LENGTH} words or symbols")
         if self._work > limits.RULE_STEPS:
@@ -61,10 +67,12 @@ class PhraseSets:
 
     def union(self, sets: list[int]) -> int:
         """Return the set of the phrases that are in any of `sets`."""
-        if len(key := frozenset(sets)) == 1:
+        key = frozenset(sets)
+        if len(key) == 1:
             return sets[0]
         if key not in self._unions:
-            self._unions[key] = self.state([arc for each in sets for arc in self.arcs[each]])
+            arcs = chain.from_iterable(self.arcs[each] for each in sets)
+            self._unions[key] = self.state(arcs)
         return self._unions[key]
 
     def word(self, word: str, written: Symbols = ()) -> int:
@@ -73,20 +81,26 @@ class PhraseSets:
 
     def followed_by(self, first: int, second: int) -> int:
         """Concatenate two sets: each phrase of `first`, followed by each of `second`."""
-        return self._rewritten(first, lambda a: a if a.target else Arc(*a[:3], second))
+
+        def continued(arc: Arc) -> Arc:
+            return arc.leading_to(second) if arc.target == END else arc
+
+        return self._rewritten(first, continued)
 
     def starting_with(self, written: Symbols, phrases: int) -> int:
         """Return `phrases` with `written` put before what each one writes."""
         if not written:
             return phrases
-        return self.state([a._replace(written=written + a.written) for a in self.arcs[phrases]])
+        arcs = [arc._replace(written=written + arc.written) for arc in self.arcs[phrases]]
+        return self.state(arcs)
 
     def ending_with(self, phrases: int, written: Symbols, weight: float) -> int:
         """Return `phrases` with `written` put after what each writes, and a log `weight` added."""
 
         def extend(arc: Arc) -> Arc:
-            last = Arc(arc.word, arc.written + written, arc.weight + weight, END)
-            return last if arc.target == END else arc
+            if arc.target != END:
+                return arc
+            return Arc(arc.word, arc.written + written, arc.weight + weight, END)
 
         return self._rewritten(phrases, extend) if written or weight else phrases
 
@@ -105,7 +119,7 @@ class PhraseSets:
         def keep(state: int) -> int:
             if state not in done:
                 arcs = self.arcs[state]
-                kept = [a if a.written else a._replace(target=keep(a.target)) for a in arcs]
+                kept = [arc if arc.written else arc.leading_to(keep(arc.target)) for arc in arcs]
                 done[state] = self.state(kept)
             return done[state]
 
@@ -131,7 +145,7 @@ class PhraseSets:
 
         def rewrite(state: int) -> int:
             if state not in done:
-                arcs = [change(Arc(*arc[:3], rewrite(arc.target))) for arc in self.arcs[state]]
+                arcs = [change(arc.leading_to(rewrite(arc.target))) for arc in self.arcs[state]]
                 done[state] = self.state(arcs)
             return done[state]
 

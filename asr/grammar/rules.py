@@ -42,21 +42,29 @@ def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
                 f"'{name}' stands for the words of model.numerals; choose another name"
             )
         is_last = len(classes) + 1 == len(rules)
-        try:
-            known = {DIGIT_CLASS, *classes}
-            parsed = []
-            for line in lines:
+        known = {DIGIT_CLASS, *classes}
+        parsed = []
+        for line in lines:
+            try:
                 parsed.append(_parse(clean_text(line), known, is_last))
-        except ValueError as error:
-            raise ValueError(f"'{line:.60}' {error}") from None
+            except ValueError as error:
+                raise ValueError(f"'{line:.60}' {error}") from None
         classes[name] = parsed
     return classes
 
 
+def tokens_of(classes: Mapping[str, Sequence[Rule]]) -> set[str]:
+    """Collect what parsed rules say: <classes>, and words with any ? that they have."""
+    tokens: set[str] = set()
+    for lines in classes.values():
+        for line in lines:
+            tokens.update(line.said)
+    return tokens
+
+
 def words_of(classes: Mapping[str, Sequence[Rule]]) -> set[str]:
     """Collect all the words that parsed rules mention."""
-    tokens = (token for lines in classes.values() for line in lines for token in line.said)
-    return {token.removesuffix("?") for token in tokens if class_of(token) is None}
+    return {token.removesuffix("?") for token in tokens_of(classes) if class_of(token) is None}
 
 
 def class_of(token: str) -> str | None:
@@ -65,41 +73,55 @@ def class_of(token: str) -> str | None:
 
 
 def _parse(line: str, known: Collection[str], is_last_class: bool) -> Rule:
-    if not (match := _LINE.fullmatch(line)):
+    match = _LINE.fullmatch(line)
+    if not match:
         raise ValueError("is no rule; write as in '<tens> <unit> = $1 $2'")
-    said = tuple(each if each.startswith("<") else each.lower() for each in match[1].split())
+    left, right, option = match.groups()
+    said = tuple(each if each.startswith("<") else each.lower() for each in left.split())
     places = [place for place, token in enumerate(said) if class_of(token) is not None]
     if any(said[place].endswith("?") for place in (*places, -1)):
         raise ValueError("has a ? on a class or on its last word; write two lines")
-    if unknown := [name for place in places if (name := class_of(said[place])) not in known]:
-        raise ValueError(f"uses a class, but no class above it is called '{unknown[0]}'")
-    if "<" in match[2]:
+    for place in places:
+        name = class_of(said[place])
+        if name not in known:
+            raise ValueError(f"uses a class, but no class above it is called '{name}'")
+    written = _parse_written(right, places)
+    if max(len(said), len(written)) > _MOST_TOKENS:
+        raise ValueError(f"has over {_MOST_TOKENS} words or symbols")
+    weight, is_amount = _parse_options(option)
+    if is_amount and not is_last_class:
+        raise ValueError("is marked (amount), which only a line of the last class can be")
+    return Rule(said, written, weight, is_amount)
+
+
+def _parse_written(text: str, places: Sequence[int]) -> tuple[str | int, ...]:
+    """Parse what follows a rule's =, where $N stands for the Nth of the classes at `places`."""
+    if "<" in text:
         raise ValueError("names a class after the =; write $1 for the first and $2 for the second")
     written: list[str | int] = []
-    for part in re.split(r"(\$[0-9])", match[2]):
+    for part in re.split(r"(\$[0-9])", text):
         if not part.startswith("$"):
             written += split_symbols(ascii_digits(part))
-        elif 1 <= int(part[1]) <= len(places):
-            written.append(places[int(part[1]) - 1])
-        else:
+            continue
+        number = int(part.removeprefix("$"))
+        if not 1 <= number <= len(places):
             raise ValueError(
                 f"has {part}; $N counts from 1, and the line has {len(places)} classes"
             )
-    if max(len(said), len(written)) > _MOST_TOKENS:
-        raise ValueError(f"has over {_MOST_TOKENS} words or symbols")
-    weight, is_amount = _parse_options(match[3])
-    if is_amount and not is_last_class:
-        raise ValueError("is marked (amount), which only a line of the last class can be")
-    return Rule(said, tuple(written), weight, is_amount)
+        written.append(places[number - 1])
+    return tuple(written)
 
 
 def _parse_options(text: str | None) -> tuple[float, bool]:
     """Parse a rule's bracketed option, as its log weight and whether it is an amount."""
-    option = (text or "").strip().lower()
-    if text is None or option == "amount":
-        return 0.0, text is not None
+    if text is None:
+        return 0.0, False
+    option = text.strip().lower()
+    if option == "amount":
+        return 0.0, True
     if option == "rare":
         return 2 * PHRASE_WEIGHT, False
-    if (match := _WEIGHT.fullmatch(option)) and 0 < float(match[1]) <= 1:
+    match = _WEIGHT.fullmatch(option)
+    if match and 0 < float(match[1]) <= 1:
         return math.log(float(match[1])), False
     raise ValueError("must end in (rare), (amount), or as in (weight 0.1) with a weight up to 1")

@@ -10,23 +10,36 @@ WordForms = tuple[str | None, ...]
 
 def split_symbols(text: str) -> Symbols:
     """Cut written text into the symbols that a length counts: `AB12 yes` has five."""
-    return tuple(part for token in text.split() for part in ([token] if _is_word(token) else token))
+    symbols: list[str] = []
+    for token in text.split():
+        if _is_word(token):
+            symbols.append(token)
+        else:
+            symbols.extend(token)
+    return tuple(symbols)
 
 
 def join_symbols(parts: Iterable[str]) -> str:
     """Join pieces of written text. Only words are set off by spaces."""
-    spaced = (f" {token} " if _is_word(token) else token for p in parts for token in p.split())
+    tokens = " ".join(parts).split()
+    spaced = (f" {token} " if _is_word(token) else token for token in tokens)
     return " ".join("".join(spaced).split())
 
 
 def join_forms(words: Sequence[str], forms: WordForms) -> str:
     """Join the words' written forms into an answer. A word with none stays, set off by spaces."""
-    if None not in forms and (number := "".join(map(str, forms))).isdecimal():
-        return number
-    parts = (
-        f" {word} " if form is None else f" {form} " if _is_word(form) else form
-        for word, form in zip(words, forms, strict=True)
-    )
+    if None not in forms:
+        number = "".join(map(str, forms))
+        if number.isdecimal():
+            return number
+    parts = []
+    for word, form in zip(words, forms, strict=True):
+        if form is None:
+            parts.append(f" {word} ")
+        elif _is_word(form):
+            parts.append(f" {form} ")
+        else:
+            parts.append(form)
     return " ".join("".join(parts).split())
 
 
@@ -36,4 +49,4 @@ def own_symbol(word: str) -> str:
 
 
 def _is_word(token: str) -> bool:
-    return not token.isdecimal() and any(c.isalpha() and not c.isupper() for c in token)
+    return not token.isdecimal() and any(mark.isalpha() and not mark.isupper() for mark in token)

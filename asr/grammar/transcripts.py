@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from asr.corpus.numerals import KNOWN_DIGIT_WORDS, infer_numerals, numeral_digits
 from asr.corpus.vocabulary import Vocabulary
@@ -25,6 +26,14 @@ _CODE = re.compile(r"(?!\d+(st|nd|rd|th|s)$)[^\W_]+")  # letters and digits, but
 _SPLIT_WEIGHT = 1.5 * PHRASE_WEIGHT  # so that "twenty 34" is 2034, although "double 34" is 334
 
 
+class _Place(NamedTuple):
+    """How far a transcript has been said: its part, the digits of that, and the rules' state."""
+
+    part: int
+    digits: int
+    state: int
+
+
 def symbols_in(tokens: Sequence[str], grammar: Grammar) -> Symbols:
     """Read a transcript of words, numerals or both, such as "2 thousand", as written symbols.
 
@@ -34,7 +43,7 @@ def symbols_in(tokens: Sequence[str], grammar: Grammar) -> Symbols:
     if all(map(str.isdecimal, words)):
         return tuple("".join(words))
     # Numerals side by side are written out already, so they never join as "sixty eight" does.
-    pauses = [math.inf if (a + b).isdecimal() else 0.0 for a, b in pairwise(words)]
+    pauses = [math.inf if "".join(pair).isdecimal() else 0.0 for pair in pairwise(words)]
     arcs_of = functools.cache(functools.partial(_arcs, grammar.transducer))
     best = read_words(grammar.transducer, words, pauses, beam=1, arcs_of=arcs_of)[0]
     return split_symbols(" ".join(filter(None, best.forms)))
@@ -70,41 +79,55 @@ def spoken_forms(tokens: Sequence[str], grammar: Grammar) -> WordGraph:
     numbers = {word: n for n, word in enumerate(grammar.vocabulary.words)}
     parts: list[str | int] = []  # runs of digits, and the numbers of words
     for is_word, group in groupby(tokens, numbers.__contains__):
-        run = list(group)
-        parts += map(numbers.__getitem__, run) if is_word else ["".join(map(numeral_digits, run))]
+        if is_word:
+            parts += [numbers[word] for word in group]
+        else:
+            parts.append("".join(map(numeral_digits, group)))
 
-    def leaving(at: tuple[int, int, int]) -> Iterator[tuple[int, tuple[int, int, int]]]:
-        place, done, state = at
-        if place == len(parts):
+    def leaving(at: _Place) -> Iterator[tuple[int, _Place]]:
+        if at.part == len(parts):
             return
-        if isinstance(part := parts[place], int):
-            yield part, (place + 1, 0, START)
+        part = parts[at.part]
+        next_part = _Place(at.part + 1, 0, START)
+        if isinstance(part, int):
+            yield part, next_part
             return
-        for arc, end in _writing(transducer, state, part, done):
-            yield numbers[arc.word], (place, end, arc.target)
+        for arc, end in _writing(transducer, at.state, part, at.digits):
+            yield numbers[arc.word], _Place(at.part, end, arc.target)
             if end == len(part) and transducer.is_boundary(arc.target):
-                yield numbers[arc.word], (place + 1, 0, START)
+                yield numbers[arc.word], next_part
 
-    arcs, finals = explore(
-        (0, 0, START), leaving, lambda at: at[0] == len(parts), limits.COMPOSED_ARCS
-    )
+    def is_final(at: _Place) -> bool:
+        return at.part == len(parts)
+
+    arcs, finals = explore(_Place(0, 0, START), leaving, is_final, limits.COMPOSED_ARCS)
     return WordGraph(tuple(dict.fromkeys((*arc, 0.0) for arc in arcs)), finals)
 
 
 def _words_and_numerals(tokens: Sequence[str]) -> list[str]:
-    """Split "twenty-one" and "ab12", drop the sign of "$5", and rejoin the groups of 50,000."""
+    """Split a transcript into words and numerals, and rejoin the groups of 50,000."""
     words: list[str] = []
     for token in tokens:
-        bare = "".join(mark for mark in token if unicodedata.category(mark) != "Sc")
-        for part in [bare] if numeral_digits(bare) else filter(None, bare.split("-")):
-            is_code = _CODE.fullmatch(part) and re.search(r"\d", part)
-            for piece in re.findall(r"\d+|\D+", part) if is_code else [part]:
-                digits = numeral_digits(piece)
-                if len(digits) == 3 and words and words[-1].isdecimal():
-                    words[-1] += digits
-                else:
-                    words.append(digits or piece)
+        for piece in _pieces(token):
+            digits = numeral_digits(piece)
+            if len(digits) == 3 and words and words[-1].isdecimal():
+                words[-1] += digits
+            else:
+                words.append(digits or piece)
     return words
+
+
+def _pieces(token: str) -> list[str]:
+    """Split "twenty-one" and "ab12", and drop the sign of "$5"."""
+    bare = "".join(mark for mark in token if unicodedata.category(mark) != "Sc")
+    parts = [bare] if numeral_digits(bare) else bare.split("-")
+    pieces = []
+    for part in filter(None, parts):
+        if _CODE.fullmatch(part) and re.search(r"\d", part):
+            pieces += re.findall(r"\d+|\D+", part)
+        else:
+            pieces.append(part)
+    return pieces
 
 
 def _arcs(transducer: Transducer, state: int, token: str) -> Sequence[Arc]:
@@ -130,6 +153,8 @@ def _as_phrase(
 
     Gives what is written there, such as 025 for 25 after "thousand", the target and the weight.
     """
+    # Two walks keep in step: `own_state` is in the numeral's phrase alone, of which `done` digits
+    # are written, and `at` is where the same words lead from `state`. The dict is an ordered set.
     waiting = {(transducer.between, 0, state, Symbols(), 0.0): None}
     while waiting:
         before = waiting
@@ -152,7 +177,8 @@ def _writing(
     """Yield a state's arcs whose output matches `digits` from index `done`, each with its end."""
     for arcs in transducer.arcs[state].values():
         for arc in arcs:
-            if digits.startswith(text := "".join(arc.written), done):
+            text = "".join(arc.written)
+            if digits.startswith(text, done):
                 yield arc, done + len(text)
 
 

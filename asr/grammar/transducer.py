@@ -9,12 +9,12 @@ A string is any sequence of phrases. One that is a single amount also has a path
 import functools
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import cast
 
 from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.phrase_sets import END, NOTHING, Arc, PhraseSets
-from asr.grammar.rules import DIGIT_CLASS, Rule, class_of, parse_rules
+from asr.grammar.rules import DIGIT_CLASS, Rule, class_of, parse_rules, tokens_of
 from asr.grammar.symbols import Symbols, own_symbol, split_symbols
 from asr.support import limits
 
@@ -42,7 +42,9 @@ class Transducer:
 
     def all_arcs(self) -> Iterator[Arc]:
         """Iterate over the arcs of every state."""
-        return (arc for by_word in self.arcs for arcs in by_word.values() for arc in arcs)
+        for by_word in self.arcs:
+            for arcs in by_word.values():
+                yield from arcs
 
 
 def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> Transducer:
@@ -61,19 +63,21 @@ def compile_transducer(vocabulary: Vocabulary, amounts_alone: bool = False) -> T
     amounts = NOTHING
     for name, lines in classes.items():
         try:
-            phrases = compiler.classes[name] = compiler.lines([e for e in lines if not e.is_amount])
+            phrases = compiler.lines([each for each in lines if not each.is_amount])
+            compiler.classes[name] = phrases
             amounts = compiler.lines([each for each in lines if each.is_amount])
         except ValueError as error:
             raise ValueError(f"'{name}' {error}") from None
     forms = {**vocabulary.numerals, **vocabulary.written}
-    singles = [Arc(w, split_symbols(forms[w]), 0.0, END) for w in words if w in forms]
+    singles = [Arc(word, split_symbols(forms[word]), 0.0, END) for word in words if word in forms]
     phrases = sets.union([sets.state(singles), phrases, NOTHING if amounts_alone else amounts])
     alone = sets.unweighted(amounts)
     arcs, between, last = _loop(sets, sets.that_write(phrases), sets.that_write(alone))
-    if sum(len(each) for own in arcs for each in own.values()) > limits.RULE_ARCS:
+    arc_count = sum(sum(map(len, by_word.values())) for by_word in arcs)
+    if arc_count > limits.RULE_ARCS:
         raise ValueError(f"they need over {limits.RULE_ARCS} arcs; simplify them")
-    required = {token for lines in classes.values() for line in lines for token in line.said}
-    needed = {word for by_word in arcs for word in by_word if word in required or word in forms}
+    on_arcs = set(chain.from_iterable(arcs))
+    needed = on_arcs & {*tokens_of(classes), *forms}  # an optional word keeps its ?, so is not
     bare = {word: own_symbol(word) for word in words if word not in needed}
     return Transducer(arcs, between, last, bare)
 
@@ -85,16 +89,20 @@ def _loop(
     between = START if alone == NOTHING else 1
     last = between + 1
     # A state is a list of (a state of `sets`, where its phrases end).
-    parts = [[(phrases, between), (alone, last)], *[[(phrases, between)]] * between, []]
+    parts = [[(phrases, between), (alone, last)]]
+    if between != START:
+        parts.append([(phrases, between)])
+    parts.append([])  # nothing follows an amount that is alone
     numbers = {(END, between): between, (END, last): last}
     arcs: list[dict[str, list[Arc]]] = []
     for own in parts:  # which grows as it is read
         arcs.append({})
         for state, end in own:
             for arc in sets.arcs[state]:
-                if (target := numbers.setdefault((arc.target, end), len(parts))) == len(parts):
+                target = numbers.setdefault((arc.target, end), len(parts))
+                if target == len(parts):  # it is new
                     parts.append([(arc.target, end)])
-                arcs[-1].setdefault(arc.word, []).append(Arc(*arc[:3], target))
+                arcs[-1].setdefault(arc.word, []).append(arc.leading_to(target))
     return arcs, between, last
 
 
@@ -111,7 +119,8 @@ class _RuleCompiler:
 
     def lines(self, lines: Sequence[Rule]) -> int:
         """Compile rules to the set of the phrases that match any of them."""
-        return self.sets.union([NOTHING, *(self._rest(line, 0, line.written) for line in lines)])
+        compiled = [self._rest(line, 0, line.written) for line in lines]
+        return self.sets.union([NOTHING, *compiled])
 
     def _compile_rest(self, line: Rule, place: int, written: tuple[str | int, ...]) -> int:
         """Compile the phrases of `line.said[place:]`, which have still to write `written`."""
@@ -133,7 +142,8 @@ class _RuleCompiler:
         self, token: str, place: int, written: tuple[str | int, ...]
     ) -> Iterator[tuple[int, tuple[str | int, ...]]]:
         """Yield the sets of phrases that say a token, each with what is then left to write."""
-        if (name := class_of(token)) is None:
+        name = class_of(token)
+        if name is None:
             if token in self._words:
                 yield self.sets.word(token), written
         elif place not in written:
@@ -142,4 +152,5 @@ class _RuleCompiler:
             yield self.classes[name], written[1:]
         else:  # as in "drei und zwanzig" or "double five": the states must remember what was said
             for text, part in self._by_written(self.classes[name]).items():
-                yield part, tuple(s for e in written for s in (text if e == place else (e,)))
+                filled = (text if each == place else (each,) for each in written)
+                yield part, tuple(chain.from_iterable(filled))

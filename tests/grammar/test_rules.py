@@ -14,13 +14,14 @@ from hypothesis import strategies as st
 import asr
 from asr.corpus.numerals import infer_numerals
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.extractor import Features
 from asr.grammar.grammar import Grammar
 from asr.grammar.rules import parse_rules, words_of
 from asr.grammar.transcripts import digits_in, spoken_forms
 from asr.recognizer.config import DecodeConfig
 from asr.recognizer.decoding.decoder import Decoder
+from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.posterior import PosteriorWeights
+from asr.recognizer.decoding.scorer import StateScorer, StateScores
 from asr.recognizer.request import Request
 from asr.search.graph import transcript_graph
 from asr.search.viterbi import best_path
@@ -293,9 +294,9 @@ def test_the_n_best_numbers_equal_enumeration(
     rng = np.random.default_rng(seed)
     model = random_model(rng, (3 if contexts else 2,) * 4, contexts)
     language = rng.normal(0, 0.1, (5 if bigram else 1, 5))
-    decoder = Decoder(
-        model, TOY, language, DecodeConfig(language_weight=2), PosteriorWeights(0.5, 1)
-    )
+    config = DecodeConfig(language_weight=2)
+    graphs = SearchGraphs(TOY, model.topology, language, config)
+    decoder = Decoder(StateScorer(model, config), graphs, PosteriorWeights(0.5, 1))
     frames = 17 if contexts else 11  # too few for six words
     likelihoods = rng.normal(0, 2, (frames, model.topology.state_count)).astype(np.float32)
 
@@ -304,7 +305,7 @@ def test_the_n_best_numbers_equal_enumeration(
         words = tuple(map("abcd".index, text))
         graph = transcript_graph(model.topology, words)
         path = best_path(graph, likelihoods, model.transitions, contexts)
-        score = path.score + decoder.weights.score(words) + 2 * toy_weight(text, is_valid)
+        score = path.score + graphs.weights.score(words) + 2 * toy_weight(text, is_valid)
         free_score = score + 2 * (toy_weight(text, bool) - toy_weight(text, is_valid))
         pauses = (path.spans[1:, 0] - path.spans[:-1, 1]) / 100
         asked = {"length": request_.length, "grammar": TOY, "pauses": pauses}
@@ -319,7 +320,7 @@ def test_the_n_best_numbers_equal_enumeration(
     monkeypatch.setattr("asr.recognizer.decoding.searches._STRINGS", 1000)
     for count in 1, 5:
         asked = Request(request_.length, request_.conditions, count)
-        found = decoder.decide(Features(likelihoods, np.zeros(frames)), asked)
+        found = decoder.decode(StateScores(likelihoods, np.zeros(frames)), asked)
         first, *numbers = (each.form.answer for each in found.answers)
         assert first == max(masses, key=masses.get)
         others = sorted(expected.keys() - {first}, key=expected.get, reverse=True)[: count - 1]

@@ -60,10 +60,13 @@ class AnswerList:
                 symbols: Symbols | str = entry
             elif has_entries or re.search(r"\d", entry) or infer_numerals(entry.lower().split()):
                 symbols = _symbols(entry, known, spell=True)
-            elif not known.issuperset(symbols := _symbols(entry, known, spell=entry.isupper())):
-                continue
+            else:
+                symbols = _symbols(entry, known, spell=entry.isupper())
+                if not known.issuperset(symbols):  # a heading
+                    continue
             has_entries = True
-            if not (missing := set(symbols) - known):
+            missing = set(symbols) - known
+            if not missing:
                 yield symbols
             elif all(map(str.isdecimal, missing)):
                 lacking.append(entry)
@@ -107,7 +110,8 @@ def _read(path: Path, *version: int) -> AnswerList:
     for place, line in enumerate(lines, 1):
         text = clean_text(line.partition("#")[0]).strip(_CELL_MARKS)
         has_numbers = has_numbers or bool(re.search(r"\d", text))
-        if entry := _checked(text, f"{path}:{place}") if has_numbers else text:
+        entry = _checked(text, f"{path}:{place}") if has_numbers else text
+        if entry:
             entries.setdefault(entry, place)
     return AnswerList(str(path), entries)
 
@@ -131,7 +135,10 @@ def _symbols(entry: str, known: Collection[str], spell: bool) -> Symbols:
     """Split an entry into known symbols or else letters, which with `spell` may be lower case."""
     symbols: list[str] = []
     for token in _GROUPING_MARKS.sub(" ", ascii_digits(entry)).split():
-        spellings = [[token], list(token), [token.lower()], *[list(token.upper())] * spell]
+        spellings = [[token], list(token), [token.lower()]]
+        if spell:
+            spellings.append(list(token.upper()))
         fitting = (each for each in spellings if all(symbol in known for symbol in each))
-        symbols += next(fitting, [token] if token.isalpha() and len(token) > 3 else list(token))
+        is_word = token.isalpha() and len(token) > 3
+        symbols += next(fitting, [token] if is_word else list(token))
     return tuple(symbols)

@@ -41,12 +41,12 @@ class Constraint:
         """Advance `progress` by `symbols`. Returns None if no allowed answer starts that way."""
         if progress is None or self.acceptor is None:
             return progress
-        states = self.acceptor.after(progress[0], symbols)
-        text = ""
-        if self.listed and not self._listed_from(text := progress[1] + "".join(symbols)).startswith(
-            text
-        ):
-            return None
+        states, text = progress
+        states = self.acceptor.after(states, symbols)
+        if self.listed:
+            text += "".join(symbols)
+            if not self._listed_from(text).startswith(text):
+                return None
         return (states, text) if states else None
 
     def accepts(self, progress: Progress) -> bool:
@@ -63,14 +63,17 @@ class Constraint:
         This is for end-pointing, so a forbidden symbol is taken to be an allowed one that was
         misheard. After too many symbols, both are True.
         """
-        if (acceptor := self.acceptor) is None:
+        acceptor = self.acceptor
+        if acceptor is None:
             return True, True
-        states = self.start[0]
+        states, _ = self.start
         for symbol in symbols:
-            every = (to for s in states for targets in acceptor.arcs[s].values() for to in targets)
-            if not (states := acceptor.after(states, [symbol]) or frozenset(every)):
+            states = acceptor.after(states, [symbol]) or acceptor.after_any(states)
+            if not states:
                 return True, True
-        return not states.isdisjoint(acceptor.finals), any(acceptor.arcs[s] for s in states)
+        may_end = not states.isdisjoint(acceptor.finals)
+        may_go_on = any(acceptor.arcs[state] for state in states)
+        return may_end, may_go_on
 
     def _listed_from(self, text: str) -> str:
         """Return the first listed answer that does not sort before `text`, or else the last one."""
@@ -83,8 +86,11 @@ FREE = Constraint()
 
 def read_conditions(option: GrammarOption) -> tuple[Condition, ...]:
     """Turn a caller's `grammar` option into conditions, reading any files that it names."""
+    if option is None:
+        return ()
+    given = option if isinstance(option, list | tuple) else [option]
     conditions: list[Condition] = []
-    for each in option if isinstance(option, list | tuple) else [option] * (option is not None):
+    for each in given:
         if not isinstance(each, str | Path):
             raise ConfigError(
                 "a grammar is a pattern as text, 'luhn:N' or the path of a file of answers, or a "
@@ -123,38 +129,61 @@ def combine(
     length: tuple[int, int] | None, conditions: Sequence[Condition], alphabet: Sequence[str]
 ) -> Constraint:
     """Intersect a length and `conditions` into one constraint over a model's `alphabet`."""
-    acceptors = [
-        (luhn_acceptor if _is_luhn(each) else pattern_acceptor)(each, alphabet)
-        for each in conditions
-        if isinstance(each, str)
-    ]
+    acceptors = []
+    lists = []
+    for condition in conditions:
+        if isinstance(condition, AnswerList):
+            lists.append(condition)
+        elif _is_luhn(condition):
+            acceptors.append(luhn_acceptor(condition, alphabet))
+        else:
+            acceptors.append(pattern_acceptor(condition, alphabet))
     if length:
-        used = {symbol for each in acceptors[:1] for own in each.arcs for symbol in own}
-        acceptors.append(length_acceptor(*length, sorted(used) or alphabet))
+        shortest, longest = length
+        used = sorted(acceptors[0].symbols) if acceptors else []
+        acceptors.append(length_acceptor(shortest, longest, used or alphabet))
     acceptor = functools.reduce(operator.and_, acceptors) if acceptors else None
+
     listed = None
-    if lists := [each.answers(alphabet) for each in conditions if isinstance(each, AnswerList)]:
-        answers = {"".join(e): e for e in lists[0] if acceptor is None or acceptor.accepts(e)}
-        listed = sorted(set(answers).intersection(*(map("".join, each) for each in lists[1:])))
-        acceptor = _cover([answers[text] for text in listed])
+    if lists:
+        answers = _in_all(lists, acceptor, alphabet)
+        listed = sorted(answers)
+        acceptor = _cover(answers.values())
     if acceptor and not acceptor.finals:
         if len(conditions) > 1:
-            raise ConfigError(
-                "no answer satisfies all the grammars" + " at that length" * bool(length)
-            )
+            at_length = " at that length" if length else ""
+            raise ConfigError(f"no answer satisfies all the grammars{at_length}")
         if length:
             raise ConfigError("the grammar has no string of that length; change one of the two")
         raise ConfigError("nothing in the list can be said with this model's digits")
     return Constraint(acceptor, listed, bool(conditions))
 
 
-def _cover(answers: Sequence[Sequence[str]]) -> Acceptor:
+def _in_all(
+    lists: Sequence[AnswerList], acceptor: Acceptor | None, alphabet: Sequence[str]
+) -> dict[str, Sequence[str]]:
+    """Find the answers that are in every list and pass `acceptor`, as their symbols by text."""
+    first, *others = lists
+    answers: dict[str, Sequence[str]] = {}
+    for symbols in first.answers(alphabet):
+        if acceptor is None or acceptor.accepts(symbols):
+            answers["".join(symbols)] = symbols
+    for other in others:
+        texts = set(map("".join, other.answers(alphabet)))
+        answers = {text: symbols for text, symbols in answers.items() if text in texts}
+    return answers
+
+
+def _cover(answers: Collection[Sequence[str]]) -> Acceptor:
     """Build a loose acceptor of `answers`: at each position, any symbol that one has there.
 
     A graph of thousands of answers would be slow to sweep, so the search walks a trie over this.
     """
+    placed: set[tuple[int, str]] = set()
+    for answer in answers:
+        placed.update(enumerate(answer))
     at_place: dict[int, list[tuple[str, int]]] = {}
-    for place, symbol in sorted({pair for answer in answers for pair in enumerate(answer)}):
+    for place, symbol in sorted(placed):
         at_place.setdefault(place, []).append((symbol, place + 1))
     lengths = set(map(len, answers))
     return Acceptor.explore(0, lambda place: at_place.get(place, ()), lengths.__contains__)

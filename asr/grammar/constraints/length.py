@@ -17,7 +17,8 @@ def parse_length(length: Length) -> tuple[int, int] | None:
         return length, length
     parts = length if isinstance(length, tuple | list) else str(length).split("-")
     bounds = [str(part).strip() for part in parts]
-    if len(bounds) not in (1, 2) or not all(b.isdecimal() and len(b) < 10 for b in bounds):
+    are_numbers = all(bound.isdecimal() and len(bound) < 10 for bound in bounds)
+    if len(bounds) not in (1, 2) or not are_numbers:
         raise ConfigError(f"the length '{length}' is not understood; write N, MIN-MAX or reference")
     shortest = int(bounds[0])
     longest = int(bounds[-1])

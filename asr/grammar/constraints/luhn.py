@@ -12,7 +12,8 @@ _State = tuple[int, int] | None  # the digits still to come, and the sum so far;
 
 def luhn_acceptor(rule: str, alphabet: Collection[str]) -> Acceptor:
     """Build the acceptor of numbers that pass the Luhn check and have the length in `rule`."""
-    if not (match := re.fullmatch(r"luhn:(\d{1,9})(?:-(\d{1,9}))?", rule.lower())):
+    match = re.fullmatch(r"luhn:(\d{1,9})(?:-(\d{1,9}))?", rule.lower())
+    if not match:
         raise ConfigError(f"the grammar '{rule:.40}' needs a length, as in luhn:16 or luhn:13-19")
     shortest = int(match[1])
     longest = int(match[2] or match[1])
@@ -24,8 +25,11 @@ def luhn_acceptor(rule: str, alphabet: Collection[str]) -> Acceptor:
 
     def leaving(state: _State) -> Iterator[tuple[str, _State]]:
         # Doubling is counted from the end, so all the lengths share their last states.
-        for left, total in [state] if state else [(n, 0) for n in range(shortest, longest + 1)]:
-            for digit in digits if left else ():
+        sums = [state] if state else [(length, 0) for length in range(shortest, longest + 1)]
+        for left, total in sums:
+            if not left:
+                continue
+            for digit in digits:
                 value = digit if left % 2 else sum(divmod(2 * digit, 10))
                 yield str(digit), (left - 1, (total + value) % 10)
 

@@ -11,6 +11,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 from asr.corpus.words import ascii_digits, clean_text
@@ -20,7 +21,8 @@ from asr.support import limits
 from asr.support.errors import ConfigError
 from asr.support.wording import name_some
 
-_REPEAT = re.compile(r"[?*+]|\{([0-9]{1,9})(,([0-9]{0,9}))?\}")
+_REPEAT = re.compile(r"[?*+]|\{(?P<least>[0-9]{1,9})((?P<comma>,)(?P<most>[0-9]{0,9}))?\}")
+_SIGNS = {"?": (0, 1), "*": (0, None), "+": (1, None)}  # the least and most counts of each
 _CLASS = re.compile(r"\[(?:\\[dw\W]|[^][\\])+\]|\\[dDw]|\.")
 _LITERAL = re.compile(r"\\\W|[^][(){}?*+|\\^$]")
 _IGNORED = re.compile(r"(\\.|\[[^]]*\])|-")
@@ -63,27 +65,33 @@ def pattern_acceptor(pattern: str, alphabet: Sequence[str]) -> Acceptor:
     @functools.cache
     def members(text: str, is_class: bool) -> list[str]:
         single = (symbol for symbol in alphabet if len(symbol) == 1)
-        return [each for each in single if (re.fullmatch(text, each) if is_class else text == each)]
+        if is_class:
+            return [symbol for symbol in single if re.fullmatch(text, symbol)]
+        return [symbol for symbol in single if symbol == text]
 
     @functools.cache
     def entering(target: int) -> list[tuple[str, int]]:
         """List the symbols that start at a position, each with the position at which it ends."""
         text, is_class, _ = atoms[target]
         paths = {(symbol, target): [target] for symbol in members(text, is_class)}
-        for word in (word for word in words if word[0] == text and not is_class):
-            paths |= {(word, path[-1]): path for path in positions.spelling(word, target)}
-        matched.update(atoms[position] for path in paths.values() for position in path)
+        for word in words:
+            if not is_class and word[0] == text:
+                paths |= {(word, path[-1]): path for path in positions.spelling(word, target)}
+        for path in paths.values():
+            matched.update(atoms[position] for position in path)
         return list(paths)
 
     def leaving(state: int) -> Iterator[tuple[str, int]]:
-        return (arc for target in sorted(positions.follow[state]) for arc in entering(target))
+        for target in sorted(positions.follow[state]):
+            yield from entering(target)
 
     for position in range(1, len(atoms)):
         entering(position)
     acceptor = Acceptor.explore(0, leaving, positions.finals.__contains__)
-    missing = name_some(_runs(sorted(set(atoms[1:]) - matched, key=lambda atom: atom.place)))
+    unmatched = sorted(set(atoms[1:]) - matched, key=lambda atom: atom.place)
+    missing = name_some(_runs(unmatched))
     if not acceptor.finals:
-        hint = " (did the shell take a backslash? use quotes)" * ("'d'" in missing)
+        hint = " (did the shell take a backslash? use quotes)" if "'d'" in missing else ""
         raise ConfigError(
             f"the grammar '{pattern:.80}' is no file, and as a pattern it cannot be said: none of "
             f"this model's words is written {missing or 'so'}{hint}; its symbols are "
@@ -106,7 +114,8 @@ def names_any(pattern: str, symbols: Collection[str]) -> bool:
             return symbol[0] == text and bool(positions.spelling(symbol, position))
         return not text.startswith((".", "[^")) and bool(re.fullmatch(text, symbol))
 
-    return any(starts(each, place) for place in range(len(positions.atoms)) for each in symbols)
+    places = range(len(positions.atoms))
+    return any(starts(symbol, place) for place, symbol in product(places, symbols))
 
 
 def _runs(atoms: Sequence[_Atom]) -> list[str]:
@@ -149,7 +158,9 @@ class _Parser:
             if self._take(r"\|"):
                 choices.append([])
             else:
-                choices[-1].append(_Repeat(self._atom(depth), *self._bounds()))
+                atom = self._atom(depth)
+                least, most = self._bounds()
+                choices[-1].append(_Repeat(atom, least, most))
         return choices
 
     def _atom(self, depth: int) -> _Atom | _Choices:
@@ -170,12 +181,16 @@ class _Parser:
         raise self._error(f"'{self.text[self.place]}' is not expected")
 
     def _bounds(self) -> tuple[int, int | None]:
-        if not (match := self._take(_REPEAT)):
+        """Read any repeat after an atom, as its least and most counts."""
+        match = self._take(_REPEAT)
+        if not match:
             return 1, 1
-        if not match[1]:
-            return int(match[0] == "+"), 1 if match[0] == "?" else None
-        least = int(match[1])
-        most = int(match[3]) if match[3] else None if match[2] else least
+        if match[0] in _SIGNS:
+            return _SIGNS[match[0]]
+        least = int(match["least"])
+        most: int | None = least
+        if match["comma"]:
+            most = int(match["most"]) if match["most"] else None
         if most is not None and most < least:
             raise self._error(f"{match[0]} runs backwards")
         if (most or least) > limits.STRING_WORDS:
@@ -208,7 +223,8 @@ class _Positions:
     def __init__(self, choices: _Choices) -> None:
         self.atoms = [_Atom("", False, 0)]
         self.follow: list[set[int]] = [set()]
-        self._links = self._copies = 0
+        self._links = 0
+        self._copies = 0
         whole = self._choices(choices)
         self._link({0}, whole.first)
         self.finals = whole.last | ({0} if whole.optional else set())
@@ -217,12 +233,13 @@ class _Positions:
         """Find the paths of literals that spell `word` from position `first`: one to each end."""
         paths = {first: [first]}
         for letter in word[1:]:
-            paths = {
-                to: [*path, to]
-                for end, path in paths.items()
-                for to in self.follow[end]
-                if self.atoms[to][:2] == (letter, False)
-            }
+            longer = {}
+            for end, path in paths.items():
+                for target in self.follow[end]:
+                    atom = self.atoms[target]
+                    if atom.text == letter and not atom.is_class:
+                        longer[target] = [*path, target]
+            paths = longer
         return list(paths.values())
 
     def _link(self, sources: set[int], targets: set[int]) -> None:
@@ -269,6 +286,7 @@ class _Positions:
         check_size(self._copies)
         if isinstance(atom, list):
             return self._choices(atom)
+        position = len(self.atoms)
         self.atoms.append(atom)
         self.follow.append(set())
-        return _Fragment({len(self.atoms) - 1}, {len(self.atoms) - 1}, False)
+        return _Fragment({position}, {position}, optional=False)

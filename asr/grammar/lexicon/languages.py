@@ -36,7 +36,8 @@ def find_language(code: str) -> Language:
     first = tag.split("-")[0]
     last = tag.split("-")[-1]
     for tried in f"{first}-{last}", first:
-        if (found := known["aliases"].get(tried, tried)) in known["names"]:
+        found = known["aliases"].get(tried, tried)
+        if found in known["names"]:
             voices = known["voices"].get(found, [found])
             cldr = known["cldr"].get(found, found)
             name = known["names"][found]
@@ -44,17 +45,16 @@ def find_language(code: str) -> Language:
             is_misread = found in known["misread"]
             return Language(found, name, tuple(voices), cldr, is_measured, is_misread)
     nearest = ", ".join(f"{each} ({known['names'][each]})" for each in _nearest(tag))
-    raise ConfigError(
-        f"no language has the code '{tag:.40}'; "
-        + (f"the nearest are {nearest}, and " if nearest else "")
-        + "'asr info' lists them all"
-    )
+    hint = f"the nearest are {nearest}, and " if nearest else ""
+    raise ConfigError(f"no language has the code '{tag:.40}'; {hint}'asr info' lists them all")
 
 
 def _nearest(tag: str) -> list[str]:
     """Suggest up to three codes of languages whose name or code starts with or resembles `tag`."""
-    names = table("languages")["names"]
-    codes = {word.lower(): code for code, name in names.items() for word in (code, *name.split())}
+    codes = {}
+    for code, name in table("languages")["names"].items():
+        for word in code, *name.split():
+            codes[word.lower()] = code
     starting = [word for word in codes if tag and word.startswith(tag)]
-    alike = get_close_matches(tag, codes, 3, 0.5)
+    alike = get_close_matches(tag, codes, n=3, cutoff=0.5)
     return list(dict.fromkeys(codes[word] for word in (*starting, *alike)))[:3]

@@ -4,6 +4,7 @@ import logging
 import string
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from asr.corpus.vocabulary import Rules
@@ -56,17 +57,20 @@ def make_lexicon(config: LexiconConfig) -> Lexicon:
     """
     language = find_language(config.language)
     sources = [*config.words, *config.on_request]
+    # Later sources outrank earlier ones: first the letters, then other sets, and then files.
     in_order = sorted(sources, key=lambda each: (each not in SETS, each != "letters"))
     sets = {source: _read(source, language, config.encoding) for source in in_order}
-    entries = merged(entry for each in sets.values() for entry in each.entries)
+    entries = merged(chain.from_iterable(each.entries for each in sets.values()))
     if len(entries) > limits.VOCABULARY_WORDS:
         raise ConfigError(f"{len(entries)} words are over the limit of {limits.VOCABULARY_WORDS}")
-    usual = {entry.word for source in config.words for entry in sets[source].entries}
+    on_request = {each.word for each in entries}
+    for source in config.words:
+        on_request -= {each.word for each in sets[source].entries}
     lexicon = Lexicon(
-        _pronunciations(entries, language),
-        {each.word: each.written for each in entries if each.written},
-        next((each.rules for each in sets.values() if each.rules), None),
-        frozenset(each.word for each in entries) - usual,
+        pronunciations=_pronunciations(entries, language),
+        written={each.word: each.written for each in entries if each.written},
+        rules=next((each.rules for each in sets.values() if each.rules), None),
+        on_request=frozenset(on_request),
     )
     _warn_of_homophones(lexicon)
     return lexicon
@@ -75,7 +79,8 @@ def make_lexicon(config: LexiconConfig) -> Lexicon:
 def _read(source: str, language: Language, encoding: str | None) -> WordSet:
     if source in SETS:
         return word_set(source, language)
-    if not (path := Path(source).expanduser()).exists():
+    path = Path(source).expanduser()
+    if not path.exists():
         remedy = suggest(source, SETS)
         raise ConfigError(f"'{source}' is neither a set of words nor a file; {remedy}")
     return WordSet(read_word_file(path, encoding))
@@ -86,10 +91,12 @@ def _pronunciations(
 ) -> dict[str, tuple[Pronunciation, ...]]:
     found = {each.word: [fold_ipa(ipa, language.code) for ipa in each.ipa] for each in entries}
     unknown = [word for word, own in found.items() if not own]
-    for voice in language.voices if unknown else ():
-        for word, ipa in _readings(unknown, voice, language).items():
-            found[word].append(fold(ipa, voice))
-    if mute := [word for word, own in found.items() if not any(own)]:
+    if unknown:
+        for voice in language.voices:
+            for word, ipa in _readings(unknown, voice, language).items():
+                found[word].append(fold(ipa, voice))
+    mute = [word for word, own in found.items() if not any(own)]
+    if mute:
         spelling = "write each in kana, or " if language.code == "ja" else ""
         raise ConfigError(
             f"eSpeak NG cannot read {name_some(mute)} as {language.name}; {spelling}give each "
@@ -124,8 +131,8 @@ def _warn_of_homophones(lexicon: Lexicon) -> None:
     for word, own in lexicon.pronunciations.items():
         if word not in lexicon.on_request:  # those are heard only under a grammar anyway
             others = {first.setdefault(phones, word) for phones in own}
-            pairs += [
-                f"{other}' and '{word}" for other in sorted(others) if form(other) != form(word)
-            ]
+            for other in sorted(others):
+                if form(other) != form(word):
+                    pairs.append(f"{other}' and '{word}")
     if pairs:
         _log.warning(f"these sound alike, so only a grammar can part them: {name_some(pairs)}")

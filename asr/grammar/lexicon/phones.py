@@ -22,10 +22,9 @@ def fold(ipa: str, voice: str = "") -> Pronunciation:
 
     Where it changed language, the sounds are read as that language's.
     """
-    first, *changes = LANGUAGE_CHANGE.split(ipa)
-    spans = zip([voice, *changes[::2]], [first, *changes[1::2]], strict=True)
+    pieces = [voice, *LANGUAGE_CHANGE.split(ipa)]  # a voice, what it said, the next voice, ...
     plain = []
-    for speaker, span in spans:
+    for speaker, span in zip(pieces[::2], pieces[1::2], strict=True):
         language = speaker.partition("-")[0]
         meant = _respelt(span, "voices", {"all", speaker, language})
         plain.append(_respelt(meant, "languages", {language}))
@@ -45,7 +44,8 @@ def fold_ipa(ipa: str, language: str = "") -> Pronunciation:
 
 def unknown_symbols(ipa: str) -> list[str]:
     """Find the letters and digits of a user's IPA that stand for no phone."""
-    rest = _symbols()[1].sub("", _plain(ipa))
+    _, symbols = _symbols()
+    rest = symbols.sub("", _plain(ipa))
     letters = (mark for mark in rest if unicodedata.category(mark) in ("Ll", "Lu", "Lo", "Nd"))
     return [mark for mark in letters if mark not in table("phones")["silent"]]
 
@@ -72,5 +72,9 @@ def _plain(ipa: str) -> str:
 @functools.cache
 def _symbols() -> tuple[dict[str, str], re.Pattern[str]]:
     """Return each IPA symbol's phone, and a pattern that finds symbols by the longest match."""
-    phones = {_plain(s): phone for phone, own in _phones().items() for s in own}
-    return phones, re.compile("|".join(map(re.escape, sorted(phones, key=len, reverse=True))))
+    phones = {}
+    for phone, symbols in _phones().items():
+        for symbol in symbols:
+            phones[_plain(symbol)] = phone
+    longest_first = sorted(phones, key=len, reverse=True)
+    return phones, re.compile("|".join(map(re.escape, longest_first)))

@@ -9,7 +9,7 @@ _STRESS = str.maketrans("", "", "ˈˌ")
 
 def pronounce(words: Iterable[str], voice: str) -> dict[str, str]:
     """Transcribe words to IPA with an eSpeak NG voice, with spaces between phones and no stress."""
-    espeak_version()
+    espeak_version()  # raises, if it is not installed
     distinct = sorted(set(words))
     lines = run_espeak("pronounce", voice, [word.replace("_", " ") for word in distinct])
     return dict(zip(distinct, lines.decode().translate(_STRESS).split("\n"), strict=False))

@@ -76,7 +76,8 @@ def parse_entries(lines: Iterable[tuple[int, str]], source: str) -> list[Entry]:
         where = f"{source}:{number}"
         if len(line) > _LONGEST:
             raise ConfigError(f"{where}: over {_LONGEST} characters; put one word on each line")
-        if not (entry := _parse(clean_text(line), where)):
+        entry = _parse(clean_text(line), where)
+        if not entry:
             continue
         earlier = entries.get(entry.word, entry._replace(ipa=()))
         if len({earlier.written, entry.written} - {None}) > 1:
@@ -118,17 +119,19 @@ def _parse(line: str, where: str) -> Entry | None:
     if not (match and word) or (match["bare"] and not _is_clear(match["bare"])):
         literal = "; a written form in quotes is taken as it stands" if "=" in line else ""
         raise ConfigError(f"{where}: cannot read {line[:40]!r}; {_FORM}{literal}")
-    form = match["quoted"][1:-1] if match["quoted"] else match["bare"] or ""
+    form = match["quoted"][1:-1] if match["quoted"] else (match["bare"] or "")
     written = ascii_digits(form.strip())
     if re.search(r"\d", word) and not written.isdecimal():
         raise ConfigError(f"{where}: {line[:40]!r} has a numeral in the word's place; {_FORM}")
-    enclosed = re.findall(_IPA, match["ipa"])
-    ipa = tuple(way for each in enclosed for way in _ways(each[1:-1]))
+    ipa = []
+    for enclosed in re.findall(_IPA, match["ipa"]):
+        ipa += _ways(enclosed[1:-1])
     for each in ipa:
-        if (unknown := unknown_symbols(each)) or not fold_ipa(each):
+        unknown = unknown_symbols(each)
+        if unknown or not fold_ipa(each):
             cause = f"has {name_some(unknown)}, which IPA lacks" if unknown else "has no sound"
             raise ConfigError(f"{where}: /{each:.40}/ {cause}; correct it, or leave it out")
-    return Entry(word, written or None, ipa)
+    return Entry(word, written or None, tuple(ipa))
 
 
 def _ways(ipa: str) -> list[str]:

@@ -62,17 +62,20 @@ def merged(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def _digits(language: Language) -> WordSet:
-    spelt = [Entry(as_word(text), str(n)) for n, text in enumerate(_spell(language, range(10)))]
+    texts = _spell(language, range(10))
+    spelt = [Entry(as_word(text), str(digit)) for digit, text in enumerate(texts)]
     return WordSet(merged([*spelt, *_listed(language, "digits")]))
 
 
 def _numbers(language: Language) -> WordSet:
     own = table("words").get(language.code, {})
-    if name := own.get("rules"):
-        rules = read_yaml(find_config("language", name))
+    if own.get("rules"):
+        rules = read_yaml(find_config("language", own["rules"]))
     else:
-        spelt = enumerate(_spell(language, range(10, 100)), 10)
-        lines = [f"{' '.join(map(as_word, _WORD.findall(text)))} = {n}" for n, text in spelt]
+        lines = []
+        for number, text in enumerate(_spell(language, range(10, 100)), 10):
+            said = " ".join(map(as_word, _WORD.findall(text)))
+            lines.append(f"{said} = {number}")
         rules = {"number": lines}
     digits = _digits(language)
     words = sorted(words_of(parse_rules(rules)).difference(own.get("unsaid", ())))

@@ -68,11 +68,15 @@ def test_the_command_prints_words_that_can_be_corrected(tmp_path, capfd):
 
 
 def test_a_language_is_built_on_first_use_and_then_cached(tmp_path, capfd, monkeypatch):
+    monkeypatch.setenv("ASR_CACHE", str(tmp_path / "cache"))
     soundfile.write(tmp_path / "anruf.wav", *spoken("de", "sieben, neun, fünf"))
     command = ["decode", str(tmp_path / "anruf.wav"), "--language", "de", "--digits"]
     assert execute(command) == 0
-    monkeypatch.delattr("asr.recognizer.building.make_lexicon")
+    (model,) = (tmp_path / "cache" / "built").glob("*/model.asr")
+    written = model.stat().st_mtime_ns
     assert execute(command) == 0
+    assert list(model.parent.parent.glob("*/model.asr")) == [model]
+    assert model.stat().st_mtime_ns == written
     assert capfd.readouterr().out == "795\n795\n"
     assert execute([*command, "--model", "english-numbers"]) == 2
     assert execute([*command[:2], "--words", "letters"]) == 2
