@@ -1,1 +1,1 @@
-"""Training the neural front end's network on synthetic scenes, made from an aligned corpus."""
+"""How the shipped models are made: scenes, voices, phone models and the small network."""

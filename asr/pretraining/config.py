@@ -1,4 +1,4 @@
-"""The `pretraining` section, whose presence makes a system train a network of its own."""
+"""The config sections `scenes` and `pretraining`, which train on scenes and train a network."""
 
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,9 @@ class SourcesConfig(Config):
     @field_validator("noise", mode="before")
     @classmethod
     def _one_or_many(cls, paths: Any) -> Any:
-        return ([paths] if paths else []) if isinstance(paths, str | Path) else paths
+        if not isinstance(paths, str | Path):
+            return paths
+        return [paths] if paths else []
 
 
 class ScenesConfig(SourcesConfig):

@@ -9,8 +9,8 @@ torch = pytest.importorskip("torch", reason="needs the extra 'neural'")
 import asr
 from asr.features.network.log_mel import LogMel
 from asr.features.network.model import Network, NetworkStream
-from asr.pretraining import trainer as training
 from asr.pretraining.config import PretrainingConfig
+from asr.pretraining.network import trainer as training
 from asr.pretraining.network.batches import GAP, Batch, draw_batch
 from asr.pretraining.network.optimizer import orthogonalized
 from asr.pretraining.network.teacher import read_targets, write_targets
@@ -49,7 +49,9 @@ def test_numpy_on_single_recordings_equals_pytorch_on_a_packed_batch():
             slice(start, start + len(bands)),
         )
         np.testing.assert_allclose(ours.values, features[rows], atol=5e-3)
-        np.testing.assert_allclose(ours.posteriors, posteriors[rows].log_softmax(1), atol=5e-3)
+        np.testing.assert_allclose(
+            ours.posteriors.log_probabilities, posteriors[rows].log_softmax(1), atol=5e-3
+        )
 
 
 @pytest.mark.parametrize("shape", [(16, 48), (48, 16)])

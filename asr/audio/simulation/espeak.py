@@ -86,7 +86,8 @@ def _phones(library: ctypes.CDLL, text: str, mode: int) -> bytes:
     clauses = []
     while rest.value:
         clauses.append(library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, mode))
-    return b" ".join(b" ".join(filter(None, clauses)).split())
+    joined = b" ".join(filter(None, clauses))
+    return b" ".join(joined.split())
 
 
 def _speak(library: ctypes.CDLL, rate: int, phrases: list[tuple[str, int, int]]) -> None:

@@ -10,6 +10,11 @@ from asr.audio.simulation.filters import microphone, shape_spectrum
 from asr.support.arrays import Array
 
 
+def log_uniform(rng: Generator, low: float, high: float) -> float:
+    """Draw a number from `low` to `high`, whose logarithm is uniform."""
+    return low * (high / low) ** rng.random()
+
+
 def rms(samples: Array) -> float:
     """Return the root mean square of `samples`, or 0 if there are none."""
     energy = float(np.square(samples, dtype=np.float64).sum())
@@ -49,7 +54,7 @@ def steady_noise(
     spectrum, and `take` draws the samples.
     """
     if recordings and kind.random() < 0.5:
-        noise = excerpt(recordings[kind.integers(len(recordings))], count, take)
+        noise = excerpt(recordings[int(kind.integers(len(recordings)))], count, take)
         return at_level(noise - noise.mean(), 0)
     hz = np.geomspace(100, rate / 2, 10)
     db_per_octave = kind.uniform(-6, 1)
@@ -83,9 +88,9 @@ def _swell(seconds: Array, rng: Generator) -> Array:
 
 def _hum(seconds: Array, rate: int, rng: Generator) -> Array:
     """Draw a few harmonics of one pitch, which switch on and off up to three times a second."""
-    pitch = np.exp(rng.uniform(np.log(50), np.log(2000)))
+    pitch = log_uniform(rng, 50, 2000)
     beat_hz = rng.uniform(0, 3)
-    harmonics = np.arange(1, min(rng.integers(2, 12), rate / 2 / pitch))
+    harmonics = np.arange(1, min(int(rng.integers(2, 12)), rate / 2 / pitch))
     waves = np.sin(2 * np.pi * np.outer(pitch * harmonics, seconds))
     is_on = np.cos(2 * np.pi * beat_hz * seconds) > 0
     return np.where(is_on, rng.random(len(harmonics)) @ waves, 0)

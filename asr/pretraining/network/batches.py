@@ -1,5 +1,6 @@
 """Training batches: scenes packed end to end, so that no time is spent on padding."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,9 +26,7 @@ class Batch(NamedTuple):
     scenes: Array
 
 
-def draw_batch(
-    writer: SceneWriter, surroundings: SceneAugmenter, steps: int, rng: Generator
-) -> Batch:
+def draw_batch(writer: SceneWriter, augmenter: SceneAugmenter, steps: int, rng: Generator) -> Batch:
     """Generate a batch of new augmented scenes. The last is cut short to fill exactly `steps`."""
     bands = np.zeros((steps * FRAMES_PER_STEP, BANDS), np.float32)
     labels = np.full((len(bands), 4), UNLABELLED)
@@ -35,12 +34,11 @@ def draw_batch(
     step = 0
     while step < steps:
         first = step * FRAMES_PER_STEP
-        heard, truth = (
-            part[: len(bands) - first] for part in surroundings.hear(writer.write(rng), rng)
-        )
-        bands[first : first + len(heard)] = heard
-        labels[first : first + len(heard)] = truth
-        length = -(-len(heard) // FRAMES_PER_STEP)
+        heard, truth = augmenter.hear(writer.write(rng), rng)
+        frames = min(len(heard), len(bands) - first)
+        bands[first : first + frames] = heard[:frames]
+        labels[first : first + frames] = truth[:frames]
+        length = math.ceil(frames / FRAMES_PER_STEP)
         scenes[step : step + length] = step
         step += length + 1
     return Batch(bands, labels, scenes)

@@ -72,5 +72,6 @@ def orthogonalized(matrix: Tensor) -> Tensor:
     matrix = matrix / (matrix.norm() + 1e-12)
     for _ in range(5):
         gram = matrix @ matrix.T
-        matrix = torch.addmm(matrix, torch.addmm(gram, gram, gram, beta=b, alpha=c), matrix, beta=a)
+        polynomial = torch.addmm(gram, gram, gram, beta=b, alpha=c)  # b G + c G G
+        matrix = torch.addmm(matrix, polynomial, matrix, beta=a)  # a X + (b G + c G G) X
     return matrix

@@ -41,9 +41,8 @@ def pretrain(
         ) from None
     sources = SceneSources(job, vocabulary, config, "pretraining")
     settings = config.model_copy(update={"noise": (), "teacher": None})
-    targets_key = digest(
-        sources.key, code_digest("pretraining/network"), teacher and teacher_key(teacher)
-    )
+    taught_by = teacher_key(teacher) if teacher else None
+    targets_key = digest(sources.key, code_digest("pretraining/network"), taught_by)
     key = digest(targets_key, settings, seed)
     progress = cache.root / "network" / f"{key}.progress"
 
@@ -57,8 +56,10 @@ def pretrain(
         threads = local_threads(workers)
         targets = None
         if teacher:
-            given = sources.corpus, teacher, workers
-            folder = cache.get("teacher", targets_key, lambda new: write_targets(new, *given))
+            corpus = sources.corpus
+            folder = cache.get(
+                "teacher", targets_key, lambda new: write_targets(new, corpus, teacher, workers)
+            )
             targets = read_targets(folder)
         trainer = Trainer(config, sources.corpus.classes, seed, progress, threads, targets)
         trainer.train(source, held_out)

@@ -33,12 +33,13 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
 
     They are centred and scaled as a whole, so that the directions that LDA put first count most.
     """
-    shape = len(corpus.labels), teacher.dimensions()
+    width = teacher.dimensions()
+    shape = len(corpus.labels), width
     targets = np.lib.format.open_memmap(folder / _FILE, "w+", np.float16, shape)
     spans = _spoken_spans(corpus.tokens)
     groups = batches(spans, 32)
     heard = workers.map(functools.partial(_teacher_features, corpus, teacher), groups)
-    sums = np.zeros(shape[1])
+    sums = np.zeros(width)
     squares = 0.0
     pieces = chain.from_iterable(track(heard, "listening to the teacher", len(groups)))
     for (start, end), values in zip(spans, pieces, strict=True):
@@ -47,7 +48,7 @@ def write_targets(folder: Path, corpus: AlignedCorpus, teacher: FrontEnd, worker
         squares += float(np.vdot(values, values))
     count = sum(end - start for start, end in spans)
     mean = sums / count
-    spread = np.sqrt((squares / count - mean @ mean) / shape[1]) + 1e-9
+    spread = np.sqrt((squares / count - mean @ mean) / width) + 1e-9
     for start, end in spans:
         targets[start:end] = (targets[start:end] - mean) / spread
     targets.flush()

@@ -49,7 +49,9 @@ class Normalized(nn.Module):
         """Apply batch normalisation and the rectifier to the matrix's `sums` (rows, outputs)."""
         if self.moments is not None:
             self.moments.append(torch.stack([sums.mean(0), sums.square().mean(0)]))
-        normal = functional.batch_norm(sums, None, None, self.scale, self.shift, True, 0, _EPSILON)
+        normal = functional.batch_norm(
+            sums, None, None, self.scale, self.shift, training=True, momentum=0, eps=_EPSILON
+        )
         return normal.relu_()
 
     def folded(self) -> Array:
@@ -59,7 +61,8 @@ class Normalized(nn.Module):
         """
         mean, square = torch.stack(self.moments or []).mean(0)
         gain = self.scale / (square - mean * mean + _EPSILON).sqrt()
-        return torch.cat([self.matrix.T * gain, (self.shift - mean * gain)[None]]).detach().numpy()
+        bias = self.shift - mean * gain
+        return torch.cat([self.matrix.T * gain, bias[None]]).detach().numpy()
 
 
 class TorchNetwork(nn.Module):
@@ -72,6 +75,7 @@ class TorchNetwork(nn.Module):
     def __init__(self, config: PretrainingConfig, classes: Sequence[int], taught: int = 1) -> None:
         super().__init__()
         width = config.width
+        word_classes, word_states, phone_states = classes
         self.first = Normalized(FIRST_PATCH[0] * FIRST_PATCH[1], _FIRST_CHANNELS)
         self.second = Normalized(
             SECOND_PATCH[0] * SECOND_PATCH[1] * _FIRST_CHANNELS, _SECOND_CHANNELS
@@ -79,9 +83,9 @@ class TorchNetwork(nn.Module):
         self.entry = Normalized(shape.SECOND_PLACES * _SECOND_CHANNELS, width)
         self.residual = nn.ModuleList(Normalized(3 * width, width) for _ in LAYER_TAPS)
         self.features = nn.Linear(width, FRAMES_PER_STEP * config.dimensions)
-        self.posteriors = nn.Linear(width, FRAMES_PER_STEP * classes[0])
-        self.word_states = nn.Linear(config.dimensions, classes[1])
-        self.phone_states = nn.Linear(config.dimensions, classes[2])
+        self.posteriors = nn.Linear(width, FRAMES_PER_STEP * word_classes)
+        self.word_states = nn.Linear(config.dimensions, word_states)
+        self.phone_states = nn.Linear(config.dimensions, phone_states)
         self.imitation = nn.Linear(width, taught)
         for head in self.posteriors, self.word_states, self.phone_states, self.imitation:
             nn.init.zeros_(head.weight)
@@ -92,7 +96,8 @@ class TorchNetwork(nn.Module):
         scenes = torch.from_numpy(batch.scenes)
         hidden = self.entry(self._convolved(bands, scenes))
         for layer, taps in zip(self.residual, LAYER_TAPS, strict=True):
-            hidden = hidden + layer(torch.cat([_shifted(hidden, scenes, tap) for tap in taps], 1))
+            context = torch.cat([_shifted(hidden, scenes, tap) for tap in taps], 1)
+            hidden = hidden + layer(context)
         features = self.features(hidden).reshape(len(bands), -1)
         posteriors = self.posteriors(hidden).reshape(len(bands), -1)
         logits = [posteriors, self.word_states(features), self.phone_states(features)]
@@ -109,9 +114,9 @@ class TorchNetwork(nn.Module):
         padded = functional.pad(bands, (0, 0, 1, 1))
         patches = padded.unfold(0, FIRST_PATCH[0], FRAMES_PER_STEP).unfold(1, FIRST_PATCH[1], 2)
         first = self.first(patches.reshape(steps * shape.FIRST_PLACES, -1))
-        first = (first.view(steps, -1) * (scenes != GAP)[:, None]).view(
-            1, steps, -1, _FIRST_CHANNELS
-        )
+        in_scene = scenes != GAP
+        first = first.view(steps, -1) * in_scene[:, None]
+        first = first.view(1, steps, -1, _FIRST_CHANNELS)
         kernel = self.second.matrix.view(_SECOND_CHANNELS, *SECOND_PATCH, _FIRST_CHANNELS)
         sums = functional.conv2d(
             first.permute(0, 3, 1, 2), kernel.permute(0, 3, 1, 2), stride=(1, 2), padding=(1, 0)

@@ -67,11 +67,10 @@ class Trainer:
         self.progress = progress
         self.workers = workers
         self._targets = targets
+        taught = 1 if targets is None else targets.shape[1]
         with torch.random.fork_rng():
             torch.manual_seed(seed)
-            self.model = TorchNetwork(
-                config, self.classes, 1 if targets is None else targets.shape[1]
-            )
+            self.model = TorchNetwork(config, self.classes, taught)
         self._parameters = list(self.model.parameters())
         matrices = [layer.matrix for layer in self.model.hidden_layers().values()]
         self._optimizer = Optimizer(self._parameters, matrices)
@@ -106,7 +105,8 @@ class Trainer:
         with _one_thread_each():
             for number in range(min(_EXPORT_BATCHES, self.config.steps)):
                 batch = source(self._shard_steps, self._generator(self.config.steps, number))
-                labelled.append((self.model(batch)[0].numpy(), self._finest_labels(batch)))
+                outputs = self.model(batch)
+                labelled.append((outputs.features.numpy(), self._finest_labels(batch)))
         layers = {name: layer.folded() for name, layer in hidden.items()}
         for layer in hidden.values():
             layer.moments = None
@@ -141,8 +141,9 @@ class Trainer:
         self, source: BatchSource, step: int, shard: int
     ) -> tuple[float, tuple[Tensor, ...]]:
         torch.set_num_threads(1)  # a new thread starts with the default
+        batch = source(self._shard_steps, self._generator(step, shard))
         with short_floats():
-            loss, _ = self._loss(source(self._shard_steps, self._generator(step, shard)))
+            loss, _ = self._loss(batch)
         return loss.item(), torch.autograd.grad(loss, self._parameters, materialize_grads=True)
 
     def _loss(self, batch: Batch) -> tuple[Tensor, Tensor]:
@@ -160,7 +161,8 @@ class Trainer:
             errors = (imitation[spoken] - wanted).square().mean(1)
             losses.append(_TEACHER_WEIGHT * FRAMES_PER_STEP * errors.sum())
         wrong = logits[WORD_CLASS].argmax(1) != labels[WORD_CLASS]
-        return torch.stack(losses).sum() / len(wrong), wrong[labels[WORD_CLASS] > OTHER_CLASS]
+        in_known_word = labels[WORD_CLASS] > OTHER_CLASS
+        return torch.stack(losses).sum() / len(wrong), wrong[in_known_word]
 
     @torch.no_grad()
     def _report(self, step: int, loss: float, validation: BatchSource | None) -> None:

@@ -7,7 +7,7 @@ stand in: each speaker's make a vocabulary of ten, whose model is built and trie
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +60,8 @@ def words_alone(
         rng = seeded(sentence.id)
         for word, token in zip(spell_out(sentence.words or (), {}), tokens, strict=False):
             if token["end"] - token["start"] in _WORD_FRAMES:
-                before, after = (min(_MARGIN // HOP, token[side]) for side in ("before", "after"))
+                before = min(_MARGIN // HOP, token["before"])
+                after = min(_MARGIN // HOP, token["after"])
                 cut = corpus.samples[token["start"] - before : token["end"] + after].ravel()
                 samples = np.pad(cut / 32768, (_MARGIN - HOP * before, _MARGIN - HOP * after))
                 samples += _HISS * rng.standard_normal(len(samples))
@@ -79,20 +80,15 @@ def calibrate_phones(
     """Fit a phone model's confidence on `words` cut from sentences in these eSpeak NG `voices`."""
     by_voice = group_by(words, voices.__getitem__)
     # A speaker of each language in turn, so that none of them outweighs the rest.
-    ranked = [
-        (rank, lexicon, recordings)
-        for voice, sentences in by_voice.items()
-        for rank, (lexicon, recordings) in enumerate(_vocabularies(sentences, words, voice))
-    ]
-    ranked = sorted(ranked, key=lambda each: each[0])[: MOST_CASES // _CASES_A_SPEAKER]
-    tasks = [
-        _Task(lexicon, recordings, range(n * _CASES_A_SPEAKER, (n + 1) * _CASES_A_SPEAKER))
-        for n, (_, lexicon, recordings) in enumerate(ranked)
-    ]
-    judged = track(
-        workers.map(functools.partial(_judge, model, seed), tasks), "calibrating", len(tasks)
-    )
-    return fit_calibration([*chain(*judged)], model.topology)
+    by_language = [_vocabularies(sentences, words, voice) for voice, sentences in by_voice.items()]
+    in_turn = list(filter(None, chain.from_iterable(zip_longest(*by_language))))
+    tasks = []
+    for number, (lexicon, recordings) in enumerate(in_turn[: MOST_CASES // _CASES_A_SPEAKER]):
+        first = number * _CASES_A_SPEAKER
+        tasks.append(_Task(lexicon, recordings, range(first, first + _CASES_A_SPEAKER)))
+    judge = functools.partial(_judge, model, seed)
+    judged = track(workers.map(judge, tasks), "calibrating", len(tasks))
+    return fit_calibration(list(chain.from_iterable(judged)), model.topology)
 
 
 def _vocabularies(
@@ -102,20 +98,26 @@ def _vocabularies(
 
     Those are the speaker's own words, with other speakers' stray words and sentences.
     """
-    alone = [each for sentence in sentences for each in words[sentence]]
+    alone = list(chain.from_iterable(words[sentence] for sentence in sentences))
     said = {word: fold(ipa, voice) for word, ipa in pronounce(map(_word, alone), voice).items()}
     for speaker, own in group_by(alone, lambda each: each.speaker).items():
-        spoken = [*{said[_word(each)]: each for each in own}.items()][:_VOCABULARY]
-        others = {said[_word(each)]: each for each in alone if each.speaker != speaker}
-        rest = [pair for pair in others.items() if pair[0] not in dict(spoken)]
-        chosen = [*spoken, *rest[::-1]][:_VOCABULARY]
+        # Each is (pronunciation, recording), with one recording for each pronunciation.
+        by_sound = {said[_word(each)]: each for each in own}
+        spoken = list(by_sound.items())[:_VOCABULARY]
         if len(spoken) < _LEAST_WORDS:
             continue
+        others = {said[_word(each)]: each for each in alone if each.speaker != speaker}
+        taken = dict(spoken)
+        rest = [(sounds, each) for sounds, each in others.items() if sounds not in taken]
+        # Other speakers' words fill the vocabulary, and those left over may be strays.
+        chosen = list(spoken)
+        while rest and len(chosen) < _VOCABULARY:
+            chosen.append(rest.pop())
         lexicon = Lexicon(
             {_word(each): (sounds,) for sounds, each in chosen},
             {_word(each): str(digit) for digit, (_, each) in enumerate(chosen)},
         )
-        strays = _most_alike(rest[: len(rest) + len(spoken) - len(chosen)], lexicon)
+        strays = _most_alike(rest, lexicon)
         talk = [each for each in sentences if each.speaker != speaker][:_SENTENCES]
         untagged = [Utterance(each.id, each.audio, each.words, each.speaker) for each in talk]
         yield lexicon, [each for _, each in spoken] + strays + untagged
@@ -128,7 +130,8 @@ def _most_alike(
     known = [own[0] for own in lexicon.pronunciations.values()]
 
     def likeness(word: tuple[Pronunciation, Utterance]) -> float:
-        return max(SequenceMatcher(None, word[0], sounds).ratio() for sounds in known)
+        phones, _ = word
+        return max(SequenceMatcher(None, phones, sounds).ratio() for sounds in known)
 
     return [each for _, each in sorted(words, key=likeness, reverse=True)[:_STRAYS]]
 

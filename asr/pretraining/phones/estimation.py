@@ -56,16 +56,17 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
     pauses = 0
     pause_sum = np.zeros(width)
     for items in batches(range(len(scenes.labels)), 100):
-        states = np.concatenate([scenes.labels[item][:, PHONE_STATE] for item in items])
+        by_scene = [scenes.labels[item][:, PHONE_STATE] for item in items]
+        states = np.concatenate(by_scene)
         values = np.concatenate([scenes.store[item].values for item in items])
         pauses = pauses + (states == 0).sum()
         pause_sum = pause_sum + values[states == 0].sum(0)
-        rows = np.concatenate(
-            [labelled_rows(scenes.labels[item][:, PHONE_STATE]) for item in items]
-        )
+        rows = np.concatenate([labelled_rows(each) for each in by_scene])
         values = values[states > 0]
+        # The design matrix has a 1 for each of a frame's three rows of the table.
         starts = 3 * np.arange(len(rows) + 1)
-        design = csr_array((np.ones(rows.size, "f"), rows.ravel(), starts), (len(rows), size))
+        ones = np.ones(rows.size, np.float32)
+        design = csr_array((ones, rows.ravel(), starts), (len(rows), size))
         gram += (design.T @ design).toarray()
         cross += design.T @ values
         frames = frames + len(rows)
@@ -75,7 +76,8 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
     is_own = np.arange(size) < size // BLOCKS
     mean = cross[is_own].sum(axis=0) / frames
     cross -= np.outer(gram.diagonal(), mean)
-    table = np.linalg.solve(gram + np.diag(np.where(is_own, _PHONE_PRIOR, _OFFSET_PRIOR)), cross)
+    priors = np.where(is_own, _PHONE_PRIOR, _OFFSET_PRIOR)
+    table = np.linalg.solve(gram + np.diag(priors), cross)
     between = table.T @ gram @ table / frames
     shared = table.T @ cross / frames
     within = squares / frames - np.outer(mean, mean) - shared - shared.T + between
@@ -92,7 +94,8 @@ def cluster_fillers(
 
     All its Gaussians have the variance of a phone's state, whose covariance before LDA is `within`.
     """
-    items = range(0, len(scenes.labels), 1 + scenes.store.lengths.sum() // _CLUSTERED_FRAMES)
+    stride = 1 + scenes.store.lengths.sum() // _CLUSTERED_FRAMES
+    items = range(0, len(scenes.labels), stride)
     frames = np.concatenate([front_end.project(scenes.store[item].values) for item in items])
     states = np.concatenate([scenes.labels[item][:, PHONE_STATE] for item in items])
     is_pause = np.concatenate([scenes.labels[item][:, WORD_CLASS] == PAUSE_CLASS for item in items])
@@ -127,4 +130,6 @@ def labelled_rows(states: Array) -> Array:
     chosen = np.flatnonzero(phones)
     own = segments[chosen]
     parts = (PARTS * (chosen - starts[own] + 0.5) / lengths[own]).astype(np.int64)
-    return rows_of(phones[chosen], sequence[own], sequence[own + 2], parts)
+    before = sequence[own]  # `sequence` has a pause at each end, so it is one place ahead
+    after = sequence[own + 2]
+    return rows_of(phones[chosen], before, after, parts)

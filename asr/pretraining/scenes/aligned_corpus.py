@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,14 @@ import numpy as np
 
 from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
-from asr.features.extractor import OTHER_CLASS, PAUSE_CLASS, Features
+from asr.features.extractor import FIRST_WORD_CLASS, OTHER_CLASS, PAUSE_CLASS, Features
 from asr.features.front_end import FrontEnd
 from asr.features.network.log_mel import FRAME, HOP, RATE
 from asr.grammar.grammar import Grammar
 from asr.pretraining.config import SourcesConfig
 from asr.pretraining.scenes.alignment import ALIGNMENT_FEATURES, align_phones
 from asr.pretraining.scenes.pronunciation import (
+    Spelling,
     in_own_phones,
     in_shared_phones,
     pronounce,
@@ -52,11 +53,11 @@ class AlignedCorpus:
 
     def __init__(self, recordings: Path, alignments: Path) -> None:
         self.folders = recordings, alignments
-        self.samples = np.asarray(np.memmap(recordings / "samples.i16", np.int16, "r"))
-        self.samples = self.samples.reshape(-1, HOP)
-        self.labels, self.tokens, self.classes = (
-            np.load(alignments / f"{name}.npy") for name in ("labels", "tokens", "classes")
-        )
+        samples = np.memmap(recordings / "samples.i16", np.int16, "r")
+        self.samples = np.asarray(samples).reshape(-1, HOP)
+        self.labels = np.load(alignments / "labels.npy")
+        self.tokens = np.load(alignments / "tokens.npy")
+        self.classes = np.load(alignments / "classes.npy")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return AlignedCorpus, self.folders
@@ -93,7 +94,8 @@ def _read_group(utterances: Sequence[Utterance]) -> list[tuple[Array, Features |
             features = front_end.extract(samples)
         samples = samples - samples.mean()
         levels = np.rint(samples * (32767 / np.abs(samples).max())).astype(np.int16)
-        read.append((levels[_CENTRE:][: HOP * len(features.levels)], features))
+        end = _CENTRE + HOP * len(features.levels)
+        read.append((levels[_CENTRE:end], features))
     return read
 
 
@@ -110,66 +112,76 @@ def write_alignments(
 
     Given each one's eSpeak NG voice, the phones are those that all languages share.
     """
-    topology, sounds = (
-        in_shared_phones(transcripts, voices)
-        if voices
-        else in_own_phones(transcripts, config.language)
-    )
+    if voices:
+        spelling = in_shared_phones(transcripts, voices)
+    else:
+        spelling = in_own_phones(transcripts, config.language)
+    topology = spelling.topology
     store = FeatureStore(recordings)
-    examples = []
-    word_starts = []
-    for item, words in enumerate(sounds):
-        spelt = tuple(topology.index[phone] for word in words for phone in word)
-        examples.append(Example(item, str(item), spelt, int(store.lengths[item])))
-        word_starts.append([0, *accumulate(map(len, words))][:-1])
-    usable = [
-        example for example in examples if example.fits(topology) and all(sounds[example.item])
-    ]
-    if not any(example.words for example in usable):
-        raise DataError("every recording is too short for its transcript; check the data")
-    if len(usable) < len(examples):
-        _log.warning(
-            f"the scenes leave out {len(examples) - len(usable)} files: silent, short or unsayable"
-        )
+    usable = _phone_examples(spelling, store)
+    word_starts = [[0, *accumulate(map(len, words))][:-1] for words in spelling.sounds]
 
     data = TrainingSet(store, usable, FrontEnd(ALIGNMENT_FEATURES), workers)
     spellings = pronounce(vocabulary.words, config.language)
     sizes = [sum(map(state_count, spellings[word])) for word in vocabulary.words]
-    first_states = list(accumulate(sizes, initial=2))
-    known = {word: (2 + n, first_states[n]) for n, word in enumerate(vocabulary.words)}
+    first_states = list(accumulate(sizes, initial=FIRST_WORD_CLASS))
+    numbers = {word: number for number, word in enumerate(vocabulary.words)}
     grammar = Grammar(vocabulary)
     offsets = [0, *accumulate(store.lengths.tolist())]
     labels = np.zeros((offsets[-1], 3), np.int32)
     tokens = []
     for example, path in zip(usable, align_phones(data, topology, word_starts), strict=True):
         item = example.item
-        offset = offsets[example.item]
+        offset = offsets[item]
         own = labels[offset : offsets[item + 1]]
         own[:, PHONE_STATE] = path.states
         spans = _word_spans(path, word_starts[item])
         said = transcripts[item]
-        for word, digits, span in zip(said, grammar.read(said)[0].forms, spans, strict=True):
-            start, end, before, after = span
-            word_class = first_state = PAUSE_CLASS if word in config.hesitations else OTHER_CLASS
+        forms = grammar.read(said)[0].forms
+        for word, form, (start, end, before, after) in zip(said, forms, spans, strict=True):
             # "and" is other speech, unless a number holds it.
-            if word in known and (digits is not None or word in grammar.transducer.bare):
-                word_class, first_state = known[word]
+            if word in numbers and (form is not None or word in grammar.transducer.bare):
+                word_class = FIRST_WORD_CLASS + numbers[word]
+                first_state = first_states[numbers[word]]
+            else:
+                word_class = PAUSE_CLASS if word in config.hesitations else OTHER_CLASS
+                first_state = word_class
             own[start:end, WORD_CLASS] = word_class
             own[start:end, WORD_STATE] = first_state
             if word_class > OTHER_CLASS:  # every state of a word is entered, in order
                 own[start + 1 : end, WORD_STATE] += np.cumsum(np.diff(path.states[start:end]) != 0)
-            times = offset + start, offset + end, before, after
-            tokens.append((item, word_class, digits == "", *times))
+            is_bound = form == ""
+            tokens.append((item, word_class, is_bound, offset + start, offset + end, before, after))
     np.save(folder / "labels.npy", labels)
     np.save(folder / "tokens.npy", np.array(tokens, TOKEN))
-    np.save(folder / "classes.npy", [2 + len(known), first_states[-1], topology.state_count])
+    classes = [FIRST_WORD_CLASS + len(numbers), first_states[-1], topology.state_count]
+    np.save(folder / "classes.npy", classes)
+
+
+def _phone_examples(spelling: Spelling, store: FeatureStore) -> list[Example]:
+    """Make an example, whose words are phones, of each recording that can be aligned."""
+    topology, sounds = spelling
+    usable = []
+    for item, words in enumerate(sounds):
+        phones = tuple(topology.index[phone] for phone in chain.from_iterable(words))
+        example = Example(item, str(item), phones, int(store.lengths[item]))
+        if example.fits(topology) and all(words):
+            usable.append(example)
+    if not any(example.words for example in usable):
+        raise DataError("every recording is too short for its transcript; check the data")
+    left_out = len(sounds) - len(usable)
+    if left_out:
+        _log.warning(f"the scenes leave out {left_out} files: silent, short or unsayable")
+    return usable
 
 
 def _word_spans(path: StatePath, starts: Sequence[int]) -> list[tuple[int, int, int, int]]:
     """Return each word's start and exclusive end frame, and the frames of pause on either side."""
     if not starts:
         return []
-    first = path.spans[list(starts), 0]
-    last = path.spans[[start - 1 for start in starts[1:]] + [-1], 1]
+    phone_starts, phone_ends = path.spans.T
+    last_phones = [start - 1 for start in starts[1:]] + [-1]
+    first = phone_starts[list(starts)]
+    last = phone_ends[last_phones]
     pauses = np.append(first, len(path.states)) - np.append(0, last)
     return list(zip(first, last, pauses[:-1], pauses[1:], strict=True))

@@ -48,8 +48,10 @@ class PhoneAligner:
         """Find an example's Viterbi path, with pauses between words but never inside one."""
         graph = transcript_graph(self.model.topology, example.words)
         pauses = np.flatnonzero(graph.word[: len(graph.first_cell) - 1] < 0)
+        # There is a pause before each phone, and one more at the end.
+        inside_words = np.delete(pauses[:-1], list(self.word_starts[example.item]))
         weight = graph.weight.copy()
-        weight[np.delete(pauses[:-1], list(self.word_starts[example.item]))] = IMPOSSIBLE
+        weight[inside_words] = IMPOSSIBLE
         likelihoods = self.model.log_likelihoods(data.frames(example), graph.states)
         path = best_path(graph._replace(weight=weight), likelihoods, self.model.transitions)
         assert path is not None

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from asr.audio.simulation import channel, filters
-from asr.audio.simulation.noise import at_level, excerpt, noise_clip
+from asr.audio.simulation.noise import at_level, excerpt, log_uniform, noise_clip
 from asr.audio.simulation.tempo import change_speed, change_tempo
 from asr.audio.simulation.tones import song, telephone_tones, tune
 from asr.features.filter_bank.mfcc import mel_filters
@@ -60,9 +60,9 @@ class SceneAugmenter:
         samples = change_speed(scene.samples, RATE, speed, rough=True)
         tempo = 1.0
         if rng.random() < 0.5:
-            tempo = scene.pace * _log_uniform(rng, 0.75, 1.3) / speed
+            tempo = scene.pace * log_uniform(rng, 0.75, 1.3) / speed
             samples = change_tempo(samples, RATE, tempo)
-        samples = self._through_channel(samples, scene.samples.any(), rng)
+        samples = self._through_channel(samples, bool(scene.samples.any()), rng)
 
         gains_db = 10 * np.log10(_draw_band_limit(_BIN_HZ, rng))
         gains_db += np.interp(_BIN_HZ, _BAND_HZ, _draw_ripple_db(rng))
@@ -82,10 +82,10 @@ class SceneAugmenter:
         scene = self._with_extra_sounds(scene, rng)
         speed = _draw_speed(rng)
         samples = change_speed(scene.samples, RATE, speed, rough=True)
-        samples = self._through_channel(samples, scene.samples.any(), rng)
+        samples = self._through_channel(samples, bool(scene.samples.any()), rng)
         samples = _with_packet_loss(samples, rng)
 
-        tempo = scene.pace * _log_uniform(rng, 0.75, 1.5) / speed
+        tempo = scene.pace * log_uniform(rng, 0.75, 1.5) / speed
         starts = _frame_starts(len(samples), tempo, rng)
         spectra = log_mel.power_spectra(samples.astype(np.float32, copy=False), starts)
         powers = spectra @ self._draw_mel_filters(rng)
@@ -138,9 +138,9 @@ class SceneAugmenter:
         if rng.random() < 0.08:
             samples = channel.clipped(samples, rng.uniform(0.15, 0.8))
         if rng.random() < 0.25:
-            floor = _log_uniform(rng, 0.003, 0.1)
+            floor = log_uniform(rng, 0.003, 0.1)
             white = excerpt(self._white, len(samples), rng)
-            share = _log_uniform(rng, 0.008, 0.06)
+            share = log_uniform(rng, 0.008, 0.06)
             samples = channel.with_coding_error(samples, white, share, floor)
         return samples
 
@@ -194,8 +194,8 @@ def _crowd(writer: SceneWriter, rng: Generator) -> Array:
 def _draw_speed(rng: Generator) -> float:
     """Draw how much faster and higher a voice becomes. A few become much higher."""
     if rng.random() < 0.15:
-        return _log_uniform(rng, 1.1, 1.35)
-    return _log_uniform(rng, 0.86, 1.15)
+        return log_uniform(rng, 1.1, 1.35)
+    return log_uniform(rng, 0.86, 1.15)
 
 
 def _frame_starts(length: int, tempo: float, rng: Generator) -> Array:
@@ -223,7 +223,7 @@ def _draw_band_limit(hz: Array, rng: Generator) -> Array:
     gains = np.ones(len(hz))
     if kind < 0.5:
         edge_hz = rng.uniform(3300, 4000) if kind < 0.42 else rng.uniform(4000, 7500)
-        gains *= filters.low_pass_power(hz, edge_hz, order=_log_uniform(rng, 12.5, 75))
+        gains *= filters.low_pass_power(hz, edge_hz, order=log_uniform(rng, 12.5, 75))
     if kind < 0.18 or rng.random() < 0.15:
         edge_hz = rng.uniform(100, 380)
         gains *= filters.high_pass_power(hz, edge_hz, order=rng.uniform(1.5, 5))
@@ -235,10 +235,6 @@ def _draw_ripple_db(rng: Generator) -> Array:
     spread_db = rng.uniform(0, 5.5)
     depths_db = rng.normal(0, spread_db, 8) / np.arange(1, 9) ** 0.6
     return filters.ripple_db(depths_db, BANDS)
-
-
-def _log_uniform(rng: Generator, low: float, high: float) -> float:
-    return low * (high / low) ** rng.random()
 
 
 def _gated(powers: Array, rng: Generator) -> Array:

@@ -43,18 +43,21 @@ class LabelledMleTrainer(MleTrainer):
         self._labels = labels
         # The classes: the pause at each loudness, then the phones' states, then the words' own.
         self._pauses = max(1, shape.background_mixtures // shape.mixtures)
-        self._first_word = self._pauses + 1 + max(each[:, PHONE_STATE].max() for each in labels)
-        self._count = self._first_word + 1 + max(each[:, WORD_STATE].max() for each in labels)
+        phone_states = 1 + max(each[:, PHONE_STATE].max() for each in labels)
+        word_states = 1 + max(each[:, WORD_STATE].max() for each in labels)
+        self._first_word = self._pauses + phone_states
+        self._count = self._first_word + word_states
 
     def first_model(self, topology: Topology) -> tuple[AcousticModel, Array]:
         segments: dict[int, list[Segment]] = defaultdict(list)
         for example in self.data.examples:
             for word, start, end in spoken(self._labels[example.item]):
                 segments[word].append((example, start, end))
-        if unheard := [word for n, word in enumerate(topology.words) if n not in segments]:
+        unheard = [word for number, word in enumerate(topology.words) if number not in segments]
+        if unheard:
             raise DataError(f"no scene has {name_some(unheard)}; raise scenes.hours")
         own = [self._word_classes(segments[word]) for word in range(len(topology.words))]
-        counts = (min(len(each), self.state_count(segments[n])) for n, each in enumerate(own))
+        counts = [min(len(each), self.state_count(segments[word])) for word, each in enumerate(own)]
         topology = replace(topology, word_states=tuple(counts))
         self.data = self.data.subset([each for each in self.data.examples if each.fits(topology)])
         self._learn_projection()
@@ -67,10 +70,11 @@ class LabelledMleTrainer(MleTrainer):
         for word_classes, states in zip(own, topology.word_states, strict=True):
             classes += np.array_split(word_classes, states)
         rows = np.concatenate(classes)
-        offsets = offsets_of(np.array([*map(len, classes)]))
+        offsets = offsets_of(np.array([len(each) for each in classes]))
         mixtures = Mixtures(means[rows], np.tile(variance, (len(rows), 1)), frames[rows], offsets)
         mixtures = replace(mixtures, weights=mixtures.normalized(frames[rows] + 1))
-        self.floor = self.config.variance_floor * self.data.moments()[1]
+        _, overall_variance = self.data.moments()
+        self.floor = self.config.variance_floor * overall_variance
         model = AcousticModel(topology, mixtures, np.full(topology.state_count, 0.7))
         return model, mixtures.sizes * self.shape.mixtures
 
@@ -94,11 +98,11 @@ class LabelledMleTrainer(MleTrainer):
         config = self.data.front_end.config
         if config.lda:
             labelled = (
-                (lda_input(data.frames(e), config), self._classes(e)) for e in data.examples
+                (lda_input(data.frames(each), config), self._classes(each))
+                for each in data.examples
             )
-            directions = discriminant_directions(
-                *scatter_matrices(labelled, self._count), config.lda
-            )
+            scatters = scatter_matrices(labelled, self._count)
+            directions = discriminant_directions(*scatters, config.lda)
             self.data = replace(data, front_end=data.front_end.with_projection(directions))
 
     def _class_moments(self) -> tuple[Array, Array, Array]:
@@ -109,9 +113,11 @@ class LabelledMleTrainer(MleTrainer):
         squares = 0.0
         for example in self.data.examples:
             classes = self._classes(example)
-            frames = self.data.frames(example)[classes >= 0].astype(np.float64)
-            counts += np.bincount(classes[classes >= 0], minlength=self._count)
-            np.add.at(sums, classes[classes >= 0], frames)
+            is_known = classes >= 0
+            frames = self.data.frames(example)[is_known].astype(np.float64)
+            counts += np.bincount(classes[is_known], minlength=self._count)
+            np.add.at(sums, classes[is_known], frames)
             squares += np.square(frames).sum(axis=0)
         means = sums / np.maximum(counts, 1)[:, None]
-        return counts, means, (squares - (sums * means).sum(axis=0)) / counts.sum() + 1e-6
+        variance = (squares - (sums * means).sum(axis=0)) / counts.sum()
+        return counts, means, variance + 1e-6

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from asr.corpus.selection import group_by
@@ -26,8 +27,8 @@ class Spelling(NamedTuple):
 
 def in_own_phones(transcripts: Transcripts, language: str | None) -> Spelling:
     """Spell transcripts of one language in all the phones that eSpeak NG tells apart in it."""
-    sounds = pronounce((word for words in transcripts for word in words), language)
-    phones = tuple(sorted({phone for word in sounds.values() for phone in word}))
+    sounds = pronounce(chain.from_iterable(transcripts), language)
+    phones = tuple(sorted(set(chain.from_iterable(sounds.values()))))
     topology = Topology(phones, tuple(map(state_count, phones)))
     return Spelling(topology, [[sounds[word] for word in words] for words in transcripts])
 
@@ -40,7 +41,7 @@ def in_shared_phones(transcripts: Transcripts, voices: Sequence[str]) -> Spellin
     sounds: dict[tuple[str, str], Pronunciation] = {}
     pairs = list(zip(voices, transcripts, strict=True))
     for voice, own in group_by(pairs, lambda pair: pair[0]).items():
-        said = _readings((word for _, words in own for word in words), voice)
+        said = _readings(chain.from_iterable(words for _, words in own), voice)
         sounds |= {(voice, word): fold(ipa, voice) for word, ipa in said.items()}
     topology = Topology(phone_set(), (PHONE_STATES,) * len(phone_set()))
     return Spelling(topology, [[sounds[voice, word] for word in words] for voice, words in pairs])
@@ -50,9 +51,10 @@ def pronounce(
     words: Iterable[str], language: str | None, section: str = "scenes"
 ) -> dict[str, tuple[str, ...]]:
     """Return each word's phones by the eSpeak NG voice `language`, or else its letters."""
+    said = dict.fromkeys(words, "")
     try:
-        said = dict.fromkeys(words, "")
-        said |= _readings(said, language) if language is not None else {}
+        if language is not None:
+            said |= _readings(said, language)
     except (ConfigError, DataError):
         raise ConfigError(
             f"{section}.language: eSpeak NG gives no phones for '{language}'; name one of "

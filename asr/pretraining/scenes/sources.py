@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -43,7 +44,9 @@ class SceneSources:
     ) -> None:
         training = job.training
         require_transcripts([*training, *job.validation], job.workers)
-        if missing := [path for path in config.noise if not path.expanduser().exists()]:
+        noise_paths = [path.expanduser() for path in config.noise]
+        missing = [path for path in config.noise if not path.expanduser().exists()]
+        if missing:
             raise ConfigError(
                 f"{section}.noise: {missing[0]}: no such file or folder; give your own recordings "
                 f"of noise and music, or set {section}.noise=[] to use made-up noise alone"
@@ -57,7 +60,7 @@ class SceneSources:
         self._cache = job.cache
         self._workers = job.workers
         self._transcripts = [vocabulary.spell(each.words or ()) for each in self._utterances]
-        self._noises = [each.audio for each in read_inputs(p.expanduser() for p in config.noise)]
+        self._noises = [each.audio for each in read_inputs(noise_paths)]
         self._sounds = [each.audio for each in training if each.words == ()]
 
         code = code_digest(*FEATURE_CODE, *_SCENE_CODE)
@@ -65,25 +68,32 @@ class SceneSources:
         words = vocabulary.words, vocabulary.rules, config.language, config.hesitations
         shared = [voices, table("phones")] if voices else None
         self._labels_key = digest(self._audio_key, self._transcripts, words, shared)
-        speakers = [
-            (e.speaker, *map(e.tags.get, ("corpus", "speech", "language"))) for e in training
-        ]
-        self.key = digest(self._labels_key, speakers, [each.fingerprint() for each in self._noises])
+        tags = "corpus", "speech", "language"
+        speakers = [(each.speaker, *map(each.tags.get, tags)) for each in training]
+        noises = [each.fingerprint() for each in self._noises]
+        self.key = digest(self._labels_key, speakers, noises)
 
     @cached_property
     def corpus(self) -> AlignedCorpus:
         """The force-aligned training and validation utterances, from the cache if possible."""
-        cache = self._cache
-        workers = self._workers
-        recordings = cache.get(
-            "recordings",
-            self._audio_key,
-            lambda new: write_recordings(new, self._utterances, workers),
-        )
-        given = recordings, self._transcripts, self._vocabulary, self._config, workers
-        labels = cache.get(
-            "alignments", self._labels_key, lambda new: write_alignments(new, *given, self._voices)
-        )
+
+        def read(folder: Path) -> None:
+            write_recordings(folder, self._utterances, self._workers)
+
+        recordings = self._cache.get("recordings", self._audio_key, read)
+
+        def align(folder: Path) -> None:
+            write_alignments(
+                folder,
+                recordings,
+                self._transcripts,
+                self._vocabulary,
+                self._config,
+                self._workers,
+                self._voices,
+            )
+
+        labels = self._cache.get("alignments", self._labels_key, align)
         return AlignedCorpus(recordings, labels)
 
     @cached_property
@@ -108,6 +118,9 @@ class SceneSources:
 
 def _read_noise(sources: Sequence[AudioSource]) -> list[Array]:
     """Read noise recordings, with long ones cut into pieces so that they are drawn more often."""
-    whole = (source.read(RATE)[0] for source in sources)
-    parts = (np.array_split(samples, 1 + len(samples) // _NOISE_PIECE) for samples in whole)
-    return [piece for pieces in parts for piece in pieces if len(piece) > FRAME and piece.std()]
+    kept = []
+    for source in sources:
+        samples, _ = source.read(RATE)
+        pieces = np.array_split(samples, 1 + len(samples) // _NOISE_PIECE)
+        kept += [piece for piece in pieces if len(piece) > FRAME and piece.std()]
+    return kept

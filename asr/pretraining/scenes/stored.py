@@ -39,12 +39,11 @@ class StoredScenes:
 
     def examples(self) -> list[Example]:
         """Return a training example for each scene, with its transcript taken from its labels."""
-        return [
-            Example(
-                item, f"scene {item}", tuple(word for word, _, _ in spoken(labels)), len(labels)
-            )
-            for item, labels in enumerate(self.labels)
-        ]
+        examples = []
+        for item, labels in enumerate(self.labels):
+            words = tuple(word for word, _, _ in spoken(labels))
+            examples.append(Example(item, f"scene {item}", words, len(labels)))
+        return examples
 
 
 def spoken(labels: Array) -> list[tuple[int, int, int]]:
@@ -55,15 +54,14 @@ def spoken(labels: Array) -> list[tuple[int, int, int]]:
     classes = labels[:, WORD_CLASS]
     starts_anew = (np.diff(classes) != 0) | (np.diff(labels[:, WORD_STATE]) < 0)
     bounds = [0, *(np.flatnonzero(starts_anew) + 1).tolist(), len(labels)]
-    return [
-        (
-            OTHER if classes[start] == OTHER_CLASS else int(classes[start]) - FIRST_WORD_CLASS,
-            start,
-            end,
-        )
-        for start, end in pairwise(bounds)
-        if classes[start] != PAUSE_CLASS
-    ]
+    words = []
+    for start, end in pairwise(bounds):
+        word_class = int(classes[start])
+        if word_class == OTHER_CLASS:
+            words.append((OTHER, start, end))
+        elif word_class != PAUSE_CLASS:
+            words.append((word_class - FIRST_WORD_CLASS, start, end))
+    return words
 
 
 def write_scenes(
@@ -85,8 +83,9 @@ def write_scenes(
 
     def features() -> Iterator[Features]:
         for group in track(workers.map(make, range(count)), "scenes", count):
-            labels.extend(own for _, own in group)
-            yield from (each for each, _ in group)
+            for scene_features, scene_labels in group:
+                labels.append(scene_labels)
+                yield scene_features
 
     write_store(folder, features())
     np.save(folder / "labels.npy", np.concatenate(labels))

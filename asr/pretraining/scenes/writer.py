@@ -31,8 +31,11 @@ _CLEAR_FRAMES = 18  # a quicker word is too reduced to stand alone
 _CLEAR_STATE_FRAMES = 1.7
 _SYNTHETIC_WEIGHT = 0.25
 _STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
-_TIGHT = 0  # values of `margin` that clip a word's ends: see `_cut`
+
+# Values of `margin` that clip a word's ends: see `_cut`.
+_TIGHT = 0
 _HARSH = -1
+
 _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
 
@@ -55,8 +58,9 @@ def pause(frames: Count) -> Scene:
 
 def join(parts: Sequence[Scene], pace: float = 1.0) -> Scene:
     """Concatenate scenes into one, which has this `pace`."""
-    samples, labels, _ = zip(*parts, strict=True)
-    return Scene(np.concatenate(samples), np.concatenate(labels), pace)
+    samples = np.concatenate([part.samples for part in parts])
+    labels = np.concatenate([part.labels for part in parts])
+    return Scene(samples, labels, pace)
 
 
 class _Pool:
@@ -66,13 +70,10 @@ class _Pool:
         self.members = members
         sources = [utterances[number] for number in tokens["utterance"][members].tolist()]
         sizes = Counter(map(_collection, sources))
-        weights = np.array(
-            [
-                sizes[_collection(each)] ** -0.45
-                * (_SYNTHETIC_WEIGHT if each.tags.get("speech") == "synthetic" else 1)
-                for each in sources
-            ]
-        )
+        weights = np.array([sizes[_collection(each)] ** -0.45 for each in sources])
+        is_synthetic = np.array([each.tags.get("speech") == "synthetic" for each in sources])
+        weights[is_synthetic] *= _SYNTHETIC_WEIGHT
+        # A word's share goes with its count to the power 0.8, whatever its sources weigh.
         classes = tokens["word_class"][members]
         weights *= np.bincount(classes)[classes] ** 0.8 / np.bincount(classes, weights)[classes]
         self._bounds = np.cumsum(weights) / weights.sum()
@@ -82,9 +83,11 @@ class _Pool:
 
     def draw(self, rng: Generator, like: Utterance | None = None) -> int:
         """Draw a random token, by the speaker of `like` if the pool has any of theirs."""
-        if like and (own := self._by_speaker.get(_voice(like))):
+        own = self._by_speaker.get(_voice(like)) if like else None
+        if own:
             return own[rng.integers(len(own))]
-        return self.members[min(self._bounds.searchsorted(rng.random()), len(self.members) - 1)]
+        place = self._bounds.searchsorted(rng.random())
+        return self.members[min(place, len(self.members) - 1)]
 
 
 def _collection(utterance: Utterance) -> object:
@@ -106,16 +109,16 @@ class SceneWriter:
     ) -> None:
         self._material = material
         self._utterances = utterances
-        tokens = self._tokens = material.tokens
+        tokens = material.tokens
+        self._tokens = tokens
         usable = np.isin(tokens["utterance"], chosen)
         if not usable.any():
             raise DataError("no recording is long enough for its transcript; check the data")
         known = tokens["word_class"] > OTHER_CLASS
         other = tokens["word_class"] == OTHER_CLASS
-        first, last = (
-            material.labels[at, WORD_STATE] for at in (tokens["start"], tokens["end"] - 1)
-        )
-        least = np.maximum(_CLEAR_FRAMES, _CLEAR_STATE_FRAMES * (last - first + 1))
+        first_states = material.labels[tokens["start"], WORD_STATE]
+        last_states = material.labels[tokens["end"] - 1, WORD_STATE]
+        least = np.maximum(_CLEAR_FRAMES, _CLEAR_STATE_FRAMES * (last_states - first_states + 1))
         clear = tokens["end"] - tokens["start"] >= least
         readers = Counter(each.words for each in utterances)
         stock = np.array([readers[each.words] > _STOCK_READERS for each in utterances])
@@ -123,14 +126,20 @@ class SceneWriter:
         self._runs_on = followed & ~stock[tokens["utterance"]]
 
         def pool(*preferences: Array) -> _Pool:
-            kept = next(each & usable for each in (*preferences, usable) if (each & usable).any())
-            return _Pool(np.flatnonzero(kept), tokens, utterances)
+            """Pool the usable tokens of the first preference that has any, or else all of them."""
+            for preferred in preferences:
+                members = np.flatnonzero(preferred & usable)
+                if len(members):
+                    return _Pool(members, tokens, utterances)
+            return _Pool(np.flatnonzero(usable), tokens, utterances)
 
         self._words = pool(known & clear, known, clear)
         self._other_words = pool(other & clear)
         self._hesitations = np.flatnonzero(usable & ~known & ~other)
         self._strings = pool(known & self._runs_on, known)
-        self._talk = pool(other & (np.bincount(tokens["utterance"])[tokens["utterance"]] > 1))
+        word_counts = np.bincount(tokens["utterance"])
+        in_sentence = word_counts[tokens["utterance"]] > 1
+        self._talk = pool(other & in_sentence)
 
     def write(self, rng: Generator) -> Scene:
         """Compose one random scene: a word, a string, other speech or silence.
@@ -138,7 +147,8 @@ class SceneWriter:
         Some have a long pause at an end, so that a model does not take one to mean no speech.
         """
         scene = self._spoken(rng)
-        before, after = (pause(rng.integers(40, 130) * (rng.random() < p)) for p in (0.1, 0.04))
+        before = _long_pause(rng, chance=0.1)
+        after = _long_pause(rng, chance=0.04)
         return join([before, scene, after], scene.pace)
 
     def _spoken(self, rng: Generator) -> Scene:
@@ -167,23 +177,37 @@ class SceneWriter:
         like = self._utterances[self._tokens["utterance"][first]] if rng.random() < 0.7 else None
         margin = _margin(rng)
         gap = rng.choice([0, 6, 35], p=[0.45, 0.3, 0.25])
-        words = [first]
+        parts = []
+        for word in self._string_from(first, like, rng):
+            takes_next = rng.integers(2) and self._runs_on[word]
+            parts.append(self._cut(word, 2 if takes_next else 1, rng, margin))
+        inside = rng.integers(1, len(parts))
+        for place, chance in ((len(parts), 0.25), (inside, 0.3), (0, 0.3)):
+            if rng.random() < chance:
+                parts.insert(place, self._short_filler(rng, like, margin))
+        spaced = []
+        for part in parts:
+            gap_limit = 110 if rng.random() < 0.12 else gap + 1
+            spaced += [pause(rng.integers(gap_limit)), part]
+        spaced.append(pause(rng.integers(gap + 1)))
+        # Words that were said alone are slower than those of a string.
+        return join(spaced, pace=rng.uniform(1, 1.2))
+
+    def _string_from(self, first: int, like: Utterance | None, rng: Generator) -> list[int]:
+        """Draw the tokens of a string that starts with `first`, mostly by the speaker of `like`."""
+        count = rng.integers(1, 5)
+        extra = rng.integers(8)
+        if rng.random() < 0.35:
+            count += extra
         classes = self._tokens["word_class"]
-        for _ in range(rng.integers(1, 5) + rng.integers(8) * (rng.random() < 0.35)):
+        words = [first]
+        for _ in range(count):
             word = self._words.draw(rng, like)
             # A speaker of few recordings would teach a model to expect a repeat.
             if classes[word] in classes[words] and rng.random() < 0.6:
                 word = self._words.draw(rng)
             words.append(words[-1] if rng.random() < 0.08 else word)
-        parts = [self._cut(w, 1 + self._runs_on[w] * rng.integers(2), rng, margin) for w in words]
-        inside = rng.integers(1, len(parts))
-        for place, chance in ((len(parts), 0.25), (inside, 0.3), (0, 0.3)):
-            if rng.random() < chance:
-                parts.insert(place, self._short_filler(rng, like, margin))
-        gaps = [rng.integers(110 if rng.random() < 0.12 else gap + 1) for _ in parts]
-        spaced = [each for n, part in zip(gaps, parts, strict=True) for each in (pause(n), part)]
-        # Words that were said alone are slower than those of a string.
-        return join([*spaced, pause(rng.integers(gap + 1))], rng.uniform(1, 1.2))
+        return words
 
     def _short_filler(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
         kind = rng.random()
@@ -199,9 +223,8 @@ class SceneWriter:
         # A known word played backwards is other speech in the very same voice and microphone.
         samples, labels, _ = self._cut(self._words.draw(rng, like), 1, rng, margin)
         labels = labels[::-1].copy()
-        labels[:, [WORD_CLASS, WORD_STATE]] = np.minimum(
-            labels[:, [WORD_CLASS, WORD_STATE]], OTHER_CLASS
-        )
+        for column in WORD_CLASS, WORD_STATE:
+            labels[:, column] = np.minimum(labels[:, column], OTHER_CLASS)
         labels[:, PHONE_STATE] = UNLABELLED
         labels[:, SOURCE] = 0
         return Scene(samples[::-1].copy(), labels)
@@ -212,7 +235,7 @@ class SceneWriter:
         first = max(0, token - int(rng.integers(count)))
         while numbers[first] != numbers[token]:
             first += 1
-        return self._cut(first, count, rng, 40)
+        return self._cut(first, count, rng, margin=40)
 
     def _cut(self, first: int, count: Count, rng: Generator, margin: int) -> Scene:
         """Cut up to `count` words from the token `first` on, with up to `margin` frames of pause.
@@ -235,13 +258,7 @@ class SceneWriter:
             start -= min(int(rng.integers(margin + 1)), run["before"][0])
             end += min(int(rng.integers(margin + 1)), run["after"][-1])
         else:
-            # Only the outermost phones may go, or "sixteen" would become "six".
-            changes = np.flatnonzero(np.diff(self._material.labels[start:end, PHONE_STATE])) + 1
-            first, last = _end_points(spoken, margin == _HARSH, rng)
-            latest, earliest = (
-                changes[[2, -2 - (margin == _HARSH)]] if len(changes) > 6 else (0, end - start)
-            )
-            start, end = start + min(first, latest), start + max(last, earliest)
+            start, end = self._clipped(start, end, spoken, margin == _HARSH, rng)
         loudness = np.sqrt(np.vdot(spoken, spoken) / spoken.size) + 1
         gain = np.float32(10 ** (rng.normal(0, 3) / 20) / loudness)
         samples = self._material.samples[start:end].ravel() * gain
@@ -251,9 +268,32 @@ class SceneWriter:
         frames = np.arange(start, end, dtype=np.int32)
         return Scene(samples, np.column_stack([self._material.labels[start:end], frames]))
 
+    def _clipped(
+        self, start: int, end: int, spoken: Array, harsh: bool, rng: Generator
+    ) -> tuple[int, int]:
+        """Move `start` and `end` in past the quiet ends of `spoken`, the frames between them."""
+        first, last = _end_points(spoken, harsh, rng)
+        # Only the outermost phones may go, or "sixteen" would become "six".
+        changes = np.flatnonzero(np.diff(self._material.labels[start:end, PHONE_STATE])) + 1
+        if len(changes) <= 6:
+            return start, end
+        latest_first = changes[2]
+        earliest_last = changes[-3] if harsh else changes[-2]
+        return start + min(first, latest_first), start + max(last, earliest_last)
+
+
+def _long_pause(rng: Generator, chance: float) -> Scene:
+    """Make a long pause with this `chance`, or else an empty scene."""
+    frames = rng.integers(40, 130)
+    return pause(frames if rng.random() < chance else 0)
+
 
 def _margin(rng: Generator, harsh: float = 0.12) -> int:
-    return _HARSH if rng.random() < harsh else (_TIGHT, 4, 15, 45)[rng.integers(4)]
+    """Draw a margin for `_cut`, which is `_HARSH` with the chance `harsh`."""
+    if rng.random() < harsh:
+        return _HARSH
+    margins = _TIGHT, 4, 15, 45
+    return margins[rng.integers(len(margins))]
 
 
 def _end_points(spoken: Array, harsh: bool, rng: Generator) -> tuple[int, int]:
@@ -261,6 +301,8 @@ def _end_points(spoken: Array, harsh: bool, rng: Generator) -> tuple[int, int]:
     if harsh:  # it listens below 1 kHz, and so loses whole consonants
         spoken = spoken.reshape(len(spoken), -1, 8).sum(axis=2)
     powers = np.square(spoken).sum(axis=1)
-    drops_db = rng.uniform(6, 30, 2) if harsh else rng.uniform(15, 45, 2)
-    first, last = (np.flatnonzero(powers >= powers.max() / 10 ** (db / 10)) for db in drops_db)
-    return int(first[0]), min(len(powers), int(last[-1] + rng.integers(1, 8 if harsh else 2)))
+    start_db, end_db = rng.uniform(6, 30, 2) if harsh else rng.uniform(15, 45, 2)
+    first = np.flatnonzero(powers >= powers.max() / 10 ** (start_db / 10))[0]
+    last = np.flatnonzero(powers >= powers.max() / 10 ** (end_db / 10))[-1]
+    end = last + rng.integers(1, 8 if harsh else 2)
+    return int(first), min(len(powers), int(end))

@@ -1,6 +1,7 @@
 """Plans for the synthetic corpora of numbers, in the voices of eSpeak NG, Piper and Kokoro."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 from numpy.random import Generator
 
@@ -98,10 +99,14 @@ def plan_digits(config: CorpusConfig) -> list[Plan]:
     No blend holds a voice that `plan_calls` keeps for validation.
     """
     voices = _KOKORO_VOICES.split()
-    accents = dict[str, Accent]()
     del voices[_VALIDATION_EVERY - 1 :: _VALIDATION_EVERY]
+    accents: dict[str, Accent] = {}
     for languages, count, own in _BLENDS:
-        pairs = [f"{a}+{b}" for a in voices if a[0] in languages for b in voices if a != b]
+        pairs = [
+            f"{first}+{second}"
+            for first, second in permutations(voices, 2)
+            if first[0] in languages
+        ]
         chosen = seeded(languages).choice(pairs, count, replace=False).tolist()
         accents |= {voice: own[number % len(own)] for number, voice in enumerate(chosen)}
     plans: list[Plan] = []
@@ -132,7 +137,9 @@ def _labels(voice: str, phrases: Sequence[Phrase], part: str) -> list[Label]:
 def _accents(config: CorpusConfig, voice: str) -> tuple[Accent, ...]:
     if config.name == "piper-numbers":
         return _AMERICAN, _AMERICAN, _BRITISH, _ROMANCE
-    return _ACCENTS[voice[0] if config.name == "kokoro-numbers" else "a"]
+    if config.name == "kokoro-numbers":
+        return _ACCENTS[voice[0]]
+    return (_AMERICAN,)
 
 
 def _speech(
@@ -142,7 +149,8 @@ def _speech(
         return PiperSpeech(voice, accent, phrases, _RATE)
     if config.name == "espeak-numbers":
         return Speech(voice, phrases, _RATE)
-    return KokoroSpeech(voice, accent, phrases, _RATE, config.path and config.path.expanduser())
+    folder = config.path.expanduser() if config.path else None
+    return KokoroSpeech(voice, accent, phrases, _RATE, folder)
 
 
 def plan_callers(config: CorpusConfig) -> list[Plan]:

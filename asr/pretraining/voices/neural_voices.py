@@ -7,6 +7,7 @@ import functools
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,7 @@ class PiperSpeech:
         usual = settings["inference"]
         for phrase, phones in zip(self.phrases, self.accent.phones(self.phrases), strict=True):
             marks = "_".join(["^", *(mark for mark in phones if mark in numbers), "$"])
-            ids = [number for mark in marks for number in numbers[mark]]
+            ids = list(chain.from_iterable(numbers[mark] for mark in marks))
             scales = usual["noise_scale"], _USUAL_SPEED / phrase.speed, usual["noise_w"]
             inputs = {
                 "input": [ids],
@@ -91,11 +92,12 @@ class KokoroSpeech:
     folder: Path | None = None
 
     def identity(self) -> Any:
-        return code_digest("pretraining/voices"), espeak_version(), astuple(self)[:-1]
+        *settings, _folder = astuple(self)
+        return code_digest("pretraining/voices"), espeak_version(), settings
 
     def render(self) -> Iterator[tuple[Array, int]]:
         session = _session(_KOKORO, "onnx/model.onnx")
-        styles = np.mean([self._styles(voice) for voice in self.voice.split("+")], axis=0)
+        styles = self.styles()
         numbers = _json(_KOKORO, "tokenizer.json")["model"]["vocab"]
         for phrase, phones in zip(self.phrases, self.accent.phones(self.phrases), strict=True):
             ids = [numbers[mark] for mark in phones if mark in numbers]
@@ -107,17 +109,19 @@ class KokoroSpeech:
             spoken = session.run(None, inputs)[0].ravel()
             yield phrase.padded(spoken, _KOKORO_RATE, self.rate), self.rate
 
-    def _styles(self, voice: str) -> Array:
+    def styles(self) -> Array:
+        """Return the voice's style vectors, (lengths, 256). A blend has the mean of its voices'."""
+        return np.mean([self._read_styles(voice) for voice in self.voice.split("+")], axis=0)
+
+    def _read_styles(self, voice: str) -> Array:
         remedy = "set corpus.path to a folder of Kokoro's voices, as in the npm package kokoro-js"
         name = f"{voice}.bin"
-        path = (
-            self.folder / name if self.folder else fetch_from_hub(_KOKORO, f"voices/{name}", remedy)
-        )
-        if (
-            not path.is_file()
-            or not path.stat().st_size
-            or path.stat().st_size % (4 * _STYLE_WIDTH)
-        ):
+        if self.folder:
+            path = self.folder / name
+        else:
+            path = fetch_from_hub(_KOKORO, f"voices/{name}", remedy)
+        size = path.stat().st_size if path.is_file() else 0
+        if not size or size % (4 * _STYLE_WIDTH):
             raise DataError(f"{path}: missing, or not a voice; {remedy}")
         return np.fromfile(path, "<f4").reshape(-1, _STYLE_WIDTH)
 

@@ -1,7 +1,5 @@
 """Piper and Kokoro, judged by a recogniser that has heard neither."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -9,7 +7,6 @@ import asr
 from asr.audio.simulation.synthesis import Phrase
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.published import DIGIT_WORDS
-from asr.pretraining.voices import neural_voices
 from asr.pretraining.voices.corpora import plan_calls, plan_digits
 from asr.pretraining.voices.neural_voices import Accent, KokoroSpeech, PiperSpeech
 
@@ -39,15 +36,11 @@ def test_kokoro_takes_its_voices_from_a_folder(hub, tmp_path):
     assert rate == 16000 and 1 < len(samples) / rate < 5 and samples.std() > 1e-3
 
 
-def test_a_blend_of_voices_has_the_mean_of_their_styles(tmp_path, monkeypatch):
-    given = []
-    session = SimpleNamespace(run=lambda _, inputs: (given.append(inputs), np.zeros(2400))[1:])
-    monkeypatch.setattr(neural_voices, "_session", lambda *_: session)
-    monkeypatch.setattr(neural_voices, "_json", lambda *_: {"model": {"vocab": {"s": 1}}})
+def test_a_blend_of_voices_has_the_mean_of_their_styles(tmp_path):
     for name, value in ("low", 1), ("high", 4):
         np.full((4, 256), value, "<f4").tofile(tmp_path / f"{name}.bin")
-    next(KokoroSpeech("low+high", Accent("en-us"), (FAST,), 16000, tmp_path).render())
-    assert given[0]["style"].dtype == np.float32 and (given[0]["style"] == 2.5).all()
+    styles = KokoroSpeech("low+high", Accent("en-us"), (FAST,), 16000, tmp_path).styles()
+    assert styles.dtype == np.float32 and (styles == 2.5).all()
 
 
 def test_the_blends_say_ten_digits_and_hold_no_voice_that_is_kept_for_validation():
