@@ -7,13 +7,12 @@ import functools
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from asr.audio.resample import resample
-from asr.audio.simulation.splicing import silence
 from asr.audio.simulation.synthesis import Phrase, espeak_version, run_espeak
 from asr.support.arrays import Array
 from asr.support.errors import DataError
@@ -67,7 +66,7 @@ class PiperSpeech:
         usual = settings["inference"]
         for phrase, phones in zip(self.phrases, self.accent.phones(self.phrases), strict=True):
             marks = "_".join(["^", *(mark for mark in phones if mark in numbers), "$"])
-            ids = [number for mark in marks for number in numbers[mark]]
+            ids = list(chain.from_iterable(numbers[mark] for mark in marks))
             scales = usual["noise_scale"], _USUAL_SPEED / phrase.speed, usual["noise_w"]
             inputs = {
                 "input": [ids],
@@ -75,7 +74,7 @@ class PiperSpeech:
                 "scales": np.array(scales, np.float32),
             }
             spoken = session.run(None, inputs)[0].ravel()
-            yield _padded(spoken, settings["audio"]["sample_rate"], phrase, self.rate), self.rate
+            yield phrase.padded(spoken, settings["audio"]["sample_rate"], self.rate), self.rate
 
 
 @dataclass(frozen=True)
@@ -93,11 +92,12 @@ class KokoroSpeech:
     folder: Path | None = None
 
     def identity(self) -> Any:
-        return code_digest("pretraining/voices"), espeak_version(), astuple(self)[:-1]
+        *settings, _folder = astuple(self)
+        return code_digest("pretraining/voices"), espeak_version(), settings
 
     def render(self) -> Iterator[tuple[Array, int]]:
         session = _session(_KOKORO, "onnx/model.onnx")
-        styles = np.mean([self._styles(voice) for voice in self.voice.split("+")], axis=0)
+        styles = self.styles()
         numbers = _json(_KOKORO, "tokenizer.json")["model"]["vocab"]
         for phrase, phones in zip(self.phrases, self.accent.phones(self.phrases), strict=True):
             ids = [numbers[mark] for mark in phones if mark in numbers]
@@ -107,26 +107,23 @@ class KokoroSpeech:
                 "speed": np.array([phrase.speed / _USUAL_SPEED], np.float32),
             }
             spoken = session.run(None, inputs)[0].ravel()
-            yield _padded(spoken, _KOKORO_RATE, phrase, self.rate), self.rate
+            yield phrase.padded(spoken, _KOKORO_RATE, self.rate), self.rate
 
-    def _styles(self, voice: str) -> Array:
+    def styles(self) -> Array:
+        """Return the voice's style vectors, (lengths, 256). A blend has the mean of its voices'."""
+        return np.mean([self._read_styles(voice) for voice in self.voice.split("+")], axis=0)
+
+    def _read_styles(self, voice: str) -> Array:
         remedy = "set corpus.path to a folder of Kokoro's voices, as in the npm package kokoro-js"
         name = f"{voice}.bin"
-        path = (
-            self.folder / name if self.folder else fetch_from_hub(_KOKORO, f"voices/{name}", remedy)
-        )
-        if (
-            not path.is_file()
-            or not path.stat().st_size
-            or path.stat().st_size % (4 * _STYLE_WIDTH)
-        ):
+        if self.folder:
+            path = self.folder / name
+        else:
+            path = fetch_from_hub(_KOKORO, f"voices/{name}", remedy)
+        size = path.stat().st_size if path.is_file() else 0
+        if not size or size % (4 * _STYLE_WIDTH):
             raise DataError(f"{path}: missing, or not a voice; {remedy}")
         return np.fromfile(path, "<f4").reshape(-1, _STYLE_WIDTH)
-
-
-def _padded(spoken: Array, rate: int, phrase: Phrase, target_rate: int) -> Array:
-    before, after = (silence(gap, rate) for gap in (phrase.seconds_before, phrase.seconds_after))
-    return resample(np.concatenate([before, spoken, after]), rate, target_rate)
 
 
 def _fetch(model: str, file: str) -> Path:
