@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from asr.features.front_end import FrontEnd
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import PAUSE
 from asr.support.parallel.workers import SERIAL
@@ -14,13 +15,16 @@ from asr.training.language_model import word_log_probabilities
 from asr.training.mle.baum_welch import BaumWelch
 from asr.training.mle.head_body_tail import add_contexts
 from asr.training.mle.mixture_splitting import split_mixtures
-from asr.training.stages.hmm import HmmTraining
+from asr.training.stages.job import TrainingJob
+from asr.training.stages.material import Recordings
+from asr.training.stages.words import plan_words
 from tests.random_models import random_mixtures, random_model
 from tests.toy_speech import SMALL
 
 
 def test_no_baum_welch_step_lowers_the_likelihood(toy_data, tmp_path):
-    training = HmmTraining(toy_data, load_system("baseline", SMALL), StageCache(tmp_path), SERIAL)
+    job = TrainingJob(toy_data, (), load_system("baseline", SMALL), StageCache(tmp_path), SERIAL)
+    training = Recordings(job, plan_words(job), FrontEnd(job.config.features))
     rng = np.random.default_rng(0)
     model = replace(random_model(rng, (4,) * 4), mixtures=random_mixtures(rng, [2] * 17, 39))
     baum_welch = BaumWelch(MleConfig())
