@@ -74,7 +74,7 @@ def _template(name: str) -> Any:
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("asr.experiment"),
+        loader=jinja2.PackageLoader("asr.experiment.reporting"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
