@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.api.notebook import progress_in_notebook
-from asr.experiment.reporting.outputs import records
+from asr.experiment.reporting.records import records
 from asr.experiment.reporting.report import tables_html
 from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.results import Results

@@ -22,7 +22,8 @@ def claim(folder: Path, names: Iterable[str]) -> set[str]:
     names = set(names)
     if folder.exists() and not folder.is_dir():
         raise ConfigError(f"{folder}: is a file; give --out a folder")
-    for path in (folder / name for name in sorted(names - ours)):
+    for name in sorted(names - ours):
+        path = folder / name
         if path.exists() or path.is_symlink():
             raise ConfigError(f"{path}: not made by `asr run`; move it, or choose another --out")
     _write_list(folder, ours | names)

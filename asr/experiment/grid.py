@@ -3,11 +3,11 @@
 import itertools
 import logging
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from asr.experiment.settings import Settings, flatten, nested, overlay, replaced_by, section
+from asr.experiment.settings import Settings, flatten, is_overridden, nested, overlay, section
 from asr.support import limits
 from asr.support.errors import ConfigError, suggest
 
@@ -42,11 +42,16 @@ def _read_axis(name: str, values: Any, folder: Path) -> Axis:
                 raise ConfigError(f"grid.{name}.{label}: '{variant}' is neither; {remedy}")
         return {str(label): flatten(variant or {}, folder) for label, variant in values.items()}
     axis: Axis = {}
-    for value in values if isinstance(values, list | tuple) else [values]:
-        if (label := _label(value)) in axis:
+    for value in _as_list(values):
+        label = _label(value)
+        if label in axis:
             raise ConfigError(f"grid.{name}: '{label}' is listed twice; keep one")
         axis[label] = flatten({name: value}, folder)
     return axis
+
+
+def _as_list(value: Any) -> Sequence[Any]:
+    return value if isinstance(value, list | tuple) else [value]
 
 
 def _label(value: Any) -> str:
@@ -69,16 +74,16 @@ def override_grid(
     for key, value in overrides.items():
         if section(key) == "grid" and key != "grid":
             name = key.removeprefix("grid.")
-            labels = value if isinstance(value, list | tuple) else [value]
-            grid |= _chosen(grid, name, labels, sections) or read_grid({name: value}, Path())
+            chosen = _chosen(grid, name, _as_list(value), sections)
+            grid |= chosen or read_grid({name: value}, Path())
         elif key in grid:
-            grid |= _chosen(grid, key, [value], sections) or read_grid({key: [value]}, Path())
+            chosen = _chosen(grid, key, [value], sections)
+            grid |= chosen or read_grid({key: [value]}, Path())
         elif key != "grid":
             plain[key] = value
     settings = flatten(plain, Path())
-    return {
-        name: _without_overridden(name, axis, settings) for name, axis in grid.items()
-    }, settings
+    grid = {name: _without_overridden(name, axis, settings) for name, axis in grid.items()}
+    return grid, settings
 
 
 def _chosen(grid: Grid, name: str, values: Any, sections: Collection[str]) -> Grid:
@@ -98,12 +103,9 @@ def _without_overridden(name: str, axis: Axis, settings: Settings) -> Axis:
     """Return the axis without the keys that the command line sets for every cell."""
     if name in settings:
         return {_label(settings[name]): {name: settings[name]}}
-    lost = {
-        key
-        for variant in axis.values()
-        for key in variant
-        if any(replaced_by(key, later, value) for later, value in settings.items())
-    }
+    lost: set[str] = set()
+    for variant in axis.values():
+        lost.update(key for key in variant if is_overridden(key, settings))
     if lost:
         keys = ", ".join(sorted(lost))
         log.warning("the command line sets %s in every row, whatever its '%s' says", keys, name)
@@ -115,18 +117,22 @@ def _without_overridden(name: str, axis: Axis, settings: Settings) -> Axis:
 
 def expand(grid: Grid, base: Settings) -> Iterator[tuple[dict[str, str], Settings]]:
     """Yield each cell's label on every axis, and its settings. The last axis changes fastest."""
-    if (size := math.prod(len(axis) for axis in grid.values())) > limits.GRID_CELLS:
+    size = math.prod(len(axis) for axis in grid.values())
+    if size > limits.GRID_CELLS:
         raise ConfigError(f"grid: {size} cells, over the limit of {limits.GRID_CELLS}; split it")
     for choice in itertools.product(*grid.values()):
         labels = dict(zip(grid, choice, strict=True))
-        yield labels, overlay(base, *(grid[name][label] for name, label in labels.items()))
+        variants = [grid[name][label] for name, label in labels.items()]
+        yield labels, overlay(base, *variants)
 
 
 def as_section(grid: Grid) -> dict[str, Any]:
     """Convert `grid` to a recipe's `grid` section, which reads back the same from any folder."""
-    return {
-        name: list(axis)
-        if all(variant == {name: label} for label, variant in axis.items())
-        else {label: nested(variant) for label, variant in axis.items()}
-        for name, axis in grid.items()
-    }
+    written: dict[str, Any] = {}
+    for name, axis in grid.items():
+        is_list_of_values = all(variant == {name: label} for label, variant in axis.items())
+        if is_list_of_values:
+            written[name] = list(axis)
+        else:
+            written[name] = {label: nested(variant) for label, variant in axis.items()}
+    return written

@@ -75,13 +75,10 @@ def mean_distance(model: Recognizer, utterances: Sequence[Utterance]) -> Figures
 
 def sigma_factor(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
     """Report the factor by which a Bayes rule scales its sigmas, as a mean over the folds."""
-    if isinstance(model.classifier, BayesRule):
-        return {
-            "Sigma factor": {
-                "mean over folds": RunningMean(float(model.classifier.sigma_factor), 1)
-            }
-        }
-    return {}
+    if not isinstance(model.classifier, BayesRule):
+        return {}
+    factor = RunningMean(float(model.classifier.sigma_factor), 1)
+    return {"Sigma factor": {"mean over folds": factor}}
 
 
 def front_end_time(model: Recognizer, utterances: Sequence[Utterance]) -> Figures:
@@ -111,7 +108,10 @@ def _vowels(
     }
     for each in utterances:
         words = model.vocabulary.spell(each.words or ())
-        if words in labels and (token := model.token(each)):
+        if words not in labels:
+            continue
+        token = model.token(each)
+        if token:
             yield model.classifier, token, labels[words], each.speaker or "unknown"
 
 

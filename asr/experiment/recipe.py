@@ -1,4 +1,16 @@
-"""Reading a recipe into cells, every one of them validated before any work starts."""
+"""Reading a recipe into cells, every one of them validated before any work starts.
+
+A recipe names a corpus, a split and a system, and has a grid of settings to vary:
+
+    corpus: {name: an4-digits}
+    split: {kind: speaker-folds}
+    grid:
+      features: [lpcc, mfcc]
+      corpus.channel: [clean, telephone]
+
+Each line of the grid is an axis. A cell takes one value from each axis, so this recipe has four
+cells, and its table has four rows.
+"""
 
 import os
 from collections.abc import Mapping
@@ -82,6 +94,10 @@ class Recipe:
     resolved: Mapping[str, Any]
     system: SystemConfig
 
+    def cell_of_row(self, number: int) -> Cell:
+        """Return the cell of a table's row. Rows are numbered from 1."""
+        return self.cells[number - 1]
+
 
 def load_recipe(recipe: str | Path | Mapping[str, Any], overrides: Overrides) -> Recipe:
     """Read a shipped recipe, a YAML file or a mapping like one, and apply overrides to it."""
@@ -91,7 +107,8 @@ def load_recipe(recipe: str | Path | Mapping[str, Any], overrides: Overrides) ->
         values = plain_values(recipe)
     elif isinstance(recipe, str | os.PathLike):
         source = str(recipe)
-        values = read_yaml(path := find_config("recipe", recipe))
+        path = find_config("recipe", recipe)
+        values = read_yaml(path)
     else:
         raise ConfigError(f"a recipe is a name, a path or a dict, not {recipe!r:.60}")
     changes = as_overrides(overrides)
@@ -104,37 +121,52 @@ def load_recipe(recipe: str | Path | Mapping[str, Any], overrides: Overrides) ->
 
 
 def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> Recipe:
+    """Build a recipe from the `values` in its file at `path`, and the command line's overrides."""
     cell_keys = [*Sources.model_fields, *SystemConfig.model_fields]
-    axes = {key.removeprefix("grid."): values[key] for key in values if key.startswith("grid.")}
-    grid = read_grid(values.get("grid"), path.parent) | read_grid(axes, path.parent)
+    grid = _written_grid(values, path.parent)
     grid, changes = override_grid(grid, overrides, cell_keys)
     written = {key: value for key, value in values.items() if section(key) != "grid"}
-    base = overlay(flatten(written, path.parent), changes)
-    _check_sections(base, [*cell_keys, *Presentation.model_fields, "grid", *grid], "")
+    settings = overlay(flatten(written, path.parent), changes)
+
+    recipe_keys = [*cell_keys, *Presentation.model_fields, "grid", *grid]
+    _check_sections(settings, recipe_keys, where="")
     for name, axis in grid.items():
         for variant in axis.values():
-            _check_sections(variant, cell_keys, f"grid.{name}: ")
+            _check_sections(variant, cell_keys, where=f"grid.{name}: ")
 
-    shown, base = _take(base, Presentation)
+    shown, base = _take(settings, Presentation)
     presentation = Presentation.model_validate(nested(shown))
+    cells = _make_cells(grid, base)
+    resolved = presentation.model_dump(mode="json") | nested(base)
+    resolved["grid"] = as_section(grid)
     return Recipe(
         name=path.stem,
         description=presentation.description,
         measures=presentation.measures,
-        cells=tuple(_cell(labels, settings) for labels, settings in _cells(grid, base)),
-        resolved=presentation.model_dump(mode="json") | nested(base) | {"grid": as_section(grid)},
+        cells=cells,
+        resolved=resolved,
         system=load_system(str(base.get("system", "baseline"))),
     )
 
 
-def _cells(grid: Grid, base: Settings) -> list[tuple[dict[str, str], Settings]]:
-    """Expand the grid, giving `corpus.path` to the recorded corpora alone if some are synthetic."""
-    cells = list(expand(grid, base))
-    synthetic = [each for _, each in cells if not has_files(each.get("corpus.name"))]
-    if len(synthetic) < len(cells):
+def _written_grid(values: Mapping[str, Any], folder: Path) -> Grid:
+    """Read a recipe's axes: those in its `grid` section, and any written as `grid.NAME`."""
+    dotted = {}
+    for key, value in values.items():
+        if key.startswith("grid."):
+            dotted[key.removeprefix("grid.")] = value
+    return read_grid(values.get("grid"), folder) | read_grid(dotted, folder)
+
+
+def _make_cells(grid: Grid, base: Settings) -> tuple[Cell, ...]:
+    """Make a cell of each combination of the grid's values, laid over the `base` settings."""
+    combinations = list(expand(grid, base))
+    # Where recorded and synthetic corpora are mixed, `corpus.path` is for the recorded ones.
+    synthetic = [each for _, each in combinations if not has_files(each.get("corpus.name"))]
+    if len(synthetic) < len(combinations):
         for settings in synthetic:
             settings.pop("corpus.path", None)
-    return cells
+    return tuple(_make_cell(labels, settings) for labels, settings in combinations)
 
 
 def _check_sections(settings: Settings, known: list[str], where: str) -> None:
@@ -146,23 +178,36 @@ def _check_sections(settings: Settings, known: list[str], where: str) -> None:
 def _take(settings: Settings, config: type[Config]) -> tuple[Settings, Settings]:
     """Split settings into those that belong to `config` and the others."""
     taken = {key: value for key, value in settings.items() if section(key) in config.model_fields}
-    return taken, {key: value for key, value in settings.items() if key not in taken}
+    others = {key: value for key, value in settings.items() if key not in taken}
+    return taken, others
 
 
-def _cell(labels: dict[str, str], settings: Settings) -> Cell:
+def _make_cell(labels: dict[str, str], settings: Settings) -> Cell:
     chosen, changes = _take(settings, Sources)
-    front_end = {"features": changes.pop("features")} if "features" in changes else {}
     sources = Sources.model_validate({"split": {}} | nested(chosen))
+    # A named front end goes in first, so that keys such as `features.order` can change it.
+    front_end = {}
+    if "features" in changes:
+        front_end["features"] = changes.pop("features")
     system = load_system(sources.system, front_end, changes)
-    return Cell(labels, sources.corpus, sources.split, with_noise_from(system, sources.corpus.path))
+    system = with_noise_from(system, sources.corpus.path)
+    return Cell(labels, sources.corpus, sources.split, system)
 
 
 def with_noise_from(system: SystemConfig, folder: Path | None) -> SystemConfig:
     """Resolve a system's scene noise paths, looking in and beside the corpus's `folder` too."""
-    for name, sources in ("pretraining", system.pretraining), ("scenes", system.scenes):
-        if sources and folder:
-            folder = folder.expanduser().absolute()
-            places = ((path, folder / path, folder.parent / path) for path in sources.noise)
-            noise = tuple(next(filter(Path.exists, each), each[0]) for each in places)
-            system = system.model_copy(update={name: sources.model_copy(update={"noise": noise})})
+    sections = {"pretraining": system.pretraining, "scenes": system.scenes}
+    for name, config in sections.items():
+        if config and folder:
+            noise = tuple(_find_noise(path, folder) for path in config.noise)
+            resolved = config.model_copy(update={"noise": noise})
+            system = system.model_copy(update={name: resolved})
     return system
+
+
+def _find_noise(path: Path, corpus_folder: Path) -> Path:
+    folder = corpus_folder.expanduser().absolute()
+    for place in (path, folder / path, folder.parent / path):
+        if place.exists():
+            return place
+    return path

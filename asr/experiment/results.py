@@ -1,8 +1,15 @@
-"""A run's results: a row per cell, pooled over its folds, and significance tests between rows."""
+"""A run's results: a row per cell, pooled over its folds, and significance tests between rows.
 
-from collections import Counter, defaultdict
+Results         one run of a recipe
+  Row           one cell of its grid, such as the LPCC front end
+    Stage       the outcome of one stage of training, such as MLE or MSE
+      Decoded   one test utterance: what was said, and what was recognised
+      Trained   one fold's model
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,8 +21,6 @@ from asr.corpus.utterance import Utterance, takes_of
 from asr.experiment.measures import Figures, RunningMean
 from asr.experiment.recipe import Cell, Recipe
 from asr.recognizer.result import Word
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,8 @@ class Decoded:
     def hypothesis(self) -> tuple[str, ...]:
         """The recognised words, or their digits if errors are counted in digits."""
         if self.by_digits:
-            return tuple(filter(str.isdecimal, "".join(word.digits or "" for word in self.words)))
+            written = "".join(word.digits or "" for word in self.words)
+            return tuple(mark for mark in written if mark.isdecimal())
         return tuple(word.text for word in self.words)
 
 
@@ -64,11 +70,10 @@ class Stage:
     @cached_property
     def counts(self) -> ErrorCounts:
         """The error counts of the hypotheses against the references."""
-        return count_errors(
-            {id: item.reference for id, item in self.decoded.items()},
-            {id: item.hypothesis for id, item in self.decoded.items()},
-            self._grouping(by_speaker=self.speakers_unseen),
-        )
+        references = {id: item.reference for id, item in self.decoded.items()}
+        hypotheses = {id: item.hypothesis for id, item in self.decoded.items()}
+        grouping = self._grouping(by_speaker=self.speakers_unseen)
+        return count_errors(references, hypotheses, grouping)
 
     @property
     def speakers(self) -> dict[str, ErrorCounts]:
@@ -89,6 +94,23 @@ class Stage:
 
 def pool(folds: Sequence[Stage]) -> Stage:
     """Merge one stage's results over its folds. An utterance that several test is named ID@FOLD."""
+    tests: dict[str, list[tuple[str, Decoded]]] = defaultdict(list)
+    models: list[Trained] = []
+    for fold in folds:
+        models += fold.models
+        for id, item in fold.decoded.items():
+            tests[id].append((fold.models[0].fold, item))
+
+    decoded = {}
+    for id in sorted(tests):
+        for fold_name, item in tests[id]:
+            name = f"{id}@{fold_name}" if len(tests[id]) > 1 else id
+            decoded[name] = item
+    speakers_unseen = all(fold.speakers_unseen for fold in folds)
+    return Stage(decoded, models, _pool_measures(folds), speakers_unseen)
+
+
+def _pool_measures(folds: Sequence[Stage]) -> dict[str, Figures]:
     measures: dict[str, Figures] = {}
     for fold in folds:
         for name, figures in fold.measures.items():
@@ -97,15 +119,7 @@ def pool(folds: Sequence[Stage]) -> Stage:
                 sums = pooled.setdefault(title, {})
                 for column, tally in columns.items():
                     sums[column] = sums.get(column, RunningMean(0, 0)) + tally
-    tests = Counter(id for fold in folds for id in fold.decoded)
-    named = [
-        (id, f"{id}@{fold.models[0].fold}" if tests[id] > 1 else id, item)
-        for fold in folds
-        for id, item in fold.decoded.items()
-    ]
-    decoded = {name: item for _, name, item in sorted(named, key=lambda each: each[0])}
-    models = [model for fold in folds for model in fold.models]
-    return Stage(decoded, models, measures, all(fold.speakers_unseen for fold in folds))
+    return measures
 
 
 @dataclass(frozen=True)
@@ -133,9 +147,14 @@ class Row:
         return list(self.stages)[-1]
 
     @property
+    def final(self) -> Stage:
+        """The outcome of the row's final training stage."""
+        return self.stages[self.last_stage]
+
+    @property
     def mle_against_mse(self) -> McNemar | None:
         """The paired significance test of MLE against MSE, or None unless the row has both."""
-        if not {"MLE", "MSE"} <= self.stages.keys():
+        if "MLE" not in self.stages or "MSE" not in self.stages:
             return None
         return compare_two(self.stages["MLE"].counts, self.stages["MSE"].counts)
 
@@ -180,14 +199,19 @@ class Results:
     @property
     def failures(self) -> dict[str, str]:
         """The utterances that some model could not decode, with the cause."""
-        stages = (stage for row in self.rows for stage in row.stages.values())
-        return {id: cause for stage in stages for id, cause in stage.failures.items()}
+        failures: dict[str, str] = {}
+        for row in self.rows:
+            for stage in row.stages.values():
+                failures |= stage.failures
+        return failures
 
     @cached_property
     def isolated(self) -> bool:
         """Whether every test utterance is one word, so that accuracy says it all."""
-        stages = (row.stages[row.last_stage] for row in self.rows)
-        return all(len(item.reference) == 1 for stage in stages for item in stage.decoded.values())
+        for row in self.rows:
+            if any(len(item.reference) != 1 for item in row.final.decoded.values()):
+                return False
+        return True
 
     def against_first(self, row: Row, stage: str) -> Comparison | None:
         """Test a row's stage against the first row with the same test set, unless it is that row.
@@ -208,61 +232,14 @@ class Results:
         for row in self.rows:
             for name, stage in row.stages.items():
                 groups[row.test_set, name][row.number] = stage
-            if any(
-                other.test_set == row.test_set and not other.stages.keys() & row.stages.keys()
-                for other in self.rows
-            ):  # unlike systems have no stage in common, so each enters as it ends
-                groups[row.test_set, "last stage"][row.number] = row.stages[row.last_stage]
-        return [
-            GroupTest(tuple(rows), name, compare_many([each.counts for each in rows.values()]))
-            for (_, name), rows in groups.items()
-            if len(rows) >= 3
-        ]
+            # Unlike systems have no stage in common, so each enters as it ends.
+            rivals = [other for other in self.rows if other.test_set == row.test_set]
+            if any(row.stages.keys().isdisjoint(rival.stages) for rival in rivals):
+                groups[row.test_set, "last stage"][row.number] = row.final
 
-    def as_json(self) -> dict[str, Any]:
-        """Return the contents of results.json."""
-        return {
-            "format": FORMAT,
-            "recipe": self.recipe.name,
-            "description": self.recipe.description,
-            "rows": [self._row_json(row) for row in self.rows],
-            "missing": [{"row": number, "cause": cause} for number, cause in self.missing.items()],
-            "cochran_q": [
-                {"rows": group.rows, "stage": group.stage, **asdict(group.test)}
-                for group in self.group_tests
-            ],
-        }
-
-    def _row_json(self, row: Row) -> dict[str, Any]:
-        configs = {"corpus": row.cell.corpus, "split": row.cell.split, "system": row.cell.system}
-        return {
-            "row": row.number,
-            "labels": dict(row.cell.labels),
-            "speech": row.speech,
-            "stages": {name: self._stage_json(row, name) for name in row.stages},
-            "mle_against_mse": asdict(test) if (test := row.mle_against_mse) else None,
-            "config": {name: config.model_dump(mode="json") for name, config in configs.items()},
-        }
-
-    def _stage_json(self, row: Row, name: str) -> dict[str, Any]:
-        stage = row.stages[name]
-        first = self.against_first(row, name)
-        return {
-            **stage.counts.summary(),
-            "grouped_by": stage.counts.grouping.unit,
-            "against": first and {"row": first.row, "stage": first.stage, **asdict(first.test)},
-            "undecoded": stage.failures,
-            "speakers": {speaker: part.summary() for speaker, part in stage.speakers.items()},
-            "confusions": [
-                {"said": said, "heard": heard, "count": count}
-                for (said, heard), count in stage.counts.confusions.most_common()
-            ],
-            "measures": {
-                measure: {
-                    title: {column: tally.mean for column, tally in columns.items()}
-                    for title, columns in figures.items()
-                }
-                for measure, figures in stage.measures.items()
-            },
-            "history": {model.fold: model.history for model in stage.models},
-        }
+        tests = []
+        for (_, name), stage_by_row in groups.items():
+            if len(stage_by_row) >= 3:
+                test = compare_many([stage.counts for stage in stage_by_row.values()])
+                tests.append(GroupTest(tuple(stage_by_row), name, test))
+        return tests

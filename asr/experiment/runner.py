@@ -1,18 +1,20 @@
-"""Running a recipe: every cell on every fold, and then the tables."""
+"""Running a recipe: every cell on every fold, and then the tables.
 
-import functools
+1. Each cell's corpus is loaded and split into folds. One cell on one fold is a trial.
+2. Each trial trains its system, and tests the model of every stage (trial.py). scheduling.py shares
+   the trials among the cores or a cluster.
+3. Each cell's folds are pooled into a row (results.py), and the tables are written (reporting/).
+"""
+
 import logging
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, nullcontext
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from asr.corpus.config import CorpusConfig
 from asr.corpus.layouts.reading import suggesting_check
 from asr.corpus.named.loading import add_test_noise
-from asr.corpus.selection import group_by
 from asr.corpus.split import Fold, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.experiment.folder import claim
@@ -20,24 +22,17 @@ from asr.experiment.measures import MEASURES
 from asr.experiment.recipe import Cell, Recipe, load_recipe
 from asr.experiment.reporting.outputs import RUN_FILES, write_outputs
 from asr.experiment.results import Results, Row, Stage, pool
-from asr.experiment.trial import Trial, data_digest, run_trial
-from asr.features.plugins.registration import registered_plugins
+from asr.experiment.scheduling import require_plugins, run_trials
+from asr.experiment.trial import Trial, data_digest
 from asr.features.registry import make_extractor
 from asr.support.config import Overrides
-from asr.support.errors import ConfigError, DataError, Unavailable
+from asr.support.errors import DataError, Unavailable
 from asr.support.parallel.cluster import Cluster, connect
-from asr.support.parallel.processes import local_processes
-from asr.support.parallel.workers import SERIAL, Threads, Workers, local_workers
-from asr.support.progress import track
+from asr.support.parallel.workers import Workers, local_workers
 from asr.support.storage.cache import StageCache, default_cache_folder, digest
-from asr.support.wording import only_if
 from asr.system.corpora import load_corpus
 
 log = logging.getLogger(__name__)
-
-# A cell's index in the recipe, and a fold's in the cell.
-Place = tuple[int, int]
-Outcomes = dict[Place, dict[str, Stage]]
 
 
 def run_recipe(
@@ -62,22 +57,20 @@ def run_cells(
     """Run a recipe that is already loaded."""
     folder = Path(out or Path("runs", recipe.name))
     cache = StageCache(default_cache_folder())
-    local = local_workers(jobs)
-    with connect(scheduler, cache.root) if scheduler else nullcontext(local) as workers:
+    workers: Workers = local_workers(jobs)
+    with ExitStack() as stack:
+        if scheduler:
+            workers = stack.enter_context(connect(scheduler, cache.root))
         claim(folder, RUN_FILES)  # a folder that cannot be used is refused before the work
         if isinstance(workers, Cluster):
-            _require_plugins(recipe, workers)
+            require_plugins(recipe, workers)
         missing = _missing_rows(recipe)
-        cells = {n: cell for n, cell in enumerate(recipe.cells, 1) if n not in missing}
-        trials = _plan(replace(recipe, cells=tuple(cells.values())), cache, workers)
-        outcomes = _run_all(trials, cache, workers)
+        trials = _plan_trials(recipe, missing, cache, workers)
+        outcomes = run_trials(trials, cache, workers)
+
     rows = []
-    for index, ((number, cell), folds) in enumerate(zip(cells.items(), trials, strict=True)):
-        parts = [outcomes[index, fold] for fold in range(len(folds))]
-        stages = {name: pool([part[name] for part in parts]) for name in parts[0]}
-        tested = [item.utterance for item in next(iter(stages.values())).decoded.values()]
-        tested_digest = digest(sorted(key for trial in folds for key in trial.test_digests))
-        rows.append(Row(number, cell, stages, tested_digest, speech_kind(tested)))
+    for number in trials:
+        rows.append(_make_row(number, recipe.cell_of_row(number), trials[number], outcomes[number]))
     results = Results(recipe, rows, folder, missing)
     write_outputs(results)
     for id, cause in results.failures.items():
@@ -85,94 +78,83 @@ def run_cells(
     return results
 
 
-def _require_plugins(recipe: Recipe, cluster: Cluster) -> None:
-    wanted = {cell.system.features.kind for cell in recipe.cells} & registered_plugins().keys()
-    for worker, names in cluster.ask_each(_plugin_names).items() if wanted else ():
-        if lacking := sorted(wanted.difference(names)):
-            raise ConfigError(
-                f"{worker}: this worker lacks the front end '{lacking[0]}'; save its code in a "
-                "file that it can read, and start it with 'ASR_PLUGINS=FILE dask worker ADDRESS'"
-            )
-
-
-def _plugin_names() -> list[str]:
-    return list(registered_plugins())
-
-
 def _missing_rows(recipe: Recipe) -> dict[int, str]:
     """Find the rows whose front end is unavailable here, and map their numbers to the cause."""
+    rows_by_front_end: dict[str, list[int]] = {}
+    for number, cell in enumerate(recipe.cells, 1):
+        rows_by_front_end.setdefault(digest(cell.system.features), []).append(number)
+
     missing: dict[int, str] = {}
-    by_front_end = group_by(
-        enumerate(recipe.cells, 1), lambda each: digest(each[1].system.features)
-    )
-    for rows in by_front_end.values():
+    for numbers in rows_by_front_end.values():
+        features = recipe.cell_of_row(numbers[0]).system.features
         try:
-            make_extractor(rows[0][1].system.features).load()
+            make_extractor(features).load()
         except Unavailable as error:
-            missing |= {number: str(error) for number, _ in rows}
+            missing |= dict.fromkeys(numbers, str(error))
     if len(missing) == len(recipe.cells):
         raise Unavailable(missing[1])
     return missing
 
 
-def _plan(recipe: Recipe, cache: StageCache, workers: Workers) -> list[list[Trial]]:
-    """List each cell's trials. Every corpus is loaded and split before any training starts."""
+def _plan_trials(
+    recipe: Recipe, missing: Mapping[int, str], cache: StageCache, workers: Workers
+) -> dict[int, list[Trial]]:
+    """List each row's trials. Every corpus is loaded and split before any training starts."""
+    measures = tuple(name for name in recipe.measures if name in MEASURES)
+    # Most cells share their corpus and their split, so each is made once.
     corpora: dict[str, list[Utterance]] = {}
     splits: dict[str, list[tuple[Fold, tuple[str, ...]]]] = {}
+    trials: dict[int, list[Trial]] = {}
+    for number, cell in enumerate(recipe.cells, 1):
+        if number in missing:
+            continue
+        # Test noise is added after the split, so it makes no new corpus.
+        corpus_key = digest(cell.corpus.model_copy(update={"test_snr_db": None}))
+        if corpus_key not in corpora:
+            corpora[corpus_key] = load_corpus(cell.corpus, cache=cache, workers=workers)
+        split_key = digest(cell.corpus, cell.split)
+        if split_key not in splits:
+            splits[split_key] = _split(corpora[corpus_key], cell, cache, workers)
 
-    def folds(cell: Cell) -> Iterator[Fold]:
-        if (key := digest(_training_side(cell.corpus))) not in corpora:
-            corpora[key] = load_corpus(cell.corpus, cache=cache, workers=workers)
-        for fold in make_folds(corpora[key], cell.split):
-            for each in fold.test:
-                if each.words is None:
-                    with suggesting_check():
-                        raise DataError(f"{each.audio}: '{each.id}' has no transcript; give it one")
-            noisy = add_test_noise(fold.test, cell.corpus, cache=cache, workers=workers)
-            yield replace(fold, test=noisy)
-
-    measures = tuple(name for name in recipe.measures if name in MEASURES)
-    trials = []
-    for cell in recipe.cells:
-        if (key := digest(cell.corpus, cell.split)) not in splits:
-            splits[key] = [(fold, tuple(map(data_digest, fold.test))) for fold in folds(cell)]
-        own = []
-        for fold, digests in splits[key]:
-            name = ", ".join([*cell.labels.values(), *only_if(len(splits[key]) > 1, fold.name)])
-            own.append(Trial(cell.system, fold, digests, measures, name))
-        trials.append(own)
+        folds = splits[split_key]
+        trials[number] = []
+        for fold, test_digests in folds:
+            labels = list(cell.labels.values())
+            if len(folds) > 1:
+                labels.append(fold.name)
+            name = ", ".join(labels)
+            trials[number].append(Trial(cell.system, fold, test_digests, measures, name))
     return trials
 
 
-def _training_side(corpus: CorpusConfig) -> CorpusConfig:
-    return corpus.model_copy(update={"test_snr_db": None})
+def _split(
+    corpus: Sequence[Utterance], cell: Cell, cache: StageCache, workers: Workers
+) -> list[tuple[Fold, tuple[str, ...]]]:
+    """Split a corpus into a cell's folds, each with the digests of its test utterances."""
+    folds = []
+    for fold in make_folds(corpus, cell.split):
+        for each in fold.test:
+            if each.words is None:
+                with suggesting_check():
+                    raise DataError(f"{each.audio}: '{each.id}' has no transcript; give it one")
+        test = add_test_noise(fold.test, cell.corpus, cache=cache, workers=workers)
+        test_digests = tuple(data_digest(each) for each in test)
+        folds.append((replace(fold, test=test), test_digests))
+    return folds
 
 
-def _run_all(trials: Sequence[Sequence[Trial]], cache: StageCache, workers: Workers) -> Outcomes:
-    """Run all trials: whole ones on each worker if there are enough, or else shards of each."""
-    # Trials that start from the same model run in turn, so the later ones find it in the cache.
-    groups: dict[tuple[object, ...], dict[Place, Trial]] = defaultdict(dict)
-    for index, folds in enumerate(trials):
-        for number, trial in enumerate(folds):
-            start = digest(trial.system.model_dump(mode="json", exclude={"mse", "decode"}))
-            groups[start, *trial.fold.train][index, number] = trial
+def _make_row(
+    number: int, cell: Cell, trials: Sequence[Trial], outcomes: Sequence[Mapping[str, Stage]]
+) -> Row:
+    """Pool the outcomes of a cell's trials, stage by stage, into its row."""
+    stages = {}
+    for name in outcomes[0]:
+        stages[name] = pool([outcome[name] for outcome in outcomes])
 
-    # A plugin may be registered in this process alone.
-    portable = all(folds[0].system.features.kind not in registered_plugins() for folds in trials)
-    with ExitStack() as stack:
-        outer: Workers = SERIAL
-        inner = workers
-        if not isinstance(workers, Threads):
-            if len(groups) >= workers.count:
-                outer = workers
-                inner = SERIAL
-        elif (count := min(len(groups), workers.count)) > 1 and portable:
-            outer = stack.enter_context(local_processes(count, cache.root))
-            inner = Threads(workers.count // count)
-        done = outer.map(functools.partial(_run_group, cache=cache, workers=inner), groups.values())
-        parts = track(done, "cells and folds", len(groups))
-        return {place: stages for part in parts for place, stages in part.items()}
-
-
-def _run_group(group: Mapping[Place, Trial], cache: StageCache, workers: Workers) -> Outcomes:
-    return {place: run_trial(trial, cache, workers) for place, trial in group.items()}
+    tested: list[Utterance] = []
+    test_digests: list[str] = []
+    for trial in trials:
+        tested += trial.fold.test
+        test_digests += trial.test_digests
+    test_set = digest(sorted(test_digests))
+    return Row(number, cell, stages, test_set, speech_kind(tested))

@@ -47,31 +47,32 @@ def _absolute_paths(key: str, value: Any, folder: Path) -> Any:
         return value
     for start in folder, Path():
         try:
-            if (path := start / Path(value).expanduser()).exists():
+            path = start / Path(value).expanduser()
+            if path.exists():
                 return str(path.absolute())
         except (OSError, RuntimeError):  # no possible path, such as a long grammar
             break
     return str(value)
 
 
-def replaced_by(key: str, later: str, value: Any) -> bool:
-    """Return whether setting `later` to `value` overrides `key`.
+def is_overridden(key: str, later: Settings) -> bool:
+    """Return whether the `later` settings set `key`, or a whole section that holds it.
 
     Naming a front end keeps `features.x`.
     """
-    inside = key.startswith(f"{later}.") and later != "features" and value != {}
-    return key == later or inside
+    for name, value in later.items():
+        is_inside = key.startswith(f"{name}.") and name != "features" and value != {}
+        if key == name or is_inside:
+            return True
+    return False
 
 
 def overlay(*layers: Settings) -> Settings:
     """Merge layers of settings, where later ones win."""
     settings: Settings = {}
     for layer in layers:
-        settings = {
-            key: kept
-            for key, kept in settings.items()
-            if not any(replaced_by(key, later, value) for later, value in layer.items())
-        } | layer
+        kept = {key: value for key, value in settings.items() if not is_overridden(key, layer)}
+        settings = kept | layer
     return settings
 
 
@@ -80,7 +81,8 @@ def nested(settings: Settings) -> dict[str, Any]:
     if "features" not in settings:
         return merge({}, settings)
     front_end = {key: value for key, value in settings.items() if section(key) == "features"}
-    return merge({}, {key: settings[key] for key in settings if key not in front_end}) | front_end
+    others = {key: value for key, value in settings.items() if key not in front_end}
+    return merge({}, others) | front_end
 
 
 def section(key: str) -> str:

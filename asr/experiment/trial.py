@@ -1,4 +1,7 @@
-"""One cell on one fold: train, decode and measure. It runs here or on a cluster's worker."""
+"""A trial: training one cell's system on one fold, and testing the model of each stage.
+
+It runs here or on a cluster's worker. Models and hypotheses are cached, so a second run is quick.
+"""
 
 import hashlib
 import json
@@ -8,7 +11,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from asr.corpus.numerals import spell_out
 from asr.corpus.split import Fold
 from asr.corpus.utterance import Utterance
 from asr.experiment.measures import MEASURES
@@ -72,33 +74,35 @@ def run_trial(trial: Trial, cache: StageCache, workers: Workers) -> dict[str, St
 
 
 def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) -> Stage:
-    test = trial.fold.test
+    """Decode the fold's test utterances with one stage's model, and take the recipe's measures."""
+    fold = trial.fold
     folder = _store_model(model, trial, cache)
-    stored = _hypotheses(model, trial, folder / _HYPOTHESES, workers)
-    decoded = {
-        utterance.id: Decoded(
-            utterance,
-            _reference(utterance, model),
-            tuple(Word(**word) for word in hypothesis["words"]),
-            hypothesis["failure"],
-            folder / _MODEL,
-            model.config.decode.scoring == "digits",
+    hypotheses = _hypotheses(model, trial, folder / _HYPOTHESES, workers)
+    decoded = {}
+    for utterance, hypothesis in zip(fold.test, hypotheses, strict=True):
+        decoded[utterance.id] = Decoded(
+            utterance=utterance,
+            reference=_reference(utterance, model),
+            words=tuple(Word(**word) for word in hypothesis["words"]),
+            failure=hypothesis["failure"],
+            model=folder / _MODEL,
+            by_digits=model.config.decode.scoring == "digits",
         )
-        for utterance, hypothesis in zip(test, stored, strict=True)
-    }
     usable = [item.utterance for item in decoded.values() if not item.failure]
     measures = {name: MEASURES[name].function(model, usable) for name in trial.measures}
-    trained = Trained(trial.fold.name, folder / _MODEL, model.history)
-    return Stage(decoded, [trained], measures, trial.fold.tests_unseen_speakers)
+    trained = Trained(fold.name, folder / _MODEL, model.history)
+    return Stage(decoded, [trained], measures, fold.tests_unseen_speakers)
 
 
 def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
     """Return the reference to score against, less any other speech that the system should skip."""
-    if model.config.decode.scoring == "digits":
-        return digits_in(utterance.words or (), model.grammar)
-    words = spell_out(utterance.words or (), model.vocabulary.numerals, keep=model.vocabulary.words)
+    transcript = utterance.words or ()
     decode = model.config.decode
-    if (decode.vote_weight or decode.switch_penalty) and model.config.model.vocabulary:
+    if decode.scoring == "digits":
+        return digits_in(transcript, model.grammar)
+    words = model.vocabulary.spell(transcript)
+    skips_other_speech = decode.vote_weight or decode.switch_penalty
+    if skips_other_speech and model.config.model.vocabulary:
         return tuple(word for word in words if word in model.vocabulary.usual_words)
     return words
 
@@ -129,20 +133,26 @@ def _hypotheses(
         min_confidence=0,  # a table scores the best string, however unlikely
         workers=workers,
     )
-    hypotheses = [
-        {"words": [], "failure": str(outcome)}
-        if isinstance(outcome, DataError)
-        else {"words": [asdict(word) for word in outcome.words], "failure": None}
-        for outcome in outcomes
-    ]
+    hypotheses: list[dict[str, Any]] = []
+    for outcome in outcomes:
+        if isinstance(outcome, DataError):
+            hypotheses.append({"words": [], "failure": str(outcome)})
+        else:
+            words = [asdict(word) for word in outcome.words]
+            hypotheses.append({"words": words, "failure": None})
     text = json.dumps(hypotheses, default=float)
     # A failure's cause may be gone next time, and with adaptation its neighbours' words change too.
     if not any(each["failure"] for each in hypotheses):
         write_text(path, text)
-    return json.loads(text)
+    return json.loads(text)  # as a later run will read them
 
 
 def _grammar_files(grammar: str | Sequence[str] | None) -> bytes:
-    names = [grammar] if isinstance(grammar, str) else grammar or ()
-    # Unlike Path.is_file, this accepts a pattern that is too long to be a file's name.
-    return b"\0".join(Path(name).read_bytes() for name in names if os.path.isfile(name))  # noqa: PTH113
+    """Read the files that `decode.grammar` names, so that an edit to one changes the cache key."""
+    names = [grammar] if isinstance(grammar, str) else grammar
+    contents = []
+    for name in names or ():
+        # Unlike Path.is_file, this accepts a pattern that is too long to be a file's name.
+        if os.path.isfile(name):  # noqa: PTH113
+            contents.append(Path(name).read_bytes())
+    return b"\0".join(contents)

@@ -5,11 +5,13 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 
 import asr
-from asr.experiment.reporting import charts, svg_charts
+from asr.experiment.reporting import charts
+from asr.experiment.reporting.drawing import SvgDrawer
 from asr.experiment.reporting.report import report_html
 
 # Run in a page of its own, which holds the report in a frame of the width under test.
@@ -22,7 +24,8 @@ frame.onload = () => {
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     pictures: all("img").map((image) => image.naturalWidth > 0),
     sounds: all("audio").map((audio) => audio.readyState > 0 && audio.duration > 0.5),
-    curves: all("polyline").filter((line) => line.getBBox().width > 100).length,
+    curves: all("svg > path").filter(  // the grid's lines are translucent
+      (line) => line.getBBox().width > 100 && !line.style.strokeOpacity).length,
     indentedFigures: frame.width > 600 ? 0 : all(".label + [data-heading]").filter(
       (cell) => cell.offsetLeft != cell.parentNode.firstElementChild.offsetLeft).length,
     matrices: all(".matrix").length,
@@ -66,22 +69,49 @@ def test_the_report_refers_to_nothing_outside_itself(finished):
     assert not re.search(r"<script|url\(|@import", page)
 
 
-def test_labels_stay_text(finished):
-    label = '"><script>alert(1)</script>'
+@pytest.mark.parametrize(
+    "label", ['"><script>1', "</svg><b>&amp;", r"$\nothing$", "$x$ 0.12345", "ஒன்று 零"]
+)
+def test_labels_stay_text(finished, label):
     rows = [
         replace(row, cell=replace(row.cell, labels={label: f"{label}{row.number}"}))
         for row in finished.rows
     ]
     page = report_html(replace(finished, rows=rows))
-    assert "<script" not in page
-    assert "&lt;script&gt;" in page
+    assert "<script" not in page and "<b>&amp;" not in page
+    chart = parsed(re.search("<svg.*?</svg>", page, re.DOTALL)[0])
+    assert {label, f"{label}1", f"{label}2"} <= {text.text for text in chart.iter("text")}
+
+
+def parsed(svg):
+    return ElementTree.fromstring(svg.replace("xlink:href", "href"))
 
 
 def test_a_learning_curve_spans_its_axes(finished):
-    chart = svg_charts.lay_out(next(charts.learning_charts(finished.rows[0])))
-    first, *_, last = chart.lines[0].points
-    assert svg_charts.LEFT < first.x < last.x < svg_charts.RIGHT
-    assert svg_charts.TOP <= last.y < first.y <= svg_charts.BOTTOM  # the likelihood rises
+    chart = parsed(SvgDrawer().draw(next(charts.learning_charts(finished.rows[0]))))
+    _, _, width, height = map(float, chart.get("viewBox").split())
+    curve = next(path for path in chart.iter("path") if charts.COLOURS[0] in path.get("style"))
+    first_x, first_y, *_, last_x, last_y = map(float, re.findall(r"[-\d.]+", curve.get("d")))
+    assert 0 < first_x < width / 4 and 3 * width / 4 < last_x < width
+    assert 0 < last_y < first_y < height  # the likelihood rises
+
+
+def test_a_chart_is_the_same_whatever_was_drawn_before_it(finished):
+    (grid,) = charts.grid_charts(finished)
+    slanted = replace(grid, x_ticks={x: f"a long label, number {x}" for x in range(3)})
+    every = [slanted, *charts.learning_charts(finished.rows[0]), grid]
+
+    def without_ids(svg):
+        return re.sub(r'(id|href)="[^"]*"', "", svg)
+
+    alone = [without_ids(SvgDrawer().draw(chart)) for chart in every]
+    drawer = SvgDrawer()
+    assert [without_ids(drawer.draw(chart)) for chart in every * 2] == alone * 2
+
+
+def test_a_chart_takes_few_bytes(finished):
+    page = (finished.folder / "report.html").read_text()
+    assert max(map(len, re.findall("<svg.*?</svg>", page, re.DOTALL))) < 5000
 
 
 def test_only_values_with_an_order_are_joined_by_lines(finished):

@@ -8,6 +8,7 @@ import asr
 from asr.corpus.scoring.errors import count_errors
 from asr.corpus.scoring.transcripts import read_transcripts
 from asr.experiment.measures import MEASURES, Measure, RunningMean
+from asr.experiment.reporting.records import as_json
 from asr.experiment.reporting.tables import main_table, markdown_table
 from asr.experiment.runner import run_recipe
 from asr.support.errors import ConfigError
@@ -49,7 +50,7 @@ def test_the_resolved_config_repeats_the_run_from_any_folder(recipe, monkeypatch
     assert first.folder == Path("runs/whistles")
     resolved = first.folder.resolve() / "config.yaml"
     monkeypatch.chdir("data")
-    assert run_recipe(resolved).as_json()["rows"] == first.as_json()["rows"]
+    assert as_json(run_recipe(resolved))["rows"] == as_json(first)["rows"]
 
 
 def test_rows_are_compared_only_on_the_same_test_audio(recipe):

@@ -1,18 +1,22 @@
-"""The data of a run's charts. svg_charts.py lays them out for the report, figures.py for papers."""
+"""The data of a run's charts: their lines, points and labels. drawing.py draws them."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from asr.corpus.scoring.errors import ErrorCounts
 from asr.corpus.selection import group_by
-from asr.experiment.reporting.tables import speech_label
+from asr.experiment.reporting.formats import one_line
+from asr.experiment.reporting.notes import speech_label
 from asr.experiment.results import Results, Row
 from asr.support.wording import only_if
 
-COLOURS = 8  # as many as report.css defines
+COLOURS = ("#1a83c4", "#dd6410", "#0e9f74", "#c668a0", "#c99a00", "#8467d7", "#3fb6c9", "#848b94")
+
+_MOST_SETTINGS = 4  # in one chart, or it is a tangle
+_MOST_NUMBERED_TICKS = 12
 
 
 class Point(NamedTuple):
@@ -25,7 +29,7 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
-    """A named series of points in a chart. `colour` is an index into the palette."""
+    """A named series of points in a chart. `colour` is an index into `COLOURS`."""
 
     name: str
     colour: int
@@ -48,6 +52,26 @@ class Chart:
     from_zero: bool = True
     joined: bool = True
 
+    @property
+    def has_intervals(self) -> bool:
+        """Whether the points have confidence intervals."""
+        return bool(self.lines[0].points[0].interval)
+
+    @property
+    def places(self) -> list[float]:
+        """The values of x at which any line has a point, in order."""
+        return sorted({point.x for line in self.lines for point in line.points})
+
+    def with_short_ticks(self, letters: int) -> Self:
+        """Return the chart with each tick's label on one line, and cut to this many `letters`."""
+        if not self.x_ticks:
+            return self
+        ticks = {}
+        for x, label in self.x_ticks.items():
+            label = one_line(label)
+            ticks[x] = label if len(label) <= letters else label[: letters - 1] + "…"
+        return replace(self, x_ticks=ticks)
+
 
 class Rate(NamedTuple):
     """An error or accuracy rate to chart: its axis label, and its attribute of `ErrorCounts`."""
@@ -66,9 +90,12 @@ def grid_charts(results: Results, rate: Rate = WORD_ERROR) -> Iterator[Chart]:
     numeric = [axis for axis in axes if sum(map(_is_number, _values(results.rows, axis))) > 2]
     for axis in numeric or axes:
         others = [other for other in axes if other != axis]
-        # Past a few lines a chart is a tangle, so the axes after the first get a chart per value.
-        crowded = len(results.rows) > len(_values(results.rows, axis)) * 4
-        panel_axes, line_axes = (others[1:], others[:1]) if crowded else ([], others)
+        line_axes = others
+        panel_axes = []
+        if len(results.rows) > len(_values(results.rows, axis)) * _MOST_SETTINGS:
+            # Too many lines, so the axes after the first get a chart for each value.
+            line_axes = others[:1]
+            panel_axes = others[1:]
         for panel, rows in _grouped(results.rows, panel_axes).items():
             where = "".join(f", {name} {at}" for name, at in zip(panel_axes, panel, strict=True))
             groups = _grouped(rows, line_axes)
@@ -78,21 +105,30 @@ def grid_charts(results: Results, rate: Rate = WORD_ERROR) -> Iterator[Chart]:
 def stage_chart(row: Row, rate: Rate) -> Chart:
     """Chart one row's rate after each stage of training."""
     points = [_point(at, stage.counts, rate) for at, stage in enumerate(row.stages.values())]
-    lines = [Line("", 0, False, points)]
-    ticks = {float(n): s for n, s in enumerate(row.stages)}
-    return Chart(rate.label, speech_label([row]), "stage", lines, ticks, rate is WORD_ERROR, False)
+    return Chart(
+        y_label=rate.label,
+        subject=speech_label([row]),
+        x_label="stage",
+        lines=[Line("", colour=0, dashed=False, points=points)],
+        x_ticks={float(at): name for at, name in enumerate(row.stages)},
+        from_zero=rate is WORD_ERROR,
+        joined=False,
+    )
 
 
 def mse_chart(rows: Sequence[Row]) -> Iterator[Chart]:
     """Chart MSE's loss by epoch, with a line for each row: the mean of its folds."""
     lines = []
     for colour, row in enumerate(rows):
-        steps = (step for model in row.stages[row.last_stage].models for step in model.history)
-        losses = (step for step in steps if step["stage"] == "MSE" and "loss" in step)
-        epochs = group_by(losses, lambda step: step["step"]).items()
-        if points := [Point(n, fmean(step["loss"] for step in own)) for n, own in epochs]:
-            lines.append(Line(row.name, colour, False, points))
-    if 0 < len(lines) <= COLOURS:
+        losses: dict[int, list[float]] = {}
+        for model in row.final.models:
+            for step in model.history:
+                if step["stage"] == "MSE" and "loss" in step:
+                    losses.setdefault(step["step"], []).append(step["loss"])
+        points = [Point(epoch, fmean(by_fold)) for epoch, by_fold in losses.items()]
+        if points:
+            lines.append(Line(row.name, colour, dashed=False, points=points))
+    if 0 < len(lines) <= len(COLOURS):
         yield Chart("MSE training loss", speech_label(rows), "epoch", lines)
 
 
@@ -105,10 +141,11 @@ def learning_charts(row: Row) -> Iterator[Chart]:
     ]
     for stage, key, scale, title, x_label in curves:
         lines = []
-        for colour, model in enumerate(row.stages[row.last_stage].models):
+        for number, model in enumerate(row.final.models):
             steps = [step for step in model.history if step["stage"] == stage and key in step]
-            if points := [Point(step["step"], scale * step[key]) for step in steps]:
-                lines.append(Line(model.fold, colour % COLOURS, False, points))
+            points = [Point(step["step"], scale * step[key]) for step in steps]
+            if points:
+                lines.append(Line(model.fold, number % len(COLOURS), dashed=False, points=points))
         if lines:
             yield Chart(title, "", x_label, lines, from_zero=stage == "MSE")
 
@@ -134,9 +171,12 @@ def _rate_chart(
             if points:
                 name = ", ".join([*setting, *only_if(len(stages) > 1, stage)])
                 dashed = stage == "MLE" and "MSE" in stages
-                lines.append(Line(name, colour % COLOURS, dashed, points))
-    ticks = None if numeric and len(labels) > 12 else {at: label for label, at in places.items()}
-    return Chart(rate.label, subject, axis, lines, ticks, rate is WORD_ERROR, numeric)
+                lines.append(Line(name, colour % len(COLOURS), dashed, points))
+    ticks = None
+    if not numeric or len(labels) <= _MOST_NUMBERED_TICKS:
+        ticks = {at: label for label, at in places.items()}
+    from_zero = rate is WORD_ERROR
+    return Chart(rate.label, subject, axis, lines, ticks, from_zero, joined=numeric)
 
 
 def _point(x: float, counts: ErrorCounts, rate: Rate) -> Point:

@@ -39,19 +39,22 @@ def escape_markdown(text: str) -> str:
 
 def markdown(table: Table) -> str:
     """Format a table as a Markdown pipe table whose columns also line up as plain text."""
-    lines = [[escape_markdown(cell) for cell in line] for line in (table.header, *table.body)]
-    widths = [max(2, *map(cell_len, column)) for column in zip(*lines, strict=True)]
-    left = [index < table.label_columns for index in range(len(widths))]
+    header = [escape_markdown(cell) for cell in table.header]
+    body = [[escape_markdown(cell) for cell in line] for line in table.body]
+    widths = [max(2, *map(cell_len, column)) for column in zip(header, *body, strict=True)]
 
     def join(cells: Sequence[str]) -> str:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
-        padded = (c + gap if at else gap + c for c, gap, at in zip(cells, gaps, left, strict=True))
+        padded = []
+        for column, cell in enumerate(cells):
+            gap = " " * (widths[column] - cell_len(cell))
+            padded.append(cell + gap if column < table.label_columns else gap + cell)
         return f"| {' | '.join(padded)} |"
 
-    rule = [
-        "-" * (width - 1) + ("-" if at else ":") for width, at in zip(widths, left, strict=True)
-    ]
-    grid = "\n".join(map(join, [lines[0], rule, *lines[1:]]))
+    rule = []
+    for column, width in enumerate(widths):
+        end = "-" if column < table.label_columns else ":"  # a colon aligns to the right
+        rule.append("-" * (width - 1) + end)
+    grid = "\n".join(map(join, [header, rule, *body]))
     notes = map(escape_markdown, table.notes)
     return "\n\n".join([f"**{escape_markdown(table.title)}**", grid, *notes]) + "\n"
 
@@ -77,5 +80,6 @@ def csv_text(records: Sequence[Mapping[str, Any]]) -> str:
     writer = csv.writer(text)
     writer.writerow(guarded(records[0]))
     writer.writerows(guarded(record.values()) for record in records)
+    contents = text.getvalue()
     # Without the mark, Excel reads other scripts in the local code page.
-    return ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue()
+    return contents if contents.isascii() else "\ufeff" + contents

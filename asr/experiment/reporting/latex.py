@@ -25,7 +25,10 @@ _SHRINK_TO_FIT = r"""\providecommand\asrfit[1]{\sbox0{#1}\ifdefined\resizebox\if
 
 def latex_document(name: str, tables: Sequence[Table], figures: Sequence[PaperFigure]) -> str:
     """Return the text of results.tex. Its tables are labelled `tab:NAME` and `tab:NAME-TITLE`."""
-    labels = [slug(name), *(slug(name, table.title.partition(" (")[0]) for table in tables[1:])]
+    labels = [slug(name)]
+    for table in tables[1:]:
+        title, _, _ = table.title.partition(" (")
+        labels.append(slug(name, title))
     body = "\n".join(map(latex_table, tables, labels))
     pictures = "".join(_figure(name, figure) for figure in figures)
     # pdfLaTeX stops at characters that it lacks, so there they appear as their code points.

@@ -15,14 +15,21 @@ from asr.experiment.folder import replace_files
 from asr.experiment.reporting.figures import paper_figures
 from asr.experiment.reporting.formats import csv_text, escape_markdown, slug
 from asr.experiment.reporting.latex import latex_document
+from asr.experiment.reporting.records import as_json, records
 from asr.experiment.reporting.report import report_html
 from asr.experiment.reporting.tables import all_tables, markdown_table
 from asr.experiment.results import Results, Row
 from asr.features.registry import make_extractor
 
 RUN_FILES = (
-    *("results.json", "results.md", "results.csv", "results.tex", "report.html"),
-    *("config.yaml", "system.yaml", "versions.txt"),
+    "results.json",
+    "results.md",
+    "results.csv",
+    "results.tex",
+    "report.html",
+    "config.yaml",
+    "system.yaml",
+    "versions.txt",
 )
 
 
@@ -34,7 +41,7 @@ def write_outputs(results: Results) -> None:
     main, *others = all_tables(results)
     captioned = replace(main, notes=[recipe.description, *main.notes])
     files: dict[str, str | bytes | Path] = {
-        "results.json": json.dumps(results.as_json(), indent=1, ensure_ascii=False) + "\n",
+        "results.json": json.dumps(as_json(results), indent=1, ensure_ascii=False) + "\n",
         "results.md": f"{description}\n\n{markdown_table(results)}".lstrip(),
         "results.csv": csv_text(list(records(results))),
         "results.tex": latex_document(recipe.name, [captioned, *others], figures),
@@ -44,18 +51,22 @@ def write_outputs(results: Results) -> None:
         "versions.txt": _versions(),
     }
     for figure in figures:
-        files |= {f"figures/{figure.name}.{end}": data for end, data in figure.files.items()}
+        for extension, data in figure.files.items():
+            files[f"figures/{figure.name}.{extension}"] = data
     for row in results.rows:
-        for name, text in make_extractor(row.cell.system.features).source_files.items():
+        features = row.cell.system.features
+        for name, text in make_extractor(features).source_files.items():
             if files.setdefault(f"plugins-used/{name}", text) != text:  # another folder's file
-                files[f"plugins-used/{slug(row.cell.system.features.kind)}/{name}"] = text
-        files |= {f"cells/{slug(row.number, row.name)}/{name}": data for name, data in _cell(row)}
+                files[f"plugins-used/{slug(features.kind)}/{name}"] = text
+        for name, contents in _cell_files(row):
+            files[f"cells/{slug(row.number, row.name)}/{name}"] = contents
     replace_files(results.folder, files)
 
 
-def _cell(row: Row) -> Iterator[tuple[str, str | Path]]:
+def _cell_files(row: Row) -> Iterator[tuple[str, str | Path]]:
+    """Yield the name of each file in a row's folder, with its text or the file to copy."""
     yield "system.yaml", _yaml(row.cell.system.model_dump(mode="json"))
-    decoded = row.stages[row.last_stage].decoded
+    decoded = row.final.decoded
     yield "reference.txt", _transcripts({id: item.reference for id, item in decoded.items()})
     for name, stage in row.stages.items():
         hypotheses = {id: item.hypothesis for id, item in stage.decoded.items()}
@@ -65,33 +76,13 @@ def _cell(row: Row) -> Iterator[tuple[str, str | Path]]:
             yield f"{stem}.asr", model.path
 
 
-def records(results: Results) -> Iterator[dict[str, Any]]:
-    """Yield the records of results.csv, one for each row and stage."""
-    for row in results.rows:
-        for name, stage in row.stages.items():
-            record: dict[str, Any] = {"stage": name, "speech": row.speech}
-            for key, value in stage.counts.summary().items():
-                if isinstance(value, tuple):
-                    rate = key.removesuffix("_interval")
-                    record[f"{rate}_low"], record[f"{rate}_high"] = value
-                else:
-                    record[key] = value
-            first = results.against_first(row, name)
-            training = row.mle_against_mse
-            record["undecoded"] = len(stage.failures)
-            record["against_row"] = first and first.row
-            record["p_against_row"] = first and first.test.p_value
-            record["p_against_mle"] = training.p_value if training and name == "MSE" else None
-            labels = {
-                f"grid.{axis}" if axis in {"row", *record} else axis: label
-                for axis, label in row.cell.labels.items()
-            }
-            yield {"row": row.number, **labels, **record}
-
-
 def _transcripts(texts: Mapping[str, tuple[str, ...]]) -> str:
     """Format `ID word ...` lines. A space in an ID is escaped, or the rest would become words."""
-    return "".join(" ".join([re.sub(r"\s", "%20", id), *texts[id]]) + "\n" for id in texts)
+    lines = []
+    for id, words in texts.items():
+        field = re.sub(r"\s", "%20", id)
+        lines.append(" ".join([field, *words]) + "\n")
+    return "".join(lines)
 
 
 class _Dumper(yaml.SafeDumper):

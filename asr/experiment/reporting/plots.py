@@ -110,7 +110,8 @@ def _choose_frame(samples: Array, config: FeatureConfig, at: float | None) -> tu
     width = config.frame_samples
     hop = config.hop_samples
     rate = config.sample_rate
-    if (count := count_frames(len(samples), width, hop)) == 0:
+    count = count_frames(len(samples), width, hop)
+    if count == 0:
         raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame; give more")
     signal = samples - samples.mean()
     signal /= np.abs(signal).max() or 1
@@ -127,12 +128,14 @@ def _choose_frame(samples: Array, config: FeatureConfig, at: float | None) -> tu
 def _draw_spectrogram(
     axes: Any, samples: Array, rate: int, words: Sequence[Word], at: float
 ) -> None:
-    extent = (0, len(samples) / rate, 0, rate / 2)
+    seconds = (0, len(samples) / rate)
+    hertz = (0, rate / 2)
+    extent = (*seconds, *hertz)
     levels = spectrogram(samples, rate)
     axes.imshow(
         levels, origin="lower", aspect="auto", extent=extent, cmap="magma", vmin=-RANGE_DB, vmax=0
     )
-    axes.set(xlabel="time (s)", ylabel="frequency (Hz)", xlim=extent[:2], ylim=extent[2:])
+    axes.set(xlabel="time (s)", ylabel="frequency (Hz)", xlim=seconds, ylim=hertz)
     axes.axvline(at, color="#38e1ff", linestyle="--", linewidth=1.2)
     if len(words) > _MOST_LABELS:
         log.warning("%d words are too many to label; plot a shorter piece", len(words))
@@ -177,9 +180,10 @@ def fonts_for(text: str) -> list[str]:
     for font in sorted(installed, key=lambda font: (font.name != "DejaVu Sans", font.name)):
         if not missing:
             return families
-        if "Last Resort" not in font.name and (
-            covered := missing & font_manager.get_font(font.fname).get_charmap().keys()
-        ):
+        if "Last Resort" in font.name:
+            continue
+        covered = missing & font_manager.get_font(font.fname).get_charmap().keys()
+        if covered:
             families.append(font.name)
             missing -= covered
     if missing:

@@ -2,17 +2,19 @@
 
 import base64
 import io
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from asr.corpus.scoring.groups import Pair
-from asr.experiment.reporting import charts, svg_charts, tables
+from asr.experiment.reporting import charts, tables
+from asr.experiment.reporting.drawing import SvgDrawer
+from asr.experiment.reporting.notes import speech_label
 from asr.experiment.reporting.plots import RANGE_DB, spectrogram
 from asr.experiment.results import Decoded, Results, Row
 from asr.recognizer.result import Word
@@ -45,9 +47,15 @@ class Misrecognition:
 
         When errors are counted in digits, one word may span several of the aligned pairs.
         """
-        marks = (pair[0] != pair[1] for pair in self.pairs if pair[side])
-        digits = (sum(map(str.isdecimal, word.digits or "")) for word in words)
-        return [any([*islice(marks, n if self.decoded.by_digits else 1)]) for n in digits]
+        own_pairs = (pair for pair in self.pairs if pair[side])
+        faults = []
+        for word in words:
+            count = 1
+            if self.decoded.by_digits:
+                count = sum(map(str.isdecimal, word.digits or ""))
+            spanned = list(islice(own_pairs, count))
+            faults.append(any(said != heard for said, heard in spanned))
+        return faults
 
 
 def report_html(results: Results) -> str:
@@ -55,7 +63,8 @@ def report_html(results: Results) -> str:
     return _template("report.html").render(
         results=results,
         charts=charts,
-        svg=svg_charts,
+        drawer=SvgDrawer(),
+        speech_label=speech_label,
         tables=tables,
         examples=[_illustrated(example) for example in _worst(results)],
         matrix_words=_MATRIX_WORDS,
@@ -85,25 +94,27 @@ def _template(name: str) -> Any:
 
 def _worst(results: Results) -> Iterator[Misrecognition]:
     """Yield the utterances with most errors over all rows, each from the row that did worst."""
-    errors: dict[str, list[tuple[int, Row]]] = defaultdict(list)
+    totals = Counter[str]()
+    worst: dict[str, Row] = {}
     for row in results.rows:
-        for id, count in row.stages[row.last_stage].counts.errors_by_utterance.items():
-            if count:
-                errors[id].append((count, row))
-    for id in sorted(errors, key=lambda id: -sum(count for count, _ in errors[id]))[:_EXAMPLES]:
-        _, row = max(errors[id], key=lambda found: found[0])
-        stage = row.stages[row.last_stage]
-        yield Misrecognition(row, stage.decoded[id], stage.counts.alignments[id])
+        for id, count in row.final.counts.errors_by_utterance.items():
+            if not count:
+                continue
+            totals[id] += count
+            if id not in worst or count > worst[id].final.counts.errors_by_utterance[id]:
+                worst[id] = row
+    for id, _ in totals.most_common(_EXAMPLES):
+        row = worst[id]
+        yield Misrecognition(row, row.final.decoded[id], row.final.counts.alignments[id])
 
 
 def _illustrated(example: Misrecognition) -> Misrecognition:
-    row = example.row
+    """Add an example's audio, spectrogram and forced alignment, as far as they can be had."""
     decoded = example.decoded
     low, high = _EXAMPLE_RATES
+    is_wideband = example.row.cell.system.features.sample_rate > low
     try:
-        samples, rate = decoded.utterance.audio.read(
-            high if row.cell.system.features.sample_rate > low else low
-        )
+        samples, rate = decoded.utterance.audio.read(high if is_wideband else low)
     except AsrError:  # the failure is shown in its place
         return example
     said: Sequence[Word] = ()
@@ -111,8 +122,13 @@ def _illustrated(example: Misrecognition) -> Misrecognition:
         words = decoded.utterance.words if decoded.by_digits else decoded.reference
         said = open_model(decoded.model).align((samples, rate), words or ()).words
     samples = samples[: _EXAMPLE_SECONDS * rate]
-    media = _audio_url(samples, rate), _picture_url(samples, rate)
-    return Misrecognition(row, decoded, example.pairs, said, len(samples) / rate, *media)
+    return replace(
+        example,
+        said=said,
+        seconds=len(samples) / rate,
+        audio=_audio_url(samples, rate),
+        picture=_picture_url(samples, rate),
+    )
 
 
 def _audio_url(samples: Array, rate: int) -> str:
