@@ -59,7 +59,8 @@ class OnlineVad:
             self._loud = self._loud_blocks()
             count = len(self._blocks)
             if self.is_open:
-                yield round((count - 1 - self._loud[-1]) * BLOCK_SECONDS, 6), count >= _MOST_BLOCKS
+                quiet_blocks = count - 1 - self._loud[-1]
+                yield round(quiet_blocks * BLOCK_SECONDS, 6), count >= _MOST_BLOCKS
             else:
                 self._drop(max(0, count - _MEMORY_BLOCKS))
         if last:
@@ -96,9 +97,9 @@ class OnlineVad:
         if not len(sounding) or sounding.max() < sounding.min() + ABOVE_FLOOR_DB:
             return np.empty(0, np.int64)
         # The last string sets the scale for a while, so that a breath after it is not a new one.
-        peak = max(
-            sounding.max(), self._earlier_peak if self._peak_age < _MEMORY_BLOCKS else -np.inf
-        )
+        peak = sounding.max()
+        if self._peak_age < _MEMORY_BLOCKS:
+            peak = max(peak, self._earlier_peak)
         loud = np.flatnonzero(levels > loud_threshold(sounding.min(), peak))
         # A noise that began after the line's quietest moment holds a segment open only for a while,
         # if it is steady or faint.
@@ -108,5 +109,7 @@ class OnlineVad:
         return loud[: 1 + np.flatnonzero(holds).max(initial=0)]
 
     def _drop(self, count: int) -> None:
-        del self._blocks[:count], self._levels[:count], self._floors[:count]
+        del self._blocks[:count]
+        del self._levels[:count]
+        del self._floors[:count]
         self._dropped += count

@@ -21,13 +21,12 @@ def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
     """Find a waveform's `speech_spans`, cut too where a pause of digital silence was removed."""
     gaps = waveform.spans[1:, 0] - waveform.spans[:-1, 1]
     cuts = [cut for cut, gap in zip(waveform.cuts, gaps, strict=True) if gap >= PAUSE_SECONDS]
-    return [
-        (first + start, first + end)
-        for first, last in pairwise([0, *cuts, len(waveform.samples)])
-        for start, end in speech_spans(
-            waveform.samples[first:last], waveform.rate, keep_steady=True
-        )
-    ]
+    segments = []
+    for first, last in pairwise([0, *cuts, len(waveform.samples)]):
+        piece = waveform.samples[first:last]
+        for start, end in speech_spans(piece, waveform.rate, keep_steady=True):
+            segments.append((first + start, first + end))
+    return segments
 
 
 def speech_spans(
@@ -58,10 +57,11 @@ def speech_spans(
         return []
     spans = []
     margin = min(MARGIN_BLOCKS, int(pause / BLOCK_SECONDS / 2))
-    for run in np.split(loud, np.flatnonzero(np.diff(loud) > pause / BLOCK_SECONDS) + 1):
+    longest = round(LONG_SECONDS / BLOCK_SECONDS)
+    after_pauses = np.flatnonzero(np.diff(loud) > pause / BLOCK_SECONDS) + 1
+    for run in np.split(loud, after_pauses):
         start = max(0, run[0] - margin)
         end = min(len(levels), run[-1] + 1 + margin)
-        longest = round(LONG_SECONDS / BLOCK_SECONDS)
         while end - start > longest:  # no pause for a long time: cut where it is quietest
             window = power[start + longest // 2 : min(start + longest, end - longest // 4)]
             cut = start + longest // 2 + np.convolve(window, np.ones(3), "valid").argmin() + 1

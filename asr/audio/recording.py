@@ -69,9 +69,8 @@ class Recording:
                 remembered = not whole and self.data is None
                 streams = _cached_streams(self, version) if remembered else self.streams(content)
                 decode = functools.partial(self._decode, content, streams, whole)
-                yield self._open_directly(content, streams, whole, stack) or STORE.get(
-                    version, decode
-                )
+                direct = self._open_directly(content, streams, whole, stack)
+                yield direct or STORE.get(version, decode)
 
     def streams(self, content: Excerpt | None = None) -> list[CodedStream]:
         """Find the audio streams in the file, and log a warning for anything doubtful in it."""
@@ -150,10 +149,10 @@ class Recording:
             files = [self.path]
             if self.command is not None:
                 files = list(filter(_holds_audio, named_inputs(self.command)))
-            states = (file.stat() for file in files)
-            marks = [(s.st_dev, s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in states]
+            marks = tuple(_file_version(file) for file in files)
             # The PATH and the working folder decide which programs and files a name stands for.
-            return self, os.environ.get("PATH"), self.command and Path.cwd(), *marks
+            folder = Path.cwd() if self.command else None
+            return self, os.environ.get("PATH"), folder, marks
 
     @contextmanager
     def _open_content(self) -> Iterator[Excerpt]:
@@ -194,6 +193,11 @@ class Recording:
         except OSError as error:
             cause = error.strerror or error
             raise DataError(f"{self.name}: cannot read ({cause}); give a readable file") from None
+
+
+def _file_version(path: Path) -> tuple[int, ...]:
+    state = path.stat()
+    return state.st_dev, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns
 
 
 def _holds_audio(path: Path) -> bool:

@@ -70,12 +70,12 @@ class AudioSource:
 
     def __str__(self) -> str:
         name = f"{self.path} ('{self.command}')" if self.command else str(self.path)
-        name += "" if self.offset is None else f":{self.offset}"
+        if self.offset is not None:
+            name += f":{self.offset}"
         if self._is_whole:
             return name
-        return (
-            f"{name} [{self.start:g} s to {'the end' if self.end is None else f'{self.end:g} s'}]"
-        )
+        end = "the end" if self.end is None else f"{self.end:g} s"
+        return f"{name} [{self.start:g} s to {end}]"
 
     @property
     def _is_whole(self) -> bool:
@@ -87,10 +87,15 @@ class AudioSource:
         Given a `rate`, the samples are resampled as they are read, which bounds the memory used.
         With `only_if_long`, a recording that fits easily in memory keeps its own rate.
         """
-        if self.is_whole_file and not self.channel and (plain := read_plain_wav(self.path)):
-            check_length(len(plain[0]), plain[1], self)
-            self._compare_with_listing(len(plain[0]) / plain[1], channels=1)
-            return plain if only_if_long or not rate else (resample(*plain, rate), rate)
+        may_be_plain = self.is_whole_file and not self.channel
+        plain = read_plain_wav(self.path) if may_be_plain else None
+        if plain:
+            samples, own_rate = plain
+            check_length(len(samples), own_rate, self)
+            self._compare_with_listing(len(samples) / own_rate, channels=1)
+            if only_if_long or not rate:
+                return samples, own_rate
+            return resample(samples, own_rate, rate), rate
         with self._recording().open(whole=self._is_whole) as audio:
             self._compare_with_listing(audio.frames / audio.samplerate, audio.channels)
             if only_if_long and len(self._frames(audio)) <= _LONG_SAMPLES:

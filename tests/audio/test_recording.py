@@ -1,6 +1,7 @@
 """A recording is decoded once, however many segments are read from it."""
 
-import subprocess
+import os
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,15 +19,10 @@ NOISE = np.random.default_rng(0).uniform(-0.3, 0.3, (30 * 16000, 2))
 
 
 @pytest.fixture
-def processes(monkeypatch):
-    started, run = [], subprocess.run
-
-    def noting(command, **options):
-        started.append(command)
-        return run(command, **options)
-
-    monkeypatch.setattr(subprocess, "run", noting)
-    return started
+def log(tmp_path):
+    """A file to which the programs under test add a line each time that they run."""
+    (tmp_path / "log").touch()
+    return tmp_path / "log"
 
 
 def read_segments(source, seconds, workers=2):
@@ -35,13 +31,16 @@ def read_segments(source, seconds, workers=2):
 
 
 @needs_ffmpeg
-def test_ffmpeg_runs_once(tmp_path, processes):
+def test_ffmpeg_runs_once(tmp_path, log, monkeypatch):
     (tmp_path / "a.m4a").write_bytes(encoded(tmp_path, NOISE[: 8 * 16000], "-f ipod"))
-    processes.clear()
+    wrapper = tmp_path / "ffmpeg"
+    wrapper.write_text(f'#!/bin/sh\necho ran >> "{log}"\nexec "{shutil.which("ffmpeg")}" "$@"\n')
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     source = AudioSource(tmp_path / "a.m4a", channel=1)
     parts = read_segments(source, 8, workers=4)
     np.testing.assert_array_equal(parts, source.read()[0][: len(parts)])
-    assert len(processes) == 1
+    assert log.read_text().split() == ["ran"]
 
 
 @pytest.mark.parametrize("kind", [("MP3",), ("OGG", "OPUS"), ("WAV", "GSM610"), ("FLAC",)], ids=str)
@@ -63,13 +62,14 @@ def test_segments_cost_no_more_reading_as_the_recording_grows(tmp_path, kind, mo
     assert costs[1] < 20 * costs[0]  # decoding again for each segment would make it 100
 
 
-def test_a_command_runs_once_for_each_reading_of_its_corpus(tmp_path, processes):
+def test_a_command_runs_once_for_each_reading_of_its_corpus(tmp_path, log):
     path = write_tone(tmp_path / "a.wav", 4)
-    source = AudioSource("wav.scp", command=f"cat {path}")
+    source = AudioSource("wav.scp", command=f"echo ran >> {log}; cat {path}")
     np.testing.assert_array_equal(read_segments(source, 4), AudioSource(path).read()[0])
-    assert (source.duration(), len(source.fingerprint()), len(processes)) == (4, 64, 1)
+    assert (source.duration(), len(source.fingerprint())) == (4, 64)
+    assert log.read_text().split() == ["ran"]
     replace(source, listing=Listing(run="later")).read()
-    assert len(processes) == 2
+    assert log.read_text().split() == ["ran", "ran"]
 
 
 @pytest.mark.parametrize("through_command", [False, True])
@@ -90,12 +90,12 @@ def test_a_failure_is_not_kept(tmp_path, monkeypatch):
     assert source.duration() == 1
 
 
-def test_the_store_forgets_the_oldest_recordings(tmp_path, processes, monkeypatch):
+def test_the_store_forgets_the_oldest_recordings(tmp_path, log, monkeypatch):
     monkeypatch.setattr(spool, "_SPOOL_BYTES", 0)
     paths = [write_tone(tmp_path / f"{n}.wav") for n in range(3)]
     for n in (0, 1, 0, 2, 1, 0):
-        AudioSource("wav.scp", command=f"cat {paths[n]}").read()
-    assert processes == [f"cat {paths[n]}" for n in (0, 1, 2, 0)]
+        AudioSource("wav.scp", command=f"echo {n} >> {log}; cat {paths[n]}").read()
+    assert log.read_text().split() == ["0", "1", "2", "0"]
 
 
 def fingerprint(command, run):

@@ -42,7 +42,7 @@ def decode_tracks(
     label = stream.label
     if stream.raw:
         label = parse_raw(stream.raw)["subtype"]
-        demuxer = FFMPEG_ENCODINGS[label][0]
+        demuxer, _ = FFMPEG_ENCODINGS[label]
     if not is_installed():
         raise DataError(f"{name}: reading {label} needs ffmpeg; install it, or convert to PCM WAV")
     with shared_file() as packed, shared_file() as unpacked:
@@ -84,9 +84,11 @@ def _choose_tracks(listing: bytes, name: object) -> dict[int, bytes]:
     """
     codecs = dict(enumerate(_TRACK.findall(listing)))
     known = {track: codec for track, codec in codecs.items() if codec != b"none"}
-    for track in sorted(codecs.keys() - known.keys()) if known else ():
+    if not known:
+        return {0: b"none"}
+    for track in sorted(codecs.keys() - known.keys()):
         log.warning("%s: audio track %d is left out, since ffmpeg lacks its codec", name, track)
-    return known or {0: b"none"}
+    return known
 
 
 def _run(
@@ -107,4 +109,7 @@ def _amr_options(seconds: float | None) -> str:
 
 def _stated_seconds(listing: bytes) -> float | None:
     stated = _DURATION.search(listing)
-    return 3600 * int(stated[1]) + 60 * int(stated[2]) + float(stated[3]) if stated else None
+    if not stated:
+        return None
+    hours, minutes, seconds = stated.groups()
+    return 3600 * int(hours) + 60 * int(minutes) + float(seconds)

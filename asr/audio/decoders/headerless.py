@@ -56,10 +56,13 @@ def parse_raw(raw: str) -> dict[str, Any]:
     encoding = match[1]
     rate = int(match[2])
     channels = int(match[3] or 1)
-    if encoding not in (known := [*_LIBSNDFILE_ENCODINGS, *FFMPEG_ENCODINGS]):
+    known = [*_LIBSNDFILE_ENCODINGS, *FFMPEG_ENCODINGS]
+    if encoding not in known:
         raise ConfigError(f"raw audio '{raw}': {suggest(encoding, known)}")
-    if (codec := FFMPEG_ENCODINGS.get(encoding)) and (rate, channels) != (codec[1], 1):
-        raise ConfigError(f"raw audio '{raw}': this codec is always {encoding}:{codec[1]}")
+    if encoding in FFMPEG_ENCODINGS:
+        _, codec_rate = FFMPEG_ENCODINGS[encoding]
+        if rate != codec_rate or channels != 1:
+            raise ConfigError(f"raw audio '{raw}': this codec is always {encoding}:{codec_rate}")
     subtype, endian = _LIBSNDFILE_ENCODINGS.get(encoding, (encoding, "FILE"))
     layout = {"samplerate": rate, "channels": channels}
     return {"format": "RAW", "subtype": subtype, "endian": endian, **layout}

@@ -144,7 +144,8 @@ class DecodedStore:
             key_lock = self._key_locks.setdefault(key, threading.Lock())
         try:
             with key_lock:
-                if (audio := self.find(key)) is None:
+                audio = self.find(key)
+                if audio is None:
                     audio = decode(self._spool_with_room())
                     with self._lock:
                         self._newer[key] = audio

@@ -1,4 +1,8 @@
-"""Decoding a file's streams in full: with libsndfile where it can, and otherwise with ffmpeg."""
+"""Decoding all of a file's streams into one recording, within the limit on its length.
+
+Each stream is decoded with libsndfile where it can be, and otherwise with ffmpeg. Streams that
+follow each other are joined end to end, and the tracks of one stream become its channels.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,6 +28,16 @@ from asr.support.errors import DataError
 _NO_FFMPEG_FALLBACK = (None, "flac", "mp3")
 
 
+class TooLong(DataError):
+    """The error for a recording that is longer than the limit."""
+
+
+def too_long(name: object) -> DataError:
+    """Build the error for a recording that is longer than the limit."""
+    hours = limits.RECORDING_SECONDS / 3600
+    return TooLong(f"{name}: longer than the limit of {hours:g} hours; cut it into parts")
+
+
 @dataclass(frozen=True)
 class StreamDecoder:
     """A decoder for the streams of `content`, which refuses any that lasts over `most_seconds`."""
@@ -37,7 +51,8 @@ class StreamDecoder:
         if len(streams) == 1:
             return self._decode_one(streams[0], spool)
         scratch = Spool()
-        return end_to_end([self._decode_one(each, scratch) for each in streams], spool)
+        parts = [self._decode_one(each, scratch) for each in streams]
+        return end_to_end(parts, spool)
 
     def keep(self, sound: AudioFile, spool: Spool) -> DecodedAudio:
         """Decode the whole of an already open stream into `spool`."""
@@ -70,16 +85,6 @@ class StreamDecoder:
             if done > most:
                 raise too_long(self.name)
             yield block
-
-
-class TooLong(DataError):
-    """The error for a recording that is longer than the limit."""
-
-
-def too_long(name: object) -> DataError:
-    """Build the error for a recording that is longer than the limit."""
-    hours = limits.RECORDING_SECONDS / 3600
-    return TooLong(f"{name}: longer than the limit of {hours:g} hours; cut it into parts")
 
 
 def end_to_end(streams: Sequence[DecodedAudio], spool: Spool) -> DecodedAudio:
