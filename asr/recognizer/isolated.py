@@ -10,7 +10,8 @@ from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
 from asr.recognizer.base import Audio, History, Recognizer
 from asr.recognizer.companions.bayes import BayesRule
-from asr.recognizer.companions.classifier import Classifier, Stored, Token, log_posteriors
+from asr.recognizer.companions.classifier import Classifier, Stored, Token
+from asr.recognizer.companions.confidence import log_posteriors
 from asr.recognizer.companions.config import ClassifierConfig
 from asr.recognizer.companions.deviation import DeviationModel
 from asr.recognizer.companions.front_end import WordFrontEnd

@@ -58,7 +58,8 @@ class BayesRule(Classifier):
 
     @classmethod
     def fit(cls, data: Labelled, config: BayesConfig) -> Self:
-        return cls._estimate(data, config, config.sigma_factor or cls._choose_factor(data, config))
+        factor = config.sigma_factor or cls._choose_factor(data, config)
+        return cls._estimate(data, config, factor)
 
     def refit(self, data: Labelled) -> Self:
         return self._estimate(data, self.config, float(self.sigma_factor))
@@ -91,7 +92,7 @@ class BayesRule(Classifier):
 
     @classmethod
     def _estimate(cls, data: Labelled, config: BayesConfig, factor: float) -> Self:
-        groups = [np.array(data.of_class(n)) for n in range(data.classes)]
+        groups = [np.array(data.of_class(label)) for label in range(data.classes)]
         counts = np.array([len(group) for group in groups])
         means = np.array([group.mean(axis=0) for group in groups])
         scatters = np.array([len(group) * group.var(axis=0) for group in groups])

@@ -1,4 +1,4 @@
-"""The base class of the three isolated-word classifiers."""
+"""The base class of the three isolated-word classifiers, and what they take in and store."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
@@ -17,6 +17,21 @@ class Token(NamedTuple):
     features: Features
     signal: Array
     frame_ends: Array
+
+
+class Stored(NamedTuple):
+    """The shape of a stored array, and the range of its values."""
+
+    shape: tuple[int, ...]
+    least: float = -1e18
+    most: float = 1e18
+
+    def take(self, arrays: dict[str, Array], name: str) -> Array:
+        """Return `arrays[name]` as float64. Raises ValueError if its shape or range is wrong."""
+        values = arrays[name].astype(np.float64)
+        if values.shape != self.shape or not np.all((self.least <= values) & (values <= self.most)):
+            raise ValueError(f"'{name}' has the wrong shape, or values out of range")
+        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +63,7 @@ class Classifier(ABC):
 
     @classmethod
     @abstractmethod
-    def layout(cls, config: Any, classes: int, width: int) -> dict[str, "Stored"]:
+    def layout(cls, config: Any, classes: int, width: int) -> dict[str, Stored]:
         """Return each stored array's shape and range, for feature vectors of `width` values."""
 
     def refit(self, data: Labelled) -> Self:
@@ -68,54 +83,3 @@ class Classifier(ABC):
         """Rebuild a classifier from its arrays. Raises ValueError or KeyError if unsound."""
         layout = cls.layout(config, classes, width)
         return cls(config, **{name: form.take(arrays, name) for name, form in layout.items()})
-
-
-class Stored(NamedTuple):
-    """The shape of a stored array, and the range of its values."""
-
-    shape: tuple[int, ...]
-    least: float = -1e18
-    most: float = 1e18
-
-    def take(self, arrays: dict[str, Array], name: str) -> Array:
-        """Return `arrays[name]` as float64. Raises ValueError if its shape or range is wrong."""
-        values = arrays[name].astype(np.float64)
-        if values.shape != self.shape or not np.all((self.least <= values) & (values <= self.most)):
-            raise ValueError(f"'{name}' has the wrong shape, or values out of range")
-        return values
-
-
-_SHARPNESSES = np.geomspace(0.01, 1000, 101)  # per typical spread of one word's scores
-
-
-def log_posteriors(scores: Array, scale: float) -> Array:
-    """Compute log posteriors: the log softmax of `scale` * `scores`, over the last axis."""
-    below = scale * (scores - scores.max(axis=-1, keepdims=True))
-    return below - np.log(np.exp(below).sum(axis=-1, keepdims=True))
-
-
-def fit_scale(scores: Array, labels: Array) -> float:
-    """Find the softmax scale at which the top class's posterior best predicts whether it is right.
-
-    `scores` is (examples, classes). The targets stop short of 0 and 1 by Laplace's rule, so a few
-    examples without an error do not make the model certain.
-    """
-    right = scores.argmax(axis=1) == labels
-    targets = (len(labels) * right + 1) / (len(labels) + 2)
-
-    def loss(scale: float) -> float:
-        chances = np.clip(np.exp(log_posteriors(scores, scale).max(axis=1)), 1e-9, 1 - 1e-9)
-        return -float(targets @ np.log(chances) + (1 - targets) @ np.log1p(-chances))
-
-    spread = max(float(np.median(scores.std(axis=1))), 1e-12)
-    return float(min(_SHARPNESSES / spread, key=loss))
-
-
-def cross_validated_scale(classifier: Classifier, data: Labelled) -> float | None:
-    """Fit the softmax scale on held-out examples. Returns None if they are too few to hold out."""
-    scores: list[Array] = []
-    labels: list[int] = []
-    for training, observations, held_labels in data.folds():
-        scores += map(classifier.refit(training).scores, observations)
-        labels += held_labels.tolist()
-    return fit_scale(np.array(scores), np.array(labels)) if labels else None

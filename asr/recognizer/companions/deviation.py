@@ -88,7 +88,8 @@ def fit_basis(r: Array, directions: int) -> Array:
         # it keeps them independent where the frames are too few to choose one.
         rest = null_space(basis[1:, 1:] @ inner, 0) if len(basis) > 1 else np.eye(size - 1)
         spread = (gradients @ rest).T @ (gradients @ rest)
-        direction = rest @ eigh(spread, rest.T @ inner @ rest)[1][:, -1]
+        _, eigenvectors = eigh(spread, rest.T @ inner @ rest)
+        direction = rest @ eigenvectors[:, -1]
         direction *= np.sign(direction[np.abs(direction).argmax()]) / np.sqrt(mean[0])
         basis = np.vstack([basis, np.insert(direction, 0, 0)])
     return basis
@@ -137,11 +138,11 @@ class DeviationModel(Classifier):
         return cls(config, np.array(bases), limits)
 
     def scores(self, observation: Array) -> Array:
-        each = (
-            self._distances(observation, label, best_deviations(observation, basis))
-            for label, basis in enumerate(self.bases)
-        )
-        return -np.array([frames.mean() for frames in each])
+        means = []
+        for label, basis in enumerate(self.bases):
+            deviations = best_deviations(observation, basis)
+            means.append(self._distances(observation, label, deviations).mean())
+        return -np.array(means)
 
     def classify(self, token: Token) -> Array:
         return -self.frame_distances(token).mean(axis=0)

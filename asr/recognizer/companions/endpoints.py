@@ -32,7 +32,8 @@ def find_word(samples: Array, rate: int, config: ClassifierConfig) -> tuple[int,
     word = max(stretches, key=lambda blocks: np.sum(10 ** (levels[blocks] / 20)))
     first = int(word[0])
     last = int(word[-1]) + 1
-    return first * size, len(samples) if last == len(levels) else last * size
+    end = len(samples) if last == len(levels) else last * size
+    return first * size, end
 
 
 def block_levels(samples: Array, size: int, detector: str) -> Array:

@@ -34,7 +34,8 @@ class WordFrontEnd(FrontEnd):
         self.model = model
 
     def extract(self, samples: Array) -> Features:
-        return self.find(samples)[0].features
+        token, _ = self.find(samples)
+        return token.features
 
     def find(self, samples: Array) -> tuple[Token, tuple[int, int]]:
         """Find the word in `samples`, at the config's rate. Returns its token and sample range."""

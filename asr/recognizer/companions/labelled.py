@@ -55,11 +55,13 @@ class Labelled:
         seen = Counter[int]()
         places = []
         for number, label in enumerate(self.labels.tolist()):
-            seen[label] += number not in self.copies  # a copy goes where its original does
+            if number not in self.copies:  # a copy goes where its original does
+                seen[label] += 1
             places.append((seen[label] - 1) % _FOLDS)
         return np.array(places)
 
     def _subset(self, rows: Array) -> Self:
-        observations = [self.observations[n] for n in rows]
+        observations = [self.observations[row] for row in rows]
         copies = frozenset(new for new, old in enumerate(rows.tolist()) if old in self.copies)
-        return type(self)(observations, self.labels[rows], [self.speakers[n] for n in rows], copies)
+        speakers = [self.speakers[row] for row in rows]
+        return type(self)(observations, self.labels[rows], speakers, copies)

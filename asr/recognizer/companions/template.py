@@ -25,7 +25,8 @@ def centre_word(samples: Array, window: int, length: int) -> Array:
     kept = word[max(0, -shift) : length - shift]
     centred = np.zeros(length, np.float32)
     # With no mean left for the front end to remove, the padding stays silent.
-    centred[max(0, shift) :][: len(kept)] = kept - kept.mean()
+    start = max(0, shift)
+    centred[start : start + len(kept)] = kept - kept.mean()
     return centred
 
 

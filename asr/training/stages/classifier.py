@@ -9,7 +9,7 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import find_vocabulary
 from asr.features.extractor import Features
 from asr.features.lda import discriminant_directions, lda_input, scatter_matrices
-from asr.recognizer.companions.classifier import cross_validated_scale
+from asr.recognizer.companions.confidence import cross_validated_scale
 from asr.recognizer.companions.config import ClassifierConfig, TemplateConfig
 from asr.recognizer.companions.front_end import WordFrontEnd
 from asr.recognizer.companions.labelled import Labelled

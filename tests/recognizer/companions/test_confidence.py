@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from asr.recognizer.companions.classifier import fit_scale, log_posteriors
+from asr.recognizer.companions.confidence import fit_scale, log_posteriors
 from asr.recognizer.companions.labelled import Labelled
 
 
