@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from asr.corpus.scoring.errors import count_errors, threshold_table
+from asr.corpus.scoring.errors import count_errors
+from asr.corpus.scoring.thresholds import threshold_table
 from asr.corpus.scoring.transcripts import Transcripts, comparable
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import parse_words

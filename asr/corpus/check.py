@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -69,8 +70,8 @@ def check_path(
     with reading.noting():
         utterances = read_layout(Path(path), reading)
     report = check_corpus(utterances, workers=workers) if utterances else CorpusReport()
-    report.errors[:0] = reading.problems
-    report.warnings[:0] = reading.warnings
+    report.errors = reading.problems + report.errors
+    report.warnings = reading.warnings + report.warnings
     return report
 
 
@@ -105,7 +106,8 @@ def check_corpus(
     groups = batches([each.audio for each in utterances], 64)
     inspected = track(workers.map(_inspect_all, groups), "checking audio", len(groups))
     first_use: dict[str, str] = {}
-    for each, audio in zip(utterances, [a for group in inspected for a in group], strict=True):
+    findings = list(chain.from_iterable(inspected))
+    for each, audio in zip(utterances, findings, strict=True):
         words = spell_out(each.words or (), numerals)
         report.words.update(words)
         for word in words:

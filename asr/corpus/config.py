@@ -96,15 +96,19 @@ class CorpusConfig(Config):
     @field_validator("words")
     @classmethod
     def _lower_case(cls, words: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        return words and tuple(clean_text(word.lower()) for word in words)
+        if words is None:
+            return None
+        return tuple(clean_text(word.lower()) for word in words)
 
     @field_validator("respell")
     @classmethod
     def _single_words(cls, pairs: dict[str, str] | None) -> dict[str, str] | None:
-        for old, new in (pairs or {}).items():
+        if pairs is None:
+            return None
+        for old, new in pairs.items():
             if len(old.split()) != 1 or len(new.split()) != 1:
                 raise ValueError(f"'{old}: {new}' should give one word for another, as in 'o: oh'")
-        return pairs and {clean_text(a.lower()): clean_text(b.lower()) for a, b in pairs.items()}
+        return {clean_text(old.lower()): clean_text(new.lower()) for old, new in pairs.items()}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -31,8 +31,9 @@ def infer_numerals(words: Iterable[str]) -> dict[str, str]:
 
 def numeral_digits(token: str) -> str:
     """Extract the ASCII digits of a numeral such as `555-0123`, or "" if the token is not one."""
-    marks = token if _NUMBER.fullmatch(token) else ""
-    return "".join(str(unicodedata.decimal(mark)) for mark in marks if mark.isdecimal())
+    if not _NUMBER.fullmatch(token):
+        return ""
+    return "".join(str(unicodedata.decimal(mark)) for mark in token if mark.isdecimal())
 
 
 def spell_out(
@@ -45,8 +46,9 @@ def spell_out(
     spellings = {numeral: word for word, numeral in reversed(list(numerals.items()))}
     words: list[str] = []
     for token in tokens:
-        if token in keep or not (digits := numeral_digits(token)):
-            words.append(token)
-        else:
+        digits = "" if token in keep else numeral_digits(token)
+        if digits:
             words += (spellings.get(digit, digit) for digit in digits)
+        else:
+            words.append(token)
     return tuple(words)

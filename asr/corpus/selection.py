@@ -1,6 +1,6 @@
 """Selecting utterances by word, speaker and take, and holding out test and validation speakers."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, zip_longest
 from typing import TypeVar
@@ -45,27 +45,41 @@ def select(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Uttera
     Its `test_every`, `validation_every` and `respell` are applied first.
     """
     kept = _set_aside(utterances, config)
-    if spelling := config.respell:
-        kept = [
-            replace(each, words=each.words and tuple(spelling.get(w, w) for w in each.words))
-            for each in kept
-        ]
+    if config.respell:
+        kept = [_respelled(each, config.respell) for each in kept]
     if config.words is not None:
-        numerals = infer_numerals(word for each in kept for word in each.words or ())
-        spelled = [spell_out(each.words or (), numerals, keep=config.words) for each in kept]
-        wanted = set(choose_words(sorted(set(chain(*spelled))), config.words))
-        kept = [
-            each for each, words in zip(kept, spelled, strict=True) if words and wanted >= {*words}
-        ]
+        kept = _keep_words(kept, config.words)
     if config.speakers is not None:
-        parts = group_by(kept, lambda each: each.tags.get("part") == "test")
-        ordered = (sorted({each.speaker or "" for each in parts[part]}) for part in sorted(parts))
-        known = [name for name in dict.fromkeys(_alternate(ordered)) if name]
-        speakers = set(choose_speakers(known, config.speakers))
-        kept = [each for each in kept if each.speaker in speakers]
+        kept = _keep_speakers(kept, config.speakers)
     if not kept:
         raise ConfigError("corpus: no utterance has those words and speakers; keep more of them")
     return kept
+
+
+def _respelled(utterance: Utterance, spellings: Mapping[str, str]) -> Utterance:
+    if not utterance.words:
+        return utterance
+    return replace(utterance, words=tuple(spellings.get(word, word) for word in utterance.words))
+
+
+def _keep_words(utterances: Sequence[Utterance], wanted: Sequence[str]) -> list[Utterance]:
+    """Keep the utterances that are made up of `wanted` words alone."""
+    numerals = infer_numerals(word for each in utterances for word in each.words or ())
+    transcripts = [spell_out(each.words or (), numerals, keep=wanted) for each in utterances]
+    known = sorted(set(chain.from_iterable(transcripts)))
+    chosen = set(choose_words(known, wanted))
+    kept = []
+    for each, words in zip(utterances, transcripts, strict=True):
+        if words and chosen.issuperset(words):
+            kept.append(each)
+    return kept
+
+
+def _keep_speakers(utterances: Sequence[Utterance], wanted: int | Sequence[str]) -> list[Utterance]:
+    by_part = [sorted({each.speaker or "" for each in part}) for part in _parts(utterances)]
+    known = [name for name in dict.fromkeys(_alternate(by_part)) if name]
+    chosen = set(choose_speakers(known, wanted))
+    return [each for each in utterances if each.speaker in chosen]
 
 
 def keep_takes(utterances: Sequence[Utterance], count: int | None) -> list[Utterance]:
@@ -73,7 +87,10 @@ def keep_takes(utterances: Sequence[Utterance], count: int | None) -> list[Utter
     if count is None:
         return list(utterances)
     repeats = group_by(utterances, lambda each: (each.speaker, each.words)).values()
-    ids = {each.id for takes in repeats for each in _first_takes(takes, count)}
+    ids: set[str] = set()
+    for takes in repeats:
+        first_takes = _alternate(_parts(takes))[:count]
+        ids.update(each.id for each in first_takes)
     return [each for each in utterances if each.id in ids]
 
 
@@ -105,9 +122,10 @@ def _set_aside(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Ut
     return [replace(each, tags=tags(each)) for each in utterances]
 
 
-def _first_takes(takes: Sequence[Utterance], count: int) -> list[Utterance]:
-    parts = group_by(takes, lambda each: each.tags.get("part") == "test")
-    return _alternate(parts[part] for part in sorted(parts))[:count]
+def _parts(utterances: Sequence[Utterance]) -> tuple[list[Utterance], list[Utterance]]:
+    """Separate utterances into the training part and the test part."""
+    by_is_test = group_by(utterances, lambda each: each.tags.get("part") == "test")
+    return by_is_test.get(False, []), by_is_test.get(True, [])
 
 
 def _alternate(parts: Iterable[Sequence[Item]]) -> list[Item]:

@@ -54,10 +54,9 @@ def make_folds(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fol
         folds = []
         for speaker in _speakers(utterances):
             own = _divide([each for each in utterances if each.speaker == speaker], config)
-            folds += [
-                replace(fold, name=speaker if len(own) == 1 else f"{speaker}-{fold.name}")
-                for fold in own
-            ]
+            for fold in own:
+                name = speaker if len(own) == 1 else f"{speaker}-{fold.name}"
+                folds.append(replace(fold, name=name))
     else:
         folds = _divide(utterances, config)
     if config.kind != "training":
@@ -80,7 +79,9 @@ def set_validation_aside(
     sides = group_by(utterances, lambda each: each.tags.get("part") == "validation")
     if len(sides) < 2:
         return list(utterances), []
-    return _apart_from(sides[True], sides[False]), sides[True]
+    validation = sides[True]
+    training = _apart_from(validation, sides[False])
+    return training, validation
 
 
 def _apart_from(held_out: Sequence[Utterance], training: Sequence[Utterance]) -> list[Utterance]:
@@ -97,7 +98,7 @@ def _divide(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fold]:
             places = {name: at % config.folds for at, name in enumerate(_speakers(utterances))}
             return _leave_out(utterances, lambda each: f"fold{places[each.speaker or '']}")
         case "leave-speaker-out":
-            _speakers(utterances)
+            _speakers(utterances)  # refuses an utterance that has none
             return _leave_out(utterances, lambda each: each.speaker or "")
         case "leave-corpus-out":
             return _leave_out(utterances, lambda each: each.tags.get("corpus", "corpus"))
@@ -112,7 +113,7 @@ def _divide(utterances: Sequence[Utterance], config: SplitConfig) -> list[Fold]:
 
 def _fold(name: str, utterances: Sequence[Utterance], tested: Callable[[Utterance], bool]) -> Fold:
     sides = group_by(utterances, tested)
-    return Fold(name, sides.get(False, []), sides.get(True, []))
+    return Fold(name, train=sides.get(False, []), test=sides.get(True, []))
 
 
 def _leave_out(utterances: Sequence[Utterance], key: Callable[[Utterance], str]) -> list[Fold]:
@@ -129,7 +130,8 @@ def _own_folds(utterances: Sequence[Utterance]) -> list[Fold]:
             return f"fold{each.tags['fold']}"
         return "test" if each.tags.get("part") == "test" else ""
 
-    if folds := [fold for fold in _leave_out(utterances, tested_in) if fold.name]:
+    folds = [fold for fold in _leave_out(utterances, tested_in) if fold.name]
+    if folds:
         return folds
     raise ConfigError(
         "split: this corpus has no test set of its own; give corpus.test=DATA, "
@@ -173,9 +175,11 @@ def _hold_out_utterances(name: str, utterances: Sequence[Utterance], config: Spl
         lone = each.words and len(each.words) == 1 and not {"group", "take"} & set(each.tags)
         return each.speaker, each.words if lone else None
 
-    strata = group_by(utterances, stratum).values()
-    held = set().union(*(_draw({unit(each) for each in part}, config) for part in strata))
-    held = held or _draw({unit(each) for each in utterances}, config)
+    held: set[str] = set()
+    for part in group_by(utterances, stratum).values():
+        held |= _draw({unit(each) for each in part}, config)
+    if not held:
+        held = _draw({unit(each) for each in utterances}, config)
     return _fold(name, utterances, lambda each: unit(each) in held)
 
 

@@ -27,7 +27,9 @@ class VocabularyConfig(Config):
     @field_validator("vocabulary")
     @classmethod
     def _tidy_words(cls, words: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        return words and tuple(dict.fromkeys(clean_text(word.lower()) for word in words))
+        if words is None:
+            return None
+        return tuple(dict.fromkeys(clean_text(word.lower()) for word in words))
 
     @field_validator("numerals", mode="before")
     @classmethod

@@ -53,9 +53,12 @@ def parse_words(text: str, where: str) -> tuple[str, ...]:
     text = clean_text(text.lower())
     if not text.isascii():
         text = "".join(" " if _separates_words(mark) else mark for mark in text.replace("٫", "."))
-    tokens = (_trimmed(token) for token in _SEPARATORS.split(text))
-    kept = (token for token in tokens if token and token not in _MARKERS)
-    return tuple(word for token in kept for word in _unjoined(token))
+    words = []
+    for piece in _SEPARATORS.split(text):
+        token = _trimmed(piece)
+        if token and token not in _MARKERS:
+            words += _unjoined(token)
+    return tuple(words)
 
 
 def clean_id(text: str) -> str:
@@ -111,7 +114,8 @@ def _trimmed(token: str) -> str:
 
 def _unjoined(token: str) -> list[str]:
     """Split digit words that are joined by hyphens or stops, and leave any other token whole."""
-    if len(parts := _JOINS.split(token)) == 1:
+    parts = _JOINS.split(token)
+    if len(parts) == 1:
         return parts
     words = {part for part in parts if not part.isdecimal()}
     return parts if words and infer_numerals(words).keys() == words else [token]

@@ -5,7 +5,7 @@ Every stage is cached, so an interrupted run goes on where it stopped.
 
 from collections.abc import Mapping, Sequence
 
-from asr.corpus.copies import without_copies
+from asr.corpus.copies.removal import without_copies
 from asr.corpus.split import set_validation_aside
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer

@@ -20,7 +20,7 @@ from peers import MissingPeer
 import asr
 from asr.audio.decoders.spool import STORE
 from asr.cli.main import execute
-from asr.corpus.write import write_corpus
+from asr.corpus.writing.directories import write_corpus
 from asr.experiment.runner import run_recipe
 
 

@@ -8,7 +8,7 @@ import soundfile
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.scoring.transcripts import read_transcripts
 from asr.corpus.utterance import Utterance
-from asr.corpus.write import write_corpus
+from asr.corpus.writing.directories import write_corpus
 from asr.support.errors import ConfigError, DataError
 from tests.audio.signals import tone, write_tone
 

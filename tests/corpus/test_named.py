@@ -9,7 +9,7 @@ from asr.corpus.named.loading import add_test_noise
 from asr.corpus.named.published import read_fsdd
 from asr.corpus.split import SplitConfig, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
-from asr.corpus.write import write_corpus
+from asr.corpus.writing.directories import write_corpus
 from asr.support.errors import ConfigError, DataError
 from asr.support.parallel.workers import Threads
 from asr.support.storage.cache import StageCache

@@ -46,7 +46,7 @@ def prepare(
     """
     from asr.cli.outputs import check_output_folder
     from asr.corpus.utterance import speech_kind
-    from asr.corpus.write import write_directories
+    from asr.corpus.writing.directories import write_directories
     from asr.support.parallel.workers import local_workers
     from asr.support.storage.cache import StageCache, default_cache_folder
     from asr.system.corpora import load_corpus

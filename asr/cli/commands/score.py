@@ -32,7 +32,8 @@ def score(
 ) -> None:
     """Count errors, and test whether systems differ."""
     from asr.cli.scores import reference_grouping, score_record, score_tables
-    from asr.corpus.scoring.errors import count_errors, threshold_table
+    from asr.corpus.scoring.errors import count_errors
+    from asr.corpus.scoring.thresholds import threshold_table
     from asr.corpus.scoring.transcripts import (
         comparable,
         read_hypotheses,

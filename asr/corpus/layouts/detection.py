@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 from asr.audio.source import AudioSource
@@ -41,7 +42,8 @@ def read_corpus(
 
 def read_listing(path: Path) -> list[Utterance]:
     """Read a publisher's manifest, with no warning about its other columns."""
-    utterances = read_layout(path, reading := Reading())
+    reading = Reading()
+    utterances = read_layout(path, reading)
     reading.raise_problems()
     return utterances
 
@@ -111,19 +113,25 @@ def _read_directory(folder: Path, reading: Reading) -> list[Utterance]:
     if (folder / "wav.scp").is_file():
         return read_kaldi(folder, reading)
     if reading.pattern is None:
-        for name in (stem + end for stem in ("manifest", "metadata") for end in _TABLE_SUFFIXES):
-            path = folder / name
-            if path.is_file() and (
-                rows := read_rows(path, read_text(path, reading.encoding), reading)
-            ):
+        for stem, suffix in product(("manifest", "metadata"), _TABLE_SUFFIXES):
+            path = folder / (stem + suffix)
+            if not path.is_file():
+                continue
+            rows = read_rows(path, read_text(path, reading.encoding), reading)
+            if rows:
                 return read_manifest(path, rows, reading)
-        if transcriptions := sorted(folder.glob("etc/*.transcription")):
-            return [
-                replace(each, tags={"part": "test" if path.stem.endswith("test") else "train"})
-                for path in transcriptions
-                for each in read_sphinx(path, reading)
-            ]
+        transcriptions = sorted(folder.glob("etc/*.transcription"))
+        if transcriptions:
+            return _read_sphinx_parts(transcriptions, reading)
     return read_folder(folder, reading)
+
+
+def _read_sphinx_parts(transcriptions: Iterable[Path], reading: Reading) -> list[Utterance]:
+    utterances = []
+    for path in transcriptions:
+        part = "test" if path.stem.endswith("test") else "train"
+        utterances += [replace(each, tags={"part": part}) for each in read_sphinx(path, reading)]
+    return utterances
 
 
 def _read_file(path: Path, reading: Reading) -> list[Utterance]:
@@ -134,7 +142,8 @@ def _read_file(path: Path, reading: Reading) -> list[Utterance]:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
         raise DataError(f"{path}: a spreadsheet; save it as 'CSV UTF-8' and give that file")
     text = read_text(path, reading.encoding)
-    if (rows := read_rows(path, text, reading)) is not None:
+    rows = read_rows(path, text, reading)
+    if rows is not None:
         return read_manifest(path, rows, reading)
     if is_trn(text):
         return read_sphinx(path, reading)

@@ -73,12 +73,14 @@ class NamePattern:
             if gap not in _FIELDS:
                 remedy = suggest(gap, set(_FIELDS.values()))
                 raise ConfigError(f"pattern '{pattern}': unknown field '{gap}'; {remedy}")
-        if not 0 < len(named) == len({_FIELDS[gap] for gap in named}) or len(gaps) > _MOST_GAPS:
+        repeats_field = len({_FIELDS[gap] for gap in named}) < len(named)
+        if not named or repeats_field or len(gaps) > _MOST_GAPS:
             raise ConfigError(
                 f"pattern '{pattern}': use {{words}}, {{speaker}} or {{take}}, each at most once, "
                 "and few stars, as in {words}_{speaker}_*.wav"
             )
-        self._longest, self._shortest = (self._compile(pieces, gaps, way) for way in ("+", "+?"))
+        self._longest = self._compile(pieces, gaps, words_repeat="+")
+        self._shortest = self._compile(pieces, gaps, words_repeat="+?")
 
     def match(self, name: str, where: str) -> dict[str, str]:
         """Extract the fields from the path `name`, with or without its extension.
@@ -142,12 +144,14 @@ def _find_sidecars(recordings: dict[str, Path], files: Sequence[Path]) -> dict[s
         for file in files
         if file.suffix.lower() in _SIDECAR_SUFFIXES
     }
-    return {
-        name: texts[stem]
-        for name, file in recordings.items()
-        for stem in (clean_text(str(file.with_suffix(""))), clean_text(str(file)))
-        if stem in texts
-    }
+    sidecars = {}
+    for name, file in recordings.items():
+        with_extension = clean_text(str(file))
+        without_extension = clean_text(str(file.with_suffix("")))
+        sidecar = texts.get(with_extension) or texts.get(without_extension)
+        if sidecar:
+            sidecars[name] = sidecar
+    return sidecars
 
 
 def _natural(name: str) -> tuple[list[str | int], str]:

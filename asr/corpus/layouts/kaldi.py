@@ -28,26 +28,24 @@ log = logging.getLogger(__name__)
 
 def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
     """Read a Kaldi data directory's utterances, in the order of `segments`, or else `wav.scp`."""
-    listed = recordings = _read_table(folder / "wav.scp", reading)
+    wav_scp = folder / "wav.scp"
+    recordings = _read_table(wav_scp, reading)
     sides = _read_sides(folder / "reco2file_and_channel", reading)
     sources: dict[str, AudioSource] = {}
     for key, (where, value) in recordings.items():
         with reading.noting():
             name, side = sides.get(key, (key, None))
-            scp = reading.source(
-                folder / "wav.scp", name=name, side=side, kaldi_list=folder / "wav.scp"
-            )
+            scp = reading.source(wav_scp, name=name, side=side, kaldi_list=wav_scp)
             sources[key] = _recording(scp, value, where, reading)
     audio_file = "wav.scp"
+    listed = recordings
     if (folder / "segments").is_file():
         audio_file = "segments"
         listed = _read_table(folder / "segments", reading)
         sources = _segments(listed, recordings, sources, reading)
 
-    texts, speakers = (
-        _read_table(path, reading) if path.is_file() else {}
-        for path in (folder / "text", folder / "utt2spk")
-    )
+    texts = _read_optional_table(folder / "text", reading)
+    speakers = _read_optional_table(folder / "utt2spk", reading)
     words: dict[str, tuple[str, ...]] = {}
     for key, (where, text) in texts.items():
         with reading.noting():
@@ -66,6 +64,10 @@ def _read_table(path: Path, reading: Reading) -> KeyedLines:
     return parse_table(path, read_text(path, reading.encoding), reading)
 
 
+def _read_optional_table(path: Path, reading: Reading) -> KeyedLines:
+    return _read_table(path, reading) if path.is_file() else {}
+
+
 def parse_table(path: Path, text: str, reading: Reading) -> KeyedLines:
     """Parse a Kaldi table, mapping each ID to its place ("file:line") and the rest of its line."""
     table: KeyedLines = {}
@@ -74,7 +76,8 @@ def parse_table(path: Path, text: str, reading: Reading) -> KeyedLines:
         first, *rest = line.split(maxsplit=1)
         key = clean_id(first)
         if key in table:
-            reading.problems.append(repeated_id(key, where, table[key][0]))
+            earlier, _ = table[key]
+            reading.problems.append(repeated_id(key, where, earlier))
         elif first != "#":
             table[key] = where, "".join(rest)
     return table
@@ -91,7 +94,8 @@ def _read_sides(path: Path, reading: Reading) -> dict[str, tuple[str, str]]:
     for number, line in numbered_lines(text):
         fields = [clean_id(field) for field in line.split()]
         if len(fields) == 3:
-            sides[fields[0]] = fields[1], fields[2]
+            recording, file, channel = fields
+            sides[recording] = file, channel
         elif fields[0] != "#":
             log.warning("%s:%d: ignored; write RECORDING FILE CHANNEL", path, number)
     return sides
@@ -144,7 +148,8 @@ def _segments(
     for key, (where, value) in segments.items():
         with reading.noting():
             fields = value.split()
-            if len(fields) not in (3, 4) or (fields[3:] and not fields[3].isdecimal()):
+            has_channel = len(fields) == 4 and fields[3].isdecimal()
+            if len(fields) != 3 and not has_channel:
                 raise DataError(f"{where}: not a segment; write ID RECORDING START END")
             recording = clean_id(fields[0])
             if recording not in recordings:
@@ -153,7 +158,7 @@ def _segments(
             to_the_end = fields[2].rstrip("0").rstrip(".") == "-1"
             end = None if to_the_end else parse_seconds(fields[2], where)
             check_span(start, end, where)
-            channel = int(fields[3][:9]) if fields[3:] else reading.channel
+            channel = int(fields[3][:9]) if has_channel else reading.channel
             if recording in sources:  # otherwise its own problem is already noted
                 parts[key] = replace(sources[recording], start=start, end=end, channel=channel)
     return parts

@@ -41,10 +41,13 @@ def identify_rows(rows: Sequence[Row], reading: Reading) -> dict[str, Row]:
             key = clean_id(cells.get("id", "")) or file_id(_audio_cell(where, cells))
             if "id" not in cells:
                 start = parse_seconds(cells.get("start", "0"), where)
-                key += f"-{start:.3f}" if start else ""
-                key += f"-channel{cells['channel']}" if cells.get("channel", "0") != "0" else ""
+                if start:
+                    key += f"-{start:.3f}"
+                if cells.get("channel", "0") != "0":
+                    key += f"-channel{cells['channel']}"
             if key in named:
-                raise DataError(repeated_id(key, where, named[key][0]))
+                earlier, _ = named[key]
+                raise DataError(repeated_id(key, where, earlier))
             named[key] = where, cells
     return named
 
@@ -66,10 +69,10 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
                 empty.append(file.name)
                 continue
             start, end = _span(where, cells)
-            audio = replace(
-                reading.source(file, seconds=_whole_length(where, cells)), start=start, end=end
-            )
-            if not exists(file) and (folder := reading.find_below(cells["audio"], path.parent)):
+            whole = reading.source(file, seconds=_whole_length(where, cells))
+            audio = replace(whole, start=start, end=end)
+            folder = None if exists(file) else reading.find_below(cells["audio"], path.parent)
+            if folder:
                 below = folder.relative_to(path.parent.absolute())
                 remedy = f"the folder '{below}' has one of that name, so correct the paths"
                 audio = replace(audio, problem=f"{where}: {file}: no such audio file; {remedy}")
@@ -109,8 +112,10 @@ def _span(where: str, cells: dict[str, str]) -> tuple[float, float | None]:
     end = None
     if "end" in cells:
         end = parse_seconds(cells["end"], where)
-    elif "start" in cells and (length := parse_seconds(cells.get("duration", "0"), where)):
-        end = start + length
+    elif "start" in cells:
+        length = parse_seconds(cells.get("duration", "0"), where)
+        if length:
+            end = start + length
     check_span(start, end, where)
     return start, end
 

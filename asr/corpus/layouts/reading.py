@@ -95,7 +95,8 @@ class Reading:
             portable = str(Path(portable).expanduser())
         candidates = []
         for folder, name in product(folders, (portable, written)):
-            if exists(candidate := folder.absolute() / name):
+            candidate = folder.absolute() / name
+            if exists(candidate):
                 return candidate
             candidates.append(candidate)
         for candidate in candidates:
@@ -111,8 +112,9 @@ class Reading:
         while level and seen < _FOLDERS_SEARCHED:
             level = [sub for each in level for sub in self._subfolders(each)][:_FOLDERS_SEARCHED]
             seen += len(level)
-            if found := next((each for each in level if _fold(name) in self._listing(each)), None):
-                return found
+            for each in level:
+                if _fold(name) in self._listing(each):
+                    return each
         return None
 
     def _subfolders(self, folder: Path) -> list[Path]:
@@ -132,12 +134,13 @@ class Reading:
 
     def _listing(self, folder: Path) -> dict[str, list[str]]:
         if folder not in self._listings:
-            listing = self._listings[folder] = {}
+            listing: dict[str, list[str]] = {}
             try:
                 for entry in folder.iterdir():
                     listing.setdefault(_fold(entry.name), []).append(entry.name)
             except OSError:
                 pass  # the file is then reported as missing
+            self._listings[folder] = listing
         return self._listings[folder]
 
 

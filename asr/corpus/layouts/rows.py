@@ -45,14 +45,15 @@ def read_rows(
         return _json_rows(path, text, reading)
     lines = numbered_lines(text)[:_TITLE_LINES]
     for number, line in lines:
-        for delimiter in sorted(_DELIMITERS, key=lambda mark: -len(_cells(line, mark))):
+        for delimiter in _likely_delimiters(line):
             header = _cells(line, delimiter)
             columns = _find_columns(header)
             complete = "audio" in columns or {"id", "text"} <= columns.keys()
             # A title may be a word such as "Audio", so a lone name must be followed by a path.
             if complete and (len(columns) > 1 or _audio_follows(lines, number, delimiter)):
                 names = [_plain(cell) for cell in header]
-                if twice := [header[at] for at in columns.values() if names.count(names[at]) > 1]:
+                twice = [header[at] for at in columns.values() if names.count(names[at]) > 1]
+                if twice:
                     raise DataError(f"{path}:{number}: two columns are '{twice[0]}'; rename one")
                 return _table_rows(path, text, number, delimiter, header, reading)
     return None if need_header else _headerless_rows(path, text, reading)
@@ -87,15 +88,26 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _likely_delimiters(line: str) -> list[str]:
+    """Order the delimiters by how many cells each would make of `line`, most first."""
+    return sorted(_DELIMITERS, key=lambda mark: -len(_cells(line, mark)))
+
+
 def _audio_follows(lines: list[tuple[int, str]], number: int, delimiter: str) -> bool:
-    rows = (_cells(line, delimiter) for at, line in lines if at > number)
-    return any(named_as_audio(cell) for cell in next((row for row in rows if any(row)), []))
+    """Return whether the first row after line `number` that is not empty names a recording."""
+    for at, line in lines:
+        if at <= number:
+            continue
+        cells = _cells(line, delimiter)
+        if any(cells):
+            return any(named_as_audio(cell) for cell in cells)
+    return False
 
 
 def _headerless_rows(path: Path, text: str, reading: Reading) -> list[Row] | None:
     """Parse a manifest with no header: a list of paths, each with a transcript or none."""
     for _, line in numbered_lines(text)[:1]:
-        for delimiter in sorted(_DELIMITERS, key=lambda mark: -len(_cells(line, mark))):
+        for delimiter in _likely_delimiters(line):
             cells = _cells(line, delimiter)
             if 1 <= len(cells) <= 2 and named_as_audio(cells[0]):
                 header = ["audio", "text"][: len(cells)]
@@ -168,7 +180,8 @@ def _json_rows(path: Path, text: str, reading: Reading) -> list[Row]:
                 f"{where}: not JSON ({cause}); write one object a line, with text in double "
                 'quotes and "/" in paths'
             )
-            position = text.find("\n", start) % (len(text) + 1)
+            line_end = text.find("\n", start)
+            position = line_end if line_end >= 0 else len(text)
         line += text.count("\n", start, position)
     return rows
 
@@ -182,14 +195,14 @@ def _json_cells(record: Any, where: str, reading: Reading) -> dict[str, str]:
     _note_ignored(keys, columns, reading)
     for column, at in columns.items():
         value = record[keys[at]]
-        if column == "text" and isinstance(value, list) and all(type(w) is str for w in value):
+        is_word_list = isinstance(value, list) and all(isinstance(word, str) for word in value)
+        if column == "text" and is_word_list:
             value = " ".join(value)
         if not isinstance(value, str | None):
             raise DataError(f"{where}: '{keys[at]}' should be text or a number; correct it")
-        if (
-            value is not None
-            and value.strip() not in EMPTY_CELLS
-            and (value.strip() or column == "text")
-        ):
-            cells[column] = value.strip()
+        if value is None:
+            continue
+        cell = value.strip()
+        if cell not in EMPTY_CELLS and (cell or column == "text"):
+            cells[column] = cell
     return cells

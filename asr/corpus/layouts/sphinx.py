@@ -43,15 +43,19 @@ def parse_trn(path: Path, text: str, reading: Reading) -> KeyedLines:
         where = f"{path}:{number}"
         if line.startswith(_COMMENTS):
             continue
-        if not (fields := _split_trn(line)):
+        fields = _split_trn(line)
+        if not fields:
             reading.problems.append(
                 f"{where}: no ID; end the line with it, as in 'one two (call1)'"
             )
-        elif fields[1] in table:
-            reading.problems.append(repeated_id(fields[1], where, table[fields[1]][0]))
+            continue
+        words, id = fields
+        if id in table:
+            earlier, _ = table[id]
+            reading.problems.append(repeated_id(id, where, earlier))
         else:
             # Sphinx numbers a word's pronunciations: zero(2).
-            table[fields[1]] = where, re.sub(r"(?<=[^\W\d])\(\d\)", "", fields[0])
+            table[id] = where, re.sub(r"(?<=[^\W\d])\(\d\)", "", words)
     return table
 
 
@@ -62,7 +66,9 @@ def read_sphinx(path: Path, reading: Reading) -> list[Utterance]:
     files = {}
     for _, line in numbered_lines(listed):
         file = line.replace("\\", "/")
-        files[clean_id(file)] = files[clean_id(file.rpartition("/")[2])] = file
+        _, _, name = file.rpartition("/")
+        files[clean_id(file)] = file
+        files[clean_id(name)] = file
     here = path.absolute().parent
     folders = (
         (here.parent / "wav", here / "wav", here) if here.name == "etc" else (here, here / "wav")
@@ -83,6 +89,7 @@ def _find_audio(file: str, folders: tuple[Path, ...], reading: Reading) -> Path:
         return reading.locate(file, *folders)
     for folder in folders:
         for suffix in AUDIO_SUFFIXES:
-            if exists(path := folder / (file + suffix)):
+            path = folder / (file + suffix)
+            if exists(path):
                 return path
     return reading.locate(file + ".wav", *folders)

@@ -47,9 +47,8 @@ class Archive:
         logging.getLogger(__name__).info(f"downloading {self.name} from {self.url}")
         packed = folder / "archive.zip"
         try:
-            pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=1 << 16)(
-                self.url, str(packed), None
-            )
+            download = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=1 << 16)
+            download(self.url, str(packed), None)
         except OSError as error:
             if error.errno:  # the disk's, since network errors have no number
                 raise

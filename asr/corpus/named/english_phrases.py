@@ -34,6 +34,7 @@ _ONSETS = "b br c ch cl d dr f fl g gr h j k l m n p pr r s sh sl st t th tr v w
 _RHYMES = "a ade air al am an ar ay ea el en er est ew ick ill in ine ive ix o old on ood or ow un"
 _ENDINGS = "|||ton|ley|field|ford|wood|ing|er|y|ville|dale|by|ty|teen|more|ia|o|en"
 _HESITATIONS = "um|uh|er|erm|hmm|ah"
+_COMMAS_AFTER = ((), (5,), (3, 6), (2, 4, 6, 8), (4, 7))  # ways to group ten digits
 
 
 def draw_phrase(rng: np.random.Generator) -> str:
@@ -69,8 +70,10 @@ def draw_digits(rng: np.random.Generator) -> str:
     words = [str(word) for word in rng.choice([*DIGIT_WORDS, "oh"], 10)]
     for place in np.flatnonzero(rng.random(9) < 0.12):
         words[place + 1] = words[place]
-    commas = ((), (5,), (3, 6), (2, 4, 6, 8), (4, 7))[rng.integers(5)]
-    return " ".join(word + "," * (place in commas) for place, word in enumerate(words, 1))
+    commas = _COMMAS_AFTER[rng.integers(len(_COMMAS_AFTER))]
+    for count in commas:
+        words[count - 1] += ","
+    return " ".join(words)
 
 
 def _draw_group(rng: np.random.Generator) -> str:

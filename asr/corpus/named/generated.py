@@ -111,7 +111,8 @@ def plan_japanese(config: CorpusConfig) -> list[Plan]:
             for vowel in vowels:
                 # Alone, は and へ are read as the particles wa and e; katakana avoids that.
                 syllable = _KANA[vowel][take % len(_KANA[vowel])]
-                phrases.append(style.phrase(chr(ord(syllable) + 0x60)))
+                katakana = chr(ord(syllable) + 0x60)
+                phrases.append(style.phrase(katakana))
                 tags = {"speech": "synthetic", "part": part, "take": str(take)}
                 labels.append(Label(f"{voice}-{vowel}-{take:02}", (vowel,), voice, tags))
         plans.append((Speech(f"ja+{voice}", tuple(phrases), _JAPANESE_RATE), labels))
@@ -180,7 +181,8 @@ def draw_splices(
     for _ in range(count):
         chosen = list(islice(shuffled, length))
         before, after = rng.uniform(*_EDGE_SECONDS, 2).tolist()
-        yield chosen, (before, *rng.uniform(*_GAP_SECONDS, length - 1).tolist(), after)
+        between = rng.uniform(*_GAP_SECONDS, length - 1).tolist()
+        yield chosen, (before, *between, after)
 
 
 class _Style:
@@ -194,7 +196,8 @@ class _Style:
     def phrase(self, text: str) -> Phrase:
         speed = round(self.speed * self.rng.uniform(0.85, 1.15))
         pitch = round(self.pitch + self.rng.uniform(-12, 12))
-        return Phrase(text, speed, pitch, *self.rng.uniform(*_EDGE_SECONDS, 2).tolist())
+        before, after = self.rng.uniform(*_EDGE_SECONDS, 2).tolist()
+        return Phrase(text, speed, pitch, before, after)
 
 
 def _take_group(take: Utterance) -> str:

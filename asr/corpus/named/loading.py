@@ -12,7 +12,7 @@ from asr.audio.simulation.channel import TELEPHONE_RATE
 from asr.audio.simulation.rendering import Conditions, render
 from asr.audio.simulation.splicing import Copies
 from asr.corpus.config import CALL_CORPORA, CorpusConfig, has_files
-from asr.corpus.copies import each_without_copies
+from asr.corpus.copies.removal import each_without_copies
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
 from asr.corpus.named.download import Archive
@@ -211,8 +211,11 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
     if config.name == "own-strings":
         return _read_single_words(config)
     if config.name in UNPACKED:
-        folder = config.path and config.path.expanduser()
-        return UNPACKED[config.name].read(folder and (_inside(folder, config.name) or folder))
+        folder = None
+        if config.path:
+            given = config.path.expanduser()
+            folder = _inside(given, config.name) or given
+        return UNPACKED[config.name].read(folder)
     training = _read_own(config, config.path or "")
     if config.test is None:
         return training
@@ -223,10 +226,12 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
 
 
 def _as_part(utterances: Sequence[Utterance], part: str) -> list[Utterance]:
-    return [
-        replace(each, tags={k: v for k, v in each.tags.items() if k != "fold"} | {"part": part})
-        for each in utterances
-    ]
+    tagged = []
+    for each in utterances:
+        tags = {**each.tags, "part": part}
+        tags.pop("fold", None)
+        tagged.append(replace(each, tags=tags))
+    return tagged
 
 
 def _folder(config: CorpusConfig, archive: Archive, cache: StageCache) -> Path:

@@ -43,10 +43,12 @@ def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> l
                 strings.append((tuple(each.audio for each in chosen), gaps))
                 words = tuple(word for each in chosen for word in each.words or ())
                 tags = {"speech": "spliced", "fold": str(fold), "group": str(fold)}
-                tags["takes"] = " ".join(quote(e.id, errors="surrogateescape") for e in chosen)
+                takes = [quote(each.id, errors="surrogateescape") for each in chosen]
+                tags["takes"] = " ".join(takes)
                 id = f"{speaker or 'unnamed'}-{fold}-{number:03}"
                 labels.append(Label(id, words, speaker, tags))
-        rate = min(spoken[0].audio.read()[1], _HIGHEST_RATE)
+        _, recorded_rate = spoken[0].audio.read()
+        rate = min(recorded_rate, _HIGHEST_RATE)
         plans.append((Splices(tuple(strings), rate, trims=True), labels))
     return plans
 
@@ -73,13 +75,14 @@ def _assign_folds(recordings: Sequence[Utterance], config: CorpusConfig) -> dict
     """Give each ID a fold: by take if speakers repeat their words, and otherwise by speaker."""
     by_word = group_by(recordings, lambda each: each.words)
     repeats = group_by(recordings, lambda each: (each.speaker, each.words)).values()
-    if (takes := statistics.median_low(map(len, repeats))) > 1:
+    takes = statistics.median_low(map(len, repeats))
+    if takes > 1:
         # Each word's recordings are dealt out speaker by speaker, so every fold has its share.
-        folds = {
-            each.id: (first + place) % min(takes, _TAKE_FOLDS)
-            for first, own in enumerate(by_word.values())
-            for place, each in enumerate(sorted(own, key=lambda each: each.speaker or ""))
-        }
+        folds = {}
+        for first, own in enumerate(by_word.values()):
+            by_speaker = sorted(own, key=lambda each: each.speaker or "")
+            for place, each in enumerate(by_speaker, first):
+                folds[each.id] = place % min(takes, _TAKE_FOLDS)
     else:
         speakers = sorted({each.speaker or "" for each in recordings})
         places = {name: place % _SPEAKER_FOLDS for place, name in enumerate(speakers)}

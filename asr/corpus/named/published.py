@@ -58,10 +58,12 @@ def read_an4_digits(folder: Path) -> list[Utterance]:
 def read_fsdd(folder: Path, test_takes: int = 5) -> list[Utterance]:
     """Read FSDD in order of speaker, digit and take. Takes below `test_takes` are for testing."""
     recordings = (folder / "recordings" if (folder / "recordings").is_dir() else folder).absolute()
-    names = (
-        re.fullmatch(r"([0-9])_(\w+)_([0-9]+)", path.stem) for path in recordings.glob("*.wav")
-    )
-    found = sorted((name[2], int(name[1]), int(name[3]), name[0]) for name in names if name)
+    found = []
+    for path in recordings.glob("*.wav"):
+        name = re.fullmatch(r"(?P<digit>[0-9])_(?P<speaker>\w+)_(?P<take>[0-9]+)", path.stem)
+        if name:
+            found.append((name["speaker"], int(name["digit"]), int(name["take"]), path.stem))
+    found.sort()
     if not found:
         raise DataError(
             f"{folder}: not FSDD, since it has no files like recordings/0_george_0.wav; "

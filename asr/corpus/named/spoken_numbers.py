@@ -32,12 +32,15 @@ def read_spoken_numbers(folder: Path) -> list[Utterance]:
     """Read `spoken-numbers` in its publisher's layout, or from phones.csv and addresses.csv."""
     if (folder / "metadata.csv").is_file():
         return _read_published(folder)
-    return [
-        replace(each, id=f"{each.speaker}-{path.stem}", tags={"part": "test", "group": path.stem})
-        for path in (folder / "phones.csv", folder / "addresses.csv")
-        if path.is_file()
-        for each in read_listing(path)
-    ]
+    utterances = []
+    for group in ("phones", "addresses"):
+        listing = folder / f"{group}.csv"
+        if not listing.is_file():
+            continue
+        for each in read_listing(listing):
+            tags = {"part": "test", "group": group}
+            utterances.append(replace(each, id=f"{each.speaker}-{group}", tags=tags))
+    return utterances
 
 
 def _read_published(folder: Path) -> list[Utterance]:
@@ -57,7 +60,8 @@ def _read_published(folder: Path) -> list[Utterance]:
             digits = re.sub("[^0-9]", "", row[column])
             path = recordings.get((subfolder, speaker))
             tags = {"part": "test", "group": group}
-            tags |= {} if speaker in reported.split() else {"unreported": "yes"}
+            if speaker not in reported.split():
+                tags["unreported"] = "yes"
             if digits and path:
                 id = f"{speaker}-{group}"
                 words = (digits.zfill(width),)

@@ -43,7 +43,8 @@ class UnpackedCorpus:
         remedy = f"get it from {self.source}, and set corpus.path to the folder with {self.holds}"
         if folder is None:
             raise DataError(f"{self.name}: there is no verified download; {remedy}")
-        if not folder.is_dir() or not (utterances := self.reader(folder.absolute())):
+        utterances = self.reader(folder.absolute()) if folder.is_dir() else []
+        if not utterances:
             raise DataError(f"{folder}: {self.name} is not there; {remedy}")
         return utterances
 
@@ -52,11 +53,11 @@ def _read_speech_commands(folder: Path) -> list[Utterance]:
     lists = {"test": folder / "testing_list.txt", "validation": folder / "validation_list.txt"}
     if not all(path.is_file() for path in lists.values()):
         return []
-    parts = {
-        Path(line).name.partition("_nohash_")[0]: part
-        for part, path in lists.items()
-        for _, line in numbered_lines(read_text(path))
-    }
+    parts = {}
+    for part, listing in lists.items():
+        for _, line in numbered_lines(read_text(listing)):
+            speaker = Path(line).name.partition("_nohash_")[0]
+            parts[speaker] = part
     utterances = []
     for (word, stem), path in find_recordings(folder, "*/*_nohash_*").items():
         speaker = stem.partition("_nohash_")[0]
@@ -74,7 +75,8 @@ def _read_librispeech(folder: Path) -> list[Utterance]:
         for number, line in numbered_lines(read_text(listing)):
             id, _, text = line.partition(" ")
             where = f"{listing}:{number}"
-            if (path := recordings.get((chapter.name, id))) is None:
+            path = recordings.get((chapter.name, id))
+            if path is None:
                 raise DataError(f"{where}: '{id}' has no recording; unpack the corpus again")
             words = parse_words(text, where)
             utterances.append(Utterance(id, AudioSource(path), words, chapter.parent.name, tags))
@@ -106,15 +108,15 @@ def _read_common_voice_languages(folder: Path) -> list[Utterance]:
 
     A Chinese character counts as a word.
     """
-    return [
-        replace(
-            each,
-            words=each.words and tuple(_HAN_OR_WORD.findall(" ".join(each.words))),
-            tags={**each.tags, "language": listing.parent.name},
-        )
-        for listing in sorted(folder.glob("*/validated.tsv"))
-        for each in _read_common_voice(listing.parent)
-    ]
+    utterances = []
+    for listing in sorted(folder.glob("*/validated.tsv")):
+        for each in _read_common_voice(listing.parent):
+            words = each.words
+            if words:
+                words = tuple(_HAN_OR_WORD.findall(" ".join(words)))
+            tags = {**each.tags, "language": listing.parent.name}
+            utterances.append(replace(each, words=words, tags=tags))
+    return utterances
 
 
 def _read_coswara(folder: Path) -> list[Utterance]:
@@ -134,9 +136,10 @@ def _read_coswara(folder: Path) -> list[Utterance]:
     for (speaker, stem), path in found.items():
         match = re.fullmatch(r"(?:(\w+)-)?(counting|cough|vowel)-(\w+)", stem)
         if match and f"{speaker}_{stem}" not in bad:
-            speaker = match[1] or speaker
-            words = _COUNTING if match[2] == "counting" else ()
-            id = f"{speaker}-{match[2]}-{match[3]}"
+            named_speaker, sound, manner = match.groups()
+            speaker = named_speaker or speaker
+            words = _COUNTING if sound == "counting" else ()
+            id = f"{speaker}-{sound}-{manner}"
             utterances.append(Utterance(id, AudioSource(path), words, speaker, {"part": "train"}))
     return utterances
 

@@ -1,7 +1,17 @@
-"""Aligning transcripts and counting their errors, as NIST sclite does."""
+"""Aligning transcripts and counting their errors, as NIST sclite does.
+
+What was said is lined up with what was recognised, so that the errors cost least:
+
+    said    four  one   five  nine  two  -
+    heard   four  nine  five  -     two  oh
+                  sub         del        ins
+
+That is one substitution, one deletion and one insertion in five words: a word error rate of 60%.
+A string is correct only if it has no error at all.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,26 +26,50 @@ from asr.corpus.scoring.intervals import (
 )
 
 _GAP = ""
+_GAP_COST = 3  # of a deletion or an insertion
+_SUBSTITUTION_COST = 4
+
+
+def count_errors(
+    references: Mapping[str, Sequence[str]],
+    hypotheses: Mapping[str, Sequence[str]],
+    grouping: Grouping | None = None,
+) -> "ErrorCounts":
+    """Align each reference with its hypothesis, and count the errors.
+
+    A reference without a hypothesis counts as deletions.
+    """
+    alignments = {}
+    for id, reference in references.items():
+        alignments[id] = align_words(reference, hypotheses.get(id, ()))
+    return ErrorCounts(alignments, grouping or Grouping())
 
 
 def align_words(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
-    """Align two strings of words at the least cost, where a substitution costs 4 and a gap 3."""
+    """Align two strings of words at the least cost, as (said, heard) pairs with None for a gap."""
     if tuple(reference) == tuple(hypothesis):
         return [(word, word) for word in reference]
+    by_unit_costs = kaldialign.align(reference, hypothesis, _GAP, sclite_mode=False)
+    by_sclite_costs = kaldialign.align(reference, hypothesis, _GAP, sclite_mode=True)
     # At equal cost sclite prefers substitutions, as does the alignment with unit costs.
-    candidates = (
-        kaldialign.align(reference, hypothesis, _GAP, sclite_mode=mode) for mode in (False, True)
-    )
-    return [(said or None, heard or None) for said, heard in min(candidates, key=_cost)]
+    best = min(by_unit_costs, by_sclite_costs, key=_cost)
+    return [(said or None, heard or None) for said, heard in best]
 
 
 def _cost(pairs: list[tuple[str, str]]) -> int:
-    return sum(3 if _GAP in pair else 4 for pair in pairs if pair[0] != pair[1])
+    cost = 0
+    for said, heard in pairs:
+        if said != heard:
+            cost += _GAP_COST if _GAP in (said, heard) else _SUBSTITUTION_COST
+    return cost
 
 
 @dataclass(frozen=True)
 class ErrorCounts:
-    """The word and string errors in a set of aligned utterances. Rates are fractions."""
+    """The word and string errors in a set of aligned utterances. Rates are fractions.
+
+    `grouping` says which utterances tend to fail together, and affects only the intervals.
+    """
 
     alignments: Mapping[str, Sequence[Pair]]
     grouping: Grouping = field(default_factory=Grouping)
@@ -105,8 +139,11 @@ class ErrorCounts:
     @cached_property
     def word_error_interval(self) -> Interval:
         """The WER's 95% interval, allowing for errors that cluster in utterances or groups."""
+        errors, words = self._group_totals(in_strings=False)
         unit = self.grouping.unit
-        return clustered_rate_interval(*self._by_group(dict), unit == "speaker", unit == "take")
+        return clustered_rate_interval(
+            errors, words, few_groups=unit == "speaker", spills=unit == "take"
+        )
 
     @cached_property
     def string_accuracy_interval(self) -> Interval:
@@ -114,11 +151,11 @@ class ErrorCounts:
 
         A string is shared among its groups, but its failure is one group's.
         """
-        if self.grouping.unit == "utterance":
+        unit = self.grouping.unit
+        if unit == "utterance":
             return wilson_interval(self.string_accuracy, self.strings)
-        low, high = clustered_share_interval(
-            *self._by_group(shares), self.grouping.unit == "speaker"
-        )
+        failures, strings = self._group_totals(in_strings=True)
+        low, high = clustered_share_interval(failures, strings, few_groups=unit == "speaker")
         return 1 - high, 1 - low
 
     def by_group(
@@ -130,19 +167,20 @@ class ErrorCounts:
             members[groups[id]][id] = pairs
         return {name: ErrorCounts(members[name], within or Grouping()) for name in sorted(members)}
 
-    def _by_group(
-        self, weigh: Callable[[Counter[str]], Mapping[str, float]]
-    ) -> tuple[list[float], list[float]]:
-        """Total each group's errors and words, which `weigh` may turn into shares of strings."""
-        tallies = {id: self.grouping.tally(id, pairs) for id, pairs in self.alignments.items()}
-        sources = error_sources({id: errors for id, (errors, _) in tallies.items()})
-        wrong = defaultdict[str, float](float)
-        sizes = defaultdict[str, float](float)
-        for id, (errors, words) in tallies.items():
-            for name, count in weigh(words).items():
-                sizes[name] += count
-            if errors:
-                wrong[sources[id]] += sum(weigh(errors).values())
+    def _group_totals(self, in_strings: bool) -> tuple[list[float], list[float]]:
+        """Total each group's errors and its size, counted in words or else `in_strings`."""
+        errors_of = {}
+        sizes: dict[str, float] = defaultdict(float)
+        for id, pairs in self.alignments.items():
+            errors, words = self.grouping.tally(id, pairs)
+            errors_of[id] = errors
+            parts = shares(words) if in_strings else words
+            for name, part in parts.items():
+                sizes[name] += part
+
+        wrong: dict[str, float] = defaultdict(float)
+        for id, name in error_sources(errors_of).items():
+            wrong[name] += 1 if in_strings else errors_of[id].total()
         return [wrong[name] for name in sizes], list(sizes.values())
 
     def summary(self) -> dict[str, int | float | Interval]:
@@ -160,37 +198,3 @@ class ErrorCounts:
             "string_accuracy": self.string_accuracy,
             "string_accuracy_interval": self.string_accuracy_interval,
         }
-
-
-def count_errors(
-    references: Mapping[str, Sequence[str]],
-    hypotheses: Mapping[str, Sequence[str]],
-    grouping: Grouping | None = None,
-) -> ErrorCounts:
-    """Align each reference with its hypothesis, and count the errors.
-
-    A reference without a hypothesis counts as deletions.
-    """
-    alignments = {id: align_words(said, hypotheses.get(id, ())) for id, said in references.items()}
-    return ErrorCounts(alignments, grouping or Grouping())
-
-
-THRESHOLDS = (0.0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
-
-
-def threshold_table(
-    references: Mapping[str, Sequence[str]],
-    hypotheses: Mapping[str, Sequence[str]],
-    confidences: Mapping[str, float],
-) -> list[dict[str, float]]:
-    """Count, for each threshold, the strings that reach it and the wrong ones among them."""
-    rows = []
-    for threshold in THRESHOLDS:
-        kept = [id for id, confidence in confidences.items() if confidence >= threshold]
-        wrong = sum(tuple(references[id]) != tuple(hypotheses[id]) for id in kept)
-        shares = {
-            "kept_share": len(kept) / len(references),
-            "wrong_share": wrong / (len(kept) or 1),
-        }
-        rows.append({"threshold": threshold, "kept": len(kept), "wrong": wrong, **shares})
-    return rows

@@ -28,11 +28,14 @@ class Grouping(NamedTuple):
         words = Counter(dict.fromkeys(names, 0))
         place = -1
         for said, heard in pairs:
-            place += said is not None
+            if said is not None:
+                place += 1
             name = names[min(max(place, 0), len(names) - 1)]
-            words[name] += said is not None
-            errors[name] += said != heard
-        return +errors, words
+            if said is not None:
+                words[name] += 1
+            if said != heard:
+                errors[name] += 1
+        return errors, words
 
 
 def shares(counts: Counter[str]) -> dict[str, float]:
@@ -48,7 +51,11 @@ def error_sources(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:
     their errors shared out among several groups, they would pass for independent evidence.
     """
     named = Counter(name for own in misheard.values() for name in own)
-    return {id: max(sorted(own), key=named.__getitem__) for id, own in misheard.items() if own}
+    sources = {}
+    for id, own in misheard.items():
+        if own:
+            sources[id] = max(sorted(own), key=lambda name: named[name])
+    return sources
 
 
 def find_grouping(
@@ -62,4 +69,6 @@ def find_grouping(
     if by_speaker and all(speakers.values()) and len(set(speakers.values())) > 1:
         return Grouping("speaker", {id: (str(speaker),) for id, speaker in speakers.items()})
     uses = Counter(take for own in takes.values() for take in set(own))
-    return Grouping("take", takes) if max(uses.values(), default=0) > 1 else Grouping()
+    if any(count > 1 for count in uses.values()):
+        return Grouping("take", takes)
+    return Grouping()

@@ -18,7 +18,9 @@ def wilson_interval(share: float, trials: float, quantile: float = _Z) -> Interv
     pull = quantile**2 / trials
     centre = (share + pull / 2) / (1 + pull)
     radius = sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return 0.0 if share == 0 else centre - radius, 1.0 if share == 1 else centre + radius
+    low = 0.0 if share == 0 else centre - radius
+    high = 1.0 if share == 1 else centre + radius
+    return low, high
 
 
 def clustered_share_interval(
@@ -59,8 +61,7 @@ def clustered_rate_interval(
     if total == 0:
         return 0.0, 1.0
     whole_groups = sum(size**2 for size in chances) / total  # where words only fail together
-    low, high = clustered_share_interval(
-        errors, chances, few_groups, inf if spills else whole_groups
-    )
+    most_effect = inf if spills else whole_groups
+    low, high = clustered_share_interval(errors, chances, few_groups, most_effect)
     scale = total / max(sum(words), 1)
     return low * scale, high * scale

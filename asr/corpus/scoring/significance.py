@@ -105,7 +105,10 @@ def permutation_test(failures: Array) -> float:
     among them. It is exact for two systems and few groups.
     """
     telling = failures[np.ptp(failures, axis=1) > 1e-9]
-    return _permutation_p_value(tuple(map(tuple, telling.tolist()))) if len(telling) else 1.0
+    if not len(telling):
+        return 1.0
+    rows = tuple(tuple(row) for row in telling.tolist())
+    return _permutation_p_value(rows)
 
 
 @functools.lru_cache(maxsize=1024)  # each table and file of a run asks again

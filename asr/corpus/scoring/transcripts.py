@@ -48,7 +48,8 @@ def read_references(
     name: str, *, encoding: str | None, pattern: str | None, digits: bool = False
 ) -> Transcripts:
     """Read reference transcripts from a file, a corpus or "-". It is an error if there are none."""
-    if references := _read(name, (), encoding, pattern, digits)[0]:
+    references, _ = _read(name, (), encoding, pattern, digits)
+    if references:
         return references
     raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
 
@@ -95,10 +96,11 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
     said = {}
     heard = {}
     for id, reference in references.items():
-        sides = [spell_out(tokens, {}) for tokens in (reference, hypotheses.get(id, ()))]
-        if any(token.isdecimal() for token in chain(*sides)):
-            sides = [tuple(numerals.get(token, token) for token in side) for side in sides]
-        said[id], heard[id] = sides
+        said[id] = spell_out(reference, {})
+        heard[id] = spell_out(hypotheses.get(id, ()), {})
+        if any(token.isdecimal() for token in said[id] + heard[id]):
+            said[id] = tuple(numerals.get(token, token) for token in said[id])
+            heard[id] = tuple(numerals.get(token, token) for token in heard[id])
     return said, heard
 
 
@@ -124,7 +126,8 @@ def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str,
 def _read_table(path: Path, reading: Reading) -> KeyedLines:
     text = read_text(path, reading.encoding)
     need_header = path.suffix.lower() not in (".csv", ".tsv")
-    if (rows := read_rows(path, text, reading, need_header=need_header)) is not None:
+    rows = read_rows(path, text, reading, need_header=need_header)
+    if rows is not None:
         if rows and not any("text" in cells for _, cells in rows):
             raise DataError(f"{path}: has no transcripts; give them in a column named 'text'")
         named = identify_rows(rows, reading).items()
@@ -154,14 +157,17 @@ def _read(
         raise DataError(f"{label}: nothing is piped in; pipe transcripts in, or name a file")
     data = sys.stdin.buffer.read() if name == "-" else path.read_bytes()
     lines = decode_text(data, label, encoding).split("\n")
-    lines = list(map(_digits_for_text, lines)) if digits else lines
+    if digits:
+        lines = [_digits_for_text(line) for line in lines]
     if _is_ctm(lines):
         raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
-    with _as_file("\n".join(_join_id(line, known) for line in lines), path.suffix, label) as copy:
+    text = "\n".join(_join_id(line, known) for line in lines)
+    with _as_file(text, path.suffix, label) as copy:
         transcripts = read_transcripts(copy, "utf-8")
     confidences = [each for each in map(_confidence, lines) if each is not None]
-    is_whole = len(confidences) == len(transcripts)
-    return transcripts, dict(zip(transcripts, confidences, strict=True)) if is_whole else {}
+    if len(confidences) != len(transcripts):
+        return transcripts, {}
+    return transcripts, dict(zip(transcripts, confidences, strict=True))
 
 
 @contextmanager
@@ -197,8 +203,10 @@ def _confidence(line: str) -> float | None:
 
 def _is_ctm(lines: Sequence[str]) -> bool:
     fields = next((line.split() for line in lines if line and not line.startswith(";;")), [])
-    times = (field.partition(".") for field in fields[2:4])
-    return len(fields) in (5, 6) and all(a.isdecimal() and b.isdecimal() for a, _, b in times)
+    start_and_duration = fields[2:4]
+    return len(fields) in (5, 6) and all(
+        re.fullmatch(r"\d+\.\d+", time) for time in start_and_duration
+    )
 
 
 def _join_id(line: str, known: Collection[str]) -> str:
@@ -207,7 +215,8 @@ def _join_id(line: str, known: Collection[str]) -> str:
     if not fields or fields[0] in known or "\t" in line:
         return line
     for size in range(min(len(fields), _MOST_FIELDS_IN_ID), 1, -1):
-        if (id := "_".join(fields[:size])) in known:
+        id = "_".join(fields[:size])
+        if id in known:
             is_trn = size < len(fields) and line.rstrip().endswith(")")  # then these are words
             return line if is_trn else " ".join([id, *fields[size:]])
     return line
@@ -224,12 +233,21 @@ def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> 
     guesses = {key: spellings[key] for key in found if key not in ids and key in spellings}
     for key in found:
         if key not in spellings and named_as_audio(key):
-            forms = (key.replace("\\", "/").split("/"), path_id(key).split("/"))
-            endings = ("/".join(parts[at:]) for at in range(len(forms[0])) for parts in forms)
-            if id := next((spellings[each] for each in endings if each in spellings), None):
+            matches = (spellings[ending] for ending in _path_endings(key) if ending in spellings)
+            id = next(matches, None)
+            if id:
                 guesses[key] = id
     claims = Counter([*ids.values(), *guesses.values()])
     return ids | {key: id for key, id in guesses.items() if claims[id] == 1}
+
+
+def _path_endings(path: str) -> Iterator[str]:
+    """Yield a path with ever fewer of its folders, each time with and without its extension."""
+    with_extension = path.replace("\\", "/").split("/")
+    without_extension = path_id(path).split("/")
+    for start in range(len(with_extension)):
+        yield "/".join(with_extension[start:])
+        yield "/".join(without_extension[start:])
 
 
 def _label(name: str) -> str:

@@ -14,7 +14,7 @@ from asr import Utterance, read_corpus
 from asr.cli.formats.features import write_ark, write_htk, write_npz
 from asr.cli.formats.file_names import file_names
 from asr.cli.formats.textgrid import textgrid, write_textgrids
-from asr.corpus.write import write_directories
+from asr.corpus.writing.directories import write_directories
 from asr.recognizer.result import Result, Word
 from asr.support.errors import ConfigError, DataError
 

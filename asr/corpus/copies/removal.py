@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from asr.audio.source import AudioSource
+from asr.corpus.copies.likeness import RATE, is_same_sound, likely_pairs, sketch
 from asr.corpus.layouts.reading import path_id
-from asr.corpus.likeness import RATE, is_same_sound, likely_pairs, sketch
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance, origins_of, speech_kind
 from asr.support.arrays import Array
@@ -90,9 +90,11 @@ def _with_usual_ids(corpus: Sequence[Utterance], stems: set[str]) -> list[Uttera
     """Drop from each ID the extension that only told it from a copy, since IDs seed the splits."""
     uses = Counter(path_id(each.id) for each in corpus)
     freed = {stem for stem in stems if uses[stem] == 1}
-    return [
-        replace(each, id=path_id(each.id)) if path_id(each.id) in freed else each for each in corpus
-    ]
+    renamed = []
+    for each in corpus:
+        stem = path_id(each.id)
+        renamed.append(replace(each, id=stem) if stem in freed else each)
+    return renamed
 
 
 def _warn(left_out: Sequence[tuple[Utterance, Utterance]]) -> None:
@@ -126,9 +128,13 @@ def _find_copies(
 
     names = [source.path.name for source in sources]
     key = digest(list(by_content), names, code_digest("audio", "corpus"))
-    groups = json.loads((cache.get("copies", key, build) / "groups.json").read_text())
-    merged = [sorted(place for number in group for place in identical[number]) for group in groups]
-    return [places for places in merged if len(places) > 1]
+    stored = cache.get("copies", key, build) / "groups.json"
+    copies = []
+    for group in json.loads(stored.read_text()):
+        places = sorted(place for number in group for place in identical[number])
+        if len(places) > 1:
+            copies.append(places)
+    return copies
 
 
 def _group_by_sound(sources: Sequence[AudioSource], workers: Workers) -> list[list[int]]:

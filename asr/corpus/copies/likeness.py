@@ -75,7 +75,8 @@ def likely_pairs(sketches: Array, names: Sequence[str]) -> list[tuple[int, int]]
             block = sketches[rows]
             cosines = block @ block.T
             np.fill_diagonal(cosines, 0)
-            least = np.sort(cosines, axis=1)[:, -_NEAREST:][:, :1].clip(min=_LEAST_SIMILARITY)
+            highest = np.sort(cosines, axis=1)[:, -_NEAREST:]
+            least = highest[:, :1].clip(min=_LEAST_SIMILARITY)
             for one, other in np.argwhere(cosines >= least).tolist():
                 similar[rows[one]][int(rows[other])] = cosines[one, other]
     pairs: set[tuple[int, int]] = set()

@@ -11,10 +11,10 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.corpus.kaldi_rules import conform_to_kaldi
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.utterance import Utterance
-from asr.corpus.write import write_directories
+from asr.corpus.writing.directories import write_directories
+from asr.corpus.writing.kaldi_rules import conform_to_kaldi
 from asr.support.errors import DataError
 from tests.audio.signals import tone
 

@@ -1,4 +1,7 @@
-"""Writing a corpus as a self-contained Kaldi data directory."""
+"""Writing a corpus as a self-contained Kaldi data directory, and its split as two more inside it.
+
+A directory is filled as a draft and then moved into place, so a failure leaves no half of one.
+"""
 
 import json
 import re
@@ -11,15 +14,44 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.corpus.kaldi_rules import conform_to_kaldi
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.layouts.kaldi import TAGS_FILE, TAGS_FORMAT
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id
+from asr.corpus.writing.kaldi_rules import conform_to_kaldi
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import track
 from asr.support.storage.atomic import copy_access, write_error
 from asr.support.storage.scratch import draft_path
+
+_PARTS = ("train", "test")
+
+
+def write_directories(
+    utterances: Sequence[Utterance], folder: Path, *, kaldi: bool = False
+) -> dict[Path, int]:
+    """Write a corpus to `folder`, with `train` and `test` inside if it has its own split.
+
+    Return the number of utterances in each directory.
+    """
+    has_split = len({_part(each) for each in utterances}) == len(_PARTS)
+    target = folder.resolve()
+    earlier = [name for name in _PARTS if (target / name / TAGS_FILE).is_file()]
+    if earlier and not has_split:
+        raise ConfigError(
+            f"{folder}: holds the split of another corpus; remove it, or choose another --out"
+        )
+    is_ours = (target / TAGS_FILE).is_file()
+    with _set_aside(target, earlier if is_ours else []):
+        write_corpus(utterances, folder, kaldi=kaldi)
+    sizes = {folder: len(utterances)}
+    if has_split:
+        written = read_corpus(target)  # so that no command in a wav.scp is run twice
+        for name in _PARTS:
+            part = [each for each in written if _part(each) == name]
+            write_corpus(part, target / name, kaldi=kaldi)
+            sizes[folder / name] = len(part)
+    return sizes
 
 
 def write_corpus(
@@ -47,8 +79,9 @@ def write_corpus(
         copy_access(target, draft)
         ordered = sorted(utterances, key=lambda utterance: clean_id(utterance.id))
         _fill(draft, ordered, target if kaldi else None)
-        for path in draft.rglob("*") if target.exists() else ():
-            copy_access(target / path.relative_to(draft), path)
+        if target.exists():
+            for path in draft.rglob("*"):
+                copy_access(target / path.relative_to(draft), path)
         _install(draft, target)
     except OSError as error:
         raise write_error(Path(folder), error) from None
@@ -56,7 +89,26 @@ def write_corpus(
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def _part(utterance: Utterance) -> str:
+    return "test" if utterance.tags.get("part") == "test" else "train"
+
+
+@contextmanager
+def _set_aside(folder: Path, names: Sequence[str]) -> Iterator[None]:
+    """Move subfolders out during the block, since extra files stop a directory being replaced."""
+    moves = {folder / name: draft_path(folder.with_name(name)) for name in names}
+    try:
+        for place, temporary in moves.items():
+            place.rename(temporary)
+        yield
+    finally:
+        for place, temporary in moves.items():
+            with suppress(FileNotFoundError):
+                temporary.rename(place)
+
+
 def _install(draft: Path, target: Path) -> None:
+    """Put a finished draft in the place of `target`."""
     if target.exists() and not any(target.iterdir()):
         # It may be a mount point or the working folder, so it stays. With the tags first a part
         # can be replaced, and with wav.scp last a part is never read as a Kaldi directory.
@@ -119,7 +171,8 @@ def _write_audio(path: Path, utterance: Utterance, always_pcm16: bool) -> None:
 
 
 def _write_table(path: Path, rows: Iterable[tuple[str, str]]) -> None:
-    if text := "".join(f"{key} {value}".rstrip() + "\n" for key, value in rows):
+    text = "".join(f"{key} {value}".rstrip() + "\n" for key, value in rows)
+    if text:
         path.write_bytes(text.encode("utf-8", "replace"))
 
 
@@ -141,50 +194,3 @@ def _is_replaceable(folder: Path) -> bool:
         return _contents(folder).items() <= written.items()
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return False
-
-
-_PARTS = ("train", "test")
-
-
-def write_directories(
-    utterances: Sequence[Utterance], folder: Path, *, kaldi: bool = False
-) -> dict[Path, int]:
-    """Write a corpus to `folder`, with `train` and `test` inside if it has its own split.
-
-    Return the number of utterances in each directory.
-    """
-    has_split = len({_part(each) for each in utterances}) == len(_PARTS)
-    target = folder.resolve()
-    earlier = [name for name in _PARTS if (target / name / TAGS_FILE).is_file()]
-    if earlier and not has_split:
-        raise ConfigError(
-            f"{folder}: holds the split of another corpus; remove it, or choose another --out"
-        )
-    with _set_aside(target, earlier if (target / TAGS_FILE).is_file() else []):
-        write_corpus(utterances, folder, kaldi=kaldi)
-    sizes = {folder: len(utterances)}
-    if has_split:
-        written = read_corpus(target)  # so that no command in a wav.scp is run twice
-        for name in _PARTS:
-            part = [each for each in written if _part(each) == name]
-            write_corpus(part, target / name, kaldi=kaldi)
-            sizes[folder / name] = len(part)
-    return sizes
-
-
-def _part(utterance: Utterance) -> str:
-    return "test" if utterance.tags.get("part") == "test" else "train"
-
-
-@contextmanager
-def _set_aside(folder: Path, names: Sequence[str]) -> Iterator[None]:
-    """Move subfolders out during the block, since extra files stop a directory being replaced."""
-    moves = {folder / name: draft_path(folder.with_name(name)) for name in names}
-    try:
-        for place, temporary in moves.items():
-            place.rename(temporary)
-        yield
-    finally:
-        for place, temporary in moves.items():
-            with suppress(FileNotFoundError):
-                temporary.rename(place)

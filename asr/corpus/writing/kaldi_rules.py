@@ -26,7 +26,7 @@ def conform_to_kaldi(utterances: Sequence[Utterance]) -> list[Utterance]:
     ids = _made_distinct({each.id: _token(each.id) for each in utterances})
     # Unknown speakers are keyed apart, since an utterance's ID may also be some speaker's name.
     people = [(each.speaker, "") if each.speaker else ("", each.id) for each in utterances]
-    plain = {person: _token(person[0] or person[1]) for person in sorted(people, reverse=True)}
+    plain = {(name, id): _token(name or id) for name, id in sorted(people, reverse=True)}
     # With no mark that sorts before the hyphen, "ann-9" comes before "ann_marie-1".
     safe = {person: re.sub("[-!-,]", "_", name) for person, name in plain.items()}
     for names, prefixed in ((plain, False), (plain, True), (safe, True)):
@@ -40,8 +40,10 @@ def conform_to_kaldi(utterances: Sequence[Utterance]) -> list[Utterance]:
         if _sorts_by_speaker(conformed):
             break
     pairs = zip(utterances, conformed, strict=True)
-    if changed := [(old.id, new.id) for old, new in pairs if old.id != new.id]:
-        log.info("IDs are changed to suit Kaldi, as from '%s' to '%s'", *changed[0])
+    for old, new in pairs:
+        if old.id != new.id:
+            log.info("IDs are changed to suit Kaldi, as from '%s' to '%s'", old.id, new.id)
+            break
     return conformed
 
 
