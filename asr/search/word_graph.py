@@ -10,7 +10,6 @@ import numpy as np
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
-from asr.support.pacing import breathe
 
 Arc = tuple[int, int, int, float]  # source state, word, target state, log weight
 
@@ -72,7 +71,6 @@ def check_size(arcs: int, most: int | None = None) -> None:
 
     Every loop that builds one calls this.
     """
-    breathe()
     if arcs > (most := most or limits.GRAMMAR_ARCS):
         raise ConfigError(f"the grammar needs over {most} arcs; simplify it, or allow fewer words")
 

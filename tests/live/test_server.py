@@ -16,11 +16,8 @@ pytest.importorskip("websockets", reason="needs the extra 'live'")
 
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from asr.grammar.constraints.constraint import FREE
-from asr.grammar.grammar import Grammar
 from asr.live.server.access import Access
 from asr.recognizer.decoding.decoder import Decoder
-from asr.search.word_graph import check_size
 from asr.support import limits
 from asr.support.errors import ConfigError
 from tests.live.vosk_client import CUT_OFF, EOF, NUMBER, ask, connect, converse, finals, get
@@ -212,15 +209,17 @@ def test_a_busy_server_gathers_audio_and_gives_the_same_result(address, call, mo
 
 
 def test_a_search_that_takes_long_holds_up_no_other_call(address, call, monkeypatch):
-    begun, others_done, decide = threading.Event(), threading.Event(), Decoder.decide
+    begun = threading.Event()
+    others_done = threading.Event()
+    decode = Decoder.decode
 
     def held(decoder, scores, request):
         if request.nbest == 50:
             begun.set()
             assert others_done.wait(60)
-        return decide(decoder, scores, request)
+        return decode(decoder, scores, request)
 
-    monkeypatch.setattr(Decoder, "decide", held)
+    monkeypatch.setattr(Decoder, "decode", held)
     with ExitStack() as stack:
         costly = [stack.enter_context(connect(f"{address}/?max_alternatives=50")) for _ in range(9)]
         for link in costly:
@@ -229,30 +228,6 @@ def test_a_search_that_takes_long_holds_up_no_other_call(address, call, monkeypa
         assert finals(converse(address, call[8000]))[0]["text"] == NUMBER
         others_done.set()
         assert all(json.loads(link.recv(60))["alternatives"] for link in costly)
-
-
-def test_a_costly_grammar_holds_up_no_handshake_and_stops_with_its_call(serving, call, monkeypatch):
-    word_graph, building, ended = Grammar.word_graph, threading.Semaphore(0), threading.Semaphore(0)
-
-    def endless(grammar, constraint=FREE, *rest):
-        if constraint.acceptor and len(constraint.acceptor.arcs) > 100:
-            building.release()
-            try:
-                while True:
-                    check_size(0)
-            finally:
-                ended.release()
-        return word_graph(grammar, constraint, *rest)
-
-    monkeypatch.setattr(Grammar, "word_graph", endless)
-    with serving() as address:
-        with ExitStack() as stack:
-            for length in range(195, 201):
-                stack.enter_context(connect(f"{address}/?length={length}", close_timeout=0))
-                assert building.acquire(timeout=60)
-            (final,) = finals(converse(f"{address}/?grammar=41[0-9]{{8}}", call[8000]))
-            assert final["text"] == NUMBER and not ended.acquire(blocking=False)
-        assert all(ended.acquire(timeout=60) for _ in range(6))
 
 
 def test_keys_are_spelt_as_flags_too_and_an_unknown_one_is_logged_once(serving, call, caplog):

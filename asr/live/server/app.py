@@ -16,13 +16,13 @@ from prometheus_client import CollectorRegistry, generate_latest
 
 from asr.live.decoders.starting import warm_up
 from asr.live.server.access import Access
+from asr.live.server.background.pool import WorkerPool
 from asr.live.server.call import Call
 from asr.live.server.conversation import Conversation
 from asr.live.server.metrics import Metrics, Route
 from asr.live.server.refusal import Refusal
+from asr.live.server.scheduler import Scheduler
 from asr.live.server.settings import KNOWN_KEYS, CallSettings, gathered
-from asr.live.server.thread_pools import ThreadPools
-from asr.live.server.uploads.pool import WorkerPool
 from asr.live.server.uploads.transcriptions import Transcriptions
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -36,7 +36,6 @@ _CLOSING_SECONDS = 2.0
 # Three pieces of 100 ms cost little more together than one does, so a busy server gathers them.
 _BUSY_CALLS = 100
 _BATCH_SECONDS = 0.3
-_CALLS_THAT_GRAMMARS_YIELD_TO = 20
 _PAGE_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
     "style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -71,9 +70,7 @@ class Server:
 
     def __post_init__(self) -> None:
         self.on_stop: Callable[[], object] = lambda: None
-        self._pools = ThreadPools(
-            self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO
-        )
+        self._scheduler = Scheduler(self.recognizer, self.served, self.most_calls)
         self._workers = WorkerPool(self.recognizer, self.served, self.upload_workers)
         self._uploads = Transcriptions(self._workers, self.settings, self.metrics)
         self._open = 0  # calls and uploads of this process
@@ -127,7 +124,7 @@ class Server:
             port_server.close()
             handlers.pre_shutdown()
             await handlers.shutdown(_CLOSING_SECONDS)
-            self._pools.close()
+            await self._scheduler.close()
             await self._workers.close()
 
     def stop(self, grace_seconds: float | None = None) -> None:
@@ -230,11 +227,9 @@ class Server:
         if not socket.can_prepare(request).ok:
             raise Refusal(400, "the WebSocket handshake is incomplete")
         with self._admitted("call", self.most_calls, 503):
-            self.metrics.note_unknown(query := _query(request), KNOWN_KEYS)
-            asked = self.recognizer, self.served
-            call = asyncio.ensure_future(
-                self._pools.compile(lambda: Call(*asked, self.settings.changed(query)))
-            )
+            query = _query(request)
+            self.metrics.note_unknown(query, KNOWN_KEYS)
+            call = asyncio.create_task(self._scheduler.start_call(self.settings, query))
             try:
                 # Refuse in the handshake if it can be: a message tells Asterisk nothing.
                 await asyncio.wait([call], timeout=_HANDSHAKE_SECONDS)
@@ -254,7 +249,7 @@ class Server:
             return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
 
         conversation = Conversation(
-            socket, self._pools, self.metrics, batch_seconds, self.idle_seconds
+            socket, self._scheduler, self.metrics, batch_seconds, self.idle_seconds
         )
         try:
             async with self._grace() as grace:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from asr.grammar.grammar import Grammar
 from asr.live.decoders.base import Ended, Task
 from asr.live.listener import Listener
 from asr.live.pcm import SAMPLE_BYTES
@@ -45,6 +46,14 @@ def parse_command(text: str) -> tuple[str, Any]:
     raise ConfigError('a text message must be {"config": {...}}, {"eof": 1} or {"reset": 1}')
 
 
+def is_large_request(request: Request, served: Request, grammar: Grammar) -> bool:
+    """Return whether a client asks for a grammar of its own that is costly to build and search."""
+    if request.length == served.length and request.conditions == served.conditions:
+        return False
+    acceptor = request.constraint(grammar).acceptor
+    return acceptor is not None and acceptor.arc_count > _LARGEST_ORDINARY_ARCS
+
+
 class Call:
     """The state of one client's session in Vosk's protocol: its settings, decoder and replies.
 
@@ -59,18 +68,15 @@ class Call:
         self._served = served
         self.settings = settings
         self._set_request(settings.request(recognizer.grammar, served))
-        self.listener = Listener(recognizer, settings.layout, self._request, settings.pause)
+        self.listener = Listener(recognizer, settings.layout, self.request, settings.pause)
         self._ended: list[Ended] = []
         self._verdicts: list[Verdict] = []
 
     def _set_request(self, request: Request) -> None:
         self._recognizer.check(request)
-        self._request = request
+        self.request = request
         self._constraint = request.constraint(self._recognizer.grammar)
-        acceptor = self._constraint.acceptor
-        is_own = request.conditions != self._served.conditions
-        is_own = is_own or request.length != self._served.length
-        self.is_large = bool(is_own and acceptor and acceptor.arc_count > _LARGEST_ORDINARY_ARCS)
+        self.is_large = is_large_request(request, self._served, self._recognizer.grammar)
 
     @property
     def bytes_a_second(self) -> int:
@@ -85,14 +91,12 @@ class Call:
         self._ended += self.listener.take()
         return bool(self._ended)
 
-    def configure(self, changes: dict[str, Any]) -> Iterator[Task]:
-        """Change some settings. That ends any string under way, which the next reply gives."""
-        settings = self.settings.changed(changes)
-        if settings != self.settings:
-            self._set_request(settings.request(self._recognizer.grammar, self._served))
-            is_new = settings.layout != self.settings.layout
-            self.settings = settings
-            yield from self.restart(settings.layout if is_new else None)
+    def configure(self, settings: CallSettings) -> Iterator[Task]:
+        """Take new settings. That ends any string under way, which the next reply gives."""
+        self._set_request(settings.request(self._recognizer.grammar, self._served))
+        is_new_layout = settings.layout != self.settings.layout
+        self.settings = settings
+        yield from self.restart(settings.layout if is_new_layout else None)
 
     def restart(self, layout: dict[str, Any] | None = None, is_cut: bool = False) -> Iterator[Task]:
         """End any string that is under way. Audio may follow as before, or in a new `layout`.
@@ -105,7 +109,7 @@ class Call:
         for result, truncated in self.listener.take():
             unsure = result and is_cut and replace(result, confidence=0.0)
             self._ended.append(Ended(unsure or result, truncated or is_cut))
-        asked = layout or self.listener.layout, self._request, self.settings.pause
+        asked = layout or self.listener.layout, self.request, self.settings.pause
         self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
 
     def reply(self) -> Reply:
@@ -158,7 +162,7 @@ class Call:
         if not kept:
             nothing = {"alternatives": [{"confidence": 1.0, "text": ""}]}
             return nothing if settings.max_alternatives else {"text": ""}
-        result = join_results(kept, self._request.nbest)
+        result = join_results(kept, self.request.nbest)
         best: Reply = {
             "text": self._spelled(result),
             "confidence": round(result.confidence, 6),

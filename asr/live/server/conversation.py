@@ -1,7 +1,7 @@
 """The WebSocket side of one call: receiving its messages, and sending its replies.
 
 Its frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond, which
-is less than handing it to a thread would. All that can take longer goes to thread_pools.py.
+is less than handing it to a thread would. All that can take longer goes to scheduler.py.
 """
 
 import asyncio
@@ -14,8 +14,8 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from asr.live.server.call import Call, Reply, parse_command
 from asr.live.server.metrics import Metrics
+from asr.live.server.scheduler import Scheduler
 from asr.live.server.settings import KNOWN_KEYS
-from asr.live.server.thread_pools import ThreadPools
 from asr.support import limits
 from asr.support.errors import AsrError, ConfigError
 
@@ -59,7 +59,7 @@ class Conversation:
     """
 
     socket: web.WebSocketResponse
-    pools: ThreadPools
+    scheduler: Scheduler
     metrics: Metrics
     batch_seconds: Callable[[], float]
     idle_seconds: float
@@ -96,27 +96,27 @@ class Conversation:
             kind, value = parse_command(message)
             if kind == "config":
                 self.metrics.note_unknown(value, KNOWN_KEYS)
-                await self.pools.run_apart(call.configure(value), call.is_large)
+                await self.scheduler.configure(call, value)
             elif kind == "keys":
                 await self._send(call.check_keys(value))
             else:
-                await self.pools.run_apart(call.restart(), call.is_large)
+                await self.scheduler.run_apart(call, call.restart())
                 await self._send(call.final())
                 if kind == "eof":
                     return
-        await self.pools.run_apart(call.restart(is_cut=True), call.is_large)
+        await self.scheduler.run_apart(call, call.restart(is_cut=True))
         await self._send(call.final())
         raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
 
     async def _hear(self, call: Call, audio: bytes) -> None:
         call.listener.batch_seconds = self.batch_seconds()
         if len(audio) <= (second := call.bytes_a_second):
-            await self.pools.run(call.listener.hear_bytes(audio), call.is_large)
+            await self.scheduler.run(call, call.listener.hear_bytes(audio))
             await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
             return
         for start in range(0, len(audio), second):
             piece = audio[start : start + second]
-            await self.pools.run_apart(call.listener.hear_bytes(piece), call.is_large)
+            await self.scheduler.run_apart(call, call.listener.hear_bytes(piece))
 
     async def _next_message(self, call: Call, gaps: GapClock) -> str | bytes | None:
         """Wait for a message, or return None at the idle limit.
@@ -129,7 +129,7 @@ class Conversation:
         while (message := await self._receive(gaps.timeout())) is None:
             if time.monotonic() > idle_at:
                 break
-            await self.pools.run(call.listener.hear_silence(gaps.silence()), call.is_large)
+            await self.scheduler.run(call, call.listener.hear_silence(gaps.silence()))
             if call.has_ended:
                 await self._send(call.final())
         return message

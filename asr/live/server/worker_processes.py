@@ -24,7 +24,7 @@ from asr.support.parallel.workers import local_workers
 from asr.support.wording import counted
 
 _MOST_UPLOAD_WORKERS = 4
-# The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
+# The event loop waits this long for the GIL after each kernel, while another thread runs Python.
 _SWITCH_SECONDS = 0.0005
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 

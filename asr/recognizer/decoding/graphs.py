@@ -47,15 +47,18 @@ class SearchGraphs:
 
     def of_request(self, request: Request) -> CompiledRequest:
         """Return the graph of all that a request allows. Raises ConfigError if that is nothing."""
-        key = (request.length, request.conditions, request.words)
-        compiled = self._kept.get(key)
+        compiled = self._kept.get(_key(request))
         if compiled is None:
-            heard = self.grammar.words_heard(request.conditions, request.words)
-            constraint = request.constraint(self.grammar)
-            words = self.grammar.word_graph(constraint, heard, self.language_weight)
-            compiled = CompiledRequest(self.of_choices(words), words, constraint)
-            self._keep(key, compiled)
+            compiled = self.compile(request)
+            self.keep(request, compiled)
         return compiled
+
+    def compile(self, request: Request) -> CompiledRequest:
+        """Build a request's graph, without the cache."""
+        heard = self.grammar.words_heard(request.conditions, request.words)
+        constraint = request.constraint(self.grammar)
+        words = self.grammar.word_graph(constraint, heard, self.language_weight)
+        return CompiledRequest(self.of_choices(words), words, constraint)
 
     def of_choices(self, choices: WordGraph) -> Graph:
         """Compile the graph of the strings that a word graph accepts."""
@@ -65,12 +68,21 @@ class SearchGraphs:
         """Return the graph of one string, without the language model's weights."""
         return transcript_graph(self.topology, words, self.weights.filler)
 
-    def _keep(self, key: object, compiled: CompiledRequest) -> None:
+    def has(self, request: Request) -> bool:
+        """Return whether a request's graph is in the cache."""
+        return _key(request) in self._kept
+
+    def keep(self, request: Request, compiled: CompiledRequest) -> None:
         """Cache a graph. The largest others go first, so costly ones evict no usual one."""
-        kept = {key: compiled}
+        kept = {_key(request): compiled}
         cells = 0
         for other_key, other in sorted(self._kept.items(), key=lambda item: item[1].cells):
             cells += other.cells
             if len(kept) < _GRAPHS_KEPT and cells <= _CELLS_KEPT:
                 kept[other_key] = other
         self._kept = kept  # in one step, since threads share it
+
+
+def _key(request: Request) -> object:
+    """Return the parts of a request that its graph depends on."""
+    return request.length, request.conditions, request.words

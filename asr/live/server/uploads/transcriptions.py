@@ -10,14 +10,14 @@ from aiohttp import web
 
 from asr.audio.decoders.headerless import parse_raw
 from asr.audio.source import AudioSource
+from asr.live.server.background.pool import WorkerFailed, WorkerPool
+from asr.live.server.background.worker import Upload
 from asr.live.server.call import Verdict
 from asr.live.server.metrics import Metrics
 from asr.live.server.refusal import Refusal
 from asr.live.server.settings import CallSettings
 from asr.live.server.uploads.form import Form, read_form
-from asr.live.server.uploads.pool import WorkerFailed, WorkerPool
 from asr.live.server.uploads.replies import FORMATS
-from asr.live.server.uploads.worker import Upload
 from asr.recognizer.result import screened
 from asr.support import limits
 from asr.support.errors import ConfigError

@@ -1,4 +1,4 @@
-"""The pool of processes that decode uploads.
+"""The pool of processes that decode uploads, or build large grammars.
 
 An executor will not do: it cannot stop one task, and it breaks as a whole when one process dies.
 """
@@ -9,11 +9,11 @@ import pickle
 import sys
 from asyncio.subprocess import PIPE, Process
 from dataclasses import replace
-from typing import IO
+from typing import IO, Any
 
-from asr.live.server.refusal import Refusal
-from asr.live.server.uploads import worker
+from asr.live.server.background import worker
 from asr.recognizer.base import Recognizer
+from asr.recognizer.decoding.graphs import CompiledRequest
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
 from asr.support import limits
@@ -32,12 +32,13 @@ class _WorkerEnded(WorkerFailed):
 class WorkerPool:
     """Up to `count` worker processes, which start when they are needed.
 
-    A worker is kept only if it has answered. One whose upload is given up, for whatever reason, is
+    A worker is kept only if it has answered. One whose job is given up, for whatever reason, is
     killed, and one that has died is replaced.
     """
 
     def __init__(self, recognizer: Recognizer, served: Request, count: int) -> None:
-        self._served = recognizer, served
+        self._recognizer = recognizer
+        self._served = served
         self._places = asyncio.Semaphore(count)
         self._idle: list[Process] = []
 
@@ -50,22 +51,39 @@ class WorkerPool:
             recording.seek(0)
             # Given its bytes, nothing opens the name that the client chose.
             source = replace(upload.source, data=recording.read())
-            message = pickle.dumps(upload._replace(source=source))
-            try:
-                outcome = await self._ask(self._idle.pop() if self._idle else None, message)
-            except _WorkerEnded:  # only a second death shows that the upload is to blame
-                outcome = await self._ask(None, message)
-        if isinstance(outcome, Result):
-            return outcome
-        raise outcome if isinstance(outcome, Refusal) else WorkerFailed(outcome)
+            result: Result = await self._run(upload._replace(source=source))
+        return result
+
+    async def compile(self, request: Request) -> CompiledRequest:
+        """Build a request's search graph, once a worker is free.
+
+        Raises ConfigError if it allows nothing, or else WorkerFailed or TimeoutError as `decode`.
+        """
+        async with self._places:
+            compiled: CompiledRequest = await self._run(request)
+        return compiled
 
     async def close(self) -> None:
-        """Stop the idle workers. Busy ones stop as their uploads are cancelled."""
+        """Stop the idle workers. Busy ones stop as their jobs are cancelled."""
         while self._idle:
             await _stop(self._idle.pop())
 
-    async def _ask(self, process: Process | None, message: bytes) -> Result | Refusal | str:
-        """Send an upload to a worker, or to a new one for None, and return the reply."""
+    async def _run(self, job: worker.Job) -> Any:
+        """Have a worker do a job, and return its outcome or raise its error."""
+        message = pickle.dumps(job)
+        idle = self._idle.pop() if self._idle else None
+        try:
+            outcome = await self._ask(idle, message)
+        except _WorkerEnded:  # only a second death shows that the job is to blame
+            outcome = await self._ask(None, message)
+        if isinstance(outcome, str):
+            raise WorkerFailed(outcome)
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    async def _ask(self, process: Process | None, message: bytes) -> object:
+        """Send a job to a worker, or to a new one for None, and return the reply."""
         process = process or await self._start()
         try:
             async with asyncio.timeout(limits.UPLOAD_DECODING_SECONDS):
@@ -77,9 +95,12 @@ class WorkerPool:
         return pickle.loads(reply)
 
     async def _start(self) -> Process:
-        model = pickle.dumps(self._served)
+        model = pickle.dumps((self._recognizer, self._served))
         process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-c", _PROGRAM),
+            sys.executable,
+            "-P",
+            "-c",
+            _PROGRAM,
             stdin=PIPE,
             stdout=PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
@@ -96,7 +117,8 @@ async def _exchange(process: Process, message: bytes) -> bytes:
     try:
         process.stdin.write(message)
         header = await process.stdout.readexactly(worker.REPLY_SIZE.size)
-        return await process.stdout.readexactly(*worker.REPLY_SIZE.unpack(header))
+        (size,) = worker.REPLY_SIZE.unpack(header)
+        return await process.stdout.readexactly(size)
     except asyncio.IncompleteReadError:
         raise _WorkerEnded("the end of its worker process") from None
 

@@ -1,7 +1,7 @@
-"""The process that decodes uploads, at a lower priority than calls and in memory of its own.
+"""A process that decodes uploads or builds graphs, at a lower priority than calls.
 
 A stranger's file goes through libsndfile and ffmpeg, so its decoded size is bounded. The process
-reads pickles on standard input: the model with the server's request, and then each `Upload`.
+reads pickles on standard input: the model with the server's request, and then each `Job`.
 """
 
 import logging
@@ -22,6 +22,7 @@ from asr.audio.source import AudioSource
 from asr.live.server.refusal import Refusal
 from asr.live.server.settings import CallSettings
 from asr.recognizer.base import Recognizer
+from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
 from asr.support import limits
@@ -40,8 +41,14 @@ class Upload(NamedTuple):
     settings: CallSettings
 
 
+Job = Upload | Request  # to decode, or to build the graph of
+
+
 def main() -> None:
-    """Decode uploads until the server goes. A reply is a Result, a Refusal or an error's name."""
+    """Do jobs until the server goes.
+
+    A reply is the job's outcome, an exception that the client is to be told, or another's name.
+    """
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that a library's printing cannot get among the replies
     _limit_process()
@@ -49,11 +56,10 @@ def main() -> None:
     threading.Thread(target=_receive, args=[messages], daemon=True).start()
     recognizer, served = messages.get()
     while True:
-        outcome: Result | Refusal | str
         try:
-            outcome = _decode(recognizer, served, messages.get())
-        except Refusal as refusal:
-            outcome = refusal
+            outcome = _do(recognizer, served, messages.get())
+        except (Refusal, ConfigError) as error:
+            outcome = error
         except Exception as error:
             outcome = type(error).__name__  # its text may hold words
         reply = pickle.dumps(outcome)
@@ -87,6 +93,13 @@ def _receive(messages: SimpleQueue[Any]) -> None:
             messages.put(pickle.load(sys.stdin.buffer))
     finally:
         kill(os.getpid())
+
+
+def _do(recognizer: Recognizer, served: Request, job: Job) -> object:
+    if isinstance(job, Upload):
+        return _decode(recognizer, served, job)
+    assert isinstance(recognizer, HmmRecognizer)
+    return recognizer.graphs.compile(job)
 
 
 def _decode(recognizer: Recognizer, served: Request, upload: Upload) -> Result:
