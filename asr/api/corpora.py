@@ -60,8 +60,13 @@ def read_corpus(
     >>> first.id, first.speaker
     ('u0', 's0')
     """
-    options: dict[str, Any] = {"pattern": pattern, "encoding": encoding, "raw": raw}
-    options |= {"channel": channel, "allow_commands": allow_commands}
+    options: dict[str, Any] = {
+        "pattern": pattern,
+        "encoding": encoding,
+        "raw": raw,
+        "channel": channel,
+        "allow_commands": allow_commands,
+    }
     has_settings = overrides is not None and "path" in overrides
     is_named = path in CORPUS_NAMES and (has_settings or not exists(Path(path)))
     if not (is_named or overrides):

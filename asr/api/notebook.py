@@ -20,7 +20,8 @@ def progress_in_notebook() -> Iterator[None]:
     if not (ipython and hasattr(ipython.get_ipython(), "kernel")):
         yield
         return
-    bars = _NotebookBars(sys.modules["IPython.display"].display({}, raw=True, display_id=True))
+    handle = sys.modules["IPython.display"].display({}, raw=True, display_id=True)
+    bars = _NotebookBars(handle)
     progress.set_display(bars.track)
     try:
         yield

@@ -84,37 +84,54 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
     results = _entries(results, "results", is_keyed)
     said = _transcripts(references, "references", digits)
     heard = _transcripts(results, "results", digits)
-    if not is_keyed and len(said) != len(heard):
-        raise ConfigError(f"{len(said)} references but {len(heard)} results; give one for each")
-    for one, other in () if is_keyed else zip(references, results, strict=True):
-        if isinstance(one, Utterance) and isinstance(other, Utterance) and one.id != other.id:
-            raise ConfigError(f"'{one.id}' is paired with '{other.id}'; put both in one order")
+    if not is_keyed:
+        _check_pairs(list(references), list(results))
     if not said:
         raise ConfigError("there are no references to score against")
-    if extra := next((key for key in heard if key not in said), None):
-        raise ConfigError(f"the result '{extra}' has no reference; use the same keys for both")
-    sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
-    sides = comparable(*sides)
-    counts = count_errors(*sides)
+    unmatched = next((key for key in heard if key not in said), None)
+    if unmatched:
+        raise ConfigError(f"the result '{unmatched}' has no reference; use the same keys for both")
+    if digits:
+        expected, found = comparable(digits_alone(said), digits_alone(heard))
+    else:
+        expected, found = comparable(said, heard)
+    counts = count_errors(expected, found)
     given = results.values() if isinstance(results, Mapping) else results
     confidences = {
         key: -math.inf if each.rejected else each.confidence
         for key, each in zip(heard, given, strict=True)
         if isinstance(each, Result)
     }
-    thresholds = threshold_table(*sides, confidences) if len(confidences) == len(heard) > 0 else []
-    figures = {each.name: getattr(counts, each.name) for each in fields(Score)[:-1]}
+    thresholds = []
+    if heard and len(confidences) == len(heard):
+        thresholds = threshold_table(expected, found, confidences)
+    names = [each.name for each in fields(Score) if each.name != "thresholds"]
+    figures = {name: getattr(counts, name) for name in names}
     return Score(**figures, thresholds=tuple(thresholds))
+
+
+def _check_pairs(references: list[Any], results: list[Any]) -> None:
+    """Raise ConfigError if two lists cannot be paired in order."""
+    if len(references) != len(results):
+        raise ConfigError(
+            f"{len(references)} references but {len(results)} results; give one for each"
+        )
+    for one, other in zip(references, results, strict=True):
+        if isinstance(one, Utterance) and isinstance(other, Utterance) and one.id != other.id:
+            raise ConfigError(f"'{one.id}' is paired with '{other.id}'; put both in one order")
 
 
 def _entries(side: Any, name: str, is_keyed: bool) -> list[Any] | Mapping[Any, Any]:
     if isinstance(side, set | frozenset) or hasattr(side, "columns"):
         raise ConfigError(f"the {name} are a {type(side).__name__}; give a list, or one column")
     if is_keyed:  # a mapping, or a column of pandas with its index
-        if len(keyed := dict(side.items())) < len(side):
+        keyed = dict(side.items())
+        if len(keyed) < len(side):
             raise ConfigError(f"the index of the {name} repeats; give a list")
         return keyed
-    return [side] if isinstance(side, Transcript) or not isinstance(side, Iterable) else list(side)
+    if isinstance(side, Transcript) or not isinstance(side, Iterable):
+        return [side]
+    return list(side)
 
 
 def _transcripts(side: Any, name: str, digits: bool) -> Transcripts:

@@ -6,7 +6,7 @@ from collections import Counter
 
 from asr.audio.pauses import LONG_SECONDS, PAUSE_SECONDS
 from asr.recognizer.base import Recognizer
-from asr.recognizer.result import Result
+from asr.recognizer.result import Result, Word
 from asr.support.wording import name_some
 
 log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ class Adviser:
 
     def __init__(
         self, model: Recognizer, is_free: bool, min_confidence: float | None, count: int = 1
-    ):
+    ) -> None:
         self._is_free = is_free
         self._min_confidence = min_confidence
         self._count = count
@@ -34,7 +34,8 @@ class Adviser:
 
     def note(self, id: str, result: Result) -> None:
         """Log what is doubtful about a result, or count it for the summary."""
-        if not (doubts := self._doubts(result)):
+        doubts = self._doubts(result)
+        if not doubts:
             return
         remedy = self._remedy(result)
         if self._count <= _MOST_LINES:
@@ -47,10 +48,10 @@ class Adviser:
         """Log one line that sums up the doubtful results, if the batch is large."""
         if self._count > _MOST_LINES and self._ids:
             kinds = ", ".join(f"{count} {kind}" for kind, count in self._kinds.items())
+            remedy, _ = self._remedies.most_common(1)[0]
             log.info(
                 f"{len(self._ids)} of {self._count} answers are doubtful ({kinds}): "
-                f"{name_some(self._ids, 3)}; --format json has the details; "
-                + self._remedies.most_common(1)[0][0]
+                f"{name_some(self._ids, 3)}; --format json has the details; {remedy}"
             )
 
     def _doubts(self, result: Result) -> dict[str, str]:
@@ -68,7 +69,7 @@ class Adviser:
         near = [
             f"{start:.1f} to {end:.1f} s"
             for start, end in result.other_speech
-            if not words or any(max(w.start - end, start - w.end) < PAUSE_SECONDS for w in words)
+            if not words or any(_is_near(word, start, end) for word in words)
         ]
         where = name_some(near, 2).replace("'", "")
         if near and words:
@@ -88,3 +89,9 @@ class Adviser:
         if result.other_speech and result.duration > LONG_SECONDS:
             return "--split would find the number in a long recording"
         return "check the length or grammar, or ask again"
+
+
+def _is_near(word: Word, start: float, end: float) -> bool:
+    """Return whether less than a pause separates a word from a stretch of time."""
+    gap = max(word.start - end, start - word.end)
+    return gap < PAUSE_SECONDS

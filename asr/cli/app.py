@@ -39,14 +39,16 @@ class _Command(TyperCommand):
     """A command whose help shows arguments as the manual does, without Typer's braces and types."""
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
-        return [*(each.metavar for each in self._of_kind("argument", ctx)), "[OPTIONS]"]
+        arguments = [each.metavar for each in self._of_kind("argument", ctx)]
+        return [*arguments, "[OPTIONS]"]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         try:
             return super().parse_args(ctx, args)
         except Exception as error:
             if self.name == "eagi" and not isinstance(error, typer.Exit):
-                report_usage_error(getattr(error, "format_message", error.__str__)())
+                cause = error.format_message() if hasattr(error, "format_message") else str(error)
+                report_usage_error(cause)
             raise
 
     def format_options(self, ctx: Any, formatter: Any) -> None:

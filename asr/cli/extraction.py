@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from asr.cli.inputs import Failures, open_model
+from asr.cli.inputs import Failures, choose_recognizer
 from asr.corpus.utterance import Utterance
 from asr.features.config import FeatureConfig
 from asr.features.front_end import FrontEnd
@@ -18,7 +18,8 @@ from asr.support.parallel.workers import Workers, batches, single_threaded_blas
 from asr.support.progress import track
 from asr.support.shipped import shipped_names
 
-_GROUP = 16
+_LARGEST_GROUP = 16
+_GROUPS_A_WORKER = 16
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ def choose_source(name: str | None, model: str | None, settings: Sequence[str]) 
     if model is not None:
         if name is not None or settings:
             raise ConfigError("a model fixes its front end; drop --model, or --config and settings")
-        trained = open_model(model)
+        trained = choose_recognizer(model)
         return FeatureSource(trained.config.features, trained.features)
     name = name or "lpcc"
     config = load_feature_config(name, parse_overrides(settings))
@@ -61,7 +62,8 @@ def extract_all(
 
     Only a few are in memory at a time.
     """
-    groups = batches(utterances, min(_GROUP, 1 + len(utterances) // (16 * workers.count)))
+    group_size = 1 + len(utterances) // (_GROUPS_A_WORKER * workers.count)
+    groups = batches(utterances, min(group_size, _LARGEST_GROUP))
     with single_threaded_blas():
         done = workers.map(functools.partial(_attempt_all, source), groups)
         outcomes = chain.from_iterable(track(done, "features", len(groups)))

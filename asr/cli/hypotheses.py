@@ -60,10 +60,9 @@ def find_hypotheses(
 def _cut_all(
     utterances: Sequence[Utterance], pause: float | None, failures: Failures, workers: Workers
 ) -> Iterator[_Piece]:
-    cuts = track(
-        workers.map(functools.partial(_cut, pause), utterances), "finding pauses", len(utterances)
-    )
-    for whole, pieces in failures.sift(utterances, cuts):
+    cuts = workers.map(functools.partial(_cut, pause), utterances)
+    tracked = track(cuts, "finding pauses", len(utterances))
+    for whole, pieces in failures.sift(utterances, tracked):
         if not pieces:
             log.info("%s: no speech stands out from the background", whole.id)
         yield from ((piece, whole.id) for piece in pieces)

@@ -12,7 +12,7 @@ from asr.corpus.layouts.reading import exists, is_audio
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
 from asr.support.errors import ConfigError, DataError
-from asr.system import models
+from asr.system.models import model_path, open_model
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -20,13 +20,13 @@ Outcome = TypeVar("Outcome")
 log = logging.getLogger(__name__)
 
 
-def open_model(
+def choose_recognizer(
     name: str | None,
     language: str | None = None,
     words: Sequence[str] | None = None,
     encoding: str | None = None,
 ) -> Recognizer:
-    """Open a model file, a shipped model, the default one, or one that is built for a language."""
+    """Return the recogniser that --model names, or build one for --language and --words."""
     if language is not None:
         if name is not None:
             raise ConfigError("--language builds a model of its own; drop it, or --model")
@@ -38,22 +38,25 @@ def open_model(
         return built_once(section, StageCache(default_cache_folder()))
     if words:
         raise ConfigError("--words needs the language that they are in; add --language CODE")
-    path = models.model_path(name)
+    path = model_path(name)
     if path.is_dir():
         raise ConfigError(f"{name}: a folder, not a model; give a file that 'asr train' wrote")
     if path.is_file() and is_audio(path):
         raise ConfigError(f"{name}: a recording, not a model; give a file that 'asr train' wrote")
-    return models.open_model(name)
+    return open_model(name)
 
 
 def require_numerals(recognizer: Recognizer, name: str | None, digits: bool) -> None:
     """Refuse `--digits` for a model whose words have no written forms."""
-    if digits and not recognizer.grammar.written_symbols:
+    if not digits or recognizer.grammar.written_symbols:
+        return
+    if name:
         raise ConfigError(
             f"{name}: none of its words has a digit; drop --digits, or train with model.numerals"
-            if name
-            else "none of the words has a written form; drop --digits, or write as in 'uno = 1'"
         )
+    raise ConfigError(
+        "none of the words has a written form; drop --digits, or write as in 'uno = 1'"
+    )
 
 
 def data_path(data: str) -> Path:
@@ -65,7 +68,8 @@ def data_path(data: str) -> Path:
         raise ConfigError(
             f"'{data}' is not a corpus; give a Kaldi directory, a manifest or a folder of audio"
         )
-    if not exists(path := Path(data)):
+    path = Path(data)
+    if not exists(path):
         raise DataError(f"{data}: no such file or folder; check the path")
     return path
 

@@ -44,7 +44,9 @@ def print_strings(
         for piece in pieces:
             report(stream.feed(piece))
             said = stream.partial
-            partial.show(model.grammar.read(said.split())[0].answer if style.digits else said)
+            if style.digits:
+                said = model.grammar.read(said.split())[0].answer
+            partial.show(said)
     except KeyboardInterrupt:
         report(stream.finish())
         raise

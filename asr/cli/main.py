@@ -88,12 +88,13 @@ def _watch_for_signals() -> list[int]:
             _leave(statuses[0])
         # A callback from C can swallow the exception; then it is the timer that ends the process.
         sys.unraisablehook = lambda _: None
-        threading.Timer(_UNWINDING_SECONDS, _leave, statuses[:1]).start()
+        threading.Timer(_UNWINDING_SECONDS, _leave, args=[statuses[0]]).start()
         raise KeyboardInterrupt if number == signal.SIGINT else _Terminated("stopped by a signal")
 
     for name in "SIGINT", "SIGTERM", "SIGHUP":
         # A background job ignores the first, and one under nohup the last.
-        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, interrupt)
     return statuses
 

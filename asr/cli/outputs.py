@@ -26,9 +26,10 @@ def check_model_output(path: Path) -> None:
 def check_output(path: Path, inputs: Iterable[str | None]) -> None:
     """Refuse a path that cannot be written, or that holds an input, a corpus or a model."""
     _check_file(path)
-    if _has_contents(path) and (
-        held := _protected_contents(path, [Path(name) for name in inputs if name])
-    ):
+    if not _has_contents(path):
+        return
+    held = _protected_contents(path, [Path(name) for name in inputs if name])
+    if held:
         raise ConfigError(f"{path}: is {held}, which the output would replace; change --out")
 
 

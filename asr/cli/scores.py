@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
@@ -19,6 +19,14 @@ from asr.corpus.utterance import takes_of
 from asr.support.errors import AsrError, ConfigError
 
 FORMAT = 1
+
+
+class ScoredSystem(NamedTuple):
+    """One system's name and errors, with any further `figures` for its record."""
+
+    name: str
+    counts: ErrorCounts
+    figures: dict[str, Any]
 
 
 def reference_grouping(
@@ -44,25 +52,22 @@ def reference_grouping(
     return grouping
 
 
-def score_record(
-    reference: str, systems: Sequence[tuple[str, ErrorCounts, dict[str, Any]]]
-) -> dict[str, Any]:
-    """Build the JSON record of `asr score`: each system's figures, and the significance tests.
-
-    Each system is given as its name, its errors and any further figures.
-    """
-    outcomes = [(name, counts) for name, counts, _ in systems]
-    together = compare_many([counts for _, counts in outcomes]) if len(systems) > 2 else None
+def score_record(reference: str, systems: Sequence[ScoredSystem]) -> dict[str, Any]:
+    """Build the JSON record of `asr score`: each system's figures, and the significance tests."""
+    together = compare_many([each.counts for each in systems]) if len(systems) > 2 else None
+    pairs = []
+    for first, second in combinations(systems, 2):
+        test = compare_two(first.counts, second.counts)
+        pairs.append({"first": first.name, "second": second.name, **asdict(test)})
     return {
         "format": FORMAT,
         "reference": reference,
-        "grouped_by": systems[0][1].grouping.unit,
-        "systems": [{"name": name, **counts.summary(), **extra} for name, counts, extra in systems],
-        "mcnemar": [
-            {"first": first, "second": second, **asdict(compare_two(one, other))}
-            for (first, one), (second, other) in combinations(outcomes, 2)
+        "grouped_by": systems[0].counts.grouping.unit,
+        "systems": [
+            {"name": each.name, **each.counts.summary(), **each.figures} for each in systems
         ],
-        "cochran_q": together and asdict(together),
+        "mcnemar": pairs,
+        "cochran_q": asdict(together) if together else None,
     }
 
 
@@ -81,9 +86,10 @@ def score_tables(record: dict[str, Any]) -> str:
             f"Cochran's Q: {test['statistic']:.2f} with {test['degrees']} degrees of freedom, "
             f"p = {test['p_value']:.3g}\n"
         )
-    if rows := [
-        _threshold_row(s, row) for s in record["systems"] for row in s.get("thresholds", ())
-    ]:
+    rows = []
+    for system in record["systems"]:
+        rows += [_threshold_row(system, row) for row in system.get("thresholds", ())]
+    if rows:
         header = ["system", "--min-confidence", "kept", "wrong among them"]
         parts.append(_columns([header, *rows], labels=1))
     if is_grouped:
@@ -129,4 +135,8 @@ def _columns(rows: list[list[str]], labels: int) -> str:
         gap = " " * (widths[place] - cell_len(cell))
         return cell + gap if place < labels else gap + cell
 
-    return "".join("  ".join(padded(*cell) for cell in enumerate(row)) + "\n" for row in rows)
+    lines = []
+    for row in rows:
+        cells = [padded(place, cell) for place, cell in enumerate(row)]
+        lines.append("  ".join(cells) + "\n")
+    return "".join(lines)

@@ -87,13 +87,13 @@ class Listener:
 
     def take(self) -> list[Ended]:
         """Return and clear the strings that have ended, with their times on the stream's clock."""
-        new = self.decoder.ended
+        ended = self._ended
+        for result, truncated in self.decoder.ended:
+            on_clock = delayed(result, self._began) if result else None
+            ended.append(Ended(on_clock, truncated))
         self.decoder.ended = []
-        earlier = self._ended
         self._ended = []
-        return earlier + [
-            Ended(result and delayed(result, self._began), truncated) for result, truncated in new
-        ]
+        return ended
 
     def _pass_on(self, last: bool) -> Iterator[Task]:
         samples = self._held

@@ -21,11 +21,21 @@ from asr.audio.downmix import check_channel
 from asr.support.arrays import Array
 from asr.support.errors import DataError
 
-SAMPLE_BYTES = {"PCM_S8": 1, "PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3}
-SAMPLE_BYTES |= {"PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
+SAMPLE_BYTES = {
+    "PCM_S8": 1,
+    "PCM_U8": 1,
+    "ULAW": 1,
+    "ALAW": 1,
+    "PCM_16": 2,
+    "PCM_24": 3,
+    "PCM_32": 4,
+    "FLOAT": 4,
+    "DOUBLE": 8,
+}
 PCM16 = {"format": "RAW", "subtype": "PCM_16", "endian": "LITTLE", "channels": 1}
 
 _SIGNATURE_BYTES = 12
+_CHUNK_HEAD_BYTES = 8  # a WAV chunk's name and size
 _HEADER_BYTES = 1 << 20
 _RATES = range(4000, 384_001)
 _METADATA = re.compile(rb"LIST|id3 |ID3 |cue |smpl|bext|iXML|_PMX|PEAK|JUNK|fact")
@@ -77,7 +87,8 @@ class PcmReader:
                 self._skipped_bytes = self._audio_bytes
                 self._audio_bytes = 0
                 continue
-            whole = self._take(min(len(self._pending), self._audio_bytes) // frame * frame)
+            frames = min(len(self._pending), self._audio_bytes) // frame
+            whole = self._take(frames * frame)
             if not whole:
                 return
             self._audio_bytes -= len(whole)
@@ -117,21 +128,30 @@ class PcmReader:
             self._take(padding)
             return self._read_wav_header(last)
         if self._head is None and _METADATA.match(pending, padding):
-            self._skipped_bytes = padding + 8 + _chunk_size(pending[padding:][:8])
+            chunk = pending[padding : padding + _CHUNK_HEAD_BYTES]
+            self._skipped_bytes = padding + _CHUNK_HEAD_BYTES + _chunk_size(chunk)
         else:
             self._audio_bytes = _ENDLESS
         return True
 
     def _read_wav_header(self, last: bool) -> bool:
         start = _SIGNATURE_BYTES
-        while len(chunk := self._pending[start : start + 8]) == 8 and chunk[:4] != b"data":
-            size = _chunk_size(chunk) if chunk[:4].isascii() and chunk[0] else _HEADER_BYTES
-            start += 8 + size + size % 2
-        if len(chunk) < 8 and start < _HEADER_BYTES and not last:
+        while True:
+            chunk = self._pending[start : start + _CHUNK_HEAD_BYTES]
+            name = chunk[:4]
+            is_whole = len(chunk) == _CHUNK_HEAD_BYTES
+            if not is_whole or name == b"data":
+                break
+            is_damaged = not name.isascii() or name[0] == 0
+            size = _HEADER_BYTES if is_damaged else _chunk_size(chunk)
+            start += _CHUNK_HEAD_BYTES + size + size % 2
+        if not is_whole and start < _HEADER_BYTES and not last:
             return False
+        # soundfile describes only a whole file, so the header is given a little silence.
         header = self._take(start) + b"data" + struct.pack("<I", 512) + bytes(512)
+        self._take(_CHUNK_HEAD_BYTES)
         try:
-            about = soundfile.info(io.BytesIO(header)) if len(self._take(8)) == 8 else None
+            about = soundfile.info(io.BytesIO(header)) if is_whole else None
         except soundfile.LibsndfileError:
             about = None
         if about is None or about.samplerate not in _RATES:
@@ -144,18 +164,26 @@ class PcmReader:
 
     def _refuse_container(self, head: bytes) -> None:
         if has_audio_header(head):
-            container = find_container(head)
-            frames = "AAC" if starts_with_aac(head) else "MP3" if head[0] in b"I\xff" else None
-            raise self._not_pcm(container.label if container else frames)
+            raise self._not_pcm(_format_name(head))
         self._head = head if len(head) < HEAD_BYTES else None
 
     def _not_pcm(self, found: str | None) -> DataError:
         what = f"is {found}, but " if found else "has no header that is known, and "
-        return DataError(
-            f"{self._name} {what}live audio must be PCM, mu-law or A-law; "
-            + ("" if found or self.layout else "give --raw s16le:8000 or the like, or ")
-            + "convert it with 'ffmpeg -i INPUT -f wav -'"
-        )
+        remedy = "convert it with 'ffmpeg -i INPUT -f wav -'"
+        if not (found or self.layout):
+            remedy = f"give --raw s16le:8000 or the like, or {remedy}"
+        return DataError(f"{self._name} {what}live audio must be PCM, mu-law or A-law; {remedy}")
+
+
+def _format_name(head: bytes) -> str | None:
+    """Name the format of audio that starts with `head`, if it is known."""
+    if container := find_container(head):
+        return container.label
+    if starts_with_aac(head):
+        return "AAC"
+    if head.startswith((b"I", b"\xff")):  # an ID3 tag, or a frame
+        return "MP3"
+    return None
 
 
 def _chunk_size(start: bytearray) -> int:

@@ -73,18 +73,21 @@ def piped(pipe: io.BufferedReader, raw: str | None, channel: int | None) -> Live
     """
     reader = PcmReader(parse_raw(raw) if raw else None, _PIPE, channel)
     pieces = _decoded(pipe, reader)
-    if (first := next(pieces, None)) is None or reader.layout is None:
+    first = next(pieces, None)
+    if first is None or reader.layout is None:
         raise DataError(f"{_PIPE}: ended without any audio; check the program that feeds it")
     return LiveAudio(reader.layout["samplerate"], chain([first], pieces))
 
 
 def _decoded(pipe: io.BufferedReader, reader: PcmReader) -> Iterator[Array]:
     rates = set()
-    more = b"?"
-    while more:
-        more = pipe.read1(1 << 16)  # whatever has arrived, without waiting for more
-        for samples in reader.feed(more, last=not more):
-            rates.add(reader.layout and reader.layout["samplerate"])
+    has_ended = False
+    while not has_ended:
+        data = pipe.read1(1 << 16)  # whatever has arrived, without waiting for more
+        has_ended = not data
+        for samples in reader.feed(data, last=has_ended):
+            assert reader.layout is not None
+            rates.add(reader.layout["samplerate"])
             if len(rates) > 1:
                 raise DataError(f"{_PIPE}: a second WAV file has another rate; pipe one at a time")
             yield samples

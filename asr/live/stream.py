@@ -93,7 +93,9 @@ class Stream:
             raise ConfigError("this stream has finished; start another with model.stream")
         if isinstance(chunk, bytes | bytearray | memoryview):
             return self._results(self._listener.hear_bytes(bytes(chunk)))
-        return self._results(self._listener.hear(_mixed_down(chunk))) if np.size(chunk) else []
+        if not np.size(chunk):
+            return []
+        return self._results(self._listener.hear(_mixed_down(chunk)))
 
     def finish(self) -> list[Result]:
         """End the stream, and return the results of any strings still under way.
@@ -108,9 +110,10 @@ class Stream:
         >>> asr.load().stream(8000).finish()
         []
         """
-        finished = self._finished
+        if self._finished:
+            return []
         self._finished = True
-        return [] if finished else self._results(self._listener.finish())
+        return self._results(self._listener.finish())
 
     def _results(self, tasks: Iterable[Task]) -> list[Result]:
         run_all(tasks)
@@ -125,5 +128,6 @@ def _mixed_down(chunk: Any) -> Array:
     if np.ndim(chunk) == 1:
         return first
     # Unlike a file's, the channels cannot be weighed by what the whole recording holds.
-    others = (to_mono(chunk, "the chunk", n) for n in range(1, np.shape(chunk)[1]))
-    return sum(others, first) / np.shape(chunk)[1]
+    channels = np.shape(chunk)[1]
+    others = (to_mono(chunk, "the chunk", channel) for channel in range(1, channels))
+    return sum(others, first) / channels

@@ -1,7 +1,7 @@
 """`english-digits` on audio that arrives in pieces of 100 ms."""
 
 from collections.abc import Iterator, Sequence
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 
 import numpy as np
 from harness import Bench, Row, speed
@@ -12,7 +12,7 @@ from asr.corpus.scoring.errors import count_errors
 
 
 def pieces(utterance: asr.Utterance, rate: int, pause_seconds: float = 0) -> list[bytes]:
-    """16-bit PCM. The pause repeats the recording's quietest 100 ms, to and fro."""
+    """Cut a recording into pieces of 16-bit PCM. A pause after it repeats its quietest 100 ms."""
     samples = utterance.audio.read(rate)[0]
     size = rate // 10
     blocks = samples[: len(samples) // size * size].reshape(-1, size)
@@ -26,12 +26,15 @@ def streamed(
     model: asr.Model, audio: Sequence[bytes], rate: int, length: int | None = None
 ) -> list[str]:
     stream = model.stream(rate, length=length)
-    results = [result for piece in audio for result in stream.feed(piece)] + stream.finish()
+    results = []
+    for piece in audio:
+        results += stream.feed(piece)
+    results += stream.finish()
     return [result.text for result in results]
 
 
 def accuracy(bench: Bench) -> Iterator[Row]:
-    """On speakers that the model has not heard."""
+    """Count the errors of streams and of whole files, on speakers that the model has not heard."""
     commands = bench.corpus("speech-commands", words=list("0123456789"))
     fsdd = [each for each in bench.corpus("fsdd") if int(each.tags["take"]) < 20]
     corpus = [*bench.fold.test, *(each for each in commands if each.tags["part"] == "test"), *fsdd]
@@ -42,19 +45,22 @@ def accuracy(bench: Bench) -> Iterator[Row]:
         whole = {}
         for each in corpus:
             length = len(each.words) if known else None
-            rate = each.audio.read()[1]
-            live[each.id] = tuple(
-                " ".join(streamed(model, pieces(each, rate), rate, length)).split()
-            )
+            _, rate = each.audio.read()
+            texts = streamed(model, pieces(each, rate), rate, length)
+            live[each.id] = tuple(" ".join(texts).split())
             whole[each.id] = tuple(model.decode(each, length=length).text.split())
         ours = count_errors(said, live)
         theirs = count_errors(said, whole)
-        figures = f"{ours.errors} errors in {ours.words} words", f"whole files, {theirs.errors}"
-        yield Row(f"Streamed, {name} length", *figures, f"{ours.errors / theirs.errors:.2f}")
+        yield Row(
+            f"Streamed, {name} length",
+            f"{ours.errors} errors in {ours.words} words",
+            f"whole files, {theirs.errors}",
+            f"{ours.errors / theirs.errors:.2f}",
+        )
 
 
 def latency(bench: Bench) -> Iterator[Row]:
-    """A word's end is where forced alignment of the whole file puts it."""
+    """Measure the wait for a result, from where forced alignment puts the last word's end."""
     model = asr.load("english-digits")
     for name, known in (("free", False), ("known", True)):
         waits = []
@@ -67,7 +73,7 @@ def latency(bench: Bench) -> Iterator[Row]:
 
 
 def one_stream(bench: Bench) -> Iterator[Row]:
-    """Both take 16 kHz audio with free length, and give their partial text after every piece."""
+    """Time a stream against PocketSphinx, at 16 kHz, with partial text after every piece."""
     model = asr.load("english-digits")
     peer = tidigits_decoder()
     peer.activate_search(add_digit_grammar(peer, None))
@@ -96,16 +102,16 @@ def one_stream(bench: Bench) -> Iterator[Row]:
 
 
 def four_hours(bench: Bench) -> Iterator[Row]:
-    """The peak memory of `asr listen`."""
-    audio = cycle([p for each in bench.digits for p in pieces(each, 8000, 1)])
+    """Measure the peak memory of `asr listen` on a long stream."""
+    audio = cycle(chain.from_iterable(pieces(each, 8000, 1) for each in bench.digits))
     peaks = []
     for minutes in (10, 240):
-        with (path := bench.folder / "stream.raw").open("wb") as file:
+        path = bench.folder / "stream.raw"
+        with path.open("wb") as file:
             file.writelines(islice(audio, 600 * minutes))
-        peaks.append(
-            bench.command(
-                "listen", "-", "--model", "english-digits", "--raw", "s16le:8000", stdin=path
-            )[1]
+        _, peak = bench.command(
+            "listen", "-", "--model", "english-digits", "--raw", "s16le:8000", stdin=path
         )
+        peaks.append(peak)
     against = f"ten minutes, {peaks[0]:.0f} MB"
     yield Row("A four-hour stream", f"{peaks[1]:.0f} MB", against, f"{peaks[1] / peaks[0]:.2f}")

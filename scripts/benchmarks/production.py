@@ -31,12 +31,13 @@ _UPLOADERS = 4
 
 
 def _coded(samples: np.ndarray, rate: int, format: str = "FLAC") -> bytes:
-    soundfile.write(file := io.BytesIO(), samples, rate, format=format)
+    file = io.BytesIO()
+    soundfile.write(file, samples, rate, format=format)
     return file.getvalue()
 
 
 def uploads(bench: Bench) -> Iterator[Row]:
-    """OpenAI's client, against `asr decode` of the same files."""
+    """Compare uploads by OpenAI's client with `asr decode`, and then send bad files."""
     import openai
 
     model = asr.load("english-digits")
@@ -48,7 +49,8 @@ def uploads(bench: Bench) -> Iterator[Row]:
         client = openai.OpenAI(base_url=url, api_key="any", max_retries=0, http_client=plain)
         post = client.audio.transcriptions.create
         for number, each in enumerate(bench.phones):
-            for path in (bench.folder / f"{number}.{ending}" for ending in endings):
+            for ending in endings:
+                path = bench.folder / f"{number}.{ending}"
                 subprocess.run(["ffmpeg", "-v", "error", "-i", each.audio.path, path], check=True)
                 same += post(model="any", file=path).digits == model.decode(path).digits
         total = len(endings) * len(bench.phones)
@@ -72,7 +74,7 @@ def uploads(bench: Bench) -> Iterator[Row]:
 
 
 def _resident_megabytes(process: int | str) -> float:
-    """Of a process and all its descendants, without the libraries that they share."""
+    """Sum the memory of a process and its descendants, without the libraries that they share."""
     own = int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[0])
     children = "".join(
         each.read_text() for each in Path(f"/proc/{process}").glob("task/*/children")
@@ -81,7 +83,7 @@ def _resident_megabytes(process: int | str) -> float:
 
 
 def beside_costly_clients(bench: Bench) -> Iterator[Row]:
-    """Uploads of the longest audio, and handshakes that each ask for a new large grammar."""
+    """Time calls beside the longest uploads, and clients that each ask for a new large grammar."""
     import aiohttp
     from websockets.asyncio.client import connect
 
@@ -121,7 +123,7 @@ def beside_costly_clients(bench: Bench) -> Iterator[Row]:
 
 
 def stop(bench: Bench) -> Iterator[Row]:
-    """Fifty callers are at all stages of their numbers when SIGTERM comes."""
+    """Send SIGTERM while fifty callers are at all stages of their numbers."""
     from websockets.asyncio.client import connect
     from websockets.exceptions import ConnectionClosed
 
@@ -134,7 +136,8 @@ def stop(bench: Bench) -> Iterator[Row]:
                 await asyncio.sleep(start + place / 10 - time.perf_counter())
                 with suppress(ConnectionClosed):
                     await link.send(piece)
-                if "partial" not in (reply := json.loads(await link.recv())):
+                reply = json.loads(await link.recv())
+                if "partial" not in reply:
                     return reply
         return {}
 
@@ -146,17 +149,25 @@ def stop(bench: Bench) -> Iterator[Row]:
 
     for name in "english-digits", "english-numbers":
         with serving("--max-calls", "50", model=name) as (address, process):
-            usual, stopped = (asyncio.run(all_calls(address, each)) for each in (None, process))
-        kinds = Counter(
-            "told" if reply.get("truncated") else "whole" if reply == alone else "other"
-            for alone, reply in zip(usual, stopped, strict=True)
-        )
+            usual = asyncio.run(all_calls(address, None))
+            stopped = asyncio.run(all_calls(address, process))
+        kinds = Counter[str]()
+        for alone, reply in zip(usual, stopped, strict=True):
+            if reply.get("truncated"):
+                kinds["told"] += 1
+            elif reply == alone:
+                kinds["whole"] += 1
+            else:
+                kinds["other"] += 1
         ours = f"{kinds['whole']} as without it; {kinds['told']} told; {kinds['other']} neither"
         yield Row(f"`{name}`: SIGTERM under 50 calls", ours)
 
 
 def prompt_and_keys(bench: Bench) -> Iterator[Row]:
-    """Through a replay of Asterisk at four times real time, which loses keys between commands."""
+    """Count right numbers through a replay of Asterisk, at four times real time.
+
+    Like Asterisk, the replay loses keys that come between commands.
+    """
     right = Counter[str]()
     with serving() as (address, _):
         for each in bench.phones:

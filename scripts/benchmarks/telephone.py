@@ -25,7 +25,7 @@ _EOF = '{"eof" : 1}'
 
 
 class Heard(NamedTuple):
-    """Seconds count from when a piece, or the end of a result's last word, was due."""
+    """What one call heard. Delays count from when a piece, or a last word's end, was due."""
 
     texts: list[str]
     reply_delays: list[float]
@@ -35,7 +35,7 @@ class Heard(NamedTuple):
 
 @contextmanager
 def serving(*flags: str, model: str = "english-digits") -> Iterator[tuple[str, int]]:
-    """A server's address, and its process's number."""
+    """Run `asr serve`, and yield its address and its process's number."""
     command = [sys.executable, "-m", "asr", "serve", "--port", "0", "--model", model, *flags]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
@@ -46,7 +46,7 @@ def serving(*flags: str, model: str = "english-digits") -> Iterator[tuple[str, i
 
 
 def asterisk(bench: Bench) -> Iterator[Row]:
-    """Both of Asterisk's ways are replayed faster than real time, with no least confidence."""
+    """Count wrong numbers through fast replays of Asterisk's two ways, with no least confidence."""
     corpus = bench.phones
     for name in _MODELS:
         model = asr.load(name)
@@ -65,7 +65,7 @@ def asterisk(bench: Bench) -> Iterator[Row]:
 
 
 def eagi_start(bench: Bench) -> Iterator[Row]:
-    """Until its first command, by when it is reading the audio, and until it has left a server."""
+    """Time `asr eagi` until its first command, by when it reads audio, and until it ends."""
 
     def first_command() -> None:
         with launched("--server", address) as (program, _):
@@ -81,7 +81,7 @@ def eagi_start(bench: Bench) -> Iterator[Row]:
 
 
 def pauses(bench: Bench) -> Iterator[Row]:
-    """AN4's strings of seven digits or more, with a pause spliced in after the third.
+    """Count AN4's long strings that are cut short by a pause spliced in after the third digit.
 
     It takes the place of the speaker's own, so that it has the stated length.
     """
@@ -104,7 +104,7 @@ def pauses(bench: Bench) -> Iterator[Row]:
 
 
 def endless_calls(bench: Bench, count: int) -> list[list[bytes]]:
-    """Each caller reads one phone number after another, three seconds apart."""
+    """Make the audio of callers who read one phone number after another, three seconds apart."""
     spoken = [pieces(each, 8000, 3) for each in bench.phones]
     endless = [piece for audio in spoken for piece in audio]
     starts = [sum(map(len, spoken[: n % len(spoken)])) for n in range(count)]
@@ -112,7 +112,7 @@ def endless_calls(bench: Bench, count: int) -> list[list[bytes]]:
 
 
 def many_calls(bench: Bench) -> Iterator[Row]:
-    """In real time."""
+    """Measure the delays of many calls at once, in real time."""
     for name, count in _MODELS.items():
         calls = endless_calls(bench, count)
         with serving("--max-calls", str(count), model=name) as (address, _):
@@ -128,7 +128,7 @@ def many_calls(bench: Bench) -> Iterator[Row]:
 
 
 def costly_neighbour(bench: Bench) -> Iterator[Row]:
-    """One call's longest wait, while another sends the costliest message that is allowed."""
+    """Measure a call's longest wait, while another sends the costliest message allowed."""
     from websockets.asyncio.client import connect
 
     audio = [piece for each in bench.digits for piece in pieces(each, 8000)]
@@ -153,7 +153,7 @@ def costly_neighbour(bench: Bench) -> Iterator[Row]:
 
 
 def _peak_megabytes(process: int) -> float:
-    """The sum of its peak and its children's, with the libraries that they share counted once."""
+    """Sum the peak memory of a process and its children, counting shared libraries once."""
 
     def megabytes(number: int | str, key: str) -> float:
         status = Path(f"/proc/{number}/status").read_text()
@@ -165,7 +165,7 @@ def _peak_megabytes(process: int) -> float:
 
 
 async def call_all(address: str, calls: Sequence[Sequence[bytes]]) -> list[Heard]:
-    """The calls begin over five seconds, or all their numbers would end together."""
+    """Make all the calls, begun over five seconds so that their numbers do not end together."""
     from websockets.asyncio.client import connect
 
     first = time.perf_counter() + 2

@@ -22,13 +22,13 @@ def adapt(
     reader: options.Reader,
 ) -> None:
     """Fit a model to a few recordings of one voice or microphone."""
-    from asr.cli.inputs import open_data, open_model
+    from asr.cli.inputs import choose_recognizer, open_data
     from asr.cli.outputs import check_model_output
     from asr.recognizer.model_file import save_recognizer
     from asr.training.adaptation import adapt_recognizer
 
     check_model_output(out)
-    original = open_model(model)
+    original = choose_recognizer(model)
     corpus = open_data(data, reader)
     save_recognizer(adapt_recognizer(original, corpus), out.expanduser())
     log.info("wrote %s, adapted to %s", out, counted(len(corpus), "utterance"))

@@ -1,6 +1,7 @@
 """`asr align`: forced alignment of transcripts, written as CTM or TextGrid."""
 
 import logging
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -49,13 +50,13 @@ def align(
     from asr.cli.formats.hypotheses import Hypothesis, Style
     from asr.cli.formats.hypothesis_lines import hypothesis_lines
     from asr.cli.formats.textgrid import textgrid, write_textgrids
-    from asr.cli.inputs import Failures, data_path, open_inputs, open_model
+    from asr.cli.inputs import Failures, choose_recognizer, data_path, open_inputs
     from asr.cli.outputs import check_output, check_output_folder, named_file, text_output
     from asr.recognizer.batch import align_corpus
     from asr.support.parallel.workers import local_workers
 
     workers = local_workers(jobs)
-    aligner = open_model(model)
+    aligner = choose_recognizer(model)
     failures = Failures()
     utterances = open_inputs([str(data_path(data))], reader, failures)
     if all(each.words is None for each in utterances):
@@ -73,7 +74,8 @@ def align(
     aligned = failures.sift(utterances, align_corpus(aligner, utterances, workers=workers))
 
     if grids and not grid_file and (several or file):
-        check_output_folder(folder := file or _DEFAULT_FOLDER)
+        folder = file or _DEFAULT_FOLDER
+        check_output_folder(folder)
         names = file_names([each.id for each in utterances], ".TextGrid")
         texts = {names[each.id]: textgrid(result) for each, result in aligned}
         write_textgrids(folder, texts)
@@ -81,13 +83,15 @@ def align(
     else:
         if file:
             check_output(file, [data, model])
-        style = Style()
         found = (Hypothesis(each.id, result, audio=each.audio) for each, result in aligned)
         with text_output(file) as write:
-            for text in (
-                (textgrid(each.result) for each in found)
-                if grids
-                else hypothesis_lines(found, utterances, "ctm", style, by_recording=by_recording)
-            ):
+            lines: Iterable[str]
+            if grids:
+                lines = (textgrid(each.result) for each in found)
+            else:
+                lines = hypothesis_lines(
+                    found, utterances, "ctm", Style(), by_recording=by_recording
+                )
+            for text in lines:
                 write(text)
     failures.finish()

@@ -25,6 +25,7 @@ def check(
     if report.errors or report.warnings:
         console.write("\n")
     totals = ", ".join(counted(len(found), label) for label, found in problems.items())
-    console.write_fields((report.summary() if report.utterances else {}) | {"problems": totals})
+    summary = report.summary() if report.utterances else {}
+    console.write_fields(summary | {"problems": totals})
     if report.errors:
         raise Exit(1)

@@ -18,6 +18,8 @@ _ENDINGS = {
     ".trn": DecodeFormat.TRN,
 }
 
+log = logging.getLogger(__name__)
+
 
 @options.with_reader_flags
 def decode(
@@ -78,14 +80,21 @@ def decode(
     from asr.cli.formats.hypotheses import Style
     from asr.cli.formats.hypothesis_lines import hypothesis_lines
     from asr.cli.hypotheses import find_hypotheses
-    from asr.cli.inputs import Failures, is_one_recording, open_inputs, open_model, require_numerals
+    from asr.cli.inputs import (
+        Failures,
+        choose_recognizer,
+        is_one_recording,
+        open_inputs,
+        require_numerals,
+    )
     from asr.cli.outputs import check_output, named_file, text_output
     from asr.support.parallel.workers import local_workers
 
     workers = local_workers(jobs)
-    if out := named_file(out):
+    out = named_file(out)
+    if out:
         check_output(out, [*inputs, model, *(grammar or ()), *(words or ())])
-    recognizer = open_model(model, language, words, reader["encoding"])
+    recognizer = choose_recognizer(model, language, words, reader["encoding"])
     require_numerals(recognizer, model, digits and not grammar)
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
@@ -93,7 +102,7 @@ def decode(
     style = Style(digits=digits, named=not bare, ranked=nbest > 1)
     mixes_clocks = split and format is DecodeFormat.CTM and not by_recording
     if mixes_clocks and any(each.audio.start for each in utterances):
-        logging.getLogger(__name__).warning(
+        log.warning(
             "this CTM names segments, but counts time from the start of their recordings; "
             "for sclite, add --timebase recording"
         )
@@ -110,8 +119,7 @@ def decode(
         nbest=nbest,
     )
     with text_output(out) as write:
-        for text in hypothesis_lines(
-            hypotheses, utterances, format, style, by_recording=by_recording
-        ):
+        lines = hypothesis_lines(hypotheses, utterances, format, style, by_recording=by_recording)
+        for text in lines:
             write(text)
     failures.finish()

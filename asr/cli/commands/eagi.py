@@ -70,7 +70,7 @@ def eagi(
             prompts = [name for name in (prompt or "").split("&") if name]
             with (
                 closing(Keypad(channel, prompts, pause or _PAUSE_SECONDS)) as keypad,
-                _open_link((model, language, words), server, length, grammar, settings) as link,
+                _open_link(model, language, words, server, length, grammar, settings) as link,
             ):
                 pieces = audio.pieces(encoding, rate)
                 answer = await_number(link, pieces, keypad, timeout, min_confidence)
@@ -87,7 +87,8 @@ def report_usage_error(cause: str) -> None:
     """Report a wrong flag to Asterisk as ERROR, or the last question's answer would stand."""
     if has_audio() and sys.stdin and not sys.stdin.isatty():
         with suppress(HungUp):
-            (channel := Channel(sys.stdin.buffer, sys.stdout.fileno())).log(cause)
+            channel = Channel(sys.stdin.buffer, sys.stdout.fileno())
+            channel.log(cause)
             Answer("ERROR").report(channel)
 
 
@@ -98,26 +99,33 @@ def _hang_up(*_: object) -> None:
 
 
 def _open_link(
-    model: tuple[str | None, str | None, list[str] | None],
+    model: str | None,
+    language: str | None,
+    words: list[str] | None,
     server: str | None,
     length: str | None,
     grammar: list[str] | None,
     settings: dict[str, Any],
 ) -> AbstractContextManager[Link]:
     if server is None:
-        from asr.cli.inputs import open_model
+        from asr.cli.inputs import choose_recognizer
         from asr.live.server.call import Call
         from asr.live.server.settings import CallSettings
         from asr.recognizer.request import make_request
 
-        asked = make_request(length, grammar, 1), CallSettings().changed(settings)
-        return nullcontext(local_link(Call(open_model(*model), *asked)))
-    if any(model):
+        request = make_request(length, grammar, 1)
+        call_settings = CallSettings().changed(settings)
+        recognizer = choose_recognizer(model, language, words)
+        return nullcontext(local_link(Call(recognizer, request, call_settings)))
+    if model or language or words:
         raise ConfigError(
             "the server has its own model; drop --model or --language, or else --server"
         )
     if any(len(each) < 255 and Path(each).is_file() for each in grammar or ()):
         raise ConfigError("a server reads no client's file; give that --grammar to 'asr serve'")
-    own = {"realtime": 0, "max_alternatives": 0, "words": 0}
-    given = {key: value for key, value in (("length", length), ("pattern", grammar)) if value}
-    return server_link(server, settings | own | given, os.environ.get("ASR_TOKEN"))
+    asked = settings | {"realtime": 0, "max_alternatives": 0, "words": 0}
+    if length:
+        asked["length"] = length
+    if grammar:
+        asked["pattern"] = grammar
+    return server_link(server, asked, os.environ.get("ASR_TOKEN"))

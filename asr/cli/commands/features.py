@@ -67,14 +67,17 @@ def features(
     from asr.support.parallel.workers import local_workers
 
     settings = [each for each in arguments if _is_setting(each)]
-    if not (inputs := [each for each in arguments if each not in settings]):
+    inputs = [each for each in arguments if each not in settings]
+    if not inputs:
         raise ConfigError("there are only settings here; name the audio files or a corpus too")
     format, in_folder = _choose_format(out, format)
     if in_folder:
         check_output_folder(out)
     else:
-        for path in (out, exchange.index_path(out)) if format is FeaturesFormat.ARK else (out,):
-            check_output(path, [*inputs, config, model])
+        sources = [*inputs, config, model]
+        check_output(out, sources)
+        if format is FeaturesFormat.ARK:
+            check_output(exchange.index_path(out), sources)
     workers = local_workers(jobs)
     source = choose_source(config, model, settings)
     failures = Failures()

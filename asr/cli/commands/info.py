@@ -20,9 +20,9 @@ def info(
 
 
 def _model(name: str) -> dict[str, str]:
-    from asr.cli.inputs import open_model
+    from asr.cli.inputs import choose_recognizer
 
-    model = open_model(name)
+    model = choose_recognizer(name)
     by_digit = sorted(model.vocabulary.numerals.items(), key=lambda pair: pair[1])
     digits = " ".join(f"{word}={digit}" for word, digit in by_digit)
     return {"model": name, **model.describe(), "digits": digits or "none"}

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -49,21 +49,26 @@ def listen(
         raise ConfigError("--raw describes a pipe; add -, as in 'asr listen - --raw s16le:8000'")
 
     from asr.cli.formats.hypotheses import FORMATS, Style
-    from asr.cli.inputs import open_model, require_numerals
+    from asr.cli.inputs import choose_recognizer, require_numerals
     from asr.cli.live_output import print_strings
     from asr.live.decoders.starting import warm_up
-    from asr.live.sources import microphone, piped
+    from asr.live.sources import LiveAudio, microphone, piped
     from asr.live.stream import Stream
     from asr.recognizer.request import make_request
 
     request = make_request(length, grammar, nbest, min_confidence)
-    recognizer = open_model(model, language, words)
+    recognizer = choose_recognizer(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
     recognizer.check(request)
     warm_up(recognizer)
     style = Style(digits=digits, named=not digits, ranked=nbest > 1)
-    pipe: Any = sys.stdin and sys.stdin.buffer
-    with nullcontext(piped(pipe, raw, channel)) if source else microphone(device, channel) as audio:
+    opened: AbstractContextManager[LiveAudio]
+    if source:
+        pipe: Any = sys.stdin.buffer
+        opened = nullcontext(piped(pipe, raw, channel))
+    else:
+        opened = microphone(device, channel)
+    with opened as audio:
         if not source:
             log.info("listening; Ctrl-C stops")
         stream = Stream(recognizer, audio.rate, request, pause)

@@ -32,14 +32,14 @@ def plot(
     raw: options.Raw = None,
 ) -> None:
     """Draw a recording's spectrogram, words and LPC envelopes."""
-    from asr.cli.inputs import Failures, open_inputs, open_model
+    from asr.cli.inputs import Failures, choose_recognizer, open_inputs
     from asr.cli.outputs import check_output
     from asr.experiment.reporting.plots import plot_recording
     from asr.features.settings import load_feature_config
     from asr.recognizer.request import Request
 
     check_output(out, [audio, model, config])
-    recognizer = open_model(model)
+    recognizer = choose_recognizer(model)
     front_end = load_feature_config(config) if config else recognizer.config.features
     utterance, *others = open_inputs([audio], {"channel": channel, "raw": raw}, Failures())
     if others:

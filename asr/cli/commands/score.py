@@ -1,7 +1,7 @@
 """`asr score`: counting errors and testing their significance."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -31,7 +31,7 @@ def score(
     pattern: options.Pattern = None,
 ) -> None:
     """Count errors, and test whether systems differ."""
-    from asr.cli.scores import reference_grouping, score_record, score_tables
+    from asr.cli.scores import ScoredSystem, reference_grouping, score_record, score_tables
     from asr.corpus.scoring.errors import count_errors, threshold_table
     from asr.corpus.scoring.transcripts import (
         comparable,
@@ -49,11 +49,13 @@ def score(
         heard, confidences = read_hypotheses(
             name, said, encoding=encoding, pattern=pattern, digits=digits
         )
-        sides = (digits_alone(said), digits_alone(heard)) if digits else (said, heard)
-        sides = comparable(*sides)
-        extra = {"missing": len(said) - len(heard)} | (
-            {"thresholds": threshold_table(*sides, confidences)} if confidences else {}
-        )
-        systems.append((name, count_errors(*sides, grouping), extra))
+        if digits:
+            expected, found = comparable(digits_alone(said), digits_alone(heard))
+        else:
+            expected, found = comparable(said, heard)
+        figures: dict[str, Any] = {"missing": len(said) - len(heard)}
+        if confidences:
+            figures["thresholds"] = threshold_table(expected, found, confidences)
+        systems.append(ScoredSystem(name, count_errors(expected, found, grouping), figures))
     record = score_record(reference, systems)
     console.write(json.dumps(record, indent=1) + "\n" if as_json else score_tables(record))

@@ -68,9 +68,10 @@ def serve(
     if not all(map(find_spec, ("aiohttp", "prometheus_client"))):
         raise ConfigError("the server needs the extra 'live'; install 'digit-asr[live]'")
     if log_file:
-        (log_file := log_file.expanduser()).open("a").close()  # so that a wrong path is told now
+        log_file = log_file.expanduser()
+        log_file.open("a").close()  # so that a wrong path is told now
 
-    from asr.cli.inputs import open_model, require_numerals
+    from asr.cli.inputs import choose_recognizer, require_numerals
     from asr.live.server.access import Access
     from asr.live.server.app import Server
     from asr.live.server.metrics import Metrics
@@ -83,13 +84,18 @@ def serve(
         place = f"[{host}]:{actual_port}" if ":" in host else f"{host}:{actual_port}"
         log.info("listening on ws://%s, with a page at http://%s", place, place)
 
-    recognizer = open_model(model, language, words)
+    recognizer = choose_recognizer(model, language, words)
     require_numerals(recognizer, model, digits and not grammar)
-    settings = {"digits": digits, "min_confidence": min_confidence}
+    settings = {
+        "digits": digits,
+        "min_confidence": min_confidence,
+        "pause": pause,
+        "realtime": realtime,
+    }
     server = Server(
         recognizer,
         make_request(length, grammar, 1),
-        CallSettings().changed(settings | {"pause": pause, "realtime": realtime}),
+        CallSettings().changed(settings),
         Access(token, tuple(allow_origin or ())),
         idle_seconds=idle_seconds,
         grace_seconds=grace_seconds,

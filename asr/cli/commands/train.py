@@ -36,7 +36,7 @@ def train(
 
     Finished stages are cached, so the same command resumes an interrupted training.
     """
-    from asr.cli.inputs import open_data, open_model
+    from asr.cli.inputs import choose_recognizer, open_data
     from asr.cli.outputs import check_model_output
     from asr.recognizer.model_file import save_recognizer
     from asr.support.config import parse_overrides
@@ -46,7 +46,7 @@ def train(
     from asr.system.training import train_model
 
     console.set_verbose(verbose)
-    first = None if start is None else open_model(start)
+    first = None if start is None else choose_recognizer(start)
     workers = local_workers(jobs)
     system = training_config(config, parse_overrides(settings or ()), first)
     check_model_output(out)

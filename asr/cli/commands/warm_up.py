@@ -23,14 +23,14 @@ def warm_up(
 
     After it this user's commands need no network, and none waits for the compiler.
     """
-    from asr.cli.inputs import open_model
+    from asr.cli.inputs import choose_recognizer
     from asr.support.compiling.jit import NO_CACHE, kernels_are_kept
     from asr.system.warm_up import compile_everything
 
     if not kernels_are_kept():
         raise DataError(f"compiling the kernels would be for nothing, since {NO_CACHE}")
-    recognizers = [open_model(name) for name in models or ()]
+    recognizers = [choose_recognizer(name) for name in models or ()]
     if language or words or not models:
-        recognizers.append(open_model(None, language, words))
+        recognizers.append(choose_recognizer(None, language, words))
     compile_everything(recognizers)
     log.info("ready: later commands need no network, and compile nothing")

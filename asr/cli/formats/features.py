@@ -28,7 +28,8 @@ def require_distinct(ids: Iterable[str]) -> None:
     """Raise a DataError if two IDs would share an archive key, since one would hide the other."""
     seen: set[str] = set()
     for id in ids:
-        if (key := clean_id(id)) in seen:
+        key = clean_id(id)
+        if key in seen:
             raise DataError(f"duplicate ID '{id}'; give each input once, or export them apart")
         seen.add(key)
 
@@ -72,7 +73,8 @@ def write_ark(path: Path, matrices: Matrices) -> None:
         # The two files cannot be replaced at once, and an old index would misread the new archive.
         archive.flush()
         index.flush()
-        if (stale := index_path(path).resolve()).is_file():
+        stale = index_path(path).resolve()
+        if stale.is_file():
             stale.unlink()
 
 

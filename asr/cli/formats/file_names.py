@@ -18,7 +18,8 @@ def file_names(ids: Iterable[str], suffix: str) -> dict[str, str]:
     names: dict[str, str] = {}
     taken: set[str] = set()
     for id in dict.fromkeys(ids):
-        name = stem = _safe_stem(id)
+        stem = _safe_stem(id)
+        name = stem
         copy = 1
         while name.casefold() in taken:
             copy += 1
@@ -28,9 +29,13 @@ def file_names(ids: Iterable[str], suffix: str) -> dict[str, str]:
     return names
 
 
+def _is_safe(character: str) -> bool:
+    # Letters, marks and numbers. Marks count, since most Tamil syllables have one.
+    return character in "-." or unicodedata.category(character).startswith(("L", "M", "N"))
+
+
 def _safe_stem(id: str) -> str:
-    # Marks count as letters: most Tamil syllables have one.
-    kept = (c if c in "-." or unicodedata.category(c)[0] in "LMN" else "_" for c in path_id(id))
+    kept = [character if _is_safe(character) else "_" for character in path_id(id)]
     ending = "".join(kept).encode()[-_MOST_BYTES:].decode(errors="ignore")
     stem = ending.lstrip("._-").rstrip(".") or "utterance"
     return f"_{stem}" if _WINDOWS_DEVICES.fullmatch(stem) else stem

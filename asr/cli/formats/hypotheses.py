@@ -134,9 +134,8 @@ def json_line(hypothesis: Hypothesis, style: Style) -> str:
         "format": JSON_FORMAT,
     }
     # The bytes of a file name that is not UTF-8 become JSON escapes.
-    return (
-        json.dumps(record, ensure_ascii=False).encode("utf-8", "backslashreplace").decode() + "\n"
-    )
+    line = json.dumps(record, ensure_ascii=False)
+    return line.encode("utf-8", "backslashreplace").decode() + "\n"
 
 
 def _spelled(words: Sequence[Word]) -> dict[str, str]:

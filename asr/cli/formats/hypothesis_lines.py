@@ -44,7 +44,8 @@ def _renamed(
 ) -> Iterator[Hypothesis]:
     ids = distinct_ids(names, plain)
     uses = Counter(ids[name].lower() for name in names)
-    if repeated := [ids[name] for name in names if uses[ids[name].lower()] > 1]:
+    repeated = [ids[name] for name in names if uses[ids[name].lower()] > 1]
+    if repeated:
         log.warning(
             "sclite cannot tell these IDs apart, ignoring case as it does: %s; "
             "rename the inputs, or decode them apart",
@@ -53,7 +54,8 @@ def _renamed(
     for each in hypotheses:
         whole = each.recording or each.id
         id = ids[whole] + each.id.removeprefix(whole)  # a piece's ID ends with its times
-        yield replace(each, id=id, recording=each.recording and ids[whole])
+        recording = ids[whole] if each.recording else None
+        yield replace(each, id=id, recording=recording)
 
 
 def on_recording_clock(
@@ -77,11 +79,11 @@ def in_sclite_order(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:
 
     Words are sorted singly because segments may overlap.
     """
-    singles = [
-        replace(each, result=replace(each.result, words=(word,)))
-        for each in hypotheses
-        for word in each.result.words
-    ]
+    singles = []
+    for each in hypotheses:
+        for word in each.result.words:
+            alone = replace(each.result, words=(word,))
+            singles.append(replace(each, result=alone))
     return sorted(singles, key=lambda each: (each.recording, each.channel, each.words[0].start))
 
 

@@ -19,7 +19,8 @@ def textgrid(result: Result) -> str:
     It has one tier, `words`, whose empty intervals are the pauses.
     """
     intervals = list(_intervals(result))
-    extent = ["xmin = 0", f"xmax = {intervals[-1][1]:.6f}"]
+    _, last_end, _ = intervals[-1]
+    extent = ["xmin = 0", f"xmax = {last_end:.6f}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent]
     lines += ["tiers? <exists>", "size = 1", "item []:", "    item [1]:"]
     tier = ['class = "IntervalTier"', 'name = "words"', *extent]
@@ -28,7 +29,8 @@ def textgrid(result: Result) -> str:
         quoted = text.replace('"', '""')
         tier += [f"intervals [{number}]:", f"    xmin = {start:.6f}", f"    xmax = {end:.6f}"]
         tier.append(f'    text = "{quoted}"')
-    return "".join(f"{line}\n" for line in lines + [f"        {line}" for line in tier])
+    lines += [f"        {line}" for line in tier]
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _intervals(result: Result) -> Iterator[tuple[float, float, str]]:
@@ -54,7 +56,8 @@ def write_textgrids(folder: Path, texts: Mapping[str, str]) -> None:
     ours = _checksums_written(folder)
     new = {_checksum(text.encode("utf-8", "surrogateescape")) for text in texts.values()}
     ours |= new
-    for path in (folder / name for name in texts):
+    for name in texts:
+        path = folder / name
         if path.exists() and not (path.is_file() and _checksum(path.read_bytes()) in ours):
             raise ConfigError(
                 f"{path}: edited, or not made by 'asr align'; move it, or choose another --out"

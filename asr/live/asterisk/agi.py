@@ -47,7 +47,8 @@ def quoted(text: str) -> str:
 
 def result_of(reply: str) -> int | None:
     """Parse the result code of an AGI reply. Returns None if Asterisk refused the command."""
-    return int(found[1]) if (found := re.match(r"200 result=(-?\d+)", reply)) else None
+    found = re.match(r"200 result=(-?\d+)", reply)
+    return int(found[1]) if found else None
 
 
 class Channel:
@@ -73,7 +74,8 @@ class Channel:
     def audio_format(self) -> tuple[str, int]:
         """Ask Asterisk for the audio's encoding and rate in Hz, which the dialplan may have set."""
         given = re.match(r"200 result=1 \((.+)\)", self.command("GET VARIABLE EAGI_AUDIO_FORMAT"))
-        if (name := given[1] if given else "slin").lower() not in _FORMATS:
+        name = given[1] if given else "slin"
+        if name.lower() not in _FORMATS:
             raise ConfigError(f"EAGI_AUDIO_FORMAT is {name}; set it to one of {' '.join(_FORMATS)}")
         return _FORMATS[name.lower()]
 
@@ -91,12 +93,14 @@ class Channel:
 
     def reply(self) -> str:
         """Wait for the next reply. Raises HungUp if the call has ended."""
-        if (reply := self._line()).startswith(("HANGUP", "511")):
+        reply = self._line()
+        if reply.startswith(("HANGUP", "511")):
             raise HungUp
         return reply
 
     def _line(self) -> str:
-        if not (line := self._replies.readline()):
+        line = self._replies.readline()
+        if not line:
             raise HungUp
         return line.decode(errors="replace").strip()
 
@@ -119,7 +123,8 @@ class CallerAudio:
         size = width * round(_PIECE_SECONDS * rate)
         while True:
             try:
-                if not (more := self._arrived.get(timeout=gaps.timeout())):
+                more = self._arrived.get(timeout=gaps.timeout())
+                if not more:
                     break
                 gaps.arrived(0)
             except Empty:

@@ -71,7 +71,11 @@ class Keypad:
 
     def _play_and_read_keys(self, prompts: Sequence[str]) -> None:
         try:
-            key = next(filter(None, map(self._play, prompts)), "")
+            key = ""
+            for prompt in prompts:
+                key = self._play(prompt)
+                if key:
+                    break
             self.is_prompting = False
             key = key or self._next_key(math.inf)
             self.is_keyed = bool(key)
@@ -103,7 +107,10 @@ class Keypad:
 
     def _next_key(self, deadline: float) -> str:
         """Wait for a key. Gives "" at the deadline, on `close`, or if keys cannot be had."""
-        while not self._closed.is_set() and (left := deadline - time.monotonic()) > 0:
+        while not self._closed.is_set():
+            left = deadline - time.monotonic()
+            if left <= 0:
+                break
             seconds = min(left, _SPEAKING_SECONDS if self.is_speaking else _IDLE_SECONDS)
             code = result_of(self._channel.command(f"WAIT FOR DIGIT {math.ceil(1000 * seconds)}"))
             if code is None or code < 0:

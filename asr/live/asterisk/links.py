@@ -70,9 +70,10 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
     unset = dict.fromkeys(settings.keys() - given.keys())
     query = urlencode(given, doseq=True, quote_via=quote)
     place = address.partition("?")[0]  # the rest may hold the token
+    separator = "&" if "?" in address else "?"
     try:
         with connect(
-            address + ("&" if "?" in address else "?") + query,
+            address + separator + query,
             additional_headers={"Authorization": f"Bearer {token}"} if token else None,
             compression=None,
             open_timeout=_CONNECTING_SECONDS,

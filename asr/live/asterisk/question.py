@@ -50,8 +50,10 @@ def await_number(
                 return _spoken(reply, min_confidence)
             continue
         keypad.is_speaking = bool(reply["partial"] or reply.get("speaking"))
-        elapsed += 0 if keypad.is_prompting else seconds
-        if elapsed >= timeout + limits.LIVE_STRING_SECONDS * keypad.is_speaking:
+        if not keypad.is_prompting:
+            elapsed += seconds
+        allowed = timeout + limits.LIVE_STRING_SECONDS if keypad.is_speaking else timeout
+        if elapsed >= allowed:
             break
     # Whatever is found now had only just begun, or will never end, or has lost its audio.
     late = _spoken(link(_END_THE_STRING), min_confidence)

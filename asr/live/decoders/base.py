@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -72,12 +72,17 @@ class OnlineDecoder(ABC):
     def _wait(self, words: Sequence[Word]) -> float:
         """Return the seconds of silence that end a string of these words."""
         times = [(word.start, word.end) for word in words]
-        spoken = words[restart_place([word.text for word in words], times, least=2) :]
-        forms = (
-            [own_symbol(w.text)] if w.digits is None else split_symbols(w.digits) for w in spoken
-        )
-        gap = median([after.start - before.end for before, after in pairwise(words)] or [0])
-        return self._rule.wait(*self._constraint.outlook(chain(*forms)), gap)
+        restart = restart_place([word.text for word in words], times, least=2)
+        symbols: list[str] = []
+        for word in words[restart:]:
+            if word.digits is None:
+                symbols.append(own_symbol(word.text))
+            else:
+                symbols += split_symbols(word.digits)
+        may_end, may_go_on = self._constraint.outlook(symbols)
+        gaps = [after.start - before.end for before, after in pairwise(words)]
+        usual_gap = median(gaps) if gaps else 0
+        return self._rule.wait(may_end, may_go_on, usual_gap)
 
     def _conclude(self, decode: Callable[[Request], Result], is_cut: bool) -> None:
         """Decode a finished string into `ended`."""

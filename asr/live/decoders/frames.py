@@ -60,7 +60,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
 
     @property
     def is_open(self) -> bool:
-        return bool((self._endpointer.said[:, 0] >= 0).any())
+        labels = self._endpointer.said[:, 0]
+        return bool((labels >= 0).any())
 
     def feed(self, samples: Array, last: bool) -> Iterator[Task]:
         features = self._features.feed(samples, last)
@@ -85,26 +86,30 @@ class FrameSynchronousDecoder(OnlineDecoder):
             waiting = scores.take(slice(end, None)) if end < len(scores.values) else None
         if last and self._scores:
             # As in a file, the only speech of all is the answer, however unclear.
-            only = len(self._endpointer.said) and not self._has_answered
-            if self.is_open or only:
+            is_only_speech = len(self._endpointer.said) > 0 and not self._has_answered
+            if self.is_open or is_only_speech:
                 yield self._final_search(join_scores(self._scores), False)
             self._start_string()
 
     def _start_string(self) -> None:
         self._scores: list[StateScores] = []
-        search = self._loop.graph, self._decoder.scorer.transitions
+        transitions = self._decoder.scorer.transitions
         owners = self._decoder.graphs.topology.state_words
         shortest = min(self._rule) / self._hop
-        self._endpointer = Endpointer(*search, owners, shortest, self._room)
+        self._endpointer = Endpointer(self._loop.graph, transitions, owners, shortest, self._room)
 
     def _frames_to_wait(self, said: Array) -> float:
-        labels, starts, ends = said[said[:, 0] >= 0].T
+        is_word = said[:, 0] >= 0
+        labels, starts, ends = said[is_word].T
         if not len(labels):
             return _IDLE_FRAMES
-        names = [*map(self._name, labels.tolist())]
+        names = [self._name(label) for label in labels.tolist()]
         digits = self._decoder.graphs.grammar.read(names)[0].forms
-        words = map(Word, names, starts * self._hop, ends * self._hop, np.ones(len(names)), digits)
-        return round(self._wait([*words]) / self._hop)
+        words = [
+            Word(name, start * self._hop, end * self._hop, 1.0, form)
+            for name, start, end, form in zip(names, starts, ends, digits, strict=True)
+        ]
+        return round(self._wait(words) / self._hop)
 
     def _name(self, label: int) -> str:
         return self._decoder.graphs.grammar.vocabulary.words[label]

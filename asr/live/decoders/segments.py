@@ -32,7 +32,8 @@ class SegmentDecoder(OnlineDecoder):
         request: Request,
         pause: float | None,
     ) -> None:
-        super().__init__(grammar, request, EndpointRule.of(_PAUSE_SECONDS, pause or _PAUSE_SECONDS))
+        rule = EndpointRule.of(_PAUSE_SECONDS, pause or _PAUSE_SECONDS)
+        super().__init__(grammar, request, rule)
         self._decode = decode
         self._rate = rate
         self._vad = OnlineVad(rate)
@@ -55,7 +56,8 @@ class SegmentDecoder(OnlineDecoder):
             seconds = len(segment.samples) / self._rate
             if self._decoded != (segment.first, len(segment.samples)):
                 yield Task(functools.partial(self._decode_partial, segment), seconds)
-            has_ended = silence >= (self._wait(self._words) if self._words else self._rule.more)
+            wait = self._wait(self._words) if self._words else self._rule.more
+            has_ended = silence >= wait
             if has_ended or is_full:
                 if self._words or self._request.must_answer:
                     decode = functools.partial(self._result, segment)

@@ -41,12 +41,13 @@ class StretchDecoder:
         if not self._scores:
             raise DataError("too short for a frame")
         scores = join_scores(self._scores)
-        times = np.concatenate(self._times)
+        starts, ends = np.concatenate(self._times).T
         scores = scores._replace(levels=scores.levels - scores.levels.max())
         found = self._decoder.decode(scores, request)
 
         def in_seconds(spans: Array) -> Array:
-            return np.column_stack([times[spans[:, 0], 0], times[spans[:, 1] - 1, 1]])
+            first_frames, end_frames = spans.T
+            return np.column_stack([starts[first_frames], ends[end_frames - 1]])
 
         return self._results.make(found, Timeline(in_seconds, self._taken / self._rate, self._cuts))
 

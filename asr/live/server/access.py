@@ -33,8 +33,11 @@ class Access:
 
     def allows_origin(self, origin: str | None, host: str) -> bool:
         """Return whether a page from `origin` may use the server, reached by the name `host`."""
-        if origin is None or origin.lower() in (each.lower().rstrip("/") for each in self.origins):
-            return True  # only browsers send one
+        if origin is None:  # only browsers send one
+            return True
+        allowed = [each.lower().rstrip("/") for each in self.origins]
+        if origin.lower() in allowed:
+            return True
         try:
             page = urlsplit(origin)
             name = page.hostname or ""

@@ -90,9 +90,12 @@ class Server:
         """Serve until `stop` or a signal. `ready` gets the port once clients can connect."""
         self.prepare(host)
         loop = asyncio.get_running_loop()
-        quiet: dict[str, Any] = {"logger": _library_log, "access_log": None}
         handlers = web.Server(
-            self._respond, handler_cancellation=True, auto_decompress=False, **quiet
+            self._respond,
+            handler_cancellation=True,
+            auto_decompress=False,
+            logger=_library_log,
+            access_log=None,
         )
 
         def accept() -> asyncio.BaseProtocol:
@@ -112,13 +115,10 @@ class Server:
             )
         except OSError as error:
             raise cannot_listen(host, port, error) from None
-        for name in "SIGTERM", "SIGINT", "SIGHUP":
-            # Windows, not the main thread, or under nohup.
-            with suppress(AttributeError, NotImplementedError, RuntimeError):
-                if name != "SIGHUP" or signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-                    loop.add_signal_handler(getattr(signal, name), self._on_signal)
+        self._handle_signals()
         try:
-            ready(port_server.sockets[0].getsockname()[1])
+            actual_port = port_server.sockets[0].getsockname()[1]
+            ready(actual_port)
             await self._finished.wait()
         finally:
             port_server.close()
@@ -130,15 +130,28 @@ class Server:
     def stop(self, grace_seconds: float | None = None) -> None:
         """Shut down gracefully: refuse new work, and cut off the rest after `grace_seconds`."""
         loop = asyncio.get_running_loop()
-        deadline = loop.time() + (self.grace_seconds if grace_seconds is None else grace_seconds)
+        if grace_seconds is None:
+            grace_seconds = self.grace_seconds
+        deadline = loop.time() + grace_seconds
         self._deadline = min(deadline, self._deadline or deadline)
         self.on_stop()
         for grace in self._graces:
             with suppress(RuntimeError):  # it has just run out
                 grace.reschedule(self._deadline)
-        loop.call_at(self._deadline + _CLOSING_SECONDS * bool(self._open), self._finished.set)
-        if not self._open:
+        if self._open:
+            loop.call_at(self._deadline + _CLOSING_SECONDS, self._finished.set)
+        else:
             self._finished.set()
+
+    def _handle_signals(self) -> None:
+        loop = asyncio.get_running_loop()
+        for name in "SIGTERM", "SIGINT", "SIGHUP":
+            # Windows lacks these, and only the main thread may set them.
+            with suppress(AttributeError, NotImplementedError, RuntimeError):
+                number = getattr(signal, name)
+                is_under_nohup = name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN
+                if not is_under_nohup:
+                    loop.add_signal_handler(number, self._on_signal)
 
     def _on_signal(self) -> None:
         self.stop(0 if self._was_signalled else None)
@@ -151,11 +164,11 @@ class Server:
     async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
         if timer := self._request_timers.pop(request.protocol, None):
             timer.cancel()
-        is_call = "Upgrade" in request.headers
         origin = request.headers.get("Origin")
-        is_call = is_call and request.headers["Upgrade"].lower() == "websocket"
+        is_call = request.headers.get("Upgrade", "").lower() == "websocket"
         try:
-            response = await (self._call(request) if is_call else self._route(request))
+            handler = self._call if is_call else self._route
+            response = await handler(request)
         except Refusal as refusal:
             if is_call or request.path == _UPLOAD_PATH:
                 self.metrics.add("call" if is_call else "upload", "refusals")
@@ -178,13 +191,15 @@ class Server:
         if request.method == "OPTIONS":  # a browser asks so before it posts from another site
             allowed = {"Access-Control-Allow-Headers": "Authorization, *", "Allow": method}
             return web.Response(status=204, headers=allowed)
-        if request.method.replace("HEAD", "GET") != method:
+        asked = "GET" if request.method == "HEAD" else request.method
+        if asked != method:
             raise Refusal(405, f"{request.path} takes {method}")
         return await handler(request)
 
     async def _page(self, _: web.BaseRequest) -> web.Response:
         page = Path(__file__).with_name("page.html").read_text("utf-8")
-        page = page.replace("NUMERALS", json.dumps(bool(self.recognizer.grammar.written_symbols)))
+        has_numerals = bool(self.recognizer.grammar.written_symbols)
+        page = page.replace("NUMERALS", json.dumps(has_numerals))
         return web.Response(text=page, content_type="text/html", headers=_PAGE_HEADERS)
 
     async def _health(self, _: web.BaseRequest) -> web.Response:
@@ -195,7 +210,8 @@ class Server:
 
     async def _metrics(self, request: web.BaseRequest) -> web.Response:
         self._check_access(request)
-        (registry := CollectorRegistry()).register(self.metrics)
+        registry = CollectorRegistry()
+        registry.register(self.metrics)
         kind = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
         return web.Response(body=generate_latest(registry), headers=kind)
 
@@ -233,7 +249,8 @@ class Server:
             try:
                 # Refuse in the handshake if it can be: a message tells Asterisk nothing.
                 await asyncio.wait([call], timeout=_HANDSHAKE_SECONDS)
-                if call.done() and isinstance(error := call.exception(), AsrError):
+                error = call.exception() if call.done() else None
+                if isinstance(error, AsrError):
                     raise Refusal(400, str(error))
                 await socket.prepare(request)
                 await self._converse(socket, call)
@@ -246,7 +263,7 @@ class Server:
 
     async def _converse(self, socket: web.WebSocketResponse, call: Awaitable[Call]) -> None:
         def batch_seconds() -> float:
-            return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
+            return _BATCH_SECONDS if self._calls > _BUSY_CALLS else 0.0
 
         conversation = Conversation(
             socket, self._scheduler, self.metrics, batch_seconds, self.idle_seconds
@@ -309,4 +326,5 @@ def _query(request: web.BaseRequest) -> dict[str, Any]:
 
     A + is kept, for patterns, and is not read as a space.
     """
-    return gathered(parse_qsl(request.raw_path.partition("?")[2].replace("+", "%2B")))
+    _, _, query = request.raw_path.partition("?")
+    return gathered(parse_qsl(query.replace("+", "%2B")))

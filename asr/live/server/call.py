@@ -107,10 +107,16 @@ class Call:
         self._ended += self.listener.take()
         yield from self.listener.finish()
         for result, truncated in self.listener.take():
-            unsure = result and is_cut and replace(result, confidence=0.0)
-            self._ended.append(Ended(unsure or result, truncated or is_cut))
-        asked = layout or self.listener.layout, self.request, self.settings.pause
-        self.listener = Listener(self._recognizer, *asked, self.listener.seconds)
+            if result and is_cut:
+                result = replace(result, confidence=0.0)
+            self._ended.append(Ended(result, truncated or is_cut))
+        self.listener = Listener(
+            self._recognizer,
+            layout or self.listener.layout,
+            self.request,
+            self.settings.pause,
+            self.listener.seconds,
+        )
 
     def reply(self) -> Reply:
         """Build the reply to an audio message: the strings that have ended, or else a partial."""
@@ -118,22 +124,28 @@ class Call:
             return self.final()
         decoder = self.listener.decoder
         grammar = self._recognizer.grammar
-        if said := decoder.partial:
-            spelled = grammar.read(said.split())[0].answer if self.settings.digits else said
-            return {"partial": spelled}
-        return {"partial": ""} | ({"speaking": True} if decoder.is_open else {})
+        said = decoder.partial
+        if said and self.settings.digits:
+            return {"partial": grammar.read(said.split())[0].answer}
+        if not said and decoder.is_open:
+            return {"partial": "", "speaking": True}
+        return {"partial": said}
 
     def final(self) -> Reply:
         """Build one final reply from the strings that have ended, flagging any rejected or cut."""
         ended = self._ended + self.listener.take()
         self._ended = []
         least = self.settings.min_confidence or 0
-        kept = [each for each, _ in ended if each and each.confidence >= least]
-        flags = {"rejected": len(kept) < len(ended), "truncated": any(cut for _, cut in ended)}
-        self._verdicts += [
-            Verdict(each.confidence if each else 0.0, each not in kept, cut) for each, cut in ended
-        ]
-        return self._joined(kept) | {name: True for name, is_so in flags.items() if is_so}
+        kept = [result for result, _ in ended if result and result.confidence >= least]
+        for result, truncated in ended:
+            confidence = result.confidence if result else 0.0
+            self._verdicts.append(Verdict(confidence, result not in kept, truncated))
+        reply = self._joined(kept)
+        if len(kept) < len(ended):
+            reply["rejected"] = True
+        if any(each.truncated for each in ended):
+            reply["truncated"] = True
+        return reply
 
     def abandon(self) -> Reply:
         """Build the empty, rejected last reply of a call that is cut off.
@@ -146,10 +158,13 @@ class Call:
     def check_keys(self, keys: str) -> Reply:
         """Reply whether the length and grammar allow keyed digits, and if those are complete."""
         constraint = self._constraint
-        is_allowed = constraint.accepts(constraint.after(constraint.start, tuple(keys)))
-        is_allowed = is_allowed and bool(constraint.acceptor or keys.isdecimal())
-        is_allowed = is_allowed and len(keys) <= limits.STRING_WORDS  # longer ones come cut short
-        return {"allowed": is_allowed, "complete": not constraint.outlook(keys)[1]}
+        is_allowed = (
+            constraint.accepts(constraint.after(constraint.start, tuple(keys)))
+            and (constraint.acceptor is not None or keys.isdecimal())
+            and len(keys) <= limits.STRING_WORDS  # longer ones come cut short
+        )
+        _, may_go_on = constraint.outlook(keys)
+        return {"allowed": is_allowed, "complete": not may_go_on}
 
     def take_verdicts(self) -> list[Verdict]:
         """Return and clear the verdicts of the strings that replies have reported."""
@@ -168,6 +183,7 @@ class Call:
             "confidence": round(result.confidence, 6),
         }
         if settings.words:
+            words = in_numerals(result.words) if settings.digits else result.words
             best["result"] = [
                 {
                     "word": word.text,
@@ -175,13 +191,11 @@ class Call:
                     "end": round(word.end, 3),
                     "conf": round(word.confidence, 6),
                 }
-                for word in (in_numerals(result.words) if settings.digits else result.words)
+                for word in words
             ]
-        return (
-            {"alternatives": self._alternatives(result, best)}
-            if settings.max_alternatives
-            else best
-        )
+        if settings.max_alternatives:
+            return {"alternatives": self._alternatives(result, best)}
+        return best
 
     def _alternatives(self, result: Result, best: Reply) -> list[Reply]:
         """List the N best as Vosk's alternatives, whose "confidence" is a log score."""

@@ -21,6 +21,7 @@ from asr.support.errors import AsrError, ConfigError
 
 _SLACK_SECONDS = 0.25  # a shorter gap is only the network's jitter
 _STEP_SECONDS = 0.1
+_REASON_BYTES = 120  # a WebSocket's closing frame holds little more
 
 
 class GapClock:
@@ -87,7 +88,10 @@ class Conversation:
 
     async def _converse(self, call: Call) -> None:
         gaps = GapClock()
-        while (message := await self._next_message(call, gaps)) is not None:
+        while True:
+            message = await self._next_message(call, gaps)
+            if message is None:
+                break
             if isinstance(message, bytes):
                 await self._hear(call, message)
                 gaps.arrived(len(message) / call.bytes_a_second)
@@ -110,7 +114,8 @@ class Conversation:
 
     async def _hear(self, call: Call, audio: bytes) -> None:
         call.listener.batch_seconds = self.batch_seconds()
-        if len(audio) <= (second := call.bytes_a_second):
+        second = call.bytes_a_second
+        if len(audio) <= second:
             await self.scheduler.run(call, call.listener.hear_bytes(audio))
             await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
             return
@@ -126,13 +131,13 @@ class Conversation:
         if not call.settings.realtime:
             return await self._receive(self.idle_seconds)
         idle_at = time.monotonic() + self.idle_seconds
-        while (message := await self._receive(gaps.timeout())) is None:
-            if time.monotonic() > idle_at:
-                break
+        while True:
+            message = await self._receive(gaps.timeout())
+            if message is not None or time.monotonic() > idle_at:
+                return message
             await self.scheduler.run(call, call.listener.hear_silence(gaps.silence()))
             if call.has_ended:
                 await self._send(call.final())
-        return message
 
     async def _receive(self, seconds: float) -> str | bytes | None:
         """Wait for the next message, or return None if it takes over `seconds`."""
@@ -150,12 +155,13 @@ class Conversation:
         return message.data
 
     async def _send(self, reply: Reply) -> None:
-        for verdict in self._call.take_verdicts() if self._call else ():
+        verdicts = self._call.take_verdicts() if self._call else []
+        for verdict in verdicts:
             self.metrics.note("call", verdict, time.monotonic() - self._arrived)
         text = json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
         async with asyncio.timeout(limits.STALLED_SECONDS):
             await self.socket.send_str(text)
 
     async def _close(self, code: WSCloseCode, cause: str) -> None:
-        reason = cause.encode(errors="replace")[:120].decode(errors="ignore")
+        reason = cause.encode(errors="replace")[:_REASON_BYTES].decode(errors="ignore")
         await self.socket.close(code=code, message=reason.encode())

@@ -38,16 +38,25 @@ _HISTOGRAMS = {
     ),
     "confidence": ("Of each string", (0.1, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)),
 }
-# A process's row. After a histogram's buckets come the one for all larger values, and the sum.
+# How many cells each metric has. A histogram has its buckets, one for larger values, and the sum.
 _SIZES = {"open": 1, **dict.fromkeys(_COUNTERS, 1)}
 _SIZES |= {name: len(bounds) + 2 for name, (_, bounds) in _HISTOGRAMS.items()}
-_KEYS = [
-    (route, name, n) for route in get_args(Route) for name in _SIZES for n in range(_SIZES[name])
-]
-_COLUMNS = {key: column for column, key in enumerate(_KEYS)}
 _UNKNOWN_KEYS_LOGGED = 64
 
 _log = logging.getLogger(__name__)
+
+
+def _number_columns() -> dict[tuple[Route, str, int], int]:
+    """Give each cell of each route's metrics its column in a process's row."""
+    columns: dict[tuple[Route, str, int], int] = {}
+    for route in get_args(Route):
+        for name, size in _SIZES.items():
+            for part in range(size):
+                columns[route, name, part] = len(columns)
+    return columns
+
+
+_COLUMNS = _number_columns()
 
 
 class Metrics:
@@ -85,24 +94,33 @@ class Metrics:
         self.add(route, "rejections", verdict.rejected)
         self.add(route, "truncations", verdict.truncated)
         for name, value in ("delay_seconds", delay), ("confidence", verdict.confidence):
-            bounds = _HISTOGRAMS[name][1]
+            _, bounds = _HISTOGRAMS[name]
             self.add(route, name, 1, bisect_left(bounds, value))
             self.add(route, name, value, len(bounds) + 1)
         if self.log_file:
             time = datetime.now(UTC).isoformat(timespec="milliseconds")
-            record = {"time": time, "route": route, **verdict._asdict(), "delay": round(delay, 3)}
+            record = {
+                "time": time,
+                "route": route,
+                "confidence": round(verdict.confidence, 3),
+                "rejected": verdict.rejected,
+                "truncated": verdict.truncated,
+                "delay": round(delay, 3),
+            }
             # Opened each time, so that it can be rotated. A full disk must not end the call.
             with suppress(OSError), self.log_file.open("a") as file:
-                file.write(json.dumps(record | {"confidence": round(verdict.confidence, 3)}) + "\n")
+                file.write(json.dumps(record) + "\n")
 
     def note_unknown(self, keys: Iterable[str], known: Iterable[str]) -> None:
         """Log each of a client's `keys` that is not `known`, the first time that any sends it."""
-        for key in sorted({key[:40] for key in keys}.difference(known := set(known))):
-            mark = 1 | zlib.crc32(key.encode(errors="replace"))
+        known = set(known)
+        unknown = {key[:40] for key in keys} - known
+        for key in sorted(unknown):
+            mark = 1 | zlib.crc32(key.encode(errors="replace"))  # never 0, which is a free place
             logged = self._unknown[:]
             if mark not in logged and 0 in logged:
                 self._unknown[logged.index(0)] = mark
-                nearest = get_close_matches(key, known, 1, 0)[0]
+                nearest = get_close_matches(key, known, n=1, cutoff=0)[0]
                 _log.warning("a client's key %r is passed over; the nearest is '%s'", key, nearest)
 
     def collect(self) -> Iterator[Metric]:
@@ -119,7 +137,8 @@ class Metrics:
         for name, (text, bounds) in _HISTOGRAMS.items():
             histogram = HistogramMetricFamily(f"asr_{name}", text, labels=["route"])
             for route in get_args(Route):
-                *counts, total = (self.total(route, name, n) for n in range(_SIZES[name]))
-                edges = [*map(str, map(float, bounds)), "+Inf"]
-                histogram.add_metric([route], [*zip(edges, accumulate(counts), strict=True)], total)
+                *counts, total = (self.total(route, name, part) for part in range(_SIZES[name]))
+                edges = [str(float(bound)) for bound in bounds] + ["+Inf"]
+                buckets = list(zip(edges, accumulate(counts), strict=True))
+                histogram.add_metric([route], buckets, total)
             yield histogram

@@ -77,9 +77,12 @@ class CallSettings(BaseModel):
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """Return a copy with a client's `changes` applied. Raises ConfigError if one is invalid."""
         named = {key.replace("-", "_"): value for key, value in changes.items()}
-        if given := [named[key] for key in PATTERN_KEYS if key in named]:
-            listed = (each if isinstance(each, list) else [each] for each in given)
-            named["pattern"] = [pattern for each in listed for pattern in each if pattern]
+        given = [named[key] for key in PATTERN_KEYS if key in named]
+        if given:
+            patterns = []
+            for each in given:
+                patterns += each if isinstance(each, list) else [each]
+            named["pattern"] = [pattern for pattern in patterns if pattern]
         try:
             return self.model_validate(self.model_dump() | named)
         except ValidationError as error:
@@ -114,7 +117,8 @@ class CallSettings(BaseModel):
         if not self.phrase_list:
             return None
         listed = vocabulary.spell(parse_words(" ".join(self.phrase_list), "config: phrase_list"))
-        if not (known := frozenset(listed) & set(vocabulary.words)):
+        known = frozenset(listed) & set(vocabulary.words)
+        if not known:
             raise ConfigError("config: phrase_list: the model knows none of these words")
         return known
 
@@ -134,11 +138,8 @@ def _within_limits(request: Request, grammar: Grammar) -> Acceptor:
 
 
 # Vosk's `model` is passed over on purpose. The command line spells keys with hyphens.
-KNOWN_KEYS = frozenset(
-    key.replace("_", mark)
-    for key in (*CallSettings.model_fields, *PATTERN_KEYS, "model", "token")
-    for mark in "_-"
-)
+_KEYS = frozenset([*CallSettings.model_fields, *PATTERN_KEYS, "model", "token"])
+KNOWN_KEYS = _KEYS | {key.replace("_", "-") for key in _KEYS}
 
 
 def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:

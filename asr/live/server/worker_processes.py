@@ -67,10 +67,10 @@ def serve_in_processes(
     workers = []
     for place in range(1, count):
         links[place], theirs = context.Pipe()
-        arguments = given, place, host, port, theirs
-        workers.append(context.Process(target=_run_worker, args=arguments))
+        worker = context.Process(target=_run_worker, args=(given, place, host, port, theirs))
+        workers.append(worker)
         with interrupts_held(), theirs:
-            workers[-1].start()
+            worker.start()
     for link in links.values():
         with suppress(EOFError):  # which `lose` reports
             link.recv()

@@ -44,8 +44,9 @@ def _verbose_json(result: Result, in_digits: bool) -> web.Response:
 
 
 def _srt(result: Result, in_digits: bool) -> web.Response:
-    segments = enumerate(_segments(result, in_digits), 1)
-    cues = (f"{number}\n{_timing(each, ',')}\n{each.text}\n\n" for number, each in segments)
+    cues = []
+    for number, segment in enumerate(_segments(result, in_digits), 1):
+        cues.append(f"{number}\n{_timing(segment, ',')}\n{segment.text}\n\n")
     return web.Response(text="".join(cues))
 
 

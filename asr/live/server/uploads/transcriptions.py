@@ -83,7 +83,8 @@ class Transcriptions:
             raise Refusal(400, f"response_format is one of {', '.join(FORMATS)}", "response_format")
         if fields.get("stream", "").lower() == "true":
             raise Refusal(400, "replies are not streamed; the WebSocket is for that", "stream")
-        if not (channel := fields.get("channel", "0")).isdecimal() or len(channel) > 3:
+        channel = fields.get("channel", "0")
+        if not channel.isdecimal() or len(channel) > 3:
             raise Refusal(400, "channel is a number, counting from 0", "channel")
         given = {key: fields[key] for key in _SETTINGS if key in fields}
         threshold = {"min_confidence": fields["threshold"]} if "threshold" in fields else {}
