@@ -11,6 +11,7 @@ from asr.audio.decoders.headerless import parse_raw
 from asr.live.pcm import PcmReader
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
+from asr.support.extras import needs_extra
 
 _MICROPHONE_SECONDS = 0.05
 _PIPE = "standard input"
@@ -29,11 +30,8 @@ class LiveAudio(NamedTuple):
 def microphone(device: str | None, channel: int | None) -> Iterator[LiveAudio]:
     """Open a microphone at its own rate: the default, or `device` (a number or part of a name)."""
     try:
-        import sounddevice
-    except ImportError:
-        raise ConfigError(
-            "the microphone needs sounddevice; install the extra 'live' (digit-asr[live])"
-        ) from None
+        with needs_extra("live", "the microphone"):
+            import sounddevice
     except OSError:
         raise ConfigError(
             "the microphone needs PortAudio; install it, as by 'apt install libportaudio2', or "

@@ -168,4 +168,4 @@ def test_decoding_and_training_on_the_network_need_no_pytorch(toy_data, english_
         "asr.train(corpus, 'neural', overrides={'pretraining.steps': 1})"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert "ConfigError: pretraining: training a network needs PyTorch" in done.stderr
+    assert "Unavailable: pretraining: training a network needs the extra 'neural'" in done.stderr

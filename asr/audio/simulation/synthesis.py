@@ -17,7 +17,8 @@ from asr.audio.resample import resample
 from asr.audio.simulation.channel import handset
 from asr.audio.simulation.splicing import silence
 from asr.support.arrays import Array
-from asr.support.errors import ConfigError, DataError
+from asr.support.errors import DataError
+from asr.support.extras import needs_extra
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,8 @@ class Speech:
 
 def espeak_version() -> str:
     """Return the version of the package that carries eSpeak NG, or say how to install it."""
-    try:
+    with needs_extra("synth", "eSpeak NG"):
         return metadata.version("espeakng-loader")
-    except metadata.PackageNotFoundError:
-        raise ConfigError(
-            "synthetic speech needs eSpeak NG; install the extra 'synth' (digit-asr[synth])"
-        ) from None
 
 
 def run_espeak(task: str, voice: str, items: list[Any]) -> bytes:

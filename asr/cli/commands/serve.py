@@ -1,7 +1,6 @@
 """`asr serve`: starting the WebSocket and HTTP recognition server."""
 
 import logging
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ from typer import Option
 
 from asr.cli import options
 from asr.support import limits
-from asr.support.errors import ConfigError
+from asr.support.extras import needs_extra
 
 log = logging.getLogger(__name__)
 
@@ -65,16 +64,15 @@ def serve(
     list or a Luhn check in --grammar holds for those that do as well.
     """
     options.check_reporting(options.DecodeFormat.JSON, 1, min_confidence)
-    if not all(map(find_spec, ("aiohttp", "prometheus_client"))):
-        raise ConfigError("the server needs the extra 'live'; install 'digit-asr[live]'")
+    with needs_extra("live", "the server"):
+        from asr.live.server.app import Server
+        from asr.live.server.metrics import Metrics
     if log_file:
         log_file = log_file.expanduser()
         log_file.open("a").close()  # so that a wrong path is told now
 
     from asr.cli.inputs import choose_recognizer, require_numerals
     from asr.live.server.access import Access
-    from asr.live.server.app import Server
-    from asr.live.server.metrics import Metrics
     from asr.live.server.settings import CallSettings
     from asr.live.server.worker_processes import serve_in_processes
     from asr.recognizer.request import make_request

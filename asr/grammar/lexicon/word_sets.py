@@ -12,6 +12,7 @@ from asr.grammar.lexicon.tables import table
 from asr.grammar.lexicon.word_file import Entry, as_word, parse_entries
 from asr.grammar.rules import parse_rules, words_of
 from asr.support.errors import ConfigError
+from asr.support.extras import needs_extra
 from asr.support.shipped import find_config
 from asr.support.yaml_files import read_yaml
 
@@ -106,7 +107,8 @@ def _spell(language: Language, numbers: range) -> list[str]:
     """
     if language.code not in table("languages")["in_cldr"]:
         return []
-    from unicode_rbnf import RbnfEngine
+    with needs_extra("synth", "spelling out numbers"):
+        from unicode_rbnf import RbnfEngine
 
     engine = RbnfEngine.for_language(language.cldr)
     texts = [engine.format_number(number).text for number in numbers]

@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 
 from asr.support import limits
 from asr.support.errors import ConfigError, DataError
+from asr.support.extras import needs_extra
 
 if TYPE_CHECKING:
     from asr.live.server.call import Call
@@ -45,7 +46,7 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
     A setting of None switches the server's default off. It imports no numeric library, and so
     starts quickly.
     """
-    try:
+    with needs_extra("live", "--server"):
         from websockets.exceptions import (
             ConnectionClosed,
             InvalidStatus,
@@ -53,10 +54,6 @@ def server_link(address: str, settings: dict[str, Any], token: str | None) -> It
             WebSocketException,
         )
         from websockets.sync.client import connect
-    except ImportError:
-        raise ConfigError(
-            "--server needs websockets; install the extra 'live' (digit-asr[live])"
-        ) from None
 
     def exchange(message: bytes | dict[str, Any]) -> dict[str, Any]:
         with suppress(ConnectionClosed):  # its last reply may still be waiting

@@ -12,7 +12,7 @@ from asr.pretraining.config import PretrainingConfig
 from asr.pretraining.network.batches import draw_batch
 from asr.pretraining.network.teacher import read_targets, teacher_key, write_targets
 from asr.pretraining.scenes.sources import SceneSources
-from asr.support.errors import ConfigError
+from asr.support.extras import needs_extra
 from asr.support.parallel.workers import local_threads
 from asr.support.storage.cache import code_digest, digest
 from asr.training.stages.job import TrainingJob
@@ -30,15 +30,9 @@ def pretrain(
     seed = job.config.seed
     cache = job.cache
     workers = job.workers
-    try:
+    alternative = "use the shipped network by leaving this section out"
+    with needs_extra("neural", "pretraining: training a network", alternative):
         from asr.pretraining.network.trainer import Trainer
-    except ModuleNotFoundError as error:
-        if error.name != "torch":
-            raise
-        raise ConfigError(
-            "pretraining: training a network needs PyTorch; install the extra 'neural' "
-            "(digit-asr[neural]), or use the shipped network by leaving this section out"
-        ) from None
     sources = SceneSources(job, vocabulary, config, "pretraining")
     settings = config.model_copy(update={"noise": (), "teacher": None})
     targets_key = digest(

@@ -53,10 +53,10 @@ def pronounce(
     try:
         said = dict.fromkeys(words, "")
         said |= _readings(said, language) if language is not None else {}
-    except (ConfigError, DataError):
+    except DataError:
         raise ConfigError(
             f"{section}.language: eSpeak NG gives no phones for '{language}'; name one of "
-            "its voices, such as en-us, and install the extra 'synth', or leave the key out"
+            "its voices, such as en-us, or leave the key out"
         ) from None
     return {word: tuple(ipa.split()) or _letters(word) for word, ipa in said.items()}
 

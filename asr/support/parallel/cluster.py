@@ -12,6 +12,7 @@ from tempfile import NamedTemporaryFile
 from typing import Any
 
 from asr.support.errors import ConfigError, DataError
+from asr.support.extras import needs_extra
 from asr.support.parallel.remote_log import Lines, keeping_log, log_level, replayed
 from asr.support.parallel.workers import Outcome, Task, in_order
 from asr.support.storage.atomic import write_error
@@ -90,10 +91,8 @@ def connect(address: str, shared_folder: Path) -> Iterator[Cluster]:
 
     Each must have this version of the toolkit, and see `shared_folder`.
     """
-    try:
+    with needs_extra("cluster", "a Dask scheduler"):
         from distributed import Client
-    except ImportError:
-        raise ConfigError("a scheduler needs Dask; install 'digit-asr[cluster]'") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
