@@ -12,7 +12,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
-from asr.live.server.conversation import GapClock
+from asr.live.gap_clock import GapClock
 from asr.support.errors import ConfigError
 
 AUDIO_DESCRIPTOR = 3
