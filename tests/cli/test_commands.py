@@ -7,7 +7,6 @@ import pytest
 from praatio import textgrid
 
 from asr import load, read_corpus
-from asr.training.stages import pipeline as train
 from tests.cli.whistles import SMALL
 
 
@@ -26,9 +25,10 @@ def test_train_logs_its_epochs_on_request_and_resumes_from_the_cache(asr, monkey
 
 @pytest.mark.parametrize("out", ["call.wav", "data", "call.wav/m.asr", "data/text", "-"])
 def test_train_refuses_a_bad_out_before_any_work(asr, monkeypatch, out):
-    monkeypatch.setattr(train, "train_stages", lambda *_, **__: pytest.fail("it trained"))
+    monkeypatch.setenv("ASR_CACHE", "cache")
     assert asr("train", "data", "--out", out).status == 2
     assert asr("adapt", "m.asr", "data", "--out", out).status == 2
+    assert not list(Path("cache").glob("*/*"))  # training would have left its stages
 
 
 def test_adapt_writes_a_changed_model(asr):

@@ -1,6 +1,7 @@
 import io
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -63,5 +64,5 @@ def test_quick_work_draws_nothing(terminal, monkeypatch):
     bars = Bars(delay=3600)
     with bars.drawing():
         for _ in bars.track(range(3), "quick", 3):
-            bars._draw()
+            time.sleep(0.2)  # so that the drawing thread has its chance
     assert terminal.getvalue() == ""

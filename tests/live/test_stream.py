@@ -16,7 +16,9 @@ from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import NetworkStream
 from asr.features.settings import load_feature_config
 from asr.features.streaming import LiveFeatures
-from asr.search import nbest
+from asr.live.decoders.segments import SegmentDecoder
+from asr.live.listener import run_all
+from asr.recognizer.request import Request
 from asr.support import limits
 from tests.random_models import random_network
 from tests.toy_speech import RATE, say
@@ -71,18 +73,37 @@ def test_nor_do_they_for_a_model_that_decodes_whole_stretches(toy_model, sizes):
     assert timed(results) == timed(streamed(toy_model, [samples], RATE))
 
 
-def test_only_a_finished_string_is_weighed_against_its_rivals(toy_model, monkeypatch):
-    rng, searched, search = np.random.default_rng(0), [], nbest._strings
+@pytest.fixture
+def three_words():
+    rng = np.random.default_rng(0)
     gap = np.float32(rng.normal(0, 0.002, RATE // 4))
-    samples = np.concatenate([np.append(say([w], rng)[0], gap) for w in ("one", "two", "three")])
-    monkeypatch.setattr(nbest, "_strings", lambda *a: (searched.append(a), search(*a))[1])
+    return np.concatenate([np.append(say([w], rng)[0], gap) for w in ("one", "two", "three")])
+
+
+def test_only_a_finished_string_is_weighed_against_its_rivals(toy_model, three_words):
+    recognizer = toy_model._recognizer
+    with_rivals = []
+
+    def decode(segment, request):
+        with_rivals.append(request.with_rivals)
+        return recognizer.decode((segment.samples, RATE), request)
+
+    decoder = SegmentDecoder(decode, RATE, recognizer.grammar, Request(), pause=2)
+    run_all(decoder.feed(three_words, last=False))
+    assert decoder.partial and not any(with_rivals)
+    run_all(decoder.feed(three_words[:0], last=True))
+    assert with_rivals[-1] and not any(with_rivals[:-1])
+
+
+def test_partials_grow_at_pauses_and_the_result_is_as_sure_as_a_files(toy_model, three_words):
+    samples = three_words
     stream, partials, results = toy_model.stream(RATE, pause=2), set(), []
     for piece in cut(samples, [800] * (len(samples) // 800)):
         results += stream.feed(piece)
         partials.add(stream.partial)
-    assert {"one", "one two"} <= partials and not results and not searched
+    assert {"one", "one two"} <= partials and not results
     (result,) = stream.finish()
-    assert result.text == "one two three" and len(searched) == 1
+    assert result.text == "one two three"
     assert result.confidence == pytest.approx(
         toy_model.decode((samples, RATE)).confidence, abs=0.02
     )
