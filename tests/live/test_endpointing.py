@@ -50,7 +50,7 @@ def test_the_grammar_says_how_long_to_wait(asked, digits, wait):
 
 def test_a_caller_who_leaves_gaps_is_given_time_for_a_digit_too_many(bundled, said):
     audio = [said(n, n + 1, 0.5) for n in range(10)]
-    (result,) = streamed(bundled, audio, 16000, length=9)
+    (result,) = streamed(bundled, audio, 16000, length=9, min_confidence=0)
     assert result.confidence < 0.5
 
 
@@ -73,7 +73,9 @@ def test_a_sound_as_loud_as_the_words_holds_a_string_open_but_not_for_ever(bundl
 
 def test_a_digit_too_many_is_heard_and_lowers_the_confidence(bundled, said):
     (exact,) = streamed(bundled, [said(0, 10, 1)], 16000, length=10)
-    (surplus,) = streamed(bundled, [said(1, 2, 0), said(0, 10, 1)], 16000, length=10)
+    (surplus,) = streamed(
+        bundled, [said(1, 2, 0), said(0, 10, 1)], 16000, length=10, min_confidence=0
+    )
     assert exact.confidence > 0.8 and surplus.confidence < 0.5
 
 
@@ -81,7 +83,7 @@ def test_a_digit_too_many_is_heard_and_lowers_the_confidence(bundled, said):
 def test_a_fresh_start_gives_one_unsure_number(bundled, said, length):
     # After ten digits in all, this caller pauses between groups.
     audio = [said(0, 3, 0.4), said(0, 7, 0.5), said(7, 10, 3)]
-    (result,) = streamed(bundled, audio, 16000, length=length)
+    (result,) = streamed(bundled, audio, 16000, length=length, min_confidence=0)
     (plain,) = streamed(bundled, audio[1:], 16000, length=length)
     assert plain.text == NUMBER and plain.confidence > 0.8
     assert result.confidence < 0.1
@@ -90,7 +92,7 @@ def test_a_fresh_start_gives_one_unsure_number(bundled, said, length):
 
 def test_two_words_of_a_fresh_start_do_not_complete_the_first_attempt(bundled, said):
     audio = [said(0, 8, 0.6), said(0, 2, 0.6), said(2, 10, 3)]
-    (result,) = streamed(bundled, audio, 16000, length=10)
+    (result,) = streamed(bundled, audio, 16000, length=10, min_confidence=0)
     assert result.words[-1].end > sum(map(len, audio)) / 16000 - 3.1  # it waited for the last
     assert result.text == NUMBER and result.confidence < 0.2
 

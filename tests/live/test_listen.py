@@ -52,7 +52,9 @@ def test_wav_in_a_pipe_and_decodes_formats(listen, call, subtype):
 def test_the_partial_text_shows_on_a_terminal(call):
     ours, theirs = os.openpty()
     command = [sys.executable, "-m", "asr", "listen", "-", "--format", "ctm", "--digits"]
+    command += ["--model", "english-digits"]  # whose partial text grows between pauses too
     done = subprocess.run(command, input=wav(call[8000]), stdout=subprocess.PIPE, stderr=theirs)
+    os.set_blocking(ours, False)  # so that an empty terminal fails the test, and does not hang it
     shown = os.read(ours, 1 << 16).decode()
     assert "\x1b[K415" in shown and shown.endswith("\r\x1b[K")
     assert [line.split()[4] for line in done.stdout.decode().splitlines()] == list("4155550123")
