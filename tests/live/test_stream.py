@@ -129,8 +129,8 @@ def test_a_stream_gives_what_decode_gives_on_the_streams_clock(bundled, call):
 @pytest.mark.parametrize("noise", [0, 300, 1000])
 def test_a_stream_is_as_sure_as_a_file(bundled, call, length, noise):
     heard = np.int16(call[8000] + np.random.default_rng(0).normal(0, noise, len(call[8000])))
-    whole = bundled.decode((heard, 8000), length=length)
-    (live,) = streamed(bundled, cut(heard, [160] * 400), 8000, length=length)
+    whole = bundled.decode((heard, 8000), length=length, min_confidence=0)
+    (live,) = streamed(bundled, cut(heard, [160] * 400), 8000, length=length, min_confidence=0)
     assert live.text == whole.text
     assert live.confidence == pytest.approx(whole.confidence, abs=0.05)
 
@@ -159,7 +159,7 @@ def test_one_unclear_word_answers_only_a_stream_that_asked_for_one_and_got_none(
     }
     word, backwards, quiet = said["one"], said["zero"][::-1], samples[-16000:]
     assert streamed(bundled, [quiet, backwards, quiet], 16000) == []
-    (guess,) = streamed(bundled, [quiet, backwards, quiet], 16000, length=1)
+    (guess,) = streamed(bundled, [quiet, backwards, quiet], 16000, length=1, min_confidence=0)
     assert guess.confidence < 0.5
     assert streamed(bundled, [quiet, quiet], 16000, length=1) == []
     answered = streamed(bundled, [quiet, word, quiet, backwards, quiet], 16000, length=1)
@@ -246,7 +246,9 @@ def test_live_features_are_those_of_the_whole(sizes, settings):
     whole = front_end.extract(keep_whole(samples, 22050, config.sample_rate).samples)
     np.testing.assert_allclose(np.concatenate([p.values for p in parts]), whole.values, atol=2e-3)
     np.testing.assert_allclose(
-        np.concatenate([p.posteriors for p in parts]), whole.posteriors, atol=2e-3
+        np.concatenate([p.posteriors.log_probabilities for p in parts]),
+        whole.posteriors.log_probabilities,
+        atol=2e-3,
     )
 
 
