@@ -11,6 +11,7 @@ from asr.audio.decoders.headerless import parse_raw
 from asr.live.pcm import PcmReader
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
+from asr.support.extras import needs_extra
 
 _MICROPHONE_SECONDS = 0.05
 _PIPE = "standard input"
@@ -29,11 +30,8 @@ class LiveAudio(NamedTuple):
 def microphone(device: str | None, channel: int | None) -> Iterator[LiveAudio]:
     """Open a microphone at its own rate: the default, or `device` (a number or part of a name)."""
     try:
-        import sounddevice
-    except ImportError:
-        raise ConfigError(
-            "the microphone needs sounddevice; install the extra 'live' (digit-asr[live])"
-        ) from None
+        with needs_extra("live", "the microphone"):
+            import sounddevice
     except OSError:
         raise ConfigError(
             "the microphone needs PortAudio; install it, as by 'apt install libportaudio2', or "
@@ -73,18 +71,21 @@ def piped(pipe: io.BufferedReader, raw: str | None, channel: int | None) -> Live
     """
     reader = PcmReader(parse_raw(raw) if raw else None, _PIPE, channel)
     pieces = _decoded(pipe, reader)
-    if (first := next(pieces, None)) is None or reader.layout is None:
+    first = next(pieces, None)
+    if first is None or reader.layout is None:
         raise DataError(f"{_PIPE}: ended without any audio; check the program that feeds it")
     return LiveAudio(reader.layout["samplerate"], chain([first], pieces))
 
 
 def _decoded(pipe: io.BufferedReader, reader: PcmReader) -> Iterator[Array]:
     rates = set()
-    more = b"?"
-    while more:
-        more = pipe.read1(1 << 16)  # whatever has arrived, without waiting for more
-        for samples in reader.feed(more, last=not more):
-            rates.add(reader.layout and reader.layout["samplerate"])
+    has_ended = False
+    while not has_ended:
+        data = pipe.read1(1 << 16)  # whatever has arrived, without waiting for more
+        has_ended = not data
+        for samples in reader.feed(data, last=has_ended):
+            assert reader.layout is not None
+            rates.add(reader.layout["samplerate"])
             if len(rates) > 1:
                 raise DataError(f"{_PIPE}: a second WAV file has another rate; pipe one at a time")
             yield samples

@@ -16,7 +16,9 @@ from asr.features.network.extractor import NetworkExtractor
 from asr.features.network.model import NetworkStream
 from asr.features.settings import load_feature_config
 from asr.features.streaming import LiveFeatures
-from asr.search import nbest
+from asr.live.decoders.segments import SegmentDecoder
+from asr.live.listener import run_all
+from asr.recognizer.request import Request
 from asr.support import limits
 from tests.random_models import random_network
 from tests.toy_speech import RATE, say
@@ -71,18 +73,37 @@ def test_nor_do_they_for_a_model_that_decodes_whole_stretches(toy_model, sizes):
     assert timed(results) == timed(streamed(toy_model, [samples], RATE))
 
 
-def test_only_a_finished_string_is_weighed_against_its_rivals(toy_model, monkeypatch):
-    rng, searched, search = np.random.default_rng(0), [], nbest._strings
+@pytest.fixture
+def three_words():
+    rng = np.random.default_rng(0)
     gap = np.float32(rng.normal(0, 0.002, RATE // 4))
-    samples = np.concatenate([np.append(say([w], rng)[0], gap) for w in ("one", "two", "three")])
-    monkeypatch.setattr(nbest, "_strings", lambda *a: (searched.append(a), search(*a))[1])
+    return np.concatenate([np.append(say([w], rng)[0], gap) for w in ("one", "two", "three")])
+
+
+def test_only_a_finished_string_is_weighed_against_its_rivals(toy_model, three_words):
+    recognizer = toy_model._recognizer
+    with_rivals = []
+
+    def decode(segment, request):
+        with_rivals.append(request.with_rivals)
+        return recognizer.decode((segment.samples, RATE), request)
+
+    decoder = SegmentDecoder(decode, RATE, recognizer.grammar, Request(), pause=2)
+    run_all(decoder.feed(three_words, last=False))
+    assert decoder.partial and not any(with_rivals)
+    run_all(decoder.feed(three_words[:0], last=True))
+    assert with_rivals[-1] and not any(with_rivals[:-1])
+
+
+def test_partials_grow_at_pauses_and_the_result_is_as_sure_as_a_files(toy_model, three_words):
+    samples = three_words
     stream, partials, results = toy_model.stream(RATE, pause=2), set(), []
     for piece in cut(samples, [800] * (len(samples) // 800)):
         results += stream.feed(piece)
         partials.add(stream.partial)
-    assert {"one", "one two"} <= partials and not results and not searched
+    assert {"one", "one two"} <= partials and not results
     (result,) = stream.finish()
-    assert result.text == "one two three" and len(searched) == 1
+    assert result.text == "one two three"
     assert result.confidence == pytest.approx(
         toy_model.decode((samples, RATE)).confidence, abs=0.02
     )
@@ -108,8 +129,8 @@ def test_a_stream_gives_what_decode_gives_on_the_streams_clock(bundled, call):
 @pytest.mark.parametrize("noise", [0, 300, 1000])
 def test_a_stream_is_as_sure_as_a_file(bundled, call, length, noise):
     heard = np.int16(call[8000] + np.random.default_rng(0).normal(0, noise, len(call[8000])))
-    whole = bundled.decode((heard, 8000), length=length)
-    (live,) = streamed(bundled, cut(heard, [160] * 400), 8000, length=length)
+    whole = bundled.decode((heard, 8000), length=length, min_confidence=0)
+    (live,) = streamed(bundled, cut(heard, [160] * 400), 8000, length=length, min_confidence=0)
     assert live.text == whole.text
     assert live.confidence == pytest.approx(whole.confidence, abs=0.05)
 
@@ -138,7 +159,7 @@ def test_one_unclear_word_answers_only_a_stream_that_asked_for_one_and_got_none(
     }
     word, backwards, quiet = said["one"], said["zero"][::-1], samples[-16000:]
     assert streamed(bundled, [quiet, backwards, quiet], 16000) == []
-    (guess,) = streamed(bundled, [quiet, backwards, quiet], 16000, length=1)
+    (guess,) = streamed(bundled, [quiet, backwards, quiet], 16000, length=1, min_confidence=0)
     assert guess.confidence < 0.5
     assert streamed(bundled, [quiet, quiet], 16000, length=1) == []
     answered = streamed(bundled, [quiet, word, quiet, backwards, quiet], 16000, length=1)
@@ -225,7 +246,9 @@ def test_live_features_are_those_of_the_whole(sizes, settings):
     whole = front_end.extract(keep_whole(samples, 22050, config.sample_rate).samples)
     np.testing.assert_allclose(np.concatenate([p.values for p in parts]), whole.values, atol=2e-3)
     np.testing.assert_allclose(
-        np.concatenate([p.posteriors for p in parts]), whole.posteriors, atol=2e-3
+        np.concatenate([p.posteriors.log_probabilities for p in parts]),
+        whole.posteriors.log_probabilities,
+        atol=2e-3,
     )
 
 

@@ -16,13 +16,13 @@ from prometheus_client import CollectorRegistry, generate_latest
 
 from asr.live.decoders.starting import warm_up
 from asr.live.server.access import Access
+from asr.live.server.background.pool import WorkerPool
 from asr.live.server.call import Call
 from asr.live.server.conversation import Conversation
 from asr.live.server.metrics import Metrics, Route
 from asr.live.server.refusal import Refusal
+from asr.live.server.scheduler import Scheduler
 from asr.live.server.settings import KNOWN_KEYS, CallSettings, gathered
-from asr.live.server.thread_pools import ThreadPools
-from asr.live.server.uploads.pool import WorkerPool
 from asr.live.server.uploads.transcriptions import Transcriptions
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
@@ -36,7 +36,6 @@ _CLOSING_SECONDS = 2.0
 # Three pieces of 100 ms cost little more together than one does, so a busy server gathers them.
 _BUSY_CALLS = 100
 _BATCH_SECONDS = 0.3
-_CALLS_THAT_GRAMMARS_YIELD_TO = 20
 _PAGE_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'unsafe-inline' blob:; "
     "style-src 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'",
@@ -71,9 +70,7 @@ class Server:
 
     def __post_init__(self) -> None:
         self.on_stop: Callable[[], object] = lambda: None
-        self._pools = ThreadPools(
-            self.most_calls, lambda: self._calls > _CALLS_THAT_GRAMMARS_YIELD_TO
-        )
+        self._scheduler = Scheduler(self.recognizer, self.served, self.most_calls)
         self._workers = WorkerPool(self.recognizer, self.served, self.upload_workers)
         self._uploads = Transcriptions(self._workers, self.settings, self.metrics)
         self._open = 0  # calls and uploads of this process
@@ -93,9 +90,12 @@ class Server:
         """Serve until `stop` or a signal. `ready` gets the port once clients can connect."""
         self.prepare(host)
         loop = asyncio.get_running_loop()
-        quiet: dict[str, Any] = {"logger": _library_log, "access_log": None}
         handlers = web.Server(
-            self._respond, handler_cancellation=True, auto_decompress=False, **quiet
+            self._respond,
+            handler_cancellation=True,
+            auto_decompress=False,
+            logger=_library_log,
+            access_log=None,
         )
 
         def accept() -> asyncio.BaseProtocol:
@@ -115,33 +115,43 @@ class Server:
             )
         except OSError as error:
             raise cannot_listen(host, port, error) from None
-        for name in "SIGTERM", "SIGINT", "SIGHUP":
-            # Windows, not the main thread, or under nohup.
-            with suppress(AttributeError, NotImplementedError, RuntimeError):
-                if name != "SIGHUP" or signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
-                    loop.add_signal_handler(getattr(signal, name), self._on_signal)
+        self._handle_signals()
         try:
-            ready(port_server.sockets[0].getsockname()[1])
+            actual_port = port_server.sockets[0].getsockname()[1]
+            ready(actual_port)
             await self._finished.wait()
         finally:
             port_server.close()
             handlers.pre_shutdown()
             await handlers.shutdown(_CLOSING_SECONDS)
-            self._pools.close()
+            await self._scheduler.close()
             await self._workers.close()
 
     def stop(self, grace_seconds: float | None = None) -> None:
         """Shut down gracefully: refuse new work, and cut off the rest after `grace_seconds`."""
         loop = asyncio.get_running_loop()
-        deadline = loop.time() + (self.grace_seconds if grace_seconds is None else grace_seconds)
+        if grace_seconds is None:
+            grace_seconds = self.grace_seconds
+        deadline = loop.time() + grace_seconds
         self._deadline = min(deadline, self._deadline or deadline)
         self.on_stop()
         for grace in self._graces:
             with suppress(RuntimeError):  # it has just run out
                 grace.reschedule(self._deadline)
-        loop.call_at(self._deadline + _CLOSING_SECONDS * bool(self._open), self._finished.set)
-        if not self._open:
+        if self._open:
+            loop.call_at(self._deadline + _CLOSING_SECONDS, self._finished.set)
+        else:
             self._finished.set()
+
+    def _handle_signals(self) -> None:
+        loop = asyncio.get_running_loop()
+        for name in "SIGTERM", "SIGINT", "SIGHUP":
+            # Windows lacks these, and only the main thread may set them.
+            with suppress(AttributeError, NotImplementedError, RuntimeError):
+                number = getattr(signal, name)
+                is_under_nohup = name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN
+                if not is_under_nohup:
+                    loop.add_signal_handler(number, self._on_signal)
 
     def _on_signal(self) -> None:
         self.stop(0 if self._was_signalled else None)
@@ -154,11 +164,11 @@ class Server:
     async def _respond(self, request: web.BaseRequest) -> web.StreamResponse:
         if timer := self._request_timers.pop(request.protocol, None):
             timer.cancel()
-        is_call = "Upgrade" in request.headers
         origin = request.headers.get("Origin")
-        is_call = is_call and request.headers["Upgrade"].lower() == "websocket"
+        is_call = request.headers.get("Upgrade", "").lower() == "websocket"
         try:
-            response = await (self._call(request) if is_call else self._route(request))
+            handler = self._call if is_call else self._route
+            response = await handler(request)
         except Refusal as refusal:
             if is_call or request.path == _UPLOAD_PATH:
                 self.metrics.add("call" if is_call else "upload", "refusals")
@@ -181,13 +191,15 @@ class Server:
         if request.method == "OPTIONS":  # a browser asks so before it posts from another site
             allowed = {"Access-Control-Allow-Headers": "Authorization, *", "Allow": method}
             return web.Response(status=204, headers=allowed)
-        if request.method.replace("HEAD", "GET") != method:
+        asked = "GET" if request.method == "HEAD" else request.method
+        if asked != method:
             raise Refusal(405, f"{request.path} takes {method}")
         return await handler(request)
 
     async def _page(self, _: web.BaseRequest) -> web.Response:
         page = Path(__file__).with_name("page.html").read_text("utf-8")
-        page = page.replace("NUMERALS", json.dumps(bool(self.recognizer.grammar.written_symbols)))
+        has_numerals = bool(self.recognizer.grammar.written_symbols)
+        page = page.replace("NUMERALS", json.dumps(has_numerals))
         return web.Response(text=page, content_type="text/html", headers=_PAGE_HEADERS)
 
     async def _health(self, _: web.BaseRequest) -> web.Response:
@@ -198,7 +210,8 @@ class Server:
 
     async def _metrics(self, request: web.BaseRequest) -> web.Response:
         self._check_access(request)
-        (registry := CollectorRegistry()).register(self.metrics)
+        registry = CollectorRegistry()
+        registry.register(self.metrics)
         kind = {"Content-Type": "text/plain; version=0.0.4; charset=utf-8"}
         return web.Response(body=generate_latest(registry), headers=kind)
 
@@ -230,15 +243,14 @@ class Server:
         if not socket.can_prepare(request).ok:
             raise Refusal(400, "the WebSocket handshake is incomplete")
         with self._admitted("call", self.most_calls, 503):
-            self.metrics.note_unknown(query := _query(request), KNOWN_KEYS)
-            asked = self.recognizer, self.served
-            call = asyncio.ensure_future(
-                self._pools.compile(lambda: Call(*asked, self.settings.changed(query)))
-            )
+            query = _query(request)
+            self.metrics.note_unknown(query, KNOWN_KEYS)
+            call = asyncio.create_task(self._scheduler.start_call(self.settings, query))
             try:
                 # Refuse in the handshake if it can be: a message tells Asterisk nothing.
                 await asyncio.wait([call], timeout=_HANDSHAKE_SECONDS)
-                if call.done() and isinstance(error := call.exception(), AsrError):
+                error = call.exception() if call.done() else None
+                if isinstance(error, AsrError):
                     raise Refusal(400, str(error))
                 await socket.prepare(request)
                 await self._converse(socket, call)
@@ -251,10 +263,10 @@ class Server:
 
     async def _converse(self, socket: web.WebSocketResponse, call: Awaitable[Call]) -> None:
         def batch_seconds() -> float:
-            return _BATCH_SECONDS * (self._calls > _BUSY_CALLS)
+            return _BATCH_SECONDS if self._calls > _BUSY_CALLS else 0.0
 
         conversation = Conversation(
-            socket, self._pools, self.metrics, batch_seconds, self.idle_seconds
+            socket, self._scheduler, self.metrics, batch_seconds, self.idle_seconds
         )
         try:
             async with self._grace() as grace:
@@ -314,4 +326,5 @@ def _query(request: web.BaseRequest) -> dict[str, Any]:
 
     A + is kept, for patterns, and is not read as a space.
     """
-    return gathered(parse_qsl(request.raw_path.partition("?")[2].replace("+", "%2B")))
+    _, _, query = request.raw_path.partition("?")
+    return gathered(parse_qsl(query.replace("+", "%2B")))

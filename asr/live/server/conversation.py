@@ -1,7 +1,7 @@
 """The WebSocket side of one call: receiving its messages, and sending its replies.
 
 Its frames are scored on the event loop: a piece of 100 ms takes a fraction of a millisecond, which
-is less than handing it to a thread would. All that can take longer goes to thread_pools.py.
+is less than handing it to a thread would. All that can take longer goes to scheduler.py.
 """
 
 import asyncio
@@ -12,39 +12,15 @@ from dataclasses import dataclass, field
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
+from asr.live.gap_clock import GapClock
 from asr.live.server.call import Call, Reply, parse_command
 from asr.live.server.metrics import Metrics
+from asr.live.server.scheduler import Scheduler
 from asr.live.server.settings import KNOWN_KEYS
-from asr.live.server.thread_pools import ThreadPools
 from asr.support import limits
 from asr.support.errors import AsrError, ConfigError
 
-_SLACK_SECONDS = 0.25  # a shorter gap is only the network's jitter
-_STEP_SECONDS = 0.1
-
-
-class GapClock:
-    """A clock of the real time in which no audio came, which is to be decoded as silence."""
-
-    def __init__(self) -> None:
-        self._since = time.monotonic()
-        self._slack = _SLACK_SECONDS
-
-    def arrived(self, seconds: float) -> None:
-        """Note that `seconds` of audio came. More is expected after that long, or 1 s if sooner."""
-        self._since = time.monotonic()
-        self._slack = min(seconds, 1) + _SLACK_SECONDS
-
-    def timeout(self) -> float:
-        """Return the seconds to wait for more audio, before calling `silence`."""
-        return max(0.01, self._since + self._slack - time.monotonic())
-
-    def silence(self) -> float:
-        """Return the seconds of silence, at most 1, since the last audio or call of this method."""
-        began = self._since
-        self._since = time.monotonic()
-        self._slack = _STEP_SECONDS
-        return min(self._since - began, 1)
+_REASON_BYTES = 120  # a WebSocket's closing frame holds little more
 
 
 class _Oversized(ConfigError):
@@ -59,7 +35,7 @@ class Conversation:
     """
 
     socket: web.WebSocketResponse
-    pools: ThreadPools
+    scheduler: Scheduler
     metrics: Metrics
     batch_seconds: Callable[[], float]
     idle_seconds: float
@@ -87,7 +63,10 @@ class Conversation:
 
     async def _converse(self, call: Call) -> None:
         gaps = GapClock()
-        while (message := await self._next_message(call, gaps)) is not None:
+        while True:
+            message = await self._next_message(call, gaps)
+            if message is None:
+                break
             if isinstance(message, bytes):
                 await self._hear(call, message)
                 gaps.arrived(len(message) / call.bytes_a_second)
@@ -96,27 +75,28 @@ class Conversation:
             kind, value = parse_command(message)
             if kind == "config":
                 self.metrics.note_unknown(value, KNOWN_KEYS)
-                await self.pools.run_apart(call.configure(value), call.is_large)
+                await self.scheduler.configure(call, value)
             elif kind == "keys":
                 await self._send(call.check_keys(value))
             else:
-                await self.pools.run_apart(call.restart(), call.is_large)
+                await self.scheduler.run_apart(call, call.restart())
                 await self._send(call.final())
                 if kind == "eof":
                     return
-        await self.pools.run_apart(call.restart(is_cut=True), call.is_large)
+        await self.scheduler.run_apart(call, call.restart(is_cut=True))
         await self._send(call.final())
         raise ConfigError(f"nothing came for {self.idle_seconds:g} s, the limit for a call")
 
     async def _hear(self, call: Call, audio: bytes) -> None:
         call.listener.batch_seconds = self.batch_seconds()
-        if len(audio) <= (second := call.bytes_a_second):
-            await self.pools.run(call.listener.hear_bytes(audio), call.is_large)
+        second = call.bytes_a_second
+        if len(audio) <= second:
+            await self.scheduler.run(call, call.listener.hear_bytes(audio))
             await asyncio.sleep(0)  # the other calls' turn, if this one has more waiting
             return
         for start in range(0, len(audio), second):
             piece = audio[start : start + second]
-            await self.pools.run_apart(call.listener.hear_bytes(piece), call.is_large)
+            await self.scheduler.run_apart(call, call.listener.hear_bytes(piece))
 
     async def _next_message(self, call: Call, gaps: GapClock) -> str | bytes | None:
         """Wait for a message, or return None at the idle limit.
@@ -126,13 +106,13 @@ class Conversation:
         if not call.settings.realtime:
             return await self._receive(self.idle_seconds)
         idle_at = time.monotonic() + self.idle_seconds
-        while (message := await self._receive(gaps.timeout())) is None:
-            if time.monotonic() > idle_at:
-                break
-            await self.pools.run(call.listener.hear_silence(gaps.silence()), call.is_large)
+        while True:
+            message = await self._receive(gaps.timeout())
+            if message is not None or time.monotonic() > idle_at:
+                return message
+            await self.scheduler.run(call, call.listener.hear_silence(gaps.silence()))
             if call.has_ended:
                 await self._send(call.final())
-        return message
 
     async def _receive(self, seconds: float) -> str | bytes | None:
         """Wait for the next message, or return None if it takes over `seconds`."""
@@ -150,12 +130,13 @@ class Conversation:
         return message.data
 
     async def _send(self, reply: Reply) -> None:
-        for verdict in self._call.take_verdicts() if self._call else ():
+        verdicts = self._call.take_verdicts() if self._call else []
+        for verdict in verdicts:
             self.metrics.note("call", verdict, time.monotonic() - self._arrived)
         text = json.dumps(reply, ensure_ascii=False).encode(errors="replace").decode()
         async with asyncio.timeout(limits.STALLED_SECONDS):
             await self.socket.send_str(text)
 
     async def _close(self, code: WSCloseCode, cause: str) -> None:
-        reason = cause.encode(errors="replace")[:120].decode(errors="ignore")
+        reason = cause.encode(errors="replace")[:_REASON_BYTES].decode(errors="ignore")
         await self.socket.close(code=code, message=reason.encode())

@@ -24,7 +24,7 @@ from asr.support.parallel.workers import local_workers
 from asr.support.wording import counted
 
 _MOST_UPLOAD_WORKERS = 4
-# The event loop waits this long for the GIL after each kernel, while a thread compiles a grammar.
+# The event loop waits this long for the GIL after each kernel, while another thread runs Python.
 _SWITCH_SECONDS = 0.0005
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 2000
 
@@ -67,10 +67,10 @@ def serve_in_processes(
     workers = []
     for place in range(1, count):
         links[place], theirs = context.Pipe()
-        arguments = given, place, host, port, theirs
-        workers.append(context.Process(target=_run_worker, args=arguments))
+        worker = context.Process(target=_run_worker, args=(given, place, host, port, theirs))
+        workers.append(worker)
         with interrupts_held(), theirs:
-            workers[-1].start()
+            worker.start()
     for link in links.values():
         with suppress(EOFError):  # which `lose` reports
             link.recv()

@@ -10,14 +10,14 @@ from aiohttp import web
 
 from asr.audio.decoders.headerless import parse_raw
 from asr.audio.source import AudioSource
+from asr.live.server.background.pool import WorkerFailed, WorkerPool
+from asr.live.server.background.worker import Upload
 from asr.live.server.call import Verdict
 from asr.live.server.metrics import Metrics
 from asr.live.server.refusal import Refusal
 from asr.live.server.settings import CallSettings
 from asr.live.server.uploads.form import Form, read_form
-from asr.live.server.uploads.pool import WorkerFailed, WorkerPool
 from asr.live.server.uploads.replies import FORMATS
-from asr.live.server.uploads.worker import Upload
 from asr.recognizer.result import screened
 from asr.support import limits
 from asr.support.errors import ConfigError
@@ -83,7 +83,8 @@ class Transcriptions:
             raise Refusal(400, f"response_format is one of {', '.join(FORMATS)}", "response_format")
         if fields.get("stream", "").lower() == "true":
             raise Refusal(400, "replies are not streamed; the WebSocket is for that", "stream")
-        if not (channel := fields.get("channel", "0")).isdecimal() or len(channel) > 3:
+        channel = fields.get("channel", "0")
+        if not channel.isdecimal() or len(channel) > 3:
             raise Refusal(400, "channel is a number, counting from 0", "channel")
         given = {key: fields[key] for key in _SETTINGS if key in fields}
         threshold = {"min_confidence": fields["threshold"]} if "threshold" in fields else {}
