@@ -7,11 +7,12 @@ import numpy as np
 
 from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel, use_wide_vectors
-from asr.support.compiling.matrix_product import COLUMNS, ROWS, aligned_empty, multiply, padded
 from asr.support.compiling.vector_math import exp_negative, log_positive
 
-_BLOCK_FRAMES = 384  # scored at once: they then stay in the nearest caches
-_BLOCK_GAUSSIANS = 32
+# Frames are scored in blocks, so that the Gaussians' scores stay in the processor's cache.
+_BLOCK_SCORES = 1 << 18
+_FEWEST_BLOCK_FRAMES = 64
+_LANES = 16  # a block's frames are padded to whole SIMD vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,8 @@ class Mixtures:
 
     def rows(self, states: Array) -> Array:
         """Return the row numbers of the Gaussians of `states`, in that order."""
-        return np.concatenate([np.arange(self.offsets[s], self.offsets[s + 1]) for s in states])
+        ranges = [np.arange(self.offsets[state], self.offsets[state + 1]) for state in states]
+        return np.concatenate(ranges)
 
     def select(self, states: Array) -> "Mixtures":
         """Return the mixtures of `states`, which may repeat."""
@@ -53,25 +55,22 @@ class Mixtures:
     def log_likelihoods(self, frames: Array, states: Array | None = None) -> Array:
         """Compute log p(frame | state) for `frames` (t, dimensions): float32 (t, all states).
 
-        Given `states`, in rising order, only their columns are filled.
+        Given `states`, only their columns are filled.
         """
         frames = np.ascontiguousarray(frames, np.float32)
         centre, table = self.quadratic_form
+        offsets = self.offsets
+        if states is None:
+            states = self._all_states
+        else:
+            table, offsets = _rows_of_states(table, offsets, states)
         result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
-        states = self._all_states if states is None else states
-        for first in range(0, len(frames), _BLOCK_FRAMES):
-            block = slice(first, first + _BLOCK_FRAMES)
-            columns = padded(len(result[block]), COLUMNS)
-            room = aligned_empty(table.shape[1] + self._most_rows + 2, columns)
-            terms = room[: table.shape[1]]
-            scores = room[table.shape[1] :]
-            _fill_terms(frames[block], centre, terms)
-            _score_states(terms, states, table, self.offsets, scores, result[block])
+        step = max(_FEWEST_BLOCK_FRAMES, _BLOCK_SCORES // max(1, len(table)))
+        for first in range(0, len(frames), step):
+            block = slice(first, first + step)
+            scores = table @ _quadratic_terms(frames[block], centre)
+            _log_sum_exp(scores, offsets, states, result[block])
         return result
-
-    @cached_property
-    def _most_rows(self) -> int:
-        return padded(max(_BLOCK_GAUSSIANS, int(self.sizes.max())), ROWS)
 
     @cached_property
     def _all_states(self) -> Array:
@@ -82,7 +81,7 @@ class Mixtures:
         """The Gaussians as a `centre` and a `table`, so that one matrix product scores them all.
 
         log(weight * density) = table @ [y, y * y, 1], where y is the frame less `centre`, which
-        keeps the terms small enough for float32. The table ends in a few rows of padding.
+        keeps the terms small enough for float32.
         """
         centre = self.means.mean(axis=0).astype(np.float32)
         means = self.means - centre
@@ -91,7 +90,7 @@ class Mixtures:
             np.log(2 * np.pi * self.variances) + means * means * precisions, axis=1
         )
         table = np.column_stack([means * precisions, -0.5 * precisions, constant])
-        return centre, np.pad(table, ((0, ROWS), (0, 0))).astype(np.float32, order="C")
+        return centre, table.astype(np.float32, order="C")
 
 
 def offsets_of(sizes: Array) -> Array:
@@ -110,59 +109,63 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
 
 
 @kernel
-def _fill_terms(frames: Array, centre: Array, terms: Array) -> None:
-    """Give each frame a column [y, y * y, 1]. The columns that are left over get y = 0."""
-    count, width = frames.shape
-    for d in range(width):
-        for t in range(count):
-            terms[d, t] = frames[t, d] - centre[d]
-        for t in range(count, terms.shape[1]):
-            terms[d, t] = 0
-        for t in range(terms.shape[1]):
-            terms[width + d, t] = terms[d, t] * terms[d, t]
-    for t in range(terms.shape[1]):
-        terms[2 * width, t] = 1
+def _rows_of_states(table: Array, offsets: Array, states: Array) -> tuple[Array, Array]:
+    """Copy the rows of `table` that belong to `states`, and return them with their own offsets."""
+    starts = np.zeros(len(states) + 1, np.int64)
+    for i, state in enumerate(states):
+        starts[i + 1] = starts[i] + offsets[state + 1] - offsets[state]
+    rows = np.empty((starts[-1], table.shape[1]), np.float32)
+    for i, state in enumerate(states):
+        source = table[offsets[state] : offsets[state + 1]].ravel()
+        target = rows[starts[i] : starts[i + 1]].ravel()
+        for n in range(len(source)):
+            target[n] = source[n]
+    return rows, starts
 
 
 @kernel
-def _score_states(
-    terms: Array, states: Array, table: Array, offsets: Array, scores: Array, result: Array
-) -> None:
-    """Fill the columns `states` of `result` with log likelihoods.
+def _quadratic_terms(frames: Array, centre: Array) -> Array:
+    """Give each frame a column [y, y * y, 1], where y is the frame less `centre`."""
+    count, width = frames.shape
+    columns = (count + _LANES - 1) // _LANES * _LANES
+    terms = np.zeros((2 * width + 1, columns), np.float32)
+    for d in range(width):
+        for t in range(count):
+            terms[d, t] = frames[t, d] - centre[d]
+        for t in range(columns):
+            terms[width + d, t] = terms[d, t] * terms[d, t]
+    for t in range(columns):
+        terms[2 * width, t] = 1
+    return terms
 
-    `scores` is scratch space for some Gaussians, and two sums. Frames lie along its rows, so every
-    loop is SIMD whatever the size of a mixture.
+
+@kernel
+def _log_sum_exp(scores: Array, offsets: Array, states: Array, result: Array) -> None:
+    """Sum each state's Gaussians in the log domain, into its column of `result`.
+
+    `scores` is (gaussians, frames), and `states[i]` owns rows offsets[i] to offsets[i + 1]. Frames
+    lie along the rows, so every loop is SIMD whatever the size of a mixture.
     """
     use_wide_vectors()
-    peaks = scores[-2]
-    sums = scores[-1]
     frames = scores.shape[1]
-    low = high = 0  # `scores` holds these rows of the table
+    peaks = np.empty(frames, np.float32)
+    sums = np.empty(frames, np.float32)
     for i in range(len(states)):
-        first = offsets[states[i]]
-        end = offsets[states[i] + 1]
-        if end > high:  # take as many of the next states as lie together and fit
-            low = first
-            high = end
-            for later in range(i + 1, len(states)):
-                start = offsets[states[later]]
-                stop = offsets[states[later] + 1]
-                if start > high or stop - low > len(scores) - 2:
-                    break
-                high = stop
-            multiply(table[low : low + padded(high - low, ROWS)], terms, scores)
+        # Unsigned, so that numba need not allow for an index from the end.
+        first = np.uint64(offsets[i])
+        end = np.uint64(offsets[i + 1])
+        state = np.uint64(states[i])
         for t in range(frames):
             peaks[t] = -np.inf
             sums[t] = 0
-        for g in range(np.uint64(first - low), np.uint64(end - low)):
+        for g in range(first, end):
             for t in range(frames):
                 peaks[t] = scores[g, t] if scores[g, t] > peaks[t] else peaks[t]
         if end - first > 1:
-            for g in range(np.uint64(first - low), np.uint64(end - low)):
+            for g in range(first, end):
                 for t in range(frames):
                     sums[t] += exp_negative(scores[g, t] - peaks[t])
             for t in range(frames):
                 peaks[t] += log_positive(sums[t])
-        state = np.uint64(states[i])
         for t in range(len(result)):
             result[t, state] = peaks[t]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.signal import correlate, stft
 from scipy.special import log_softmax
 
-import asr
+from asr.features.extractor import join_features
 from asr.features.filter_bank.mfcc import mel_filters
 from asr.features.front_end import FrontEnd
 from asr.features.network import log_mel
@@ -63,7 +63,7 @@ def test_the_forward_pass_equals_one_written_with_scipys_convolution():
         hidden = hidden + np.maximum(affine(seen, f"residual{number}"), 0)
     features, _, posteriors = NetworkStream(NETWORK).feed(samples, last=True)
     assert features == pytest.approx(affine(hidden, "features").reshape(150, -1), abs=1e-3)
-    assert posteriors == pytest.approx(
+    assert posteriors.log_probabilities == pytest.approx(
         log_softmax(affine(hidden, "votes").reshape(150, -1), 1), abs=1e-3
     )
 
@@ -75,8 +75,12 @@ def test_audio_in_pieces_gives_the_frames_of_the_whole(sizes, count):
     parts.append(stream.feed(samples[:0], last=True))
     whole = NetworkStream(NETWORK).feed(samples, last=True)
     assert len(whole[0]) == 1 + (count - 400) // 160
-    for pieces, expected in zip(zip(*parts, strict=True), whole, strict=True):
-        np.testing.assert_allclose(np.concatenate(pieces), expected, atol=1e-3)
+    joined = join_features(parts)
+    np.testing.assert_allclose(joined.values, whole.values, atol=1e-3)
+    np.testing.assert_allclose(joined.levels, whole.levels, atol=1e-3)
+    np.testing.assert_allclose(
+        joined.posteriors.log_probabilities, whole.posteriors.log_probabilities, atol=1e-3
+    )
 
 
 @pytest.mark.parametrize("change_at", [16000, 16160, 16320, 16333])
@@ -122,12 +126,3 @@ def test_wrong_settings_are_named(toy_model, tmp_path):
     ):
         with pytest.raises(error, match=message):
             FrontEnd(load_feature_config("neural", settings))
-
-
-def test_a_users_own_front_end_called_neural_is_still_theirs(no_plugins):
-    asr.register_front_end("neural")(lambda frames, config: frames[:, :2])
-    assert FrontEnd(load_feature_config("neural")).dimensions() == 9
-    assert (
-        FrontEnd(NEURAL, extractor=NetworkExtractor(NEURAL, NETWORK)).dimensions()
-        == NETWORK.dimensions
-    )

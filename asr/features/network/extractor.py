@@ -25,7 +25,11 @@ class NetworkExtractor(Extractor[NetworkConfig]):
 
     config_type = NetworkConfig
     fixed_hop_ms = 1000 * HOP / RATE
-    can_stream = keeps_silence = is_normalized = needs_loading = can_be_pretrained = True
+    can_stream = True
+    keeps_silence = True
+    is_normalized = True
+    needs_loading = True
+    can_be_pretrained = True
     caveat = (
         "The network in {rows} was pretrained on other speech, and the figures hold only if that "
         "had none of the test speakers."
@@ -38,7 +42,8 @@ class NetworkExtractor(Extractor[NetworkConfig]):
     @property
     def network(self) -> Network:
         """The network, which is read on first use."""
-        self._network = self._network or _open_network(self.config.network)
+        if self._network is None:
+            self._network = _open_network(self.config.network)
         return self._network
 
     @property
@@ -58,11 +63,10 @@ class NetworkExtractor(Extractor[NetworkConfig]):
         if len(samples) < FRAME:
             samples = np.pad(samples, (0, FRAME - len(samples)), "edge")
         stream = NetworkStream(self.network)
-        size = _BLOCK_SAMPLES
-        blocks = [
-            stream.feed(samples[first : first + size], last=first + size >= len(samples))
-            for first in range(0, len(samples), size)
-        ]
+        blocks = []
+        for first in range(0, len(samples), _BLOCK_SAMPLES):
+            end = first + _BLOCK_SAMPLES
+            blocks.append(stream.feed(samples[first:end], last=end >= len(samples)))
         values, energies, posteriors = join_features(blocks)
         if not np.isfinite(energies.sum()):
             raise DataError("the samples are too large for the neural front end; scale them to 1")
@@ -77,12 +81,13 @@ class NetworkExtractor(Extractor[NetworkConfig]):
 
     def save(self) -> Saved:
         # A shared model should not tell where it was made.
-        source = self.config.network and self.config.network.name
+        source = self.config.network.name if self.config.network else None
         return Saved(arrays=self.network.to_arrays(), settings={"network": source})
 
     @classmethod
     def restore(cls, config: NetworkConfig, saved: Saved) -> Self:
-        if (network := Network.from_arrays(saved.arrays)) is None:
+        network = Network.from_arrays(saved.arrays)
+        if network is None:
             raise ValueError("it lacks its network")
         return cls(config, network)
 
@@ -99,8 +104,10 @@ def _open_network(path: Path | None) -> Network:
 
 @functools.lru_cache(maxsize=4)
 def _read(path: Path, *version: int) -> Network:
+    """Read a model file's network. `version` only makes a changed file miss the cache."""
     try:
-        network = Network.from_arrays(read_model_file(path)[1])
+        _, arrays = read_model_file(path)
+        network = Network.from_arrays(arrays)
     except MALFORMED as error:
         raise damaged(path, error) from None
     if network is None:

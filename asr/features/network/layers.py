@@ -1,20 +1,13 @@
 """Running the network's layers on any number of new rows: a stream's few, or a whole recording."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from asr.support.arrays import Array
-from asr.support.compiling.jit import inner_kernel, kernel
-from asr.support.compiling.matrix_product import COLUMNS, ROWS, compact, multiply, padded
+from asr.support.compiling.jit import kernel, use_wide_vectors
 
-LINEAR, RECTIFIED, RESIDUAL = range(3)
-_PARTS_AT_ONCE = 8 * ROWS
-_MOST_TAPS = 5
-# A layer as the kernels see it. `weights` and `bias` are offsets, and `kept` is the row's length.
-_NUMBERS = "weights bias inputs outputs kept span stride places shift kind tap_count"
-_PLAN = np.dtype([*((name, np.int64) for name in _NUMBERS.split()), ("taps", np.int64, _MOST_TAPS)])
+_ROW_MULTIPLE = 4  # BLAS takes longer over a few odd rows than over padding
 
 
 class Layer(NamedTuple):
@@ -26,7 +19,7 @@ class Layer(NamedTuple):
     """
 
     matrix: Array
-    kind: int
+    kind: Literal["linear", "rectified", "residual"]
     taps: tuple[int, ...]
     span: int
     stride: int = 1
@@ -34,106 +27,76 @@ class Layer(NamedTuple):
     shift: int = 0
 
 
-class Memory(NamedTuple):
-    """A stream's state between calls: the input rows that each layer will need again.
+class LayerStream:
+    """A layer at work on one recording. It keeps the input rows that it will need again."""
 
-    `values` holds them end to end, and `counts` says how many there are.
-    """
+    def __init__(self, layer: Layer) -> None:
+        self._layer = layer
+        self._behind = -layer.taps[0]
+        self._ahead = layer.taps[-1]
+        self._taps = np.array(layer.taps)
+        width = layer.span + (layer.places - 1) * layer.shift
+        self._kept = np.zeros((self._behind, width), np.float32)
 
-    values: Array  # (layers, room)
-    counts: Array  # (layers,)
+    def feed(self, rows: Array, last: bool) -> Array:
+        """Take new input `rows`, and return the output rows that they complete.
 
-
-class Stack:
-    """A network's layers, packed into flat arrays so that one kernel call runs them all."""
-
-    def __init__(self, layers: Sequence[Layer]) -> None:
-        self._plans = np.zeros(len(layers), _PLAN)
-        weights = list[Array]()
-        biases = list[Array]()
-        for number, (matrix, kind, taps, span, stride, places, shift) in enumerate(layers):
-            inputs = len(matrix) - 1
-            outputs = matrix.shape[1]
-            offsets = sum(map(len, weights)), sum(map(len, biases))
-            sizes = inputs, outputs, span + (places - 1) * shift, span, stride, places, shift
-            all_taps = np.pad(taps, (0, _MOST_TAPS - len(taps)))
-            self._plans[number] = *offsets, *sizes, kind, len(taps), all_taps
-            weights.append(np.pad(matrix[:-1], ((0, 0), (0, -outputs % COLUMNS))).ravel())
-            biases.append(matrix[-1])
-        self._weights = compact(np.concatenate(weights))
-        self._biases = np.concatenate(biases)
-
-    def start(self) -> Memory:
-        """Return the memory for the start of a recording, which is zeros."""
-        taps = self._plans["taps"]
-        room = ((np.ptp(taps, axis=1) + 1) * self._plans["kept"]).max()
-        return Memory(np.zeros((len(taps), room), np.float32), -taps[:, 0])
-
-    def run(self, memory: Memory, rows: Array, last: bool) -> Array:
-        """Run all the layers on new input `rows`, and return the output rows that they complete.
-
-        It updates `memory`. With `last`, the input is padded with zeros to complete the rest.
+        With `last`, the input is padded with zeros to complete the rest.
         """
-        return _run_all(self._plans, self._weights, self._biases, *memory, rows, last)
+        layer = self._layer
+        parts = [self._kept, rows]
+        if last:
+            parts.append(np.zeros((self._ahead, rows.shape[1]), np.float32))
+        inputs = np.concatenate(parts)
+        count = len(range(self._behind, len(inputs) - self._ahead, layer.stride))
+        self._kept = inputs[count * layer.stride :].copy()
+
+        patches = _patches(
+            inputs, self._taps, count, layer.span, layer.stride, layer.places, layer.shift
+        )
+        products = patches @ layer.matrix
+        outputs = products[: count * layer.places]
+        if layer.kind == "rectified":
+            _rectify(outputs, None)
+        elif layer.kind == "residual":
+            _rectify(outputs, inputs[self._behind :])
+        return outputs.reshape(count, layer.places * outputs.shape[1])
 
 
 @kernel
-def _run_all(
-    plans: Array, weights: Array, biases: Array, kept: Array, counts: Array, rows: Array, last: bool
+def _patches(
+    inputs: Array, taps: Array, count: int, span: int, stride: int, places: int, shift: int
 ) -> Array:
-    for number, plan in enumerate(plans):
-        width = plan["kept"]
-        reach = plan["taps"][plan["tap_count"] - 1]
-        joined = np.zeros((counts[number] + len(rows) + (reach if last else 0), width), np.float32)
-        _copy(kept[number], joined.ravel(), counts[number] * width)
-        _copy(rows.ravel(), joined[counts[number] :].ravel(), rows.size)
+    """Make a row for each place of `count` output rows: what it sees, and a 1 for the bias.
 
-        shape = plan["inputs"], padded(plan["outputs"], COLUMNS)
-        matrix = weights[plan["weights"] :][: shape[0] * shape[1]].reshape(shape)
-        rows = _run(plan, matrix, biases[plan["bias"] :], joined)
-
-        rest = joined[len(rows) * plan["stride"] :]
-        counts[number] = len(rest)
-        _copy(rest.ravel(), kept[number], rest.size)
-    return rows
-
-
-@inner_kernel
-def _run(plan: Array, weights: Array, bias: Array, joined: Array) -> Array:
-    taps = plan["taps"][: plan["tap_count"]]
-    width = plan["outputs"]
-    span = int(plan["span"])
-    stride = plan["stride"]
-    places = plan["places"]
-    back = -taps[0]
-    count = max(0, (len(joined) - back - taps[-1] + stride - 1) // stride)
-    outputs = np.empty((count, places * width), np.float32)
-    parts = outputs.reshape(count * places, width)
-    seen = np.zeros((min(_PARTS_AT_ONCE, padded(len(parts), ROWS)), len(weights)), np.float32)
-    sums = np.empty((len(seen), weights.shape[1]), np.float32)
-    floor = np.float32(-np.inf if plan["kind"] == LINEAR else 0)
-    for first in range(0, len(parts), _PARTS_AT_ONCE):
-        size = min(len(seen), len(parts) - first)
-        for n in range(size):
-            row, place = divmod(first + n, places)
-            for k in range(len(taps)):
-                source = joined[row * stride + back + taps[k], place * plan["shift"] :]
-                _copy(source, seen[n, k * span :], span)
-        multiply(seen[: padded(size, ROWS)], weights, sums)
-        for n in range(size):
-            part = parts[first + n]
-            total = sums[n]
-            for j in range(width):
-                part[j] = max(total[j] + bias[j], floor)
-            if plan["kind"] == RESIDUAL:
-                own = joined[first + n + back]
-                for j in range(width):
-                    part[j] += own[j]
-    return outputs
+    A few rows of zeros may follow.
+    """
+    use_wide_vectors()
+    used = count * places
+    padding = -used % _ROW_MULTIPLE
+    patches = np.empty((used + padding, len(taps) * span + 1), np.float32)
+    for row in range(count):
+        for tap in range(len(taps)):
+            source = inputs[row * stride + taps[tap] - taps[0]]
+            for place in range(places):
+                # Unsigned, so that numba need not allow for an index from the end.
+                patch = np.uint64(row * places + place)
+                target = np.uint64(tap * span)
+                start = np.uint64(place * shift)
+                for n in range(np.uint64(span)):
+                    patches[patch, target + n] = source[start + n]
+    patches[:used, -1] = 1
+    patches[used:] = 0
+    return patches
 
 
-@inner_kernel
-def _copy(source: Array, target: Array, count: int) -> None:
-    """Copy `count` values, several times faster than numba's assignment to a slice."""
-    for n in range(count):
-        target[n] = source[n]
+@kernel
+def _rectify(outputs: Array, residual: Array | None) -> None:
+    """Raise negative `outputs` to zero and add the rows of any `residual`, in place."""
+    use_wide_vectors()
+    for row in range(len(outputs)):
+        for n in range(outputs.shape[1]):
+            value = max(outputs[row, n], np.float32(0))
+            if residual is not None:
+                value += residual[row, n]
+            outputs[row, n] = value

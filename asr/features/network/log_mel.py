@@ -3,15 +3,16 @@
 import numpy as np
 
 from asr.features.filter_bank.mfcc import mel_filters
-from asr.features.network.spectra import FFT_SIZE, FRAMES_AT_ONCE, side_by_side_powers, spectra_room
 from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel
-from asr.support.compiling.matrix_product import multiply
 from asr.support.compiling.vector_math import log_positive
 
-RATE = 16000  # Hz, and samples
+RATE = 16000  # Hz
+# In samples.
 FRAME = 400
 HOP = 160
+FFT_SIZE = 512
+
 BANDS = 48
 LOW_HZ = 60.0
 HIGH_HZ = 7800.0
@@ -22,7 +23,8 @@ _PEAK_FALL = 0.046  # nats a frame, which is 20 dB a second: a loud beep is soon
 _LEAST_POWER = 1e-12  # under the quietest 16-bit sound
 _FLOOR = np.float32(3e-7)  # of the peak
 _WINDOW = np.hanning(FRAME + 2)[1:-1].astype(np.float32)
-_BANK = np.ascontiguousarray(mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ).T)
+_BANK = mel_filters(FFT_SIZE, RATE, BANDS, LOW_HZ, HIGH_HZ)
+# These bring the logs to about zero mean and unit spread.
 _CENTRE = np.float32(-8)
 _SPREAD = np.float32(3)
 
@@ -37,7 +39,6 @@ class LogMel:
         self._samples = np.empty(0, np.float32)  # from the one before the next frame
         self._powers = np.empty((0, BANDS), np.float32)
         self._peak = -np.inf
-        self._room = spectra_room()
 
     def feed(self, samples: Array, last: bool = False) -> tuple[Array, Array]:
         """Take more `samples`, and return the frames that they complete; with `last`, the rest.
@@ -46,11 +47,8 @@ class LogMel:
         """
         kept = self._samples if len(self._samples) else samples[:1]
         samples = np.concatenate((kept, samples))
-        waiting = len(self._powers)
         starts = np.arange(1, len(samples) - FRAME + 1, HOP)
-        powers = np.empty((waiting + len(starts), BANDS), np.float32)
-        powers[:waiting] = self._powers
-        _filtered_spectra(samples, starts, _BANK, self._room, powers[waiting:])
+        powers = np.concatenate([self._powers, power_spectra(samples, starts) @ _BANK])
         ready = len(powers) if last else max(0, len(powers) - PEAK_AHEAD)
         bands, energies, self._peak = against_peak(powers, ready, self._peak)
         self._samples = samples[HOP * len(starts) :]
@@ -63,10 +61,9 @@ def power_spectra(samples: Array, starts: Array) -> Array:
 
     The frames begin at `starts`, which must be 1 or more.
     """
-    places = starts[:, None] + np.arange(FRAME)
-    frames = (samples[places] - samples[places - 1]) * (_WINDOW * FFT_SIZE)
-    spectra = np.fft.rfft(frames, FFT_SIZE, norm="forward")  # which keeps it in float32
-    return spectra.real**2 + spectra.imag**2
+    frames = _windowed_differences(samples, starts)
+    spectra = np.fft.rfft(frames, norm="forward")  # which keeps it in float32
+    return _squared_magnitudes(spectra)
 
 
 def against_peak(powers: Array, count: int, peak: float) -> tuple[Array, Array, float]:
@@ -99,22 +96,25 @@ def _against_peak(powers: Array, peak: float, bands: Array, energies: Array) -> 
 
 
 @kernel
-def _filtered_spectra(samples: Array, starts: Array, bank: Array, room: Array, mels: Array) -> None:
-    """Fill `mels` with the frames' `power_spectra`, summed by the mel filters of `bank`.
+def _windowed_differences(samples: Array, starts: Array) -> Array:
+    """Cut Hann-windowed frames of the samples' differences, padded with zeros to FFT_SIZE.
 
-    The Hann window takes the samples' differences: a pre-emphasis that also removes any offset.
+    Differences are a pre-emphasis that also removes any offset. The frames are scaled by FFT_SIZE,
+    which the FFT divides by.
     """
-    frames = room[0]
-    for first in range(0, len(starts), FRAMES_AT_ONCE):
-        count = min(FRAMES_AT_ONCE, len(starts) - first)
-        for n in range(FFT_SIZE):
-            for lane in range(FRAMES_AT_ONCE):
-                frames[n, lane] = 0
-        for lane in range(count):
-            before = samples[starts[first + lane] - 1 :]
-            for n in range(FRAME):
-                frames[n, lane] = (before[n + 1] - before[n]) * _WINDOW[n]
-        multiply(bank, side_by_side_powers(room), frames)
-        for lane in range(count):
-            for band in range(BANDS):
-                mels[first + lane, band] = frames[band, lane]
+    frames = np.zeros((len(starts), FFT_SIZE), np.float32)
+    for t in range(len(starts)):
+        before = samples[starts[t] - 1 :]
+        for n in range(FRAME):
+            frames[t, n] = (before[n + 1] - before[n]) * _WINDOW[n] * np.float32(FFT_SIZE)
+    return frames
+
+
+@kernel
+def _squared_magnitudes(spectra: Array) -> Array:
+    powers = np.empty(spectra.shape, np.float32)
+    for t in range(len(spectra)):
+        for k in range(spectra.shape[1]):
+            value = spectra[t, k]
+            powers[t, k] = value.real * value.real + value.imag * value.imag
+    return powers

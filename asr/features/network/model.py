@@ -15,11 +15,12 @@ import numpy as np
 
 from asr.audio.live_resampler import LiveResampler
 from asr.features.extractor import FIRST_WORD_CLASS, Features, WordPosteriors
-from asr.features.network.layers import LINEAR, RECTIFIED, RESIDUAL, Layer, Stack
+from asr.features.network.layers import Layer, LayerStream
 from asr.features.network.log_mel import BANDS, RATE, LogMel
 from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel
 from asr.support.compiling.vector_math import exp_negative
+from asr.support.parallel.workers import single_threaded_blas
 
 FRAMES_PER_STEP = 3
 # Each convolution takes a patch of (frames or steps, bands), and moves on by two bands.
@@ -69,38 +70,58 @@ class Network:
         return hashlib.sha256(content + " ".join(self.words).encode()).hexdigest()
 
     @cached_property
-    def stack(self) -> Stack:
+    def stack(self) -> list[Layer]:
         """The layers in order, ready to run. The last gives both heads side by side."""
         layers = self.layers
         channels = layers["first"].shape[1]
         width = layers["entry"].shape[1]
-        first = (-1, 0, 1, 2, 3), FIRST_PATCH[1], FRAMES_PER_STEP, FIRST_PLACES, 2
-        second = (-1, 0, 1), SECOND_PATCH[1] * channels, 1, SECOND_PLACES, 2 * channels
-        heads = [layers[name].reshape(width + 1, FRAMES_PER_STEP, -1) for name in _HEADS]
-        stack = [
-            Layer(layers["first"], RECTIFIED, *first),
-            Layer(layers["second"], RECTIFIED, *second),
-            Layer(layers["entry"], RECTIFIED, (0,), len(layers["entry"]) - 1),
-        ]
+        first = Layer(
+            layers["first"],
+            "rectified",
+            taps=(-1, 0, 1, 2, 3),
+            span=FIRST_PATCH[1],
+            stride=FRAMES_PER_STEP,
+            places=FIRST_PLACES,
+            shift=2,
+        )
+        second = Layer(
+            layers["second"],
+            "rectified",
+            taps=(-1, 0, 1),
+            span=SECOND_PATCH[1] * channels,
+            places=SECOND_PLACES,
+            shift=2 * channels,
+        )
+        entry = Layer(layers["entry"], "rectified", taps=(0,), span=len(layers["entry"]) - 1)
+        stack = [first, second, entry]
         for number, taps in enumerate(LAYER_TAPS):
-            stack.append(Layer(layers[f"residual{number}"], RESIDUAL, taps, width))
-        joined_heads = np.concatenate(heads, 2).reshape(width + 1, -1)
-        return Stack([*stack, Layer(joined_heads, LINEAR, (0,), width)])
+            stack.append(Layer(layers[f"residual{number}"], "residual", taps, span=width))
+        heads = [layers[name].reshape(width + 1, FRAMES_PER_STEP, -1) for name in _HEADS]
+        joined_heads = np.concatenate(heads, axis=2).reshape(width + 1, -1)
+        stack.append(Layer(joined_heads, "linear", taps=(0,), span=width))
+        return stack
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the arrays for a model file, in float16, to which training has rounded them."""
         arrays = {_PREFIX + name: layer.astype(np.float16) for name, layer in self.layers.items()}
-        return arrays | {_PREFIX + "words": np.frombuffer(" ".join(self.words).encode(), np.uint8)}
+        arrays[_PREFIX + "words"] = np.frombuffer(" ".join(self.words).encode(), np.uint8)
+        return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self | None:
         """Read the network, if any, from a model file's arrays. Raises ValueError if unsound."""
-        own = {key.removeprefix(_PREFIX): a for key, a in arrays.items() if key.startswith(_PREFIX)}
+        own = {
+            key.removeprefix(_PREFIX): array
+            for key, array in arrays.items()
+            if key.startswith(_PREFIX)
+        }
         if not own:
             return None
         words = tuple(own.pop("words").tobytes().decode().split())
         network = cls({name: layer.astype(np.float32) for name, layer in own.items()}, words)
-        first, second, width = (own[name].shape[1] for name in ("first", "second", "entry"))
+        first = own["first"].shape[1]
+        second = own["second"].shape[1]
+        width = own["entry"].shape[1]
         shapes = {
             "first": (FIRST_PATCH[0] * FIRST_PATCH[1] + 1, first),
             "second": (SECOND_PATCH[0] * SECOND_PATCH[1] * first + 1, second),
@@ -109,28 +130,30 @@ class Network:
             "features": (width + 1, FRAMES_PER_STEP * network.dimensions),
             "votes": (width + 1, FRAMES_PER_STEP * (FIRST_WORD_CLASS + len(words))),
         }
-        if shapes != {name: layer.shape for name, layer in own.items()} or not all(
-            layer.size for layer in own.values()
-        ):
+        found = {name: layer.shape for name, layer in own.items()}
+        has_empty_layer = any(layer.size == 0 for layer in own.values())
+        if found != shapes or has_empty_layer:
             raise ValueError("the layers of its network do not fit together")
         return network
 
 
 class NetworkStream:
-    """A network run incrementally on one recording, with the same output however that is cut up."""
+    """A network run on one recording in pieces. How that is cut up changes only the rounding."""
 
     def __init__(self, network: Network, rate: float = RATE) -> None:
         self._resampler = LiveResampler(rate, RATE)
-        self._stack = network.stack
+        self._layers = [LayerStream(layer) for layer in network.stack]
         self._log_mel = LogMel()
         self._dimensions = network.dimensions
-        self._memory = self._stack.start()
         self._energies = np.empty(0)
 
     def feed(self, samples: Array, last: bool = False) -> Features:
         """Take float32 `samples`, and return the frames completed, with log energies as levels."""
-        rows, energies = self._log_mel.feed(self._resampler.feed(samples, last), last)
-        rows = self._stack.run(self._memory, rows, last)
+        samples = self._resampler.feed(samples, last)
+        with single_threaded_blas():  # a piece's products are too small to share out
+            rows, energies = self._log_mel.feed(samples, last)
+            for layer in self._layers:
+                rows = layer.feed(rows, last)
         energies = np.concatenate([self._energies, energies])
         count = min(FRAMES_PER_STEP * len(rows), len(energies))  # the last step may be part empty
         self._energies = energies[count:]
