@@ -8,7 +8,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic, is_jitted, register_jitable
 
-from asr.support.compiling.kernel_cache import enable_disk_cache
+from asr.support.compiling.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,9 +24,9 @@ def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
     if not COMPILES:
         return function
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
     try:
-        enable_disk_cache(dispatcher)
+        dispatcher._cache = KernelCache(function)  # noqa: SLF001 (as `cache=True` sets its own)
     except RuntimeError:  # nowhere to write
         _notice.are_kept = False
     return cast(Function, dispatcher)

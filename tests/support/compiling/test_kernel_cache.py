@@ -18,7 +18,10 @@ def tap():
     return TAPS[0]
 """,
     "outer.py": """
-from own import settings
+from own import (
+    inner,
+    settings,
+)
 from asr.support.compiling.jit import kernel, use_wide_vectors
 from own.inner import tap
 from own.settings import GAIN
