@@ -1,4 +1,8 @@
-"""Changing the sample rate of audio that arrives in pieces, with little delay."""
+"""Changing the sample rate of audio that arrives in pieces, with little delay.
+
+Telephone audio is doubled by a filter of our own, which holds back 4 ms of it where soxr holds up
+to 115 ms. `english-digits` depends on this filter: with soxr's, 5 of 750 answers at 8 kHz change.
+"""
 
 import numpy as np
 import soxr
@@ -6,8 +10,7 @@ import soxr
 from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel
 
-# Telephone audio is doubled by a filter of our own, since soxr would hold up to 115 ms of it back.
-# It is flat to 87% of the old band, and over 80 dB down from 105% on.
+# A windowed sinc: flat to 87% of the old band, and over 80 dB down from 105% on.
 _REACH = 32
 _TIMES = np.arange(-2 * _REACH, 2 * _REACH + 1) / 2
 _TAPS = 0.96 * np.sinc(0.96 * _TIMES) * np.kaiser(len(_TIMES), 8.6)

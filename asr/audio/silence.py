@@ -12,7 +12,7 @@ from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel
 
 _GAP_SECONDS = 0.2  # longer than the closure of a stop, which synthetic speech leaves at zero
-_NUDGES = np.array([1e-6, -1e-6])
+_NUDGES = np.array([1e-6, -1e-6])  # seconds, for a range's start and its end
 _TOLERANCE = 3e-4  # of the recording's range: dither and codec residue, but not room noise
 
 
@@ -38,17 +38,20 @@ class Waveform:
     def original_times(self, ranges: Array) -> Array:
         """Convert ranges of `samples`, (n, 2), to seconds of the original, clipping them first."""
         seconds = np.minimum(np.maximum(ranges, 0), len(self.samples)) / self.rate
-        kept = (self.spans[:, 1] - self.spans[:, 0]).cumsum()
+        starts, ends = self.spans.T
+        kept = (ends - starts).cumsum()
         # At a cut, a start belongs after the gap and an end before it.
         parts = kept[:-1].searchsorted(seconds + _NUDGES)
-        return seconds + (self.spans[:, 1] - kept)[parts]
+        removed_before = ends - kept
+        return seconds + removed_before[parts]
 
 
 def read_waveform(source: AudioSource, rate: int, whole: bool = False) -> Waveform:
     """Read a recording at `rate` Hz, without its digital silence unless `whole` is set."""
-    return (keep_whole if whole else drop_digital_silence)(
-        *source.read(rate, only_if_long=True), rate
-    )
+    samples, read_rate = source.read(rate, only_if_long=True)
+    if whole:
+        return keep_whole(samples, read_rate, rate)
+    return drop_digital_silence(samples, read_rate, rate)
 
 
 def keep_whole(samples: Array, rate: int, target_rate: int) -> Waveform:
@@ -72,14 +75,16 @@ def drop_digital_silence(samples: Array, rate: int, target_rate: int | None = No
     spans = _sounding_spans(samples, round(_GAP_SECONDS * rate))
     parts = [samples[start:end] for start, end in spans.tolist()]
     kept = parts[0] if len(parts) == 1 else np.concatenate([samples[:0], *parts])
-    if target_rate not in (None, rate) and len(kept):
+    target_rate = target_rate or rate
+    if target_rate != rate and len(kept):
         offset = kept.sum() / len(kept)  # it would ring as a step at each end
-        kept = resample(kept - offset, rate, target_rate or rate)
-    return Waveform(kept, target_rate or rate, spans / rate, len(samples) / rate)
+        kept = resample(kept - offset, rate, target_rate)
+    return Waveform(kept, target_rate, spans / rate, len(samples) / rate)
 
 
 @kernel
 def _sounding_spans(samples: Array, gap: int) -> Array:
+    """Find the ranges, (n, 2), between constant ends and constant stretches of `gap` samples."""
     first = 0
     last = len(samples)
     while first < last and samples[first] == samples[0]:
@@ -89,7 +94,7 @@ def _sounding_spans(samples: Array, gap: int) -> Array:
     # A lone end sample is sound, unless it is a zero that padding would swallow.
     if first == 1 and samples[0] != 0:
         first = 0
-    if first < last == len(samples) - 1 and samples[-1] != 0:
+    if first < last and last == len(samples) - 1 and samples[-1] != 0:
         last += 1
 
     low = np.inf
