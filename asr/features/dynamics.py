@@ -33,6 +33,5 @@ def append_deltas(static: Array, orders: int, window: int) -> Array:
 def splice(values: Array, context: int) -> Array:
     """Put each frame beside `context` neighbours each side: (frames, n * (2 * context + 1))."""
     rows = np.arange(len(values))[:, None] + np.arange(-context, context + 1)
-    return values.take(rows, axis=0, mode="clip").reshape(
-        len(values), rows.shape[1] * values.shape[1]
-    )
+    neighbours = values.take(rows, axis=0, mode="clip")
+    return neighbours.reshape(len(values), rows.shape[1] * values.shape[1])

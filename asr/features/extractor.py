@@ -37,7 +37,9 @@ class Features(NamedTuple):
 
     def take(self, rows: Array | slice) -> "Features":
         """Return the frames that `rows` selects."""
-        posteriors = self.posteriors and WordPosteriors(self.posteriors.log_probabilities[rows])
+        posteriors = None
+        if self.posteriors is not None:
+            posteriors = WordPosteriors(self.posteriors.log_probabilities[rows])
         return Features(self.values[rows], self.levels[rows], posteriors)
 
 

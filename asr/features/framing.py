@@ -39,18 +39,21 @@ def levels_of(samples: Array, config: ExtractorConfig, preemphasis: float) -> Ar
 
     It is for an extractor that does its own framing.
     """
-    return frame_levels(_joined([each for _, each in _frame_blocks(samples, config, preemphasis)]))
+    energies = [energy for _, energy in _frame_blocks(samples, config, preemphasis)]
+    return frame_levels(_joined(energies))
 
 
 def _frame_blocks(
     samples: Array, config: ExtractorConfig, preemphasis: float
 ) -> Iterator[tuple[Array, Array]]:
+    """Yield the windowed frames and their energies, a block at a time."""
     window = _hamming(config.frame_samples)
     hop = config.hop_samples
     count = count_frames(len(samples), len(window), hop)
     signal = condition(samples, preemphasis)
     for first in range(0, count, _BLOCK_FRAMES):
-        yield windowed_frames(signal[first * hop :], window, hop, min(_BLOCK_FRAMES, count - first))
+        size = min(_BLOCK_FRAMES, count - first)
+        yield windowed_frames(signal[first * hop :], window, hop, size)
 
 
 @functools.cache

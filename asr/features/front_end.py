@@ -43,7 +43,9 @@ class FrontEnd:
         if len(samples) < config.frame_samples:
             raise DataError(f"the audio is shorter than one {config.frame_ms:g} ms frame")
         static = extractor.extract(np.ascontiguousarray(samples, np.float32))
-        return self.finish(static if extractor.is_normalized else normalize(static, config))
+        if not extractor.is_normalized:
+            static = normalize(static, config)
+        return self.finish(static)
 
     def finish(self, static: Features) -> Features:
         """Apply the deltas and the LDA projection, which need only a few frames on each side."""
@@ -72,12 +74,14 @@ class FrontEnd:
         """Raise ConfigError if LDA is asked for more dimensions than its input has."""
         config = self.config
         plain = self.with_projection(None)
-        given = lda_input(plain.finish(self._static_frame()).values, config).shape[1]
+        frame = plain.finish(self._static_frame())
+        given = lda_input(frame.values, config).shape[1]
         if config.lda and config.lda.dimensions > given:
             raise ConfigError(f"features.lda.dimensions: at most {given} for this front end")
 
     def _static_frame(self) -> Features:
-        width = self.extractor.dimensions + (
-            self.config.energy and not self.extractor.is_normalized
-        )
+        """Make one frame of zeros, as wide as the frames that `finish` is given."""
+        width = self.extractor.dimensions
+        if self.config.energy and not self.extractor.is_normalized:
+            width += 1
         return Features(np.zeros((1, width), np.float32), np.zeros(1))

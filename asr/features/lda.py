@@ -17,7 +17,8 @@ def lda_input(values: Array, config: FeatureConfig) -> Array:
     """
     if config.lda is None or config.lda.context == 0:
         return values
-    return splice(values[:, : values.shape[1] // (config.deltas + 1)], config.lda.context)
+    static_width = values.shape[1] // (config.deltas + 1)
+    return splice(values[:, :static_width], config.lda.context)
 
 
 def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> tuple[Array, Array]:
@@ -26,7 +27,9 @@ def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> t
     `labelled` pairs frames (t, n) with labels (t,). Frames with a negative label are left out.
     """
     counts = np.zeros(classes)
-    sums = products = np.zeros(())
+    # These take their shapes from the first frames.
+    sums = np.zeros(())
+    products = np.zeros(())
     for frames, labels in labelled:
         kept = frames[labels >= 0].astype(np.float64)
         labels = labels[labels >= 0]
@@ -37,7 +40,9 @@ def scatter_matrices(labelled: Iterable[tuple[Array, Array]], classes: int) -> t
         products = products + kept.T @ kept
     mean = sums.sum(axis=0) / counts.sum()
     explained = sums.T @ (sums / np.maximum(counts, 1)[:, None]) / counts.sum()
-    return products / counts.sum() - explained, explained - np.outer(mean, mean)
+    within = products / counts.sum() - explained
+    between = explained - np.outer(mean, mean)
+    return within, between
 
 
 def discriminant_directions(within: Array, between: Array, config: LdaConfig) -> Array:
@@ -56,10 +61,13 @@ def discriminant_directions(within: Array, between: Array, config: LdaConfig) ->
     spherical = (config.shrinkage + 1e-9) * np.trace(within) / size + 1e-12
     within = (1 - config.shrinkage) * within + np.eye(size) * spherical
     if config.directions == "classical":
-        return np.ascontiguousarray(eigh(between, within)[1][:, ::-1][:, : config.dimensions].T)
+        _, vectors = eigh(between, within)  # the best comes last
+        best_first = vectors[:, ::-1]
+        return np.ascontiguousarray(best_first[:, : config.dimensions].T)
     directions = np.empty((0, size))
     for _ in range(config.dimensions):
         rest = null_space(directions) if len(directions) else np.eye(size)
-        best = rest @ eigh(rest.T @ between @ rest, rest.T @ within @ rest)[1][:, -1]
+        _, vectors = eigh(rest.T @ between @ rest, rest.T @ within @ rest)
+        best = rest @ vectors[:, -1]
         directions = np.vstack([directions, best / np.linalg.norm(best)])
     return directions

@@ -10,6 +10,8 @@ from asr.support.compiling.jit import kernel
 NATS_PER_DB = np.log(10) / 10
 
 _LEAST_DEVIATION = 1e-3  # so that a coefficient that never changes does not become pure rounding
+_NOISE_SHARE = 0.7  # of the way from the peak down to the noise, in dB
+_QUIETEST_SPEECH_DB = -40.0
 
 
 @kernel
@@ -24,8 +26,10 @@ def frame_levels(energies: Array) -> Array:
 
 def speech_frames(levels: Array) -> Array:
     """Mark the frames, (frames,), that are well above the noise and near enough to the peak."""
-    noise = np.partition(levels, len(levels) // 10)[len(levels) // 10]
-    return levels >= min(max(0.7 * noise, -40.0), levels.max())
+    tenth = len(levels) // 10
+    noise = np.partition(levels, tenth)[tenth]
+    threshold = max(_NOISE_SHARE * noise, _QUIETEST_SPEECH_DB)
+    return levels >= min(threshold, levels.max())
 
 
 def normalize(static: Features, config: NormalizationConfig) -> Features:
@@ -36,9 +40,10 @@ def normalize(static: Features, config: NormalizationConfig) -> Features:
     levels = static.levels
     counted = speech_frames(levels) if config.cms_frames == "speech" else None
     if config.cvn:
-        deviations = (values if counted is None else values[counted]).std(axis=0)
+        measured = values if counted is None else values[counted]
+        deviations = measured.std(axis=0)
         values = values / np.maximum(deviations, _LEAST_DEVIATION)
-    prior = config.cms_prior if config.cms else np.inf
+    prior = config.cms_prior if config.cms else np.inf  # which makes the mean zero
     values = _centred(values, levels, counted, prior, config.energy, config.energy_floor_db)
     return static._replace(values=values)
 

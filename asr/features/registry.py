@@ -30,17 +30,17 @@ def can_be_pretrained(kind: str) -> bool:
 
 def make_extractor(config: FeatureConfig) -> Extractor[Any]:
     """Make the extractor that `config` names, with nothing loaded yet."""
-    kind = extractor_type(config.kind)
-    if config.options and "options" not in kind.config_type.model_fields:
+    chosen = extractor_type(config.kind)
+    if config.options and "options" not in chosen.config_type.model_fields:
         raise ConfigError(
             f"features.options is for your own front ends; '{config.kind}' takes none"
         )
-    if kind.fixed_hop_ms not in (None, config.hop_ms):
+    if chosen.fixed_hop_ms not in (None, config.hop_ms):
         raise ConfigError(
-            f"features.hop_ms: the {config.kind} front end has a hop of {kind.fixed_hop_ms:g}; "
+            f"features.hop_ms: the {config.kind} front end has a hop of {chosen.fixed_hop_ms:g}; "
             "set that"
         )
-    return kind(config)
+    return chosen(config)
 
 
 def restore_extractor(config: FeatureConfig, saved: Saved) -> Extractor[Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from asr.features.config import ChainConfig, FeatureConfig, NormalizationConfig
+from asr.features.extractor import Extractor
 from asr.features.front_end import FrontEnd
 from asr.features.plugins.registration import registered_plugins
 from asr.features.registry import extractor_type, make_extractor
@@ -14,6 +15,8 @@ from asr.support.shipped import find_config, is_shipped
 from asr.support.yaml_files import read_yaml
 
 PATH_KEYS = ("network", "encoder")  # in a file, these start from its folder
+# Each belongs to another extractor, so no user would write them all.
+_KEYS_OF_A_FULL_SECTION = {"order", "filters", "network", "options"}
 # Keys of the chain that do nothing unless one of these steps is on.
 _NEEDS = {
     "cms_frames": ("cms", "cvn"),
@@ -34,9 +37,11 @@ def read_feature_settings(
     path = find_config("front end", name, beside)
     settings = read_yaml(path)
     for key in PATH_KEYS:
-        if isinstance(given := settings.get(key), str) and given and (path.parent / given).exists():
+        given = settings.get(key)
+        if isinstance(given, str) and given and (path.parent / given).exists():
             settings[key] = str((path.parent / given).resolve())
-    return settings, set() if is_shipped(path) else chosen_keys(settings)
+    chosen = set() if is_shipped(path) else chosen_keys(settings)
+    return settings, chosen
 
 
 def chosen_keys(section: Any) -> set[str]:
@@ -45,7 +50,7 @@ def chosen_keys(section: Any) -> set[str]:
     A section that a run wrote out in full counts as setting none.
     """
     keys = set(merge({}, section)) if isinstance(section, Mapping) else set()
-    return set() if keys >= {"order", "filters", "network", "options"} else keys
+    return set() if keys >= _KEYS_OF_A_FULL_SECTION else keys
 
 
 def load_feature_config(
@@ -63,15 +68,26 @@ def fitted_to_extractor(config: FeatureConfig, chosen: Set[str]) -> FeatureConfi
 
     Of the keys that the user has `chosen`, those that would change nothing get a warning.
     """
-    if "hop_ms" not in chosen and (hop_ms := extractor_type(config.kind).fixed_hop_ms):
-        config = config.model_copy(update={"hop_ms": hop_ms})
+    if "hop_ms" not in chosen:
+        hop_ms = extractor_type(config.kind).fixed_hop_ms
+        if hop_ms:
+            config = config.model_copy(update={"hop_ms": hop_ms})
     extractor = make_extractor(config)
-    ignored = set(chosen) - ChainConfig.model_fields.keys()
-    if not extractor.is_normalized:
-        ignored -= NormalizationConfig.model_fields.keys()
-    idle = {key for key, steps in _NEEDS.items() if not any(getattr(config, s) for s in steps)}
-    for key in sorted((ignored and ignored - extractor.keys) | (idle & chosen)):
+    for key in sorted(_ignored_keys(config, extractor, chosen)):
         _log.warning(f"features.{key} is set, but the front end '{config.kind}' ignores it")
     if config.lda and not extractor.needs_loading:  # a config alone should fetch nothing
         FrontEnd(config, extractor=extractor).check_lda()
     return config
+
+
+def _ignored_keys(config: FeatureConfig, extractor: Extractor[Any], chosen: Set[str]) -> set[str]:
+    """Return those of the `chosen` keys that neither the extractor nor the chain reads."""
+    ignored = set(chosen) - ChainConfig.model_fields.keys()
+    if not extractor.is_normalized:
+        ignored -= NormalizationConfig.model_fields.keys()
+    if ignored:  # a plugin must be run to find its keys
+        ignored -= extractor.keys
+    for key, steps in _NEEDS.items():
+        if key in chosen and not any(getattr(config, step) for step in steps):
+            ignored.add(key)
+    return ignored

@@ -24,7 +24,8 @@ class LiveFeatures:
 
     def feed(self, samples: Array, last: bool = False) -> Features:
         """Take float32 `samples` and return the frames they complete; with `last`, the rest."""
-        new = self._extractor.feed(self._resampler.feed(samples, last), last)
+        samples = self._resampler.feed(samples, last)
+        new = self._extractor.feed(samples, last)
         if not self._reach:
             return self._front_end.finish(new)
         # Derivatives and splices wait for the frames after them, and keep those before.

@@ -110,7 +110,9 @@ def parse_overrides(arguments: Iterable[str]) -> dict[str, Any]:
 
     overrides: dict[str, Any] = {}
     for argument in arguments:
-        key, equals, value = (part.strip() for part in argument.partition("="))
+        key, equals, value = argument.partition("=")
+        key = key.strip()
+        value = value.strip()
         if not key or not equals:
             raise ConfigError(f"'{argument}' is not a setting; write KEY=VALUE, as in mse.epochs=0")
         if key in overrides:

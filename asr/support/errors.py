@@ -53,6 +53,7 @@ def naming(source: object) -> Iterator[None]:
 def suggest(name: str, choices: Iterable[str]) -> str:
     """Return an error's hint for an unknown name: the nearest choice, or else a list of all."""
     known = sorted(choices)
-    if nearest := get_close_matches(name, known, n=1):
+    nearest = get_close_matches(name, known, n=1)
+    if nearest:
         return f"did you mean '{nearest[0]}'?"
     return "choose from " + ", ".join(known)

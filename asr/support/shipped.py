@@ -34,8 +34,12 @@ def shipped_names(kind: str) -> list[str]:
 
 def recipe_summaries() -> dict[str, str]:
     """Read each shipped recipe's opening comment, which says what it shows and what it needs."""
-    texts = {n: find_config("recipe", n).read_text("utf-8") for n in shipped_names("recipe")}
-    return {name: text.partition("\n")[0].removeprefix("# ") for name, text in texts.items()}
+    summaries = {}
+    for name in shipped_names("recipe"):
+        text = find_config("recipe", name).read_text("utf-8")
+        first_line, _, _ = text.partition("\n")
+        summaries[name] = first_line.removeprefix("# ")
+    return summaries
 
 
 def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path:
@@ -46,7 +50,8 @@ def find_config(kind: str, name: str | Path, beside: Path | None = None) -> Path
     if isinstance(name, str) and name in shipped_names(kind):
         return ROOT / _FOLDERS[kind] / f"{name}.yaml"
     path = Path(name).expanduser()
-    for candidate in (beside / path, path) if beside else (path,):
+    candidates = [beside / path, path] if beside else [path]
+    for candidate in candidates:
         if candidate.is_file():
             return candidate
     remedy = suggest(str(name), shipped_names(kind))

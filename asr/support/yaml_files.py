@@ -69,7 +69,8 @@ class _Unpacker:
                 raise self._error(key_node, f"the key '{key}' is repeated; keep one")
             mapping[key] = self.unpack(value_node, depth + 1)
         inherited = mapping.pop("<<", {})
-        for parent in inherited if isinstance(inherited, list) else [inherited]:
+        parents = inherited if isinstance(inherited, list) else [inherited]
+        for parent in parents:
             if not isinstance(parent, dict):
                 raise self._error(node, "'<<' merges mappings only")
             mapping = parent | mapping

@@ -19,7 +19,7 @@ def band_energies(frames: Array, config: FilterBankConfig, filters: Filters) -> 
 
     They are positive, and (frames, config.filters).
     """
-    size = 1 << (frames.shape[1] - 1).bit_length()
+    size = 1 << (frames.shape[1] - 1).bit_length()  # the next power of two
     high_hz = config.high_hz or config.sample_rate / 2
     bank = filters(size, config.sample_rate, config.filters, config.low_hz, high_hz)
     # NumPy is fastest on frames that are padded already; "forward" keeps it in float32.

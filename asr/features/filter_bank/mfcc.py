@@ -26,7 +26,8 @@ class Mfcc(CepstralExtractor[FilterBankConfig]):
     def analyse(self, frames: Array) -> Array:
         config = self.config
         cosines = _cosines(config.filters, config.cepstra)
-        return lifter(np.log(band_energies(frames, config, mel_filters)) @ cosines, config.lifter)
+        log_energies = np.log(band_energies(frames, config, mel_filters))
+        return lifter(log_energies @ cosines, config.lifter)
 
 
 @functools.cache
@@ -40,7 +41,9 @@ def mel_filters(size: int, rate: int, count: int, low_hz: float, high_hz: float)
         return 1125 * np.log1p(np.asarray(hz) / 700)
 
     edges, spacing = np.linspace(mel(low_hz), mel(high_hz), count + 2, retstep=True)
-    distance = np.abs(mel(np.fft.rfftfreq(size, 1 / rate))[:, None] - edges[1:-1])
+    bins = mel(np.fft.rfftfreq(size, 1 / rate))
+    centres = edges[1:-1]
+    distance = np.abs(bins[:, None] - centres)
     return np.maximum(0, 1 - distance / spacing).astype(np.float32)
 
 

@@ -30,7 +30,8 @@ class Plp(CepstralExtractor[PlpConfig]):
         # The outermost bands reach past the ends of the spectrum, so they copy their neighbours.
         loudness[:, [0, -1]] = loudness[:, [1, -2]]
         autocorrelation = np.fft.irfft(loudness)[:, : config.order + 1].copy()
-        return lifter(filter_cepstra(levinson(autocorrelation), config.cepstra), config.lifter)
+        alpha = levinson(autocorrelation)
+        return lifter(filter_cepstra(alpha, config.cepstra), config.lifter)
 
 
 @functools.cache

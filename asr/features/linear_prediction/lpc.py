@@ -22,7 +22,8 @@ class Lpc(FramewiseExtractor[LpcConfig]):
         return self.config.order
 
     def analyse(self, frames: Array) -> Array:
-        return levinson(autocorrelation(frames, self.config.order, self.config.noise_floor))
+        r = autocorrelation(frames, self.config.order, self.config.noise_floor)
+        return levinson(r)
 
 
 class Lpcc(CepstralExtractor[LpccConfig]):
@@ -38,7 +39,9 @@ class Lpcc(CepstralExtractor[LpccConfig]):
 
 @kernel
 def _lpcc(frames: Array, order: int, noise: float, weights: Array) -> Array:
-    cepstra = filter_cepstra(levinson(autocorrelation(frames, order, noise)), len(weights))
+    r = autocorrelation(frames, order, noise)
+    alpha = levinson(r)
+    cepstra = filter_cepstra(alpha, len(weights))
     liftered = np.empty(cepstra.shape, np.float32)
     for t in range(len(frames)):
         for n in range(len(weights)):
@@ -62,7 +65,9 @@ def autocorrelation(frames: Array, lags: int, noise: float = 0.0) -> Array:
         # Three lags share each pass over the frame, which saves most of the loads.
         for lag in range(0, lags + 1, 3):
             shifted = padded[lag:]
-            first = second = third = 0.0
+            first = 0.0
+            second = 0.0
+            third = 0.0
             for n in range(length):
                 first += padded[n] * shifted[n]
                 second += padded[n] * shifted[n + 1]

@@ -21,7 +21,8 @@ class LeLpcc(CepstralExtractor[LeLpccConfig]):
 
     def analyse(self, frames: Array) -> Array:
         config = self.config
-        alpha = lple_filters(autocorrelation(frames, 2 * config.order, config.noise_floor))
+        r = autocorrelation(frames, 2 * config.order, config.noise_floor)
+        alpha = lple_filters(r)
         if config.unstable == "reflect":
             alpha = reflect_unstable(alpha)
         return lifter(filter_cepstra(alpha, config.cepstra), config.lifter)

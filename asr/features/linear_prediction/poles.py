@@ -71,7 +71,8 @@ def _find_roots(alpha: Array, real: Array, imaginary: Array) -> None:
             for k in range(order):
                 slope = slope * z + value
                 value = value * z + alpha[k]
-            repulsion_real = repulsion_imaginary = 0.0
+            repulsion_real = 0.0
+            repulsion_imaginary = 0.0
             for j in range(order):  # sum of 1 / (z - z_j); the term j = i comes out as 0
                 across = z.real - real[j]
                 up = z.imag - imaginary[j]

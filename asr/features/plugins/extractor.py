@@ -45,7 +45,10 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle without the function, which a worker finds again by its name."""
-        return {k: each for k, each in vars(self).items() if k not in ("_function", "_plugin")}
+        state = dict(vars(self))
+        state.pop("_function", None)
+        state.pop("_plugin", None)
+        return state
 
     @property
     def dimensions(self) -> int:
@@ -123,7 +126,8 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
     @cached_property
     def _plugin(self) -> Plugin:
-        if (plugin := registered_plugins().get(self.config.kind)) is None:
+        plugin = registered_plugins().get(self.config.kind)
+        if plugin is None:
             raise ConfigError(
                 f"the front end '{self.config.kind}' is not registered in this process; name its "
                 "file in ASR_PLUGINS"
@@ -143,29 +147,20 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
 
         The result must have `frames` rows, give or take `spare`.
         """
-        config = self.config
         name = f"the front end '{self.config.kind}'"
-        try:
-            result = self._function(given, config, **config.options)
-        except ValidationError as error:
-            raise ConfigError(f"features.options.{describe_invalid(error)}") from None
-        except AsrError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise DataError(f"{name} failed{self._line_of(error)}: {error!r:.200}") from error
+        result = self._call(given, name)
         wanted = f"{name} must return (frames, {self._width or 'coefficients'})"
-        try:
-            if result is None or np.iscomplexobj(result):
-                raise TypeError
-            with np.errstate(over="ignore"):
-                values = np.ascontiguousarray(np.asarray(result), np.float32)
-        except (TypeError, ValueError):
+        values = _as_real_numbers(result)
+        if values is None:
             kind = getattr(result, "dtype", type(result).__name__)
-            raise ConfigError(f"{wanted} as real numbers, but gave {kind}") from None
+            raise ConfigError(f"{wanted} as real numbers, but gave {kind}")
         rows, width = values.shape if values.ndim == 2 else (0, 0)
-        if not width or abs(rows - frames) > spare or self._width not in (None, width):
-            advice = "; transpose it" if abs(width - frames) <= spare and width else ""
-            if spare and width and not advice and abs(rows - frames) > spare:
+        has_wrong_rows = abs(rows - frames) > spare
+        if not width or has_wrong_rows or self._width not in (None, width):
+            advice = ""
+            if width and abs(width - frames) <= spare:
+                advice = "; transpose it"
+            elif width and spare and has_wrong_rows:
                 advice = "; use config.hop_samples, or set features.hop_ms to its own hop"
             raise ConfigError(
                 f"{wanted}, but gave the shape {values.shape} for {frames} frames{advice}"
@@ -174,16 +169,40 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
             raise DataError(f"the audio is too short for {name}, which gave no frames")
         if not np.isfinite(values).all():
             raise DataError(f"{name} gave values that are not finite")
-        if (peak := np.abs(values).max()) > _LARGEST:
+        peak = np.abs(values).max()
+        if peak > _LARGEST:
             raise DataError(f"{name} gave values as large as {peak:.1e}; take logs, or scale them")
         return values
 
+    def _call(self, given: Array, name: str) -> Any:
+        """Call the user's function, and turn what it raises into the toolkit's errors."""
+        try:
+            return self._function(given, self.config, **self.config.options)
+        except ValidationError as error:
+            raise ConfigError(f"features.options.{describe_invalid(error)}") from None
+        except AsrError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise DataError(f"{name} failed{self._line_of(error)}: {error!r:.200}") from error
+
     def _line_of(self, error: BaseException) -> str:
         """Return " at file:line" for the traceback's last step in the plugin's files, or ""."""
-        steps = traceback.extract_tb(error.__traceback__)
-        places = [(Path(step.filename).name, step.lineno) for step in steps]
-        own = [f" at {file}:{line}" for file, line in places if file in self._plugin.files]
-        return own[-1] if own else ""
+        for step in reversed(traceback.extract_tb(error.__traceback__)):
+            file = Path(step.filename).name
+            if file in self._plugin.files:
+                return f" at {file}:{step.lineno}"
+        return ""
+
+
+def _as_real_numbers(result: Any) -> Array | None:
+    """Convert a function's result to a float32 array, or return None if it is not real numbers."""
+    try:
+        if result is None or np.iscomplexobj(result):
+            return None
+        with np.errstate(over="ignore"):
+            return np.ascontiguousarray(np.asarray(result), np.float32)
+    except (TypeError, ValueError):
+        return None
 
 
 def _probe(config: ExtractorConfig) -> Array:

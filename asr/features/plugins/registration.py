@@ -104,11 +104,13 @@ def _run_files(paths: str) -> None:
 
 def _source_files(name: str, function: Callable[..., Any], caller: str) -> dict[str, str]:
     paths = [caller]
-    files = dict[str, str]()
+    files: dict[str, str] = {}
     with suppress(TypeError):  # no plain function
         paths.append(inspect.getfile(inspect.unwrap(function)))
     for path in paths:
         linecache.checkcache(path)
-        if text := "".join(linecache.getlines(path)):  # which also knows a notebook's cells
-            files.setdefault(Path(path).name if Path(path).is_file() else f"{name}.py", text)
+        text = "".join(linecache.getlines(path))  # which also knows a notebook's cells
+        if text:
+            file = Path(path).name if Path(path).is_file() else f"{name}.py"
+            files.setdefault(file, text)
     return files

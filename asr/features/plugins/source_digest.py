@@ -15,16 +15,21 @@ def source_digest(function: Callable[..., Any]) -> str | None:
     None if it was typed at a prompt, or is no plain function.
     """
     try:
-        own = ast.parse(textwrap.dedent(inspect.getsource(function))).body[0]
-        file = ast.parse("".join(linecache.getlines(inspect.getfile(inspect.unwrap(function)))))
+        source = textwrap.dedent(inspect.getsource(function))
+        own = ast.parse(source).body[0]
+        path = inspect.getfile(inspect.unwrap(function))
+        file = ast.parse("".join(linecache.getlines(path)))
     except (OSError, TypeError, SyntaxError):
         return None
     if not isinstance(own, ast.FunctionDef):
         return None
-    definitions = {name: each for each in file.body for name in _defined_by(each)}
+    definitions = {}
+    for statement in file.body:
+        for name in _defined_by(statement):
+            definitions[name] = statement
     own.decorator_list = []
-    used = list[ast.stmt]([own])
-    parts = list[object]()
+    used: list[ast.stmt] = [own]
+    parts: list[object] = []
     for statement in used:  # which grows as it is read
         if isinstance(statement, ast.FunctionDef) and ast.get_docstring(statement) is not None:
             del statement.body[0]

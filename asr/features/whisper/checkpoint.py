@@ -17,7 +17,7 @@ from asr.support.errors import ConfigError
 SHAPE = "config.json"
 TENSORS = "model.safetensors"
 INDEX = "model.safetensors.index.json"
-_ENCODER_KEY = re.compile(r"(?:model\.)?encoder\.((?:conv|embed|layers\.(\d+)).*)")
+_ENCODER_KEY = re.compile(r"(?:model\.)?encoder\.(?P<name>(?:conv|embed|layers\.(?P<layer>\d+)).*)")
 _TYPES = {"F64", "F32", "F16", "BF16"}
 
 
@@ -27,10 +27,11 @@ class DamagedFile(ConfigError):
     def __init__(self, path: Path, cause: object = "") -> None:
         super().__init__(path, cause)
         self.path = path
+        self.cause = cause
 
     def __str__(self) -> str:
         # In the hub's cache the name is a link, and deleting that would leave the file.
-        return f"{self.path.resolve()}: damaged ({self.args[1]!s:.80}); delete it, and get it again"
+        return f"{self.path.resolve()}: damaged ({self.cause!s:.80}); delete it, and get it again"
 
 
 class Checkpoint(NamedTuple):
@@ -44,7 +45,8 @@ class Checkpoint(NamedTuple):
         """Locate a checkpoint's files. `file` gives the path of one of them, by its name."""
         if not is_sharded:
             return cls(file(SHAPE), (file(TENSORS),))
-        places = read_json(index := file(INDEX)).get("weight_map")
+        index = file(INDEX)
+        places = read_json(index).get("weight_map")
         if not isinstance(places, dict):
             raise DamagedFile(index, "it has no weight_map")
         names = {
@@ -71,13 +73,15 @@ def read_tensors(shards: Iterable[Path], layers: int) -> dict[str, Array]:
         try:
             with safetensors.safe_open(shard, "numpy") as file:
                 for key in file.keys():  # noqa: SIM118
-                    if (used := _ENCODER_KEY.fullmatch(key)) and int(used[2] or 0) < layers:
+                    match = _ENCODER_KEY.fullmatch(key)
+                    if match and int(match["layer"] or 0) < layers:
                         _check_type(shard, file.get_slice(key).get_dtype())
-                        tensors[used[1]] = file.get_tensor(key).astype("<f4", copy=False)
+                        tensors[match["name"]] = file.get_tensor(key).astype("<f4", copy=False)
         except safetensors.SafetensorError as error:
             raise DamagedFile(shard, error) from None
-    if unsound := [name for name, tensor in tensors.items() if not np.isfinite(tensor).all()]:
-        raise ValueError(f"{unsound[0]} is not finite")
+    for name, tensor in tensors.items():
+        if not np.isfinite(tensor).all():
+            raise ValueError(f"{name} is not finite")
     return dict(sorted(tensors.items()))
 
 
@@ -86,14 +90,18 @@ def check_shapes(tensors: Mapping[str, Array], layers: int, heads: int) -> None:
     width, bands, _ = tensors["conv1.weight"].shape
     shapes: dict[str, tuple[int, ...]] = {"conv1": (width, bands, 3), "conv2": (width, width, 3)}
     for layer in range(layers):
-        hidden = len(tensors[f"layers.{layer}.fc1.weight"])
-        own = {f"self_attn.{name}_proj": (width, width) for name in ("q", "k", "v", "out")}
-        own |= {"fc1": (hidden, width), "fc2": (width, hidden)}
-        norms = dict.fromkeys(["self_attn_layer_norm", "final_layer_norm"], (width,))
-        shapes |= {f"layers.{layer}.{name}": shape for name, shape in (own | norms).items()}
+        prefix = f"layers.{layer}."
+        hidden = len(tensors[prefix + "fc1.weight"])
+        for name in ("q", "k", "v", "out"):
+            shapes[f"{prefix}self_attn.{name}_proj"] = (width, width)
+        shapes[prefix + "fc1"] = (hidden, width)
+        shapes[prefix + "fc2"] = (width, hidden)
+        shapes[prefix + "self_attn_layer_norm"] = (width,)
+        shapes[prefix + "final_layer_norm"] = (width,)
     for name, shape in shapes.items():
-        bias = shape[:1] if name.endswith("k_proj") else tensors[f"{name}.bias"].shape
-        if (tensors[f"{name}.weight"].shape, bias) != (shape, shape[:1]):
+        has_bias = not name.endswith("k_proj")
+        bias_fits = not has_bias or tensors[f"{name}.bias"].shape == shape[:1]
+        if tensors[f"{name}.weight"].shape != shape or not bias_fits:
             raise ValueError(f"{name} has the wrong shape")
     if width % heads or tensors["embed_positions.weight"].shape[1:] != (width,):
         raise ValueError(f"its heads or positions do not fit a width of {width}")

@@ -31,7 +31,9 @@ class Encoder:
         except Exception as error:  # ONNX Runtime's errors have no common class
             raise DataError(f"{folder}: damaged ({error!s:.100}); delete the folder") from None
         shape = self._session.get_modelmeta().custom_metadata_map
-        self.width, self.bands, self.layers = (int(shape[k]) for k in ("width", "bands", "layers"))
+        self.width = int(shape["width"])
+        self.bands = int(shape["bands"])
+        self.layers = int(shape["layers"])
 
     def __call__(self, spectrogram: Array) -> Array:
         """Encode (frames, bands) as (frames / 2, width for each layer that is put out).
@@ -59,9 +61,11 @@ def open_encoder(config: WhisperConfig, digest: str | None = None) -> Encoder:
 def _open(config: WhisperConfig, digest: str, cache_folder: Path) -> Encoder:
     def write(folder: Path) -> None:
         weights = open_weights(config.encoder, config.layer, digest)
-        if max(config.earlier_layers, default=0) >= (last := weights.layers):
+        last = weights.layers
+        if max(config.earlier_layers, default=0) >= last:
             raise ConfigError(f"features.earlier_layers: each must be below features.layer, {last}")
-        write_encoder(folder, read_tensors(weights.shards, last), last, weights.heads, config)
+        tensors = read_tensors(weights.shards, last)
+        write_encoder(folder, tensors, last, weights.heads, config)
 
     settings = config.earlier_layers, config.virtual_padding, config.precision
     key = cache.digest(digest, settings, cache.code_digest("features/whisper"))

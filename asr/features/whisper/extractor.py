@@ -1,5 +1,6 @@
 """Whisper's encoder as an extractor. A model file holds its name and digest, not its weights."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
@@ -36,7 +37,8 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
     config_type = WhisperConfig
     fixed_hop_ms = 1000 * _STEP / RATE
-    is_slow = needs_loading = True
+    is_slow = True
+    needs_loading = True
     caveat = (
         "Whisper's encoder in {rows} was pretrained on 680,000 hours of audio from the web, which "
         "may include these corpora."
@@ -70,7 +72,7 @@ class WhisperExtractor(Extractor[WhisperConfig]):
     @property
     def source(self) -> str:
         layers = [*sorted(set(self.config.earlier_layers)), self.encoder.layers]
-        precision = " in int8" * (self.config.precision == "int8")
+        precision = " in int8" if self.config.precision == "int8" else ""
         return f"{self.config.encoder}{precision}, layer {' and '.join(map(str, layers))}"
 
     def extract(self, samples: Array) -> Features:
@@ -86,7 +88,8 @@ class WhisperExtractor(Extractor[WhisperConfig]):
             audio = _peak_normalized(samples[seen.start * _STEP : end])
             spectrogram = log_mel(np.pad(audio, (0, _SILENCE * _STEP)), encoder.bands)
             rows = encoder(spectrogram)
-            values[kept.start : kept.stop] = rows[kept.start - seen.start :][: len(kept)]
+            skipped = kept.start - seen.start
+            values[kept.start : kept.stop] = rows[skipped : skipped + len(kept)]
         return Features(values, levels.take(np.arange(count), mode="clip"))
 
     def frame_starts(self, frames: Array) -> Array:
@@ -98,8 +101,8 @@ class WhisperExtractor(Extractor[WhisperConfig]):
 
     def save(self) -> Saved:
         name = self.config.encoder
-        # A folder must be found again from wherever the model is used.
-        name = str(Path(name).expanduser().absolute()) if is_folder(name) else name
+        if is_folder(name):  # it must be found again from wherever the model is used
+            name = str(Path(name).expanduser().absolute())
         return Saved({"digest": self.digest}, settings={"encoder": name})
 
     @classmethod
@@ -112,13 +115,16 @@ def windows(count: int) -> Iterator[tuple[range, range]]:
 
     Yields, for each, the frames that the encoder sees and those whose output is kept.
     """
-    parts = max(1, -(-(count - 2 * _CONTEXT) // (_WINDOW - 2 * _CONTEXT)))
-    cuts = [_CONTEXT + n * (count - 2 * _CONTEXT) // parts for n in range(1, parts)]
+    inner = count - 2 * _CONTEXT
+    parts = max(1, math.ceil(inner / (_WINDOW - 2 * _CONTEXT)))
+    cuts = [_CONTEXT + n * inner // parts for n in range(1, parts)]
     for start, end in pairwise([0, *cuts, count]):
-        yield range(max(0, start - _CONTEXT), min(count, end + _CONTEXT)), range(start, end)
+        seen = range(max(0, start - _CONTEXT), min(count, end + _CONTEXT))
+        yield seen, range(start, end)
 
 
 def _peak_normalized(samples: Array) -> Array:
     """Remove any DC offset and scale to a fixed peak, so that neither changes the features."""
     samples = samples - samples.mean(dtype=np.float64)
-    return (samples * (_PEAK / (np.abs(samples).max() or 1))).astype(np.float32)
+    peak = np.abs(samples).max() or 1
+    return (samples * (_PEAK / peak)).astype(np.float32)

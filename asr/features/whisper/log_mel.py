@@ -7,7 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from asr.support.arrays import Array
 
-RATE = 16000  # Hz, and samples
+RATE = 16000  # Hz
+# In samples.
 FRAME = 400
 HOP = 160
 
@@ -20,7 +21,8 @@ def log_mel(samples: Array, bands: int) -> Array:
 
     It is (len(samples) // HOP, bands). Frame t is centred on sample t * HOP.
     """
-    frames = sliding_window_view(np.pad(samples, FRAME // 2, "reflect"), FRAME)[::HOP][:-1]
+    padded = np.pad(samples, FRAME // 2, "reflect")
+    frames = sliding_window_view(padded, FRAME)[::HOP][:-1]
     spectrum = np.fft.rfft(frames * (_WINDOW * FRAME), norm="forward")  # which keeps it in float32
     power = spectrum.real**2 + spectrum.imag**2
     logs = np.log10(np.maximum(power @ _slaney_filters(bands), 1e-10))
@@ -35,6 +37,8 @@ def _slaney_filters(bands: int) -> Array:
     mels = np.linspace(0, knee + np.log(RATE / 2 / 1000) / nats_per_mel, bands + 2)
     edges = 1000 * np.where(mels < knee, mels / knee, np.exp((mels - knee) * nats_per_mel))
     hz = np.fft.rfftfreq(FRAME, 1 / RATE)
-    corners = sliding_window_view(edges, 3)
-    filters = [np.interp(hz, each, [0, 2 / (each[2] - each[0]), 0]) for each in corners]
+    filters = []
+    for low, centre, high in sliding_window_view(edges, 3):
+        height = 2 / (high - low)
+        filters.append(np.interp(hz, [low, centre, high], [0, height, 0]))
     return np.column_stack(filters).astype(np.float32)

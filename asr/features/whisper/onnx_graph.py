@@ -68,11 +68,10 @@ class OnnxGraph:
         """Write the graph, with these `outputs`, to the file MODEL in its folder."""
         helper = self._onnx.helper
         kind = self._onnx.TensorProto.FLOAT
-        matrices = [
-            helper.make_tensor_value_info(name, kind, [None, None]) for name in (INPUT, *outputs)
-        ]
-        graph = helper.make_graph(self._nodes, "graph", matrices[:1], matrices[1:], self._constants)
-        opsets = [helper.make_opsetid(*each) for each in _OPSETS.items()]
+        given = [helper.make_tensor_value_info(INPUT, kind, [None, None])]
+        results = [helper.make_tensor_value_info(name, kind, [None, None]) for name in outputs]
+        graph = helper.make_graph(self._nodes, "graph", given, results, self._constants)
+        opsets = [helper.make_opsetid(domain, version) for domain, version in _OPSETS.items()]
         model = helper.make_model(graph, ir_version=_IR_VERSION, opset_imports=opsets)
         helper.set_model_props(model, {key: str(value) for key, value in metadata.items()})
         (self._folder / MODEL).write_bytes(model.SerializeToString())

@@ -53,6 +53,8 @@ def write_encoder(
 
 
 class _Writer:
+    """A builder of the encoder's graph. `op` adds an operator to it, and returns its output."""
+
     def __init__(
         self,
         graph: OnnxGraph,
@@ -100,18 +102,24 @@ class _Writer:
         for layer in self.layers:
             rows, projected = self._transformed(layer, rows, None)
             projections.append(projected)
-        return op.evaluate(projections, np.full((4 * STRIDE, self.bands), _SILENT_LEVEL, "f4"))
+        spectrogram = np.full((4 * STRIDE, self.bands), _SILENT_LEVEL, np.float32)
+        return op.evaluate(projections, spectrogram)
 
     def _padding(self, silence: Array, count: Value) -> Padding:
         """Take the part of a silent window that would follow `count` rows."""
         op = self.op
-        after = op("Div", count, integers(_PADDING_STEP)), integers(_END)
-        parts = [
-            op("Slice", each, *after) for each in np.hsplit(silence, 3 * self.heads)[self.heads :]
-        ]
-        repeats = np.full(len(silence), np.log(_PADDING_STEP), "f4")  # each stands for that many
-        bias = op("Concat", op("ConstantOfShape", count), op("Slice", repeats, *after), axis=0)
-        return Padding(parts[: self.heads], parts[self.heads :], bias)
+        start = op("Div", count, integers(_PADDING_STEP))
+
+        def rest_of(constant: Array) -> Value:
+            return op("Slice", constant, start, integers(_END))
+
+        _, all_keys, all_values = np.hsplit(silence, 3)
+        keys = [rest_of(head) for head in np.hsplit(all_keys, self.heads)]
+        values = [rest_of(head) for head in np.hsplit(all_values, self.heads)]
+        # Each position stands for _PADDING_STEP of them.
+        repeats = np.full(len(silence), np.log(_PADDING_STEP), np.float32)
+        bias = op("Concat", op("ConstantOfShape", count), rest_of(repeats), axis=0)
+        return Padding(keys, values, bias)
 
     def _convolved(self) -> Value:
         rows = self.op("Gelu", self._product(self.first, self._neighbours(INPUT, 1)))
@@ -120,8 +128,11 @@ class _Writer:
     def _neighbours(self, rows: Value, stride: int) -> Value:
         """Splice every `stride`-th row with the rows before and after it, or zeros at the ends."""
         padded = self.op("Pad", rows, integers(1, 0, 1, 0))
-        bounds = (0, -2), (1, -1), (2, _END)
-        taps = (self.op("Slice", padded, *map(integers, (*each, 0, stride))) for each in bounds)
+        axis = integers(0)
+        step = integers(stride)
+        taps = []
+        for start, end in (0, -2), (1, -1), (2, _END):
+            taps.append(self.op("Slice", padded, integers(start), integers(end), axis, step))
         return self.op("Concat", *taps, axis=1)
 
     def _transformed(
@@ -130,9 +141,11 @@ class _Writer:
         """Return a layer's output, and its queries, keys and values."""
         op = self.op
         projected = self._product(layer.attend, self._normed(rows))
-        rows = op("Add", rows, self._product(layer.merge, self._attention(projected, padding)))
+        attended = self._attention(projected, padding)
+        rows = op("Add", rows, self._product(layer.merge, attended))
         hidden = op("Gelu", self._product(layer.expand, self._normed(rows)))
-        return op("Add", rows, self._product_by_rows(layer.contract, hidden)), projected
+        rows = op("Add", rows, self._product_by_rows(layer.contract, hidden))
+        return rows, projected
 
     def _attention(self, projected: Value, padding: Padding | None) -> Value:
         op = self.op
@@ -185,16 +198,20 @@ class _Writer:
                 matrix = self.tensors[f"{prefix}{norm}.weight"][:, None] * matrix
             return scale * matrix, scale * bias
 
-        parts = [
-            folded(f"self_attn.{name}_proj", "self_attn_layer_norm", scale)
-            for name, scale in (("q", (self.width // self.heads) ** -0.5), ("k", 1.0), ("v", 1.0))
-        ]
-        matrices, biases = zip(*parts, strict=True)
-        attend = (np.hstack(matrices), np.hstack(biases))
-        merge = folded("self_attn.out_proj")
-        products = attend, merge, folded("fc1", "final_layer_norm"), folded("fc2")
+        def stored(weights: tuple[Array, Array]) -> Affine:
+            matrix, bias = weights
+            return self._stored(matrix, bias, self.config.precision)
+
+        head_width = self.width // self.heads
+        queries = folded("self_attn.q_proj", "self_attn_layer_norm", scale=head_width**-0.5)
+        keys = folded("self_attn.k_proj", "self_attn_layer_norm")
+        values = folded("self_attn.v_proj", "self_attn_layer_norm")
+        matrices, biases = zip(queries, keys, values, strict=True)
         return TransformerLayer(
-            *(self._stored(m, bias, self.config.precision) for m, bias in products)
+            attend=stored((np.hstack(matrices), np.hstack(biases))),
+            merge=stored(folded("self_attn.out_proj")),
+            expand=stored(folded("fc1", "final_layer_norm")),
+            contract=stored(folded("fc2")),
         )
 
     def _stored(self, matrix: Array, bias: Array, precision: str) -> Affine:
@@ -203,6 +220,8 @@ class _Writer:
             return Affine(store(matrix), store(bias), None)
         # Without VNNI, x86 adds each two products in 16 bits. They cannot saturate if the sum of
         # two neighbouring weights fits in 8 bits too.
-        largest = np.maximum(*(np.abs(m).max(axis=0) for m in (matrix, matrix[1:] + matrix[:-1])))
+        pair_sums = matrix[1:] + matrix[:-1]
+        largest = np.maximum(np.abs(matrix).max(axis=0), np.abs(pair_sums).max(axis=0))
         scales = np.maximum(largest, 1e-20) / 127
-        return Affine(store(np.round(matrix / scales).astype(np.int8)), store(bias), store(scales))
+        quantized = np.round(matrix / scales).astype(np.int8)
+        return Affine(store(quantized), store(bias), store(scales))

@@ -54,10 +54,9 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
     Given a `digest` they must match it, and a folder in `ASR_ENCODERS` may stand in for `name`.
     """
     with _lock:  # threads share one download
-        for copy in os.environ.get("ASR_ENCODERS", "").split(os.pathsep) if digest else ():
-            with suppress(ConfigError):
-                if copy and (found := _from_folder(Path(copy), layers)).digest == digest:
-                    return found
+        copy = _local_copy(layers, digest) if digest else None
+        if copy is not None:
+            return copy
         setting = "ASR_ENCODERS" if digest else "features.encoder"
         remedy = f"name a folder with its {_FILES} in {setting}"
         if not is_folder(name):
@@ -80,6 +79,17 @@ def open_weights(name: str, layers: int | None, digest: str | None = None) -> We
         f"the encoder '{name}' has other weights than this model was trained with; train the "
         f"model again, or find the original and {remedy}"
     )
+
+
+def _local_copy(layers: int | None, digest: str) -> Weights | None:
+    """Find the weights with this `digest` among the folders in `ASR_ENCODERS`."""
+    folders = os.environ.get("ASR_ENCODERS", "").split(os.pathsep)
+    for folder in filter(None, folders):
+        with suppress(ConfigError):
+            found = _from_folder(Path(folder), layers)
+            if found.digest == digest:
+                return found
+    return None
 
 
 def _from_hub(name: str, layers: int | None, digest: str | None, remedy: str) -> Weights:
@@ -125,8 +135,9 @@ def _from_folder(folder: Path, layers: int | None) -> Weights:
 
 def _opened(checkpoint: Checkpoint, layers: int | None) -> Weights:
     try:
-        states = (path.stat() for path in (checkpoint.shape, *checkpoint.shards))
-        return _read(checkpoint, layers, *((each.st_mtime_ns, each.st_size) for each in states))
+        statuses = [path.stat() for path in (checkpoint.shape, *checkpoint.shards)]
+        versions = tuple((status.st_mtime_ns, status.st_size) for status in statuses)
+        return _read(checkpoint, layers, versions)
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise ConfigError(
             f"{checkpoint.shape.parent}: not Whisper's weights, or damaged ones "
@@ -135,11 +146,13 @@ def _opened(checkpoint: Checkpoint, layers: int | None) -> Weights:
 
 
 @functools.lru_cache(maxsize=2)
-def _read(checkpoint: Checkpoint, layers: int | None, *versions: object) -> Weights:
+def _read(checkpoint: Checkpoint, layers: int | None, versions: object) -> Weights:
+    """Check and hash a checkpoint. `versions` only makes a changed file miss the cache."""
     shape = read_json(checkpoint.shape)
     depth = int(shape["encoder_layers"])
     heads = max(1, int(shape["encoder_attention_heads"]))
-    if (layers := layers or usual_layers(depth)) > depth:
+    layers = layers or usual_layers(depth)
+    if layers > depth:
         raise ConfigError(f"features.layer: at most {depth} for this encoder")
     tensors = read_tensors(checkpoint.shards, layers)
     content = hashlib.sha256(f"{heads} heads".encode())

@@ -36,7 +36,11 @@ class Cluster:
         # unlike scattered data it survives the loss of one.
         shared = self._submit(pickle.loads, function)
         level = log_level()
-        futures = in_order(lambda t: self._submit(_run_task, t, shared, level), tasks, self.count)
+
+        def submit(task: Task) -> Any:
+            return self._submit(_run_task, task, shared, level)
+
+        futures = in_order(submit, tasks, self.count)
         return map(self._result, futures)
 
     def ask_each(self, question: Callable[[], Outcome]) -> dict[str, Outcome]:
@@ -63,7 +67,8 @@ class Cluster:
                 except TimeoutError:
                     if not self.client.nthreads():
                         log.warning("the cluster has no workers left; waiting for one to join")
-            return replayed(*future.result())
+            outcome, lines = future.result()
+            return replayed(outcome, lines)
 
     @contextmanager
     def _losses_explained(self) -> Iterator[None]:

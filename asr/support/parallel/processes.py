@@ -41,7 +41,8 @@ class Processes:
         run: Callable[[Task], Any] = functools.partial(keeping_log, log_level(), function)
         try:
             for future in in_order(lambda task: self.pool.submit(run, task), tasks, self.count):
-                yield replayed(*future.result())
+                outcome, lines = future.result()
+                yield replayed(outcome, lines)
         except BrokenExecutor:
             raise DataError(
                 "a worker process ended, most likely for want of memory; run the same command "

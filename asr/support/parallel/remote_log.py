@@ -17,7 +17,7 @@ class _Collector(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.thread = threading.get_ident()
-        self.lines = Lines()
+        self.lines: Lines = []
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.thread == self.thread:

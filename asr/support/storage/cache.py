@@ -23,7 +23,8 @@ FEATURE_CODE = ("support/compiling", "audio", "features", "training/data")
 
 _ABANDONED_SECONDS = 7 * 24 * 3600
 _BUSY_SECONDS = 24 * 3600  # a draft that is younger may be a running job's
-_ENTRY = re.compile(r"[0-9a-f]{24}(\.progress)?")
+_KEY_DIGITS = 24
+_ENTRY = re.compile(rf"[0-9a-f]{{{_KEY_DIGITS}}}(\.progress)?")
 _CHECKSUM = "checksum"
 _BLOCK_BYTES = 1 << 18  # which stays in the processor's cache
 _DRAFT = re.compile(rf"\.{_ENTRY.pattern}\.[0-9a-f]{{12}}\.part")
@@ -45,7 +46,7 @@ def digest(*parts: Any) -> str:
         return os.fspath(part) if isinstance(part, Path) else part.model_dump(mode="json")
 
     text = json.dumps(parts, default=plain, sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
+    return hashlib.sha256(text.encode()).hexdigest()[:_KEY_DIGITS]
 
 
 @functools.cache
@@ -53,7 +54,10 @@ def code_digest(*packages: str) -> str:
     """Hash the source of these subpackages, so that changed code never meets stale results."""
     root = Path(__file__).resolve().parents[2]
     assert all((root / package).is_dir() for package in packages), packages
-    files = sorted(file for package in packages for file in (root / package).rglob("*.py"))
+    files: list[Path] = []
+    for package in packages:
+        files += (root / package).rglob("*.py")
+    files.sort()
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
@@ -111,7 +115,8 @@ class StageCache:
 
         Only what is named as the toolkit names things is touched, since the folder may be shared.
         """
-        entries = size = 0
+        entries = 0
+        size = 0
         for path in sorted(self.root.glob("*/*")):
             is_draft = bool(_DRAFT.fullmatch(path.name))
             if not (is_draft or _ENTRY.fullmatch(path.name)):
@@ -161,7 +166,8 @@ def _remove(path: Path) -> int:
         size = path.lstat().st_size
         path.unlink()
         return size
-    doomed = path.rename(draft_path(path.with_name(path.name.lstrip(".")[:24])))
+    key = path.name.lstrip(".")[:_KEY_DIGITS]
+    doomed = path.rename(draft_path(path.with_name(key)))
     size = size_in_bytes(doomed)
     shutil.rmtree(doomed)
     return size
@@ -176,7 +182,8 @@ def _flush(folder: Path) -> None:
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:
-    for draft in folder.glob(f".{'[0-9a-f]' * 24}.{'[0-9a-f]' * 12}.part"):
+    digit = "[0-9a-f]"
+    for draft in folder.glob(f".{digit * _KEY_DIGITS}.{digit * 12}.part"):
         with suppress(OSError):
             if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
                 shutil.rmtree(draft)

@@ -25,10 +25,13 @@ def fetch_from_hub(
 
     revisions = [revision, None] if revision else [None]
     try:
-        for each in () if afresh else revisions:
-            if isinstance(cached := hub.try_to_load_from_cache(model, file, revision=each), str):
-                return Path(cached)
-        revision = revision if _is_offered(model, file, revision) else None
+        if not afresh:
+            for each in revisions:
+                cached = hub.try_to_load_from_cache(model, file, revision=each)
+                if isinstance(cached, str):
+                    return Path(cached)
+        if not _is_offered(model, file, revision):
+            revision = None
         if file.endswith((".safetensors", ".onnx")):
             _log.info("downloading %s from the Hugging Face hub; later runs reuse it", model)
         # On a terminal, the library draws a progress bar.

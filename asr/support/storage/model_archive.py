@@ -20,6 +20,8 @@ from asr.support.storage.atomic import atomic_file
 
 FORMAT_NAME = "digit-asr model"
 FORMAT_VERSION = 5
+# What reading a header or arrays of the wrong kind can raise.
+MALFORMED = (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError)
 _HEADER = "model.json"
 
 
@@ -48,16 +50,15 @@ def read_model_file(path: Path) -> tuple[dict[str, Any], dict[str, Array]]:
                     f"{path}: unpacks to over {limits.MODEL_BYTES >> 20} MB, the limit for a model"
                 )
             header = _check_header(path, json.loads(_unpack(archive, _HEADER)))
-            names = [name for name in archive.namelist() if name.endswith(".npy")]
-            return header, {name[:-4]: _parse_array(_unpack(archive, name)) for name in names}
+            arrays = {}
+            for name in archive.namelist():
+                if name.endswith(".npy"):
+                    arrays[name.removesuffix(".npy")] = _parse_array(_unpack(archive, name))
+            return header, arrays
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise DataError(f"{path}: {error.strerror}; give the path of a model file") from None
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, *MALFORMED) as error:
         raise damaged(path, error) from None
-
-
-# What reading a header or arrays of the wrong kind can raise.
-MALFORMED = (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError)
 
 
 def damaged(path: Path, cause: object) -> DataError:

@@ -29,7 +29,9 @@ def tag_drafts(tag: str) -> None:
 
 def remove_tagged(root: Path, tag: str) -> None:
     """Remove the drafts with this `tag` from the stage cache at `root`."""
-    for path in [*root.glob(f"*/.*.{tag}??????.part"), *root.glob(f"*/*/.*.{tag}??????.part")]:
+    pattern = f".*.{tag}??????.part"
+    drafts = [*root.glob(f"*/{pattern}"), *root.glob(f"*/*/{pattern}")]
+    for path in drafts:
         _remove(path)
 
 
@@ -47,7 +49,8 @@ def removed_after(path: Path) -> Iterator[Path]:
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
     """Yield a temporary folder that only its owner can read, since it may hold recordings."""
-    with removed_after(Path(tempfile.gettempdir(), f"asr-{uuid.uuid4().hex}")) as folder:
+    folder = Path(tempfile.gettempdir(), f"asr-{uuid.uuid4().hex}")
+    with removed_after(folder):
         folder.mkdir(0o700)
         yield folder
 
