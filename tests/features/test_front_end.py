@@ -11,7 +11,7 @@ from scipy.stats import zmap
 from asr.audio.silence import Waveform, drop_digital_silence
 from asr.features.config import FeatureConfig
 from asr.features.dynamics import append_deltas, splice
-from asr.features.extractor import Features
+from asr.features.extractor import Features, WordPosteriors
 from asr.features.filter_bank.mfcc import Mfcc
 from asr.features.framing import condition, windowed_frames
 from asr.features.front_end import FrontEnd
@@ -158,8 +158,9 @@ def test_the_store_gives_back_what_was_written(tmp_path):
 
 @pytest.mark.parametrize("name", Features._fields)
 def test_a_store_that_was_cut_short_is_named(tmp_path, name):
-    write_store(tmp_path, [Features(np.ones((5, 3)), np.ones(5), np.ones((5, 4)))])
-    assert FeatureStore(tmp_path)[0].posteriors.shape == (5, 4)
+    posteriors = WordPosteriors(np.ones((5, 4)))
+    write_store(tmp_path, [Features(np.ones((5, 3)), np.ones(5), posteriors)])
+    assert FeatureStore(tmp_path)[0].posteriors.log_probabilities.shape == (5, 4)
     file = tmp_path / f"{name}.f32"
     file.write_bytes(file.read_bytes()[:-4])
     with pytest.raises(DataError, match="damaged; delete the folder"):

@@ -181,28 +181,29 @@ def test_an_edited_plugin_is_not_met_by_cached_features(toy_data, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["plp", "whisper", "neural"])
-def test_a_format_2_plugin_keeps_a_name_that_is_now_built_in(name, toy_data, tmp_path):
-    run_plugin(tmp_path / "mine.py", SOURCE.replace('"mine"', f'"{name}"'))
-    asr.train(toy_data, overrides=QUICK | {"features": name}).save(tmp_path / "new.asr")
+def test_a_format_2_plugin_whose_name_is_now_built_in_gets_a_prefix(name, toy_data, tmp_path):
+    run_plugin(tmp_path / "mine.py", SOURCE.replace('"mine"', f'"my-{name}"'))
+    asr.train(toy_data, overrides=QUICK | {"features": f"my-{name}"}).save(tmp_path / "new.asr")
     with (
         zipfile.ZipFile(tmp_path / "new.asr") as new,
         zipfile.ZipFile(tmp_path / "a.asr", "w") as old,
     ):
         header = json.loads(new.read("model.json")) | {"format_version": 2}
         del header["extractor"]
+        header["config"]["features"]["kind"] = name
         old.writestr("model.json", json.dumps(header))
         for member in set(new.namelist()) - {"model.json", "plugin_response.npy"}:
             old.writestr(member, new.read(member))
     assert asr.load(tmp_path / "a.asr").decode((SPEECH, RATE)).text == "one two"
     registration._registered.clear()
-    with pytest.raises(ConfigError, match="not registered"):
+    with pytest.raises(ConfigError, match=f"'my-{name}' is not registered"):
         asr.load(tmp_path / "a.asr")
 
 
-def test_a_model_of_a_built_in_extractor_ignores_a_plugin_of_that_name(toy_data, tmp_path):
-    asr.train(toy_data, overrides=QUICK | {"features": "plp"}).save(tmp_path / "plp.asr")
-    asr.register_front_end("plp")(lambda frames, config: frames[:, :12])
-    assert asr.load(tmp_path / "plp.asr").decode((SPEECH, RATE)).text == "one two"
+@pytest.mark.parametrize("name", ["plp", "whisper", "neural"])
+def test_a_plugin_cannot_hide_a_built_in_extractor(name):
+    with pytest.raises(ConfigError, match=f"'{name}' is a built-in front end"):
+        asr.register_front_end(name)
 
 
 def test_a_plugin_ignores_the_keys_that_it_does_not_read(caplog):

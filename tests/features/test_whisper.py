@@ -21,7 +21,7 @@ from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
 from asr.features.whisper import extractor
 from asr.features.whisper.checkpoint import read_tensors
-from asr.features.whisper.encoder import open_encoder
+from asr.features.whisper.encoder import Encoder, open_encoder
 from asr.features.whisper.log_mel import log_mel
 from asr.features.whisper.weights import open_weights
 from tests.toy_speech import RATE, SMALL, say
@@ -104,7 +104,7 @@ def test_int8_stays_close_to_float32_on_real_weights(hub, english_call):
 
 
 def test_the_graph_is_cached_if_it_can_be_and_damage_is_named(
-    random_encoder, tmp_path, monkeypatch
+    random_encoder, tmp_path, monkeypatch, caplog
 ):
     def encoded(cache):
         monkeypatch.setenv("ASR_CACHE", str(tmp_path / cache))
@@ -115,11 +115,18 @@ def test_the_graph_is_cached_if_it_can_be_and_damage_is_named(
     assert np.array_equal(encoded("file/cannot be made"), first)
     for copy in "copy", "damaged":
         shutil.copytree(tmp_path / "cache", tmp_path / copy)
-    monkeypatch.delattr("asr.features.whisper.encoder.write_encoder")
+    (graph,) = tmp_path.glob("copy/encoders/*/model.onnx")
+    written = graph.stat().st_mtime_ns
     assert np.array_equal(encoded("copy"), first)
-    next(tmp_path.glob("damaged/encoders/*/weights.bin")).write_bytes(b"")
+    assert list(tmp_path.glob("copy/encoders/*/model.onnx")) == [graph]
+    assert graph.stat().st_mtime_ns == written
+
+    (weights,) = tmp_path.glob("damaged/encoders/*/weights.bin")
+    weights.write_bytes(b"")
     with pytest.raises(asr.DataError, match=r"damaged.*delete the folder"):
-        encoded("damaged")
+        Encoder(weights.parent, digest="")
+    assert np.array_equal(encoded("damaged"), first)
+    assert "is damaged, so it is made again" in caplog.text
 
 
 def transformers_encoder(name):

@@ -13,11 +13,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 import asr
 from asr.support.errors import DataError
-from asr.support.parallel import workers as blas
 from asr.support.parallel.processes import local_processes
 from asr.support.parallel.workers import Threads
 from asr.support.storage.cache import StageCache
@@ -136,7 +135,9 @@ def test_two_cores_train_and_decode_as_one_does(tmp_path, system):
 
 def test_workers_have_one_blas_thread_and_the_caller_gets_its_own_back(toy_model, toy_data):
     def counts(_=None):
-        return [each.num_threads for each in blas._blas().lib_controllers]
+        # SciPy's wheels bring a second BLAS, which decoding does not use.
+        libraries = ThreadpoolController().select(user_api="blas").info()
+        return [each["num_threads"] for each in libraries if "scipy.libs" not in each["filepath"]]
 
     with threadpool_limits(2):
         before = counts()
