@@ -73,6 +73,7 @@ def test_it_is_small_calibrated_and_made_by_its_recipe(model):
     expected = written.model_dump()
     expected["scenes"]["noise"] = tuple(Path(each.name) for each in written.scenes.noise)
     expected["features"]["network"] = Path("mle.asr")
+    expected["features"]["precision"] = "float32"  # its default then, and only Whisper reads it
     assert made == expected
     assert model.describe()["confidence"].startswith("calibrated")
     assert sorted(model.numerals.values()) == list("00123456789")
