@@ -145,11 +145,11 @@ def test_padded_to_30_seconds_it_equals_transformers(size, hub, english_call):
 
     output = theirs.requires_grad_(False)(mel.input_features, output_hidden_states=True)
     gain, bias = (each.numpy() for each in theirs.layer_norm.parameters())
-    last = encoder_of(name, len(theirs.layers))(own_mel) * gain + bias
+    last = encoder_of(name, len(theirs.layers), precision="float32")(own_mel) * gain + bias
     assert np.abs(last - output.last_hidden_state[0].numpy()).max() < 0.02 * last.std()
     second = stats.zscore(output.hidden_states[2][0].numpy(), axis=1)
-    assert_allclose(encoder_of(name, 2)(own_mel), second, atol=5e-3)
-    both = encoder_of(name, 3, earlier_layers=[2])(own_mel)
+    assert_allclose(encoder_of(name, 2, precision="float32")(own_mel), second, atol=5e-3)
+    both = encoder_of(name, 3, earlier_layers=[2], precision="float32")(own_mel)
     third = stats.zscore(output.hidden_states[3][0].numpy(), axis=1)
     assert_allclose(both, np.hstack([second, third]), atol=2e-2)
 

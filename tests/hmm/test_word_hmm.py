@@ -3,6 +3,7 @@ import pytest
 from hmmlearn.hmm import GMMHMM
 from numpy.testing import assert_allclose, assert_array_equal
 
+from asr.hmm.acoustic_model import Transitions
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.word_hmm import WordHMM
 from asr.search.forward_backward import forward_backward
@@ -31,12 +32,12 @@ def test_likelihoods_and_path_scores_equal_stock_hmmlearns():
     likelihoods[:, 0] = -1e6
     graph = transcript_graph(model.topology, (0,))
     score, states = stock.decode(frames)
-    path = best_path(graph, likelihoods, (stay, leave))
+    path = best_path(graph, likelihoods, Transitions(stay, leave))
     assert path.score == pytest.approx(score, rel=1e-6)
     assert_array_equal(path.states, chain[states])
     total, posteriors = stock.score_samples(frames)
     ending_last = total + np.log(posteriors[-1, -1])
-    found = forward_backward(graph, likelihoods, (stay, leave))
+    found = forward_backward(graph, likelihoods, Transitions(stay, leave))
     assert found.log_likelihood == pytest.approx(ending_last, rel=1e-6)
 
 
