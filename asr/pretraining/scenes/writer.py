@@ -29,12 +29,21 @@ Count = int | np.integer
 UNLABELLED = -100  # PyTorch's losses pass over it
 _CLEAR_FRAMES = 18  # a quicker word is too reduced to stand alone
 _CLEAR_STATE_FRAMES = 1.7
+_SLURRED_FRAMES = 12  # one that is no quicker can still be told inside a string
 _SYNTHETIC_WEIGHT = 0.25
 _STOCK_READERS = 10  # a string that so many say, such as a count, would teach its own order
 
 # Values of `margin` that clip a word's ends: see `_cut`.
 _TIGHT = 0
 _HARSH = -1
+
+# The shares of spliced strings that have each thing, as callers' answers do. Another word in the
+# middle is rare, so that an unclear sound there is taken for a digit.
+_TALK_BEFORE = 0.3
+_TALK_AFTER = 0.25
+_HESITATION_INSIDE = 0.12
+_TALK_INSIDE = 0.08
+_SLURRED_WORDS = 0.15
 
 _FADE = np.linspace(0, 1, 48, dtype=np.float32)
 
@@ -134,6 +143,8 @@ class SceneWriter:
             return _Pool(np.flatnonzero(usable), tokens, utterances)
 
         self._words = pool(known & clear, known, clear)
+        slurred = ~clear & (tokens["end"] - tokens["start"] >= _SLURRED_FRAMES)
+        self._slurred_words = pool(known & slurred, known, clear)
         self._other_words = pool(other & clear)
         self._hesitations = np.flatnonzero(usable & ~known & ~other)
         self._strings = pool(known & self._runs_on, known)
@@ -153,13 +164,13 @@ class SceneWriter:
 
     def _spoken(self, rng: Generator) -> Scene:
         kind = rng.random()
-        if kind < 0.26:
+        if kind < 0.22:
             return self._cut(self._words.draw(rng), 1, rng, _margin(rng, harsh=0.38))
-        if kind < 0.34:
+        if kind < 0.30:
             return self._other_word(rng, None, _margin(rng))
-        if kind < 0.58:
+        if kind < 0.60:
             return self._spliced(rng)
-        if kind < 0.74:
+        if kind < 0.76:
             return self._around(self._strings.draw(rng), rng.integers(3, 15), rng)
         if kind < 0.96:
             return self.talk(rng)
@@ -172,7 +183,7 @@ class SceneWriter:
         return self._around(self._talk.draw(rng), rng.integers(3, 20), rng)
 
     def _spliced(self, rng: Generator) -> Scene:
-        """Splice known words in groups, with scraps of other speech around and among them."""
+        """Splice known words in groups, with talk before or after, and hesitations between."""
         first = self._words.draw(rng)
         like = self._utterances[self._tokens["utterance"][first]] if rng.random() < 0.7 else None
         margin = _margin(rng)
@@ -181,10 +192,15 @@ class SceneWriter:
         for word in self._string_from(first, like, rng):
             takes_next = rng.integers(2) and self._runs_on[word]
             parts.append(self._cut(word, 2 if takes_next else 1, rng, margin))
-        inside = rng.integers(1, len(parts))
-        for place, chance in ((len(parts), 0.25), (inside, 0.3), (0, 0.3)):
-            if rng.random() < chance:
-                parts.insert(place, self._short_filler(rng, like, margin))
+        if rng.random() < _HESITATION_INSIDE and len(self._hesitations):
+            hesitation = self._cut(rng.choice(self._hesitations), 1, rng, margin)
+            parts.insert(rng.integers(1, len(parts)), hesitation)
+        if rng.random() < _TALK_INSIDE:
+            parts.insert(rng.integers(1, len(parts)), self._few_words(rng, like, margin))
+        if rng.random() < _TALK_BEFORE:
+            parts.insert(0, self._aside(rng, like, margin))
+        if rng.random() < _TALK_AFTER:
+            parts.append(self._aside(rng, like, margin))
         spaced = []
         for part in parts:
             gap_limit = 110 if rng.random() < 0.12 else gap + 1
@@ -202,20 +218,25 @@ class SceneWriter:
         classes = self._tokens["word_class"]
         words = [first]
         for _ in range(count):
-            word = self._words.draw(rng, like)
+            pool = self._slurred_words if rng.random() < _SLURRED_WORDS else self._words
+            word = pool.draw(rng, like)
             # A speaker of few recordings would teach a model to expect a repeat.
             if classes[word] in classes[words] and rng.random() < 0.6:
                 word = self._words.draw(rng)
             words.append(words[-1] if rng.random() < 0.08 else word)
         return words
 
-    def _short_filler(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+    def _aside(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+        """Cut what is said before or after a number: a hesitation, one word or a few."""
         kind = rng.random()
         if kind < 0.15 and len(self._hesitations):
             return self._cut(rng.choice(self._hesitations), 1, rng, margin)
-        if kind < 0.45:
+        if kind < 0.35:
             return self._other_word(rng, like, margin)
-        return self._cut(self._talk.draw(rng, like), rng.integers(2, 5), rng, margin)
+        return self._few_words(rng, like, margin)
+
+    def _few_words(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
+        return self._cut(self._talk.draw(rng, like), rng.integers(2, 7), rng, margin)
 
     def _other_word(self, rng: Generator, like: Utterance | None, margin: int) -> Scene:
         if rng.random() > 0.12:
