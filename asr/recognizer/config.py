@@ -13,7 +13,6 @@ from asr.grammar.lexicon.config import LexiconConfig
 from asr.grammar.rules import parse_rules
 from asr.hmm.config import HmmConfig
 from asr.recognizer.companions.config import CLASSIFIER_CONFIGS
-from asr.search.filler import FillerWeights
 from asr.support.config import Config
 from asr.support.errors import ConfigError, suggest
 
@@ -60,14 +59,10 @@ class DecodeConfig(Config):
         """Return a copy with `length`, `grammar` and `scoring` reset to their defaults."""
         return self.model_copy(update={"length": None, "grammar": None, "scoring": "words"})
 
-    def filler_weights(self) -> FillerWeights:
-        """Convert the penalties on other speech to the filler's log weights in the search graph."""
-        return FillerWeights(
-            entry=-self.other_penalty,
-            switch=-(self.switch_penalty or 0.0),
-            short_frame=self.aside_penalty and -self.aside_penalty,
-            short_entry=-self.aside_entry_penalty,
-        )
+    def search_settings(self) -> dict[str, Any]:
+        """Return the keys that bear on the score of a path, for a cache key."""
+        later = {"adaptation_passes", "adaptation_prior", "calibrate"}
+        return self.without_test_keys().model_dump(exclude=later)
 
 
 class RecognizerConfig(Config):

@@ -18,6 +18,7 @@ from asr.recognizer.base import Audio, History, Recognizer, SpeakerFit
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.decoding.decoder import Decoder, Decoding
 from asr.recognizer.decoding.graphs import SearchGraphs
+from asr.recognizer.decoding.penalties import Penalties
 from asr.recognizer.decoding.results import ResultMaker
 from asr.recognizer.decoding.scorer import StateScorer
 from asr.recognizer.parameters import HmmParameters
@@ -57,17 +58,43 @@ class HmmRecognizer(Recognizer):
         parameters: HmmParameters,
     ) -> None:
         super().__init__(config, vocabulary, front_end, history)
-        self.parameters = parameters
         self.topology = parameters.acoustic.topology
-        hop_seconds = config.features.hop_ms / 1000
-        network_words = front_end.extractor.words
-        calibration = parameters.calibration
-        self.scorer = StateScorer(parameters.acoustic, config.decode, hop_seconds, network_words)
-        self.graphs = SearchGraphs(self.grammar, self.topology, parameters.language, config.decode)
-        self.decoder = Decoder(self.scorer, self.graphs, calibration.posterior)
-        self.results = ResultMaker(vocabulary, self.topology, calibration, hop_seconds)
+        self.graphs = self._graphs_for(parameters)
+        self._score_with(parameters)
+        hop_seconds = self.scorer.hop_seconds
+        self.results = ResultMaker(vocabulary, self.topology, parameters.calibration, hop_seconds)
         self.adapts_to_speakers = config.decode.adaptation_passes > 0
         self._pieces = self._piece_maker(vocabulary.usual_words)
+
+    def _graphs_for(self, parameters: HmmParameters) -> SearchGraphs:
+        return SearchGraphs(
+            self.grammar,
+            self.topology,
+            parameters.language,
+            self.config.decode,
+            parameters.penalties,
+        )
+
+    def _score_with(self, parameters: HmmParameters) -> None:
+        self.parameters = parameters
+        self.scorer = StateScorer(
+            parameters.acoustic,
+            self.config.decode,
+            parameters.penalties,
+            hop_seconds=self.config.features.hop_ms / 1000,
+            network_words=self.front_end.extractor.words,
+        )
+        self.decoder = Decoder(self.scorer, self.graphs, parameters.calibration.posterior)
+
+    def with_weights(self, acoustic: AcousticModel, penalties: Penalties) -> Self:
+        """Return a copy after a step of training, which keeps the graphs that are still right."""
+        parameters = replace(self.parameters, acoustic=acoustic, penalties=penalties)
+        model = object.__new__(type(self))
+        vars(model).update(vars(self))
+        if penalties != self.parameters.penalties:
+            model.graphs = self._graphs_for(parameters)
+        model._score_with(parameters)
+        return model
 
     def __reduce__(self) -> tuple[Any, ...]:
         parts = (self.config, self.vocabulary, self.front_end, self.history, self.parameters)

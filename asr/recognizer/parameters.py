@@ -10,6 +10,7 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.hmm.topology import Topology
 from asr.recognizer.decoding.confidence import Calibration, Evidence
+from asr.recognizer.decoding.penalties import NOTHING_LEARNED, Penalties
 from asr.recognizer.decoding.posterior import PosteriorWeights
 from asr.support.arrays import Array
 
@@ -19,6 +20,7 @@ class HmmParameters:
     """The learned parameters of an HMM recogniser: acoustic and language models, and calibration.
 
     `language` is the table of `word_log_probabilities`. With `phones`, new words can be built.
+    The `penalties` that MSE learned are added to those of the config.
     """
 
     acoustic: AcousticModel
@@ -26,6 +28,7 @@ class HmmParameters:
     calibration: Calibration
     calibrated: bool = False
     phones: PhoneModels | None = None
+    penalties: Penalties = NOTHING_LEARNED
 
     def is_close_to(self, other: "HmmParameters") -> bool:
         """Return whether two sets of parameters are the same, apart from rounding."""
@@ -48,6 +51,7 @@ class HmmParameters:
             "weights": mixtures.weights,
             "stay": self.acoustic.stay,
             "language": self.language,
+            "penalties": np.array(self.penalties),
             **self.calibration.to_arrays(),
             "calibrated": np.array(self.calibrated),
         } | (self.phones.to_arrays() if self.phones else {})
@@ -83,6 +87,7 @@ class HmmParameters:
             ),
             calibrated=bool(stored.numbers("calibrated")),
             phones=PhoneModels.from_arrays(arrays),
+            penalties=Penalties(*stored.numbers("penalties", len(Penalties._fields)).tolist()),
         )
 
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from asr.recognizer.decoding.confidence import usual_calibration
+from asr.recognizer.decoding.penalties import NOTHING_LEARNED
 from asr.support.arrays import Array
 from asr.support.shipped import find_config
 from asr.support.storage.model_archive import FORMAT_VERSION
@@ -105,6 +106,7 @@ def _to_format_5(header: Header, arrays: Arrays) -> None:
     if _has_hmms(header):
         arrays.setdefault("variants", np.zeros((0, 2)))
         arrays.setdefault("borrowed", np.zeros(0))
+        arrays["penalties"] = np.array(NOTHING_LEARNED)
         _write_out_penalties(header, arrays)
         _correct_english_rules(header["config"]["model"])
 

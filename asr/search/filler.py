@@ -8,8 +8,6 @@ puts that on the arcs. A pause belongs to both modes, by `floor_filler_at_pause`
 
 from typing import NamedTuple
 
-import numpy as np
-
 from asr.hmm.topology import FILLER_STATE, PAUSE_STATE
 from asr.support.arrays import Array
 
@@ -46,11 +44,13 @@ def floor_filler_at_pause(likelihoods: Array, bias: float = 0.0) -> Array:
     return paused
 
 
-def floor_pause_at_filler(likelihoods: Array, penalty: float) -> None:
+def floor_pause_at_filler(likelihoods: Array, penalty: float) -> Array:
     """Raise the pause's score to the filler's less `penalty` where that is higher, in place.
 
-    A sound that is too brief for a word, such as "uh", can then pay by the frame.
+    A sound that is too brief for a word, such as "uh", can then pay by the frame. Returns which
+    frames, (frames,), were changed.
     """
-    pause = likelihoods[:, PAUSE_STATE]
     hesitation = likelihoods[:, FILLER_STATE] - penalty
-    np.maximum(pause, hesitation, out=pause)
+    is_hesitation = hesitation > likelihoods[:, PAUSE_STATE]
+    likelihoods[is_hesitation, PAUSE_STATE] = hesitation[is_hesitation]
+    return is_hesitation

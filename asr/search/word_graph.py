@@ -1,5 +1,6 @@
 """Word graphs: weighted finite automata over word numbers, of the strings a search may give."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -69,6 +70,24 @@ class WordGraph:
         for source, word, target, weight in self.arcs:
             leaving.setdefault(source, []).append((word, target, weight))
         return leaving
+
+    def weight_of(self, words: Sequence[int]) -> float:
+        """Return the best log weight of a string, or minus infinity if it is not accepted."""
+        reached = {0: 0.0}
+        for word in words:
+            onward: dict[int, float] = {}
+            for state, so_far in reached.items():
+                for target, weight in self._by_word.get((state, word), ()):
+                    onward[target] = max(so_far + weight, onward.get(target, -math.inf))
+            reached = onward
+        return max((reached[state] for state in self.finals & reached.keys()), default=-math.inf)
+
+    @cached_property
+    def _by_word(self) -> dict[tuple[int, int], list[tuple[int, float]]]:
+        arcs: dict[tuple[int, int], list[tuple[int, float]]] = {}
+        for source, word, target, weight in self.arcs:
+            arcs.setdefault((source, word), []).append((target, weight))
+        return arcs
 
 
 def check_size(arcs: int, most: int | None = None) -> None:

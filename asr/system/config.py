@@ -61,6 +61,8 @@ class SystemConfig(TrainingConfig):
             raise ValueError("lexicon: its words have no counts; set decode.language_model=uniform")
         if self.lexicon and self.lexicon.penalty and not self.decode.language_weight:
             raise ValueError("lexicon.penalty is a weight of words; raise decode.language_weight")
+        if "penalties" in self.mse.update and self.decode.aside_penalty:
+            raise ValueError("mse.update cannot learn penalties beside decode.aside_penalty")
         if self.lexicon and self.lexicon.train_phones and not self.scenes:
             raise ValueError("lexicon.train_phones needs scenes; start from the system phones")
         return self

@@ -41,7 +41,7 @@ class MseConfig(Config):
     eta: float = Field(0.05, gt=0)
     gamma: float = Field(0.01, gt=0)
     margin: float = Field(2.0, ge=0)
-    update: tuple[Literal["means", "variances", "weights", "transitions"], ...] = (
+    update: tuple[Literal["means", "variances", "weights", "transitions", "penalties"], ...] = (
         "means",
         "variances",
         "weights",

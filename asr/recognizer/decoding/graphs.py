@@ -6,6 +6,12 @@ from asr.grammar.constraints.constraint import Constraint
 from asr.grammar.grammar import Grammar
 from asr.hmm.topology import Topology
 from asr.recognizer.config import DecodeConfig
+from asr.recognizer.decoding.penalties import (
+    NOTHING_LEARNED,
+    Penalties,
+    filler_weights,
+    penalties_of,
+)
 from asr.recognizer.request import Request
 from asr.search.graph import Graph, LanguageWeights, compile_graph, transcript_graph
 from asr.search.word_graph import WordGraph
@@ -35,14 +41,20 @@ class SearchGraphs:
     """
 
     def __init__(
-        self, grammar: Grammar, topology: Topology, language: Array, config: DecodeConfig
+        self,
+        grammar: Grammar,
+        topology: Topology,
+        language: Array,
+        config: DecodeConfig,
+        learned: Penalties = NOTHING_LEARNED,
     ) -> None:
         self.grammar = grammar
         self.topology = topology
         self.language_weight = config.language_weight
+        penalties = penalties_of(config, learned)
         word_weights = config.language_weight * language
-        word_weights[:, :-1] -= config.insertion_penalty  # the last column ends the string
-        self.weights = LanguageWeights(word_weights, config.filler_weights())
+        word_weights[:, :-1] -= penalties.word  # the last column ends the string
+        self.weights = LanguageWeights(word_weights, filler_weights(config, penalties))
         self._kept: dict[object, CompiledRequest] = {}
 
     def of_request(self, request: Request) -> CompiledRequest:

@@ -23,6 +23,12 @@ from asr.features.extractor import (
 from asr.hmm.acoustic_model import AcousticModel, Transitions
 from asr.hmm.topology import FILLER_STATE, OTHER, PAUSE, PAUSE_STATE, Topology
 from asr.recognizer.config import DecodeConfig
+from asr.recognizer.decoding.penalties import (
+    NOTHING_LEARNED,
+    Penalties,
+    filler_weights,
+    penalties_of,
+)
 from asr.search.filler import floor_filler_at_pause, floor_pause_at_filler
 from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
@@ -73,56 +79,85 @@ def join_scores(parts: Sequence[StateScores]) -> StateScores:
     return StateScores(np.concatenate(values), np.concatenate(levels), unknown_word)
 
 
+class Sources(NamedTuple):
+    """The states whose Gaussians gave the `pause` and the `filler` their scores: two (frames,).
+
+    A pause may hold a hesitation, and talk may hold a pause, which `is_paused` marks.
+    """
+
+    pause: Array
+    filler: Array
+    is_hesitation: Array
+    is_paused: Array
+
+
 class StateScorer:
     """The scorer of feature frames against the states of an acoustic model.
 
     Frames are `hop_seconds` apart. The front end has network posteriors for `network_words`.
-    `transitions` include what the config adds to each frame of a pause or of other speech.
+    `transitions` include the `penalties` that are paid by the state and by the frame.
     """
 
     def __init__(
         self,
         acoustic: AcousticModel,
         config: DecodeConfig,
+        learned: Penalties = NOTHING_LEARNED,
         hop_seconds: float = 0.01,
         network_words: Sequence[str] = (),
     ) -> None:
         self.topology = acoustic.topology
         self.hop_seconds = hop_seconds
-        self._acoustic = acoustic
-        self._config = config
+        self.acoustic = acoustic
+        penalties = penalties_of(config, learned)
+        self._penalties = penalties
 
-        frame_bonus = np.zeros(self.topology.state_count)
-        frame_bonus[self.topology.state_words == PAUSE] = config.pause_frame_bonus
-        frame_bonus[self.topology.state_words == OTHER] = -config.other_frame_penalty
+        owners = self.topology.state_words
+        frame_penalty = np.zeros(self.topology.state_count)
+        frame_penalty[owners == PAUSE] = penalties.pause_frame
+        frame_penalty[owners == OTHER] = penalties.other_frame
+        state_penalty = np.where(owners >= 0, penalties.state, 0.0)
         stay, leave = acoustic.transitions
-        self.transitions = Transitions(stay + frame_bonus, leave + frame_bonus)
+        self.transitions = Transitions(stay - frame_penalty, leave - frame_penalty - state_penalty)
 
         self._network = None
         if network_words and config.vote_weight:
             self._network = PosteriorScorer(network_words, self.topology, config.vote_weight)
-        self._filler_holds_pauses = bool(self._network) or config.filler_weights().is_two_modes
+        is_two_modes = filler_weights(config, penalties).is_two_modes
+        self._filler_holds_pauses = bool(self._network) or is_two_modes
 
     def score(self, features: Features) -> StateScores:
         """Score every state on every frame of `features`."""
-        check_memory(len(features.values), 4 * self.topology.state_count)
+        return self.score_with_sources(features)[0]
+
+    def score_with_sources(self, features: Features) -> tuple[StateScores, Sources | None]:
+        """Score the frames, and say where the scores of a pause and of any filler came from."""
+        frames = len(features.values)
+        check_memory(frames, 4 * self.topology.state_count)
+        filler_sources = np.full(frames, FILLER_STATE)
         if self._network is None or features.posteriors is None:
-            values = self._acoustic.log_likelihoods(features.values)
+            values = self.acoustic.log_likelihoods(features.values)
             unknown_word = None
         else:
-            values = self._acoustic.log_likelihoods(features.values, self._network.gaussian_states)
-            unknown_word = self._network.add_scores(features.posteriors, values)
-        if self.topology.has_other:
-            self._tie_filler_and_pause(values)
-        return StateScores(values, features.levels, unknown_word)
+            values = self.acoustic.log_likelihoods(features.values, self._network.gaussian_states)
+            unknown_word = self._network.add_scores(features.posteriors, values, filler_sources)
+        sources = self._tie_filler_and_pause(values, filler_sources)
+        return StateScores(values, features.levels, unknown_word), sources
 
-    def _tie_filler_and_pause(self, values: Array) -> None:
+    def _tie_filler_and_pause(self, values: Array, filler_sources: Array) -> Sources | None:
         """Let a pause hold a hesitation, and let talk hold its own pauses, in place."""
-        config = self._config
-        if config.hesitation_penalty:
-            floor_pause_at_filler(values, config.hesitation_penalty)
+        if not self.topology.has_other:
+            return None
+        penalties = self._penalties
+        is_hesitation = np.zeros(len(values), bool)
+        is_paused = np.zeros(len(values), bool)
+        if penalties.hesitation_frame:
+            is_hesitation = floor_pause_at_filler(values, penalties.hesitation_frame)
         if self._filler_holds_pauses:
-            floor_filler_at_pause(values, config.other_frame_penalty + config.pause_frame_bonus)
+            is_paused = floor_filler_at_pause(values, penalties.other_frame - penalties.pause_frame)
+        pause_sources = np.where(is_hesitation, filler_sources, PAUSE_STATE)
+        filler_sources = np.where(is_paused, pause_sources, filler_sources)
+        return Sources(pause_sources, filler_sources, is_hesitation, is_paused)
 
 
 class PosteriorScorer:
@@ -144,10 +179,13 @@ class PosteriorScorer:
         is_scored_here = self._scores_filler & (topology.state_words == OTHER)
         self.gaussian_states = np.flatnonzero(~is_scored_here)
 
-    def add_scores(self, posteriors: WordPosteriors, likelihoods: Array) -> Array:
+    def add_scores(
+        self, posteriors: WordPosteriors, likelihoods: Array, filler_sources: Array
+    ) -> Array:
         """Add to each state of `likelihoods` (frames, states) its word's weighted log posterior.
 
-        Returns each frame's probability, (frames,), of a word that the model lacks.
+        Returns each frame's probability, (frames,), of a word that the model lacks. Where the
+        filler's score is made from another state's, `filler_sources`, (frames,), gets that state.
         """
         return _add_scores(
             posteriors.log_probabilities,
@@ -158,6 +196,7 @@ class PosteriorScorer:
             self._topology.has_other,
             self._scores_filler,
             likelihoods,
+            filler_sources,
         )
 
 
@@ -171,6 +210,7 @@ def _add_scores(
     has_other: bool,
     scores_filler: bool,
     likelihoods: Array,
+    filler_sources: Array,
 ) -> Array:
     unknown_word = np.zeros(len(posteriors), np.float32)
     # Each word's log posterior. OTHER and PAUSE are negative, and so have the last two places.
@@ -190,9 +230,12 @@ def _add_scores(
 
         scores = likelihoods[t]
         best_word = np.float32(-np.inf)
+        best_state = 0
         for state in range(len(state_words)):
             scores[state] += weight * by_word[state_words[state]]
-            best_word = max(best_word, scores[state]) if state_words[state] >= 0 else best_word
+            if state_words[state] >= 0 and scores[state] > best_word:
+                best_word = scores[state]
+                best_state = state
 
         if scores_filler:
             # Other speech can sound like any word, so the network alone tells them apart. Its log
@@ -203,4 +246,5 @@ def _add_scores(
             lead -= exp_negative(by_word[PAUSE])
             like_a_pause = scores[PAUSE_STATE] + _FILLER_WEIGHT * weight * lead
             scores[FILLER_STATE] = max(like_a_word, like_a_pause)
+            filler_sources[t] = best_state if like_a_word > like_a_pause else PAUSE_STATE
     return unknown_word

@@ -7,12 +7,13 @@ from dataclasses import replace
 from asr.hmm.topology import OTHER
 from asr.recognizer.connected import HmmRecognizer
 from asr.support import limits
+from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.support.progress import named
 from asr.support.storage.cache import digest
 from asr.training.config import TrainingConfig
 from asr.training.data.training_set import TrainingSet
-from asr.training.mse import StringCriterion, run_epoch
+from asr.training.mse.descent import run_epoch
 from asr.training.stages.job import TrainingJob
 
 _log = logging.getLogger(__name__)
@@ -34,15 +35,20 @@ def check_competitor_graph(
         )
 
 
-def train_mse(job: TrainingJob, model: HmmRecognizer, data: TrainingSet, key: str) -> HmmRecognizer:
+def train_mse(
+    job: TrainingJob,
+    model: HmmRecognizer,
+    data: TrainingSet,
+    key: str,
+    freedom: Array | float = 1.0,
+) -> HmmRecognizer:
     """Train `model` by MSE for the config's epochs, caching each one.
 
-    `key` is the cache key of the starting model and the data.
+    `key` is the cache key of the starting model, the data, and the means' `freedom` to move.
     """
     config = job.config
-    weights = model.graphs.weights
     settings = [config.seed, config.mse, config.mle.variance_floor]
-    key = digest(key, settings, weights.words.tolist(), weights.filler)
+    key = digest(key, settings, config.decode.search_settings(), model.parameters.language.tolist())
     examples = [each for each in data.examples if each.fits(model.topology)]
     if not config.mse.other_speech:  # whose homophones only a front end with context can tell apart
         examples = [each for each in examples if OTHER not in each.words]
@@ -52,20 +58,22 @@ def train_mse(job: TrainingJob, model: HmmRecognizer, data: TrainingSet, key: st
             "set mse.other_speech=true or mse.epochs=0"
         )
     data = replace(data, examples=examples, front_end=model.front_end)
-    criterion = StringCriterion(model.topology, weights, config.mse, model.grammar)
-    # Found only if an epoch is not in the cache, and then only once.
-    floor = functools.cache(lambda: config.mle.variance_floor * data.moments()[1])
+
+    @functools.cache  # found only if an epoch is not in the cache, and then only once
+    def variance_floor() -> Array:
+        _, variance = data.moments()
+        return config.mle.variance_floor * variance
 
     def after(model: HmmRecognizer, epoch: int) -> HmmRecognizer:
-        acoustic, loss, errors = run_epoch(
-            model.parameters.acoustic, data, criterion, floor(), epoch, config.seed
+        trained, loss, errors = run_epoch(
+            model, data, config.mse, variance_floor(), epoch, config.seed, freedom
         )
         figures = f"loss {loss:.4f}, training string error {errors:.2%}"
         _log.debug(named(f"MSE epoch {epoch + 1}: {figures}"))
         record = {"stage": "MSE", "step": epoch + 1, "loss": loss, "string_error": errors}
-        return model.changed(record, acoustic=acoustic)
+        return trained.changed(record)
 
     for epoch in range(config.mse.epochs):
         train = functools.partial(after, model, epoch)
-        model = job.cached_model("mse", digest(key, epoch), train)
+        model = job.cached_model("mse", digest(key, epoch), train, model.config)
     return model
