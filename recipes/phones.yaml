@@ -11,6 +11,9 @@ corpus:
     - {name: librispeech, respell: {oh: o}}
     - {name: speechocean762, test_every: 10, respell: {oh: o}}
     - {name: common-voice, respell: {oh: o}}
+    # Real digits, which only the confidence is fitted on.
+    - {name: an4, test_every: 4, validation_every: 1}
+    - {name: speech-commands, speakers: 400, validation_every: 1}
 system: phones
 seed: 0
 decode: {scoring: digits}

@@ -59,7 +59,7 @@ class CorpusConfig(Config):
     seed: int = Field(0, ge=0)
 
     test_every: int | None = Field(None, ge=2)
-    validation_every: int | None = Field(None, ge=2)
+    validation_every: int | None = Field(None, ge=1)
     respell: dict[str, str] | None = None
     words: tuple[str, ...] | None = None
     speakers: int | tuple[str, ...] | None = None

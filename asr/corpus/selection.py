@@ -108,7 +108,8 @@ def _set_aside(utterances: Sequence[Utterance], config: CorpusConfig) -> list[Ut
         )
     speakers = sorted({each.speaker or "" for each in utterances})
     tested = set(speakers[:: config.test_every] if config.test_every else ())
-    validating = set(speakers[1 :: config.validation_every] if config.validation_every else ())
+    step = config.validation_every
+    validating = set(speakers[1 % step :: step] if step else ())
 
     def tags(each: Utterance) -> dict[str, str]:
         own = dict(each.tags)

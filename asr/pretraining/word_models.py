@@ -1,17 +1,18 @@
 """Training word models as the shipped ones are: the ordinary trainer, with up to three additions.
 
-A network may be pretrained as the front end. Scenes may take the place of the recordings. And words
-that nobody recorded may be added from phone models.
+A network may be pretrained as the front end. Scenes may take the place of the recordings. And the
+words may start from phone models, in place of a flat start.
 """
+
+import functools
 
 from asr.features.front_end import FrontEnd
 from asr.features.network.extractor import NetworkExtractor
 from asr.pretraining.config import PretrainingConfig, ScenesConfig
 from asr.pretraining.network.stage import pretrain
-from asr.pretraining.phones.borrowing import UnrecordedWords
+from asr.pretraining.phones.recorded_words import build_start, train_recorded_words
 from asr.pretraining.scenes.stage import Scenes
 from asr.recognizer.connected import HmmRecognizer
-from asr.training.data.training_set import TrainingSet
 from asr.training.stages.calibration import calibrated_stages
 from asr.training.stages.hmm import train_mle_and_mse
 from asr.training.stages.job import Stages, TrainingJob
@@ -36,9 +37,10 @@ def train_word_models(
         extractor = NetworkExtractor(config.features, weights)
     front_end = FrontEnd(config.features, extractor=extractor)
 
-    unrecorded = None
-    if config.lexicon and phones:
-        unrecorded = UnrecordedWords(config.lexicon, phones, front_end)
+    start = None
+    if phones:  # before the features, so that a wrong lexicon is refused at once
+        start = build_start(job, words.vocabulary, phones, front_end)
+        front_end = start.front_end.with_projection(None)
 
     material: Material
     if scenes:
@@ -46,10 +48,8 @@ def train_word_models(
     else:
         material = Recordings(job, words, front_end)
 
-    def train(data: TrainingSet) -> Stages:
-        stages = train_mle_and_mse(job, material, data)
-        if unrecorded is None:
-            return stages
-        return {name: unrecorded.added_to(model) for name, model in stages.items()}
-
+    if start:
+        train = functools.partial(train_recorded_words, job, material, start)
+    else:
+        train = functools.partial(train_mle_and_mse, job, material)
     return calibrated_stages(job, material, train)

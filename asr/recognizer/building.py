@@ -1,6 +1,5 @@
 """Building a recogniser from phone models and a lexicon."""
 
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +23,7 @@ def from_phones(source: HmmRecognizer, section: LexiconConfig, lexicon: Lexicon)
     config = source.config
     changes = {"model": config.model.model_copy(update=_NO_WORDS), "lexicon": section}
     config = with_lexicon(config.model_copy(update=changes), lexicon)
-    acoustic = acoustic_from_phones(source, lexicon, lexicon.pronunciations)
+    acoustic = acoustic_from_phones(source, lexicon)
     language = np.zeros((1, len(acoustic.topology.words) + 1))
     parameters = replace(source.parameters, acoustic=acoustic, language=language, phones=None)
     vocabulary = vocabulary_of(acoustic, numerals_of(lexicon), config)
@@ -47,15 +46,14 @@ def with_lexicon(config: RecognizerConfig, lexicon: Lexicon) -> RecognizerConfig
     return config.model_copy(update={"model": config.model.model_validate(model | changes)})
 
 
-def acoustic_from_phones(
-    source: HmmRecognizer, lexicon: Lexicon, words: Collection[str]
-) -> AcousticModel:
+def acoustic_from_phones(source: HmmRecognizer, lexicon: Lexicon) -> AcousticModel:
+    """Make an acoustic model of a lexicon's words, with the pause and filler of `source`."""
     phones = source.parameters.phones
     project = source.front_end.project
     assert phones
     means = {
-        word: [project(phones.means(each)).astype(float) for each in lexicon.pronunciations[word]]
-        for word in words
+        word: [project(phones.means(each)).astype(float) for each in own]
+        for word, own in lexicon.pronunciations.items()
     }
     return with_words_made(source.parameters.acoustic, means)
 

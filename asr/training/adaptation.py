@@ -28,9 +28,9 @@ from asr.training.data.examples import (
 )
 from asr.training.data.training_set import Example, TrainingSet
 from asr.training.mle.baum_welch import expect
+from asr.training.offsets import PRIOR_FRAMES, toward_recordings
 from asr.training.stages.features import FeatureStage
 
-_MEAN_PRIOR = 10.0  # frames that a Gaussian's old mean is worth against a user's recordings
 _FOLDS = 4
 _MOST_TESTED = 200
 
@@ -135,13 +135,12 @@ def adapt_means(model: AcousticModel, data: TrainingSet, passes: int = 3) -> Aco
         counts = statistics.counts[:, None]
         sums = statistics.shifts + counts * adapted.mixtures.means
         # Every Gaussian has a share of a prior which says that its mean is right already.
-        prior = _MEAN_PRIOR * extended.shape[1] / len(counts)
+        prior = PRIOR_FRAMES * extended.shape[1] / len(counts)
         weights = (counts + prior) / mixtures.variances
         targets = (sums + prior * mixtures.means) / mixtures.variances
         means = np.empty_like(mixtures.means)
         for d in range(means.shape[1]):
             gram = (extended.T * weights[:, d]) @ extended
             means[:, d] = extended @ np.linalg.lstsq(gram, targets[:, d] @ extended)[0]
-        means = (sums + _MEAN_PRIOR * means) / (counts + _MEAN_PRIOR)
-        adapted = replace(model, mixtures=replace(mixtures, means=means))
+        adapted = toward_recordings(adapted, means, statistics)
     return adapted

@@ -1,41 +1,32 @@
 # The shipped model of numbers as people say them, which passes over other speech.
-features: whisper
+features: whisper  # those of the phone models
 features.encoder: openai/whisper-base
-features.layer: 6  # the last knows most about whole words
+features.layer: 6
+features.earlier_layers: [4]
 features.virtual_padding: true
-features.lda.shrinkage: 0.02
 scenes:
-  hours: 8
+  hours: 6
   language: en-us
   hesitations: [um, uh, er, erm, hmm, ah]
 model:
-  vocabulary:
+  vocabulary:  # the words that the corpus moves
     [zero, one, two, three, four, five, six, seven, eight, nine, oh,
      ten, eleven, twelve, thirteen, fourteen, fifteen, sixteen, seventeen, eighteen, nineteen,
      twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety,
      hundred, thousand, and, double, triple]
   number_rules: english
-  states: 3  # the fewest
-  frames_per_state: 3
-  mixtures: 1
-  background_mixtures: 16
-lexicon:  # the words that the corpus lacks come from the phone models
+  states: 3  # a shorter recording is refused, and a longer one is stretched to fit any word
+lexicon:
   language: en
   words: numbers
-  penalty: 500  # they are rare, and more often a stray word that sounds a little like one
+  penalty: 250  # words that the corpus lacks, such as "crore", are some hundred times rarer
   on_request: [letters, yes-no, ../lexicon/english-point.txt]
-mle:
-  passes: 1
-  iterations: 1
-  variance_floor: 0.01
-  variance_smoothing: 1000000  # so that all the Gaussians have nearly the same
+mle: {iterations: 2}
 mse:
-  epochs: 2
+  epochs: 3
+  batch: 32
+  margin: 5
   known_length: false
   other_speech: true
-  update: [means, weights]
-decode:
-  other_penalty: 300  # a stray word in a number is rarer than an unclear digit
-  hesitation_penalty: 35
-  switch_penalty: 200
-  calibrate: true
+  update: [means, variances, weights, transitions, penalties]
+decode: {calibrate: true}

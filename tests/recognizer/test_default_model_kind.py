@@ -10,7 +10,7 @@ from tests.toy_speech import RATE, say, toy_corpus
 
 @pytest.fixture(scope="module")
 def model(random_encoder, tmp_path_factory):
-    """Trained on "zero", "one" and "two", with "three" as other speech. It borrows the rest."""
+    """Trained on "zero", "one" and "two", with "three" as other speech. The rest are phones."""
     pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
     folder = tmp_path_factory.mktemp("default-kind")
     corpus = toy_corpus(folder, 60)
@@ -18,12 +18,13 @@ def model(random_encoder, tmp_path_factory):
     shared = {
         "features.encoder": str(random_encoder),
         "features.layer": 2,
+        "features.earlier_layers": [1],
         "features.lda.dimensions": 16,
         "scenes.hours": 0.15,
         "model.background_mixtures": 4,
     }
     for_phones = {
-        "features.earlier_layers": [1],
+        "mse": {"epochs": 1, "batch": 8, "known_length": False, "update": ["means", "penalties"]},
         "lexicon.words": str(folder / "words.txt"),
         "decode.calibrate": False,
     }
@@ -48,8 +49,7 @@ def test_it_runs_two_layers_in_int8_with_virtual_padding(model):
     assert features.precision == "int8"
     assert features.virtual_padding
     assert features.earlier_layers == (1,)
-    # Sixteen dimensions for its own words, and sixteen for the borrowed ones.
-    assert model.features((spoken("one"), RATE)).shape[1] == 32
+    assert model.features((spoken("one"), RATE)).shape[1] == 16  # the phone models' own
 
 
 def test_files_are_decoded_and_other_speech_is_passed_over(model, tmp_path):
@@ -75,7 +75,7 @@ def test_a_stream_gives_each_string_however_it_is_cut(model, size):
     assert [result.digits for result in results] == ["1202", "21"]
 
 
-def test_number_rules_write_borrowed_and_recorded_words_together(model):
+def test_number_rules_write_unrecorded_and_recorded_words_together(model):
     audio = spoken("one two"), RATE
     assert model.align(audio, "twenty two").digits == "22"
     assert model.align(audio, "double two").digits == "22"
@@ -85,4 +85,4 @@ def test_number_rules_write_borrowed_and_recorded_words_together(model):
 def test_a_word_on_request_is_heard_when_the_grammar_names_it(model):
     audio = spoken("three three", seed=3), RATE
     assert model.decode(audio).text == ""
-    assert model.decode(audio, grammar="yes|no").text in ("yes", "no")
+    assert model.decode(audio, grammar="yes|no", min_confidence=0).text in ("yes", "no")

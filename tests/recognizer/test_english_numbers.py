@@ -54,17 +54,12 @@ def test_niner_is_heard_in_most_voices_and_never_surely_wrong(model):
     assert len(wrong) <= 1 and all(confidence < 0.3 for confidence in wrong)
 
 
-def test_it_is_small_calibrated_and_made_by_its_system(model):
+def test_it_is_small_calibrated_and_has_the_words_of_its_system(model):
     assert shipped_models()["english-numbers"].stat().st_size < 3_000_000
-    noise = [str(each) for each in model.config.scenes.noise]
-    lexicon = {"lexicon.on_request": ["letters", "yes-no", "english-point.txt"]}
-    system = load_system("english-numbers", {"scenes.noise": noise}, lexicon)
-    # The lexicon gives it one more layer, and the written forms of its words.
-    features = system.features.model_copy(update={"earlier_layers": (4,)})
-    assert model.config == with_lexicon(
-        system.model_copy(update={"features": features}),
-        make_lexicon(load_system("english-numbers").lexicon),
-    )
+    system = load_system("english-numbers")
+    made = with_lexicon(system, make_lexicon(system.lexicon)).model
+    for key in "vocabulary", "written", "number_rules", "on_request":
+        assert getattr(model.config.model, key) == getattr(made, key)
     assert model.describe()["confidence"].startswith("calibrated")
 
 

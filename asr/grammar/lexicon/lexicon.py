@@ -50,10 +50,10 @@ class Lexicon:
         return lines
 
 
-def make_lexicon(config: LexiconConfig) -> Lexicon:
+def make_lexicon(config: LexiconConfig, also: Sequence[str] = ()) -> Lexicon:
     """Build a lexicon from word sets and files. eSpeak NG pronounces words that have no IPA.
 
-    A file's lines outrank a set's, so that they can correct it.
+    A file's lines outrank a set's, so that they can correct it. `also` are further words.
     """
     language = find_language(config.language)
     sources = [*config.words, *config.on_request]
@@ -66,8 +66,10 @@ def make_lexicon(config: LexiconConfig) -> Lexicon:
     on_request = {each.word for each in entries}
     for source in config.words:
         on_request -= {each.word for each in sets[source].entries}
+    listed = {each.word for each in entries}
+    further = [Entry(word) for word in also if word not in listed]
     lexicon = Lexicon(
-        pronunciations=_pronunciations(entries, language),
+        pronunciations=_pronunciations([*entries, *further], language),
         written={each.word: each.written for each in entries if each.written},
         rules=next((each.rules for each in sets.values() if each.rules), None),
         on_request=frozenset(on_request),

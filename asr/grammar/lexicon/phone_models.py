@@ -36,6 +36,13 @@ def rows_of(phones: Array, before: Array, after: Array, parts: Array) -> Array:
     return PARTS * places + parts[:, None]
 
 
+def rows_of_word(pronunciation: Pronunciation) -> Array:
+    """Find the table rows of each state of a word that is said between two pauses, (states, 3)."""
+    numbers = np.array([0, *(1 + phone_set().index(phone) for phone in pronunciation), 0])
+    places, parts = np.divmod(np.arange(PARTS * len(pronunciation)), PARTS)
+    return rows_of(numbers[places + 1], numbers[places], numbers[places + 2], parts)
+
+
 @dataclass(frozen=True, eq=False)
 class PhoneModels:
     """A table of phone means and context offsets, whose rows add up to triphone states' means.
@@ -47,10 +54,7 @@ class PhoneModels:
 
     def means(self, pronunciation: Pronunciation) -> Array:
         """Compute the means of a word's states, (states, dimensions), between two pauses."""
-        numbers = np.array([0, *(1 + phone_set().index(phone) for phone in pronunciation), 0])
-        places, parts = np.divmod(np.arange(PARTS * len(pronunciation)), PARTS)
-        rows = rows_of(numbers[places + 1], numbers[places], numbers[places + 2], parts)
-        return self.table[rows].sum(axis=1, dtype=np.float32)
+        return self.table[rows_of_word(pronunciation)].sum(axis=1, dtype=np.float32)
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the table by its name in a model file."""

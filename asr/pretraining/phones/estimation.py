@@ -63,10 +63,7 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
         pause_sum = pause_sum + values[states == 0].sum(0)
         rows = np.concatenate([labelled_rows(each) for each in by_scene])
         values = values[states > 0]
-        # The design matrix has a 1 for each of a frame's three rows of the table.
-        starts = 3 * np.arange(len(rows) + 1)
-        ones = np.ones(rows.size, np.float32)
-        design = csr_array((ones, rows.ravel(), starts), (len(rows), size))
+        design = design_matrix(rows)
         gram += (design.T @ design).toarray()
         cross += design.T @ values
         frames = frames + len(rows)
@@ -85,6 +82,13 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
     table[is_own] += mean
     between += _PAUSE_WEIGHT * np.outer(pause, pause)
     return PhoneFit(PhoneModels(table.astype(np.float16)), within, between)
+
+
+def design_matrix(rows: Array) -> csr_array:
+    """Make the matrix that adds up each state's three `rows`, (n, 3), of the phone table."""
+    starts = 3 * np.arange(len(rows) + 1)
+    ones = np.ones(rows.size, np.float32)
+    return csr_array((ones, rows.ravel(), starts), (len(rows), row_count()))
 
 
 def cluster_fillers(
@@ -115,18 +119,24 @@ def cluster_fillers(
     return AcousticModel(Topology((), (), has_other=True), join_mixtures(parts), np.full(2, 0.7))
 
 
+def phone_segments(states: Array) -> tuple[Array, Array]:
+    """Find each phone's first frame and its number, from the aligner's `states`. A pause is 0."""
+    phones = (np.maximum(states, 0) + PHONE_STATES - 1) // PHONE_STATES
+    starts = np.flatnonzero(np.append(True, (np.diff(phones) != 0) | (np.diff(states) < 0)))
+    return starts, phones[starts]
+
+
 def labelled_rows(states: Array) -> Array:
     """Find the phone table's rows for each of the n frames that are in a phone, (n, 3).
 
     `states`, (frames,), are the aligner's: 0 in a pause, and negative where the sound is not known.
     Its three states to a phone come from other features, so a phone is cut in equal parts anew.
     """
-    phones = (np.maximum(states, 0) + PHONE_STATES - 1) // PHONE_STATES
-    is_first = np.append(True, (np.diff(phones) != 0) | (np.diff(states) < 0))
-    starts = np.flatnonzero(is_first)
-    segments = np.cumsum(is_first) - 1
+    starts, in_order = phone_segments(states)
     lengths = np.diff(starts, append=len(states))
-    sequence = np.pad(phones[starts], 1)
+    segments = np.repeat(np.arange(len(starts)), lengths)
+    phones = in_order[segments]
+    sequence = np.pad(in_order, 1)
     chosen = np.flatnonzero(phones)
     own = segments[chosen]
     parts = (PARTS * (chosen - starts[own] + 0.5) / lengths[own]).astype(np.int64)

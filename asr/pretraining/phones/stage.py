@@ -1,4 +1,4 @@
-"""The stages of training phone models on many languages: scenes, MLE and calibration."""
+"""The stages of training phone models on many languages: scenes, MLE, MSE and calibration."""
 
 import logging
 from collections.abc import Sequence
@@ -15,8 +15,9 @@ from asr.features.lda import discriminant_directions
 from asr.grammar.lexicon.languages import find_language
 from asr.grammar.lexicon.lexicon import make_lexicon
 from asr.pretraining.config import ScenesConfig
-from asr.pretraining.phones.calibration import calibrate_phones, words_alone
 from asr.pretraining.phones.estimation import cluster_fillers, estimate_phones
+from asr.pretraining.phones.mse import train_phones_by_mse
+from asr.pretraining.phones.rounding import rounded, with_rounded_gaussians
 from asr.pretraining.scenes.sources import SceneSources
 from asr.pretraining.scenes.stage import SceneStage
 from asr.recognizer.building import from_phones, with_lexicon
@@ -26,6 +27,7 @@ from asr.recognizer.parameters import HmmParameters
 from asr.support.errors import ConfigError, DataError
 from asr.support.storage.cache import code_digest, digest
 from asr.support.wording import name_some
+from asr.training.calibration.fitting import calibrate
 from asr.training.stages.job import TRAINING_CODE, TrainingJob
 
 _log = logging.getLogger(__name__)
@@ -34,52 +36,56 @@ _log = logging.getLogger(__name__)
 def train_phones(job: TrainingJob, scenes: ScenesConfig) -> HmmRecognizer:
     """Train a recogniser that holds phone models, and its `lexicon`'s words built from them.
 
-    An utterance's language is its tag `language`, or else the lexicon's.
+    An utterance's language is its tag `language`, or else the lexicon's. The confidence is fitted
+    on the lexicon's words in the validation part, and carries over to words in other languages.
     """
     config = job.config
     section = config.lexicon
     assert section
     lexicon = make_lexicon(section)
-    voices = _voices([*job.training, *job.validation], section.language)
+    voices = _voices(job.training, section.language)
     training = [each for each in job.training if each in voices]
-    validation = [each for each in job.validation if each in voices]
     if not training:
         raise DataError("eSpeak NG has none of the corpus's languages; see 'asr info'")
-    job = replace(job, training=training, validation=validation)
 
     no_words = Vocabulary((), {})
     front_end = FrontEnd(config.features)
-    voices_in_order = [voices[each] for each in (*training, *validation)]
-    sources = SceneSources(job, no_words, scenes, "scenes", voices_in_order)
+    aligned = replace(job, training=training, validation=[])
+    sources = SceneSources(aligned, no_words, scenes, "scenes", [voices[each] for each in training])
     stage = SceneStage(job, sources, front_end, scenes.hours)
 
     def estimate() -> HmmRecognizer:
         phones, within, between = estimate_phones(stage.stored)
         lda = config.features.lda
-        projection = discriminant_directions(within, between, lda) if lda else None
+        projection = rounded(discriminant_directions(within, between, lda)) if lda else None
         projected = front_end.with_projection(projection)
         acoustic = cluster_fillers(stage.stored, projected, within, config.hmm.background_mixtures)
         usual = usual_calibration(has_filler=True)
         parameters = HmmParameters(acoustic, np.zeros((1, 1)), usual, phones=phones)
         blank = HmmRecognizer(config, no_words, projected, [], parameters)
-        return from_phones(blank, section, lexicon).changed(phones=phones)  # which that drops
+        if config.mse.epochs:
+            blank = train_phones_by_mse(blank, stage.stored, config.mse, config.seed)
+            blank = blank.changed({"stage": "MSE"})
+        built = with_rounded_gaussians(from_phones(blank, section, lexicon))
+        return built.changed(phones=blank.parameters.phones)  # which a built model drops
 
     code = code_digest(*TRAINING_CODE, "pretraining/phones")
-    key = digest(stage.key, code, config.features, config.model, lexicon.key)
+    settings = [config.features, config.model, config.mse, config.decode.search_settings()]
+    key = digest(stage.key, code, settings, lexicon.key)
     whole_config = with_lexicon(config, lexicon)
     model = job.cached_model("mle", key, estimate, whole_config)
     if not config.decode.calibrate:
         return model
-    if not validation:
+    if not job.validation:
         _log.warning("the corpus has no validation part, so confidence is not calibrated")
         return model
 
     def calibrated() -> HmmRecognizer:
-        words = words_alone(sources.corpus, validation, len(training))
-        calibration = calibrate_phones(model, words, voices, config.seed, job.workers)
+        (calibration,) = calibrate([model], job.validation, config.seed, job.workers)
         return model.changed(calibration=calibration, calibrated=True)
 
-    key = digest(key, config.decode.without_test_keys())
+    held_out = [(each.audio.fingerprint(), each.words, each.speaker) for each in job.validation]
+    key = digest(key, held_out, config.decode.without_test_keys())
     return job.cached_model("calibration", key, calibrated, whole_config)
 
 

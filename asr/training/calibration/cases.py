@@ -24,13 +24,14 @@ from asr.support.arrays import Array
 RATE = 16000
 # What is said, and how it is heard. These shares are the prior that a confidence assumes.
 _CONTENTS = {
-    "number": 0.26,  # a recording of the model's words, as it is
-    "string": 0.45,  # several of one speaker's, spliced
+    "number": 0.2,  # a recording of the model's words, as it is
+    "natural string": 0.3,  # one that has several, if any has, since most callers say those
+    "string": 0.25,  # several of one speaker's, spliced
     "other": 0.14,  # a recording with other words, or none
     "with talk": 0.06,
-    "stray word": 0.04,  # which adds nothing to the answer
-    "unknown word": 0.03,  # which belongs in the answer, as "million" may
-    "fresh start": 0.02,
+    "stray word": 0.02,  # which adds nothing to the answer
+    "unknown word": 0.015,  # which belongs in the answer, as "million" may
+    "fresh start": 0.015,
 }
 _CONDITIONS = {
     "as recorded": 0.48,
@@ -74,6 +75,7 @@ class CaseMaker:
             if each.words and self._known.isdisjoint(self._words(each)):
                 talk = self._stray if len(each.words) == 1 else self._sentences
                 talk.append(each)
+        self._natural = [each for each in self._numbers if len(self._words(each)) > 1]
         self._by_speaker = group_by(self._numbers, lambda each: each.speaker)
 
     def make(self, rng: Generator) -> Case:
@@ -89,9 +91,9 @@ class CaseMaker:
         return Case(samples, words, content)
 
     def _compose(self, content: str, rng: Generator) -> tuple[Array, tuple[str, ...] | None]:
-        pool = self._others if content == "other" and self._others else self._numbers
-        first = _draw(pool, rng)
-        if content in ("number", "other"):
+        pool = {"other": self._others, "natural string": self._natural}.get(content)
+        first = _draw(pool or self._numbers, rng)
+        if pool or content in ("number", "other"):
             samples, _ = first.audio.read(RATE)
             return samples, self._words(first)
 

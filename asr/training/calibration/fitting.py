@@ -164,11 +164,13 @@ def _judge(
 ) -> Iterator[Judged]:
     """Decode a case with free length, and every second case at a fixed length too.
 
-    That length is now and then off by one, as when a caller adds or drops a digit.
+    That length is now and then off by one, as when a caller adds or drops a digit. Where no number
+    was said one digit is asked for, so that a lone word of another kind is not taken for one.
     """
     scores = model.scorer.score(piece.features)
     hop = model.scorer.hop_seconds
-    length = len(wanted[0] if wanted else ()) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
+    said = len(wanted[0] if wanted else ())
+    length = max(said, 1) + _LENGTH_ERRORS[number % len(_LENGTH_ERRORS)]
     requests = [Request()]
     if number % 2 == 1 and 0 < length <= _LONGEST:
         requests.append(Request(length=(length, length)))

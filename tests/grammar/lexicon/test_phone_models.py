@@ -1,5 +1,7 @@
 """Estimating phone models, and making words of them."""
 
+from dataclasses import replace
+from itertools import chain
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,12 +9,15 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import asr
-from asr.features.extractor import Features
+from asr.features.extractor import OTHER_CLASS, Features
 from asr.grammar.lexicon.phone_models import PhoneModels, row_count
 from asr.grammar.lexicon.phones import phone_set
-from asr.grammar.lexicon.word_models import with_words_borrowed, with_words_made
+from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.topology import Topology
 from asr.pretraining.phones.estimation import estimate_phones
-from tests.random_models import random_model
+from asr.pretraining.phones.mse import made_up_transcript
+from asr.pretraining.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS
+from tests.random_models import random_mixtures
 from tests.toy_speech import RATE, say, toy_corpus
 
 
@@ -32,23 +37,30 @@ def test_the_means_that_made_some_frames_are_found_again():
     assert_allclose(found.within, np.eye(5), atol=0.02)
 
 
-def test_borrowed_words_are_scored_in_their_own_dimensions_and_recorded_ones_as_before():
+def test_a_stored_models_borrowed_words_are_scored_by_their_lead_over_the_lenders_filler():
     rng = np.random.default_rng(0)
-    own, first, second = random_model(rng, has_other=True), np.ones((4, 3)), np.zeros((2, 3))
-    lender = with_words_made(random_model(rng, has_other=True), {"aa": [first, second]})
-    both = with_words_borrowed(own, lender)
-    assert both.topology.words == ("a", "aa", "b", "c")
-    assert [len(states) for states in both.topology.bodies(1)] == [4, 2]
+    topology = Topology(("a", "b"), (2, 3), has_other=True, borrowed=(1,))
+    model = AcousticModel(topology, random_mixtures(rng, [1] * 8), np.full(8, 0.6))
+    frames = rng.normal(size=(20, 3))
+    plain = model.mixtures.log_likelihoods(frames)
+    scores = model.log_likelihoods(frames)
+    assert_array_equal(scores[:, :4], plain[:, :4])
+    expected = plain[:, :4].max(axis=1, keepdims=True) + 3 * (plain[:, 4:7] - plain[:, 7:])
+    assert_allclose(scores[:, 4:7], expected, atol=1e-3)
 
-    frames = rng.normal(size=(20, 6))
-    alone, lent = own.log_likelihoods(frames[:, :3]), lender.log_likelihoods(frames[:, 3:])
-    scores = both.log_likelihoods(frames)
-    scores -= scores[:, :1] - alone[:, :1]  # a constant, from the dimensions that it ignores
-    kept = [0, 1, *np.flatnonzero(np.isin(both.topology.state_words, (0, 2, 3)))]
-    assert_allclose(scores[:, kept], alone, atol=1e-3)
-    leads = lent[:, 2:] - np.log(np.exp(lent[:, :2]).mean(axis=1, keepdims=True))
-    expected = alone.max(axis=1, keepdims=True) + 3 * leads
-    assert_allclose(scores[:, both.topology.borrowed_states], expected, atol=1e-3)
+
+def test_made_up_words_are_the_phones_that_were_said_in_order():
+    numbers = [3, 21, 5, 30, 7, 33, 9, 40]
+    states = np.repeat([3 * n + part for n in numbers for part in (1, 2, 3)], 2)
+    labels = np.zeros((len(states) + 10, 3), int)
+    labels[5:-5, PHONE_STATE] = states
+    labels[5:-5, WORD_CLASS] = OTHER_CLASS
+    drawn = [made_up_transcript(labels, np.random.default_rng(seed)) for seed in range(40)]
+    as_words = [each for each in drawn if each != [None]]
+    assert 20 < len(as_words) < 40
+    assert {len(each) for each in as_words} == {2, 3, 4}
+    for words in as_words:
+        assert list(chain(*words)) == [phone_set()[n] for n in numbers]
 
 
 @pytest.fixture(scope="module")
@@ -78,16 +90,32 @@ def test_phone_models_of_ones_own_build_words_that_they_were_not_made_for(toy_ph
         asr.build("en", phones=tmp_path / "built.asr")
 
 
-def test_a_system_keeps_its_recorded_words_and_gains_the_rest(toy_phones, toy_data, tmp_path):
-    settings = {"features": "mfcc", "mse.epochs": 0, "model.states": 4, "model.mixtures": 1}
-    plain = asr.train(toy_data, overrides=settings)
+def test_a_system_has_its_recorded_words_and_its_lexicons(toy_phones, toy_data, tmp_path):
+    settings = {"features": "mfcc", "mse.epochs": 0}
     lexicon = {"language": "en", "on_request": "yes-no", "phones": toy_phones}
     asr.train(toy_data, overrides=settings | {"lexicon": lexicon}).save(tmp_path / "more.asr")
     more = asr.load(tmp_path / "more.asr")
     assert {"seven", "yes"} < set(more.vocabulary) and more.numerals["seven"] == "7"
-    assert_array_equal(more.hmms["two"].means_[..., :39], plain.hmms["two"].means_)
+    said = toy_data[0].words
+    assert more.decode(toy_data[0], length=len(said), min_confidence=0).text == " ".join(said)
     assert more.with_hmms(more.hmms).decode(toy_data[0]) == more.decode(toy_data[0])
-    assert more.decode(toy_data[0], grammar="yes|no").digits in ("yes", "no")
+    assert more.decode(toy_data[0], grammar="yes|no", min_confidence=0).digits in ("yes", "no")
     assert str(toy_phones.parent) not in more.config.model_dump_json()
     with pytest.raises(asr.ConfigError, match="another front end"):
         asr.train(toy_data, overrides={"lexicon": lexicon})
+
+
+def test_a_word_moves_from_its_phones_by_how_many_people_said_it(toy_phones, toy_data):
+    built = asr.build("en", phones=toy_phones)
+    lexicon = {"language": "en", "phones": toy_phones}
+    settings = {"features": "mfcc", "mse.epochs": 0, "mle.iterations": 1, "lexicon": lexicon}
+
+    def offsets(speakers):
+        corpus = [replace(each, speaker=str(n % speakers)) for n, each in enumerate(toy_data)]
+        hmms = asr.train(corpus, overrides=settings).hmms
+        assert_allclose(hmms["seven"].means_, built.hmms["seven"].means_, rtol=1e-6)
+        return hmms["two"].means_ - built.hmms["two"].means_
+
+    one = offsets(1)
+    assert np.abs(one).max() > 1e-3
+    assert_allclose(offsets(2), one * (2 / 42) / (1 / 41), atol=1e-4)
