@@ -35,16 +35,16 @@ def _folder() -> Path:
 
 
 @functools.cache
-def _digits(language: str) -> list[Clip]:
+def digits_of_language(language: str) -> list[Clip]:
     return as_clips(asr.read_corpus(_folder() / "other-languages" / f"{language}.csv"))
 
 
-def _prompt(name: str, written: object) -> Clip:
+def prompt(name: str, written: object) -> Clip:
     path = _folder() / "asterisk-prompts" / f"{name}.gsm"
     return Clip(*AudioSource(path).read(), (str(written),))
 
 
-def _decoded(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> list[asr.Result]:
+def decoded(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> list[asr.Result]:
     """`length` is a function of the clip, if it is given."""
 
     def decode(clip: Clip) -> asr.Result:
@@ -60,7 +60,7 @@ def _written(clip: Clip) -> str:
 
 def _wrong(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> str:
     """The share of wrong answers, and how many of those have a confidence of 0.8 or more."""
-    results = zip(clips, _decoded(model, clips, **asked), strict=True)
+    results = zip(clips, decoded(model, clips, **asked), strict=True)
     wrong = [result.confidence for clip, result in results if result.digits != _written(clip)]
     return f"{share(len(wrong), len(clips))}; {sum(each >= 0.8 for each in wrong)}"
 
@@ -69,15 +69,15 @@ def _column(phones: Path | None) -> dict[str, str]:
     build = functools.partial(asr.build, phones=phones)
     cells = {}
     for name, code in ("German", "de"), ("Spanish", "es"):
-        cells[f"{name} digits"] = _wrong(build(code), _digits(name.lower()), length=1)
+        cells[f"{name} digits"] = _wrong(build(code), digits_of_language(name.lower()), length=1)
     for name, folder in _PROMPTS.items():
-        clips = [_prompt(f"{folder}/digits/{number}", number) for number in _NUMBERS]
+        clips = [prompt(f"{folder}/digits/{number}", number) for number in _NUMBERS]
         model = build(folder[:2], "numbers")
         cells[f"{name} 0 to 20 and the tens, GSM"] = _wrong(
             model, clips, length=lambda clip: len(_written(clip))
         )
     rng = np.random.default_rng(0)
-    voices = group_by(_digits("german"), lambda c: c.speaker)
+    voices = group_by(digits_of_language("german"), lambda c: c.speaker)
     strings = [
         splice([trimmed(clip) for clip in draw(own, 10, rng)], rng)
         for _ in range(20)
@@ -119,7 +119,7 @@ def _codes(kind: str) -> list[Clip]:
     ending = "_p" * (kind == "phonetic")
     numerals = asr.load("english-digits").numerals
     voices = [
-        [_prompt(f"{voice}/{kind}/{each}{ending}", each.upper()) for each in string.ascii_lowercase]
+        [prompt(f"{voice}/{kind}/{each}{ending}", each.upper()) for each in string.ascii_lowercase]
         for voice in ("en-en", "en-gb")
     ]
     digits = [
@@ -137,7 +137,7 @@ def _codes(kind: str) -> list[Clip]:
 def _letter_error(model: asr.Model) -> str:
     tested = (each for each in corpus("an4") if each.tags["part"] == "test")
     clips = as_clips([each for each in tested if all(len(word) == 1 for word in each.words or ())])
-    results = _decoded(model, clips, grammar="[A-Z]+", length=lambda clip: len(clip.words))
+    results = decoded(model, clips, grammar="[A-Z]+", length=lambda clip: len(clip.words))
     errors = sum(
         said != heard
         for clip, result in zip(clips, results, strict=True)
@@ -192,7 +192,7 @@ def _few_examples(
     clips = as_clips(test)
     errors = []
     for model in built, built.adapt(examples), trained:
-        results = zip(clips, _decoded(model, clips, length=1), strict=True)
+        results = zip(clips, decoded(model, clips, length=1), strict=True)
         errors.append(sum((result.text,) != clip.words for clip, result in results))
     return np.array([*errors, len(clips)])
 
