@@ -4,22 +4,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from asr.features.settings import PATH_KEYS
 from asr.support.config import merge
 from asr.support.shipped import shipped_names
+from asr.system.config import PATH_KEYS, is_built_in_name
 
 Settings = dict[str, Any]
 
 _SHIPPED_KINDS = {"system": "system", "features": "front end", "model.number_rules": "language"}
 _PATH_KEYS = {
     *_SHIPPED_KINDS,
+    *PATH_KEYS,
     "corpus.path",
     "corpus.test",
     "corpus.include",
-    "augment.noise",
-    *(f"features.{key}" for key in PATH_KEYS),
-    "pretraining.noise",
-    "scenes.noise",
     "decode.grammar",
 }
 
@@ -41,7 +38,7 @@ def _absolute_paths(key: str, value: Any, folder: Path) -> Any:
         return [_absolute_paths(key, item, folder) for item in value]
     if isinstance(value, Mapping):  # an included corpus
         return merge({}, flatten(value, folder, "corpus.")).get("corpus", {})
-    if not isinstance(value, str | Path) or not value:
+    if not isinstance(value, str | Path) or not value or is_built_in_name(key, value):
         return value
     if key in _SHIPPED_KINDS and value in shipped_names(_SHIPPED_KINDS[key]):
         return value

@@ -8,22 +8,28 @@ from pydantic import model_validator
 
 from asr.corpus.vocabulary import VocabularyConfig, make_vocabulary
 from asr.features.registry import can_be_pretrained
-from asr.features.settings import PATH_KEYS, chosen_keys, fitted_to_extractor, read_feature_settings
+from asr.features.settings import PATH_KEYS as FEATURE_PATH_KEYS
+from asr.features.settings import chosen_keys, fitted_to_extractor, read_feature_settings
 from asr.grammar.grammar import checked_grammar
 from asr.grammar.rules import parse_rules, words_of
 from asr.pretraining.config import PretrainingConfig, ScenesConfig
 from asr.recognizer.base import Recognizer
 from asr.support.config import BLANKS, merge
 from asr.support.errors import ConfigError
-from asr.support.shipped import find_config, is_shipped
+from asr.support.shipped import find_config, is_shipped, shipped_models
 from asr.support.yaml_files import read_yaml
 from asr.training.config import MseConfig, TrainingConfig
 
-_PATH_KEYS = (
-    *((section, "noise") for section in ("augment", "scenes", "pretraining")),
-    ("pretraining", "teacher"),
-    *(("lexicon", key) for key in ("words", "on_request", "phones")),
-    *(("features", key) for key in PATH_KEYS),
+# In a file, these start from its folder.
+PATH_KEYS = (
+    "augment.noise",
+    "scenes.noise",
+    "pretraining.noise",
+    "pretraining.teacher",
+    "lexicon.words",
+    "lexicon.on_request",
+    "lexicon.phones",
+    *(f"features.{key}" for key in FEATURE_PATH_KEYS),
 )
 _SETTLED = ("features", "pretraining", "lexicon", "model", "mle")  # by a model that is refined
 
@@ -53,7 +59,7 @@ class SystemConfig(TrainingConfig):
             )
         if self.pretraining and features.network:
             raise ValueError("pretraining makes a new network; drop it, or features.network")
-        if self.lexicon and (self.model.kind != "hmm" or dict(self.model)["context_states"]):
+        if self.lexicon and (self.model.kind != "hmm" or self.hmm.context_states):
             raise ValueError("lexicon is for HMMs with no heads and tails; drop one of the two")
         if self.lexicon and features.lda and features.lda.context:
             raise ValueError("lexicon: a phone's mean is of one frame; set features.lda.context=0")
@@ -183,10 +189,8 @@ def _apply(draft: _Draft, layer: Mapping[str, Any], beside: Path | None) -> _Dra
     if isinstance(model, Mapping) and "number_rules" in model:
         # Classes follow one another in order, so new rules replace the old and do not merge.
         merged["model"]["number_rules"] = _number_rules(model["number_rules"], beside)
-    for section, key in _PATH_KEYS if beside else ():
-        given = sections.get(section)
-        if isinstance(given, Mapping) and key in given:
-            merged = merge(merged, {f"{section}.{key}": _resolved(given[key], beside or Path())})
+    if beside:
+        merged = merge(merged, _paths_beside(sections, beside))
     return _Draft(merged, chosen | chosen_keys(sections.get("features")))
 
 
@@ -201,9 +205,34 @@ def _number_rules(given: Any, beside: Path | None) -> Any:
     return given
 
 
-def _resolved(path: Any, beside: Path) -> Any:
+def is_built_in_name(key: str, value: object) -> bool:
+    """Return whether the value of one of the `PATH_KEYS` names something of the toolkit's own.
+
+    It is then no path, even if the user has a folder that is called `digits`.
+    """
+    if key in ("lexicon.words", "lexicon.on_request"):
+        from asr.grammar.lexicon.word_sets import SETS  # which opening a model should not load
+
+        return value in SETS
+    return key == "pretraining.teacher" and value in shipped_models()
+
+
+def _paths_beside(sections: Mapping[str, Any], beside: Path) -> dict[str, Any]:
+    """Resolve those of the `PATH_KEYS` that `sections` set against the folder `beside`."""
+    paths = {}
+    for key in PATH_KEYS:
+        section, _, name = key.partition(".")
+        given = sections.get(section)
+        if isinstance(given, Mapping) and name in given:
+            paths[key] = _resolved(key, given[name], beside)
+    return paths
+
+
+def _resolved(key: str, path: Any, beside: Path) -> Any:
     """Resolve a path, or each of a list, against the folder `beside` if it is found there."""
     if isinstance(path, list):
-        return [_resolved(each, beside) for each in path]
-    found = isinstance(path, str) and path and (beside / path).exists()
-    return str((beside / path).resolve()) if found else path
+        return [_resolved(key, each, beside) for each in path]
+    if not isinstance(path, str) or not path or is_built_in_name(key, path):
+        return path
+    found = beside / path
+    return str(found.resolve()) if found.exists() else path

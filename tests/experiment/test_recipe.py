@@ -85,6 +85,14 @@ def test_paths_start_from_the_recipe_or_from_the_command_line(load, tmp_path, mo
     assert load("corpus.path=data", text=text).cells[0].corpus.path == tmp_path / "elsewhere/data"
 
 
+def test_a_file_of_words_is_found_beside_the_recipe_and_a_set_is_no_folder(load, tmp_path):
+    (tmp_path / "digits").mkdir()
+    (tmp_path / "words.txt").write_text("hash")
+    text = "corpus: {name: fsdd}\nlexicon: {language: en, words: [digits, words.txt]}"
+    (cell,) = load(text=text).cells
+    assert cell.system.lexicon.words == ("digits", str(tmp_path / "words.txt"))
+
+
 @pytest.mark.parametrize("arguments", [[], ["grid={}", "features=mfcc"], ["mse.epochs=0"]])
 def test_the_resolved_recipe_gives_the_same_cells(load, arguments):
     recipe = load("seed=7", "grid.corpus.snr_db=[null,5]", *arguments)

@@ -42,6 +42,13 @@ def test_paths_resolve_from_the_file(tmp_path):
     assert (config.features.order, config.augment.noise) == (5, tmp_path / "noise")
 
 
+def test_a_folder_beside_the_file_does_not_hide_a_set_of_words(tmp_path):
+    (tmp_path / "digits").mkdir()
+    (tmp_path / "words.txt").write_text("hash")
+    config = load(tmp_path, "lexicon: {language: en, words: [digits, words.txt]}")
+    assert config.lexicon.words == ("digits", str(tmp_path / "words.txt"))
+
+
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9))
 
 
