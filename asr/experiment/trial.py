@@ -82,7 +82,7 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
     for utterance, hypothesis in zip(fold.test, hypotheses, strict=True):
         decoded[utterance.id] = Decoded(
             utterance=utterance,
-            reference=_reference(utterance, model),
+            reference=_reference(utterance, model, trial.system),
             words=tuple(Word(**word) for word in hypothesis["words"]),
             failure=hypothesis["failure"],
             model=folder / _MODEL,
@@ -94,15 +94,16 @@ def _test(model: Recognizer, trial: Trial, cache: StageCache, workers: Workers) 
     return Stage(decoded, [trained], measures, fold.tests_unseen_speakers)
 
 
-def _reference(utterance: Utterance, model: Recognizer) -> tuple[str, ...]:
+def _reference(utterance: Utterance, model: Recognizer, system: SystemConfig) -> tuple[str, ...]:
     """Return the reference to score against, less any other speech that the system should skip."""
     transcript = utterance.words or ()
-    decode = model.config.decode
+    decode = system.decode
     if decode.scoring == "digits":
         return digits_in(transcript, model.grammar)
     words = model.vocabulary.spell(transcript)
-    skips_other_speech = decode.vote_weight or decode.switch_penalty
-    if skips_other_speech and model.config.model.vocabulary:
+    learns_penalties = "penalties" in system.mse.update
+    skips_other_speech = decode.vote_weight or decode.switch_penalty or learns_penalties
+    if skips_other_speech and system.model.vocabulary:
         return tuple(word for word in words if word in model.vocabulary.usual_words)
     return words
 

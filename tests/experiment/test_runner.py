@@ -45,6 +45,16 @@ def test_the_files_agree_with_each_other(finished):
     assert tuple(result.text.split()) == hypotheses["al-0"]
 
 
+@pytest.mark.parametrize(
+    ("changes", "is_scored"),
+    [({}, True), ({"decode.switch_penalty": 5}, False), ({"mse.update": ["penalties"]}, False)],
+)
+def test_talk_is_not_scored_if_the_system_is_meant_to_pass_over_it(recipe, changes, is_scored):
+    settings = {"grid": {}, "model.vocabulary": ["one", "two"], "mse.epochs": 0}
+    (row,) = run_recipe(recipe, settings | changes, jobs=1).rows
+    assert any("three" in each.reference for each in row.final.decoded.values()) == is_scored
+
+
 def test_the_resolved_config_repeats_the_run_from_any_folder(recipe, monkeypatch):
     first = run_recipe(recipe.name, ONE_MLE_ROW | {"features.order": "2", "seed": "3"})
     assert first.folder == Path("runs/whistles")
