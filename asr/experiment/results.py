@@ -17,6 +17,7 @@ from typing import Any
 from asr.corpus.scoring.errors import ErrorCounts, count_errors
 from asr.corpus.scoring.groups import Grouping, find_grouping
 from asr.corpus.scoring.significance import CochranQ, McNemar, compare_many, compare_two
+from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance, takes_of
 from asr.experiment.measures import Figures, RunningMean
 from asr.experiment.recipe import Cell, Recipe
@@ -75,7 +76,7 @@ class Stage:
         grouping = self._grouping(by_speaker=self.speakers_unseen)
         return count_errors(references, hypotheses, grouping)
 
-    @property
+    @cached_property
     def speakers(self) -> dict[str, ErrorCounts]:
         """The error counts of each speaker."""
         names = {id: item.utterance.speaker or "unknown" for id, item in self.decoded.items()}
@@ -151,7 +152,7 @@ class Row:
         """The outcome of the row's final training stage."""
         return self.stages[self.last_stage]
 
-    @property
+    @cached_property
     def mle_against_mse(self) -> McNemar | None:
         """The paired significance test of MLE against MSE, or None unless the row has both."""
         if "MLE" not in self.stages or "MSE" not in self.stages:
@@ -218,12 +219,19 @@ class Results:
 
         The first row enters with the same stage if it has it, and otherwise with its last.
         """
-        first = next(other for other in self.rows if other.test_set == row.test_set)
-        if first is row:
-            return None
-        rival = stage if stage in first.stages else first.last_stage
-        test = compare_two(first.stages[rival].counts, row.stages[stage].counts)
-        return Comparison(first.number, rival, test)
+        return self._comparisons.get((row.number, stage))
+
+    @cached_property
+    def _comparisons(self) -> dict[tuple[int, str], Comparison]:
+        """The tests against first rows, made once since a permutation test is slow."""
+        comparisons = {}
+        for first, *others in group_by(self.rows, lambda row: row.test_set).values():
+            for row in others:
+                for name, stage in row.stages.items():
+                    rival = name if name in first.stages else first.last_stage
+                    test = compare_two(first.stages[rival].counts, stage.counts)
+                    comparisons[row.number, name] = Comparison(first.number, rival, test)
+        return comparisons
 
     @cached_property
     def group_tests(self) -> list[GroupTest]:
