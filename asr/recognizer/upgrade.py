@@ -16,7 +16,6 @@ from asr.recognizer.decoding.confidence import usual_calibration
 from asr.recognizer.decoding.penalties import NOTHING_LEARNED
 from asr.support.arrays import Array
 from asr.support.shipped import find_config
-from asr.support.storage.model_archive import FORMAT_VERSION
 from asr.support.yaml_files import read_yaml
 
 Header = dict[str, Any]
@@ -61,8 +60,7 @@ _ADDED_HMM_KEYS: dict[str, object] = {"number_rules": None, "on_request": []}
 
 def upgrade(header: Header, arrays: Arrays) -> None:
     """Bring a model file's header and arrays up to the current format, in place."""
-    if header["format_version"] < FORMAT_VERSION:
-        _add_keys(header)
+    _add_keys(header)
     for step in _STEPS[header["format_version"] - 1 :]:
         step(header, arrays)
         header["format_version"] += 1
@@ -85,10 +83,13 @@ def _to_format_2(header: Header, arrays: Arrays) -> None:
 
 
 def _to_format_3(header: Header, arrays: Arrays) -> None:
-    """Record whether the front end is a plugin."""
+    """Record whether the front end is a plugin, whose code and response are then unknown."""
     has_network = any(name.startswith("network.") for name in arrays)
     is_built_in = has_network or header["config"]["features"]["kind"] in _FRONT_ENDS_OF_FORMAT_2
-    header["extractor"] = {} if is_built_in else {"plugin": None}
+    header["extractor"] = {}
+    if not is_built_in:
+        header["extractor"]["plugin"] = None
+        arrays["plugin_response"] = np.zeros((0, 0))
 
 
 def _to_format_4(header: Header, arrays: Arrays) -> None:

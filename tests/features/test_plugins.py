@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose
 
 import asr
 from asr.features.front_end import FrontEnd
-from asr.features.plugins import registration
 from asr.features.settings import load_feature_config
 from asr.support.errors import ConfigError, DataError
+from asr.support.storage.model_archive import read_model_file, write_model_file
 from tests.toy_speech import RATE, SMALL, say
 
 pytestmark = pytest.mark.usefixtures("no_plugins")
@@ -166,9 +166,11 @@ def test_a_model_whose_plugin_is_absent_or_of_another_size_is_refused(trained, t
     run_plugin(tmp_path / "edited.py", SOURCE.replace("16, -1", "8, -1"))
     with pytest.raises(ConfigError, match=r"'mine' has changed.*from 16 values to 8"):
         asr.load(trained)
-    registration._registered.clear()
-    with pytest.raises(ConfigError, match=r"'mine' is not registered.*ASR_PLUGINS"):
-        asr.load(trained)
+    header, arrays = read_model_file(trained)
+    header["config"]["features"]["kind"] = "theirs"
+    write_model_file(tmp_path / "theirs.asr", header, arrays)
+    with pytest.raises(ConfigError, match=r"'theirs' is not registered.*ASR_PLUGINS"):
+        asr.load(tmp_path / "theirs.asr")
 
 
 def test_an_edited_plugin_is_not_met_by_cached_features(toy_data, tmp_path):
@@ -181,11 +183,9 @@ def test_an_edited_plugin_is_not_met_by_cached_features(toy_data, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["plp", "whisper", "neural"])
-def test_a_format_2_plugin_whose_name_is_now_built_in_gets_a_prefix(name, toy_data, tmp_path):
-    run_plugin(tmp_path / "mine.py", SOURCE.replace('"mine"', f'"my-{name}"'))
-    asr.train(toy_data, overrides=QUICK | {"features": f"my-{name}"}).save(tmp_path / "new.asr")
+def test_a_format_2_plugin_whose_name_is_now_built_in_gets_a_prefix(name, trained, tmp_path):
     with (
-        zipfile.ZipFile(tmp_path / "new.asr") as new,
+        zipfile.ZipFile(trained) as new,
         zipfile.ZipFile(tmp_path / "a.asr", "w") as old,
     ):
         header = json.loads(new.read("model.json")) | {"format_version": 2}
@@ -194,10 +194,10 @@ def test_a_format_2_plugin_whose_name_is_now_built_in_gets_a_prefix(name, toy_da
         old.writestr("model.json", json.dumps(header))
         for member in set(new.namelist()) - {"model.json", "plugin_response.npy"}:
             old.writestr(member, new.read(member))
-    assert asr.load(tmp_path / "a.asr").decode((SPEECH, RATE)).text == "one two"
-    registration._registered.clear()
     with pytest.raises(ConfigError, match=f"'my-{name}' is not registered"):
         asr.load(tmp_path / "a.asr")
+    run_plugin(tmp_path / "renamed.py", SOURCE.replace('"mine"', f'"my-{name}"'))
+    assert asr.load(tmp_path / "a.asr").decode((SPEECH, RATE)).text == "one two"
 
 
 @pytest.mark.parametrize("name", ["plp", "whisper", "neural"])

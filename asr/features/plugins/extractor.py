@@ -103,8 +103,9 @@ class PluginExtractor(FramewiseExtractor[FeatureConfig]):
     @classmethod
     def restore(cls, config: FeatureConfig, saved: Saved) -> Self:
         extractor = cls(config)
-        if _RESPONSE in saved.arrays:  # older formats lack it
-            extractor.expect(saved.record["plugin"], saved.arrays[_RESPONSE])
+        response = saved.arrays[_RESPONSE]
+        if response.size:  # an empty one is unknown, so there is nothing to check
+            extractor.expect(saved.record["plugin"], response)
         return extractor
 
     def expect(self, code: str | None, response: Array) -> None:
