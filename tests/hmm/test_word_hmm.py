@@ -13,6 +13,19 @@ from asr.support.errors import DataError
 from tests.random_models import random_mixtures, random_model
 
 
+def stock_densities(hmm, frames):
+    """Each frame's log density in each state, as stock hmmlearn scores that state alone."""
+    columns = []
+    for state in range(hmm.n_components):
+        alone = GMMHMM(1, hmm.n_mix, covariance_type="diag")
+        alone.startprob_ = np.ones(1)
+        alone.transmat_ = np.ones((1, 1))
+        for name in ("means_", "covars_", "weights_"):
+            setattr(alone, name, getattr(hmm, name)[[state]])
+        columns.append([alone.score(frame[None]) for frame in frames])
+    return np.transpose(columns)
+
+
 def test_likelihoods_and_path_scores_equal_stock_hmmlearns():
     rng = np.random.default_rng(0)
     model = random_model(rng, (5,), mixtures=3)
@@ -23,7 +36,7 @@ def test_likelihoods_and_path_scores_equal_stock_hmmlearns():
         setattr(stock, name, getattr(word, name))
     frames = stock.sample(30, random_state=1)[0]
     likelihoods = model.mixtures.log_likelihoods(frames)
-    assert_allclose(likelihoods[:, chain], stock._compute_log_likelihood(frames), rtol=1e-5)
+    assert_allclose(likelihoods[:, chain], stock_densities(stock, frames), rtol=1e-5)
     assert word.score(frames) == pytest.approx(stock.score(frames))
 
     # hmmlearn's last state stays for free and never leaves, and it knows no background.
@@ -72,4 +85,4 @@ def test_states_of_unequal_size_keep_their_densities():
     uneven = Mixtures(rng.normal(size=(6, 2)), rng.uniform(1, 2, (6, 2)), weights, offsets)
     hmm, frames = WordHMM.from_states(uneven, np.full(3, 0.5)), rng.normal(size=(5, 2))
     expected = uneven.log_likelihoods(frames.astype(np.float32))
-    assert hmm._compute_log_likelihood(frames) == pytest.approx(expected, abs=1e-4)
+    assert stock_densities(hmm, frames) == pytest.approx(expected, abs=1e-4)

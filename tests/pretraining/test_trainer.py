@@ -63,10 +63,7 @@ def test_orthogonalizing_keeps_the_singular_vectors_and_levels_the_values(shape)
     assert np.diag(core) == pytest.approx(1, abs=0.35)
 
 
-def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(
-    toy_aligned, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(training, "_SAVE_SECONDS", -1)
+def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(toy_aligned, tmp_path):
     writer = SceneWriter(toy_aligned.material, toy_aligned.corpus, range(40))
     source = functools.partial(
         draw_batch, writer, SceneAugmenter([], [], writer, 2, np.random.default_rng(0))
@@ -75,7 +72,7 @@ def test_a_killed_run_resumes_to_the_same_network_on_any_number_of_cores(
     def run(name, workers, batches):
         left = list(range(batches))
         trainer = training.Trainer(TINY, toy_aligned.material.classes, 0, tmp_path / name, workers)
-        trainer.train(lambda *draw: (left.pop(), source(*draw))[1], None)
+        trainer.train(lambda *draw: (left.pop(), source(*draw))[1], None, save_seconds=0)
         return trainer.export(source, ("one", "two")).digest
 
     with pytest.raises(IndexError):

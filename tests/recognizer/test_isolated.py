@@ -12,7 +12,6 @@ from asr.audio.resample import resample
 from asr.recognizer.batch import decode_corpus
 from asr.support.errors import ConfigError, DataError
 from asr.support.storage.model_archive import read_model_file, write_model_file
-from asr.training.stages.classifier import ClassifierTraining
 from tests.toy_speech import RATE, WORDS, say
 
 SYSTEMS = ["template", "bayes", "deviation"]
@@ -214,16 +213,21 @@ def test_one_take_of_each_word_is_enough_and_a_silent_one_is_named(
         asr.train([corpus[0], mute], system, jobs=1)
 
 
-def test_stages_are_cached_until_their_settings_or_transcripts_change(
-    corpus, tmp_path, monkeypatch
-):
+def test_stages_are_cached_until_their_settings_or_transcripts_change(corpus, tmp_path):
     def train(utterances=corpus, **model):
         asr.train(utterances, "bayes", overrides={"model": model}, cache=tmp_path, jobs=1)
         return [len(list((tmp_path / stage).iterdir())) for stage in ("features", "classifier")]
 
     assert train() == [1, 1]
+    (stored,) = tmp_path.glob("classifier/*/model.asr")
     assert train(parts=5) == [1, 2]
     assert train([replace(corpus[0], words="two"), *corpus[1:]]) == [1, 3]
     assert train(endpoints="differences") == [2, 4]
-    monkeypatch.delattr(ClassifierTraining, "_train")
     assert train() == [2, 4]
+
+    # A mark on the stored model comes back, which it would not if the model were trained again.
+    header, arrays = read_model_file(stored)
+    write_model_file(stored, header, arrays | {"sigma_factor": np.array(77.0)})
+    again = asr.train(corpus, "bayes", cache=tmp_path, jobs=1)
+    again.save(tmp_path / "again.asr")
+    assert read_model_file(tmp_path / "again.asr")[1]["sigma_factor"] == 77

@@ -30,26 +30,21 @@ def is_right(model, corpus):
     return [result.text for result in results] == [" ".join(each.words) for each in corpus]
 
 
-@pytest.fixture
-def fitted(monkeypatch):
-    """The means before and after each call of hmmlearn's own `fit`."""
-    calls, fit = [], GMMHMM.fit
+def test_in_the_baseline_hmmlearn_trains_words_of_ten_states_and_four_mixtures(
+    toy_data, monkeypatch
+):
+    settings = {"mse.epochs": 0, "mle.iterations": 1}
+    working = asr.train(toy_data, overrides=settings, jobs=1)
+    fit = GMMHMM.fit
 
-    def watched(self, frames, lengths=None):
-        before = self.means_.copy()
-        fit(self, frames, lengths)
-        calls.append((before, self.means_.copy()))
-        return self
+    def idle_at_full_size(self, frames, lengths=None):
+        return self if self.means_.shape == (10, 4, 39) else fit(self, frames, lengths)
 
-    monkeypatch.setattr(GMMHMM, "fit", watched)
-    return calls
-
-
-def test_in_the_baseline_hmmlearn_trains_words_of_ten_states_and_four_mixtures(toy_data, fitted):
-    asr.train(toy_data, overrides={"mse.epochs": 0, "mle.iterations": 1}, jobs=1)
-    full = [(before, after) for before, after in fitted if after.shape == (10, 4, 39)]
-    assert len(full) == 2 * 4
-    assert all(np.abs(after - before).max() > 0.1 for before, after in full)
+    monkeypatch.setattr(GMMHMM, "fit", idle_at_full_size)
+    idle = asr.train(toy_data, overrides=settings, jobs=1)
+    for word in working.vocabulary:
+        assert np.abs(working.hmms[word].means_ - idle.hmms[word].means_).max() > 0.1
+    assert working.history[-1]["log_likelihood"] > idle.history[-1]["log_likelihood"]
 
 
 @pytest.mark.parametrize(("trainer", "loss"), [("both", 0.5), ("hmmlearn", 5)])
@@ -68,13 +63,22 @@ def test_training_is_worse_when_fit_is_idle(toy_data, monkeypatch, trainer, loss
         {"model.vocabulary": ["zero", "one", "two"], "mle.variance_smoothing": 5},
     ],
 )
-def test_with_hmmlearn_alone_every_estimate_is_its_own(
-    toy_data, strangers, fitted, monkeypatch, changes
-):
-    monkeypatch.delattr(BaumWelch, "maximize")
+def test_with_hmmlearn_alone_every_estimate_is_its_own(toy_data, strangers, monkeypatch, changes):
+    fit = GMMHMM.fit
+
+    def marked(means):
+        return np.round(means * 1024) / 1024
+
+    def marking(self, frames, lengths=None):
+        fit(self, frames, lengths)
+        self.means_ = marked(self.means_)
+        return self
+
+    monkeypatch.setattr(GMMHMM, "fit", marking)
+    monkeypatch.delattr(BaumWelch, "maximize")  # an earlier embedded pass would leave no trace
     model = train(toy_data, **{"mle.trainer": "hmmlearn"}, **changes)
-    for hmm, (_, means) in zip(model.hmms.values(), fitted[-len(model.hmms) :], strict=True):
-        assert_array_equal(hmm.means_, means)
+    for hmm in model.hmms.values():
+        assert_array_equal(hmm.means_, marked(hmm.means_))
     assert is_right(model, [each for each in strangers if set(each.words) <= set(model.vocabulary)])
 
 

@@ -37,7 +37,6 @@ _LOSS_WEIGHTS = (2.0, 1.0, 0.8)  # of the posteriors, the words' states and the 
 _TEACHER_WEIGHT = 10.0
 _WARM_UP_STEPS = 260
 _STEADY = 0.25  # of the steps: after them the rate falls to zero in a line
-_SAVE_SECONDS = 30
 _REPORTS = 40
 _EXPORT_BATCHES = 40
 _VALIDATION_BATCHES = 6
@@ -76,8 +75,10 @@ class Trainer:
         self._optimizer = Optimizer(self._parameters, matrices)
         self._shard_steps = round(config.batch_seconds * RATE / HOP / FRAMES_PER_STEP / _SHARDS)
 
-    def train(self, source: BatchSource, validation: BatchSource | None) -> None:
-        """Run the training steps that remain, after resuming from any checkpoint."""
+    def train(
+        self, source: BatchSource, validation: BatchSource | None, save_seconds: float = 30
+    ) -> None:
+        """Run the steps that remain after any checkpoint, and save one every `save_seconds`."""
         steps = self.config.steps
         first = self._resume()
         losses = []
@@ -88,7 +89,7 @@ class Trainer:
                 if (step + 1) % max(100, steps // _REPORTS) == 0 or step + 1 == steps:
                     self._report(step + 1, float(np.mean(losses)), validation)
                     losses.clear()
-                if time.monotonic() - saved > _SAVE_SECONDS:
+                if time.monotonic() - saved >= save_seconds:
                     self._save(step + 1)
                     saved = time.monotonic()
 
