@@ -35,7 +35,6 @@ def built_once(config: LexiconConfig, cache: StageCache) -> Recognizer:
 
     data = [PHONE_MODELS, *sorted(FOLDER.glob("*")), *sorted(FOLDER.parent.glob("numbers/*"))]
     contents = hashlib.sha256(b"".join(path.read_bytes() for path in data)).hexdigest()
-    key = digest(
-        config, contents, code_digest("audio/simulation", "corpus", "grammar", "recognizer")
-    )
+    code = code_digest("audio/simulation", "corpus", "hmm", "grammar", "recognizer")
+    key = digest(config, contents, code)
     return open_model(cache.get("built", key, build) / "model.asr")
