@@ -30,6 +30,7 @@ def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
     stay = [model.stay]
     if not isinstance(hmms, Mapping):
         raise ConfigError("with_hmms takes a mapping from words to their GMMHMMs")
+    dimensions = model.mixtures.means.shape[1]
     sizes = list(old.word_states)
     rows = {}
     count = len(model.stay)
@@ -37,10 +38,9 @@ def with_words(model: AcousticModel, hmms: Mapping[str, Any]) -> AcousticModel:
         if word not in old.index:
             raise ConfigError(f"the model has no word '{word}'; {suggest(str(word), old.words)}")
         number = old.index[word]
+        last_state = old.chain(number)[-1]
         try:
-            own_mixtures, own_stay = _states(
-                hmm, model.mixtures.means.shape[1], model.stay[old.chain(number)[-1]]
-            )
+            own_mixtures, own_stay = _states(hmm, dimensions, model.stay[last_state])
             if old.context_states and len(own_stay) != sizes[number]:
                 raise ValueError(f"a head-body-tail model needs it to keep {sizes[number]} states")
         except ValueError as error:
@@ -112,7 +112,9 @@ def _self_loops(start: Array, transitions: Array) -> Array:
     if start[1:].sum() > _ROUNDING:
         raise ValueError("startprob_ lets it start after its first state; make it [1, 0, 0, ...]")
     steps = np.triu(np.tril(transitions, 1))
-    for source, target in np.argwhere(transitions - steps > _ROUNDING).tolist():
+    jumps = np.argwhere(transitions - steps > _ROUNDING)
+    if len(jumps):
+        source, target = jumps[0]
         raise ValueError(
             f"transmat_ goes from state {source} to {target}, but the search runs left-to-right "
             "models without skips; set it before fit, and drop 's' and 't' from init_params"

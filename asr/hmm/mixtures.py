@@ -98,6 +98,12 @@ def offsets_of(sizes: Array) -> Array:
     return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
 
 
+def single_gaussians(means: Array, variance: Array) -> Mixtures:
+    """Give each state one Gaussian: its row of `means`, and a shared `variance`, (dimensions,)."""
+    states = len(means)
+    return Mixtures(means, np.tile(variance, (states, 1)), np.ones(states), np.arange(states + 1))
+
+
 def join_mixtures(parts: list[Mixtures]) -> Mixtures:
     """Concatenate the states of all `parts` into one table, in order."""
     return Mixtures(

@@ -21,13 +21,19 @@ FILLER_STATE = 1
 class Topology:
     """The numbering of a model's HMM states, and the word that each belongs to.
 
-    The background comes first, then the state for other speech if there is one, then words.
+    The background (a pause) comes first, then the state for other speech if there is one, and then
+    each word's states in order. With the words "one" and "two", of three states each:
 
-    With `context_states`, that many states at each end of a word (its head and its tail) exist
-    once for each neighbour: every word, and PAUSE. Without them, a word may have further
-    pronunciations. Each is a (word, states) of `variants`, and their chains come last.
+        state   0       1  2  3   4  5  6
+        word    PAUSE   one       two
 
-    If some words are `borrowed` from another model, the very last state is that model's filler.
+    That is all that the baseline needs. Other systems add to it:
+
+    - With `context_states`, that many states at each end of a word (its head and its tail) exist
+      once for each neighbour: every word, and PAUSE.
+    - Without them, a word may have further pronunciations. Each is a (word, states) of `variants`,
+      and their chains come last.
+    - If some words are `borrowed` from another model, the very last state is that model's filler.
     """
 
     words: tuple[str, ...]

@@ -70,7 +70,8 @@ def semi_tied_statistics(
 ) -> TransformStatistics:
     """Accumulate statistics for the semi-tied transform A x, which fits diagonal Gaussians best."""
     shares = gaussian_occupancy(mixtures, frames, states)
-    times, gaussians, weights = (column[shares.weights > 0.05] for column in shares)
+    is_large = shares.weights > 0.05
+    times, gaussians, weights = (column[is_large] for column in shares)
     deviations = (frames[times] - mixtures.means[gaussians]).astype(np.float32)
     precisions = (weights[:, None] / mixtures.variances[gaussians]).astype(np.float32)
     quadratic = _weighted_products(deviations, precisions)
@@ -149,14 +150,17 @@ def _optimize_rows(count: float, inverses: Array, linear: Array, sweeps: int) ->
     transform = np.zeros((dimensions, size))
     cofactors = np.zeros((dimensions, size))
     for d in range(dimensions):
-        transform[d, d] = cofactors[d, d] = 1.0  # `cofactors` is kept equal to inv(A)'
+        transform[d, d] = 1.0
+        cofactors[d, d] = 1.0  # `cofactors` is kept equal to inv(A)'
     towards = np.empty(size)
     offset = np.empty(size)
     for _ in range(sweeps):
         for d in range(dimensions):
-            a = b = 0.0
+            a = 0.0
+            b = 0.0
             for i in range(size):
-                first = second = 0.0
+                first = 0.0
+                second = 0.0
                 for j in range(size):
                     first += inverses[d, i, j] * cofactors[d, j]
                     second += inverses[d, i, j] * linear[d, j]

@@ -59,7 +59,8 @@ class WordHMM(GMMHMM):
         try:
             return super().fit(X, lengths)
         finally:
-            self._frames = self._scores = None
+            self._frames = None
+            self._scores = None
 
     def _set_states(self, mixtures: Mixtures, stay: Array) -> None:
         shape = (self.n_components, self.n_mix, self.n_features)

@@ -10,6 +10,7 @@ import numpy as np
 
 from asr.audio.pauses import PAUSE_SECONDS, speech_spans
 from asr.audio.silence import Waveform
+from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
 from asr.grammar.constraints.constraint import GrammarOption
 from asr.grammar.constraints.length import Length
@@ -57,7 +58,7 @@ def decode_corpus(
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")
     # Segments are left to threads, which decode the recording that they share only once.
-    if sum(each.audio.is_whole_file for each in utterances) == len(utterances) >= _MANY_FILES:
+    if len(utterances) >= _MANY_FILES and all(each.audio.is_whole_file for each in utterances):
         workers = as_forks(workers)
     ask = functools.partial(_request_for, recognizer, request, by_reference)
 
@@ -133,10 +134,8 @@ def _request_for(
 ) -> Request:
     if not by_reference:
         return request
-    grammar = recognizer.grammar
-    count = length_of(
-        _transcript(utterance), grammar.with_words(grammar.words_heard(request.conditions))
-    )
+    heard = recognizer.grammar.words_heard(request.conditions)
+    count = length_of(_transcript(utterance), recognizer.grammar.with_words(heard))
     own = replace(request, length=(count, count), must_answer=True)
     try:
         if count > limits.STRING_WORDS:
@@ -168,10 +167,8 @@ def _adapted_jobs(
     workers: Workers,
 ) -> list[_Job]:
     """Make decoding jobs, with an unsupervised transform for each speaker of several utterances."""
-    by_speaker: dict[str, list[int]] = {}
-    for place, each in enumerate(utterances):
-        if each.speaker is not None:
-            by_speaker.setdefault(each.speaker, []).append(place)
+    by_speaker = group_by(range(len(utterances)), lambda place: utterances[place].speaker)
+    by_speaker.pop(None, None)
     places = [own for own in by_speaker.values() if len(own) > 1]
     speakers = ([utterances[place] for place in own] for own in places)
     done = workers.map(functools.partial(_adapt_to, recognizer, ask), speakers)
@@ -199,7 +196,8 @@ def _read_all(
     """
     for number in np.random.default_rng(0).permutation(len(utterances)).tolist():
         with suppress(DataError):  # reported when the utterance is decoded
-            yield number, recognizer.read_audio(utterances[number])[0], ask(utterances[number])
+            waveform, _ = recognizer.read_audio(utterances[number])
+            yield number, waveform, ask(utterances[number])
 
 
 def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
@@ -207,7 +205,8 @@ def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Ut
     samples, rate = utterance.audio.read(8000)
     pieces = []
     for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):
-        start, end = (utterance.audio.start + sample / rate for sample in (first, last))
+        start = utterance.audio.start + first / rate
+        end = utterance.audio.start + last / rate
         name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
         audio = replace(utterance.audio, start=start, end=end)
         pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))

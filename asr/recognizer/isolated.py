@@ -58,21 +58,20 @@ class IsolatedWordRecognizer(Recognizer):
         return IsolatedWordRecognizer, parts
 
     def describe(self) -> dict[str, str]:
-        return super().describe() | {
-            "size": self.classifier.summary(),
-            "confidence": "calibrated on held-out data"
-            if self.scale
-            else "unknown, since training had too few recordings to hold any out",
-        }
+        lines = super().describe()
+        lines["size"] = self.classifier.summary()
+        lines["confidence"] = "calibrated on held-out data"
+        if not self.scale:
+            lines["confidence"] = "unknown, since training had too few recordings to hold any out"
+        return lines
 
     def token(self, audio: Audio) -> Token | None:
         waveform, name = self.read_audio(audio)
+        if waveform.is_silent(self.config.features.frame_samples):
+            return None
         with naming(name):
-            return (
-                None
-                if waveform.is_silent(self.config.features.frame_samples)
-                else self.front_end.find(waveform.samples)[0]
-            )
+            token, _ = self.front_end.find(waveform.samples)
+        return token
 
     def check(self, request: Request) -> None:
         self._choices(request)
@@ -85,16 +84,15 @@ class IsolatedWordRecognizer(Recognizer):
             asked = fewest if fewest == most else f"{fewest} to {most}"
             raise ConfigError(f"{limit}, not {asked}; use an HMM system for strings of words")
         constraint = self.grammar.constraint(None, request.conditions)
-        words = {
-            number
-            for number, word in enumerate(self.vocabulary.words)
-            if (request.words is None or word in request.words)
-            and self.grammar.read([word], (), constraint)
-        }
-        empty = fewest == 0 and constraint.accepts(constraint.start)
+        words = []
+        for number, word in enumerate(self.vocabulary.words):
+            is_listed = request.words is None or word in request.words
+            if is_listed and self.grammar.read([word], (), constraint):
+                words.append(number)
         if not words:
             raise ConfigError(f"{limit}, and the grammar allows no single word; use an HMM system")
-        return np.array(sorted(words)), empty
+        may_be_empty = fewest == 0 and constraint.accepts(constraint.start)
+        return np.array(words), may_be_empty
 
     def recognize(
         self, waveform: Waveform, request: Request, transform: Array | None = None
@@ -139,9 +137,9 @@ class IsolatedWordRecognizer(Recognizer):
         except ConfigError as error:
             raise ValueError(str(error)) from None
         projection = front_end.projection
-        if (None if projection is None else projection.ndim) != (
-            2 if config.features.lda else None
-        ):
+        is_matrix = projection is not None and projection.ndim == 2
+        fits = is_matrix if config.features.lda else projection is None
+        if not fits:
             raise ValueError("its projection does not match its config")
         classifier = CLASSIFIERS[config.model.kind].from_arrays(
             arrays, config.model, len(vocabulary.words), front_end.dimensions()

@@ -248,7 +248,8 @@ def _step_back(
         # The first state's score stays in a register, which makes a pause three times as fast.
         stayed = entry + stay[state]
         moved = scores[1] + leave[state]
-        scores[0] = entry = max(stayed, moved) + (likelihoods[t, state] + per_frame)
+        entry = max(stayed, moved) + (likelihoods[t, state] + per_frame)
+        scores[0] = entry
         for k in range(_ONE, size):
             stayed = scores[k] + stay[state + k]
             moved = scores[k + _ONE] + leave[state + k]

@@ -89,7 +89,7 @@ class Endpointer:
         silence that end the string, after what has been `said`.
         """
         first = self.frames
-        self.frames = self.frames + len(levels)
+        self.frames += len(levels)
         if not len(levels):
             return False
         self._levels[first : self.frames] = levels
@@ -133,10 +133,13 @@ def _advance(
         said = _said(graph, trellis, state_words, leaders[row, 0], leaders[row, 1], now)
         for n in range(len(said)):
             if said[n, 0] >= 0:
-                start = said[n, 1] if start < 0 else start
+                if start < 0:
+                    start = said[n, 1]
                 end = said[n, 2]
                 leaders[row, 3] = (31 * leaders[row, 3] + said[n, 0] + 1) % (1 << 50)
-        leaders[row, 2] = now - (_last_sound(levels[:now], start, end) if 0 < end < now else end)
+        if 0 < end < now:
+            end = _last_sound(levels[:now], start, end)
+        leaders[row, 2] = now - end
     return leaders, said
 
 
@@ -171,5 +174,7 @@ def _last_sound(levels: Array, start: int, end: int) -> int:
     for t in range(end, min(len(levels), end + _LONGEST_HOLD)):
         run = run + 1 if levels[t] > loud else 0
         # A sound that is still going on may yet last long enough.
-        last = t + 1 if run >= _SOUND_FRAMES or (run and t + 1 == len(levels)) else last
+        is_going_on = run > 0 and t + 1 == len(levels)
+        if run >= _SOUND_FRAMES or is_going_on:
+            last = t + 1
     return last

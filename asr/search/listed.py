@@ -105,10 +105,11 @@ def _search(
         own = starts[length]
         parent = starts[max(0, length - 1)]
         words[length - 1] = word
-        most_suffixes = most_suffixes - 1
+        most_suffixes -= 1
         clear(rows, own, top)
         rows = with_room(rows, own + nodes + 1, most_rows)
-        top = starts[length + 1] = grow(graph, forward, rows, (parent, own), own, word, floor)
+        top = grow(graph, forward, rows, (parent, own), own, word, floor)
+        starts[length + 1] = top
 
         for label in range(len(bounds)):
             node = state
@@ -116,7 +117,7 @@ def _search(
             letter = 0
             while node >= 0 and allowed.spellings[symbol, letter] >= 0:
                 node = allowed.steps[node, allowed.spellings[symbol, letter]]
-                letter = letter + 1
+                letter += 1
             onward[label] = node
             bounds[label] = IMPOSSIBLE if node >= 0 else -np.inf
         whole = look_ahead(graph, forward, rows, own, top, bounds)

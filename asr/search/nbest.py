@@ -158,7 +158,9 @@ def _search(
         for label in range(_FINISHED, len(bounds)):
             score = whole if label == _FINISHED else bounds[label]
             if score > floor:
-                child = cost if -score < cost + _ROUNDING else -score, -suffix, label
+                is_tie = -score < cost + _ROUNDING
+                child_cost = cost if is_tie else -score
+                child = (child_cost, -suffix, label)
                 place = len(queue)
                 while place > 0 and child < queue[place - 1]:
                     place -= 1

@@ -227,7 +227,9 @@ def advance(
             leader = 0
             lead = scores[0]
             for c in range(len(graph.cell_states)):
-                leader, lead = (c, scores[c]) if scores[c] > lead else (leader, lead)
+                if scores[c] > lead:
+                    leader = c
+                    lead = scores[c]
             leaders[row, 0] = leader
             leaders[row, 1] = entered[leader]
 

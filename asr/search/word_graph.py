@@ -91,11 +91,9 @@ class WordGraph:
 
 
 def check_size(arcs: int, most: int | None = None) -> None:
-    """Raise ConfigError if a grammar has too many arcs to search quickly.
-
-    Every loop that builds one calls this.
-    """
-    if arcs > (most := most or limits.GRAMMAR_ARCS):
+    """Raise ConfigError if a grammar has too many arcs to search quickly."""
+    most = most or limits.GRAMMAR_ARCS
+    if arcs > most:
         raise ConfigError(f"the grammar needs over {most} arcs; simplify it, or allow fewer words")
 
 

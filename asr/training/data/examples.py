@@ -123,9 +123,8 @@ def make_examples(
     examples = []
     left_out = []
     for number, (item, length) in enumerate(zip(items, lengths.tolist(), strict=True)):
-        name, tokens = (
-            (item.utterance.id, item.utterance.words) if item.utterance else (item.speaker, ())
-        )
+        name = item.utterance.id if item.utterance else item.speaker
+        tokens = item.utterance.words if item.utterance else ()
         numbers = [topology.index.get(word, OTHER) for word in vocabulary.spell(tokens or ())]
         if len(numbers) > limits.STRING_WORDS:
             raise DataError(

@@ -8,7 +8,7 @@ import numpy as np
 from asr.corpus.scoring.errors import align_words
 from asr.corpus.selection import group_by
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.mixtures import Mixtures
+from asr.hmm.mixtures import Mixtures, single_gaussians
 from asr.hmm.topology import OTHER
 from asr.search.graph import Graph, compile_graph, transcript_graph
 from asr.search.viterbi import best_path
@@ -50,7 +50,8 @@ def suspect_speakers(
     voices = {}
     rng = np.random.default_rng(0)
     for speaker, own in group_by(_as_recorded(data), lambda each: speakers.get(each.id)).items():
-        if speaker and (words := sum(len(each.string) for each in own)) >= _LEAST_WORDS:
+        words = sum(len(each.string) for each in own)
+        if speaker and words >= _LEAST_WORDS:
             count = 1 + len(own) * _ENOUGH_WORDS // words
             voices[speaker] = data.subset([own[n] for n in rng.permutation(len(own))[:count]])
     if len(voices) < 3:  # of two that disagree, either may be wrong
@@ -62,11 +63,11 @@ def suspect_speakers(
     for speaker, voice in voices.items():
         rest = total - 0.999 * _moments(voice, model)  # a word that nobody else says is kept
         missed[speaker] = _missed_words(voice, replace(model, mixtures=_gaussians(rest)), free)
-    overall = np.sum([*missed.values()], axis=0)
+    all_missed, all_words = np.sum([*missed.values()], axis=0)
     suspects = {}
-    for speaker, counts in missed.items():
-        share = float(np.divide(*counts))
-        usual = float(np.divide(*(overall - counts)))
+    for speaker, (own_missed, own_words) in missed.items():
+        share = float(own_missed / own_words)
+        usual = float((all_missed - own_missed) / (all_words - own_words))
         if share > max(_SUSPECT_SHARE, _TIMES_THE_REST * usual):
             suspects[speaker] = share, usual
     return suspects
@@ -96,19 +97,22 @@ def _gaussians(moments: Array) -> Mixtures:
     counts, sums, squares = moments
     means = sums / np.maximum(counts, 1e-6)
     variance = (squares - sums * means).sum(axis=0) / counts.sum(axis=0) + 1e-6
-    states = len(means)
-    return Mixtures(means, np.tile(variance, (states, 1)), np.ones(states), np.arange(states + 1))
+    return single_gaussians(means, variance)
 
 
 def _missed_words(data: TrainingSet, model: AcousticModel, free: Graph) -> Array:
     """Count the transcripts' words that a free word loop misses, and all their words: (2,)."""
-    counts = np.zeros(2)
+    missed = 0
+    words = 0
     for example in data.examples:
         likelihoods = model.log_likelihoods(data.frames(example))
         best = best_path(free, likelihoods, model.transitions)
-        pairs = align_words([*map(str, example.string)], [*map(str, best.words)] if best else [])
-        counts += sum(said not in (None, heard) for said, heard in pairs), len(example.string)
-    return counts
+        reference = [str(word) for word in example.string]
+        hypothesis = [str(word) for word in best.words] if best else []
+        pairs = align_words(reference, hypothesis)
+        missed += sum(said not in (None, heard) for said, heard in pairs)
+        words += len(reference)
+    return np.array([missed, words])
 
 
 def _gaps(data: TrainingSet, model: AcousticModel, free: Graph) -> list[tuple[float, str]]:
@@ -116,9 +120,8 @@ def _gaps(data: TrainingSet, model: AcousticModel, free: Graph) -> list[tuple[fl
     for example in data.examples:
         likelihoods = model.log_likelihoods(data.frames(example))
         best = best_path(free, likelihoods, model.transitions)
-        forced = best_path(
-            transcript_graph(model.topology, example.words), likelihoods, model.transitions
-        )
+        transcript = transcript_graph(model.topology, example.words)
+        forced = best_path(transcript, likelihoods, model.transitions)
         if best and forced:
             owners = model.topology.state_words
             disputed = (owners[best.states] != owners[forced.states]).sum()

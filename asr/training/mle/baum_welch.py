@@ -1,4 +1,8 @@
-"""Embedded re-estimation: Baum-Welch over whole strings, with no time marks."""
+"""Embedded re-estimation: Baum-Welch over whole strings, with no time marks.
+
+`data.sum(expect, model)` runs the E step on each shard of the training set, on any workers, and
+adds up the results. `BaumWelch.maximize` is the M step.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, Self

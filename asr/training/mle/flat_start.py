@@ -6,7 +6,7 @@ import numpy as np
 
 from asr.features.normalization import speech_frames
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.mixtures import Mixtures, offsets_of
+from asr.hmm.mixtures import offsets_of, single_gaussians
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import OTHER, Topology
 from asr.support.arrays import Array
@@ -18,12 +18,7 @@ Labeller = Callable[[TrainingSet, Example], Array]
 def flat_model(topology: Topology, mean: Array, variance: Array) -> AcousticModel:
     """Make a flat-start model, in which every state has the same single Gaussian."""
     states = topology.state_count
-    mixtures = Mixtures(
-        np.tile(mean, (states, 1)),
-        np.tile(variance, (states, 1)),
-        np.ones(states),
-        np.arange(states + 1),
-    )
+    mixtures = single_gaussians(np.tile(mean, (states, 1)), variance)
     return AcousticModel(topology, mixtures, np.full(states, 0.7))
 
 

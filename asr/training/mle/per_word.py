@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.mixtures import Mixtures, join_mixtures
+from asr.hmm.mixtures import Mixtures, join_mixtures, single_gaussians
 from asr.hmm.topology import OTHER, PAUSE, Topology
 from asr.support.arrays import Array
 from asr.support.parallel.workers import single_threaded_blas
@@ -129,7 +129,7 @@ class WordByWord:
     ) -> AcousticModel:
         """Re-estimate `model` for `passes` or more Baum-Welch iterations, or to convergence."""
         config = self.config
-        convergence = Convergence(self.history, self.config.tolerance)
+        convergence = Convergence(self.history, config.tolerance)
         most = math.ceil(passes / config.word_iterations) if passes else config.iterations
         for _ in track(range(most), f"hmmlearn, {len(model.mixtures.weights)} Gaussians", most):
             cuts = data.sum(cut_words, model)
@@ -164,13 +164,10 @@ def _even_start(examples: list[Array], states: int, floor: Array) -> States:
     frames = np.concatenate(examples)
     lengths = [len(example) for example in examples]
     labels = np.concatenate([spread_evenly(np.arange(states), length) for length in lengths])
-    start = Mixtures(
-        np.array([frames[labels == state].mean(axis=0, dtype=float) for state in range(states)]),
-        np.tile(np.maximum(frames.var(axis=0, dtype=float), floor), (states, 1)),
-        np.ones(states),
-        np.arange(states + 1),
-    )
-    return start, np.full(states, max(0.1, 1 - states / np.mean(lengths)))
+    means = [frames[labels == state].mean(axis=0, dtype=float) for state in range(states)]
+    variance = np.maximum(frames.var(axis=0, dtype=float), floor)
+    stay = max(0.1, 1 - states / np.mean(lengths))
+    return single_gaussians(np.array(means), variance), np.full(states, stay)
 
 
 def _fit(floor: Array, config: MleConfig, task: tuple[States, list[Array]]) -> States:

@@ -26,6 +26,8 @@ from asr.training.mle.per_word import (
     fit_words,
 )
 
+_BACKGROUND_PASSES = 2  # after a round in which no word's Gaussians were split
+
 
 class _Aligner(NamedTuple):
     """A trained model, with the data in the features that it was trained on."""
@@ -37,8 +39,9 @@ class _Aligner(NamedTuple):
 class MleTrainer:
     """One run of maximum-likelihood training. `data` changes as the LDA projection is learned.
 
-    Models are estimated by embedded passes over whole strings, or word by word through hmmlearn.
-    `config.trainer` says which does what; docs/methods.md has the table.
+    Models are estimated by embedded passes over whole strings (baum_welch.py), or word by word
+    through hmmlearn (per_word.py). `config.trainer` says which does what. The baseline's is "both":
+    hmmlearn trains the words while their mixtures grow, and embedded passes do the rest.
     """
 
     def __init__(self, data: TrainingSet, shape: HmmConfig, config: MleConfig) -> None:
@@ -111,7 +114,8 @@ class MleTrainer:
                 sample = self.data.subset(examples)
                 model = WordByWord(config).run(model, sample, self.floor, config.passes)
             else:
-                model = self.reestimate(model, config.passes if words_grow else 2)
+                passes = config.passes if words_grow else _BACKGROUND_PASSES
+                model = self.reestimate(model, passes)
         return model
 
     def _start(self, topology: Topology, earlier: _Aligner | None = None) -> AcousticModel:
@@ -120,7 +124,7 @@ class MleTrainer:
         It starts from uniform segmentation, or from alignment by an `earlier` model and its data.
         """
         data = self.data
-        mean, variance = self.data.moments()
+        mean, variance = data.moments()
         self.floor = self.config.variance_floor * variance
         model = flat_model(topology, mean, variance)
         if self._hmmlearn_alone:
@@ -154,6 +158,7 @@ class MleTrainer:
             supported = frames / topology.word_states / self.shape.frames_per_gaussian
             per_word = np.clip(supported.astype(int), 1, per_word)
         owners = topology.state_words
-        return np.where(
-            owners >= 0, per_word[np.maximum(owners, 0)], self.shape.background_mixtures
-        )
+        is_word = owners >= 0
+        sizes = np.full(len(owners), self.shape.background_mixtures)
+        sizes[is_word] = per_word[owners[is_word]]
+        return sizes

@@ -41,11 +41,8 @@ class ClassifierTraining:
         self._require_single_words()
         shape = self.shape
         augment = config.augment.model_copy(update={"noise_only": 0})  # it has no class
-        cutting = [
-            shape.endpoints,
-            shape.endpoint_db,
-            isinstance(shape, TemplateConfig) and shape.frames,
-        ]
+        frames = shape.frames if isinstance(shape, TemplateConfig) else None
+        cutting = [shape.endpoints, shape.endpoint_db, frames]  # how the word is cut out
         self.features = FeatureStage(
             utterances,
             WordFrontEnd(config.features, shape),
@@ -82,8 +79,7 @@ class ClassifierTraining:
         others = f" (as do {len(strings) - 1} more)" if len(strings) > 1 else ""
         raise DataError(
             f"{strings[0].audio}: the transcript of '{strings[0].id}' has several words"
-            f"{others}, but a '{self.shape.kind}' model learns one "
-            f"word per recording; {remedy}"
+            f"{others}, but a '{self.shape.kind}' model learns one word per recording; {remedy}"
         )
 
     def _train(self) -> IsolatedWordRecognizer:

@@ -1,4 +1,9 @@
-"""Training a system of HMMs, stage by stage: features, MLE, MSE and calibration."""
+"""Training a system of HMMs, stage by stage: features, MLE, MSE and calibration.
+
+A `TrainingJob` (job.py) is the corpus, the config, the cache and the workers. Its `Material`
+(material.py) is that corpus with its features stored, as a `TrainingSet`. Each stage is cached
+under a key made of all its inputs, and is trained only if the cache lacks that key.
+"""
 
 import functools
 
