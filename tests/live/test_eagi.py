@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from asr.audio.source import AudioSource
 from asr.live.server.access import Access
 from tests.live.asterisk import STREAM_STOP, Caller, answer, launched, run_eagi, run_speech_vosk
 
@@ -35,6 +36,15 @@ def test_a_model_of_its_own_hears_a_number_in_groups(in_groups):
     assert float(variables.pop("ASR_CONFIDENCE")) > 0.5 and "error" not in errors
     assert variables.pop("ASR_INPUT") == "speech"
     assert variables == {"ASR_DIGITS": "4155550123", "ASR_STATUS": "OK", "AGISTATUS": "SUCCESS"}
+
+
+def test_by_default_a_number_is_heard_and_no_is_not_taken_for_one(hub, corpora, call):
+    assert told(run_eagi(call[8000].tobytes())[0]) == ("OK", "4155550123", "speech")
+    (no,) = corpora.glob("speech-commands/no/189cbabe_nohash_1.*")  # english-digits is sure it is 9
+    samples, _ = AudioSource(no).read(8000)
+    audio = np.int16(32767 * samples).tobytes() + bytes(64000)
+    variables, _ = run_eagi(audio, "--timeout", "2")
+    assert variables["ASR_STATUS"] in ("UNSURE", "NOINPUT")
 
 
 def test_the_manuals_settings_cut_no_number_short(address, ask, in_groups):
