@@ -1,6 +1,7 @@
 """Signals and files for the audio and corpus tests."""
 
 import io
+import os
 import shutil
 import subprocess
 import zlib
@@ -39,6 +40,16 @@ def strongest_hertz(samples, rate):
 def ffmpeg(source, *arguments):
     command = ["ffmpeg", "-nostdin", "-v", "error", "-i", source, *arguments]
     return subprocess.run(command, check=True, capture_output=True).stdout
+
+
+def logging_ffmpeg(folder, monkeypatch):
+    """Put first on the PATH an ffmpeg that adds a line to a file as it runs. Gives that file."""
+    log = folder / "ffmpeg.log"
+    wrapper = folder / "ffmpeg"
+    wrapper.write_text(f'#!/bin/sh\necho ran >> "{log}"\nexec "{shutil.which("ffmpeg")}" "$@"\n')
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("PATH", str(folder), prepend=os.pathsep)
+    return log
 
 
 def encoded(folder, samples, options, rate=16000):

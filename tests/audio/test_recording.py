@@ -1,7 +1,5 @@
 """A recording is decoded once, however many segments are read from it."""
 
-import os
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +11,15 @@ from asr.audio.decoders import spool
 from asr.audio.source import AudioSource, Listing
 from asr.support.errors import DataError
 from asr.support.parallel.workers import Threads
-from tests.audio.signals import encoded, needs_ffmpeg, pitches, tone, write_tone, written
+from tests.audio.signals import (
+    encoded,
+    logging_ffmpeg,
+    needs_ffmpeg,
+    pitches,
+    tone,
+    write_tone,
+    written,
+)
 
 NOISE = np.random.default_rng(0).uniform(-0.3, 0.3, (30 * 16000, 2))
 
@@ -31,12 +37,9 @@ def read_segments(source, seconds, workers=2):
 
 
 @needs_ffmpeg
-def test_ffmpeg_runs_once(tmp_path, log, monkeypatch):
+def test_ffmpeg_runs_once(tmp_path, monkeypatch):
     (tmp_path / "a.m4a").write_bytes(encoded(tmp_path, NOISE[: 8 * 16000], "-f ipod"))
-    wrapper = tmp_path / "ffmpeg"
-    wrapper.write_text(f'#!/bin/sh\necho ran >> "{log}"\nexec "{shutil.which("ffmpeg")}" "$@"\n')
-    wrapper.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    log = logging_ffmpeg(tmp_path, monkeypatch)
     source = AudioSource(tmp_path / "a.m4a", channel=1)
     parts = read_segments(source, 8, workers=4)
     np.testing.assert_array_equal(parts, source.read()[0][: len(parts)])

@@ -1,14 +1,13 @@
 """CTM and trn as sclite wants them."""
 
 import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
-from tests.audio.signals import ffmpeg, needs_ffmpeg
+from tests.audio.signals import ffmpeg, logging_ffmpeg, needs_ffmpeg
 from tests.cli.formats.sclite import needs_sclite, sclite
 from tests.cli.whistles import whistle
 
@@ -97,10 +96,9 @@ def test_files_that_differ_keep_different_ids(asr, home):
 @needs_ffmpeg
 def test_splitting_runs_ffmpeg_once(asr, calls, monkeypatch):
     ffmpeg(calls / "left.wav", "-c:a", "alac", "left.m4a")
-    started, run = [], subprocess.run
-    monkeypatch.setattr(subprocess, "run", lambda *a, **k: started.append(a) or run(*a, **k))
+    log = logging_ffmpeg(calls, monkeypatch)
     assert asr("decode", "left.m4a", "--split", "--digits").lines == ["12", "3"]
-    assert len(started) == 1
+    assert log.read_text().split() == ["ran"]
 
 
 def test_prepare_for_kaldi(asr, home, calls):

@@ -199,10 +199,12 @@ def test_a_gap_in_real_time_is_a_pause_only_if_that_is_asked_for(address, call):
         assert "partial" in ask(plain, b"")
 
 
-def test_a_busy_server_gathers_audio_and_gives_the_same_result(address, call, monkeypatch):
-    alone = converse(address, call[8000], size=1600)
-    monkeypatch.setattr("asr.live.server.app._BUSY_CALLS", 0)
-    busy = converse(address, call[8000], size=1600)
+def test_a_busy_server_gathers_audio_and_gives_the_same_result(serving, call):
+    with serving(most_calls=101) as address, ExitStack() as others:
+        alone = converse(address, call[8000], size=1600)
+        for _ in range(100):
+            others.enter_context(connect(address))
+        busy = converse(address, call[8000], size=1600)
     (first,), (second,) = finals(alone), finals(busy)
     assert [w["end"] for w in first["result"]] == [w["end"] for w in second["result"]]
     assert 0 <= busy.index(second) - alone.index(first) <= 2 and busy.index(second) % 3 == 2
