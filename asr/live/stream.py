@@ -29,7 +29,8 @@ class Stream:
     --------
     >>> import asr, soundfile
     >>> samples, rate = soundfile.read("call.wav", dtype="int16")
-    >>> stream, results = asr.load().stream(rate, length=10), []
+    >>> stream = asr.load().stream(rate, length=10)
+    >>> results = []
     >>> for start in range(0, len(samples), 1600):
     ...     results += stream.feed(samples[start : start + 1600])
     >>> [result.text for result in results + stream.finish()]

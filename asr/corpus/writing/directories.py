@@ -16,6 +16,7 @@ import numpy as np
 
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.layouts.kaldi import TAGS_FILE, TAGS_FORMAT
+from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
 from asr.corpus.words import clean_id
 from asr.corpus.writing.kaldi_rules import conform_to_kaldi
@@ -148,9 +149,7 @@ def _fill(folder: Path, utterances: Sequence[Utterance], kaldi_home: Path | None
             texts[key] = " ".join(utterance.words)
         if utterance.speaker is not None:
             speakers[key] = clean_id(utterance.speaker)
-    spoken: dict[str, list[str]] = {}
-    for key, speaker in speakers.items():
-        spoken.setdefault(speaker, []).append(key)
+    spoken = group_by(speakers, lambda key: speakers[key])
     _write_table(folder / "wav.scp", paths.items())
     _write_table(folder / "text", texts.items())
     _write_table(folder / "utt2spk", speakers.items())
