@@ -128,26 +128,32 @@ class StateScorer:
 
     def score(self, features: Features) -> StateScores:
         """Score every state on every frame of `features`."""
-        return self.score_with_sources(features)[0]
+        scores = self._untied_scores(features, None)
+        if self.topology.has_other:
+            self._tie_filler_and_pause(scores.values)
+        return scores
 
     def score_with_sources(self, features: Features) -> tuple[StateScores, Sources | None]:
         """Score the frames, and say where the scores of a pause and of any filler came from."""
-        frames = len(features.values)
-        check_memory(frames, 4 * self.topology.state_count)
-        filler_sources = np.full(frames, FILLER_STATE)
-        if self._network is None or features.posteriors is None:
-            values = self.acoustic.log_likelihoods(features.values)
-            unknown_word = None
-        else:
-            values = self.acoustic.log_likelihoods(features.values, self._network.gaussian_states)
-            unknown_word = self._network.add_scores(features.posteriors, values, filler_sources)
-        sources = self._tie_filler_and_pause(values, filler_sources)
-        return StateScores(values, features.levels, unknown_word), sources
-
-    def _tie_filler_and_pause(self, values: Array, filler_sources: Array) -> Sources | None:
-        """Let a pause hold a hesitation, and let talk hold its own pauses, in place."""
+        filler_sources = np.full(len(features.values), FILLER_STATE)
+        scores = self._untied_scores(features, filler_sources)
         if not self.topology.has_other:
-            return None
+            return scores, None
+        is_hesitation, is_paused = self._tie_filler_and_pause(scores.values)
+        pause_sources = np.where(is_hesitation, filler_sources, PAUSE_STATE)
+        filler_sources = np.where(is_paused, pause_sources, filler_sources)
+        return scores, Sources(pause_sources, filler_sources, is_hesitation, is_paused)
+
+    def _untied_scores(self, features: Features, filler_sources: Array | None) -> StateScores:
+        check_memory(len(features.values), 4 * self.topology.state_count)
+        if self._network is None or features.posteriors is None:
+            return StateScores(self.acoustic.log_likelihoods(features.values), features.levels)
+        values = self.acoustic.log_likelihoods(features.values, self._network.gaussian_states)
+        unknown_word = self._network.add_scores(features.posteriors, values, filler_sources)
+        return StateScores(values, features.levels, unknown_word)
+
+    def _tie_filler_and_pause(self, values: Array) -> tuple[Array, Array]:
+        """Let a pause hold a hesitation, and talk a pause, in place. Returns the frames of each."""
         penalties = self._penalties
         is_hesitation = np.zeros(len(values), bool)
         is_paused = np.zeros(len(values), bool)
@@ -155,9 +161,7 @@ class StateScorer:
             is_hesitation = floor_pause_at_filler(values, penalties.hesitation_frame)
         if self._filler_holds_pauses:
             is_paused = floor_filler_at_pause(values, penalties.other_frame - penalties.pause_frame)
-        pause_sources = np.where(is_hesitation, filler_sources, PAUSE_STATE)
-        filler_sources = np.where(is_paused, pause_sources, filler_sources)
-        return Sources(pause_sources, filler_sources, is_hesitation, is_paused)
+        return is_hesitation, is_paused
 
 
 class PosteriorScorer:
@@ -180,12 +184,12 @@ class PosteriorScorer:
         self.gaussian_states = np.flatnonzero(~is_scored_here)
 
     def add_scores(
-        self, posteriors: WordPosteriors, likelihoods: Array, filler_sources: Array
+        self, posteriors: WordPosteriors, likelihoods: Array, filler_sources: Array | None
     ) -> Array:
         """Add to each state of `likelihoods` (frames, states) its word's weighted log posterior.
 
         Returns each frame's probability, (frames,), of a word that the model lacks. Where the
-        filler's score is made from another state's, `filler_sources`, (frames,), gets that state.
+        filler's score is made from another state's, any `filler_sources` (frames,) gets that state.
         """
         return _add_scores(
             posteriors.log_probabilities,
@@ -210,7 +214,7 @@ def _add_scores(
     has_other: bool,
     scores_filler: bool,
     likelihoods: Array,
-    filler_sources: Array,
+    filler_sources: Array | None,
 ) -> Array:
     unknown_word = np.zeros(len(posteriors), np.float32)
     # Each word's log posterior. OTHER and PAUSE are negative, and so have the last two places.
@@ -230,12 +234,10 @@ def _add_scores(
 
         scores = likelihoods[t]
         best_word = np.float32(-np.inf)
-        best_state = 0
         for state in range(len(state_words)):
             scores[state] += weight * by_word[state_words[state]]
-            if state_words[state] >= 0 and scores[state] > best_word:
-                best_word = scores[state]
-                best_state = state
+            if state_words[state] >= 0:
+                best_word = max(best_word, scores[state])
 
         if scores_filler:
             # Other speech can sound like any word, so the network alone tells them apart. Its log
@@ -246,5 +248,7 @@ def _add_scores(
             lead -= exp_negative(by_word[PAUSE])
             like_a_pause = scores[PAUSE_STATE] + _FILLER_WEIGHT * weight * lead
             scores[FILLER_STATE] = max(like_a_word, like_a_pause)
-            filler_sources[t] = best_state if like_a_word > like_a_pause else PAUSE_STATE
+            if filler_sources is not None:
+                best_state = np.where(state_words >= 0, scores, -np.inf).argmax()
+                filler_sources[t] = best_state if like_a_word > like_a_pause else PAUSE_STATE
     return unknown_word
