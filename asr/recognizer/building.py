@@ -49,18 +49,15 @@ def with_lexicon(config: RecognizerConfig, lexicon: Lexicon) -> RecognizerConfig
 def acoustic_from_phones(source: HmmRecognizer, lexicon: Lexicon) -> AcousticModel:
     """Make an acoustic model of a lexicon's words, with the pause and filler of `source`."""
     phones = source.parameters.phones
-    project = source.front_end.project
     assert phones
-    means = {
-        word: [project(phones.means(each)).astype(float) for each in own]
-        for word, own in lexicon.pronunciations.items()
-    }
-    return with_words_made(source.parameters.acoustic, means)
+    table = source.front_end.project(phones.table.astype(np.float32))
+    return with_words_made(source.parameters.acoustic, table, lexicon.pronunciations)
 
 
 def vocabulary_of(
     acoustic: AcousticModel, numerals: dict[str, str], config: RecognizerConfig
 ) -> Vocabulary:
+    """Make the vocabulary of a built model's words, and check that its rules compile."""
     vocabulary = make_vocabulary(acoustic.topology.words, numerals, config.model)
     return checked_grammar(vocabulary).vocabulary
 

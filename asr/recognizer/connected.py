@@ -158,7 +158,8 @@ class HmmRecognizer(Recognizer):
         results = []
         try:
             for piece in self._pieces_of(waveform, request):
-                scores = self.scorer.score(transformed(piece.features, transform))
+                features = transformed(piece.features, transform)
+                scores = self.scorer.score(features, self.graphs.states_of(request))
                 found = self.decoder.decode(scores, request)
                 results.append(self._result(found, piece))
         except NoAnswer:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from asr.recognizer.decoding.confidence import usual_calibration
+from asr.recognizer.decoding.confidence import Calibration, usual_calibration
 from asr.recognizer.decoding.penalties import NOTHING_LEARNED
 from asr.support.arrays import Array
 from asr.support.shipped import find_config
@@ -93,18 +93,22 @@ def _to_format_3(header: Header, arrays: Arrays) -> None:
 
 
 def _to_format_4(header: Header, arrays: Arrays) -> None:
-    """Replace the calibration, which was fitted to features that are gone."""
+    """Give the model the usual weights of the posterior, which format 4 added."""
     if _has_hmms(header):
-        arrays |= usual_calibration(bool(arrays["has_other"])).to_arrays()
-        arrays["calibrated"] = np.array(False)
+        arrays["posterior_weights"] = np.array(_usual_calibration(arrays).posterior)
 
 
 def _to_format_5(header: Header, arrays: Arrays) -> None:
-    """Write out what was worked out on each opening, and free the built-in front ends' names."""
+    """Write out what was worked out on each opening, and free the built-in front ends' names.
+
+    The confidence's weights are replaced too, since they were fitted to features that are gone.
+    """
     features = header["config"]["features"]
     if "plugin" in header["extractor"] and features["kind"] in _FRONT_ENDS_THAT_PLUGINS_HID:
         features["kind"] = f"my-{features['kind']}"
     if _has_hmms(header):
+        arrays["confidence_weights"] = np.array(_usual_calibration(arrays).weights, float)
+        arrays["calibrated"] = np.array(False)
         arrays.setdefault("variants", np.zeros((0, 2)))
         arrays.setdefault("borrowed", np.zeros(0))
         arrays["penalties"] = np.array(NOTHING_LEARNED)
@@ -122,6 +126,10 @@ _STEPS: list[Callable[[Header, Arrays], None]] = [
 
 def _has_hmms(header: Header) -> bool:
     return header["config"]["model"]["kind"] == "hmm"
+
+
+def _usual_calibration(arrays: Arrays) -> Calibration:
+    return usual_calibration(bool(arrays["has_other"]))
 
 
 def _write_out_penalties(header: Header, arrays: Arrays) -> None:

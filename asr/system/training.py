@@ -70,7 +70,7 @@ def _train_as_shipped(job: TrainingJob, config: SystemConfig) -> Stages:
     lexicon = config.lexicon
     if lexicon and lexicon.train_phones:
         assert config.scenes
-        return {"MSE" if config.mse.epochs else "MLE": train_phones(job, config.scenes)}
+        return {"MLE": train_phones(job, config.scenes)}
     teacher = open_model(network.teacher).front_end if network and network.teacher else None
     phones = open_phones(lexicon.phones) if lexicon else None
     return train_word_models(job, network, teacher, config.scenes, phones)

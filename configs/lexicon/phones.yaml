@@ -56,6 +56,15 @@ consonants:
   ɹ: [ɹ, ɻ]
   j: [j, ʝ, ɥ]
   w: [w, ʍ, ɰ]
+# Phones that colour their neighbours alike. A word's ends have a Gaussian for each such group.
+groups:
+  - [i, ɪ, e, ɛ, æ, y, ø, ɨ, ɛ̃, j]
+  - [a, ɑ, ʌ, ə, ɚ, ɑ̃]
+  - [ɔ, o, ʊ, u, ɔ̃, w]
+  - [p, b, t, d, ʈ, ɖ, k, ɡ]
+  - [s, z, ʃ, ɕ, ʒ, ts, tʃ, tɕ, dʒ]
+  - [f, v, θ, ð, x, ʁ, h]
+  - [m, n, ɲ, ŋ, l, r, ɹ]
 # Sounds that show only in their neighbours.
 silent: [ʔ, ʕ]
 

@@ -80,17 +80,17 @@ hundreds:
 thousands:
   - thousand = 000
   - thousand <last_3> = $1
-large:
+large:  # seldom said among other numbers; an amount that is said alone has no weights
   - <thousands> = $1
   - thousand <unit> <pair> = $1 $2 (weight 0.000001)  # with "hundred" left out
-  - <lakh> = 00000
-  - <lakh> <last_5> = $2
-  - million = 000000
-  - million <last_6> = $1
-  - <crore> = 0000000
-  - <crore> <last_7> = $2
-  - billion = 000000000
-  - billion <last_9> = $1
+  - <lakh> = 00000 (weight 0.001)
+  - <lakh> <last_5> = $2 (weight 0.001)
+  - million = 000000 (weight 0.001)
+  - million <last_6> = $1 (weight 0.001)
+  - <crore> = 0000000 (weight 0.001)
+  - <crore> <last_7> = $2 (weight 0.001)
+  - billion = 000000000 (weight 0.001)
+  - billion <last_9> = $1 (weight 0.001)
 group:  # as within a telephone number
   - <under_100> <hundreds> = $1 $2
   - <under_100> <thousands> = $1 $2
@@ -99,17 +99,17 @@ group:  # as within a telephone number
 amount:
   - <group> = $1
   - <under_1000> <large> = $1 $2
-  - <crores> <crore> = $1 0000000
-  - <crores> <crore> <last_7> = $1 $3
+  - <crores> <crore> = $1 0000000 (weight 0.001)
+  - <crores> <crore> <last_7> = $1 $3 (weight 0.001)
   - a? <large> = 1 $1 (weight 0.1)
 
 number:
-  - nought = 0
-  - naught = 0
-  - double <digit> = $1 $1
-  - triple <digit> = $1 $1 $1
-  - double nought = 00
-  - triple nought = 000
+  - nought = 0 (weight 0.02)
+  - naught = 0 (weight 0.02)
+  - double <digit> = $1 $1 (weight 0.1)
+  - triple <digit> = $1 $1 $1 (weight 0.02)
+  - double nought = 00 (weight 0.002)
+  - triple nought = 000 (weight 0.0004)
   - <pair> = $1
   - <group> = $1
   - <amount> = $1 (amount)  # so "eight hundred five", with nothing more, is 805

@@ -19,7 +19,6 @@ model:
 lexicon:
   language: en
   words: numbers
-  penalty: 250  # words that the corpus lacks, such as "crore", are some hundred times rarer
   on_request: [letters, yes-no, ../lexicon/english-point.txt]
 mle: {iterations: 2}
 mse:
@@ -29,4 +28,6 @@ mse:
   known_length: false
   other_speech: true
   update: [means, variances, weights, transitions, penalties]
-decode: {calibrate: true}
+decode:
+  language_weight: 50  # the inverse of the posterior's scale, so a rule's weight is a probability
+  calibrate: true

@@ -12,7 +12,8 @@ model:
   background_mixtures: 64  # with fewer, a short word explains a breath better than a pause does
 mse: {epochs: 0}
 decode:
-  other_frame_penalty: 7  # or a long number in an unheard language fits talk better than its words
+  language_weight: 50
+  other_frame_penalty: 6  # or a long number in an unheard language fits talk better than its words
   other_penalty: 50
   switch_penalty: 150
   hesitation_penalty: 35

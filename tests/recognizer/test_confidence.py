@@ -54,7 +54,7 @@ def test_lost_packets_lower_it_whether_or_not_the_silence_is_cut_out(toy_model, 
 def test_clean_speech_has_no_sign_of_a_fault_even_beside_digital_silence(toy_model):
     for samples in SPEECH, np.concatenate([np.pad(SPEECH, RATE // 6), SPEECH[::-1][:800]]):
         found = evidence(toy_model, samples)
-        assert found.dropout == found.restart == found.stray_word == 0
+        assert found.dropout == found.restart == 0
 
 
 def test_a_word_far_fainter_than_the_rest_may_be_an_echo(toy_model):
@@ -65,13 +65,25 @@ def test_a_word_far_fainter_than_the_rest_may_be_an_echo(toy_model):
     assert faintness(-24) - faintness(-18) == pytest.approx(6 / 12, abs=0.1)
 
 
-def test_a_word_that_the_length_leaves_out_is_a_loud_gap_and_other_speech(toy_model):
-    assert evidence(toy_model, SPEECH).loud_gap < 0.3
-    result = toy_model.decode((SPEECH, RATE), grammar="201")
-    assert evidence(toy_model, SPEECH, Request(None, ("201",))).loud_gap == 1
-    ((start, end),) = result.other_speech
+def test_a_word_that_the_grammar_leaves_out_is_other_speech(toy_model):
+    ((start, end),) = toy_model.decode((SPEECH, RATE), grammar="201").other_speech
     assert start == pytest.approx(TIMES[3][0], abs=0.03) and start + 0.12 < end <= TIMES[3][1]
     assert toy_model.decode((SPEECH, RATE)).other_speech == ()
+
+
+def test_sound_between_words_that_is_as_loud_as_they_are_is_a_doubt(toy_model):
+    assert evidence(toy_model, SPEECH).loud_gap < 0.3
+    hiss = 2 * SPEECH.std() * np.random.default_rng(0).standard_normal(RATE // 2)
+    samples = np.concatenate([SPEECH, hiss, SPEECH])
+    assert evidence(toy_model, samples, Request((8, 8))).loud_gap == 1
+
+
+def test_sound_after_an_answer_is_a_doubt_only_where_the_answer_may_be_longer(toy_model):
+    hiss = SPEECH.std() * np.random.default_rng(0).standard_normal(RATE // 2)
+    samples = np.concatenate([SPEECH, hiss])
+    assert evidence(toy_model, SPEECH).loud_end < 0.3
+    assert evidence(toy_model, samples, Request((4, 4))).loud_end == 0
+    assert evidence(toy_model, samples, Request(words=frozenset(["two"]))).loud_end == 1
 
 
 def test_it_is_the_stored_regression_and_nothing_else(calibrated, tmp_path):

@@ -24,8 +24,8 @@ def model(random_encoder, tmp_path_factory):
         "model.background_mixtures": 4,
     }
     for_phones = {
-        "mse": {"epochs": 1, "batch": 8, "known_length": False, "update": ["means", "penalties"]},
         "lexicon.words": str(folder / "words.txt"),
+        "decode.other_frame_penalty": 1,  # with a fifth of the shipped models' dimensions
         "decode.calibrate": False,
     }
     asr.train(corpus, "phones", overrides=shared | for_phones, jobs=1).save(folder / "phones.asr")
@@ -33,6 +33,7 @@ def model(random_encoder, tmp_path_factory):
         "model.vocabulary": ["zero", "one", "two"],
         "lexicon.phones": folder / "phones.asr",
         "lexicon.on_request": "yes-no",
+        "lexicon.penalty": 250,  # or the lexicon's own "three" would be heard
     }
     trained = asr.train(corpus, "english-numbers", overrides=shared | for_numbers, jobs=1)
     trained.save(folder / "numbers.asr")

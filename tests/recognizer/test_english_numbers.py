@@ -31,12 +31,7 @@ def spoken(text, rate=16000, voice="en-us+m3"):
         ("sixty lakh", None, "6000000"),
         ("seven, nought, five", None, "705"),
         ("kay, double-you, seven five nine two", r"[A-Z]{2}\d{4}", "KW7592"),
-        pytest.param(
-            *("tango, romeo, niner, two", r"[A-Z]+\d+", "TR92"),
-            marks=pytest.mark.xfail(
-                reason="in this voice, niner and the letter I are a close call"
-            ),
-        ),
+        ("tango, romeo, niner, two", r"[A-Z]+\d+", "TR92"),
         ("seven point five", r"\d+(\.\d+)?", "7.5"),
         ("yes", r"yes|no|\d", "yes"),
         ("yes", None, ""),

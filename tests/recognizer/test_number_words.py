@@ -10,7 +10,6 @@ import asr
 from asr.cli.main import execute
 from asr.experiment.reporting.tables import markdown_table
 from asr.experiment.runner import run_recipe
-from tests.recognizer.test_confidence import evidence
 from tests.toy_speech import RATE, SMALL, say
 
 SETTINGS = SMALL | {
@@ -113,8 +112,7 @@ def test_a_gap_parts_two_numbers_unless_the_length_forbids_it(model, seconds, di
     audio = np.concatenate([first[:-1600], gap, second[1600:]]), RATE
     free = model.decode(audio, nbest=3)
     assert free.digits == free.nbest[0].digits == digits
-    assert 1 - evidence(model, audio[0]).other_written_form == pytest.approx(share, abs=0.05)
-    assert share - 0.1 < free.confidence < share
+    assert free.confidence == pytest.approx(share, abs=0.05)
     assert model.decode(audio, length=2).digits == "21"
 
 

@@ -6,6 +6,7 @@ that every language helps to estimate. They lie in the front end's space before 
 model on that front end can project them into its own.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
@@ -36,11 +37,48 @@ def rows_of(phones: Array, before: Array, after: Array, parts: Array) -> Array:
     return PARTS * places + parts[:, None]
 
 
-def rows_of_word(pronunciation: Pronunciation) -> Array:
-    """Find the table rows of each state of a word that is said between two pauses, (states, 3)."""
-    numbers = np.array([0, *(1 + phone_set().index(phone) for phone in pronunciation), 0])
-    places, parts = np.divmod(np.arange(PARTS * len(pronunciation)), PARTS)
-    return rows_of(numbers[places + 1], numbers[places], numbers[places + 2], parts)
+class WordBuilder:
+    """The maker of the state means of one vocabulary's words, from a table of `PhoneModels`.
+
+    With a pause as its only neighbour, a word would fit badly where it runs on into the next. A
+    longer word would then take the join for its own last phone, as "nineteenth" from "nineteen". So
+    a word's first state also has a Gaussian for each group of phones that end the vocabulary's
+    `pronunciations`, and its last state has one for each group that begins them.
+    """
+
+    def __init__(self, phone_table: Array, pronunciations: Collection[Pronunciation]) -> None:
+        self._numbers = {phone: number for number, phone in enumerate(phone_set(), 1)}
+        self._vowels = len(table("phones")["vowels"])
+        # By block, phone and part, as in `rows_of`.
+        self._rows = phone_table.reshape(BLOCKS, -1, PARTS, phone_table.shape[1])
+        self._before_word = self._by_group({each[-1] for each in pronunciations})
+        self._after_word = self._by_group({each[0] for each in pronunciations})
+
+    def means(self, pronunciation: Pronunciation) -> list[Array]:
+        """Compute the means of each state's Gaussians, each (gaussians, dimensions).
+
+        A state's first Gaussian is that of the word between two pauses.
+        """
+        numbers = [0, *map(self._numbers.__getitem__, pronunciation), 0]
+        count = PARTS * len(pronunciation)
+        states = []
+        for state in range(count):
+            place, part = divmod(state, PARTS)
+            previous, own, following = numbers[place : place + 3]
+            before = self._before_word if state == 0 else self._rows[:, previous, None]
+            after = self._after_word if state == count - 1 else self._rows[:, following, None]
+            is_vowel = own <= self._vowels
+            offsets = before[1 + is_vowel, :, part] + after[3 + is_vowel, :, part]
+            states.append(self._rows[0, own, part] + offsets)
+        return states
+
+    def _by_group(self, phones: set[str]) -> Array:
+        """Average the rows of `phones` by group, pause first: (blocks, groups, parts, width)."""
+        means = [self._rows[:, 0]]
+        for group in table("phones")["groups"]:
+            if members := [self._numbers[phone] for phone in group if phone in phones]:
+                means.append(self._rows[:, members].mean(axis=1))
+        return np.stack(means, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +89,6 @@ class PhoneModels:
     """
 
     table: Array
-
-    def means(self, pronunciation: Pronunciation) -> Array:
-        """Compute the means of a word's states, (states, dimensions), between two pauses."""
-        return self.table[rows_of_word(pronunciation)].sum(axis=1, dtype=np.float32)
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the table by its name in a model file."""

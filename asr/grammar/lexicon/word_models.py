@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.grammar.lexicon.phone_models import WordBuilder
+from asr.grammar.lexicon.phones import Pronunciation
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.mixtures import Mixtures, join_mixtures
+from asr.hmm.mixtures import Mixtures, join_mixtures, offsets_of
 from asr.hmm.topology import Topology
 from asr.support.arrays import Array
 
@@ -20,21 +22,26 @@ class _Chain(NamedTuple):
     stay: Array
 
 
-def with_words_made(model: AcousticModel, means: Mapping[str, Sequence[Array]]) -> AcousticModel:
-    """Return a model whose words are new HMMs with these `means`, keeping its pause and filler.
+def with_words_made(
+    model: AcousticModel, table: Array, words: Mapping[str, Sequence[Pronunciation]]
+) -> AcousticModel:
+    """Return a model of new `words`, built from phones, with the pause and filler of `model`.
 
-    A word's `means` are (states, dimensions) for each pronunciation. A state is one Gaussian, with
-    the model's mean variance: a phone's own would describe the training languages, not the next.
+    `table` is that of `PhoneModels`, in the model's space. Every Gaussian gets the model's mean
+    variance: a phone's own would describe the training languages, and not the next.
     """
     variance = model.mixtures.variances.mean(axis=0)
+    builder = WordBuilder(table, [each for own in words.values() for each in own])
 
-    def made(own: Array) -> _Chain:
-        count = len(own)
-        variances = np.tile(variance, (count, 1))
-        offsets = np.arange(count + 1)
-        return _Chain(Mixtures(own, variances, np.ones(count), offsets), np.full(count, _STAY))
+    def made(pronunciation: Pronunciation) -> _Chain:
+        by_state = builder.means(pronunciation)
+        sizes = np.array([len(each) for each in by_state])
+        means = np.concatenate(by_state, dtype=float)
+        variances = np.tile(variance, (len(means), 1))
+        mixtures = Mixtures(means, variances, np.repeat(1 / sizes, sizes), offsets_of(sizes))
+        return _Chain(mixtures, np.full(len(sizes), _STAY))
 
-    return _assembled(model, {word: [*map(made, own)] for word, own in means.items()})
+    return _assembled(model, {word: [*map(made, own)] for word, own in words.items()})
 
 
 def _chain(model: AcousticModel, states: range) -> _Chain:

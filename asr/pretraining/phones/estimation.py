@@ -63,7 +63,7 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
         pause_sum = pause_sum + values[states == 0].sum(0)
         rows = np.concatenate([labelled_rows(each) for each in by_scene])
         values = values[states > 0]
-        design = design_matrix(rows)
+        design = _design_matrix(rows)
         gram += (design.T @ design).toarray()
         cross += design.T @ values
         frames = frames + len(rows)
@@ -84,7 +84,7 @@ def estimate_phones(scenes: StoredScenes) -> PhoneFit:
     return PhoneFit(PhoneModels(table.astype(np.float16)), within, between)
 
 
-def design_matrix(rows: Array) -> csr_array:
+def _design_matrix(rows: Array) -> csr_array:
     """Make the matrix that adds up each state's three `rows`, (n, 3), of the phone table."""
     starts = 3 * np.arange(len(rows) + 1)
     ones = np.ones(rows.size, np.float32)
@@ -119,7 +119,7 @@ def cluster_fillers(
     return AcousticModel(Topology((), (), has_other=True), join_mixtures(parts), np.full(2, 0.7))
 
 
-def phone_segments(states: Array) -> tuple[Array, Array]:
+def _phone_segments(states: Array) -> tuple[Array, Array]:
     """Find each phone's first frame and its number, from the aligner's `states`. A pause is 0."""
     phones = (np.maximum(states, 0) + PHONE_STATES - 1) // PHONE_STATES
     starts = np.flatnonzero(np.append(True, (np.diff(phones) != 0) | (np.diff(states) < 0)))
@@ -132,7 +132,7 @@ def labelled_rows(states: Array) -> Array:
     `states`, (frames,), are the aligner's: 0 in a pause, and negative where the sound is not known.
     Its three states to a phone come from other features, so a phone is cut in equal parts anew.
     """
-    starts, in_order = phone_segments(states)
+    starts, in_order = _phone_segments(states)
     lengths = np.diff(starts, append=len(states))
     segments = np.repeat(np.arange(len(starts)), lengths)
     phones = in_order[segments]

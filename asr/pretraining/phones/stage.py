@@ -1,4 +1,4 @@
-"""The stages of training phone models on many languages: scenes, MLE, MSE and calibration."""
+"""The stages of training phone models on many languages: scenes, MLE and calibration."""
 
 import logging
 from collections.abc import Sequence
@@ -16,7 +16,6 @@ from asr.grammar.lexicon.languages import find_language
 from asr.grammar.lexicon.lexicon import make_lexicon
 from asr.pretraining.config import ScenesConfig
 from asr.pretraining.phones.estimation import cluster_fillers, estimate_phones
-from asr.pretraining.phones.mse import train_phones_by_mse
 from asr.pretraining.phones.rounding import rounded, with_rounded_gaussians
 from asr.pretraining.scenes.sources import SceneSources
 from asr.pretraining.scenes.stage import SceneStage
@@ -27,7 +26,7 @@ from asr.recognizer.parameters import HmmParameters
 from asr.support.errors import ConfigError, DataError
 from asr.support.storage.cache import code_digest, digest
 from asr.support.wording import name_some
-from asr.training.calibration.fitting import calibrate
+from asr.training.stages.calibration import with_calibration
 from asr.training.stages.job import TRAINING_CODE, TrainingJob
 
 _log = logging.getLogger(__name__)
@@ -63,30 +62,18 @@ def train_phones(job: TrainingJob, scenes: ScenesConfig) -> HmmRecognizer:
         usual = usual_calibration(has_filler=True)
         parameters = HmmParameters(acoustic, np.zeros((1, 1)), usual, phones=phones)
         blank = HmmRecognizer(config, no_words, projected, [], parameters)
-        if config.mse.epochs:
-            blank = train_phones_by_mse(blank, stage.stored, config.mse, config.seed)
-            blank = blank.changed({"stage": "MSE"})
         built = with_rounded_gaussians(from_phones(blank, section, lexicon))
-        return built.changed(phones=blank.parameters.phones)  # which a built model drops
+        return built.changed(phones=phones)  # which a built model drops
 
     code = code_digest(*TRAINING_CODE, "pretraining/phones")
-    settings = [config.features, config.model, config.mse, config.decode.search_settings()]
+    settings = [config.features, config.model, config.decode.search_settings()]
     key = digest(stage.key, code, settings, lexicon.key)
     whole_config = with_lexicon(config, lexicon)
     model = job.cached_model("mle", key, estimate, whole_config)
     if not config.decode.calibrate:
         return model
-    if not job.validation:
-        _log.warning("the corpus has no validation part, so confidence is not calibrated")
-        return model
-
-    def calibrated() -> HmmRecognizer:
-        (calibration,) = calibrate([model], job.validation, config.seed, job.workers)
-        return model.changed(calibration=calibration, calibrated=True)
-
-    held_out = [(each.audio.fingerprint(), each.words, each.speaker) for each in job.validation]
-    key = digest(key, held_out, config.decode.without_test_keys())
-    return job.cached_model("calibration", key, calibrated, whole_config)
+    stages = {"MLE": model}
+    return with_calibration(job, stages, job.validation, lambda: stages, key)["MLE"]
 
 
 def _voices(utterances: Sequence[Utterance], usual: str) -> dict[Utterance, str]:

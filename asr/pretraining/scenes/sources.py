@@ -30,8 +30,8 @@ class SceneSources:
     """The aligned corpus, writers and augmenter that make scenes, each prepared when first needed.
 
     `key` is their cache key, known before they are made. `section` names the config section in
-    messages. Given the `voices` of the training and the validation utterances, they are all aligned
-    in the phones that languages share.
+    messages. Given each utterance's eSpeak NG voice in `voices`, they are aligned in the phones
+    that languages share.
     """
 
     def __init__(
@@ -65,7 +65,8 @@ class SceneSources:
 
         code = code_digest(*FEATURE_CODE, *_SCENE_CODE)
         self._audio_key = digest(code, [each.audio.fingerprint() for each in self._utterances])
-        words = vocabulary.words, vocabulary.rules, config.language, config.hesitations
+        forms = vocabulary.numerals, vocabulary.written, vocabulary.rules
+        words = vocabulary.words, forms, config.language, config.hesitations
         shared = [voices, table("phones")] if voices else None
         self._labels_key = digest(self._audio_key, self._transcripts, words, shared)
         tags = "corpus", "speech", "language"

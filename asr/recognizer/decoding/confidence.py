@@ -2,7 +2,8 @@
 
 It starts from the answer's posterior (posterior.py). The HMMs cannot know of echo, lost packets or
 a fresh start, and are too sure on strangers. So one logistic regression, fitted on held-out
-speakers, maps the posterior and a few named features to the probability. Nothing changes it later.
+speakers, maps the posterior and a few named features to the probability that the words are right.
+Where they can be written in several ways, the answer gets its share of that.
 """
 
 import math
@@ -15,7 +16,7 @@ import numpy as np
 from asr.hmm.topology import Topology
 from asr.recognizer.decoding.decoder import Decoding
 from asr.recognizer.decoding.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
-from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights
+from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights, ScoredAnswer
 from asr.search.viterbi import StatePath
 from asr.support.arrays import Array
 
@@ -34,13 +35,13 @@ class Evidence(NamedTuple):
     constant: float = 1.0
     posterior: float = 0.0  # its log odds
     substitution_lead: float = 0.0  # over any rival with as many words
-    other_written_form: float = 0.0  # the chance that the same words mean something else
     empty: float = 0.0
     lone_sound: float = 0.0  # an empty answer passed over a word or two, and not a sentence
-    weakest_word: float = 0.0  # its lead over a pause or other speech on the same frames
-    shortest_word: float = 0.0  # log frames for each state
-    stray_word: float = 0.0  # loud other speech that lasts about as long as a word
-    loud_gap: float = 0.0  # sound before, between or after the words that is as loud as they are
+    few_words: float = 0.0  # 1 over their count: one or two may be other speech altogether
+    weakest_word: float = 0.0  # its lead, for each frame, over a pause or other speech
+    shortest_word: float = 0.0  # its states for each frame: 1 is as short as its HMM allows
+    loud_gap: float = 0.0  # sound between the words that is as loud as they are
+    loud_end: float = 0.0  # the same at either end, where it may be a word that was lost
     faint_word: float = 0.0  # as an echo is
     dropout: float = 0.0  # digital silence that cuts into speech
     restart: float = 0.0
@@ -53,7 +54,7 @@ class Calibration(NamedTuple):
     weights: Evidence
 
     def confidence(self, evidence: Evidence) -> float:
-        """Compute the probability that an answer is right, by logistic regression on `evidence`."""
+        """Compute the probability that the words are right, by logistic regression."""
         return 0.5 + 0.5 * math.tanh(0.5 * sum(map(operator.mul, self.weights, evidence)))
 
     def to_arrays(self) -> dict[str, Array]:
@@ -64,15 +65,16 @@ class Calibration(NamedTuple):
         }
 
 
+# Stored models depend on the scales, which help to choose the answer.
 # The mean of the shipped models' fits.
 _USUAL_WITH_FILLER = Calibration(
-    PosteriorWeights(scale=0.02, outside=0.003),
-    Evidence(-1.7, 0.19, 0.37, -6, 2.5, -3.4, 0.8, 0.9, -1.4, -0.8, -2.8, -1.6, -5.1),
+    PosteriorWeights(scale=0.02, outside=0.1),
+    Evidence(1, 0.4, 0.5, -0.5, -4.3, -2, 1.2, -2, -1.1, -0.7, -3.4, -1.2, -5.4),
 )
-# The fit of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
+# The mean of the fits of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
 _USUAL_WITHOUT_FILLER = Calibration(
-    PosteriorWeights(scale=0.04, outside=0.01),
-    Evidence(-1.5, 0.39, 0.46, -2.5, -2.5, 0, 0.4, 0.16, 0, -0.82, -1.4, -3.5, -4.5),
+    PosteriorWeights(scale=0.04, outside=0.03),
+    Evidence(-0.5, 0.53, 0.34, -3.8, 0, -1, 0.77, -2, -0.8, -0.66, -3.2, -3.3, -6.1),
 )
 
 
@@ -103,7 +105,7 @@ def gather_evidence(
     """
     path = found.path
     best = found.answers[0]
-    posterior = answer_odds(found.posterior, best.form.answer, other.unknown_word)
+    posterior = answer_odds(found.posterior, best, other.unknown_word)
     words = path.words.tolist()
     if not words:
         lone_sound = min(1.0, other.seconds / WORD_SECONDS) * math.exp(-other.seconds)
@@ -113,26 +115,24 @@ def gather_evidence(
     peaks = sorted(_by_word(np.maximum, levels, path))
     loud = peaks[len(peaks) // 2] - AS_LOUD_DB
     paces = [
-        (end - start) / topology.word_states[word]
+        min(1.0, topology.word_states[word] / (end - start))
         for word, (start, end) in zip(words, path.spans.tolist(), strict=True)
     ]
-    strays = [
-        float(np.interp((end - start) * hop_seconds, (0.1, 0.25, 0.8, 1.5), (0, 1, 1, 0)))
-        for start, end in other.spans
-        if levels[start:end].max() > loud
-    ]
-    loud_gap = _most_frames_in_a_gap(levels > loud, path) * hop_seconds
+    before, *between, after = _frames_by_gap(levels > loud, path)
+    loud_gap = max(between, default=0) * hop_seconds
+    # An answer of the length that was asked for lacks no word, whatever is said round it.
+    loud_end = max(before, after) * hop_seconds if found.is_free else 0.0
     dropout = _longest_dropout(levels, cuts, hop_seconds)
     restart = restart_place(words, (path.spans * hop_seconds).tolist())
     # Each is bounded, so that no single one can outvote the rest.
     return Evidence(
         posterior=posterior,
         substitution_lead=min(5.0, _substitution_lead(found) / 100),
-        other_written_form=1 - found.posterior.of_written_form(best),
-        weakest_word=min(2.0, max(-1.0, _weakest_lead(found, topology) / 300)),
-        shortest_word=math.log(min(paces)),
-        stray_word=max(strays, default=0.0),
+        few_words=1 / len(words),
+        weakest_word=min(2.0, max(-2.0, _weakest_lead(found, topology) / 10)),
+        shortest_word=max(paces),
         loud_gap=min(1.0, loud_gap / WORD_SECONDS),
+        loud_end=min(1.0, loud_end / WORD_SECONDS),
         faint_word=min(2.0, max(0.0, (loud - peaks[0]) / AS_LOUD_DB + 0.5)),
         dropout=min(1.0, dropout / WORD_SECONDS) ** 2,
         restart=float(restart > 0),
@@ -150,11 +150,13 @@ def _substitution_lead(found: Decoding) -> float:
 
 
 def _weakest_lead(found: Decoding, topology: Topology) -> float:
-    """Measure the least lead of any word, in nats, over a pause or other speech on its frames."""
+    """Measure the least lead of any word, in nats a frame, over a pause or other speech."""
     scores = found.scores
     no_word = np.maximum(scores.pause, scores.filler) if topology.has_other else scores.pause
     on_path = scores.values[np.arange(scores.frames), found.path.states]
-    return min(_by_word(np.add, on_path - no_word, found.path))
+    leads = _by_word(np.add, on_path - no_word, found.path)
+    starts, ends = found.path.spans.T
+    return float(np.min(leads / (ends - starts)))
 
 
 def _by_word(operation: np.ufunc, values: Array, path: StatePath) -> list[float]:
@@ -164,18 +166,22 @@ def _by_word(operation: np.ufunc, values: Array, path: StatePath) -> list[float]
     return words_and_gaps[::2].tolist()
 
 
-def _most_frames_in_a_gap(marked: Array, path: StatePath) -> int:
-    """Count the marked frames in each gap before, between and after the words. Returns the most."""
+def _frames_by_gap(marked: Array, path: StatePath) -> list[int]:
+    """Count the marked frames in each gap before, between and after the words."""
     frames = marked.nonzero()[0]
     marked_before = [0, *frames.searchsorted(path.spans.ravel()).tolist(), len(frames)]
     at_gap_starts = marked_before[::2]
     at_gap_ends = marked_before[1::2]
-    return max(map(operator.sub, at_gap_ends, at_gap_starts))
+    return list(map(operator.sub, at_gap_ends, at_gap_starts))
 
 
-def answer_odds(posterior: AnswerPosterior, answer: str, unknown_word: float) -> float:
-    """Compute an answer's log odds, against its rivals and against an out-of-vocabulary word."""
-    probability = min(max(posterior.of_answer(answer) * (1 - unknown_word), 1e-6), 1 - 1e-6)
+def answer_odds(posterior: AnswerPosterior, said: ScoredAnswer, unknown_word: float) -> float:
+    """Compute the log odds of an answer's words, against rivals and an out-of-vocabulary word.
+
+    Other ways to write the same words are no rivals here.
+    """
+    of_words = posterior.of_answer(said.form.answer) / posterior.of_written_form(said)
+    probability = min(max(min(of_words, 1) * (1 - unknown_word), 1e-6), 1 - 1e-6)
     return math.log(probability / (1 - probability))
 
 

@@ -26,14 +26,15 @@ from asr.search.viterbi import StatePath
 from asr.search.word_graph import WordGraph
 from asr.support import limits
 
-_PLAINLY = 0.99
+_PLAINLY = 0.99  # the posterior from which speech counts as outside the length or grammar
 
 
 class Decoding(NamedTuple):
     """The outcome of a search: the N best `answers`, and the state `path` of the first.
 
     It keeps the `candidates` that they were chosen among, their `posterior`, and the state
-    `scores`. `holds_no_answer` is whether the speech plainly held nothing that was allowed.
+    `scores`. `holds_no_answer` is whether the speech plainly held nothing that was allowed, and
+    `is_free` whether there was no length or grammar.
     """
 
     path: StatePath
@@ -42,6 +43,7 @@ class Decoding(NamedTuple):
     posterior: AnswerPosterior
     scores: StateScores
     holds_no_answer: bool = False
+    is_free: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +68,10 @@ class Decoder:
         if request.nbest > 1:
             answers = self._best_answers(searches, request, posterior.best)
         path = searches.path_of(posterior.best.words)
-        may_decline = not (request.is_free or request.must_answer)
+        is_free = request.is_free
+        may_decline = not (is_free or request.must_answer)
         holds_no_answer = may_decline and _holds_no_answer(candidates, posterior)
-        return Decoding(path, answers, candidates, posterior, scores, holds_no_answer)
+        return Decoding(path, answers, candidates, posterior, scores, holds_no_answer, is_free)
 
     def align(self, scores: StateScores, words: tuple[int, ...]) -> Decoding:
         """Find the best state path of known words. The answers are their written forms."""

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from asr.grammar.constraints.constraint import Constraint
 from asr.grammar.grammar import Grammar
 from asr.hmm.topology import Topology
@@ -64,6 +66,13 @@ class SearchGraphs:
             compiled = self.compile(request)
             self.keep(request, compiled)
         return compiled
+
+    def states_of(self, request: Request) -> Array | None:
+        """Return the HMM states that decoding under `request` can reach, or None for all."""
+        if not self.grammar.vocabulary.on_request:
+            return None
+        free = self.of_request(request.unconstrained(self.grammar))
+        return np.union1d(free.graph.states, self.of_request(request).graph.states)
 
     def compile(self, request: Request) -> CompiledRequest:
         """Build a request's graph, without the cache."""

@@ -40,9 +40,9 @@ class ResultMaker:
         """Turn a `Decoding` into a `Result`, with word times and confidences."""
         other = find_other_speech(found, self.topology, self.hop_seconds)
         evidence = gather_evidence(found, other, self.topology, self.hop_seconds, timeline.cuts)
-        confidence = self.calibration.confidence(evidence)
-
         best = found.answers[0]
+        confidence = self.calibration.confidence(evidence) * found.posterior.of_written_form(best)
+
         spans = np.concatenate([found.path.spans, other.spans]) if other.spans else found.path.spans
         times = timeline.in_seconds(spans).tolist()
         word_times = times[: len(best.words)]

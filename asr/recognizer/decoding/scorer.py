@@ -126,9 +126,9 @@ class StateScorer:
         is_two_modes = filler_weights(config, penalties).is_two_modes
         self._filler_holds_pauses = bool(self._network) or is_two_modes
 
-    def score(self, features: Features) -> StateScores:
-        """Score every state on every frame of `features`."""
-        scores = self._untied_scores(features, None)
+    def score(self, features: Features, states: Array | None = None) -> StateScores:
+        """Score every state, or at least `states`, on every frame of `features`."""
+        scores = self._untied_scores(features, states, None)
         if self.topology.has_other:
             self._tie_filler_and_pause(scores.values)
         return scores
@@ -136,7 +136,7 @@ class StateScorer:
     def score_with_sources(self, features: Features) -> tuple[StateScores, Sources | None]:
         """Score the frames, and say where the scores of a pause and of any filler came from."""
         filler_sources = np.full(len(features.values), FILLER_STATE)
-        scores = self._untied_scores(features, filler_sources)
+        scores = self._untied_scores(features, None, filler_sources)
         if not self.topology.has_other:
             return scores, None
         is_hesitation, is_paused = self._tie_filler_and_pause(scores.values)
@@ -144,10 +144,13 @@ class StateScorer:
         filler_sources = np.where(is_paused, pause_sources, filler_sources)
         return scores, Sources(pause_sources, filler_sources, is_hesitation, is_paused)
 
-    def _untied_scores(self, features: Features, filler_sources: Array | None) -> StateScores:
+    def _untied_scores(
+        self, features: Features, states: Array | None, filler_sources: Array | None
+    ) -> StateScores:
         check_memory(len(features.values), 4 * self.topology.state_count)
         if self._network is None or features.posteriors is None:
-            return StateScores(self.acoustic.log_likelihoods(features.values), features.levels)
+            values = self.acoustic.log_likelihoods(features.values, states)
+            return StateScores(values, features.levels)
         values = self.acoustic.log_likelihoods(features.values, self._network.gaussian_states)
         unknown_word = self._network.add_scores(features.posteriors, values, filler_sources)
         return StateScores(values, features.levels, unknown_word)

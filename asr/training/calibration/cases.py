@@ -24,13 +24,13 @@ from asr.support.arrays import Array
 RATE = 16000
 # What is said, and how it is heard. These shares are the prior that a confidence assumes.
 _CONTENTS = {
-    "number": 0.2,  # a recording of the model's words, as it is
-    "natural string": 0.3,  # one that has several, if any has, since most callers say those
-    "string": 0.25,  # several of one speaker's, spliced
+    "number": 0.18,  # a recording of the model's words, as it is
+    "natural string": 0.22,  # one that has several, if any has, since most callers say those
+    "string": 0.27,  # several of one speaker's, spliced
     "other": 0.14,  # a recording with other words, or none
-    "with talk": 0.06,
+    "with talk": 0.125,  # before or after, from "thanks" to a whole sentence
     "stray word": 0.02,  # which adds nothing to the answer
-    "unknown word": 0.015,  # which belongs in the answer, as "million" may
+    "unknown word": 0.03,  # which belongs in the answer, as "million" may
     "fresh start": 0.015,
 }
 _CONDITIONS = {
@@ -43,6 +43,7 @@ _CONDITIONS = {
     "lost packets": 0.03,
 }
 _MOST_WORDS = 10  # in a spliced string
+_TALK_SECONDS = (0.5, 0.8, 1.2, 2, 6)
 
 
 class Case(NamedTuple):
@@ -91,19 +92,24 @@ class CaseMaker:
         return Case(samples, words, content)
 
     def _compose(self, content: str, rng: Generator) -> tuple[Array, tuple[str, ...] | None]:
-        pool = {"other": self._others, "natural string": self._natural}.get(content)
-        first = _draw(pool or self._numbers, rng)
-        if pool or content in ("number", "other"):
-            samples, _ = first.audio.read(RATE)
-            return samples, self._words(first)
+        if content == "other":
+            return self._as_recorded(self._others or self._numbers, rng)
+        if content == "number":
+            return self._as_recorded(self._numbers, rng)
+        if content == "natural string" and self._natural:
+            return self._as_recorded(self._natural, rng)
 
+        is_natural = content == "with talk" and self._natural
+        first = _draw(self._natural if is_natural else self._numbers, rng)
         fewest_words = 1 if content == "unknown word" else 2
         chosen, words = self._string(first, rng.integers(fewest_words, _MOST_WORDS + 1), rng)
         depth_db = rng.uniform(12, 20) if rng.random() < 0.2 else 30  # as by a harsh end-pointer
         parts = [_read_trimmed(each, depth_db) for each in chosen]
         if content == "with talk" and self._sentences:
             place = len(parts) if rng.integers(2) else 0
-            parts.insert(place, _read_trimmed(_draw(self._sentences, rng)))
+            sentence = _read_trimmed(_draw(self._sentences, rng))
+            seconds = rng.choice(_TALK_SECONDS)
+            parts.insert(place, sentence[: int(seconds * RATE)])
         elif content == "stray word":
             stray = self._stray_word(parts[0], rng)
             parts.insert(rng.integers(len(parts) + 1), stray)
@@ -118,6 +124,13 @@ class CaseMaker:
             parts.insert(0, _false_start(parts, rng))
         samples = _as_one_string(parts, rng)
         return samples, None if content == "unknown word" else words
+
+    def _as_recorded(
+        self, utterances: Sequence[Utterance], rng: Generator
+    ) -> tuple[Array, tuple[str, ...]]:
+        chosen = _draw(utterances, rng)
+        samples, _ = chosen.audio.read(RATE)
+        return samples, self._words(chosen)
 
     def _string(
         self, first: Utterance, most_words: int | np.integer, rng: Generator

@@ -22,7 +22,12 @@ from asr.recognizer.decoding.confidence import (
     usual_calibration,
 )
 from asr.recognizer.decoding.other_speech import find_other_speech
-from asr.recognizer.decoding.posterior import AnswerPosterior, Candidates, PosteriorWeights
+from asr.recognizer.decoding.posterior import (
+    AnswerPosterior,
+    Candidates,
+    PosteriorWeights,
+    ScoredAnswer,
+)
 from asr.recognizer.pieces import Piece
 from asr.recognizer.request import Request
 from asr.support.arrays import Array
@@ -46,9 +51,9 @@ _WEIGHT_GRID = [
 
 
 class Judged(NamedTuple):
-    """A decoded calibration case: its answer, candidates and evidence, and whether it was right."""
+    """A decoded case: its answer, candidates and evidence, and whether its words were right."""
 
-    answer: str
+    answer: ScoredAnswer
     candidates: Candidates
     unknown_word: float
     evidence: Evidence
@@ -178,12 +183,11 @@ def _judge(
         with suppress(AsrError):  # too short for the length, or too large a graph
             found = model.decoder.decode(scores, request)
             other = find_other_speech(found, model.topology, hop)
-            answer = found.answers[0].form.answer
-            unknown = other.unknown_word
+            best = found.answers[0]
             evidence = gather_evidence(found, other, model.topology, hop, piece.timeline.cuts)
-            yield Judged(
-                answer, found.candidates, unknown, evidence, split_symbols(answer) in wanted
-            )
+            forms = next(each.forms for each in found.candidates.found if each.words == best.words)
+            is_right = any(split_symbols(form.answer) in wanted for form in forms)
+            yield Judged(best, found.candidates, other.unknown_word, evidence, is_right)
 
 
 def _right_answers(model: HmmRecognizer, case: Case) -> list[Symbols]:

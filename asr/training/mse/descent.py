@@ -79,6 +79,7 @@ def descend(
     """Take one step of gradient descent. `floor` (dimensions,) is the variances' lower bound.
 
     `freedom`, (gaussians, 1), is the share of its step that each Gaussian, and its state, takes.
+    It is under 1 for a word that few people said, which would otherwise fit just their voices.
     """
     mixtures = model.mixtures
 
@@ -97,9 +98,11 @@ def descend(
     means = mixtures.means + freedom * sigmas * move("means", slope.means, gaussians)
     log_sigmas = freedom * _SIGMA_STEP * move("variances", slope.log_sigmas, gaussians)
     variances = mixtures.variances * np.exp(2 * log_sigmas)
-    weights = mixtures.weights * np.exp(move("weights", slope.weight_logits, gaussians))
-    state_freedom = np.broadcast_to(freedom, (len(weights), 1))[mixtures.offsets[:-1], 0]
-    stay_logits = state_freedom * move("transitions", slope.stay_logits, states)
+    by_gaussian = np.broadcast_to(freedom, (len(means), 1))[:, 0]
+    weight_logits = by_gaussian * move("weights", slope.weight_logits, gaussians)
+    weights = mixtures.weights * np.exp(weight_logits)
+    by_state = by_gaussian[mixtures.offsets[:-1]]
+    stay_logits = by_state * move("transitions", slope.stay_logits, states)
     odds = model.stay / (1 - model.stay) * np.exp(stay_logits)
 
     variances = np.maximum(variances, np.minimum(floor, mixtures.variances))

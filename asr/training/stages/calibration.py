@@ -2,8 +2,9 @@
 
 import functools
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from asr.corpus.utterance import Utterance
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.decoding.confidence import Calibration
 from asr.support.storage.cache import code_digest, digest
@@ -23,18 +24,31 @@ def calibrated_stages(
     A corpus with no validation part is trained on a second time, without some of its speakers.
     The confidence that suits those second models is given to the first.
     """
-    config = job.config
     stages = train(material.data)
-    if not config.decode.calibrate:
+    if not job.config.decode.calibrate:
         return stages
-    kept, held_out = (material.data, job.validation) if job.validation else material.hold_out()
+    if job.validation:
+        return with_calibration(job, stages, job.validation, lambda: stages, material.key)
+    kept, held_out = material.hold_out()
+    return with_calibration(job, stages, held_out, lambda: train(kept), material.key)
+
+
+def with_calibration(
+    job: TrainingJob,
+    stages: Stages,
+    held_out: Sequence[Utterance],
+    models_to_test: Callable[[], Stages],
+    material_key: str,
+) -> Stages:
+    """Give each stage the confidence that suits its model of `models_to_test` on `held_out`."""
+    config = job.config
     if not held_out:
-        _log.warning("too little data to hold any out, so confidence is not calibrated")
+        _log.warning("there is no speech to hold out, so confidence is not calibrated")
         return stages
 
     @functools.cache
     def fitted() -> dict[str, Calibration]:
-        tested = stages if job.validation else train(kept)
+        tested = models_to_test()
         calibrations = calibrate(list(tested.values()), held_out, config.seed, job.workers)
         return dict(zip(tested, calibrations, strict=True))
 
@@ -42,7 +56,7 @@ def calibrated_stages(
         return stages[name].changed(calibration=fitted()[name], calibrated=True)
 
     inputs = digest(
-        material.key,
+        material_key,
         code_digest(*TRAINING_CODE),
         [each.words for each in job.training],
         [(each.audio.fingerprint(), each.words, each.speaker) for each in held_out],

@@ -9,31 +9,38 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import asr
-from asr.features.extractor import OTHER_CLASS, Features
-from asr.grammar.lexicon.phone_models import PhoneModels, row_count
+from asr.features.extractor import Features
+from asr.grammar.lexicon.phone_models import WordBuilder, row_count, rows_of
 from asr.grammar.lexicon.phones import phone_set
+from asr.grammar.lexicon.tables import table as shipped_table
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.topology import Topology
 from asr.pretraining.phones.estimation import estimate_phones
-from asr.pretraining.phones.mse import made_up_transcript
-from asr.pretraining.scenes.aligned_corpus import PHONE_STATE, WORD_CLASS
 from tests.random_models import random_mixtures
 from tests.toy_speech import RATE, say, toy_corpus
 
 
+def between_pauses(table, phones):
+    """A word's state means, from the rows that estimation gives to its frames."""
+    numbers = np.array([0, *(1 + phone_set().index(phone) for phone in phones), 0])
+    places, parts = np.divmod(np.arange(2 * len(phones)), 2)
+    return table[rows_of(numbers[places + 1], numbers[places], numbers[places + 2], parts)].sum(1)
+
+
 def test_the_means_that_made_some_frames_are_found_again():
     rng, some = np.random.default_rng(0), phone_set()[18:22]  # two vowels and two consonants
-    true = PhoneModels(rng.normal(size=(row_count(), 5)))
+    true = rng.normal(size=(row_count(), 5))
     store, labels = [], []
     for _ in range(3000):
         numbers = rng.permutation(4)[: rng.integers(1, 5)]
-        means = np.repeat(true.means(tuple(some[n] for n in numbers)), 45, axis=0)
+        means = np.repeat(between_pauses(true, [some[n] for n in numbers]), 45, axis=0)
         states = np.repeat([3 * (18 + n) + part for n in numbers for part in (1, 2, 3)], 30)
         store.append(Features(np.pad(means + rng.normal(size=means.shape), ((2, 2), (0, 0))), None))
         labels.append(np.tile(np.pad(states, 2)[:, None], 3))
     found = estimate_phones(SimpleNamespace(store=store, labels=labels))
     for word in some, some[2:0:-1], some[:1]:
-        assert_allclose(found.models.means(word), true.means(word), atol=0.05)
+        means = between_pauses(found.models.table, word)
+        assert_allclose(means, between_pauses(true, word), atol=0.05)
     assert_allclose(found.within, np.eye(5), atol=0.02)
 
 
@@ -49,18 +56,26 @@ def test_a_stored_models_borrowed_words_are_scored_by_their_lead_over_the_lender
     assert_allclose(scores[:, 4:7], expected, atol=1e-3)
 
 
-def test_made_up_words_are_the_phones_that_were_said_in_order():
-    numbers = [3, 21, 5, 30, 7, 33, 9, 40]
-    states = np.repeat([3 * n + part for n in numbers for part in (1, 2, 3)], 2)
-    labels = np.zeros((len(states) + 10, 3), int)
-    labels[5:-5, PHONE_STATE] = states
-    labels[5:-5, WORD_CLASS] = OTHER_CLASS
-    drawn = [made_up_transcript(labels, np.random.default_rng(seed)) for seed in range(40)]
-    as_words = [each for each in drawn if each != [None]]
-    assert 20 < len(as_words) < 40
-    assert {len(each) for each in as_words} == {2, 3, 4}
-    for words in as_words:
-        assert list(chain(*words)) == [phone_set()[n] for n in numbers]
+def test_a_words_ends_have_a_gaussian_for_each_group_of_the_phones_beside_it():
+    table = np.random.default_rng(0).normal(size=(row_count(), 5))
+    words = ("n", "a", "t"), ("s", "i"), ("z", "u")
+    first, *inner, last = WordBuilder(table, words).means(words[0])
+
+    def within(*phones):
+        """The states of "nat" as part of one longer word, which has true contexts."""
+        start = 2 * phones.index("a") - 2
+        return between_pauses(table, phones)[start : start + 6]
+
+    alone = within("n", "a", "t")
+    assert_allclose(np.concatenate(inner), alone[1:-1])
+    after = [within(before, "n", "a", "t")[0] for before in ("i", "u", "t")]
+    assert_allclose(first, [alone[0], *after])
+    hiss = (within("n", "a", "t", "s")[-1] + within("n", "a", "t", "z")[-1]) / 2
+    assert_allclose(last, [alone[-1], hiss, within("n", "a", "t", "n")[-1]])
+
+
+def test_every_phone_is_in_one_group():
+    assert sorted(chain(*shipped_table("phones")["groups"])) == sorted(phone_set())
 
 
 @pytest.fixture(scope="module")
