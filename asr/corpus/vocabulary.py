@@ -63,7 +63,7 @@ class Vocabulary:
     `numerals` gives digit words their digit, "0" to "9", and `written` gives other words their
     written forms. With `rules`, words also make numbers in groups, such as "twenty three" and
     "double five". Those `on_request` are recognised only where a grammar or a list of words asks
-    for them.
+    for them. `types` are the rules of whole answers, such as dates.
     """
 
     words: tuple[str, ...]
@@ -71,6 +71,7 @@ class Vocabulary:
     rules: Rules | None = None
     written: Mapping[str, str] = field(default_factory=dict)
     on_request: frozenset[str] = frozenset()
+    types: Mapping[str, Rules] = field(default_factory=dict)
 
     @property
     def usual_words(self) -> tuple[str, ...]:
@@ -109,10 +110,12 @@ def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConf
 def make_vocabulary(
     words: tuple[str, ...], numerals: dict[str, str], config: VocabularyConfig
 ) -> Vocabulary:
-    """Build a `Vocabulary` of `words` with a config's written forms, rules and `on_request` words.
+    """Build a `Vocabulary` of `words` with a config's written forms.
 
-    Only the config of an HMM has the last two.
+    The config of an HMM also has rules, types and `on_request` words.
     """
     written = {word: form for word, form in (config.written or {}).items() if word in words}
     on_request = frozenset(words).intersection(getattr(config, "on_request", ()))
-    return Vocabulary(words, numerals, getattr(config, "number_rules", None), written, on_request)
+    rules = getattr(config, "number_rules", None)
+    types = getattr(config, "types", None) or {}
+    return Vocabulary(words, numerals, rules, written, on_request, types)

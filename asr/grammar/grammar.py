@@ -7,10 +7,21 @@ from itertools import chain
 from typing import Any
 
 from asr.corpus.vocabulary import Vocabulary
+from asr.grammar.answer_types import AnswerType, AnswerTypes
 from asr.grammar.composition import compose
-from asr.grammar.constraints.constraint import FREE, Condition, Constraint, asks_for, combine
+from asr.grammar.constraints.constraint import (
+    FREE,
+    Condition,
+    Constraint,
+    asks_for,
+    combine,
+    combine_typed,
+    expected_in,
+)
+from asr.grammar.reordering import MARKS
 from asr.grammar.symbols import Symbols, join_forms, join_symbols
-from asr.grammar.transducer import Transducer, compile_transducer
+from asr.grammar.transducer import START, Transducer, compile_transducer
+from asr.grammar.typed_forms import read_answer, read_with_answers
 from asr.grammar.written_forms import WrittenForm, read_words
 from asr.search.word_graph import WordGraph
 from asr.support.errors import ConfigError
@@ -38,7 +49,9 @@ class Grammar:
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
-        self.transducer = compile_transducer(vocabulary)
+        self._types = AnswerTypes(vocabulary)
+        self.transducer = compile_transducer(vocabulary, self._types.words)
+        self._type_transducers = lru_cache(_CONSTRAINTS_KEPT)(self._types.transducer_of)
         self._constraints = lru_cache(_CONSTRAINTS_KEPT)(self._combine)
         self._asks = lru_cache(_CONSTRAINTS_KEPT)(self._asks_for_more)
 
@@ -54,7 +67,21 @@ class Grammar:
     @cached_property
     def _for_constraints(self) -> Transducer:
         # A constrained answer is one number. Billions at each of its places would slow the search.
-        return compile_transducer(self.vocabulary, amounts_alone=True)
+        return compile_transducer(self.vocabulary, self._types.words, "alone")
+
+    @cached_property
+    def _without_amounts(self) -> Transducer:
+        return compile_transducer(self.vocabulary, self._types.words, "nowhere")
+
+    @cached_property
+    def _with_unasked(self) -> Transducer:
+        """The strings, with the types' phrases that are heard though no type was asked for."""
+        return self._types.added_to(self._without_amounts)
+
+    @cached_property
+    def _type_words(self) -> set[str]:
+        """The words that no plain string has, so that only a type can read them."""
+        return self._types.words.difference(*self.transducer.arcs)
 
     def words_heard(
         self, conditions: tuple[Condition, ...], listed: frozenset[str] | None = None
@@ -64,9 +91,11 @@ class Grammar:
         They are those `listed`, if given, or else all the words if a condition needs one on
         request.
         """
-        if listed is None and self.vocabulary.on_request and any(map(self._asks, conditions)):
+        if listed is not None or not self.vocabulary.on_request or expected_in(conditions):
+            return listed
+        if any(map(self._asks, conditions)):
             return frozenset(self.vocabulary.words)
-        return listed
+        return None
 
     def with_words(self, words: Collection[str] | None) -> "Grammar":
         """Return this grammar, or that of all the words if any of `words` is on request."""
@@ -96,11 +125,16 @@ class Grammar:
     def _combine(
         self, length: tuple[int, int] | None, conditions: tuple[Condition, ...]
     ) -> Constraint:
+        checks = [each for each in conditions if not isinstance(each, AnswerType)]
+        if expected := expected_in(conditions):
+            typed = self._type_transducers(expected)
+            alphabet = set(chain.from_iterable(arc.written for arc in typed.all_arcs())) - MARKS
+            return combine_typed(expected, length, checks, sorted(alphabet))
         alphabet = set(self.written_symbols)
         # Under number rules, a length alone asks for a number, and not for words such as yes.
         if conditions or not self.vocabulary.rules:
             alphabet.update(self.transducer.bare.values())
-        return combine(length, conditions, sorted(alphabet))
+        return combine(length, checks, sorted(alphabet))
 
     def word_graph(
         self, constraint: Constraint = FREE, words: Collection[str] | None = None, scale: float = 1
@@ -115,8 +149,17 @@ class Grammar:
             return wider.word_graph(constraint, words, scale)
         numbered = enumerate(self.vocabulary.words)
         numbers = {word: n for n, word in numbered if words is None or word in words}
-        transducer = self.transducer if constraint is FREE else self._for_constraints
-        graph = compose(transducer, constraint, numbers, scale)
+        if constraint.expected:
+            answers = self._types.transducer_of(constraint.expected, for_search=True)
+            graph = compose(answers, FREE, numbers, scale)
+            graph = replace(graph, finals=graph.finals - {START})
+        elif constraint is not FREE:
+            graph = compose(self._for_constraints, constraint, numbers, scale)
+        elif self.vocabulary.types:
+            strings = self._types.added_to(self._without_amounts, for_search=True)
+            graph = compose(strings, FREE, numbers, scale)
+        else:
+            graph = compose(self.transducer, FREE, numbers, scale)
         if not graph.finals:
             which = "this model's words" if words is None else "the listed words"
             raise ConfigError(f"nothing of that length or grammar can be said with {which}")
@@ -129,6 +172,10 @@ class Grammar:
 
         `pauses` are the seconds between each word and the next.
         """
+        if constraint.expected:
+            return read_answer(self._type_transducers(constraint.expected), words, constraint)
+        if constraint is FREE and not self._type_words.isdisjoint(words):
+            return read_with_answers(self._with_unasked, words, pauses)
         wider = self.with_words(words)
         if wider is not self:
             return wider.read(words, pauses, constraint)
@@ -142,6 +189,12 @@ class Grammar:
         form_of = self._all_forms if constraint.spells_words else self._written_forms
         forms = tuple(map(form_of.get, words))
         return [WrittenForm(join_forms(words, forms), forms, 0.0)]
+
+    def read_keys(self, keys: str, constraint: Constraint) -> list[WrittenForm]:
+        """Read keyed digits as the type of `constraint` reads spoken ones. * is a decimal point."""
+        points = [word for word, form in self.vocabulary.written.items() if form == "."]
+        tokens = [points[0] if key == "*" and points else key for key in keys]
+        return self.read(self.vocabulary.spell(tokens), (), constraint)
 
     @cached_property
     def _symbols(self) -> dict[str, Symbols]:

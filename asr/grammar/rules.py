@@ -33,8 +33,11 @@ class Rule(NamedTuple):
     is_amount: bool = False
 
 
-def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
-    """Parse number rules, class by class. Raises ValueError, naming the line or class at fault."""
+def parse_rules(rules: Rules, above: Collection[str] = ()) -> dict[str, list[Rule]]:
+    """Parse number rules, class by class. They may use the classes that are named in `above`.
+
+    Raises ValueError, naming the line or class at fault.
+    """
     classes: dict[str, list[Rule]] = {}
     for name, lines in rules.items():
         if name == DIGIT_CLASS:
@@ -42,7 +45,7 @@ def parse_rules(rules: Rules) -> dict[str, list[Rule]]:
                 f"'{name}' stands for the words of model.numerals; choose another name"
             )
         is_last = len(classes) + 1 == len(rules)
-        known = {DIGIT_CLASS, *classes}
+        known = {DIGIT_CLASS, *above, *classes}
         parsed = []
         for line in lines:
             try:

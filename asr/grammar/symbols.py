@@ -27,7 +27,10 @@ def join_symbols(parts: Iterable[str]) -> str:
 
 
 def join_forms(words: Sequence[str], forms: WordForms) -> str:
-    """Join the words' written forms into an answer. A word with none stays, set off by spaces."""
+    """Join the words' written forms into an answer. A word with none stays.
+
+    Spaces set off a word, and a whole answer such as 20.4 or 07:05.
+    """
     if None not in forms:
         number = "".join(map(str, forms))
         if number.isdecimal():
@@ -36,7 +39,7 @@ def join_forms(words: Sequence[str], forms: WordForms) -> str:
     for word, form in zip(words, forms, strict=True):
         if form is None:
             parts.append(f" {word} ")
-        elif _is_word(form):
+        elif _is_word(form) or _is_whole(form):
             parts.append(f" {form} ")
         else:
             parts.append(form)
@@ -50,3 +53,7 @@ def own_symbol(word: str) -> str:
 
 def _is_word(token: str) -> bool:
     return not token.isdecimal() and any(mark.isalpha() and not mark.isupper() for mark in token)
+
+
+def _is_whole(form: str) -> bool:
+    return len(form) > 1 and not form.isalnum()

@@ -19,6 +19,7 @@ class HmmConfig(VocabularyConfig):
     background_mixtures: int = Field(32, ge=1, le=1024)
     context_states: int = Field(0, ge=0, le=20)
     number_rules: dict[str, tuple[str, ...]] | None = None
+    types: dict[str, dict[str, tuple[str, ...]]] | None = None
     on_request: tuple[str, ...] = ()
 
     @field_validator("on_request")

@@ -13,7 +13,7 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.connected import HmmRecognizer
 
-_NO_WORDS = dict.fromkeys(["vocabulary", "numerals", "written", "number_rules"]) | {
+_NO_WORDS = dict.fromkeys(["vocabulary", "numerals", "written", "number_rules", "types"]) | {
     "on_request": ()
 }
 
@@ -31,16 +31,18 @@ def from_phones(source: HmmRecognizer, section: LexiconConfig, lexicon: Lexicon)
 
 
 def with_lexicon(config: RecognizerConfig, lexicon: Lexicon) -> RecognizerConfig:
-    """Merge a lexicon's written forms, number rules and on-request words into `config.model`.
+    """Merge a lexicon's written forms, rules, types and on-request words into `config.model`.
 
     The config's own forms and rules take precedence.
     """
     model = dict(config.model)
     numerals = numerals_of(lexicon)
     written = {word: form for word, form in lexicon.written.items() if word not in numerals}
+    has_its_rules = not model["number_rules"]  # which its types are made of
     changes = {
         "written": (written | (model["written"] or {})) or None,
         "number_rules": model["number_rules"] or lexicon.rules,
+        "types": model["types"] or (lexicon.types if has_its_rules else None),
         "on_request": tuple(sorted(lexicon.on_request.union(model["on_request"]))),
     }
     return config.model_copy(update={"model": config.model.model_validate(model | changes)})

@@ -8,6 +8,7 @@ from pydantic import Field, SerializeAsAny, field_validator
 
 from asr.corpus.vocabulary import VocabularyConfig
 from asr.features.config import FeatureConfig
+from asr.grammar.answer_types import parse_types
 from asr.grammar.constraints.length import parse_length
 from asr.grammar.lexicon.config import LexiconConfig
 from asr.grammar.rules import parse_rules
@@ -100,8 +101,13 @@ class RecognizerConfig(Config):
         if kind not in _MODEL_CONFIGS:
             raise ValueError(f"unknown kind '{kind}'; {suggest(kind, _MODEL_CONFIGS)}")
         model = _MODEL_CONFIGS[kind].model_validate(section)
+        rules = getattr(model, "number_rules", None)
         try:
-            parse_rules(getattr(model, "number_rules", None) or {})
+            parse_rules(rules or {})
         except ValueError as error:
             raise ValueError(f"number_rules: {error}") from None
+        try:
+            parse_types(rules, getattr(model, "types", None) or {})
+        except ValueError as error:
+            raise ValueError(f"types: {error}") from None
         return model

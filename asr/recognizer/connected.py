@@ -11,6 +11,7 @@ from asr.corpus.utterance import Utterance
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
 from asr.features.front_end import FrontEnd
+from asr.grammar.answer_types import type_names
 from asr.grammar.symbols import split_symbols
 from asr.grammar.transcripts import has_numerals, spoken_forms, symbols_in
 from asr.hmm.acoustic_model import AcousticModel
@@ -135,6 +136,8 @@ class HmmRecognizer(Recognizer):
         lines = super().describe()
         if self.vocabulary.rules:
             lines["number rules"] = f"a transducer of {len(self.grammar.transducer.arcs)} states"
+        if self.vocabulary.types:
+            lines["types"] = " ".join(type_names(self.vocabulary.types))
         topology = self.topology
         gaussians = len(self.parameters.acoustic.mixtures.weights)
         lines["size"] = (

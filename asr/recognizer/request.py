@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
+from pathlib import Path
 
+from asr.grammar.answer_types import read_type
 from asr.grammar.constraints.constraint import (
     Condition,
     Constraint,
@@ -58,9 +60,13 @@ class Request:
 
 
 def make_request(
-    length: Length, grammar: GrammarOption, nbest: int, min_confidence: float | None = None
+    length: Length,
+    grammar: GrammarOption,
+    nbest: int,
+    min_confidence: float | None = None,
+    expect: str | Path | None = None,
 ) -> Request:
-    """Build a `Request` from a caller's options, checking them and reading any grammar files.
+    """Build a `Request` from a caller's options, checking them and reading any files.
 
     A `min_confidence` of 0 asks for an answer however unlikely it is.
     """
@@ -70,9 +76,10 @@ def make_request(
         raise ConfigError(f"nbest must be from 1 to {limits.NBEST}, not {nbest}")
     if length == "reference":
         raise ConfigError("the length 'reference' needs transcripts; use decode_corpus")
-    return Request(
-        parse_length(length), read_conditions(grammar), int(nbest), must_answer=min_confidence == 0
-    )
+    conditions = read_conditions(grammar)
+    if expect is not None:
+        conditions += (read_type(expect),)
+    return Request(parse_length(length), conditions, int(nbest), must_answer=min_confidence == 0)
 
 
 def check_pause(pause: float | None) -> None:

@@ -10,6 +10,7 @@ ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.par
 DEFAULT_MODEL = ROOT / "models" / "english-numbers.asr"
 SMALL_MODEL = ROOT / "models" / "english-digits.asr"  # which needs no download
 PHONE_MODELS = ROOT / "models" / "phones.asr"
+TYPES = ROOT / "configs" / "types"
 _FOLDERS = {
     "language": "configs/numbers",
     "recipe": "recipes",

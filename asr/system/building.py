@@ -33,7 +33,7 @@ def built_once(config: LexiconConfig, cache: StageCache) -> Recognizer:
     def build(folder: Path) -> None:
         save_recognizer(build_recognizer(config)[0], folder / "model.asr")
 
-    data = [PHONE_MODELS, *sorted(FOLDER.glob("*")), *sorted(FOLDER.parent.glob("numbers/*"))]
+    data = [PHONE_MODELS, *sorted(FOLDER.parent.glob("**/*.yaml"))]
     contents = hashlib.sha256(b"".join(path.read_bytes() for path in data)).hexdigest()
     code = code_digest("audio/simulation", "corpus", "hmm", "grammar", "recognizer")
     key = digest(config, contents, code)

@@ -97,6 +97,7 @@ el:
   yes-no: [ναι = yes, όχι = no]
 en:
   rules: english
+  types: [number, money, date, expiry, time]
   unsaid: [a, lac, naught]
   digits: [oh = 0]
   letters:
@@ -107,7 +108,11 @@ en:
      uniform = U, victor = V, whiskey = W, x-ray = X, yankee = Y, zulu = Z,
      tree = 3, fife = 5, niner = 9]
   numbers:
-    [lakh /lɑk/ /læk/, lakhs /lɑks/ /læks/, crore /kɹɔɹ/ /kɹɔ/ /kəroɖ/, crores /kɹɔɹz/ /kɹɔz/]
+    [lakh /lɑk/ /læk/, lakhs /lɑks/ /læks/, crore /kɹɔɹ/ /kɹɔ/ /kəroɖ/, crores /kɹɔɹz/ /kɹɔz/,
+     point = ., half /hæf/ /hɑf/ /əhæf/ /əhɑf/, quarter /kwɔɹɾɚ/ /kwɔtə/ /əkwɔɹɾɚ/ /əkwɔtə/,
+     am /eɪɛm/, pm /piɛm/, to /tə/ /tʊ/, the /ðə/ /ði/, of /əv/ /ɑv/, at /æt/ /ət/,
+     paise /paɪseɪ/ /pɛse/, february /fɛbɹuɛɹi/ /fɛbjuɛɹi/ /fɛbɹəɹi/,
+     twenty /twɛnti/ /twɛni/, twentieth /twɛntiəθ/ /twɛniəθ/]
   yes-no: [yes = yes, no = no]
 eo:
   letters: [y /ipsilono/]

@@ -14,12 +14,11 @@ model:
      ten, eleven, twelve, thirteen, fourteen, fifteen, sixteen, seventeen, eighteen, nineteen,
      twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety,
      hundred, thousand, and, double, triple]
-  number_rules: english
   states: 3  # a shorter recording is refused, and a longer one is stretched to fit any word
 lexicon:
   language: en
   words: numbers
-  on_request: [letters, yes-no, ../lexicon/english-point.txt]
+  on_request: [letters, yes-no]
 mle: {iterations: 2}
 mse:
   epochs: 3

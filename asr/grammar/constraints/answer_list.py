@@ -4,7 +4,7 @@ import functools
 import logging
 import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import dropwhile
 from pathlib import Path
 
@@ -27,11 +27,13 @@ log = logging.getLogger(__name__)
 class AnswerList:
     """The entries of a file of allowed answers, each with its line number.
 
-    How an entry is split into symbols depends on a model's alphabet.
+    How an entry is split into symbols depends on a model's alphabet. The entries lose the marks
+    that group a number's digits, so `marked` keeps those lines as they were written.
     """
 
     name: str
     lines: Mapping[str, int]
+    marked: Mapping[int, str] = field(default_factory=dict)
 
     def __hash__(self) -> int:
         return hash((self.name, len(self.lines)))
@@ -45,6 +47,11 @@ class AnswerList:
         """Whether it has no numbers, or an entry that is not a number, leading headings aside."""
         entries = list(dropwhile(lambda entry: not re.search(r"\d", entry), self.lines))
         return not (entries and all(map(str.isdecimal, entries)))
+
+    def as_written(self) -> set[str]:
+        """Return the entries with their marks, which are part of a date or a sum of money."""
+        plain = (entry for entry, line in self.lines.items() if line not in self.marked)
+        return {*plain, *self.marked.values()}
 
     def answers(self, alphabet: Collection[str]) -> Iterator[Symbols | str]:
         """Yield each entry as a sequence of symbols of `alphabet`, skipping headings.
@@ -106,6 +113,7 @@ def _read(path: Path, *version: int) -> AnswerList:
     if len(lines) > limits.GRAMMAR_STRINGS + 1:
         raise ConfigError(f"{path}: over the limit of {limits.GRAMMAR_STRINGS} numbers")
     entries: dict[str, int] = {}
+    marked = {}
     has_numbers = False
     for place, line in enumerate(lines, 1):
         text = clean_text(line.partition("#")[0]).strip(_CELL_MARKS)
@@ -113,7 +121,9 @@ def _read(path: Path, *version: int) -> AnswerList:
         entry = _checked(text, f"{path}:{place}") if has_numbers else text
         if entry:
             entries.setdefault(entry, place)
-    return AnswerList(str(path), entries)
+        if entry and entry != text:
+            marked[place] = text
+    return AnswerList(str(path), entries, marked)
 
 
 def _checked(text: str, where: str) -> str:

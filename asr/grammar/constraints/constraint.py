@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from asr.grammar.answer_types import AnswerType
 from asr.grammar.automaton import Acceptor, States
 from asr.grammar.constraints.answer_list import AnswerList, read_answer_list
 from asr.grammar.constraints.length import length_acceptor
@@ -18,7 +19,7 @@ from asr.grammar.symbols import Symbols
 from asr.support.errors import ConfigError
 
 GrammarOption = str | Path | Sequence[str | Path] | None  # as a caller gives it
-Condition = str | AnswerList  # a pattern, luhn:N, or a file's list
+Condition = str | AnswerList | AnswerType  # a pattern or luhn:N, a file's list, or a type
 # The acceptor's states, and the text so far if there is a list. None: no allowed answer starts so.
 Progress = tuple[States, str] | None
 
@@ -28,12 +29,14 @@ class Constraint:
     """The set of allowed written answers: those of `acceptor`, or any if there is none.
 
     With `listed`, which is sorted and has no spaces, the acceptor is only a loose cover of them.
-    With `spells_words`, a word that has no written form is written as its own symbol.
+    With `spells_words`, a word that has no written form is written as its own symbol. With
+    `expected`, they are also answers of that type, and are checked only once they are whole.
     """
 
     acceptor: Acceptor | None = None
     listed: Sequence[str] | None = None
     spells_words: bool = False
+    expected: AnswerType | None = None
 
     start = frozenset({0}), ""
 
@@ -64,7 +67,7 @@ class Constraint:
         misheard. After too many symbols, both are True.
         """
         acceptor = self.acceptor
-        if acceptor is None:
+        if acceptor is None or self.expected:
             return True, True
         states, _ = self.start
         for symbol in symbols:
@@ -104,20 +107,27 @@ def read_conditions(option: GrammarOption) -> tuple[Condition, ...]:
     return tuple(conditions)
 
 
+def expected_in(conditions: Iterable[Condition]) -> AnswerType | None:
+    """Return the type among `conditions`, if there is one."""
+    return next((each for each in conditions if isinstance(each, AnswerType)), None)
+
+
 def asks_for(condition: Condition, symbols: Collection[str]) -> bool:
     """Return whether a condition may need any of `symbols`, none of which is a digit."""
     if isinstance(condition, AnswerList):
         return condition.has_more_than_numbers
+    if isinstance(condition, AnswerType):
+        return False
     return not _is_luhn(condition) and names_any(condition, symbols)
 
 
 def is_check_on(condition: Condition, asked: Acceptor) -> bool:
     """Return whether a condition says which of the `asked` answers are valid, beyond their shape.
 
-    A list always does, and a pattern never. The Luhn check does if any of them could pass it.
+    A list always does, and a pattern or a type never. The Luhn check does if any could pass it.
     """
-    if isinstance(condition, AnswerList):
-        return True
+    if not isinstance(condition, str):
+        return isinstance(condition, AnswerList)
     return _is_luhn(condition) and bool((asked & luhn_acceptor(condition, string.digits)).finals)
 
 
@@ -126,7 +136,7 @@ def _is_luhn(condition: str) -> bool:
 
 
 def combine(
-    length: tuple[int, int] | None, conditions: Sequence[Condition], alphabet: Sequence[str]
+    length: tuple[int, int] | None, conditions: Sequence[str | AnswerList], alphabet: Sequence[str]
 ) -> Constraint:
     """Intersect a length and `conditions` into one constraint over a model's `alphabet`."""
     acceptors = []
@@ -157,6 +167,25 @@ def combine(
             raise ConfigError("the grammar has no string of that length; change one of the two")
         raise ConfigError("nothing in the list can be said with this model's digits")
     return Constraint(acceptor, listed, bool(conditions))
+
+
+def combine_typed(
+    expected: AnswerType,
+    length: tuple[int, int] | None,
+    conditions: Sequence[str | AnswerList],
+    alphabet: Sequence[str],
+) -> Constraint:
+    """Combine a type with a length and `conditions`. Lists are taken as they are written."""
+    patterns = [each for each in conditions if isinstance(each, str)]
+    acceptor = combine(length, patterns, alphabet).acceptor
+    lists = [each.as_written() for each in conditions if isinstance(each, AnswerList)]
+    if not lists:
+        return Constraint(acceptor, expected=expected)
+    in_all = set.intersection(*lists)
+    listed = sorted(each for each in in_all if not acceptor or acceptor.accepts(each))
+    if not any(set(each).issubset(alphabet) for each in listed):
+        raise ConfigError(f"nothing in the list is written as the type '{expected.name}' is")
+    return Constraint(_cover(listed), listed, expected=expected)
 
 
 def _in_all(

@@ -27,18 +27,20 @@ _log = logging.getLogger(__name__)
 class Lexicon:
     """A pronunciation dictionary, with the `written` forms of its words and any number `rules`.
 
-    The words `on_request` are heard only where a grammar asks for them.
+    The words `on_request` are heard only where a grammar asks for them. `types` are the rules of
+    whole answers, such as dates.
     """
 
     pronunciations: Mapping[str, tuple[Pronunciation, ...]]
     written: Mapping[str, str]
     rules: Rules | None = None
     on_request: frozenset[str] = frozenset()
+    types: Mapping[str, Rules] | None = None
 
     @property
     def key(self) -> object:
         """The lexicon's whole content, for use in a cache key."""
-        return self.lines(), self.rules, sorted(self.on_request)
+        return self.lines(), self.rules, self.types, sorted(self.on_request)
 
     def lines(self) -> list[str]:
         """Format the lexicon as the lines of a word file, which a user may correct and reuse."""
@@ -65,7 +67,7 @@ def make_lexicon(config: LexiconConfig, also: Sequence[str] = ()) -> Lexicon:
         raise ConfigError(f"{len(entries)} words are over the limit of {limits.VOCABULARY_WORDS}")
     on_request = {each.word for each in entries}
     for source in config.words:
-        on_request -= {each.word for each in sets[source].entries}
+        on_request -= {each.word for each in sets[source].entries} - sets[source].on_request
     listed = {each.word for each in entries}
     further = [Entry(word) for word in also if word not in listed]
     lexicon = Lexicon(
@@ -73,6 +75,7 @@ def make_lexicon(config: LexiconConfig, also: Sequence[str] = ()) -> Lexicon:
         written={each.word: each.written for each in entries if each.written},
         rules=next((each.rules for each in sets.values() if each.rules), None),
         on_request=frozenset(on_request),
+        types=next((each.types for each in sets.values() if each.types), None),
     )
     _warn_of_homophones(lexicon)
     return lexicon

@@ -2,18 +2,19 @@
 
 import re
 import string
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from asr.corpus.vocabulary import Rules
 from asr.corpus.words import clean_text
+from asr.grammar.answer_types import parse_types
 from asr.grammar.lexicon.languages import Language
 from asr.grammar.lexicon.tables import table
 from asr.grammar.lexicon.word_file import Entry, as_word, parse_entries
 from asr.grammar.rules import parse_rules, words_of
 from asr.support.errors import ConfigError
 from asr.support.extras import needs_extra
-from asr.support.shipped import find_config
+from asr.support.shipped import TYPES, find_config
 from asr.support.yaml_files import read_yaml
 
 # Words are parted by spaces or hyphens, and each Chinese character is one.
@@ -27,10 +28,15 @@ _EXAMPLES = {
 
 
 class WordSet(NamedTuple):
-    """Some words, and any number rules that join them."""
+    """Some words, and any number `rules` and `types` of answer that join them.
+
+    Those `on_request` have a written form, but are no part of a plain string.
+    """
 
     entries: list[Entry]
     rules: Rules | None = None
+    types: Mapping[str, Rules] | None = None
+    on_request: frozenset[str] = frozenset()
 
 
 def sets_of(language: Language) -> list[str]:
@@ -79,9 +85,15 @@ def _numbers(language: Language) -> WordSet:
             lines.append(f"{said} = {number}")
         rules = {"number": lines}
     digits = _digits(language)
-    words = sorted(words_of(parse_rules(rules)).difference(own.get("unsaid", ())))
-    corrections = (each for each in _listed(language, "numbers") if each.word in words)
-    return WordSet(merged([*digits.entries, *map(Entry, words), *corrections]), rules)
+    types = {}
+    for name in own.get("types", ()):
+        types[name] = read_yaml(TYPES / own["rules"] / f"{name}.yaml")
+    named = words_of(parse_rules(rules)).union(*map(words_of, parse_types(rules, types).values()))
+    words = sorted(named.difference(own.get("unsaid", ())))
+    corrections = [each for each in _listed(language, "numbers") if each.word in words]
+    entries = merged([*digits.entries, *map(Entry, words), *corrections])
+    marks = frozenset(each.word for each in corrections if each.written)
+    return WordSet(entries, rules, types or None, marks)
 
 
 def _letters(language: Language) -> WordSet:

@@ -26,6 +26,7 @@ from asr.search.viterbi import StatePath
 from asr.search.word_graph import WordGraph
 from asr.support import limits
 
+_DEEPER = (50, limits.NBEST)
 _PLAINLY = 0.99  # the posterior from which speech counts as outside the length or grammar
 
 
@@ -93,9 +94,11 @@ class Decoder:
         return Searches(scores, self.scorer.transitions, self.graphs)
 
     def _candidates(self, searches: Searches, request: Request) -> Candidates:
-        """Find the strings that the answer is chosen among. The free search's best comes first."""
+        """Find the strings that the answer is chosen among. The best of any search is first."""
         constraint = self.graphs.of_request(request).constraint
         free = searches.rivals(request.unconstrained(self.graphs.grammar))
+        if constraint.expected:
+            return self._typed_candidates(searches, request, free.strings)
         found = self._written(searches, free.strings, constraint)
         if request.is_free or self._is_settled(found, free.unseen):
             return Candidates(found, free.unseen)
@@ -103,6 +106,24 @@ class Decoder:
         known = {each.words for each in found}
         new = [each for each in allowed.strings if each.words not in known]
         return Candidates(found + self._written(searches, new, constraint), allowed.unseen)
+
+    def _typed_candidates(
+        self, searches: Searches, request: Request, freely_heard: Sequence[ScoredString]
+    ) -> Candidates:
+        """Find the candidates for an answer of some type, which the free search may not know.
+
+        The search cannot check the calendar or a grammar, so it goes deeper until one passes.
+        """
+        constraint = self.graphs.of_request(request).constraint
+        strings, unseen = searches.rivals(request)
+        found = self._written(searches, [*strings, *freely_heard], constraint)
+        for count in _DEEPER:
+            if not strings or any(each.forms for each in found):
+                break
+            strings = searches.best_strings(request, count)
+            unseen = min(unseen, strings[-1].score)
+            found = self._written(searches, [*strings, *freely_heard], constraint)
+        return Candidates(sorted(found, key=lambda each: -each.score), unseen)
 
     def _is_settled(self, found: Sequence[Candidate], unseen: float) -> bool:
         """Return whether the best string is allowed, in a form that no unseen string can beat."""
@@ -119,7 +140,8 @@ class Decoder:
         found: dict[tuple[int, ...], Candidate] = {}
         for words, score in strings:
             pauses = []
-            if grammar.vocabulary.rules:  # "sixty eight" may be one number or two
+            # In a string, "sixty eight" may be one number or two.
+            if grammar.vocabulary.rules and not constraint.expected:
                 starts, ends = searches.path_of(words).spans.T
                 pauses = ((starts[1:] - ends[:-1]) * self.scorer.hop_seconds).tolist()
             spoken = [grammar.vocabulary.words[word] for word in words]

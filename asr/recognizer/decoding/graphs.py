@@ -69,7 +69,8 @@ class SearchGraphs:
 
     def states_of(self, request: Request) -> Array | None:
         """Return the HMM states that decoding under `request` can reach, or None for all."""
-        if not self.grammar.vocabulary.on_request:
+        vocabulary = self.grammar.vocabulary
+        if not (vocabulary.on_request or vocabulary.types):
             return None
         free = self.of_request(request.unconstrained(self.grammar))
         return np.union1d(free.graph.states, self.of_request(request).graph.states)
