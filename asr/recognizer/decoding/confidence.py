@@ -69,12 +69,12 @@ class Calibration(NamedTuple):
 # The mean of the shipped models' fits.
 _USUAL_WITH_FILLER = Calibration(
     PosteriorWeights(scale=0.02, outside=0.1),
-    Evidence(1, 0.4, 0.5, -0.5, -4.3, -2, 1.2, -2, -1.1, -0.7, -3.4, -1.2, -5.4),
+    Evidence(1.3, 0.37, 0.46, -1.3, -4.5, -1.9, 1.2, -2.1, -1.4, -0.68, -3.2, -1.2, -5),
 )
 # The mean of the fits of `baseline` and `best`, on held-out speakers of AN4 and FSDD.
 _USUAL_WITHOUT_FILLER = Calibration(
     PosteriorWeights(scale=0.04, outside=0.03),
-    Evidence(-0.5, 0.53, 0.34, -3.8, 0, -1, 0.77, -2, -0.8, -0.66, -3.2, -3.3, -6.1),
+    Evidence(-0.69, 0.56, 0.24, -4.3, 0, -2, 0.99, -1.6, -1.1, -0.64, -3.3, -3.1, -6.7),
 )
 
 
