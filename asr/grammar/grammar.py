@@ -19,7 +19,7 @@ from asr.grammar.constraints.constraint import (
     expected_in,
 )
 from asr.grammar.reordering import MARKS
-from asr.grammar.symbols import Symbols, join_forms, join_symbols
+from asr.grammar.symbols import Symbols, WordForms, join_forms, join_symbols
 from asr.grammar.transducer import START, Transducer, compile_transducer
 from asr.grammar.typed_forms import read_answer, read_with_answers
 from asr.grammar.written_forms import WrittenForm, read_words
@@ -79,7 +79,7 @@ class Grammar:
         return self._types.added_to(self._without_amounts)
 
     @cached_property
-    def _type_words(self) -> set[str]:
+    def type_words(self) -> set[str]:
         """The words that no plain string has, so that only a type can read them."""
         return self._types.words.difference(*self.transducer.arcs)
 
@@ -174,7 +174,7 @@ class Grammar:
         """
         if constraint.expected:
             return read_answer(self._type_transducers(constraint.expected), words, constraint)
-        if constraint is FREE and not self._type_words.isdisjoint(words):
+        if constraint is FREE and not self.type_words.isdisjoint(words):
             return read_with_answers(self._with_unasked, words, pauses)
         wider = self.with_words(words)
         if wider is not self:
@@ -189,6 +189,17 @@ class Grammar:
         form_of = self._all_forms if constraint.spells_words else self._written_forms
         forms = tuple(map(form_of.get, words))
         return [WrittenForm(join_forms(words, forms), forms, 0.0)]
+
+    def forms_in_talk(self, said: Sequence[str]) -> WordForms:
+        """Give each word of a transcript its written form, or None if it is other speech.
+
+        "And" and "may" are other speech, unless a number or a date holds them.
+        """
+        bare = self.transducer.bare
+        forms = self.read(said)[0].forms
+        return tuple(
+            bare.get(word) if form is None else form for word, form in zip(said, forms, strict=True)
+        )
 
     def read_keys(self, keys: str, constraint: Constraint) -> list[WrittenForm]:
         """Read keyed digits as the type of `constraint` reads spoken ones. * is a decimal point."""

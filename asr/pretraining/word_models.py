@@ -10,7 +10,11 @@ from asr.features.front_end import FrontEnd
 from asr.features.network.extractor import NetworkExtractor
 from asr.pretraining.config import PretrainingConfig, ScenesConfig
 from asr.pretraining.network.stage import pretrain
-from asr.pretraining.phones.recorded_words import build_start, train_recorded_words
+from asr.pretraining.phones.recorded_words import (
+    build_start,
+    train_recorded_words,
+    with_typed_words,
+)
 from asr.pretraining.scenes.stage import Scenes
 from asr.recognizer.connected import HmmRecognizer
 from asr.training.stages.calibration import calibrated_stages
@@ -41,6 +45,8 @@ def train_word_models(
     if phones:  # before the features, so that a wrong lexicon is refused at once
         start = build_start(job, words.vocabulary, phones, front_end)
         front_end = start.front_end.with_projection(None)
+        if scenes:
+            words = words._replace(vocabulary=with_typed_words(job, words.vocabulary, start))
 
     material: Material
     if scenes:

@@ -112,6 +112,7 @@ en:
      point = ., half /hæf/ /hɑf/ /əhæf/ /əhɑf/, quarter /kwɔɹɾɚ/ /kwɔtə/ /əkwɔɹɾɚ/ /əkwɔtə/,
      am /eɪɛm/, pm /piɛm/, to /tə/ /tʊ/, the /ðə/ /ði/, of /əv/ /ɑv/, at /æt/ /ət/,
      paise /paɪseɪ/ /pɛse/, february /fɛbɹuɛɹi/ /fɛbjuɛɹi/ /fɛbɹəɹi/,
+     seventy /sɛvənti/ /sɛvəndi/, ninety /naɪnti/ /naɪndi/,
      twenty /twɛnti/ /twɛni/, twentieth /twɛntiəθ/ /twɛniəθ/]
   yes-no: [yes = yes, no = no]
 eo:

@@ -5,11 +5,11 @@ features.layer: 6
 features.earlier_layers: [4]
 features.virtual_padding: true
 scenes:
-  hours: 6
+  hours: 10
   language: en-us
   hesitations: [um, uh, er, erm, hmm, ah]
 model:
-  vocabulary:  # the words that the corpus moves
+  vocabulary:  # the words that the corpus moves, beside those of dates and the like
     [zero, one, two, three, four, five, six, seven, eight, nine, oh,
      ten, eleven, twelve, thirteen, fourteen, fifteen, sixteen, seventeen, eighteen, nineteen,
      twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety,
@@ -21,7 +21,7 @@ lexicon:
   on_request: [letters, yes-no]
 mle: {iterations: 2}
 mse:
-  epochs: 3
+  epochs: 2
   batch: 32
   margin: 5
   known_length: false

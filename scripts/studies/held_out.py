@@ -164,3 +164,10 @@ def phones() -> list[asr.Utterance]:
 
 def share(count: int, total: int) -> str:
     return f"{count / total:.1%} ({count}/{total})" if total else "-"
+
+
+def an4_dates() -> list[asr.Utterance]:
+    """AN4's dates of birth, but for the three that spell their month letter by letter."""
+    everything = corpus("an4", test_every=4, validation_every=8)
+    dates = [each for each in everything if "cen8" in each.id]
+    return [each for each in dates if min(map(len, each.words or ())) > 1]

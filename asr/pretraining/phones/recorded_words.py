@@ -13,6 +13,7 @@ import numpy as np
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
+from asr.grammar.grammar import Grammar
 from asr.grammar.lexicon.lexicon import make_lexicon
 from asr.hmm.topology import OTHER, PAUSE
 from asr.pretraining.phones.rounding import with_rounded_gaussians
@@ -63,6 +64,17 @@ def build_start(
         penalties=_starting_penalties(source, config.decode),
     )
     return HmmRecognizer(config, vocabulary, source.front_end, [], parameters)
+
+
+def with_typed_words(job: TrainingJob, recorded: Vocabulary, start: HmmRecognizer) -> Vocabulary:
+    """Give a vocabulary the rules and types of `start`, and the corpus's words of those types.
+
+    Scenes can then tell "may" in a date from "may" in talk.
+    """
+    said = {word for each in job.training for word in each.words or ()}
+    words = sorted({*recorded.words, *start.grammar.type_words & said})
+    built = start.vocabulary
+    return replace(recorded, words=tuple(words), rules=built.rules, types=built.types)
 
 
 def _is_within(own: FrontEnd, wider: FrontEnd) -> bool:
@@ -117,11 +129,13 @@ def _count_speakers(
 ) -> dict[int, int]:
     """Count the people who said each word, PAUSE and OTHER. All synthetic voices count as one."""
     numbers = {word: model.topology.index[word] for word in recorded.words}
+    grammar = Grammar(recorded)
     voices = defaultdict(set)
     for each in utterances:
         is_synthetic = speech_kind([each]) == "synthetic"
         voice = None if is_synthetic else (each.tags.get("corpus"), each.speaker or each.id)
         voices[PAUSE].add(voice)
-        for word in recorded.spell(each.words or ()):
-            voices[numbers.get(word, OTHER)].add(voice)
+        said = recorded.spell(each.words or ())
+        for word, form in zip(said, grammar.forms_in_talk(said), strict=True):
+            voices[OTHER if form is None else numbers[word]].add(voice)
     return {word: len(own) for word, own in voices.items()}

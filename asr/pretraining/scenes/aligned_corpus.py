@@ -137,10 +137,9 @@ def write_alignments(
         own[:, PHONE_STATE] = path.states
         spans = _word_spans(path, word_starts[item])
         said = transcripts[item]
-        forms = grammar.read(said)[0].forms
+        forms = grammar.forms_in_talk(said)
         for word, form, (start, end, before, after) in zip(said, forms, spans, strict=True):
-            # "and" is other speech, unless a number holds it.
-            if word in numbers and (form is not None or word in grammar.transducer.bare):
+            if form is not None:
                 word_class = FIRST_WORD_CLASS + numbers[word]
                 first_state = first_states[numbers[word]]
             else:

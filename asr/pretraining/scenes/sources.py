@@ -65,7 +65,7 @@ class SceneSources:
 
         code = code_digest(*FEATURE_CODE, *_SCENE_CODE)
         self._audio_key = digest(code, [each.audio.fingerprint() for each in self._utterances])
-        forms = vocabulary.numerals, vocabulary.written, vocabulary.rules
+        forms = vocabulary.numerals, vocabulary.written, vocabulary.rules, vocabulary.types
         words = vocabulary.words, forms, config.language, config.hesitations
         shared = [voices, table("phones")] if voices else None
         self._labels_key = digest(self._audio_key, self._transcripts, words, shared)

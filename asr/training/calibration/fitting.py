@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -95,7 +96,10 @@ def judge_cases(
     """Make calibration cases of the held-out recordings, and decode them with each model."""
     # A synthetic voice says little of how often people are misheard.
     held_out = [each for each in held_out if speech_kind([each]) != "synthetic"] or held_out
-    judge = functools.partial(judge_group, models, CaseMaker(held_out, models[0].vocabulary), seed)
+    vocabulary = models[0].vocabulary
+    plain_words = sorted(set(vocabulary.words) - models[0].grammar.type_words)
+    maker = CaseMaker(held_out, replace(vocabulary, words=tuple(plain_words)))
+    judge = functools.partial(judge_group, models, maker, seed)
     groups = batches(list(range(min(MOST_CASES, _CASES_A_RECORDING * len(held_out)))), _GROUP)
     done = list(track(workers.map(judge, groups), "calibrating", len(groups)))
     return [[each for group in done for each in group[n]] for n in range(len(models))]
@@ -197,7 +201,9 @@ def _right_answers(model: HmmRecognizer, case: Case) -> list[Symbols]:
     lacking = set(model.front_end.extractor.words) - {*own, "and"}  # such as "fifteen"
     if case.words is None:
         return []
-    if model.vocabulary.rules:
+    if not grammar.type_words.isdisjoint(case.words):  # it may hold a date, say
+        symbols = split_symbols(" ".join(filter(None, grammar.forms_in_talk(case.words))))
+    elif model.vocabulary.rules:
         symbols = symbols_in(case.words, grammar)
     else:
         known = [word for word in case.words if word in own]

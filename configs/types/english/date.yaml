@@ -44,11 +44,12 @@ unasked:  # what is heard with no --expect
   - <month_first> of? <year> = $2-$1
   - <day_first> <year> = $2-$1
   - <month> of? <full_year> = $2-$1-?? (weight 0.3)
-  # These are common in talk, as in "you may first" and "a second March".
+  # These are common in talk, as in "you may first" and "one may".
   - <month_first> = ????-$1 (weight 0.1)
-  - <day_first> = ????-$1 (weight 0.1)
+  - the? <ordinal> of? <month> = ????-$2-$1 (weight 0.1)
 named:
   - <unasked> = $1
+  - <day_first> = ????-$1 (weight 0.03)
   - <full_year> <month_first> = $1-$2 (weight 0.01)
   - <month> = ????-$1-?? (weight 0.01)
   - the? <ordinal> = ????-??-$1 (weight 0.01)
