@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import built
+import dates
 import encoder
 import live
 import peers
@@ -43,6 +44,7 @@ BENCHMARKS = {
     "whisper-hour": encoder.one_hour,
     "int8": encoder.integer_products,
     "numbers": encoder.english_numbers,
+    "dates": dates.against_whisper,
     "languages": built.against_whisper,
     "build": built.building,
     "grammars": systems.grammars,
