@@ -21,7 +21,7 @@ from asr.support.yaml_files import read_yaml
 
 _UNASKED = "unasked"
 _NUMBER_RULES = -1  # their place, before the types
-_AMONG_NUMBERS = math.log(0.001)  # the weight of such a phrase that is not all of the string
+_AMONG_NUMBERS = math.log(1e-5)  # the weight of such a phrase that is not all of the string
 
 _Classes = Mapping[str, Sequence[Rule]]
 
@@ -92,6 +92,12 @@ class AnswerTypes:
     def words(self) -> set[str]:
         """All the words that the types mention."""
         return set().union(*map(words_of, self._types.values()))
+
+    @property
+    def optional_words(self) -> set[str]:
+        """The words that have a ? in some line."""
+        tokens = set().union(*map(tokens_of, self._types.values()))
+        return {token.removesuffix("?") for token in tokens if token.endswith("?")}
 
     def transducer_of(self, expected: AnswerType, for_search: bool = False) -> Transducer:
         """Compile the whole answers of a type. Raises ConfigError if it is unknown or unsound."""

@@ -71,12 +71,18 @@ class Grammar:
 
     @cached_property
     def _without_amounts(self) -> Transducer:
-        return compile_transducer(self.vocabulary, self._types.words, "nowhere")
+        in_phrases = set(self.vocabulary.words).difference(self.transducer.bare)
+        return compile_transducer(self.vocabulary, in_phrases, "nowhere")
 
     @cached_property
     def _with_unasked(self) -> Transducer:
         """The strings, with the types' phrases that are heard though no type was asked for."""
         return self._types.added_to(self._without_amounts)
+
+    @cached_property
+    def optional_words(self) -> set[str]:
+        """The words that some line of a type may leave out."""
+        return self._types.optional_words.intersection(self.vocabulary.words)
 
     @cached_property
     def type_words(self) -> set[str]:

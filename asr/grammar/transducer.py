@@ -54,13 +54,14 @@ class Transducer:
 
 def compile_transducer(
     vocabulary: Vocabulary,
-    type_words: Collection[str] = (),
+    never_bare: Collection[str] = (),
     amounts: Literal["anywhere", "alone", "nowhere"] = "anywhere",
 ) -> Transducer:
     """Build the transducer of a vocabulary's written forms and rules.
 
     Words on request are passed over, with any rule that needs a word which it lacks.
-    `amounts` says where the lines marked (amount) may stand. The `type_words` are not bare.
+    `amounts` says where the lines marked (amount) may stand. `never_bare` are words that
+    phrases from elsewhere will need.
     Raises ValueError, naming the line or the class, if the rules are unsound or too large.
     """
     classes = parse_rules(vocabulary.rules or {})
@@ -84,7 +85,7 @@ def compile_transducer(
     _check_size(arcs)
     on_arcs = set(chain.from_iterable(arcs))
     needed = on_arcs & {*tokens_of(classes), *forms}  # an optional word keeps its ?, so is not
-    needed.update(type_words)
+    needed.update(never_bare)
     bare = {word: own_symbol(word) for word in words if word not in needed}
     return Transducer(arcs, between, last, bare)
 

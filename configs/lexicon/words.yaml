@@ -110,7 +110,8 @@ en:
   numbers:
     [lakh /lɑk/ /læk/, lakhs /lɑks/ /læks/, crore /kɹɔɹ/ /kɹɔ/ /kəroɖ/, crores /kɹɔɹz/ /kɹɔz/,
      point = ., half /hæf/ /hɑf/ /əhæf/ /əhɑf/, quarter /kwɔɹɾɚ/ /kwɔtə/ /əkwɔɹɾɚ/ /əkwɔtə/,
-     am /eɪɛm/, pm /piɛm/, to /tə/ /tʊ/, the /ðə/ /ði/, of /əv/ /ɑv/, at /æt/ /ət/,
+     and /ænd/ /ənd/ /ən/, am /eɪɛm/, pm /piɛm/, to /tə/ /tʊ/,
+     the /ðə/ /ði/, of /əv/ /ɑv/, at /æt/ /ət/,
      paise /paɪseɪ/ /pɛse/, february /fɛbɹuɛɹi/ /fɛbjuɛɹi/ /fɛbɹəɹi/,
      seventy /sɛvənti/ /sɛvəndi/, ninety /naɪnti/ /naɪndi/,
      twenty /twɛnti/ /twɛni/, twentieth /twɛntiəθ/ /twɛniəθ/]

@@ -113,6 +113,16 @@ def test_a_word_of_a_type_is_not_heard_alone(english, said):
     assert not is_searched(english, said, None)
 
 
+def test_an_amount_or_a_typed_phrase_is_rare_beside_other_numbers(english):
+    def weight(said):
+        numbers = [english.vocabulary.words.index(word) for word in said.split()]
+        return english.word_graph().weight_of(numbers)
+
+    assert weight("six lakh") == weight("six o'clock") == weight("one two six") == 0
+    for said in "one two six lakh", "six lakh oh two", "one two six o'clock":
+        assert weight(said) == pytest.approx(math.log(1e-5))
+
+
 def test_a_typed_phrase_is_set_off_from_the_numbers_beside_it(english):
     assert next(iter(shares(english, "four two seven o'clock five five"))) == "42 07:00 55"
 

@@ -111,25 +111,29 @@ def gather_evidence(
         lone_sound = min(1.0, other.seconds / WORD_SECONDS) * math.exp(-other.seconds)
         return Evidence(posterior=posterior, empty=1.0, lone_sound=lone_sound)
 
+    # A word that may be left out, such as "the", is weak and faint even where it is right.
+    is_telling = [word not in found.optional_words for word in words]
+    if any(is_telling) and not all(is_telling):
+        path = path._replace(words=path.words[is_telling], spans=path.spans[is_telling])
     levels = found.scores.levels
     peaks = sorted(_by_word(np.maximum, levels, path))
     loud = peaks[len(peaks) // 2] - AS_LOUD_DB
     paces = [
         min(1.0, topology.word_states[word] / (end - start))
-        for word, (start, end) in zip(words, path.spans.tolist(), strict=True)
+        for word, (start, end) in zip(path.words.tolist(), path.spans.tolist(), strict=True)
     ]
-    before, *between, after = _frames_by_gap(levels > loud, path)
+    before, *between, after = _frames_by_gap(levels > loud, found.path)
     loud_gap = max(between, default=0) * hop_seconds
     # An answer of the length that was asked for lacks no word, whatever is said round it.
     loud_end = max(before, after) * hop_seconds if found.is_free else 0.0
     dropout = _longest_dropout(levels, cuts, hop_seconds)
-    restart = restart_place(words, (path.spans * hop_seconds).tolist())
+    restart = restart_place(words, (found.path.spans * hop_seconds).tolist())
     # Each is bounded, so that no single one can outvote the rest.
     return Evidence(
         posterior=posterior,
         substitution_lead=min(5.0, _substitution_lead(found) / 100),
         few_words=1 / len(words),
-        weakest_word=min(2.0, max(-2.0, _weakest_lead(found, topology) / 10)),
+        weakest_word=min(2.0, max(-2.0, _weakest_lead(found, path, topology) / 10)),
         shortest_word=max(paces),
         loud_gap=min(1.0, loud_gap / WORD_SECONDS),
         loud_end=min(1.0, loud_end / WORD_SECONDS),
@@ -149,13 +153,13 @@ def _substitution_lead(found: Decoding) -> float:
     return best.score - max(rival_scores)
 
 
-def _weakest_lead(found: Decoding, topology: Topology) -> float:
+def _weakest_lead(found: Decoding, path: StatePath, topology: Topology) -> float:
     """Measure the least lead of any word, in nats a frame, over a pause or other speech."""
     scores = found.scores
     no_word = np.maximum(scores.pause, scores.filler) if topology.has_other else scores.pause
-    on_path = scores.values[np.arange(scores.frames), found.path.states]
-    leads = _by_word(np.add, on_path - no_word, found.path)
-    starts, ends = found.path.spans.T
+    on_path = scores.values[np.arange(scores.frames), path.states]
+    leads = _by_word(np.add, on_path - no_word, path)
+    starts, ends = path.spans.T
     return float(np.min(leads / (ends - starts)))
 
 

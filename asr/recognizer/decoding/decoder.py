@@ -26,7 +26,7 @@ from asr.search.viterbi import StatePath
 from asr.search.word_graph import WordGraph
 from asr.support import limits
 
-_DEEPER = (50, limits.NBEST)
+_DEEP = 50  # strings: any that is further down would not be believed
 _PLAINLY = 0.99  # the posterior from which speech counts as outside the length or grammar
 
 
@@ -35,7 +35,7 @@ class Decoding(NamedTuple):
 
     It keeps the `candidates` that they were chosen among, their `posterior`, and the state
     `scores`. `holds_no_answer` is whether the speech plainly held nothing that was allowed, and
-    `is_free` whether there was no length or grammar.
+    `is_free` whether there was no length or grammar. The rules may leave out `optional_words`.
     """
 
     path: StatePath
@@ -45,6 +45,7 @@ class Decoding(NamedTuple):
     scores: StateScores
     holds_no_answer: bool = False
     is_free: bool = True
+    optional_words: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,10 @@ class Decoder:
         is_free = request.is_free
         may_decline = not (is_free or request.must_answer)
         holds_no_answer = may_decline and _holds_no_answer(candidates, posterior)
-        return Decoding(path, answers, candidates, posterior, scores, holds_no_answer, is_free)
+        optional = self.graphs.optional_words
+        return Decoding(
+            path, answers, candidates, posterior, scores, holds_no_answer, is_free, optional
+        )
 
     def align(self, scores: StateScores, words: tuple[int, ...]) -> Decoding:
         """Find the best state path of known words. The answers are their written forms."""
@@ -112,15 +116,13 @@ class Decoder:
     ) -> Candidates:
         """Find the candidates for an answer of some type, which the free search may not know.
 
-        The search cannot check the calendar or a grammar, so it goes deeper until one passes.
+        The search cannot check the calendar or a grammar, so it goes deeper if none passes.
         """
         constraint = self.graphs.of_request(request).constraint
         strings, unseen = searches.rivals(request)
         found = self._written(searches, [*strings, *freely_heard], constraint)
-        for count in _DEEPER:
-            if not strings or any(each.forms for each in found):
-                break
-            strings = searches.best_strings(request, count)
+        if strings and not any(each.forms for each in found):
+            strings = searches.best_strings(request, limits.NBEST if request.must_answer else _DEEP)
             unseen = min(unseen, strings[-1].score)
             found = self._written(searches, [*strings, *freely_heard], constraint)
         return Candidates(sorted(found, key=lambda each: -each.score), unseen)

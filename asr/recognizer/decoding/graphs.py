@@ -52,6 +52,7 @@ class SearchGraphs:
     ) -> None:
         self.grammar = grammar
         self.topology = topology
+        self.optional_words = frozenset(map(topology.index.__getitem__, grammar.optional_words))
         self.language_weight = config.language_weight
         penalties = penalties_of(config, learned)
         word_weights = config.language_weight * language
