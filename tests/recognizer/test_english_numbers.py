@@ -95,3 +95,37 @@ def test_a_wrong_length_lowers_its_confidence(model, english_call):
 def test_an_amount_is_read_as_that_amount(model, said, amount):
     audio = spoken(said)
     assert model.decode(audio).digits == model.decode(audio, length=len(amount)).digits == amount
+
+
+@pytest.mark.parametrize(
+    ("said", "expect", "written"),
+    [
+        ("twenty point four", None, "20.4"),
+        ("forty one dollars and three cents", None, "41.03"),
+        ("six o'clock", None, "06:00"),
+        ("June eighteenth nineteen sixty eight", None, "1968-06-18"),
+        ("you may have to wait a second", None, ""),
+        ("twelve fifty", "money", "12.50"),
+        ("noon", "time", "12:00"),
+        ("six, seven, sixty eight", "date:dmy", "??68-07-06"),
+        ("March twenty twenty nine", "expiry", "03/29"),
+        ("can I speak to a human please", "date", ""),
+    ],
+)
+def test_an_answer_is_written_as_it_was_meant(model, said, expect, written):
+    assert model.decode(spoken(said), expect=expect).digits == written
+
+
+def test_a_day_that_does_not_exist_is_not_taken_for_another(model):
+    audio = spoken("April thirty first nineteen ninety")
+    for expect in None, "date":
+        assert model.decode(audio, expect=expect).confidence < 0.5
+
+
+def test_a_grammar_chooses_among_a_types_answers(model):
+    audio = spoken("March twenty twenty nine")
+    assert model.decode(audio, expect="date", grammar=r"\d{4}-.*").digits == "2029-03-??"
+    assert model.decode(audio, expect="date", grammar=r".*-\d\d").digits == "??29-03-20"
+    forced = model.decode(audio, expect="date", grammar=r"\d{4}-05-.*", min_confidence=0)
+    assert forced.digits[4:8] == "-05-"
+    assert forced.confidence < 0.5
