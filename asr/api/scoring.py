@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from asr.corpus.scoring.answers import check_not_floats, parse_for_scoring
 from asr.corpus.scoring.errors import count_errors
 from asr.corpus.scoring.thresholds import threshold_table
 from asr.corpus.scoring.transcripts import Transcripts, comparable
 from asr.corpus.utterance import Utterance
-from asr.corpus.words import parse_words
 from asr.grammar.transcripts import digits_alone
 from asr.recognizer.result import Result
 from asr.support.errors import ConfigError, DataError
@@ -65,7 +65,8 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
         What was said, and what was heard. Lists are paired in order. Two mappings, or columns of
         pandas, are paired by key, and a reference that has no result counts as deletions.
     digits : bool
-        Count digits alone, so that "twenty three" equals 23.
+        Count digits alone, so that "twenty three" equals 23. A written answer such as 12.50 or
+        1968-06-18 counts as one word, and needs a reference that is written the same way.
 
     Returns
     -------
@@ -84,6 +85,7 @@ def score(references: Side, results: Side, *, digits: bool = False) -> Score:
     references = _entries(references, "references", is_keyed)
     results = _entries(results, "results", is_keyed)
     said = _transcripts(references, "references", digits)
+    check_not_floats(said.values(), "references")
     heard = _transcripts(results, "results", digits)
     if not is_keyed:
         _check_pairs(list(references), list(results))
@@ -150,4 +152,4 @@ def _words(transcript: object, where: str, digits: bool) -> tuple[str, ...]:
     if not isinstance(transcript, str):
         kind = type(transcript).__name__
         raise ConfigError(f"{where}: give an Utterance, a Result or text in quotes, not {kind}")
-    return parse_words(transcript, where)
+    return parse_for_scoring(transcript, where)

@@ -19,10 +19,21 @@ def split_symbols(text: str) -> Symbols:
     return tuple(symbols)
 
 
+def split_tokens(text: str) -> list[str]:
+    """Cut written text into what a scorer counts: its symbols, but an answer such as 20.4 whole."""
+    tokens: list[str] = []
+    for token in text.split():
+        if _stands_apart(token):
+            tokens.append(token)
+        else:
+            tokens.extend(token)
+    return tokens
+
+
 def join_symbols(parts: Iterable[str]) -> str:
-    """Join pieces of written text. Only words are set off by spaces."""
+    """Join pieces of written text. Spaces set off a word, and a whole answer such as 07:05."""
     tokens = " ".join(parts).split()
-    spaced = (f" {token} " if _is_word(token) else token for token in tokens)
+    spaced = (f" {token} " if _stands_apart(token) else token for token in tokens)
     return " ".join("".join(spaced).split())
 
 
@@ -39,7 +50,7 @@ def join_forms(words: Sequence[str], forms: WordForms) -> str:
     for word, form in zip(words, forms, strict=True):
         if form is None:
             parts.append(f" {word} ")
-        elif _is_word(form) or _is_whole(form):
+        elif _stands_apart(form):
             parts.append(f" {form} ")
         else:
             parts.append(form)
@@ -49,6 +60,10 @@ def join_forms(words: Sequence[str], forms: WordForms) -> str:
 def own_symbol(word: str) -> str:
     """Return the symbol of a word that has no written form: a letter's capital, or else itself."""
     return word.upper() if len(word.upper()) == 1 else word
+
+
+def _stands_apart(text: str) -> bool:
+    return _is_word(text) or _is_whole(text)
 
 
 def _is_word(token: str) -> bool:

@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from asr.corpus.numerals import KNOWN_DIGIT_WORDS, infer_numerals, numeral_digits
+from asr.corpus.scoring.answers import is_written_answer
 from asr.corpus.vocabulary import Vocabulary
 from asr.grammar.automaton import explore
 from asr.grammar.grammar import Grammar
@@ -183,9 +184,19 @@ def _writing(
 
 
 def digits_alone(transcripts: Mapping[str, Sequence[str]]) -> dict[str, Symbols]:
-    """Reduce each transcript to its digits, from numerals, digit words and English numbers."""
-    grammar = _english()
-    return {id: digits_in(said, grammar) for id, said in transcripts.items()}
+    """Reduce each transcript to its digits, from numerals, digit words and English numbers.
+
+    A written answer such as 12.50 stays as it is.
+    """
+    return {id: _digits_and_answers(said) for id, said in transcripts.items()}
+
+
+def _digits_and_answers(tokens: Sequence[str]) -> Symbols:
+    kept: list[str] = []
+    for are_answers, run in groupby(tokens, is_written_answer):
+        together = tuple(run)
+        kept += together if are_answers else digits_in(together, _english())
+    return tuple(kept)
 
 
 @functools.cache

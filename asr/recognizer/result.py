@@ -113,7 +113,10 @@ class Result:
 
     @property
     def digits(self) -> str:
-        """The written answer, such as 4155550123 or AB1234. Any other word is set off by spaces."""
+        """The written answer, such as 4155550123, AB1234 or 1968-06-18.
+
+        Spaces set off a word that has no written form, and a phrase with marks: ``42 07:00 55``.
+        """
         return digits_of(self.words)
 
 
@@ -126,7 +129,7 @@ def in_numerals(words: Sequence[Word]) -> list[Word]:
     """Merge the words of each phrase into one `Word` whose text is its digits. Others stay."""
     tokens: list[Word] = []
     for word in words:
-        if word.digits == "":
+        if word.digits == "" and tokens:
             confidence = tokens[-1].confidence * word.confidence
             tokens[-1] = replace(tokens[-1], end=word.end, confidence=confidence)
         else:

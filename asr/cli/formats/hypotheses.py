@@ -9,7 +9,7 @@ from typing import Any
 
 from asr.audio.source import AudioSource
 from asr.corpus.words import clean_id, trn_id
-from asr.grammar.symbols import split_symbols
+from asr.grammar.symbols import split_tokens
 from asr.recognizer.result import Result, Word, digits_of, in_numerals, timed_strings
 
 JSON_FORMAT = 1
@@ -77,7 +77,7 @@ def trn_line(hypothesis: Hypothesis, style: Style) -> str:
     """Format a hypothesis as a line of sclite's trn: `word ... (ID)`."""
     tokens: list[str] = []
     for word in style.tokens(hypothesis.words):  # sclite is to count digits
-        tokens += split_symbols(word.text) if style.digits and word.digits else [word.text]
+        tokens += split_tokens(word.text) if style.digits and word.digits else [word.text]
     return " ".join([*tokens, f"({trn_id(hypothesis.id)})"]) + "\n"
 
 

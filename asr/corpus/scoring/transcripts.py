@@ -26,7 +26,8 @@ from asr.corpus.layouts.reading import (
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
 from asr.corpus.numerals import infer_numerals, spell_out
-from asr.corpus.words import clean_id, parse_words, trn_id
+from asr.corpus.scoring.answers import check_not_floats, is_written_answer, parse_for_scoring
+from asr.corpus.words import clean_id, trn_id
 from asr.support.errors import DataError
 from asr.support.storage.scratch import temporary_folder
 from asr.support.text_files import decode_text, read_text
@@ -49,6 +50,7 @@ def read_references(
 ) -> Transcripts:
     """Read reference transcripts from a file, a corpus or "-". It is an error if there are none."""
     references, _ = _read(name, (), encoding, pattern, digits)
+    check_not_floats(references.values(), _label(name))
     if references:
         return references
     raise DataError(f"{_label(name)}: has no transcripts; give a file of 'ID word ...' lines")
@@ -70,7 +72,8 @@ def read_hypotheses(
     label = _label(name)
     if len(found) == len(references) == 1:
         ((key, words),) = found.items()
-        if key.isdecimal() and not words and key not in references:  # one number, with no ID
+        is_number = key.isdecimal() or is_written_answer(key)
+        if is_number and not words and key not in references:  # one answer, with no ID
             return dict.fromkeys(references, (key,)), {}
     ids = _reference_ids(found, references)
     if found and not ids:
@@ -90,18 +93,23 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
     """Rewrite references and hypotheses in the same terms, so that they can be scored.
 
     A pair becomes digits where either side has numerals, and otherwise stays words. So `0` equals
-    both `zero` and `oh`, while those two words differ from each other.
+    both `zero` and `oh`, while those two words differ from each other. A written answer such as
+    12.50 stays one word.
     """
     numerals = infer_numerals(chain(*references.values(), *hypotheses.values()))
     said = {}
     heard = {}
     for id, reference in references.items():
-        said[id] = spell_out(reference, {})
-        heard[id] = spell_out(hypotheses.get(id, ()), {})
+        said[id] = _split_numerals(reference)
+        heard[id] = _split_numerals(hypotheses.get(id, ()))
         if any(token.isdecimal() for token in said[id] + heard[id]):
             said[id] = tuple(numerals.get(token, token) for token in said[id])
             heard[id] = tuple(numerals.get(token, token) for token in heard[id])
     return said, heard
+
+
+def _split_numerals(tokens: Sequence[str]) -> tuple[str, ...]:
+    return spell_out(tokens, {}, keep=set(filter(is_written_answer, tokens)))
 
 
 def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
@@ -118,7 +126,7 @@ def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str,
         table = _read_table(path / "text" if path.is_dir() else path, reading)
         for key, (where, text) in table.items():
             with reading.noting():
-                transcripts[clean_id(key)] = parse_words(text, where)
+                transcripts[clean_id(key)] = parse_for_scoring(text, where)
     reading.raise_problems()
     return transcripts
 
