@@ -159,6 +159,7 @@ class Model:
         *,
         length: Length = ...,
         grammar: GrammarOption = ...,
+        expect: str | Path | None = ...,
         nbest: int = ...,
         min_confidence: float | None = ...,
         split: Literal[False] = ...,
@@ -171,6 +172,7 @@ class Model:
         *,
         length: Length = ...,
         grammar: GrammarOption = ...,
+        expect: str | Path | None = ...,
         nbest: int = ...,
         min_confidence: float | None = ...,
         split: Literal[True],
@@ -183,6 +185,7 @@ class Model:
         *,
         length: Length = None,
         grammar: GrammarOption = None,
+        expect: str | Path | None = None,
         nbest: int = 1,
         min_confidence: float | None = None,
         split: bool = False,
@@ -198,14 +201,18 @@ class Model:
         grammar : str or path, or a list of them, optional
             A pattern such as ``r"0[67]\d{8}"`` or ``"yes|no"``, ``"luhn:13-19"`` for card numbers,
             or a file with an allowed answer on each line. All those of a list must hold.
+        expect : str or path, optional
+            The type of answer that was asked for, such as "date" or "money", or a YAML file of your
+            own type. `describe` lists the model's. `Result.digits` is then written as the type
+            says, as in ``1968-06-18``, and a length or a grammar is checked against that.
         nbest : int
             How many different strings `Result.nbest` is to hold, at most.
         min_confidence : float, optional
             From 0 to 1. A result with less is `Result.rejected`, and has no words. So is that of
             speech that plainly holds no answer under the length or grammar, unless this is 0.
         split : bool
-            Cut the recording at its pauses, and decode each piece. With a length or a grammar,
-            pieces that plainly hold something else are left out.
+            Cut the recording at its pauses, and decode each piece. With a length, a grammar or a
+            type, pieces that plainly hold something else are left out.
         pause : float, optional
             The seconds of silence at which `split` cuts: by default 0.8.
 
@@ -218,7 +225,7 @@ class Model:
         Raises
         ------
         ConfigError
-            If no string could satisfy the length and the grammar.
+            If the type is unknown, or no string could satisfy the length and the grammar.
         DataError
             If the audio cannot be read, or is too short for an answer that is forced.
 
@@ -227,7 +234,7 @@ class Model:
         >>> asr.load().decode("call.wav", grammar=r"415\d{7}").text
         'four one five five five five zero one two three'
         """
-        request = make_request(length, grammar, nbest, min_confidence)
+        request = make_request(length, grammar, nbest, min_confidence, expect)
         check_pause(pause)
         if pause and not split:
             raise ConfigError("pause says where split cuts; add split=True")
@@ -245,6 +252,7 @@ class Model:
         *,
         length: Length = None,
         grammar: GrammarOption = None,
+        expect: str | Path | None = None,
         nbest: int = 1,
         min_confidence: float | None = None,
         jobs: int | None = None,
@@ -254,7 +262,7 @@ class Model:
         Parameters
         ----------
         corpus : list of Utterance, or path
-        length, grammar, nbest, min_confidence
+        length, grammar, expect, nbest, min_confidence
             As for `decode`. ``length="reference"`` takes each length from the transcript, and
             forces an answer.
         jobs : int, optional
@@ -281,6 +289,7 @@ class Model:
             as_utterances(corpus),
             length=length,
             grammar=grammar,
+            expect=expect,
             nbest=nbest,
             min_confidence=min_confidence,
             workers=local_workers(jobs),
@@ -299,6 +308,7 @@ class Model:
         *,
         length: Length = None,
         grammar: GrammarOption = None,
+        expect: str | Path | None = None,
         nbest: int = 1,
         min_confidence: float | None = None,
         pause: float | None = None,
@@ -309,12 +319,12 @@ class Model:
         ----------
         sample_rate : float
             Of the audio that will be fed, in Hz.
-        length, grammar, nbest, min_confidence
+        length, grammar, expect, nbest, min_confidence
             As for `decode`. They apply to each string, and one that plainly holds no answer is left
             out.
         pause : float, optional
             The seconds of silence that end a string which could go on: by default about 0.6. One
-            that the length or grammar says is unfinished gets at least 2.5.
+            that the length, grammar or type says is unfinished gets at least 2.5.
 
         Returns
         -------
@@ -329,7 +339,7 @@ class Model:
         >>> [len(result.words) for result in stream.feed(samples) + stream.finish()]
         [10]
         """
-        request = make_request(length, grammar, nbest, min_confidence)
+        request = make_request(length, grammar, nbest, min_confidence, expect)
         return Stream(self._recognizer, sample_rate, request, pause, min_confidence)
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -43,6 +44,7 @@ def decode_corpus(
     *,
     length: Length = None,
     grammar: GrammarOption = None,
+    expect: str | Path | None = None,
     nbest: int = 1,
     min_confidence: float | None = None,
     workers: Workers = SERIAL,
@@ -53,7 +55,9 @@ def decode_corpus(
     asks for an answer however unlikely. A system that adapts pools each named speaker's utterances.
     """
     by_reference = length == "reference"
-    request = make_request(None if by_reference else length, grammar, nbest, min_confidence)
+    if by_reference and expect is not None:
+        raise ConfigError("the length 'reference' is for plain digits; drop it, or the type")
+    request = make_request(None if by_reference else length, grammar, nbest, min_confidence, expect)
     recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")

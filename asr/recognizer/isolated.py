@@ -8,6 +8,7 @@ import numpy as np
 from asr.audio.silence import Waveform
 from asr.corpus.vocabulary import Vocabulary
 from asr.features.front_end import FrontEnd
+from asr.grammar.constraints.constraint import expected_in
 from asr.recognizer.base import Audio, History, Recognizer
 from asr.recognizer.companions.bayes import BayesRule
 from asr.recognizer.companions.classifier import Classifier, Stored, Token
@@ -80,6 +81,8 @@ class IsolatedWordRecognizer(Recognizer):
         """Return the numbers of the words that `request` allows alone, and if it allows silence."""
         fewest, most = request.length or (0, 1)
         limit = f"a '{self.config.model.kind}' model hears one word per recording"
+        if expected_in(request.conditions):
+            raise ConfigError(f"{limit}, and has no types of answer; use english-numbers for those")
         if not fewest <= 1 <= most:
             asked = fewest if fewest == most else f"{fewest} to {most}"
             raise ConfigError(f"{limit}, not {asked}; use an HMM system for strings of words")

@@ -9,6 +9,7 @@ import numpy as np
 import soundfile
 
 from asr.corpus.utterance import Utterance
+from asr.grammar.answer_types import AnswerType
 from asr.grammar.constraints.answer_list import AnswerList
 from asr.live.decoders.starting import warm_up
 from asr.recognizer.base import Recognizer
@@ -69,8 +70,11 @@ def _use(model: Recognizer, corpus: Sequence[Utterance]) -> None:
     warm_up(model)
     list(decode_corpus(model, corpus[:8]))
     listed = AnswerList("", dict.fromkeys(model.grammar.written_symbols[:2], 1))
+    requests = [Request(nbest=2), Request(conditions=(listed,), nbest=2)]
+    for name in model.vocabulary.types:
+        requests.append(Request(conditions=(AnswerType(name),), nbest=2))
     for each in corpus[:2]:
-        for request in Request(nbest=2), Request(conditions=(listed,), nbest=2):
+        for request in requests:
             with suppress(AsrError):
                 model.decode(each, request)
         with suppress(AsrError):

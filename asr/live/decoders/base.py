@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from asr.grammar.grammar import Grammar
 from asr.grammar.symbols import own_symbol, split_symbols
+from asr.live.decoders.partials import is_whole_answer
 from asr.recognizer.decoding.confidence import restart_place
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
@@ -46,6 +47,7 @@ class OnlineDecoder(ABC):
 
     def __init__(self, grammar: Grammar, request: Request, rule: EndpointRule) -> None:
         self.ended: list[Ended] = []
+        self._grammar = grammar
         self._request = request
         self._free = request.unconstrained(grammar)
         self._rule = rule
@@ -71,18 +73,25 @@ class OnlineDecoder(ABC):
 
     def _wait(self, words: Sequence[Word]) -> float:
         """Return the seconds of silence that end a string of these words."""
+        may_end, may_go_on = self._outlook(words)
+        gaps = [after.start - before.end for before, after in pairwise(words)]
+        usual_gap = median(gaps) if gaps else 0
+        return self._rule.wait(may_end, may_go_on, usual_gap)
+
+    def _outlook(self, words: Sequence[Word]) -> tuple[bool, bool]:
+        """Return whether the answer may end after these words, and whether it may go on."""
+        said = [word.text for word in words]
+        if self._constraint.expected:
+            return is_whole_answer(self._grammar, said, self._constraint), True
         times = [(word.start, word.end) for word in words]
-        restart = restart_place([word.text for word in words], times, least=2)
+        restart = restart_place(said, times, least=2)
         symbols: list[str] = []
         for word in words[restart:]:
             if word.digits is None:
                 symbols.append(own_symbol(word.text))
             else:
                 symbols += split_symbols(word.digits)
-        may_end, may_go_on = self._constraint.outlook(symbols)
-        gaps = [after.start - before.end for before, after in pairwise(words)]
-        usual_gap = median(gaps) if gaps else 0
-        return self._rule.wait(may_end, may_go_on, usual_gap)
+        return self._constraint.outlook(symbols)
 
     def _conclude(self, decode: Callable[[Request], Result], is_cut: bool) -> None:
         """Decode a finished string into `ended`."""

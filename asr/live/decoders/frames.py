@@ -9,6 +9,7 @@ from asr.features.front_end import FrontEnd
 from asr.features.normalization import NATS_PER_DB
 from asr.features.streaming import LiveFeatures
 from asr.live.decoders.base import OnlineDecoder, Task
+from asr.live.decoders.partials import read_partial
 from asr.recognizer.decoding.decoder import Decoder
 from asr.recognizer.decoding.results import ResultMaker, Timeline
 from asr.recognizer.decoding.scorer import StateScores, join_scores
@@ -45,7 +46,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
         self._results = results
         self._config = front_end.config
         self._features = LiveFeatures(front_end, rate)
-        self._loop = decoder.graphs.of_request(self._free)
+        # A type has words that the free search does not hear, such as "noon".
+        self._loop = decoder.graphs.of_request(request if self._constraint.expected else self._free)
         self._hop = decoder.scorer.hop_seconds
         self._room = round(limits.LIVE_STRING_SECONDS / self._hop)
         self._before = 0
@@ -104,7 +106,7 @@ class FrameSynchronousDecoder(OnlineDecoder):
         if not len(labels):
             return _IDLE_FRAMES
         names = [self._name(label) for label in labels.tolist()]
-        digits = self._decoder.graphs.grammar.read(names)[0].forms
+        digits = read_partial(self._grammar, names, self._constraint).forms
         words = [
             Word(name, start * self._hop, end * self._hop, 1.0, form)
             for name, start, end, form in zip(names, starts, ends, digits, strict=True)

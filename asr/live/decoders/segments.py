@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from asr.audio.online_vad import OnlineVad, Segment
@@ -72,8 +71,19 @@ class SegmentDecoder(OnlineDecoder):
     def _decode_partial(self, segment: Segment) -> None:
         self._words = ()
         self._decoded = (segment.first, len(segment.samples))
-        with suppress(DataError):  # too short for any word
-            self._words = self._decode(segment, replace(self._free, with_rivals=False)).words
+        if self._constraint.expected:  # it has words that the free search does not hear, as "noon"
+            self._words = self._heard(segment, self._request)
+        if not self._words:
+            self._words = self._heard(segment, self._free)
+
+    def _heard(self, segment: Segment, request: Request) -> tuple[Word, ...]:
+        """Find the best words quickly. There are none if the speech plainly holds no answer."""
+        quick = replace(request, nbest=1, with_rivals=False, must_answer=False)
+        try:
+            result = self._decode(segment, quick)
+        except DataError:  # too short for any word
+            return ()
+        return () if result.holds_no_answer else result.words
 
     def _result(self, segment: Segment, request: Request) -> Result:
         return delayed(self._decode(segment, request), segment.first / self._rate)

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from asr.audio.online_vad import Segment
+from asr.grammar.answer_types import AnswerType, type_names
 from asr.live.decoders.base import OnlineDecoder
 from asr.live.decoders.frames import FrameSynchronousDecoder
 from asr.live.decoders.segments import SegmentDecoder
@@ -44,3 +45,13 @@ def warm_up(recognizer: Recognizer) -> None:
     for nbest in (1, 2):
         with suppress(AsrError):
             recognizer.decode((noise, 8000), Request(length=(1, 1), nbest=nbest))
+
+
+def warm_up_types(recognizer: Recognizer) -> None:
+    """Build the graph of each type of answer, and its readers, before a caller has to wait."""
+    vocabulary = recognizer.vocabulary
+    for name in type_names(vocabulary.types):
+        with suppress(AsrError):  # a faulty type is reported to whoever asks for it
+            recognizer.check(Request(conditions=(AnswerType(name),)))
+    for word in vocabulary.usual_words:  # the first that only a type has builds their reader
+        recognizer.grammar.read([word])
