@@ -15,16 +15,28 @@ _SURE = 0.8
 _MOST_LINES = 10  # a larger batch gets one summary
 
 
+def name_limits(has_type: bool) -> str:
+    """Name the options that limit the answers, for a message."""
+    return "the type, length or grammar" if has_type else "the length or grammar"
+
+
 class Adviser:
     """Logs advice on doubtful results: a line for each, or one summary if the batch is large.
 
-    `count` is the batch's size. `is_free` is whether it was decoded with no length or grammar.
+    `count` is the batch's size. `is_free` is whether it was decoded with no length, grammar or
+    type, and `has_type` whether with a type.
     """
 
     def __init__(
-        self, model: Recognizer, is_free: bool, min_confidence: float | None, count: int = 1
+        self,
+        model: Recognizer,
+        is_free: bool,
+        has_type: bool,
+        min_confidence: float | None,
+        count: int = 1,
     ) -> None:
         self._is_free = is_free
+        self._limits = name_limits(has_type)
         self._min_confidence = min_confidence
         self._count = count
         self._names_numbers = "double" in model.front_end.extractor.words
@@ -57,7 +69,7 @@ class Adviser:
     def _doubts(self, result: Result) -> dict[str, str]:
         """Describe each doubt about a result, keyed by its short name in the summary."""
         if result.rejected and result.holds_no_answer:
-            return {"with no answer": "no answer, since nothing in it fits the length or grammar"}
+            return {"with no answer": f"no answer, since nothing in it fits {self._limits}"}
         shown = math.floor(1000 * result.confidence) / 1000  # never rounded up to the threshold
         if result.rejected:
             cause = f"its confidence, {shown:g}, is below {self._min_confidence:g}"
@@ -88,7 +100,7 @@ class Adviser:
             return "if a digit may be lost, give --length or --grammar, or ask again"
         if result.other_speech and result.duration > LONG_SECONDS:
             return "--split would find the number in a long recording"
-        return "check the length or grammar, or ask again"
+        return f"check {self._limits}, or ask again"
 
 
 def _is_near(word: Word, start: float, end: float) -> bool:

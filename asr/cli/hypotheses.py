@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from asr.cli.advice import Adviser
+from asr.cli.advice import Adviser, name_limits
 from asr.cli.formats.hypotheses import Hypothesis
 from asr.cli.inputs import Failures
 from asr.corpus.utterance import Utterance
@@ -41,8 +41,9 @@ def find_hypotheses(
         decode_corpus(model, [], **request)  # refuses a wrong request before hours of audio are cut
         pieces = list(_cut_all(utterances, pause, failures, workers))
     outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
-    is_free = not (request["length"] or request["grammar"])
-    adviser = Adviser(model, is_free, request["min_confidence"], len(pieces))
+    has_type = request["expect"] is not None
+    is_free = not (request["length"] or request["grammar"] or has_type)
+    adviser = Adviser(model, is_free, has_type, request["min_confidence"], len(pieces))
     left_out = 0
     sifted = (None if split and holds_no_answer(each) else each for each in outcomes)
     for (piece, recording), result in failures.sift(pieces, sifted):
@@ -53,7 +54,9 @@ def find_hypotheses(
         start = 0.0 if recording is None else piece.audio.start
         yield Hypothesis(piece.id, result, recording, start, piece.audio)
     if left_out:
-        log.info("left out %s that the length or grammar does not fit", counted(left_out, "piece"))
+        log.info(
+            "left out %s that %s does not fit", counted(left_out, "piece"), name_limits(has_type)
+        )
     adviser.summarize()
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import typer
 
+from asr.cli.options import one_or_several
 from asr.corpus.layouts.detection import read_corpus, read_inputs
 from asr.corpus.layouts.reading import exists, is_audio
 from asr.corpus.utterance import Utterance
@@ -22,19 +23,19 @@ log = logging.getLogger(__name__)
 
 def choose_recognizer(
     name: str | None,
-    language: str | None = None,
+    languages: Sequence[str] | None = None,
     words: Sequence[str] | None = None,
     encoding: str | None = None,
 ) -> Recognizer:
     """Return the recogniser that --model names, or build one for --language and --words."""
-    if language is not None:
+    if languages:
         if name is not None:
             raise ConfigError("--language builds a model of its own; drop it, or --model")
         from asr.grammar.lexicon.config import lexicon_section
         from asr.support.storage.cache import StageCache, default_cache_folder
         from asr.system.building import built_once
 
-        section = lexicon_section(language, words, encoding=encoding)
+        section = lexicon_section(one_or_several(languages), words or None, encoding=encoding)
         return built_once(section, StageCache(default_cache_folder()))
     if words:
         raise ConfigError("--words needs the language that they are in; add --language CODE")

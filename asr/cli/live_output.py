@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable
 from asr.cli import console
 from asr.cli.advice import Adviser
 from asr.cli.formats.hypotheses import Hypothesis, Style
+from asr.live.decoders.partials import read_partial
 from asr.live.stream import Stream
 from asr.recognizer.base import Recognizer
+from asr.recognizer.request import Request
 from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
 
@@ -21,14 +23,15 @@ def print_strings(
     style: Style,
     model: Recognizer,
     min_confidence: float | None,
-    is_free: bool,
+    request: Request,
 ) -> None:
     """Feed audio `pieces` to a stream, and print each recognised string as it ends.
 
     It stops when they end or Ctrl-C comes. Either way, the last string is printed.
     """
     partial = _PartialLine()
-    adviser = Adviser(model, is_free, min_confidence)
+    constraint = request.constraint(model.grammar)
+    adviser = Adviser(model, request.is_free, constraint.expected is not None, min_confidence)
 
     def report(results: list[Result]) -> None:
         for result in results:
@@ -45,7 +48,7 @@ def print_strings(
             report(stream.feed(piece))
             said = stream.partial
             if style.digits:
-                said = model.grammar.read(said.split())[0].answer
+                said = read_partial(model.grammar, said.split(), constraint).answer
             partial.show(said)
     except KeyboardInterrupt:
         report(stream.finish())

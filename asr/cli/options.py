@@ -1,7 +1,7 @@
 """The arguments and flags that several commands share."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -25,17 +25,28 @@ ModelName = Annotated[
     Option("--model", metavar="MODEL", help="A file, or english-digits. Default: english-numbers."),
 ]
 Language = Annotated[
-    str | None,
+    list[str] | None,
     Option(
-        metavar="CODE", help="In place of a model, use what 'asr build' makes, as for de or ta."
+        metavar="CODE",
+        help="In place of a model, use what 'asr build' makes, as for de or ta. Repeat it, or "
+        "write ta+en, to hear several in one string.",
+    ),
+]
+EachLanguage = Annotated[
+    list[str] | None,
+    Option(
+        "--language",
+        metavar="CODE",
+        help="A language that the server's clients may pick, as 'asr build' makes it. Repeat it "
+        "for each. ta+en hears both in one string.",
     ),
 ]
 Words = Annotated[
     list[str] | None,
     Option(
         metavar="SET|FILE",
-        help="The language's digits (the default), numbers, letters or yes-no, or a file of words. "
-        "It may be repeated.",
+        help="The language's numbers, digits, letters or yes-no, or a file of words. It may be "
+        "repeated. Default: numbers, or digits where the language has none.",
     ),
 ]
 ModelOut = Annotated[Path, Option("--out", metavar="MODEL", help="The model file to write.")]
@@ -61,6 +72,15 @@ GrammarRule = Annotated[
         metavar="G",
         help=r"A pattern such as '0[67]\d{8}', luhn:16, or a file of allowed answers. If it is "
         "repeated, all must hold.",
+    ),
+]
+Expect = Annotated[
+    str | None,
+    Option(
+        "--expect",
+        metavar="TYPE",
+        help="The type of answer: number, money, date, time, expiry, or your own YAML file. "
+        "--digits writes it, as in 1968-06-18.",
     ),
 ]
 Nbest = Annotated[int, Option("--nbest", metavar="N", help="Give the N best strings (text, json).")]
@@ -143,6 +163,11 @@ def with_reader_flags(command: Callable[..., None]) -> Callable[..., None]:
     gather.__annotations__ = {each.name: each.annotation for each in own + flags}
     vars(gather)["__signature__"] = Signature(own + flags)
     return gather
+
+
+def one_or_several(codes: Sequence[str]) -> str | list[str]:
+    """Turn the values of --language into what `lexicon_section` takes: a code, or a list."""
+    return codes[0] if len(codes) == 1 else list(codes)
 
 
 class DecodeFormat(StrEnum):

@@ -29,10 +29,12 @@ def serving(bundled):
     """Runs a server on a free loopback port, in a thread, and gives its address."""
     pytest.importorskip("websockets", reason="needs the extra 'live'")
     from asr.live.server.app import Server
+    from asr.live.server.models import ServedModel, ServedModels
 
     @contextmanager
-    def serve(**options):
-        server, started = Server(bundled._recognizer, **options), Queue()
+    def serve(*models, **options):
+        held = ServedModels(models or [ServedModel(bundled._recognizer)])
+        server, started = Server(held, **options), Queue()
         run = server.run("127.0.0.1", 0, lambda p: started.put((p, asyncio.get_running_loop())))
         thread = threading.Thread(target=asyncio.run, args=[run], daemon=True)
         thread.start()

@@ -14,7 +14,12 @@ log = logging.getLogger(__name__)
 
 def build(
     language: Annotated[
-        str, Option(metavar="CODE", help="A BCP 47 code, such as ta. 'asr info' lists them.")
+        list[str],
+        Option(
+            metavar="CODE",
+            help="A BCP 47 code, such as ta; 'asr info' lists them. Repeat it, or write ta+en, to "
+            "hear several in one string.",
+        ),
     ],
     out: options.ModelOut,
     words: options.Words = None,
@@ -34,7 +39,8 @@ def build(
     from asr.system.building import build_recognizer
 
     check_model_output(out)
-    model, lexicon = build_recognizer(lexicon_section(language, words, phones, encoding))
+    section = lexicon_section(options.one_or_several(language), words or None, phones, encoding)
+    model, lexicon = build_recognizer(section)
     save_recognizer(model, out.expanduser())
     console.write("".join(f"{line}\n" for line in lexicon.lines()))
     log.info("wrote %s, with %s", out, counted(len(model.vocabulary.words), "word"))

@@ -38,6 +38,7 @@ def decode(
         ),
     ] = None,
     grammar: options.GrammarRule = None,
+    expect: options.Expect = None,
     nbest: options.Nbest = 1,
     format: Annotated[
         DecodeFormat | None,
@@ -93,9 +94,9 @@ def decode(
     workers = local_workers(jobs)
     out = named_file(out)
     if out:
-        check_output(out, [*inputs, model, *(grammar or ()), *(words or ())])
+        check_output(out, [*inputs, model, expect, *(grammar or ()), *(words or ())])
     recognizer = choose_recognizer(model, language, words, reader["encoding"])
-    require_numerals(recognizer, model, digits and not grammar)
+    require_numerals(recognizer, model, digits and not (grammar or expect))
     failures = Failures()
     utterances = open_inputs(inputs, reader, failures)
     bare = digits and is_one_recording(inputs, utterances)
@@ -116,6 +117,7 @@ def decode(
         workers=workers,
         length=length,
         grammar=grammar,
+        expect=expect,
         nbest=nbest,
     )
     with text_output(out) as write:

@@ -5,7 +5,7 @@ import signal
 import sys
 from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
@@ -21,6 +21,23 @@ _PAUSE_SECONDS = 2.5  # one number is asked for, so there is no next one to run 
 _SWITCH_SECONDS = 0.0002  # the keypad's thread must not wait long for the GIL
 
 
+class _Source(NamedTuple):
+    """The flags that choose the model."""
+
+    model: str | None
+    languages: list[str] | None
+    words: list[str] | None
+    encoding: str | None
+
+
+class _Question(NamedTuple):
+    """The flags that say which answers are allowed."""
+
+    length: str | None
+    grammar: list[str] | None
+    expect: str | None
+
+
 def eagi(
     prompt: Annotated[
         str | None,
@@ -28,6 +45,7 @@ def eagi(
     ] = None,
     length: options.LiveLength = None,
     grammar: options.GrammarRule = None,
+    expect: options.Expect = None,
     min_confidence: Annotated[
         float,
         Option(
@@ -41,6 +59,7 @@ def eagi(
     model: options.ModelName = None,
     language: options.Language = None,
     words: options.Words = None,
+    encoding: options.Encoding = None,
     server: Annotated[
         str | None,
         Option(metavar="ADDRESS", help="Ask 'asr serve' there, as in ws://127.0.0.1:2700."),
@@ -54,6 +73,8 @@ def eagi(
         raise ConfigError(
             "Asterisk starts this command; the manual's page on telephony has the dialplan"
         )
+    source = _Source(model, language, words, encoding)
+    question = _Question(length, grammar, expect)
     audio = CallerAudio() if has_audio() else None
     signal.signal(signal.SIGHUP, _hang_up)
     sys.setswitchinterval(_SWITCH_SECONDS)
@@ -63,16 +84,16 @@ def eagi(
         try:
             if audio is None:
                 raise ConfigError("there is no audio on descriptor 3; use EAGI(), not AGI()")
-            encoding, rate = channel.audio_format()
-            settings = {"encoding": encoding, "sample_rate": rate, "pause": pause, "digits": 1}
+            coding, rate = channel.audio_format()
+            settings = {"encoding": coding, "sample_rate": rate, "pause": pause, "digits": 1}
             # The threshold is applied here, so that the dialplan sees an unsure answer too.
             settings["min_confidence"] = 0 if min_confidence == 0 else None
             prompts = [name for name in (prompt or "").split("&") if name]
             with (
                 closing(Keypad(channel, prompts, pause or _PAUSE_SECONDS)) as keypad,
-                _open_link(model, language, words, server, length, grammar, settings) as link,
+                _open_link(source, question, server, settings) as link,
             ):
-                pieces = audio.pieces(encoding, rate)
+                pieces = audio.pieces(coding, rate)
                 answer = await_number(link, pieces, keypad, timeout, min_confidence)
         except HungUp:
             raise
@@ -99,33 +120,47 @@ def _hang_up(*_: object) -> None:
 
 
 def _open_link(
-    model: str | None,
-    language: str | None,
-    words: list[str] | None,
-    server: str | None,
-    length: str | None,
-    grammar: list[str] | None,
-    settings: dict[str, Any],
+    source: _Source, question: _Question, server: str | None, settings: dict[str, Any]
 ) -> AbstractContextManager[Link]:
     if server is None:
-        from asr.cli.inputs import choose_recognizer
-        from asr.live.server.call import Call
-        from asr.live.server.settings import CallSettings
-        from asr.recognizer.request import make_request
-
-        request = make_request(length, grammar, 1)
-        call_settings = CallSettings().changed(settings)
-        recognizer = choose_recognizer(model, language, words)
-        return nullcontext(local_link(Call(recognizer, request, call_settings)))
-    if model or language or words:
-        raise ConfigError(
-            "the server has its own model; drop --model or --language, or else --server"
-        )
-    if any(len(each) < 255 and Path(each).is_file() for each in grammar or ()):
-        raise ConfigError("a server reads no client's file; give that --grammar to 'asr serve'")
-    asked = settings | {"realtime": 0, "max_alternatives": 0, "words": 0}
-    if length:
-        asked["length"] = length
-    if grammar:
-        asked["pattern"] = grammar
+        return nullcontext(_own_link(source, question, settings))
+    asked = settings | _for_server(source, question)
     return server_link(server, asked, os.environ.get("ASR_TOKEN"))
+
+
+def _own_link(source: _Source, question: _Question, settings: dict[str, Any]) -> Link:
+    """Load a model in this process, and link to a call with it."""
+    from asr.cli.inputs import choose_recognizer
+    from asr.live.server.call import Call
+    from asr.live.server.models import ServedModel, ServedModels
+    from asr.live.server.settings import CallSettings
+    from asr.recognizer.request import make_request
+
+    request = make_request(question.length, question.grammar, 1, expect=question.expect)
+    call_settings = CallSettings().changed(settings)
+    recognizer = choose_recognizer(source.model, source.languages, source.words, source.encoding)
+    return local_link(Call(ServedModels([ServedModel(recognizer)]), request, call_settings))
+
+
+def _for_server(source: _Source, question: _Question) -> dict[str, Any]:
+    """Turn the flags into a server's config keys, refusing those that only it can be given."""
+    if source.model or source.words:
+        raise ConfigError("the server has its own model; drop --model or --words, or else --server")
+    if any(map(_is_file, question.grammar or ())):
+        raise ConfigError("a server reads no client's file; give that --grammar to 'asr serve'")
+    if Path(question.expect or "").suffix.lower() in (".yaml", ".yml"):
+        raise ConfigError("a server reads no client's file; give that --expect to 'asr serve'")
+    asked: dict[str, Any] = {"realtime": 0, "max_alternatives": 0, "words": 0}
+    if source.languages:
+        asked["language"] = "+".join(source.languages)
+    if question.length:
+        asked["length"] = question.length
+    if question.grammar:
+        asked["pattern"] = question.grammar
+    if question.expect:
+        asked["expect"] = question.expect
+    return asked
+
+
+def _is_file(name: str) -> bool:
+    return len(name) < 255 and Path(name).is_file()

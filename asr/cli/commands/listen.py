@@ -22,8 +22,10 @@ def listen(
     model: options.ModelName = None,
     language: options.Language = None,
     words: options.Words = None,
+    encoding: options.Encoding = None,
     length: options.LiveLength = None,
     grammar: options.GrammarRule = None,
+    expect: options.Expect = None,
     nbest: options.Nbest = 1,
     format: Annotated[
         DecodeFormat, Option(case_sensitive=False, help="The output format.")
@@ -56,9 +58,9 @@ def listen(
     from asr.live.stream import Stream
     from asr.recognizer.request import make_request
 
-    request = make_request(length, grammar, nbest, min_confidence)
-    recognizer = choose_recognizer(model, language, words)
-    require_numerals(recognizer, model, digits and not grammar)
+    request = make_request(length, grammar, nbest, min_confidence, expect)
+    recognizer = choose_recognizer(model, language, words, encoding)
+    require_numerals(recognizer, model, digits and not (grammar or expect))
     recognizer.check(request)
     warm_up(recognizer)
     style = Style(digits=digits, named=not digits, ranked=nbest > 1)
@@ -80,5 +82,5 @@ def listen(
             style,
             recognizer,
             min_confidence,
-            request.is_free,
+            request,
         )

@@ -15,12 +15,14 @@ log = logging.getLogger(__name__)
 
 def serve(
     model: options.ModelName = None,
-    language: options.Language = None,
+    language: options.EachLanguage = None,
     words: options.Words = None,
+    encoding: options.Encoding = None,
     host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes a free one.")] = 2700,
     length: options.LiveLength = None,
     grammar: options.GrammarRule = None,
+    expect: options.Expect = None,
     digits: options.Digits = False,
     min_confidence: options.MinConfidence = None,
     pause: options.Pause = None,
@@ -60,6 +62,8 @@ def serve(
 ) -> None:
     """Serve Vosk's WebSocket protocol, OpenAI's for files, and a page to try it on.
 
+    A client that names no language gets --model, or without one the first --language.
+
     The flags from --length to --realtime hold for clients that do not set their own, but a
     list or a Luhn check in --grammar holds for those that do as well.
     """
@@ -71,19 +75,19 @@ def serve(
         log_file = log_file.expanduser()
         log_file.open("a").close()  # so that a wrong path is told now
 
-    from asr.cli.inputs import choose_recognizer, require_numerals
+    from asr.cli.inputs import require_numerals
+    from asr.cli.served_models import open_served_models
     from asr.live.server.access import Access
     from asr.live.server.settings import CallSettings
     from asr.live.server.worker_processes import serve_in_processes
     from asr.recognizer.request import make_request
-    from asr.system.models import model_path
 
     def announce(actual_port: int) -> None:
         place = f"[{host}]:{actual_port}" if ":" in host else f"{host}:{actual_port}"
         log.info("listening on ws://%s, with a page at http://%s", place, place)
 
-    recognizer = choose_recognizer(model, language, words)
-    require_numerals(recognizer, model, digits and not grammar)
+    models = open_served_models(model, language or (), words, encoding)
+    require_numerals(models.default.recognizer, model, digits and not (grammar or expect))
     settings = {
         "digits": digits,
         "min_confidence": min_confidence,
@@ -91,13 +95,12 @@ def serve(
         "realtime": realtime,
     }
     server = Server(
-        recognizer,
-        make_request(length, grammar, 1),
+        models,
+        make_request(length, grammar, 1, expect=expect),
         CallSettings().changed(settings),
         Access(token, tuple(allow_origin or ())),
         idle_seconds=idle_seconds,
         grace_seconds=grace_seconds,
         metrics=Metrics(log_file=log_file),
-        model_name=language or model_path(model).stem,
     )
     serve_in_processes(server, host, port, announce, jobs, max_calls)

@@ -16,8 +16,9 @@ def warm_up(
         list[str] | None,
         Argument(metavar="[MODEL]...", help="Files, or shipped models. Default: english-numbers."),
     ] = None,
-    language: options.Language = None,
+    language: options.EachLanguage = None,
     words: options.Words = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Fetch what a model needs, and compile every kernel.
 
@@ -30,7 +31,9 @@ def warm_up(
     if not kernels_are_kept():
         raise DataError(f"compiling the kernels would be for nothing, since {NO_CACHE}")
     recognizers = [choose_recognizer(name) for name in models or ()]
-    if language or words or not models:
-        recognizers.append(choose_recognizer(None, language, words))
+    for code in language or ():
+        recognizers.append(choose_recognizer(None, [code], words, encoding))
+    if not language and (words or not models):
+        recognizers.append(choose_recognizer(None, None, words))
     compile_everything(recognizers)
     log.info("ready: later commands need no network, and compile nothing")

@@ -43,7 +43,8 @@ def await_number(
         keypad.check()
         reply = {"partial": ""} if keypad.is_keyed else link(audio)
         if keypad.is_keyed:  # a lone # says that the caller has finished speaking
-            return _keyed(link, keypad) or _spoken(link(_END_THE_STRING), min_confidence)
+            keyed = _keyed(link, keypad, min_confidence)
+            return keyed or _spoken(link(_END_THE_STRING), min_confidence)
         if "partial" not in reply:
             # What has no digits may have been the prompt's own echo.
             if reply.get("text") or reply.get("truncated") or not keypad.is_prompting:
@@ -60,7 +61,7 @@ def await_number(
     return late if late.status == "NOINPUT" else Answer("UNSURE", late.digits, 0.0, "speech")
 
 
-def _keyed(link: Link, keypad: Keypad) -> Answer | None:
+def _keyed(link: Link, keypad: Keypad, min_confidence: float) -> Answer | None:
     """Judge all the keys up to # or a pause: a number that looks whole may be part of a longer."""
     for entry in keypad.entries():
         if not entry:
@@ -69,7 +70,11 @@ def _keyed(link: Link, keypad: Keypad) -> Answer | None:
         if len(entry) > limits.STRING_WORDS:
             break
     is_allowed = verdict.get("allowed", False)
-    return Answer("OK" if is_allowed else "UNSURE", entry, float(is_allowed), "keys")
+    # A type writes the keys in its own way, and may have two readings of them.
+    digits = verdict.get("digits", entry)
+    confidence = verdict.get("confidence", float(is_allowed))
+    is_sure = is_allowed and confidence >= min_confidence
+    return Answer("OK" if is_sure else "UNSURE", digits, confidence, "keys")
 
 
 def _spoken(reply: dict[str, Any], min_confidence: float) -> Answer:

@@ -9,22 +9,21 @@ from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl
 
 from aiohttp import WSCloseCode, web
 from prometheus_client import CollectorRegistry, generate_latest
 
-from asr.live.decoders.starting import warm_up
+from asr.live.decoders.starting import warm_up, warm_up_types
 from asr.live.server.access import Access
 from asr.live.server.background.pool import WorkerPool
 from asr.live.server.call import Call
 from asr.live.server.conversation import Conversation
 from asr.live.server.metrics import Metrics, Route
+from asr.live.server.models import ServedModels
 from asr.live.server.refusal import Refusal
 from asr.live.server.scheduler import Scheduler
-from asr.live.server.settings import KNOWN_KEYS, CallSettings, gathered
+from asr.live.server.settings import KNOWN_KEYS, CallSettings, parse_query
 from asr.live.server.uploads.transcriptions import Transcriptions
-from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
 from asr.support import limits
 from asr.support.errors import AsrError, ConfigError
@@ -57,7 +56,7 @@ class Server:
     `served` and `settings` are the defaults, for a client that asks for nothing else.
     """
 
-    recognizer: Recognizer
+    models: ServedModels
     served: Request = field(default_factory=Request)
     settings: CallSettings = field(default_factory=CallSettings)
     access: Access = field(default_factory=Access)
@@ -66,13 +65,12 @@ class Server:
     grace_seconds: float = limits.GRACE_SECONDS
     upload_workers: int = 1
     metrics: Metrics = field(default_factory=Metrics)
-    model_name: str = "digit-asr"
 
     def __post_init__(self) -> None:
         self.on_stop: Callable[[], object] = lambda: None
-        self._scheduler = Scheduler(self.recognizer, self.served, self.most_calls)
-        self._workers = WorkerPool(self.recognizer, self.served, self.upload_workers)
-        self._uploads = Transcriptions(self._workers, self.settings, self.metrics)
+        self._scheduler = Scheduler(self.models, self.served, self.most_calls)
+        self._workers = WorkerPool(self.models, self.served, self.upload_workers)
+        self._uploads = Transcriptions(self.models, self._workers, self.settings, self.metrics)
         self._open = 0  # calls and uploads of this process
         self._graces: set[asyncio.Timeout] = set()
         self._request_timers: dict[object, asyncio.TimerHandle] = {}
@@ -81,10 +79,17 @@ class Server:
         self._was_signalled = False
 
     def prepare(self, host: str) -> None:
-        """Check the host and the settings, and warm up the decoder's compiled kernels."""
+        """Check the host and the settings, and warm up each model's kernels and types."""
         self.access.check_host(host)
-        Call(self.recognizer, self.served, self.settings)
-        warm_up(self.recognizer)
+        for model in self.models:
+            try:
+                Call(ServedModels([model]), self.served, self.settings)
+            except ConfigError as error:
+                if len(self.models) == 1:
+                    raise
+                raise ConfigError(f"{model.name}: {error}") from None
+            warm_up(model.recognizer)
+            warm_up_types(model.recognizer)
 
     async def run(self, host: str, port: int, ready: Callable[[int], object]) -> None:
         """Serve until `stop` or a signal. `ready` gets the port once clients can connect."""
@@ -198,7 +203,7 @@ class Server:
 
     async def _page(self, _: web.BaseRequest) -> web.Response:
         page = Path(__file__).with_name("page.html").read_text("utf-8")
-        has_numerals = bool(self.recognizer.grammar.written_symbols)
+        has_numerals = bool(self.models.default.recognizer.grammar.written_symbols)
         page = page.replace("NUMERALS", json.dumps(has_numerals))
         return web.Response(text=page, content_type="text/html", headers=_PAGE_HEADERS)
 
@@ -216,10 +221,11 @@ class Server:
         return web.Response(body=generate_latest(registry), headers=kind)
 
     async def _models(self, request: web.BaseRequest) -> web.Response:
-        """List the one model, as OpenAI's API does. A model file holds no date."""
+        """List the models, as OpenAI's API does. A model file holds no date."""
         self._check_access(request)
-        model = {"id": self.model_name, "object": "model", "created": 0, "owned_by": "digit-asr"}
-        return web.json_response({"object": "list", "data": [model]})
+        shared = {"object": "model", "created": 0, "owned_by": "digit-asr"}
+        listed = [{"id": each.name, "language": each.language, **shared} for each in self.models]
+        return web.json_response({"object": "list", "data": listed})
 
     async def _upload(self, request: web.BaseRequest) -> web.Response:
         self._check_access(request)
@@ -322,9 +328,6 @@ def cannot_listen(host: str, port: int, error: OSError) -> ConfigError:
 
 
 def _query(request: web.BaseRequest) -> dict[str, Any]:
-    """Parse the settings in the query string, for clients that send no config.
-
-    A + is kept, for patterns, and is not read as a space.
-    """
+    """Parse the settings in the query string, for clients that send no config."""
     _, _, query = request.raw_path.partition("?")
-    return gathered(parse_qsl(query.replace("+", "%2B")))
+    return parse_query(query)

@@ -1,16 +1,19 @@
 """One client's conversation in Vosk's protocol: messages in, replies out, and no network."""
 
 import json
+import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from asr.grammar.grammar import Grammar
 from asr.live.decoders.base import Ended, Task
+from asr.live.decoders.partials import read_partial
 from asr.live.listener import Listener
 from asr.live.pcm import SAMPLE_BYTES
+from asr.live.server.models import ServedModels
 from asr.live.server.settings import CallSettings
-from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
 from asr.recognizer.result import Alternative, Result, in_numerals, join_results
 from asr.support import limits
@@ -19,6 +22,7 @@ from asr.support.errors import ConfigError
 Reply = dict[str, Any]
 
 _LARGEST_ORDINARY_ARCS = 600  # of a length or a pattern: sixty digits
+_TYPED_KEYS = re.compile(r"[0-9*]+")
 
 
 class Verdict(NamedTuple):
@@ -57,26 +61,30 @@ def is_large_request(request: Request, served: Request, grammar: Grammar) -> boo
 class Call:
     """The state of one client's session in Vosk's protocol: its settings, decoder and replies.
 
-    `served` holds the server's own length and grammar. Tasks must be run as a `Listener`'s are.
+    `served` holds the server's own type, length and grammar. Tasks must be run as a `Listener`'s
+    are.
 
     FreeSWITCH passes over any reply that holds an empty string, and takes one that mentions
     "partial" as unfinished. So a result has no empty field.
     """
 
-    def __init__(self, recognizer: Recognizer, served: Request, settings: CallSettings) -> None:
-        self._recognizer = recognizer
+    def __init__(self, models: ServedModels, served: Request, settings: CallSettings) -> None:
+        self._models = models
         self._served = served
         self.settings = settings
-        self._set_request(settings.request(recognizer.grammar, served))
-        self.listener = Listener(recognizer, settings.layout, self.request, settings.pause)
+        self._set_request(settings)
+        self.listener = Listener(self.recognizer, settings.layout, self.request, settings.pause)
         self._ended: list[Ended] = []
         self._verdicts: list[Verdict] = []
 
-    def _set_request(self, request: Request) -> None:
-        self._recognizer.check(request)
+    def _set_request(self, settings: CallSettings) -> None:
+        recognizer = self._models.pick(settings.language).recognizer
+        request = settings.request(recognizer.grammar, self._served)
+        recognizer.check(request)
+        self.recognizer = recognizer
         self.request = request
-        self._constraint = request.constraint(self._recognizer.grammar)
-        self.is_large = is_large_request(request, self._served, self._recognizer.grammar)
+        self._constraint = request.constraint(recognizer.grammar)
+        self.is_large = is_large_request(request, self._served, recognizer.grammar)
 
     @property
     def bytes_a_second(self) -> int:
@@ -93,7 +101,7 @@ class Call:
 
     def configure(self, settings: CallSettings) -> Iterator[Task]:
         """Take new settings. That ends any string under way, which the next reply gives."""
-        self._set_request(settings.request(self._recognizer.grammar, self._served))
+        self._set_request(settings)
         is_new_layout = settings.layout != self.settings.layout
         self.settings = settings
         yield from self.restart(settings.layout if is_new_layout else None)
@@ -111,7 +119,7 @@ class Call:
                 result = replace(result, confidence=0.0)
             self._ended.append(Ended(result, truncated or is_cut))
         self.listener = Listener(
-            self._recognizer,
+            self.recognizer,
             layout or self.listener.layout,
             self.request,
             self.settings.pause,
@@ -123,10 +131,10 @@ class Call:
         if self.has_ended:
             return self.final()
         decoder = self.listener.decoder
-        grammar = self._recognizer.grammar
+        grammar = self.recognizer.grammar
         said = decoder.partial
         if said and self.settings.digits:
-            return {"partial": grammar.read(said.split())[0].answer}
+            return {"partial": read_partial(grammar, said.split(), self._constraint).answer}
         if not said and decoder.is_open:
             return {"partial": "", "speaking": True}
         return {"partial": said}
@@ -158,6 +166,8 @@ class Call:
     def check_keys(self, keys: str) -> Reply:
         """Reply whether the length and grammar allow keyed digits, and if those are complete."""
         constraint = self._constraint
+        if constraint.expected:
+            return self._typed_keys(keys)
         is_allowed = (
             constraint.accepts(constraint.after(constraint.start, tuple(keys)))
             and (constraint.acceptor is not None or keys.isdecimal())
@@ -165,6 +175,17 @@ class Call:
         )
         _, may_go_on = constraint.outlook(keys)
         return {"allowed": is_allowed, "complete": not may_go_on}
+
+    def _typed_keys(self, keys: str) -> Reply:
+        """Reply with the likeliest answer of the expected type that keys give, and its share."""
+        readings = []
+        if _TYPED_KEYS.fullmatch(keys):  # a letter might be read as a word, such as "a"
+            readings = self.recognizer.grammar.read_keys(keys, self._constraint)
+        if not readings:
+            return {"allowed": False, "complete": False, "digits": "", "confidence": 0.0}
+        best = readings[0]
+        confidence = round(math.exp(best.log_share), 6)
+        return {"allowed": True, "complete": False, "digits": best.answer, "confidence": confidence}
 
     def take_verdicts(self) -> list[Verdict]:
         """Return and clear the verdicts of the strings that replies have reported."""

@@ -5,14 +5,17 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
+from urllib.parse import parse_qsl
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from asr.audio.decoders.headerless import parse_raw
 from asr.corpus.vocabulary import Vocabulary
 from asr.corpus.words import parse_words
+from asr.grammar.answer_types import AnswerType
 from asr.grammar.automaton import Acceptor
-from asr.grammar.constraints.constraint import is_check_on
+from asr.grammar.constraints.answer_list import AnswerList
+from asr.grammar.constraints.constraint import Condition, is_check_on
 from asr.grammar.constraints.length import parse_length
 from asr.grammar.grammar import Grammar
 from asr.live.pcm import SAMPLE_BYTES
@@ -21,7 +24,9 @@ from asr.support import limits
 from asr.support.config import describe_invalid
 from asr.support.errors import ConfigError
 
+_NAME_CHARACTERS = 100  # of a language or a type
 PATTERN_KEYS = "pattern", "grammar"  # the second as the command line spells it
+_LIST_KEYS = *PATTERN_KEYS, "languages"  # the last is OpenAI's
 # As other servers call them, less any "pcm" in front.
 _OTHER_NAMES = {
     **dict.fromkeys(("", "16", "linear16", "slin"), "s16le"),
@@ -34,7 +39,7 @@ _OTHER_NAMES = {
 class CallSettings(BaseModel):
     """The settings that a client may choose for its call.
 
-    Any other key is ignored, as Vosk does. So no key can name a model or a file.
+    Any other key is ignored, as Vosk does. No key can name a file.
     """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
@@ -44,6 +49,8 @@ class CallSettings(BaseModel):
     max_alternatives: int = Field(0, ge=0, le=limits.CLIENT_ALTERNATIVES)
     phrase_list: tuple[str, ...] | None = None
 
+    language: str | None = Field(None, max_length=_NAME_CHARACTERS)
+    expect: str | None = Field(None, max_length=_NAME_CHARACTERS)
     length: str | None = Field(None, max_length=20)
     pattern: tuple[str, ...] = ()
     min_confidence: float | None = Field(None, ge=0, le=1)
@@ -58,6 +65,11 @@ class CallSettings(BaseModel):
         if sum(map(len, patterns)) > limits.CLIENT_PATTERN_CHARACTERS:
             raise ValueError(f"should have at most {limits.CLIENT_PATTERN_CHARACTERS} characters")
         return patterns
+
+    @field_validator("expect")
+    @classmethod
+    def _in_one_spelling(cls, name: str | None) -> str | None:
+        return name and name.strip().lower()  # or each spelling would have a graph of its own
 
     @field_validator("encoding")
     @classmethod
@@ -91,10 +103,13 @@ class CallSettings(BaseModel):
     def request(self, grammar: Grammar, served: Request) -> Request:
         """Build the decoding request for these settings, within the limits on a client's grammar.
 
-        The `served` length and patterns are defaults, which a client's own replace. The server's
-        checks, such as a list of accounts, hold whatever the client asks for.
+        The `served` type, length and patterns are defaults, which any of a client's own replace.
+        The server's checks, such as a list of accounts, hold whatever the client asks for.
         """
-        if self.digits and not (grammar.written_symbols or self.pattern or served.conditions):
+        conditions: tuple[Condition, ...] = self.pattern
+        if self.expect:
+            conditions += (AnswerType(self.expect),)  # by name alone: `read_type` would open a path
+        if self.digits and not (grammar.written_symbols or conditions or served.conditions):
             raise ConfigError("config: digits: none of this model's words has a digit")
         default = Request(
             served.length,
@@ -104,12 +119,12 @@ class CallSettings(BaseModel):
             most_bytes=limits.CLIENT_SEARCH_BYTES,
             must_answer=self.min_confidence == 0,
         )
-        if not (self.length or self.pattern):
+        if not (self.length or conditions):
             return default
-        own = replace(default, length=parse_length(self.length or None), conditions=self.pattern)
+        own = replace(default, length=parse_length(self.length or None), conditions=conditions)
         asked = _within_limits(own, grammar)
-        checks = [each for each in served.conditions if is_check_on(each, asked)]
-        checked = replace(own, conditions=(*self.pattern, *checks))
+        checks = [each for each in served.conditions if _still_holds(each, asked)]
+        checked = replace(own, conditions=(*conditions, *checks))
         _within_limits(checked, grammar)
         return checked
 
@@ -123,11 +138,25 @@ class CallSettings(BaseModel):
         return known
 
 
-def _within_limits(request: Request, grammar: Grammar) -> Acceptor:
-    """Return the acceptor of a client's request. Raises ConfigError if it is too large."""
+def _still_holds(served: Condition, asked: Acceptor | None) -> bool:
+    """Return whether a server's condition holds for a client's request, which may be just a type.
+
+    A date or a sum of money has no check digit.
+    """
+    if asked is None:
+        return isinstance(served, AnswerList)
+    return is_check_on(served, asked)
+
+
+def _within_limits(request: Request, grammar: Grammar) -> Acceptor | None:
+    """Return the acceptor of a client's request. Raises ConfigError if it is too large.
+
+    A type alone has none. Its rules are the model's own, so no limit applies to them.
+    """
     # Number words make a graph some times larger, but their front ends have fewer frames.
     acceptor = request.constraint(grammar).acceptor
-    assert acceptor is not None
+    if acceptor is None:
+        return None
     states = len(acceptor.arcs) - 1
     if acceptor.arc_count > limits.CLIENT_GRAMMAR_ARCS or states > limits.CLIENT_GRAMMAR_STATES:
         raise ConfigError(
@@ -143,12 +172,20 @@ KNOWN_KEYS = _KEYS | {key.replace("_", "-") for key in _KEYS}
 
 
 def gathered(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    """Collect a query or form in a dict. Repeated grammars make a list; otherwise the last wins."""
+    """Collect a query or form in a dict. The last value wins, unless the key takes a list."""
     found: dict[str, Any] = {}
     for spelt, value in pairs:
         key = spelt.replace("-", "_")
-        if key in PATTERN_KEYS:
+        if key in _LIST_KEYS:
             found.setdefault(key, []).append(value)
         else:
             found[key] = value
     return found
+
+
+def parse_query(query: str) -> dict[str, Any]:
+    """Parse settings that are written as in an address, such as `length=4&digits=1`.
+
+    A + is kept, for patterns and languages, and is not read as a space.
+    """
+    return gathered(parse_qsl(query.replace("+", "%2B")))

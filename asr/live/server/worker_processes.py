@@ -41,15 +41,17 @@ def serve_in_processes(
 ) -> None:
     """Run the server in this process and in workers on the same port, at most `jobs` in all.
 
-    Without `most_calls`, it takes as many calls as its model can carry on its cores.
+    Without `most_calls`, it takes as many calls as its costliest model can carry on its cores.
     """
     usable = cpu_count()  # which heeds a container's quota
     cores = local_workers(usable if jobs is None else jobs).count
     server.prepare(host)  # so that only this process reports a mistake, or compiles
-    load = call_load(server.recognizer)
+    loads = {each.recognizer: call_load(each.recognizer) for each in server.models}
+    costliest = max(loads, key=loads.__getitem__)
+    load = loads[costliest]
     # More jobs than cores carry no more calls.
-    calls = most_calls or capacity(server.recognizer, load, min(cores, usable)).calls
-    count = capacity(server.recognizer, load, cores).processes_for(calls)
+    calls = most_calls or capacity(costliest, load, min(cores, usable)).calls
+    count = capacity(costliest, load, cores).processes_for(calls)
     _log.info("taking up to %s at once (--max-calls)", counted(calls, "call"))
     server = replace(
         server,

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import IO, Any
 
 from asr.live.server.background import worker
-from asr.recognizer.base import Recognizer
+from asr.live.server.models import ServedModels
 from asr.recognizer.decoding.graphs import CompiledRequest
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result
@@ -36,8 +36,8 @@ class WorkerPool:
     killed, and one that has died is replaced.
     """
 
-    def __init__(self, recognizer: Recognizer, served: Request, count: int) -> None:
-        self._recognizer = recognizer
+    def __init__(self, models: ServedModels, served: Request, count: int) -> None:
+        self._models = models
         self._served = served
         self._places = asyncio.Semaphore(count)
         self._idle: list[Process] = []
@@ -54,13 +54,13 @@ class WorkerPool:
             result: Result = await self._run(upload._replace(source=source))
         return result
 
-    async def compile(self, request: Request) -> CompiledRequest:
+    async def compile(self, job: worker.GraphJob) -> CompiledRequest:
         """Build a request's search graph, once a worker is free.
 
         Raises ConfigError if it allows nothing, or else WorkerFailed or TimeoutError as `decode`.
         """
         async with self._places:
-            compiled: CompiledRequest = await self._run(request)
+            compiled: CompiledRequest = await self._run(job)
         return compiled
 
     async def close(self) -> None:
@@ -95,7 +95,7 @@ class WorkerPool:
         return pickle.loads(reply)
 
     async def _start(self) -> Process:
-        model = pickle.dumps((self._recognizer, self._served))
+        models = pickle.dumps((self._models, self._served))
         process = await asyncio.create_subprocess_exec(
             sys.executable,
             "-P",
@@ -108,7 +108,7 @@ class WorkerPool:
             process_group=0,
         )
         assert process.stdin
-        process.stdin.write(model)
+        process.stdin.write(models)
         return process
 
 

@@ -1,7 +1,7 @@
 """A process that decodes uploads or builds graphs, at a lower priority than calls.
 
 A stranger's file goes through libsndfile and ffmpeg, so its decoded size is bounded. The process
-reads pickles on standard input: the model with the server's request, and then each `Job`.
+reads pickles on standard input: the models with the server's request, and then each `Job`.
 """
 
 import logging
@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from asr.audio.decoders.spool import STORE
 from asr.audio.decoders.stream_decoder import TooLong
 from asr.audio.source import AudioSource
+from asr.live.server.models import ServedModels
 from asr.live.server.refusal import Refusal
 from asr.live.server.settings import CallSettings
 from asr.recognizer.base import Recognizer
@@ -41,7 +42,14 @@ class Upload(NamedTuple):
     settings: CallSettings
 
 
-Job = Upload | Request  # to decode, or to build the graph of
+class GraphJob(NamedTuple):
+    """A request whose graph is to be built, for the model that `language` picks."""
+
+    language: str | None
+    request: Request
+
+
+Job = Upload | GraphJob
 
 
 def main() -> None:
@@ -54,10 +62,10 @@ def main() -> None:
     _limit_process()
     messages: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_receive, args=[messages], daemon=True).start()
-    recognizer, served = messages.get()
+    models, served = messages.get()
     while True:
         try:
-            outcome = _do(recognizer, served, messages.get())
+            outcome = _do(models, served, messages.get())
         except (Refusal, ConfigError) as error:
             outcome = error
         except Exception as error:
@@ -95,11 +103,12 @@ def _receive(messages: SimpleQueue[Any]) -> None:
         kill(os.getpid())
 
 
-def _do(recognizer: Recognizer, served: Request, job: Job) -> object:
+def _do(models: ServedModels, served: Request, job: Job) -> object:
     if isinstance(job, Upload):
-        return _decode(recognizer, served, job)
+        return _decode(models.pick(job.settings.language).recognizer, served, job)
+    recognizer = models.pick(job.language).recognizer
     assert isinstance(recognizer, HmmRecognizer)
-    return recognizer.graphs.compile(job)
+    return recognizer.graphs.compile(job.request)
 
 
 def _decode(recognizer: Recognizer, served: Request, upload: Upload) -> Result:

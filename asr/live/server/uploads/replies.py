@@ -20,20 +20,29 @@ class _Segment(NamedTuple):
     confidence: float
 
 
-def _json(result: Result, in_digits: bool) -> web.Response:
-    return web.json_response(_summary(result, in_digits))
+class Transcript(NamedTuple):
+    """An upload's result, whether to write it in digits, and its model's language if known."""
+
+    result: Result
+    in_digits: bool
+    language: str | None
 
 
-def _text(result: Result, in_digits: bool) -> web.Response:
-    return web.Response(text=f"{_spelled(result.words, in_digits)}\n")
+def _json(transcript: Transcript) -> web.Response:
+    return web.json_response(_summary(transcript.result, transcript.in_digits))
 
 
-def _verbose_json(result: Result, in_digits: bool) -> web.Response:
+def _text(transcript: Transcript) -> web.Response:
+    return web.Response(text=f"{_spelled(transcript.result.words, transcript.in_digits)}\n")
+
+
+def _verbose_json(transcript: Transcript) -> web.Response:
+    result, in_digits, language = transcript
     words = in_numerals(result.words) if in_digits else result.words
     segments = _segments(result, in_digits)
     details = {
         "task": "transcribe",
-        "language": "unknown",
+        "language": language or "unknown",
         "duration": round(result.duration, 3),
         "words": [
             {"word": each.text, **_span(each.start, each.end, each.confidence)} for each in words
@@ -43,21 +52,21 @@ def _verbose_json(result: Result, in_digits: bool) -> web.Response:
     return web.json_response(_summary(result, in_digits) | details)
 
 
-def _srt(result: Result, in_digits: bool) -> web.Response:
+def _srt(transcript: Transcript) -> web.Response:
+    segments = _segments(transcript.result, transcript.in_digits)
     cues = []
-    for number, segment in enumerate(_segments(result, in_digits), 1):
+    for number, segment in enumerate(segments, 1):
         cues.append(f"{number}\n{_timing(segment, ',')}\n{segment.text}\n\n")
     return web.Response(text="".join(cues))
 
 
-def _vtt(result: Result, in_digits: bool) -> web.Response:
-    segments = _segments(result, in_digits)
+def _vtt(transcript: Transcript) -> web.Response:
+    segments = _segments(transcript.result, transcript.in_digits)
     cues = (f"{_timing(each, '.')}\n{html.escape(each.text, quote=False)}\n\n" for each in segments)
     return web.Response(text="WEBVTT\n\n" + "".join(cues), content_type="text/vtt")
 
 
-# Each takes a result, and whether to write it in digits.
-FORMATS: dict[str, Callable[[Result, bool], web.Response]] = {
+FORMATS: dict[str, Callable[[Transcript], web.Response]] = {
     "json": _json,
     "text": _text,
     "verbose_json": _verbose_json,
