@@ -51,8 +51,8 @@ named:
   - <unasked> = $1
   - <day_first> = ????-$1 (weight 0.03)
   - <full_year> <month_first> = $1-$2 (weight 0.01)
-  - <month> = ????-$1-?? (weight 0.01)
-  - the? <ordinal> = ????-??-$1 (weight 0.01)
+  - <month> = ????-$1-?? (weight 0.3)
+  - the? <ordinal> = ????-??-$1 (weight 0.3)
   - <full_year> = $1-??-?? (weight 0.001)
 
 date:dmy:
