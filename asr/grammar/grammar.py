@@ -71,7 +71,9 @@ class Grammar:
 
     @cached_property
     def _without_amounts(self) -> Transducer:
-        return compile_transducer(self.vocabulary, self._types.words, "nowhere")
+        strings = compile_transducer(self.vocabulary, self._types.words, "nowhere")
+        # The amounts are added later, so a word that only they have must not stand alone.
+        return replace(strings, bare=self.transducer.bare)
 
     @cached_property
     def _with_unasked(self) -> Transducer:
