@@ -63,7 +63,8 @@ class Vocabulary:
     `numerals` gives digit words their digit, "0" to "9", and `written` gives other words their
     written forms. With `rules`, words also make numbers in groups, such as "twenty three" and
     "double five". Those `on_request` are recognised only where a grammar or a list of words asks
-    for them. `types` are the rules of whole answers, such as dates.
+    for them. `types` are the rules of whole answers, such as dates. `spellings` gives the words
+    that stand for a transcript's other spellings, as "vingt" does for "vingts".
     """
 
     words: tuple[str, ...]
@@ -72,6 +73,7 @@ class Vocabulary:
     written: Mapping[str, str] = field(default_factory=dict)
     on_request: frozenset[str] = frozenset()
     types: Mapping[str, Rules] = field(default_factory=dict)
+    spellings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def usual_words(self) -> tuple[str, ...]:
@@ -80,7 +82,14 @@ class Vocabulary:
 
     def spell(self, tokens: Iterable[str]) -> tuple[str, ...]:
         """Spell out a transcript's numerals in these words: `012` becomes `zero one two`."""
-        return spell_out(tokens, self.numerals, keep=self.words)
+        return spell_out(self.respell(tokens), self.numerals, keep=self.words)
+
+    def respell(self, tokens: Iterable[str]) -> tuple[str, ...]:
+        """Put these words in place of a transcript's other spellings of them. Numerals stay."""
+        words: list[str] = []
+        for token in tokens:
+            words += self.spellings[token].split() if token in self.spellings else [token]
+        return tuple(words)
 
 
 def find_vocabulary(transcripts: Sequence[Sequence[str]], config: VocabularyConfig) -> Vocabulary:
@@ -112,10 +121,11 @@ def make_vocabulary(
 ) -> Vocabulary:
     """Build a `Vocabulary` of `words` with a config's written forms.
 
-    The config of an HMM also has rules, types and `on_request` words.
+    The config of an HMM also has rules, types, spellings and `on_request` words.
     """
     written = {word: form for word, form in (config.written or {}).items() if word in words}
     on_request = frozenset(words).intersection(getattr(config, "on_request", ()))
     rules = getattr(config, "number_rules", None)
     types = getattr(config, "types", None) or {}
-    return Vocabulary(words, numerals, rules, written, on_request, types)
+    spellings = getattr(config, "spellings", None) or {}
+    return Vocabulary(words, numerals, rules, written, on_request, types, spellings)

@@ -39,7 +39,7 @@ def symbols_in(tokens: Sequence[str], grammar: Grammar) -> Symbols:
 
     Words that write nothing are dropped.
     """
-    words = _words_and_numerals(tokens)
+    words = grammar.vocabulary.respell(_words_and_numerals(tokens))
     if all(map(str.isdecimal, words)):
         return tuple("".join(words))
     # Numerals side by side are written out already, so they never join as "sixty eight" does.
@@ -66,7 +66,7 @@ def length_of(tokens: Sequence[str], grammar: Grammar) -> int:
 def has_numerals(tokens: Sequence[str], grammar: Grammar) -> bool:
     """Return whether the grammar has number rules and the transcript has numerals to spell out."""
     vocabulary = grammar.vocabulary
-    return bool(vocabulary.rules) and vocabulary.spell(tokens) != tuple(tokens)
+    return bool(vocabulary.rules) and vocabulary.spell(tokens) != vocabulary.respell(tokens)
 
 
 def spoken_forms(tokens: Sequence[str], grammar: Grammar) -> WordGraph:
@@ -78,7 +78,7 @@ def spoken_forms(tokens: Sequence[str], grammar: Grammar) -> WordGraph:
     transducer = grammar.transducer
     numbers = {word: n for n, word in enumerate(grammar.vocabulary.words)}
     parts: list[str | int] = []  # runs of digits, and the numbers of words
-    for is_word, group in groupby(tokens, numbers.__contains__):
+    for is_word, group in groupby(grammar.vocabulary.respell(tokens), numbers.__contains__):
         if is_word:
             parts += [numbers[word] for word in group]
         else:

@@ -21,6 +21,7 @@ class HmmConfig(VocabularyConfig):
     number_rules: dict[str, tuple[str, ...]] | None = None
     types: dict[str, dict[str, tuple[str, ...]]] | None = None
     on_request: tuple[str, ...] = ()
+    spellings: dict[str, str] | None = None
 
     @field_validator("on_request")
     @classmethod

@@ -55,7 +55,12 @@ _ADDED_KEYS: dict[str, dict[str, object]] = {
     "mse": {"other_speech": False},
     "pretraining": {"hesitations": [], "teacher": None},
 }
-_ADDED_HMM_KEYS: dict[str, object] = {"number_rules": None, "types": None, "on_request": []}
+_ADDED_HMM_KEYS: dict[str, object] = {
+    "number_rules": None,
+    "types": None,
+    "on_request": [],
+    "spellings": None,
+}
 
 
 def upgrade(header: Header, arrays: Arrays) -> None:
