@@ -12,8 +12,8 @@ _log = logging.getLogger(__name__)
 
 
 def build(
-    language: str,
-    words: str | Path | Sequence[str | Path] = "digits",
+    language: str | Sequence[str],
+    words: str | Path | Sequence[str | Path] | None = None,
     *,
     phones: str | Path | None = None,
     encoding: str | None = None,
@@ -25,12 +25,13 @@ def build(
 
     Parameters
     ----------
-    language : str
-        A BCP 47 code, such as "ta" or "pt-BR". ``asr info`` lists them.
-    words : str, path, or a list of those
+    language : str or list of str
+        A BCP 47 code, such as "ta" or "pt-BR". ``asr info`` lists them. With several, as a list or
+        as in "ta+en", the model hears them all.
+    words : str, path, or a list of those, optional
         The built-in sets "digits", "numbers", "letters" and "yes-no", or files of lines such as
         ``uno = 1 /uno/``, in which the written form and the IPA may be left out. A file's lines
-        correct a set's.
+        correct a set's. The default is "numbers" where the language has it, and else "digits".
     phones : path, optional
         A model that the system "phones" trained, in place of the shipped phone models.
     encoding : str, optional

@@ -13,9 +13,8 @@ from asr.hmm.acoustic_model import AcousticModel
 from asr.recognizer.config import RecognizerConfig
 from asr.recognizer.connected import HmmRecognizer
 
-_NO_WORDS = dict.fromkeys(["vocabulary", "numerals", "written", "number_rules", "types"]) | {
-    "on_request": ()
-}
+_WORD_KEYS = "vocabulary", "numerals", "written", "number_rules", "types", "spellings"
+_NO_WORDS = dict.fromkeys(_WORD_KEYS) | {"on_request": ()}
 
 
 def from_phones(source: HmmRecognizer, section: LexiconConfig, lexicon: Lexicon) -> HmmRecognizer:
@@ -44,6 +43,7 @@ def with_lexicon(config: RecognizerConfig, lexicon: Lexicon) -> RecognizerConfig
         "number_rules": model["number_rules"] or lexicon.rules,
         "types": model["types"] or (lexicon.types if has_its_rules else None),
         "on_request": tuple(sorted(lexicon.on_request.union(model["on_request"]))),
+        "spellings": {**lexicon.spellings, **(model["spellings"] or {})} or None,
     }
     return config.model_copy(update={"model": config.model.model_validate(model | changes)})
 

@@ -18,6 +18,8 @@ names:
    uk: Ukrainian, ur: Urdu, uz: Uzbek, vi: Vietnamese, yue: Cantonese, zh: Mandarin Chinese}
 # Other codes for them.
 aliases: {cmn: zh, in: id, iw: he, "no": nb, zh-hk: yue, zh-mo: yue}
+# Codes whose next subtag may name a language of its own, as in zh-yue.
+families: [zh]
 # eSpeak NG's voices, where they are not the code. A word gets a pronunciation from each.
 voices:
   en: [en-us, en]
@@ -34,9 +36,14 @@ in_cldr:
    ro, ru, sk, sl, sq, sr, sv, sw, ta, th, tr, uk, vi, yue, zh]
 # Sets that would be wrong.
 withheld:
-  numbers: [am, my]  # CLDR has "two ten" for Amharic's twenty; Burmese's have no IPA
+  numbers: [my]  # they have no IPA
   letters: [hak, haw, ht, kaa, mi, mt, quc, ug]  # the voice gives their sounds, and not their names
 # CLDR's code, where it differs.
 cldr: {nb: "no"}
+# Regions with number words of their own, and CLDR's code for those.
+regions:
+  {fa-af: fa_AF, fr-be: fr_BE, fr-bi: fr_BE, fr-cd: fr_BE, fr-ch: fr_CH, fr-rw: fr_BE,
+   pt-ao: pt_PT, pt-cv: pt_PT, pt-gw: pt_PT, pt-mo: pt_PT, pt-mz: pt_PT, pt-pt: pt_PT,
+   pt-st: pt_PT, pt-tl: pt_PT}
 # Those whose built models have been measured on real speech.
 measured: [de, en, es, fr, it]

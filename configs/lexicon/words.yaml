@@ -5,17 +5,40 @@
 # `rules` names a file of configs/numbers, which then gives the set `numbers` in place of CLDR.
 # `unsaid` are words of those rules that only transcripts need, such as other spellings.
 # `misspelt` corrects CLDR's spelling of numbers: regular expressions, and their replacements.
+# `spellout` corrects CLDR's rule sets or adds to them, in CLDR's syntax; {a|b} is either of two.
+# `phrases` and `fractions` are more lines for plain strings, and for what follows a whole number.
+# `variants` gives, for a text in CLDR's rules, others that people say, parted by |.
+# `links` are words such as "and", which may be said or dropped after a hundred or a thousand.
+# `plain_below` keeps larger amounts for the type `number`.
+# `date` has the words that may stand round a day and a year, more names of `days` and `months`,
+# and more rule sets for `years`.
 af: {yes-no: [ja = yes, nee = no]}
 am:  # eSpeak NG puts a vowel after each consonant
   digits:
     [ዜሮ = 0 /zero/, አንድ /and/, ሦስት /sost/, አምስት /amːɨst/, ስድስት /sɨdːɨst/, ሰባት /səbat/ /səβat/,
      ስምንት /sɨmːɨnt/]
+  spellout:  # CLDR has "two ten" for twenty
+    spellout-cardinal:
+      {10: አስር, 11: አስራ →→, 20: "ሃያ[ →→]", 30: "ሰላሳ[ →→]", 40: "አርባ[ →→]", 50: "ሃምሳ[ →→]",
+       60: "ስልሳ[ →→]", 70: "ሰባ[ →→]", 80: "ሰማንያ[ →→]", 90: "ዘጠና[ →→]", 100: "←← መቶ[ →→]",
+       1000: "←← ሺ[ →→]", 1000000: "←← ሚሊዮን[ →→]"}
+  numbers:
+    [አስር /asːɨr/, አስራ /asra/, ሃያ /haja/, ሰላሳ /səlasa/, አርባ /arba/, ሃምሳ /hamsa/ /amsa/,
+     ስልሳ /sɨlsa/, ሰባ /səba/, ሰማንያ /səmanja/, ዘጠና /zətʼəna/, መቶ /məto/, ሺ /ʃi/ /ʃih/,
+     ሚሊዮን /milijon/, ነጥብ /nətʼɨb/]
 an:
   digits:
     [zero = 0, un = 1, dos = 2, tres = 3, quatre = 4, cinco = 5, seis = 6, siet = 7 /sjet/,
      ueito = 8 /wejto/ /ɡwejto/, nueu = 9, uno = 1]
   yes-no: [sí = yes, no = no]
 ar:  # eSpeak NG leaves out the short vowels, and reads endings that are silent before a pause
+  spellout:  # before a hundred, a count loses its ending
+    spellout-numbering: {300: "←%%clipped← مائة[ و→→]"}
+    spellout-cardinal-dual: {2000000: "مليونان[ و→%spellout-numbering→]", 3000000: ERROR}
+    clipped:
+      {3: "{ثلاث|ثلاثة}", 4: "{أربع|أربعة}", 5: "{خمس|خمسة}", 6: "{ست|ستة}", 7: "{سبع|سبعة}",
+       8: "{ثمان|ثمانية}", 9: "{تسع|تسعة}"}
+  variants: {ألفين: ألفان, مليون: ملايين, إحدى: أحد}
   digits:
     - صفر /sifr/ /sifir/ /sefr/
     - واحد /waːħid/ /waːħed/ /waːħad/
@@ -48,6 +71,26 @@ ar:  # eSpeak NG leaves out the short vowels, and reads endings that are silent 
     - وسبعون /wasabʕuːn/ /wsabʕiːn/
     - وثمانون /waθamaːnuːn/ /wθamaːniːn/ /wtamaniːn/
     - وتسعون /watisʕuːn/ /wtisʕiːn/
+    - و /wa/ /u/
+    - ثلاث /θalaːθ/ /θalaːθu/ /tultu/
+    - أربع /arbaʕ/ /arbaʕu/ /rubʕu/
+    - خمس /xams/ /xamsu/ /xumsu/
+    - ست /sitt/ /sittu/ /suttu/
+    - سبع /sabʕ/ /sabʕu/ /subʕu/
+    - ثمان /θamaːn/ /θamaːni/ /tumnu/
+    - تسع /tisʕ/ /tisʕu/ /tusʕu/
+    - أحد /aħad/ /aħada/
+    - مليونان /miljuːnaːn/ /maljoːneːn/
+    - ألفان /alfaːn/
+    - ملايين /malaːjiːn/
+    - مائة /miʔa/ /mijːa/ /miːt/
+    - مائتان /miʔataːn/ /miʔatajn/ /miteːn/
+    - ألف /alf/
+    - ألفين /alfajn/ /alfeːn/
+    - آلاف /aːlaːf/
+    - مليون /miljuːn/ /maljoːn/
+    - فاصل /faːsil/
+    - ناقص /naːqis/
   yes-no: [نعم = yes /naʕam/, أيوه = yes /ajwa/, لا = no /laː/]
 as:
   digits:
@@ -64,6 +107,7 @@ ba:
   yes-no: [эйе = yes /eje/, юҡ = no /juq/]
 be:  # CLDR has a Latin i
   misspelt: {i: і}
+  variants: {пяцьдзясят: пяцьдзесят}
   yes-no: [так = yes, не = no]
 bg: {yes-no: [да = yes, не = no]}
 bn:  # CLDR's spellings are not in the library
@@ -74,10 +118,14 @@ bn:  # CLDR's spellings are not in the library
 bs:
   misspelt: {jedenaest: jedanaest}
 ca:
+  variants: {-cent: -cents}
   digits: [un = 1, cinc /siŋk/ /siŋ/]
   letters: [a /a/, e /e/]
   yes-no: [sí = yes, no = no]
-cs: {digits: [jedna = 1, dvě = 2, sedm /sedm/ /sedum/, osm /osm/ /osum/], yes-no: [ano = yes, ne = no]}
+cs:
+  variants: {milión: milion}
+  digits: [jedna = 1, dvě = 2, sedm /sedm/ /sedum/, osm /osm/ /osum/]
+  yes-no: [ano = yes, ne = no]
 cv:
   digits:
     [нуль = 0 /nul/ /nol/, пӗрре = 1 /pɘrːe/, иккӗ = 2 /ikːɘ/, виҫҫӗ = 3 /viɕːɘ/,
@@ -86,10 +134,20 @@ cv:
 cy:
   digits: [sero = 0, chwech /xweːx/, wyth /ʊɨθ/ /uiθ/]
 da:
+  spellout:
+    spellout-cardinal-common:
+      {100: "{et |}hundrede[ →→]", 1000: "{et |}{tusind|tusinde}[ →→]"}
+    spellout-cardinal-neuter:
+      {100: "{et |}hundrede[ →→]", 1000: "{et |}{tusind|tusinde}[ →→]"}
+  variants: {tusinde: tusind}
+  links: [og]
   digits: [en = 1, nul /nɔl/, seks /sɛks/, otte /ɔːdə/]
   yes-no: [ja = yes, nej = no]
 de:
-  rules: german
+  variants: {zwei: zwo}
+  links: [und]
+  phrases: [doppel <digit> = $1 $1]
+  date: {before_day: [am, der, den], months: {Jänner: 1, Juno: 6, Julei: 7}}
   digits: [zwo = 2, vier /fiːɐ/ /fiːr/, sieben /ziːbən/ /ziːbm/]
   yes-no: [ja = yes, nein = no]
 el:
@@ -115,8 +173,10 @@ en:
      twenty /twɛnti/ /twɛni/, twentieth /twɛntiəθ/ /twɛniəθ/]
   yes-no: [yes = yes, no = no]
 eo:
+  spellout: {spellout-cardinal: {1000000: "{miliono|unu miliono}[ →→]"}}
   letters: [y /ipsilono/]
 es:
+  date: {before_day: [el], before_year: [del]}
   letters: [y /i/ /je/ /iɣɾjeɣa/]
   yes-no: [sí = yes, no = no]
 et:
@@ -136,8 +196,11 @@ fa:
   yes-no: [بله = yes /bæle/, آره = yes /ɑre/, خیر = no /xejr/]
 fi: {yes-no: [kyllä = yes, joo = yes, ei = no]}
 fr:
+  date: {before_day: [le]}
   digits: [un /œ̃/, quatre /katʁ/ /kat/, huit /ɥit/ /yit/]
-  numbers: [vingt /vɛ̃/ /vɛ̃t/, dix /dis/ /diz/ /di/]
+  numbers:  # before a consonant, quatre gains a vowel, and six and huit lose their ends
+    [vingt /vɛ̃/ /vɛ̃t/, dix /dis/ /diz/ /di/, quatre /katʁ/ /kat/ /katʁə/, six /sis/ /si/,
+     huit /ɥit/ /yit/ /ɥi/, août /ut/ /u/]
   yes-no: [oui = yes, non = no]
 ga:
   digits: [a haon /ə heːn/ /ə hiːn/, a dó /ə doː/, a cúig /ə kuːɟ/, a naoi /ə niː/ /ə neː/]
@@ -175,6 +238,8 @@ haw:
     [ʻole = 0, ʻekahi = 1, ʻelua = 2, ʻekolu = 3, ʻehā = 4, ʻelima = 5, ʻeono = 6, ʻehiku = 7,
      ʻewalu = 8 /ʔewalu/ /ʔevalu/, ʻeiwa = 9 /ʔeiva/ /ʔeiwa/]
 he:  # eSpeak NG needs vowel points
+  variants: {שניים: שנים}
+  links: [ו]
   digits:
     - אפס /efes/
     - אחת /axat/
@@ -190,7 +255,14 @@ he:  # eSpeak NG needs vowel points
     [עשר /eseʁ/, עשרה /esʁe/, שתים /ʃtem/, עשרים /esʁim/, שלושים /ʃloʃim/, ארבעים /aʁbaim/,
      חמישים /xamiʃim/, שישים /ʃiʃim/, שבעים /ʃivim/, שמונים /ʃmonim/, תשעים /tiʃim/,
      ואחת /veaxat/, ושתיים /veʃtajim/, ושלוש /veʃaloʃ/, וארבע /veaʁba/, וחמש /vexameʃ/,
-     ושש /veʃeʃ/, ושבע /veʃeva/, ושמונה /veʃmone/, ותשע /veteʃa/]
+     ושש /veʃeʃ/, ושבע /veʃeva/, ושמונה /veʃmone/, ותשע /veteʃa/, ו /ve/,
+     מאה /mea/, מאתיים /matajim/, מאות /meot/, אלף /elef/, אלפיים /alpajim/, אלפים /alafim/,
+     מיליון /miljon/, נקודה /nekuda/, מינוס /minus/, אחד /exad/, שניים /ʃnajim/, שני /ʃnej/,
+     שתי /ʃtej/, שלושה /ʃloʃa/, ארבעה /aʁbaa/, חמישה /xamiʃa/, שישה /ʃiʃa/, שבעה /ʃiva/,
+     תשעה /tiʃa/, שלושת /ʃloʃet/, ארבעת /aʁbaat/, חמשת /xameʃet/, ששת /ʃeʃet/, שבעת /ʃivat/,
+     שמונת /ʃmonat/, תשעת /tiʃat/, עשרת /aseʁet/, ינואר /januaʁ/, פברואר /febʁuaʁ/, מרץ /meʁts/,
+     אפריל /apʁil/, מאי /maj/, יוני /juni/, יולי /juli/, אוגוסט /oɡust/, ספטמבר /septembeʁ/,
+     אוקטובר /oktobeʁ/, נובמבר /novembeʁ/, דצמבר /detsembeʁ/, ב /be/]
   yes-no: [כן = yes /ken/, לא = no /lo/]
 hi:
   digits:
@@ -221,19 +293,39 @@ id:
   numbers: [belas /bəlas/, sebelas /səbəlas/]
   yes-no: [ya = yes, tidak = no]
 is:
+  variants: {hundrað: hundruð, millión: milljón, milliónur: milljónir|milljón}
+  links: [og]
   misspelt: {sjó: sjö}
   digits: [núll /nul/ /nutl/, tveir /tʰveir/, sex /sɛks/ /sɛxs/]
-it: {yes-no: [sì = yes, no = no]}
+it:
+  links: [e]
+  date: {before_day: [il], before_year: [del]}
+  yes-no: [sì = yes, no = no]
 ja:  # eSpeak NG reads no kanji
   digits:
     [〇 /zero/ /reː/ /marɯ/, 一 /itɕi/, 二 /ni/, 三 /saɴ/, 四 /joɴ/ /ɕi/, 五 /go/, 六 /rokɯ/,
      七 /nana/ /ɕitɕi/, 八 /hatɕi/, 九 /kjɯː/ /kɯ/]
-  numbers: [十 /dʑɯː/]
+  numbers:
+    [十 /dʑɯː/, 百 /çakɯ/ /bjakɯ/ /pjakɯ/, 千 /seɴ/ /zeɴ/, 万 /maɴ/, 億 /okɯ/, 点 /teɴ/, 年 /neɴ/,
+     月 /ɡatsɯ/, 日 /nitɕi/, 第 /dai/]
+  spellout:
+    spellout-cardinal: {x.x: ←←点→→}
+    # The forms before 百 and 千 that no digit has.
+    spellout-cardinal-clipped: {600: "ろっぴゃく[→%spellout-numbering→]", 700: ERROR,
+                                800: "はっぴゃく[→%spellout-numbering→]", 900: ERROR,
+                                8000: "はっせん[→%spellout-numbering→]", 9000: ERROR}
+  date:
+    days: {ついたち: 1, ふつか: 2, みっか: 3, よっか: 4, いつか: 5, むいか: 6, なのか: 7, ようか: 8,
+           ここのか: 9, とおか: 10, 十 よっか: 14, はつか: 20, 二十 よっか: 24}
   yes-no: [はい = yes, いいえ = no]
 kaa:
   digits:
     [nol = 0 /nol/, bir = 1 /bir/, eki = 2 /jeki/, úsh = 3 /yʃ/, tórt = 4 /tørt/, bes = 5 /bes/,
      altı = 6 /ɑltɯ/, jeti = 7 /ʒeti/, segiz = 8 /seɡiz/, toǵız = 9 /toʁɯz/]
+kk:
+  spellout:
+    spellout-cardinal:
+      {100: "{жүз|бір жүз}[ →→]", 1000: "←← мың[ →→]", 1000000: "←← миллион[ →→]"}
 kl:
   digits: [qulingiluat = 9]
 kn:
@@ -243,6 +335,7 @@ kn:
      ಎಂಟು = 8 /eɳʈu/ /jeɳʈu/, ಒಂಬತ್ತು = 9 /ombʌtːu/ /wombʌtːu/]
   yes-no: [ಹೌದು = yes, ಇಲ್ಲ = no]
 ko:
+  date: {months: {유 월: 6, 시 월: 10}}
   digits: [공 = 0 /koŋ/ /ɡoŋ/, 구 /ku/ /ɡu/]
   yes-no: [네 = yes, 예 = yes, 아니요 = no]
 kok:
@@ -263,10 +356,22 @@ la:
   letters: [j /jɔta/, w /duplɛksweː/]
 lb:
   digits: [véier /fɛiɐ/]
+lt:
+  spellout:
+    spellout-cardinal-masculine:
+      {100: "{šimtas|vienas šimtas}[ →→]", 1000: "{tūkstantis|vienas tūkstantis}[ →→]",
+       2000000: "←← {milijonas|milijonai|milijonų}[ →→]"}
+    spellout-thousands: {100: "{šimtas|vienas šimtas} →→"}
 ltg:
   digits:
     [nulle = 0, vīns = 1, divi = 2, treis = 3, četri = 4, pīci = 5, seši = 6, septeni = 7,
      ostoni = 8, deveni = 9]
+lv:
+  spellout:
+    spellout-cardinal-apart:
+      {0: =%spellout-cardinal-masculine=, 100: "{simts|simtu|viens simts}[ →→]",
+       200: "←← simti[ →→]", 1000: "←← {tūkstotis|tūkstoši}[ →→]",
+       1000000: "←← {miljons|miljoni}[ →→]"}
 mi:
   digits:
     [kore = 0, tahi = 1, rua = 2, toru = 3, whā = 4, rima = 5, ono = 6, whitu = 7, waru = 8,
@@ -294,19 +399,37 @@ mt:
     [għaxra /aːʃra/, ħdax /ħdaːʃ/, tnax /tnaːʃ/, tlettax /tlɛtːaːʃ/, erbatax /ɛrbataːʃ/,
      ħmistax /ħmɪstaːʃ/, sittax /sɪtːaːʃ/, sbatax /zbataːʃ/, tmintax /tmɪntaːʃ/, dsatax /tsataːʃ/,
      għoxrin /ɔʃriːn/, tletin /tlɛtiːn/, erbgħin /ɛrbɛjn/, ħamsin /ħamsiːn/, sittin /sɪtːiːn/,
-     sebgħin /sɛbɛjn/, tmenin /tmɛniːn/, disgħin /dɪsɛjn/, u /u/]
+     sebgħin /sɛbɛjn/, tmenin /tmɛniːn/, disgħin /dɪsɛjn/, u /u/,
+     mija /mija/, mitt /mɪt/, mitejn /mɪtɛjn/, elf /ɛlf/, elfejn /ɛlfɛjn/, elef /ɛlɛf/,
+     miljun /mɪljuːn/, miljuni /mɪljuːnɪ/, żewġ /zɛwtʃ/, tliet /tlɪːt/, tlitt /tlɪt/, erbaʼ /ɛrba/,
+     ħames /ħamɛs/, sitt /sɪt/, sebaʼ /sɛba/, tmien /tmɪːn/, disaʼ /dɪsa/, għaxar /aːʃar/,
+     erbat /ɛrbat/, ħamest /ħamɛst/, sebat /sɛbat/, tmint /tmɪnt/, disat /dɪsat/,
+     għaxart /aːʃart/, il /ɪl/,
+     waħda /waħda/, punt /pʊnt/, minus /mɪnʊs/, ta /ta/, jannar /janːar/, frar /frar/,
+     marzu /martsʊ/, april /aprɪl/, mejju /mɛjːʊ/, ġunju /dʒʊnjʊ/, lulju /lʊljʊ/,
+     awwissu /awːɪsːʊ/, settembru /sɛtːɛmbrʊ/, ottubru /ɔtːʊbrʊ/, novembru /nɔvɛmbrʊ/,
+     diċembru /dɪtʃɛmbrʊ/]
 my:
   misspelt: {ခုနှစ်: ခုနစ်}
   digits:
     [သုည /θouɲa/ /touɲa/, တစ် /tɪʔ/, နှစ် /n̥ɪʔ/ /hnɪʔ/, သုံး /θouɴ/ /touɴ/, လေး /le/, ငါး /ŋa/,
      ခြောက် /tɕʰauʔ/, ခုနစ် /kʰunɪʔ/ /kʰʊɴ/, ရှစ် /ʃɪʔ/, ကိုး /ko/]
-nb: {digits: [syv = 7], yes-no: [ja = yes, nei = no]}
+nb:
+  spellout:
+    spellout-cardinal-reale:
+      {100: "{hundre|ett hundre|en hundre}[ →→]",
+       1000: "{tusen|ett tusen|en tusen}[ →%%and-small→]"}
+  variants: {én: en, sju: syv, tjue: tyve, tretti: tredve}
+  digits: [syv = 7]
+  links: [og]
+  yes-no: [ja = yes, nei = no]
 ne:
   misspelt: {शुन्य: शून्य, ^तिन$: तीन}
   digits:
     [शून्य /sunːe/ /sunjʌ/, एक /ek/, चार /tsar/ /tʃar/, पाँच /pãts/ /pãtʃ/, छ /tsʰʌ/ /tʃʰʌ/,
      नौ /nʌu/]
 nl:
+  numbers: [ën /ɛn/ /ən/, en /ɛn/ /ən/]
   digits: [negen /neːɣən/ /neːxə/, zeven /zeːvən/ /zøːvə/]
   yes-no: [ja = yes, nee = no]
 nog:
@@ -341,9 +464,19 @@ pt:
   numbers: [e /i/]
   yes-no: [sim = yes, não = no]
 ro:
+  variants: {mii: de mii, milioane: de milioane}
   misspelt: {patrusprezece: paisprezece, şasesprezece: şaisprezece, şasezeci: şaizeci}
   yes-no: [da = yes, nu = no]
 ru:
+  spellout:
+    spellout-numbering: {x.x: "←← {запятая|точка} →→"}
+  fractions:
+    [целых <unit> десятых = . $1, целая <unit> десятых = . $1, целых <inflected> десятых = . $1,
+     целых одна десятая = .1, целая одна десятая = .1, целых <pair> сотых = . $1,
+     целая <pair> сотых = . $1, целых <unit> сотых = .0 $1, целых <hundreds> тысячных = . $1]
+  date:
+    after_year: [года, год]
+    years: [spellout-ordinal-masculine, spellout-ordinal-masculine-genitive]
   digits: [нуль = 0, девять /dʲevʲɪtʲ/]
   numbers: [десять /dʲesʲɪtʲ/, сорок /sorək/]
   yes-no: [да = yes, нет = no]
@@ -363,9 +496,21 @@ si:
   yes-no: [ඔව් = yes, නැහැ = no /næhæ/ /næː/]
 sk: {yes-no: [áno = yes, nie = no]}
 sl:  # the unit comes first, as in enaindvajset
-  misspelt: {'(\w+) (\w+)': '\2in\1'}
+  spellout:
+    spellout-cardinal-masculine:
+      {1: "{ena|en}", 2: "{dva|dve}", 3: "{tri|trije}", 4: "{štiri|štirje}",
+       20: "[→%%before-ten→\u00adin\u00ad]dvajset",
+       30: "[→%%before-ten→\u00adin\u00ad]←%%before-ten←deset",
+       600: "šeststo[ →→]", 1000000: "{milijon|en milijon}[ →→]",
+       2000000: "←← {milijon|milijona|milijone|milijoni|milijonov}[ →→]", 2000: "←← tisoč[ →→]"}
+    before-ten: {1: ena, 2: dva, 3: tri, 4: štiri, 5: =%spellout-cardinal-masculine=}
 sr: {yes-no: [да = yes, не = no]}
 sv:
+  numbers:  # the tens, as they are read and as they are said
+    [tjugo /ɕʉːɡʊ/ /ɕʉːɡɪ/ /ɕʉ/, trettio /trɛtːɪʊ/ /trɛtːɪ/, fyrtio /fœʈːɪʊ/ /fœʈːɪ/,
+     femtio /fɛmtɪʊ/ /fɛmtɪ/, sextio /sɛkstɪʊ/ /sɛkstɪ/, sjuttio /xɵtːɪʊ/ /xɵtːɪ/ /ʃɵtːɪ/,
+     åttio /ɔtːɪʊ/ /ɔtːɪ/, nittio /nɪtːɪʊ/ /nɪtːɪ/, tio /tiːʊ/ /tiːɛ/]
+  date: {before_day: [den]}
   digits: [sju /xʉː/ /ʃʉː/, nio /niːʊ/ /niːɛ/]
   yes-no: [ja = yes, nej = no]
 sw:
@@ -386,15 +531,80 @@ ta:  # the study's eleven words, as they are read and as they are said
     - ஏழு /eːɻɯ/ /jeːɻɯ/ /eːɭɯ/
     - எட்டு /eʈʈɯ/ /jeʈʈɯ/
     - ஒன்பது /onbʌdɯ/ /ombʌdɯ/ /ombodɯ/
-  numbers:  # before a unit, a ten changes its ending
-    - இருபது /irubʌdɯ/ /irubʌtti/
-    - முப்பது /muppʌdɯ/ /muppʌtti/
-    - நாற்பது /naːrpʌdɯ/ /naːppʌtti/
-    - ஐம்பது /aɪmbʌdɯ/ /ambʌtti/
-    - அறுபது /arubʌdɯ/ /arubʌtti/
-    - எழுபது /eɻubʌdɯ/ /eɻubʌtti/
-    - எண்பது /eɳbʌdɯ/ /embʌtti/
-    - தொண்ணூறு /toɳɳuːrɯ/ /toɳɳuːtti/
+  spellout:  # a ten, a hundred or a thousand changes its ending when more follows
+    spellout-cardinal:
+      -x: "{மைனஸ்|கழித்தல்|எதிர்ம} →→"
+      21: "{இருபத்தி|இருபது} →→"
+      31: "{முப்பத்தி|முப்பது} →→"
+      41: "{நாற்பத்தி|நாற்பது} →→"
+      51: "{ஐம்பத்தி|ஐம்பது} →→"
+      61: "{அறுபத்தி|அறுபது} →→"
+      71: "{எழுபத்தி|எழுபது} →→"
+      81: "{எண்பத்தி|எண்பது} →→"
+      91: "{தொண்ணூற்றி|தொண்ணூறு} →→"
+      101: "{நூற்றி|நூறு} →→"
+      201: "{இருநூற்றி|இருநூறு} →→"
+      301: "{முந்நூற்றி|முந்நூறு} →→"
+      400: நானூறு
+      401: "{நானூற்றி|நானூறு} →→"
+      501: "{ஐநூற்றி|ஐநூறு} →→"
+      601: "{அறுநூற்றி|அறுநூறு} →→"
+      701: "{எழுநூற்றி|எழுநூறு} →→"
+      800: எண்ணூறு
+      801: "{எண்ணூற்றி|எண்ணூறு} →→"
+      901: "{தொள்ளாயிரத்தி|தொள்ளாயிரம்} →→"
+      1001: "←← {ஆயிரத்தி|ஆயிரம்} →→"
+      100001: "←← {லட்சத்தி|லட்சம்} →→"
+      10000001: "←← {கோடியே|கோடி} →→"
+    spellout-cardinal-joined:  # and a count runs into the word for thousand
+      0: =%spellout-cardinal=
+      1000: "ஆயிரம்"
+      1001: "ஆயிரத்தி →→"
+      2000: "←%%before-thousand← ஆயிரம்"
+      2001: "←%%before-thousand← ஆயிரத்தி →→"
+      100000: "←%%before-noun← லட்சம்"
+      100001: "←%%before-noun← லட்சத்தி →→"
+      10000000: "←%%before-noun← கோடி"
+      10000001: "←%%before-noun← கோடியே →→"
+    spellout-cardinal-apart:  # with vowel length dropped, ஆறு நூறு sounds as அறுநூறு does
+      {200: ←%spellout-cardinal← நூறு, 201: "←%spellout-cardinal← நூற்றி →%spellout-cardinal→",
+       900: ERROR}
+    spellout-numbering-year: {0: =%spellout-cardinal-joined=}
+    before-noun: {1: ஒரு, 2: =%spellout-cardinal=}
+    before-thousand:
+      {1: ஓர், 2: இரண்ட், 3: "{மூவ்|மூண்}", 4: நால், 5: "{ஐய்|அஞ்ச்}", 6: ஆற், 7: ஏழ், 8: "{எட்ட்|எண்}",
+       9: ஒன்பத், 10: பத்த், 11: =%spellout-cardinal=, 20: இருபத், 21: இருபத்தி →→, 30: முப்பத்,
+       31: முப்பத்தி →→, 40: நாற்பத், 41: நாற்பத்தி →→, 50: ஐம்பத், 51: ஐம்பத்தி →→, 60: அறுபத்,
+       61: அறுபத்தி →→, 70: எழுபத், 71: எழுபத்தி →→, 80: எண்பத், 81: எண்பத்தி →→, 90: தொண்ணூற்,
+       91: தொண்ணூற்றி →→}
+  numbers:
+    - இருபது /irubʌdɯ/
+    - இருபத்தி /irubʌtti/ /irubʌttɯ/ /irubʌtt/
+    - முப்பது /muppʌdɯ/
+    - முப்பத்தி /muppʌtti/ /muppʌttɯ/ /muppʌtt/
+    - நாற்பது /naːrpʌdɯ/ /naːppʌdɯ/
+    - நாற்பத்தி /naːrpʌtti/ /naːppʌtti/ /naːrpʌtt/
+    - ஐம்பது /aɪmbʌdɯ/ /ambʌdɯ/
+    - ஐம்பத்தி /aɪmbʌtti/ /ambʌtti/ /aɪmbʌtt/
+    - அறுபது /arubʌdɯ/
+    - அறுபத்தி /arubʌtti/ /arubʌttɯ/ /arubʌtt/
+    - எழுபது /eɻubʌdɯ/
+    - எழுபத்தி /eɻubʌtti/ /eɻubʌttɯ/ /eɻubʌtt/
+    - எண்பது /eɳbʌdɯ/ /embʌdɯ/
+    - எண்பத்தி /eɳbʌtti/ /embʌtti/ /eɳbʌtt/
+    - தொண்ணூறு /toɳɳuːrɯ/
+    - தொண்ணூற்றி /toɳɳuːtri/ /toɳɳuːtti/ /toɳɳuːtrɯ/
+    - நூற்றி /nuːtri/ /nuːtti/ /nuːtrɯ/
+    - இருநூற்றி /irunuːtri/ /erʌnuːtti/ /irunuːtrɯ/
+    - முந்நூற்றி /munnuːtri/ /munnuːtti/ /munnuːtrɯ/
+    - நானூற்றி /naːnuːtri/ /naːnuːtti/ /naːnuːtrɯ/
+    - ஐநூற்றி /aɪnuːtri/ /aɪnuːtti/ /aɪnuːtrɯ/
+    - அறுநூற்றி /arunuːtri/ /arʌnuːtti/ /arunuːtrɯ/
+    - எழுநூற்றி /eɻunuːtri/ /eɻunuːtti/ /eɻunuːtrɯ/
+    - எண்ணூற்றி /eɳɳuːtri/ /eɳɳuːtti/ /eɳɳuːtrɯ/
+    - தொள்ளாயிரத்தி /toɭɭaːjirʌtti/ /toɭɭaːjirʌttɯ/
+    - ஆயிரத்தி /aːjirʌtti/ /aːjirʌttɯ/
+    - லட்சத்தி /lʌʈtʃʌtti/ /lʌʈtʃʌttɯ/
   yes-no: [ஆம் = yes, ஆமாம் = yes, இல்லை = no]
 te:
   digits:
@@ -403,10 +613,16 @@ te:
   letters: [r /aːr/]
   yes-no: [అవును = yes, కాదు = no]
 th:
+  variants: {หนึ่ง: เอ็ด}
   digits:
     [ศูนย์ /suːn/, หนึ่ง /nɯŋ/, สอง /sɔːŋ/, สาม /saːm/, สี่ /siː/, ห้า /haː/, หก /hok/, เจ็ด /tɕet/,
      แปด /pɛːt/, เก้า /kaːw/]
-  numbers: [สิบ /sip/, ยี่ /jiː/, เอ็ด /et/]
+  numbers: [สิบ /sip/, ยี่ /jiː/, เอ็ด /et/, ร้อย /rɔːj/ /lɔːj/, พัน /pʰan/, หมื่น /mɯːn/,
+            แสน /sɛːn/, ล้าน /laːn/, ลบ /lop/, จุด /tɕut/, ที่ /tʰiː/, มกราคม /makaraːkʰom/ /mokkaraːkʰom/,
+            กุมภาพันธ์ /kumpʰaːpʰan/, มีนาคม /miːnaːkʰom/, เมษายน /meːsaːjon/,
+            พฤษภาคม /pʰrɯtsapʰaːkʰom/, มิถุนายน /mitʰunaːjon/, กรกฎาคม /karakadaːkʰom/,
+            สิงหาคม /siŋhaːkʰom/, กันยายน /kanjaːjon/, ตุลาคม /tulaːkʰom/,
+            พฤศจิกายน /pʰrɯtsatɕikaːjon/, ธันวาคม /tʰanwaːkʰom/]
   yes-no: [ใช่ = yes /tɕʰaj/, ไม่ = no /maj/]
 ti:
   digits:
@@ -446,9 +662,22 @@ uz:
      sakkiz = 8, toʻqqiz = 9]
   yes-no: [ha = yes /ha/, yoʻq = no]
 vi:
+  links: [lẻ, linh]
+  variants: {tư: bốn, lăm: nhăm}
+  spellout:  # the words of the south, and of everyday speech
+    spellout-cardinal:
+      x.x: "←← {phẩy|chấm} →→"
+      1000: "←← {nghìn|ngàn}[ →%%after-thousand-or-more→]"
+    after-hundred: {0: "{lẻ|linh} =%spellout-cardinal="}
+    after-thousand-or-more: {0: "{không trăm|} =%%after-hundred="}
+  date: {before_day: [ngày, mùng, ngày mùng], before_year: [năm], months: {tháng tư: 4, tháng giêng: 1}}
   digits: [chín /tɕin/ /tɕɨn/]
   yes-no: [vâng = yes, dạ = yes, không = no]
 yue: {digits: [五 /ŋ/ /m/], yes-no: [係 = yes, 唔係 = no]}
 zh:
-  digits: [零 = 0, 幺 = 1 /jɑu/, 一 /ji/ /i/, 二 /ɑɹ/ /ɚ/, 五 /wu/ /u/]
+  plain_below: 100000000  # without its tone 亿 is 一, so the digits 2 1 would be an amount
+  spellout:  # 两 counts hundreds and more, wherever they stand
+    spellout-cardinal: {2: "{二|两}"}
+  date: {after_day: [号]}
+  digits: [零 = 0, 幺 = 1 /jɑu/, 两 = 2 /ljɑŋ/, 一 /ji/ /i/, 二 /ɑɹ/ /ɚ/, 五 /wu/ /u/]
   yes-no: [是 = yes, 对 = yes, 不是 = no, 不对 = no]

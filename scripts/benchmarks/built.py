@@ -31,7 +31,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
     folder = Path(os.environ["ASR_CORPORA"])
     for name, code in ("German", "de"), ("Spanish", "es"):
         spoken = asr.read_corpus(folder / "other-languages" / f"{name.lower()}.csv")
-        (model := asr.build(code)).decode(spoken[0])
+        (model := asr.build(code, "digits")).decode(spoken[0])
         start = time.perf_counter()
         ours = sum((model.decode(e, length=1, min_confidence=0).digits,) != e.words for e in spoken)
         middle = time.perf_counter()

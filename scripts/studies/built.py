@@ -58,7 +58,7 @@ def _written(clip: Clip) -> str:
     return "".join(clip.words)
 
 
-def _wrong(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> str:
+def wrong_and_sure(model: asr.Model, clips: Sequence[Clip], **asked: Any) -> str:
     """The share of wrong answers, and how many of those have a confidence of 0.8 or more."""
     results = zip(clips, decoded(model, clips, **asked), strict=True)
     wrong = [result.confidence for clip, result in results if result.digits != _written(clip)]
@@ -69,11 +69,13 @@ def _column(phones: Path | None) -> dict[str, str]:
     build = functools.partial(asr.build, phones=phones)
     cells = {}
     for name, code in ("German", "de"), ("Spanish", "es"):
-        cells[f"{name} digits"] = _wrong(build(code), digits_of_language(name.lower()), length=1)
+        cells[f"{name} digits"] = wrong_and_sure(
+            build(code, "digits"), digits_of_language(name.lower()), length=1
+        )
     for name, folder in _PROMPTS.items():
         clips = [prompt(f"{folder}/digits/{number}", number) for number in _NUMBERS]
         model = build(folder[:2], "numbers")
-        cells[f"{name} 0 to 20 and the tens, GSM"] = _wrong(
+        cells[f"{name} 0 to 20 and the tens, GSM"] = wrong_and_sure(
             model, clips, length=lambda clip: len(_written(clip))
         )
     rng = np.random.default_rng(0)
@@ -83,7 +85,11 @@ def _column(phones: Path | None) -> dict[str, str]:
         for _ in range(20)
         for own in voices.values()
     ]
-    return cells | {"Ten German digits, **spliced**, free length": _wrong(build("de"), strings)}
+    return cells | {
+        "Ten German digits, **spliced**, free length": wrong_and_sure(
+            build("de", "digits"), strings
+        )
+    }
 
 
 def _phones_without(languages: Sequence[str], folder: str) -> Path:
@@ -165,17 +171,21 @@ def unrecorded_english() -> str:
     tests: dict[str, Callable[[asr.Model], str]] = {
         "AN4's test letters, word error": _letter_error,
         '"Yes" and "no" of Speech Commands': functools.partial(
-            _wrong, clips=replies, grammar="yes|no"
+            wrong_and_sure, clips=replies, grammar="yes|no"
         ),
     }
     for kind, name in ("letters", "letters"), ("phonetic", "NATO words"):
         tests[f"Codes of two {name} and four digits, **spliced**"] = functools.partial(
-            _wrong, clips=_codes(kind), grammar=r"[A-Z]{2}\d{4}"
+            wrong_and_sure, clips=_codes(kind), grammar=r"[A-Z]{2}\d{4}"
         )
     rows = [(label, *map(test, models)) for label, test in tests.items()]
     count = len((model := _built_of(others)).vocabulary)
     rows.append(
-        (f"Its {count} words that are no digits", _wrong(model, as_clips(others), length=1), "")
+        (
+            f"Its {count} words that are no digits",
+            wrong_and_sure(model, as_clips(others), length=1),
+            "",
+        )
     )
     return table(("Wrong; of those, at 0.8 or more", "Built", "`english-numbers`"), *rows)
 
@@ -200,7 +210,7 @@ def _few_examples(
 def two_examples() -> str:
     pool = _commands("train")
     test = _commands("test")
-    digits = asr.build("en")
+    digits = asr.build("en", "digits")
     commands = _built_of(test)
     counts = {
         "Speech Commands' other words, by other speakers": sum(

@@ -68,7 +68,9 @@ def kept_answers() -> str:
     rows.append(("Built: AN4's numbers, known length", *cells))
     for name, code in ("German", "de"), ("Spanish", "es"), ("Tamil", "ta"):
         clips = _ten_digits(name.lower())
-        cells = _kept(asr.build(code), clips, ["".join(c.words) for c in clips], length=10)
+        cells = _kept(
+            asr.build(code, "digits"), clips, ["".join(c.words) for c in clips], length=10
+        )
         rows.append((f"Built: ten {name} digits, **spliced**, known length", *cells))
     return table(*rows)
 

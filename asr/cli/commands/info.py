@@ -51,8 +51,7 @@ def _installation() -> dict[str, str]:
 
 def _languages() -> dict[str, str]:
     """List the languages in groups that have the same sets of words, with the fullest first."""
-    from asr.grammar.lexicon.languages import all_languages
-    from asr.grammar.lexicon.word_sets import sets_of
+    from asr.grammar.lexicon.languages import all_languages, sets_of
 
     groups: dict[tuple[str, ...], list[str]] = {}
     measured = []

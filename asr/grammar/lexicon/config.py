@@ -5,12 +5,15 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from asr.grammar.lexicon.languages import JOINER, find_languages, sets_of
 from asr.support.config import Config
 from asr.support.text_files import check_encoding
 
 
 class LexiconConfig(Config):
     """The settings of a lexicon: its language, its words, and the phone models to build them of.
+
+    `language` may name several, as a list or as in `ta+en`.
 
     Each of `words` and `on_request` names a built-in set or a file of words. Such a file's
     `encoding` is detected, unless it is given.
@@ -26,6 +29,13 @@ class LexiconConfig(Config):
     phones: Path | None = None
     train_phones: bool = False
 
+    @field_validator("language", mode="before")
+    @classmethod
+    def _joined(cls, codes: Any) -> Any:
+        if isinstance(codes, list | tuple) and all(isinstance(code, str) for code in codes):
+            return JOINER.join(codes)
+        return codes
+
     @field_validator("words", "on_request", mode="before")
     @classmethod
     def _one_or_many(cls, sources: Any) -> Any:
@@ -39,11 +49,18 @@ class LexiconConfig(Config):
 def lexicon_section(
     language: object, words: object = None, phones: object = None, encoding: object = None
 ) -> LexiconConfig:
-    """Make a `LexiconConfig` of a caller's arguments. Raises ConfigError, naming any at fault."""
+    """Make a `LexiconConfig` of a caller's arguments. Raises ConfigError, naming any at fault.
+
+    With no `words`, they are `numbers` if any of the languages has that set, and else `digits`.
+    """
     given = {"language": language, "phones": phones, "encoding": encoding}
     if words is not None:
         given["words"] = words
     section = LexiconConfig.parse(given, "build")
     if section.encoding is not None:
         check_encoding(section.encoding)
+    if words is None and any(
+        "numbers" in sets_of(each) for each in find_languages(section.language)
+    ):
+        return section.model_copy(update={"words": ("numbers",)})
     return section

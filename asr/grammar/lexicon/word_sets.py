@@ -3,12 +3,15 @@
 import re
 import string
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from asr.corpus.vocabulary import Rules
 from asr.corpus.words import clean_text
 from asr.grammar.answer_types import parse_types
-from asr.grammar.lexicon.languages import Language
+from asr.grammar.lexicon.cldr.dates import date_order, date_type
+from asr.grammar.lexicon.cldr.numbers import compounds, number_rules, number_type, point_words
+from asr.grammar.lexicon.cldr.spellout import Spellout
+from asr.grammar.lexicon.languages import Language, sets_of
 from asr.grammar.lexicon.tables import table
 from asr.grammar.lexicon.word_file import Entry, as_word, parse_entries
 from asr.grammar.rules import parse_rules, words_of
@@ -17,8 +20,6 @@ from asr.support.extras import needs_extra
 from asr.support.shipped import TYPES, find_config
 from asr.support.yaml_files import read_yaml
 
-# Words are parted by spaces or hyphens, and each Chinese character is one.
-_WORD = re.compile(r"[\u3007\u3400-\u9fff]|[^\s\u200b-]+")
 _EXAMPLES = {
     "digits": "'WORD = 0' to 'WORD = 9'",
     "numbers": "'WORD = 0' to 'WORD = 99'",
@@ -30,23 +31,17 @@ _EXAMPLES = {
 class WordSet(NamedTuple):
     """Some words, and any number `rules` and `types` of answer that join them.
 
-    Those `on_request` have a written form, but are no part of a plain string.
+    Those `on_request` have a written form, but are no part of a plain string. Those `generated`
+    come from CLDR: one may be merged with a homophone, or left out if it cannot be pronounced.
+    `spellings` gives the words that a transcript's compounds stand for.
     """
 
     entries: list[Entry]
     rules: Rules | None = None
     types: Mapping[str, Rules] | None = None
     on_request: frozenset[str] = frozenset()
-
-
-def sets_of(language: Language) -> list[str]:
-    """List the built-in sets that a language has. It needs neither eSpeak NG nor CLDR's rules."""
-    known = table("languages")
-    offered = {"letters", *table("words").get(language.code, {})}
-    if language.code in known["in_cldr"]:
-        offered |= {"digits", "numbers"}
-    withheld = {name for name, codes in known["withheld"].items() if language.code in codes}
-    return [name for name in SETS if name in offered - withheld]
+    generated: frozenset[str] = frozenset()
+    spellings: Mapping[str, str] | None = None
 
 
 def word_set(name: str, language: Language) -> WordSet:
@@ -76,24 +71,43 @@ def _digits(language: Language) -> WordSet:
 
 def _numbers(language: Language) -> WordSet:
     own = table("words").get(language.code, {})
-    if own.get("rules"):
-        rules = read_yaml(find_config("language", own["rules"]))
-    else:
-        lines = []
-        for number, text in enumerate(_spell(language, range(10, 100)), 10):
-            said = " ".join(map(as_word, _WORD.findall(text)))
-            lines.append(f"{said} = {number}")
-        rules = {"number": lines}
-    digits = _digits(language)
+    if "rules" in own:
+        return _numbers_of_files(language, own)
+    spellout = Spellout(language)
+    digits = _digits(language).entries
+    digit_of = {each.word: each.written for each in digits if each.written}
+    rules = number_rules(spellout, digit_of, own)
+    types = {
+        "number": number_type(spellout, own),
+        "date": date_type(language, spellout, digit_of, own),
+    }
+    words = _words_in(rules, types)
+    points = [Entry(word, ".") for word in point_words(spellout)]
+    corrections = [each for each in _listed(language, "numbers") if each.word in words]
+    entries = merged([*digits, *map(Entry, sorted(words)), *points, *corrections])
+    marks = frozenset(each.word for each in points)
+    generated = frozenset(words.difference(digit_of))
+    return WordSet(entries, rules, types, marks, generated, compounds(spellout))
+
+
+def _numbers_of_files(language: Language, own: Mapping[str, Any]) -> WordSet:
+    """Build the set `numbers` of a language that has rule files of its own."""
+    rules = read_yaml(find_config("language", own["rules"]))
     types = {}
     for name in own.get("types", ()):
         types[name] = read_yaml(TYPES / own["rules"] / f"{name}.yaml")
-    named = words_of(parse_rules(rules)).union(*map(words_of, parse_types(rules, types).values()))
-    words = sorted(named.difference(own.get("unsaid", ())))
+    # Some regions write numerals year first, which nobody says, so the long pattern is the guide.
+    if "date" in types and language.region and date_order(language, "long") == "dmy":
+        types["date"]["date"] = ["<date:dmy> = $1"]
+    words = sorted(_words_in(rules, types).difference(own.get("unsaid", ())))
     corrections = [each for each in _listed(language, "numbers") if each.word in words]
-    entries = merged([*digits.entries, *map(Entry, words), *corrections])
+    entries = merged([*_digits(language).entries, *map(Entry, words), *corrections])
     marks = frozenset(each.word for each in corrections if each.written)
     return WordSet(entries, rules, types or None, marks)
+
+
+def _words_in(rules: Rules, types: Mapping[str, Rules]) -> set[str]:
+    return words_of(parse_rules(rules)).union(*map(words_of, parse_types(rules, types).values()))
 
 
 def _letters(language: Language) -> WordSet:

@@ -56,9 +56,25 @@ def test_it_is_an_ordinary_model(tmp_path):
     assert adapted.decode(call).score > model.decode(call).score
 
 
+def test_numbers_are_heard_and_other_spellings_align(tmp_path):
+    asr.build("fr").save(tmp_path / "french.asr")
+    model = asr.load(tmp_path / "french.asr")
+    assert model.decode(spoken("fr", "trois cent soixante-douze")).digits == "372"
+    call = spoken("fr", "quatre-vingts")
+    for transcript in "quatre vingts", "80":
+        assert [word.text for word in model.align(call, transcript).words] == ["quatre", "vingt"]
+
+
+def test_two_languages_are_heard_in_one_string():
+    german, rate = spoken("de", "sieben, fünf")
+    english, _ = spoken("en-us", "three, eight")
+    call = np.concatenate([german, english]), rate
+    assert asr.build(["de", "en"]).decode(call).digits == "7538"
+
+
 def test_the_command_prints_words_that_can_be_corrected(tmp_path, capfd):
     build = ["build", "--language", "de", "--out", str(tmp_path / "de.asr")]
-    assert execute(build) == 0
+    assert execute([*build, "--words", "digits"]) == 0
     printed = capfd.readouterr().out
     assert "zwo = 2 /ts v o/\n" in printed
     (tmp_path / "words.txt").write_text(printed.replace("/ts v o/", "/tsvoː/ /tsvu/"), "utf-8")

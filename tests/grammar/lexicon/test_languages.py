@@ -8,13 +8,12 @@ import pytest
 
 import asr
 from asr.cli.main import execute
-from asr.corpus.vocabulary import Vocabulary
-from asr.grammar.grammar import Grammar
 from asr.grammar.lexicon.config import lexicon_section
 from asr.grammar.lexicon.languages import all_languages, find_language
 from asr.grammar.lexicon.lexicon import make_lexicon
 from asr.grammar.lexicon.word_sets import SETS, word_set
 from asr.pretraining.scenes.pronunciation import in_shared_phones
+from tests.grammar.lexicon.reading import Reader
 
 pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
 
@@ -147,9 +146,7 @@ def test_names_of_characters_are_no_labels_for_training():
     ],
 )
 def test_cldrs_spelling_is_corrected_in_numbers_too(language, said, number):
-    made = lexicon(language, "numbers")
-    grammar = Grammar(Vocabulary(tuple(made.pronunciations), dict(made.written), made.rules))
-    assert grammar.read(said.split())[0].answer == number
+    assert Reader(language).read(said) == number
 
 
 def test_letters_have_their_names_or_are_withheld():

@@ -3,8 +3,6 @@
 import pytest
 
 import asr
-from asr.corpus.vocabulary import Vocabulary
-from asr.grammar.grammar import Grammar
 from asr.grammar.lexicon.config import LexiconConfig, lexicon_section
 from asr.grammar.lexicon.languages import all_languages, find_language
 from asr.grammar.lexicon.lexicon import make_lexicon
@@ -12,8 +10,12 @@ from asr.grammar.lexicon.phones import fold, phone_set
 from asr.grammar.lexicon.tables import table
 from asr.grammar.lexicon.word_file import Entry, read_word_file
 from asr.grammar.lexicon.word_sets import SETS, word_set
+from tests.grammar.lexicon.reading import Reader
 
 pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
+
+SETTINGS = {"rules", "types", "unsaid", "misspelt", "spellout", "variants", "links"}
+SETTINGS |= {"phrases", "fractions", "plain_below", "date"}
 
 
 def lexicon(language, *words):
@@ -68,7 +70,7 @@ def test_every_language_has_its_digits_or_shows_the_file_to_write(language, word
 
 def test_the_table_of_corrections_names_known_languages_and_sets():
     for code, own in table("words").items():
-        assert set(own) <= {*SETS, "rules", "unsaid", "misspelt"}
+        assert set(own) <= {*SETS, *SETTINGS}
         assert all(word_set(name, find_language(code)).entries for name in own if name in SETS)
 
 
@@ -84,9 +86,7 @@ def test_the_table_of_corrections_names_known_languages_and_sets():
     ],
 )
 def test_numbers_are_read_by_the_grammar(language, said, number):
-    made = lexicon(language, "numbers")
-    grammar = Grammar(Vocabulary(tuple(made.pronunciations), dict(made.written), made.rules))
-    assert grammar.read(said.split())[0].answer == number
+    assert Reader(language).read(said) == number
 
 
 def test_spoken_variants_are_there():
