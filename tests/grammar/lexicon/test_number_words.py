@@ -86,10 +86,12 @@ def test_answers_of_a_type_are_read(language, expect, said, written):
 @pytest.mark.parametrize(
     "language", [each.code for each in all_languages() if "numbers" in sets_of(each)]
 )
-def test_every_language_has_all_its_months_and_takes_keys(language):
+def test_every_language_compiles_its_types_with_keys_and_all_its_months(language):
     own = Reader(language)
     assert own.keys("120*5", "number") == "120.5"
     assert own.keys("18061968", "date:dmy") == "1968-06-18"
+    for expect in None, "number", "date":
+        assert own.grammar.word_graph(own.constraint(expect)).arcs
     month = AnswerType("month.yaml", (("answer", ("<month> = $1",)),))
     months = AnswerTypes(own.vocabulary).transducer_of(month)
     assert set(written_by(months, START)) == {f"{n:02}" for n in range(1, 13)}

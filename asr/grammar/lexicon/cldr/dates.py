@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 _YEARS = range(1800, 2100)
 _DAYS = range(1, 32)
 _MONTHS = range(1, 13)
+# A date has its case in its ordinals. All the cardinals' cases too would make the graph too large.
+_PLAIN_CARDINAL = re.compile(r"spellout-(numbering|cardinal(-masculine|-feminine)?)$")
 _QUOTED = re.compile(r"'[^']*'")
 _ABBREVIATION = re.compile(r"'[^']*'\.|'[^']*\.'")
 _FIELD_AND_TEXT = re.compile(r"([dMLy])\1*((?:'[^']*'|[^dMLy'])*)")
@@ -93,7 +95,7 @@ def date_type(
 
 def _add_days(writer: ClassWriter, spellout: Spellout, settings: Mapping[str, Any]) -> None:
     """Add the classes `day` and `month_number`, each a cardinal or an ordinal."""
-    days = spellout.phrases([*spellout.cardinals, *spellout.ordinals], _DAYS)
+    days = spellout.phrases([*spellout.named(_PLAIN_CARDINAL), *spellout.ordinals], _DAYS)
     days += [(spellout.words(text), int(day)) for text, day in settings.get("days", {}).items()]
     with_zero = "<zero> <unit> = 0 $2"
     months = [(words, value) for words, value in days if value in _MONTHS]
@@ -108,7 +110,8 @@ def _add_years(
     """Add the classes `spelt_year`, `year_in_full`, and `year`, which may lack its century."""
     names = ["spellout-numbering", "spellout-numbering-year", *settings.get("years", ())]
     rule_sets = spellout.named(f"({'|'.join(names)})$")
-    writer.add("last_two", ["<pair> = $1", "<zero> <unit> = 0 $2"])
+    pairs = writer.lines_of(spellout.phrases(rule_sets, range(10, 100)))
+    writer.add("last_two", [*pairs, "<zero> <unit> = 0 $2"])
     writer.add("century", writer.lines_of(spellout.phrases(rule_sets, (19, 20))))
     spelt_centuries = []
     for first, first_digit in digits.items():
@@ -169,7 +172,7 @@ def _month_names(locale: "Locale", spellout: Spellout, settings: Mapping[str, An
         if not numeral:
             phrases.append((spellout.words(name), month))
             continue
-        for words, _ in spellout.phrases(spellout.cardinals, [month]):
+        for words, _ in spellout.phrases(spellout.named(_PLAIN_CARDINAL), [month]):
             phrases.append((spellout.words(before) + words + spellout.words(after), month))
     return phrases
 
