@@ -89,7 +89,7 @@ def make_lexicon(config: LexiconConfig, also: Sequence[str] = ()) -> Lexicon:
         pronunciations=pronunciations,
         written={word: form for word, form in written.items() if word in pronunciations},
         rules=mixed_rules({code: own.rules for code, own in numbers.items() if own.rules}),
-        on_request=_on_request(config.words, sets, files).intersection(pronunciations),
+        on_request=_on_request(config.words, sets, files, written).intersection(pronunciations),
         types=mixed_types({code: own.types for code, own in numbers.items() if own.types}),
         spellings={word: said for word, said in spellings.items() if word not in pronunciations},
     )
@@ -135,16 +135,25 @@ def _check_forms(by_language: Mapping[Language, Sequence[Entry]]) -> None:
 
 
 def _on_request(
-    usual: Collection[str], sets: _Sets, files: Mapping[str, Sequence[Entry]]
+    usual: Collection[str],
+    sets: _Sets,
+    files: Mapping[str, Sequence[Entry]],
+    written: Collection[str],
 ) -> frozenset[str]:
-    """Find the words that no `usual` source has, and those that a set itself keeps on request."""
+    """Find the words that no `usual` source has in a plain string.
+
+    A type's word is one only if it is `written`, as "point" and the letter "november" are: it would
+    then be heard alone.
+    """
     words = {name: {each.word for each in entries} for name, entries in files.items()}
-    marks: set[str] = set()
+    everything: set[str] = set().union(*words.values())
     for name, by_language in sets.items():
-        words[name] = {each.word for own in by_language.values() for each in own.entries}
-        marks.update(*(own.on_request for own in by_language.values()))
-    unusual = set().union(*words.values()).difference(*(words[name] for name in usual))
-    return frozenset(unusual | marks)
+        words[name] = set()
+        for own in by_language.values():
+            listed = {each.word for each in own.entries}
+            everything |= listed
+            words[name] |= listed - own.only_in_types.intersection(written)
+    return frozenset(everything.difference(*(words[name] for name in usual)))
 
 
 def _with_homophones_merged(lexicon: Lexicon, replaceable: Collection[str]) -> Lexicon:

@@ -31,7 +31,7 @@ _EXAMPLES = {
 class WordSet(NamedTuple):
     """Some words, and any number `rules` and `types` of answer that join them.
 
-    Those `on_request` have a written form, but are no part of a plain string. Those `generated`
+    Those `only_in_types`, such as the months, are no part of a plain string. Those `generated`
     come from CLDR: one may be merged with a homophone, or left out if it cannot be pronounced.
     `spellings` gives the words that a transcript's compounds stand for.
     """
@@ -39,7 +39,7 @@ class WordSet(NamedTuple):
     entries: list[Entry]
     rules: Rules | None = None
     types: Mapping[str, Rules] | None = None
-    on_request: frozenset[str] = frozenset()
+    only_in_types: frozenset[str] = frozenset()
     generated: frozenset[str] = frozenset()
     spellings: Mapping[str, str] | None = None
 
@@ -85,9 +85,10 @@ def _numbers(language: Language) -> WordSet:
     points = [Entry(word, ".") for word in point_words(spellout)]
     corrections = [each for each in _listed(language, "numbers") if each.word in words]
     entries = merged([*digits, *map(Entry, sorted(words)), *points, *corrections])
-    marks = frozenset(each.word for each in points)
     generated = frozenset(words.difference(digit_of))
-    return WordSet(entries, rules, types, marks, generated, compounds(spellout))
+    return WordSet(
+        entries, rules, types, _only_in_types(rules, types, digits), generated, compounds(spellout)
+    )
 
 
 def _numbers_of_files(language: Language, own: Mapping[str, Any]) -> WordSet:
@@ -101,9 +102,16 @@ def _numbers_of_files(language: Language, own: Mapping[str, Any]) -> WordSet:
         types["date"]["date"] = ["<date:dmy> = $1"]
     words = sorted(_words_in(rules, types).difference(own.get("unsaid", ())))
     corrections = [each for each in _listed(language, "numbers") if each.word in words]
-    entries = merged([*_digits(language).entries, *map(Entry, words), *corrections])
-    marks = frozenset(each.word for each in corrections if each.written)
-    return WordSet(entries, rules, types or None, marks)
+    digits = _digits(language).entries
+    entries = merged([*digits, *map(Entry, words), *corrections])
+    return WordSet(entries, rules, types or None, _only_in_types(rules, types, digits))
+
+
+def _only_in_types(
+    rules: Rules, types: Mapping[str, Rules], digits: Iterable[Entry]
+) -> frozenset[str]:
+    plain = _words_in(rules, {}).union(each.word for each in digits)
+    return frozenset(_words_in(rules, types) - plain)
 
 
 def _words_in(rules: Rules, types: Mapping[str, Rules]) -> set[str]:

@@ -149,6 +149,15 @@ def test_a_misspelt_set_and_a_missing_one_are_explained():
         lexicon("gu", "numbers")
 
 
+def test_a_month_that_is_also_a_letter_is_no_letter_unless_letters_are_asked_for():
+    def on_request(words, asked):
+        return make_lexicon(LexiconConfig(language="en", words=words, on_request=asked)).on_request
+
+    assert on_request(("numbers",), ()) == {"point"}
+    assert {"november", "point"} < on_request(("numbers",), ("letters",))
+    assert on_request(("numbers", "letters"), ()) == {"point"}
+
+
 def test_only_words_that_no_usual_set_has_are_on_request(words_file):
     asked = ("yes-no", str(words_file("one")))
     made = make_lexicon(LexiconConfig(language="en", words=("digits",), on_request=asked))
