@@ -19,7 +19,7 @@ from asr.support.errors import ConfigError
 from asr.support.wording import name_some
 from asr.support.yaml_files import read_yaml
 
-_UNASKED = "unasked"
+UNASKED = "unasked"
 _NUMBER_RULES = -1  # their place, before the types
 _AMONG_NUMBERS = math.log(1e-5)  # the weight of such a phrase that is not all of the string
 
@@ -113,7 +113,7 @@ class AnswerTypes:
     def added_to(self, strings: Transducer, for_search: bool = False) -> Transducer:
         """Add amounts, and what else is heard with no type, to `strings` that have no amounts."""
         types = list(self._types.values())
-        wanted = [(place, _UNASKED) for place in range(_NUMBER_RULES, len(types))]
+        wanted = [(place, UNASKED) for place in range(_NUMBER_RULES, len(types))]
         sets, phrases = self._compile(types, wanted, for_search)
         return with_answers(strings, sets, phrases, _AMONG_NUMBERS)
 
@@ -150,13 +150,11 @@ class AnswerTypes:
         """Compile the union of the `wanted` classes, each a place in `types` and a name."""
         vocabulary = self._vocabulary
         listed = []
-        amounts = []
         for name, lines in parse_rules(vocabulary.rules or {}).items():
             # Their weights say how likely a phrase is among others, and an answer stands alone.
-            unweighted = [line._replace(weight=0.0) for line in lines]
-            listed.append((_NUMBER_RULES, name, unweighted))
-            amounts = [line for line in unweighted if line.is_amount]
-        listed.append((_NUMBER_RULES, _UNASKED, amounts))
+            listed.append((_NUMBER_RULES, name, [line._replace(weight=0.0) for line in lines]))
+        amounts = [line for _, _, lines in listed for line in lines if line.is_amount]
+        listed.append((_NUMBER_RULES, UNASKED, amounts))
         for place, classes in enumerate(types):
             listed += [(place, name, [*map(deferred, lines)]) for name, lines in classes.items()]
 

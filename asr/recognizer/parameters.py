@@ -46,8 +46,8 @@ class HmmParameters:
             "variants": np.array(topology.variants, np.int64).reshape(-1, 2),
             "borrowed": np.array(topology.borrowed, np.int64),
             "mixture_sizes": mixtures.sizes,
-            "means": mixtures.means,
-            "variances": mixtures.variances,
+            "means": _compact(mixtures.means),
+            "variances": _compact(mixtures.variances),
             "weights": mixtures.weights,
             "stay": self.acoustic.stay,
             "language": self.language,
@@ -89,6 +89,12 @@ class HmmParameters:
             phones=PhoneModels.from_arrays(arrays),
             penalties=Penalties(*stored.numbers("penalties", len(Penalties._fields)).tolist()),
         )
+
+
+def _compact(values: Array) -> Array:
+    """Return `values` in single precision if that loses nothing, which halves them in a file."""
+    single = values.astype(np.float32)
+    return single if np.array_equal(single, values) else values
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@
 # `misspelt` corrects CLDR's spelling of numbers: regular expressions, and their replacements.
 # `spellout` corrects CLDR's rule sets or adds to them, in CLDR's syntax; {a|b} is either of two.
 # `phrases` and `fractions` are more lines for plain strings, and for what follows a whole number.
+# `amounts` are more lines for whole numbers, such as "twelve hundred".
 # `variants` gives, for a text in CLDR's rules, others that people say, parted by |.
 # `links` are words such as "and", which may be said or dropped after a hundred or a thousand.
 # `plain_below` keeps larger amounts for the type `number`.
@@ -147,6 +148,7 @@ de:
   variants: {zwei: zwo}
   links: [und]
   phrases: [doppel <digit> = $1 $1]
+  amounts: [<pair> hundert = $1 00, <pair> hundert <unit> = $1 0 $2, <pair> hundert <pair> = $1 $2]
   date: {before_day: [am, der, den], months: {Jänner: 1, Juno: 6, Julei: 7}}
   digits: [zwo = 2, vier /fiːɐ/ /fiːr/, sieben /ziːbən/ /ziːbm/]
   yes-no: [ja = yes, nein = no]

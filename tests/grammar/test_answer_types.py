@@ -55,6 +55,19 @@ WITH_NO_TYPE = [
     ("number", "one oh one point five", "101.5"),
     ("number", "three point one four one five nine", "3.14159"),
     ("number", "ten thousand five hundred", "10500"),
+    ("number", "three point one four one five nine two", "3.141592"),
+    ("number", "minus two hundred thousand", "-200000"),
+    ("number", "a million and a half", "1500000"),
+    ("number", "two million and a half", "2500000"),
+    ("number", "two and a quarter million", "2250000"),
+    ("number", "a quarter of a million", "250000"),
+    ("number", "twenty grand", "20000"),
+    ("money", "minus five dollars", "-5.00"),
+    ("money", "a pound fifty", "1.50"),
+    ("time", "quarter to ten at night", "21:45"),
+    ("time", "twelve in the evening", "00:00"),
+    ("time", "five in the evening", "17:00"),
+    ("time", "ten to twelve", "11:50"),
     ("money", "twelve dollars and five cents", "12.05"),
     ("money", "fifty pence", "0.50"),
     ("money", "two lakh rupees", "200000.00"),
@@ -87,6 +100,10 @@ ONLY_AS_ASKED = [
     ("date", "oh six oh seven six six", "??66-06-07"),
     ("time", "fourteen thirty", "14:30"),
     ("time", "noon", "12:00"),
+    ("time", "half seven", "07:30"),
+    ("money", "twenty grand", "20000.00"),
+    ("number", "three quarters", "0.75"),
+    ("date", "six slash eighteen slash sixty eight", "??68-06-18"),
     ("time", "twenty two four", "03:40"),
     ("time", "eighteen hundred", "18:00"),
     ("expiry", "march twenty twenty nine", "03/29"),
@@ -190,6 +207,15 @@ def test_a_grammar_checks_the_written_answer(english, tmp_path):
     (tmp_path / "sums.txt").write_text("12.50\n125.00\n")
     assert list(shares(english, "twelve fifty", "money", tmp_path / "sums.txt")) == ["12.50"]
     assert not shares(english, "one dollar twenty five", "money", tmp_path / "sums.txt")
+
+
+def test_a_length_counts_a_typed_answers_digits(english):
+    def read(length):
+        asked = make_request(length, None, 1, expect="expiry").constraint(english)
+        return [each.answer for each in english.read(["march", "thirty"], (), asked)]
+
+    assert read(4) == ["03/30"]
+    assert read(5) == []
 
 
 def test_reordering_costs_no_copy_for_each_day(english, tmp_path):

@@ -31,6 +31,7 @@ def model(random_encoder, tmp_path_factory):
     asr.train(corpus, "phones", overrides=shared | for_phones, jobs=1).save(folder / "phones.asr")
     for_numbers = {
         "model.vocabulary": ["zero", "one", "two"],
+        "mse.epochs": 4,  # of a seventieth of the scenes
         "lexicon.phones": folder / "phones.asr",
         "lexicon.on_request": "yes-no",
         "lexicon.penalty": 250,  # or the lexicon's own "three" would be heard

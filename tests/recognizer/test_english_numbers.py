@@ -66,9 +66,7 @@ def test_numbers_are_understood_and_talk_is_passed_over(model):
     }
     assert {text: model.decode(spoken(text)).digits for text in said} == said
     by_telephone = [model.decode(spoken(text, 8000)) for text in said]
-    # There this voice's "four" is not heard, and the confidence says so.
-    assert [each.digits for each in by_telephone] == ["5573015", "81260", ""]
-    assert [each.confidence > 0.8 for each in by_telephone] == [True, False, True]
+    assert [each.digits for each in by_telephone] == list(said.values())
 
 
 def test_it_is_the_default(hub, tmp_path, capfd):
@@ -126,6 +124,8 @@ def test_a_grammar_chooses_among_a_types_answers(model):
     audio = spoken("March twenty twenty nine")
     assert model.decode(audio, expect="date", grammar=r"\d{4}-.*").digits == "2029-03-??"
     assert model.decode(audio, expect="date", grammar=r".*-\d\d").digits == "??29-03-20"
-    forced = model.decode(audio, expect="date", grammar=r"\d{4}-05-.*", min_confidence=0)
-    assert forced.digits[4:8] == "-05-"
+    forced = model.decode(audio, expect="date", grammar=r"2028-.*", min_confidence=0)
+    assert forced.digits.startswith("2028-03")
     assert forced.confidence < 0.5
+    with pytest.raises(asr.DataError, match="no likely answer of the type 'time' fits"):
+        model.decode(audio, expect="time", grammar=r"\d{4}", min_confidence=0)

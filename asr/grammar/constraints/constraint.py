@@ -175,9 +175,16 @@ def combine_typed(
     conditions: Sequence[str | AnswerList],
     alphabet: Sequence[str],
 ) -> Constraint:
-    """Combine a type with a length and `conditions`. Lists are taken as they are written."""
+    """Combine a type with a length and `conditions`.
+
+    A length leaves out marks such as the / of 03/29, and lists are taken as they are written.
+    """
     patterns = [each for each in conditions if isinstance(each, str)]
-    acceptor = combine(length, patterns, alphabet).acceptor
+    acceptor = combine(None, patterns, alphabet).acceptor
+    if length:
+        marks = [symbol for symbol in alphabet if not symbol.isalnum() and symbol != "?"]
+        of_length = length_acceptor(*length, alphabet, uncounted=marks)
+        acceptor = acceptor & of_length if acceptor else of_length
     lists = [each.as_written() for each in conditions if isinstance(each, AnswerList)]
     if not lists:
         return Constraint(acceptor, expected=expected)

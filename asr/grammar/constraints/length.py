@@ -1,6 +1,6 @@
 """Constraints on how many symbols an answer has."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from asr.grammar.automaton import Acceptor
 from asr.support import limits
@@ -29,10 +29,16 @@ def parse_length(length: Length) -> tuple[int, int] | None:
     return shortest, longest
 
 
-def length_acceptor(shortest: int, longest: int, alphabet: Sequence[str]) -> Acceptor:
+def length_acceptor(
+    shortest: int, longest: int, alphabet: Sequence[str], uncounted: Collection[str] = ()
+) -> Acceptor:
     """Build the acceptor of `shortest` to `longest` symbols. A state is the count so far."""
-    return Acceptor.explore(
-        0,
-        lambda count: [(symbol, count + 1) for symbol in alphabet if count < longest],
-        lambda count: count >= shortest,
-    )
+
+    def leaving(count: int) -> Iterator[tuple[str, int]]:
+        for symbol in alphabet:
+            if symbol in uncounted:
+                yield symbol, count
+            elif count < longest:
+                yield symbol, count + 1
+
+    return Acceptor.explore(0, leaving, lambda count: count >= shortest)

@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from asr.corpus.vocabulary import Rules
+from asr.grammar.answer_types import UNASKED
 from asr.grammar.rules import DIGIT_CLASS
 
 _CLASS = re.compile(r"<([^<>]+)>")
@@ -48,7 +49,7 @@ def _mixed_type(name: str, by_language: Mapping[str, Rules]) -> Rules:
         parts |= {f"{code}/{each}": _renamed(lines, code) for each, lines in rules.items()}
         variants = [each for each in rules if each.startswith(f"{name}:")]
         for each in rules:
-            if each in ("unasked", *variants):
+            if each in (UNASKED, *variants):
                 joint.setdefault(each, []).append(f"<{code}/{each}> = $1")
         # Where the first language chooses a variant, such as a date's order, the others follow it.
         chosen = [each for each in variants if list(leading) == [f"<{each}> = $1"]]

@@ -125,7 +125,7 @@ def gather_evidence(
     before, *between, after = _frames_by_gap(levels > loud, found.path)
     loud_gap = max(between, default=0) * hop_seconds
     # An answer of the length that was asked for lacks no word, whatever is said round it.
-    loud_end = max(before, after) * hop_seconds if found.is_free else 0.0
+    loud_end = max(before, after) * hop_seconds if found.is_open else 0.0
     dropout = _longest_dropout(levels, cuts, hop_seconds)
     restart = restart_place(words, (found.path.spans * hop_seconds).tolist())
     # Each is bounded, so that no single one can outvote the rest.

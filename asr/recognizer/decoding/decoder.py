@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from asr.grammar.constraints.constraint import FREE, Constraint
+from asr.grammar.constraints.constraint import FREE, Constraint, expected_in
 from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.posterior import (
     AnswerPosterior,
@@ -35,7 +35,7 @@ class Decoding(NamedTuple):
 
     It keeps the `candidates` that they were chosen among, their `posterior`, and the state
     `scores`. `holds_no_answer` is whether the speech plainly held nothing that was allowed, and
-    `is_free` whether there was no length or grammar. The rules may leave out `optional_words`.
+    `is_open` whether the answer might be longer. The rules may leave out `optional_words`.
     """
 
     path: StatePath
@@ -44,7 +44,7 @@ class Decoding(NamedTuple):
     posterior: AnswerPosterior
     scores: StateScores
     holds_no_answer: bool = False
-    is_free: bool = True
+    is_open: bool = True
     optional_words: frozenset[int] = frozenset()
 
 
@@ -61,21 +61,19 @@ class Decoder:
         searches = self._searches(scores)
         candidates = self._candidates(searches, request)
         if not any(each.forms for each in candidates.found):
-            raise NoAnswer(
-                f"too short, at {scores.frames} frames, for anything that the length or grammar "
-                "allows"
-            )
+            raise NoAnswer(_why_none(candidates, request, scores.frames))
         posterior = AnswerPosterior(candidates, self.posterior_weights)
         answers = [posterior.best]
         if request.nbest > 1:
             answers = self._best_answers(searches, request, posterior.best)
         path = searches.path_of(posterior.best.words)
-        is_free = request.is_free
-        may_decline = not (is_free or request.must_answer)
+        # A type says nothing of how many words there are.
+        is_open = request.is_free or expected_in(request.conditions) is not None
+        may_decline = not (request.is_free or request.must_answer)
         holds_no_answer = may_decline and _holds_no_answer(candidates, posterior)
         optional = self.graphs.optional_words
         return Decoding(
-            path, answers, candidates, posterior, scores, holds_no_answer, is_free, optional
+            path, answers, candidates, posterior, scores, holds_no_answer, is_open, optional
         )
 
     def align(self, scores: StateScores, words: tuple[int, ...]) -> Decoding:
@@ -179,6 +177,14 @@ class Decoder:
                 loss = self.graphs.language_weight * (forms[0].log_share - form.log_share)
                 answers.append(ScoredAnswer(words, form, score - loss))
         return sorted(answers, key=lambda each: -each.score)
+
+
+def _why_none(candidates: Candidates, request: Request, frames: int) -> str:
+    """Say why no string that was found is an allowed answer."""
+    expected = expected_in(request.conditions)
+    if expected and any(each.words for each in candidates.found):
+        return f"no likely answer of the type '{expected.name}' fits the length or grammar"
+    return f"too short, at {frames} frames, for anything that the length or grammar allows"
 
 
 def _holds_no_answer(candidates: Candidates, posterior: AnswerPosterior) -> bool:

@@ -42,7 +42,7 @@ day_first:
   - the? <day> of? <month> = $2-$1
 unasked:  # what is heard with no --expect
   - <month_first> of? <year> = $2-$1
-  - <day_first> <year> = $2-$1
+  - <day_first> in? <year> = $2-$1
   - <month> of? <full_year> = $2-$1-?? (weight 0.3)
   # These are common in talk, as in "you may first" and "one may".
   - <month_first> = ????-$1 (weight 0.1)
@@ -50,6 +50,7 @@ unasked:  # what is heard with no --expect
 named:
   - <unasked> = $1
   - <day_first> = ????-$1 (weight 0.03)
+  - <month> of? <year_2> = ??$2-$1-?? (weight 0.01)
   - <full_year> <month_first> = $1-$2 (weight 0.01)
   - <month> = ????-$1-?? (weight 0.3)
   - the? <ordinal> = ????-??-$1 (weight 0.3)
@@ -58,6 +59,7 @@ named:
 date:dmy:
   - <named> = $1
   - the? <day> of? <to_12> <year> = $3-$2-$1
+  - <to_31> slash <to_12> slash <year> = $3-$2-$1
   - the? <ordinal> of the? <ordinal> <year> = $3-$2-$1 (weight 0.1)
   - <to_31> <to_12> = ????-$2-$1 (weight 0.01)
   - <two_digits> <two_digits> <spelt_year> = $3-$2-$1 (weight 0.3)
@@ -65,6 +67,8 @@ date:dmy:
 date:mdy:
   - <named> = $1
   - <to_12> <day> of? <year> = $3-$1-$2
+  - <to_12> slash <to_31> slash <year> = $3-$1-$2
+  - <two_digits> <unit> <spelt_year> = $3-$1-0$2 (weight 0.003)
   - <to_12> <two_digits> <spelt_year> = $3-$1-$2 (weight 0.003)
   - <to_12> <to_31> = ????-$1-$2 (weight 0.01)
   - <two_digits> <two_digits> <spelt_year> = $3-$1-$2 (weight 0.3)

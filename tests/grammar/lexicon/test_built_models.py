@@ -116,4 +116,4 @@ def test_the_live_commands_take_a_language(tmp_path, capfd, monkeypatch):
         "asr.live.server.worker_processes.serve_in_processes", lambda one, *_: served.append(one)
     )
     assert execute(["serve", "--language", "de"]) == 0
-    assert "zwo" in served[0].recognizer.vocabulary.words
+    assert "zwo" in served[0].models.default.recognizer.vocabulary.words

@@ -66,6 +66,8 @@ def test_a_length_counts_the_digits_of_pairs_and_hundreds():
         ("fr", "date", "trente et un avril", None),
         ("fr", "date", "trois quatre soixante huit", "??68-04-03"),
         ("fr", "date:mdy", "trois quatre soixante huit", "??68-03-04"),
+        ("de", None, "neunzehn hundert vier und achtzig", "1984"),
+        ("de", "number", "zwölf hundert", "1200"),
         ("de", "date", "am dritten mai neunzehn hundert acht und sechzig", "1968-05-03"),
         ("ru", "date", "пятого мая две тысячи первого года", "2001-05-05"),
         ("sv", "date", "den tredje maj nitton åttio fem", "1985-05-03"),

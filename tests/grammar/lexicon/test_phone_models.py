@@ -121,7 +121,7 @@ def test_a_system_has_its_recorded_words_and_its_lexicons(toy_phones, toy_data, 
 
 
 def test_a_word_moves_from_its_phones_by_how_many_people_said_it(toy_phones, toy_data):
-    built = asr.build("en", phones=toy_phones)
+    built = asr.build("en", "digits", phones=toy_phones)
     lexicon = {"language": "en", "phones": toy_phones}
     settings = {"features": "mfcc", "mse.epochs": 0, "mle.iterations": 1, "lexicon": lexicon}
 

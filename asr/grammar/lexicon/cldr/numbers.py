@@ -28,8 +28,9 @@ def number_rules(spellout: Spellout, digits: Mapping[str, str], own: Mapping[str
     writer.add("pair", cardinals.lines(range(10, 100)))
     writer.add("hundreds", cardinals.lines(range(100, 1000)))
     plain_below = int(own.get("plain_below", LIMIT))
-    writer.add("amount", cardinals.lines(range(100, plain_below)))
-    writer.add("cardinal", cardinals.lines(range(LIMIT)))
+    more = own.get("amounts", ())
+    writer.add("amount", [*cardinals.lines(range(100, plain_below)), *more])
+    writer.add("cardinal", [*cardinals.lines(range(LIMIT)), *more])
     last = [
         "<inflected> = $1 (weight 0.3)",
         "<pair> = $1",
