@@ -78,12 +78,15 @@ class HmmRecognizer(Recognizer):
 
     def _score_with(self, parameters: HmmParameters) -> None:
         self.parameters = parameters
+        # Such as "point", which is heard with no request too, and so took part in MSE.
+        needed_by_types = self.grammar.type_words - self.grammar.optional_words
         self.scorer = StateScorer(
             parameters.acoustic,
             self.config.decode,
             parameters.penalties,
             hop_seconds=self.config.features.hop_ms / 1000,
             network_words=self.front_end.extractor.words,
+            on_request=self.vocabulary.on_request - needed_by_types,
         )
         self.decoder = Decoder(self.scorer, self.graphs, parameters.calibration.posterior)
 

@@ -129,3 +129,11 @@ def test_a_grammar_chooses_among_a_types_answers(model):
     assert forced.confidence < 0.5
     with pytest.raises(asr.DataError, match="no likely answer of the type 'time' fits"):
         model.decode(audio, expect="time", grammar=r"\d{4}", min_confidence=0)
+
+
+def test_the_letters_keep_their_phones_and_their_lead_over_talk(model):
+    built = asr.build("en", ["numbers", "letters", "yes-no"])
+    for letter in "a", "k":
+        np.testing.assert_allclose(model.hmms[letter].means_, built.hmms[letter].means_, atol=1e-5)
+    said = spoken("pee, eye, tee, tee, ess, bee, you, are, gee, aitch")
+    assert model.decode(said, grammar="[A-Z]+", length=10).digits == "PITTSBURGH"

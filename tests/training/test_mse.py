@@ -104,7 +104,7 @@ def problem_with_talk(seed):
     return model, rng.normal(size=(18, 3)).astype(np.float32)
 
 
-@pytest.mark.parametrize("name", Penalties._fields)
+@pytest.mark.parametrize("name", [each for each in Penalties._fields if each != "on_request_frame"])
 def test_a_penaltys_gradient_is_a_difference_of_counts(name):
     step = 1e-3
     found = []

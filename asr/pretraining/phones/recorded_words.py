@@ -72,8 +72,10 @@ def with_typed_words(job: TrainingJob, recorded: Vocabulary, start: HmmRecognize
     Scenes can then tell "may" in a date from "may" in talk.
     """
     said = {word for each in job.training for word in each.words or ()}
-    words = sorted({*recorded.words, *start.grammar.type_words & said})
     built = start.vocabulary
+    # The "a" of "a hundred" must not move the letter.
+    typed = (start.grammar.type_words & said) - built.on_request
+    words = sorted({*recorded.words, *typed})
     return replace(recorded, words=tuple(words), rules=built.rules, types=built.types)
 
 
@@ -120,8 +122,19 @@ def train_recorded_words(
     )
     stages = {"MLE": job.cached_model("mle", key, estimate, start.config)}
     if config.mse.epochs:
-        stages["MSE"] = train_mse(job, stages["MLE"], data, key, freedom)
+        trained = train_mse(job, stages["MLE"], data, key, freedom)
+        stages["MSE"] = _with_lead_kept(trained, start)
     return {name: with_rounded_gaussians(model) for name, model in stages.items()}
+
+
+def _with_lead_kept(model: HmmRecognizer, start: HmmRecognizer) -> HmmRecognizer:
+    """Give the words on request the lead over the filler that they had in `start`.
+
+    MSE lowers the filler's penalty as the recorded words come to fit better, and these do not.
+    """
+    learned = model.parameters.penalties
+    change = learned.other_frame - start.parameters.penalties.other_frame
+    return model.changed(penalties=learned._replace(on_request_frame=change))
 
 
 def _count_speakers(

@@ -22,6 +22,7 @@ class Penalties(NamedTuple):
     other_frame: float = 0.0
     pause_frame: float = 0.0
     hesitation_frame: float = 0.0  # of other speech inside a pause, which 0 does not allow
+    on_request_frame: float = 0.0  # of a word on request. MSE never sees one, so does not count it.
 
 
 NOTHING_LEARNED = Penalties()

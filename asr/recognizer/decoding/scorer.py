@@ -8,7 +8,7 @@ hear digits in every sentence. The network was trained to tell the two apart. It
 added frame by frame, so the search stays the same, and stays causal.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -105,6 +105,7 @@ class StateScorer:
         learned: Penalties = NOTHING_LEARNED,
         hop_seconds: float = 0.01,
         network_words: Sequence[str] = (),
+        on_request: Collection[str] = (),
     ) -> None:
         self.topology = acoustic.topology
         self.hop_seconds = hop_seconds
@@ -116,6 +117,8 @@ class StateScorer:
         frame_penalty = np.zeros(self.topology.state_count)
         frame_penalty[owners == PAUSE] = penalties.pause_frame
         frame_penalty[owners == OTHER] = penalties.other_frame
+        requested = [self.topology.index[word] for word in on_request]
+        frame_penalty[np.isin(owners, requested)] = penalties.on_request_frame
         state_penalty = np.where(owners >= 0, penalties.state, 0.0)
         stay, leave = acoustic.transitions
         self.transitions = Transitions(stay - frame_penalty, leave - frame_penalty - state_penalty)
