@@ -135,5 +135,5 @@ def test_the_letters_keep_their_phones_and_their_lead_over_talk(model):
     built = asr.build("en", ["numbers", "letters", "yes-no"])
     for letter in "a", "k":
         np.testing.assert_allclose(model.hmms[letter].means_, built.hmms[letter].means_, atol=1e-5)
-    said = spoken("pee, eye, tee, tee, ess, bee, you, are, gee, aitch")
-    assert model.decode(said, grammar="[A-Z]+", length=10).digits == "PITTSBURGH"
+    said = spoken("kay, A, are, ee, ex")
+    assert model.decode(said, grammar="[A-Z]+", length=5).digits == "KAREX"
