@@ -15,7 +15,7 @@ from tests.grammar.lexicon.reading import Reader
 pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
 
 SETTINGS = {"rules", "types", "unsaid", "misspelt", "spellout", "variants", "links"}
-SETTINGS |= {"phrases", "fractions", "plain_below", "date"}
+SETTINGS |= {"phrases", "amounts", "fractions", "plain_below", "date"}
 
 
 def lexicon(language, *words):
