@@ -67,7 +67,7 @@ class Constraint:
         misheard. After too many symbols, both are True.
         """
         acceptor = self.acceptor
-        if acceptor is None or self.expected:
+        if acceptor is None:
             return True, True
         states, _ = self.start
         for symbol in symbols:

@@ -3,6 +3,7 @@
 import re
 import string
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from asr.corpus.vocabulary import Rules
@@ -81,14 +82,13 @@ def _numbers(language: Language) -> WordSet:
         "number": number_type(spellout, own),
         "date": date_type(language, spellout, digit_of, own),
     }
-    words = _words_in(rules, types)
+    plain, only_in_types = _words_in(rules, types, digits)
+    words = plain | only_in_types
     points = [Entry(word, ".") for word in point_words(spellout)]
     corrections = [each for each in _listed(language, "numbers") if each.word in words]
     entries = merged([*digits, *map(Entry, sorted(words)), *points, *corrections])
     generated = frozenset(words.difference(digit_of))
-    return WordSet(
-        entries, rules, types, _only_in_types(rules, types, digits), generated, compounds(spellout)
-    )
+    return WordSet(entries, rules, types, only_in_types, generated, compounds(spellout))
 
 
 def _numbers_of_files(language: Language, own: Mapping[str, Any]) -> WordSet:
@@ -100,22 +100,21 @@ def _numbers_of_files(language: Language, own: Mapping[str, Any]) -> WordSet:
     # Some regions write numerals year first, which nobody says, so the long pattern is the guide.
     if "date" in types and language.region and date_order(language, "long") == "dmy":
         types["date"]["date"] = ["<date:dmy> = $1"]
-    words = sorted(_words_in(rules, types).difference(own.get("unsaid", ())))
-    corrections = [each for each in _listed(language, "numbers") if each.word in words]
     digits = _digits(language).entries
+    plain, only_in_types = _words_in(rules, types, digits)
+    words = sorted((plain | only_in_types).difference(own.get("unsaid", ())))
+    corrections = [each for each in _listed(language, "numbers") if each.word in words]
     entries = merged([*digits, *map(Entry, words), *corrections])
-    return WordSet(entries, rules, types or None, _only_in_types(rules, types, digits))
+    return WordSet(entries, rules, types or None, only_in_types)
 
 
-def _only_in_types(
+def _words_in(
     rules: Rules, types: Mapping[str, Rules], digits: Iterable[Entry]
-) -> frozenset[str]:
-    plain = _words_in(rules, {}).union(each.word for each in digits)
-    return frozenset(_words_in(rules, types) - plain)
-
-
-def _words_in(rules: Rules, types: Mapping[str, Rules]) -> set[str]:
-    return words_of(parse_rules(rules)).union(*map(words_of, parse_types(rules, types).values()))
+) -> tuple[frozenset[str], frozenset[str]]:
+    """Return the words of plain strings, and those that only the `types` have."""
+    plain = frozenset(words_of(parse_rules(rules))).union(each.word for each in digits)
+    in_types = frozenset(chain.from_iterable(map(words_of, parse_types(rules, types).values())))
+    return plain, in_types - plain
 
 
 def _letters(language: Language) -> WordSet:
