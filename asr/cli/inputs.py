@@ -115,7 +115,11 @@ class Failures:
 
 
 def open_inputs(
-    inputs: Sequence[str], reader: dict[str, Any], failures: Failures
+    inputs: Sequence[str],
+    reader: dict[str, Any],
+    failures: Failures,
+    *,
+    needs_transcripts: bool = False,
 ) -> list[Utterance]:
     """Read the utterances of corpora, audio files and "-".
 
@@ -134,7 +138,7 @@ def open_inputs(
                 DataError(f"{name or repr(name)}: no such file or folder; check the path")
             )
     utterances = []
-    for each in read_inputs(present, **reader):
+    for each in read_inputs(present, needs_transcripts=needs_transcripts, **reader):
         if each.audio.problem:
             failures.report(DataError(each.audio.problem))
         else:

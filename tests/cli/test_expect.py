@@ -117,3 +117,13 @@ def test_a_repeated_language_is_passed_on_as_a_list(asr, monkeypatch):
         asr(*command, "--language", "ta", "--language", "en")
         asr(*command, "--language", "ta+en", "--words", "digits")
     assert given == [(["ta", "en"], None), ("ta+en", ["digits"])] * 2
+
+
+def test_a_manifest_of_written_answers_is_decoded_and_scored(decode, asr, home):
+    decode(["one two"])
+    (home / "sums.csv").write_text("id,audio,text\na,a.wav,12.00\n")
+    (home / "mine.yaml").write_text("mine:\n  - <digit> <digit> = $1 $2 .00\n")
+    flags = "--model", "typed.asr", "--expect", "mine.yaml", "--out", "heard.json"
+    assert asr("decode", "sums.csv", *flags).status == 0
+    record = json.loads(asr("score", "sums.csv", "heard.json", "--digits", "--json").out)
+    assert (record["words"], record["errors"]) == (1, 0)

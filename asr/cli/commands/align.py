@@ -58,7 +58,7 @@ def align(
     workers = local_workers(jobs)
     aligner = choose_recognizer(model)
     failures = Failures()
-    utterances = open_inputs([str(data_path(data))], reader, failures)
+    utterances = open_inputs([str(data_path(data))], reader, failures, needs_transcripts=True)
     if all(each.words is None for each in utterances):
         raise DataError(f"{data}: has no transcripts; give a corpus with them, or use 'asr decode'")
 

@@ -98,7 +98,7 @@ def decode(
     recognizer = choose_recognizer(model, language, words, reader["encoding"])
     require_numerals(recognizer, model, digits and not (grammar or expect))
     failures = Failures()
-    utterances = open_inputs(inputs, reader, failures)
+    utterances = open_inputs(inputs, reader, failures, needs_transcripts=length == "reference")
     bare = digits and is_one_recording(inputs, utterances)
     style = Style(digits=digits, named=not bare, ranked=nbest > 1)
     mixes_clocks = split and format is DecodeFormat.CTM and not by_recording

@@ -64,6 +64,7 @@ def read_inputs(
     channel: int | None = None,
     raw: str | None = None,
     allow_commands: bool = False,
+    needs_transcripts: bool = True,
 ) -> list[Utterance]:
     """Turn command-line inputs (corpora, audio files, and "-" for standard input) into utterances.
 
@@ -72,7 +73,7 @@ def read_inputs(
     """
     utterances: list[Utterance] = []
     for argument in arguments:
-        reading = Reading(pattern, encoding, channel, raw, allow_commands)
+        reading = Reading(pattern, encoding, channel, raw, allow_commands, needs_transcripts)
         name = str(argument)
         path = Path(argument)
         with reading.noting():

@@ -9,7 +9,7 @@ from pathlib import Path
 from asr.corpus.layouts.reading import Reading, is_audio, named_as_audio, path_id
 from asr.corpus.numerals import infer_numerals, spell_out
 from asr.corpus.utterance import Utterance
-from asr.corpus.words import clean_id, clean_text, distinct_ids, parse_words
+from asr.corpus.words import clean_id, clean_text, distinct_ids
 from asr.support.errors import ConfigError, DataError, suggest
 from asr.support.text_files import read_text
 
@@ -40,9 +40,9 @@ def read_folder(folder: Path, reading: Reading) -> list[Utterance]:
             fields = pattern.match(name, str(file)) if pattern else by_subfolder.get(name, {})
             words = None
             if "words" in fields:
-                words = parse_words(_spaced(fields["words"]), str(file))
+                words = reading.words(_spaced(fields["words"]), str(file))
             elif sidecar := beside.get(name):
-                words = parse_words(read_text(sidecar, reading.encoding), str(sidecar))
+                words = reading.words(read_text(sidecar, reading.encoding), str(sidecar))
             key = full_ids.get(name) or path_id(name)
             speaker = clean_id(fields.get("speaker", "")) or None
             tags = {"take": fields["take"]} if "take" in fields else {}

@@ -16,7 +16,7 @@ from asr.corpus.layouts.reading import (
     repeated_id,
 )
 from asr.corpus.utterance import Utterance
-from asr.corpus.words import clean_id, parse_words
+from asr.corpus.words import clean_id
 from asr.support.errors import DataError
 from asr.support.text_files import numbered_lines, read_text
 
@@ -46,12 +46,12 @@ def read_kaldi(folder: Path, reading: Reading) -> list[Utterance]:
 
     texts = _read_optional_table(folder / "text", reading)
     speakers = _read_optional_table(folder / "utt2spk", reading)
-    words: dict[str, tuple[str, ...]] = {}
+    words: dict[str, tuple[str, ...] | None] = {}
     for key, (where, text) in texts.items():
         with reading.noting():
             if key not in listed:
                 raise DataError(f"{where}: '{key}' is not in {audio_file}; add it or drop the line")
-            words[key] = parse_words(text, where)
+            words[key] = reading.words(text, where)
     tags = _read_tags(folder)
     names = {key: clean_id(name) for key, (_, name) in speakers.items() if name}
     return [

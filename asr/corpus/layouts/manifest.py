@@ -17,7 +17,7 @@ from asr.corpus.layouts.reading import (
 )
 from asr.corpus.layouts.rows import Row
 from asr.corpus.utterance import Utterance
-from asr.corpus.words import clean_id, parse_words
+from asr.corpus.words import clean_id
 from asr.support.errors import DataError
 from asr.support.wording import name_some
 
@@ -78,7 +78,7 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
                 audio = replace(audio, problem=f"{where}: {file}: no such audio file; {remedy}")
             if "channel" in cells and reading.channel is None:
                 audio = replace(audio, channel=_channel(where, cells["channel"]))
-            words = parse_words(cells["text"], where) if "text" in cells else None
+            words = reading.words(cells["text"], where) if "text" in cells else None
             tags = {"take": cells["take"]} if "take" in cells else {}
             speaker = clean_id(cells.get("speaker", "")) or None
             utterances.append(Utterance(key, audio, words, speaker, tags))

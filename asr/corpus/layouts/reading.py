@@ -15,7 +15,7 @@ from typing import Any
 from asr.audio.containers.signatures import HEAD_BYTES, has_audio_header
 from asr.audio.decoders.headerless import ENDINGS, parse_raw
 from asr.audio.source import AudioSource, Listing
-from asr.corpus.words import clean_id, clean_text
+from asr.corpus.words import clean_id, clean_text, parse_words
 from asr.support.errors import ConfigError, DataError
 from asr.support.text_files import check_encoding
 
@@ -43,6 +43,7 @@ class Reading:
     channel: int | None = None
     raw: str | None = None
     allow_commands: bool = False
+    needs_transcripts: bool = True
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ignored_columns: dict[str, str | None] = field(default_factory=dict)  # to its likely meaning
@@ -78,6 +79,10 @@ class Reading:
         """Log the collected warnings."""
         for warning in self.warnings:
             logging.getLogger(__name__).warning("%s", warning)
+
+    def words(self, text: str, where: str) -> tuple[str, ...] | None:
+        """Parse a transcript. One that is not needed is not read, so it can hold up no audio."""
+        return parse_words(text, where) if self.needs_transcripts else None
 
     def source(self, path: Path, **listed: Any) -> AudioSource:
         """Build the `AudioSource` for `path` with these options. `listed` fills its `Listing`."""

@@ -12,7 +12,7 @@ from asr.corpus.layouts.reading import (
     repeated_id,
 )
 from asr.corpus.utterance import Utterance
-from asr.corpus.words import clean_id, parse_words
+from asr.corpus.words import clean_id
 from asr.support.text_files import numbered_lines, read_text
 
 _COMMENTS = (";;", "# ")
@@ -80,7 +80,7 @@ def read_sphinx(path: Path, reading: Reading) -> list[Utterance]:
             file = files.get(clean_id(name), name)
             audio = reading.source(_find_audio(file, folders, reading))
             speaker = clean_id(Path(file).parent.name) or None
-            utterances.append(Utterance(clean_id(name), audio, parse_words(text, where), speaker))
+            utterances.append(Utterance(clean_id(name), audio, reading.words(text, where), speaker))
     return utterances
 
 

@@ -11,7 +11,7 @@ from asr.corpus.words import ascii_digits, clean_text, parse_words
 _ANSWER = re.compile(
     r"""
       -\d+(?:\.\d+)?                        # -3 and -20.4
-    | \d+\.\d\d? | \d\.\d+                  # 12.50 and 3.14159, but not the phone number 555.0123
+    | (?!\d{3}\.\d{4}$)\d+\.\d+             # 12.50 and 123.456, but not the phone number 555.0123
     | [\d?]{4}-(?:0[1-9]|1[0-2]|\?\?)-(?:[0-3]\d|\?\?)
     | \d\d:\d\d
     | (?:0[1-9]|1[0-2])/\d\d
