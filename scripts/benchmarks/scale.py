@@ -22,6 +22,11 @@ from asr.audio.decoders.spool import STORE
 from asr.cli.main import execute
 from asr.corpus.writing.directories import write_corpus
 from asr.experiment.runner import run_recipe
+from asr.support.parallel.workers import SERIAL
+from asr.support.storage.cache import StageCache
+from asr.support.storage.scratch import temporary_folder
+from asr.system.config import load_system
+from asr.system.training import train_model
 
 
 def two_cores(bench: Bench) -> Iterator[Row]:
@@ -105,14 +110,17 @@ def first_run(bench: Bench) -> Iterator[Row]:
 def growth(bench: Bench) -> Iterator[Row]:
     small = bench.fold.train
     large = [replace(each, id=f"{each.id}-{n}") for n in range(10) for each in small]
-    settings = {"mle.tolerance": 0, "mle.iterations": 5, "mse.epochs": 1}
+    system = load_system("baseline", {"mle.tolerance": 0, "mle.iterations": 5, "mse.epochs": 1})
+
+    def train(corpus: list[asr.Utterance]) -> None:
+        """`asr.train` would leave out the copies."""
+        with temporary_folder() as cache:
+            train_model(corpus, system, None, cache=StageCache(cache), workers=SERIAL)
+
     model = asr.load(bench.baseline)
     minutes = [long_recording(bench, count) for count in (3, 30)]
     for name, works in {
-        "Ten times the training audio": [
-            lambda corpus=corpus: asr.train(corpus, overrides=settings, jobs=1)
-            for corpus in (small, large)
-        ],
+        "Ten times the training audio": [partial(train, corpus) for corpus in (small, large)],
         "A recording ten times as long": [lambda path=path: model.decode(path) for path in minutes],
     }.items():
         works[0]()
