@@ -33,6 +33,8 @@ def split_tokens(text: str) -> list[str]:
 def join_symbols(parts: Iterable[str]) -> str:
     """Join pieces of written text. Spaces set off a word, and a whole answer such as 07:05."""
     tokens = " ".join(parts).split()
+    if all(map(str.isdecimal, tokens)):
+        return "".join(tokens)
     spaced = (f" {token} " if _stands_apart(token) else token for token in tokens)
     return " ".join("".join(spaced).split())
 
@@ -63,7 +65,7 @@ def own_symbol(word: str) -> str:
 
 
 def _stands_apart(text: str) -> bool:
-    return _is_word(text) or _is_whole(text)
+    return not text.isdecimal() and (_is_whole(text) or _is_word(text))
 
 
 def _is_word(token: str) -> bool:

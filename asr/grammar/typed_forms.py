@@ -19,7 +19,7 @@ def read_answer(
     typed: Transducer, words: Sequence[str], constraint: Constraint
 ) -> list[WrittenForm]:
     """Find the ways to write `words` as one answer of a type, within `constraint`, best first."""
-    whole = [each for each in read_words(typed, words) if words and None not in each.forms]
+    whole = read_words(typed, words, reads_all=True) if words else []
     real = _finished(words, whole)
     # A day that does not exist is no rival of the readings that do.
     total = np.logaddexp.reduce([each.log_share for each in real]).item()
@@ -34,7 +34,8 @@ def read_with_answers(
     transducer: Transducer, words: Sequence[str], pauses: Sequence[float]
 ) -> list[WrittenForm]:
     """Find the ways to write any string, some phrases of which may be typed answers, best first."""
-    return _finished(words, read_words(transducer, words, pauses))
+    found = read_words(transducer, words, pauses, reads_all=True)
+    return _finished(words, found) or _finished(words, read_words(transducer, words, pauses))
 
 
 def _finished(words: Sequence[str], found: Iterable[WrittenForm]) -> list[WrittenForm]:

@@ -37,12 +37,14 @@ def read_words(
     constraint: Constraint = FREE,
     beam: int = 16,
     arcs_of: Callable[[int, str], Sequence[Arc]] | None = None,
+    reads_all: bool = False,
 ) -> list[WrittenForm]:
     """Find the likeliest written forms of `words` that `constraint` allows, best first.
 
     `pauses` are the seconds between each word and the next. Forbidden forms keep their share of the
     probability, so those that are returned may add up to less than 1. Each state keeps `beam`
-    forms. `arcs_of` stands in for the transducer's arcs of a word.
+    forms. `arcs_of` stands in for the transducer's arcs of a word. With `reads_all`, only a bare
+    word may be left out of the phrases.
     """
     cells: _Cells = {(START, constraint.start): {"": (0.0, ())}}
     pauses_before = chain([0.0], pauses, repeat(0.0))
@@ -53,6 +55,8 @@ def read_words(
             arcs = arcs_of(state, word) if arcs_of else transducer.arcs[state].get(word, ())
             for step, written, weight, target in _steps(transducer, state, word, arcs, pause):
                 form, _ = step
+                if form is None and reads_all and word not in transducer.bare:
+                    continue
                 if form is None and constraint.spells_words and word in transducer.bare:
                     form = written
                     step = form, True

@@ -56,6 +56,7 @@ class Request:
             words=grammar.words_heard(self.conditions, self.words),
             most_bytes=self.most_bytes,
             with_rivals=self.with_rivals,
+            must_answer=self.must_answer,
         )
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.search.beam import advance_in_beam
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
 from asr.support.arrays import Array
@@ -24,7 +25,7 @@ class ForwardScores(NamedTuple):
     likelihoods: Array  # (frames, states)
     stay: Array  # (states,)
     leave: Array  # (states,)
-    cells: Array  # (frames, cells) being there, about to emit the frame; only for a real floor
+    cells: Array  # (frames, cells) being there, about to emit the frame; or (frames, 1), the best
     exits: Array  # (chains, frames + 1) leaving the chain
     scratch: Array  # (cells + 1,) room for one chain's backward scores
 
@@ -40,15 +41,31 @@ class Rows(NamedTuple):
 def forward_scores(
     graph: Graph, likelihoods: Array, transitions: Transitions, with_cells: bool
 ) -> tuple[ForwardScores, Trellis]:
-    """Run the forward pass, and keep what the backward pass needs of it."""
+    """Run the forward pass, and keep what the backward pass needs of it.
+
+    The cells' scores are of use only if that pass has a real floor.
+    """
     frames = len(likelihoods)
     cells = np.empty((frames if with_cells else 0, len(graph.cell_states)))
     exits = np.empty((len(graph.first_cell) - 1, frames + 1))
     exits[:, 0] = IMPOSSIBLE
     trellis = start_trellis(graph, transitions, frames)
     advance(graph, trellis, likelihoods, 0, exits, cells, UNWANTED)
-    scratch = np.empty(cells.shape[1] + 1)
+    scratch = np.empty(len(graph.cell_states) + 1)
     return ForwardScores(likelihoods, *transitions, cells, exits, scratch), trellis
+
+
+def pruned_forward_scores(
+    graph: Graph, likelihoods: Array, transitions: Transitions, beam: float
+) -> tuple[ForwardScores, Trellis]:
+    """Run the forward pass as `forward_scores` does, but drop the paths that leave the `beam`."""
+    frames = len(likelihoods)
+    leads = np.empty((frames, 1))
+    exits = np.full((len(graph.first_cell) - 1, frames + 1), IMPOSSIBLE)
+    trellis = start_trellis(graph, transitions, frames)
+    advance_in_beam(graph, trellis, likelihoods, beam, exits, leads)
+    scratch = np.empty(len(graph.cell_states) + 1)
+    return ForwardScores(likelihoods, *transitions, leads, exits, scratch), trellis
 
 
 @inner_kernel
@@ -242,6 +259,7 @@ def _step_back(
     entry = IMPOSSIBLE
     reached = 0
     pruned_before = window[0] if len(cells) else 0
+    last_column = np.uint64(cells.shape[1] - 1)
     for frame in range(window[1] - 2, -1, -1):
         t = np.uint64(frame)
         scores[size] = table[after, t + _ONE]
@@ -257,7 +275,7 @@ def _step_back(
         if frame < pruned_before and frame % 4 == 0:  # nothing comes in, so it may have died out
             peak = IMPOSSIBLE
             for k in range(size):
-                peak = max(peak, scores[k] + cells[t, cell + k])
+                peak = max(peak, scores[k] + cells[t, min(cell + k, last_column)])
             if peak <= floor:
                 reached = frame + 1
                 break

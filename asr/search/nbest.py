@@ -21,6 +21,7 @@ from asr.search.backward import (
     grow,
     look_ahead,
     move_row,
+    pruned_forward_scores,
     with_room,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
@@ -31,7 +32,8 @@ from asr.support.compiling.jit import inner_kernel, kernel
 
 _FINISHED = -1  # in place of a word: the suffix is a whole string
 _ROUNDING = 1e-6
-_PRUNING_BYTES = 16 << 20  # past this, every cell's forward score costs more than it saves
+_CELL_SCORE_BYTES = 16 << 20  # past this, every cell's forward score costs more than it saves
+_FEWEST_PRUNED_CELLS = 4000
 
 
 class ScoredString(NamedTuple):
@@ -63,26 +65,36 @@ def best_path_and_rivals(
     transitions: Transitions,
     context_states: int,
     count: int,
-    beam: float,
+    margin: float,
     most_bytes: int | None = None,
+    beam: float | None = None,
 ) -> tuple[StatePath | None, list[ScoredString]]:
-    """Find the best path, and up to `count` strings within `beam` of it, in one forward pass.
+    """Find the best path, and up to `count` strings within `margin` of it, in one forward pass.
 
-    The path's own string comes first. There are none if the search for them has no room.
+    The path's own string comes first. There are none if the search for them has no room. A `beam`
+    prunes the search of a large graph, which is made again in full if that leaves no path.
     """
     frames = len(likelihoods)
     most = most_bytes or limits.SEARCH_BYTES
     history_bytes = 8 * frames * (2 * len(graph.final) + len(graph.first_cell))
-    if count > 1 and history_bytes <= 2 * most:
-        prunes = 8 * frames * len(graph.cell_states) <= _PRUNING_BYTES
-        forward, trellis = forward_scores(graph, likelihoods, transitions, prunes)
+    if len(graph.cell_states) < _FEWEST_PRUNED_CELLS:
+        beam = None
+    if history_bytes > 2 * most or not (count > 1 or beam):
+        check_memory(frames, 8 * len(graph.final), 2 * most)  # N-best searches keep two such tables
+        return best_path(graph, likelihoods, transitions, context_states), []
+
+    path = None
+    if beam:
+        forward, trellis = pruned_forward_scores(graph, likelihoods, transitions, beam)
         path = path_of(graph, trellis, likelihoods, transitions, context_states)
-        if path:
-            with suppress(OutOfRoom):
-                return path, _strings(graph, forward, count, path.score - beam, most)
-        return path, []
-    check_memory(frames, 8 * len(graph.final), 2 * most)  # N-best searches keep two such tables
-    return best_path(graph, likelihoods, transitions, context_states), []
+    if path is None:
+        with_cells = 8 * frames * len(graph.cell_states) <= _CELL_SCORE_BYTES
+        forward, trellis = forward_scores(graph, likelihoods, transitions, with_cells)
+        path = path_of(graph, trellis, likelihoods, transitions, context_states)
+    if path and count > 1:
+        with suppress(OutOfRoom):
+            return path, _strings(graph, forward, count, path.score - margin, most)
+    return path, []
 
 
 def _strings(

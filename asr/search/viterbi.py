@@ -1,4 +1,4 @@
-"""The Viterbi search for the best path through a graph. It is exact: nothing is pruned.
+"""The Viterbi search for the best path through a graph. It is exact; beam.py prunes it.
 
 A `Trellis` is the state of this token-passing search, `advance` takes it through some frames, and
 `trace` reads a path back from it. graph.py has a worked example of nodes, chains and cells.

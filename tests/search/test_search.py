@@ -81,6 +81,24 @@ def test_a_few_best_of_many_strings_equal_each_strings_own_alignment(seed, lengt
             assert_allclose([each.score for each in found], [s for s, _ in expected[:count]])
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("beam", [0.001, 4.0, 1000.0])
+def test_a_wide_beam_is_exact_and_any_beam_gives_a_true_path(seed, beam):
+    model, likelihoods = problem(seed, False, frames=900)
+    search = likelihoods, model.transitions
+    graph = compile_graph(of_length(3, 1, 600), model.topology)
+    exact, exact_rivals = best_path_and_rivals(graph, *search, 0, 5, 20.0)
+    path, rivals = best_path_and_rivals(graph, *search, 0, 5, 20.0, beam=beam)
+    own = best_path(transcript_graph(model.topology, tuple(path.words)), *search)
+    assert likelihoods[np.arange(900), path.states].sum() > path.score <= own.score + 1e-6
+    if beam == 1000:
+        assert_array_equal(path.states, exact.states)
+        assert [each.words for each in rivals] == [each.words for each in exact_rivals]
+        assert_allclose([each.score for each in rivals], [each.score for each in exact_rivals])
+    elif beam == 4:
+        assert path.score < exact.score  # so it did prune
+
+
 @given(seeds, st.booleans(), st.sampled_from([(), (1,), (0, 1), (1, 1)]))
 def test_posteriors_equal_enumeration(seed, contexts, string):
     model, likelihoods = problem(seed, contexts)

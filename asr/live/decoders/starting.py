@@ -53,5 +53,4 @@ def warm_up_types(recognizer: Recognizer) -> None:
     for name in type_names(vocabulary.types):
         with suppress(AsrError):  # a faulty type is reported to whoever asks for it
             recognizer.check(Request(conditions=(AnswerType(name),)))
-    for word in vocabulary.usual_words:  # the first that only a type has builds their reader
-        recognizer.grammar.read([word])
+    recognizer.grammar.read(sorted(recognizer.grammar.type_words)[:1])  # this builds their reader

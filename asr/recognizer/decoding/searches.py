@@ -17,7 +17,7 @@ from asr.support.errors import DataError
 # The posterior sums over at most this many strings, within so many nats of the best.
 _STRINGS = 8
 _LISTED_STRINGS = 2  # each further string of a list takes long to find
-_BEAM = 500.0
+_MARGIN = 500.0
 
 
 class Rivals(NamedTuple):
@@ -72,7 +72,14 @@ class Searches:
             return self._listed_rivals(request)
         count = _STRINGS if request.with_rivals else 1
         path, strings = best_path_and_rivals(
-            graph, self._values, self._transitions, self._contexts, count, _BEAM, request.most_bytes
+            graph,
+            self._values,
+            self._transitions,
+            self._contexts,
+            count,
+            _MARGIN,
+            request.most_bytes,
+            self._beam(request),
         )
         if path is None:
             return Rivals([], -np.inf)
@@ -82,13 +89,24 @@ class Searches:
             return Rivals([ScoredString(best, path.score)], path.score)
         return _with_bound(_in_words(strings, words), count)
 
+    def _beam(self, request: Request) -> float | None:
+        """Return how far a path may fall behind the best, or None for an exact search.
+
+        A rival may be behind by a stretch of talk that the best path has still to pay for. An
+        answer that is forced may be any way behind, and a model with no filler forces every one.
+        """
+        if request.must_answer or not self._graphs.topology.has_other:
+            return None
+        filler = self._graphs.weights.filler
+        return _MARGIN - filler.entry - 2 * filler.switch
+
     def _listed_rivals(self, request: Request) -> Rivals:
         graph, words, _ = self._graphs.of_request(request)
         assert words.allowed
         best = self.best_strings(request, 1)
         if not best:
             return Rivals([], -np.inf)
-        floor = best[0].score - _BEAM
+        floor = best[0].score - _MARGIN
         strings = best_listed(
             graph, self._values, self._transitions, _LISTED_STRINGS, words.allowed, floor
         )
@@ -99,7 +117,7 @@ def _with_bound(strings: list[ScoredString], count: int) -> Rivals:
     """Bound the score of the strings that a search for `count` of them did not give."""
     if len(strings) == count:
         return Rivals(strings, strings[-1].score)
-    return Rivals(strings, strings[0].score - _BEAM if strings else -np.inf)
+    return Rivals(strings, strings[0].score - _MARGIN if strings else -np.inf)
 
 
 def _in_words(strings: list[ScoredString], graph: WordGraph) -> list[ScoredString]:
