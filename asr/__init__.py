@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from asr.features.plugins.registration import register_front_end
     from asr.live.stream import Stream
     from asr.recognizer.result import Alternative, Result, Word
+    from asr.redaction.batch import Redaction
+    from asr.redaction.finding import Removal
     from asr.support.errors import AsrError, ConfigError, DataError
 
 __version__ = VERSION
@@ -30,6 +32,8 @@ __all__ = [
     "ConfigError",
     "DataError",
     "Model",
+    "Redaction",
+    "Removal",
     "Result",
     "Score",
     "Stream",
@@ -51,6 +55,8 @@ _MODULES = {
     "ConfigError": "support.errors",
     "DataError": "support.errors",
     "Model": "api.model",
+    "Redaction": "redaction.batch",
+    "Removal": "redaction.finding",
     "Result": "recognizer.result",
     "Score": "api.scoring",
     "Stream": "live.stream",

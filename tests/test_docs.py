@@ -21,7 +21,9 @@ PAGES = [
     *(ROOT / "models").glob("*.md"),
 ]
 NOT_RUN = ("scripts/", "corpus.path=", "pip install", "activate")  # set-up, or needs a corpus
-NEEDS_HUB = re.compile(r"asr build|asr\.load\(\)|asr (decode|listen|align|plot)(?!.*--model)")
+NEEDS_HUB = re.compile(
+    r"asr build|asr\.load\(\)|asr (decode|listen|align|plot|redact)(?!.*--model)"
+)
 SMALL_DEMO = "demo corpus.speakers=2 corpus.strings=9 corpus.length=3 mle.passes=1"
 
 

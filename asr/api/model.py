@@ -17,6 +17,7 @@ from asr.recognizer.base import Audio, Recognizer
 from asr.recognizer.model_file import save_recognizer
 from asr.recognizer.request import check_pause, make_request
 from asr.recognizer.result import Result, screened
+from asr.recognizer.spotting.recordings import decode_pieces
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.support.parallel.workers import local_workers, single_threaded_blas
@@ -25,6 +26,8 @@ from asr.system.models import open_model
 
 if TYPE_CHECKING:
     from hmmlearn.hmm import GMMHMM
+
+    from asr.redaction.batch import Redaction
 
 
 class Model:
@@ -211,10 +214,11 @@ class Model:
             From 0 to 1. A result with less is `Result.rejected`, and has no words. So is that of
             speech that plainly holds no answer under the length or grammar, unless this is 0.
         split : bool
-            Cut the recording at its pauses, and decode each piece. With a length, a grammar or a
-            type, pieces that plainly hold something else are left out.
+            Find each answer that the length, grammar or type allows, amid any talk. With none of
+            those, cut the recording at its pauses, and decode each piece.
         pause : float, optional
-            The seconds of silence at which `split` cuts: by default 0.8.
+            The seconds of silence at which `split` cuts: by default 0.8. An answer that is not
+            yet whole goes on through at least 5.
 
         Returns
         -------
@@ -243,7 +247,7 @@ class Model:
                 return screened(self._recognizer.decode(audio, request), min_confidence)
             self._recognizer.check(request)
             recording = audio if isinstance(audio, Utterance) else Utterance("audio", audio)
-            pieces = batch.decode_pieces(self._recognizer, recording, request, pause)
+            pieces = decode_pieces(self._recognizer, recording, request, pause)
             return [screened(each, min_confidence) for each in pieces]
 
     def decode_corpus(
@@ -312,6 +316,7 @@ class Model:
         nbest: int = 1,
         min_confidence: float | None = None,
         pause: float | None = None,
+        no_match: bool = False,
     ) -> Stream:
         r"""Start recognising audio that is still arriving.
 
@@ -324,7 +329,9 @@ class Model:
             out.
         pause : float, optional
             The seconds of silence that end a string which could go on: by default about 0.6. One
-            that the length, grammar or type says is unfinished gets at least 2.5.
+            that the length, grammar or type says is unfinished gets at least 5.
+        no_match : bool
+            Give a `Result.rejected` for speech that holds no answer, to tell it from silence.
 
         Returns
         -------
@@ -340,7 +347,72 @@ class Model:
         [10]
         """
         request = make_request(length, grammar, nbest, min_confidence, expect)
-        return Stream(self._recognizer, sample_rate, request, pause, min_confidence)
+        return Stream(self._recognizer, sample_rate, request, pause, min_confidence, no_match)
+
+    def redact(
+        self,
+        inputs: str | Path | Sequence[str | Path],
+        out: str | Path,
+        *,
+        length: Length = None,
+        grammar: GrammarOption = None,
+        expect: str | Path | None = None,
+        tone: bool = False,
+        digits: bool = False,
+        raw: str | None = None,
+        jobs: int | None = None,
+    ) -> "list[Redaction]":
+        """Copy recordings into a folder with their numbers removed, as ``asr redact`` does.
+
+        Parameters
+        ----------
+        inputs : path, or a list of them
+            Audio files, folders of them, or corpora.
+        out : path
+            The folder of the copies, which keep their names. One that is already there, from the
+            same input and settings, is not made again.
+        length, grammar, expect
+            Remove only what is as long as these ask, or is of this type. It need not pass any
+            check. By default every run of four digits or more goes.
+        tone : bool
+            Put a tone in a number's place, and not silence.
+        digits : bool
+            Report the digits that were heard in each span.
+        raw : str, optional
+            The encoding and rate of headerless audio, as in "s16le:8000".
+        jobs : int, optional
+            How many cores to use; by default, all.
+
+        Returns
+        -------
+        list of Redaction
+            One for each recording, in order.
+
+        Raises
+        ------
+        ConfigError
+            Before anything is written, if a copy would replace an input or another copy.
+        DataError
+            Naming each recording that failed, and so has no copy, once the others are done.
+
+        Examples
+        --------
+        >>> (done,) = asr.load().redact("call.wav", "clean", tone=True)
+        >>> asr.load().decode(done.output).digits
+        ''
+        """
+        from asr.redaction.batch import Redactor  # decoding needs none of this
+        from asr.redaction.names import plan_copies
+
+        request = make_request(length, grammar, 1, expect=expect)
+        paths = [inputs] if isinstance(inputs, str | Path) else inputs
+        copies = plan_copies(paths, Path(out).expanduser(), raw, encoding=None)
+        redactor = Redactor(self._recognizer, request, tone, digits)
+        outcomes = list(redactor.redact_all(copies, local_workers(jobs)))
+        errors = [str(each) for each in outcomes if isinstance(each, DataError)]
+        if errors:
+            raise DataError("\n".join(errors))
+        return [each for each in outcomes if not isinstance(each, DataError)]
 
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         """Find when each word of a known transcript is said.

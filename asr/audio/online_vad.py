@@ -1,5 +1,6 @@
 """Online voice activity detection (VAD): finding speech between pauses by its level alone."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -30,10 +31,14 @@ class OnlineVad:
     """
 
     def __init__(self, rate: float) -> None:
+        self.rate = rate
+        self._has_ended = False
+        self._last_break = 0  # the number of the block at which the sound last broke off
         self._size = round(BLOCK_SECONDS * rate)
         self._rest = np.empty(0, np.float32)
         self._blocks: list[Array] = []
         self._levels: list[float] = []
+        self._is_muted: list[bool] = []
         self._floors: list[float] = []  # the lowest level shortly before each block
         self._dropped = 0  # blocks before those
         self._earlier_peak = -np.inf
@@ -45,11 +50,26 @@ class OnlineVad:
         """Whether a segment of speech has begun, and has not been closed."""
         return bool(len(self._loud))
 
-    def feed(self, samples: Array, last: bool) -> Iterator[tuple[float, bool]]:
-        """Take more `samples`, and yield a pair for each block while a segment is open.
+    @property
+    def seconds(self) -> float:
+        """How much of the stream has been judged."""
+        return (self._dropped + len(self._blocks)) * self._size / self.rate
 
-        The pair is the seconds of silence so far, and whether the segment has reached its greatest
-        length. After the `last` samples the silence is infinite.
+    @property
+    def silence(self) -> float:
+        """The seconds of silence since the open segment's last sound: infinite at the very end."""
+        quiet_blocks = len(self._blocks) - 1 - self._loud[-1]
+        return np.inf if self._has_ended else round(quiet_blocks * BLOCK_SECONDS, 6)
+
+    @property
+    def unbroken(self) -> float:
+        """The seconds for which the open segment has had no pause, and no `mute`."""
+        return (self._dropped + len(self._blocks) - self._last_break) * BLOCK_SECONDS
+
+    def feed(self, samples: Array, last: bool) -> Iterator[bool]:
+        """Take more `samples`, and yield for each block while a segment is open.
+
+        It yields whether the segment has reached its greatest length.
         """
         samples = np.concatenate([self._rest, samples])
         whole = len(samples) // self._size * self._size
@@ -58,16 +78,34 @@ class OnlineVad:
             self._add(block)
             self._loud = self._loud_blocks()
             count = len(self._blocks)
+            if not self.is_open or self.silence > MARGIN_BLOCKS * BLOCK_SECONDS:
+                self._last_break = self._dropped + count
             if self.is_open:
-                quiet_blocks = count - 1 - self._loud[-1]
-                yield round(quiet_blocks * BLOCK_SECONDS, 6), count >= _MOST_BLOCKS
-            else:
-                self._drop(max(0, count - _MEMORY_BLOCKS))
+                yield count >= _MOST_BLOCKS
+            if not self.is_open:
+                self._drop(max(0, len(self._blocks) - _MEMORY_BLOCKS))
         if last:
+            self._has_ended = True
             self._blocks.append(self._rest)  # too short for its level to mean much
             self._loud = self._loud_blocks()
             if self.is_open:
-                yield np.inf, False
+                yield False
+
+    def below_peak(self, seconds: float) -> Array:
+        """Return by how many dB each block of the latest `seconds` is below the loudest block."""
+        return max(self._levels) - np.array(self._levels[-round(seconds / BLOCK_SECONDS) :])
+
+    def latest(self, seconds: float) -> Segment:
+        """Return the latest `seconds` of audio, or as much of them as is kept."""
+        start = max(0, len(self._blocks) - round(seconds / BLOCK_SECONDS))
+        return Segment((self._dropped + start) * self._size, np.concatenate(self._blocks[start:]))
+
+    def mute(self, start: float) -> None:
+        """Count the sound from `start` seconds of the stream until now as silence."""
+        first = max(0, math.ceil(start * self.rate / self._size) - self._dropped)
+        self._is_muted[first:] = [True] * len(self._is_muted[first:])
+        self._last_break = self._dropped + len(self._blocks)
+        self._loud = self._loud_blocks()
 
     def segment(self) -> Segment:
         """Return the open segment so far, with its margins."""
@@ -89,10 +127,11 @@ class OnlineVad:
         self._blocks.append(block.copy())
         self._levels.append(10 * np.log10(block.var(dtype=np.float64) + 1e-30))
         self._floors.append(min(self._levels[-_HOLD_BLOCKS:]))
+        self._is_muted.append(False)
         self._peak_age += 1
 
     def _loud_blocks(self) -> Array:
-        levels = np.array(self._levels)
+        levels = np.where(self._is_muted, _DIGITAL_SILENCE_DB, self._levels)
         sounding = levels[levels > _DIGITAL_SILENCE_DB]
         if not len(sounding) or sounding.max() < sounding.min() + ABOVE_FLOOR_DB:
             return np.empty(0, np.int64)
@@ -111,5 +150,6 @@ class OnlineVad:
     def _drop(self, count: int) -> None:
         del self._blocks[:count]
         del self._levels[:count]
+        del self._is_muted[:count]
         del self._floors[:count]
         self._dropped += count

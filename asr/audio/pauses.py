@@ -1,5 +1,6 @@
 """Cutting long recordings at their pauses."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ LONG_SECONDS = 20.0
 PAUSE_SECONDS = 0.8  # longer than the breaks between the groups of a telephone number
 
 BLOCK_SECONDS = 0.05
+LEVEL_RATE = 8000  # Hz, at which a file is read to find its pauses
 MARGIN_BLOCKS = 6
 _FLOOR_BLOCKS = 200  # how far each way the quietest block is sought
 ABOVE_FLOOR_DB = 6.0
@@ -29,10 +31,31 @@ def speech_segments(waveform: Waveform) -> list[tuple[int, int]]:
     return segments
 
 
-def speech_spans(
-    samples: Array, rate: int, keep_steady: bool = False, pause: float = PAUSE_SECONDS
+def speech_spans(samples: Array, rate: int, keep_steady: bool = False) -> list[tuple[int, int]]:
+    """Find the `speech_blocks` of some samples, as ranges of those."""
+    size = round(BLOCK_SECONDS * rate)
+    found = speech_blocks(block_powers([samples], rate), keep_steady)
+    return [(start * size, end * size) for start, end in found]
+
+
+def block_powers(parts: Iterable[Array], rate: int) -> Array:
+    """Measure the power of each whole block of a recording that comes in `parts` of any size."""
+    size = round(BLOCK_SECONDS * rate)
+    rest = np.empty(0, np.float32)
+    powers = [rest]
+    for part in parts:
+        samples = np.concatenate([rest, part]) if len(rest) else part
+        whole = len(samples) // size * size
+        blocks = samples[:whole].reshape(-1, size)
+        powers += [blocks[n : n + 1024].var(axis=1) for n in range(0, len(blocks), 1024)]
+        rest = samples[whole:]
+    return np.concatenate(powers)
+
+
+def speech_blocks(
+    power: Array, keep_steady: bool = False, pause: float = PAUSE_SECONDS
 ) -> list[tuple[int, int]]:
-    """Find the stretches of speech between pauses of over `pause` seconds, as ranges of samples.
+    """Find the stretches of speech between pauses of over `pause` seconds, as ranges of blocks.
 
     None is longer than LONG_SECONDS. A pause is quiet beside what is round it. Where the level
     never changes there is no telling noise from speech in heavy noise, and `keep_steady` leaves
@@ -40,11 +63,8 @@ def speech_spans(
     """
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-    size = round(BLOCK_SECONDS * rate)
-    blocks = samples[: len(samples) // size * size].reshape(-1, size)
-    if not len(blocks):
+    if not len(power):
         return []
-    power = np.concatenate([blocks[n : n + 1024].var(axis=1) for n in range(0, len(blocks), 1024)])
     levels = 10 * np.log10(power + 1e-30)
     floor = minimum_filter1d(levels, 2 * _FLOOR_BLOCKS)
     peak = maximum_filter1d(levels, 2 * _FLOOR_BLOCKS)
@@ -65,9 +85,9 @@ def speech_spans(
         while end - start > longest:  # no pause for a long time: cut where it is quietest
             window = power[start + longest // 2 : min(start + longest, end - longest // 4)]
             cut = start + longest // 2 + np.convolve(window, np.ones(3), "valid").argmin() + 1
-            spans.append((int(start * size), int(cut * size)))
+            spans.append((int(start), int(cut)))
             start = cut
-        spans.append((int(start * size), int(end * size)))
+        spans.append((int(start), int(end)))
     return spans
 
 

@@ -17,7 +17,12 @@ from asr.audio.containers.signatures import HEAD_BYTES, WAV, has_audio_header
 from asr.audio.containers.splitting import find_streams
 from asr.audio.containers.stream import CodedStream
 from asr.audio.decoders.headerless import ENDINGS, remedy_for
-from asr.audio.decoders.libsndfile import LibsndfileRefusal, open_stream, suits_libsndfile
+from asr.audio.decoders.libsndfile import (
+    AudioFile,
+    LibsndfileRefusal,
+    open_stream,
+    suits_libsndfile,
+)
 from asr.audio.decoders.shell_command import command_output, named_inputs
 from asr.audio.decoders.spool import STORE, DecodedAudio, Frames, Spool
 from asr.audio.decoders.stream_decoder import StreamDecoder
@@ -71,6 +76,12 @@ class Recording:
                 decode = functools.partial(self._decode, content, streams, whole)
                 direct = self._open_directly(content, streams, whole, stack)
                 yield direct or STORE.get(version, decode)
+
+    @contextmanager
+    def open_coded(self, stream: CodedStream) -> Iterator[AudioFile]:
+        """Open one of its streams with libsndfile, which can say how that is coded."""
+        with self._open_content() as content, open_stream(content, stream, self.name) as sound:
+            yield sound
 
     def streams(self, content: Excerpt | None = None) -> list[CodedStream]:
         """Find the audio streams in the file, and log a warning for anything doubtful in it."""

@@ -102,10 +102,21 @@ class AudioSource:
                 rate = None
             return self._read_mono(audio, rate or audio.samplerate)
 
+    def read_parts(self, rate: int) -> Iterator[Array]:
+        """Yield what `read` would give in consecutive parts, so that little is held at once."""
+        with self._recording().open(whole=self._is_whole) as audio:
+            self._compare_with_listing(audio.frames / audio.samplerate, audio.channels)
+            yield from self._mono_blocks(audio, rate)
+
     def duration(self) -> float:
         """Return the length of the recording or segment, in seconds."""
         with self._recording().open(whole=self._is_whole) as audio:
             return len(self._frames(audio)) / audio.samplerate
+
+    def channel_count(self) -> int:
+        """Return how many channels the recording has."""
+        with self._recording().open(whole=self._is_whole) as audio:
+            return audio.channels
 
     def fingerprint(self) -> str:
         """Compute a hash that changes whenever the samples do, but not when the file moves."""
@@ -143,6 +154,12 @@ class AudioSource:
             )
 
     def _read_mono(self, audio: Frames, rate: int) -> tuple[Array, int]:
+        samples = bytearray()  # grows in place, where joining blocks would hold them twice
+        for block in self._mono_blocks(audio, rate):
+            samples += block.data
+        return np.frombuffer(samples, np.float32), rate
+
+    def _mono_blocks(self, audio: Frames, rate: int) -> Iterator[Array]:
         check_channel(self.channel or 0, audio.channels, self)
         if audio.channels > 1 and self.channel is None:
             # How to mix depends on all of the samples, so they are read twice.
@@ -151,10 +168,7 @@ class AudioSource:
         else:
             column = self.channel or 0
             mono = (np.ascontiguousarray(block[:, column]) for block in self._blocks(audio))
-        samples = bytearray()  # grows in place, where joining blocks would hold them twice
-        for block in resample_blocks(mono, audio.samplerate, rate):
-            samples += block.data
-        return np.frombuffer(samples, np.float32), rate
+        return resample_blocks(mono, audio.samplerate, rate)
 
     def _frames(self, audio: Frames) -> range:
         """Return the range of sample frames that the segment covers, after checking its times."""

@@ -18,6 +18,7 @@ from asr.cli.commands.info import info
 from asr.cli.commands.listen import listen
 from asr.cli.commands.plot import plot
 from asr.cli.commands.prepare import prepare
+from asr.cli.commands.redact import redact
 from asr.cli.commands.run import run
 from asr.cli.commands.score import score
 from asr.cli.commands.serve import serve
@@ -95,6 +96,7 @@ for command in (
     build,
     adapt,
     decode,
+    redact,
     listen,
     serve,
     eagi,

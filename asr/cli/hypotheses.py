@@ -2,7 +2,7 @@
 
 import functools
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from asr.cli.advice import Adviser, name_limits
@@ -10,11 +10,13 @@ from asr.cli.formats.hypotheses import Hypothesis
 from asr.cli.inputs import Failures
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
-from asr.recognizer.batch import decode_corpus, holds_no_answer, split_at_pauses
+from asr.recognizer.batch import decode_corpus, split_at_pauses
+from asr.recognizer.request import make_request
+from asr.recognizer.result import Result, screened
+from asr.recognizer.spotting.recordings import spot_answers
 from asr.support.errors import DataError
-from asr.support.parallel.workers import Workers
+from asr.support.parallel.workers import Workers, outer_and_inner
 from asr.support.progress import track
-from asr.support.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -32,32 +34,57 @@ def find_hypotheses(
     workers: Workers,
     **request: Any,
 ) -> Iterator[Hypothesis]:
-    """Decode utterances, cut at pauses if `split`, and yield their hypotheses in input order.
+    """Decode utterances, and yield their hypotheses in input order.
 
-    `request` holds the options of `decode_corpus`.
+    With `split`, each answer in an utterance is one, or each piece between pauses if any string is
+    allowed. `request` holds the options of `decode_corpus`.
     """
-    pieces: list[_Piece] = [(each, None) for each in utterances]
-    if split:
-        decode_corpus(model, [], **request)  # refuses a wrong request before hours of audio are cut
-        pieces = list(_cut_all(utterances, pause, failures, workers))
-    outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
     has_type = request["expect"] is not None
     is_free = not (request["length"] or request["grammar"] or has_type)
-    adviser = Adviser(model, is_free, has_type, request["min_confidence"], len(pieces))
-    left_out = 0
-    sifted = (None if split and holds_no_answer(each) else each for each in outcomes)
-    for (piece, recording), result in failures.sift(pieces, sifted):
-        if result is None:
-            left_out += 1
-            continue
+    found: Iterable[tuple[_Piece, Result]]
+    if split and not is_free:
+        found = list(_spotted(model, utterances, failures, pause, workers, request))
+        count = len(found)
+    else:
+        pieces: list[_Piece] = [(each, None) for each in utterances]
+        if split:
+            decode_corpus(model, [], **request)  # refuses a wrong request before hours are cut
+            pieces = list(_cut_all(utterances, pause, failures, workers))
+        outcomes = decode_corpus(model, [each for each, _ in pieces], workers=workers, **request)
+        found = failures.sift(pieces, outcomes)
+        count = len(pieces)
+    adviser = Adviser(model, is_free, has_type, request["min_confidence"], count)
+    for (piece, recording), result in found:
         adviser.note(piece.id, result)
         start = 0.0 if recording is None else piece.audio.start
         yield Hypothesis(piece.id, result, recording, start, piece.audio)
-    if left_out:
-        log.info(
-            "left out %s that %s does not fit", counted(left_out, "piece"), name_limits(has_type)
-        )
     adviser.summarize()
+
+
+def _spotted(
+    model: Recognizer,
+    utterances: Sequence[Utterance],
+    failures: Failures,
+    pause: float | None,
+    workers: Workers,
+    options: dict[str, Any],
+) -> Iterator[tuple[_Piece, Result]]:
+    request = make_request(**options)
+    model.check(request)
+    outer, inner = outer_and_inner(workers, len(utterances))
+
+    def spot(utterance: Utterance) -> list[tuple[Utterance, Result]] | DataError:
+        try:
+            return list(spot_answers(model, utterance, request, pause, inner))
+        except DataError as error:
+            return error
+
+    outcomes = track(outer.map(spot, utterances), "recordings", len(utterances))
+    for whole, answers in failures.sift(utterances, outcomes):
+        if not answers:
+            log.info("%s: nothing in it fits %s", whole.id, name_limits(bool(options["expect"])))
+        for piece, result in answers:
+            yield (piece, whole.id), screened(result, options["min_confidence"])
 
 
 def _cut_all(

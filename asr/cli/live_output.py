@@ -1,5 +1,6 @@
 """Printing a live stream's strings as they end, and its partial text on a terminal."""
 
+import logging
 import shutil
 import sys
 from collections.abc import Callable, Iterable
@@ -13,6 +14,8 @@ from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, screened
 from asr.support.arrays import Array
+
+_log = logging.getLogger(__name__)
 
 
 def print_strings(
@@ -35,10 +38,13 @@ def print_strings(
 
     def report(results: list[Result]) -> None:
         for result in results:
+            partial.show("")
+            if not result.words:
+                _log.info("the speech until %.1f s held no answer", result.duration)
+                continue
             first = round(100 * result.words[0].start)
             last = round(100 * result.words[-1].end)
             id = f"{name}-{first:07d}-{last:07d}"
-            partial.show("")
             reported = screened(result, min_confidence)
             adviser.note(id, reported)
             console.write(lines(Hypothesis(id, reported, name), style))

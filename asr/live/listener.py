@@ -88,9 +88,9 @@ class Listener:
     def take(self) -> list[Ended]:
         """Return and clear the strings that have ended, with their times on the stream's clock."""
         ended = self._ended
-        for result, truncated in self.decoder.ended:
+        for result, truncated, speech_end in self.decoder.ended:
             on_clock = delayed(result, self._began) if result else None
-            ended.append(Ended(on_clock, truncated))
+            ended.append(Ended(on_clock, truncated, speech_end and self._began + speech_end))
         self.decoder.ended = []
         self._ended = []
         return ended

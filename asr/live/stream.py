@@ -12,7 +12,7 @@ from asr.live.listener import Listener, run_all
 from asr.live.pcm import PCM16
 from asr.recognizer.base import Recognizer
 from asr.recognizer.request import Request, check_pause, is_within
-from asr.recognizer.result import Result, screened
+from asr.recognizer.result import Result, no_answer, screened
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError
 
@@ -44,12 +44,14 @@ class Stream:
         request: Request,
         pause: float | None = None,
         min_confidence: float | None = None,
+        no_match: bool = False,
     ) -> None:
         if not is_within(sample_rate, 1000, 1_000_000):
             raise ConfigError(f"the sample rate is in Hz, as in 8000, not {sample_rate!r:.40}")
         check_pause(pause)
         self._listener = Listener(recognizer, PCM16 | {"samplerate": sample_rate}, request, pause)
         self._min_confidence = min_confidence
+        self._gives_no_match = no_match
         self._finished = False
 
     @property
@@ -82,7 +84,8 @@ class Stream:
         -------
         list of Result
             The strings that have just ended, which is usually none. Each has words, unless it is
-            under `min_confidence`. Its `duration` is how much of the stream had been searched by
+            under `min_confidence`, or `no_match` was asked for.
+            Its `duration` is how much of the stream had been searched by
             then. One that was cut at the limit of a minute has a confidence of 0.
 
         Examples
@@ -121,7 +124,13 @@ class Stream:
         ended = self._listener.take()
         if any(each.truncated for each in ended):
             _log.warning("a string was too long to be searched whole, so it is cut up or left out")
-        return [screened(each.result, self._min_confidence) for each in ended if each.result]
+        results = []
+        for result, _, speech_end in ended:
+            if result:
+                results.append(screened(result, self._min_confidence))
+            elif speech_end and self._gives_no_match:
+                results.append(no_answer(speech_end))
+        return results
 
 
 def _mixed_down(chunk: Any) -> Array:

@@ -86,6 +86,16 @@ class Recognizer(ABC):
         with naming(name):
             return self.recognize(waveform, request, transform)
 
+    def prepare(
+        self, audio: Audio, widest: Request, transform: Array | None = None
+    ) -> Callable[[Request], Result]:
+        """Read a short recording once, and return a function that decodes it under any request.
+
+        Each of those may use only the words that `widest` does, or that a free search would.
+        """
+        waveform, _ = self.read_audio(audio)
+        return lambda request: self.recognize(waveform, request, transform)
+
     def describe(self) -> dict[str, str]:
         """Summarise the model as labelled lines for people to read."""
         features = self.config.features

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from asr.audio.pauses import PAUSE_SECONDS, speech_spans
+from asr.audio.pauses import BLOCK_SECONDS, LEVEL_RATE, PAUSE_SECONDS, block_powers, speech_blocks
 from asr.audio.silence import Waveform
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
@@ -17,8 +17,8 @@ from asr.grammar.constraints.constraint import GrammarOption
 from asr.grammar.constraints.length import Length
 from asr.grammar.transcripts import length_of
 from asr.recognizer.base import Recognizer
-from asr.recognizer.request import NoAnswer, Request, make_request
-from asr.recognizer.result import Result, delayed, screened
+from asr.recognizer.request import Request, make_request
+from asr.recognizer.result import Result, screened
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
@@ -75,27 +75,6 @@ def decode_corpus(
         yield from _each(decode, jobs, "decoding", workers)
 
     return outcomes()
-
-
-def decode_pieces(
-    recognizer: Recognizer, recording: Utterance, request: Request, pause: float | None
-) -> Iterator[Result]:
-    """Cut a recording at its pauses, and decode each piece that holds what `request` asks for.
-
-    Times count from the start of the recording.
-    """
-    for piece in split_at_pauses(recording, pause):
-        with suppress(NoAnswer):
-            result = recognizer.decode(piece, request)
-            if not holds_no_answer(result):
-                yield delayed(result, piece.audio.start - recording.audio.start)
-
-
-def holds_no_answer(outcome: Result | DataError) -> bool:
-    """Return whether a piece of a long recording is plainly not what was requested."""
-    if isinstance(outcome, DataError):
-        return isinstance(outcome, NoAnswer)
-    return outcome.holds_no_answer
 
 
 def align_corpus(
@@ -204,14 +183,27 @@ def _read_all(
             yield number, waveform, ask(utterances[number])
 
 
+def speaker_transform(
+    recognizer: Recognizer, utterances: Sequence[Utterance], request: Request
+) -> Array | None:
+    """Fit a feature transform to one speaker's utterances, if the system adapts to speakers."""
+    if not recognizer.adapts_to_speakers or len(utterances) < 2:
+        return None
+    first, *_ = _adapt_to(recognizer, lambda _: request, utterances)
+    return first.transform
+
+
 def split_at_pauses(utterance: Utterance, pause: float | None = None) -> list[Utterance]:
-    """Split a recording at its pauses into utterances, named by their times in centiseconds."""
-    samples, rate = utterance.audio.read(8000)
-    pieces = []
-    for first, last in speech_spans(samples, rate, pause=pause or PAUSE_SECONDS):
-        start = utterance.audio.start + first / rate
-        end = utterance.audio.start + last / rate
-        name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
-        audio = replace(utterance.audio, start=start, end=end)
-        pieces.append(Utterance(name, audio, None, utterance.speaker or utterance.id))
-    return pieces
+    """Split a recording into pieces at its pauses."""
+    power = block_powers(utterance.audio.read_parts(LEVEL_RATE), LEVEL_RATE)
+    found = speech_blocks(power, pause=pause or PAUSE_SECONDS)
+    return [piece_of(utterance, *np.multiply(span, BLOCK_SECONDS).tolist()) for span in found]
+
+
+def piece_of(utterance: Utterance, start: float, end: float) -> Utterance:
+    """Make an utterance of some seconds of another, named by its times in centiseconds."""
+    start += utterance.audio.start
+    end += utterance.audio.start
+    name = f"{utterance.id}-{round(100 * start):07d}-{round(100 * end):07d}"
+    audio = replace(utterance.audio, start=start, end=end)
+    return Utterance(name, audio, None, utterance.speaker or utterance.id)

@@ -176,6 +176,17 @@ class HmmRecognizer(Recognizer):
             return silent_result(waveform.duration)
         return join_results(results, request.nbest, by_digits=bool(self.vocabulary.rules))
 
+    def prepare(
+        self, audio: Audio, widest: Request, transform: Array | None = None
+    ) -> Callable[[Request], Result]:
+        waveform, _ = self.read_audio(audio)
+        if len(waveform.samples) < self.config.features.frame_samples:
+            return lambda _: silent_result(waveform.duration)
+        piece = self._pieces.whole(waveform)
+        features = transformed(piece.features, transform)
+        scores = self.scorer.score(features, self.graphs.states_of(widest))
+        return lambda request: self._result(self.decoder.decode(scores, request), piece)
+
     def align(self, audio: Audio, transcript: str | Sequence[str]) -> Result:
         waveform, name = self.read_audio(audio)
         with naming(name):

@@ -30,7 +30,8 @@ class Request:
     `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on a
     search's memory. Without `with_rivals` only the best path is found, which is three times as
     fast, but leaves the confidence without meaning. With `must_answer` the best allowed string is
-    given even for speech that plainly holds none.
+    given even for speech that plainly holds none. `talk_penalty` is paid for each frame of other
+    speech, so that doubtful words are heard.
     """
 
     length: tuple[int, int] | None = None
@@ -40,6 +41,7 @@ class Request:
     most_bytes: int | None = None
     with_rivals: bool = True
     must_answer: bool = False
+    talk_penalty: float = 0.0
 
     @property
     def is_free(self) -> bool:
@@ -57,6 +59,7 @@ class Request:
             most_bytes=self.most_bytes,
             with_rivals=self.with_rivals,
             must_answer=self.must_answer,
+            talk_penalty=self.talk_penalty,
         )
 
 

@@ -103,6 +103,8 @@ class Result:
     rejected: bool = False
     # The speech plainly held nothing that the length and grammar allow.
     holds_no_answer: bool = field(default=False, compare=False, repr=False)
+    # The posterior probability that what was said is outside them.
+    outside: float = field(default=0.0, compare=False, repr=False)
     # Of a long recording: the confidence of the piece that each word is from.
     piece_confidences: tuple[float, ...] = field(default=(), compare=False, repr=False)
 

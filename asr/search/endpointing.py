@@ -13,10 +13,10 @@ from asr.hmm.acoustic_model import Transitions
 from asr.hmm.topology import OTHER
 from asr.search.graph import Graph
 from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
+from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.compiling.jit import inner_kernel, kernel
 
-_UNFINISHED_SECONDS = 2.5
 # A caller who leaves gaps between digits may have one more to say after as long a gap.
 _TIMES_THE_GAP = 1.5
 _LONGEST_GAP_SECONDS = 1.0
@@ -41,7 +41,7 @@ class EndpointRule(NamedTuple):
 
         Where none may, it waits `nothing_more` if that is shorter.
         """
-        return cls(min(pause, nothing_more), pause, max(pause, _UNFINISHED_SECONDS))
+        return cls(min(pause, nothing_more), pause, max(pause, limits.ANSWER_PAUSE_SECONDS))
 
     def wait(self, may_end: bool, may_go_on: bool, usual_gap: float = 0) -> float:
         """Return the seconds of silence that end the string, given the `usual_gap` between words.

@@ -23,6 +23,7 @@ MODEL_BYTES = 1 << 29
 DOWNLOAD_BYTES = 1 << 30
 
 LIVE_STRING_SECONDS = 60
+ANSWER_PAUSE_SECONDS = 5.0  # inside an answer that is not yet whole
 PAUSE_SECONDS = (0.1, 30)  # the least and the most
 CALLS_A_PROCESS = 100  # what one event loop carries, however light the model
 IDLE_SECONDS = 120.0

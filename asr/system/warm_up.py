@@ -13,8 +13,9 @@ from asr.grammar.answer_types import AnswerType
 from asr.grammar.constraints.answer_list import AnswerList
 from asr.live.decoders.starting import warm_up
 from asr.recognizer.base import Recognizer
-from asr.recognizer.batch import decode_corpus, decode_pieces
+from asr.recognizer.batch import decode_corpus
 from asr.recognizer.request import Request
+from asr.recognizer.spotting.recordings import decode_pieces
 from asr.support.errors import AsrError
 from asr.support.parallel.workers import SERIAL
 from asr.support.progress import track

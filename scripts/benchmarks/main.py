@@ -18,6 +18,7 @@ import encoder
 import live
 import peers
 import production
+import redaction
 import scale
 import systems
 import telephone
@@ -47,6 +48,8 @@ BENCHMARKS = {
     "dates": dates.against_whisper,
     "languages": built.against_whisper,
     "build": built.building,
+    "redact-hour": redaction.one_hour,
+    "redact-whisper": redaction.against_whisper,
     "grammars": systems.grammars,
     "live-accuracy": live.accuracy,
     "latency": live.latency,

@@ -111,8 +111,12 @@ class HeldOut:
             strings.append(splice([trimmed(part) for part in parts], rng))
         return strings
 
+    def own(self, utterances: Sequence[asr.Utterance]) -> list[asr.Utterance]:
+        """Those that are in this part."""
+        return [each for each in utterances if each.tags["part"] == self.part]
+
     def _read(self, utterances: Sequence[asr.Utterance]) -> list[Clip]:
-        return [_clip(each) for each in utterances if each.tags["part"] == self.part]
+        return [_clip(each) for each in self.own(utterances)]
 
 
 def _clip(utterance: asr.Utterance) -> Clip:

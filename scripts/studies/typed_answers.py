@@ -115,7 +115,7 @@ def _spliced(said: Said) -> Clip:
     return Clip(np.pad(whole, parts[0].rate // 4), parts[0].rate, (said[1],))
 
 
-def _synthetic(answers: Sequence[Said]) -> list[Clip]:
+def synthetic(answers: Sequence[Said]) -> list[Clip]:
     """Piper draws its own random numbers, so what it says is kept in the cache."""
     texts = [f"{text} ".replace(" am ", " A M").replace(" pm ", " P M") for text, _ in answers]
     phrases = tuple(Phrase(text, 170, 50, 0.25, 0.25) for text in texts)
@@ -143,8 +143,8 @@ def typed_answers() -> str:
     for name, draw in _TYPES.items():
         rng = np.random.default_rng(0)
         spliced = [_spliced(draw(rng, False)) for _ in range(_SPLICED)]
-        synthetic = _synthetic([draw(rng, True) for _ in range(_SYNTHETIC)])
-        rows.append((f"`{name}`", _wrong(model, spliced, name), _wrong(model, synthetic, name)))
+        spoken = synthetic([draw(rng, True) for _ in range(_SYNTHETIC)])
+        rows.append((f"`{name}`", _wrong(model, spliced, name), _wrong(model, spoken, name)))
     return table(*rows)
 
 

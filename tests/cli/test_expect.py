@@ -125,5 +125,6 @@ def test_a_manifest_of_written_answers_is_decoded_and_scored(decode, asr, home):
     (home / "mine.yaml").write_text("mine:\n  - <digit> <digit> = $1 $2 .00\n")
     flags = "--model", "typed.asr", "--expect", "mine.yaml", "--out", "heard.json"
     assert asr("decode", "sums.csv", *flags).status == 0
-    record = json.loads(asr("score", "sums.csv", "heard.json", "--digits", "--json").out)
+    scores = json.loads(asr("score", "sums.csv", "heard.json", "--digits", "--json").out)
+    (record,) = scores["systems"]
     assert (record["words"], record["errors"]) == (1, 0)

@@ -44,7 +44,7 @@ def test_by_default_a_number_is_heard_and_no_is_not_taken_for_one(hub, corpora, 
     samples, _ = AudioSource(no).read(8000)
     audio = np.int16(32767 * samples).tobytes() + bytes(64000)
     variables, _ = run_eagi(audio, "--timeout", "2")
-    assert variables["ASR_STATUS"] in ("UNSURE", "NOINPUT")
+    assert variables["ASR_STATUS"] in ("UNSURE", "NOMATCH")
 
 
 def test_the_manuals_settings_cut_no_number_short(address, ask, in_groups):

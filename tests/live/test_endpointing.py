@@ -45,7 +45,7 @@ def test_the_grammar_says_how_long_to_wait(asked, digits, wait):
     rule = EndpointRule.of(0.35, 1.0)
     constraint = combine(asked.length, asked.conditions, "0123456789")
     assert rule.wait(*constraint.outlook(map(str, digits))) == getattr(rule, wait)
-    assert rule == (0.35, 1.0, 2.5) and EndpointRule.of(0.35, 4).unfinished == 4
+    assert rule == (0.35, 1.0, 5.0) and EndpointRule.of(0.35, 8).unfinished == 8
 
 
 def test_a_caller_who_leaves_gaps_is_given_time_for_a_digit_too_many(bundled, said):
@@ -132,7 +132,7 @@ def test_noise_after_a_quiet_start_holds_a_segment_only_if_it_swells_as_loud_as_
     noise[RATE : 3 * RATE] += level * rng.standard_normal(2 * RATE)
     vad, ended = OnlineVad(RATE), np.inf
     for tenth, block in enumerate(np.split(np.float32(noise), 100), 1):
-        if any(silence >= 0.9 for silence, _ in vad.feed(block, False)) and tenth > 30:
+        if any(vad.silence >= 0.9 for _ in vad.feed(block, False)) and tenth > 30:
             ended = min(ended, tenth / 10 - 3)
     assert ended == pytest.approx(ends, abs=0.3)
 
@@ -143,9 +143,7 @@ def test_speech_after_a_louder_beep_is_one_segment():
     loudness[(seconds > 1) & (seconds % 0.4 < 0.1)] = 1e-3
     vad = OnlineVad(RATE)
     heard = vad.feed(np.float32(loudness * rng.standard_normal(len(seconds))), False)
-    assert (
-        max([silence for silence, _ in heard][:-20]) < 0.2 and len(vad.segment().samples) > 6 * RATE
-    )
+    assert max([vad.silence for _ in heard][:-20]) < 0.2 and len(vad.segment().samples) > 6 * RATE
 
 
 def test_a_stream_is_freed_without_the_garbage_collector(bundled, call):

@@ -24,7 +24,7 @@ def before_the_end(model, samples, expect):
 def test_an_answer_with_a_part_unsaid_waits_for_it():
     model = with_time_and_date()
     assert before_the_end(model, spoken("one two", 1.2, "zero", 1.2), "date") == ["2000-01-02"]
-    assert before_the_end(model, spoken("one two", 3), "date") == ["????-01-02"]
+    assert before_the_end(model, spoken("one two", 5.5), "date") == ["????-01-02"]
 
 
 def test_a_whole_answer_ends_at_the_usual_pause():
@@ -53,7 +53,7 @@ def test_words_that_the_free_search_cannot_hear_are_concluded(with_filler, bundl
     ends = [round(RATE * word.end) for word in bundled.decode((samples, RATE)).words]
     day = samples[: ends[1]]
     year = samples[ends[1] : ends[2]]
-    alone = np.concatenate([day, *[second] * 4])
+    alone = np.concatenate([day, *[second] * 6])
     assert before_the_end(with_filler, alone, "date") == ["????-04-01"]
     with_year = np.concatenate([day, second, second[: RATE // 2], year, second, second])
     assert before_the_end(with_filler, with_year, "date") == ["2005-04-01"]

@@ -56,10 +56,9 @@ def test_a_least_confidence_of_zero_forces_one_on_every_route(model, talk):
     results = [
         model.decode((talk, RATE), **asked),
         *model.decode_corpus([asr.Utterance("a", (talk, RATE))], **asked),
-        *model.decode((talk, RATE), split=True, **asked),
         *streamed(model, talk, **asked),
     ]
-    assert [len(each.digits) for each in results] == [10] * 4
+    assert [len(each.digits) for each in results] == [10] * 3
 
 
 def test_the_length_of_a_transcript_forces_one(model, talk):
@@ -112,3 +111,8 @@ def test_no_is_not_taken_for_a_digit_by_default(hub, corpora):
     results = [model.decode(path) for path in sorted(corpora.glob("speech-commands/no/*"))]
     sure = [each for each in results if each.words and each.confidence >= 0.8]
     assert len(results) >= 50 and len(sure) <= 0.03 * len(results)
+
+
+def test_split_forces_an_answer_from_each_number_that_it_hears(model, english_call):
+    (result,) = model.decode(english_call, split=True, length=14, min_confidence=0)
+    assert len(result.digits) == 14

@@ -47,7 +47,8 @@ def decode(
     digits: options.Digits = False,
     min_confidence: options.MinConfidence = None,
     split: Annotated[
-        bool, Option("--split", help="Cut each recording at its pauses, and decode each piece.")
+        bool,
+        Option("--split", help="Find each number in a long recording, and give it a line."),
     ] = False,
     pause: Annotated[
         float | None,

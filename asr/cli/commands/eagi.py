@@ -67,7 +67,8 @@ def eagi(
 ) -> None:
     """Ask an Asterisk caller for one number, said or keyed, as the program of EAGI().
 
-    It sets ASR_DIGITS, ASR_CONFIDENCE, ASR_INPUT and ASR_STATUS: OK, UNSURE, NOINPUT or ERROR.
+    It sets ASR_DIGITS, ASR_CONFIDENCE, ASR_INPUT and ASR_STATUS: OK, UNSURE, NOMATCH, NOINPUT or
+    ERROR.
     """
     if sys.stdin is None or sys.stdin.isatty():
         raise ConfigError(

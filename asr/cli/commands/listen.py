@@ -73,7 +73,7 @@ def listen(
     with opened as audio:
         if not source:
             log.info("listening; Ctrl-C stops")
-        stream = Stream(recognizer, audio.rate, request, pause)
+        stream = Stream(recognizer, audio.rate, request, pause, no_match=True)
         print_strings(
             stream,
             audio.pieces,

@@ -1,5 +1,6 @@
 """Waiting for one number, spoken or keyed, and reporting it to the dialplan."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
@@ -9,12 +10,13 @@ from asr.live.asterisk.links import Link
 from asr.support import limits
 
 _END_THE_STRING = {"reset": 1}
+_ECHO_SECONDS = 0.5
 
 
 class Answer(NamedTuple):
     """The outcome of asking a caller for a number, as the dialplan is told it."""
 
-    status: Literal["OK", "UNSURE", "NOINPUT", "ERROR"]
+    status: Literal["OK", "UNSURE", "NOMATCH", "NOINPUT", "ERROR"]
     digits: str = ""
     confidence: float = 0.0
     input: Literal["speech", "keys", ""] = ""
@@ -39,15 +41,20 @@ def await_number(
     The caller has `timeout` seconds after the prompt to begin it.
     """
     elapsed = 0.0
+    clock = 0.0
+    echo_end = 0.0  # speech that ends before this may be the prompt's own echo
     for audio, seconds in pieces:
         keypad.check()
-        reply = {"partial": ""} if keypad.is_keyed else link(audio)
+        clock += seconds
+        if keypad.is_prompting:
+            echo_end = clock + _ECHO_SECONDS
+        reply: dict[str, Any] = {"partial": ""} if keypad.is_keyed else link(audio)
         if keypad.is_keyed:  # a lone # says that the caller has finished speaking
             keyed = _keyed(link, keypad, min_confidence)
             return keyed or _spoken(link(_END_THE_STRING), min_confidence)
         if "partial" not in reply:
-            # What has no digits may have been the prompt's own echo.
-            if reply.get("text") or reply.get("truncated") or not keypad.is_prompting:
+            is_echo = reply.get("speech_end", math.inf) < echo_end
+            if reply.get("text") or reply.get("truncated") or not (keypad.is_prompting or is_echo):
                 return _spoken(reply, min_confidence)
             continue
         keypad.is_speaking = bool(reply["partial"] or reply.get("speaking"))
@@ -57,8 +64,11 @@ def await_number(
         if elapsed >= allowed:
             break
     # Whatever is found now had only just begun, or will never end, or has lost its audio.
-    late = _spoken(link(_END_THE_STRING), min_confidence)
-    return late if late.status == "NOINPUT" else Answer("UNSURE", late.digits, 0.0, "speech")
+    reply = link(_END_THE_STRING)
+    if reply.get("speech_end", math.inf) < echo_end:
+        return Answer("NOINPUT")
+    late = _spoken(reply, min_confidence)
+    return late._replace(status="UNSURE", confidence=0.0) if late.digits else late
 
 
 def _keyed(link: Link, keypad: Keypad, min_confidence: float) -> Answer | None:
@@ -80,6 +90,8 @@ def _keyed(link: Link, keypad: Keypad, min_confidence: float) -> Answer | None:
 def _spoken(reply: dict[str, Any], min_confidence: float) -> Answer:
     digits = reply.get("text", "")
     confidence = reply.get("confidence", 0.0)
+    if reply.get("no_match"):
+        return Answer("NOMATCH", input="speech")
     if reply.get("rejected") or reply.get("truncated"):
         return Answer("UNSURE", digits, 0.0, "speech")
     if not digits:

@@ -1,5 +1,6 @@
 """The base of the two online decoders: how much silence ends a string, and its final result."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -8,15 +9,19 @@ from statistics import median
 from typing import NamedTuple
 
 from asr.grammar.grammar import Grammar
-from asr.grammar.symbols import own_symbol, split_symbols
-from asr.live.decoders.partials import is_whole_answer
 from asr.recognizer.decoding.confidence import restart_place
 from asr.recognizer.request import Request
-from asr.recognizer.result import Result, Word
+from asr.recognizer.result import Result, Word, delayed
+from asr.recognizer.spotting.answers import Excerpt, answers_in, first_pass
+from asr.recognizer.spotting.fit import Fit, Fitter, symbols_of
+from asr.recognizer.spotting.groups import find_groups
 from asr.search.endpointing import EndpointRule
 from asr.search.viterbi import OutOfRoom
 from asr.support.arrays import Array
 from asr.support.errors import DataError
+
+_NO_MATCH_SECONDS = 2.5  # of silence after talk, as "my number is" may come well before the number
+_LEAST_TALK_SECONDS = 0.25
 
 
 class Task(NamedTuple):
@@ -29,14 +34,20 @@ class Task(NamedTuple):
     size: float
 
 
-class Ended(NamedTuple):
-    """A string that has ended. It has no `result` if its words cannot be what was asked for.
+# It decodes a string, or an excerpt of it. Times count from the string's start.
+Decode = Callable[[Excerpt | None, Request], Result]
 
-    One that is `truncated` was too long to be searched whole.
+
+class Ended(NamedTuple):
+    """A string that has ended. It has no `result` if its speech was not what was asked for.
+
+    One that is `truncated` was too long to be searched whole. Otherwise one with no result is no
+    match, and `speech_end` is the time at which its speech ended.
     """
 
     result: Result | None
     truncated: bool = False
+    speech_end: float | None = None
 
 
 class OnlineDecoder(ABC):
@@ -52,7 +63,11 @@ class OnlineDecoder(ABC):
         self._free = request.unconstrained(grammar)
         self._rule = rule
         self._constraint = request.constraint(grammar)
+        self._fitter = Fitter(grammar, request)
+        self._spots = not (request.is_free or request.must_answer)
         self._was_cut = False
+        self._talk_seconds = 0.0  # since the last string, with no word in it
+        self._talk_end = 0.0
 
     @property
     @abstractmethod
@@ -74,7 +89,7 @@ class OnlineDecoder(ABC):
     def _wait(self, words: Sequence[Word]) -> float:
         """Return the seconds of silence that end a string of these words."""
         may_end, may_go_on = self._outlook(words)
-        gaps = [after.start - before.end for before, after in pairwise(words)]
+        gaps = _gaps(words)
         usual_gap = median(gaps) if gaps else 0
         return self._rule.wait(may_end, may_go_on, usual_gap)
 
@@ -82,31 +97,80 @@ class OnlineDecoder(ABC):
         """Return whether the answer may end after these words, and whether it may go on."""
         said = [word.text for word in words]
         if self._constraint.expected:
-            return is_whole_answer(self._grammar, said, self._constraint), True
+            return self._fitter.fit(words) is Fit.WHOLE, True
         times = [(word.start, word.end) for word in words]
         restart = restart_place(said, times, least=2)
-        symbols: list[str] = []
-        for word in words[restart:]:
-            if word.digits is None:
-                symbols.append(own_symbol(word.text))
-            else:
-                symbols += split_symbols(word.digits)
-        return self._constraint.outlook(symbols)
+        words = words[restart:]
+        starts = [place for place, gap in enumerate(_gaps(words), 1) if gap >= self._rule.more]
+        if not (starts and self._spots):
+            return self._constraint.outlook(symbols_of(words))
+        # An earlier group may belong to another number, so only a real answer ends the string.
+        for start in 0, *starts:
+            if self._fitter.fit(words[start:]) is Fit.WHOLE:
+                return True, self._constraint.outlook(symbols_of(words[start:]))[1]
+        return False, True
 
-    def _conclude(self, decode: Callable[[Request], Result], is_cut: bool) -> None:
-        """Decode a finished string into `ended`."""
+    def _conclude(self, decode: Decode, heard: Result | None, began: float, is_cut: bool) -> None:
+        """Decode a finished string, which `began` at that time, into `ended`.
+
+        `heard` is its first pass, if there has been one.
+        """
         truncated = is_cut or self._was_cut  # both halves are fragments
         self._was_cut = is_cut
+        self._talk_seconds = 0.0
+        results = []
         try:
-            try:
-                result = decode(self._request)
-            except OutOfRoom:
-                result = decode(replace(self._request, nbest=1))
+            if self._spots:
+                whole = functools.partial(decode, None)
+                heard = heard or first_pass(whole, self._request, self._grammar)
+                results = self._answers(decode, heard)
+            else:
+                heard = self._searched(decode, None)
+                results = [heard] if heard.words else []
         except DataError as error:  # or else it is too short for the grammar
-            self.ended.append(Ended(None, truncated or isinstance(error, OutOfRoom)))
-            return
-        if result.holds_no_answer:
-            self.ended.append(Ended(None, truncated))
-        elif result.words:
+            truncated |= isinstance(error, OutOfRoom)
+        for result in results:
             sure = replace(result, confidence=0.0) if truncated else result
-            self.ended.append(Ended(sure, truncated))
+            self.ended.append(Ended(delayed(sure, began), truncated))
+        if results:
+            return
+        if truncated:
+            self.ended.append(Ended(None, truncated))
+        elif heard and heard.words:
+            self.ended.append(Ended(None, speech_end=began + heard.words[-1].end))
+        elif heard:
+            for start, end in heard.other_speech:
+                self._note_talk(end - start, began + end)
+
+    def _answers(self, decode: Decode, heard: Result) -> list[Result]:
+        """Spot the answers in a string, which is one run, as in a recording."""
+
+        def decode_excerpt(excerpt: Excerpt) -> Result:
+            has_all = excerpt.start <= heard.words[0].start and heard.words[-1].end <= excerpt.end
+            return self._searched(decode, None if has_all and not excerpt.left_out else excerpt)
+
+        run = find_groups(heard)
+        fitter = self._fitter
+        return answers_in(run, fitter, self._rule.more, decode_excerpt, may_pad=fitter.is_typed)
+
+    def _searched(self, decode: Decode, excerpt: Excerpt | None) -> Result:
+        try:
+            return decode(excerpt, self._request)
+        except OutOfRoom:
+            return decode(excerpt, replace(self._request, nbest=1))
+
+    def _note_talk(self, seconds: float, end: float) -> None:
+        """Note some `seconds` of speech with no word in it, which lasted until the time `end`."""
+        self._talk_seconds += seconds
+        self._talk_end = end
+
+    def _note_silence_until(self, now: float, is_last: bool = False) -> None:
+        """Report any talk as no match, if no string has begun for long enough, or ever will."""
+        if is_last or now - self._talk_end >= max(self._rule.more, _NO_MATCH_SECONDS):
+            if self._talk_seconds >= _LEAST_TALK_SECONDS:
+                self.ended.append(Ended(None, speech_end=self._talk_end))
+            self._talk_seconds = 0.0
+
+
+def _gaps(words: Sequence[Word]) -> list[float]:
+    return [after.start - before.end for before, after in pairwise(words)]

@@ -11,10 +11,12 @@ from asr.features.streaming import LiveFeatures
 from asr.live.decoders.base import OnlineDecoder, Task
 from asr.live.decoders.partials import read_partial
 from asr.recognizer.decoding.decoder import Decoder
+from asr.recognizer.decoding.other_speech import is_speech
 from asr.recognizer.decoding.results import ResultMaker, Timeline
 from asr.recognizer.decoding.scorer import StateScores, join_scores
 from asr.recognizer.request import Request
 from asr.recognizer.result import Result, Word
+from asr.recognizer.spotting.answers import Excerpt
 from asr.search.endpointing import Endpointer, EndpointRule
 from asr.support import limits
 from asr.support.arrays import Array
@@ -68,6 +70,8 @@ class FrameSynchronousDecoder(OnlineDecoder):
     def feed(self, samples: Array, last: bool) -> Iterator[Task]:
         features = self._features.feed(samples, last)
         waiting = self._decoder.scorer.score(features) if len(features.values) else None
+        if waiting is not None and not self.is_open:
+            self._listen_for_talk(waiting)
         while waiting is not None:
             self._scores.append(waiting)
             endpointer = self._endpointer
@@ -92,6 +96,15 @@ class FrameSynchronousDecoder(OnlineDecoder):
             if self.is_open or is_only_speech:
                 yield self._final_search(join_scores(self._scores), False)
             self._start_string()
+        if last or not self.is_open:
+            self._note_silence_until((self._before + self._endpointer.frames) * self._hop, last)
+
+    def _listen_for_talk(self, scores: StateScores) -> None:
+        if self._decoder.graphs.topology.has_other:
+            frames = np.flatnonzero(is_speech(scores))
+            if len(frames):
+                end = self._before + self._endpointer.frames + int(frames[-1]) + 1
+                self._note_talk(len(frames) * self._hop, end * self._hop)
 
     def _start_string(self) -> None:
         self._scores: list[StateScores] = []
@@ -118,17 +131,21 @@ class FrameSynchronousDecoder(OnlineDecoder):
 
     def _final_search(self, scores: StateScores, is_cut: bool) -> Task:
         self._has_answered = True
-        decode = functools.partial(self._decode, scores, self._before)
+        decode = functools.partial(self._decode, scores)
+        began = self._before * self._hop
         size = len(scores.values) * self._hop * self._request.nbest
-        return Task(functools.partial(self._conclude, decode, is_cut), size)
+        return Task(functools.partial(self._conclude, decode, None, began, is_cut), size)
 
-    def _decode(self, scores: StateScores, before: int, request: Request) -> Result:
-        levels = (scores.levels - scores.levels.max()) / NATS_PER_DB
+    def _decode(self, scores: StateScores, excerpt: Excerpt | None, request: Request) -> Result:
         config = self._config
+        bounds = config.frame_starts(np.arange(scores.frames + 1)) / config.sample_rate
+        starts = bounds[:-1]
+        ends = bounds[1:]
+        if excerpt:
+            rows = excerpt.holds(starts)
+            scores = scores.take(rows)
+            starts = starts[rows]
+            ends = ends[rows]
+        levels = (scores.levels - scores.levels.max()) / NATS_PER_DB
         found = self._decoder.decode(scores._replace(levels=levels), request)
-
-        def in_seconds(frames: Array) -> Array:
-            return config.frame_starts(before + frames) / config.sample_rate
-
-        duration = float(in_seconds(np.array(scores.frames)))
-        return self._results.make(found, Timeline(in_seconds, duration))
+        return self._results.make(found, Timeline.of_frames(starts, ends, float(bounds[-1])))

@@ -1,12 +1,10 @@
-"""Reading the words of a string that has not ended: how they are written, and if they are whole."""
+"""Writing the words of a string that has not ended."""
 
 from collections.abc import Sequence
 
 from asr.grammar.constraints.constraint import Constraint
 from asr.grammar.grammar import Grammar
 from asr.grammar.written_forms import WrittenForm
-
-_UNSAID = "?"  # as in ????-06-18
 
 
 def read_partial(grammar: Grammar, words: Sequence[str], constraint: Constraint) -> WrittenForm:
@@ -17,9 +15,3 @@ def read_partial(grammar: Grammar, words: Sequence[str], constraint: Constraint)
     as_typed = grammar.read(words, (), constraint) if constraint.expected else []
     as_said = WrittenForm(" ".join(words), (None,) * len(words), 0.0)
     return next(iter(as_typed or grammar.read(words)), as_said)
-
-
-def is_whole_answer(grammar: Grammar, words: Sequence[str], constraint: Constraint) -> bool:
-    """Return whether the words so far are an answer of the expected type, with no part unsaid."""
-    readings = grammar.read(words, (), constraint)
-    return bool(readings) and _UNSAID not in readings[0].answer

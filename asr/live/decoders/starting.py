@@ -22,6 +22,7 @@ def start_decoder(
 ) -> OnlineDecoder:
     """Make a streaming decoder of audio at `rate` Hz. Silence of `pause` seconds ends a string."""
     front_end = recognizer.front_end
+    by_stretches = None
     if isinstance(recognizer, HmmRecognizer):
         decoder = recognizer.decoder
         results = recognizer.results
@@ -29,12 +30,11 @@ def start_decoder(
             return FrameSynchronousDecoder(front_end, decoder, results, rate, request, pause)
         if front_end.extractor.is_slow:
             by_stretches = StretchDecoder(front_end, decoder, results, rate)
-            return SegmentDecoder(by_stretches, rate, recognizer.grammar, request, pause)
 
     def as_a_file(segment: Segment, asked: Request) -> Result:
         return recognizer.decode((segment.samples, round(rate)), asked)
 
-    return SegmentDecoder(as_a_file, rate, recognizer.grammar, request, pause)
+    return SegmentDecoder(as_a_file, rate, recognizer.grammar, request, pause, by_stretches)
 
 
 def warm_up(recognizer: Recognizer) -> None:

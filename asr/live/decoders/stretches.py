@@ -17,7 +17,7 @@ from asr.support.errors import DataError
 class StretchDecoder:
     """A callable that decodes a growing segment, reusing the state scores of its earlier audio.
 
-    It is the `decode` of one stream's `SegmentDecoder`.
+    It is the `by_stretches` of one stream's `SegmentDecoder`.
     """
 
     def __init__(
@@ -44,12 +44,8 @@ class StretchDecoder:
         starts, ends = np.concatenate(self._times).T
         scores = scores._replace(levels=scores.levels - scores.levels.max())
         found = self._decoder.decode(scores, request)
-
-        def in_seconds(spans: Array) -> Array:
-            first_frames, end_frames = spans.T
-            return np.column_stack([starts[first_frames], ends[end_frames - 1]])
-
-        return self._results.make(found, Timeline(in_seconds, self._taken / self._rate, self._cuts))
+        timeline = Timeline.of_frames(starts, ends, self._taken / self._rate, self._cuts)
+        return self._results.make(found, timeline)
 
     def _start(self, first: int) -> None:
         self._first = first

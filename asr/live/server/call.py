@@ -114,10 +114,11 @@ class Call:
         """
         self._ended += self.listener.take()
         yield from self.listener.finish()
-        for result, truncated in self.listener.take():
-            if result and is_cut:
-                result = replace(result, confidence=0.0)
-            self._ended.append(Ended(result, truncated or is_cut))
+        for ended in self.listener.take():
+            if is_cut:
+                result = replace(ended.result, confidence=0.0) if ended.result else None
+                ended = Ended(result, truncated=True)
+            self._ended.append(ended)
         self.listener = Listener(
             self.recognizer,
             layout or self.listener.layout,
@@ -143,14 +144,19 @@ class Call:
         """Build one final reply from the strings that have ended, flagging any rejected or cut."""
         ended = self._ended + self.listener.take()
         self._ended = []
+        if any(each.result for each in ended):  # the talk round an answer is no fault in it
+            ended = [each for each in ended if each.speech_end is None]
         least = self.settings.min_confidence or 0
-        kept = [result for result, _ in ended if result and result.confidence >= least]
-        for result, truncated in ended:
+        kept = [result for result, *_ in ended if result and result.confidence >= least]
+        for result, truncated, _ in ended:
             confidence = result.confidence if result else 0.0
             self._verdicts.append(Verdict(confidence, result not in kept, truncated))
         reply = self._joined(kept)
         if len(kept) < len(ended):
             reply["rejected"] = True
+        if ended and all(each.speech_end for each in ended):
+            reply["no_match"] = True
+            reply["speech_end"] = round(ended[-1].speech_end or 0, 3)
         if any(each.truncated for each in ended):
             reply["truncated"] = True
         return reply

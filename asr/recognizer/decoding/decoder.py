@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from asr.grammar.constraints.constraint import FREE, Constraint, expected_in
+from asr.hmm.acoustic_model import Transitions
+from asr.hmm.topology import OTHER
 from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.posterior import (
     AnswerPosterior,
@@ -58,7 +60,7 @@ class Decoder:
 
     def decode(self, scores: StateScores, request: Request) -> Decoding:
         """Find the most probable answer that `request` allows."""
-        searches = self._searches(scores)
+        searches = self._searches(scores, request.talk_penalty)
         candidates = self._candidates(searches, request)
         if not any(each.forms for each in candidates.found):
             raise NoAnswer(_why_none(candidates, request, scores.frames))
@@ -92,8 +94,12 @@ class Decoder:
         """Find the string of the word graph `choices` that best fits the frames."""
         return self._searches(scores).best_choice(choices)
 
-    def _searches(self, scores: StateScores) -> Searches:
-        return Searches(scores, self.scorer.transitions, self.graphs)
+    def _searches(self, scores: StateScores, talk_penalty: float = 0.0) -> Searches:
+        transitions = self.scorer.transitions
+        if talk_penalty:
+            penalties = talk_penalty * (self.graphs.topology.state_words == OTHER)
+            transitions = Transitions(transitions.stay - penalties, transitions.leave - penalties)
+        return Searches(scores, transitions, self.graphs)
 
     def _candidates(self, searches: Searches, request: Request) -> Candidates:
         """Find the strings that the answer is chosen among. The best of any search is first."""

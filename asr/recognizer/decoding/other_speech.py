@@ -60,6 +60,11 @@ def unknown_word_chance(scores: StateScores, hop_seconds: float) -> float:
     return min(1.0, max(0.0, (float(totals.max()) / frames - 0.5) / 0.3))
 
 
+def is_speech(scores: StateScores) -> Array:
+    """Mark the frames, (frames,), that fit other speech better than a pause."""
+    return scores.filler > scores.pause + _LEAD_NATS
+
+
 def runs(marked: Array) -> list[list[int]]:
     """Find the first frame and the end of each run of marked frames."""
     padded = np.zeros(len(marked) + 2, bool)
@@ -76,6 +81,6 @@ def _unexplained_speech(found: Decoding, topology: Topology) -> Array:
     levels = scores.levels
     outside = topology.state_words[found.path.states] < 0
     if topology.has_other:
-        return outside & (scores.filler > scores.pause + _LEAD_NATS)
+        return outside & is_speech(scores)
     loudest = levels[~outside].max() if len(found.path.words) else np.inf
     return outside & (levels > loudest - AS_LOUD_DB)

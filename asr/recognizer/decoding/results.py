@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +25,18 @@ class Timeline(NamedTuple):
     in_seconds: Callable[[Array], Array]
     duration: float
     cuts: Sequence[int] = ()
+
+    @classmethod
+    def of_frames(
+        cls, starts: Array, ends: Array, duration: float, cuts: Sequence[int] = ()
+    ) -> Self:
+        """Make the timeline of frames that have these `starts` and `ends`, in seconds."""
+
+        def in_seconds(spans: Array) -> Array:
+            first_frames, end_frames = spans.T
+            return np.column_stack([starts[first_frames], ends[end_frames - 1]])
+
+        return cls(in_seconds, duration, cuts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +82,7 @@ class ResultMaker:
             lacks_word=other.unknown_word > 0.5,
             other_speech=tuple(map(tuple, other_times)),
             holds_no_answer=found.holds_no_answer,
+            outside=found.posterior.of_outside(),
         )
 
     def _spoken(self, words: Sequence[int]) -> list[str]:

@@ -66,7 +66,7 @@ class StateScores(NamedTuple):
         """The score of other speech, (frames,), in a model that has a state for it."""
         return self.values[:, FILLER_STATE]
 
-    def take(self, rows: slice) -> "StateScores":
+    def take(self, rows: slice | Array) -> "StateScores":
         """Return the scores of the frames that `rows` selects."""
         unknown_word = None if self.unknown_word is None else self.unknown_word[rows]
         return StateScores(self.values[rows], self.levels[rows], unknown_word)

@@ -75,6 +75,11 @@ def local_threads(workers: Workers) -> Threads:
     return workers if isinstance(workers, Threads) else local_workers(None)
 
 
+def outer_and_inner(workers: Workers, tasks: int) -> tuple[Workers, Workers]:
+    """Give `workers` to some tasks if there are enough of those, and otherwise to their parts."""
+    return (workers, SERIAL) if tasks >= 2 * workers.count else (SERIAL, workers)
+
+
 def in_order(submit: Callable[[Task], Any], tasks: Iterable[Task], workers: int) -> Iterator[Any]:
     """Submit `tasks` and yield their futures in order, keeping a few submitted ahead per worker."""
     pending: deque[Any] = deque()

@@ -3,6 +3,7 @@
 Ctrl-C unwinds only the main thread, and a command does not wait for the others.
 """
 
+import glob
 import shutil
 import sys
 import tempfile
@@ -19,6 +20,13 @@ _tag = uuid.uuid4().hex[:6]
 def draft_path(path: Path) -> Path:
     """Return a hidden, unique path beside `path`, for a draft that is not yet finished."""
     return path.with_name(f".{path.name[:64]}.{_tag}{uuid.uuid4().hex[:6]}.part")
+
+
+def remove_drafts_of(path: Path) -> None:
+    """Remove the drafts of `path` that a killed process left beside it."""
+    for draft in path.parent.glob(f".{glob.escape(path.name[:64])}.{'[0-9a-f]' * 12}.part"):
+        if draft not in _unfinished:
+            _remove(draft)
 
 
 def tag_drafts(tag: str) -> None:

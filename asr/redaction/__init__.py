@@ -1,0 +1,1 @@
+"""Redaction: copying recordings with their numbers removed."""
