@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import built
+import building
 import dates
 import encoder
 import live
@@ -46,8 +46,8 @@ BENCHMARKS = {
     "int8": encoder.integer_products,
     "numbers": encoder.english_numbers,
     "dates": dates.against_whisper,
-    "languages": built.against_whisper,
-    "build": built.building,
+    "languages": building.against_whisper,
+    "build": building.building,
     "redact-hour": redaction.one_hour,
     "redact-whisper": redaction.against_whisper,
     "grammars": systems.grammars,
