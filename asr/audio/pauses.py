@@ -91,6 +91,17 @@ def speech_blocks(
     return spans
 
 
+def sounding_blocks(power: Array, pause: float) -> list[tuple[int, int]]:
+    """Find all that may be speech. Each pause is searched again, for a voice that is faint."""
+    found = speech_blocks(power, keep_steady=True, pause=pause)
+    faint = []
+    for (_, first), (end, _) in pairwise([(0, 0), *found, (len(power), 0)]):
+        if (end - first) * BLOCK_SECONDS >= PAUSE_SECONDS:
+            inside = speech_blocks(power[first:end], pause=pause)
+            faint += [(first + start, first + stop) for start, stop in inside]
+    return sorted(found + faint)
+
+
 def loud_threshold(floor: Array | float, peak: Array | float) -> Array:
     """Compute the level in dB above which a block is no pause, from the nearby floor and peak."""
     return np.maximum(floor + np.minimum(ABOVE_FLOOR_DB, (peak - floor) / 2), peak - _BELOW_PEAK_DB)

@@ -12,7 +12,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from asr.audio.pauses import BLOCK_SECONDS, LEVEL_RATE, PAUSE_SECONDS, block_powers, speech_blocks
+from asr.audio.pauses import (
+    BLOCK_SECONDS,
+    LEVEL_RATE,
+    PAUSE_SECONDS,
+    block_powers,
+    sounding_blocks,
+)
 from asr.corpus.utterance import Utterance
 from asr.recognizer.base import Recognizer
 from asr.recognizer.batch import piece_of
@@ -100,7 +106,7 @@ def _hear(
     eager = replace(request.unconstrained(grammar), talk_penalty=_EAGER_NATS)
     pieces = [
         piece_of(channel, start * BLOCK_SECONDS, end * BLOCK_SECONDS)
-        for start, end in _sounding_blocks(power)
+        for start, end in sounding_blocks(power, PIECE_PAUSE_SECONDS)
     ]
 
     def hear(piece: Utterance) -> tuple[Result, Result]:
@@ -111,17 +117,6 @@ def _hear(
     usual_results = [usual for usual, _ in heard]
     eager_results = [eager for _, eager in heard]
     return join_pieces(channel, pieces, usual_results), join_pieces(channel, pieces, eager_results)
-
-
-def _sounding_blocks(power: Array) -> list[tuple[int, int]]:
-    """Find all that may be speech. Each pause is searched again, for a voice that is faint."""
-    found = speech_blocks(power, keep_steady=True, pause=PIECE_PAUSE_SECONDS)
-    faint = []
-    for (_, first), (end, _) in pairwise([(0, 0), *found, (len(power), 0)]):
-        if (end - first) * BLOCK_SECONDS >= PAUSE_SECONDS:
-            inside = speech_blocks(power[first:end], pause=PIECE_PAUSE_SECONDS)
-            faint += [(first + start, first + stop) for start, stop in inside]
-    return sorted(found + faint)
 
 
 def _numbers(usual: Result, eager: Result, fitter: Fitter) -> Iterator[Span]:

@@ -16,20 +16,25 @@ from asr.support.arrays import Array
 _ROUNDS = 3
 _OUTSIDE_PRIOR = 0.03  # as in the posterior, from which it is taken out again
 _MARGIN_SECONDS = 0.3
+_KEPT_SILENCE_SECONDS = 0.35
 _CONTEXT_SECONDS = 2.0  # of the talk that runs into an answer, which may show that it is none
 
 
 class Excerpt(NamedTuple):
-    """The part of a recording from `start` to `end` seconds, without the spans `left_out`."""
+    """The part of a recording from `start` to `end` seconds, without the talk `left_out`.
+
+    Its long `silences` may be left out too, which spares a large grammar's search time and memory.
+    """
 
     start: float
     end: float
     left_out: Sequence[Span] = ()
+    silences: Sequence[Span] = ()
 
     def blanked(self, samples: Array, rate: float) -> Array:
         """Copy the excerpt's own `samples`, with digital silence for what is left out."""
         kept = samples.copy()
-        for start, end in self.left_out:
+        for start, end in (*self.left_out, *self.silences):
             kept[round((start - self.start) * rate) : round((end - self.start) * rate)] = 0
         return kept
 
@@ -140,12 +145,18 @@ def _excerpt_of(run: Run, segment: Segment, fitter: Fitter) -> Excerpt:
     left_out = []
     if segment.fit >= Fit.MISHEARD or count > min(fitter.lengths, default=count):
         left_out = [span for gap in inner for span in _talk_apart(gap)]
+    silences = [
+        (start + _KEPT_SILENCE_SECONDS, end - _KEPT_SILENCE_SECONDS)
+        for gap in inner
+        for start, end in gap.silences
+        if end - start > 3 * _KEPT_SILENCE_SECONDS
+    ]
     earlier = [(before.end - end, before.end - start) for start, end in reversed(before.talk)]
     later = [(start - after.start, end - after.start) for start, end in after.talk]
     # A gap is shared with the number on its other side, if there is one.
     lead = min(_reach(earlier), _room(before, segment.first > 0))
     tail = min(_reach(later), _room(after, segment.end < len(run.groups)))
-    return Excerpt(before.end - lead, after.start + tail, left_out)
+    return Excerpt(before.end - lead, after.start + tail, left_out, silences)
 
 
 def _talk_apart(gap: Gap) -> list[Span]:

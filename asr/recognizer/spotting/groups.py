@@ -44,10 +44,15 @@ class Gap(NamedTuple):
         return self.end - self.talk[-1][1] if self.talk else math.inf
 
     @property
+    def silences(self) -> list[Span]:
+        """What is left of it round the talk."""
+        edges = [self.start, *chain.from_iterable(self.talk), self.end]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
+    @property
     def silence(self) -> float:
         """The seconds of its longest silence."""
-        edges = [self.start, *chain.from_iterable(self.talk), self.end]
-        return max(end - start for start, end in zip(edges[::2], edges[1::2], strict=True))
+        return max(end - start for start, end in self.silences)
 
 
 class Run(NamedTuple):
