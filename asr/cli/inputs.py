@@ -30,7 +30,7 @@ def choose_recognizer(
     """Return the recogniser that --model names, or build one for --language and --words."""
     if languages:
         if name is not None:
-            raise ConfigError("--language builds a model of its own; drop it, or --model")
+            raise ConfigError("--language builds a model of its own; drop it, or the model")
         from asr.grammar.lexicon.config import lexicon_section
         from asr.support.storage.cache import StageCache, default_cache_folder
         from asr.system.building import built_once

@@ -14,7 +14,8 @@ from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.layouts.kaldi import TAGS_FILE
 from asr.corpus.scoring.errors import ErrorCounts
 from asr.corpus.scoring.groups import Grouping, find_grouping
-from asr.corpus.scoring.significance import PERMUTATION_TEST, compare_many, compare_two
+from asr.corpus.scoring.matched_pairs import paired_tests
+from asr.corpus.scoring.significance import LEVEL, PERMUTATION_TEST, compare_many
 from asr.corpus.utterance import takes_of
 from asr.support.errors import AsrError, ConfigError
 
@@ -57,8 +58,9 @@ def score_record(reference: str, systems: Sequence[ScoredSystem]) -> dict[str, A
     together = compare_many([each.counts for each in systems]) if len(systems) > 2 else None
     pairs = []
     for first, second in combinations(systems, 2):
-        test = compare_two(first.counts, second.counts)
-        pairs.append({"first": first.name, "second": second.name, **asdict(test)})
+        strings, words = paired_tests(first.counts, second.counts)
+        names = {"first": first.name, "second": second.name}
+        pairs.append({**names, **asdict(strings), "words": asdict(words)})
     return {
         "format": FORMAT,
         "reference": reference,
@@ -79,8 +81,9 @@ def score_tables(record: dict[str, Any]) -> str:
     is_grouped = record["grouped_by"] != "utterance"
     if record["mcnemar"]:
         test = "permutation p" if is_grouped else "McNemar p"
-        header = ["first", "second", "only first right", "only second right", test]
+        header = ["first", "second", "only first right", "only second right", test, "word error p"]
         parts.append(_columns([header, *map(_pair_row, record["mcnemar"])], labels=2))
+        parts.append("".join(map(_verdict, record["mcnemar"])))
     if test := record["cochran_q"]:
         parts.append(
             f"Cochran's Q: {test['statistic']:.2f} with {test['degrees']} degrees of freedom, "
@@ -93,7 +96,7 @@ def score_tables(record: dict[str, Any]) -> str:
         header = ["system", "--min-confidence", "kept", "wrong among them"]
         parts.append(_columns([header, *rows], labels=1))
     if is_grouped:
-        tested = f" Each p is from {PERMUTATION_TEST}." if record["mcnemar"] else ""
+        tested = f" The strings' p is from {PERMUTATION_TEST}." if record["mcnemar"] else ""
         parts.append(f"Intervals and tests go by {record['grouped_by']}.{tested}\n")
     return "\n".join(parts)
 
@@ -120,7 +123,26 @@ def _threshold_row(system: dict[str, Any], row: dict[str, Any]) -> list[str]:
 
 def _pair_row(pair: dict[str, Any]) -> list[str]:
     names = (printable(pair[side]) for side in ("first", "second"))
-    return [*names, str(pair["only_first"]), str(pair["only_second"]), f"{pair['p_value']:.3g}"]
+    p_values = (f"{test['p_value']:.3g}" for test in (pair, pair["words"]))
+    return [*names, str(pair["only_first"]), str(pair["only_second"]), *p_values]
+
+
+def _verdict(pair: dict[str, Any]) -> str:
+    """Say in a sentence whether two systems differ significantly."""
+    first = printable(pair["first"])
+    second = printable(pair["second"])
+    words = pair["words"]
+    gains = {
+        "word error": (words["first_errors"] - words["second_errors"], words["p_value"]),
+        "string accuracy": (pair["only_second"] - pair["only_first"], pair["p_value"]),
+    }
+    findings = [
+        f"significantly {'better' if gain > 0 else 'worse'} in {rate}"
+        for rate, (gain, p_value) in gains.items()
+        if p_value < LEVEL
+    ]
+    finding = " and ".join(findings) or "not significantly different"
+    return f"Against {first}, {second} is {finding} (at the 5% level).\n"
 
 
 def _interval(low: float, high: float) -> str:

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from asr.audio.decoders.headerless import parse_raw
 from asr.corpus.words import clean_text
 from asr.support import limits
-from asr.support.config import Config, merge
+from asr.support.config import BLANKS, Config, merge
 from asr.support.errors import ConfigError, suggest
 from asr.support.text_files import check_encoding
 
@@ -37,6 +37,11 @@ CORPUS_NAMES = (
 CALL_CORPORA = ("espeak-numbers", "piper-numbers", "kokoro-numbers", "kokoro-digits")
 _STRING_CORPORA = ("fsdd-strings", "own-strings", "tamil-synth")
 
+WHITE = "white"
+BABBLE = "babble"
+# A recipe applies these to each fold, after the split.
+FOLD_NOISE_KEYS = ("test_snr_db", "train_snr_db", "test_noise", "train_noise")
+
 Decibels = Annotated[float, Field(ge=-40, le=120)]
 
 
@@ -56,6 +61,9 @@ class CorpusConfig(Config):
     channel: Literal["clean", "telephone"] | None = None
     snr_db: Decibels | None = None
     test_snr_db: Decibels | None = None
+    train_snr_db: tuple[Decibels | None, ...] = ()
+    test_noise: tuple[str, ...] = (WHITE,)
+    train_noise: tuple[str, ...] | None = None
     seed: int = Field(0, ge=0)
 
     test_every: int | None = Field(None, ge=2)
@@ -67,11 +75,19 @@ class CorpusConfig(Config):
     strings: int | None = Field(None, ge=2, le=10_000)
     length: int | None = Field(None, ge=1, le=limits.STRING_WORDS)
 
+    language: str | None = None
+    cuts: Path | None = None
+
     pattern: str | None = None
     encoding: str | None = None
     audio_channel: int | None = Field(None, ge=0)
     raw: str | None = None
     allow_commands: bool = False
+
+    def without_fold_noise(self) -> Self:
+        """Return the config of the corpus before it is split, and its folds get their noise."""
+        fields = type(self).model_fields
+        return self.model_copy(update={key: fields[key].default for key in FOLD_NOISE_KEYS})
 
     @field_validator("name")
     @classmethod
@@ -92,6 +108,23 @@ class CorpusConfig(Config):
         if listed in ([], ()):
             raise ValueError("list one or more, or drop this key")
         return listed
+
+    @field_validator("train_snr_db", mode="before")
+    @classmethod
+    def _levels(cls, value: Any) -> Any:
+        levels = value if isinstance(value, list | tuple) else [value]
+        listed = [None if str(each).lower() in (*BLANKS, "clean") else each for each in levels]
+        return listed if any(each is not None for each in listed) else []
+
+    @field_validator("test_noise", "train_noise", mode="before")
+    @classmethod
+    def _noises(cls, value: Any) -> Any:
+        if value is None:
+            return None
+        listed = value if isinstance(value, list | tuple) else [value]
+        if not listed:
+            raise ValueError(f"give {WHITE}, {BABBLE} or recordings, or drop this key")
+        return [str(each) for each in listed]
 
     @field_validator("words")
     @classmethod
@@ -133,8 +166,11 @@ class CorpusConfig(Config):
         changed = self.test_every or self.validation_every or self.respell
         if changed and (synthetic or self.name == "fsdd-strings"):
             raise ValueError("test_every, validation_every and respell are for recorded corpora")
-        if any(part.test_snr_db is not None for part in self.include):
-            raise ValueError("test_snr_db applies to the whole corpus; move it out of include")
+        if any(part != part.without_fold_noise() for part in self.include):
+            keys = ", ".join(FOLD_NOISE_KEYS)
+            raise ValueError(f"{keys}: each applies to the whole corpus; move it out of include")
+        if (self.language or self.cuts) and self.name != "own-strings":
+            raise ValueError("language and cuts are for the long takes of own-strings only")
         try:
             if self.raw is not None:
                 parse_raw(self.raw)
@@ -154,8 +190,9 @@ def lone_corpus(
     """
     if not is_named and "path" in changes:
         raise ConfigError(f"'{source}' is already the path; drop the setting, or name a corpus")
-    if "test_snr_db" in changes:
-        raise ConfigError("test_snr_db is applied by a recipe to its folds; use snr_db")
+    for key in FOLD_NOISE_KEYS:
+        if key in changes:
+            raise ConfigError(f"{key} is applied by a recipe to its folds; use snr_db")
     given = {"name" if is_named else "path": source, **reader}
     given["audio_channel"] = given.pop("channel")  # a corpus's `channel` is clean or telephone
     return CorpusConfig.parse(merge(given, changes), str(source))

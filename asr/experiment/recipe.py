@@ -31,9 +31,11 @@ from asr.support.shipped import find_config
 from asr.support.yaml_files import read_yaml
 from asr.system.config import SystemConfig, load_system
 
-# Tables that any results can give; a recipe asks for them among its measures.
+# What any results can give; a recipe asks for them among its measures.
 CONFUSIONS = "confusions"
 SPEAKERS = "speakers"
+# Overrides of these leave the experiment as its description has it.
+_HOW_TO_READ = {"measures", "corpus.path", "corpus.pattern", "corpus.encoding", "corpus.raw"}
 
 
 class Presentation(Config):
@@ -135,6 +137,8 @@ def _build(path: Path, values: dict[str, Any], overrides: Mapping[str, Any]) -> 
             _check_sections(variant, cell_keys, where=f"grid.{name}: ")
 
     shown, base = _take(settings, Presentation)
+    if "description" not in overrides and not _HOW_TO_READ.issuperset(overrides):
+        shown.pop("description", None)  # it was written for another run
     presentation = Presentation.model_validate(nested(shown))
     cells = _make_cells(grid, base)
     resolved = presentation.model_dump(mode="json") | nested(base)

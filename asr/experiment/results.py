@@ -16,7 +16,8 @@ from typing import Any
 
 from asr.corpus.scoring.errors import ErrorCounts, count_errors
 from asr.corpus.scoring.groups import Grouping, find_grouping
-from asr.corpus.scoring.significance import CochranQ, McNemar, compare_many, compare_two
+from asr.corpus.scoring.matched_pairs import PairedTests, paired_tests
+from asr.corpus.scoring.significance import CochranQ, compare_many
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance, takes_of
 from asr.experiment.measures import Figures, RunningMean
@@ -153,20 +154,20 @@ class Row:
         return self.stages[self.last_stage]
 
     @cached_property
-    def mle_against_mse(self) -> McNemar | None:
-        """The paired significance test of MLE against MSE, or None unless the row has both."""
+    def mle_against_mse(self) -> PairedTests | None:
+        """The paired significance tests of MLE against MSE, or None unless the row has both."""
         if "MLE" not in self.stages or "MSE" not in self.stages:
             return None
-        return compare_two(self.stages["MLE"].counts, self.stages["MSE"].counts)
+        return paired_tests(self.stages["MLE"].counts, self.stages["MSE"].counts)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A paired significance test against an earlier row's stage, the test's first system."""
+    """The paired significance tests against an earlier row's stage, their first system."""
 
     row: int
     stage: str
-    test: McNemar
+    tests: PairedTests
 
 
 @dataclass(frozen=True)
@@ -229,8 +230,8 @@ class Results:
             for row in others:
                 for name, stage in row.stages.items():
                     rival = name if name in first.stages else first.last_stage
-                    test = compare_two(first.stages[rival].counts, stage.counts)
-                    comparisons[row.number, name] = Comparison(first.number, rival, test)
+                    tests = paired_tests(first.stages[rival].counts, stage.counts)
+                    comparisons[row.number, name] = Comparison(first.number, rival, tests)
         return comparisons
 
     @cached_property

@@ -9,12 +9,11 @@
 import logging
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from asr.corpus.layouts.reading import suggesting_check
-from asr.corpus.named.loading import add_test_noise
+from asr.corpus.named.fold_noise import with_noise
 from asr.corpus.split import Fold, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
 from asr.experiment.folder import claim
@@ -65,7 +64,7 @@ def run_cells(
         if isinstance(workers, Cluster):
             require_plugins(recipe, workers)
         missing = _missing_rows(recipe)
-        trials = _plan_trials(recipe, missing, cache, workers)
+        trials = _plan_trials(recipe, missing, folder, cache, workers)
         outcomes = run_trials(trials, cache, workers)
 
     rows = []
@@ -97,7 +96,7 @@ def _missing_rows(recipe: Recipe) -> dict[int, str]:
 
 
 def _plan_trials(
-    recipe: Recipe, missing: Mapping[int, str], cache: StageCache, workers: Workers
+    recipe: Recipe, missing: Mapping[int, str], folder: Path, cache: StageCache, workers: Workers
 ) -> dict[int, list[Trial]]:
     """List each row's trials. Every corpus is loaded and split before any training starts."""
     measures = tuple(name for name in recipe.measures if name in MEASURES)
@@ -108,10 +107,11 @@ def _plan_trials(
     for number, cell in enumerate(recipe.cells, 1):
         if number in missing:
             continue
-        # Test noise is added after the split, so it makes no new corpus.
-        corpus_key = digest(cell.corpus.model_copy(update={"test_snr_db": None}))
+        corpus_key = digest(cell.corpus.without_fold_noise())
         if corpus_key not in corpora:
-            corpora[corpus_key] = load_corpus(cell.corpus, cache=cache, workers=workers)
+            corpora[corpus_key] = load_corpus(
+                cell.corpus, cache=cache, workers=workers, cuts=folder / "cuts"
+            )
         split_key = digest(cell.corpus, cell.split)
         if split_key not in splits:
             splits[split_key] = _split(corpora[corpus_key], cell, cache, workers)
@@ -137,9 +137,8 @@ def _split(
             if each.words is None:
                 with suggesting_check():
                     raise DataError(f"{each.audio}: '{each.id}' has no transcript; give it one")
-        test = add_test_noise(fold.test, cell.corpus, cache=cache, workers=workers)
-        test_digests = tuple(data_digest(each) for each in test)
-        folds.append((replace(fold, test=test), test_digests))
+        noisy = with_noise(fold, cell.corpus, cache, workers)
+        folds.append((noisy, tuple(data_digest(each) for each in noisy.test)))
     return folds
 
 

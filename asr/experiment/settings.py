@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from asr.corpus.config import BABBLE, WHITE
 from asr.support.config import merge
 from asr.support.shipped import shipped_names
 from asr.system.config import PATH_KEYS, is_built_in_name
@@ -17,6 +18,9 @@ _PATH_KEYS = {
     "corpus.path",
     "corpus.test",
     "corpus.include",
+    "corpus.test_noise",
+    "corpus.train_noise",
+    "corpus.cuts",
     "decode.grammar",
 }
 
@@ -39,6 +43,8 @@ def _absolute_paths(key: str, value: Any, folder: Path) -> Any:
     if isinstance(value, Mapping):  # an included corpus
         return merge({}, flatten(value, folder, "corpus.")).get("corpus", {})
     if not isinstance(value, str | Path) or not value or is_built_in_name(key, value):
+        return value
+    if key.startswith("corpus.") and key.endswith("_noise") and value in (WHITE, BABBLE):
         return value
     if key in _SHIPPED_KINDS and value in shipped_names(_SHIPPED_KINDS[key]):
         return value

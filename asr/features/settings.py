@@ -12,7 +12,7 @@ from asr.features.plugins.registration import registered_plugins
 from asr.features.registry import extractor_type, make_extractor
 from asr.support.config import merge
 from asr.support.shipped import find_config, is_shipped
-from asr.support.yaml_files import read_yaml
+from asr.support.yaml_files import read_extending
 
 PATH_KEYS = ("network", "encoder")  # in a file, these start from its folder
 # Each belongs to another extractor, so no user would write them all.
@@ -29,19 +29,25 @@ _log = logging.getLogger(__name__)
 
 
 def read_feature_settings(
-    name: str | Path, beside: Path | None = None
+    name: str | Path, beside: Path | None = None, seen: tuple[Path, ...] = ()
 ) -> tuple[dict[str, Any], set[str]]:
-    """Read the front-end settings that `name` names. Also returns the keys that the user chose."""
+    """Read the front-end settings that `name` names. Also returns the keys that the user chose.
+
+    `seen` are the files that extend this one.
+    """
     if isinstance(name, str) and name in registered_plugins():
         return {"kind": name}, set()
     path = find_config("front end", name, beside)
-    settings = read_yaml(path)
+    settings, parent = read_extending(path, seen, "front end")
     for key in PATH_KEYS:
         given = settings.get(key)
         if isinstance(given, str) and given and (path.parent / given).exists():
             settings[key] = str((path.parent / given).resolve())
     chosen = set() if is_shipped(path) else chosen_keys(settings)
-    return settings, chosen
+    if parent is None:
+        return settings, chosen
+    inherited, also_chosen = read_feature_settings(parent, path.parent, (*seen, path.resolve()))
+    return merge(inherited, settings), chosen | also_chosen
 
 
 def chosen_keys(section: Any) -> set[str]:

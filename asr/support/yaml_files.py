@@ -1,5 +1,6 @@
 """Reading YAML as plain data: mappings, lists and text. It builds no objects and runs no code."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -78,3 +79,19 @@ class _Unpacker:
 
     def _error(self, node: yaml.Node, cause: str) -> ConfigError:
         return ConfigError(f"{self.source}:{node.start_mark.line + 1}: {cause}")
+
+
+def read_extending(
+    path: Path, seen: Collection[Path], kind: str
+) -> tuple[dict[str, Any], str | None]:
+    """Read a config of some `kind`, and take out the name of any other that it `extends`.
+
+    `seen` are the resolved paths of the files that extend this one.
+    """
+    if path.resolve() in seen:
+        raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
+    own = read_yaml(path)
+    parent = own.pop("extends", None)
+    if parent == "":
+        raise ConfigError(f"{path}: 'extends' is empty; name a {kind}, or drop the line")
+    return own, None if parent is None else str(parent)

@@ -17,7 +17,7 @@ from asr.recognizer.base import Recognizer
 from asr.support.config import BLANKS, merge
 from asr.support.errors import ConfigError
 from asr.support.shipped import find_config, is_shipped, shipped_models
-from asr.support.yaml_files import read_yaml
+from asr.support.yaml_files import read_extending, read_yaml
 from asr.training.config import MseConfig, TrainingConfig
 
 # In a file, these start from its folder.
@@ -160,15 +160,10 @@ class _Draft(NamedTuple):
 
 def _read_system(name: str | Path, beside: Path | None, seen: tuple[Path, ...]) -> _Draft:
     path = find_config("system", name, beside).resolve()
-    if path in seen:
-        raise ConfigError(f"{path}: 'extends' leads back to this file; break the circle")
-    own = read_yaml(path)
-    if own.get("extends") == "":
-        raise ConfigError(f"{path}: 'extends' is empty; name a system, or drop the line")
-    if not own:
+    own, parent = read_extending(path, seen, "system")
+    if not (own or parent):
         raise ConfigError(f"{path}: nothing is set; start with a line such as 'extends: baseline'")
-    parent = own.pop("extends", None)
-    base = _read_system(str(parent), path.parent, (*seen, path)) if parent else _Draft({}, set())
+    base = _read_system(parent, path.parent, (*seen, path)) if parent else _Draft({}, set())
     draft = _apply(base, own, path.parent)
     return draft._replace(chosen=set()) if is_shipped(path) else draft
 

@@ -5,7 +5,6 @@ import pytest
 
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.generated import plan_strings, plan_tamil
-from asr.corpus.named.loading import add_test_noise
 from asr.corpus.named.published import read_fsdd
 from asr.corpus.split import SplitConfig, make_folds
 from asr.corpus.utterance import Utterance, speech_kind
@@ -109,15 +108,6 @@ def test_noise_is_seeded_made_once_and_follows_its_source(load, tmp_path):
     assert 10 * np.log10(power.max() / (power.sum() - power.max())) == pytest.approx(6, abs=0.3)
     write_tone(tmp_path / "data" / "one" / "a.wav", 2, hertz=900)
     assert strongest_hertz(*load(path=tmp_path / "data", snr_db=6)[0].audio.read()) == 900
-
-
-def test_noise_on_the_test_side_only(fsdd, cache):
-    config = CorpusConfig(name="fsdd", path=fsdd, test_snr_db=0, takes=1)
-    corpus = load_corpus(config, cache=cache)
-    noisy = add_test_noise(corpus, config, cache=cache)
-    assert all(each.audio.path.is_relative_to(fsdd) for each in corpus)
-    assert [each.id for each in noisy] == [each.id for each in corpus]
-    assert not set(prints(noisy)) & set(prints(corpus))
 
 
 def test_own_data_with_a_test_set_and_an_included_corpus(load, tmp_path, fsdd):

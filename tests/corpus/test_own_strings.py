@@ -70,7 +70,7 @@ def test_folders_of_words_need_no_speakers(tmp_path, caplog):
         (1, "{word}_{speaker}_{take}.wav", {}, r"too few recordings of '\w+' \(1\).*several"),
         (2, "{word}_{speaker}_{take}.wav", {"words": ["one"]}, "of one word"),
         (2, "{word}{take}.wav", {}, r"no transcript.*corpus\.pattern"),
-        (2, "{word}-one_{speaker}_{take}.wav", {}, "is not one word"),
+        (2, "{word}-one_{speaker}_{take}.wav", {}, "do not part it into the 2 words"),
     ],
 )
 def test_what_cannot_be_used_is_named(tmp_path, takes, name, keys, message):

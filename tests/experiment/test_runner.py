@@ -18,9 +18,9 @@ ONE_MLE_ROW = {"features": "lpcc", "mse.epochs": 0}
 
 def test_rows_pool_their_folds_and_find_the_mislabelled_word(finished):
     table = main_table(finished)
-    assert table.header[1:4] == ["features", "MLE word error", "MLE string accuracy"]
-    for line, name in zip(table.body, ["lpcc", "mfcc"], strict=True):
-        assert line[1:] == [name, *["1.04% (1/96)", "96.88% (31/32)"] * 2, "1.000"]
+    assert table.header[1:4] == ["Front end", "MLE word error", "MLE string accuracy"]
+    for line, name in zip(table.body, ["LPCC", "MFCC"], strict=True):
+        assert line[1:] == [name, *["1.04% (1/96)", "96.88% (31/32)"] * 2, "1.000", "1.000"]
 
 
 def test_the_files_agree_with_each_other(finished):
@@ -68,7 +68,7 @@ def test_rows_are_compared_only_on_the_same_test_audio(recipe):
     results = run_recipe(recipe, {"grid": grid, "mse.epochs": 0})
     tests = [results.against_first(row, "MLE") for row in results.rows]
     assert [test and test.row for test in tests] == [None, 1, 1, None, 4, 4]
-    assert (tests[1].test.only_first, tests[1].test.only_second) == (31, 0)
+    assert (tests[1].tests.strings.only_first, tests[1].tests.strings.only_second) == (31, 0)
     assert [group.rows for group in results.group_tests] == [(1, 2, 3), (4, 5, 6)]
     assert "Cochran's Q over rows 1 to 3, MLE" in markdown_table(results)
 
@@ -94,7 +94,8 @@ def test_measures_are_pooled_over_folds_into_tables(recipe, monkeypatch):
         recipe, ONE_MLE_ROW | {"measures": ["share", "confusions", "speakers"]}, jobs=1
     )
     page = (results.folder / "results.md").read_text()
-    assert all(part in page for part in ["Share of al", "25.0%", "said / heard", "4.17% (1/24)"])
+    assert all(part in page for part in ["Share of al", "25.0%", "4.17% (1/24)"])
+    assert len(list(results.folder.glob("figures/confusions-*.pdf"))) == 1
 
 
 def test_a_taken_folder_is_refused_before_any_work(recipe):

@@ -111,8 +111,8 @@ def test_reproduce_writes_the_tables_and_only_the_marked_rows(recipe, finished, 
     assert (tmp_path / "docs/tables/whistles.md").read_text().endswith(markdown_table(finished))
     assert page.read_text().endswith(others) and "stale" not in page.read_text()
     header, _, row = (line for line in page.read_text().splitlines() if line.startswith("|"))
-    assert header.startswith("| features | MLE word error |")
-    assert row.startswith(f"| mfcc | {finished.rows[1].stages['MLE'].counts.word_error:.2%} |")
+    assert header.startswith("| Front end | MLE word error |")
+    assert row.startswith(f"| MFCC | {finished.rows[1].stages['MLE'].counts.word_error:.2%} |")
 
 
 def test_reproduce_does_not_swallow_text_after_an_unclosed_marker():

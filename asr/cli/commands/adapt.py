@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from asr.cli import options
+from asr.support.errors import ConfigError
 from asr.support.wording import counted
 
 log = logging.getLogger(__name__)
@@ -13,11 +14,17 @@ log = logging.getLogger(__name__)
 
 @options.with_reader_flags
 def adapt(
-    model: Annotated[
-        str, Argument(metavar="MODEL", help="A model file, english-digits or english-numbers.")
+    inputs: Annotated[
+        list[str],
+        Argument(
+            metavar="[MODEL] DATA",
+            help="A model file, english-digits or english-numbers, unless --language is given; "
+            "and a Kaldi data directory, a manifest or a folder of recordings.",
+        ),
     ],
-    data: options.Data,
     out: options.ModelOut,
+    language: options.Language = None,
+    words: options.Words = None,
     *,
     reader: options.Reader,
 ) -> None:
@@ -27,8 +34,11 @@ def adapt(
     from asr.recognizer.model_file import save_recognizer
     from asr.training.adaptation import adapt_recognizer
 
+    *models, data = inputs
+    if len(models) > 1 or not (models or language):
+        raise ConfigError("give MODEL and DATA, or else DATA and --language CODE")
     check_model_output(out)
-    original = choose_recognizer(model)
+    original = choose_recognizer(next(iter(models), None), language, words, reader["encoding"])
     corpus = open_data(data, reader)
     save_recognizer(adapt_recognizer(original, corpus), out.expanduser())
     log.info("wrote %s, adapted to %s", out, counted(len(corpus), "utterance"))

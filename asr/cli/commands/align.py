@@ -28,6 +28,8 @@ class AlignFormat(StrEnum):
 def align(
     data: options.Data,
     model: options.ModelName = None,
+    language: options.Language = None,
+    words: options.Words = None,
     format: Annotated[
         AlignFormat | None,
         Option(case_sensitive=False, help="Default: ctm, unless --out ends in .TextGrid."),
@@ -46,17 +48,17 @@ def align(
     reader: options.Reader,
 ) -> None:
     """Find when each word of the transcripts is said."""
-    from asr.cli.formats.file_names import file_names
     from asr.cli.formats.hypotheses import Hypothesis, Style
     from asr.cli.formats.hypothesis_lines import hypothesis_lines
-    from asr.cli.formats.textgrid import textgrid, write_textgrids
     from asr.cli.inputs import Failures, choose_recognizer, data_path, open_inputs
     from asr.cli.outputs import check_output, check_output_folder, named_file, text_output
+    from asr.corpus.writing.file_names import file_names
+    from asr.corpus.writing.textgrid import textgrid, write_textgrids
     from asr.recognizer.batch import align_corpus
     from asr.support.parallel.workers import local_workers
 
     workers = local_workers(jobs)
-    aligner = choose_recognizer(model)
+    aligner = choose_recognizer(model, language, words, reader["encoding"])
     failures = Failures()
     utterances = open_inputs([str(data_path(data))], reader, failures, needs_transcripts=True)
     if all(each.words is None for each in utterances):
@@ -77,17 +79,19 @@ def align(
         folder = file or _DEFAULT_FOLDER
         check_output_folder(folder)
         names = file_names([each.id for each in utterances], ".TextGrid")
-        texts = {names[each.id]: textgrid(result) for each, result in aligned}
+        texts = {
+            names[each.id]: textgrid(result.words, result.duration) for each, result in aligned
+        }
         write_textgrids(folder, texts)
         log.info("wrote %s in %s", counted(len(texts), "TextGrid"), folder)
     else:
         if file:
-            check_output(file, [data, model])
+            check_output(file, [data, model, *(words or ())])
         found = (Hypothesis(each.id, result, audio=each.audio) for each, result in aligned)
         with text_output(file) as write:
             lines: Iterable[str]
             if grids:
-                lines = (textgrid(each.result) for each in found)
+                lines = (textgrid(each.result.words, each.result.duration) for each in found)
             else:
                 lines = hypothesis_lines(
                     found, utterances, "ctm", Style(), by_recording=by_recording

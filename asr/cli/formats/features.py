@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.cli.formats.file_names import file_names
 from asr.corpus.words import clean_id
+from asr.corpus.writing.file_names import file_names
 from asr.support.arrays import Array
 from asr.support.errors import ConfigError, DataError
 from asr.support.storage.atomic import atomic_file

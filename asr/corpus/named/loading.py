@@ -1,6 +1,5 @@
 """Loading the corpus that a config describes."""
 
-import functools
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -8,25 +7,24 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
-from asr.audio.simulation.channel import TELEPHONE_RATE
-from asr.audio.simulation.rendering import Conditions, render
-from asr.audio.simulation.splicing import Copies
+from asr.audio.simulation.rendering import Conditions
 from asr.corpus.config import CALL_CORPORA, CorpusConfig, has_files
 from asr.corpus.copies.removal import each_without_copies
 from asr.corpus.layouts.detection import read_corpus
 from asr.corpus.named import generated, published
 from asr.corpus.named.download import Archive
-from asr.corpus.named.generated import Label, Plan
+from asr.corpus.named.generated import Plan
+from asr.corpus.named.making import make_audio, noise_rate, plan_copies
 from asr.corpus.named.own_strings import plan_own_strings
 from asr.corpus.named.unpacked import UNPACKED
 from asr.corpus.selection import keep_takes, select
 from asr.corpus.utterance import Utterance, origins_of, takes_of
 from asr.support.errors import ConfigError, DataError
-from asr.support.parallel.workers import SERIAL, Workers, batches
-from asr.support.progress import track
+from asr.support.parallel.workers import Workers
 from asr.support.storage.cache import StageCache
 
 Planner = Callable[[CorpusConfig], list[Plan]]
+Cutter = Callable[[Sequence[Utterance], CorpusConfig], list[Utterance]]
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +37,6 @@ _PLANNERS: dict[str, Planner] = {
     "english-synth": generated.plan_english,
 }
 _SYNTHETIC = (*_PLANNERS, *CALL_CORPORA)
-_RECORDINGS_PER_STAGE = 200
 _PUBLISHED_FOLDERS = {
     "librispeech": ("LibriSpeech",),
     "speech-commands": ("speech_commands_v0.02", "SpeechCommands/speech_commands_v0.02"),
@@ -47,16 +44,21 @@ _PUBLISHED_FOLDERS = {
 
 
 def load_utterances(
-    config: CorpusConfig, plan_callers: Planner, cache: StageCache, workers: Workers
+    config: CorpusConfig,
+    plan_callers: Planner,
+    cut_takes: Cutter,
+    cache: StageCache,
+    workers: Workers,
 ) -> list[Utterance]:
     """Load a config's utterances, then those of its `include`, each tagged with its corpus.
 
     A recording counts once, however many copies of it they hold. `plan_callers` makes the synthetic
-    callers of the shipped models, which this package does not know.
+    callers of the shipped models, and `cut_takes` cuts recordings into their words. Both need more
+    than this package knows.
     """
     planners = _PLANNERS | dict.fromkeys(CALL_CORPORA, plan_callers)
     configs = list(_with_included(config))
-    read = [_read_selected(each, cache) for each in configs]
+    read = [_read_selected(each, cut_takes, cache) for each in configs]
     treatments = [(_conditions(each), each.name in _SPLICED) for each in configs]
     distinct = each_without_copies(read, treatments, cache, workers)
     utterances: list[Utterance] = []
@@ -100,25 +102,12 @@ def _inside(folder: Path, name: str) -> Path | None:
     return next((place for place in places if place.is_dir()), None)
 
 
-def add_test_noise(
-    utterances: Sequence[Utterance],
-    config: CorpusConfig,
-    *,
-    cache: StageCache,
-    workers: Workers = SERIAL,
-) -> list[Utterance]:
-    """Add white noise at `test_snr_db` to a fold's test utterances, if that is set."""
-    if config.test_snr_db is None:
-        return list(utterances)
-    # Another seed, or this would be the very noise that `snr_db` added.
-    conditions = Conditions(_rate(config), snr_db=config.test_snr_db, seed=-1 - config.seed)
-    return _make(_plan_copies(utterances), conditions, cache, workers)
-
-
-def _read_selected(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
+def _read_selected(config: CorpusConfig, cut_takes: Cutter, cache: StageCache) -> list[Utterance]:
     """Read the recordings that a corpus is made from. A synthetic one has none."""
     if config.name in _SYNTHETIC:
         return []
+    if config.name == "own-strings":
+        return select(cut_takes(_read_own_words(config), config), config)
     return select(_read_recorded(config, cache), config)
 
 
@@ -132,10 +121,10 @@ def _finish(
     """Make a corpus's utterances: synthesise or splice them, and add the channel and noise."""
     conditions = _conditions(config)
     if config.name and config.name in planners:
-        utterances = _make(planners[config.name](config), conditions, cache, workers)
+        utterances = make_audio(planners[config.name](config), conditions, cache, workers)
     elif config.name in _SPLICED and recordings:
         plan = plan_own_strings if config.name == "own-strings" else generated.plan_strings
-        strings = _make(plan(recordings, config), conditions, cache, workers)
+        strings = make_audio(plan(recordings, config), conditions, cache, workers)
         utterances = _with_origins(strings, recordings)
     elif conditions.telephone or config.snr_db is not None:
         # Noise may hide that two utterances are one recording, so a split needs their origin.
@@ -143,7 +132,7 @@ def _finish(
             replace(each, tags={"origin": each.audio.fingerprint(), **each.tags})
             for each in recordings
         ]
-        utterances = _make(_plan_copies(traced), conditions, cache, workers)
+        utterances = make_audio(plan_copies(traced), conditions, cache, workers)
     else:
         utterances = recordings
     name = config.name or Path(config.path or "").resolve().stem
@@ -164,21 +153,13 @@ def _with_origins(strings: Sequence[Utterance], takes: Sequence[Utterance]) -> l
 def _conditions(config: CorpusConfig) -> Conditions:
     usual = "telephone" if config.name in _ON_THE_TELEPHONE else "clean"
     telephone = (config.channel or usual) == "telephone"
-    return Conditions(_rate(config), telephone, config.snr_db, config.seed)
+    return Conditions(noise_rate(config), telephone, config.snr_db, config.seed)
 
 
-def _rate(config: CorpusConfig) -> int | None:
-    """Return the sample rate at which a corpus gets its noise, or None for the recordings' own.
-
-    an4-digits is defined at 8 kHz, so its noise must not spread over a wider band.
-    """
-    return TELEPHONE_RATE if config.name == "an4-digits" else None
-
-
-def _read_single_words(config: CorpusConfig) -> list[Utterance]:
+def _read_own_words(config: CorpusConfig) -> list[Utterance]:
     """Read a user's recordings. If nothing else labels them, FSDD's way of naming files may."""
     if config.path is None:
-        raise ConfigError("own-strings needs your recordings of single words; add corpus.path=DATA")
+        raise ConfigError("own-strings needs your recordings of words; add corpus.path=DATA")
     recordings = _read_own(config, config.path)
     if not (config.pattern or any(each.words for each in recordings)):
         with suppress(DataError):
@@ -208,8 +189,6 @@ def _read_recorded(config: CorpusConfig, cache: StageCache) -> list[Utterance]:
     if config.name == "fsdd-strings":
         fsdd = _folder(config, published.FSDD, cache)
         return published.read_fsdd(fsdd, generated.FSDD_STRINGS_TEST_TAKES)
-    if config.name == "own-strings":
-        return _read_single_words(config)
     if config.name in UNPACKED:
         folder = None
         if config.path:
@@ -243,29 +222,3 @@ def _folder(config: CorpusConfig, archive: Archive, cache: StageCache) -> Path:
         return archive.fetch(cache)
     folder = config.path.expanduser()
     return _inside(folder, archive.name) or folder
-
-
-def _plan_copies(utterances: Sequence[Utterance]) -> list[Plan]:
-    return [
-        (
-            Copies(tuple(each.audio for each in batch)),
-            [Label(each.id, each.words, each.speaker, dict(each.tags)) for each in batch],
-        )
-        for batch in batches(utterances, _RECORDINGS_PER_STAGE)
-    ]
-
-
-def _make(
-    plans: Sequence[Plan], conditions: Conditions, cache: StageCache, workers: Workers
-) -> list[Utterance]:
-    made = workers.map(functools.partial(_make_one, conditions=conditions, cache=cache), plans)
-    return [each for batch in track(made, "making audio", len(plans)) for each in batch]
-
-
-def _make_one(plan: Plan, conditions: Conditions, cache: StageCache) -> list[Utterance]:
-    audio_plan, labels = plan
-    sources = render(audio_plan, [label.id for label in labels], conditions, cache)
-    return [
-        Utterance(label.id, source, label.words, label.speaker, label.tags)
-        for label, source in zip(labels, sources, strict=True)
-    ]

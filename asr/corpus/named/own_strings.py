@@ -10,7 +10,6 @@ from asr.audio.simulation.rendering import seeded
 from asr.audio.simulation.splicing import Splices
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.generated import LENGTH, STRINGS, Label, Plan, draw_splices
-from asr.corpus.numerals import spell_out
 from asr.corpus.selection import group_by
 from asr.corpus.utterance import Utterance
 from asr.support.errors import DataError
@@ -54,15 +53,12 @@ def plan_own_strings(recordings: Sequence[Utterance], config: CorpusConfig) -> l
 
 
 def _check_labels(recordings: Sequence[Utterance], config: CorpusConfig) -> None:
-    """Check that each recording is one word, and warn if the speakers are not named."""
+    """Check that each recording has its word, and warn if the speakers are not named."""
     for each in recordings:
         if each.words is None:
             raise DataError(f"{each.audio}: no transcript; {_LABELLING}")
-        if len(spell_out(each.words, {})) != 1:
-            raise DataError(
-                f"{each.audio}: its label, '{' '.join(each.words)}', is not one word; {_LABELLING} "
-                "(or, if you have strings, add corpus.name=null split.kind=fraction)"
-            )
+        if not each.words:
+            raise DataError(f"{each.audio}: its transcript is empty; {_LABELLING}")
     if not all(each.speaker for each in recordings):
         words = name_some(dict.fromkeys(" ".join(each.words or ()) for each in recordings), 3)
         log.warning(

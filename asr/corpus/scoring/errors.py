@@ -17,17 +17,20 @@ from functools import cached_property
 
 import kaldialign
 
-from asr.corpus.scoring.groups import Grouping, Pair, error_sources, shares
+from asr.corpus.scoring.groups import Grouping, Pair
 from asr.corpus.scoring.intervals import (
     Interval,
+    Shared,
     clustered_rate_interval,
     clustered_share_interval,
     wilson_interval,
 )
+from asr.corpus.scoring.shared_takes import TakeUses, take_uses
 
 _GAP = ""
 _GAP_COST = 3  # of a deletion or an insertion
 _SUBSTITUTION_COST = 4
+_SPILL = 1.4  # the word errors that are assumed for each use of a bad take
 
 
 def count_errors(
@@ -139,23 +142,29 @@ class ErrorCounts:
     @cached_property
     def word_error_interval(self) -> Interval:
         """The WER's 95% interval, allowing for errors that cluster in utterances or groups."""
-        errors, words = self._group_totals(in_strings=False)
-        unit = self.grouping.unit
-        return clustered_rate_interval(
-            errors, words, few_groups=unit == "speaker", spills=unit == "take"
-        )
+        errors = list(self.errors_by_utterance.values())
+        words = [sum(said is not None for said, _ in pairs) for pairs in self.alignments.values()]
+        if self.grouping.unit == "take":
+            shared = Shared(self._uses.word_covariance(self.word_error), self._uses.burst * _SPILL)
+            return clustered_rate_interval(errors, words, shared=shared)
+        is_by_speaker = self.grouping.unit == "speaker"
+        return clustered_rate_interval(self._totals(errors), self._totals(words), is_by_speaker)
 
     @cached_property
     def string_accuracy_interval(self) -> Interval:
-        """The 95% confidence interval of the string accuracy.
-
-        A string is shared among its groups, but its failure is one group's.
-        """
+        """The 95% confidence interval of the string accuracy."""
         unit = self.grouping.unit
         if unit == "utterance":
             return wilson_interval(self.string_accuracy, self.strings)
-        failures, strings = self._group_totals(in_strings=True)
-        low, high = clustered_share_interval(failures, strings, few_groups=unit == "speaker")
+        failures = [float(not right) for right in self.correct]
+        sizes = [1.0] * self.strings
+        if unit == "take":
+            # A bad take spoils only the strings that would otherwise be right.
+            burst = 1 + (self._uses.burst - 1) * self.string_accuracy
+            shared = Shared(self._uses.string_covariance(), burst)
+            low, high = clustered_share_interval(failures, sizes, shared=shared)
+        else:
+            low, high = clustered_share_interval(self._totals(failures), self._totals(sizes), True)
         return 1 - high, 1 - low
 
     def by_group(
@@ -167,21 +176,17 @@ class ErrorCounts:
             members[groups[id]][id] = pairs
         return {name: ErrorCounts(members[name], within or Grouping()) for name in sorted(members)}
 
-    def _group_totals(self, in_strings: bool) -> tuple[list[float], list[float]]:
-        """Total each group's errors and its size, counted in words or else `in_strings`."""
-        errors_of = {}
-        sizes: dict[str, float] = defaultdict(float)
-        for id, pairs in self.alignments.items():
-            errors, words = self.grouping.tally(id, pairs)
-            errors_of[id] = errors
-            parts = shares(words) if in_strings else words
-            for name, part in parts.items():
-                sizes[name] += part
+    @cached_property
+    def _uses(self) -> TakeUses:
+        return take_uses(self.alignments, self.grouping)
 
-        wrong: dict[str, float] = defaultdict(float)
-        for id, name in error_sources(errors_of).items():
-            wrong[name] += 1 if in_strings else errors_of[id].total()
-        return [wrong[name] for name in sizes], list(sizes.values())
+    def _totals(self, values: Sequence[float]) -> list[float]:
+        """Sum the utterances' `values` within each group."""
+        totals: dict[str, float] = defaultdict(float)
+        for id, value in zip(self.alignments, values, strict=True):
+            (name,) = self.grouping.names.get(id) or (id,)
+            totals[name] += value
+        return list(totals.values())
 
     def summary(self) -> dict[str, int | float | Interval]:
         """Return the counts, rates and intervals, ready for JSON."""

@@ -1,7 +1,7 @@
 """Groups of utterances whose errors are correlated, by a shared speaker or spliced recordings."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 # A reference word and a recognised word; None on one side is an insertion or a deletion.
@@ -18,30 +18,35 @@ class Grouping(NamedTuple):
     unit: Literal["utterance", "take", "speaker"] = "utterance"
     names: Mapping[str, Sequence[str]] = {}
 
-    def tally(self, id: str, pairs: Sequence[Pair]) -> tuple[Counter[str], Counter[str]]:
-        """Count the errors and the reference words of an utterance's alignment, by group.
-
-        An insertion counts against the word before it.
-        """
+    def misheard(self, id: str, pairs: Sequence[Pair]) -> Counter[str]:
+        """Count the errors of an utterance's alignment, in each group that has any."""
         names = self.names.get(id) or (id,)
-        errors = Counter[str]()
-        words = Counter(dict.fromkeys(names, 0))
-        place = -1
-        for said, heard in pairs:
-            if said is not None:
-                place += 1
-            name = names[min(max(place, 0), len(names) - 1)]
-            if said is not None:
-                words[name] += 1
-            if said != heard:
-                errors[name] += 1
-        return errors, words
+        errors, _ = errors_by_word(pairs, len(names))
+        counts = Counter[str]()
+        for name, count in zip(names, errors, strict=True):
+            counts[name] += count
+        return +counts
 
 
-def shares(counts: Counter[str]) -> dict[str, float]:
-    """Normalise `counts` to sum to one, or share one evenly if they are all zero."""
-    total = counts.total()
-    return {name: count / total if total else 1 / len(counts) for name, count in counts.items()}
+def errors_by_word(pairs: Sequence[Pair], places: int) -> tuple[list[int], list[int]]:
+    """Count an alignment's errors and reference words in each place; the last takes any left over.
+
+    An insertion counts against the word before it.
+    """
+    errors = [0] * places
+    words = [0] * places
+    said_so_far = 0
+    for said, heard in pairs:
+        said_so_far += said is not None
+        place = min(max(said_so_far, 1), places) - 1
+        words[place] += said is not None
+        errors[place] += said != heard
+    return errors, words
+
+
+def coarsest(groupings: Iterable[Grouping]) -> Grouping:
+    """Choose the grouping that has the largest groups, by which several systems are compared."""
+    return max(groupings, key=lambda each: ("utterance", "take", "speaker").index(each.unit))
 
 
 def error_sources(misheard: Mapping[str, Counter[str]]) -> dict[str, str]:

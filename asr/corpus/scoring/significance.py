@@ -12,12 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from asr.corpus.scoring.errors import ErrorCounts
-from asr.corpus.scoring.groups import error_sources
+from asr.corpus.scoring.groups import coarsest, error_sources
 from asr.support.arrays import Array
 
 # What `compare_two` is called without groups, and with them.
 MCNEMAR_TEST = "McNemar's exact test"
 PERMUTATION_TEST = "a paired permutation test"
+
+LEVEL = 0.05  # under which a p-value is called significant
 
 _DRAWS = 20_000
 _DRAWS_AT_ONCE = 500
@@ -135,14 +137,13 @@ def _failures_by_group(systems: Sequence[ErrorCounts]) -> Array | None:
 
     A string that all the systems get wrong tells nothing, and is left out. None without groups.
     """
-    order = ("utterance", "take", "speaker")
-    leader = max(systems, key=lambda each: order.index(each.grouping.unit))
-    if leader.grouping.unit == "utterance":
+    grouping = coarsest(each.grouping for each in systems)
+    if grouping.unit == "utterance":
         return None
     misheard: dict[str, list[Counter[str]]] = {}
     alignments = zip(*(each.alignments.values() for each in systems), strict=True)
-    for id, own in zip(leader.alignments, alignments, strict=True):
-        errors = [leader.grouping.tally(id, pairs)[0] for pairs in own]
+    for id, own in zip(systems[0].alignments, alignments, strict=True):
+        errors = [grouping.misheard(id, pairs) for pairs in own]
         if not all(errors):
             misheard[id] = errors
     failures: dict[str, Array] = defaultdict(lambda: np.zeros(len(systems)))

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple, Self
 
 from asr.corpus.scoring.errors import ErrorCounts
 from asr.corpus.selection import group_by
 from asr.experiment.reporting.formats import one_line
+from asr.experiment.reporting.labels import axis_label, is_snr, setting_label, value_label
 from asr.experiment.reporting.notes import speech_label
 from asr.experiment.results import Results, Row
+from asr.support.config import BLANKS
 from asr.support.wording import only_if
 
 COLOURS = ("#1a83c4", "#dd6410", "#0e9f74", "#c668a0", "#c99a00", "#8467d7", "#3fb6c9", "#848b94")
 
-_MOST_SETTINGS = 4  # in one chart, or it is a tangle
+_MOST_LINES = 6  # in one chart, or it is a tangle
 _MOST_NUMBERED_TICKS = 12
 
 
@@ -42,6 +45,7 @@ class Chart:
     """A line chart's data and labels. Values of x that have no order are not `joined`.
 
     `subject` says which speech and rows it is of. Without `x_ticks`, round numbers are marked.
+    `axis` is the grid's key for x, if it is one, and `panel` the settings that its rows share.
     """
 
     y_label: str
@@ -51,6 +55,8 @@ class Chart:
     x_ticks: Mapping[float, str] | None = None
     from_zero: bool = True
     joined: bool = True
+    axis: str = ""
+    panel: tuple[str, ...] = ()
 
     @property
     def has_intervals(self) -> bool:
@@ -92,14 +98,15 @@ def grid_charts(results: Results, rate: Rate = WORD_ERROR) -> Iterator[Chart]:
         others = [other for other in axes if other != axis]
         line_axes = others
         panel_axes = []
-        if len(results.rows) > len(_values(results.rows, axis)) * _MOST_SETTINGS:
+        if len(_grouped(results.rows, others)) * len(results.stages) > _MOST_LINES:
             # Too many lines, so the axes after the first get a chart for each value.
             line_axes = others[:1]
             panel_axes = others[1:]
         for panel, rows in _grouped(results.rows, panel_axes).items():
-            where = "".join(f", {name} {at}" for name, at in zip(panel_axes, panel, strict=True))
+            where = "".join(f", {label}" for label in panel)
             groups = _grouped(rows, line_axes)
-            yield _rate_chart(rate, where + speech_label(rows), axis, groups, results.stages)
+            chart = _rate_chart(rate, where + speech_label(rows), axis, groups, results.stages)
+            yield replace(chart, panel=panel)
 
 
 def stage_chart(row: Row, rate: Rate) -> Chart:
@@ -108,7 +115,7 @@ def stage_chart(row: Row, rate: Rate) -> Chart:
     return Chart(
         y_label=rate.label,
         subject=speech_label([row]),
-        x_label="stage",
+        x_label="Stage",
         lines=[Line("", colour=0, dashed=False, points=points)],
         x_ticks={float(at): name for at, name in enumerate(row.stages)},
         from_zero=rate is WORD_ERROR,
@@ -119,7 +126,9 @@ def stage_chart(row: Row, rate: Rate) -> Chart:
 def mse_chart(rows: Sequence[Row]) -> Iterator[Chart]:
     """Chart MSE's loss by epoch, with a line for each row: the mean of its folds."""
     lines = []
-    for colour, row in enumerate(rows):
+    # Rows that differ only in their test data have the same models.
+    axes = [axis for axis in rows[0].cell.labels if not axis.startswith("corpus.test_")]
+    for colour, (setting, (row, *_)) in enumerate(_grouped(rows, axes).items()):
         losses: dict[int, list[float]] = {}
         for model in row.final.models:
             for step in model.history:
@@ -127,9 +136,9 @@ def mse_chart(rows: Sequence[Row]) -> Iterator[Chart]:
                     losses.setdefault(step["step"], []).append(step["loss"])
         points = [Point(epoch, fmean(by_fold)) for epoch, by_fold in losses.items()]
         if points:
-            lines.append(Line(row.name, colour, dashed=False, points=points))
+            lines.append(Line(", ".join(setting), colour, dashed=False, points=points))
     if 0 < len(lines) <= len(COLOURS):
-        yield Chart("MSE training loss", speech_label(rows), "epoch", lines)
+        yield Chart("MSE training loss", speech_label(rows), "Epoch", lines)
 
 
 def learning_charts(row: Row) -> Iterator[Chart]:
@@ -158,8 +167,8 @@ def _rate_chart(
     stages: Sequence[str],
 ) -> Chart:
     labels = _values([row for rows in groups.values() for row in rows], axis)
-    numeric = all(map(_is_number, labels))
-    places = {label: float(label) if numeric else at for at, label in enumerate(labels)}
+    scale = _true_scale(axis, labels)
+    places = scale or {label: float(at) for at, label in enumerate(labels)}
     lines = []
     for colour, (setting, rows) in enumerate(groups.items()):
         for stage in stages:
@@ -173,10 +182,26 @@ def _rate_chart(
                 dashed = stage == "MLE" and "MSE" in stages
                 lines.append(Line(name, colour % len(COLOURS), dashed, points))
     ticks = None
-    if not numeric or len(labels) <= _MOST_NUMBERED_TICKS:
-        ticks = {at: label for label, at in places.items()}
+    if len(labels) <= _MOST_NUMBERED_TICKS or not all(map(_is_number, labels)):
+        ticks = {at: value_label(axis, label) for label, at in places.items()}
     from_zero = rate is WORD_ERROR
-    return Chart(rate.label, subject, axis, lines, ticks, from_zero, joined=numeric)
+    return Chart(rate.label, subject, axis_label(axis), lines, ticks, from_zero, bool(scale), axis)
+
+
+def _true_scale(axis: str, labels: Sequence[str]) -> dict[str, float]:
+    """Place an axis's values, if they are numbers, of which one may be null.
+
+    That is one step past the highest SNR, where it means clean, and otherwise before the lowest.
+    """
+    places = {label: float(label) for label in labels if _is_number(label)}
+    others = [label for label in labels if label not in places]
+    if not others:
+        return places
+    if len(places) < 2 or len(others) > 1 or others[0].lower() not in BLANKS:
+        return {}
+    numbers = sorted(places.values())
+    step = max(after - before for before, after in pairwise(numbers))
+    return places | {others[0]: numbers[-1] + step if is_snr(axis) else numbers[0] - step}
 
 
 def _point(x: float, counts: ErrorCounts, rate: Rate) -> Point:
@@ -189,7 +214,9 @@ def _values(rows: Sequence[Row], axis: str) -> list[str]:
 
 
 def _grouped(rows: Sequence[Row], axes: Sequence[str]) -> dict[tuple[str, ...], list[Row]]:
-    return group_by(rows, lambda row: tuple(row.cell.labels[axis] for axis in axes))
+    return group_by(
+        rows, lambda row: tuple(setting_label(axis, row.cell.labels[axis]) for axis in axes)
+    )
 
 
 def _is_number(label: str) -> bool:

@@ -8,7 +8,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import numpy as np
@@ -64,10 +64,7 @@ def paper_files(chart: Chart) -> dict[str, bytes]:
     texts = [chart.x_label, chart.subject]
     texts += [line.name for line in chart.lines]
     texts += (chart.x_ticks or {}).values()
-    fonts = fonts_for("".join(texts))
-    pdf = io.BytesIO()
-    png = io.BytesIO()
-    with _styled(_PAPER_STYLE | {"font.family": fonts}):
+    with paper_style("".join(texts)):
         figure = Figure(_PAPER_INCHES, layout="constrained")
         axes = figure.subplots()
         axes.spines[["top", "right"]].set_visible(False)
@@ -76,8 +73,20 @@ def paper_files(chart: Chart) -> dict[str, bytes]:
         axes.set_title(_paper_title(chart), loc="left", fontsize=7)
         if len(chart.lines) > 1:
             _add_legend(figure, axes, [line.name for line in chart.lines])
-        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-        figure.savefig(png, format="png", dpi=_PAPER_DOTS)
+        return saved(figure)
+
+
+def paper_style(text: str) -> AbstractContextManager[None]:
+    """Return the context in which to draw a figure for a paper, in fonts that can show `text`."""
+    return _styled(_PAPER_STYLE | {"font.family": fonts_for(text)})
+
+
+def saved(figure: Any) -> dict[str, bytes]:
+    """Render a figure as PDF and PNG, and return their bytes by extension."""
+    pdf = io.BytesIO()
+    png = io.BytesIO()
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    figure.savefig(png, format="png", dpi=_PAPER_DOTS)
     return {"pdf": pdf.getvalue(), "png": png.getvalue()}
 
 
@@ -159,11 +168,16 @@ def _draw(
         x = np.array([point.x for point in line.points], float)
         y = [point.y for point in line.points]
         if chart.has_intervals:
-            # Side by side, or the bars would hide each other.
-            room = step * (0.3 if chart.joined else 0.6)
+            # Side by side, or the bars would hide each other; but a curve keeps to its true scale.
+            room = 0 if chart.joined else 0.6 * step
             x += room * ((index + 0.5) / len(chart.lines) - 0.5)
             lows, highs = np.transpose([point.interval for point in line.points])
-            axes.vlines(x, lows, highs, bar_colour or pen["color"], lw=0.7, clip_on=False)
+            colour = bar_colour or pen["color"]
+            axes.vlines(x, lows, highs, colour, lw=0.7, clip_on=False)
+            if chart.joined:  # so that bars which overlap can be told apart
+                axes.scatter(
+                    [x, x], [lows, highs], s=12, c=colour, marker="_", lw=0.7, clip_on=False
+                )
         axes.plot(x, y, clip_on=False, **pen)
 
     axes.set_xlabel(chart.x_label)

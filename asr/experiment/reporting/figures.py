@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from asr.experiment.recipe import CONFUSIONS
 from asr.experiment.reporting import charts
+from asr.experiment.reporting.confusions import confusion_files
 from asr.experiment.reporting.drawing import paper_files
 from asr.experiment.reporting.formats import slug
-from asr.experiment.results import Results
+from asr.experiment.reporting.labels import in_sentence, settings_label
+from asr.experiment.reporting.notes import speech_label
+from asr.experiment.results import Results, Row
 
 
 class PaperFigure(NamedTuple):
@@ -18,17 +22,28 @@ class PaperFigure(NamedTuple):
 
 
 def paper_figures(results: Results) -> list[PaperFigure]:
-    """Draw word error and string accuracy over the grid, and MSE's learning curves."""
+    """Draw word error and string accuracy over the grid, MSE's loss, and any confusions."""
     figures: dict[str, PaperFigure] = {}
     for chart in _charts(results):
-        name = slug(chart.y_label, "by", chart.x_label)
+        name = slug(chart.y_label, "by", chart.axis or chart.x_label, *chart.panel)
         if name in figures:
             name += f"-{len(figures) + 1}"
-        caption = f"{chart.y_label} by {chart.x_label}{chart.subject}."
+        caption = f"{chart.y_label} by {in_sentence(chart.x_label)}{chart.subject}."
         if chart.has_intervals:
             caption += " Bars are 95% intervals."
         figures[name] = PaperFigure(name, caption, paper_files(chart))
-    return list(figures.values())
+    confusions = results.rows if CONFUSIONS in results.recipe.measures else ()
+    return [*figures.values(), *map(_confusions, confusions)]
+
+
+def _confusions(row: Row) -> PaperFigure:
+    settings = settings_label(row.cell.labels)
+    where = f": {settings}" if settings else ""
+    caption = (
+        f"Confusions{where}{speech_label([row])}. A cell counts the words of its row that were "
+        "heard as its column, and is the darker the greater their share."
+    )
+    return PaperFigure(slug("confusions", row.number, settings), caption, confusion_files(row))
 
 
 def _charts(results: Results) -> Iterator[charts.Chart]:

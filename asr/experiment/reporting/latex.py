@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from asr.experiment.reporting.figures import PaperFigure
 from asr.experiment.reporting.formats import Table, one_line, slug
+from asr.support.parallel.workers import batches
 
 _LATEX_SPECIAL = {
     **{ord(character): f"\\{character}" for character in "&%$#_{}"},
@@ -15,6 +16,7 @@ _LATEX_SPECIAL = {
     ord(">"): r"\textgreater{}",
     ord("|"): r"\textbar{}",
 }
+_FLOATS = 12  # LaTeX can keep only so many figures waiting
 # LaTeX sets \@nodocument to \relax once a document has begun.
 _IF_ALONE = r"\expandafter\ifx\csname @nodocument\endcsname\relax\else"
 _PREAMBLE = r"""\documentclass{article}\usepackage[margin=2cm]{geometry}\usepackage{graphicx}
@@ -30,7 +32,8 @@ def latex_document(name: str, tables: Sequence[Table], figures: Sequence[PaperFi
         title, _, _ = table.title.partition(" (")
         labels.append(slug(name, title))
     body = "\n".join(map(latex_table, tables, labels))
-    pictures = "".join(_figure(name, figure) for figure in figures)
+    pages = ["".join(_figure(name, each) for each in page) for page in batches(figures, _FLOATS)]
+    pictures = "".join(f"\\clearpage\n{page}" for page in pages)
     # pdfLaTeX stops at characters that it lacks, so there they appear as their code points.
     foreign = "".join(
         rf"\ifcsname u8:\detokenize{{{mark}}}\endcsname\else"

@@ -16,6 +16,11 @@ _GROUPING_NOTES = {
     "take": "take a recording as their unit, since the same one is tested more than once",
     "speaker": "take a speaker as their unit, since the test speakers are unseen",
 }
+_WORD_TESTS = {
+    "utterance": "NIST's matched-pairs test",
+    "take": "a matched-pairs test on strings",
+    "speaker": "a permutation test on speakers' errors",
+}
 
 
 def speech_label(rows: Sequence[Row]) -> str:
@@ -45,8 +50,12 @@ def significance_notes(results: Results, compares_rows: bool) -> Iterator[str]:
     if compares_rows or any(row.mle_against_mse for row in results.rows):
         test = PERMUTATION_TEST if grouped else MCNEMAR_TEST
         if 0 < len(grouped) < len(results.rows):
-            test += f" in {_name_rows(grouped)}, and otherwise from {MCNEMAR_TEST}"
-        note = f"Each p is from {test}, which counts an utterance as right or wrong."
+            test += f" in {name_rows(grouped)}, and otherwise from {MCNEMAR_TEST}"
+        subject = "Each p" if results.isolated else "The p of strings"
+        note = f"{subject} is from {test}, which counts an utterance as right or wrong."
+        if not results.isolated:
+            units = dict.fromkeys(map(_unit, results.rows))
+            note += f" That of words is from {' or '.join(map(_WORD_TESTS.__getitem__, units))}."
         if compares_rows:
             note += " Won/lost: those that only this row, or only the other, got right."
         yield note
@@ -57,7 +66,7 @@ def significance_notes(results: Results, compares_rows: bool) -> Iterator[str]:
         if set(grouped).intersection(group.rows):
             p_clause += " by a permutation test"
         yield (
-            f"Cochran's Q over {_name_rows(group.rows)}, {group.stage}: "
+            f"Cochran's Q over {name_rows(group.rows)}, {group.stage}: "
             f"{group.test.statistic:.2f} with {group.test.degrees} degrees of freedom, "
             f"p {p_clause}."
         )
@@ -67,7 +76,7 @@ def significance_notes(results: Results, compares_rows: bool) -> Iterator[str]:
         if len(numbers) == len(results.rows):
             yield f"Intervals and tests {note}."
         elif numbers:
-            yield f"Intervals and tests in {_name_rows(numbers)} {note}."
+            yield f"Intervals and tests in {name_rows(numbers)} {note}."
 
 
 def _speech_notes(results: Results) -> Iterator[str]:
@@ -76,7 +85,7 @@ def _speech_notes(results: Results) -> Iterator[str]:
         if len(numbers) == len(results.rows):
             yield f"These figures are from {note}."
         elif numbers:
-            yield f"The figures in {_name_rows(numbers)} are from {note}."
+            yield f"The figures in {name_rows(numbers)} are from {note}."
 
 
 def _speaker_notes(results: Results) -> Iterator[str]:
@@ -94,7 +103,7 @@ def _pretraining_notes(results: Results) -> Iterator[str]:
     by_caveat = group_by(rows, lambda row: extractor_type(row.cell.system.features.kind).caveat)
     for caveat, own in by_caveat.items():
         if caveat:
-            yield caveat.format(rows=_name_rows([row.number for row in own]))
+            yield caveat.format(rows=name_rows([row.number for row in own]))
 
 
 def _missing_notes(results: Results) -> Iterator[str]:
@@ -102,13 +111,13 @@ def _missing_notes(results: Results) -> Iterator[str]:
     for cause, numbers in by_cause.items():
         cells = [results.recipe.cell_of_row(number) for number in numbers]
         names = [", ".join(cell.labels.values()) for cell in cells]
-        yield f"Left out, {_name_rows(numbers)} ({'; '.join(names)}): {cause}."
+        yield f"Left out, {name_rows(numbers)} ({'; '.join(names)}): {cause}."
 
 
 def _scoring_notes(results: Results) -> Iterator[str]:
     numbers = [row.number for row in results.rows if row.cell.system.decode.scoring == "digits"]
     if numbers:
-        yield f"The errors in {_name_rows(numbers)} are counted in digits, not in words."
+        yield f"The errors in {name_rows(numbers)} are counted in digits, not in words."
 
 
 def _failure_notes(results: Results) -> Iterator[str]:
@@ -125,12 +134,10 @@ def _unit(row: Row) -> str:
     return row.final.counts.grouping.unit
 
 
-def _name_rows(numbers: Sequence[int]) -> str:
-    """Name rows by their rising numbers: "row 2", "rows 1, 3" or "rows 1 to 4"."""
-    first = numbers[0]
-    last = numbers[-1]
-    if len(numbers) == 1:
-        return f"row {first}"
-    if len(numbers) > 2 and last - first == len(numbers) - 1:
-        return f"rows {first} to {last}"
-    return f"rows {', '.join(map(str, numbers))}"
+def name_rows(numbers: Sequence[int]) -> str:
+    """Name rows by their rising numbers: "row 2", "rows 1, 3" or "rows 1 to 4, 7"."""
+    names: list[str] = []
+    for run in group_by(enumerate(numbers), lambda pair: pair[1] - pair[0]).values():
+        own = [str(number) for _, number in run]
+        names += [f"{own[0]} to {own[-1]}"] if len(own) > 2 else own
+    return f"{'row' if len(numbers) == 1 else 'rows'} {', '.join(names)}"

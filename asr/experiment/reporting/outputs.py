@@ -39,7 +39,8 @@ def write_outputs(results: Results) -> None:
     description = escape_markdown(recipe.description)
     figures = paper_figures(results)
     main, *others = all_tables(results)
-    captioned = replace(main, notes=[recipe.description, *main.notes])
+    caption, *notes = main.notes
+    captioned = replace(main, title=caption.removesuffix("."), notes=notes)
     files: dict[str, str | bytes | Path] = {
         "results.json": json.dumps(as_json(results), indent=1, ensure_ascii=False) + "\n",
         "results.md": f"{description}\n\n{markdown_table(results)}".lstrip(),

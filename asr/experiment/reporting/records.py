@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from asr.corpus.scoring.matched_pairs import PairedTests
 from asr.experiment.measures import Figures
 from asr.experiment.results import Results, Row
 
@@ -24,11 +25,14 @@ def records(results: Results) -> Iterator[dict[str, Any]]:
                 else:
                     record[key] = value
             first = results.against_first(row, name)
-            training = row.mle_against_mse
             record["undecoded"] = len(stage.failures)
             record["against_row"] = first.row if first else None
-            record["p_against_row"] = first.test.p_value if first else None
-            record["p_against_mle"] = training.p_value if training and name == "MSE" else None
+            against_row = first.tests if first else None
+            against_mle = row.mle_against_mse if name == "MSE" else None
+            for rival, tests in ("row", against_row), ("mle", against_mle):
+                record[f"p_against_{rival}"] = tests.strings.p_value if tests else None
+            for rival, tests in ("row", against_row), ("mle", against_mle):
+                record[f"word_p_against_{rival}"] = tests.words.p_value if tests else None
             labels = {
                 f"grid.{axis}" if axis in {"row", *record} else axis: label
                 for axis, label in row.cell.labels.items()
@@ -53,13 +57,13 @@ def as_json(results: Results) -> dict[str, Any]:
 
 def _row_json(results: Results, row: Row) -> dict[str, Any]:
     configs = {"corpus": row.cell.corpus, "split": row.cell.split, "system": row.cell.system}
-    test = row.mle_against_mse
+    tests = row.mle_against_mse
     return {
         "row": row.number,
         "labels": dict(row.cell.labels),
         "speech": row.speech,
         "stages": {name: _stage_json(results, row, name) for name in row.stages},
-        "mle_against_mse": asdict(test) if test else None,
+        "mle_against_mse": _tests_json(tests) if tests else None,
         "config": {name: config.model_dump(mode="json") for name, config in configs.items()},
     }
 
@@ -69,7 +73,7 @@ def _stage_json(results: Results, row: Row, name: str) -> dict[str, Any]:
     first = results.against_first(row, name)
     against = None
     if first:
-        against = {"row": first.row, "stage": first.stage, **asdict(first.test)}
+        against = {"row": first.row, "stage": first.stage, **_tests_json(first.tests)}
     return {
         **stage.counts.summary(),
         "grouped_by": stage.counts.grouping.unit,
@@ -83,6 +87,10 @@ def _stage_json(results: Results, row: Row, name: str) -> dict[str, Any]:
         "measures": {measure: _means(figures) for measure, figures in stage.measures.items()},
         "history": {model.fold: model.history for model in stage.models},
     }
+
+
+def _tests_json(tests: PairedTests) -> dict[str, Any]:
+    return {**asdict(tests.strings), "words": asdict(tests.words)}
 
 
 def _means(figures: Figures) -> dict[str, dict[str, float | None]]:

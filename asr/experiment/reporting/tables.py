@@ -2,8 +2,8 @@
 
 The main table is the study's: MLE against MSE, with a row for each cell of the recipe's grid.
 
-    #  features  MLE word error  MLE string accuracy  MSE word error  ...  p, MLE vs MSE
-    1  lpcc      2.00% (20/1000)     85.00% (85/100)  1.00% (10/1000) ...          0.016
+    #  Front end  MLE word error  MLE string accuracy  MSE word error  ...  p, words  p, strings
+    1  LPCC       2.00% (20/1000)     85.00% (85/100)  1.00% (10/1000) ...     0.004       0.016
 
 The others have a line for each row and stage.
 """
@@ -15,13 +15,17 @@ from asr.corpus.numerals import infer_numerals
 from asr.corpus.scoring.errors import ErrorCounts
 from asr.corpus.scoring.groups import Pair
 from asr.corpus.scoring.intervals import Interval
+from asr.corpus.scoring.matched_pairs import PairedTests
 from asr.experiment.measures import MEASURES
-from asr.experiment.recipe import CONFUSIONS, SPEAKERS
+from asr.experiment.recipe import SPEAKERS
+from asr.experiment.reporting.captions import describe_run, rows_verdict, training_verdict
 from asr.experiment.reporting.formats import Table, markdown
+from asr.experiment.reporting.labels import axis_label, value_label
 from asr.experiment.reporting.notes import main_notes, significance_notes, speech_label
 from asr.experiment.results import Results, Row
 
 _ABSENT = "-"
+_P_HEADINGS = ["p, words", "p, strings"]
 
 Line = tuple[Row, str, dict[str, str]]  # a row, the name of a stage, and its figures by heading
 
@@ -37,8 +41,6 @@ def all_tables(results: Results) -> list[Table]:
     tables += measure_tables(results)
     if SPEAKERS in results.recipe.measures:
         tables.append(_speaker_table(results))
-    if CONFUSIONS in results.recipe.measures:
-        tables += [_confusion_table(row) for row in results.rows]
     return tables
 
 
@@ -51,13 +53,13 @@ def main_table(results: Results) -> Table:
     names_stages = len(results.stages) > 1 or results.stages == ["MLE"]
     has_mse = any(row.mle_against_mse for row in results.rows)
 
-    header = ["#", *results.axes]
+    header = _label_headings(results)
     label_columns = len(header)
     for name in results.stages:
         for rate in rates:
             header.append(f"{name} {rate}" if names_stages else rate)
     if has_mse:
-        header.append("p, MLE vs MSE")
+        header += ["p, MLE vs MSE"] if results.isolated else _P_HEADINGS
 
     body = []
     for row in results.rows:
@@ -67,11 +69,13 @@ def main_table(results: Results) -> Table:
             for format_rate in rates.values():
                 cells.append(format_rate(stage.counts) if stage else _ABSENT)
         if has_mse:
-            test = row.mle_against_mse
-            cells.append(format_p(test.p_value) if test else _ABSENT)
+            cells += _p_values(row.mle_against_mse, results.isolated)
         body.append(cells)
     title = results.recipe.name + speech_label(results.rows)
-    return Table(title, header, body, label_columns, main_notes(results))
+    notes = [describe_run(results), *main_notes(results)]
+    if has_mse:
+        notes.append(" ".join(training_verdict(results)))
+    return Table(title, header, body, label_columns, notes)
 
 
 def detail_table(results: Results) -> Table:
@@ -79,14 +83,14 @@ def detail_table(results: Results) -> Table:
     test_sets = {row.test_set for row in results.rows}
     compares_rows = len(test_sets) < len(results.rows)
 
-    header = ["#", *results.axes, "stage"]
+    header = [*_label_headings(results), "stage"]
     label_columns = len(header)
     if results.isolated:
         header.append("accuracy")
     else:
         header += ["word error", "sub", "del", "ins", "string accuracy"]
     if compares_rows:
-        header += ["vs", "won/lost", "p"]
+        header += ["vs", "won/lost", *(["p"] if results.isolated else _P_HEADINGS)]
 
     body = []
     for row in results.rows:
@@ -102,6 +106,8 @@ def detail_table(results: Results) -> Table:
             body.append(cells)
     title = "95% intervals and significance" + speech_label(results.rows)
     notes = list(significance_notes(results, compares_rows))
+    if compares_rows:
+        notes.insert(0, " ".join(rows_verdict(results)))
     return Table(title, header, body, label_columns, notes)
 
 
@@ -114,12 +120,17 @@ def measure_tables(results: Results) -> Iterator[Table]:
             yield _table_of_lines(results, title, _headings(lines), lines)
 
 
-def confusion_matrix(confusions: Counter[Pair], numerals: Mapping[str, str] | None = None) -> Table:
-    """Build the confusion matrix of words said (rows) against words recognised (columns).
+def confusion_words(
+    confusions: Counter[Pair], numerals: Mapping[str, str] | None = None, most: int | None = None
+) -> tuple[list[str | None], list[str | None]]:
+    """List a confusion matrix's words said and words heard: all, or the `most` often confused.
 
-    Digits come first, in order, then other words, then insertions and deletions.
+    Digits come first, in order, then other words, then None for insertions and deletions.
     """
-    found = {word for pair in confusions for word in pair if word}
+    errors = Counter[str]()
+    for (said, heard), count in confusions.items():
+        errors.update(dict.fromkeys(filter(None, (said, heard)), count * (said != heard)))
+    found = {word for word, _ in errors.most_common(most)}
     digits = {word: word for word in found if word.isdecimal()}
     digits.update(numerals or infer_numerals(found))
     words = sorted(found, key=lambda word: (word not in digits, digits.get(word), word))
@@ -130,7 +141,12 @@ def confusion_matrix(confusions: Counter[Pair], numerals: Mapping[str, str] | No
     columns: list[str | None] = list(words)
     if any(heard is None for _, heard in confusions):
         columns.append(None)
+    return rows, columns
 
+
+def confusion_matrix(confusions: Counter[Pair], numerals: Mapping[str, str] | None = None) -> Table:
+    """Build the confusion matrix of words said (rows) against words recognised (columns)."""
+    rows, columns = confusion_words(confusions, numerals)
     header = ["said / heard"]
     header += [heard or "(deleted)" for heard in columns]
     body = []
@@ -179,12 +195,6 @@ def _speaker_table(results: Results) -> Table:
     return _table_of_lines(results, title, sorted(_headings(lines)), lines)
 
 
-def _confusion_table(row: Row) -> Table:
-    matrix = confusion_matrix(row.final.counts.confusions, row.cell.system.model.numerals)
-    title = f"Confusions of row {row.number} ({row.name}), {row.last_stage}{speech_label([row])}"
-    return Table(title, matrix.header, matrix.body, matrix.label_columns)
-
-
 def _headings(lines: list[Line]) -> list[str]:
     """List the headings under which any line has a figure, in order of appearance."""
     merged: dict[str, str] = {}
@@ -195,7 +205,7 @@ def _headings(lines: list[Line]) -> list[str]:
 
 def _table_of_lines(results: Results, title: str, headings: list[str], lines: list[Line]) -> Table:
     names_stages = len(results.stages) > 1
-    labels = ["#", *results.axes]
+    labels = _label_headings(results)
     if names_stages:
         labels.append("stage")
     body = []
@@ -209,7 +219,18 @@ def _table_of_lines(results: Results, title: str, headings: list[str], lines: li
 
 
 def _labels(row: Row) -> list[str]:
-    return [str(row.number), *row.cell.labels.values()]
+    return [str(row.number), *(value_label(*setting) for setting in row.cell.labels.items())]
+
+
+def _label_headings(results: Results) -> list[str]:
+    return ["#", *map(axis_label, results.axes)]
+
+
+def _p_values(tests: PairedTests | None, isolated: bool) -> list[str]:
+    """Fill the column of p, or for strings those of `_P_HEADINGS`."""
+    by_words = format_p(tests.words.p_value) if tests else _ABSENT
+    by_strings = format_p(tests.strings.p_value) if tests else _ABSENT
+    return [by_strings] if isolated else [by_words, by_strings]
 
 
 def _word_error(counts: ErrorCounts) -> str:
@@ -229,9 +250,9 @@ def _comparison(results: Results, row: Row, stage: str) -> list[str]:
     """Fill the columns "vs", "won/lost" and "p", which test a line against the first row."""
     first = results.against_first(row, stage)
     if first is None:
-        return [_ABSENT, _ABSENT, _ABSENT]
+        return [_ABSENT, _ABSENT, *_p_values(None, results.isolated)]
     rival = f"row {first.row}"
     if first.stage != stage:
         rival += f" {first.stage}"
-    test = first.test
-    return [rival, f"{test.only_second}/{test.only_first}", format_p(test.p_value)]
+    won_and_lost = f"{first.tests.strings.only_second}/{first.tests.strings.only_first}"
+    return [rival, won_and_lost, *_p_values(first.tests, results.isolated)]

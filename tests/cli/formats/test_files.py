@@ -12,9 +12,9 @@ from praatio.textgrid import openTextgrid
 
 from asr import Utterance, read_corpus
 from asr.cli.formats.features import write_ark, write_htk, write_npz
-from asr.cli.formats.file_names import file_names
-from asr.cli.formats.textgrid import textgrid, write_textgrids
 from asr.corpus.writing.directories import write_directories
+from asr.corpus.writing.file_names import file_names
+from asr.corpus.writing.textgrid import textgrid, write_textgrids
 from asr.recognizer.result import Result, Word
 from asr.support.errors import ConfigError, DataError
 

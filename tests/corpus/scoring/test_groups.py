@@ -7,17 +7,11 @@ import pytest
 from scipy.stats import binomtest
 
 from asr.corpus.scoring.errors import ErrorCounts, count_errors
-from asr.corpus.scoring.groups import Grouping, find_grouping
+from asr.corpus.scoring.groups import Grouping, errors_by_word, find_grouping
 from asr.corpus.scoring.significance import compare_many, compare_two, permutation_test
+from tests.corpus.scoring.spliced_errors import counts_of
 
 RUNS = 300
-
-
-def counts_of(wrong, grouping):
-    """`wrong` is (strings, words)."""
-    pairs = ("a", "a"), ("a", "b")
-    alignments = {str(n): [pairs[each] for each in row] for n, row in enumerate(wrong.tolist())}
-    return ErrorCounts(alignments, grouping)
 
 
 def spliced(rng, takes=240, length=4):
@@ -126,8 +120,9 @@ def test_three_systems_agree_with_trying_every_exchange():
 
 def test_errors_are_laid_to_the_take_in_which_they_were_made():
     counts = count_errors({"u": list("abc")}, {"u": list("aXbY")})
-    errors, words = Grouping("take", {"u": ["p", "q", "r"]}).tally("u", counts.alignments["u"])
-    assert (errors, words) == ({"p": 1, "r": 1}, {"p": 1, "q": 1, "r": 1})
+    pairs = counts.alignments["u"]
+    assert Grouping("take", {"u": ["p", "q", "r"]}).misheard("u", pairs) == {"p": 1, "r": 1}
+    assert errors_by_word(pairs, 3) == ([1, 0, 1], [1, 1, 1])
 
 
 def test_one_speaker_or_no_shared_take_makes_no_groups():

@@ -8,8 +8,11 @@ import asr
 from asr.audio.resample import resample
 from asr.audio.simulation.synthesis import Phrase, Speech
 from asr.cli.main import execute
+from asr.corpus.config import CorpusConfig
+from asr.support.parallel.workers import SERIAL
 from asr.support.shipped import PHONE_MODELS
 from asr.system.config import load_system
+from asr.system.takes.cutting import cut_takes
 from tests.live.asterisk import run_eagi
 
 pytest.importorskip("espeakng_loader", reason="needs the extra 'synth'")
@@ -117,3 +120,33 @@ def test_the_live_commands_take_a_language(tmp_path, capfd, monkeypatch):
     )
     assert execute(["serve", "--language", "de"]) == 0
     assert "zwo" in served[0].models.default.recognizer.vocabulary.words
+
+
+def test_align_and_adapt_take_a_language(tmp_path, capfd, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("anruf.wav", *spoken("de", "sieben, neun, fünf"))
+    (tmp_path / "calls.csv").write_text("audio,text\nanruf.wav,sieben neun fünf\n", "utf-8")
+    assert execute(["align", "calls.csv", "--language", "de"]) == 0
+    lines = capfd.readouterr().out.splitlines()
+    assert [line.split()[4] for line in lines] == ["sieben", "neun", "fünf"]
+    assert execute(["adapt", "calls.csv", "--language", "de", "--out", "mine.asr"]) == 0
+    assert asr.load("mine.asr").decode("anruf.wav").digits == "795"
+    assert execute(["adapt", "calls.csv", "--out", "mine.asr"]) == 2
+
+
+def test_a_take_without_pauses_is_cut_by_alignment(tmp_path):
+    said = ["sieben", "neun", "fünf", "acht", "zwei", "null"]
+    soundfile.write(tmp_path / "take.wav", *spoken("de", " ".join(said)))
+
+    def cut(transcript, language):
+        take = asr.Utterance("take", tmp_path / "take.wav", transcript, "ann")
+        return cut_takes([take], CorpusConfig(name="own-strings", language=language), None, SERIAL)
+
+    heard = asr.build("de", words="digits").decode(tmp_path / "take.wav").words
+    assert [word.text for word in heard] == said
+    ends = [each.audio.end for each in cut(said, "de")]
+    assert ends == pytest.approx([word.end for word in heard], abs=0.05)
+    with pytest.raises(asr.DataError, match=r"give corpus\.language"):
+        cut(said, None)
+    with pytest.raises(asr.DataError, match=r"take\.wav: it parts from its transcript"):
+        cut([*said[:3], "sechs", *said[3:]], "de")

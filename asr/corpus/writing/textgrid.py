@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from asr.recognizer.result import Result
+from asr.corpus.layouts.labels import Timed
 from asr.support.errors import ConfigError
 from asr.support.storage.atomic import write_text
 
@@ -13,12 +13,12 @@ _LIST = ".asr-textgrids.json"
 _LIST_FORMAT = 1
 
 
-def textgrid(result: Result) -> str:
-    """Format a result's word times as a TextGrid, in Praat's long text format.
+def textgrid(words: Sequence[Timed], duration: float) -> str:
+    """Format the times of a recording's words as a TextGrid, in Praat's long text format.
 
     It has one tier, `words`, whose empty intervals are the pauses.
     """
-    intervals = list(_intervals(result))
+    intervals = list(_intervals(words, round(duration, 6)))
     _, last_end, _ = intervals[-1]
     extent = ["xmin = 0", f"xmax = {last_end:.6f}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent]
@@ -33,11 +33,10 @@ def textgrid(result: Result) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _intervals(result: Result) -> Iterator[tuple[float, float, str]]:
+def _intervals(words: Sequence[Timed], duration: float) -> Iterator[tuple[float, float, str]]:
     """Yield (start, end, text) for words and pauses, with no gap or overlap, as Praat requires."""
     reached = 0.0
-    duration = round(result.duration, 6)
-    for word in result.words:
+    for word in words:
         start = max(round(word.start, 6), reached)
         end = round(word.end, 6)
         if start > reached:
@@ -65,6 +64,11 @@ def write_textgrids(folder: Path, texts: Mapping[str, str]) -> None:
     write_text(folder / _LIST, json.dumps({"format": _LIST_FORMAT, "checksums": sorted(ours)}))
     for name, text in texts.items():
         write_text(folder / name, text)
+
+
+def is_unedited(path: Path) -> bool:
+    """Return whether a TextGrid is as `write_textgrids` left it."""
+    return _checksum(path.read_bytes()) in _checksums_written(path.parent)
 
 
 def _checksum(content: bytes) -> str:
