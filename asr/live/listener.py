@@ -88,9 +88,10 @@ class Listener:
     def take(self) -> list[Ended]:
         """Return and clear the strings that have ended, with their times on the stream's clock."""
         ended = self._ended
-        for result, truncated, speech_end in self.decoder.ended:
-            on_clock = delayed(result, self._began) if result else None
-            ended.append(Ended(on_clock, truncated, speech_end and self._began + speech_end))
+        for each in self.decoder.ended:
+            result = delayed(each.result, self._began) if each.result else None
+            speech_end = each.speech_end and self._began + each.speech_end
+            ended.append(each._replace(result=result, speech_end=speech_end))
         self.decoder.ended = []
         self._ended = []
         return ended

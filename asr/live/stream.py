@@ -125,7 +125,7 @@ class Stream:
         if any(each.truncated for each in ended):
             _log.warning("a string was too long to be searched whole, so it is cut up or left out")
         results = []
-        for result, _, speech_end in ended:
+        for result, _, speech_end, _ in ended:
             if result:
                 results.append(screened(result, self._min_confidence))
             elif speech_end and self._gives_no_match:

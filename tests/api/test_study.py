@@ -96,7 +96,7 @@ def test_a_run_gives_its_files_text_and_records(toy_data, tmp_path):
     tables = asr.run(tmp_path / "<b>.yaml", SMALL | split, out=str(tmp_path / "out"), jobs=1)
     assert str(tables) == (tables.folder / "results.md").read_text()
     assert "paired permutation test" in str(tables) and "McNemar" not in str(tables)
-    assert "| said / heard | zero | one | two | three |" in str(tables)
+    assert (tables.folder / "figures" / "confusions-1.pdf").is_file()
     assert "<figcaption>&lt;b&gt;</figcaption>" in tables._repr_html_()
     frame = pandas.DataFrame(tables)
     with (tables.folder / "results.csv").open() as file:

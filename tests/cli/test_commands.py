@@ -117,7 +117,9 @@ def test_score_compares_systems_and_counts_missing_hypotheses(asr):
     Path("some").write_text("".join(Path("data/text").read_text().splitlines(True)[6:]))
     _, out, err = asr("score", "data", "data/text", "some")
     assert "25.00% (18/72)" in out
-    assert out.splitlines()[-1].split() == ["data/text", "some", "6", "0", f"{2 / 2**6:.3g}"]
+    *_, pair, _, verdict = out.splitlines()
+    assert pair.split() == ["data/text", "some", "6", "0", *[f"{2 / 2**6:.3g}"] * 2]
+    assert "some is significantly worse in word error and significantly worse in string" in verdict
     assert "'al-00' and 5 more" in err
     record = json.loads(asr("score", "data", "data/text", "some", "--json").out)
     assert [each["missing"] for each in record["systems"]] == [0, 6]

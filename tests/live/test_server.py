@@ -173,7 +173,7 @@ def test_a_bad_address_is_refused_in_the_handshake_and_takes_no_place(serving):
 def test_an_unsure_string_beside_a_sure_one_is_said_to_be_rejected(address, call):
     short = call[8000][6000:]  # without its first word, so a long pause must end it
     config = {"length": 10, "min_confidence": 0.5}
-    audio = np.concatenate([call[8000], short, *[short[-8000:]] * 2])
+    audio = np.concatenate([call[8000], short, *[short[-8000:]] * 5])
     (final,) = finals(converse(address, audio, config, size=1 << 20))
     assert final["text"] == NUMBER and final["rejected"] is True
     assert "rejected" not in finals(converse(address, call[8000], config, size=1 << 20))[0]

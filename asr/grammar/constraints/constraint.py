@@ -121,14 +121,19 @@ def asks_for(condition: Condition, symbols: Collection[str]) -> bool:
     return not _is_luhn(condition) and names_any(condition, symbols)
 
 
-def is_check_on(condition: Condition, asked: Acceptor) -> bool:
-    """Return whether a condition says which of the `asked` answers are valid, beyond their shape.
+def is_check(condition: Condition) -> bool:
+    """Return whether a condition says which answers are valid, beyond their shape."""
+    return _is_luhn(condition) if isinstance(condition, str) else isinstance(condition, AnswerList)
 
-    A list always does, and a pattern or a type never. The Luhn check does if any could pass it.
+
+def is_check_on(condition: Condition, asked: Acceptor) -> bool:
+    """Return whether a condition is a check on the `asked` answers.
+
+    A list always is, and a pattern or a type never. The Luhn check is if any could pass it.
     """
-    if not isinstance(condition, str):
-        return isinstance(condition, AnswerList)
-    return _is_luhn(condition) and bool((asked & luhn_acceptor(condition, string.digits)).finals)
+    if isinstance(condition, str) and is_check(condition):
+        return bool((asked & luhn_acceptor(condition, string.digits)).finals)
+    return is_check(condition)
 
 
 def _is_luhn(condition: str) -> bool:

@@ -41,13 +41,14 @@ Decode = Callable[[Excerpt | None, Request], Result]
 class Ended(NamedTuple):
     """A string that has ended. It has no `result` if its speech was not what was asked for.
 
-    One that is `truncated` was too long to be searched whole. Otherwise one with no result is no
-    match, and `speech_end` is the time at which its speech ended.
+    One that is `truncated` was too long to be searched whole. Otherwise one with no result has
+    the time at which its speech ended, and `is_talk` if no number was heard in it at all.
     """
 
     result: Result | None
     truncated: bool = False
     speech_end: float | None = None
+    is_talk: bool = False
 
 
 class OnlineDecoder(ABC):
@@ -168,7 +169,7 @@ class OnlineDecoder(ABC):
         """Report any talk as no match, if no string has begun for long enough, or ever will."""
         if is_last or now - self._talk_end >= max(self._rule.more, _NO_MATCH_SECONDS):
             if self._talk_seconds >= _LEAST_TALK_SECONDS:
-                self.ended.append(Ended(None, speech_end=self._talk_end))
+                self.ended.append(Ended(None, speech_end=self._talk_end, is_talk=True))
             self._talk_seconds = 0.0
 
 

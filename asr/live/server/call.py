@@ -145,16 +145,16 @@ class Call:
         ended = self._ended + self.listener.take()
         self._ended = []
         if any(each.result for each in ended):  # the talk round an answer is no fault in it
-            ended = [each for each in ended if each.speech_end is None]
+            ended = [each for each in ended if not each.is_talk]
         least = self.settings.min_confidence or 0
         kept = [result for result, *_ in ended if result and result.confidence >= least]
-        for result, truncated, _ in ended:
+        for result, truncated, *_ in ended:
             confidence = result.confidence if result else 0.0
             self._verdicts.append(Verdict(confidence, result not in kept, truncated))
         reply = self._joined(kept)
         if len(kept) < len(ended):
             reply["rejected"] = True
-        if ended and all(each.speech_end for each in ended):
+        if ended and all(each.is_talk for each in ended):
             reply["no_match"] = True
             reply["speech_end"] = round(ended[-1].speech_end or 0, 3)
         if any(each.truncated for each in ended):

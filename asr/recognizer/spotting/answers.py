@@ -82,7 +82,8 @@ def answers_in(
         for segment in new:
             verdicts[segment.bounds] = 0.0
             result = _decoded(run, segment, fitter, decode)
-            if result and (may_pad or not _is_padded(result, run.words(*segment.bounds))):
+            may_be_longer = may_pad or segment.fit is Fit.WHOLE  # as "twenty one" may be 201
+            if result and (may_be_longer or not _is_padded(result, run.words(*segment.bounds))):
                 results[segment.bounds] = result
                 verdicts[segment.bounds] = _verdict(result)
         if not new:

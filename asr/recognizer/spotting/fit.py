@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 
 from asr.grammar.automaton import Acceptor
-from asr.grammar.constraints.constraint import is_check_on
+from asr.grammar.constraints.constraint import is_check
 from asr.grammar.grammar import Grammar
 from asr.grammar.symbols import own_symbol, split_symbols
 from asr.recognizer.request import Request
@@ -40,7 +40,7 @@ class Fitter:
         self.is_typed = self._constraint.expected is not None
         acceptor = None if self.is_typed else self._constraint.acceptor
         self.lengths = _lengths_of(acceptor) if acceptor else ()
-        self.is_checked = acceptor is not None and _is_checked(acceptor, request)
+        self.is_checked = acceptor is not None and any(map(is_check, request.conditions))
 
     def fit(self, words: Sequence[Word]) -> Fit:
         """Judge whether `words`, all together, are an answer."""
@@ -86,8 +86,3 @@ def _lengths_of(acceptor: Acceptor) -> list[int]:
             lengths.append(length)
         states = acceptor.after_any(states)
     return lengths
-
-
-@functools.lru_cache(maxsize=32)
-def _is_checked(acceptor: Acceptor, request: Request) -> bool:
-    return any(is_check_on(each, acceptor) for each in request.conditions)

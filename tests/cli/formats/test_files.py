@@ -15,7 +15,7 @@ from asr.cli.formats.features import write_ark, write_htk, write_npz
 from asr.corpus.writing.directories import write_directories
 from asr.corpus.writing.file_names import file_names
 from asr.corpus.writing.textgrid import textgrid, write_textgrids
-from asr.recognizer.result import Result, Word
+from asr.recognizer.result import Word
 from asr.support.errors import ConfigError, DataError
 
 MATRIX = np.arange(12, dtype=np.float32).reshape(4, 3)
@@ -54,7 +54,7 @@ def test_htk_header_and_byte_order(tmp_path):
 
 def test_praatio_reads_a_textgrid_that_covers_the_recording(tmp_path):
     words = (Word("ஒன்று", 0.1, 0.3, 1), Word('a"b', 0.1 + 0.2, 0.5, 1), Word("x", 0.7, 0.9, 1))
-    write_textgrids(tmp_path, {"a.TextGrid": textgrid(Result(words, 1, 0, 1.25))})
+    write_textgrids(tmp_path, {"a.TextGrid": textgrid(words, 1.25)})
     grid = openTextgrid(tmp_path / "a.TextGrid", includeEmptyIntervals=True, reportingMode="error")
     assert [tuple(entry) for entry in grid.getTier("words").entries] == [
         (0, 0.1, ""),
