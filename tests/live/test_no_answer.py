@@ -25,7 +25,7 @@ def too_few(call):
 def test_a_call_gets_no_number_unless_it_forces_one(address, too_few):
     replies = converse(address, too_few, CARD)
     assert not finals(replies)
-    assert any(each.get("rejected") and each.get("no_match") for each in replies)
+    assert {"text": "", "rejected": True} in replies
     (forced,) = finals(converse(address, too_few, CARD | {"min_confidence": 0}))
     assert re.fullmatch(r"\d{16}", forced["text"])
 
@@ -56,6 +56,6 @@ def test_eagi_forces_a_number_only_by_its_own_flag(serving, too_few, call, serve
     given = {} if is_local or servers_own is None else {"min_confidence": servers_own}
     with serving(settings=CallSettings(**given)) as address:
         source = ["--model", "english-digits"] if is_local else ["--server", address]
-        assert told(too_few, "--grammar", "luhn:16") == ("NOMATCH", 0)
+        assert told(too_few, "--grammar", "luhn:16") == ("UNSURE", 0)
         assert told(too_few, "--grammar", "luhn:16", "--min-confidence", "0") == ("OK", 16)
         assert told(call[8000], "--length", "10", "--min-confidence", "1") == ("UNSURE", 10)
