@@ -72,6 +72,7 @@ def _use(model: Recognizer, corpus: Sequence[Utterance]) -> None:
     list(decode_corpus(model, corpus[:8]))
     listed = AnswerList("", dict.fromkeys(model.grammar.written_symbols[:2], 1))
     requests = [Request(nbest=2), Request(conditions=(listed,), nbest=2)]
+    requests.append(Request(conditions=("luhn:2-12",)))  # a graph so large that it is pruned
     for name in model.vocabulary.types:
         requests.append(Request(conditions=(AnswerType(name),), nbest=2))
     for each in corpus[:2]:
