@@ -58,9 +58,8 @@ def score_record(reference: str, systems: Sequence[ScoredSystem]) -> dict[str, A
     together = compare_many([each.counts for each in systems]) if len(systems) > 2 else None
     pairs = []
     for first, second in combinations(systems, 2):
-        strings, words = paired_tests(first.counts, second.counts)
-        names = {"first": first.name, "second": second.name}
-        pairs.append({**names, **asdict(strings), "words": asdict(words)})
+        tests = paired_tests(first.counts, second.counts)
+        pairs.append({"first": first.name, "second": second.name, **tests.as_json()})
     return {
         "format": FORMAT,
         "reference": reference,

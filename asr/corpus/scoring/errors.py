@@ -181,12 +181,7 @@ class ErrorCounts:
         return take_uses(self.alignments, self.grouping)
 
     def _totals(self, values: Sequence[float]) -> list[float]:
-        """Sum the utterances' `values` within each group."""
-        totals: dict[str, float] = defaultdict(float)
-        for id, value in zip(self.alignments, values, strict=True):
-            (name,) = self.grouping.names.get(id) or (id,)
-            totals[name] += value
-        return list(totals.values())
+        return self.grouping.totals(self.alignments, values)
 
     def summary(self) -> dict[str, int | float | Interval]:
         """Return the counts, rates and intervals, ready for JSON."""

@@ -1,6 +1,6 @@
 """Groups of utterances whose errors are correlated, by a shared speaker or spliced recordings."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
@@ -26,6 +26,14 @@ class Grouping(NamedTuple):
         for name, count in zip(names, errors, strict=True):
             counts[name] += count
         return +counts
+
+    def totals(self, ids: Iterable[str], values: Iterable[float]) -> list[float]:
+        """Sum the `values` of some utterances within each group. Each must be in only one."""
+        totals: dict[str, float] = defaultdict(float)
+        for id, value in zip(ids, values, strict=True):
+            (name,) = self.names.get(id) or (id,)
+            totals[name] += value
+        return list(totals.values())
 
 
 def errors_by_word(pairs: Sequence[Pair], places: int) -> tuple[list[int], list[int]]:

@@ -11,10 +11,9 @@ asks whether the segments' differences in errors have a mean of zero:
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +42,10 @@ class PairedTests(NamedTuple):
     strings: McNemar
     words: MatchedPairs
 
+    def as_json(self) -> dict[str, Any]:
+        """Return the fields of the test on strings, with the other test under `words`."""
+        return {**asdict(self.strings), "words": asdict(self.words)}
+
 
 def paired_tests(first: ErrorCounts, second: ErrorCounts) -> PairedTests:
     """Test whether two systems differ in string accuracy, and in word error."""
@@ -53,7 +56,11 @@ def compare_word_errors(first: ErrorCounts, second: ErrorCounts) -> MatchedPairs
     """Test whether two systems differ in word error, allowing for shared speakers or takes."""
     grouping = coarsest([first.grouping, second.grouping])
     if grouping.unit == "speaker":
-        p_value = permutation_test(_errors_by_speaker(first, second, grouping))
+        by_speaker = [
+            grouping.totals(first.alignments, each.errors_by_utterance.values())
+            for each in (first, second)
+        ]
+        p_value = permutation_test(np.column_stack(by_speaker))
     elif grouping.unit == "take":
         p_value = _by_takes(first, second, grouping)
     else:
@@ -124,14 +131,3 @@ def _by_takes(first: ErrorCounts, second: ErrorCounts, grouping: Grouping) -> fl
     if not variance:
         return 1.0
     return math.erfc(abs(by_string.sum()) / math.sqrt(2 * variance))
-
-
-def _errors_by_speaker(first: ErrorCounts, second: ErrorCounts, grouping: Grouping) -> Array:
-    totals: dict[str, Array] = defaultdict(lambda: np.zeros(2))
-    errors = zip(
-        first.errors_by_utterance.values(), second.errors_by_utterance.values(), strict=True
-    )
-    for id, both in zip(first.alignments, errors, strict=True):
-        (speaker,) = grouping.names.get(id) or (id,)
-        totals[speaker] += both
-    return np.array(list(totals.values()))

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from asr.corpus.scoring.matched_pairs import PairedTests
 from asr.experiment.measures import Figures
 from asr.experiment.results import Results, Row
 
@@ -63,7 +62,7 @@ def _row_json(results: Results, row: Row) -> dict[str, Any]:
         "labels": dict(row.cell.labels),
         "speech": row.speech,
         "stages": {name: _stage_json(results, row, name) for name in row.stages},
-        "mle_against_mse": _tests_json(tests) if tests else None,
+        "mle_against_mse": tests.as_json() if tests else None,
         "config": {name: config.model_dump(mode="json") for name, config in configs.items()},
     }
 
@@ -73,7 +72,7 @@ def _stage_json(results: Results, row: Row, name: str) -> dict[str, Any]:
     first = results.against_first(row, name)
     against = None
     if first:
-        against = {"row": first.row, "stage": first.stage, **_tests_json(first.tests)}
+        against = {"row": first.row, "stage": first.stage, **first.tests.as_json()}
     return {
         **stage.counts.summary(),
         "grouped_by": stage.counts.grouping.unit,
@@ -87,10 +86,6 @@ def _stage_json(results: Results, row: Row, name: str) -> dict[str, Any]:
         "measures": {measure: _means(figures) for measure, figures in stage.measures.items()},
         "history": {model.fold: model.history for model in stage.models},
     }
-
-
-def _tests_json(tests: PairedTests) -> dict[str, Any]:
-    return {**asdict(tests.strings), "words": asdict(tests.words)}
 
 
 def _means(figures: Figures) -> dict[str, dict[str, float | None]]:
