@@ -12,6 +12,8 @@ from asr.audio.source import AudioSource, to_mono
 from asr.corpus.words import EMPTY_CELLS, parse_words
 from asr.support.errors import ConfigError
 
+ADDED_NOISE = "added_noise"  # the tag of an utterance in one of a fold's noisy conditions
+
 
 @dataclass(frozen=True, init=False)
 class Utterance:

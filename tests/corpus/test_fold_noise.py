@@ -10,6 +10,7 @@ import asr
 from asr.corpus.config import CorpusConfig
 from asr.corpus.named.fold_noise import with_noise
 from asr.corpus.split import Fold
+from asr.corpus.utterance import ADDED_NOISE
 from asr.support.parallel.workers import SERIAL
 from asr.support.storage.cache import StageCache
 
@@ -62,6 +63,7 @@ def test_training_is_dealt_out_evenly_among_the_conditions(fold, noisy):
     made = noisy(train_snr_db=["clean", 20, 10])
     changed = [each for each in made.train if each not in fold.train]
     assert Counter(round(snr_db(each)) for each in changed) == {20: 4, 10: 4}
+    assert changed == [each for each in made.train if ADDED_NOISE in each.tags]
     assert len(made.train) == 12 and made.test == fold.test
 
 

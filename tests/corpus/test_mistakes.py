@@ -6,6 +6,7 @@ import pytest
 
 import asr
 from asr.corpus.check import check_path
+from asr.corpus.utterance import ADDED_NOISE
 from tests.toy_speech import SMALL
 
 
@@ -60,3 +61,7 @@ def test_a_speaker_whose_labels_are_shifted_by_a_row_is_named(corpora, caplog):
     asr.train(rows, overrides=SMALL | {"mse.epochs": 0}, jobs=1)
     (warning,) = (each for each in caplog.messages if "fits far worse" in each)
     assert warning.startswith("speaker 'george'") and "shifted by a row" in warning
+    caplog.clear()
+    rows[:40] = [replace(each, tags={ADDED_NOISE: "yes"}) for each in rows[:40]]
+    asr.train(rows, overrides=SMALL | {"mse.epochs": 0}, jobs=1)
+    assert "george" not in caplog.text  # speech in added noise is not judged

@@ -4,6 +4,7 @@ import pytest
 
 from asr.experiment.reporting import charts
 from asr.experiment.reporting.captions import describe_run
+from asr.experiment.reporting.labels import settings_label
 from asr.experiment.reporting.notes import name_rows
 from asr.experiment.runner import run_recipe
 from tests.experiment.conftest import write_recipe
@@ -42,6 +43,16 @@ def test_each_row_has_a_figure_of_its_confusions(curve):
     for ending in "pdf", "png":
         found = sorted(each.stem for each in curve.folder.glob(f"figures/confusions*.{ending}"))
         assert found == [f"confusions-{name}" for name in names]
+
+
+def test_the_report_names_its_rows_for_a_reader(curve):
+    page = (curve.folder / "report.html").read_text()
+    assert "1. MFCC, clean" in page and "2. MFCC, 20 dB" in page
+
+
+@pytest.mark.parametrize(("level", "label"), [("null", "clean"), ("5", "white noise, 5 dB")])
+def test_clean_speech_has_no_kind_of_noise(level, label):
+    assert settings_label({"corpus.test_noise": "white", "corpus.test_snr_db": level}) == label
 
 
 def test_a_sentence_says_what_was_significant(finished):

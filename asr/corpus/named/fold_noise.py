@@ -22,7 +22,7 @@ from asr.corpus.named.generated import Plan
 from asr.corpus.named.making import RECORDINGS_PER_STAGE, labels_of, make_audio, noise_rate
 from asr.corpus.selection import group_by
 from asr.corpus.split import Fold
-from asr.corpus.utterance import Utterance
+from asr.corpus.utterance import ADDED_NOISE, Utterance
 from asr.support.errors import ConfigError
 from asr.support.parallel.workers import Workers, batches
 from asr.support.storage.cache import StageCache
@@ -113,4 +113,8 @@ def _replaced(
     utterances: Sequence[Utterance], plans: Sequence[Plan], cache: StageCache, workers: Workers
 ) -> list[Utterance]:
     noisy = {each.id: each for each in make_audio(plans, Conditions(), cache, workers)}
-    return [noisy.get(each.id, each) for each in utterances]
+    return [_marked(noisy[each.id]) if each.id in noisy else each for each in utterances]
+
+
+def _marked(noisy: Utterance) -> Utterance:
+    return replace(noisy, tags={**noisy.tags, ADDED_NOISE: "yes"})

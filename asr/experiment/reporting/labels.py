@@ -59,8 +59,11 @@ def setting_label(axis: str, value: str) -> str:
 
 
 def settings_label(labels: Mapping[str, str]) -> str:
-    """Name a cell, or part of one, by its value on each axis."""
-    return ", ".join(setting_label(axis, value) for axis, value in labels.items())
+    """Name a cell, or part of one, by its value on each axis. Clean speech has no kind of noise."""
+    named = {axis: setting_label(axis, value) for axis, value in labels.items()}
+    clean = [axis for axis, label in named.items() if is_snr(axis) and label == "clean"]
+    unused = {axis.replace("snr_db", "noise") for axis in clean}
+    return ", ".join(label for axis, label in named.items() if axis not in unused)
 
 
 def in_sentence(label: str) -> str:

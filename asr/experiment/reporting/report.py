@@ -14,6 +14,7 @@ import numpy as np
 from asr.corpus.scoring.groups import Pair
 from asr.experiment.reporting import charts, tables
 from asr.experiment.reporting.drawing import SvgDrawer
+from asr.experiment.reporting.labels import settings_label
 from asr.experiment.reporting.notes import speech_label
 from asr.experiment.reporting.plots import RANGE_DB, spectrogram
 from asr.experiment.results import Decoded, Results, Row
@@ -89,6 +90,7 @@ def _template(name: str) -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["settings_label"] = settings_label
     return environment.get_template(name)
 
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from typing import Protocol
 
-from asr.corpus.utterance import Utterance
+from asr.corpus.utterance import ADDED_NOISE, Utterance
 from asr.features.front_end import FrontEnd
 from asr.hmm.acoustic_model import AcousticModel
 from asr.support.errors import DataError
@@ -68,6 +68,9 @@ class Recordings:
         return MleTrainer(data, self._job.config.hmm, self._job.config.mle)
 
     def check_labels(self, data: TrainingSet, acoustic: AcousticModel) -> None:
+        # Speech in added noise is hard to hear, however right its labels are.
+        noisy = {each.id for each in self._job.training if ADDED_NOISE in each.tags}
+        data = data.subset([each for each in data.examples if each.id not in noisy])
         warn_of_transcripts(data, acoustic)
         speakers = {each.id: each.speaker for each in self._job.training}
         for name, (share, usual) in suspect_speakers(data, acoustic, speakers).items():
