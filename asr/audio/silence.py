@@ -38,6 +38,8 @@ class Waveform:
     def original_times(self, ranges: Array) -> Array:
         """Convert ranges of `samples`, (n, 2), to seconds of the original, clipping them first."""
         seconds = np.minimum(np.maximum(ranges, 0), len(self.samples)) / self.rate
+        if len(self.spans) == 1:
+            return seconds + self.spans[0, 0]
         starts, ends = self.spans.T
         kept = (ends - starts).cumsum()
         # At a cut, a start belongs after the gap and an end before it.

@@ -132,6 +132,7 @@ def _hypotheses(
         length=decode.length,
         grammar=decode.grammar,
         min_confidence=0,  # a table scores the best string, however unlikely
+        with_confidence=False,
         workers=workers,
     )
     hypotheses: list[dict[str, Any]] = []

@@ -65,6 +65,14 @@ class Grammar:
         return sorted(set(chain.from_iterable(written)))
 
     @cached_property
+    def writes_one_way(self) -> bool:
+        """Whether each answer has one string of words, so that the best string gives the best."""
+        forms = self._all_forms.values()
+        if self.vocabulary.rules or self.vocabulary.types or len(set(forms)) < len(forms):
+            return False
+        return all(len(symbols) == 1 for symbols in self._symbols.values())
+
+    @cached_property
     def _for_constraints(self) -> Transducer:
         # A constrained answer is one number. Billions at each of its places would slow the search.
         return compile_transducer(self.vocabulary, self._types.words, "alone")

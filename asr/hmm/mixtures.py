@@ -12,7 +12,7 @@ from asr.support.compiling.vector_math import exp_negative, log_positive
 # Frames are scored in blocks, so that the Gaussians' scores stay in the processor's cache.
 _BLOCK_SCORES = 1 << 18
 _FEWEST_BLOCK_FRAMES = 64
-_LANES = 16  # a block's frames are padded to whole SIMD vectors
+LANES = 16  # a block's frames are padded to whole SIMD vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +133,7 @@ def _rows_of_states(table: Array, offsets: Array, states: Array) -> tuple[Array,
 def _quadratic_terms(frames: Array, centre: Array) -> Array:
     """Give each frame a column [y, y * y, 1], where y is the frame less `centre`."""
     count, width = frames.shape
-    columns = (count + _LANES - 1) // _LANES * _LANES
+    columns = (count + LANES - 1) // LANES * LANES
     terms = np.zeros((2 * width + 1, columns), np.float32)
     for d in range(width):
         for t in range(count):

@@ -1,17 +1,19 @@
 """Sufficient statistics of the Gaussians, for Baum-Welch, the MSE gradient and adaptation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from asr.hmm.mixtures import Mixtures
+from asr.hmm.mixtures import LANES, Mixtures, offsets_of
 from asr.support.arrays import Array
-from asr.support.compiling.jit import kernel
+from asr.support.compiling.jit import borrowing_kernel, inner_kernel, kernel, use_wide_vectors
 from asr.support.compiling.vector_math import exp_negative
 
 NEGLIGIBLE = 1e-4  # a posterior below this is not worth accumulating
 _WEIGHT_FLOOR = 1e-4
+_BLOCK = 8 * LANES  # frames
 _STAY_RANGE = (0.01, 0.999)
 
 
@@ -85,6 +87,14 @@ def gaussian_occupancy(mixtures: Mixtures, frames: Array, states: Occupancy) -> 
     return Occupancy(*_share(frames, *states, *mixtures.quadratic_form, mixtures.offsets))
 
 
+def join_occupancies(parts: Sequence[Occupancy], lengths: Sequence[int]) -> Occupancy:
+    """Join the occupancies of recordings with these `lengths`, as if they were laid end to end."""
+    times, owners, weights = map(np.concatenate, zip(*parts, strict=True))
+    starts = offsets_of(np.array(lengths))[:-1]
+    times += np.repeat(starts, [len(part.frames) for part in parts])
+    return Occupancy(times, owners, weights)
+
+
 def path_occupancy(states: Array) -> Occupancy:
     """Return the occupancy of one path, which is given as a state for each frame."""
     return Occupancy(np.arange(len(states)), states, np.ones(len(states)))
@@ -100,45 +110,90 @@ def _share(
     table: Array,
     offsets: Array,
 ) -> tuple[Array, Array, Array]:
+    """Go state by state through blocks of its frames, so that the loops over frames are SIMD."""
     capacity = 0
     widest = 0
     for state in states:
         capacity += offsets[state + 1] - offsets[state]
         widest = max(widest, offsets[state + 1] - offsets[state])
-    out_times = np.empty(capacity, np.int64)
-    gaussians = np.empty(capacity, np.int64)
-    shares = np.empty(capacity)
-    width = frames.shape[1]
-    terms = np.ones(2 * width + 1, np.float32)
-    scores = np.empty(widest, np.float32)
-    count = 0
-    for i in range(len(states)):
-        if i == 0 or times[i] != times[i - 1]:
-            for d in range(width):
-                y = frames[times[i], d] - centre[d]
-                terms[d] = y
-                terms[width + d] = y * y
-        first = offsets[states[i]]
-        size = offsets[states[i] + 1] - offsets[states[i]]
-        peak = np.float32(-np.inf)
-        for g in range(size):
-            score = np.float32(0)
-            row = table[first + g]
-            for k in range(len(terms)):
-                score += row[k] * terms[k]
-            scores[g] = score
-            peak = max(peak, score)
-        total = 0.0
-        for g in range(size):
-            scores[g] = exp_negative(scores[g] - peak)
-            total += scores[g]
-        for g in range(size):
-            if scores[g] > NEGLIGIBLE * total:
-                out_times[count] = times[i]
-                gaussians[count] = first + g
-                shares[count] = weights[i] * scores[g] / total
-                count += 1
+    out_times = np.empty(capacity + 1, np.int64)
+    gaussians = np.empty(capacity + 1, np.int64)
+    shares = np.empty(capacity + 1)
+    block = np.zeros((frames.shape[1], _BLOCK), np.float32)
+    responsibilities = np.empty((widest + 2, _BLOCK), np.float32)
+    order, bounds = _by_state(states, len(offsets) - 1)
+    # Unsigned indices spare the test for negative ones.
+    count = np.uint64(0)
+    for state in range(len(offsets) - 1):
+        first = offsets[state]
+        end = offsets[state + 1]
+        for start in range(bounds[state], bounds[state + 1], _BLOCK):
+            entries = order[start : min(start + _BLOCK, bounds[state + 1])]
+            if end - first == 1:
+                for j in range(len(entries)):
+                    responsibilities[0, j] = 1
+            else:
+                for j in range(len(entries)):
+                    t = np.uint64(times[entries[j]])
+                    for d in range(len(centre)):
+                        block[d, j] = frames[t, d] - centre[d]
+                _responsibilities(table[first:end], block, len(entries), responsibilities)
+            for g in range(end - first):
+                for j in range(len(entries)):
+                    out_times[count] = times[entries[j]]
+                    gaussians[count] = first + g
+                    shares[count] = weights[entries[j]] * responsibilities[g, j]
+                    count += np.uint64(responsibilities[g, j] > NEGLIGIBLE)
     return out_times[:count], gaussians[:count], shares[:count]
+
+
+@inner_kernel
+def _by_state(states: Array, count: int) -> tuple[Array, Array]:
+    """Sort by counting: return the order of `states`, and where each of the `count` starts."""
+    bounds = np.zeros(count + 2, np.int64)
+    for state in states:
+        bounds[state + 2] += 1
+    for state in range(count):
+        bounds[state + 2] += bounds[state + 1]
+    order = np.empty(len(states), np.uint64)
+    for i in range(len(states)):
+        order[bounds[states[i] + 1]] = i
+        bounds[states[i] + 1] += 1
+    return order, bounds
+
+
+@borrowing_kernel
+def _responsibilities(table: Array, block: Array, count: int, result: Array) -> None:
+    """Compute each Gaussian's share of `count` centred frames, the columns of `block`.
+
+    `table` is one state's part of the quadratic form. `result` needs two spare rows.
+    """
+    use_wide_vectors()
+    width = len(block)
+    size = len(table)
+    peaks = size
+    sums = size + 1
+    columns = (count + LANES - 1) // LANES * LANES
+    for j in range(columns):
+        result[peaks, j] = -np.inf
+        result[sums, j] = 0
+    for g in range(size):
+        for j in range(columns):
+            result[g, j] = table[g, 2 * width]
+        for d in range(width):
+            linear = table[g, d]
+            quadratic = table[g, width + d]
+            for j in range(columns):
+                result[g, j] += block[d, j] * (linear + quadratic * block[d, j])
+        for j in range(columns):
+            result[peaks, j] = max(result[peaks, j], result[g, j])
+    for g in range(size):
+        for j in range(columns):
+            result[g, j] = exp_negative(result[g, j] - result[peaks, j])
+            result[sums, j] += result[g, j]
+    for g in range(size):
+        for j in range(columns):
+            result[g, j] /= result[sums, j]
 
 
 @kernel
@@ -153,8 +208,8 @@ def _accumulate(
     squares: Array,
 ) -> None:
     for i in range(len(times)):
-        t = times[i]
-        g = gaussians[i]
+        t = np.uint64(times[i])
+        g = np.uint64(gaussians[i])
         weight = weights[i]
         counts[g] += weight
         for d in range(frames.shape[1]):

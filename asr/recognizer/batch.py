@@ -47,17 +47,21 @@ def decode_corpus(
     expect: str | Path | None = None,
     nbest: int = 1,
     min_confidence: float | None = None,
+    with_confidence: bool = True,
     workers: Workers = SERIAL,
 ) -> Generator[Result | DataError, None, None]:
     """Decode a corpus, and yield each utterance's result or DataError, in order.
 
     `length="reference"` takes each length, and nothing else, from the transcript, and always
     asks for an answer however unlikely. A system that adapts pools each named speaker's utterances.
+    A caller that reads no confidence may say so, and gets the same words sooner.
     """
     by_reference = length == "reference"
     if by_reference and expect is not None:
         raise ConfigError("the length 'reference' is for plain digits; drop it, or the type")
     request = make_request(None if by_reference else length, grammar, nbest, min_confidence, expect)
+    if not with_confidence and request.must_answer and recognizer.grammar.writes_one_way:
+        request = replace(request, with_rivals=False)
     recognizer.check(request)
     if by_reference and utterances and all(each.words is None for each in utterances):
         raise ConfigError("the length 'reference' needs transcripts, and this input has none")

@@ -50,8 +50,9 @@ class PieceMaker:
             features = features.take(np.arange(searched_frames) * frames // searched_frames)
 
         def in_seconds(spans: Array) -> Array:
-            unstretched = spans * frames // searched_frames
-            samples = start + self.front_end.extractor.frame_starts(unstretched)
+            if searched_frames > frames:
+                spans = spans * frames // searched_frames
+            samples = start + self.front_end.extractor.frame_starts(spans)
             return waveform.original_times(samples)
 
         hop = self.front_end.config.hop_samples

@@ -29,7 +29,7 @@ class Request:
 
     `words`, if given, are the only ones that may be heard. `most_bytes` lowers the limit on a
     search's memory. Without `with_rivals` only the best path is found, which is three times as
-    fast, but leaves the confidence without meaning. With `must_answer` the best allowed string is
+    fast, and every confidence is 0. With `must_answer` the best allowed string is
     given even for speech that plainly holds none. `talk_penalty` is paid for each frame of other
     speech, so that doubtful words are heard.
     """

@@ -14,7 +14,7 @@ from asr.search.beam import advance_in_beam
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
 from asr.support.arrays import Array
-from asr.support.compiling.jit import inner_kernel, use_wide_vectors
+from asr.support.compiling.jit import borrowing_kernel, inner_kernel, use_wide_vectors
 
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 
@@ -88,7 +88,7 @@ def with_room(rows: Rows, count: int, most: int) -> Rows:
     return more
 
 
-@inner_kernel
+@borrowing_kernel
 def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
     """Copy a row of `source` to the row `place` of `target`, which must be clear."""
     first = source.windows[row, 0]
@@ -100,7 +100,7 @@ def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
     target.nodes[place] = source.nodes[row]
 
 
-@inner_kernel
+@borrowing_kernel
 def move_row(rows: Rows, row: int, place: int) -> None:
     """Put a row in place of the row `place`, which is that one or an earlier one."""
     if place < row:
@@ -108,7 +108,7 @@ def move_row(rows: Rows, row: int, place: int) -> None:
         copy_row(rows, row, rows, place)
 
 
-@inner_kernel
+@borrowing_kernel
 def clear(rows: Rows, first: int, end: int) -> None:
     """Reset the rows from `first` up to `end` to impossible scores and empty windows."""
     for row in range(first, end):
@@ -118,7 +118,7 @@ def clear(rows: Rows, first: int, end: int) -> None:
         rows.windows[row, 1] = 0
 
 
-@inner_kernel
+@borrowing_kernel
 def grow(
     graph: Graph,
     forward: ForwardScores,
@@ -182,7 +182,7 @@ def grow(
         after += 1
 
 
-@inner_kernel
+@borrowing_kernel
 def look_ahead(
     graph: Graph, forward: ForwardScores, rows: Rows, own: int, top: int, bounds: Array
 ) -> float:
@@ -210,7 +210,7 @@ def look_ahead(
     return whole
 
 
-@inner_kernel
+@borrowing_kernel
 def _start_at_finals(graph: Graph, rows: Rows) -> int:
     top = 0
     times = rows.scores.shape[1]
@@ -224,7 +224,7 @@ def _start_at_finals(graph: Graph, rows: Rows) -> int:
     return top
 
 
-@inner_kernel
+@borrowing_kernel
 def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
     """Return the row from `first` to `end` with the highest node under `limit`, or -1."""
     latest = -1
@@ -234,7 +234,7 @@ def _latest_before(nodes: Array, first: int, end: int, limit: int) -> int:
     return latest
 
 
-@inner_kernel
+@borrowing_kernel
 def _step_back(
     forward: ForwardScores,
     chain: tuple[np.uint64, np.uint64, np.uint64],
@@ -247,8 +247,7 @@ def _step_back(
     """Run Viterbi backwards through one chain, from one of a `pair` of rows to the other.
 
     Returns the first frame reached. `chain` is its first cell, its first state and its size, and
-    `weights` are its own and that of each frame. It is not given the graph, since numba would count
-    a reference to each of its arrays on every call.
+    `weights` are its own and that of each frame.
     """
     cell, state, size = chain
     after, before = pair

@@ -5,7 +5,7 @@ import numpy as np
 from asr.hmm.acoustic_model import Transitions
 from asr.search.graph import Graph
 from asr.support.arrays import Array
-from asr.support.compiling.jit import inner_kernel, kernel
+from asr.support.compiling.jit import borrowing_kernel, kernel
 
 
 def cell_transitions(graph: Graph, transitions: Transitions) -> tuple[Array, Array]:
@@ -31,7 +31,7 @@ def _fill(
             leave[cell] = state_leave[cell_states[cell]] + frame_weight[chain]
 
 
-@inner_kernel
+@borrowing_kernel
 def spread_likelihoods(
     runs: Array, cell_states: Array, likelihoods: Array, frame: int, emitted: Array
 ) -> None:

@@ -1,17 +1,32 @@
-"""The forward-backward algorithm: state posteriors over all the paths of a graph."""
+"""The forward-backward algorithm: state posteriors over the paths of a graph.
 
-from typing import NamedTuple
+The forward pass leaves a lattice of tokens. A token is a cell at a frame, or a meeting of two paths
+at a node. It notes the two tokens that it came from, and the share of its probability that came
+from the first. The backward pass then only hands posteriors back along those shares.
+
+A cell that is a beam behind the best gets no token, so the work is a narrow band round the path.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.statistics import NEGLIGIBLE, Occupancy
-from asr.search.cells import cell_transitions, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
-from asr.support.compiling.jit import inner_kernel, kernel, use_wide_vectors
+from asr.support.compiling.jit import borrowing_kernel, inner_kernel, kernel
 from asr.support.compiling.vector_math import exp_negative, log_positive
+
+BEAM = 300.0
+_LOST = 16.0  # nats behind, from which a path adds nothing to another in float32
+_AT_NODE = -1  # in place of a token's state
+_TOKEN = np.dtype(
+    [("first", np.uint32), ("second", np.uint32), ("share", np.float32), ("state", np.int32)]
+)
+
+Number = Any  # in a kernel, whichever of NumPy's scalars it is given
 
 
 class Posteriors(NamedTuple):
@@ -25,126 +40,202 @@ class Posteriors(NamedTuple):
     exits: Array
 
 
-def forward_backward(graph: Graph, likelihoods: Array, transitions: Transitions) -> Posteriors:
-    """Compute state posteriors by summing over all the paths of `graph`.
+def forward_backward(
+    graph: Graph,
+    likelihoods: Array,
+    transitions: Transitions,
+    lengths: list[int] | None = None,
+    beam: float = BEAM,
+) -> Posteriors:
+    """Compute state posteriors by summing over the paths of `graph`.
 
-    The log `likelihoods`, (frames, states), must have enough frames for some path.
-
-    The forward pass notes what share of each cell's probability stayed and what share arrived.
-    The backward pass then only hands posteriors back along those shares, with no logarithms.
+    The log `likelihoods`, (frames, states), are of one utterance, or of several with these
+    `lengths`. Each must have enough frames for some path. If the `beam` leaves it none, it is
+    searched again in a wider one.
     """
-    check_memory(len(likelihoods), 4 * len(graph.cell_states) + 16 * len(graph.source))
-    steps = cell_transitions(graph, transitions)
-    total, stayed, arc_scores, node_scores = _forward(graph, likelihoods, *steps)
+    lengths = lengths or [len(likelihoods)]
+    per_frame = len(graph.cell_states) + len(graph.source) + len(graph.final)
+    check_memory(max(lengths), 4 * per_frame)  # the beam leaves most of the lattice untouched
+    lattice = np.empty((max(lengths) + 2) * per_frame, _TOKEN)
     exits = np.zeros(likelihoods.shape[1])
-    occupancy = _backward(graph, total, stayed, arc_scores, node_scores, exits)
+    total, *occupancy = _sum_paths(
+        graph, likelihoods, *transitions, np.array(lengths), beam, lattice, exits
+    )
     return Posteriors(total, Occupancy(*occupancy), exits)
 
 
-@inner_kernel
-def _log_add(a: float, b: float) -> float:
-    high = max(a, b)
-    gap = abs(a - b)
-    if gap > 20 or high < IMPOSSIBLE / 2:
-        return high
-    return high + float(log_positive(np.float32(1) + exp_negative(np.float32(-gap))))
-
-
 @kernel
-def _forward(
-    graph: Graph, likelihoods: Array, cell_stay: Array, cell_leave: Array
+def _sum_paths(
+    graph: Graph,
+    likelihoods: Array,
+    stay: Array,
+    leave: Array,
+    lengths: Array,
+    beam: float,
+    lattice: Array,
+    exits: Array,
 ) -> tuple[float, Array, Array, Array]:
-    use_wide_vectors()
-    frames = len(likelihoods)
-    chains = len(graph.first_cell) - 1
+    # Empty lists whose types numba can tell.
+    times = [0][:0]
+    owners = [np.int64(0)][:0]
+    weights = [0.0][:0]
+    total = 0.0
+    start = 0
+    for length in lengths:
+        first_tokens = np.empty(length, np.int64)  # of each frame
+        own = likelihoods[start : start + length]
+        score = IMPOSSIBLE
+        last = 0
+        width = beam
+        while score <= IMPOSSIBLE / 2 and width < -IMPOSSIBLE / 2:
+            score, last = _forward(graph, own, stay, leave, width, lattice, first_tokens)
+            width *= 4
+        total += score
+
+        posteriors = np.zeros(last + 1)
+        posteriors[last] = 1
+        t = length - 1
+        for n in range(last, 0, -1):
+            posterior = posteriors[np.uint64(n)]
+            if posterior < 1e-9:
+                continue
+            token = lattice[n]
+            from_first = posterior * token.share
+            posteriors[token.first] += from_first
+            posteriors[token.second] += posterior - from_first
+            if token.state == _AT_NODE:
+                continue
+            exits[token.state] += posterior - from_first  # every arrival ends in one exit
+            while n < first_tokens[t]:
+                t -= 1
+            if posterior > NEGLIGIBLE:
+                times.append(start + t)
+                owners.append(np.int64(token.state))
+                weights.append(posterior)
+        start += length
+    return total, np.array(times), np.array(owners), np.array(weights)
+
+
+@inner_kernel
+def _forward(
+    graph: Graph,
+    likelihoods: Array,
+    stay: Array,
+    leave: Array,
+    beam: float,
+    lattice: Array,
+    first_tokens: Array,
+) -> tuple[float, Number]:
+    """Fill `lattice` from token 0, the start. Returns the log likelihood and the last token."""
     source = graph.source
     target = graph.target
     weight = graph.weight
     first_cell = graph.first_cell
-    cells = len(cell_stay)
-    stayed = np.empty((frames, cells), np.float32)
-    arc_scores = np.empty((frames + 1, len(source)))
-    node_scores = np.full((frames + 1, len(graph.final)), IMPOSSIBLE)
-    node_scores[0, graph.start] = 0.0
-    scores = np.full(cells, IMPOSSIBLE)
-    offers = np.full(cells + 1, IMPOSSIBLE)
-    emitted = np.zeros(cells, np.float32)
+    cell_states = graph.cell_states
+    chains = len(first_cell) - 1
+    scores = np.full(len(cell_states), IMPOSSIBLE)
+    tokens = np.zeros(len(cell_states), np.uint32)
+    is_live = np.zeros(chains, np.bool_)
+    nodes = len(graph.final)
+    node_scores = np.full(nodes + 1, IMPOSSIBLE)  # the last is the end of the recording
+    node_tokens = np.zeros(nodes + 1, np.uint32)
+    node_scores[graph.start] = 0.0
+    count = np.uint64(1)
+    floor = -beam
 
-    for t in range(frames + 1):
-        for arc in range(len(source)):
-            if arc < chains:
-                arc_scores[t, arc] = offers[first_cell[arc + 1]]
+    for t in range(len(likelihoods) + 1):
+        # Unsigned indices spare the test for negative ones.
+        for arc in range(np.uint64(len(source))):
+            if arc >= chains:
+                offer = node_scores[source[arc]] + weight[arc]
+                offered = node_tokens[source[arc]]
+            elif is_live[arc]:
+                last = np.uint64(first_cell[arc + np.uint64(1)] - 1)
+                offer = scores[last] + leave[cell_states[last]] + graph.frame_weight[arc]
+                offered = tokens[last]
             else:
-                arc_scores[t, arc] = node_scores[t, source[arc]] + weight[arc]
-            node_scores[t, target[arc]] = _log_add(node_scores[t, target[arc]], arc_scores[t, arc])
-        if t == frames:
-            break
-        for arc in range(chains):
-            offers[first_cell[arc]] = node_scores[t, source[arc]] + weight[arc]
-        spread_likelihoods(graph.runs, graph.cell_states, likelihoods, t, emitted)
-        for c in range(cells):
-            staying = scores[c] + cell_stay[c]
-            arriving = offers[c]
-            gap = np.float32(staying - arriving)
-            ratio = exp_negative(-abs(gap))
-            stayed[t, c] = (np.float32(1) if gap > 0 else ratio) / (np.float32(1) + ratio)
-            higher = staying if staying > arriving else arriving
-            scores[c] = higher + log_positive(np.float32(1) + ratio) + emitted[c]
-        for c in range(cells):
-            offers[c + 1] = scores[c] + cell_leave[c]
-
-    total = IMPOSSIBLE
-    for node in range(len(graph.final)):
-        total = _log_add(total, node_scores[frames, node] + graph.final[node])
-    return total, stayed, arc_scores, node_scores
-
-
-@kernel
-def _backward(
-    graph: Graph, total: float, stayed: Array, arc_scores: Array, node_scores: Array, exits: Array
-) -> tuple[Array, Array, Array]:
-    frames = len(stayed)
-    chains = len(graph.first_cell) - 1
-    source = graph.source
-    target = graph.target
-    first_cell = graph.first_cell
-    posterior = np.zeros(len(graph.cell_states))
-    at_nodes = np.empty(len(graph.final))
-    for node in range(len(at_nodes)):
-        at_nodes[node] = np.exp(node_scores[frames, node] + graph.final[node] - total)
-    mass = np.zeros(chains)  # each chain's posterior: most have none, and are passed over
-    # Empty lists whose types numba can tell.
-    times = [0][:0]
-    owners = [0][:0]
-    weights = [0.0][:0]
-
-    for t in range(frames, 0, -1):
-        for arc in range(len(source) - 1, -1, -1):
-            if at_nodes[target[arc]] > 1e-9:
-                share = np.exp(arc_scores[t, arc] - node_scores[t, target[arc]])
-                flow = share * at_nodes[target[arc]]
-                if arc >= chains:
-                    at_nodes[source[arc]] += flow
-                else:
-                    posterior[first_cell[arc + 1] - 1] += flow
-                    mass[arc] += flow
-        at_nodes[:] = 0
-        for arc in range(chains):
-            if mass[arc] < 1e-9:
                 continue
-            for c in range(first_cell[arc], first_cell[arc + 1]):
-                if posterior[c] < 1e-14:
-                    continue
-                if posterior[c] > NEGLIGIBLE:
-                    times.append(t - 1)
-                    owners.append(graph.cell_states[c])
-                    weights.append(posterior[c])
-                arrived = posterior[c] * (1.0 - stayed[t - 1, c])
-                posterior[c] -= arrived
-                exits[graph.cell_states[c]] += arrived  # every arrival ends in one exit
-                if c > first_cell[arc]:
-                    posterior[c - 1] += arrived
-                else:
-                    at_nodes[source[arc]] += arrived
-                    mass[arc] -= arrived
-    return np.array(times), np.array(owners), np.array(weights)
+            if offer > floor:
+                count = _meet(node_scores, node_tokens, target[arc], offer, offered, lattice, count)
+        if t == len(likelihoods):
+            break
+
+        first_tokens[t] = count
+        best = IMPOSSIBLE
+        for arc in range(np.uint64(chains)):
+            offer = node_scores[source[arc]] + weight[arc]
+            if offer <= floor and not is_live[arc]:
+                continue
+            offered = node_tokens[source[arc]]
+            per_frame = graph.frame_weight[arc]
+            first_token = count
+            for c in range(np.uint64(first_cell[arc]), np.uint64(first_cell[arc + np.uint64(1)])):
+                state = np.uint64(cell_states[c])
+                before = scores[c] + per_frame
+                own = tokens[c]
+                stayed = before + stay[state]
+                scores[c] = IMPOSSIBLE
+                if max(stayed, offer) > floor:
+                    score, share = _log_add(stayed, offer)
+                    scores[c] = score + likelihoods[t, state]
+                    best = max(best, scores[c])
+                    tokens[c] = count
+                    count = _note(lattice, count, own, offered, share, np.int32(state))
+                offer = before + leave[state]
+                offered = own
+            is_live[arc] = count > first_token
+        floor = best - beam
+        for node in range(nodes):
+            node_scores[node] = IMPOSSIBLE
+
+    for node in range(nodes):
+        offer = node_scores[node] + graph.final[node]
+        count = _meet(node_scores, node_tokens, nodes, offer, node_tokens[node], lattice, count)
+    return node_scores[nodes], np.int64(node_tokens[nodes])
+
+
+@borrowing_kernel
+def _meet(
+    scores: Array,
+    tokens: Array,
+    node: int,
+    offer: float,
+    offered: int,
+    lattice: Array,
+    count: Number,
+) -> Number:
+    """Add a path's `offer` to a node's score. Returns the new `count` of tokens."""
+    gap = offer - scores[node]
+    if gap > _LOST:
+        scores[node] = offer
+        tokens[node] = offered
+    elif gap > -_LOST:
+        scores[node], share = _log_add(scores[node], offer)
+        own = tokens[node]
+        tokens[node] = count
+        return _note(lattice, count, own, offered, share, np.int32(_AT_NODE))
+    return count
+
+
+@borrowing_kernel
+def _note(
+    lattice: Array, count: Number, first: int, second: int, share: Number, state: Number
+) -> Number:
+    token: Any = lattice[count]
+    token.first = first
+    token.second = second
+    token.share = share
+    token.state = state
+    return count + np.uint64(1)
+
+
+@inner_kernel
+def _log_add(first: float, second: float) -> tuple[Number, Number]:
+    """Add two probabilities in the log domain. Also returns the share of the `first`."""
+    one = np.float32(1)
+    gap = np.float32(first - second)
+    if abs(gap) > _LOST:
+        return max(first, second), np.float32(gap > 0)
+    ratio = exp_negative(-abs(gap))
+    share = (one if gap > 0 else ratio) / (one + ratio)
+    return max(first, second) + log_positive(one + ratio), share

@@ -6,6 +6,7 @@ reason each entry of the queue is sure to give a string, so once it has as many 
 path below the last of them need be followed.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -41,6 +42,18 @@ class ScoredString(NamedTuple):
 
     words: tuple[int, ...]
     score: float
+
+
+def shared_ends(words: Sequence[int], rival: Sequence[int]) -> tuple[int, int]:
+    """Count the words that two strings share at their starts, and then at their ends."""
+    before = 0
+    after = 0
+    most = min(len(words), len(rival))
+    while before < most and words[before] == rival[before]:
+        before += 1
+    while before + after < most and words[-1 - after] == rival[-1 - after]:
+        after += 1
+    return before, after
 
 
 def best_strings(

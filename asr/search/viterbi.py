@@ -100,6 +100,21 @@ def path_of(
     return StatePath(score, states, words[first:], spans[first:])
 
 
+def path_score(states: Array, likelihoods: Array, transitions: Transitions) -> float:
+    """Add up the log score of a path that leaves a state only for another, or at its end."""
+    return _path_score(states, likelihoods, *transitions)
+
+
+@kernel
+def _path_score(states: Array, likelihoods: Array, stay: Array, leave: Array) -> float:
+    score = 0.0
+    for t in range(len(states)):
+        state = states[t]
+        is_last = t + 1 == len(states) or states[t + 1] != state
+        score += likelihoods[t, state] + (leave[state] if is_last else stay[state])
+    return score
+
+
 def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> None:
     """Raise OutOfRoom if a search's history would exceed `most` bytes, or else the usual limit."""
     most = most or limits.SEARCH_BYTES

@@ -86,3 +86,11 @@ def test_states_of_unequal_size_keep_their_densities():
     hmm, frames = WordHMM.from_states(uneven, np.full(3, 0.5)), rng.normal(size=(5, 2))
     expected = uneven.log_likelihoods(frames.astype(np.float32))
     assert stock_densities(hmm, frames) == pytest.approx(expected, abs=1e-4)
+
+
+def test_fit_learns_from_an_example_that_scaled_probabilities_cannot_hold():
+    """Its frames are in the wrong order, and each is thousands of nats from the state it gets."""
+    start = Mixtures(np.array([[-50.0], [50.0]]), np.ones((2, 1)), np.ones(2), np.arange(3))
+    frames = np.array([[-49.0], [51.0], [52.0], [-48.0]])
+    hmm = WordHMM.from_states(start, np.full(2, 0.5), n_iter=1).fit(frames, [2, 2])
+    assert_allclose(hmm.means_.ravel(), [1.5, 1.5], atol=1e-3)

@@ -130,6 +130,15 @@ def test_a_batch_goes_on_past_bad_recordings(toy_model, toy_data, tmp_path):
         assert "lost.wav" in str(lost)
 
 
+@pytest.mark.parametrize("length", [None, "reference", 4])
+def test_a_caller_that_reads_no_confidence_gets_the_same_words(toy_model, toy_data, length):
+    def timed_words(**asked):
+        results = decode_corpus(toy_model._recognizer, toy_data, length=length, **asked)
+        return [[(e.text, e.start, e.end) for e in result.words] for result in results]
+
+    assert timed_words(min_confidence=0, with_confidence=False) == timed_words(min_confidence=0)
+
+
 def test_the_reference_gives_its_length_and_nothing_else(toy_model, toy_data):
     scrambled = [replace(each, words=("zero",) * len(each.words)) for each in toy_data]
     results = toy_model.decode_corpus(scrambled, length="reference", jobs=2)

@@ -30,6 +30,12 @@ def problem(seed, contexts, frames=None):
     return model, rng.normal(0, 2, (frames, model.topology.state_count)).astype(np.float32)
 
 
+def dense(found, shape):
+    posteriors = np.zeros(shape)
+    np.add.at(posteriors, found.occupancy[:2], found.occupancy.weights)
+    return posteriors
+
+
 @given(
     seeds, st.booleans(), st.sampled_from([None, (1, 1), (2, 2), (0, 1), (2, 3)]), st.integers(0, 2)
 )
@@ -111,10 +117,9 @@ def test_posteriors_equal_enumeration(seed, contexts, string):
 
     graph = transcript_graph(model.topology, string)
     found = forward_backward(graph, likelihoods, model.transitions)
-    dense = np.zeros(likelihoods.shape)
-    np.add.at(dense, found.occupancy[:2], found.occupancy.weights)
     assert found.log_likelihood == pytest.approx(total, abs=1e-4)
-    assert_allclose(dense, occupancy, atol=4e-4)  # each cell drops what is under 1e-4
+    # Each cell drops what is under 1e-4.
+    assert_allclose(dense(found, likelihoods.shape), occupancy, atol=4e-4)
     assert_allclose(found.exits, exits, atol=1e-4)
 
 
@@ -172,3 +177,26 @@ def test_a_search_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "SEARCH_BYTES", 50)
     with pytest.raises(DataError, match="cut the recording"):
         best_path(compile_graph(word_loop(3), model.topology), likelihoods, model.transitions)
+
+
+def test_utterances_that_are_summed_together_get_the_posteriors_that_each_has_alone():
+    model, likelihoods = problem(0, False, frames=30)
+    graph = transcript_graph(model.topology, (2, 0))
+    together = forward_backward(graph, likelihoods, model.transitions, [12, 5, 13])
+    parts = np.split(likelihoods, [12, 17])
+    alone = [forward_backward(graph, part, model.transitions) for part in parts]
+    expected = np.vstack([dense(e, part.shape) for e, part in zip(alone, parts, strict=True)])
+    assert_allclose(dense(together, likelihoods.shape), expected)
+    assert together.log_likelihood == pytest.approx(sum(each.log_likelihood for each in alone))
+    assert_allclose(together.exits, sum(each.exits for each in alone))
+
+
+@pytest.mark.parametrize("beam", [0.001, 300.0])
+def test_a_beam_that_leaves_forward_backward_no_path_is_widened(beam):
+    model, likelihoods = problem(0, False, frames=12)
+    likelihoods[:, 0] += 200  # so the best path stays in the first pause, and never ends
+    graph = transcript_graph(model.topology, (2, 0))
+    found = forward_backward(graph, likelihoods, model.transitions, beam=beam)
+    total = logsumexp([score for score, *_ in all_paths(model, likelihoods, (2, 0))])
+    assert found.log_likelihood == pytest.approx(total, abs=1e-3)
+    assert_allclose(dense(found, likelihoods.shape).sum(axis=1), 1, atol=1e-3)

@@ -11,6 +11,8 @@ from asr.recognizer.config import DecodeConfig
 from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.penalties import NOTHING_LEARNED, Penalties
 from asr.recognizer.decoding.scorer import StateScorer
+from asr.recognizer.decoding.searches import Searches
+from asr.recognizer.request import Request
 from asr.training.config import MseConfig
 from asr.training.mse.descent import descend, descend_penalties, gradient
 from asr.training.mse.loss import Loss, StringCriterion
@@ -19,7 +21,9 @@ from tests.random_models import all_paths, all_strings, random_model, ranked_str
 CONFIG = MseConfig(eta=0.5, gamma=0.3, margin=0.2, competitors=3)
 REFERENCE = (1, 0)
 DECODE = DecodeConfig(other_penalty=0)
-IN_TALK = MseConfig(eta=0.5, gamma=0.1, margin=0, competitors=6, known_length=False)
+IN_TALK = MseConfig(
+    eta=0.5, gamma=0.1, margin=0, competitors=6, known_length=False, update=("means", "penalties")
+)
 PENALTIES = Penalties(0.5, 0.2, 0.3, 0.4, 0.1, 0.2, 1.0)
 
 
@@ -149,3 +153,18 @@ def test_a_state_with_no_freedom_stays_as_it_is():
         assert is_same[~freedom[:, 0]].all()
         assert not is_same.all()
     np.testing.assert_allclose(moved.stay[~is_free], model.stay[~is_free])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_rival_that_is_aligned_only_where_it_differs_gets_its_best_path(seed):
+    rng = np.random.default_rng(seed)
+    model = random_model(rng, (2, 2, 2))
+    grammar = Grammar(Vocabulary(model.topology.words, {}))
+    graphs = SearchGraphs(grammar, model.topology, np.zeros((1, 4)), DECODE, NOTHING_LEARNED)
+    scorer = StateScorer(model, DECODE)
+    scores = scorer.score(Features(rng.normal(size=(40, 3)).astype(np.float32), np.zeros(40)))
+    searches = Searches(scores, scorer.transitions, graphs)
+    best, *rivals = searches.best_strings(Request(length=(8, 8)), 30)
+    for rival in rivals:
+        whole = Searches(scores, scorer.transitions, graphs).path_of(rival.words)
+        assert searches.states_of(rival, best.words).tolist() == whole.states.tolist()

@@ -61,19 +61,21 @@ def read_manifest(path: Path, rows: Sequence[Row], reading: Reading) -> list[Utt
         reading.warnings.append(
             f"{path}: ignored the columns {name_some(ignored, 12)}{''.join(hints)}"
         )
+    home = path.parent.absolute()
+    clips = home / "clips"  # where Common Voice keeps its recordings
     for key, (where, cells) in identify_rows(rows, reading).items():
         with reading.noting():
-            # Common Voice keeps its recordings in "clips".
-            file = reading.locate(_audio_cell(where, cells), path.parent, path.parent / "clips")
+            file = reading.locate(_audio_cell(where, cells), home, clips)
             if reading.is_common_voice and _is_blank(file, cells):
                 empty.append(file.name)
                 continue
             start, end = _span(where, cells)
-            whole = reading.source(file, seconds=_whole_length(where, cells))
-            audio = replace(whole, start=start, end=end)
-            folder = None if exists(file) else reading.find_below(cells["audio"], path.parent)
+            audio = reading.source(file, seconds=_whole_length(where, cells))
+            if start or end:
+                audio = replace(audio, start=start, end=end)
+            folder = None if exists(file) else reading.find_below(cells["audio"], home)
             if folder:
-                below = folder.relative_to(path.parent.absolute())
+                below = folder.relative_to(home)
                 remedy = f"the folder '{below}' has one of that name, so correct the paths"
                 audio = replace(audio, problem=f"{where}: {file}: no such audio file; {remedy}")
             if "channel" in cells and reading.channel is None:

@@ -116,12 +116,15 @@ def gather_evidence(
     if any(is_telling) and not all(is_telling):
         path = path._replace(words=path.words[is_telling], spans=path.spans[is_telling])
     levels = found.scores.levels
-    peaks = sorted(_by_word(np.maximum, levels, path))
+    spans = path.spans.tolist()
+    lengths = [end - start for start, end in spans]
+    edges = np.array([edge for span in spans for edge in span if edge < len(levels)])
+    peaks = sorted(_by_word(np.maximum, levels, edges))
+    leads = _by_word(np.add, _word_leads(found, topology), edges)
+    weakest_lead = min(map(operator.truediv, leads, lengths))
     loud = peaks[len(peaks) // 2] - AS_LOUD_DB
-    paces = [
-        min(1.0, topology.word_states[word] / (end - start))
-        for word, (start, end) in zip(path.words.tolist(), path.spans.tolist(), strict=True)
-    ]
+    sizes = [topology.word_states[word] for word in path.words.tolist()]
+    pace = max(map(operator.truediv, sizes, lengths))
     before, *between, after = _frames_by_gap(levels > loud, found.path)
     loud_gap = max(between, default=0) * hop_seconds
     # An answer of the length that was asked for lacks no word, whatever is said round it.
@@ -133,8 +136,8 @@ def gather_evidence(
         posterior=posterior,
         substitution_lead=min(5.0, _substitution_lead(found) / 100),
         few_words=1 / len(words),
-        weakest_word=min(2.0, max(-2.0, _weakest_lead(found, path, topology) / 10)),
-        shortest_word=max(paces),
+        weakest_word=min(2.0, max(-2.0, weakest_lead / 10)),
+        shortest_word=min(1.0, pace),
         loud_gap=min(1.0, loud_gap / WORD_SECONDS),
         loud_end=min(1.0, loud_end / WORD_SECONDS),
         faint_word=min(2.0, max(0.0, (loud - peaks[0]) / AS_LOUD_DB + 0.5)),
@@ -153,21 +156,17 @@ def _substitution_lead(found: Decoding) -> float:
     return best.score - max(rival_scores)
 
 
-def _weakest_lead(found: Decoding, path: StatePath, topology: Topology) -> float:
-    """Measure the least lead of any word, in nats a frame, over a pause or other speech."""
+def _word_leads(found: Decoding, topology: Topology) -> Array:
+    """Measure the best path's lead on each frame, in nats, over a pause or other speech."""
     scores = found.scores
     no_word = np.maximum(scores.pause, scores.filler) if topology.has_other else scores.pause
-    on_path = scores.values[np.arange(scores.frames), path.states]
-    leads = _by_word(np.add, on_path - no_word, path)
-    starts, ends = path.spans.T
-    return float(np.min(leads / (ends - starts)))
+    return scores.values[np.arange(scores.frames), found.path.states] - no_word
 
 
-def _by_word(operation: np.ufunc, values: Array, path: StatePath) -> list[float]:
-    """Reduce the frames' `values` within each word of a path."""
-    edges = path.spans.ravel()
-    words_and_gaps = operation.reduceat(values, edges[edges < len(values)])
-    return words_and_gaps[::2].tolist()
+def _by_word(operation: np.ufunc, values: Array, edges: Array) -> list[float]:
+    """Reduce the frames' `values` within each word. `edges` are the words' starts and ends."""
+    words_and_gaps = operation.reduceat(values, edges)
+    return words_and_gaps.tolist()[::2]
 
 
 def _frames_by_gap(marked: Array, path: StatePath) -> list[int]:

@@ -48,6 +48,7 @@ class Decoding(NamedTuple):
     holds_no_answer: bool = False
     is_open: bool = True
     optional_words: frozenset[int] = frozenset()
+    has_rivals: bool = True  # if not, it says nothing of confidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +74,16 @@ class Decoder:
         is_open = request.is_free or expected_in(request.conditions) is not None
         may_decline = not (request.is_free or request.must_answer)
         holds_no_answer = may_decline and _holds_no_answer(candidates, posterior)
-        optional = self.graphs.optional_words
         return Decoding(
-            path, answers, candidates, posterior, scores, holds_no_answer, is_open, optional
+            path,
+            answers,
+            candidates,
+            posterior,
+            scores,
+            holds_no_answer,
+            is_open,
+            self.graphs.optional_words,
+            request.with_rivals,
         )
 
     def align(self, scores: StateScores, words: tuple[int, ...]) -> Decoding:

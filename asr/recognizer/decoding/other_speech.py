@@ -67,6 +67,8 @@ def is_speech(scores: StateScores) -> Array:
 
 def runs(marked: Array) -> list[list[int]]:
     """Find the first frame and the end of each run of marked frames."""
+    if not np.count_nonzero(marked):  # as is usual, and this is far quicker
+        return []
     padded = np.zeros(len(marked) + 2, bool)
     padded[1:-1] = marked
     return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asr.grammar.written_forms import WrittenForm
+from asr.search.nbest import shared_ends
 
 _LEAST_LOG_MASS = -600  # so that no weight is rounded to zero
 
@@ -46,14 +47,6 @@ class ScoredAnswer(NamedTuple):
     score: float
 
 
-class _Share(NamedTuple):
-    """The weight that a string gives to one answer, or to None: all those outside the grammar."""
-
-    words: tuple[int, ...]
-    answer: str | None
-    mass: float
-
-
 class AnswerPosterior:
     """The posterior distribution over written answers.
 
@@ -63,29 +56,30 @@ class AnswerPosterior:
     def __init__(self, candidates: Candidates, weights: PosteriorWeights) -> None:
         top = max(each.score for each in candidates.found)
         self._unseen = math.exp(weights.scale * (candidates.unseen - top))
-        self._shares: list[_Share] = []
-        allowed: list[tuple[ScoredAnswer, float]] = []
+        # The weight that each string gives to each answer, or to None: those outside the grammar.
+        self._shares: dict[tuple[int, ...], dict[str | None, float]] = {}
+        self._by_answer: dict[str | None, float] = defaultdict(float)
         for words, score, forms in candidates.found:
             mass = math.exp(max(_LEAST_LOG_MASS, weights.scale * (score - top)))
+            shares = self._shares[words] = {}
             outside = 1.0
             for form in forms:
                 share = math.exp(form.log_share)
                 outside -= share
-                self._shares.append(_Share(words, form.answer, mass * share))
-                allowed.append((ScoredAnswer(words, form, score), mass * share))
+                shares[form.answer] = shares.get(form.answer, 0.0) + mass * share
             if outside > 0:
-                self._shares.append(_Share(words, None, mass * outside * weights.outside))
-
-        self._by_answer: dict[str | None, float] = defaultdict(float)
-        for each in self._shares:
-            self._by_answer[each.answer] += each.mass
+                shares[None] = mass * outside * weights.outside
+            for answer, own in shares.items():
+                self._by_answer[answer] += own
         self._total = self._unseen + sum(self._by_answer.values())
 
-        def rank(entry: tuple[ScoredAnswer, float]) -> tuple[float, float]:
-            answer, own_mass = entry
-            return self._by_answer[answer.form.answer], own_mass
-
-        self.best, _ = max(allowed, key=rank)
+        best_rank = (-1.0, -1.0)
+        for words, score, forms in candidates.found:
+            for form in forms:
+                rank = self._by_answer[form.answer], self._shares[words][form.answer]
+                if rank > best_rank:
+                    best_rank = rank
+                    self.best = ScoredAnswer(words, form, score)
 
     def of_answer(self, answer: str) -> float:
         """Return the posterior probability of a written answer."""
@@ -97,29 +91,19 @@ class AnswerPosterior:
 
     def of_written_form(self, said: ScoredAnswer) -> float:
         """Return the probability of an answer's written form, given its words."""
-        own = [(answer, mass) for words, answer, mass in self._shares if words == said.words]
-        return dict(own)[said.form.answer] / sum(mass for _, mass in own)
+        shares = self._shares[said.words]
+        return shares[said.form.answer] / sum(shares.values())
 
     def error_shares(self, said: ScoredAnswer) -> list[float]:
         """Compute each word's probability of being wrong, given that the answer is wrong."""
         count = len(said.words)
         doubts = [self._unseen / max(count, 1)] * count
         total = self._unseen + 1e-300
-        for words, answer, mass in self._shares:
-            if answer != said.form.answer:
-                for place in _disputed(said.words, words):
-                    doubts[place] += mass
-                total += mass
+        for words, shares in self._shares.items():
+            for answer, mass in shares.items():
+                if answer != said.form.answer:
+                    before, after = shared_ends(said.words, words)
+                    for place in range(before, count - after):
+                        doubts[place] += mass
+                    total += mass
         return [doubt / total for doubt in doubts]
-
-
-def _disputed(words: Sequence[int], rival: Sequence[int]) -> range:
-    """Return the indices of `words` between the prefix and suffix that it shares with `rival`."""
-    first = 0
-    last = 0
-    most = min(len(words), len(rival))
-    while first < most and words[first] == rival[first]:
-        first += 1
-    while first + last < most and words[-1 - last] == rival[-1 - last]:
-        last += 1
-    return range(first, len(words) - last)

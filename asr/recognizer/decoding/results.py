@@ -51,9 +51,14 @@ class ResultMaker:
     def make(self, found: Decoding, timeline: Timeline) -> Result:
         """Turn a `Decoding` into a `Result`, with word times and confidences."""
         other = find_other_speech(found, self.topology, self.hop_seconds)
-        evidence = gather_evidence(found, other, self.topology, self.hop_seconds, timeline.cuts)
         best = found.answers[0]
-        confidence = self.calibration.confidence(evidence) * found.posterior.of_written_form(best)
+        confidence = 0.0
+        confidences = [0.0] * len(best.words)
+        if found.has_rivals:
+            evidence = gather_evidence(found, other, self.topology, self.hop_seconds, timeline.cuts)
+            confidence = self.calibration.confidence(evidence)
+            confidence *= found.posterior.of_written_form(best)
+            confidences = word_confidences(found, confidence)
 
         spans = np.concatenate([found.path.spans, other.spans]) if other.spans else found.path.spans
         times = timeline.in_seconds(spans).tolist()
@@ -64,7 +69,7 @@ class ResultMaker:
             for text, (start, end), word_confidence, digits in zip(
                 self._spoken(best.words),
                 word_times,
-                word_confidences(found, confidence),
+                confidences,
                 best.form.forms,
                 strict=True,
             )

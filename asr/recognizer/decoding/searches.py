@@ -9,15 +9,17 @@ from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.scorer import StateScores
 from asr.recognizer.request import Request
 from asr.search.listed import best_listed
-from asr.search.nbest import ScoredString, best_path_and_rivals, best_strings
-from asr.search.viterbi import StatePath, best_path
+from asr.search.nbest import ScoredString, best_path_and_rivals, best_strings, shared_ends
+from asr.search.viterbi import StatePath, best_path, path_score
 from asr.search.word_graph import WordGraph
+from asr.support.arrays import Array
 from asr.support.errors import DataError
 
 # The posterior sums over at most this many strings, within so many nats of the best.
 _STRINGS = 8
 _LISTED_STRINGS = 2  # each further string of a list takes long to find
 _MARGIN = 500.0
+_ROUNDING = 1e-4
 
 
 class Rivals(NamedTuple):
@@ -47,6 +49,29 @@ class Searches:
             score = path.score + self._graphs.weights.score(words)
             self._paths[words] = path._replace(score=score)
         return self._paths[words]
+
+    def states_of(self, rival: ScoredString, reference: tuple[int, ...]) -> Array:
+        """Find each frame's state on a rival's best path, which is mostly that of `reference`.
+
+        Only the disputed words, and one on each side, are aligned anew. If that does not give the
+        rival's known score, then all of it is.
+        """
+        topology = self._graphs.topology
+        if topology.has_other or topology.context_states:  # a part is then no string by itself
+            return self.path_of(rival.words).states
+        known = self.path_of(reference)
+        before, after = (max(0, count - 1) for count in shared_ends(reference, rival.words))
+        start = known.spans[before - 1, 1] if before else 0
+        end = known.spans[-after, 0] if after else len(self._values)
+        graph = self._graphs.of_string(rival.words[before : len(rival.words) - after])
+        part = best_path(graph, self._values[start:end], self._transitions)
+        if part:
+            states = known.states.copy()
+            states[start:end] = part.states
+            score = path_score(states, self._values, self._transitions)
+            if score + self._graphs.weights.score(rival.words) > rival.score - _ROUNDING:
+                return states
+        return self.path_of(rival.words).states
 
     def best_choice(self, choices: WordGraph) -> tuple[int, ...]:
         """Find the string of the word graph `choices` that best fits the frames."""

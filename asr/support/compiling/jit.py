@@ -40,6 +40,15 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
+def borrowing_kernel(function: Function) -> Function:
+    """Compile an `inner_kernel` that makes no array and returns none.
+
+    It only borrows its caller's arrays, so numba need not count references to them. That counting
+    would take longer than most short loops.
+    """
+    return cast(Function, register_jitable(**_OPTIONS, _nrt=False)(function))
+
+
 def kernels_are_kept() -> bool:
     """Say whether the machine code of the kernels so far can be cached on disk for later runs."""
     return _notice.are_kept

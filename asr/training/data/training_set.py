@@ -70,6 +70,10 @@ class TrainingSet:
         """Return the same training set with only these examples."""
         return replace(self, examples=examples)
 
+    def parts(self) -> list["TrainingSet"]:
+        """Divide a shard into parts whose frames are few enough to hold at once."""
+        return [self.subset(group) for group in self._groups if group]
+
     def map(
         self,
         function: Callable[..., Outcome],

@@ -7,8 +7,11 @@ adds up the results. `BaumWelch.maximize` is the M step.
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
+from asr.corpus.selection import group_by
 from asr.hmm.acoustic_model import AcousticModel
-from asr.hmm.statistics import Statistics
+from asr.hmm.statistics import Statistics, join_occupancies
 from asr.search.forward_backward import Posteriors, forward_backward
 from asr.search.graph import transcript_graph
 from asr.search.viterbi import StatePath, best_path
@@ -19,11 +22,25 @@ from asr.training.data.training_set import TrainingSet
 from asr.training.mle.head_body_tail import back_off
 
 
-def posteriors(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> Posteriors:
-    """Compute state posteriors by forward-backward over a transcript, scoring only its states."""
-    graph = transcript_graph(model.topology, words)
-    likelihoods = model.log_likelihoods(frames, graph.states)
-    return forward_backward(graph, likelihoods, model.transitions)
+def posteriors(data: TrainingSet, model: AcousticModel) -> tuple[Array, Posteriors]:
+    """Run forward-backward over each transcript of `data`, scoring only its own words' states.
+
+    Returns all the frames, laid end to end, and their state posteriors.
+    """
+    frames = []
+    found = []
+    # Utterances of one transcript, as isolated words are, share a graph and a call.
+    for words, examples in group_by(data.examples, lambda each: each.words).items():
+        own = np.concatenate([data.frames(each) for each in examples])
+        graph = transcript_graph(model.topology, words)
+        likelihoods = model.log_likelihoods(own, graph.states)
+        lengths = [each.length for each in examples]
+        frames.append(own)
+        found.append(forward_backward(graph, likelihoods, model.transitions, lengths))
+    log_likelihoods, occupancies, exits = zip(*found, strict=True)
+    occupancy = join_occupancies(occupancies, [len(each) for each in frames])
+    total = Posteriors(sum(log_likelihoods), occupancy, np.sum(exits, axis=0))
+    return np.concatenate(frames), total
 
 
 def force_align(model: AcousticModel, frames: Array, words: tuple[int, ...]) -> StatePath:
@@ -53,9 +70,8 @@ class Expectation:
 def expect(data: TrainingSet, model: AcousticModel) -> Expectation:
     """Run Baum-Welch's E step over one shard, and return the accumulated statistics."""
     total = Expectation(Statistics.zeros(model.mixtures))
-    for example in data.examples:
-        frames = data.frames(example)
-        found = posteriors(model, frames, example.words)
+    for part in data.parts():
+        frames, found = posteriors(part, model)
         total.statistics.add(model.mixtures, frames, found.occupancy)
         total.statistics.exits += found.exits
         total.log_likelihood += found.log_likelihood

@@ -64,10 +64,5 @@ def update_semi_tied(model: AcousticModel, data: TrainingSet) -> tuple[AcousticM
 
 
 def _semi_tied_shard(data: TrainingSet, model: AcousticModel) -> TransformStatistics:
-    def statistics(example: Example) -> TransformStatistics:
-        frames = data.frames(example)
-        occupancy = posteriors(model, frames, example.words).occupancy
-        return semi_tied_statistics(model.mixtures, frames, occupancy)
-
-    parts = map(statistics, data.examples)
-    return sum(parts, next(parts))
+    frames, found = posteriors(data, model)
+    return semi_tied_statistics(model.mixtures, frames, found.occupancy)

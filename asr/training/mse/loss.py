@@ -87,13 +87,15 @@ class StringCriterion(NamedTuple):
 
         # The first row of each of these is the reference's.
         strings = [reference, *(each.words for each in competitors)]
-        paths = np.array([searches.path_of(string).states for string in strings])
+        own_path = searches.path_of(reference)
+        rival_paths = [searches.states_of(each, reference) for each in competitors]
+        paths = np.array([own_path.states, *rival_paths])
         words = np.maximum(self.graphs.topology.state_words[paths], PAUSE)
 
         differs = (words[1:] != words[0]) & (paths[0] != self._filler_state)
         margins = config.margin * differs.sum(axis=1)
         rule_weight = self.graphs.of_request(request).words.weight_of(reference)
-        own_score = searches.path_of(reference).score
+        own_score = own_path.score
         if math.isfinite(rule_weight):  # a transcript may say what the rules do not
             own_score += rule_weight
         rival_scores = np.array([each.score for each in competitors]) + margins
@@ -104,6 +106,8 @@ class StringCriterion(NamedTuple):
         path_weights = np.concatenate([[-slopes.sum()], slopes])
         _add_paths(total, self.scorer.acoustic.mixtures, features.values, paths, sources, slopes)
         _add_transitions(total, paths, path_weights)
+        if "penalties" not in config.update:
+            return
         for string, path, weight in zip(strings, paths, path_weights, strict=True):
             total.counts += weight * np.array(self._counts(string, path, sources))
 
