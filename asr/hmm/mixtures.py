@@ -5,14 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from asr.hmm.blocks import QuadraticForm, score_frames
 from asr.support.arrays import Array
-from asr.support.compiling.jit import kernel, use_wide_vectors
-from asr.support.compiling.vector_math import exp_negative, log_positive
-
-# Frames are scored in blocks, so that the Gaussians' scores stay in the processor's cache.
-_BLOCK_SCORES = 1 << 18
-_FEWEST_BLOCK_FRAMES = 64
-LANES = 16  # a block's frames are padded to whole SIMD vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +52,9 @@ class Mixtures:
         Given `states`, only their columns are filled.
         """
         frames = np.ascontiguousarray(frames, np.float32)
-        centre, table = self.quadratic_form
-        offsets = self.offsets
-        if states is None:
-            states = self._all_states
-        else:
-            table, offsets = _rows_of_states(table, offsets, states)
         result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
-        step = max(_FEWEST_BLOCK_FRAMES, _BLOCK_SCORES // max(1, len(table)))
-        for first in range(0, len(frames), step):
-            block = slice(first, first + step)
-            scores = table @ _quadratic_terms(frames[block], centre)
-            _log_sum_exp(scores, offsets, states, result[block])
+        wanted = self._all_states if states is None else states
+        score_frames(*self.quadratic_form, frames, wanted, result)
         return result
 
     @cached_property
@@ -77,20 +62,18 @@ class Mixtures:
         return np.arange(len(self.offsets) - 1)
 
     @cached_property
-    def quadratic_form(self) -> tuple[Array, Array]:
-        """The Gaussians as a `centre` and a `table`, so that one matrix product scores them all.
-
-        log(weight * density) = table @ [y, y * y, 1], where y is the frame less `centre`, which
-        keeps the terms small enough for float32.
-        """
+    def quadratic_form(self) -> QuadraticForm:
+        """The Gaussians in the form that the kernels score."""
         centre = self.means.mean(axis=0).astype(np.float32)
         means = self.means - centre
         precisions = 1 / self.variances
         constant = np.log(self.weights) - 0.5 * np.sum(
             np.log(2 * np.pi * self.variances) + means * means * precisions, axis=1
         )
-        table = np.column_stack([means * precisions, -0.5 * precisions, constant])
-        return centre, table.astype(np.float32, order="C")
+        padding = np.zeros((len(means), len(centre) % 2))
+        columns = [means * precisions, padding, -0.5 * precisions, padding, constant]
+        table = np.column_stack(columns).astype(np.float32, order="C")
+        return QuadraticForm(centre, table, self.offsets)
 
 
 def offsets_of(sizes: Array) -> Array:
@@ -112,66 +95,3 @@ def join_mixtures(parts: list[Mixtures]) -> Mixtures:
         np.concatenate([part.weights for part in parts]),
         offsets_of(np.concatenate([part.sizes for part in parts])),
     )
-
-
-@kernel
-def _rows_of_states(table: Array, offsets: Array, states: Array) -> tuple[Array, Array]:
-    """Copy the rows of `table` that belong to `states`, and return them with their own offsets."""
-    starts = np.zeros(len(states) + 1, np.int64)
-    for i, state in enumerate(states):
-        starts[i + 1] = starts[i] + offsets[state + 1] - offsets[state]
-    rows = np.empty((starts[-1], table.shape[1]), np.float32)
-    for i, state in enumerate(states):
-        source = table[offsets[state] : offsets[state + 1]].ravel()
-        target = rows[starts[i] : starts[i + 1]].ravel()
-        for n in range(len(source)):
-            target[n] = source[n]
-    return rows, starts
-
-
-@kernel
-def _quadratic_terms(frames: Array, centre: Array) -> Array:
-    """Give each frame a column [y, y * y, 1], where y is the frame less `centre`."""
-    count, width = frames.shape
-    columns = (count + LANES - 1) // LANES * LANES
-    terms = np.zeros((2 * width + 1, columns), np.float32)
-    for d in range(width):
-        for t in range(count):
-            terms[d, t] = frames[t, d] - centre[d]
-        for t in range(columns):
-            terms[width + d, t] = terms[d, t] * terms[d, t]
-    for t in range(columns):
-        terms[2 * width, t] = 1
-    return terms
-
-
-@kernel
-def _log_sum_exp(scores: Array, offsets: Array, states: Array, result: Array) -> None:
-    """Sum each state's Gaussians in the log domain, into its column of `result`.
-
-    `scores` is (gaussians, frames), and `states[i]` owns rows offsets[i] to offsets[i + 1]. Frames
-    lie along the rows, so every loop is SIMD whatever the size of a mixture.
-    """
-    use_wide_vectors()
-    frames = scores.shape[1]
-    peaks = np.empty(frames, np.float32)
-    sums = np.empty(frames, np.float32)
-    for i in range(len(states)):
-        # Unsigned, so that numba need not allow for an index from the end.
-        first = np.uint64(offsets[i])
-        end = np.uint64(offsets[i + 1])
-        state = np.uint64(states[i])
-        for t in range(frames):
-            peaks[t] = -np.inf
-            sums[t] = 0
-        for g in range(first, end):
-            for t in range(frames):
-                peaks[t] = scores[g, t] if scores[g, t] > peaks[t] else peaks[t]
-        if end - first > 1:
-            for g in range(first, end):
-                for t in range(frames):
-                    sums[t] += exp_negative(scores[g, t] - peaks[t])
-            for t in range(frames):
-                peaks[t] += log_positive(sums[t])
-        for t in range(len(result)):
-            result[t, state] = peaks[t]

@@ -6,14 +6,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from asr.hmm.mixtures import LANES, Mixtures, offsets_of
+from asr.hmm.blocks import QuadraticForm, empty_block, load_frame, score_state
+from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.support.arrays import Array
-from asr.support.compiling.jit import borrowing_kernel, inner_kernel, kernel, use_wide_vectors
-from asr.support.compiling.vector_math import exp_negative
+from asr.support.compiling.jit import inner_kernel, kernel
+from asr.support.compiling.quadratic import LANES
 
 NEGLIGIBLE = 1e-4  # a posterior below this is not worth accumulating
 _WEIGHT_FLOOR = 1e-4
-_BLOCK = 8 * LANES  # frames
 _STAY_RANGE = (0.01, 0.999)
 
 
@@ -84,7 +84,7 @@ class Statistics:
 
 def gaussian_occupancy(mixtures: Mixtures, frames: Array, states: Occupancy) -> Occupancy:
     """Share each state's weight among its Gaussians, by their responsibility for the frame."""
-    return Occupancy(*_share(frames, *states, *mixtures.quadratic_form, mixtures.offsets))
+    return Occupancy(*_share(frames, *states, mixtures.quadratic_form))
 
 
 def join_occupancies(parts: Sequence[Occupancy], lengths: Sequence[int]) -> Occupancy:
@@ -102,48 +102,37 @@ def path_occupancy(states: Array) -> Occupancy:
 
 @kernel
 def _share(
-    frames: Array,
-    times: Array,
-    states: Array,
-    weights: Array,
-    centre: Array,
-    table: Array,
-    offsets: Array,
+    frames: Array, times: Array, states: Array, weights: Array, form: QuadraticForm
 ) -> tuple[Array, Array, Array]:
     """Go state by state through blocks of its frames, so that the loops over frames are SIMD."""
-    capacity = 0
-    widest = 0
+    offsets = form.offsets
+    capacity = 1
     for state in states:
         capacity += offsets[state + 1] - offsets[state]
-        widest = max(widest, offsets[state + 1] - offsets[state])
-    out_times = np.empty(capacity + 1, np.int64)
-    gaussians = np.empty(capacity + 1, np.int64)
-    shares = np.empty(capacity + 1)
-    block = np.zeros((frames.shape[1], _BLOCK), np.float32)
-    responsibilities = np.empty((widest + 2, _BLOCK), np.float32)
+    out_times = np.empty(capacity, np.int64)
+    gaussians = np.empty(capacity, np.int64)
+    shares = np.empty(capacity)
+    block = empty_block(form)
+    unused = np.empty(LANES, np.float32)
     order, bounds = _by_state(states, len(offsets) - 1)
     # Unsigned indices spare the test for negative ones.
     count = np.uint64(0)
     for state in range(len(offsets) - 1):
         first = offsets[state]
-        end = offsets[state + 1]
-        for start in range(bounds[state], bounds[state + 1], _BLOCK):
-            entries = order[start : min(start + _BLOCK, bounds[state + 1])]
-            if end - first == 1:
-                for j in range(len(entries)):
-                    responsibilities[0, j] = 1
-            else:
-                for j in range(len(entries)):
-                    t = np.uint64(times[entries[j]])
-                    for d in range(len(centre)):
-                        block[d, j] = frames[t, d] - centre[d]
-                _responsibilities(table[first:end], block, len(entries), responsibilities)
-            for g in range(end - first):
-                for j in range(len(entries)):
-                    out_times[count] = times[entries[j]]
+        size = offsets[state + 1] - first
+        for start in range(bounds[state], bounds[state + 1], LANES):
+            entries = order[start : min(start + LANES, bounds[state + 1])]
+            if size > 1:
+                for lane in range(len(entries)):
+                    load_frame(form, frames, times[entries[lane]], block, lane)
+                score_state(form, state, block, unused)
+            for g in range(size):
+                for lane in range(len(entries)):
+                    share = block.shares[g, lane] / block.totals[lane] if size > 1 else 1.0
+                    out_times[count] = times[entries[lane]]
                     gaussians[count] = first + g
-                    shares[count] = weights[entries[j]] * responsibilities[g, j]
-                    count += np.uint64(responsibilities[g, j] > NEGLIGIBLE)
+                    shares[count] = weights[entries[lane]] * share
+                    count += np.uint64(share > NEGLIGIBLE)
     return out_times[:count], gaussians[:count], shares[:count]
 
 
@@ -160,40 +149,6 @@ def _by_state(states: Array, count: int) -> tuple[Array, Array]:
         order[bounds[states[i] + 1]] = i
         bounds[states[i] + 1] += 1
     return order, bounds
-
-
-@borrowing_kernel
-def _responsibilities(table: Array, block: Array, count: int, result: Array) -> None:
-    """Compute each Gaussian's share of `count` centred frames, the columns of `block`.
-
-    `table` is one state's part of the quadratic form. `result` needs two spare rows.
-    """
-    use_wide_vectors()
-    width = len(block)
-    size = len(table)
-    peaks = size
-    sums = size + 1
-    columns = (count + LANES - 1) // LANES * LANES
-    for j in range(columns):
-        result[peaks, j] = -np.inf
-        result[sums, j] = 0
-    for g in range(size):
-        for j in range(columns):
-            result[g, j] = table[g, 2 * width]
-        for d in range(width):
-            linear = table[g, d]
-            quadratic = table[g, width + d]
-            for j in range(columns):
-                result[g, j] += block[d, j] * (linear + quadratic * block[d, j])
-        for j in range(columns):
-            result[peaks, j] = max(result[peaks, j], result[g, j])
-    for g in range(size):
-        for j in range(columns):
-            result[g, j] = exp_negative(result[g, j] - result[peaks, j])
-            result[sums, j] += result[g, j]
-    for g in range(size):
-        for j in range(columns):
-            result[g, j] /= result[sums, j]
 
 
 @kernel

@@ -15,6 +15,7 @@ from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
 from asr.support.arrays import Array
 from asr.support.compiling.jit import borrowing_kernel, inner_kernel, use_wide_vectors
+from asr.support.compiling.vector_math import larger
 
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 
@@ -160,7 +161,7 @@ def grow(
             weight = graph.weight[arc]
             if arc >= len(exits):  # a skip
                 for t in range(np.uint64(first), np.uint64(end)):
-                    table[before, t] = max(table[before, t], table[after, t] + weight)
+                    table[before, t] = larger(table[before, t], table[after, t] + weight)
             else:
                 while first < end and exits[arc, end - 1] + table[after, end - 1] <= floor:
                     end -= 1

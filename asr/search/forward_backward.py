@@ -4,7 +4,8 @@ The forward pass leaves a lattice of tokens. A token is a cell at a frame, or a 
 at a node. It notes the two tokens that it came from, and the share of its probability that came
 from the first. The backward pass then only hands posteriors back along those shares.
 
-A cell that is a beam behind the best gets no token, so the work is a narrow band round the path.
+A cell that is a beam behind the best gets no token, and its Gaussians are not scored. So the
+work is a narrow band round the path.
 """
 
 from typing import Any, NamedTuple
@@ -12,11 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
+from asr.hmm.blocks import LazyScores, QuadraticForm, lazy_scores, score_lazily
+from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import NEGLIGIBLE, Occupancy
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import check_memory
 from asr.support.arrays import Array
 from asr.support.compiling.jit import borrowing_kernel, inner_kernel, kernel
+from asr.support.compiling.quadratic import LANES
 from asr.support.compiling.vector_math import exp_negative, log_positive
 
 BEAM = 300.0
@@ -42,24 +46,32 @@ class Posteriors(NamedTuple):
 
 def forward_backward(
     graph: Graph,
-    likelihoods: Array,
+    frames: Array,
+    mixtures: Mixtures,
     transitions: Transitions,
     lengths: list[int] | None = None,
     beam: float = BEAM,
 ) -> Posteriors:
     """Compute state posteriors by summing over the paths of `graph`.
 
-    The log `likelihoods`, (frames, states), are of one utterance, or of several with these
+    The float32 `frames`, (frames, dimensions), are of one utterance, or of several with these
     `lengths`. Each must have enough frames for some path. If the `beam` leaves it none, it is
     searched again in a wider one.
     """
-    lengths = lengths or [len(likelihoods)]
+    lengths = lengths or [len(frames)]
     per_frame = len(graph.cell_states) + len(graph.source) + len(graph.final)
     check_memory(max(lengths), 4 * per_frame)  # the beam leaves most of the lattice untouched
     lattice = np.empty((max(lengths) + 2) * per_frame, _TOKEN)
-    exits = np.zeros(likelihoods.shape[1])
+    exits = np.zeros(len(transitions.stay))
     total, *occupancy = _sum_paths(
-        graph, likelihoods, *transitions, np.array(lengths), beam, lattice, exits
+        graph,
+        frames,
+        mixtures.quadratic_form,
+        *transitions,
+        np.array(lengths),
+        beam,
+        lattice,
+        exits,
     )
     return Posteriors(total, Occupancy(*occupancy), exits)
 
@@ -67,7 +79,8 @@ def forward_backward(
 @kernel
 def _sum_paths(
     graph: Graph,
-    likelihoods: Array,
+    frames: Array,
+    form: QuadraticForm,
     stay: Array,
     leave: Array,
     lengths: Array,
@@ -79,16 +92,18 @@ def _sum_paths(
     times = [0][:0]
     owners = [np.int64(0)][:0]
     weights = [0.0][:0]
+    likelihoods = lazy_scores(form, frames)
     total = 0.0
     start = 0
     for length in lengths:
         first_tokens = np.empty(length, np.int64)  # of each frame
-        own = likelihoods[start : start + length]
         score = IMPOSSIBLE
         last = 0
         width = beam
         while score <= IMPOSSIBLE / 2 and width < -IMPOSSIBLE / 2:
-            score, last = _forward(graph, own, stay, leave, width, lattice, first_tokens)
+            score, last = _forward(
+                graph, likelihoods, start, stay, leave, width, lattice, first_tokens
+            )
             width *= 4
         total += score
 
@@ -119,14 +134,21 @@ def _sum_paths(
 @inner_kernel
 def _forward(
     graph: Graph,
-    likelihoods: Array,
+    likelihoods: LazyScores,
+    start: int,
     stay: Array,
     leave: Array,
     beam: float,
     lattice: Array,
     first_tokens: Array,
 ) -> tuple[float, Number]:
-    """Fill `lattice` from token 0, the start. Returns the log likelihood and the last token."""
+    """Fill `lattice` for the utterance at frame `start`, from token 0, which is its beginning.
+
+    Returns the log likelihood and the last token.
+    """
+    length = len(first_tokens)
+    values = likelihoods.values
+    scored_from = likelihoods.starts
     source = graph.source
     target = graph.target
     weight = graph.weight
@@ -143,7 +165,7 @@ def _forward(
     count = np.uint64(1)
     floor = -beam
 
-    for t in range(len(likelihoods) + 1):
+    for t in range(length + 1):
         # Unsigned indices spare the test for negative ones.
         for arc in range(np.uint64(len(source))):
             if arc >= chains:
@@ -157,10 +179,12 @@ def _forward(
                 continue
             if offer > floor:
                 count = _meet(node_scores, node_tokens, target[arc], offer, offered, lattice, count)
-        if t == len(likelihoods):
+        if t == length:
             break
 
         first_tokens[t] = count
+        lane = (start + t) % LANES
+        block_start = start + t - lane
         best = IMPOSSIBLE
         for arc in range(np.uint64(chains)):
             offer = node_scores[source[arc]] + weight[arc]
@@ -177,7 +201,9 @@ def _forward(
                 scores[c] = IMPOSSIBLE
                 if max(stayed, offer) > floor:
                     score, share = _log_add(stayed, offer)
-                    scores[c] = score + likelihoods[t, state]
+                    if scored_from[state] != block_start:
+                        score_lazily(likelihoods, cell_states[c], block_start)
+                    scores[c] = score + values[state, np.uint64(lane)]
                     best = max(best, scores[c])
                     tokens[c] = count
                     count = _note(lattice, count, own, offered, share, np.int32(state))

@@ -28,12 +28,12 @@ def test_vector_exp_and_log_equal_numpys():
     assert_allclose([log_positive(v) for v in x], np.log(x), atol=2e-6)
 
 
-@pytest.mark.parametrize("count", [1, 31, 128, 300])
-def test_likelihoods_equal_scipys(count):
+@pytest.mark.parametrize(("count", "width"), [(1, 39), (31, 1), (128, 2), (300, 39), (33, 40)])
+def test_likelihoods_equal_scipys(count, width):
     rng = np.random.default_rng(count)
-    mixtures = random_mixtures(rng, [32, 1, 4, 3], 39)
+    mixtures = random_mixtures(rng, [32, 1, 4, 3], width)
     mixtures.means[:] += 100  # far from the origin, where float32 would lose the answer
-    frames = rng.normal(100, 2, (count, 39)).astype(np.float32)
+    frames = rng.normal(100, 2, (count, width)).astype(np.float32)
     parts = np.split(weighted_densities(mixtures, frames), mixtures.offsets[1:-1], axis=1)
     expected = np.column_stack([logsumexp(part, axis=1) for part in parts])
     assert_allclose(mixtures.log_likelihoods(frames), expected, rtol=1e-5)

@@ -50,7 +50,8 @@ def test_likelihoods_and_path_scores_equal_stock_hmmlearns():
     assert_array_equal(path.states, chain[states])
     total, posteriors = stock.score_samples(frames)
     ending_last = total + np.log(posteriors[-1, -1])
-    found = forward_backward(graph, likelihoods, Transitions(stay, leave))
+    leave[0] = stay[0] = -1e6
+    found = forward_backward(graph, np.float32(frames), model.mixtures, Transitions(stay, leave))
     assert found.log_likelihood == pytest.approx(ending_last, rel=1e-6)
 
 

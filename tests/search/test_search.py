@@ -18,7 +18,14 @@ from asr.search.viterbi import best_path
 from asr.search.word_graph import word_loop
 from asr.support import limits
 from asr.support.errors import DataError
-from tests.random_models import all_paths, all_strings, of_length, random_model, ranked_strings
+from tests.random_models import (
+    all_paths,
+    all_strings,
+    of_length,
+    random_model,
+    ranked_strings,
+    state_chains,
+)
 
 seeds = st.integers(0, 10**6)
 
@@ -28,6 +35,12 @@ def problem(seed, contexts, frames=None):
     model = random_model(rng, (3, 3), 1) if contexts else random_model(rng, (2, 2, 3))
     frames = frames or (9 if contexts else 7)
     return model, rng.normal(0, 2, (frames, model.topology.state_count)).astype(np.float32)
+
+
+def problem_of_frames(seed, contexts, count=None):
+    model, likelihoods = problem(seed, contexts, count)
+    frames = np.random.default_rng(seed).normal(size=(len(likelihoods), 3)).astype(np.float32)
+    return model, frames, model.log_likelihoods(frames)
 
 
 def dense(found, shape):
@@ -107,7 +120,7 @@ def test_a_wide_beam_is_exact_and_any_beam_gives_a_true_path(seed, beam):
 
 @given(seeds, st.booleans(), st.sampled_from([(), (1,), (0, 1), (1, 1)]))
 def test_posteriors_equal_enumeration(seed, contexts, string):
-    model, likelihoods = problem(seed, contexts)
+    model, frames, likelihoods = problem_of_frames(seed, contexts)
     paths = list(all_paths(model, likelihoods, string))
     total = logsumexp([score for score, *_ in paths])
     occupancy, exits = np.zeros(likelihoods.shape), np.zeros(likelihoods.shape[1])
@@ -116,7 +129,7 @@ def test_posteriors_equal_enumeration(seed, contexts, string):
         np.add.at(exits, chain, np.exp(score - total))
 
     graph = transcript_graph(model.topology, string)
-    found = forward_backward(graph, likelihoods, model.transitions)
+    found = forward_backward(graph, frames, model.mixtures, model.transitions)
     assert found.log_likelihood == pytest.approx(total, abs=1e-4)
     # Each cell drops what is under 1e-4.
     assert_allclose(dense(found, likelihoods.shape), occupancy, atol=4e-4)
@@ -180,23 +193,40 @@ def test_a_search_too_large_for_memory_is_refused(monkeypatch):
 
 
 def test_utterances_that_are_summed_together_get_the_posteriors_that_each_has_alone():
-    model, likelihoods = problem(0, False, frames=30)
+    model, frames, likelihoods = problem_of_frames(0, False, 100)
     graph = transcript_graph(model.topology, (2, 0))
-    together = forward_backward(graph, likelihoods, model.transitions, [12, 5, 13])
-    parts = np.split(likelihoods, [12, 17])
-    alone = [forward_backward(graph, part, model.transitions) for part in parts]
-    expected = np.vstack([dense(e, part.shape) for e, part in zip(alone, parts, strict=True)])
-    assert_allclose(dense(together, likelihoods.shape), expected)
+    hmms = model.mixtures, model.transitions
+    together = forward_backward(graph, frames, *hmms, [41, 5, 54])
+    parts = np.split(frames, [41, 46])
+    alone = [forward_backward(graph, part, *hmms) for part in parts]
+    expected = [dense(e, (len(part), 8)) for e, part in zip(alone, parts, strict=True)]
+    assert_allclose(dense(together, likelihoods.shape), np.vstack(expected))
     assert together.log_likelihood == pytest.approx(sum(each.log_likelihood for each in alone))
     assert_allclose(together.exits, sum(each.exits for each in alone))
 
 
-@pytest.mark.parametrize("beam", [0.001, 300.0])
-def test_a_beam_that_leaves_forward_backward_no_path_is_widened(beam):
-    model, likelihoods = problem(0, False, frames=12)
-    likelihoods[:, 0] += 200  # so the best path stays in the first pause, and never ends
+def test_forward_backward_over_many_blocks_of_frames_equals_the_plain_recursion():
+    model, frames, likelihoods = problem_of_frames(1, False, 150)
+    stay, leave = model.transitions
+    totals = []
+    for chain in state_chains(model.topology, (2, 0, 2)):
+        scores = np.full(len(chain), -np.inf)
+        for t, row in enumerate(likelihoods):
+            moved = np.append(0 if t == 0 else -np.inf, (scores + leave[chain])[:-1])
+            scores = np.logaddexp(scores + stay[chain], moved) + row[chain]
+        totals.append(scores[-1] + leave[chain[-1]])
+    graph = transcript_graph(model.topology, (2, 0, 2))
+    found = forward_backward(graph, frames, model.mixtures, model.transitions)
+    assert found.log_likelihood == pytest.approx(logsumexp(totals), abs=1e-3)
+
+
+def test_a_beam_that_leaves_forward_backward_no_path_is_widened():
+    model, frames, _ = problem_of_frames(0, False, 12)
+    model.mixtures.means[2:] += 20  # so the best path stays in the first pause, and never ends
+    model = replace(model, mixtures=replace(model.mixtures))
+    likelihoods = model.log_likelihoods(frames)
     graph = transcript_graph(model.topology, (2, 0))
-    found = forward_backward(graph, likelihoods, model.transitions, beam=beam)
+    found = forward_backward(graph, frames, model.mixtures, model.transitions)
     total = logsumexp([score for score, *_ in all_paths(model, likelihoods, (2, 0))])
     assert found.log_likelihood == pytest.approx(total, abs=1e-3)
     assert_allclose(dense(found, likelihoods.shape).sum(axis=1), 1, atol=1e-3)

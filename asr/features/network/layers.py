@@ -6,6 +6,7 @@ import numpy as np
 
 from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel, use_wide_vectors
+from asr.support.compiling.vector_math import larger
 
 _ROW_MULTIPLE = 4  # BLAS takes longer over a few odd rows than over padding
 
@@ -96,7 +97,7 @@ def _rectify(outputs: Array, residual: Array | None) -> None:
     use_wide_vectors()
     for row in range(len(outputs)):
         for n in range(outputs.shape[1]):
-            value = max(outputs[row, n], np.float32(0))
+            value = larger(outputs[row, n], np.float32(0))
             if residual is not None:
                 value += residual[row, n]
             outputs[row, n] = value

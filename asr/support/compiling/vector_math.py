@@ -1,6 +1,11 @@
-"""exp and log in float32 arithmetic alone, so that loops which call them can use SIMD."""
+"""exp, log and max, written so that loops which call them can use SIMD well."""
+
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba.core import types
+from numba.extending import lower_builtin, type_callable
 
 from asr.support.compiling.jit import inner_kernel
 
@@ -28,3 +33,24 @@ def log_positive(x: np.float32) -> np.float32:
     zz = z * z
     series = f32(2) + zz * (f32(2 / 3) + zz * (f32(2 / 5) + zz * f32(2 / 7)))
     return f32(exponent) * f32(0.6931471806) + z * series
+
+
+def larger(first: Any, second: Any) -> Any:
+    """Return the larger of two floats of one type.
+
+    LLVM turns `a[i] = max(a[i], b)` into a masked store, which AMD's processors are very slow at.
+    """
+    return max(first, second)
+
+
+@type_callable(larger)
+def _type_in_a_kernel(context: Any) -> Any:
+    return lambda first, second: first if first == second else None
+
+
+@lower_builtin(larger, types.Float, types.Float)
+def _generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = arguments[0].type
+    shape = ir.FunctionType(kind, [kind, kind])
+    maximum = builder.module.declare_intrinsic("llvm.maxnum", [kind], shape)
+    return builder.call(maximum, arguments, fastmath=("nnan", "nsz"))

@@ -23,7 +23,7 @@ from asr.training.mle.head_body_tail import back_off
 
 
 def posteriors(data: TrainingSet, model: AcousticModel) -> tuple[Array, Posteriors]:
-    """Run forward-backward over each transcript of `data`, scoring only its own words' states.
+    """Run forward-backward over each transcript of `data`.
 
     Returns all the frames, laid end to end, and their state posteriors.
     """
@@ -33,10 +33,9 @@ def posteriors(data: TrainingSet, model: AcousticModel) -> tuple[Array, Posterio
     for words, examples in group_by(data.examples, lambda each: each.words).items():
         own = np.concatenate([data.frames(each) for each in examples])
         graph = transcript_graph(model.topology, words)
-        likelihoods = model.log_likelihoods(own, graph.states)
         lengths = [each.length for each in examples]
         frames.append(own)
-        found.append(forward_backward(graph, likelihoods, model.transitions, lengths))
+        found.append(forward_backward(graph, own, model.mixtures, model.transitions, lengths))
     log_likelihoods, occupancies, exits = zip(*found, strict=True)
     occupancy = join_occupancies(occupancies, [len(each) for each in frames])
     total = Posteriors(sum(log_likelihoods), occupancy, np.sum(exits, axis=0))
