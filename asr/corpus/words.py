@@ -1,9 +1,11 @@
 """Normalising transcripts, as people type them, into words, and cleaning utterance IDs."""
 
+import functools
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import chain
 from urllib.parse import quote
 
 from asr.corpus.numerals import infer_numerals
@@ -11,6 +13,7 @@ from asr.support.errors import DataError
 
 # How pandas, spreadsheets and people write an empty cell. NA and null are words in some languages.
 EMPTY_CELLS = frozenset({"NaN", "nan", "NAN", "n/a", "N/A", "N/a", "#N/A", "<NA>"})
+CACHED_FIELDS = 4096  # transcripts repeat a few words, and each is parsed once
 
 _MARKERS = {"<s>", "</s>", "<sil>"}
 # Terminal colours, control characters that are not white space, and marks of text direction.
@@ -31,6 +34,8 @@ _SPREADSHEET_NUMBER = re.compile(
 
 def clean_text(text: str) -> str:
     """Normalise `text`: trimmed, in Unicode NFC, without invisible marks or full-width forms."""
+    if text.isascii() and text.isprintable():  # as is usual, and this is far quicker
+        return text.strip()
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text).translate(_FULL_WIDTH)).strip()
 
 
@@ -44,11 +49,24 @@ def parse_words(text: str, where: str) -> tuple[str, ...]:
 
     An error message starts with `where`.
     """
-    text = clean_text(text)
+    return parse_fields(text, where, words_of_field)
+
+
+def parse_fields(text: str, where: str, parse: Callable[[str], tuple[str, ...]]) -> tuple[str, ...]:
+    """Clean `text`, and join what `parse` makes of each field between its spaces."""
+    try:
+        return tuple(chain.from_iterable(map(parse, clean_text(text).split())))
+    except DataError as error:
+        raise DataError(f"{where}: {error}") from None
+
+
+@functools.lru_cache(maxsize=CACHED_FIELDS)
+def words_of_field(text: str) -> tuple[str, ...]:
+    """Split clean text that has no spaces into words."""
     if number := _SPREADSHEET_NUMBER.search(text):
         raise DataError(
-            f"{where}: '{number[0]}' is a number that a spreadsheet rewrote, so digits may be "
-            "lost; format the column as text and enter it again"
+            f"'{number[0]}' is a number that a spreadsheet rewrote, so digits may be lost; format "
+            "the column as text and enter it again"
         )
     text = clean_text(text.lower())
     if not text.isascii():

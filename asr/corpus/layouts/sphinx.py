@@ -16,17 +16,21 @@ from asr.corpus.words import clean_id
 from asr.support.text_files import numbered_lines, read_text
 
 _COMMENTS = (";;", "# ")
+_PRONUNCIATION = re.compile(r"\((?<=[^\W\d]\()\d\)")  # as Sphinx numbers them: zero(2)
 
 
 def _split_trn(line: str) -> tuple[str, str] | None:
     """Split a line that ends with `(ID)` into its text and ID. The ID may itself hold brackets."""
-    if line.endswith(")"):
-        depth = 0
-        for place in range(len(line) - 1, -1, -1):
-            depth += {")": 1, "(": -1}.get(line[place], 0)
-            if depth == 0:
-                name = line[place + 1 : -1].strip()
-                return (line[:place], name) if name else None
+    if not line.endswith(")"):
+        return None
+    place = len(line)
+    depth = 0
+    while (opening := line.rfind("(", 0, place)) >= 0:
+        depth += line.count(")", opening, place) - 1
+        place = opening
+        if depth == 0:
+            name = line[place + 1 : -1].strip()
+            return (line[:place], name) if name else None
     return None
 
 
@@ -54,8 +58,7 @@ def parse_trn(path: Path, text: str, reading: Reading) -> KeyedLines:
             earlier, _ = table[id]
             reading.problems.append(repeated_id(id, where, earlier))
         else:
-            # Sphinx numbers a word's pronunciations: zero(2).
-            table[id] = where, re.sub(r"(?<=[^\W\d])\(\d\)", "", words)
+            table[id] = where, _PRONUNCIATION.sub("", words)
     return table
 
 

@@ -3,10 +3,11 @@
 Each is scored as one word. Elsewhere marks only group digits, as in 555-0123, and are dropped.
 """
 
+import functools
 import re
 from collections.abc import Collection, Sequence
 
-from asr.corpus.words import ascii_digits, clean_text, parse_words
+from asr.corpus.words import CACHED_FIELDS, ascii_digits, parse_fields, parse_words, words_of_field
 
 _ANSWER = re.compile(
     r"""
@@ -18,8 +19,8 @@ _ANSWER = re.compile(
     """,
     re.VERBOSE,
 )
-# Between spaces, with any currency sign before it and any stop after it.
-_IN_TEXT = re.compile(r"(?<!\S)(-?)[$£€₹]?([\d?][\d?,.:/-]*?)[.,;!]?(?!\S)")
+# With any currency sign before it and any stop after it.
+_AS_TYPED = re.compile(r"(-?)[$£€₹]?([\d?][\d?,.:/-]*?)[.,;!]?")
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}\b)")
 _FLOAT = re.compile(r"\d+\.0")
 
@@ -31,17 +32,17 @@ def is_written_answer(token: str) -> bool:
 
 def parse_for_scoring(text: str, where: str) -> tuple[str, ...]:
     """Split a transcript into words as `parse_words` does, but keep written answers whole."""
-    text = clean_text(text)
-    tokens: list[str] = []
-    done = 0
-    for found in _IN_TEXT.finditer(text):
+    return parse_fields(text, where, _answer_or_words)
+
+
+@functools.lru_cache(maxsize=CACHED_FIELDS)
+def _answer_or_words(field: str) -> tuple[str, ...]:
+    if found := _AS_TYPED.fullmatch(field):
         sign, number = found.groups()
         answer = sign + _THOUSANDS.sub("", ascii_digits(number))
         if is_written_answer(answer):
-            tokens += parse_words(text[done : found.start()], where)
-            tokens.append(answer)
-            done = found.end()
-    return (*tokens, *parse_words(text[done:], where))
+            return (answer,)
+    return words_of_field(field)
 
 
 def check_not_floats(references: Collection[Sequence[str]], where: str) -> None:

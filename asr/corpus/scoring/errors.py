@@ -10,10 +10,12 @@ That is one substitution, one deletion and one insertion in five words: a word e
 A string is correct only if it has no error at all.
 """
 
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, starmap
 
 import kaldialign
 
@@ -50,8 +52,8 @@ def count_errors(
 
 def align_words(reference: Sequence[str], hypothesis: Sequence[str]) -> list[Pair]:
     """Align two strings of words at the least cost, as (said, heard) pairs with None for a gap."""
-    if tuple(reference) == tuple(hypothesis):
-        return [(word, word) for word in reference]
+    if len(reference) == len(hypothesis) and sum(map(operator.ne, reference, hypothesis)) <= 1:
+        return list(zip(reference, hypothesis, strict=True))  # two gaps would cost more
     by_unit_costs = kaldialign.align(reference, hypothesis, _GAP, sclite_mode=False)
     by_sclite_costs = kaldialign.align(reference, hypothesis, _GAP, sclite_mode=True)
     # At equal cost sclite prefers substitutions, as does the alignment with unit costs.
@@ -80,14 +82,12 @@ class ErrorCounts:
     @cached_property
     def confusions(self) -> Counter[Pair]:
         """The count of each aligned (reference, recognised) pair of words, matches included."""
-        return Counter(pair for pairs in self.alignments.values() for pair in pairs)
+        return Counter(chain.from_iterable(self.alignments.values()))
 
     @cached_property
     def errors_by_utterance(self) -> dict[str, int]:
         """The number of word errors in each utterance, by its id."""
-        return {
-            id: sum(said != heard for said, heard in pairs) for id, pairs in self.alignments.items()
-        }
+        return {id: sum(starmap(operator.ne, pairs)) for id, pairs in self.alignments.items()}
 
     @property
     def words(self) -> int:

@@ -25,7 +25,7 @@ from asr.corpus.layouts.reading import (
 )
 from asr.corpus.layouts.rows import read_rows
 from asr.corpus.layouts.sphinx import is_trn, parse_trn
-from asr.corpus.numerals import infer_numerals, spell_out
+from asr.corpus.numerals import infer_numerals, numeral_digits
 from asr.corpus.scoring.answers import check_not_floats, is_written_answer, parse_for_scoring
 from asr.corpus.words import clean_id, trn_id
 from asr.support.errors import DataError
@@ -96,20 +96,18 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
     both `zero` and `oh`, while those two words differ from each other. A written answer such as
     12.50 stays one word.
     """
-    numerals = infer_numerals(chain(*references.values(), *hypotheses.values()))
-    said = {}
-    heard = {}
-    for id, reference in references.items():
-        said[id] = _split_numerals(reference)
-        heard[id] = _split_numerals(hypotheses.get(id, ()))
-        if any(token.isdecimal() for token in said[id] + heard[id]):
-            said[id] = tuple(numerals.get(token, token) for token in said[id])
-            heard[id] = tuple(numerals.get(token, token) for token in heard[id])
+    tokens = set(chain(*references.values(), *hypotheses.values()))
+    numbers = {each for each in tokens if numeral_digits(each) and not is_written_answer(each)}
+    in_digits = {each: (each,) for each in tokens}
+    in_digits |= {word: (numeral,) for word, numeral in infer_numerals(tokens).items()}
+    in_digits |= {each: tuple(numeral_digits(each)) for each in numbers}
+    said = dict(references)
+    heard = {id: hypotheses.get(id, ()) for id in references}
+    for id in references:
+        if not numbers.isdisjoint(said[id] + heard[id]):
+            for side in said, heard:
+                side[id] = tuple(chain.from_iterable(map(in_digits.__getitem__, side[id])))
     return said, heard
-
-
-def _split_numerals(tokens: Sequence[str]) -> tuple[str, ...]:
-    return spell_out(tokens, {}, keep=set(filter(is_written_answer, tokens)))
 
 
 def read_transcripts(path: str | Path, encoding: str | None = None) -> dict[str, tuple[str, ...]]:
@@ -166,13 +164,14 @@ def _read(
     data = sys.stdin.buffer.read() if name == "-" else path.read_bytes()
     lines = decode_text(data, label, encoding).split("\n")
     if digits:
-        lines = [_digits_for_text(line) for line in lines]
+        lines = [_digits_for_text(line) if _is_json(line) else line for line in lines]
     if _is_ctm(lines):
         raise DataError(f"{label}: CTM is not scored here; decode with --format text, json or trn")
-    text = "\n".join(_join_id(line, known) for line in lines)
+    beginnings = {id.partition("_")[0] for id in known}
+    text = "\n".join(_join_id(line, known, beginnings) for line in lines)
     with _as_file(text, path.suffix, label) as copy:
         transcripts = read_transcripts(copy, "utf-8")
-    confidences = [each for each in map(_confidence, lines) if each is not None]
+    confidences = [each for each in map(_confidence, filter(_is_json, lines)) if each is not None]
     if len(confidences) != len(transcripts):
         return transcripts, {}
     return transcripts, dict(zip(transcripts, confidences, strict=True))
@@ -188,6 +187,10 @@ def _as_file(text: str, suffix: str, label: str) -> Iterator[Path]:
             yield path
         except DataError as error:
             raise DataError(str(error).replace(str(path), label)) from None
+
+
+def _is_json(line: str) -> bool:
+    return line.lstrip().startswith("{")
 
 
 def _digits_for_text(line: str) -> str:
@@ -217,10 +220,15 @@ def _is_ctm(lines: Sequence[str]) -> bool:
     )
 
 
-def _join_id(line: str, known: Collection[str]) -> str:
-    """Join the ID into one field with `_`, if `line` starts with a known ID that has spaces."""
+def _join_id(line: str, known: Collection[str], beginnings: Collection[str]) -> str:
+    """Join the ID into one field with `_`, if `line` starts with a known ID that has spaces.
+
+    `beginnings` are the known IDs up to their first `_`.
+    """
     fields = line.split()
     if not fields or fields[0] in known or "\t" in line:
+        return line
+    if fields[0].partition("_")[0] not in beginnings:
         return line
     for size in range(min(len(fields), _MOST_FIELDS_IN_ID), 1, -1):
         id = "_".join(fields[:size])
@@ -237,6 +245,8 @@ def _reference_ids(found: Collection[str], references: Mapping[str, object]) -> 
     it, `ann/1`, unless another hypothesis does too. So does an ID as trn has to write it.
     """
     ids = {key: key for key in found if key in references}
+    if len(ids) == len(found):
+        return ids
     spellings = {trn_id(id): id for id in references} | {id: id for id in references}
     guesses = {key: spellings[key] for key in found if key not in ids and key in spellings}
     for key in found:
