@@ -4,6 +4,7 @@ A `sketch` of each recording finds the few `likely_pairs`, and `is_same_sound` d
 All samples here are at `RATE`.
 """
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -29,6 +30,7 @@ _LEAST_SIMILARITY = 0.5
 
 _FRAME = 256
 _HOP = 128
+_WINDOW = np.hanning(_FRAME).astype(np.float32)
 _BINS = slice(6, 109)  # 190 to 3,400 Hz
 _PHASE_BINS = 9
 _LAGS = 4 * _FRAME  # in quarters of a sample
@@ -55,7 +57,7 @@ def sketch(samples: Array) -> Array:
     for start in range(0, len(samples), _PIECE):
         piece = samples[start : start + _PIECE]
         seconds = math.ceil(len(piece) / RATE)
-        spectrum = np.fft.rfft(piece - piece.mean(), seconds * RATE)
+        spectrum = _spectrum(piece - piece.mean(), seconds * RATE)
         used = spectrum[_LOWEST_HZ * seconds :][: _BANDS * _BAND_HZ * seconds]
         power += np.square(np.abs(used), dtype=float).reshape(_BANDS, -1).mean(axis=1)
     amplitude = np.sqrt(power)
@@ -77,11 +79,13 @@ def likely_pairs(sketches: Array, names: Sequence[str]) -> list[tuple[int, int]]
             np.fill_diagonal(cosines, 0)
             highest = np.sort(cosines, axis=1)[:, -_NEAREST:]
             least = highest[:, :1].clip(min=_LEAST_SIMILARITY)
-            for one, other in np.argwhere(cosines >= least).tolist():
-                similar[rows[one]][int(rows[other])] = cosines[one, other]
+            ones, others = np.nonzero(cosines >= least)
+            found = rows[ones].tolist(), rows[others].tolist(), cosines[ones, others].tolist()
+            for one, other, cosine in zip(*found, strict=True):
+                similar[one][other] = cosine
     pairs: set[tuple[int, int]] = set()
-    for row, others in enumerate(similar):
-        nearest = sorted(others, key=others.__getitem__)[-_NEAREST:]
+    for row, own in enumerate(similar):
+        nearest = sorted(own, key=own.__getitem__)[-_NEAREST:]
         pairs.update((min(row, other), max(row, other)) for other in nearest)
     return sorted(pairs)
 
@@ -145,7 +149,7 @@ def _orders(sketches: Array, names: Sequence[str]) -> Iterator[Array]:
 def _delay(first: Array, second: Array) -> int:
     """Find how many samples later a sound comes in `first` than in `second`."""
     size = 1 << (len(first) + len(second)).bit_length()
-    cross = np.fft.rfft(first, size) * np.fft.rfft(second, size).conj()
+    cross = _spectrum(first, size) * _spectrum(second, size).conj()
     cross[: size * _LOWEST_HZ // RATE] = 0  # hum
     correlation = np.fft.irfft(_whiten(cross, 0.5))
     peak = int(np.abs(correlation).argmax())
@@ -166,9 +170,8 @@ def _relative_energy(frames: Array) -> Array:
 
 def _in_step(first: Array, second: Array) -> Array:
     """Compute each pair of frames' correlation as they lie, as a share of that at the best lag."""
-    window = np.hanning(_FRAME).astype(np.float32)
-    first_spectra = np.fft.rfft(first * window)[:, _BINS]
-    second_spectra = np.fft.rfft(second * window)[:, _BINS]
+    first_spectra = _spectrum(first * _WINDOW, _FRAME)[:, _BINS]
+    second_spectra = _spectrum(second * _WINDOW, _FRAME)[:, _BINS]
     cross = _whiten(first_spectra * second_spectra.conj(), 0.85)
     # A codec's filters, and a fraction of a sample's delay, turn all the frames' phases alike.
     turn = np.angle(_smooth(cross.sum(axis=0), _PHASE_BINS))
@@ -178,6 +181,11 @@ def _in_step(first: Array, second: Array) -> Array:
     return _ratio(correlations[:, 0], correlations.max(axis=1))
 
 
+def _spectrum(samples: Array, size: int) -> Array:
+    # Only with a `norm` does NumPy stay in float32, which is twice as fast.
+    return size * np.fft.rfft(samples, size, norm="forward")
+
+
 def _whiten(spectrum: Array, share: float) -> Array:
     """Remove a `share` of a spectrum's range in decibels, so that no one harmonic decides."""
     return _ratio(spectrum, np.abs(spectrum) ** share)
@@ -185,8 +193,12 @@ def _whiten(spectrum: Array, share: float) -> Array:
 
 def _smooth(values: Array, width: int) -> Array:
     """Compute the moving average over `width` values."""
-    padded = np.pad(values, (width // 2, (width - 1) // 2), "symmetric")
-    return np.convolve(padded, np.full(width, 1 / width), "valid")
+    return np.convolve(values[_mirrored(len(values), width)], np.full(width, 1 / width), "valid")
+
+
+@functools.lru_cache(maxsize=256)
+def _mirrored(count: int, width: int) -> Array:
+    return np.pad(np.arange(count), (width // 2, (width - 1) // 2), "symmetric")
 
 
 def _ratio(values: Array, divisor: Array | np.floating) -> Array:

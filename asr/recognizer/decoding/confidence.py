@@ -15,10 +15,10 @@ import numpy as np
 
 from asr.hmm.topology import Topology
 from asr.recognizer.decoding.decoder import Decoding
-from asr.recognizer.decoding.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech, runs
+from asr.recognizer.decoding.other_speech import AS_LOUD_DB, WORD_SECONDS, OtherSpeech
 from asr.recognizer.decoding.posterior import AnswerPosterior, PosteriorWeights, ScoredAnswer
 from asr.search.viterbi import StatePath
-from asr.support.arrays import Array
+from asr.support.arrays import Array, runs
 
 # Against the loudest frame.
 _DIGITAL_SILENCE_DB = -70

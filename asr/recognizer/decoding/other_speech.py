@@ -7,7 +7,7 @@ import numpy as np
 from asr.hmm.topology import Topology
 from asr.recognizer.decoding.decoder import Decoding
 from asr.recognizer.decoding.scorer import StateScores
-from asr.support.arrays import Array
+from asr.support.arrays import Array, runs
 
 WORD_SECONDS = 0.2  # about the shortest
 AS_LOUD_DB = 12  # the words of one number are seldom further apart
@@ -63,15 +63,6 @@ def unknown_word_chance(scores: StateScores, hop_seconds: float) -> float:
 def is_speech(scores: StateScores) -> Array:
     """Mark the frames, (frames,), that fit other speech better than a pause."""
     return scores.filler > scores.pause + _LEAD_NATS
-
-
-def runs(marked: Array) -> list[list[int]]:
-    """Find the first frame and the end of each run of marked frames."""
-    if not np.count_nonzero(marked):  # as is usual, and this is far quicker
-        return []
-    padded = np.zeros(len(marked) + 2, bool)
-    padded[1:-1] = marked
-    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2).tolist()
 
 
 def _unexplained_speech(found: Decoding, topology: Topology) -> Array:

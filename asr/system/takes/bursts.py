@@ -14,8 +14,7 @@ from asr.audio.source import AudioSource
 from asr.features.extractor import PAUSE_CLASS
 from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
-from asr.recognizer.decoding.other_speech import runs
-from asr.support.arrays import Array
+from asr.support.arrays import Array, runs
 from asr.support.errors import naming
 
 Span = tuple[float, float]

@@ -120,6 +120,8 @@ def _gaps(data: TrainingSet, model: AcousticModel, free: Graph) -> list[tuple[fl
     for example in data.examples:
         likelihoods = model.log_likelihoods(data.frames(example))
         best = best_path(free, likelihoods, model.transitions)
+        if best and tuple(best.words.tolist()) == example.words:
+            continue
         transcript = transcript_graph(model.topology, example.words)
         forced = best_path(transcript, likelihoods, model.transitions)
         if best and forced:

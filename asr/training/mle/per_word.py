@@ -12,7 +12,7 @@ import numpy as np
 from asr.hmm.acoustic_model import AcousticModel
 from asr.hmm.mixtures import Mixtures, join_mixtures, single_gaussians
 from asr.hmm.topology import OTHER, PAUSE, Topology
-from asr.support.arrays import Array
+from asr.support.arrays import Array, runs
 from asr.support.parallel.workers import single_threaded_blas
 from asr.support.progress import track
 from asr.training.config import MleConfig
@@ -40,8 +40,7 @@ class WordSegments:
             if word >= 0:
                 self.segments[word].append((example, start, end))
         for label in (PAUSE, OTHER):
-            edges = np.flatnonzero(np.diff(owners == label, prepend=False, append=False))
-            self.segments[label] += [(example, a, b) for a, b in edges.reshape(-1, 2).tolist()]
+            self.segments[label] += [(example, start, end) for start, end in runs(owners == label)]
 
     def __iadd__(self, other: Self) -> Self:
         for label, segments in other.segments.items():
