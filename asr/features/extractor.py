@@ -87,7 +87,7 @@ class Extractor(ABC, Generic[Settings]):
     can_stream: ClassVar[bool] = False  # whether a frame needs only a little of the later audio
     keeps_silence: ClassVar[bool] = False  # whether digital silence may stay in its audio
     is_normalized: ClassVar[bool] = False  # if so, the chain adds no energy and subtracts no mean
-    is_slow: ClassVar[bool] = False  # too slow to extract a stream's audio again at each pause
+    is_slow: ClassVar[bool] = False  # too slow to extract the same audio again, as at each pause
     needs_loading: ClassVar[bool] = False  # whether `dimensions` reads or fetches weights
     can_be_pretrained: ClassVar[bool] = False  # by a system's `pretraining` section
     # For a table's footnote: what it has heard beside the training data. {rows} is filled in.

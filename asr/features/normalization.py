@@ -17,7 +17,9 @@ _QUIETEST_SPEECH_DB = -40.0
 @kernel
 def frame_levels(energies: Array) -> Array:
     """Convert frame energies to levels in dB against the loudest frame, (frames,)."""
-    peak = max(max(energies), 1e-20)
+    peak = 1e-20
+    for energy in energies:
+        peak = max(peak, energy)
     levels = np.empty(len(energies), np.float32)
     for t in range(len(energies)):
         levels[t] = np.log(max(energies[t] / peak, 1e-15)) / NATS_PER_DB

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.support.arrays import Array
-from asr.support.compiling.jit import borrowing_kernel, inner_kernel, kernel, use_wide_vectors
+from asr.support.compiling.jit import borrowing_kernel, kernel, use_wide_vectors
 from asr.support.compiling.quadratic import LANES, quadratic
 from asr.support.compiling.vector_math import exp_negative, larger, log_positive
 
@@ -23,6 +23,7 @@ class QuadraticForm(NamedTuple):
     centre: Array
     table: Array
     offsets: Array
+    widest: int  # the most Gaussians of any state
 
 
 class Block(NamedTuple):
@@ -33,14 +34,11 @@ class Block(NamedTuple):
     totals: Array  # (LANES,) of the shares
 
 
-@inner_kernel
 def empty_block(form: QuadraticForm) -> Block:
     """Allocate a block that suits any state of `form`."""
-    widest = 1
-    for state in range(len(form.offsets) - 1):
-        widest = max(widest, form.offsets[state + 1] - form.offsets[state])
-    frames = np.zeros((form.table.shape[1] // 2, LANES), np.float32)
-    return Block(frames, np.zeros((widest, LANES), np.float32), np.zeros(LANES, np.float32))
+    width = form.table.shape[1] // 2
+    room = np.zeros((width + form.widest + 1, LANES), np.float32)
+    return Block(room[:width], room[width:-1], room[-1])
 
 
 @borrowing_kernel
@@ -80,12 +78,10 @@ def score_state(form: QuadraticForm, state: int, block: Block, result: Array) ->
 
 @kernel
 def score_frames(
-    centre: Array, table: Array, offsets: Array, frames: Array, states: Array, result: Array
+    form: QuadraticForm, block: Block, frames: Array, states: Array, result: Array
 ) -> None:
     """Fill the columns `states` of `result`, (frames, all states), with log likelihoods."""
-    form = QuadraticForm(centre, table, offsets)
-    block = empty_block(form)
-    scores = np.zeros((len(states), LANES), np.float32)
+    scores = np.empty((len(states), LANES), np.float32)
     for start in range(0, len(frames), LANES):
         count = min(LANES, len(frames) - start)
         for lane in range(count):
@@ -108,7 +104,6 @@ class LazyScores(NamedTuple):
     starts: Array  # (states + 1,) the first frame of each state's values, and last that of `block`
 
 
-@inner_kernel
 def lazy_scores(form: QuadraticForm, frames: Array) -> LazyScores:
     """Prepare to score `frames`."""
     states = len(form.offsets) - 1

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.hmm.blocks import QuadraticForm, score_frames
+from asr.hmm.blocks import QuadraticForm, empty_block, score_frames
 from asr.support.arrays import Array
 
 
@@ -54,7 +54,8 @@ class Mixtures:
         frames = np.ascontiguousarray(frames, np.float32)
         result = np.empty((len(frames), len(self.offsets) - 1), np.float32)
         wanted = self._all_states if states is None else states
-        score_frames(*self.quadratic_form, frames, wanted, result)
+        form = self.quadratic_form
+        score_frames(form, empty_block(form), frames, wanted, result)
         return result
 
     @cached_property
@@ -73,7 +74,7 @@ class Mixtures:
         padding = np.zeros((len(means), len(centre) % 2))
         columns = [means * precisions, padding, -0.5 * precisions, padding, constant]
         table = np.column_stack(columns).astype(np.float32, order="C")
-        return QuadraticForm(centre, table, self.offsets)
+        return QuadraticForm(centre, table, self.offsets, int(self.sizes.max()))
 
 
 def offsets_of(sizes: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from asr.hmm.blocks import QuadraticForm, empty_block, load_frame, score_state
+from asr.hmm.blocks import Block, QuadraticForm, empty_block, load_frame, score_state
 from asr.hmm.mixtures import Mixtures, offsets_of
 from asr.support.arrays import Array
 from asr.support.compiling.jit import inner_kernel, kernel
@@ -84,7 +84,8 @@ class Statistics:
 
 def gaussian_occupancy(mixtures: Mixtures, frames: Array, states: Occupancy) -> Occupancy:
     """Share each state's weight among its Gaussians, by their responsibility for the frame."""
-    return Occupancy(*_share(frames, *states, mixtures.quadratic_form))
+    form = mixtures.quadratic_form
+    return Occupancy(*_share(frames, *states, form, empty_block(form)))
 
 
 def join_occupancies(parts: Sequence[Occupancy], lengths: Sequence[int]) -> Occupancy:
@@ -102,7 +103,7 @@ def path_occupancy(states: Array) -> Occupancy:
 
 @kernel
 def _share(
-    frames: Array, times: Array, states: Array, weights: Array, form: QuadraticForm
+    frames: Array, times: Array, states: Array, weights: Array, form: QuadraticForm, block: Block
 ) -> tuple[Array, Array, Array]:
     """Go state by state through blocks of its frames, so that the loops over frames are SIMD."""
     offsets = form.offsets
@@ -112,7 +113,6 @@ def _share(
     out_times = np.empty(capacity, np.int64)
     gaussians = np.empty(capacity, np.int64)
     shares = np.empty(capacity)
-    block = empty_block(form)
     unused = np.empty(LANES, np.float32)
     order, bounds = _by_state(states, len(offsets) - 1)
     # Unsigned indices spare the test for negative ones.

@@ -5,6 +5,7 @@ of the recording. Only the frames where, with the forward score, a whole path co
 are computed.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,13 @@ import numpy as np
 from asr.hmm.acoustic_model import Transitions
 from asr.search.beam import advance_in_beam
 from asr.search.graph import IMPOSSIBLE, Graph
-from asr.search.viterbi import UNWANTED, Trellis, advance, start_trellis
+from asr.search.trellis import Trellis, start_trellis
+from asr.search.viterbi import UNWANTED, advance
 from asr.support.arrays import Array
-from asr.support.compiling.jit import borrowing_kernel, inner_kernel, use_wide_vectors
+from asr.support.compiling.jit import borrowing_kernel, use_wide_vectors
 from asr.support.compiling.vector_math import larger
 
+NOWHERE = -1
 _ONE = np.uint64(1)  # unsigned indices spare the test for negative ones
 
 
@@ -69,54 +72,38 @@ def pruned_forward_scores(
     return ForwardScores(likelihoods, *transitions, leads, exits, scratch), trellis
 
 
-@inner_kernel
-def empty_rows(count: int, frames: int) -> Rows:
-    """Allocate a stack of `count` clear rows for a recording of `frames` frames."""
-    windows = np.zeros((count, 2), np.int64)
-    windows[:, 0] = frames + 1
-    return Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
+def ever_more_rows(count: int, most: int, frames: int) -> Iterator[Rows]:
+    """Yield clear stacks for `frames` frames: first of `count` rows, and then of up to `most`.
 
-
-@inner_kernel
-def with_room(rows: Rows, count: int, most: int) -> Rows:
-    """Return `rows`, or a larger copy, with at least `count` rows. It doubles, up to `most`."""
-    size = len(rows.nodes)
-    if count <= size:
-        return rows
-    more = empty_rows(max(count, min(2 * size, most)), rows.scores.shape[1] - 1)
-    for row in range(size):
-        copy_row(rows, row, more, row)
-    return more
-
-
-@borrowing_kernel
-def copy_row(source: Rows, row: int, target: Rows, place: int) -> None:
-    """Copy a row of `source` to the row `place` of `target`, which must be clear."""
-    first = source.windows[row, 0]
-    end = source.windows[row, 1]
-    for t in range(first, end):
-        target.scores[place, t] = source.scores[row, t]
-    target.windows[place, 0] = first
-    target.windows[place, 1] = end
-    target.nodes[place] = source.nodes[row]
+    A search that fills one starts again with the next. That is rare, and a stack that grew inside
+    the kernels would make them far slower to compile.
+    """
+    while True:
+        windows = np.zeros((count, 2), np.int64)
+        windows[:, 0] = frames + 1
+        yield Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
+        if count >= most:
+            return
+        count = min(4 * count, most)
 
 
 @borrowing_kernel
 def move_row(rows: Rows, row: int, place: int) -> None:
-    """Put a row in place of the row `place`, which is that one or an earlier one."""
-    if place < row:
-        clear(rows, place, place + 1)
-        copy_row(rows, row, rows, place)
-
-
-@borrowing_kernel
-def clear(rows: Rows, first: int, end: int) -> None:
-    """Reset the rows from `first` up to `end` to impossible scores and empty windows."""
-    for row in range(first, end):
-        for t in range(np.uint64(rows.windows[row, 0]), np.uint64(rows.windows[row, 1])):
-            rows.scores[row, t] = IMPOSSIBLE
-        rows.windows[row, 0] = rows.scores.shape[1]
-        rows.windows[row, 1] = 0
+    """Move a row to the clear row `place`, or to NOWHERE, and leave its own clear."""
+    if place == row:
+        return
+    first = rows.windows[row, 0]
+    end = rows.windows[row, 1]
+    if place >= 0:
+        for t in range(np.uint64(first), np.uint64(end)):
+            rows.scores[place, t] = rows.scores[row, t]
+        rows.windows[place, 0] = first
+        rows.windows[place, 1] = end
+        rows.nodes[place] = rows.nodes[row]
+    for t in range(np.uint64(first), np.uint64(end)):
+        rows.scores[row, t] = IMPOSSIBLE
+    rows.windows[row, 0] = rows.scores.shape[1]
+    rows.windows[row, 1] = 0
 
 
 @borrowing_kernel

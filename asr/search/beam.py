@@ -8,7 +8,7 @@ SIMD loop, so on a small graph the exact search is faster.
 import numpy as np
 
 from asr.search.graph import IMPOSSIBLE, Graph
-from asr.search.viterbi import Trellis
+from asr.search.trellis import Trellis
 from asr.support.arrays import Array
 from asr.support.compiling.jit import kernel
 
@@ -32,14 +32,17 @@ def advance_in_beam(
     nodes = len(node_scores)
 
     # Skips are in the order of their sources. Unsigned indices spare the test for negative ones.
-    first_skip = np.full(nodes + 1, chains, np.uint64)
+    first_skip = np.empty(nodes + 1, np.uint64)
+    first_skip[0] = chains
     skip = chains
     for node in range(nodes):
         while skip < len(source) and source[skip] == node:
             skip += 1
         first_skip[node + 1] = skip
 
-    peaks = np.full(chains, IMPOSSIBLE)  # of each chain's cells
+    peaks = np.empty(chains)  # of each chain's cells
+    for chain in range(chains):
+        peaks[chain] = IMPOSSIBLE
     reached = np.empty(nodes)
     floor = -beam
     for t in range(len(likelihoods)):

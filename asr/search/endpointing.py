@@ -12,7 +12,8 @@ import numpy as np
 from asr.hmm.acoustic_model import Transitions
 from asr.hmm.topology import OTHER
 from asr.search.graph import Graph
-from asr.search.viterbi import Trellis, advance, check_memory, start_trellis, trace
+from asr.search.trellis import Trellis, start_trellis
+from asr.search.viterbi import advance, check_memory, trace
 from asr.support import limits
 from asr.support.arrays import Array
 from asr.support.compiling.jit import inner_kernel, kernel

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.hmm.blocks import LazyScores, QuadraticForm, lazy_scores, score_lazily
+from asr.hmm.blocks import LazyScores, lazy_scores, score_lazily
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import NEGLIGIBLE, Occupancy
 from asr.search.graph import IMPOSSIBLE, Graph
@@ -63,10 +63,10 @@ def forward_backward(
     check_memory(max(lengths), 4 * per_frame)  # the beam leaves most of the lattice untouched
     lattice = np.empty((max(lengths) + 2) * per_frame, _TOKEN)
     exits = np.zeros(len(transitions.stay))
+    likelihoods = lazy_scores(mixtures.quadratic_form, frames)
     total, *occupancy = _sum_paths(
         graph,
-        frames,
-        mixtures.quadratic_form,
+        likelihoods,
         *transitions,
         np.array(lengths),
         beam,
@@ -79,8 +79,7 @@ def forward_backward(
 @kernel
 def _sum_paths(
     graph: Graph,
-    frames: Array,
-    form: QuadraticForm,
+    likelihoods: LazyScores,
     stay: Array,
     leave: Array,
     lengths: Array,
@@ -92,7 +91,6 @@ def _sum_paths(
     times = [0][:0]
     owners = [np.int64(0)][:0]
     weights = [0.0][:0]
-    likelihoods = lazy_scores(form, frames)
     total = 0.0
     start = 0
     for length in lengths:

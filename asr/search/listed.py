@@ -10,13 +10,14 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.search.backward import (
+    NOWHERE,
     ForwardScores,
-    clear,
-    empty_rows,
+    Rows,
+    ever_more_rows,
     forward_scores,
     grow,
     look_ahead,
-    with_room,
+    move_row,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.nbest import ScoredString, out_of_room
@@ -63,10 +64,15 @@ def _best_of(
 ) -> tuple[list[ScoredString], float]:
     """Run `_search`, and return its strings, best first, and the bound on any left untried."""
     most_words = min(len(forward.likelihoods), len(graph.final))  # a list's graph has no loop
-    scores = np.full(count, floor)
-    strings = np.full((count, most_words + 1), -1)
     most_rows = limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
-    untried = _search(graph, forward, allowed, scores, strings, limits.LIST_SUFFIXES, most_rows)
+    for rows in ever_more_rows(len(graph.final) + 64, most_rows, len(forward.likelihoods)):
+        scores = np.full(count, floor)
+        strings = np.full((count, most_words + 1), -1)
+        untried, tries_left = _search(
+            graph, forward, rows, allowed, scores, strings, limits.LIST_SUFFIXES
+        )
+        if untried == IMPOSSIBLE or not tries_left:
+            break
     found = []
     for n in np.argsort(-scores, kind="stable"):
         if scores[n] > floor:
@@ -79,18 +85,18 @@ def _best_of(
 def _search(
     graph: Graph,
     forward: ForwardScores,
+    rows: Rows,
     allowed: SuffixTrie,
     best: Array,
     strings: Array,
     most_suffixes: int,
-    most_rows: int,
-) -> float:
+) -> tuple[float, int]:
     """Search depth first, filling the `best` scores and their `strings`, last word first.
 
-    If it has to give up, it returns the best bound among the suffixes that were not tried.
+    It gives up if the `rows` fill, or after `most_suffixes`. Returns the best bound among the
+    suffixes that were not tried, and how many more it might have tried.
     """
     nodes = len(graph.final)
-    rows = empty_rows(nodes + 64, len(forward.cells))
     top = 0
     floor = best[0]
     words = np.zeros(strings.shape[1], np.int64)  # of the suffix in hand, from the last back
@@ -98,7 +104,7 @@ def _search(
     bounds = np.empty(len(allowed.symbols))
     onward = np.empty(len(allowed.symbols), np.int64)
     waiting = [(-IMPOSSIBLE, 0, 0, 0)]  # each suffix's bound, length, first word and trie state
-    while waiting and most_suffixes and top + nodes <= most_rows:
+    while waiting and most_suffixes and top + nodes < len(rows.nodes):
         bound, length, word, state = waiting.pop()
         if bound <= floor:
             continue
@@ -106,8 +112,8 @@ def _search(
         parent = starts[max(0, length - 1)]
         words[length - 1] = word
         most_suffixes -= 1
-        clear(rows, own, top)
-        rows = with_room(rows, own + nodes + 1, most_rows)
+        for row in range(own, top):
+            move_row(rows, row, NOWHERE)
         top = grow(graph, forward, rows, (parent, own), own, word, floor)
         starts[length + 1] = top
 
@@ -132,7 +138,7 @@ def _search(
     untried = IMPOSSIBLE
     for entry in waiting:
         untried = max(untried, entry[0])
-    return untried
+    return untried, most_suffixes
 
 
 @inner_kernel

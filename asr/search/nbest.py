@@ -14,16 +14,15 @@ import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
 from asr.search.backward import (
+    NOWHERE,
     ForwardScores,
     Rows,
-    clear,
-    empty_rows,
+    ever_more_rows,
     forward_scores,
     grow,
     look_ahead,
     move_row,
     pruned_forward_scores,
-    with_room,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import OutOfRoom, StatePath, best_path, check_memory, path_of
@@ -32,6 +31,7 @@ from asr.support.arrays import Array
 from asr.support.compiling.jit import inner_kernel, kernel
 
 _FINISHED = -1  # in place of a word: the suffix is a whole string
+_DONE, _ROWS_FULL, _NO_ROOM = range(3)  # how a search ends
 _ROUNDING = 1e-6
 _CELL_SCORE_BYTES = 16 << 20  # past this, every cell's forward score costs more than it saves
 _FEWEST_PRUNED_CELLS = 4000
@@ -113,9 +113,14 @@ def best_path_and_rivals(
 def _strings(
     graph: Graph, forward: ForwardScores, count: int, floor: float, most_bytes: int | None
 ) -> list[ScoredString]:
-    room = (most_bytes or limits.SEARCH_BYTES) // (8 * (len(forward.likelihoods) + 1))
-    found, words, parents, gave_up = _search(graph, forward, count, floor, room)
-    if gave_up:
+    frames = len(forward.likelihoods)
+    room = (most_bytes or limits.SEARCH_BYTES) // (8 * (frames + 1))
+    nodes = len(graph.final)
+    for rows in ever_more_rows(nodes + 32 + 4 * count, nodes + room + 1, frames):
+        found, words, parents, ending = _search(graph, forward, rows, count, floor, room)
+        if ending != _ROWS_FULL:
+            break
+    if ending != _DONE and not found:
         raise out_of_room()
     strings = []
     for suffix, score in found:
@@ -137,21 +142,20 @@ def out_of_room() -> OutOfRoom:
 
 @kernel
 def _search(
-    graph: Graph, forward: ForwardScores, count: int, floor: float, room: int
-) -> tuple[list[tuple[int, float]], list[int], list[int], bool]:
+    graph: Graph, forward: ForwardScores, rows: Rows, count: int, floor: float, room: int
+) -> tuple[list[tuple[int, float]], list[int], list[int], int]:
     """Grow suffixes best first until `count` whole strings are found.
 
-    Returns those as (suffix, score), each suffix's first word, each one's parent, and whether
-    `room` ran out before any was found. It counts every suffix's rows, even once they are dropped,
-    so it limits the time too.
+    Returns those as (suffix, score), each suffix's first word, each one's parent, and how it ended.
+    `room` counts every suffix's rows, even once they are dropped, so it limits the time too.
     """
     nodes = len(graph.final)
-    after_word = np.zeros(nodes, np.int64)
+    after_word = [False for _ in range(nodes)]
     last_word = 0
     for arc in range(len(graph.word)):
-        after_word[graph.target[arc]] |= graph.word[arc] >= 0
-        last_word = max(last_word, graph.word[arc])
-    rows = empty_rows(nodes + 32, len(forward.likelihoods))
+        if graph.word[arc] >= 0:
+            after_word[graph.target[arc]] = True
+            last_word = max(last_word, graph.word[arc])
     words = [0 for _ in range(0)]
     parents = [0 for _ in range(0)]
     first_rows = [0]
@@ -163,8 +167,8 @@ def _search(
         if first_rows[-1] + nodes >= len(rows.nodes):
             _drop_unneeded_rows(rows, first_rows, queue)
             spare = min(first_rows[-1], room)  # so that dropping is seldom needed
-            size = first_rows[-1] + spare + nodes + 1
-            rows = with_room(rows, size, size)
+            if first_rows[-1] + spare + nodes >= len(rows.nodes):
+                return found, words, parents, _ROWS_FULL
         cost, parent, word = queue.pop(0)
         parent = -parent
         suffix = len(words)
@@ -198,13 +202,12 @@ def _search(
         # Longer suffixes start only from nodes that a word leads to, so the other rows can go.
         kept = own
         for row in range(own, top):
-            if after_word[rows.nodes[row]]:
-                move_row(rows, row, kept)
-                kept += 1
-        clear(rows, kept, top)
+            is_kept = after_word[rows.nodes[row]]
+            move_row(rows, row, kept if is_kept else NOWHERE)
+            kept += is_kept
         first_rows.append(kept)
         room -= kept - own
-    return found, words, parents, room < 0 and len(found) == 0
+    return found, words, parents, _DONE if room >= 0 else _NO_ROOM
 
 
 @inner_kernel
@@ -212,17 +215,15 @@ def _drop_unneeded_rows(
     rows: Rows, first_rows: list[int], queue: list[tuple[float, int, int]]
 ) -> None:
     """Drop the rows of each suffix that no entry of `queue` would extend, and close the gaps."""
-    is_needed = np.zeros(len(first_rows), np.int64)
     kept = 0
-    top = first_rows[-1]
-    for _, parent, _ in queue:
-        is_needed[-parent] = 1
     for suffix in range(len(first_rows) - 1):
         first = first_rows[suffix]
         first_rows[suffix] = kept
-        if is_needed[suffix]:
-            for row in range(first, first_rows[suffix + 1]):
-                move_row(rows, row, kept)
-                kept += 1
-    clear(rows, kept, top)
+        is_needed = False
+        if first < first_rows[suffix + 1]:
+            for _, parent, _ in queue:
+                is_needed |= -parent == suffix
+        for row in range(first, first_rows[suffix + 1]):
+            move_row(rows, row, kept if is_needed else NOWHERE)
+            kept += is_needed
     first_rows[-1] = kept

@@ -1,6 +1,6 @@
 """The Viterbi search for the best path through a graph. It is exact; beam.py prunes it.
 
-A `Trellis` is the state of this token-passing search, `advance` takes it through some frames, and
+A `Trellis` (trellis.py) is the state of this search, `advance` takes it through some frames, and
 `trace` reads a path back from it. graph.py has a worked example of nodes, chains and cells.
 """
 
@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.hmm.acoustic_model import Transitions
-from asr.search.cells import cell_transitions, spread_likelihoods
 from asr.search.graph import IMPOSSIBLE, Graph
+from asr.search.trellis import Trellis, follow_skips, spread_likelihoods, start_trellis
 from asr.support import limits
 from asr.support.arrays import Array
-from asr.support.compiling.jit import inner_kernel, kernel, use_wide_vectors
+from asr.support.compiling.jit import brief_kernel, inner_kernel, kernel, use_wide_vectors
 from asr.support.errors import DataError
 
 _index: Any = np.int64  # numba needs one type for each variable, and `int` would not widen it
@@ -35,21 +35,6 @@ class StatePath(NamedTuple):
     states: Array
     words: Array
     spans: Array
-
-
-class Trellis(NamedTuple):
-    """The state of a Viterbi search: a token in each cell, and back-pointers at the nodes.
-
-    Tokens carry the frame at which they entered their chain, so only the nodes keep history.
-    """
-
-    scores: Array  # (cells,) of each cell's token
-    entered: Array  # (cells,)
-    node_scores: Array  # (nodes,)
-    won: Array  # (frames + 1, nodes) the arc by which the node was best reached, or -1 if by none
-    began: Array  # (frames + 1, nodes) the frame at which that arc was entered
-    stay: Array  # (cells,) log probabilities
-    leave: Array  # (cells,)
 
 
 def best_path(
@@ -105,7 +90,7 @@ def path_score(states: Array, likelihoods: Array, transitions: Transitions) -> f
     return _path_score(states, likelihoods, *transitions)
 
 
-@kernel
+@brief_kernel
 def _path_score(states: Array, likelihoods: Array, stay: Array, leave: Array) -> float:
     score = 0.0
     for t in range(len(states)):
@@ -123,48 +108,6 @@ def check_memory(frames: int, bytes_per_frame: int, most: int | None = None) -> 
             f"searching {frames} frames under this grammar would take over "
             f"{most >> 20} MB; cut the recording into parts"
         )
-
-
-def start_trellis(graph: Graph, transitions: Transitions, frames: int) -> Trellis:
-    """Make the trellis as it is before the first frame, with room for the history of `frames`."""
-    stay, leave = cell_transitions(graph, transitions)
-    cells = len(stay)
-    nodes = len(graph.final)
-    won, began = np.empty((2, frames + 1, nodes), np.int32)
-    scores = np.full(cells + nodes, IMPOSSIBLE)
-    trellis = Trellis(
-        scores[:cells], np.zeros(cells, np.int32), scores[cells:], won, began, stay, leave
-    )
-    trellis.node_scores[graph.start] = 0.0
-    won[0, graph.start] = -1
-    chains = len(graph.frame_weight)
-    node_scores = trellis.node_scores
-    _follow_skips(chains, graph.source, graph.target, graph.weight, node_scores, won, began, 0)
-    return trellis
-
-
-@kernel
-def _follow_skips(
-    chains: int,
-    source: Array,
-    target: Array,
-    weight: Array,
-    node_scores: Array,
-    won: Array,
-    began: Array,
-    t: int,
-) -> None:
-    """Pass the nodes' scores along the arcs that take no time, after `t` frames."""
-    # Unsigned indices spare the test for negative ones.
-    arcs = won[t]
-    starts = began[t]
-    for arc in range(np.uint64(chains), np.uint64(len(source))):
-        score = node_scores[source[arc]] + weight[arc]
-        node = target[arc]
-        if score > node_scores[node]:
-            node_scores[node] = score
-            arcs[node] = arc
-            starts[node] = t
 
 
 @kernel
@@ -196,11 +139,12 @@ def advance(
     # Cell c offers offers[c + 1] to the cell after it. Between frames, the offer of a chain's
     # last cell goes to its node, and the slot is reused for the entry to the next chain.
     offers = np.empty(cells + 1)
-    offered = np.zeros(cells + 1, np.int32)
+    offered = np.empty(cells + 1, np.int32)
+    emitted = np.empty(cells, np.float32)
     for c in range(cells):
         offers[c + 1] = scores[c] + cell_leave[c]
         offered[c + 1] = entered[c]
-    emitted = np.zeros(cells, np.float32)
+        emitted[c] = 0
 
     for row in range(len(likelihoods)):
         t = first + row
@@ -231,7 +175,7 @@ def advance(
                 node_scores[reached] = offers[slot]
                 arcs[reached] = arc
                 starts[reached] = offered[slot]
-        _follow_skips(chains, source, target, weight, node_scores, won, began, t + 1)
+        follow_skips(chains, source, target, weight, node_scores, won, began, t + 1)
         if len(chain_ends):
             for arc in range(chains):
                 chain_ends[arc, t + 1] = offers[first_cell[arc + 1]]
@@ -277,13 +221,13 @@ def _align_chain(
     """Fill `states` with the best path through the states `chain` in exactly these frames."""
     frames = len(likelihoods)
     size = len(chain)
-    scores = np.full(size, IMPOSSIBLE)
+    scores = np.empty(size)
     moved = np.empty((frames, size), np.bool_)
     for t in range(frames):
         offer = 0.0 if t == 0 else IMPOSSIBLE
         for k in range(size):
             state = chain[k]
-            before = scores[k]
+            before = scores[k] if t else IMPOSSIBLE
             stayed = before + stay[state]
             moved[t, k] = offer > stayed
             scores[k] = (offer if offer > stayed else stayed) + likelihoods[t, state]
@@ -294,7 +238,7 @@ def _align_chain(
         k -= moved[t, k]
 
 
-@kernel
+@brief_kernel
 def _read_path(
     source: Array,
     won: Array,

@@ -262,3 +262,21 @@ def test_virtual_padding_comes_close_to_30_seconds_of_the_real_one(hub, english_
     short = log_mel(np.pad(word, (0, 3200)), 80)
     plain, padded = ((each(short)[:40] * real).mean() for each in own)
     assert 1 - padded < (1 - plain) / 2  # correlations, since each row has variance 1
+
+
+def test_a_second_fold_extracts_only_the_speakers_that_it_adds(
+    random_encoder, toy_data, tmp_path, monkeypatch
+):
+    def trained(speakers, cache):
+        corpus = sorted((e for e in toy_data if e.speaker in speakers), key=lambda e: e.speaker)
+        features = {"kind": "whisper", "encoder": str(random_encoder), "layer": 2}
+        settings = SMALL | {"features": features, "augment.copies": 1, "mse.epochs": 0}
+        return asr.train(corpus, overrides=settings, cache=tmp_path / cache, jobs=1)
+
+    alone = trained({"s1", "s2", "s3"}, "empty")
+    trained({"s0", "s1", "s2"}, "shared")
+    calls = []
+    encode = Encoder.__call__
+    monkeypatch.setattr(Encoder, "__call__", lambda *given: calls.append(1) or encode(*given))
+    assert trained({"s1", "s2", "s3"}, "shared").history == alone.history
+    assert len(calls) == 2 * sum(each.speaker == "s3" for each in toy_data)

@@ -98,7 +98,7 @@ def comparable(references: Transcripts, hypotheses: Transcripts) -> tuple[Transc
     """
     tokens = set(chain(*references.values(), *hypotheses.values()))
     numbers = {each for each in tokens if numeral_digits(each) and not is_written_answer(each)}
-    in_digits = {each: (each,) for each in tokens}
+    in_digits: Transcripts = {each: (each,) for each in tokens}
     in_digits |= {word: (numeral,) for word, numeral in infer_numerals(tokens).items()}
     in_digits |= {each: tuple(numeral_digits(each)) for each in numbers}
     said = dict(references)

@@ -15,16 +15,30 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Sums and maxima may be reordered, which lets them use SIMD. Infinities keep their meaning, but
 # a kernel must never be given NaN.
 _FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": _FAST_MATH,
+    "no_cfunc_wrapper": True,  # no C code calls a kernel
+}
 NO_CACHE = "their cache cannot be written; set NUMBA_CACHE_DIR to a folder that can"
 COMPILES = is_jitted(numba.njit(lambda: None))  # not under NUMBA_DISABLE_JIT
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, without the GIL, and keep the machine code on disk."""
+    return _compiled(function, _OPTIONS)
+
+
+def brief_kernel(function: Function) -> Function:
+    """Compile a `kernel` that keeps the GIL, as it ends sooner than another thread could wake."""
+    return _compiled(function, _OPTIONS | {"nogil": False})
+
+
+def _compiled(function: Function, options: dict[str, Any]) -> Function:
     if not COMPILES:
         return function
-    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(**options)(function)
     try:
         dispatcher._cache = KernelCache(function)  # noqa: SLF001 (as `cache=True` sets its own)
     except RuntimeError:  # nowhere to write

@@ -3,7 +3,8 @@
 import functools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,11 +18,12 @@ from asr.support import limits
 from asr.support.errors import DataError, naming
 from asr.support.parallel.workers import Workers, batches, single_threaded_blas
 from asr.support.progress import track
-from asr.support.storage.cache import digest
+from asr.support.storage.cache import StageCache, digest
 from asr.training.config import AugmentConfig
 from asr.training.data.augment import Augmenter
-from asr.training.data.store import write_store
+from asr.training.data.store import read_store, write_store
 
+_GROUP = 32  # items that a worker takes at once
 _UTTERANCES_PER_VOICE = 20  # so that a corpus of few speakers still gives many made-up voices
 
 
@@ -31,6 +33,27 @@ class Item(NamedTuple):
     utterance: Utterance | None
     copy: int
     speaker: str
+
+
+Extract = Callable[[Sequence[Item]], list[Features | None]]
+
+
+class KeptParts(NamedTuple):
+    """The cache of each group of items' features, under the `key` of their settings.
+
+    A recipe's folds share most of their speakers, and an interrupted extraction goes on from there.
+    """
+
+    cache: StageCache
+    key: str
+
+    def get(self, extract: Extract, items: Sequence[Item]) -> list[Features | None]:
+        """Return the features of `items`, calling `extract` if they are not in the cache."""
+        recordings = [each and (each.id, each.audio.fingerprint()) for each, _, _ in items]
+        key = digest(self.key, recordings, [(each.copy, each.speaker) for each in items])
+        return read_store(
+            self.cache.get("parts", key, lambda new: write_store(new, extract(items)))
+        )
 
 
 def plan_items(utterances: Sequence[Utterance], config: AugmentConfig) -> list[Item]:
@@ -60,15 +83,24 @@ def extract_items(
     augmenter: Augmenter,
     seed: int,
     workers: Workers,
+    parts: KeptParts | None = None,
 ) -> None:
     """Extract the features of `items`, and write them as a feature store in `folder`.
 
     An item that is silent, or shorter than a frame, gets no frames.
     """
-    groups = batches(items, 32)
-    extract = functools.partial(_extract_group, front_end, augmenter, seed)
+    groups = batches(items, _GROUP)
+    extract: Extract = functools.partial(_extract_group, front_end, augmenter, seed)
+    if parts:
+        speakers = (list(own) for _, own in groupby(items, _real_speaker))
+        groups = [group for own in speakers for group in batches(own, _GROUP)]
+        extract = functools.partial(parts.get, extract)
     done = track(workers.map(extract, groups), "features", len(groups))
     write_store(folder, (features for group in done for features in group))
+
+
+def _real_speaker(item: Item) -> str | None:
+    return item.utterance.speaker if item.utterance else None
 
 
 def _extract_group(

@@ -62,3 +62,12 @@ def write_store(folder: Path, items: Iterable[Features | None]) -> None:
             for file, array in zip(files, arrays, strict=False):
                 file.write(array.astype(np.float32, copy=False).tobytes())
     np.save(folder / "lengths.npy", np.array(lengths, np.int64))
+
+
+def read_store(folder: Path) -> list[Features | None]:
+    """Read back the items that `write_store` was given."""
+    lengths = np.load(folder / "lengths.npy")
+    if not lengths.any():
+        return [None] * len(lengths)
+    store = FeatureStore(folder)
+    return [store[item] if length else None for item, length in enumerate(lengths)]

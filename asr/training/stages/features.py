@@ -14,7 +14,7 @@ from asr.support.storage.cache import FEATURE_CODE, StageCache, code_digest, dig
 from asr.training.config import AugmentConfig
 from asr.training.data.augment import Augmenter, noise_files
 from asr.training.data.examples import make_examples, require_valid
-from asr.training.data.extraction import extract_items, plan_items
+from asr.training.data.extraction import KeptParts, extract_items, plan_items
 from asr.training.data.store import FeatureStore
 from asr.training.data.training_set import TrainingSet
 
@@ -54,15 +54,15 @@ class FeatureStage:
         except DataError:
             require_valid(utterances, workers)  # says how many more there are
             raise
-        self.key = digest(
+        self._settings_key = digest(
             code_digest(*FEATURE_CODE),
             front_end_key(front_end),
             augment.model_copy(update={"noise": None}),
             seed if augment.copies or augment.noise_only else None,
             [fingerprint for _, fingerprint in self._augmenter.files],
-            recordings,
             extra_key,
         )
+        self.key = digest(self._settings_key, recordings)
 
     def store(self, counted_words: Sequence[str]) -> FeatureStore:
         """Check the corpus, and return its feature store, before any LDA, extracting it if need be.
@@ -82,4 +82,9 @@ class FeatureStage:
         return TrainingSet(store, examples, self.front_end, self.workers)
 
     def _extract(self, draft: Path) -> None:
-        extract_items(draft, self.items, self.front_end, self._augmenter, self.seed, self.workers)
+        parts = None
+        if self.front_end.extractor.is_slow:  # others are made about as fast as they are stored
+            parts = KeptParts(self.cache, self._settings_key)
+        extract_items(
+            draft, self.items, self.front_end, self._augmenter, self.seed, self.workers, parts
+        )
