@@ -26,7 +26,7 @@ import functools
 from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import accumulate
+from itertools import accumulate, repeat
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -75,8 +75,8 @@ class LanguageWeights(NamedTuple):
 
     def score(self, string: tuple[int, ...]) -> float:
         """Return the log weight of a whole string, its end included."""
-        before = (PAUSE, *string) if len(self.words) > 1 else 0
-        return float(self.words[before, (*string, PAUSE)].sum())
+        befores = (PAUSE, *string) if len(self.words) > 1 else repeat(0)
+        return sum(map(self.words.item, befores, (*string, PAUSE)))
 
 
 class _Node(IntEnum):

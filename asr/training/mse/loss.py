@@ -25,13 +25,14 @@ from asr.features.extractor import Features
 from asr.grammar.transcripts import length_of
 from asr.hmm.mixtures import Mixtures
 from asr.hmm.statistics import Occupancy, Statistics
-from asr.hmm.topology import FILLER_STATE, PAUSE, PAUSE_STATE
+from asr.hmm.topology import FILLER_STATE, OTHER, PAUSE, PAUSE_STATE
 from asr.recognizer.decoding.graphs import SearchGraphs
 from asr.recognizer.decoding.penalties import Penalties
 from asr.recognizer.decoding.scorer import Sources, StateScorer
 from asr.recognizer.decoding.searches import Searches
 from asr.recognizer.request import Request
 from asr.support.arrays import Array
+from asr.support.compiling.jit import brief_kernel
 from asr.training.config import MseConfig
 
 
@@ -90,10 +91,8 @@ class StringCriterion(NamedTuple):
         own_path = searches.path_of(reference)
         rival_paths = [searches.states_of(each, reference) for each in competitors]
         paths = np.array([own_path.states, *rival_paths])
-        words = np.maximum(self.graphs.topology.state_words[paths], PAUSE)
 
-        differs = (words[1:] != words[0]) & (paths[0] != self._filler_state)
-        margins = config.margin * differs.sum(axis=1)
+        margins = config.margin * _disputed_frames(paths, self.graphs.topology.state_words)
         rule_weight = self.graphs.of_request(request).words.weight_of(reference)
         own_score = own_path.score
         if math.isfinite(rule_weight):  # a transcript may say what the rules do not
@@ -105,15 +104,11 @@ class StringCriterion(NamedTuple):
 
         path_weights = np.concatenate([[-slopes.sum()], slopes])
         _add_paths(total, self.scorer.acoustic.mixtures, features.values, paths, sources, slopes)
-        _add_transitions(total, paths, path_weights)
+        _add_transitions(paths, path_weights, total.frames, total.statistics.exits)
         if "penalties" not in config.update:
             return
         for string, path, weight in zip(strings, paths, path_weights, strict=True):
             total.counts += weight * np.array(self._counts(string, path, sources))
-
-    @property
-    def _filler_state(self) -> int | None:
-        return FILLER_STATE if self.graphs.topology.has_other else None
 
     def _request(self, reference: tuple[int, ...]) -> Request:
         if not self.config.known_length:
@@ -173,23 +168,52 @@ def _add_paths(
         is_pause = paths == PAUSE_STATE
         is_filler = paths == FILLER_STATE
         paths = np.select([is_pause, is_filler], [sources.pause, sources.filler], paths)
-    reference = paths[0]
-    competitors = paths[1:]
-    differs = competitors != reference
-    rows, competitor_frames = np.nonzero(differs)
-    reference_frames = np.flatnonzero(differs.any(axis=0))
-    reference_weights = -(slopes @ differs)[reference_frames]
-    occupancy = Occupancy(
-        frames=np.concatenate([competitor_frames, reference_frames]),
-        owners=np.concatenate([competitors[rows, competitor_frames], reference[reference_frames]]),
-        weights=np.concatenate([slopes[rows], reference_weights]),
-    )
-    total.statistics.add(mixtures, frames, occupancy)
+    total.statistics.add(mixtures, frames, Occupancy(*_differences(paths, slopes)))
 
 
-def _add_transitions(total: Loss, paths: Array, path_weights: Array) -> None:
+# NumPy would let go of the GIL at each step of these three, and two threads would mostly wait.
+@brief_kernel
+def _disputed_frames(paths: Array, state_words: Array) -> Array:
+    """Count each competitor's frames on another word than the reference's, unless that is talk."""
+    counts = np.zeros(len(paths) - 1)
+    for n in range(len(counts)):
+        for t in range(paths.shape[1]):
+            said = state_words[paths[0, t]]
+            heard = state_words[paths[n + 1, t]]
+            counts[n] += said != OTHER and said != max(heard, PAUSE)
+    return counts
+
+
+@brief_kernel
+def _differences(paths: Array, slopes: Array) -> tuple[Array, Array, Array]:
+    """List the competitors' states less the reference's, as the fields of an `Occupancy`."""
+    times = np.empty(paths.size, np.int64)
+    states = np.empty(paths.size, np.int64)
+    weights = np.empty(paths.size)
+    count = 0
+    for t in range(paths.shape[1]):
+        against = 0.0
+        for n in range(len(slopes), -1, -1):
+            weight = -against
+            if n:
+                weight = slopes[n - 1] * (paths[n, t] != paths[0, t])
+                against += weight
+            times[count] = t
+            states[count] = paths[n, t]
+            weights[count] = weight
+            count += weight != 0
+    return times[:count], states[:count], weights[:count]
+
+
+@brief_kernel
+def _add_transitions(paths: Array, path_weights: Array, frames: Array, exits: Array) -> None:
     """Accumulate the frames that each path spends in each state, and the times it leaves one."""
-    states = len(total.frames)
-    total.frames += np.bincount(paths.ravel(), np.repeat(path_weights, paths.shape[1]), states)
-    rows, last_frames = np.nonzero(np.diff(paths, append=-1))
-    total.statistics.exits += np.bincount(paths[rows, last_frames], path_weights[rows], states)
+    last = paths.shape[1] - 1
+    for n in range(len(paths)):
+        start = 0
+        for t in range(last + 1):
+            state = paths[n, t]
+            if t == last or paths[n, t + 1] != state:
+                frames[state] += path_weights[n] * (t + 1 - start)
+                exits[state] += path_weights[n]
+                start = t + 1
