@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +11,11 @@ import numpy as np
 from asr.corpus.utterance import Utterance
 from asr.grammar.symbols import split_symbols
 from asr.hmm.acoustic_model import AcousticModel
+from asr.hmm.mixtures import Mixtures
 from asr.recognizer.base import Recognizer
 from asr.recognizer.connected import HmmRecognizer
 from asr.recognizer.request import Request
+from asr.support.arrays import Array
 from asr.support.errors import DataError
 from asr.support.parallel.workers import SERIAL, single_threaded_blas
 from asr.support.storage.cache import StageCache
@@ -33,6 +35,7 @@ from asr.training.stages.features import FeatureStage
 
 _FOLDS = 4
 _MOST_TESTED = 200
+_RIDGE = 1e-12
 
 _log = logging.getLogger(__name__)
 
@@ -100,7 +103,8 @@ def _report_gain(model: HmmRecognizer, data: TrainingSet) -> None:
     for fold in range(folds):
         held = data.examples[fold::folds]
         rest = data.subset([each for n, each in enumerate(data.examples) if n % folds != fold])
-        adapted = model.changed(acoustic=adapt_means(model.parameters.acoustic, rest))
+        acoustic = adapt_means(model.parameters.acoustic, rest)
+        adapted = model.with_weights(acoustic, model.parameters.penalties)
         before += sum(_is_wrong(model, data, each) for each in held)
         after += sum(_is_wrong(adapted, data, each) for each in held)
         tested += len(held)
@@ -129,18 +133,34 @@ def adapt_means(model: AcousticModel, data: TrainingSet, passes: int = 3) -> Aco
     """
     mixtures = model.mixtures
     adapted = model
-    extended = np.column_stack([mixtures.means, np.ones(len(mixtures.means))])
+    extended = _extended_means(mixtures)
     for _ in range(passes):
         statistics = data.sum(expect, adapted).statistics
-        counts = statistics.counts[:, None]
-        sums = statistics.shifts + counts * adapted.mixtures.means
-        # Every Gaussian has a share of a prior which says that its mean is right already.
-        prior = PRIOR_FRAMES * extended.shape[1] / len(counts)
-        weights = (counts + prior) / mixtures.variances
-        targets = (sums + prior * mixtures.means) / mixtures.variances
-        means = np.empty_like(mixtures.means)
-        for d in range(means.shape[1]):
-            gram = (extended.T * weights[:, d]) @ extended
-            means[:, d] = extended @ np.linalg.lstsq(gram, targets[:, d] @ extended)[0]
-        adapted = toward_recordings(adapted, means, statistics)
+        seen = statistics.counts > 0
+        counts = statistics.counts[seen, None]
+        precisions = 1 / mixtures.variances[seen]
+        moved = adapted.mixtures.means[seen] - mixtures.means[seen]
+        pulls = (statistics.shifts[seen] + counts * moved) * precisions
+        grams = _prior_grams(mixtures) + _grams(extended[seen], counts * precisions)
+        change = np.linalg.solve(grams, (pulls.T @ extended[seen])[..., None])[..., 0]
+        adapted = toward_recordings(adapted, mixtures.means + extended @ change.T, statistics)
     return adapted
+
+
+def _extended_means(mixtures: Mixtures) -> Array:
+    return np.column_stack([mixtures.means, np.ones(len(mixtures.means))])
+
+
+def _grams(extended: Array, weights: Array) -> Array:
+    """Compute the matrix of each dimension's weighted least squares, (dimensions, n, n)."""
+    return np.array([(extended.T * column) @ extended for column in weights.T])
+
+
+@lru_cache(maxsize=1)
+def _prior_grams(mixtures: Mixtures) -> Array:
+    """Give every Gaussian a share of a prior which says that its mean is right already."""
+    extended = _extended_means(mixtures)
+    gaussians, size = extended.shape
+    grams = _grams(extended, PRIOR_FRAMES * size / gaussians / mixtures.variances)
+    # There may be fewer Gaussians than dimensions.
+    return grams + _RIDGE * np.eye(size) * np.trace(grams, axis1=1, axis2=2)[:, None, None]
