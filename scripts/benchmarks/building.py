@@ -1,4 +1,4 @@
-"""Models that are built from phones: beside all of Whisper, and how long building takes."""
+"""Models that are built from phones, beside all of Whisper."""
 
 import os
 import re
@@ -12,7 +12,6 @@ from encoder import GREEDY, faster_whisper
 from harness import Bench, Row
 
 import asr
-from asr.support.shipped import ROOT
 
 
 def _nearest_digit(peer: Any, path: Path, language: str, numerals: dict[str, str]) -> str:
@@ -42,15 +41,3 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
         ratio = (time.perf_counter() - middle) / (middle - start)
         work = f"Built from phones: {name} digits wrong, of {len(spoken)}"
         yield Row(work, str(ours), f"faster-whisper small, {theirs}", f"{ratio:.0f}")
-
-
-def building(bench: Bench) -> Iterator[Row]:
-    model = bench.folder / "built.asr"
-    commands = (
-        lambda: bench.command("build", "--language", "ta", "--words", "digits", "--out", model),
-        lambda: bench.command("decode", ROOT / "docs" / "call.wav", "--model", model),
-    )
-    bench.medians(*commands, repeats=1)
-    build, decode = bench.medians(*commands)
-    against = f"decoding one file with it, {decode:.2f} s"
-    yield Row("`asr build --words digits`", f"{build:.2f} s", against, f"{build / decode:.2f}")

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from harness import Bench, Row, duration, speed
@@ -114,6 +115,24 @@ def english_numbers(bench: Bench) -> Iterator[Row]:
         peer = faster_whisper(f"openai/whisper-{size}")
         theirs, other = measure(functools.partial(_transcribe, peer))
         yield Row(work, ours, f"faster-whisper {size}, {theirs}", f"{other / own:.1f}")
+
+
+def pruning(bench: Bench) -> Iterator[Row]:
+    """The default model's answers with its beam, against those of the exact search."""
+    model = asr.load()
+    corpus = [*bench.corpus("spoken-numbers"), *bench.digits]
+    requests = {}, {"length": 10}, {"expect": "number"}
+
+    def answers() -> list[tuple[str, bool]]:
+        results = (model.decode(each, **asked) for each in corpus for asked in requests)
+        return [(each.digits, each.confidence >= 0.9) for each in results]
+
+    pruned = answers()
+    with patch("asr.search.nbest._FEWEST_PRUNED_CELLS", np.inf):
+        exact = answers()
+    changed = sum(one != other for one, other in zip(pruned, exact, strict=True))
+    work = f"`english-numbers`: answers that the beam changes, or moves across 0.9, of {len(exact)}"
+    yield Row(work, str(changed))
 
 
 def _by_id(utterances: Sequence[asr.Utterance]) -> dict[str, tuple[str, ...]]:

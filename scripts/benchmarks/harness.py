@@ -6,16 +6,20 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from functools import cached_property
+from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import asr
+from asr.cli.main import execute
 from asr.corpus.config import CorpusConfig
 from asr.corpus.split import Fold, SplitConfig, make_folds
 from asr.support.parallel.workers import local_workers
 from asr.support.storage.cache import StageCache, default_cache_folder
+from asr.support.storage.scratch import temporary_folder
 from asr.system.corpora import load_corpus
 
 # A child's peak memory starts at its parent's, so commands are started from this small process.
@@ -91,6 +95,19 @@ class Bench:
             raise RuntimeError(done.stderr)
         seconds, peak = map(float, done.stdout.split())
         return seconds, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+
+
+def run_here(*arguments: object, out: str | None = None) -> None:
+    """Run an `asr` command in this process, with any `--out` in a new folder."""
+    with (
+        temporary_folder() as folder,
+        Path(os.devnull).open("w") as nowhere,
+        redirect_stdout(nowhere),
+        redirect_stderr(StringIO()) as messages,
+    ):
+        flags = ["--out", folder / out] if out else []
+        if execute([*map(str, [*arguments, *flags])]):
+            raise RuntimeError(messages.getvalue())
 
 
 def timed(work: Callable[[], object]) -> float:

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, cycle, islice
 
 import numpy as np
-from harness import Bench, Row, speed
-from peers import add_digit_grammar, tidigits_decoder
+from harness import Bench, Row
 
 import asr
 from asr.corpus.scoring.errors import count_errors
@@ -70,35 +69,6 @@ def latency(bench: Bench) -> Iterator[Row]:
             ends = [n for n, piece in enumerate(pieces(each, 8000, 4), 1) if stream.feed(piece)]
             waits.append(ends[-1] / 10 - end if ends else np.inf)
         yield Row(f"Last word to result, {name} length, median", f"{np.median(waits):.2f} s")
-
-
-def one_stream(bench: Bench) -> Iterator[Row]:
-    """Time a stream against PocketSphinx, at 16 kHz, with partial text after every piece."""
-    model = asr.load("english-digits")
-    peer = tidigits_decoder()
-    peer.activate_search(add_digit_grammar(peer, None))
-    calls = [pieces(each, 16000) for each in bench.digits]
-
-    def ours() -> None:
-        for audio in calls:
-            stream = model.stream(16000)
-            for piece in audio:
-                _ = stream.feed(piece), stream.partial
-            stream.finish()
-
-    def theirs() -> None:
-        for audio in calls:
-            peer.start_utt()
-            for piece in audio:
-                peer.process_raw(piece)
-                peer.hyp()
-            peer.end_utt()
-
-    ours()
-    own, other = bench.medians(ours, theirs)
-    seconds = sum(len(piece) for audio in calls for piece in audio) / 32000
-    against = f"PocketSphinx tidigits, {speed(seconds, other)}"
-    yield Row("One stream", speed(seconds, own), against, f"{other / own:.1f}")
 
 
 def four_hours(bench: Bench) -> Iterator[Row]:

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 
 import building
 import dates
+import doors
 import encoder
 import live
 import peers
@@ -31,11 +32,11 @@ BENCHMARKS = {
     "pocketsphinx": peers.pocketsphinx_accuracy,
     "features": peers.front_ends,
     "mle": peers.mle_training,
+    **doors.PARTS,
     "cores": scale.two_cores,
     "short-files": scale.short_files,
     "start": scale.start_up,
     "first-run": scale.first_run,
-    "growth": scale.growth,
     "formats": scale.formats,
     "hour": scale.one_hour,
     "recipe": scale.full_recipe,
@@ -45,15 +46,14 @@ BENCHMARKS = {
     "whisper-hour": encoder.one_hour,
     "int8": encoder.integer_products,
     "numbers": encoder.english_numbers,
+    "pruning": encoder.pruning,
     "dates": dates.against_whisper,
     "languages": building.against_whisper,
-    "build": building.building,
     "redact-hour": redaction.one_hour,
     "redact-whisper": redaction.against_whisper,
     "grammars": systems.grammars,
     "live-accuracy": live.accuracy,
     "latency": live.latency,
-    "stream": live.one_stream,
     "four-hours": live.four_hours,
     "asterisk": telephone.asterisk,
     "eagi-start": telephone.eagi_start,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import soundfile
-from harness import Bench, Row, duration, speed, timed
+from harness import Bench, Row, duration, run_here, speed, timed
 
 import asr
 from asr.audio.resample import resample
@@ -17,6 +17,12 @@ from asr.corpus.scoring.errors import count_errors
 from asr.corpus.split import SplitConfig, make_folds
 from asr.features.front_end import FrontEnd
 from asr.features.settings import load_feature_config
+from asr.support.parallel.workers import SERIAL
+from asr.support.storage.cache import StageCache
+from asr.system.config import load_system
+from asr.training.stages.job import TrainingJob
+from asr.training.stages.material import Recordings
+from asr.training.stages.words import plan_words
 
 TIDIGITS = Path(os.environ.get("ASR_TIDIGITS", "/usr/share/pocketsphinx/test/data/tidigits"))
 
@@ -104,24 +110,37 @@ def decoding(bench: Bench) -> Iterator[Row]:
             heard.append(heard_by(peer, soundfile.read(path, dtype="int16")[0].tobytes()))
         return heard
 
-    ours()
-    own, other = bench.medians(ours, theirs)
+    def command() -> None:
+        run_here("decode", folder, "--length", "reference", "--model", bench.baseline, "--jobs", 1)
+
+    (folder := bench.folder / "listed").mkdir(exist_ok=True)
+    (folder / "wav.scp").write_text("".join(f"{e.id} {e.audio.path}\n" for e in bench.digits))
+    (folder / "text").write_text("".join(f"{e.id} {' '.join(e.words)}\n" for e in bench.digits))
+    bench.medians(ours, command, repeats=1)
+    other, *times = bench.medians(theirs, ours, command)
     audio = duration(bench.digits)
     against = f"PocketSphinx tidigits, {speed(audio, other)}"
-    yield Row("File to words, known length", speed(audio, own), against, f"{other / own:.1f}")
+    for name, own in zip(("`Model.decode`", "`asr decode`"), times, strict=True):
+        work = f"{name}: `an4-digits` at known length"
+        yield Row(work, speed(audio, own), against, f"{other / own:.1f}")
+
+
+def stock_mfcc(samples: np.ndarray, rate: int) -> np.ndarray:
+    """MFCC with two derivatives, by python_speech_features."""
+    from python_speech_features import delta, mfcc
+
+    static = mfcc(samples, rate)
+    first = delta(static, 2)
+    return np.hstack([static, first, delta(first, 2)])
 
 
 def front_ends(bench: Bench) -> Iterator[Row]:
     """From 8 kHz samples to 39 values a frame."""
-    from python_speech_features import delta, mfcc
-
     signals = [each.audio.read(8000)[0] for each in bench.digits]
 
     def theirs() -> None:
         for samples in signals:
-            static = mfcc(samples, 8000)
-            first = delta(static, 2)
-            np.hstack([static, first, delta(first, 2)])
+            stock_mfcc(samples, 8000)
 
     names = ("lpcc", "le-lpcc", "mfcc")
     ends = [FrontEnd(load_feature_config(name)) for name in names]
@@ -139,15 +158,22 @@ def front_ends(bench: Bench) -> Iterator[Row]:
 def mle_training(bench: Bench) -> Iterator[Row]:
     """Ten words of 10 states and 4 Gaussians, with ten iterations at full size.
 
-    The toolkit's time also covers reading, checking, features, the flat start, the passes that
-    grow the mixtures and the background model. hmmlearn is given its features, and runs once.
+    The toolkit's time also covers the flat start, the passes that grow the mixtures and the
+    background model. hmmlearn is given its features, and runs once.
     """
     from hmmlearn.hmm import GMMHMM
 
     corpus = make_folds(bench.corpus("fsdd"), SplitConfig())[0].train
     settings = {"mse.epochs": 0, "mle": {"passes": 1, "iterations": 9, "tolerance": 0}}
     model = asr.train(corpus[::9], overrides=settings, jobs=1)
-    (own,) = bench.medians(lambda: asr.train(corpus, overrides=settings, jobs=1), repeats=3)
+    config = load_system("baseline", settings)
+    job = TrainingJob(corpus, [], config, StageCache(bench.folder / "mle"), SERIAL)
+    material = Recordings(job, plan_words(job), FrontEnd(config.features))
+    times = bench.medians(
+        lambda: asr.train(corpus, overrides=settings, jobs=1),
+        lambda: material.mle_trainer(material.data).train(material.words.topology),
+        repeats=3,
+    )
     examples = [[model.features(u) for u in corpus if u.words == (w,)] for w in model.vocabulary]
 
     def theirs() -> None:
@@ -162,4 +188,5 @@ def mle_training(bench: Bench) -> Iterator[Row]:
         warnings.simplefilter("ignore")  # some of its models end as NaN
         other = timed(theirs)
     against = f"stock hmmlearn, {other:.0f} s"
-    yield Row("MLE on FSDD, 10 iterations", f"{own:.1f} s", against, f"{other / own:.1f}")
+    for start, own in zip(("files", "features"), times, strict=True):
+        yield Row(f"MLE on FSDD, from {start}", f"{own:.1f} s", against, f"{other / own:.1f}")

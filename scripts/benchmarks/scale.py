@@ -22,11 +22,6 @@ from asr.audio.decoders.spool import STORE
 from asr.cli.main import execute
 from asr.corpus.writing.directories import write_corpus
 from asr.experiment.runner import run_recipe
-from asr.support.parallel.workers import SERIAL
-from asr.support.storage.cache import StageCache
-from asr.support.storage.scratch import temporary_folder
-from asr.system.config import load_system
-from asr.system.training import train_model
 
 
 def two_cores(bench: Bench) -> Iterator[Row]:
@@ -105,28 +100,6 @@ def first_run(bench: Bench) -> Iterator[Row]:
     usual = statistics.median(later)
     against = f"a later one, {usual:.2f} s"
     yield Row("The first `asr decode`", f"{first:.1f} s", against, f"{first / usual:.1f}")
-
-
-def growth(bench: Bench) -> Iterator[Row]:
-    small = bench.fold.train
-    large = [replace(each, id=f"{each.id}-{n}") for n in range(10) for each in small]
-    system = load_system("baseline", {"mle.tolerance": 0, "mle.iterations": 5, "mse.epochs": 1})
-
-    def train(corpus: list[asr.Utterance]) -> None:
-        """`asr.train` would leave out the copies."""
-        with temporary_folder() as cache:
-            train_model(corpus, system, None, cache=StageCache(cache), workers=SERIAL)
-
-    model = asr.load(bench.baseline)
-    minutes = [long_recording(bench, count) for count in (3, 30)]
-    for name, works in {
-        "Ten times the training audio": [partial(train, corpus) for corpus in (small, large)],
-        "A recording ten times as long": [lambda path=path: model.decode(path) for path in minutes],
-    }.items():
-        works[0]()
-        once, tenfold = bench.medians(*works, repeats=3)
-        ratio = f"{tenfold / once:.1f}"
-        yield Row(name, f"{tenfold:.2f} s", f"a tenth of it, {once:.2f} s", ratio)
 
 
 def formats(bench: Bench) -> Iterator[Row]:
