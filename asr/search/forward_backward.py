@@ -23,7 +23,7 @@ from asr.support.compiling.jit import borrowing_kernel, inner_kernel, kernel
 from asr.support.compiling.quadratic import LANES
 from asr.support.compiling.vector_math import exp_negative, log_positive
 
-BEAM = 300.0
+BEAM = 750.0  # at 300, one AN4 string in 200 loses its best path, and the models are worse for it
 _LOST = 16.0  # nats behind, from which a path adds nothing to another in float32
 _AT_NODE = -1  # in place of a token's state
 _TOKEN = np.dtype(

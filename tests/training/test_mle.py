@@ -1,17 +1,22 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import asr
+from asr.corpus.named.published import read_an4_digits
 from asr.features.front_end import FrontEnd
 from asr.hmm.statistics import Statistics, path_occupancy
 from asr.hmm.topology import PAUSE
+from asr.search.forward_backward import forward_backward
 from asr.support.parallel.workers import SERIAL
 from asr.support.storage.cache import StageCache
 from asr.system.config import load_system
 from asr.training.config import MleConfig
 from asr.training.language_model import word_log_probabilities
+from asr.training.mle import baum_welch
 from asr.training.mle.baum_welch import BaumWelch
 from asr.training.mle.head_body_tail import add_contexts
 from asr.training.mle.mixture_splitting import split_mixtures
@@ -63,3 +68,13 @@ def test_the_bigram_is_witten_bell():
     # Word 0 came three times, with two kinds of follower; word 1 is 3 of 12 after adding one.
     assert table[0, 1] == pytest.approx((2 + 2 * 3 / 12) / (3 + 2))
     assert table.min() > 0
+
+
+def test_the_beam_changes_nothing_in_training_on_real_strings(corpora, monkeypatch):
+    def log_likelihoods():
+        model = asr.train(read_an4_digits(corpora / "an4"), overrides={"mse.epochs": 0})
+        return [record["log_likelihood"] for record in model.history]
+
+    pruned = log_likelihoods()
+    monkeypatch.setattr(baum_welch, "forward_backward", partial(forward_backward, beam=1e9))
+    assert pruned == pytest.approx(log_likelihoods(), abs=1e-4)
