@@ -1,6 +1,7 @@
 """Removing digital silence, which no microphone gives and which would skew every normalisation."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -29,7 +30,7 @@ class Waveform:
         """Say whether removing silence took the recording from `frame` or more samples to fewer."""
         return len(self.samples) < frame <= self.duration * self.rate
 
-    @property
+    @cached_property
     def cuts(self) -> list[int]:
         """The positions in `samples` at which digital silence was taken out."""
         kept = accumulate(end - start for start, end in self.spans[:-1].tolist())

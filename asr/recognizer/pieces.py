@@ -1,6 +1,7 @@
 """The pieces of a recording that the decoder searches one at a time, and where each one lies."""
 
 import logging
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -56,8 +57,9 @@ class PieceMaker:
             return waveform.original_times(samples)
 
         hop = self.front_end.config.hop_samples
-        cuts = [(sample - start) // hop for sample in waveform.cuts]
-        inner_cuts = [frame for frame in cuts if 0 < frame < frames]
+        cuts = waveform.cuts
+        inside = slice(bisect_left(cuts, start + hop), bisect_left(cuts, start + frames * hop))
+        inner_cuts = [(sample - start) // hop for sample in cuts[inside]]
         return Piece(features, Timeline(in_seconds, waveform.duration, inner_cuts))
 
     def spans(self, waveform: Waveform, request: Request) -> list[tuple[int, int]]:
