@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
-from encoder import GREEDY, faster_whisper
+from encoder import GREEDY, faster_whisper, samples_of
 from harness import Bench, Row
 
 import asr
@@ -17,7 +17,7 @@ import asr
 def _nearest_digit(peer: Any, path: Path, language: str, numerals: dict[str, str]) -> str:
     """Whisper's text, taken as its first numeral or else the digit that is spelt most like it."""
     settings = GREEDY | {"language": language, "max_new_tokens": 10}
-    text = "".join(each.text for each in peer.transcribe(str(path), **settings)[0]).lower()
+    text = "".join(each.text for each in peer.transcribe(samples_of(path), **settings)[0]).lower()
     if numeral := re.search(r"[0-9]", text):
         return numeral[0]
     letters = re.sub(r"\W", "", text)

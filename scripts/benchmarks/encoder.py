@@ -16,6 +16,7 @@ from peers import MissingPeer
 from scale import long_recording
 
 import asr
+from asr.audio.source import AudioSource
 from asr.features.front_end import FrontEnd
 from asr.grammar.transcripts import digits_alone
 from asr.recognizer.connected import HmmRecognizer
@@ -46,6 +47,11 @@ def faster_whisper(name: str) -> Any:
     return WhisperModel(str(folder / "model"), "cpu", compute_type="int8", cpu_threads=1)
 
 
+def samples_of(path: Path) -> np.ndarray:
+    """Read a file for faster-whisper, whose own reader fails with the newest PyAV."""
+    return AudioSource(path).read(16000)[0]
+
+
 def against_whisper(bench: Bench) -> Iterator[Row]:
     """From files to words, with free length. The peer is greedy, and gives no times."""
     phones = [each.audio.path for each in bench.phones]
@@ -56,7 +62,7 @@ def against_whisper(bench: Bench) -> Iterator[Row]:
         return [model.decode(path) for path in phones]
 
     def theirs() -> list[object]:
-        return [list(peer.transcribe(str(path), **GREEDY)[0]) for path in phones]
+        return [list(peer.transcribe(samples_of(path), **GREEDY)[0]) for path in phones]
 
     model.decode(phones[0])
     own, other = bench.medians(ours, theirs, repeats=3)
@@ -141,7 +147,7 @@ def _by_id(utterances: Sequence[asr.Utterance]) -> dict[str, tuple[str, ...]]:
 
 def _transcribe(peer: Any, path: Path) -> str:
     """With spaces for all marks, so that "1,2-3" is three digits."""
-    text = " ".join(each.text for each in peer.transcribe(str(path), **GREEDY)[0])
+    text = " ".join(each.text for each in peer.transcribe(samples_of(path), **GREEDY)[0])
     return " ".join(re.findall(r"[0-9]+|[^\W\d]+", text))
 
 
