@@ -72,19 +72,23 @@ def pruned_forward_scores(
     return ForwardScores(likelihoods, *transitions, leads, exits, scratch), trellis
 
 
-def ever_more_rows(count: int, most: int, frames: int) -> Iterator[Rows]:
-    """Yield clear stacks for `frames` frames: first of `count` rows, and then of up to `most`.
+def row_counts(nodes: int, spare: int, most: int) -> Iterator[int]:
+    """Yield ever larger sizes for a stack: a row for each node, and some `spare`, up to `most`.
 
     A search that fills one starts again with the next. That is rare, and a stack that grew inside
     the kernels would make them far slower to compile.
     """
-    while True:
-        windows = np.zeros((count, 2), np.int64)
-        windows[:, 0] = frames + 1
-        yield Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
-        if count >= most:
-            return
-        count = min(4 * count, most)
+    while nodes + spare < most:
+        yield nodes + spare
+        spare *= 2
+    yield max(most, nodes + 1)
+
+
+def empty_rows(count: int, frames: int) -> Rows:
+    """Allocate a stack of `count` clear rows for a recording of `frames` frames."""
+    windows = np.zeros((count, 2), np.int64)
+    windows[:, 0] = frames + 1
+    return Rows(np.full((count, frames + 1), IMPOSSIBLE), windows, np.zeros(count, np.int64))
 
 
 @borrowing_kernel

@@ -13,11 +13,12 @@ from asr.search.backward import (
     NOWHERE,
     ForwardScores,
     Rows,
-    ever_more_rows,
+    empty_rows,
     forward_scores,
     grow,
     look_ahead,
     move_row,
+    row_counts,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.nbest import ScoredString, out_of_room
@@ -63,13 +64,14 @@ def _best_of(
     graph: Graph, forward: ForwardScores, allowed: SuffixTrie, count: int, floor: float
 ) -> tuple[list[ScoredString], float]:
     """Run `_search`, and return its strings, best first, and the bound on any left untried."""
-    most_words = min(len(forward.likelihoods), len(graph.final))  # a list's graph has no loop
+    frames = len(forward.likelihoods)
+    most_words = min(frames, len(graph.final))  # a list's graph has no loop
     most_rows = limits.SEARCH_BYTES // (16 * forward.exits.shape[1])
-    for rows in ever_more_rows(len(graph.final) + 64, most_rows, len(forward.likelihoods)):
+    for size in row_counts(len(graph.final), 64, most_rows):
         scores = np.full(count, floor)
         strings = np.full((count, most_words + 1), -1)
         untried, tries_left = _search(
-            graph, forward, rows, allowed, scores, strings, limits.LIST_SUFFIXES
+            graph, forward, empty_rows(size, frames), allowed, scores, strings, limits.LIST_SUFFIXES
         )
         if untried == IMPOSSIBLE or not tries_left:
             break

@@ -17,12 +17,13 @@ from asr.search.backward import (
     NOWHERE,
     ForwardScores,
     Rows,
-    ever_more_rows,
+    empty_rows,
     forward_scores,
     grow,
     look_ahead,
     move_row,
     pruned_forward_scores,
+    row_counts,
 )
 from asr.search.graph import IMPOSSIBLE, Graph
 from asr.search.viterbi import OutOfRoom, StatePath, best_path, check_memory, path_of
@@ -116,8 +117,9 @@ def _strings(
     frames = len(forward.likelihoods)
     room = (most_bytes or limits.SEARCH_BYTES) // (8 * (frames + 1))
     nodes = len(graph.final)
-    for rows in ever_more_rows(nodes + 32 + 4 * count, nodes + room + 1, frames):
-        found, words, parents, ending = _search(graph, forward, rows, count, floor, room)
+    for size in row_counts(nodes, 32 + 4 * count + nodes // 4, nodes + room + 1):
+        outcome = _search(graph, forward, empty_rows(size, frames), count, floor, room)
+        found, words, parents, ending = outcome
         if ending != _ROWS_FULL:
             break
     if ending != _DONE and not found:
