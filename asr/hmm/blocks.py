@@ -1,6 +1,6 @@
 """Scoring a state's Gaussians on a block of frames, which lie along the lanes of SIMD vectors.
 
-Decoding scores whole recordings so, training only the states that its beam reaches.
+Decoding scores every block in every state. Training scores only those that its beam reaches.
 """
 
 from typing import NamedTuple
